@@ -1,0 +1,78 @@
+export type ErrorCode =
+  | 'BAD_USER_INPUT'
+  | 'VALIDATION_FAILED'
+  | 'REJECTED'
+  | 'UNAUTHENTICATED'
+  | 'FORBIDDEN'
+  | 'NOT_FOUND'
+  | 'CONFLICT'
+  | 'LIMIT_EXCEEDED'
+  | 'UNAVAILABLE'
+  | 'INTERNAL';
+
+/** One fault of a record that is being written. */
+export interface Issue {
+  /** Null when the rule is about the record as a whole. */
+  readonly field: string | null;
+  readonly rule: string;
+  readonly message: string;
+  /** Where the record sits in a bulk or nested input, such as `[2]` or `['lines', 'create', 0]`. */
+  readonly path?: readonly (string | number)[];
+  /** The rule's `error_code`. */
+  readonly code?: string;
+}
+
+/** An error whose message is written for the caller. Every other error is masked as `INTERNAL`. */
+export class GatewayError extends Error {
+  override readonly name: string = 'GatewayError';
+  readonly code: ErrorCode;
+  readonly extensions: { readonly code: ErrorCode; readonly [detail: string]: unknown };
+
+  constructor(code: ErrorCode, message: string, details: Record<string, unknown> = {}, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+    this.extensions = { ...details, code };
+  }
+}
+
+export class ValidationError extends GatewayError {
+  override readonly name: string = 'ValidationError';
+  readonly issues: readonly Issue[];
+
+  constructor(issues: readonly Issue[]) {
+    super('VALIDATION_FAILED', summarize(issues), { issues });
+    this.issues = issues;
+  }
+}
+
+const ISSUES_IN_MESSAGE = 10;
+
+function summarize(issues: readonly Issue[]): string {
+  const shown = issues
+    .slice(0, ISSUES_IN_MESSAGE)
+    .map(({ path, message }) => (path?.length ? `${formatPath(path)}: ${message}` : message));
+  if (issues.length > shown.length) shown.push(`And ${issues.length - shown.length} more.`);
+  return shown.join(' ');
+}
+
+/** The gateway cannot start, or a command cannot run, for a reason that its message states in full. */
+export class SetupError extends Error {
+  override readonly name: string = 'SetupError';
+}
+
+export type InputPath = readonly (string | number)[];
+
+export function formatPath(path: InputPath): string {
+  return path.map((step, index) => (typeof step === 'number' ? `[${step}]` : index ? `.${step}` : step)).join('');
+}
+
+/** `path` says where in the caller's input the fault is. */
+export function badInput(message: string, path: InputPath = []): GatewayError {
+  if (path.length === 0) return new GatewayError('BAD_USER_INPUT', message);
+  const at = formatPath(path);
+  return new GatewayError('BAD_USER_INPUT', `${at}: ${message}`, { path: at });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,31 @@
+import { GatewayError } from './errors.js';
+
+const MB = 1024 * 1024;
+
+/** Keyed as in the `limits` section of the config file. */
+export const defaultLimits = {
+  body_bytes: 10 * MB,
+  upload_bytes: 50 * MB,
+  selection_depth: 15,
+  filter_depth: 32,
+  relation_fields: 200,
+  response_records: 100_000,
+  list_values: 100_000,
+  bulk_records: 10_000,
+  hook_depth: 16,
+  statement_ms: 30_000,
+  yaml_bytes: 5 * MB,
+  yaml_aliases: 100,
+  default_page_size: 100,
+  max_page_size: 1000,
+};
+
+export type Limits = Readonly<typeof defaultLimits>;
+
+/** `what` is a sentence without its full stop, such as "The filter is nested too deeply". */
+export function limitExceeded(limits: Limits, setting: keyof Limits, what: string): GatewayError {
+  return new GatewayError('LIMIT_EXCEEDED', `${what}: limits.${setting} is ${limits[setting]}.`, {
+    setting: `limits.${setting}`,
+    limit: limits[setting],
+  });
+}

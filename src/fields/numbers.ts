@@ -1,0 +1,56 @@
+import { Decimal } from 'decimal.js';
+import { quote } from '../common/values.js';
+import { type FieldSpec, ValueFault } from './spec.js';
+
+const DECIMAL_TEXT = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,3})?$/i;
+const LONGEST_DECIMAL_TEXT = 1000;
+/** Every decimal of this many digits survives a trip through a double. */
+const DOUBLE_DIGITS = 15;
+
+const tooManyDigits = (value: unknown): ValueFault =>
+  new ValueFault(
+    'precision',
+    `cannot hold ${quote(value)} without losing digits; that takes a field with "exact: true" and a string`,
+  );
+
+export function parseNumber(value: unknown): number {
+  if (typeof value === 'bigint') return numberFromText(String(value));
+  if (typeof value !== 'number' || !Number.isFinite(value)) {
+    throw new ValueFault('type', `must be a number, not ${quote(value)}`);
+  }
+  // Beyond 2^53 a long number has probably been rounded on its way here.
+  if (Math.abs(value) > Number.MAX_SAFE_INTEGER && new Decimal(value).sd() > DOUBLE_DIGITS) throw tooManyDigits(value);
+  return value;
+}
+
+export function numberFromText(text: string): number {
+  const exact = parseDecimal(text.trim());
+  if (!fitsDouble(exact)) throw tooManyDigits(text);
+  return parseNumber(Number(exact));
+}
+
+export function fitsDouble(decimalText: string): boolean {
+  return new Decimal(decimalText).eq(Number(decimalText));
+}
+
+export function parseDecimal(value: unknown): string {
+  const text = typeof value === 'number' ? String(parseNumber(value)) : typeof value === 'bigint' ? `${value}` : value;
+  if (typeof text !== 'string' || text.length > LONGEST_DECIMAL_TEXT || !DECIMAL_TEXT.test(text)) {
+    throw new ValueFault('type', `must be a number, not ${quote(value)}`);
+  }
+  return /^-?(0|[1-9]\d*)(\.\d+)?$/.test(text) ? text : new Decimal(text).toFixed();
+}
+
+/** Rounds to the field's scale, then checks the value that would be stored. */
+export function checkNumber(value: number | string, field: FieldSpec): number | string {
+  const { scale, precision, min, max } = field;
+  if (scale === undefined && min === undefined && max === undefined) return value;
+  const exact = scale === undefined ? new Decimal(value) : new Decimal(value).toDP(scale, Decimal.ROUND_HALF_UP);
+  if (min !== undefined && exact.lt(min)) throw new ValueFault('min', `must be at least ${min}`);
+  if (max !== undefined && exact.gt(max)) throw new ValueFault('max', `must be at most ${max}`);
+  if (scale === undefined) return value;
+  if (precision !== undefined && exact.abs().gte(`1e${precision - scale}`)) {
+    throw new ValueFault('precision', `must have at most ${precision - scale} digits before the point`);
+  }
+  return typeof value === 'number' ? exact.toNumber() : exact.toFixed(scale);
+}

@@ -1,0 +1,131 @@
+import { didYouMean } from '../common/suggest.js';
+import { type Data, isData, quote } from '../common/values.js';
+import { type FieldSpec, ValueFault } from './spec.js';
+import { parseText } from './text.js';
+
+const DEEPEST_JSON = 64;
+const LARGEST_REAL = 3.4e38;
+
+/** A copy that holds only what `jsonb` can store unchanged. */
+export function parseJson(value: unknown, depth = 0): unknown {
+  if (depth > DEEPEST_JSON) throw new ValueFault('type', `must not be nested more than ${DEEPEST_JSON} levels deep`);
+  if (value === null || typeof value === 'boolean' || Number.isFinite(value)) return value;
+  if (typeof value === 'string') return parseText(value);
+  if (value instanceof Date) return value.toJSON();
+  if (Array.isArray(value)) return value.map((item) => parseJson(item ?? null, depth + 1));
+  if (!isData(value)) throw new ValueFault('type', `must be JSON, which cannot hold ${quote(value)}`);
+  const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+  return Object.fromEntries(entries.map(([key, item]) => [parseText(key), parseJson(item, depth + 1)]));
+}
+
+export function jsonFromText(text: string): unknown {
+  try {
+    return parseJson(JSON.parse(text));
+  } catch (error) {
+    throw error instanceof ValueFault ? error : new ValueFault('type', `must be JSON, not ${quote(text)}`);
+  }
+}
+
+function withKeys(value: unknown, keys: readonly string[], what: string): Data {
+  if (!isData(value)) throw new ValueFault('type', `must be ${what}, not ${quote(value)}`);
+  const stray = Object.keys(value).find((key) => !keys.includes(key));
+  if (stray !== undefined) {
+    throw new ValueFault('type', `has the unknown key ${quote(stray)}.${didYouMean(stray, keys)}`);
+  }
+  return value;
+}
+
+export function checkObject(value: unknown): unknown {
+  if (typeof value !== 'object') throw new ValueFault('type', `must be a JSON object or list, not ${quote(value)}`);
+  return value;
+}
+
+export function checkGrid(value: unknown): unknown {
+  if (!Array.isArray(value) || !value.every(isData)) throw new ValueFault('type', 'must be a list of objects');
+  return value;
+}
+
+export function checkLocation(value: unknown): Data {
+  const location = withKeys(value, ['lat', 'lng'], 'an object with lat and lng');
+  const within = (degrees: unknown, bound: number): boolean =>
+    typeof degrees === 'number' && Math.abs(degrees) <= bound;
+  if (!within(location.lat, 90) || !within(location.lng, 180)) {
+    throw new ValueFault('type', 'must have a lat from -90 to 90 and a lng from -180 to 180');
+  }
+  return location;
+}
+
+const fileKeys = {
+  id: 'string',
+  name: 'string',
+  url: 'string',
+  size: 'number',
+  type: 'string',
+  original_name: 'string',
+  uploaded_at: 'string',
+  uploaded_by: 'string',
+  width: 'number',
+  height: 'number',
+  thumbnail_url: 'string',
+  variants: 'object',
+};
+
+/** `accept` holds extensions and media types, as in HTML. */
+function isAccepted(file: Data, accept: readonly string[]): boolean {
+  const name = String(file.name ?? file.url ?? '').toLowerCase();
+  const type = String(file.type ?? '').toLowerCase();
+  return accept.some((entry) => {
+    const wanted = entry.toLowerCase();
+    if (wanted.endsWith('/*')) return type.startsWith(wanted.slice(0, -1));
+    return wanted.includes('/') ? type === wanted : name.endsWith(wanted.startsWith('.') ? wanted : `.${wanted}`);
+  });
+}
+
+function checkFile(value: unknown, field: FieldSpec): Data {
+  const described = typeof value === 'string' ? { url: value } : value;
+  const file = withKeys(described, Object.keys(fileKeys), 'a URL or an object such as { name, url, size, type }');
+  for (const [key, type] of Object.entries(fileKeys)) {
+    if (file[key] != null && typeof file[key] !== type) throw new ValueFault('type', `needs its ${key} as a ${type}`);
+  }
+  if (!file.id && !file.url && !file.name) throw new ValueFault('type', 'needs a url, an id or a name');
+  if (field.type !== 'file' && typeof file.type === 'string' && !file.type.startsWith('image/')) {
+    throw new ValueFault('accept', `must be an image, not ${quote(file.type)}`);
+  }
+  if (field.accept && !isAccepted(file, field.accept)) {
+    throw new ValueFault('accept', `must be one of ${field.accept.join(', ')}`);
+  }
+  const bounds = [
+    ['size', 'bytes', field.minSize, field.maxSize],
+    ['width', 'pixels', field.minWidth, field.maxWidth],
+    ['height', 'pixels', field.minHeight, field.maxHeight],
+  ] as const;
+  for (const [key, unit, min = 0, max = Number.POSITIVE_INFINITY] of bounds) {
+    const measure = file[key];
+    if (typeof measure !== 'number') continue;
+    if (measure < min) throw new ValueFault(`min_${key}`, `must have a ${key} of at least ${min} ${unit}`);
+    if (measure > max) throw new ValueFault(`max_${key}`, `must have a ${key} of at most ${max} ${unit}`);
+  }
+  return file;
+}
+
+export function checkFiles(value: unknown, field: FieldSpec): Data | Data[] {
+  if (!field.multiple) return checkFile(value, field);
+  if (!Array.isArray(value)) throw new ValueFault('type', `must be a list, not ${quote(value)}`);
+  return value.map((file) => checkFile(file, field));
+}
+
+export function parseVector(value: unknown): number[] {
+  const numbers: unknown = value instanceof Float32Array || value instanceof Float64Array ? [...value] : value;
+  if (!Array.isArray(numbers)) throw new ValueFault('type', `must be a list of numbers, not ${quote(value)}`);
+  return numbers;
+}
+
+export function checkVector(vector: readonly unknown[], { dimension }: Pick<FieldSpec, 'dimension'>): number[] {
+  const finite = (item: unknown): item is number => typeof item === 'number' && Math.abs(item) <= LARGEST_REAL;
+  if (vector.length !== dimension) {
+    throw new ValueFault('dimension', `must have ${dimension} dimensions, not ${vector.length}`);
+  }
+  if (!vector.every(finite)) throw new ValueFault('type', `must be ${dimension} finite numbers`);
+  // PostgreSQL refuses a number too small for a real instead of rounding it to zero.
+  return vector.map((item) => (Math.fround(item) === 0 ? 0 : item));
+}

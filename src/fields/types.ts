@@ -1,0 +1,104 @@
+import { didYouMean } from '../common/suggest.js';
+import { quote } from '../common/values.js';
+import { kinds, type Operator } from './kinds.js';
+import { checkNumber } from './numbers.js';
+import { type FieldSpec, type FieldTypeName, type KindName, type TextFormat, ValueFault } from './spec.js';
+import { checkFiles, checkGrid, checkLocation, checkObject, checkVector, parseVector } from './structured.js';
+import { checkText } from './text.js';
+
+export interface FieldType {
+  /** The usual kind. `exact`, `data_type` and the key of a lookup's target replace it. */
+  readonly kind: KindName;
+  /** What `multiple: true` makes of the value, where the type allows it. */
+  readonly multiple?: 'list' | 'json';
+  /** The gateway fills it in, so no input may hold it. */
+  readonly generated?: true;
+  /** `$text` looks in it. */
+  readonly prose?: true;
+  /** Checks one parsed value and returns it as it is stored. Throws `ValueFault`. */
+  check?(value: unknown, field: FieldSpec): unknown;
+}
+
+const text = (format?: TextFormat): FieldType => ({
+  kind: 'text',
+  prose: true,
+  check: (value, field) => checkText(String(value), field, field.format ?? format),
+});
+const number: FieldType = {
+  kind: 'number',
+  check: (value, field) => checkNumber(typeof value === 'number' ? value : String(value), field),
+};
+const file: FieldType = { kind: 'json', multiple: 'json', check: checkFiles };
+
+const OPTIONS_IN_MESSAGE = 12;
+
+export function checkOption(value: unknown, allowed: readonly string[]): unknown {
+  if (allowed.includes(String(value))) return value;
+  const shown = allowed.slice(0, OPTIONS_IN_MESSAGE).map(quote).join(', ');
+  const rest = allowed.length > OPTIONS_IN_MESSAGE ? ', …' : '';
+  const hint = didYouMean(String(value), allowed);
+  throw new ValueFault('options', `must be one of ${shown}${rest}, not ${quote(value)}.${hint}`);
+}
+
+export const fieldTypes: Readonly<Record<FieldTypeName, FieldType>> = {
+  text: text(),
+  textarea: text(),
+  markdown: text(),
+  html: text(),
+  email: text('email'),
+  phone: text('phone'),
+  url: text('url'),
+  password: { kind: 'text', check: (value, field) => checkText(String(value), field) },
+  number,
+  currency: number,
+  percent: number,
+  boolean: { kind: 'boolean' },
+  date: { kind: 'date' },
+  datetime: { kind: 'datetime' },
+  time: { kind: 'time' },
+  file,
+  image: file,
+  avatar: { kind: 'json', check: checkFiles },
+  location: { kind: 'json', check: checkLocation },
+  object: { kind: 'json', check: checkObject },
+  grid: { kind: 'json', check: checkGrid },
+  vector: { kind: 'vector', check: (value, field) => checkVector(parseVector(value), field) },
+  select: {
+    kind: 'text',
+    multiple: 'list',
+    check: (value, { only, options = [] }) => checkOption(value, only ?? options.map((option) => option.value)),
+  },
+  lookup: { kind: 'id', multiple: 'list' },
+  master_detail: { kind: 'id' },
+  formula: { kind: 'text', generated: true },
+  summary: { kind: 'number', generated: true },
+  auto_number: { kind: 'text', generated: true, prose: true },
+};
+
+export function operatorsOf(field: FieldSpec): readonly Operator[] {
+  return field.type === 'password' ? [] : kinds[field.value.kind].operators;
+}
+
+/** The value to store for one that was given, which is not null. Throws `ValueFault`. */
+export function checkValue(field: FieldSpec, given: unknown): unknown {
+  const checkOne = (item: unknown): unknown => {
+    const parsed = kinds[field.value.kind].parse(item);
+    return fieldTypes[field.type].check?.(parsed, field) ?? parsed;
+  };
+  if (!field.value.list) return checkOne(given);
+  if (!Array.isArray(given)) throw new ValueFault('type', `must be a list, not ${quote(given)}`);
+  const items = new Set<unknown>();
+  for (const item of given.map(checkOne)) {
+    if (items.has(item)) throw new ValueFault('duplicate', `holds ${quote(item)} twice`);
+    items.add(item);
+  }
+  return [...items];
+}
+
+export const isBlank = (value: unknown): boolean =>
+  value === null || value === undefined || value === '' || (Array.isArray(value) && value.length === 0);
+
+/** The whole sentence for a fault, such as `"price" must be at least 0.` */
+export function describeFault(name: string, fault: ValueFault): string {
+  return `"${name}" ${fault.message}${/[.?]$/.test(fault.message) ? '' : '.'}`;
+}

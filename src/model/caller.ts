@@ -1,0 +1,14 @@
+import type { Data } from '../common/values.js';
+
+export interface Caller {
+  /** Null without a token. */
+  readonly id: string | null;
+  readonly roles: readonly string[];
+  /** What `$current_user.<claim>` reads. */
+  readonly claims: Readonly<Data>;
+  /** Passes every permission. Validation and hooks still apply. */
+  readonly isSystem: boolean;
+}
+
+export const ANONYMOUS: Caller = { id: null, roles: ['anonymous'], claims: {}, isSystem: false };
+export const SYSTEM: Caller = { id: null, roles: [], claims: {}, isSystem: true };

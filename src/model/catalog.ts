@@ -1,0 +1,6 @@
+import type { ObjectModel } from './object.js';
+
+/** Everything that the metadata files say, checked. Never changed once loaded: a reload makes a new one. */
+export interface Catalog {
+  readonly objects: ReadonlyMap<string, ObjectModel>;
+}

@@ -1,0 +1,188 @@
+import type { Operator } from '../fields/kinds.js';
+import { scalar, type ValueType } from '../fields/spec.js';
+import type { Field, Relation } from './object.js';
+
+/** A value of one record. Formulas, summaries, computed fields, sort keys and both sides of a comparison are all this. */
+export type Expression = Operand | FieldValue | Through | Aggregate | Call | Test | Bucket | LinkPosition;
+
+export type Operand = Literal | Dynamic;
+
+/** Always a bound parameter in SQL, and never part of a plan's cache key. */
+export interface Literal {
+  readonly kind: 'literal';
+  readonly type: ValueType;
+  /** Canonical for `type`, or null. */
+  readonly value: unknown;
+}
+
+/** Resolved for each request. Null when the caller lacks the claim, or it does not fit `type`. */
+export interface Dynamic {
+  readonly kind: 'dynamic';
+  readonly type: ValueType;
+  /** With its dollar sign: `$today`, `$current_user.team.id`. */
+  readonly name: string;
+}
+
+export interface FieldValue {
+  readonly kind: 'field';
+  readonly field: Field;
+}
+
+/** A value of the record behind a to-one relation; null when there is none, or it fails `filter`. */
+export interface Through {
+  readonly kind: 'through';
+  readonly relation: Relation;
+  readonly filter: Filter;
+  readonly of: Expression;
+}
+
+export type AggregateFunction =
+  'count' | 'countDistinct' | 'sum' | 'avg' | 'min' | 'max' | 'concat' | 'collect' | 'every' | 'some';
+
+/** Over no records: count and sum are 0, concat is empty, collect is [], every is true, some is false, others null. */
+export interface Measure {
+  readonly fn: AggregateFunction;
+  /** Absent only for a count of records. */
+  readonly of?: Expression;
+  readonly separator?: Literal;
+}
+
+/** A measure over the records behind a to-many relation that pass `filter`. */
+export interface Aggregate extends Measure {
+  readonly kind: 'aggregate';
+  readonly relation: Relation;
+  readonly filter: Filter;
+}
+
+/** An operator or function of the formula language. */
+export interface Call {
+  readonly kind: 'call';
+  readonly fn: string;
+  readonly args: readonly Expression[];
+  readonly type: ValueType;
+}
+
+/** A filter as a boolean value, never null. */
+export interface Test {
+  readonly kind: 'test';
+  readonly filter: Filter;
+}
+
+export type Interval = 'day' | 'week' | 'month' | 'quarter' | 'year';
+
+/** The first day of the interval that holds a date, or a datetime in UTC. Weeks start on Monday. */
+export interface Bucket {
+  readonly kind: 'bucket';
+  readonly interval: Interval;
+  readonly of: Expression;
+}
+
+/** Where the record stands in the multiple lookup through which it is being read. */
+export interface LinkPosition {
+  readonly kind: 'position';
+}
+
+/** Two-valued: a filter holds or it does not, and `not` is its exact complement. */
+export type Filter = Comparison | Junction | Negation | Related | TextSearch | Shared;
+
+/** False when either side is null. Where `left` is a list, some element must match (the two `is…` aside). */
+export interface Comparison {
+  readonly kind: 'compare';
+  readonly left: Expression;
+  readonly op: Operator;
+  /** A list for `in`; absent for `isNull` and `isEmpty`. */
+  readonly right?: Expression;
+}
+
+export interface Junction {
+  readonly kind: 'and' | 'or';
+  readonly parts: readonly Filter[];
+}
+
+export interface Negation {
+  readonly kind: 'not';
+  readonly part: Filter;
+}
+
+/** Some record behind the relation, to-one or to-many, passes `filter`. */
+export interface Related {
+  readonly kind: 'some';
+  readonly relation: Relation;
+  readonly filter: Filter;
+}
+
+/** `$text`. Authorizing it drops the fields that the caller may not read. */
+export interface TextSearch {
+  readonly kind: 'text';
+  readonly fields: readonly Field[];
+  readonly text: Operand;
+}
+
+/** The record was shared by hand with the caller, for this operation. */
+export interface Shared {
+  readonly kind: 'shared';
+  readonly operation: 'read' | 'update' | 'delete';
+}
+
+export const ALWAYS: Filter = { kind: 'and', parts: [] };
+export const NEVER: Filter = { kind: 'or', parts: [] };
+
+export const isAlways = (filter: Filter): boolean => filter.kind === 'and' && filter.parts.length === 0;
+export const isNever = (filter: Filter): boolean => filter.kind === 'or' && filter.parts.length === 0;
+
+function join(kind: Junction['kind'], filters: readonly Filter[]): Filter {
+  const parts = filters.flatMap((filter) => (filter.kind === kind ? filter.parts : [filter]));
+  return parts.length === 1 && parts[0] ? parts[0] : { kind, parts };
+}
+
+export const allOf = (filters: readonly Filter[]): Filter => join('and', filters);
+export const anyOf = (filters: readonly Filter[]): Filter => join('or', filters);
+
+export function not(part: Filter): Filter {
+  if (isAlways(part)) return NEVER;
+  if (isNever(part)) return ALWAYS;
+  return part.kind === 'not' ? part.part : { kind: 'not', part };
+}
+
+export const some = (relation: Relation, filter: Filter): Filter => ({ kind: 'some', relation, filter });
+export const compare = (left: Expression, op: Operator, right?: Expression): Filter =>
+  right ? { kind: 'compare', left, op, right } : { kind: 'compare', left, op };
+export const literal = (type: ValueType, value: unknown): Literal => ({ kind: 'literal', type, value });
+export const fieldValue = (field: Field): FieldValue => ({ kind: 'field', field });
+export const through = (relation: Relation, of: Expression): Through => ({
+  kind: 'through',
+  relation,
+  filter: ALWAYS,
+  of,
+});
+
+/** `values` must be canonical for the field. */
+export const fieldIn = (field: Field, values: readonly unknown[]): Filter =>
+  compare(fieldValue(field), 'in', literal({ kind: field.value.kind, list: true }, values));
+
+export function typeOfMeasure({ fn, of }: Measure): ValueType {
+  if (!of || fn === 'count' || fn === 'countDistinct') return scalar('number');
+  if (fn === 'concat') return scalar('text');
+  return fn === 'collect' ? { kind: typeOf(of).kind, list: true } : typeOf(of);
+}
+
+export function typeOf(expression: Expression): ValueType {
+  switch (expression.kind) {
+    case 'literal':
+    case 'dynamic':
+    case 'call':
+      return expression.type;
+    case 'field':
+      return expression.field.value;
+    case 'through':
+      return typeOf(expression.of);
+    case 'aggregate':
+      return typeOfMeasure(expression);
+    case 'test':
+      return scalar('boolean');
+    case 'bucket':
+      return scalar('date');
+    case 'position':
+      return scalar('number');
+  }
+}

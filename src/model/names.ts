@@ -1,0 +1,45 @@
+import { memoize } from '../common/values.js';
+import type { Field, ObjectModel, Relation } from './object.js';
+
+const SYSTEM_ALIASES = [
+  ['_id', 'id'],
+  ['createdAt', 'created_at'],
+  ['updatedAt', 'updated_at'],
+] as const;
+
+function spellingsOf(object: ObjectModel): Map<string, Field> {
+  const names = new Map<string, Field>();
+  for (const [alias, name] of SYSTEM_ALIASES) {
+    const field = object.fields.get(name);
+    if (field) names.set(alias, field);
+  }
+  for (const field of object.fields.values()) {
+    if (field.idName) names.set(field.idName, field);
+    if (field.relation && object.relations.get(field.relation.name) === field.relation) {
+      names.set(field.relation.name, field);
+    }
+  }
+  for (const field of object.fields.values()) names.set(field.name, field);
+  return names;
+}
+
+const spellings = memoize(spellingsOf);
+
+/** By any of its names. Remembers the object's names, so call it only once the lookups are linked. */
+export function findField(object: ObjectModel, name: string): Field | undefined {
+  return spellings(object).get(name);
+}
+
+/** By its own name or, for a lookup, by either name of the field. */
+export function findRelation(object: ObjectModel, name: string): Relation | undefined {
+  return object.relations.get(name) ?? findField(object, name)?.relation;
+}
+
+/** What to suggest for a name that is neither a field nor a relation. */
+export function namesOf(object: ObjectModel): string[] {
+  return [...object.fields.keys(), ...object.relations.keys(), ...spellings(object).keys()];
+}
+
+export function pascalCase(name: string): string {
+  return name.replace(/(?:^|_+)(.)/g, (_, letter: string) => letter.toUpperCase());
+}

@@ -1,0 +1,78 @@
+import type { Filter } from './expression.js';
+import type { Field, Source } from './object.js';
+
+export type RecordOperation = 'read' | 'update' | 'delete';
+export type Operation = 'create' | RecordOperation;
+
+/** `*` is any signed-in caller; `anonymous` is a caller without a token. */
+export type Roles = readonly string[];
+
+export type Grants = Readonly<Record<RecordOperation, boolean>>;
+
+export interface RecordRule {
+  readonly name: string;
+  readonly priority: number;
+  readonly condition: Filter;
+  readonly grants: Grants;
+}
+
+export interface RowSecurity {
+  readonly defaultRule: Filter;
+  /** A bypass wins; otherwise the first of the caller's roles listed here replaces the default rule. */
+  readonly exceptions: readonly { readonly role: string; readonly condition: Filter | 'bypass' }[];
+}
+
+/** A criteria or team rule. Named users and teams are part of `condition`, as tests of the caller's claims. */
+export interface SharingRule {
+  readonly name: string;
+  readonly roles: Roles;
+  readonly condition: Filter;
+  readonly grants: Grants;
+}
+
+export interface ActionPermission {
+  readonly execute: Roles;
+  /** Tested on the record. */
+  readonly condition: Filter;
+  readonly rateLimits: readonly { readonly requests: number; readonly seconds: number }[];
+}
+
+export interface ViewPermission {
+  readonly access: Roles;
+  readonly visibleTo: ReadonlyMap<Field, Roles>;
+}
+
+export interface Mask {
+  /** Text with the tokens `{firstN}`, `{lastN}`, `{first}` and `{domain}`. */
+  readonly format: string;
+  readonly visibleTo: Roles;
+}
+
+export interface AuditSettings {
+  readonly events: readonly string[];
+  readonly retentionDays?: number;
+  readonly alerts: readonly {
+    readonly event: string;
+    readonly threshold: number;
+    readonly windowMinutes: number;
+    readonly notify: Roles;
+  }[];
+}
+
+/** A permission file with its defaults filled in: an operation that it does not list is for `admin`. */
+export interface Permissions {
+  readonly source: Source;
+  readonly roles: Readonly<Record<Operation | 'view_all' | 'modify_all', Roles>>;
+  /** An absent list inherits from the object; an empty one means nobody. */
+  readonly fields: ReadonlyMap<Field, { readonly read?: Roles; readonly update?: Roles }>;
+  readonly masks: ReadonlyMap<Field, Mask>;
+  readonly recordRules: readonly RecordRule[];
+  readonly rowSecurity?: RowSecurity;
+  readonly sharingRules: readonly SharingRule[];
+  /** The most that `shareRecord` may grant. Absent without an enabled manual rule. */
+  readonly manualSharing?: Grants;
+  readonly actions: ReadonlyMap<string, ActionPermission>;
+  readonly views: ReadonlyMap<string, ViewPermission>;
+  /** Present when the audit log is enabled. */
+  readonly audit?: AuditSettings;
+}

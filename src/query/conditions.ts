@@ -1,0 +1,109 @@
+import { badInput, type InputPath } from '../common/errors.js';
+import { type Limits, limitExceeded } from '../common/limits.js';
+import { didYouMean } from '../common/suggest.js';
+import { quote } from '../common/values.js';
+import { kinds, type Operator } from '../fields/kinds.js';
+import { scalar, ValueFault, type ValueType } from '../fields/spec.js';
+import { checkOption, describeFault, fieldTypes, operatorsOf } from '../fields/types.js';
+import {
+  compare,
+  type Expression,
+  type Filter,
+  type Literal,
+  literal,
+  not,
+  type Operand,
+  typeOf,
+} from '../model/expression.js';
+import { namesOf } from '../model/names.js';
+import type { Field, ObjectModel } from '../model/object.js';
+
+/** The operators that a dialect may ask for: the tree's own, and their complements. */
+export type ConditionOperator = Operator | 'ne' | 'notIn' | 'notContains' | 'notIcontains' | 'notLike';
+
+const complements: Partial<Record<ConditionOperator, Operator>> = {
+  ne: 'eq',
+  notIn: 'in',
+  notContains: 'contains',
+  notIcontains: 'icontains',
+  notLike: 'like',
+};
+
+/** The thing that a condition is about, and how to name it in an error. */
+export interface Subject {
+  readonly name: string;
+  readonly expression: Expression;
+}
+
+export interface ConditionContext {
+  readonly limits: Limits;
+  /** Where the condition stands in the input. */
+  readonly path: InputPath;
+  /** Lets a dialect supply an operand that is not a JSON literal: a dynamic value, or another field. */
+  readonly operand?: (value: unknown, type: ValueType) => Expression | undefined;
+  /** Values are untyped text, to be cast by the subject's type. */
+  readonly fromText?: boolean;
+}
+
+/** The one place where a field, an operator and a value become a filter, whatever the dialect. */
+export function condition(subject: Subject, asked: ConditionOperator, value: unknown, at: ConditionContext): Filter {
+  const op = complements[asked] ?? (asked as Operator);
+  const field = subject.expression.kind === 'field' ? subject.expression.field : undefined;
+  const { kind } = typeOf(subject.expression);
+  if (field?.type === 'password') throw unreadablePassword(field, at.path);
+  if (!(field ? operatorsOf(field) : kinds[kind].operators).includes(op)) {
+    throw badInput(`"${subject.name}" is of type ${field?.type ?? kind}, which has no operator "${asked}".`, at.path);
+  }
+  if (op === 'isNull' || op === 'isEmpty') {
+    const test = compare(subject.expression, op);
+    return castOperand(asked, scalar('boolean'), value, at).value ? test : not(test);
+  }
+  const type: ValueType = { kind, list: op === 'in' };
+  const test = compare(subject.expression, op, at.operand?.(value, type) ?? castOperand(subject.name, type, value, at));
+  return op === asked ? test : not(test);
+}
+
+export function castOperand(name: string, type: ValueType, value: unknown, at: ConditionContext): Literal {
+  const kind = kinds[type.kind];
+  const castOne = (item: unknown): unknown => {
+    if (item === null || item === undefined) {
+      throw badInput(`"${name}" cannot be compared with ${item}; test for a missing value with isNull.`, at.path);
+    }
+    return asInput(name, at.path, () =>
+      at.fromText && typeof item === 'string' ? kind.fromText(item) : kind.parse(item),
+    );
+  };
+  if (!type.list) return literal(type, castOne(value));
+  if (!Array.isArray(value)) throw badInput(`"${name}" needs a list here, not ${quote(value)}.`, at.path);
+  if (value.length > at.limits.list_values) throw limitExceeded(at.limits, 'list_values', 'The list is too long');
+  return literal(type, Array.from(value, castOne));
+}
+
+/** Refuses a value that is no option, which could never match. For callers' filters; stored rules may outlive one. */
+export function assertOptions(field: Field, values: readonly unknown[], path: InputPath): void {
+  const allowed = field.options?.map((option) => option.value);
+  if (!allowed) return;
+  for (const value of values) asInput(field.name, path, () => checkOption(value, allowed));
+}
+
+function asInput<T>(name: string, path: InputPath, cast: () => T): T {
+  try {
+    return cast();
+  } catch (error) {
+    throw error instanceof ValueFault ? badInput(describeFault(name, error), path) : error;
+  }
+}
+
+export function textSearch(object: ObjectModel, text: Operand): Filter {
+  const fields = [...object.fields.values()].filter((field) => fieldTypes[field.type].prose && !field.system);
+  return { kind: 'text', fields, text };
+}
+
+export function unknownField(object: ObjectModel, name: string, path: InputPath, more: Iterable<string> = []): Error {
+  const hint = didYouMean(name, [...namesOf(object), ...more]);
+  return badInput(`Object "${object.name}" has no field ${quote(name)}.${hint}`, path);
+}
+
+export function unreadablePassword(field: Field, path: InputPath): Error {
+  return badInput(`"${field.name}" is a password, which can be written but never read, filtered or sorted.`, path);
+}

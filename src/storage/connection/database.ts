@@ -1,0 +1,52 @@
+/** Every value in PostgreSQL's text form, exactly as the server sends it. Field kinds do the decoding. */
+export type Row = readonly (string | null)[];
+
+export interface Executor {
+  /**
+   * Runs one statement. Parameters are PostgreSQL text too, whatever type the statement casts them to. With
+   * `prepare`, the statement is expected again and again, and the connection keeps a bounded number of such.
+   * Rejects with a `StatementError` when the server refuses it, and with `UNAVAILABLE` when there is no server.
+   */
+  query(text: string, params?: readonly (string | null)[], options?: { readonly prepare?: boolean }): Promise<Row[]>;
+
+  /**
+   * Commits when `work` resolves and rolls back when it rejects. Inside a transaction this is a savepoint: those
+   * run one at a time, and statements sent to the outer executor meanwhile wait until the savepoint has ended.
+   * An executor refuses statements once its transaction is over.
+   */
+  transaction<T>(work: (transaction: Executor) => Promise<T>): Promise<T>;
+}
+
+export interface Features {
+  /** pgvector is installed, or can be. Without it, vectors are `real[]`. */
+  readonly vector: boolean;
+  /** A collation under which `upper` and `lower` know all of Unicode, or the best there is. */
+  readonly caseCollation: string;
+}
+
+export interface Database extends Executor {
+  readonly embedded: boolean;
+  readonly features: Features;
+  close(): Promise<void>;
+}
+
+export interface StatementFault {
+  /** The SQLSTATE. */
+  readonly code: string;
+  readonly message: string;
+  readonly detail?: string;
+  readonly constraint?: string;
+  readonly table?: string;
+  readonly column?: string;
+}
+
+/** The server refused a statement. Its text may name constraints and data, so it never reaches a client. */
+export class StatementError extends Error {
+  override readonly name = 'StatementError';
+  readonly fault: StatementFault;
+
+  constructor(fault: StatementFault, options?: ErrorOptions) {
+    super(fault.message, options);
+    this.fault = fault;
+  }
+}
