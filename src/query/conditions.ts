@@ -4,7 +4,7 @@ import { didYouMean } from '../common/suggest.js';
 import { quote } from '../common/values.js';
 import { kinds, type Operator } from '../fields/kinds.js';
 import { scalar, ValueFault, type ValueType } from '../fields/spec.js';
-import { checkOption, describeFault, fieldTypes, operatorsOf } from '../fields/types.js';
+import { describeFault, fieldTypes, operatorsOf } from '../fields/types.js';
 import {
   compare,
   type Expression,
@@ -58,6 +58,9 @@ export function condition(subject: Subject, asked: ConditionOperator, value: unk
     const test = compare(subject.expression, op);
     return castOperand(asked, scalar('boolean'), value, at).value ? test : not(test);
   }
+  if (op === 'like' && typeof value === 'string' && value.replaceAll('\\\\', '').endsWith('\\')) {
+    throw badInput('A "like" pattern cannot end with a lone backslash; write two to look for one.', at.path);
+  }
   const type: ValueType = { kind, list: op === 'in' };
   const test = compare(subject.expression, op, at.operand?.(value, type) ?? castOperand(subject.name, type, value, at));
   return op === asked ? test : not(test);
@@ -77,13 +80,6 @@ export function castOperand(name: string, type: ValueType, value: unknown, at: C
   if (!Array.isArray(value)) throw badInput(`"${name}" needs a list here, not ${quote(value)}.`, at.path);
   if (value.length > at.limits.list_values) throw limitExceeded(at.limits, 'list_values', 'The list is too long');
   return literal(type, Array.from(value, castOne));
-}
-
-/** Refuses a value that is no option, which could never match. For callers' filters; stored rules may outlive one. */
-export function assertOptions(field: Field, values: readonly unknown[], path: InputPath): void {
-  const allowed = field.options?.map((option) => option.value);
-  if (!allowed) return;
-  for (const value of values) asInput(field.name, path, () => checkOption(value, allowed));
 }
 
 function asInput<T>(name: string, path: InputPath, cast: () => T): T {

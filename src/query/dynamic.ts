@@ -1,0 +1,145 @@
+import { badInput, type InputPath } from '../common/errors.js';
+import { didYouMean } from '../common/suggest.js';
+import { isData, own, quote } from '../common/values.js';
+import { kinds } from '../fields/kinds.js';
+import { type KindName, ValueFault, type ValueType } from '../fields/spec.js';
+import type { Caller } from '../model/caller.js';
+import type { Dynamic } from '../model/expression.js';
+
+const USER = '$current_user';
+const DAY_MS = 86_400_000;
+
+/** Midnight in UTC of some day near `now`. */
+type Day = (now: Date) => number;
+
+const daysAway =
+  (days: number): Day =>
+  (now) =>
+    Date.UTC(now.getUTCFullYear(), now.getUTCMonth(), now.getUTCDate() + days);
+
+const today = daysAway(0);
+const monday: Day = (now) => today(now) - ((now.getUTCDay() + 6) % 7) * DAY_MS;
+
+function monthsPeriod(months: number): [first: Day, last: Day] {
+  const firstMonth = (now: Date): number => now.getUTCMonth() - (now.getUTCMonth() % months);
+  return [
+    (now) => Date.UTC(now.getUTCFullYear(), firstMonth(now), 1),
+    (now) => Date.UTC(now.getUTCFullYear(), firstMonth(now) + months, 0),
+  ];
+}
+
+/** 29 February falls back to the 28th. */
+const aYearAgo: Day = (now) => {
+  const [year, month] = [now.getUTCFullYear() - 1, now.getUTCMonth()];
+  return Math.min(Date.UTC(year, month, now.getUTCDate()), Date.UTC(year, month + 1, 0));
+};
+
+const periods: Record<string, [first: Day, last: Day]> = {
+  week: [monday, (now) => monday(now) + 6 * DAY_MS],
+  month: monthsPeriod(1),
+  quarter: monthsPeriod(3),
+  year: monthsPeriod(12),
+};
+
+const ranges: Record<string, [first: Day, last: Day]> = {
+  $today: [today, today],
+  $current_date: [today, today],
+  $yesterday: [daysAway(-1), daysAway(-1)],
+  $tomorrow: [daysAway(1), daysAway(1)],
+  $last_7_days: [daysAway(-7), today],
+  $last_30_days: [daysAway(-30), today],
+  $last_90_days: [daysAway(-90), today],
+  $last_12_months: [aYearAgo, today],
+  $next_7_days: [today, daysAway(7)],
+  $next_30_days: [today, daysAway(30)],
+};
+
+/** An instant as canonical datetime text. */
+type Instant = (now: Date) => string;
+
+const startOf =
+  (day: Day): Instant =>
+  (now) =>
+    new Date(day(now)).toISOString();
+const endOf =
+  (day: Day): Instant =>
+  (now) =>
+    `${startOf(day)(now).slice(0, 10)}T23:59:59.999999Z`;
+
+const instants = new Map<string, Instant>([
+  ['$now', (now) => now.toISOString()],
+  ['$current_timestamp', (now) => now.toISOString()],
+]);
+for (const [name, [first, last]] of Object.entries(periods)) {
+  instants.set(`$start_of_${name}`, startOf(first)).set(`$end_of_${name}`, endOf(last));
+}
+for (const [name, [first, last]] of Object.entries(ranges)) {
+  // As one point, a range is its far edge: `due <= $next_7_days` reaches a week ahead.
+  instants.set(name, name.startsWith('$next_') ? endOf(last) : startOf(first));
+  instants.set(`${name}.start`, startOf(first)).set(`${name}.end`, endOf(last));
+}
+
+const clockParts = new Map<string, (now: Date) => number>([
+  ['$year', (now) => now.getUTCFullYear()],
+  ['$month', (now) => now.getUTCMonth() + 1],
+  ['$day', (now) => now.getUTCDate()],
+  ['$hour', (now) => now.getUTCHours()],
+  ['$minute', (now) => now.getUTCMinutes()],
+  ['$second', (now) => now.getUTCSeconds()],
+]);
+
+/** Whether a value from metadata is meant as a dynamic one. `$5` and `$$name` are not. */
+export const looksDynamic = (value: unknown): value is string => typeof value === 'string' && /^\$[a-z_]/i.test(value);
+
+export const isClaim = (name: string): boolean => name === USER || name.startsWith(`${USER}.`);
+
+/** The names of the first and last instant of a value that spans days, such as `$last_7_days`. */
+export function rangeOf(value: unknown): [start: string, end: string] | undefined {
+  return typeof value === 'string' && own(ranges, value) ? [`${value}.start`, `${value}.end`] : undefined;
+}
+
+/** Refuses a name that is unknown, or that could never give a value of this type. */
+export function dynamicOperand(name: string, type: ValueType, path: InputPath = []): Dynamic {
+  if (isClaim(name)) {
+    if (name.split('.').includes('')) throw badInput(`${quote(name)} lacks the name of a claim.`, path);
+  } else if (instants.has(name) || clockParts.has(name)) {
+    const fitting: KindName[] = instants.has(name) ? ['date', 'datetime', 'time'] : ['number', 'decimal', 'text'];
+    if (!fitting.includes(type.kind)) throw badInput(`${name} cannot stand for a value of type ${type.kind}.`, path);
+  } else {
+    const [head = name] = name.split('.', 1);
+    const hint = didYouMean(head, [USER, ...instants.keys(), ...clockParts.keys()]);
+    throw badInput(`${quote(name)} is not a dynamic value.${hint} Write $$ for text that starts with $.`, path);
+  }
+  return { kind: 'dynamic', type, name };
+}
+
+/** Canonical for the operand's type, or null when the caller lacks the claim or it does not fit. */
+export function resolveDynamic({ name, type }: Dynamic, caller: Caller, now: Date): unknown {
+  const instant = instants.get(name)?.(now);
+  if (instant !== undefined) {
+    const value = type.kind === 'date' ? instant.slice(0, 10) : type.kind === 'time' ? instant.slice(11, 19) : instant;
+    return type.list ? [value] : value;
+  }
+  const value = isClaim(name) ? claimOf(caller, name.slice(USER.length + 1)) : clockParts.get(name)?.(now);
+  if (value === undefined || value === null) return null;
+  try {
+    return type.list ? [value].flat().map((item) => castClaim(item, type.kind)) : castClaim(value, type.kind);
+  } catch (error) {
+    if (error instanceof ValueFault) return null;
+    throw error;
+  }
+}
+
+function claimOf({ id, roles, claims }: Caller, path: string): unknown {
+  if (path === '' || path === 'id') return id;
+  if (path === 'roles') return roles;
+  if (path === 'role') return roles[0];
+  // A claim's own name may hold dots, as namespaced ones do.
+  if (Object.hasOwn(claims, path)) return claims[path];
+  return path.split('.').reduce<unknown>((value, step) => (isData(value) ? own(value, step) : undefined), claims);
+}
+
+function castClaim(value: unknown, kind: KindName): unknown {
+  if (kind === 'text' && typeof value === 'number') return String(value);
+  return kind === 'number' && typeof value === 'string' ? kinds.number.fromText(value) : kinds[kind].parse(value);
+}

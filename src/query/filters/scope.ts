@@ -1,0 +1,52 @@
+import { badInput, type InputPath } from '../../common/errors.js';
+import { limitExceeded } from '../../common/limits.js';
+import type { ObjectModel, Relation } from '../../model/object.js';
+import type { PathOptions } from '../paths.js';
+
+export interface FilterOptions extends PathOptions {
+  /** The filter comes from metadata, so `$today` and the like are dynamic values. A caller's text stays text. */
+  readonly trusted?: boolean;
+  /** For bulk writes, where an empty condition must not come to mean every record. */
+  readonly strict?: boolean;
+}
+
+/** Where the parser stands: in which object, at which place of the input, and how deep. */
+export interface Scope extends FilterOptions {
+  readonly object: ObjectModel;
+  readonly path: InputPath;
+  readonly depth: number;
+  /** Values are untyped text, to be cast by the field's type. */
+  readonly fromText?: boolean;
+}
+
+export const rootScope = (object: ObjectModel, options: FilterOptions): Scope => ({
+  ...options,
+  object,
+  path: options.path ?? [],
+  depth: 0,
+});
+
+export const at = (scope: Scope, step: string | number): Scope => ({ ...scope, path: [...scope.path, step] });
+
+export function deeper(scope: Scope): Scope {
+  if (scope.depth >= scope.limits.filter_depth) {
+    throw limitExceeded(scope.limits, 'filter_depth', 'The filter is nested too deeply');
+  }
+  return { ...scope, depth: scope.depth + 1 };
+}
+
+export const behind = (scope: Scope, relation: Relation): Scope => ({
+  ...scope,
+  object: relation.target,
+  computed: undefined,
+});
+
+export function checkLength(list: readonly unknown[], { limits }: Scope): void {
+  if (list.length > limits.list_values) throw limitExceeded(limits, 'list_values', 'The list is too long');
+}
+
+export function refuseEmptyIfStrict(isEmpty: boolean, { strict, path }: Scope): void {
+  if (isEmpty && strict) {
+    throw badInput('A bulk write takes no empty condition. To reach every record, say "all: true".', path);
+  }
+}

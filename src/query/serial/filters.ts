@@ -1,0 +1,101 @@
+import type { InputPath } from '../../common/errors.js';
+import type { Data } from '../../common/values.js';
+import { matchAt, skipSpace, syntaxError } from './syntax.js';
+
+/** One token. Values stay text, so that the field's type decides what `00420` means. */
+export interface SerialCondition {
+  /** `$text` for a word without an operator. */
+  readonly field: string;
+  /** As in `{op, value}`. */
+  readonly op: string;
+  readonly value: string | readonly string[] | boolean;
+  readonly start: number;
+  readonly end: number;
+}
+
+const HEAD = /(\$text|[\p{L}_][\p{L}\p{N}_.-]*)(?:(!=|>=|<=|>|<|=)|:([a-zA-Z_]+)=|:(empty|notEmpty)(?!\S))/uy;
+const WORD = /\S*/y;
+const NUMBER = /^-?\d+(\.\d+)?$/;
+const SYMBOLS: Readonly<Record<string, string>> = {
+  '=': 'eq',
+  '!=': 'not',
+  '>': 'gt',
+  '>=': 'gte',
+  '<': 'lt',
+  '<=': 'lte',
+};
+const LIST_OPERATORS = ['in', 'notIn', 'between'];
+
+export function serialTokens(text: string, path: InputPath = []): SerialCondition[] {
+  const tokens: SerialCondition[] = [];
+  for (let start = skipSpace(text, 0); start < text.length; ) {
+    const [head = '', field = '$text', symbol = '=', named, emptiness] = matchAt(HEAD, text, start) ?? [];
+    const [raw, end] = readValue(text, start + head.length, path);
+    const op = emptiness ? 'empty' : (named ?? SYMBOLS[symbol] ?? symbol);
+    if (field === '$text' && op !== 'eq') throw syntaxError('$text takes only "="', text, start, path);
+    const items = LIST_OPERATORS.includes(op) ? raw.split(',').map((item) => item.trim()) : raw;
+    tokens.push({ field, op, value: emptiness ? emptiness === 'empty' : items, start, end });
+    start = skipSpace(text, end);
+  }
+  return tokens;
+}
+
+function readValue(text: string, start: number, path: InputPath): [value: string, end: number] {
+  if (text[start] !== '"') {
+    const word = matchAt(WORD, text, start)?.[0] ?? '';
+    return [word, start + word.length];
+  }
+  let end = start + 1;
+  while (end < text.length && text[end] !== '"') end += text[end] === '\\' ? 2 : 1;
+  if (end++ >= text.length) throw syntaxError('Unclosed quote', text, start, path);
+  if (/\S/.test(text[end] ?? '')) throw syntaxError('Expected a space after the closing quote', text, end, path);
+  try {
+    return [JSON.parse(text.slice(start, end)), end];
+  } catch {
+    throw syntaxError('Bad escape or control character in the quoted text', text, start, path);
+  }
+}
+
+/** One condition per field: words join into `$text`, equalities into `in`, and otherwise the last one stands. */
+export function parseSerialFilters(text: string, path: InputPath = []): SerialCondition[] {
+  const standing = new Map<string, SerialCondition[]>();
+  for (const token of serialTokens(text, path)) {
+    const run = standing.get(token.field);
+    if (run?.[0] && joins(run[0]) && joins(token)) run.push(token);
+    else standing.set(token.field, [token]);
+  }
+  return [...standing.values()].flatMap((run) => {
+    const [first] = run;
+    if (!first || run.length === 1) return run;
+    const values = run.flatMap(({ value }) => (typeof value === 'boolean' ? [] : value));
+    return first.field === '$text' ? { ...first, value: values.join(' ') } : { ...first, op: 'in', value: values };
+  });
+}
+
+const isBooleanText = (value: unknown): boolean => value === 'true' || value === 'false';
+
+function joins({ field, op, value }: SerialCondition): boolean {
+  return field === '$text' || op === 'in' || (op === 'eq' && !isBooleanText(value));
+}
+
+/** The JSON filter that the conditions stand for where no schema says what type a value has. */
+export function plainFilters(conditions: readonly SerialCondition[]): Data {
+  const guess = (text: string): string | number => (NUMBER.test(text) ? Number(text) : text);
+  const plain = ({ field, op, value }: SerialCondition): unknown => {
+    if (field === '$text') return value;
+    if (typeof value !== 'string') return { op, value: typeof value === 'boolean' ? value : value.map(guess) };
+    const guessed = isBooleanText(value) ? value === 'true' : guess(value);
+    return op === 'eq' ? guessed : { op, value: guessed };
+  };
+  return Object.fromEntries(conditions.map((condition) => [condition.field, plain(condition)]));
+}
+
+/** One serial string from tokens that a shell has split already, so that a space inside one belongs to its value. */
+export function joinSerialTokens(tokens: readonly string[]): string {
+  const quoted = (token: string): string => {
+    const head = matchAt(HEAD, token, 0)?.[0] ?? '';
+    const value = token.slice(head.length);
+    return /\s/.test(value) && !value.startsWith('"') ? head + JSON.stringify(value) : token;
+  };
+  return tokens.map((token) => quoted(token.trim())).join(' ');
+}
