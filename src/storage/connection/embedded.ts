@@ -1,0 +1,112 @@
+import { messages, PGlite, protocol } from '@electric-sql/pglite';
+import { pg_trgm } from '@electric-sql/pglite/contrib/pg_trgm';
+import { unaccent } from '@electric-sql/pglite/contrib/unaccent';
+import { vector } from '@electric-sql/pglite-pgvector';
+import { LRUCache } from 'lru-cache';
+import { GatewayError, messageOf, SetupError } from '../../common/errors.js';
+import type { Limits } from '../../common/limits.js';
+import { type Database, type Executor, type Row, StatementError } from './database.js';
+import { claimDirectory } from './directory.js';
+import { detectFeatures } from './features.js';
+import { runTransaction } from './transaction.js';
+import { Turns } from './turns.js';
+
+const IN_MEMORY = 'memory://';
+const PREPARED_STATEMENTS = 500;
+const SETTINGS = ['TimeZone=UTC', 'DateStyle=ISO,MDY', 'jit=off', 'max_wal_size=128MB'];
+
+const { serialize } = protocol;
+
+/**
+ * Speaks the wire protocol, because PGlite's own `query` parses values, cannot prepare, and takes five exchanges.
+ * Each statement has run by the time the call returns, so calls cannot overlap.
+ */
+function connect(pglite: PGlite): Executor['query'] {
+  let count = 0;
+  let closings: Uint8Array[] = [];
+  const prepared = new LRUCache<string, string>({
+    max: PREPARED_STATEMENTS,
+    dispose: (name) => closings.push(serialize.close({ type: 'S', name })),
+  });
+
+  return async (text, params = [], options) => {
+    if (!pglite.ready) throw new GatewayError('UNAVAILABLE', 'The database has been closed.');
+    const known = options?.prepare ? prepared.get(text) : undefined;
+    const name = known ?? (options?.prepare ? `s${count++}` : '');
+    if (name && !known) prepared.set(text, name);
+    const request = Buffer.concat([
+      ...closings,
+      ...(known ? [] : [serialize.parse({ name, text })]),
+      serialize.bind({ statement: name, values: [...params] }),
+      serialize.execute(),
+      serialize.sync(),
+    ]);
+    closings = [];
+
+    const rows: Row[] = [];
+    const parser = new protocol.Parser();
+    let completed = false;
+    let refusal: messages.DatabaseError | undefined;
+    const receive = (message: messages.BackendMessage): void => {
+      if (message instanceof messages.DataRowMessage) rows.push(message.fields);
+      else if (message instanceof messages.DatabaseError) {
+        refusal ??= message;
+        prepared.delete(text);
+      } else if (message instanceof messages.CommandCompleteMessage) {
+        completed = true;
+        // No other connection exists, so this is the only way for a prepared statement to go stale.
+        if (/^(ALTER|DROP)/.test(message.text)) prepared.clear();
+      }
+    };
+    // The bytes are a view of memory that PostgreSQL reuses.
+    const onRawData = (bytes: Uint8Array): void => parser.parse(bytes.slice(), receive);
+    await pglite.execProtocolRawStream(request, { syncToFs: false, onRawData });
+
+    if (refusal) {
+      const { code = 'XX000', message, detail, constraint, table, column } = refusal;
+      throw new StatementError({ code, message, detail, constraint, table, column });
+    }
+    if (!completed) throw new Error('The embedded database did not finish the statement.');
+    return rows;
+  };
+}
+
+function start(dataDir: string): Promise<PGlite> {
+  return PGlite.create({
+    dataDir,
+    extensions: { vector, pg_trgm, unaccent },
+    startParams: [...PGlite.defaultStartParams, ...SETTINGS.flatMap((setting) => ['-c', setting])],
+  });
+}
+
+export async function openEmbedded(dataDir: string, limits: Limits): Promise<Database> {
+  const directory = dataDir === IN_MEMORY ? undefined : claimDirectory(dataDir);
+  const pglite = await start(directory?.cluster ?? IN_MEMORY).catch((error: unknown) => {
+    directory?.unlock();
+    const hint = 'Its files may be damaged, or belong to another version of PostgreSQL.';
+    throw new SetupError(`Cannot open the embedded database in ${dataDir} (${messageOf(error)}). ${hint}`, {
+      cause: error,
+    });
+  });
+  directory?.markReady();
+
+  const query = connect(pglite);
+  const turns = new Turns(limits.statement_ms, "a transaction that holds the embedded database's only connection");
+  const session = { query, release: () => turns.release() };
+  const close = async (): Promise<void> => {
+    // A transaction that does not end in time is lost, as it would be on a server.
+    await turns.between(() => Promise.resolve()).catch(() => {});
+    await pglite.close().finally(() => directory?.unlock());
+  };
+  let closing: Promise<void> | undefined;
+  return {
+    embedded: true,
+    features: await detectFeatures(query),
+    query: (text, params, options) => turns.between(() => query(text, params, options)),
+    async transaction(work) {
+      await turns.take();
+      return runTransaction(session, limits.statement_ms, work);
+    },
+    close: () => (closing ??= close()),
+  };
+}

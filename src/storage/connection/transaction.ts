@@ -1,0 +1,82 @@
+import { type Executor, StatementError } from './database.js';
+import { Turns } from './turns.js';
+
+/** One connection, held by one transaction. It runs statements in the order of the calls, awaited or not. */
+export interface Session {
+  readonly query: Executor['query'];
+  release(): void;
+}
+
+type Work<T> = (transaction: Executor) => Promise<T>;
+
+interface Scope {
+  readonly send: Executor['query'];
+  readonly patienceMs: number;
+  /** 0 for the transaction itself, and one more for each savepoint. */
+  readonly depth: number;
+}
+
+const ended = (): Promise<never> =>
+  Promise.reject(new Error('The transaction is over. Await every call that uses it before returning.'));
+
+export async function runTransaction<T>(session: Session, patienceMs: number, work: Work<T>): Promise<T> {
+  try {
+    return await runScope({ send: session.query, patienceMs, depth: 0 }, work);
+  } finally {
+    session.release();
+  }
+}
+
+async function runScope<T>({ send, patienceMs, depth }: Scope, work: Work<T>): Promise<T> {
+  const savepoint = `savepoint s${depth}`;
+  const turns = new Turns(patienceMs, 'a nested transaction to end');
+  let over = false;
+  let failure: unknown;
+
+  const sendWhileOpen: Executor['query'] = (text, params, options) => (over ? ended() : send(text, params, options));
+  // PostgreSQL answers the commit of a failed transaction by rolling back, without an error.
+  const remember = (error: unknown): never => {
+    failure ??= error;
+    throw error;
+  };
+  // Not awaited, so that it shares a round trip with the first statement.
+  let latest: Promise<unknown> = send(depth ? savepoint : 'begin').catch((error: unknown) => {
+    failure ??= error;
+  });
+  const executor: Executor = {
+    query: (text, params, options) =>
+      turns.between(() => {
+        const rows = sendWhileOpen(text, params, options).catch(remember);
+        latest = rows;
+        return rows;
+      }),
+    async transaction(nested) {
+      await turns.take();
+      try {
+        if (over) return await ended();
+        return await runScope({ send: sendWhileOpen, patienceMs, depth: depth + 1 }, nested);
+      } finally {
+        turns.release();
+      }
+    },
+  };
+
+  try {
+    const result = await work(executor);
+    await turns.between(async () => {
+      over = true;
+    });
+    await latest;
+    if (failure) throw failure;
+    await send(depth ? `release ${savepoint}` : 'commit');
+    return result;
+  } catch (error) {
+    over = true;
+    // These fail only when the connection or the outer transaction is gone, which undoes the work as well.
+    const undo = depth ? [`rollback to ${savepoint}`, `release ${savepoint}`] : ['rollback'];
+    await Promise.allSettled(undo.map((statement) => send(statement)));
+    throw isAftermath(error) && failure ? failure : error;
+  }
+}
+
+const isAftermath = (error: unknown): boolean => error instanceof StatementError && error.fault.code === '25P02';

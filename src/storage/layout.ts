@@ -1,0 +1,201 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { fitIdentifier, shortHash } from '../common/identifiers.js';
+import { memoize } from '../common/values.js';
+import { kinds, sqlTypeOf } from '../fields/kinds.js';
+import type { Field, LinkTable, ObjectModel } from '../model/object.js';
+import type { Features } from './connection/database.js';
+import { qualifiedName, quoteName, quoteText } from './quoting.js';
+
+/** Holds the gateway's own tables and the sequences of auto numbers. */
+export const INTERNAL_SCHEMA = 'objectgate';
+
+const MOST_PGVECTOR_DIMENSIONS = 16_000;
+
+export interface ColumnLayout {
+  readonly name: string;
+  readonly type: string;
+  readonly notNull: boolean;
+  readonly default?: string;
+}
+
+/** A constraint or an index. Its name holds a hash of its definition, so a changed one is a new one. */
+export interface KeyLayout {
+  readonly kind: 'primary' | 'unique' | 'foreign' | 'index';
+  readonly name: string;
+  /** What follows `add constraint <name>`, or `create index <name> on <table>`. */
+  readonly definition: string;
+  /** Empty for an expression or partial index. */
+  readonly columns: readonly string[];
+  readonly fields: readonly Field[];
+  readonly references?: ObjectModel;
+}
+
+export interface TableLayout {
+  readonly schema: string;
+  readonly name: string;
+  readonly columns: readonly ColumnLayout[];
+  readonly keys: readonly KeyLayout[];
+}
+
+/** The fields that have a column, each followed by its attribute store. */
+export function storedFields(object: ObjectModel): Field[] {
+  return [...object.fields.values()]
+    .flatMap((field) => (field.attributes ? [field, field.attributes.store] : [field]))
+    .filter((field) => field.column !== null);
+}
+
+/** Without `features`, a vector is `real[]`, which can be assigned to either kind of vector column. */
+export function columnTypeOf(field: Field, features?: Features): string {
+  const { nativeType, value, dimension } = field;
+  const pgvector = value.kind === 'vector' && features?.vector && dimension && dimension <= MOST_PGVECTOR_DIMENSIONS;
+  return nativeType ?? (pgvector ? `vector(${dimension})` : sqlTypeOf(value));
+}
+
+/** Text sorts by code point, so that every database gives the same order, whatever its locale. */
+export const withCollation = (type: string): string => (/^text(\[\])?$/.test(type) ? `${type} collate "C"` : type);
+
+export function columnLayout(field: Field, features: Features): ColumnLayout {
+  const stamped = field.system === 'created_at' || field.system === 'updated_at';
+  return {
+    name: field.column ?? field.name,
+    type: columnTypeOf(field, features),
+    notNull: field.required || stamped || field === field.object.id,
+    default: stamped ? 'now()' : undefined,
+  };
+}
+
+const SUFFIXES = { primary: 'pkey', unique: 'key', foreign: 'fkey', index: 'idx' };
+
+/** Without the hash, `a_b`.`c` and `a`.`b_c` would ask for the same name. */
+function namedKey(table: string, key: Omit<KeyLayout, 'name'>): KeyLayout {
+  const about = key.columns.length ? key.columns : columnsOf(key.fields);
+  const hash = shortHash(`${quoteName(table)} ${key.definition}`);
+  return { ...key, name: fitIdentifier([table, ...about, SUFFIXES[key.kind], hash].join('_')) };
+}
+
+const columnsOf = (fields: readonly Field[]): string[] => fields.flatMap((field) => field.column ?? []);
+const list = (columns: readonly string[]): string => `(${columns.map(quoteName).join(', ')})`;
+
+function plainKey(
+  table: string,
+  kind: 'primary' | 'unique' | 'btree' | 'gin',
+  fields: readonly Field[],
+  columns = columnsOf(fields),
+): KeyLayout {
+  const start = { primary: 'primary key', unique: 'unique', btree: 'using btree', gin: 'using gin' }[kind];
+  const definition = `${start} ${list(columns)}`;
+  return namedKey(table, { kind: kind === 'btree' || kind === 'gin' ? 'index' : kind, definition, columns, fields });
+}
+
+/** None to an adopted table: it would put triggers on that table, and get in the way of its other users. */
+function foreignKeys(table: string, field: Field, column: string, target: ObjectModel | undefined): KeyLayout[] {
+  if (!target?.managed) return [];
+  const referenced = `${qualifiedName(target.schema, target.table)} ${list(columnsOf([target.id]))}`;
+  const action = field.link ? ' on delete cascade' : '';
+  const definition = `foreign key ${list([column])} references ${referenced}${action} deferrable initially immediate`;
+  return [namedKey(table, { kind: 'foreign', definition, columns: [column], fields: [field], references: target })];
+}
+
+function fieldKeys(field: Field): KeyLayout[] {
+  const { object, column, value } = field;
+  const { table, id } = object;
+  if (column === null) return [];
+  if (field === id) return [plainKey(table, 'primary', [field])];
+  const keys = field.system ? [] : foreignKeys(table, field, column, field.relation?.target);
+  const indexed = field.indexed || field.type === 'lookup' || field.type === 'master_detail';
+  if (field.unique || field.type === 'auto_number') keys.push(plainKey(table, 'unique', [field]));
+  else if (indexed && (value.list || value.kind === 'json')) keys.push(plainKey(table, 'gin', [field]));
+  // The id breaks ties in every ordering, so with it a page is read straight from the index.
+  else if (indexed && value.kind !== 'vector') keys.push(plainKey(table, 'btree', [field, id]));
+  return keys;
+}
+
+function compositeKeys({ table, indexes }: ObjectModel): KeyLayout[] {
+  return indexes.map(({ fields, unique }) => plainKey(table, unique ? 'unique' : 'btree', fields));
+}
+
+/** To add an expression or partial index, add a function that returns its `namedKey`, with no `columns`. */
+const KEY_SOURCES: readonly ((object: ObjectModel) => KeyLayout[])[] = [
+  (object) => storedFields(object).flatMap(fieldKeys),
+  compositeKeys,
+];
+
+const keysOf = memoize((object: ObjectModel): ReadonlyMap<string, KeyLayout> => {
+  const keys = object.managed ? KEY_SOURCES.flatMap((source) => source(object)) : [];
+  return new Map(keys.map((key) => [key.name, key]));
+});
+
+export function tableLayout(object: ObjectModel, features: Features): TableLayout {
+  const columns = storedFields(object).map((field) => columnLayout(field, features));
+  return { schema: object.schema, name: object.table, columns, keys: [...keysOf(object).values()] };
+}
+
+export type OwnLink = LinkTable & { readonly positionColumn: string };
+
+/** The link table of a multiple lookup, unless it is an adopted one. */
+export function ownLinkOf({ link }: Field): OwnLink | undefined {
+  return link?.positionColumn ? { ...link, positionColumn: link.positionColumn } : undefined;
+}
+
+export function linkLayout(field: Field, link: OwnLink): TableLayout {
+  const { table, sourceColumn, targetColumn, positionColumn } = link;
+  return {
+    schema: field.object.schema,
+    name: table,
+    columns: [
+      { name: sourceColumn, type: sqlTypeOf(field.object.id.value), notNull: true },
+      { name: targetColumn, type: kinds[field.value.kind].sqlType, notNull: true },
+      { name: positionColumn, type: 'integer', notNull: true },
+    ],
+    keys: [
+      plainKey(table, 'primary', [field], [sourceColumn, targetColumn]),
+      plainKey(table, 'btree', [field], [targetColumn, sourceColumn]),
+      ...foreignKeys(table, field, sourceColumn, field.object),
+      ...foreignKeys(table, field, targetColumn, field.relation?.target),
+    ],
+  };
+}
+
+/** The fields behind a constraint of the object's table, or of one of its link tables. */
+export function fieldsOfConstraint(object: ObjectModel, constraintName: string): readonly Field[] | undefined {
+  const linkKeys = [...object.fields.values()].flatMap((field) => {
+    const link = ownLinkOf(field);
+    return link ? linkLayout(field, link).keys : [];
+  });
+  return (keysOf(object).get(constraintName) ?? linkKeys.find((key) => key.name === constraintName))?.fields;
+}
+
+/** In the internal schema. */
+export function sequenceOf({ object, column }: Field): string {
+  const hash = shortHash(JSON.stringify([object.schema, object.table, column]));
+  return fitIdentifier(`${object.table}_${column}_seq_${hash}`);
+}
+
+export type AutoNumberPart =
+  | { readonly kind: 'text'; readonly text: string }
+  | { readonly kind: 'date'; readonly pattern: string }
+  | { readonly kind: 'counter'; readonly digits: number };
+
+export function autoNumberParts({ autoNumberFormat = '' }: Field): AutoNumberPart[] {
+  const parts = autoNumberFormat.split(/\{(0+|YYYY|YY|MM|DD)\}/).flatMap((text, index): AutoNumberPart[] => {
+    if (index % 2 === 0) return text ? [{ kind: 'text', text }] : [];
+    return [text.startsWith('0') ? { kind: 'counter', digits: text.length } : { kind: 'date', pattern: text }];
+  });
+  return parts.some((part) => part.kind === 'counter') ? parts : [...parts, { kind: 'counter', digits: 1 }];
+}
+
+const BIGINT_DIGITS = 19;
+
+/** SQL that draws the field's next number. `moment` is SQL too, and gives the date parts, in UTC. */
+export function autoNumberText(field: Field, moment = 'now()'): string {
+  const sequence = quoteText(qualifiedName(INTERNAL_SCHEMA, sequenceOf(field)));
+  const parts = autoNumberParts(field).map((part) => {
+    if (part.kind === 'text') return quoteText(part.text);
+    if (part.kind === 'date') return `to_char(${moment} at time zone 'UTC', '${part.pattern}')`;
+    // Unlike lpad, this does not cut a counter that has outgrown its zeros.
+    return `to_char(nextval(${sequence}), 'FM${'0'.repeat(part.digits).padStart(BIGINT_DIGITS, '9')}')`;
+  });
+  return `(${parts.join(' || ')})`;
+}
+
+export const nextAutoNumber = (field: Field): SQL => sql.raw(autoNumberText(field));

@@ -1,0 +1,7 @@
+import { bookkeeping } from './bookkeeping.js';
+import type { InternalPart } from './part.js';
+import { seeds } from './seeds.js';
+import { shares } from './shares.js';
+
+/** In the order in which they are created. */
+export const internalParts: readonly InternalPart[] = [bookkeeping, seeds, shares];

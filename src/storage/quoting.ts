@@ -1,0 +1,11 @@
+/** For statements that cannot take parameters, DDL above all. */
+
+export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+
+export const qualifiedName = (schema: string, name: string): string => `${quoteName(schema)}.${quoteName(name)}`;
+
+/** Means the same whatever `standard_conforming_strings` is. */
+export function quoteText(text: string): string {
+  const quoted = `'${text.replaceAll("'", "''")}'`;
+  return text.includes('\\') ? `E${quoted.replaceAll('\\', '\\\\')}` : quoted;
+}
