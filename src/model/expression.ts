@@ -1,5 +1,6 @@
 import type { Operator } from '../fields/kinds.js';
 import { scalar, type ValueType } from '../fields/spec.js';
+import type { FunctionName } from './functions.js';
 import type { Field, Relation } from './object.js';
 
 /** A value of one record. Formulas, summaries, computed fields, sort keys and both sides of a comparison are all this. */
@@ -57,7 +58,7 @@ export interface Aggregate extends Measure {
 /** An operator or function of the formula language. */
 export interface Call {
   readonly kind: 'call';
-  readonly fn: string;
+  readonly fn: FunctionName;
   readonly args: readonly Expression[];
   readonly type: ValueType;
 }

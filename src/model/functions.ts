@@ -1,0 +1,53 @@
+/**
+ * What the database computes for a formula. The parser builds the language's many spellings from these few, and has
+ * converted every argument to the type that the function takes. Positions in text and lists count from 0.
+ */
+export type FunctionName = ChoiceFunction | NumberFunction | TextFunction | DateFunction | CollectionFunction;
+
+/** `case` takes pairs of a test and a value, then the value otherwise. `truthy` turns a falsy value into null. */
+export type ChoiceFunction = 'case' | 'coalesce' | 'truthy' | 'greatest' | 'least' | 'same';
+
+export type NumberFunction =
+  | 'add'
+  | 'subtract'
+  | 'multiply'
+  | 'divide'
+  | 'modulo'
+  | 'power'
+  | 'abs'
+  | 'sign'
+  | 'floor'
+  | 'ceil'
+  | 'trunc'
+  | 'round'
+  | 'sqrt'
+  | 'exp'
+  | 'ln'
+  | 'log10'
+  | 'toNumber';
+
+export type TextFunction =
+  | 'toText'
+  | 'toFixed'
+  | 'concat'
+  | 'upper'
+  | 'lower'
+  | 'trim'
+  | 'trimStart'
+  | 'trimEnd'
+  | 'substring'
+  | 'slice'
+  | 'right'
+  | 'indexOf'
+  | 'replace'
+  | 'replaceAll'
+  | 'padStart'
+  | 'padEnd'
+  | 'split';
+
+/** Dates are computed as seconds since 1970 in UTC: `epoch` leads there, `dateAt` and `datetimeAt` lead back. */
+export type DateFunction =
+  'epoch' | 'dateAt' | 'datetimeAt' | 'makeDate' | 'year' | 'month' | 'day' | 'weekday' | 'hour' | 'minute' | 'second';
+
+/** `length` and `element` take text, a list or JSON; `property` takes JSON. */
+export type CollectionFunction = 'length' | 'element' | 'property' | 'join';

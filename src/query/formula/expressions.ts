@@ -1,0 +1,190 @@
+import type { AnyNode, CallExpression, Literal, MemberExpression, ObjectExpression, TemplateLiteral } from 'acorn';
+import { didYouMean } from '../../common/suggest.js';
+import { quote } from '../../common/values.js';
+import { fitsDouble, parseDecimal } from '../../fields/numbers.js';
+import { scalar, ValueFault } from '../../fields/spec.js';
+import { parseText } from '../../fields/text.js';
+import { allOf, anyOf, type Filter, fieldValue, literal, not } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import { truthy } from './convert.js';
+import { FormulaError, locate } from './error.js';
+import { callFunction, datePart } from './functions.js';
+import { callMethod, element, property } from './methods.js';
+import { binary, choose, concat, unary } from './operators.js';
+import { type FieldOptions, hasMember, memberOf, recordOf } from './records.js';
+import { bounded, DEEPEST, tooLarge } from './size.js';
+import { unsupported } from './syntax.js';
+import { BOOLEAN, NOTHING, NOW, number, type Term, TODAY, test, text } from './terms.js';
+
+export interface Variable {
+  readonly term: Term;
+  readonly constant: boolean;
+}
+
+export interface Scope {
+  readonly object: ObjectModel;
+  readonly options: FieldOptions;
+  readonly variables: Map<string, Variable>;
+  /** A condition of a rule, not the value of a field. */
+  readonly inRule: boolean;
+  readonly depth: number;
+}
+
+const MATH_CONSTANTS = new Map([
+  ['PI', Math.PI],
+  ['E', Math.E],
+]);
+
+export function deeper(scope: Scope): Scope {
+  if (scope.depth >= DEEPEST) throw tooLarge();
+  return { ...scope, depth: scope.depth + 1 };
+}
+
+function dollarVariable(name: string, { object, inRule }: Scope): Term {
+  if (name === '$is_new' && inRule) {
+    throw new FormulaError('A rule cannot use $is_new.', 'Give the rule "trigger: [create]".');
+  }
+  const parts = ['year', 'month', 'day', 'hour', 'minute', 'second'] as const;
+  const variables = new Map<string, Term>([
+    ['$today', TODAY],
+    ['$current_date', TODAY],
+    ['$now', NOW],
+    ['$current_timestamp', NOW],
+    ...parts.map((part) => [`$${part}`, datePart(part, NOW)] as const),
+    ['$is_new', literal(BOOLEAN, false)],
+    ['$record', recordOf(object)],
+    ['$record_id', fieldValue(object.id)],
+    ['$current_user', { kind: 'claim', name: '$current_user' }],
+  ]);
+  const term = variables.get(name);
+  if (!term) throw new FormulaError(`A formula has no variable ${quote(name)}.`, didYouMean(name, variables.keys()));
+  return term;
+}
+
+function named(name: string, scope: Scope): Term {
+  const variable = scope.variables.get(name);
+  if (variable) return variable.term;
+  if (name.startsWith('$')) return dollarVariable(name, scope);
+  const record = recordOf(scope.object);
+  if (!hasMember(record, name)) {
+    if (name === 'record') return record;
+    if (name === 'undefined' || name === 'NULL') return NOTHING;
+    if (name === 'TRUE' || name === 'FALSE') return literal(BOOLEAN, name === 'TRUE');
+  }
+  return memberOf(record, name, scope.options);
+}
+
+function written({ value, raw = '', regex }: Literal): Term {
+  if (regex) throw new FormulaError('A formula cannot hold a regular expression.', 'Search for plain text.');
+  if (typeof value === 'boolean') return literal(BOOLEAN, value);
+  if (value === null || value === undefined) return NOTHING;
+  try {
+    if (typeof value === 'string') return text(parseText(value));
+    const digits = parseDecimal(/^0[box]|n$/i.test(raw) ? value : raw.replaceAll('_', ''));
+    return fitsDouble(digits) ? number(Number(digits)) : literal(scalar('decimal'), digits);
+  } catch (error) {
+    throw error instanceof ValueFault ? new FormulaError(`This value ${error.message}.`) : error;
+  }
+}
+
+function template({ quasis, expressions }: TemplateLiteral, scope: Scope): Term {
+  return concat(
+    quasis.flatMap((quasi, index) => {
+      const value = quasi.value.cooked;
+      const inserted = expressions[index];
+      return [
+        ...(value ? [written({ ...quasi, type: 'Literal', value })] : []),
+        ...(inserted ? [termOf(inserted, scope)] : []),
+      ];
+    }),
+  );
+}
+
+function objectTerm({ properties }: ObjectExpression, scope: Scope): Term {
+  const entries = properties.map((entry): [string, Term] => {
+    if (entry.type !== 'Property' || entry.computed) throw unsupported(entry);
+    const { key } = entry;
+    if (key.type !== 'Identifier' && key.type !== 'Literal') throw unsupported(key);
+    return [key.type === 'Identifier' ? key.name : String(key.value), termOf(entry.value, scope)];
+  });
+  return { kind: 'object', entries: new Map(entries) };
+}
+
+const nameOf = (node: AnyNode): string | undefined => (node.type === 'Identifier' ? node.name : undefined);
+
+function member(node: MemberExpression, scope: Scope): Term {
+  const name = node.computed ? undefined : nameOf(node.property);
+  const constant = nameOf(node.object) === 'Math' ? MATH_CONSTANTS.get(name ?? '') : undefined;
+  if (constant) return number(constant);
+  const owner = termOf(node.object, scope);
+  return locate(node.property.start, () =>
+    name ? property(owner, name, scope.options) : element(owner, termOf(node.property, scope), scope.options),
+  );
+}
+
+const argumentsOf = (node: Pick<CallExpression, 'arguments'>, scope: Scope) => (): Term[] =>
+  node.arguments.map((argument) => termOf(argument, scope));
+
+function invocation(node: CallExpression, scope: Scope): Term {
+  const { callee } = node;
+  const args = argumentsOf(node, scope);
+  if (callee.type === 'Identifier') return callFunction(callee.name, args);
+  if (callee.type !== 'MemberExpression' || callee.computed) throw unsupported(node);
+  const [owner, name = ''] = [nameOf(callee.object), nameOf(callee.property)];
+  if (owner === 'Math' || owner === 'Date') return callFunction(`${owner}.${name}`, args);
+  const receiver = termOf(callee.object, scope);
+  return locate(callee.property.start, () => callMethod(receiver, name, args));
+}
+
+function translate(node: AnyNode, scope: Scope): Term {
+  switch (node.type) {
+    case 'Literal':
+      return written(node);
+    case 'TemplateLiteral':
+      return template(node, scope);
+    case 'Identifier':
+      return named(node.name, scope);
+    case 'ThisExpression':
+      return recordOf(scope.object);
+    case 'ArrayExpression':
+      return { kind: 'array', items: node.elements.map((item) => (item ? termOf(item, scope) : NOTHING)) };
+    case 'ObjectExpression':
+      return objectTerm(node, scope);
+    // Every path is null-safe, so `?.` is `.`.
+    case 'ChainExpression':
+      return translate(node.expression, scope);
+    case 'MemberExpression':
+      return member(node, scope);
+    case 'CallExpression':
+      return invocation(node, scope);
+    case 'NewExpression':
+      return callFunction(`new ${nameOf(node.callee) ?? ''}`, argumentsOf(node, scope));
+    case 'UnaryExpression':
+      return node.operator === '!'
+        ? test(conditionOf(node, scope))
+        : unary(node.operator, termOf(node.argument, scope));
+    case 'BinaryExpression':
+    case 'LogicalExpression':
+      return binary(node.operator, termOf(node.left, scope), termOf(node.right, scope));
+    case 'ConditionalExpression':
+      return choose(conditionOf(node.test, scope), termOf(node.consequent, scope), termOf(node.alternate, scope));
+    case 'AssignmentExpression':
+      throw new FormulaError('A formula cannot assign here.', 'To compare, write ==.');
+    default:
+      throw unsupported(node);
+  }
+}
+
+export function termOf(node: AnyNode, scope: Scope): Term {
+  return locate(node.start, () => translate(node, deeper(scope)));
+}
+
+/** Where only the truth of `a && b` counts, its sides need no common type. */
+export function conditionOf(node: AnyNode, scope: Scope): Filter {
+  return locate(node.start, () => {
+    if (node.type === 'UnaryExpression' && node.operator === '!') return not(conditionOf(node.argument, deeper(scope)));
+    if (node.type !== 'LogicalExpression' || node.operator === '??') return truthy(termOf(node, scope));
+    const sides = [node.left, node.right].map((side) => conditionOf(side, deeper(scope)));
+    return bounded(node.operator === '&&' ? allOf(sides) : anyOf(sides));
+  });
+}

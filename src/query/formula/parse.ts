@@ -1,0 +1,41 @@
+import { isSortable } from '../../fields/kinds.js';
+import type { ValueType } from '../../fields/spec.js';
+import { type Expression, type Filter, typeOf } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import { asText, convert, isId, truthy } from './convert.js';
+import { FormulaError, locate } from './error.js';
+import type { FieldOptions } from './records.js';
+import { bounded } from './size.js';
+import { termOfProgram } from './statements.js';
+import { parseSyntax } from './syntax.js';
+import { describe, expressionOf, type Term } from './terms.js';
+
+export { FormulaError };
+
+export interface FormulaOptions extends FieldOptions {
+  /** What the result is converted to. Without it, the result keeps the type that it has. */
+  readonly type?: ValueType | undefined;
+}
+
+function read(text: string, object: ObjectModel, options: FieldOptions, inRule: boolean): Term {
+  return termOfProgram(parseSyntax(text).body, { object, options, inRule, variables: new Map(), depth: 0 });
+}
+
+/** Translates the text, and never runs it. Throws `FormulaError`. */
+export function parseFormula(text: string, object: ObjectModel, options: FormulaOptions = {}): Expression {
+  return locate(0, () => {
+    const term = read(text, object, options, false);
+    if (options.type) return bounded(convert(term, options.type));
+    const value = expressionOf(term);
+    const type = typeOf(value);
+    if (!isSortable(type) && type.kind !== 'json') {
+      throw new FormulaError(`A formula cannot give ${describe(type)}.`, type.list ? 'Use .join() or .length.' : '');
+    }
+    return isId(type) ? asText(value) : bounded(value);
+  });
+}
+
+/** The records for which the formula's result is truthy. Throws `FormulaError`. */
+export function parseFormulaCondition(text: string, object: ObjectModel, options: FieldOptions = {}): Filter {
+  return locate(0, () => bounded(truthy(read(text, object, options, true))));
+}

@@ -1,0 +1,93 @@
+import { scalar, type ValueType } from '../../fields/spec.js';
+import { type Call, type Dynamic, type Expression, type Filter, literal, typeOf } from '../../model/expression.js';
+import type { FunctionName } from '../../model/functions.js';
+import type { ObjectModel, Relation } from '../../model/object.js';
+import { FormulaError } from './error.js';
+import { bounded } from './size.js';
+
+/** What a piece of a formula means: an expression, or something that becomes one only by the way it is used. */
+export type Term = Expression | Nothing | Claim | Records | Column | ArrayTerm | ObjectTerm;
+
+/** `null` or `undefined`, which takes the type of what it meets. */
+export interface Nothing {
+  readonly kind: 'nothing';
+}
+
+/** `$current_user.<path>`, which takes the type of what it meets. */
+export interface Claim {
+  readonly kind: 'claim';
+  readonly name: string;
+}
+
+/** The record itself, or those at the end of a path of relations. */
+export interface Records {
+  readonly kind: 'records';
+  readonly object: ObjectModel;
+  readonly path: readonly Relation[];
+  /** The id or ids, where a lookup holds them. */
+  readonly ids?: Expression;
+}
+
+/** A value of each record at the end of a path that has a to-many relation. */
+export interface Column {
+  readonly kind: 'column';
+  readonly path: readonly Relation[];
+  readonly of: Expression;
+}
+
+export interface ArrayTerm {
+  readonly kind: 'array';
+  readonly items: readonly Term[];
+}
+
+export interface ObjectTerm {
+  readonly kind: 'object';
+  readonly entries: ReadonlyMap<string, Term>;
+}
+
+export const TEXT = scalar('text');
+export const NUMBER = scalar('number');
+export const BOOLEAN = scalar('boolean');
+export const DATE = scalar('date');
+export const DATETIME = scalar('datetime');
+
+export const NOTHING: Nothing = { kind: 'nothing' };
+export const TODAY: Dynamic = { kind: 'dynamic', type: DATE, name: '$today' };
+export const NOW: Dynamic = { kind: 'dynamic', type: DATETIME, name: '$now' };
+
+export const number = (value: number): Expression => literal(NUMBER, value);
+export const text = (value: string): Expression => literal(TEXT, value);
+export const test = (filter: Filter): Expression => bounded({ kind: 'test', filter });
+export const call = (fn: FunctionName, type: ValueType, ...args: Expression[]): Call =>
+  bounded({ kind: 'call', fn, args, type });
+
+/** The term as a value. `open` is the type for one that has none of its own. */
+export function expressionOf(term: Term, open: ValueType = TEXT): Expression {
+  switch (term.kind) {
+    case 'nothing':
+      return literal(open, null);
+    case 'claim':
+      return { kind: 'dynamic', type: open, name: term.name === '$current_user' ? '$current_user.id' : term.name };
+    case 'records':
+      if (term.ids) return term.ids;
+      throw manyRecords(term.path);
+    case 'column':
+      throw manyRecords(term.path);
+    case 'array':
+      throw new FormulaError('An array is not a value.', 'Use it with [index], .length, .includes() or .join().');
+    case 'object':
+      throw new FormulaError('An object is not a value.', 'Read one of its entries, as in rates[tier].');
+    default:
+      return term;
+  }
+}
+
+function manyRecords(path: readonly Relation[]): FormulaError {
+  const name = path.map((relation) => relation.name).join('.');
+  return new FormulaError(`"${name}" is many records, not one value.`, 'Use SUM, COUNT, AVG, MIN or MAX over it.');
+}
+
+export const typeOfTerm = (term: Term): ValueType | undefined =>
+  term.kind === 'nothing' || term.kind === 'claim' ? undefined : typeOf(expressionOf(term));
+
+export const describe = ({ kind, list }: ValueType): string => (list ? `a list of ${kind}` : kind);
