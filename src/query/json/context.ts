@@ -1,0 +1,53 @@
+import type { InputPath } from '../../common/errors.js';
+import { type Limits, limitExceeded } from '../../common/limits.js';
+import type { Data } from '../../common/values.js';
+import type { Expression, Filter } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import { parseFilter } from '../filters/parse.js';
+import { oneSpelling } from '../keys.js';
+import { pageOffset, pageSize } from '../paging.js';
+import type { RecordsQuery } from '../query.js';
+
+export interface JsonQueryOptions {
+  readonly limits: Limits;
+  /** The query comes from metadata, so its filters may hold dynamic values. */
+  readonly trusted?: boolean;
+  /** For code that wants a plain list: no page without a cursor, and no default or largest limit. */
+  readonly unpaged?: boolean;
+}
+
+/** One level of a query: the root, or the inside of a relation. */
+export interface Level extends JsonQueryOptions {
+  readonly object: ObjectModel;
+  readonly path: InputPath;
+  readonly depth: number;
+  readonly computed?: ReadonlyMap<string, Expression>;
+  /** Shared by all levels of one query. */
+  readonly used: { relations: number };
+}
+
+export const under = (level: Level, ...steps: InputPath): Level => ({ ...level, path: [...level.path, ...steps] });
+
+export function countRelation({ used, limits }: Level): void {
+  if (++used.relations > limits.relation_fields) {
+    throw limitExceeded(limits, 'relation_fields', 'The query reads too many relations');
+  }
+}
+
+export const FILTER_KEYS = ['filters', 'where'] as const;
+export const ORDER_KEYS = ['orderBy', 'sort'] as const;
+export const RANGE_KEYS = ['limit', 'top', 'skip', 'offset'] as const;
+
+export function filterOf(request: Data, level: Level): Filter {
+  const [key, filters] = oneSpelling(request, FILTER_KEYS, level.path);
+  return parseFilter(level.object, filters, under(level, key));
+}
+
+/** The limit and offset as asked. Without a limit, there is none. */
+export function windowOf(request: Data, { path, limits, unpaged }: Level): Pick<RecordsQuery, 'limit' | 'offset'> {
+  const [key, asked] = oneSpelling(request, ['limit', 'top'], path);
+  const bounds = unpaged ? { ...limits, max_page_size: Number.POSITIVE_INFINITY } : limits;
+  const limit = asked === undefined || asked === null ? null : pageSize(key, asked, bounds);
+  const offset = pageOffset(...oneSpelling(request, ['skip', 'offset'], path));
+  return offset ? { limit, offset } : { limit };
+}

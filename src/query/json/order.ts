@@ -1,0 +1,90 @@
+import { badInput, type InputPath } from '../../common/errors.js';
+import { limitExceeded } from '../../common/limits.js';
+import { isData, quote } from '../../common/values.js';
+import { isSortable } from '../../fields/kinds.js';
+import { typeOf } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import { oneSpelling, withKnownKeys } from '../keys.js';
+import { type PathOptions, resolveValuePath } from '../paths.js';
+import type { OrderKey } from '../query.js';
+import { parseSerialOrder } from '../serial/order.js';
+
+type Direction = Omit<OrderKey, 'expression'>;
+
+export interface SortTerm extends Direction {
+  readonly name: string;
+  readonly path: InputPath;
+}
+
+const ASCENDING: Direction = { descending: false, nullsFirst: false };
+const DESCENDING: Direction = { descending: true, nullsFirst: true };
+const DIRECTION = /^(asc|desc)(?:ending)?(?:[ _]nulls[ _](first|last))?$/;
+
+function findDirection(written: unknown): Direction | undefined {
+  if (written === 1 || written === -1) return written === 1 ? ASCENDING : DESCENDING;
+  const [, order, nulls] = (typeof written === 'string' && DIRECTION.exec(written.toLowerCase())) || [];
+  if (!order) return undefined;
+  return { descending: order === 'desc', nullsFirst: nulls ? nulls === 'first' : order === 'desc' };
+}
+
+function term(name: unknown, written: unknown, path: InputPath): SortTerm {
+  if (typeof name !== 'string') throw badInput(`Expected the name of a field to sort by, not ${quote(name)}.`, path);
+  const direction = written === undefined ? ASCENDING : findDirection(written);
+  if (!direction) throw badInput(`A direction is "asc" or "desc", not ${quote(written)}.`, path);
+  return { name, path, ...direction };
+}
+
+/** `name`, `!name` or `name desc`. */
+function termOfText(text: string, path: InputPath): SortTerm {
+  if (text.startsWith('!')) return term(text.slice(1), 'desc', path);
+  const space = text.indexOf(' ');
+  return space < 0 ? term(text, undefined, path) : term(text.slice(0, space), text.slice(space).trim(), path);
+}
+
+/** The names and directions of a sort in any spelling. `isName` tells the field `desc` from the direction. */
+export function sortTerms(input: unknown, options: PathOptions, isName: (name: string) => boolean): SortTerm[] {
+  const { limits, path: root = [] } = options;
+
+  function nested(prefix: string, map: object, path: InputPath): SortTerm[] {
+    if (path.length - root.length > limits.filter_depth)
+      throw limitExceeded(limits, 'filter_depth', 'The path has too many steps');
+    const entries = Object.entries(map);
+    if (entries.length === 0) throw badInput('Expected a field to sort by, not an empty object.', path);
+    return entries.flatMap(([name, value]) =>
+      isData(value) ? nested(`${prefix}${name}.`, value, [...path, name]) : term(prefix + name, value, [...path, name]),
+    );
+  }
+
+  function item(written: unknown, path: InputPath): SortTerm | SortTerm[] {
+    if (typeof written === 'string') return parseSerialOrder(written).map((text) => termOfText(text, path));
+    if (Array.isArray(written) && written.length <= 2) return term(written[0], written[1], path);
+    if (!isData(written))
+      throw badInput(`Expected "field", "!field" or [field, direction], not ${quote(written)}.`, path);
+    if (!Object.hasOwn(written, 'field') || (isName('field') && findDirection(written.field)))
+      return nested('', written, path);
+    withKnownKeys(written, ['field', 'direction', 'order', 'dir'], path);
+    return term(written.field, oneSpelling(written, ['direction', 'order', 'dir'], path)[1], path);
+  }
+
+  if (input === undefined || input === null) return [];
+  const isOnePair = Array.isArray(input) && input.length === 2 && findDirection(input[1]) && !isName(String(input[1]));
+  const terms =
+    Array.isArray(input) && !isOnePair
+      ? Array.from(input, (written, index) => item(written, [...root, index]))
+      : [item(input, root)];
+  const byName = new Map<string, SortTerm>();
+  // A second mention of a name could never change the order.
+  for (const found of terms.flat()) if (!byName.has(found.name)) byName.set(found.name, found);
+  if (byName.size > limits.relation_fields)
+    throw limitExceeded(limits, 'relation_fields', 'There are too many sort keys');
+  return [...byName.values()];
+}
+
+export function parseOrder(object: ObjectModel, input: unknown, options: PathOptions): OrderKey[] {
+  const isName = (name: string): boolean => object.fields.has(name) || options.computed?.has(name) === true;
+  return sortTerms(input, options, isName).map(({ name, path, descending, nullsFirst }) => {
+    const expression = resolveValuePath(object, name, { ...options, path });
+    if (!isSortable(typeOf(expression))) throw badInput(`"${name}" holds a list or JSON, which has no order.`, path);
+    return { expression, descending, nullsFirst };
+  });
+}

@@ -1,0 +1,139 @@
+import { badInput } from '../../common/errors.js';
+import { didYouMean } from '../../common/suggest.js';
+import { type Data, isData, quote } from '../../common/values.js';
+import { kinds } from '../../fields/kinds.js';
+import { ValueFault } from '../../fields/spec.js';
+import type { Catalog } from '../../model/catalog.js';
+import { allOf, anyOf, compare, type Filter, fieldValue, literal } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import { condition } from '../conditions.js';
+import { oneSpelling, withKnownKeys } from '../keys.js';
+import { decodeCursor, pageSize, totalOrder } from '../paging.js';
+import type { Query, RecordsQuery } from '../query.js';
+import { serialTokens } from '../serial/filters.js';
+import { FILTER_KEYS, type JsonQueryOptions, type Level, ORDER_KEYS, RANGE_KEYS, under } from './context.js';
+import { parseComputed } from './measures.js';
+import { parseRecords } from './selection.js';
+import { parseTotals, TOTALS_KEYS } from './totals.js';
+import { NESTED_KEYS, SELECTION_KEYS } from './wishes.js';
+
+export interface JsonQuery {
+  /** For `one`, the query gives a list of at most one record. */
+  readonly kind: 'one' | 'list' | 'totals';
+  readonly query: Query;
+  readonly ref?: unknown;
+}
+
+const QUERY_KEYS = ['object', 'ref', 'pagination', ...NESTED_KEYS, ...TOTALS_KEYS];
+const KEYS_BESIDE_REF: readonly string[] = ['object', 'ref', ...SELECTION_KEYS, ...FILTER_KEYS];
+const KEYS_BESIDE_TOTALS: readonly string[] = [
+  'object',
+  'computed',
+  'fields',
+  ...TOTALS_KEYS,
+  ...FILTER_KEYS,
+  ...ORDER_KEYS,
+  ...RANGE_KEYS,
+];
+
+export function parseJsonQuery(object: ObjectModel, input: unknown, options: JsonQueryOptions): JsonQuery {
+  const request = withKnownKeys(input ?? {}, QUERY_KEYS, []);
+  if (request.object !== undefined && request.object !== object.name && request.object !== object.typeName) {
+    throw badInput(`This is a query of "${object.name}", not of ${quote(request.object)}.`, ['object']);
+  }
+  const level: Level = { ...options, object, path: [], depth: 1, used: { relations: 0 } };
+  // An undefined `ref` is a lost variable, and must not turn into a list of everything.
+  if (Object.hasOwn(request, 'ref')) {
+    refuseOthers(request, KEYS_BESIDE_REF, 'ref');
+    return { kind: 'one', query: oneRecord(request, level), ref: request.ref };
+  }
+  const totalsKey = TOTALS_KEYS.find((key) => request[key] !== undefined);
+  if (!totalsKey) return { kind: 'list', query: list(request, level) };
+  refuseOthers(request, KEYS_BESIDE_TOTALS, totalsKey);
+  const computed = parseComputed(request.computed, under(level, 'computed'));
+  return { kind: 'totals', query: parseTotals(request, { ...level, computed }) };
+}
+
+function refuseOthers(request: Data, allowed: readonly string[], reason: string): void {
+  const stray = Object.keys(request).find((key) => request[key] !== undefined && !allowed.includes(key));
+  if (stray) throw badInput(`"${stray}" cannot be used with "${reason}".`, [stray]);
+}
+
+function oneRecord(request: Data, level: Level): RecordsQuery {
+  const { object } = level;
+  const { ref } = request;
+  if (typeof ref !== 'string' && typeof ref !== 'number')
+    throw badInput(`Expected an id or a key, not ${quote(ref)}.`, ['ref']);
+  const records = parseRecords(request, level);
+  const byId = condition({ name: 'ref', expression: fieldValue(object.id) }, 'eq', String(ref), under(level, 'ref'));
+  const byKey = keyIs(object, String(ref));
+  if (!byKey) return { ...records, filter: allOf([byId, records.filter]), limit: 1 };
+  const idFirst = { expression: { kind: 'test', filter: byId }, descending: true, nullsFirst: true } as const;
+  return { ...records, filter: allOf([anyOf([byId, byKey]), records.filter]), orderBy: [idFirst], limit: 1 };
+}
+
+function keyIs(object: ObjectModel, ref: string): Filter | undefined {
+  const key = object.fields.get('key');
+  if (!key?.unique || key.type === 'password' || key.value.list || key.value.kind === 'json') return undefined;
+  try {
+    return compare(fieldValue(key), 'eq', literal(key.value, kinds[key.value.kind].fromText(ref)));
+  } catch (error) {
+    if (error instanceof ValueFault) return undefined;
+    throw error;
+  }
+}
+
+function list(request: Data, level: Level): RecordsQuery {
+  const pagination = withKnownKeys(request.pagination ?? {}, ['limit', 'after', 'before'], ['pagination']);
+  if (pagination.limit !== undefined && (request.limit ?? request.top) !== undefined) {
+    throw badInput('Give the limit once, here or beside "pagination".', ['pagination', 'limit']);
+  }
+  const records = parseRecords(
+    pagination.limit === undefined ? request : { ...request, limit: pagination.limit },
+    level,
+  );
+  const keys = totalOrder(level.object, records.orderBy);
+  const after = decodeCursor('after', cursorText(pagination.after), keys);
+  const before = decodeCursor('before', cursorText(pagination.before), keys);
+  if (after && before) throw badInput('Give "after" or "before", not both.', ['pagination']);
+  if (level.unpaged && !after && !before) return records;
+  return {
+    ...records,
+    limit: records.limit ?? (level.unpaged ? null : pageSize('limit', undefined, level.limits)),
+    page: { backward: before !== undefined, after, before, lookBehind: !level.unpaged, total: false },
+  };
+}
+
+function cursorText(cursor: unknown): string | undefined {
+  if (cursor === undefined || cursor === null || typeof cursor === 'string') return cursor ?? undefined;
+  throw badInput(`A cursor is text from an earlier result, not ${quote(cursor)}.`, ['pagination']);
+}
+
+/** By its own name or the name of its GraphQL type. */
+export function findObject({ objects }: Catalog, name: string): ObjectModel | undefined {
+  return objects.get(name) ?? [...objects.values()].find((object) => object.typeName === name);
+}
+
+/** For doors that serve every object: the one that a query names, and the query without that name. */
+export function objectOfQuery(catalog: Catalog, input: unknown): { object: ObjectModel; input: Data } {
+  const { object: given, ...request } = withKnownKeys(input, QUERY_KEYS, []);
+  const [key, filters] = oneSpelling(request, FILTER_KEYS, []);
+  const [name, rest] = given === undefined ? takeType(filters, key) : [given, filters];
+  if (typeof name !== 'string') throw badInput('Name the one object to query, in "object" or in a "type" filter.');
+  const object = findObject(catalog, name);
+  if (object) return { object, input: { ...request, [key]: rest } };
+  const hint = didYouMean(name, catalog.objects.keys());
+  throw badInput(`There is no object ${quote(name)}.${hint}`, given === undefined ? [key, 'type'] : ['object']);
+}
+
+function takeType(filters: unknown, key: string): [name: unknown, rest: unknown] {
+  if (isData(filters)) {
+    const { type, ...rest } = filters;
+    return [type, rest];
+  }
+  if (typeof filters !== 'string') return [undefined, filters];
+  const [token, second] = serialTokens(filters, [key]).filter(({ field, op }) => field === 'type' && op === 'eq');
+  if (!token || second) return [undefined, filters];
+  // Blanked rather than cut, so that the positions in later errors stay true.
+  return [token.value, filters.slice(0, token.start).padEnd(token.end) + filters.slice(token.end)];
+}

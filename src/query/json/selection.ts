@@ -1,0 +1,87 @@
+import { badInput } from '../../common/errors.js';
+import { limitExceeded } from '../../common/limits.js';
+import { type Data, memoize } from '../../common/values.js';
+import { ALWAYS, type Expression, fieldValue } from '../../model/expression.js';
+import { findField, findRelation } from '../../model/names.js';
+import type { Field, ObjectModel } from '../../model/object.js';
+import { oneSpelling, withKnownKeys } from '../keys.js';
+import { notARelation, readableField } from '../paths.js';
+import type { RecordsQuery, Selection } from '../query.js';
+import { countRelation, filterOf, type Level, ORDER_KEYS, under, windowOf } from './context.js';
+import { parseComputed } from './measures.js';
+import { parseOrder } from './order.js';
+import { NESTED_KEYS, type Wish, wishesOf } from './wishes.js';
+
+const value = (key: string, expression: Expression): Selection => ({ kind: 'value', key, expression });
+
+function attributesOf(field: Field | undefined): Selection[] {
+  const store = field?.attributes?.store;
+  return store ? [value(store.name, fieldValue(store))] : [];
+}
+
+/** Every field but passwords, under its declared name, each followed by its attributes. */
+export const allFields = memoize((object: ObjectModel): readonly Selection[] =>
+  [...object.fields.values()]
+    .filter((field) => field.type !== 'password')
+    .flatMap((field) => [value(field.name, fieldValue(field)), ...attributesOf(field)]),
+);
+
+/** The records that one level of a JSON query asks for, without paging. */
+export function parseRecords(request: Data, outer: Level, columns: readonly string[] = []): RecordsQuery {
+  const level = { ...outer, computed: parseComputed(request.computed, under(outer, 'computed')) };
+  const [orderKey, order] = oneSpelling(request, ORDER_KEYS, level.path);
+  return {
+    kind: 'records',
+    object: level.object,
+    filter: filterOf(request, level),
+    select: selectionOf(request, columns, level),
+    orderBy: parseOrder(level.object, order, under(level, orderKey)),
+    ...windowOf(request, level),
+  };
+}
+
+function selectionOf(request: Data, columns: readonly string[], level: Level): readonly Selection[] {
+  const { everyField, named } = wishesOf(request, columns, level);
+  const defaults = everyField ? allFields(level.object) : [];
+  if (named.size === 0) return defaults;
+  const byKey = new Map(defaults.map((selection) => [selection.key, selection]));
+  for (const [name, wish] of named) {
+    const here = { ...level, path: wish.path };
+    const selected =
+      wish.request || wish.columns.length ? expanded(name, wish, here) : value(name, ownValue(name, here));
+    for (const selection of [selected, ...attributesOf(findField(level.object, name))])
+      byKey.set(selection.key, selection);
+  }
+  return [...byKey.values()];
+}
+
+function ownValue(name: string, level: Level): Expression {
+  const { object, computed } = level;
+  const store = findField(object, name.replace(/\.attrs$/, ''))?.attributes?.store;
+  if (store?.name === name) return fieldValue(store);
+  const relation = object.relations.get(name);
+  if (!relation?.inverse) return computed?.get(name) ?? fieldValue(readableField(object, name, level));
+  countRelation(level);
+  return { kind: 'aggregate', fn: 'collect', of: fieldValue(relation.target.id), relation, filter: ALWAYS };
+}
+
+function expanded(key: string, wish: Wish, level: Level): Selection {
+  const { object, limits, path, depth } = level;
+  const relation = findRelation(object, key);
+  if (!relation) throw notARelation(object, key, path);
+  if (depth >= limits.selection_depth)
+    throw limitExceeded(limits, 'selection_depth', 'The includes are nested too deeply');
+  countRelation(level);
+  const request = withKnownKeys(wish.request ?? {}, NESTED_KEYS, path);
+  // The record takes the place of the id that was asked for beside its fields.
+  const columns = wish.value && wish.columns.length ? ['id', ...wish.columns] : wish.columns;
+  const query = parseRecords(
+    request,
+    { ...level, object: relation.target, depth: depth + 1, computed: undefined },
+    columns,
+  );
+  if (!relation.many && (query.orderBy.length > 0 || query.limit !== null || query.offset)) {
+    throw badInput(`"${key}" is one record, so it takes no order, limit or offset.`, path);
+  }
+  return { kind: 'relation', key, relation, query };
+}
