@@ -1,0 +1,76 @@
+import { existsSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { z } from 'zod';
+import { messageOf } from '../common/errors.js';
+import { defaultLimits, type Limits } from '../common/limits.js';
+import { isData } from '../common/values.js';
+import { readDocuments } from './files/document.js';
+import { Located, mergeDeeply } from './files/located.js';
+import { checkShape } from './files/shape.js';
+import { type Problems, startOf } from './problems.js';
+
+const CONFIG_NAMES = ['objectgate.config.yml', 'objectgate.config.yaml', 'objectgate.config.ts'];
+
+const limitShapes = Object.fromEntries(
+  Object.entries(defaultLimits).map(([name, limit]) => [name, z.int().min(1).default(limit)]),
+) as Record<keyof Limits, z.ZodDefault<z.ZodInt>>;
+
+export const configShape = z.object({
+  schema: z
+    .string()
+    .min(1)
+    .refine((name) => name !== 'objectgate', 'the schema "objectgate" holds the tables of the gateway itself')
+    .default('public')
+    .describe('The PostgreSQL schema that holds the tables.'),
+  limits: z.object(limitShapes).prefault({}).describe('Bounds on requests and files.'),
+  pool_size: z.int().min(1).optional().describe('The most connections that one process opens to a PostgreSQL server.'),
+});
+
+export type Config = Readonly<z.output<typeof configShape>>;
+export type ConfigInput = z.input<typeof configShape>;
+
+/** The config files that apply, weakest first: that of the working directory, then those of the app's directories. */
+export function findConfigFiles(dirs: readonly string[], problems: Problems): string[] {
+  return [...new Set(['.', ...dirs].map((dir) => resolve(dir)))].flatMap((dir) => {
+    const [file, ...others] = CONFIG_NAMES.map((name) => join(dir, name)).filter((path) => existsSync(path));
+    if (!file) return [];
+    for (const other of others) {
+      problems.error(startOf(other), `${basename(file)} is in the same directory.`, 'Keep one config file.');
+    }
+    return [file];
+  });
+}
+
+export async function loadConfig(files: readonly string[], overrides: ConfigInput, problems: Problems): Promise<Config> {
+  const layers: Located[] = [];
+  for (const file of files) {
+    const documents = file.endsWith('.ts')
+      ? await importConfig(file, problems)
+      : readDocuments(file, defaultLimits, problems);
+    for (const document of documents) {
+      if (document.isMap) layers.push(document);
+      else problems.error(document, 'A config file must hold a map of settings.');
+    }
+  }
+  const merged = [...layers, Located.of(overrides, startOf('(options)'))].reduce(mergeDeeply);
+  const config = checkShape(merged, configShape, problems, { unknownKeys: 'error' }) ?? configShape.parse({});
+  const { limits } = config;
+  if (limits.default_page_size > limits.max_page_size) {
+    const written = merged.get('limits')?.get('default_page_size');
+    if (written) problems.error(written, `"default_page_size" is above "max_page_size" (${limits.max_page_size}).`);
+    limits.default_page_size = limits.max_page_size;
+  }
+  return config;
+}
+
+async function importConfig(file: string, problems: Problems): Promise<Located[]> {
+  const { createJiti } = await import('jiti');
+  try {
+    // Without the module cache, so that a reload sees an edit.
+    const settings = await createJiti(file, { moduleCache: false }).import(file, { default: true });
+    return [Located.of(isData(settings) ? { ...settings } : settings, startOf(file))];
+  } catch (error) {
+    problems.error(startOf(file), `This file cannot be loaded: ${messageOf(error)}`);
+    return [];
+  }
+}

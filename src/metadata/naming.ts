@@ -1,0 +1,35 @@
+import type { Problems, Where } from './problems.js';
+
+const GRAPHQL_NAME = /^(?!__)[A-Za-z_]\w*$/;
+const FILTER_WORDS = ['AND', 'OR', 'NOT', 'TEXT'];
+
+/** The hint for a name that is not valid: the nearest one that is, if it has one. */
+export function validNameHint(name: string): string {
+  const plain = name
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .replace(/\W+/g, '_')
+    .replace(/^[\d_]+|_+$/g, '');
+  return `Use letters, digits and underscores, starting with a letter${plain ? `, such as "${plain}"` : ''}.`;
+}
+
+export function checkName(name: string, where: Where, problems: Problems): boolean {
+  if (GRAPHQL_NAME.test(name)) return true;
+  problems.error(where, `"${name}" is not a valid name in GraphQL.`, validNameHint(name));
+  return false;
+}
+
+export function checkFieldName(name: string, where: Where, problems: Problems): boolean {
+  if (!FILTER_WORDS.includes(name)) return checkName(name, where, problems);
+  problems.error(where, `"${name}" is a word of the filter language.`, `Name it "${name.toLowerCase()}".`);
+  return false;
+}
+
+/** The label of something that has none: `due_date` is "Due Date". */
+export function titleCase(name: string): string {
+  return name.replace(/(?:^|_+)(.)/gu, (_, first: string) => ` ${first.toUpperCase()}`).trim();
+}
+
+export function describe(...texts: readonly (string | undefined)[]): string | undefined {
+  return [...new Set(texts.map((text) => text?.trim()).filter(Boolean))].join('\n\n') || undefined;
+}

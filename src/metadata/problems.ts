@@ -1,0 +1,75 @@
+import { isAbsolute, relative } from 'node:path';
+import { SetupError } from '../common/errors.js';
+import { didYouMean } from '../common/suggest.js';
+import type { Source } from '../model/object.js';
+
+export type Severity = 'error' | 'warning';
+
+export interface Problem extends Source {
+  readonly severity: Severity;
+  readonly message: string;
+  readonly hint?: string;
+}
+
+/** A place, or anything that has one: a node of a document, a field, an object. */
+export type Where = Source | { readonly source: Source };
+
+const sourceOf = (where: Where): Source => ('source' in where ? where.source : where);
+
+export const startOf = (file: string): Source => ({ file, line: 1, column: 1 });
+
+export const displayPath = (file: string): string => (isAbsolute(file) ? relative('.', file) || '.' : file);
+
+export function formatSource(where: Where): string {
+  const { file, line, column } = sourceOf(where);
+  return `${displayPath(file)}:${line}:${column}`;
+}
+
+export function formatProblem(problem: Problem): string {
+  const headline = `${formatSource(problem)}: ${problem.severity}: ${problem.message}`;
+  return problem.hint ? `${headline}\n  hint: ${problem.hint}` : headline;
+}
+
+export const isError = (problem: Problem): boolean => problem.severity === 'error';
+
+/** The hint for a misspelt name, or `otherwise` when no candidate is close. */
+export function suggest(name: string, candidates: Iterable<string>, otherwise?: string): string | undefined {
+  return didYouMean(name, candidates).trim() || otherwise;
+}
+
+/** Gathers what the loaders find, so that all of it is reported together, and each thing once. */
+export class Problems {
+  readonly #found = new Map<string, Problem>();
+
+  add(severity: Severity, where: Where, message: string, hint?: string): void {
+    const { file, line, column } = sourceOf(where);
+    const problem = { severity, file, line, column, message, ...(hint ? { hint } : {}) };
+    this.#found.set(`${file}:${line}:${column}:${message}`, problem);
+  }
+
+  error(where: Where, message: string, hint?: string): void {
+    this.add('error', where, message, hint);
+  }
+
+  warning(where: Where, message: string, hint?: string): void {
+    this.add('warning', where, message, hint);
+  }
+
+  /** By file, then by position. */
+  list(): Problem[] {
+    return [...this.#found.values()].sort(
+      (a, b) => Number(a.file > b.file) - Number(a.file < b.file) || a.line - b.line || a.column - b.column,
+    );
+  }
+}
+
+/** The files have errors. The message lists those; `problems` holds the warnings too. */
+export class MetadataError extends SetupError {
+  override readonly name: string = 'MetadataError';
+  readonly problems: readonly Problem[];
+
+  constructor(problems: readonly Problem[]) {
+    super(problems.filter(isError).map(formatProblem).join('\n'));
+    this.problems = problems;
+  }
+}
