@@ -27,6 +27,8 @@ export interface Dynamic {
 export interface FieldValue {
   readonly kind: 'field';
   readonly field: Field;
+  /** Set by authorization: the field's formula, reaching only the records that the caller can read. */
+  readonly formula?: Expression;
 }
 
 /** A value of the record behind a to-one relation; null when there is none, or it fails `filter`. */

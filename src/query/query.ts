@@ -4,11 +4,17 @@ import type { ObjectModel, Relation } from '../model/object.js';
 /** What every door builds. Immutable plain data, apart from the catalog's objects, fields and relations. */
 export type Query = RecordsQuery | TotalsQuery;
 
-/** Gives a list of records, or a `Page` when `page` is set. */
-export interface RecordsQuery {
-  readonly kind: 'records';
+interface Matching {
   readonly object: ObjectModel;
+  /** The caller's conditions, which may use only what the caller can read. */
   readonly filter: Filter;
+  /** Further conditions from trusted code, such as a find hook. */
+  readonly scope?: Filter;
+}
+
+/** Gives a list of records, or a `Page` when `page` is set. */
+export interface RecordsQuery extends Matching {
+  readonly kind: 'records';
   readonly select: readonly Selection[];
   /** As asked. The id is added as the last key; a multiple lookup without keys keeps the order written. */
   readonly orderBy: readonly OrderKey[];
@@ -16,13 +22,13 @@ export interface RecordsQuery {
   readonly limit: number | null;
   readonly offset?: Literal;
   readonly page?: Paging;
+  /** Holds the records until the transaction ends, for the write that follows. */
+  readonly lock?: 'update' | 'delete';
 }
 
 /** Gives one record per group, holding the keys of `groupBy` and `measures`; exactly one without `groupBy`. */
-export interface TotalsQuery {
+export interface TotalsQuery extends Matching {
   readonly kind: 'totals';
-  readonly object: ObjectModel;
-  readonly filter: Filter;
   readonly groupBy: readonly { readonly key: string; readonly expression: Expression }[];
   readonly measures: readonly { readonly key: string; readonly measure: Measure }[];
   /** By the key of a group or a measure. The groups' own keys follow, ascending. */
@@ -38,6 +44,8 @@ export interface ValueSelection {
   readonly kind: 'value';
   readonly key: string;
   readonly expression: Expression;
+  /** Set by authorization: the caller sees the value only through this mask. */
+  readonly mask?: string;
 }
 
 /** A to-one relation gives a record or null, and its query has only a filter and a selection. */
@@ -46,6 +54,8 @@ export interface RelationSelection {
   readonly key: string;
   readonly relation: Relation;
   readonly query: Query;
+  /** How often aliases repeat it in the response, if more than once. */
+  readonly repeats?: number;
 }
 
 export interface OrderKey {

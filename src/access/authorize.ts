@@ -1,0 +1,135 @@
+import { GatewayError } from '../common/errors.js';
+import { ALWAYS, allOf, type Expression, type Filter, type Measure, NEVER } from '../model/expression.js';
+import type { Field, Relation } from '../model/object.js';
+import { fieldsIn } from '../model/walk.js';
+import type { Query, Selection } from '../query/query.js';
+import type { Rights } from './rights.js';
+
+declare const authorized: unique symbol;
+
+/** The only thing that the planner accepts, and only `authorize` makes one. */
+export type AuthorizedQuery = Query & { readonly [authorized]: true };
+
+/** Narrows every table that a query reaches to the caller's records, and drops or refuses fields it may not read. */
+export function authorize(query: Query, rights: Rights): AuthorizedQuery {
+  rights.assertMay(query.object, 'read');
+  return new Authorizer(rights).query(query) as AuthorizedQuery;
+}
+
+/** For a write that picks its records by the caller's filter. */
+export function authorizeFilter(filter: Filter, rights: Rights): Filter {
+  return new Authorizer(rights).filter(filter);
+}
+
+class Authorizer {
+  constructor(private readonly rights: Rights) {}
+
+  query(query: Query): Query {
+    const filter = allOf([this.rights.rows(query.object, 'read'), query.scope ?? ALWAYS, this.filter(query.filter)]);
+    if (query.kind === 'totals') {
+      return {
+        ...query,
+        filter,
+        scope: undefined,
+        groupBy: query.groupBy.map(({ key, expression }) => ({ key, expression: this.expression(expression) })),
+        measures: query.measures.map(({ key, measure }) => ({ key, measure: this.measure(measure) })),
+      };
+    }
+    return {
+      ...query,
+      filter,
+      scope: undefined,
+      select: query.select.flatMap((selection) => this.selection(selection) ?? []),
+      orderBy: query.orderBy.map((key) => ({ ...key, expression: this.expression(key.expression) })),
+    };
+  }
+
+  private selection(selection: Selection): Selection | undefined {
+    if (selection.kind === 'relation') {
+      const query = this.query(selection.query);
+      if (this.rights.view(selection.relation.lookup) === 'plain') return { ...selection, query };
+      return selection.relation.many ? { ...selection, query: { ...query, filter: NEVER } } : undefined;
+    }
+    const shown = this.shown(selection.expression);
+    return shown && { ...selection, ...shown };
+  }
+
+  /** A field, directly or along a path, is left out or masked. Anything computed from one needs it in the clear. */
+  private shown(expression: Expression): { expression: Expression; mask?: string } | undefined {
+    if (expression.kind === 'field') {
+      const view = this.rights.view(expression.field);
+      if (view === 'hidden') return undefined;
+      return { expression: this.fieldValue(expression.field), mask: view === 'plain' ? undefined : view.format };
+    }
+    if (expression.kind !== 'through') return { expression: this.expression(expression) };
+    const inner = this.rights.view(expression.relation.lookup) === 'plain' && this.shown(expression.of);
+    if (!inner) return undefined;
+    return { ...inner, expression: { ...expression, filter: this.related(expression), of: inner.expression } };
+  }
+
+  filter(filter: Filter): Filter {
+    switch (filter.kind) {
+      case 'and':
+      case 'or':
+        return { ...filter, parts: filter.parts.map((part) => this.filter(part)) };
+      case 'not':
+        return { ...filter, part: this.filter(filter.part) };
+      case 'compare':
+        return { ...filter, left: this.expression(filter.left), right: filter.right && this.expression(filter.right) };
+      case 'some':
+        return { ...filter, filter: this.related(filter) };
+      case 'text':
+        return { ...filter, fields: filter.fields.filter((field) => this.rights.view(field) === 'plain') };
+      case 'shared':
+        return filter;
+    }
+  }
+
+  private expression(expression: Expression): Expression {
+    switch (expression.kind) {
+      case 'field':
+        this.assertPlain(expression.field);
+        return this.fieldValue(expression.field);
+      case 'through':
+        return { ...expression, filter: this.related(expression), of: this.expression(expression.of) };
+      case 'aggregate':
+        return { ...this.measure(expression), filter: this.related(expression) };
+      case 'call':
+        return { ...expression, args: expression.args.map((argument) => this.expression(argument)) };
+      case 'test':
+        return { ...expression, filter: this.filter(expression.filter) };
+      case 'bucket':
+        return { ...expression, of: this.expression(expression.of) };
+      case 'literal':
+      case 'dynamic':
+      case 'position':
+        return expression;
+    }
+  }
+
+  private measure<T extends Measure>(measure: T): T {
+    return { ...measure, of: measure.of && this.expression(measure.of) };
+  }
+
+  private related({ relation, filter }: { relation: Relation; filter: Filter }): Filter {
+    this.assertPlain(relation.lookup);
+    return allOf([this.rights.rows(relation.target, 'read'), this.filter(filter)]);
+  }
+
+  /** A summary covers all children, and a formula with its own permission entry is granted whole. */
+  private fieldValue(field: Field): Expression {
+    const { expression, object } = field;
+    const whole = !expression || field.type === 'summary' || object.permissions?.fields.get(field)?.read;
+    if (whole || this.rights.isSystem || fieldsIn(expression).length === 0) return { kind: 'field', field };
+    return { kind: 'field', field, formula: this.expression(expression) };
+  }
+
+  private assertPlain(field: Field): void {
+    if (this.rights.view(field) === 'plain') return;
+    throw new GatewayError('FORBIDDEN', `You may not filter, sort, group or aggregate by "${field.ref}".`, {
+      object: field.object.name,
+      operation: 'read',
+      field: field.name,
+    });
+  }
+}

@@ -1,0 +1,128 @@
+import { LRUCache } from 'lru-cache';
+import { GatewayError } from '../common/errors.js';
+import { memoize } from '../common/values.js';
+import type { Caller } from '../model/caller.js';
+import { ALWAYS, allOf, anyOf, compare, type Filter, isAlways, NEVER, not } from '../model/expression.js';
+import type { Field, ObjectModel } from '../model/object.js';
+import type { Mask, Operation, Permissions, RecordOperation, RecordRule, Roles } from '../model/permissions.js';
+import { claimsIn, fieldsIn } from '../model/walk.js';
+
+export type FieldView = 'plain' | 'hidden' | Mask;
+
+const ADMIN: Roles = ['admin'];
+const ATTRIBUTES_SUFFIX = /\.attrs$/;
+
+/** What a set of roles may do. Claims stay parameters of its filters, so callers with equal roles share one. */
+export class Rights {
+  constructor(
+    readonly key: string,
+    private readonly roles: ReadonlySet<string>,
+    readonly signedIn: boolean,
+    readonly isSystem: boolean,
+  ) {}
+
+  has(roles: Roles): boolean {
+    return this.isSystem || roles.some((role) => (role === '*' ? this.signedIn : this.roles.has(role)));
+  }
+
+  may(object: ObjectModel, operation: Operation): boolean {
+    return this.has(object.permissions?.roles[operation] ?? ADMIN);
+  }
+
+  assertMay(object: ObjectModel, operation: Operation): void {
+    if (!this.may(object, operation)) throw this.refusal(`${operation} "${object.name}"`, { object, operation });
+  }
+
+  /** `what` completes "You may not …". */
+  refusal(what: string, about: { object?: ObjectModel; operation: string; field?: Field }): GatewayError {
+    const details = { object: about.object?.name, operation: about.operation, field: about.field?.name };
+    return this.signedIn
+      ? new GatewayError('FORBIDDEN', `You may not ${what}.`, details)
+      : new GatewayError('UNAUTHENTICATED', `Sign in to ${what}.`, details);
+  }
+
+  /** The records that the operation may touch. Changing one also needs the filter for `read`. */
+  rows(object: ObjectModel, operation: RecordOperation): Filter {
+    if (!this.may(object, operation)) return NEVER;
+    if (this.isSystem || !object.permissions) return ALWAYS;
+    return allOf([this.fence(object), this.granted(object.permissions, operation)]);
+  }
+
+  /** Row-level security, which a record must also pass after it is written. */
+  fence(object: ObjectModel): Filter {
+    const security = object.permissions?.rowSecurity;
+    if (this.isSystem || !security) return ALWAYS;
+    const conditions = security.exceptions.filter(({ role }) => this.has([role])).map(({ condition }) => condition);
+    const chosen = conditions.includes('bypass') ? 'bypass' : (conditions[0] ?? security.defaultRule);
+    return chosen === 'bypass' ? ALWAYS : givenClaims(chosen);
+  }
+
+  private granted(permissions: Permissions, operation: RecordOperation): Filter {
+    const { roles, recordRules, sharingRules, manualSharing } = permissions;
+    const seesAll = this.has(roles.modify_all) || (operation === 'read' && this.has(roles.view_all));
+    if (seesAll || recordRules.length === 0) return ALWAYS;
+    const ways = [
+      ...recordRules.filter((rule) => rule.grants[operation]).map((rule) => decidedBy(rule, recordRules, operation)),
+      ...sharingRules
+        .filter((rule) => rule.grants[operation] && this.has(rule.roles))
+        .map((rule) => givenClaims(rule.condition)),
+    ];
+    if (manualSharing?.[operation]) ways.push({ kind: 'shared', operation });
+    return ways.some(isAlways) ? ALWAYS : anyOf(ways);
+  }
+
+  readonly view: (field: Field) => FieldView = memoize((field: Field): FieldView => {
+    if (field.type === 'password') return 'hidden';
+    if (this.isSystem) return 'plain';
+    const owner = attributesOwner(field);
+    if (owner) return this.view(owner) === 'plain' ? 'plain' : 'hidden';
+    const { permissions } = field.object;
+    const readers = permissions?.fields.get(field)?.read;
+    if (readers ? !this.has(readers) : this.readsRestricted(field)) return 'hidden';
+    const mask = permissions?.masks.get(field);
+    return mask && !this.has(mask.visibleTo) ? mask : 'plain';
+  });
+
+  private readsRestricted({ expression, object }: Field): boolean {
+    const restricted = (field: Field): boolean =>
+      this.view(field) !== 'plain' || (field.object !== object && !this.may(field.object, 'read'));
+    return expression !== undefined && fieldsIn(expression).some(restricted);
+  }
+
+  assertMayWrite(field: Field): void {
+    const writers = field.object.permissions?.fields.get(attributesOwner(field) ?? field)?.update;
+    if (writers && !this.has(writers)) {
+      throw this.refusal(`write "${field.ref}"`, { object: field.object, operation: 'update', field });
+    }
+  }
+}
+
+function attributesOwner(field: Field): Field | undefined {
+  return ATTRIBUTES_SUFFIX.test(field.name) ? field.object.fields.get(field.name.replace(ATTRIBUTES_SUFFIX, '')) : undefined;
+}
+
+/** A condition that needs a missing claim grants nothing, even where it is a negation. */
+export function givenClaims(condition: Filter): Filter {
+  return allOf([...claimsIn(condition).map((claim) => not(compare(claim, 'isNull'))), condition]);
+}
+
+/** A granting rule decides unless a rule of higher priority matches and refuses, with none above that one granting. */
+function decidedBy(rule: RecordRule, rules: readonly RecordRule[], operation: RecordOperation): Filter {
+  const overruling = rules.filter((other) => other.priority > rule.priority && !other.grants[operation]);
+  return allOf([givenClaims(rule.condition), ...overruling.map((other) => not(other.condition))]);
+}
+
+const ROLE_SETS_KEPT = 1000;
+const known = new LRUCache<string, Rights>({ max: ROLE_SETS_KEPT });
+
+export const rightsOf: (caller: Caller) => Rights = memoize(({ id, roles, isSystem }: Caller) => {
+  // Only a caller without a token has the role `anonymous` alone; a token without a subject is still a token.
+  const signedIn = isSystem || id !== null || roles.some((role) => role !== 'anonymous');
+  const key = isSystem ? 'system' : JSON.stringify([signedIn, ...[...roles].sort()]);
+  let rights = known.get(key);
+  if (!rights) {
+    rights = new Rights(key, new Set(roles), signedIn, isSystem);
+    known.set(key, rights);
+  }
+  return rights;
+});

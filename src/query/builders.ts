@@ -1,0 +1,24 @@
+import { ALWAYS, compare, type Expression, type Filter, fieldValue, literal } from '../model/expression.js';
+import type { ObjectModel } from '../model/object.js';
+import type { RecordsQuery, Selection, TotalsQuery, ValueSelection } from './query.js';
+
+export const selectValue = (key: string, expression: Expression): ValueSelection => ({
+  kind: 'value',
+  key,
+  expression,
+});
+
+export const selectId = (object: ObjectModel, key = 'id'): ValueSelection => selectValue(key, fieldValue(object.id));
+
+export function recordsQuery(object: ObjectModel, filter: Filter, select: readonly Selection[]): RecordsQuery {
+  return { kind: 'records', object, filter, select, orderBy: [], limit: null };
+}
+
+/** Gives `[{ count }]`. */
+export function countQuery(object: ObjectModel, filter: Filter = ALWAYS): TotalsQuery {
+  const measures = [{ key: 'count', measure: { fn: 'count' as const } }];
+  return { kind: 'totals', object, filter, groupBy: [], measures, orderBy: [], limit: null };
+}
+
+export const idIs = (object: ObjectModel, id: string): Filter =>
+  compare(fieldValue(object.id), 'eq', literal(object.id.value, id));

@@ -1,0 +1,170 @@
+import { type SQL, sql } from 'drizzle-orm';
+import type { AuthorizedQuery } from '../access/authorize.js';
+import { applyMask } from '../access/masks.js';
+import type { Limits } from '../common/limits.js';
+import { decoderOf, sqlTypeOf } from '../fields/kinds.js';
+import { type Literal, typeOf, typeOfMeasure } from '../model/expression.js';
+import type { Relation } from '../model/object.js';
+import { countQuery } from '../query/builders.js';
+import { cursorType, totalOrder } from '../query/paging.js';
+import type { Query, RecordsQuery, Selection, TotalsQuery } from '../query/query.js';
+import type { Features } from './connection/database.js';
+import { filterSql, valueSql } from './sql/expressions.js';
+import { column, relatedSource, type Scope, type Source, sourceByKey, tableSource } from './sql/scope.js';
+import { pickRecords, selectAnyBehind, selectTotals } from './sql/select.js';
+import { inlineInteger, type Statement, StatementBuilder } from './sql/statement.js';
+import { commaList } from './sql/tables.js';
+
+export interface Cell {
+  readonly column: number;
+  readonly decode: (text: string) => unknown;
+}
+
+/** How one entry of a record is made from a row. */
+export type Entry =
+  | ({ readonly kind: 'value'; readonly key: string } & Cell)
+  | { readonly kind: 'joined'; readonly key: string; readonly column: number; readonly entries: readonly Entry[] }
+  | BatchedEntry;
+
+/** A to-many relation, read for all parents at once. `column` holds the parent's id. */
+export interface BatchedEntry {
+  readonly kind: 'batched';
+  readonly key: string;
+  readonly column: number;
+  readonly plan: Plan;
+}
+
+/**
+ * The statements for one level of a query. Those of a batched level take the parents' ids as their one input, and
+ * the first column of each row says which parent it belongs to, counting from 1.
+ */
+export interface Plan {
+  readonly rows: Statement;
+  readonly entries: readonly Entry[];
+  /** Totals without groups: one record, not a list. */
+  readonly single: boolean;
+  readonly page?: PagePlan;
+}
+
+/** `rows` reads one record more than `size`, to see whether the page is the last. */
+export interface PagePlan {
+  readonly size: number;
+  readonly backward: boolean;
+  readonly sortCells: readonly Cell[];
+  readonly total?: Statement;
+  readonly behind?: Statement;
+}
+
+export interface PlanOptions {
+  readonly features: Features;
+  readonly limits: Limits;
+  /** Of the query before it was authorized. */
+  readonly literals: readonly Literal[];
+}
+
+export function planQuery(query: AuthorizedQuery, options: PlanOptions): Plan {
+  return new LevelPlanner(options, query).plan();
+}
+
+class LevelPlanner {
+  private readonly columns: SQL[] = [];
+  private readonly joins: SQL[] = [];
+
+  constructor(
+    private readonly options: PlanOptions,
+    private readonly query: Query,
+    private readonly via?: Relation,
+  ) {}
+
+  plan(): Plan {
+    return this.query.kind === 'totals' ? this.totals(this.query) : this.records(this.query);
+  }
+
+  /** One more than a response may hold, so that too many is noticed without reading them all. */
+  private get ceiling(): number {
+    return this.options.limits.response_records + 1;
+  }
+
+  private get firstColumn(): number {
+    return this.via ? 1 : 0;
+  }
+
+  /** A level under a relation is the same select, run for each parent by a lateral join. Limits count per parent. */
+  private statement(select: (source: Source) => SQL): Statement {
+    const builder = new StatementBuilder(this.options.features, this.options.literals);
+    if (!this.via) return builder.finish(select(tableSource(builder, this.query.object)));
+    const ids = builder.input(0, sqlTypeOf({ kind: this.via.from.id.value.kind, list: true }));
+    const level = select(sourceByKey(builder, this.via, sql`parent.id`));
+    // Twice the ceiling, since each parent's page reads one record that is not part of the response.
+    return builder.finish(
+      sql`select parent.n, level.* from unnest(${ids}) with ordinality parent(id, n) cross join lateral (${level}) level limit ${inlineInteger(2 * this.ceiling)}`,
+    );
+  }
+
+  private totals(query: TotalsQuery): Plan {
+    const typed = [
+      ...query.groupBy.map(({ key, expression }) => ({ key, type: typeOf(expression) })),
+      ...query.measures.map(({ key, measure }) => ({ key, type: typeOfMeasure(measure) })),
+    ];
+    return {
+      rows: this.statement((source) => selectTotals(source, query, Math.min(query.limit ?? Infinity, this.ceiling))),
+      entries: typed.map(({ key, type }, index) => ({
+        kind: 'value',
+        key,
+        column: this.firstColumn + index,
+        decode: decoderOf(type),
+      })),
+      single: query.groupBy.length === 0,
+    };
+  }
+
+  private records(query: RecordsQuery): Plan {
+    const { object, filter, page } = query;
+    const order = totalOrder(object, query.orderBy, this.via);
+    const size = Math.min(query.limit ?? Infinity, this.ceiling);
+    let entries: Entry[] = [];
+    let sortCells: Cell[] = [];
+    const rows = this.statement((source) => {
+      const picked = pickRecords(source, query, order, page ? size + 1 : size);
+      entries = query.select.map((selection) => this.entry(source.scope, selection));
+      if (page) {
+        const decoders = order.map((key) => decoderOf(cursorType(key)));
+        sortCells = picked.sortValues.map((value, index) => ({ column: this.add(value), decode: decoders[index] ?? String }));
+      }
+      const columns = this.columns.length ? commaList(this.columns) : sql`true`;
+      return sql`select ${columns} from ${picked.from}${sql.join(this.joins)} order by ${picked.orderBy}`;
+    });
+    if (!page) return { rows, entries, single: false };
+    const looksBehind = page.lookBehind && (page.backward ? page.before : page.after);
+    const total = page.total ? this.statement((source) => selectTotals(source, countQuery(object, filter), 1)) : undefined;
+    const behind = looksBehind ? this.statement((source) => selectAnyBehind(source, filter, order, page)) : undefined;
+    return { rows, entries, single: false, page: { size, backward: page.backward, sortCells, total, behind } };
+  }
+
+  private add(value: SQL): number {
+    return this.firstColumn + this.columns.push(value) - 1;
+  }
+
+  private entry(scope: Scope, selection: Selection): Entry {
+    const { key } = selection;
+    if (selection.kind === 'value') {
+      const { expression, mask } = selection;
+      const plain = decoderOf(typeOf(expression));
+      const decode = mask === undefined ? plain : (text: string) => applyMask(mask, plain(text));
+      return { kind: 'value', key, column: this.add(valueSql(scope, expression)), decode };
+    }
+    const { relation, query } = selection;
+    if (relation.many || query.kind === 'totals') {
+      const plan = new LevelPlanner(this.options, query, relation).plan();
+      return { kind: 'batched', key, column: this.add(column(scope, scope.object.id)), plan };
+    }
+    const target = relatedSource(scope, relation);
+    this.joins.push(sql` left join ${target.from} on ${target.where} and ${filterSql(target.scope, query.filter)}`);
+    return {
+      kind: 'joined',
+      key,
+      column: this.add(sql`${column(target.scope, relation.target.id)} is not null`),
+      entries: query.select.map((inner) => this.entry(target.scope, inner)),
+    };
+  }
+}

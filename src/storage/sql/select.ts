@@ -1,0 +1,77 @@
+import { type SQL, sql } from 'drizzle-orm';
+import type { Filter } from '../../model/expression.js';
+import type { OrderKey, Paging, RecordsQuery, TotalsQuery } from '../../query/query.js';
+import { matching, measureSql, valueSql } from './expressions.js';
+import { anyRange, direction, rangesAfter, reversed } from './keyset.js';
+import type { Source } from './scope.js';
+import { inlineInteger } from './statement.js';
+import { commaList, qualified } from './tables.js';
+
+const LOCKS = { update: 'for no key update', delete: 'for update' };
+
+const sortColumn = (index: number): string => `#${index}`;
+
+export interface PickedRecords {
+  /** A subquery with the alias of the source's scope, which holds the chosen rows whole. */
+  readonly from: SQL;
+  readonly sortValues: readonly SQL[];
+  readonly orderBy: SQL;
+}
+
+/**
+ * Filters, sorts and cuts in a subquery, so that joins, formulas and summaries are computed for the page alone.
+ * A backward page comes out in reverse.
+ */
+export function pickRecords(source: Source, query: RecordsQuery, order: readonly OrderKey[], limit: number): PickedRecords {
+  const { scope } = source;
+  const { page } = query;
+  const keys = page?.backward ? reversed(order) : order;
+  const [start, end] = page?.backward ? [page.before, page.after] : [page?.after, page?.before];
+  const table = sql.identifier(scope.alias);
+  const sorted = (prefix: SQL): SQL =>
+    commaList(keys.map((key, index) => sql`${prefix}${sql.identifier(sortColumn(index))} ${direction(key)}`));
+  const cut = sql`order by ${sorted(sql``)} limit ${inlineInteger(limit)}`;
+
+  const values = keys.map((key, index) => sql`${valueSql(scope, key.expression)} as ${sql.identifier(sortColumn(index))}`);
+  let rows = sql`select ${table}.*, ${commaList(values)} ${matching(source, query.filter)}`;
+  if (end) rows = sql`${rows} and ${anyRange(rangesAfter(scope, reversed(keys), end))}`;
+  const [range, nulls] = start ? rangesAfter(scope, keys, start) : [];
+  if (range && nulls) rows = sql`(${rows} and ${range} ${cut}) union all (${rows} and ${nulls} ${cut})`;
+  else if (range) rows = sql`${rows} and ${range}`;
+
+  const offset = query.offset && sql` offset ${scope.builder.operand(query.offset)}`;
+  const lock = query.lock && sql` ${sql.raw(LOCKS[query.lock])} of ${table}`;
+  return {
+    from: sql`(${rows} ${cut}${offset}${lock}) ${table}`,
+    sortValues: keys.map((_, index) => qualified(scope.alias, sortColumn(index))),
+    orderBy: sorted(sql`${table}.`),
+  };
+}
+
+/** Whether any record lies on the side of the cursor that the page does not read, the cursor's own included. */
+export function selectAnyBehind(source: Source, filter: Filter, order: readonly OrderKey[], page: Paging): SQL {
+  const keys = page.backward ? order : reversed(order);
+  const sorted = commaList(keys.map((key) => sql`${valueSql(source.scope, key.expression)} ${direction(key)}`));
+  const ranges = rangesAfter(source.scope, keys, (page.backward ? page.before : page.after) ?? [], true);
+  // An ordered look-up instead of `exists`, which may choose to scan the table for its one row.
+  const found = ranges.map((range) => sql`(select true ${matching(source, filter)} and ${range} order by ${sorted} limit 1)`);
+  return sql`select coalesce(${commaList(found)}, false)`;
+}
+
+/** The groups' keys, then the measures. */
+export function selectTotals(source: Source, query: TotalsQuery, limit: number): SQL {
+  const { scope } = source;
+  const columns = [
+    ...query.groupBy.map(({ expression }) => valueSql(scope, expression)),
+    ...query.measures.map(({ measure }) => measureSql(scope, measure)),
+  ];
+  const totals = sql`select ${columns.length ? commaList(columns) : sql`count(*)`} ${matching(source, query.filter)}`;
+  const offset = query.offset && sql` offset ${scope.builder.operand(query.offset)}`;
+  if (query.groupBy.length === 0) return sql`${totals} limit ${inlineInteger(limit)}${offset}`;
+  // By position, since an expression that holds parameters would not be recognized a second time.
+  const keys = [...query.groupBy, ...query.measures].map(({ key }) => key);
+  const groups = query.groupBy.map((_, index) => inlineInteger(index + 1));
+  const asked = query.orderBy.map((key) => sql`${inlineInteger(keys.indexOf(key.key) + 1)} ${direction(key)}`);
+  const order = commaList([...asked, ...groups]);
+  return sql`${totals} group by ${commaList(groups)} order by ${order} limit ${inlineInteger(limit)}${offset}`;
+}

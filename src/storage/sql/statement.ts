@@ -1,0 +1,84 @@
+import { is, Placeholder, type SQL, sql } from 'drizzle-orm';
+import { PgDialect } from 'drizzle-orm/pg-core';
+import { encodeValue, sqlTypeOf } from '../../fields/kinds.js';
+import type { Caller } from '../../model/caller.js';
+import type { Literal, Operand } from '../../model/expression.js';
+import { resolveDynamic } from '../../query/dynamic.js';
+import type { Features } from '../connection/database.js';
+
+/** What differs between two runs of one statement. */
+export interface Bindings {
+  /** Those of the query at hand, in the order of its shape. */
+  readonly literals: readonly Literal[];
+  readonly caller: Caller;
+  readonly now: Date;
+  /** Parameters that the statement's runner supplies as PostgreSQL text, such as the keys of a batch. */
+  readonly inputs: readonly (string | null)[];
+}
+
+export interface Statement {
+  readonly text: string;
+  bind(bindings: Bindings): (string | null)[];
+}
+
+type Binder = (bindings: Bindings) => string | null;
+
+const dialect = new PgDialect();
+
+/** Collects the parameters and table aliases of one statement while its SQL is put together. */
+export class StatementBuilder {
+  private readonly binders: Binder[] = [];
+  private readonly slots: ReadonlyMap<Literal, number>;
+  private aliases = 0;
+
+  /** `literals` vary from run to run. Any other literal comes from the catalog and is fixed. */
+  constructor(
+    readonly features: Features,
+    literals: readonly Literal[] = [],
+  ) {
+    this.slots = new Map(literals.map((literal, slot) => [literal, slot]));
+  }
+
+  alias(): string {
+    return `t${this.aliases++}`;
+  }
+
+  /** `adapt` changes a value that is not null before it is sent. */
+  operand(operand: Operand, adapt?: (value: unknown) => unknown): SQL {
+    const { type } = operand;
+    const valueOf = this.source(operand);
+    return this.parameter(sqlTypeOf(type), (bindings) => {
+      const value = valueOf(bindings);
+      return encodeValue(type, adapt && value !== null ? adapt(value) : value);
+    });
+  }
+
+  private source(operand: Operand): (bindings: Bindings) => unknown {
+    if (operand.kind === 'dynamic') return ({ caller, now }) => resolveDynamic(operand, caller, now);
+    const slot = this.slots.get(operand);
+    return slot === undefined ? () => operand.value : ({ literals }) => literals[slot]?.value ?? null;
+  }
+
+  input(index: number, sqlType: string): SQL {
+    return this.parameter(sqlType, ({ inputs }) => inputs[index] ?? null);
+  }
+
+  parameter(sqlType: string, binder: Binder): SQL {
+    return sql`${sql.placeholder(String(this.binders.push(binder) - 1))}::${sql.raw(sqlType)}`;
+  }
+
+  finish(query: SQL): Statement {
+    const { sql: text, params } = dialect.sqlToQuery(query);
+    const binders = params.map((param): Binder => {
+      const binder = is(param, Placeholder) ? this.binders[Number(param.name)] : undefined;
+      return binder ?? (() => (param === null ? null : String(param)));
+    });
+    return { text, bind: (bindings) => binders.map((binder) => binder(bindings)) };
+  }
+}
+
+/** A number that is part of the statement's shape. The planner needs to see a limit to choose a good plan once. */
+export function inlineInteger(value: number): SQL {
+  if (!Number.isSafeInteger(value)) throw new Error(`${value} is not an integer.`);
+  return sql.raw(String(value));
+}

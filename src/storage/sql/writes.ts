@@ -1,0 +1,162 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { LRUCache } from 'lru-cache';
+import { memoize } from '../../common/values.js';
+import { encodeArray, encodeValue, sqlTypeOf } from '../../fields/kinds.js';
+import type { Field, LinkTable, ObjectModel } from '../../model/object.js';
+import type { Features } from '../connection/database.js';
+import { nextAutoNumber } from '../layout.js';
+import { type Statement, StatementBuilder } from './statement.js';
+import { commaList, linkTableOf, tableOf } from './tables.js';
+
+/** Checked values by field. */
+export type Values = ReadonlyMap<Field, unknown>;
+
+/** A statement and its inputs. Every list travels as one array, so no write can run out of parameters. */
+export interface Write {
+  readonly statement: Statement;
+  readonly inputs: readonly (string | null)[];
+}
+
+const STATEMENTS_PER_OBJECT = 64;
+const statementsOf = memoize((_: ObjectModel) => new LRUCache<string, Statement>({ max: STATEMENTS_PER_OBJECT }));
+
+function cached(features: Features, object: ObjectModel, key: string, build: (builder: StatementBuilder) => SQL): Statement {
+  const statements = statementsOf(object);
+  let statement = statements.get(key);
+  if (!statement) {
+    const builder = new StatementBuilder(features);
+    statement = builder.finish(build(builder));
+    statements.set(key, statement);
+  }
+  return statement;
+}
+
+const nameOf = (field: Field): SQL => sql`${sql.identifier(field.column ?? field.name)}`;
+
+function cast(text: SQL, field: Field): SQL {
+  const value = sql`${text}::${sql.raw(sqlTypeOf(field.value))}`;
+  // Without its length, since an explicit cast would cut text that an assignment refuses.
+  const native = field.nativeType?.replace(/^character(\(\d+\))?/, 'text').replace(/^text varying(\(\d+\))?/, 'text');
+  return native === undefined ? value : sql`${value}::${sql.raw(native)}`;
+}
+
+/** The values of several records, column by column. A column that is the same in all of them is sent once. */
+class Columns {
+  readonly inputs: (string | null)[];
+  readonly key: string;
+  private readonly varies: boolean[];
+
+  constructor(
+    private readonly fields: readonly Field[],
+    rows: readonly Values[],
+  ) {
+    // The first column always varies, since it is what gives one row per record.
+    this.varies = fields.map(
+      (field, index) => rows.length > 1 && (index === 0 || rows.some((row) => row.get(field) !== rows[0]?.get(field))),
+    );
+    this.inputs = fields.map((field, index) =>
+      this.varies[index]
+        ? encodeArray(rows.map((row) => encodeValue(field.value, row.get(field))))
+        : encodeValue(field.value, rows[0]?.get(field)),
+    );
+    this.key = fields.map((field, index) => field.name + (this.varies[index] ? '*' : '')).join();
+  }
+
+  value(builder: StatementBuilder, field: Field): SQL {
+    const index = this.fields.indexOf(field);
+    return cast(this.varies[index] ? sql.raw(`given.c${index}`) : builder.input(index, 'text'), field);
+  }
+
+  from(builder: StatementBuilder): SQL | undefined {
+    const indexes = this.varies.flatMap((varies, index) => (varies ? [index] : []));
+    if (indexes.length === 0) return undefined;
+    const arrays = commaList(indexes.map((index) => builder.input(index, 'text[]')));
+    return sql` from unnest(${arrays}) given(${sql.raw(indexes.map((index) => `c${index}`).join(', '))})`;
+  }
+}
+
+/** Returns the new ids in order. `fields` have columns; an auto number that is null takes the next number. */
+export function insertRows(features: Features, object: ObjectModel, fields: readonly Field[], rows: readonly Values[]): Write {
+  // With nothing but defaults to insert, the ids' nulls still have to say how many rows there are.
+  const columns = new Columns(fields.length ? fields : [object.id], rows);
+  const statement = cached(features, object, `insert ${fields.length} ${columns.key}`, (builder) => {
+    const values = fields.map((field) => {
+      const given = columns.value(builder, field);
+      return field.type === 'auto_number' ? sql`coalesce(${given}, ${nextAutoNumber(field)})` : given;
+    });
+    const names = fields.length ? sql`(${commaList(fields.map(nameOf))})` : undefined;
+    return sql`insert into ${tableOf(object)} ${names} select ${commaList(values)}${columns.from(builder)} returning ${nameOf(object.id)}`;
+  });
+  return { statement, inputs: columns.inputs };
+}
+
+/** Each row holds the record's id beside the values of `fields`. */
+export function updateRows(features: Features, object: ObjectModel, fields: readonly Field[], rows: readonly Values[]): Write {
+  const columns = new Columns([object.id, ...fields], rows);
+  const statement = cached(features, object, `update ${columns.key}`, (builder) => {
+    const changes = commaList(fields.map((field) => sql`${nameOf(field)} = ${columns.value(builder, field)}`));
+    const found = sql`stored.${nameOf(object.id)} = ${columns.value(builder, object.id)}`;
+    return sql`update ${tableOf(object)} stored set ${changes}${columns.from(builder)} where ${found}`;
+  });
+  return { statement, inputs: columns.inputs };
+}
+
+const idList = (object: ObjectModel): string => sqlTypeOf({ kind: object.id.value.kind, list: true });
+
+export function deleteLinks(features: Features, field: Field, link: LinkTable, ids: readonly string[]): Write {
+  const statement = cached(features, field.object, `unlink ${field.name}`, (builder) => {
+    const sources = builder.input(0, idList(field.object));
+    return sql`delete from ${linkTableOf(field, link)} where ${sql.identifier(link.sourceColumn)} = any(${sources})`;
+  });
+  return { statement, inputs: [encodeArray(ids)] };
+}
+
+export function insertLinks(
+  features: Features,
+  field: Field,
+  link: LinkTable,
+  targetsById: ReadonlyMap<string, readonly string[]>,
+): Write {
+  const statement = cached(features, field.object, `link ${field.name}`, (builder) => {
+    const names = [link.sourceColumn, link.targetColumn, ...(link.positionColumn ? [link.positionColumn] : [])];
+    const types = [idList(field.object), sqlTypeOf(field.value), 'integer[]'];
+    const arrays = commaList(names.map((_, index) => builder.input(index, types[index] ?? 'text[]')));
+    const columns = commaList(names.map((name) => sql`${sql.identifier(name)}`));
+    return sql`insert into ${linkTableOf(field, link)} (${columns}) select * from unnest(${arrays})`;
+  });
+  const rows = [...targetsById].flatMap(([id, targets]) => targets.map((target, index) => [id, target, `${index}`]));
+  return { statement, inputs: [0, 1, 2].map((column) => encodeArray(rows.map((row) => row[column] ?? null))) };
+}
+
+/** One statement for all tables: foreign keys are checked at its end, so records that refer to each other can go. */
+export function deleteRows(features: Features, idsByObject: ReadonlyMap<ObjectModel, Iterable<string>>): Write {
+  const builder = new StatementBuilder(features);
+  const deletes = [...idsByObject.keys()].flatMap((object, index) => {
+    const ids = builder.input(index, idList(object));
+    // An adopted link table may lack the cascade that ours have.
+    const links = [...object.fields.values()].flatMap((field) =>
+      field.link && !field.link.positionColumn
+        ? [sql`delete from ${linkTableOf(field, field.link)} where ${sql.identifier(field.link.sourceColumn)} = any(${ids})`]
+        : [],
+    );
+    return [...links, sql`delete from ${tableOf(object)} where ${nameOf(object.id)} = any(${ids})`];
+  });
+  const shares = [...idsByObject.keys()].flatMap((object, index) =>
+    object.permissions?.manualSharing
+      ? [sql`delete from objectgate.shares where object = ${object.name} and record_id = any(${builder.input(index, 'text[]')})`]
+      : [],
+  );
+  const steps = [...deletes, ...shares].map((step, index) => sql`${sql.raw(`d${index}`)} as (${step})`);
+  return {
+    statement: builder.finish(sql`with ${commaList(steps)} select`),
+    inputs: [...idsByObject.values()].map((ids) => encodeArray([...ids])),
+  };
+}
+
+/** Makes other transactions that ask for the same key wait until this one ends. */
+export function lockKey(features: Features, object: ObjectModel, key: string): Write {
+  const statement = cached(features, object, 'lock', (builder) => {
+    return sql`select pg_advisory_xact_lock(hashtextextended(${builder.input(0, 'text')}, 0))`;
+  });
+  return { statement, inputs: [`${object.schema}.${object.table} ${key}`] };
+}
