@@ -98,7 +98,9 @@ export class Rights {
 }
 
 function attributesOwner(field: Field): Field | undefined {
-  return ATTRIBUTES_SUFFIX.test(field.name) ? field.object.fields.get(field.name.replace(ATTRIBUTES_SUFFIX, '')) : undefined;
+  return ATTRIBUTES_SUFFIX.test(field.name)
+    ? field.object.fields.get(field.name.replace(ATTRIBUTES_SUFFIX, ''))
+    : undefined;
 }
 
 /** A condition that needs a missing claim grants nothing, even where it is a negation. */

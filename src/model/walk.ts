@@ -48,5 +48,7 @@ export function fieldsIn(tree: Node): Field[] {
 }
 
 export function claimsIn(tree: Node): Dynamic[] {
-  return nodesIn(tree).filter((node): node is Dynamic => node.kind === 'dynamic' && node.name.startsWith('$current_user'));
+  return nodesIn(tree).filter(
+    (node): node is Dynamic => node.kind === 'dynamic' && node.name.startsWith('$current_user'),
+  );
 }

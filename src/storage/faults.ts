@@ -28,13 +28,19 @@ function explain(fault: StatementFault, catalog: Catalog, limits: Limits): Error
     case '23503':
       return new GatewayError('CONFLICT', `This would leave a ${record} pointing at one that does not exist.`);
     case '23502': {
-      const field: Field | undefined = [...(object?.fields.values() ?? [])].find(({ column }) => column === fault.column);
-      const message = field ? `"${field.name}" is required.` : `The table of this ${record} needs a value that has no field.`;
+      const field: Field | undefined = [...(object?.fields.values() ?? [])].find(
+        ({ column }) => column === fault.column,
+      );
+      const message = field
+        ? `"${field.name}" is required.`
+        : `The table of this ${record} needs a value that has no field.`;
       return new ValidationError([{ field: field?.name ?? null, rule: 'required', message }]);
     }
     case '23514':
     case '23P01':
-      return new ValidationError([{ field: null, rule: 'database', message: `A check in the database refuses this ${record}.` }]);
+      return new ValidationError([
+        { field: null, rule: 'database', message: `A check in the database refuses this ${record}.` },
+      ]);
     case '40001':
     case '40P01':
       return new GatewayError('CONFLICT', 'This write collided with another one and was undone. Try it again.');

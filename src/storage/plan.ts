@@ -129,14 +129,19 @@ class LevelPlanner {
       entries = query.select.map((selection) => this.entry(source.scope, selection));
       if (page) {
         const decoders = order.map((key) => decoderOf(cursorType(key)));
-        sortCells = picked.sortValues.map((value, index) => ({ column: this.add(value), decode: decoders[index] ?? String }));
+        sortCells = picked.sortValues.map((value, index) => ({
+          column: this.add(value),
+          decode: decoders[index] ?? String,
+        }));
       }
       const columns = this.columns.length ? commaList(this.columns) : sql`true`;
       return sql`select ${columns} from ${picked.from}${sql.join(this.joins)} order by ${picked.orderBy}`;
     });
     if (!page) return { rows, entries, single: false };
     const looksBehind = page.lookBehind && (page.backward ? page.before : page.after);
-    const total = page.total ? this.statement((source) => selectTotals(source, countQuery(object, filter), 1)) : undefined;
+    const total = page.total
+      ? this.statement((source) => selectTotals(source, countQuery(object, filter), 1))
+      : undefined;
     const behind = looksBehind ? this.statement((source) => selectAnyBehind(source, filter, order, page)) : undefined;
     return { rows, entries, single: false, page: { size, backward: page.backward, sortCells, total, behind } };
   }

@@ -37,6 +37,8 @@ export class SeedLedger {
   /** Fresh tables have no statistics, and the first queries would be planned blind. */
   async analyze(tables: readonly { schema: string; table: string }[]): Promise<void> {
     const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
-    await this.db.query(`analyze ${tables.map(({ schema, table }) => `${quoted(schema)}.${quoted(table)}`).join(', ')}`);
+    await this.db.query(
+      `analyze ${tables.map(({ schema, table }) => `${quoted(schema)}.${quoted(table)}`).join(', ')}`,
+    );
   }
 }

@@ -110,7 +110,8 @@ export function valueSql(scope: Scope, expression: Expression): SQL {
       return sql`(${filterSql(scope, expression.filter)} is true)`;
     case 'bucket': {
       const value = valueSql(scope, expression.of);
-      const moment = typeOf(expression.of).kind === 'date' ? sql`${value}::timestamp` : sql`${value} at time zone 'UTC'`;
+      const moment =
+        typeOf(expression.of).kind === 'date' ? sql`${value}::timestamp` : sql`${value} at time zone 'UTC'`;
       return sql`date_trunc(${expression.interval}::text, ${moment})::date`;
     }
     case 'position':

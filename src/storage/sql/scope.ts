@@ -32,7 +32,11 @@ export function column(scope: Scope, field: Field): SQL {
 
 export function tableSource(builder: StatementBuilder, object: ObjectModel): Source {
   const alias = builder.alias();
-  return { scope: { builder, object, alias }, from: sql`${tableOf(object)} ${sql.identifier(alias)}`, where: sql`true` };
+  return {
+    scope: { builder, object, alias },
+    from: sql`${tableOf(object)} ${sql.identifier(alias)}`,
+    where: sql`true`,
+  };
 }
 
 export interface Links {

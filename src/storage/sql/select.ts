@@ -22,7 +22,12 @@ export interface PickedRecords {
  * Filters, sorts and cuts in a subquery, so that joins, formulas and summaries are computed for the page alone.
  * A backward page comes out in reverse.
  */
-export function pickRecords(source: Source, query: RecordsQuery, order: readonly OrderKey[], limit: number): PickedRecords {
+export function pickRecords(
+  source: Source,
+  query: RecordsQuery,
+  order: readonly OrderKey[],
+  limit: number,
+): PickedRecords {
   const { scope } = source;
   const { page } = query;
   const keys = page?.backward ? reversed(order) : order;
@@ -32,7 +37,9 @@ export function pickRecords(source: Source, query: RecordsQuery, order: readonly
     commaList(keys.map((key, index) => sql`${prefix}${sql.identifier(sortColumn(index))} ${direction(key)}`));
   const cut = sql`order by ${sorted(sql``)} limit ${inlineInteger(limit)}`;
 
-  const values = keys.map((key, index) => sql`${valueSql(scope, key.expression)} as ${sql.identifier(sortColumn(index))}`);
+  const values = keys.map(
+    (key, index) => sql`${valueSql(scope, key.expression)} as ${sql.identifier(sortColumn(index))}`,
+  );
   let rows = sql`select ${table}.*, ${commaList(values)} ${matching(source, query.filter)}`;
   if (end) rows = sql`${rows} and ${anyRange(rangesAfter(scope, reversed(keys), end))}`;
   const [range, nulls] = start ? rangesAfter(scope, keys, start) : [];
@@ -54,7 +61,9 @@ export function selectAnyBehind(source: Source, filter: Filter, order: readonly 
   const sorted = commaList(keys.map((key) => sql`${valueSql(source.scope, key.expression)} ${direction(key)}`));
   const ranges = rangesAfter(source.scope, keys, (page.backward ? page.before : page.after) ?? [], true);
   // An ordered look-up instead of `exists`, which may choose to scan the table for its one row.
-  const found = ranges.map((range) => sql`(select true ${matching(source, filter)} and ${range} order by ${sorted} limit 1)`);
+  const found = ranges.map(
+    (range) => sql`(select true ${matching(source, filter)} and ${range} order by ${sorted} limit 1)`,
+  );
   return sql`select coalesce(${commaList(found)}, false)`;
 }
 

@@ -46,9 +46,9 @@ export class StatementBuilder {
   /** `adapt` changes a value that is not null before it is sent. */
   operand(operand: Operand, adapt?: (value: unknown) => unknown): SQL {
     const { type } = operand;
-    const valueOf = this.source(operand);
+    const valueIn = this.source(operand);
     return this.parameter(sqlTypeOf(type), (bindings) => {
-      const value = valueOf(bindings);
+      const value = valueIn(bindings);
       return encodeValue(type, adapt && value !== null ? adapt(value) : value);
     });
   }

@@ -13,7 +13,8 @@ const keyOf = (field: Field): string => `field:${field.name}`;
 
 export const tableOf: (object: ObjectModel) => PgTable = memoize((object: ObjectModel) => {
   const columns = storedFields(object).map(
-    (field) => [keyOf(field), textColumn(field.column ?? field.name, field.nativeType ?? sqlTypeOf(field.value))] as const,
+    (field) =>
+      [keyOf(field), textColumn(field.column ?? field.name, field.nativeType ?? sqlTypeOf(field.value))] as const,
   );
   // `pgSchema` refuses the name `public`, but a name must not depend on the search path.
   return new PgSchema(object.schema).table(object.table, Object.fromEntries(columns));
@@ -30,6 +31,7 @@ export function linkTableOf(field: Field, link: LinkTable): SQL {
   return sql`${sql.identifier(field.object.schema)}.${sql.identifier(link.table)}`;
 }
 
-export const qualified = (table: string, column: string): SQL => sql`${sql.identifier(table)}.${sql.identifier(column)}`;
+export const qualified = (table: string, column: string): SQL =>
+  sql`${sql.identifier(table)}.${sql.identifier(column)}`;
 
 export const commaList = (items: readonly SQL[]): SQL => sql.join([...items], sql`, `);

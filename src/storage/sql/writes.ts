@@ -20,7 +20,12 @@ export interface Write {
 const STATEMENTS_PER_OBJECT = 64;
 const statementsOf = memoize((_: ObjectModel) => new LRUCache<string, Statement>({ max: STATEMENTS_PER_OBJECT }));
 
-function cached(features: Features, object: ObjectModel, key: string, build: (builder: StatementBuilder) => SQL): Statement {
+function cached(
+  features: Features,
+  object: ObjectModel,
+  key: string,
+  build: (builder: StatementBuilder) => SQL,
+): Statement {
   const statements = statementsOf(object);
   let statement = statements.get(key);
   if (!statement) {
@@ -76,7 +81,12 @@ class Columns {
 }
 
 /** Returns the new ids in order. `fields` have columns; an auto number that is null takes the next number. */
-export function insertRows(features: Features, object: ObjectModel, fields: readonly Field[], rows: readonly Values[]): Write {
+export function insertRows(
+  features: Features,
+  object: ObjectModel,
+  fields: readonly Field[],
+  rows: readonly Values[],
+): Write {
   // With nothing but defaults to insert, the ids' nulls still have to say how many rows there are.
   const columns = new Columns(fields.length ? fields : [object.id], rows);
   const statement = cached(features, object, `insert ${fields.length} ${columns.key}`, (builder) => {
@@ -91,7 +101,12 @@ export function insertRows(features: Features, object: ObjectModel, fields: read
 }
 
 /** Each row holds the record's id beside the values of `fields`. */
-export function updateRows(features: Features, object: ObjectModel, fields: readonly Field[], rows: readonly Values[]): Write {
+export function updateRows(
+  features: Features,
+  object: ObjectModel,
+  fields: readonly Field[],
+  rows: readonly Values[],
+): Write {
   const columns = new Columns([object.id, ...fields], rows);
   const statement = cached(features, object, `update ${columns.key}`, (builder) => {
     const changes = commaList(fields.map((field) => sql`${nameOf(field)} = ${columns.value(builder, field)}`));
@@ -136,14 +151,18 @@ export function deleteRows(features: Features, idsByObject: ReadonlyMap<ObjectMo
     // An adopted link table may lack the cascade that ours have.
     const links = [...object.fields.values()].flatMap((field) =>
       field.link && !field.link.positionColumn
-        ? [sql`delete from ${linkTableOf(field, field.link)} where ${sql.identifier(field.link.sourceColumn)} = any(${ids})`]
+        ? [
+            sql`delete from ${linkTableOf(field, field.link)} where ${sql.identifier(field.link.sourceColumn)} = any(${ids})`,
+          ]
         : [],
     );
     return [...links, sql`delete from ${tableOf(object)} where ${nameOf(object.id)} = any(${ids})`];
   });
   const shares = [...idsByObject.keys()].flatMap((object, index) =>
     object.permissions?.manualSharing
-      ? [sql`delete from objectgate.shares where object = ${object.name} and record_id = any(${builder.input(index, 'text[]')})`]
+      ? [
+          sql`delete from objectgate.shares where object = ${object.name} and record_id = any(${builder.input(index, 'text[]')})`,
+        ]
       : [],
   );
   const steps = [...deletes, ...shares].map((step, index) => sql`${sql.raw(`d${index}`)} as (${step})`);
