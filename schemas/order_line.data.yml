@@ -1,0 +1,25 @@
+- { id: line-01-1, order: order-01, product: alarm-clock, quantity: 6, unit_price: 24 }
+- { id: line-01-2, order: order-01, product: morning-lawn, quantity: 4, unit_price: 38 }
+- { id: line-01-3, order: order-01, product: glass-pot, quantity: 3, unit_price: 27.9 }
+- { id: line-02-1, order: order-02, product: alarm-clock, quantity: 30, unit_price: 24, discount: 0.1 }
+- { id: line-02-2, order: order-02, product: jasmine-cloud, quantity: 12, unit_price: 42, discount: 0.1 }
+- { id: line-02-3, order: order-02, product: glass-pot, quantity: 10, unit_price: 27.9 }
+- { id: line-03-1, order: order-03, product: pillow, quantity: 4, unit_price: 18 }
+- { id: line-03-2, order: order-03, product: cold-nose, quantity: 4, unit_price: 16 }
+- { id: line-04-1, order: order-04, product: morning-lawn, quantity: 8, unit_price: 38 }
+- { id: line-04-2, order: order-04, product: jasmine-cloud, quantity: 8, unit_price: 42 }
+- { id: line-04-3, order: order-04, product: pillow, quantity: 10, unit_price: 18, discount: 0.05 }
+- { id: line-05-1, order: order-05, product: morning-lawn, quantity: 5, unit_price: 38 }
+- { id: line-05-2, order: order-05, product: slow-dragon, quantity: 2, unit_price: 56 }
+- { id: line-06-1, order: order-06, product: campfire, quantity: 10, unit_price: 31.5 }
+- { id: line-07-1, order: order-07, product: alarm-clock, quantity: 25, unit_price: 24, discount: 0.1 }
+- { id: line-07-2, order: order-07, product: slow-dragon, quantity: 6, unit_price: 56 }
+- { id: line-08-1, order: order-08, product: alarm-clock, quantity: 12, unit_price: 24 }
+- { id: line-08-2, order: order-08, product: pillow, quantity: 6, unit_price: 18 }
+- { id: line-09-1, order: order-09, product: slow-dragon, quantity: 20, unit_price: 56, discount: 0.4 }
+- { id: line-10-1, order: order-10, product: jasmine-cloud, quantity: 20, unit_price: 42, discount: 0.1 }
+- { id: line-10-2, order: order-10, product: slow-dragon, quantity: 10, unit_price: 56, discount: 0.1 }
+- { id: line-10-3, order: order-10, product: cold-nose, quantity: 15, unit_price: 16 }
+- { id: line-11-1, order: order-11, product: campfire, quantity: 3, unit_price: 31.5 }
+- { id: line-11-2, order: order-11, product: jasmine-cloud, quantity: 4, unit_price: 42 }
+- { id: line-12-1, order: order-12, product: pillow, quantity: 5, unit_price: 18 }

@@ -1,0 +1,7 @@
+- { id: task-1, project: house-blend, title: Mix three samples, assignee: sue, hours: 6, done: true }
+- { id: task-2, project: house-blend, title: Hold a blind tasting, assignee: max, hours: 3, done: true }
+- { id: task-3, project: house-blend, title: Design the tin, assignee: sue, hours: 10, due_date: 2026-05-15 }
+- { id: task-4, project: house-blend, title: Agree on a price, assignee: max, hours: 1, priority: high }
+- { id: task-5, project: tasting-day, title: Send the invitations, assignee: sam, hours: 2, done: true }
+- { id: task-6, project: tasting-day, title: Borrow eighty cups, assignee: sue, hours: 1.5, done: true }
+- { id: task-7, project: iced-menu, title: Try cold brewing the mint, assignee: sam, hours: 4, priority: low }
