@@ -2,9 +2,10 @@ import { badInput } from '../../common/errors.js';
 import { quote } from '../../common/values.js';
 import type { Operator } from '../../fields/kinds.js';
 import { ALWAYS, allOf, type Filter, fieldValue, not, some, typeOf } from '../../model/expression.js';
+import { findField } from '../../model/names.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
 import { condition, type Subject } from '../conditions.js';
-import { followPath, readableField, resolveValuePath } from '../paths.js';
+import { countOf, followPath, readableField, resolveValuePath } from '../paths.js';
 import { comparable, comparison, flagOf } from './comparison.js';
 import { type FilterOperator, isPresenceTest, parseOperator, positiveOf } from './operators.js';
 import { behind, deeper, type FilterOptions, refuseEmptyIfStrict, rootScope, type Scope } from './scope.js';
@@ -32,6 +33,10 @@ export function findTarget(name: string, outer: Scope): Target {
   if (computed) return { steps: [], subject: { name, expression: computed }, scope: outer };
   const { relations: steps, object, last } = followPath(outer.object, name, outer);
   const scope = steps.reduce((inner, step) => deeper(behind(inner, step)), outer);
+  const counted = steps.at(-1);
+  if (counted?.many && last === 'count' && !findField(object, last)) {
+    return { steps: steps.slice(0, -1), subject: { name, expression: countOf(counted) }, scope };
+  }
   const children = object.fields.has(last) ? undefined : object.relations.get(last);
   const field = children?.inverse ? children.target.id : readableField(object, last, scope);
   const relation = children?.inverse ? children : field.relation;

@@ -4,6 +4,7 @@ import { type Data, memoize } from '../../common/values.js';
 import { ALWAYS, type Expression, fieldValue } from '../../model/expression.js';
 import { findField, findRelation } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
+import { selectValue } from '../builders.js';
 import { oneSpelling, withKnownKeys } from '../keys.js';
 import { notARelation, readableField } from '../paths.js';
 import type { RecordsQuery, Selection } from '../query.js';
@@ -12,18 +13,16 @@ import { parseComputed } from './measures.js';
 import { parseOrder } from './order.js';
 import { NESTED_KEYS, type Wish, wishesOf } from './wishes.js';
 
-const value = (key: string, expression: Expression): Selection => ({ kind: 'value', key, expression });
-
 function attributesOf(field: Field | undefined): Selection[] {
   const store = field?.attributes?.store;
-  return store ? [value(store.name, fieldValue(store))] : [];
+  return store ? [selectValue(store.name, fieldValue(store))] : [];
 }
 
 /** Every field but passwords, under its declared name, each followed by its attributes. */
 export const allFields = memoize((object: ObjectModel): readonly Selection[] =>
   [...object.fields.values()]
     .filter((field) => field.type !== 'password')
-    .flatMap((field) => [value(field.name, fieldValue(field)), ...attributesOf(field)]),
+    .flatMap((field) => [selectValue(field.name, fieldValue(field)), ...attributesOf(field)]),
 );
 
 /** The records that one level of a JSON query asks for, without paging. */
@@ -48,7 +47,7 @@ function selectionOf(request: Data, columns: readonly string[], level: Level): r
   for (const [name, wish] of named) {
     const here = { ...level, path: wish.path };
     const selected =
-      wish.request || wish.columns.length ? expanded(name, wish, here) : value(name, ownValue(name, here));
+      wish.request || wish.columns.length ? expanded(name, wish, here) : selectValue(name, ownValue(name, here));
     for (const selection of [selected, ...attributesOf(findField(level.object, name))])
       byKey.set(selection.key, selection);
   }

@@ -1,6 +1,7 @@
 import { badInput, type InputPath } from '../../common/errors.js';
 import { type Data, isData, quote } from '../../common/values.js';
 import { findField, findRelation } from '../../model/names.js';
+import { unknownField } from '../conditions.js';
 import { oneSpelling } from '../keys.js';
 import { parseSerialIncludes, type SerialIncludes } from '../serial/includes.js';
 import { FILTER_KEYS, type Level, ORDER_KEYS, RANGE_KEYS, under } from './context.js';
@@ -50,14 +51,22 @@ export function wishesOf(request: Data, columns: readonly string[], level: Level
     found.request = nested;
   }
 
+  function checkName(name: string, path: InputPath): void {
+    const { object, computed } = level;
+    if (findField(object, name) || object.relations.has(name) || computed?.has(name)) return;
+    throw unknownField(object, name, path, computed?.keys());
+  }
+
   for (const column of columns) include(column, level.path);
   for (const [name, value, path] of entriesOf(includes, under(level, key))) {
-    if (value === true) include(name, path);
+    if (value === false) checkName(name, path);
+    else if (value === true) include(name, path);
     else expand(name, isLongForm(value, name, level) ? value : { includes: value }, path);
   }
   for (const [name, value, path] of entriesOf(request.expand, under(level, 'expand'))) {
     const isQuery = isData(value) && (Object.keys(value).length === 0 || isLongForm(value, name, level));
-    expand(name, isQuery ? value : value === true ? {} : { includes: value }, path);
+    if (value === false) checkName(name, path);
+    else expand(name, isQuery ? value : value === true ? {} : { includes: value }, path);
   }
   return { everyField, named };
 }
@@ -85,9 +94,9 @@ function entriesOf(input: unknown, level: Level): Entry[] {
     });
   }
   if (!isData(input)) throw badInput(`Expected true, false or the fields to include, not ${quote(input)}.`, path);
-  return Object.entries(input).flatMap(([name, value]): Entry[] => {
+  return Object.entries(input).map(([name, value]): Entry => {
     if (value === undefined || value === null) throw badInput(`Expected true or false, not ${value}.`, [...path, name]);
-    return value === false ? [] : [[name, value, [...path, name]]];
+    return [name, value, [...path, name]];
   });
 }
 

@@ -1,5 +1,4 @@
 import type { InputPath } from '../../common/errors.js';
-import type { Data } from '../../common/values.js';
 import { matchAt, skipSpace, syntaxError } from './syntax.js';
 
 /** One token. Values stay text, so that the field's type decides what `00420` means. */
@@ -15,7 +14,6 @@ export interface SerialCondition {
 
 const HEAD = /(\$text|[\p{L}_][\p{L}\p{N}_.-]*)(?:(!=|>=|<=|>|<|=)|:([a-zA-Z_]+)=|:(empty|notEmpty)(?!\S))/uy;
 const WORD = /\S*/y;
-const NUMBER = /^-?\d+(\.\d+)?$/;
 const SYMBOLS: Readonly<Record<string, string>> = {
   '=': 'eq',
   '!=': 'not',
@@ -78,24 +76,16 @@ function joins({ field, op, value }: SerialCondition): boolean {
   return field === '$text' || op === 'in' || (op === 'eq' && !isBooleanText(value));
 }
 
-/** The JSON filter that the conditions stand for where no schema says what type a value has. */
-export function plainFilters(conditions: readonly SerialCondition[]): Data {
-  const guess = (text: string): string | number => (NUMBER.test(text) ? Number(text) : text);
-  const plain = ({ field, op, value }: SerialCondition): unknown => {
-    if (field === '$text') return value;
-    if (typeof value !== 'string') return { op, value: typeof value === 'boolean' ? value : value.map(guess) };
-    const guessed = isBooleanText(value) ? value === 'true' : guess(value);
-    return op === 'eq' ? guessed : { op, value: guessed };
-  };
-  return Object.fromEntries(conditions.map((condition) => [condition.field, plain(condition)]));
-}
-
-/** One serial string from tokens that a shell has split already, so that a space inside one belongs to its value. */
+/**
+ * One serial string from tokens that a shell has split already, so that a space inside one belongs to its value,
+ * unless what follows each space is a condition too.
+ */
 export function joinSerialTokens(tokens: readonly string[]): string {
   const quoted = (token: string): string => {
     const head = matchAt(HEAD, token, 0)?.[0] ?? '';
     const value = token.slice(head.length);
-    return /\s/.test(value) && !value.startsWith('"') ? head + JSON.stringify(value) : token;
+    const isSerialAlready = value.startsWith('"') || token.split(/\s+/).every((word) => matchAt(HEAD, word, 0));
+    return /\s/.test(value) && !isSerialAlready ? head + JSON.stringify(value) : token;
   };
   return tokens.map((token) => quoted(token.trim())).join(' ');
 }

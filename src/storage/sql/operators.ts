@@ -31,7 +31,7 @@ export const operators: Readonly<Record<BinaryOperator, (left: SQL, right: Right
   contains: (left, right) => sql`${left} like ${pattern(right, '%', '%')}`,
   startsWith: (left, right) => sql`${left} like ${pattern(right, '', '%')}`,
   endsWith: (left, right) => sql`${left} like ${pattern(right, '%', '')}`,
-  like: (left, right) => sql`${left} like ${right.sql()} escape ''`,
+  like: (left, right) => sql`${left} like ${right.sql()}`,
   icontains: (left, right) => {
     const collation = sql.identifier(right.builder.features.caseCollation);
     return sql`(${left}) collate ${collation} ilike ${pattern(right, '%', '%')} collate ${collation}`;

@@ -1,0 +1,68 @@
+import stringWidth from 'string-width';
+import { stringify } from 'yaml';
+import { cellText, csvLine } from '../common/csv.js';
+import { type Data, isData, own } from '../common/values.js';
+import type { Selection } from '../query/query.js';
+
+/** The keys that lead to a value, through to-one relations. */
+export type Column = readonly string[];
+
+/** A to-one relation spreads into a column for each of its fields; anything else fills one cell. */
+export function columnsOf(select: readonly Selection[]): Column[] {
+  return select.flatMap((selection) =>
+    selection.kind === 'relation' && !selection.relation.many && selection.query.kind === 'records'
+      ? columnsOf(selection.query.select).map((column) => [selection.key, ...column])
+      : [[selection.key]],
+  );
+}
+
+export const valueAt = (record: Data, column: Column): unknown =>
+  column.reduce<unknown>((value, key) => (isData(value) ? own(value, key) : value), record);
+
+const headerOf = (columns: readonly Column[]): string[] => columns.map((column) => column.join('.'));
+
+export const asJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+
+/** Quoted as YAML 1.1 needs, so that older readers also take `no` and `2031-03-01` as text. */
+export const asYaml = (value: unknown): string =>
+  stringify(value, { compat: 'yaml-1.1', aliasDuplicateObjects: false });
+
+export function asCsv(records: readonly Data[], columns: readonly Column[]): string {
+  const rows = records.map((record) => columns.map((column) => valueAt(record, column)));
+  return [headerOf(columns), ...rows].map(csvLine).join('');
+}
+
+const WIDEST_CELL = 60;
+
+/** A short list reads better without JSON's punctuation. */
+function readable(value: unknown): string {
+  if (!Array.isArray(value)) return cellText(value);
+  const only = (item: unknown): unknown => {
+    const values = isData(item) ? Object.values(item) : [];
+    return values.length === 1 ? values[0] : item;
+  };
+  return value.map((item) => cellText(only(item))).join(', ');
+}
+
+/** One line without control characters, which a terminal would obey. */
+function tableCell(value: unknown): string {
+  const line = readable(value).replace(/[\p{Cc}\p{Bidi_Control}]+/gu, ' ');
+  // Two UTF-16 units for each character is the most there can be.
+  const characters = [...line.slice(0, 2 * WIDEST_CELL + 1)];
+  return characters.length > WIDEST_CELL ? `${characters.slice(0, WIDEST_CELL - 1).join('')}…` : line;
+}
+
+export function asTable(records: readonly Data[], columns: readonly Column[]): string {
+  const padded = headerOf(columns).map((name, index) => {
+    const values = records.map((record) => valueAt(record, columns[index] ?? []));
+    const cells = values.map(tableCell);
+    const width = cells.reduce((widest, cell) => Math.max(widest, stringWidth(cell)), stringWidth(name));
+    const isNumbers = values.some((value) => typeof value === 'number');
+    return [name, '-'.repeat(width), ...cells].map((cell) => {
+      const gap = ' '.repeat(width - stringWidth(cell));
+      return isNumbers ? gap + cell : cell + gap;
+    });
+  });
+  const line = (row: number): string => padded.map((cells) => cells[row]).join('  ');
+  return Array.from({ length: records.length + 2 }, (_, row) => `${line(row).trimEnd()}\n`).join('');
+}
