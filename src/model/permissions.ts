@@ -42,17 +42,29 @@ export interface ViewPermission {
   readonly visibleTo: ReadonlyMap<Field, Roles>;
 }
 
+export const MASK_TOKEN = /\{(?:(first|last)(\d*)|domain)\}/g;
+
 export interface Mask {
   /** Text with the tokens `{firstN}`, `{lastN}`, `{first}` and `{domain}`. */
   readonly format: string;
   readonly visibleTo: Roles;
 }
 
+export const CHANGE_EVENTS = ['create', 'update', 'delete'] as const;
+export const AUDIT_EVENTS = [
+  ...CHANGE_EVENTS,
+  'access_denied',
+  'permission_grant',
+  'permission_revoke',
+  'sensitive_field_access',
+] as const;
+export type AuditEvent = (typeof AUDIT_EVENTS)[number];
+
 export interface AuditSettings {
-  readonly events: readonly string[];
+  readonly events: ReadonlySet<AuditEvent>;
   readonly retentionDays?: number;
   readonly alerts: readonly {
-    readonly event: string;
+    readonly event: AuditEvent;
     readonly threshold: number;
     readonly windowMinutes: number;
     readonly notify: Roles;

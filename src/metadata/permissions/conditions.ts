@@ -1,0 +1,282 @@
+import { z } from 'zod';
+import { GatewayError } from '../../common/errors.js';
+import type { Limits } from '../../common/limits.js';
+import { quote } from '../../common/values.js';
+import { type KindName, ValueFault } from '../../fields/spec.js';
+import {
+  ALWAYS,
+  allOf,
+  anyOf,
+  type Expression,
+  type Filter,
+  isAlways,
+  not,
+  some,
+  typeOf,
+} from '../../model/expression.js';
+import { findRelation } from '../../model/names.js';
+import type { ObjectModel, Relation } from '../../model/object.js';
+import { dynamicOperand, isClaim } from '../../query/dynamic.js';
+import { findTarget, parseCondition } from '../../query/filters/condition.js';
+import { isPresenceTest, parseOperator } from '../../query/filters/operators.js';
+import { parseFilter } from '../../query/filters/parse.js';
+import { rootScope } from '../../query/filters/scope.js';
+import { FormulaError, parseFormula, parseFormulaCondition } from '../../query/formula/parse.js';
+import type { Located } from '../files/located.js';
+import { castAs } from '../files/values.js';
+import { type Problems, type Severity, suggest } from '../problems.js';
+import { passingWhenMissing } from './missing.js';
+
+/** Stands for a condition in the shape of a file. `readCondition` checks the rest. */
+export const conditionShape = z
+  .union([z.record(z.string(), z.unknown()), z.array(z.unknown()), z.string()])
+  .describe('A condition: field, operator and value; all_of or any_of; a lookup; or a formula.');
+
+export interface ConditionOptions {
+  readonly limits: Limits;
+  readonly problems: Problems;
+  /** For what a validation rule asserts: a comparison with a missing value passes. The `if` of an `if`/`then` never does. */
+  readonly missingPasses?: boolean;
+  /** Of what is not understood. An error unless given. */
+  readonly severity?: Severity;
+}
+
+/** A condition in any spelling. Undefined when a part of it was not understood, which has then been reported. */
+export function readCondition(node: Located, object: ObjectModel, options: ConditionOptions): Filter | undefined {
+  try {
+    return read(node, { ...options, object });
+  } catch (error) {
+    if (!(error instanceof Misread)) throw error;
+    options.problems.add(options.severity ?? 'error', error.node, error.message, error.hint);
+    return undefined;
+  }
+}
+
+interface Context extends ConditionOptions {
+  readonly object: ObjectModel;
+}
+
+class Misread extends Error {
+  constructor(
+    readonly node: Located,
+    message: string,
+    readonly hint?: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Places the complaint of a parser that knows nothing of files. */
+function at<T>(node: Located, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    if (error instanceof FormulaError) throw new Misread(node, error.message, error.hint);
+    if (error instanceof ValueFault) throw new Misread(node, `This value ${error.message}.`);
+    throw error instanceof GatewayError ? new Misread(node, error.message) : error;
+  }
+}
+
+function allowKeys(node: Located, ...keys: string[]): void {
+  for (const [key, entry] of node.entries) {
+    if (keys.includes(key) || key === 'type' || key === 'description') continue;
+    throw new Misread(entry, `Unknown key "${key}" in this condition.`, suggest(key, keys, `Use ${keys.join(', ')}.`));
+  }
+}
+
+function needed(node: Located, ...spellings: string[]): Located {
+  const [entry, second] = spellings.flatMap((key) => node.get(key) ?? []);
+  if (!entry) throw new Misread(node, `The key "${spellings[0]}" is missing from this condition.`);
+  if (second) throw new Misread(second, `"${entry.key}" and "${second.key}" say the same thing. Keep one.`);
+  return entry;
+}
+
+function textOf(node: Located): string {
+  if (node.text === undefined) throw new Misread(node, `"${node.key}" must be text.`);
+  return node.text;
+}
+
+const asserted = (filter: Filter, { missingPasses }: Context): Filter =>
+  missingPasses ? passingWhenMissing(filter) : filter;
+
+type Reader = (node: Located, context: Context) => Filter;
+
+const BY_TYPE = new Map<string, Reader>([
+  ['simple', comparison],
+  ['complex', expression],
+  ['formula', expression],
+  ['lookup', parent],
+]);
+
+/** Without a `type`, the first of these keys that a condition has says what it is. */
+const BY_KEY = new Map<string, Reader>([
+  ['field', comparison],
+  ['all_of', group],
+  ['any_of', group],
+  ['if', implication],
+  ['expression', expression],
+  ['formula', expression],
+  ['via', parent],
+  ['lookup', wrapped('lookup', parent)],
+  ['has_related', wrapped('has_related', children)],
+]);
+
+function read(node: Located, context: Context): Filter {
+  if (node.isList) return sequence(node, context);
+  if (typeof node.value === 'string') return formula(node, context);
+  if (!node.isMap) throw new Misread(node, `Expected a condition, not ${node.isNull ? 'nothing' : node.text}.`);
+  const type = node.entries.get('type');
+  const byType = BY_TYPE.get(type?.text ?? '');
+  if (byType) return byType(node, context);
+  const byKey = [...BY_KEY].find(([key]) => node.entries.has(key))?.[1];
+  if (!byKey) return filterDialect(node, context);
+  if (!type) return byKey(node, context);
+  const hint = suggest(type.text ?? '', BY_TYPE.keys(), `Use ${[...BY_TYPE.keys()].join(', ')}.`);
+  throw new Misread(type, `${quote(type.value)} is not a type of condition.`, hint);
+}
+
+function filterDialect(node: Located, context: Context): Filter {
+  const filter = at(node, () => parseFilter(context.object, node.value, { limits: context.limits, trusted: true }));
+  if (isAlways(filter)) throw new Misread(node, 'This condition is empty.');
+  return asserted(filter, context);
+}
+
+function formula(node: Located, context: Context): Filter {
+  const filter = at(node, () => parseFormulaCondition(textOf(node), context.object));
+  return asserted(filter, context);
+}
+
+function expression(node: Located, context: Context): Filter {
+  const body = needed(node, 'expression', 'formula');
+  if (!node.entries.has('operator')) {
+    allowKeys(node, body.key);
+    return read(body, context);
+  }
+  const left = at(body, () => parseFormula(textOf(body), context.object));
+  return compared(node, body, left, context);
+}
+
+function comparison(node: Located, context: Context): Filter {
+  const field = needed(node, 'field');
+  const name = textOf(field);
+  const claim = isClaim(name) ? at(field, () => claimLike(name, node.get('value'))) : undefined;
+  return compared(node, field, claim, context);
+}
+
+/** A claim has no declared type, so it takes that of the value that it is compared with. */
+function claimLike(name: string, value: Located | undefined): Expression {
+  const sample = typeof (value?.items[0] ?? value)?.value;
+  const kind: KindName = sample === 'number' || sample === 'boolean' ? sample : 'text';
+  return dynamicOperand(name, { kind, list: /\.(roles|teams|groups)$/.test(name) });
+}
+
+/** `subject` names a field, or stands for `left`. */
+function compared(node: Located, subject: Located, left: Expression | undefined, context: Context): Filter {
+  allowKeys(node, subject.key, 'operator', 'value', 'compare_to');
+  const { object, limits } = context;
+  const field = textOf(subject);
+  const options = { limits, trusted: true, computed: left && new Map([[field, left]]) };
+  const target = at(subject, () => findTarget(field, rootScope(object, options)));
+  const operator = at(node.at('operator'), () => parseOperator(node.entries.get('operator')?.value ?? '=', []));
+  const [value, other] = [node.entries.get('value'), node.entries.get('compare_to')];
+  if (value && other) throw new Misread(other, 'A condition takes "value" or "compare_to", not both.');
+  const kind = isPresenceTest(operator) ? 'boolean' : typeOf(target.subject.expression).kind;
+  const filter = at(other ?? value ?? node, () =>
+    parseCondition(object, { field, operator, value: value && castAs(kind, value), compareTo: other?.value }, options),
+  );
+  return asserted(filter, context);
+}
+
+function itemsOf(node: Located): readonly Located[] {
+  if (node.items.length === 0) throw new Misread(node, `"${node.key}" must be a list of one or more conditions.`);
+  return node.items;
+}
+
+function group(node: Located, context: Context): Filter {
+  allowKeys(node, 'all_of', 'any_of');
+  const joined = (key: string, join: (parts: Filter[]) => Filter): Filter => {
+    const list = node.entries.get(key);
+    return list ? join(itemsOf(list).map((item) => read(item, context))) : ALWAYS;
+  };
+  return allOf([joined('all_of', allOf), joined('any_of', anyOf)]);
+}
+
+function implication(node: Located, context: Context): Filter {
+  allowKeys(node, 'if', 'then');
+  const gate = read(needed(node, 'if'), { ...context, missingPasses: false });
+  return anyOf([not(gate), read(needed(node, 'then'), context)]);
+}
+
+function connectorOf(item: Located | undefined): 'and' | 'or' | undefined {
+  const word = item?.text?.toLowerCase();
+  return word === 'and' || word === 'or' ? word : undefined;
+}
+
+/** Conditions with `and` or `or` between them. A missing word means `and`, which binds tighter. */
+function sequence(node: Located, context: Context): Filter {
+  const items = itemsOf(node);
+  if (/^[\w.]+$/.test(items[0]?.text ?? '') && !connectorOf(items[0])) return filterDialect(node, context);
+  let run: Filter[] = [];
+  const alternatives = [run];
+  for (const [index, item] of items.entries()) {
+    const connector = connectorOf(item);
+    if (!connector) run.push(read(item, context));
+    else if (index === 0 || index === items.length - 1 || connectorOf(items[index - 1])) {
+      throw new Misread(item, `"${connector}" must stand between two conditions.`);
+    } else if (connector === 'or') {
+      run = [];
+      alternatives.push(run);
+    }
+  }
+  return anyOf(alternatives.map(allOf));
+}
+
+function wrapped(key: string, reader: Reader): Reader {
+  return (node, context) => {
+    allowKeys(node, key);
+    const inner = needed(node, key);
+    // The object may have a field of this name.
+    return inner.isMap ? reader(inner, context) : filterDialect(node, context);
+  };
+}
+
+/** The one relation among `candidates` that leads to the condition's `object`. */
+function relationTo(node: Located, candidates: readonly Relation[], from: ObjectModel, key: string): Relation {
+  const named = node.get('object');
+  const [relation, second] = candidates.filter(({ target }) => !named || target.name === named.text);
+  const to = named ? ` and ${quote(named.text)}` : ' and another object';
+  if (!relation) throw new Misread(named ?? node, `No such lookup links "${from.name}"${to}.`);
+  if (second) throw new Misread(node, `Several lookups link "${from.name}"${to}.`, `Name one with "${key}".`);
+  return relation;
+}
+
+/** The record behind a lookup passes a condition. */
+function parent(node: Located, context: Context): Filter {
+  allowKeys(node, 'object', 'via', 'match_field', 'condition', 'validate');
+  const { object } = context;
+  let candidates = [...object.fields.values()].flatMap((field) => field.relation ?? []);
+  if (node.get('via') ?? node.get('match_field')) {
+    const via = needed(node, 'via', 'match_field');
+    const name = textOf(via);
+    const relation = findRelation(object, name);
+    if (!relation) {
+      throw new Misread(via, `"${object.name}" has no lookup ${quote(name)}.`, suggest(name, object.relations.keys()));
+    }
+    candidates = [relation];
+  }
+  const relation = relationTo(node, candidates, object, 'via');
+  const found = some(relation, read(needed(node, 'condition', 'validate'), { ...context, object: relation.target }));
+  return context.missingPasses ? anyOf([found, not(some(relation, ALWAYS))]) : found;
+}
+
+/** Some record that points here passes a filter. */
+function children(node: Located, { object, ...options }: Context): Filter {
+  allowKeys(node, 'object', 'relation_field', 'filter');
+  const name = node.get('relation_field')?.text;
+  const candidates = object.dependents.filter(
+    ({ target, lookup }) => name === undefined || findRelation(target, name)?.lookup === lookup,
+  );
+  const relation = relationTo(node, candidates, object, 'relation_field');
+  const filter = node.entries.get('filter');
+  return some(relation, filter ? read(filter, { ...options, object: relation.target, missingPasses: false }) : ALWAYS);
+}

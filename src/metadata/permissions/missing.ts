@@ -1,0 +1,42 @@
+import {
+  ALWAYS,
+  anyOf,
+  type Comparison,
+  compare,
+  type Expression,
+  type Filter,
+  not,
+  some,
+  typeOf,
+} from '../../model/expression.js';
+import { nodesIn } from '../../model/walk.js';
+
+const comparesValues = (node: Filter | Expression): boolean => node.kind === 'compare' && node.right !== undefined;
+
+function missingSides({ left, right }: Comparison): Filter[] {
+  if (!right) return [];
+  const sides = [left, right].filter((side) => side.kind !== 'literal');
+  return sides.map((side) => compare(side, side === left && typeOf(side).list ? 'isEmpty' : 'isNull'));
+}
+
+/** Like a CHECK in SQL: a comparison with a missing value counts as whichever answer lets the whole filter pass. */
+export function passingWhenMissing(filter: Filter, wanted = true): Filter {
+  switch (filter.kind) {
+    case 'and':
+    case 'or':
+      return { ...filter, parts: filter.parts.map((part) => passingWhenMissing(part, wanted)) };
+    case 'not':
+      return not(passingWhenMissing(filter.part, !wanted));
+    case 'compare':
+      return wanted ? anyOf([filter, ...missingSides(filter)]) : filter;
+    case 'some': {
+      const { relation } = filter;
+      const reached = some(relation, passingWhenMissing(filter.filter, wanted));
+      const excusable = wanted && !relation.many && nodesIn(filter.filter).some(comparesValues);
+      return excusable ? anyOf([reached, not(some(relation, ALWAYS))]) : reached;
+    }
+    case 'text':
+    case 'shared':
+      return filter;
+  }
+}

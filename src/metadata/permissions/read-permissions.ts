@@ -1,0 +1,128 @@
+import { isData } from '../../common/values.js';
+import { ALWAYS } from '../../model/expression.js';
+import { findField, namesOf } from '../../model/names.js';
+import type { Field } from '../../model/object.js';
+import {
+  type ActionPermission,
+  type AuditEvent,
+  type AuditSettings,
+  CHANGE_EVENTS,
+  MASK_TOKEN,
+  type Mask,
+  type Permissions,
+  type ViewPermission,
+} from '../../model/permissions.js';
+import type { Located } from '../files/located.js';
+import { checkShape } from '../files/shape.js';
+import { suggest } from '../problems.js';
+import { conditionAt, type FileContext, readRecordRules, readRowSecurity, readSharing } from './records.js';
+import { type PermissionFile, permissionFileShape } from './shapes.js';
+
+/** Anything that is not understood is an error, since leaving it out could show what it was meant to hide. */
+export function readPermissions(root: Located, context: FileContext): Permissions | undefined {
+  const file = checkShape(root, permissionFileShape, context.problems, { unknownKeys: 'error' });
+  if (!file) return undefined;
+  return {
+    source: root.source,
+    roles: file.object_permissions,
+    fields: byField(file.field_permissions, root.at('field_permissions'), context, (entry, field, node) => {
+      if (entry.read) refuseHidingId(field, node, context);
+      return entry;
+    }),
+    masks: readMasks(file, root, context),
+    recordRules: readRecordRules(file, root, context),
+    rowSecurity: readRowSecurity(file, root, context),
+    ...readSharing(file, root, context),
+    actions: readActions(file, root, context),
+    views: readViews(file, root, context),
+    audit: readAudit(file),
+  };
+}
+
+function byField<T, R>(
+  entries: Record<string, T>,
+  section: Located,
+  { object, problems }: FileContext,
+  read: (entry: T, field: Field, node: Located) => R,
+): Map<Field, R> {
+  const results = new Map<Field, R>();
+  for (const [name, entry] of Object.entries(entries)) {
+    const field = findField(object, name);
+    const node = section.at(name);
+    if (!field) problems.error(node, `Object "${object.name}" has no field "${name}".`, suggest(name, namesOf(object)));
+    else if (results.has(field)) problems.error(node, `"${name}" is the field "${field.name}", which is listed twice.`);
+    else results.set(field, read(entry, field, node));
+  }
+  return results;
+}
+
+function refuseHidingId(field: Field, node: Located, { object, problems }: FileContext): void {
+  if (field === object.id) problems.error(node, 'The id cannot be hidden or masked.', 'Use a record rule.');
+}
+
+function readMasks(file: PermissionFile, root: Located, context: FileContext): Map<Field, Mask> {
+  return byField(file.field_masking, root.at('field_masking'), context, (mask, field, node) => {
+    refuseHidingId(field, node, context);
+    const [unknown] = /\{\w*\}/.exec(mask.mask_format.replace(MASK_TOKEN, '')) ?? [];
+    if (unknown) {
+      const hint = 'Use {first}, {first2}, {last4} or {domain}.';
+      context.problems.error(node.at('mask_format'), `${unknown} is not a token of a mask.`, hint);
+    }
+    return { format: mask.mask_format, visibleTo: mask.visible_to };
+  });
+}
+
+const RATE_WINDOWS = [
+  ['requests_per_minute', 60],
+  ['requests_per_hour', 3600],
+  ['requests_per_day', 86_400],
+] as const;
+
+function readActions(file: PermissionFile, root: Located, context: FileContext): Map<string, ActionPermission> {
+  const { object, problems } = context;
+  // An action without a handler is declared all the same.
+  const declared = isData(object.definition.actions) ? Object.keys(object.definition.actions) : [];
+  const actions = new Map<string, ActionPermission>();
+  for (const [name, written] of Object.entries(file.action_permissions)) {
+    const node = root.at('action_permissions', name);
+    if (!declared.includes(name) && !object.actions.has(name)) {
+      problems.error(node, `Object "${object.name}" has no action "${name}".`, suggest(name, declared));
+    }
+    const conditions = written.conditions?.length ? node.at('conditions') : undefined;
+    if (conditions && object.actions.get(name)?.type === 'global') {
+      problems.error(conditions, `"${name}" is a global action, so it has no record to test conditions on.`);
+    }
+    actions.set(name, {
+      execute: written.execute,
+      condition: conditions ? conditionAt(conditions, context) : ALWAYS,
+      rateLimits: RATE_WINDOWS.flatMap(([key, seconds]) => {
+        const requests = written.rate_limit[key];
+        return requests ? [{ requests, seconds }] : [];
+      }),
+    });
+  }
+  return actions;
+}
+
+function readViews(file: PermissionFile, root: Located, context: FileContext): Map<string, ViewPermission> {
+  return new Map(
+    Object.entries(file.view_permissions).map(([name, { access, field_restrictions }]) => {
+      const section = root.at('view_permissions', name, 'field_restrictions');
+      return [name, { access, visibleTo: byField(field_restrictions, section, context, (field) => field.visible_to) }];
+    }),
+  );
+}
+
+/** Reading is logged only on request, since it turns each read into a write. */
+const USUAL_EVENTS: readonly AuditEvent[] = ['access_denied', 'permission_grant', 'permission_revoke'];
+
+function readAudit({ audit }: PermissionFile): AuditSettings | undefined {
+  if (!audit?.enabled) return undefined;
+  const listed = audit.events ?? USUAL_EVENTS;
+  const changes = CHANGE_EVENTS.some((event) => listed.includes(event)) ? [] : CHANGE_EVENTS;
+  return {
+    events: new Set([...changes, ...listed, ...audit.alerts.map(({ event }) => event)]),
+    retentionDays: audit.retention_days,
+    alerts: audit.alerts.map(({ window_minutes, ...alert }) => ({ ...alert, windowMinutes: window_minutes })),
+  };
+}

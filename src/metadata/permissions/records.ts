@@ -1,0 +1,123 @@
+import { ALWAYS, allOf, type Filter, NEVER, typeOf } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import type { Grants, Permissions, RecordRule, RowSecurity, SharingRule } from '../../model/permissions.js';
+import { Located } from '../files/located.js';
+import { type ConditionOptions, readCondition } from './conditions.js';
+import type { PermissionFile } from './shapes.js';
+
+export interface FileContext extends ConditionOptions {
+  readonly object: ObjectModel;
+}
+
+type WrittenSharingRule = PermissionFile['sharing_rules'][number];
+
+export const conditionAt = (node: Located, context: FileContext): Filter =>
+  readCondition(node, context.object, context) ?? NEVER;
+
+const grantsOf = (written: Partial<Grants>): Grants => ({ read: false, update: false, delete: false, ...written });
+
+export function readRecordRules(file: PermissionFile, root: Located, context: FileContext): RecordRule[] {
+  return file.record_rules.map((rule, index) => ({
+    name: rule.name ?? `record_rules[${index}]`,
+    priority: rule.priority,
+    condition: conditionAt(root.at('record_rules', index, 'condition'), context),
+    grants: grantsOf(rule.permissions),
+  }));
+}
+
+export function readRowSecurity(file: PermissionFile, root: Located, context: FileContext): RowSecurity | undefined {
+  const written = file.row_level_security;
+  if (!written) return undefined;
+  const node = root.at('row_level_security');
+  const rule = node.get('default_rule');
+  if (!rule && written.enabled) context.problems.error(node, 'The key "default_rule" is missing.');
+  const defaultRule = rule ? conditionAt(rule, context) : NEVER;
+  const exceptions = written.exceptions.map(({ role, bypass = false }, index) => {
+    const exception = node.at('exceptions', index);
+    const condition = exception.get('condition');
+    if (bypass === (condition !== undefined)) {
+      context.problems.error(exception, 'An exception takes either "bypass: true" or a "condition".');
+    }
+    return { role, condition: condition ? conditionAt(condition, context) : bypass ? ('bypass' as const) : NEVER };
+  });
+  return written.enabled ? { defaultRule, exceptions } : undefined;
+}
+
+const SHARING_KEYS = {
+  manual: { needs: [], refuses: ['condition', 'shared_with', 'team_field'] },
+  criteria: { needs: ['condition', 'shared_with'], refuses: ['team_field'] },
+  team: { needs: ['team_field'], refuses: ['shared_with'] },
+} as const;
+
+export function readSharing(
+  file: PermissionFile,
+  root: Located,
+  context: FileContext,
+): Pick<Permissions, 'sharingRules' | 'manualSharing'> {
+  const sharingRules: SharingRule[] = [];
+  const manual: Grants[] = [];
+  for (const [index, rule] of file.sharing_rules.entries()) {
+    const node = root.at('sharing_rules', index);
+    const { needs, refuses } = SHARING_KEYS[rule.type];
+    for (const key of needs) {
+      if (!node.get(key)) context.problems.error(node, `A ${rule.type} sharing rule needs "${key}".`);
+    }
+    for (const key of refuses) {
+      if (node.get(key)) context.problems.error(node.at(key), `A ${rule.type} sharing rule takes no "${key}".`);
+    }
+    const grants = grantsOf(rule.permissions);
+    const records = node.get('condition') ? conditionAt(node.at('condition'), context) : ALWAYS;
+    const audiences = rule.type === 'team' ? teamOf(node, context) : audiencesOf(rule, node, context);
+    if (!rule.enabled) continue;
+    if (rule.type === 'manual') manual.push(grants);
+    const name = rule.name ?? `sharing_rules[${index}]`;
+    for (const { roles, condition } of audiences) {
+      sharingRules.push({ name, roles, grants, condition: allOf([condition, records]) });
+    }
+  }
+  const any = (operation: keyof Grants): boolean => manual.some((grants) => grants[operation]);
+  const manualSharing = { read: any('read'), update: any('update'), delete: any('delete') };
+  return { sharingRules, manualSharing: manual.length > 0 ? manualSharing : undefined };
+}
+
+/** Each claim gets a rule of its own, since a rule grants nothing when any claim in it is missing. */
+type Audience = Pick<SharingRule, 'roles' | 'condition'>;
+
+const AUDIENCE_CLAIMS = { users: ['id'], teams: ['teams', 'team_id'], groups: ['groups'] } as const;
+
+function signedInWhere(field: string, operator: string, value: unknown, node: Located, context: FileContext): Audience {
+  return { roles: ['*'], condition: conditionAt(Located.of({ field, operator, value }, node.source), context) };
+}
+
+function audiencesOf({ shared_with: audience }: WrittenSharingRule, rule: Located, context: FileContext): Audience[] {
+  if (!audience) return [];
+  const node = rule.at('shared_with');
+  const audiences: Audience[] = audience.roles ? [{ roles: audience.roles, condition: ALWAYS }] : [];
+  for (const key of ['users', 'teams', 'groups'] as const) {
+    // A leading dollar sign would make a name a dynamic value.
+    const names = audience[key]?.map((name) => name.replace(/^\$/, '$$$$'));
+    if (!names) continue;
+    for (const claim of AUDIENCE_CLAIMS[key]) {
+      audiences.push(signedInWhere(`$current_user.${claim}`, 'in', names, node, context));
+    }
+  }
+  if (audience.type ? !audience[`${audience.type}s`] : audiences.length === 0) {
+    context.problems.error(node, `"shared_with" lists no ${audience.type ?? 'roles, users, teams or group'}s.`);
+  }
+  return audiences;
+}
+
+/** A list holds the ids of the members. A single value is the id of a team that the caller's token names. */
+function teamOf(rule: Located, context: FileContext): Audience[] {
+  const node = rule.get('team_field');
+  if (!node?.text) return [];
+  const name = node.text;
+  const member = signedInWhere(name, '=', '$current_user.id', node, context);
+  if (holdsMany(member.condition)) return [member];
+  return AUDIENCE_CLAIMS.teams.map((claim) => signedInWhere(name, 'in', `$current_user.${claim}`, node, context));
+}
+
+function holdsMany(test: Filter): boolean {
+  if (test.kind === 'some') return test.relation.many || holdsMany(test.filter);
+  return test.kind === 'compare' && typeOf(test.left).list;
+}
