@@ -3,7 +3,7 @@ import type { Field } from './object.js';
 
 type Node = Expression | Filter;
 
-function childrenOf(node: Node): readonly (Node | undefined)[] {
+export function childrenOf(node: Node): readonly (Node | undefined)[] {
   switch (node.kind) {
     case 'and':
     case 'or':

@@ -5,7 +5,7 @@ import { ValueFault } from '../../fields/spec.js';
 import { ALWAYS, type Expression, fieldValue, literal, type Measure, through, typeOf } from '../../model/expression.js';
 import { findField, namesOf } from '../../model/names.js';
 import type { Field, ObjectModel, Relation } from '../../model/object.js';
-import { isText } from './convert.js';
+import { asText, isId, isText } from './convert.js';
 import { FormulaError } from './error.js';
 import { bounded } from './size.js';
 import { type Column, call, describe, type Records, type Term } from './terms.js';
@@ -86,7 +86,9 @@ export function measure(term: Column | Records, { fn, separator }: Omit<Measure,
   if (term.kind === 'records' && fn !== 'count' && fn !== 'concat') {
     throw new FormulaError(`The ${fn} needs a field of "${term.object.name}", as in lines.amount.`);
   }
-  const value = term.kind === 'column' ? term.of : fieldValue(term.object.id);
+  const stored = term.kind === 'column' ? term.of : fieldValue(term.object.id);
+  // PostgreSQL has no minimum of a uuid.
+  const value = fn !== 'count' && isId(typeOf(stored)) ? asText(stored) : stored;
   const type = typeOf(value);
   const fits = fn === 'sum' || fn === 'avg' ? isNumeric(type) : isSortable(type) && type.kind !== 'boolean';
   if (fn !== 'count' && !fits) throw new FormulaError(`The ${fn} of ${describe(type)} cannot be taken.`);

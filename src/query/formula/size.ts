@@ -1,5 +1,6 @@
 import { memoize } from '../../common/values.js';
 import type { Expression, Filter } from '../../model/expression.js';
+import { childrenOf } from '../../model/walk.js';
 import { FormulaError } from './error.js';
 
 const MOST_NODES = 2000;
@@ -7,34 +8,10 @@ export const DEEPEST = 120;
 
 type Node = Expression | Filter;
 
-function childrenOf(node: Node): readonly (Node | undefined)[] {
-  switch (node.kind) {
-    case 'field':
-      return [node.field.expression];
-    case 'through':
-    case 'aggregate':
-      return [node.of, node.filter];
-    case 'call':
-      return node.args;
-    case 'compare':
-      return [node.left, node.right];
-    case 'and':
-    case 'or':
-      return node.parts;
-    case 'not':
-      return [node.part];
-    case 'test':
-    case 'some':
-      return [node.filter];
-    default:
-      return [];
-  }
-}
-
 /** As SQL will spell it out: a variable or another formula counts each time that it is used. */
 const sizeOf: (node: Node) => { nodes: number; depth: number } = memoize((node: Node) => {
   const size = { nodes: 1, depth: 1 };
-  for (const child of childrenOf(node)) {
+  for (const child of node.kind === 'field' ? [node.field.expression] : childrenOf(node)) {
     if (!child) continue;
     const { nodes, depth } = sizeOf(child);
     size.nodes += nodes;

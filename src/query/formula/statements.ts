@@ -1,5 +1,5 @@
 import type { AnyNode, AssignmentExpression, IfStatement, UpdateExpression, VariableDeclaration } from 'acorn';
-import { ALWAYS, allOf, anyOf, type Filter, isAlways, not } from '../../model/expression.js';
+import { ALWAYS, allOf, anyOf, type Filter, isAlways, NEVER, not } from '../../model/expression.js';
 import { FormulaError, locate } from './error.js';
 import { conditionOf, deeper, type Scope, termOf } from './expressions.js';
 import { binary, choose } from './operators.js';
@@ -58,9 +58,11 @@ function branch(node: IfStatement, scope: Scope): Exit | undefined {
   const [yes, no] = [new Map(scope.variables), new Map(scope.variables)];
   const then = run(node.consequent, { ...scope, variables: yes });
   const otherwise = node.alternate ? run(node.alternate, { ...scope, variables: no }) : undefined;
+  // What a branch assigns before it returns never reaches the statements below.
+  const tookThen = then && isAlways(then.when) ? NEVER : otherwise && isAlways(otherwise.when) ? ALWAYS : condition;
   for (const name of new Set([...yes.keys(), ...no.keys()])) {
     const [a, b] = [yes.get(name), no.get(name)];
-    const term = merge(condition, a?.term ?? NOTHING, b?.term ?? NOTHING);
+    const term = merge(tookThen, a?.term ?? NOTHING, b?.term ?? NOTHING);
     scope.variables.set(name, { term, constant: a?.constant ?? false });
   }
   if (!otherwise) return then && { when: allOf([condition, then.when]), term: then.term };

@@ -84,7 +84,10 @@ export function expressionOf(term: Term, open: ValueType = TEXT): Expression {
 
 function manyRecords(path: readonly Relation[]): FormulaError {
   const name = path.map((relation) => relation.name).join('.');
-  return new FormulaError(`"${name}" is many records, not one value.`, 'Use SUM, COUNT, AVG, MIN or MAX over it.');
+  return new FormulaError(
+    `"${name}" is many records, not one value.`,
+    'Put it alone in SUM, COUNT, AVG, MIN or MAX. To compute something for each record first, give that object a formula.',
+  );
 }
 
 export const typeOfTerm = (term: Term): ValueType | undefined =>

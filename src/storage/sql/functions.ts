@@ -27,7 +27,9 @@ interface Arguments {
 type Table<Name extends FunctionName> = Readonly<Record<Name, (args: Arguments) => SQL>>;
 
 const LARGEST_DOUBLE = '1.7976931348623158e308';
-const LONGEST_TEXT = sql.raw('10000000');
+/** Stored values choose these lengths, so a small record must not be able to ask for a huge result. */
+const LONGEST_PADDED = sql.raw('10000');
+const MOST_GROWTH = sql.raw('1000000');
 /** Just outside the years 1 to 9999, in seconds since 1970. */
 const BEFORE_YEAR_ONE = '-62135596800.000001';
 const YEAR_TEN_THOUSAND = '253402300800';
@@ -76,7 +78,7 @@ const choices: Table<ChoiceFunction> = {
   },
   greatest: ({ all }) => sql`greatest(${commas(all)})`,
   least: ({ all }) => sql`least(${commas(all)})`,
-  same: ({ a }) => a,
+  same: ({ a, type }) => (type.kind === 'decimal' ? finite(a) : a),
 };
 
 const numbers: Table<NumberFunction> = {
@@ -131,7 +133,7 @@ const cased = ({ a, features }: Arguments): SQL => sql`${a} collate ${sql.identi
 
 function padded({ a, b, c }: Arguments, join: (padding: SQL) => SQL): SQL {
   const padding = sql`rpad('', arg.n - length(arg.s), arg.fill)`;
-  return bind({ s: a, n: position(b), fill: c }, sql`case when arg.n <= ${LONGEST_TEXT} then ${join(padding)} end`);
+  return bind({ s: a, n: position(b), fill: c }, sql`case when arg.n <= ${LONGEST_PADDED} then ${join(padding)} end`);
 }
 
 const fromEitherEnd = (index: SQL): SQL =>
@@ -172,8 +174,8 @@ const texts: Table<TextFunction> = {
     bind(
       { s: a, was: sql`coalesce(${b}, '')`, becomes: sql`coalesce(${c}, '')` },
       sql`case when arg.was = '' then arg.s
-        when (length(arg.s) - length(replace(arg.s, arg.was, '')))::bigint / length(arg.was) * length(arg.becomes)
-          <= ${LONGEST_TEXT} then replace(arg.s, arg.was, arg.becomes) end`,
+        when (length(arg.s) - length(replace(arg.s, arg.was, '')))::bigint / length(arg.was)
+          * (length(arg.becomes) - length(arg.was)) <= ${MOST_GROWTH} then replace(arg.s, arg.was, arg.becomes) end`,
     ),
   padStart: (args) => padded(args, (padding) => sql`${padding} || arg.s`),
   padEnd: (args) => padded(args, (padding) => sql`arg.s || ${padding}`),
