@@ -1,21 +1,87 @@
-import type { Filter } from './expression.js';
+import type { Expression, Filter } from './expression.js';
 import type { Field, Source } from './object.js';
 
 export type WriteOperation = 'create' | 'update' | 'delete';
 
 export interface StateMachine {
+  readonly kind: 'transition';
   readonly field: Field;
   /** A state that is not a key has no way out. */
   readonly transitions: ReadonlyMap<string, readonly string[]>;
+  /** Absent when a record may start in any state. */
+  readonly initial?: readonly string[];
+}
+
+export interface Uniqueness {
+  readonly kind: 'unique';
+  /** A record that lacks one of them passes. */
+  readonly fields: readonly Field[];
+  readonly ignoreCase: boolean;
+  /** Only records that agree on these compete. Two missing values agree. */
+  readonly within: readonly Field[];
+  /** Only records that pass it compete. */
+  readonly among: Filter;
+}
+
+/** A function that the object's hook file exports. */
+export interface FunctionCheck {
+  readonly kind: 'function';
+  readonly validate: (record: unknown, context: unknown) => unknown;
+  readonly timeoutMs: number;
 }
 
 export type RuleCheck =
-  { readonly kind: 'holds'; readonly filter: Filter } | { readonly kind: 'transition'; readonly machine: StateMachine };
+  | { readonly kind: 'holds'; readonly filter: Filter }
+  /** The write itself must give the field a value. */
+  | { readonly kind: 'given'; readonly field: Field }
+  | StateMachine
+  | Uniqueness
+  | FunctionCheck;
+
+/** A change of state. An absent list stands for every state. */
+export interface Move {
+  readonly field: Field;
+  readonly from?: readonly string[];
+  readonly to?: readonly string[];
+}
+
+/** Text, or the place of a value: one of the record as it would be written, or a field's value before the write. */
+export type MessagePart = string | { readonly current: Expression } | { readonly previous: Field };
 
 export interface Rule {
   readonly name: string;
   readonly source: Source;
   readonly severity: 'error' | 'warning' | 'info';
   readonly triggers: readonly WriteOperation[];
+  /** An update that changes none of these skips the rule. When empty, no update does. */
+  readonly watched: readonly Field[];
+  /** Limits the rule to the writes that make this move. */
+  readonly move?: Move;
+  /** Limits the rule to the records that pass. */
+  readonly when: Filter;
   readonly check: RuleCheck;
+  /** The field that its issues name. */
+  readonly field?: Field;
+  /** By lower-case language tag, in the order written. Empty when the check is to describe its own failure. */
+  readonly messages: ReadonlyMap<string, readonly MessagePart[]>;
+  readonly code?: string;
+}
+
+/** The states that a record in `state` may enter. One without a state is at the start. */
+export function statesAfter(machine: StateMachine, state: unknown): readonly string[] {
+  if (typeof state === 'string') return machine.transitions.get(state) ?? [];
+  return machine.initial ?? statesOf(machine.field);
+}
+
+export const statesOf = (field: Field): readonly string[] => field.only ?? field.options?.map(({ value }) => value) ?? [];
+
+/** The rules that can refuse a field's change of state. */
+export function machinesOf(field: Field): (Rule & { readonly check: StateMachine })[] {
+  return field.object.rules.filter(
+    (rule): rule is Rule & { check: StateMachine } =>
+      rule.check.kind === 'transition' &&
+      rule.check.field === field &&
+      rule.severity === 'error' &&
+      rule.triggers.includes('update'),
+  );
 }

@@ -1,0 +1,111 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { encodeArray, encodeValue, sqlTypeOf } from '../../fields/kinds.js';
+import type { Expression } from '../../model/expression.js';
+import type { Field, ObjectModel } from '../../model/object.js';
+import type { Uniqueness } from '../../model/rules.js';
+import type { Features } from '../connection/database.js';
+import { withCollation } from '../layout.js';
+import { filterSql, valueSql } from './expressions.js';
+import { column, type Scope, tableSource } from './scope.js';
+import { StatementBuilder } from './statement.js';
+import { commaList } from './tables.js';
+import type { Write } from './writes.js';
+
+/** A record as a write would leave it. */
+export type Draft = (field: Field) => unknown;
+
+/** A statement about records that are not stored yet, which can be run for any number of them. */
+export type DraftStatement = (drafts: readonly Draft[]) => Write;
+
+/** `build` gets the drafts' scope. It calls `from` last, since only the fields used by then are sent. */
+function overDrafts(
+  features: Features,
+  object: ObjectModel,
+  build: (scope: Scope, from: () => SQL) => SQL,
+): DraftStatement {
+  const builder = new StatementBuilder(features);
+  const fields = [object.id];
+  const unsaved = (field: Field): SQL => {
+    if (!fields.includes(field)) fields.push(field);
+    return sql.raw(`(draft.c${fields.indexOf(field)}::${withCollation(sqlTypeOf(field.value))})`);
+  };
+  const from = (): SQL => {
+    const arrays = commaList(fields.map((_, index) => builder.input(index, 'text[]')));
+    const names = sql.raw(fields.map((_, index) => `c${index}`).join(', '));
+    return sql`unnest(${arrays}) with ordinality draft(${names}, n)`;
+  };
+  const statement = builder.finish(build({ builder, object, alias: 'draft', unsaved }, from));
+  return (drafts) => ({
+    statement,
+    inputs: fields.map((field) => encodeArray(drafts.map((draft) => encodeValue(field.value, draft(field))))),
+  });
+}
+
+/** One row for each draft, in order, with one column for each expression. */
+export function draftValues(
+  features: Features,
+  object: ObjectModel,
+  expressions: readonly Expression[],
+): DraftStatement {
+  return overDrafts(features, object, (scope, from) => {
+    const values = commaList(expressions.map((expression) => valueSql(scope, expression)));
+    return sql`select ${values} from ${from()} order by draft.n`;
+  });
+}
+
+/** What two records must share to be duplicates. */
+function keysOf(scope: Scope, { fields, ignoreCase, within }: Uniqueness): SQL[] {
+  const read = (field: Field): SQL => valueSql(scope, { kind: 'field', field });
+  const collation = sql.identifier(scope.builder.features.caseCollation);
+  const keys = fields.map((field) =>
+    ignoreCase && field.value.kind === 'text' ? sql`lower(${read(field)} collate ${collation})` : read(field),
+  );
+  return within.length > 0 ? [...keys, sql`jsonb_build_array(${commaList(within.map(read))})`] : keys;
+}
+
+function competes(scope: Scope, unique: Uniqueness): SQL {
+  const present = keysOf(scope, unique).map((key) => sql`${key} is not null`);
+  return sql.join([...present, filterSql(scope, unique.among)], sql` and `);
+}
+
+const lockNumber = ({ builder, object }: Scope, { fields }: Uniqueness): SQL => {
+  const name = [object.schema, object.table, ...fields.map((field) => field.name)].join(' ');
+  return sql`hashtextextended(${builder.parameter('text', () => `unique ${name}`)}, 0)`;
+};
+
+/** Until this transaction ends, others wait before they give any record one of the drafts' keys. */
+export function lockKeys(features: Features, object: ObjectModel, unique: Uniqueness): DraftStatement {
+  return overDrafts(features, object, (scope, from) => {
+    const rule = lockNumber(scope, unique);
+    const hash = sql`jsonb_hash_extended(jsonb_build_array(${commaList(keysOf(scope, unique))}), ${rule})`;
+    const where = competes(scope, unique);
+    // Always in one order, the rule before its keys, so that two batches cannot wait for each other.
+    return sql`select case when key is null then pg_advisory_xact_lock_shared(${rule}) else pg_advisory_xact_lock(key) end
+      from (select null::bigint as key union select ${hash} from ${from()} where ${where} order by key nulls first) keys`;
+  });
+}
+
+/** The same for every key of the rule at once. */
+export function lockAllKeys(features: Features, object: ObjectModel, unique: Uniqueness): Write {
+  const builder = new StatementBuilder(features);
+  const rule = lockNumber({ builder, object, alias: '' }, unique);
+  return { statement: builder.finish(sql`select pg_advisory_xact_lock(${rule})`), inputs: [] };
+}
+
+/** The positions, from 1, of the drafts whose key an earlier draft has, or a stored record that is not among them. */
+export function duplicateDrafts(features: Features, object: ObjectModel, unique: Uniqueness): DraftStatement {
+  return overDrafts(features, object, (scope, from) => {
+    const keys = keysOf(scope, unique);
+    const names = commaList(keys.map((_, index) => sql.raw(`k${index}`)));
+    const stored = tableSource(scope.builder, object);
+    const same = keysOf(stored.scope, unique).map((key, index) => sql`${key} = keyed.${sql.raw(`k${index}`)}`);
+    const rival = sql.join([...same, filterSql(stored.scope, unique.among)], sql` and `);
+    const columns = commaList([column(scope, object.id), competes(scope, unique), ...keys]);
+    return sql`with keyed(n, id, competes, ${names}) as materialized (select draft.n, ${columns} from ${from()})
+      select keyed.n from keyed join ${stored.from} on ${rival}
+      where keyed.competes and not exists (select from keyed rewritten where rewritten.id = ${column(stored.scope, object.id)})
+      union
+      select n from (select n, row_number() over (partition by ${names} order by n) as place from keyed where competes) ranked
+      where place > 1`;
+  });
+}
