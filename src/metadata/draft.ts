@@ -1,0 +1,62 @@
+import type { Catalog } from '../model/catalog.js';
+import type { Action, Field, Index, ObjectModel, Relation } from '../model/object.js';
+import type { Rule } from '../model/rules.js';
+import type { Config } from './config.js';
+import type { FieldReading } from './fields/read-field.js';
+import type { FileKind, MetadataFile } from './files/discover.js';
+import type { Located } from './files/located.js';
+import type { NativeColumns } from './objects/adopted.js';
+import type { ObjectKeys } from './objects/shapes.js';
+import type { Problems } from './problems.js';
+
+export type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
+
+export type FieldDraft = Writable<Field>;
+
+/** An object while it loads. The very same value is frozen at the end, so a step may keep references to it. */
+export interface ObjectDraft extends Writable<ObjectModel> {
+  id: FieldDraft;
+  fields: Map<string, FieldDraft>;
+  relations: Map<string, Relation>;
+  dependents: Relation[];
+  indexes: Index[];
+  actions: Map<string, Action>;
+  rules: Rule[];
+}
+
+export interface CatalogDraft extends Writable<Catalog> {
+  objects: Map<string, ObjectDraft>;
+}
+
+export interface ObjectDocument {
+  readonly file: MetadataFile;
+  readonly node: Located;
+}
+
+/** An object, with what its files say. */
+export interface ObjectDefinition {
+  readonly object: ObjectDraft;
+  /** In load order. Inline rules add up over these, while `node` has only the last file's. */
+  readonly documents: readonly ObjectDocument[];
+  /** The documents merged. */
+  readonly node: Located;
+  readonly keys: ObjectKeys;
+  /** The declared fields. */
+  readonly readings: Map<FieldDraft, FieldReading>;
+  /** The declared actions. One enters `object.actions` when it is paired with a handler. */
+  readonly declaredActions: Map<string, Action>;
+}
+
+/** What the steps of loading read and add to. */
+export interface AppDraft {
+  readonly config: Config;
+  readonly files: readonly MetadataFile[];
+  readonly problems: Problems;
+  readonly catalog: CatalogDraft;
+  /** By the object's name. */
+  readonly definitions: Map<string, ObjectDefinition>;
+  readonly nativeColumns: NativeColumns | undefined;
+}
+
+export const filesOf = ({ files }: AppDraft, kind: FileKind): MetadataFile[] =>
+  files.filter((file) => file.kind === kind);

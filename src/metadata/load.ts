@@ -1,0 +1,67 @@
+import type { Catalog } from '../model/catalog.js';
+import { type Config, type ConfigInput, findConfigFiles, loadConfig } from './config.js';
+import { type DataFile, openDataFile } from './data-files.js';
+import { type AppDraft, filesOf } from './draft.js';
+import { discoverFiles, type MetadataFile } from './files/discover.js';
+import { readDeclaredActions } from './objects/actions.js';
+import { type NativeColumns, readNativeColumns } from './objects/adopted.js';
+import { checkGraphqlNames, checkStorageNames } from './objects/clashes.js';
+import { resolveComputedFields } from './objects/computed.js';
+import { readIndexes, readSemanticSearch } from './objects/indexes.js';
+import { readObjects } from './objects/read-object.js';
+import { linkObjects } from './objects/relations.js';
+import { type Problem, Problems } from './problems.js';
+
+export interface LoadOptions {
+  /** Settings that override those of the config file. */
+  readonly config?: ConfigInput;
+  readonly nativeColumns?: NativeColumns;
+}
+
+export interface App {
+  /** Fit to serve only when no problem is an error. */
+  readonly catalog: Catalog;
+  readonly config: Config;
+  readonly dataFiles: readonly DataFile[];
+  readonly files: readonly MetadataFile[];
+  readonly problems: readonly Problem[];
+}
+
+/** In order. From `readDeclaredActions` on, every field and relation is final. */
+const STEPS: readonly ((app: AppDraft) => void | Promise<void>)[] = [
+  readObjects,
+  readNativeColumns,
+  linkObjects,
+  resolveComputedFields,
+  readIndexes,
+  readSemanticSearch,
+  readDeclaredActions,
+  checkStorageNames,
+  checkGraphqlNames,
+];
+
+/** Reads the files under `dirs`. What is wrong with them is not thrown, but listed in `problems`. */
+export async function loadApp(dirs: readonly string[], options: LoadOptions = {}): Promise<App> {
+  const problems = new Problems();
+  const config = await loadConfig(findConfigFiles(dirs, problems), options.config ?? {}, problems);
+  const files = discoverFiles(dirs, problems);
+  const app: AppDraft = {
+    config,
+    files,
+    problems,
+    catalog: { objects: new Map() },
+    definitions: new Map(),
+    nativeColumns: options.nativeColumns,
+  };
+  for (const step of STEPS) await step(app);
+  const catalog = freeze(app.catalog);
+  const dataFiles = filesOf(app, 'data').flatMap((file) => openDataFile(file, catalog, config.limits, problems) ?? []);
+  return { catalog, config, dataFiles, files, problems: problems.list() };
+}
+
+function freeze(catalog: Catalog): Catalog {
+  for (const object of catalog.objects.values()) {
+    for (const part of [object, ...object.fields.values(), ...object.relations.values()]) Object.freeze(part);
+  }
+  return Object.freeze(catalog);
+}

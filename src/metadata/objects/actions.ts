@@ -1,0 +1,70 @@
+import type { FieldSpec } from '../../fields/spec.js';
+import type { Action, ActionResult } from '../../model/object.js';
+import type { AppDraft } from '../draft.js';
+import { readParameter } from '../fields/read-field.js';
+import { TYPE_NAMES } from '../fields/shapes.js';
+import { findType } from '../fields/spellings.js';
+import type { Located } from '../files/located.js';
+import { checkShape } from '../files/shape.js';
+import { checkName, describe, titleCase } from '../naming.js';
+import { type Problems, suggest } from '../problems.js';
+import { byName } from './documents.js';
+import { actionShape } from './shapes.js';
+
+export function readDeclaredActions(app: AppDraft): void {
+  for (const { node, declaredActions } of app.definitions.values()) {
+    for (const [name, written] of node.get('actions')?.entries ?? []) {
+      const action = readAction(name, written, app);
+      if (action) declaredActions.set(name, action);
+    }
+  }
+}
+
+export function readAction(name: string, written: Located, app: AppDraft): Action | undefined {
+  const { problems } = app;
+  const node = written.isNull ? written.withEntries([]) : written;
+  const keys = checkShape(node, actionShape, problems);
+  if (!checkName(name, node, problems) || !keys) return undefined;
+  const [params, result] = [node.get('params'), node.get('return_type')];
+  return {
+    name,
+    type: keys.type ?? 'global',
+    label: keys.label ?? titleCase(name),
+    description: describe(keys.description, keys.ai_context?.intent),
+    internal: keys.internal ?? false,
+    params: params ? readParameters(params, problems) : new Map(),
+    returns: result && readResult(result, app),
+    source: node.source,
+    definition: node.data,
+  };
+}
+
+function readParameters(node: Located, problems: Problems): Map<string, FieldSpec> {
+  const parameters = new Map<string, FieldSpec>();
+  for (const [name, written] of byName(node, problems).entries) {
+    const parameter = readParameter(name, written, problems);
+    if (parameter) parameters.set(name, parameter);
+  }
+  return parameters;
+}
+
+/** Undefined stands for any JSON. */
+function readResult(node: Located, { catalog, problems }: AppDraft): ActionResult | undefined {
+  if (node.isMap) {
+    const fields = readParameters(node, problems);
+    return fields.size > 0 ? { kind: 'shape', fields } : undefined;
+  }
+  const written = node.isList ? `${node.items.map((item) => item.text).join(', ')}[]` : (node.text ?? '');
+  const name = written.replace(/\[\]$/, '');
+  const object = catalog.objects.get(name);
+  if (object) return { kind: 'record', object, many: name !== written };
+  const type = findType(written)?.type;
+  if (type === 'object') return undefined;
+  if (type) {
+    const field = readParameter('result', node, problems);
+    return field && { kind: 'value', field };
+  }
+  const message = `"${written}" is not a field type, an object or a list of records, so the result is any JSON.`;
+  problems.warning(node, message, name === written ? suggest(name, [...catalog.objects.keys(), ...TYPE_NAMES]) : undefined);
+  return undefined;
+}

@@ -1,0 +1,129 @@
+import { GatewayError } from '../../common/errors.js';
+import { isNumeric } from '../../fields/kinds.js';
+import { type FieldTypeName, scalar, type ValueType } from '../../fields/spec.js';
+import { fieldTypes } from '../../fields/types.js';
+import { type Expression, typeOf } from '../../model/expression.js';
+import type { Field } from '../../model/object.js';
+import { fieldsIn } from '../../model/walk.js';
+import { convert } from '../../query/formula/convert.js';
+import { FormulaError, parseFormula } from '../../query/formula/parse.js';
+import type { AppDraft, FieldDraft, ObjectDraft } from '../draft.js';
+import type { FieldReading } from '../fields/read-field.js';
+import { findType } from '../fields/spellings.js';
+import { suggest } from '../problems.js';
+import { summarize } from './summaries.js';
+
+interface Computed {
+  readonly object: ObjectDraft;
+  readonly field: FieldDraft;
+  readonly reading: FieldReading;
+}
+
+/** Keeps a long chain of formulas from overflowing the stack. */
+const LONGEST_CHAIN = 64;
+
+/** Gives formulas and summaries their expressions and types, each after those that it uses. A bad one is left out. */
+export function resolveComputedFields(app: AppDraft): void {
+  const waiting = new Map<Field, Computed>();
+  const underway: Field[] = [];
+  const failed = new Set<Field>();
+
+  const resolve = (field: Field): void => {
+    if (underway.includes(field)) {
+      const cycle = [...underway.slice(underway.indexOf(field)), field].map(({ ref }) => ref);
+      throw new FormulaError(`It depends on itself: ${cycle.join(' → ')}.`);
+    }
+    const computed = waiting.get(field);
+    if (computed) {
+      if (underway.length >= LONGEST_CHAIN) throw new FormulaError(`It ends a chain of ${LONGEST_CHAIN} formulas.`);
+      settle(computed);
+    }
+    if (failed.has(field)) throw new FormulaError(`It uses "${field.ref}", which is left out.`);
+  };
+
+  const settle = (computed: Computed): void => {
+    const { field, reading } = computed;
+    waiting.delete(field);
+    underway.push(field);
+    try {
+      const expression = expressionOf(computed, app, resolve);
+      for (const used of fieldsIn(expression)) resolve(used);
+      field.expression = expression;
+      Object.defineProperty(field, 'value', { value: typeOf(expression), writable: true });
+    } catch (error) {
+      if (!(error instanceof FormulaError || error instanceof GatewayError)) throw error;
+      const hint = error instanceof FormulaError ? error.hint : undefined;
+      const message = `The ${field.type} "${field.name}" is left out. ${error.message}`;
+      app.problems.warning(reading.node.at('expression'), message, hint);
+      failed.add(field);
+    } finally {
+      underway.pop();
+    }
+  };
+
+  for (const { object, readings } of app.definitions.values()) {
+    for (const [field, reading] of readings) {
+      if (field.type !== 'formula' && field.type !== 'summary') continue;
+      waiting.set(field, { object, field, reading });
+      // A parser that asks for the type too early, as that of a summary's filter does, resolves the field by asking.
+      const get = (): ValueType => {
+        resolve(field);
+        return field.value;
+      };
+      Object.defineProperty(field, 'value', { get });
+    }
+  }
+  const all = [...waiting.values()];
+  for (const computed of waiting.values()) settle(computed);
+  for (const { object, field } of all) {
+    if (!failed.has(field)) continue;
+    object.fields.delete(field.name);
+    app.definitions.get(object.name)?.readings.delete(field);
+  }
+}
+
+function expressionOf(computed: Computed, app: AppDraft, resolve: (field: Field) => void): Expression {
+  const { object, field, reading } = computed;
+  const expression = field.type === 'summary' ? summarize(object, reading.keys, app) : formulaOf(computed, resolve);
+  if (isNumeric(typeOf(expression))) return reading.keys.exact ? convert(expression, scalar('decimal')) : expression;
+  for (const key of ['scale', 'precision', 'exact'] as const) {
+    if (reading.keys[key] === undefined || reading.keys[key] === false) continue;
+    app.problems.warning(reading.node.at(key), `"${key}" has no effect, because the result is not a number.`);
+  }
+  field.scale = undefined;
+  field.precision = undefined;
+  return expression;
+}
+
+const RESULT_TYPES: readonly FieldTypeName[] = [
+  'text',
+  'textarea',
+  'markdown',
+  'html',
+  'email',
+  'phone',
+  'url',
+  'number',
+  'currency',
+  'percent',
+  'boolean',
+  'date',
+  'datetime',
+  'time',
+  'object',
+];
+
+function formulaOf({ object, field, reading }: Computed, resolve: (field: Field) => void): Expression {
+  const { expression, data_type: dataType, exact, blank_as_zero: blankAsZero, treat_blank_as: blankAs } = reading.keys;
+  if (!expression?.trim()) throw new FormulaError('It has no "expression".');
+  const options = { resolve, blankAsZero, blankAs };
+  if (dataType === undefined) return parseFormula(expression, object, options);
+  const result = findType(dataType);
+  if (!result || result.multiple || !RESULT_TYPES.includes(result.type)) {
+    const hint = suggest(dataType, RESULT_TYPES, `The types are ${RESULT_TYPES.join(', ')}.`);
+    throw new FormulaError(`Its "data_type" cannot be "${dataType}".`, hint);
+  }
+  field.scale ??= result.scale;
+  const { kind } = fieldTypes[result.type];
+  return parseFormula(expression, object, { ...options, type: scalar(exact && kind === 'number' ? 'decimal' : kind) });
+}

@@ -1,0 +1,118 @@
+import { fitIdentifier } from '../../common/identifiers.js';
+import { type FieldSpec, scalar } from '../../fields/spec.js';
+import { fieldTypes } from '../../fields/types.js';
+import type { ObjectModel, Source, SystemFieldName } from '../../model/object.js';
+import type { FieldDraft, ObjectDefinition } from '../draft.js';
+import { type AttributeDefinitions, readFieldAttributes } from '../fields/attributes.js';
+import { type FieldReading, readField } from '../fields/read-field.js';
+import { listOf } from '../fields/shapes.js';
+import type { Located } from '../files/located.js';
+import { checkFieldName } from '../naming.js';
+import type { Problems } from '../problems.js';
+import { asSystemField, STAMPS, systemNameOf, systemSpec } from './system-fields.js';
+
+/** Gives the object `id`, its declared fields in order, then the other system fields. */
+export function addFields(definition: ObjectDefinition, shared: AttributeDefinitions, problems: Problems): void {
+  const { object, node, keys } = definition;
+  const addSystemField = (name: SystemFieldName): FieldDraft => {
+    const field = { ...plainField(object, systemSpec(name), object.source), system: name };
+    object.fields.set(name, field);
+    return field;
+  };
+  addSystemField('id');
+  for (const [name, written] of node.get('fields')?.entries ?? []) {
+    const field = declareField(name, written, definition, problems);
+    if (field) object.fields.set(field.name, field);
+  }
+  for (const name of object.managed ? STAMPS : []) if (!object.fields.has(name)) addSystemField(name);
+  object.id = object.fields.get('id') ?? addSystemField('id');
+  object.id.unique = true;
+  if (keys.primary_key) object.id.column = keys.primary_key;
+  for (const [field, reading] of definition.readings) addAttributes(field, reading, shared, problems);
+}
+
+function plainField(object: ObjectModel, spec: FieldSpec, source: Source): FieldDraft {
+  return {
+    ...spec,
+    ref: `${object.name}.${spec.name}`,
+    object,
+    source,
+    column: fitIdentifier(spec.name),
+    unique: false,
+    indexed: false,
+    searchable: false,
+    renamedFrom: [],
+  };
+}
+
+function declareField(
+  name: string,
+  written: Located,
+  definition: ObjectDefinition,
+  problems: Problems,
+): FieldDraft | undefined {
+  const { object, readings } = definition;
+  checkFieldName(name, written, problems);
+  const system = systemNameOf(name, written, definition, problems);
+  const declared = readField(system ?? name, written, problems, system && systemSpec(system).type);
+  if (!declared) return undefined;
+  const stamp = system && asSystemField(system, declared, object.managed, problems);
+  const reading = stamp ?? declared;
+  const { spec, keys } = reading;
+  const isLinked = spec.type === 'lookup' && spec.multiple;
+  const isComputed = spec.type === 'formula' || spec.type === 'summary';
+  const searchesAll = definition.keys.enable_search === true && !stamp && fieldTypes[spec.type].prose === true;
+  const field: FieldDraft = {
+    ...plainField(object, spec, written.source),
+    system: stamp && system,
+    column: isLinked || isComputed ? null : fitIdentifier(keys.column ?? spec.name),
+    unique: !isLinked && (keys.unique ?? false),
+    indexed: keys.index ?? false,
+    searchable: keys.searchable ?? searchesAll,
+    renamedFrom: listOf(keys.renamed_from),
+    autoNumberFormat: spec.type === 'auto_number' ? readAutoNumberFormat(reading, problems) : undefined,
+  };
+  for (const key of isLinked ? (['unique', 'column'] as const) : []) {
+    if (keys[key]) problems.warning(reading.node.at(key), `"${key}" has no effect on a multiple lookup.`);
+  }
+  readings.set(field, reading);
+  return field;
+}
+
+function readAutoNumberFormat({ keys, node }: FieldReading, problems: Problems): string {
+  const format = keys.auto_number_format ?? '{0}';
+  const where = node.at('auto_number_format');
+  const hint = 'The tokens are a run of zeros such as {0000}, {YYYY}, {YY}, {MM} and {DD}.';
+  for (const [token] of format.matchAll(/\{(?!(?:0+|YYYY|YY|MM|DD)\})[^{}]*\}/g)) {
+    problems.warning(where, `${token} is not a token, so it stays as text.`, hint);
+  }
+  if ((format.match(/\{0+\}/g)?.length ?? 0) > 1) problems.error(where, 'A format can have only one counter.');
+  return format;
+}
+
+function addAttributes(field: FieldDraft, reading: FieldReading, shared: AttributeDefinitions, problems: Problems): void {
+  const written = reading.node.get('attributes');
+  if (!written) return;
+  if (!field.object.managed || field.system) {
+    const what = field.system ? 'a system field' : 'an adopted table, which has no column for them';
+    problems.warning(written, `"attributes" has no effect on ${what}.`);
+    return;
+  }
+  const definitions = readFieldAttributes(written, shared, problems);
+  if (definitions.size === 0) return;
+  const spec: FieldSpec = {
+    name: `${field.name}.attrs`,
+    type: 'object',
+    value: scalar('json'),
+    label: `${field.label} Attributes`,
+    required: false,
+    multiple: false,
+    definition: {},
+  };
+  const store = {
+    ...plainField(field.object, spec, written.source),
+    column: fitIdentifier(`${reading.keys.column ?? field.name}.attrs`),
+    renamedFrom: field.renamedFrom.map((earlier) => `${earlier}.attrs`),
+  };
+  field.attributes = { definitions, store };
+}
