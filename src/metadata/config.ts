@@ -41,7 +41,11 @@ export function findConfigFiles(dirs: readonly string[], problems: Problems): st
   });
 }
 
-export async function loadConfig(files: readonly string[], overrides: ConfigInput, problems: Problems): Promise<Config> {
+export async function loadConfig(
+  files: readonly string[],
+  overrides: ConfigInput,
+  problems: Problems,
+): Promise<Config> {
   const layers: Located[] = [];
   for (const file of files) {
     const documents = file.endsWith('.ts')

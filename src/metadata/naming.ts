@@ -19,6 +19,8 @@ export function checkName(name: string, where: Where, problems: Problems): boole
   return false;
 }
 
+export const isFieldName = (name: string): boolean => GRAPHQL_NAME.test(name) && !FILTER_WORDS.includes(name);
+
 export function checkFieldName(name: string, where: Where, problems: Problems): boolean {
   if (!FILTER_WORDS.includes(name)) return checkName(name, where, problems);
   problems.error(where, `"${name}" is a word of the filter language.`, `Name it "${name.toLowerCase()}".`);

@@ -1,7 +1,7 @@
 import { memoize } from '../common/values.js';
 import type { Field, ObjectModel, Relation } from './object.js';
 
-const SYSTEM_ALIASES = [
+export const SYSTEM_ALIASES = [
   ['_id', 'id'],
   ['createdAt', 'created_at'],
   ['updatedAt', 'updated_at'],
@@ -23,9 +23,13 @@ function spellingsOf(object: ObjectModel): Map<string, Field> {
   return names;
 }
 
-const spellings = memoize(spellingsOf);
+const finalSpellings = memoize(spellingsOf);
 
-/** By any of its names. Remembers the object's names, so call it only once the lookups are linked. */
+/** An object's names can change until it is loaded and frozen. */
+const spellings = (object: ObjectModel): Map<string, Field> =>
+  Object.isFrozen(object) ? finalSpellings(object) : spellingsOf(object);
+
+/** By any of its names. */
 export function findField(object: ObjectModel, name: string): Field | undefined {
   return spellings(object).get(name);
 }
@@ -43,3 +47,6 @@ export function namesOf(object: ObjectModel): string[] {
 export function pascalCase(name: string): string {
   return name.replace(/(?:^|_+)(.)/g, (_, letter: string) => letter.toUpperCase());
 }
+
+/** The stem of an object's root fields: `CrmAccount` gives `crmAccount`. */
+export const camelCase = (typeName: string): string => typeName.charAt(0).toLowerCase() + typeName.slice(1);

@@ -17,7 +17,11 @@ const attributeShape = fieldKeysShape.extend({
 export const attributeFileShape = z.union([attributeShape, z.array(attributeShape)]);
 
 /** A later definition of a key replaces an earlier one. */
-export function loadAttributes(files: readonly MetadataFile[], limits: Limits, problems: Problems): AttributeDefinitions {
+export function loadAttributes(
+  files: readonly MetadataFile[],
+  limits: Limits,
+  problems: Problems,
+): AttributeDefinitions {
   const definitions = new Map<string, FieldSpec>();
   for (const { path, stem } of files) {
     for (const node of readDocuments(path, limits, problems).flatMap((root) => (root.isList ? root.items : [root]))) {
@@ -49,7 +53,11 @@ function readAttribute(key: string, written: Located, problems: Problems): Field
 }
 
 /** A field's `attributes`: keys of shared definitions, a map of inline ones, or a list of both. */
-export function readFieldAttributes(node: Located, shared: AttributeDefinitions, problems: Problems): AttributeDefinitions {
+export function readFieldAttributes(
+  node: Located,
+  shared: AttributeDefinitions,
+  problems: Problems,
+): AttributeDefinitions {
   const definitions = new Map<string, FieldSpec>();
   const add = (key: string, at: Located, inline: boolean): void => {
     const attribute = inline ? readAttribute(key, at, problems) : shared.get(key);

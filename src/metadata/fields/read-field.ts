@@ -2,7 +2,13 @@ import { Decimal } from 'decimal.js';
 import { messageOf } from '../../common/errors.js';
 import { own } from '../../common/values.js';
 import { parseDecimal } from '../../fields/numbers.js';
-import { type FieldSpec, type FieldTypeName, type SelectOption, type TextFormat, ValueFault } from '../../fields/spec.js';
+import {
+  type FieldSpec,
+  type FieldTypeName,
+  type SelectOption,
+  type TextFormat,
+  ValueFault,
+} from '../../fields/spec.js';
 import { checkValue, describeFault, fieldTypes } from '../../fields/types.js';
 import type { Located } from '../files/located.js';
 import { checkShape } from '../files/shape.js';
@@ -61,7 +67,11 @@ function toSpec(name: string, keys: FieldKeys & { type: FieldTypeName }, node: L
   const { kind, multiple: storage } = fieldTypes[keys.type];
   const multiple = keys.multiple ?? false;
   if (keys.type === 'vector' && !node.get('dimension')) {
-    problems.error(node, `The vector "${name}" needs a "dimension".`, 'Give the length of its embeddings, such as 1536.');
+    problems.error(
+      node,
+      `The vector "${name}" needs a "dimension".`,
+      'Give the length of its embeddings, such as 1536.',
+    );
   }
   if (keys.type === 'master_detail' && keys.required === false) {
     problems.warning(node.at('required'), 'A master_detail is always required.', 'Use a lookup for an optional link.');
@@ -83,10 +93,11 @@ function toSpec(name: string, keys: FieldKeys & { type: FieldTypeName }, node: L
     pattern: keys.regex === undefined ? undefined : readPattern(keys.regex, node.at('regex'), problems),
     format: fieldTypes[keys.type].prose ? readFormat(node.get('format'), problems) : undefined,
     protocols: keys.protocols?.map((protocol) => protocol.toLowerCase().replace(/:\/*$/, '')),
-    message: typeof keys.message === 'object' ? (own(keys.message, 'en') ?? Object.values(keys.message)[0]) : keys.message,
+    message:
+      typeof keys.message === 'object' ? (own(keys.message, 'en') ?? Object.values(keys.message)[0]) : keys.message,
     ...(keys.type === 'select' && readOptions(name, keys, node, problems)),
     dimension: keys.dimension,
-    accept: keys.accept && listOf(keys.accept).flatMap((entry) => entry.split(/\s*,\s*/)) || undefined,
+    accept: (keys.accept && listOf(keys.accept).flatMap((entry) => entry.split(/\s*,\s*/))) || undefined,
     minSize: keys.min_size,
     maxSize: keys.max_size,
     minWidth: keys.min_width,
@@ -162,7 +173,8 @@ function readOptions(name: string, keys: FieldKeys, node: Located, problems: Pro
     const option = typeof written === 'string' ? { value: written } : written;
     const { value, label = titleCase(value), color } = option;
     if (options.has(value)) problems.warning(node.at('options', index), `The option "${value}" is repeated.`);
-    else options.set(value, { value, label, color, description: describe(option.description, option.ai_context?.intent) });
+    else
+      options.set(value, { value, label, color, description: describe(option.description, option.ai_context?.intent) });
   }
   if (options.size === 0) {
     if (keys.options || !node.get('options')) problems.warning(node, `"${name}" has no options, so it takes any text.`);

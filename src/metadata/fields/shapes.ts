@@ -5,6 +5,7 @@ import { fieldTypes } from '../../fields/types.js';
 /** Other names of types, with the keys that they imply. */
 export const TYPE_SPELLINGS: ReadonlyMap<string, { type: FieldTypeName; scale?: number; multiple?: true }> = new Map([
   ['string', { type: 'text' }],
+  ['uuid', { type: 'text' }],
   ['address', { type: 'textarea' }],
   ['richtext', { type: 'html' }],
   ['integer', { type: 'number', scale: 0 }],

@@ -76,7 +76,7 @@ function optionFor(node: Located, options: readonly Shape[]): Shape | undefined 
     if (options.some((option) => z.safeParse(option, node.value).success)) return undefined;
     return options.find((option) => option instanceof z.ZodString || option instanceof z.ZodBoolean);
   }
-  const fit = (option: Shape): number => {
+  const closeness = (option: Shape): number => {
     if (!(option instanceof z.ZodObject)) return 0.5;
     let score = 0;
     for (const [key, entry] of node.entries) {
@@ -87,7 +87,7 @@ function optionFor(node: Located, options: readonly Shape[]): Shape | undefined 
     return score;
   };
   const maps = options.filter((option) => option instanceof z.ZodObject || option instanceof z.ZodRecord);
-  return maps.sort((a, b) => fit(b) - fit(a))[0];
+  return maps.sort((a, b) => closeness(b) - closeness(a))[0];
 }
 
 const isWrongType = (issue: ShapeIssue): issue is z.core.$ZodIssueInvalidType =>

@@ -65,6 +65,10 @@ function readResult(node: Located, { catalog, problems }: AppDraft): ActionResul
     return field && { kind: 'value', field };
   }
   const message = `"${written}" is not a field type, an object or a list of records, so the result is any JSON.`;
-  problems.warning(node, message, name === written ? suggest(name, [...catalog.objects.keys(), ...TYPE_NAMES]) : undefined);
+  problems.warning(
+    node,
+    message,
+    name === written ? suggest(name, [...catalog.objects.keys(), ...TYPE_NAMES]) : undefined,
+  );
   return undefined;
 }

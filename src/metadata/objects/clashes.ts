@@ -45,7 +45,13 @@ const QUERY_SUFFIXES = ['', 'List', 'Connection', 'Count', 'Aggregate', 'Groups'
 const MUTATION_PREFIXES = ['create', 'createMany', 'update', 'updateMany', 'delete', 'deleteMany', 'upsert'];
 
 const SCALARS = ['Int', ...Object.values(kinds).map((kind) => kind.scalar)];
-const BUILT_IN_TYPES = ['Query', 'Mutation', 'Subscription', 'PageInfo', ...SCALARS.flatMap((name) => [name, `${name}Filter`])];
+const BUILT_IN_TYPES = [
+  'Query',
+  'Mutation',
+  'Subscription',
+  'PageInfo',
+  ...SCALARS.flatMap((name) => [name, `${name}Filter`]),
+];
 const BUILT_IN_PREFIX = 'Gate';
 const BUILT_IN_QUERIES = ['me', 'runView', 'runReport', 'auditLog', 'myNotifications', 'myApprovals', 'workflowRuns'];
 const BUILT_IN_MUTATIONS = [
@@ -113,7 +119,8 @@ export function checkStorageNames({ catalog, problems }: AppDraft): void {
     for (const field of object.fields.values()) {
       claimColumn(field);
       if (field.attributes) claimColumn(field.attributes.store);
-      if (field.link?.positionColumn) tables.claim([`${object.schema}.${field.link.table}`], field, 'Rename the field.');
+      if (field.link?.positionColumn)
+        tables.claim([`${object.schema}.${field.link.table}`], field, 'Rename the field.');
     }
   }
 }

@@ -60,7 +60,9 @@ export function byName(node: Located, problems: Problems): Located {
 }
 
 const unnamedIndex = (index: Located): string =>
-  [...(index.get('fields')?.items.map((item) => item.text) ?? []), index.get('unique')?.value ? 'key' : 'idx'].join('_');
+  [...(index.get('fields')?.items.map((item) => item.text) ?? []), index.get('unique')?.value ? 'key' : 'idx'].join(
+    '_',
+  );
 
 /** Fields merge property by property, and indexes and actions by name. Any other key is replaced. */
 export function mergeObjects(first: Located, second: Located): Located {

@@ -90,7 +90,12 @@ function readAutoNumberFormat({ keys, node }: FieldReading, problems: Problems):
   return format;
 }
 
-function addAttributes(field: FieldDraft, reading: FieldReading, shared: AttributeDefinitions, problems: Problems): void {
+function addAttributes(
+  field: FieldDraft,
+  reading: FieldReading,
+  shared: AttributeDefinitions,
+  problems: Problems,
+): void {
   const written = reading.node.get('attributes');
   if (!written) return;
   if (!field.object.managed || field.system) {
