@@ -7,6 +7,7 @@ import { isData } from '../common/values.js';
 import { readDocuments } from './files/document.js';
 import { Located, mergeDeeply } from './files/located.js';
 import { checkShape } from './files/shape.js';
+import { jwtShape, signInShape } from './permissions/identity-config.js';
 import { type Problems, startOf } from './problems.js';
 
 const CONFIG_NAMES = ['objectgate.config.yml', 'objectgate.config.yaml', 'objectgate.config.ts'];
@@ -24,6 +25,8 @@ export const configShape = z.object({
     .describe('The PostgreSQL schema that holds the tables.'),
   limits: z.object(limitShapes).prefault({}).describe('Bounds on requests and files.'),
   pool_size: z.int().min(1).optional().describe('The most connections that one process opens to a PostgreSQL server.'),
+  jwt: jwtShape,
+  sign_in: signInShape,
 });
 
 export type Config = Readonly<z.output<typeof configShape>>;

@@ -1,5 +1,5 @@
 import type { Filter } from './expression.js';
-import type { Field, Source } from './object.js';
+import type { Field, ObjectModel, Source } from './object.js';
 
 export type RecordOperation = 'read' | 'update' | 'delete';
 export type Operation = 'create' | RecordOperation;
@@ -30,11 +30,16 @@ export interface SharingRule {
   readonly grants: Grants;
 }
 
+export interface RateLimit {
+  readonly requests: number;
+  readonly seconds: number;
+}
+
 export interface ActionPermission {
   readonly execute: Roles;
   /** Tested on the record. */
   readonly condition: Filter;
-  readonly rateLimits: readonly { readonly requests: number; readonly seconds: number }[];
+  readonly rateLimits: readonly RateLimit[];
 }
 
 export interface ViewPermission {
@@ -87,4 +92,17 @@ export interface Permissions {
   readonly views: ReadonlyMap<string, ViewPermission>;
   /** Present when the audit log is enabled. */
   readonly audit?: AuditSettings;
+}
+
+/** The built-in sign-in: where users are kept, and what their tokens hold. */
+export interface SignIn {
+  readonly object: ObjectModel;
+  readonly login: Field;
+  readonly password: Field;
+  readonly roles: Field;
+  readonly active?: Field;
+  readonly claims: ReadonlyMap<string, Field>;
+  readonly tokenSeconds: number;
+  /** For each login. */
+  readonly attempts: RateLimit;
 }

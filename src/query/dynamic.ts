@@ -1,6 +1,6 @@
 import { badInput, type InputPath } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
-import { isData, own, quote } from '../common/values.js';
+import { type Data, isData, own, quote } from '../common/values.js';
 import { kinds } from '../fields/kinds.js';
 import { type KindName, ValueFault, type ValueType } from '../fields/spec.js';
 import type { Caller } from '../model/caller.js';
@@ -134,6 +134,10 @@ function claimOf({ id, roles, claims }: Caller, path: string): unknown {
   if (path === '' || path === 'id') return id;
   if (path === 'roles') return roles;
   if (path === 'role') return roles[0];
+  return claimAt(claims, path);
+}
+
+export function claimAt(claims: Readonly<Data>, path: string): unknown {
   // A claim's own name may hold dots, as namespaced ones do.
   if (Object.hasOwn(claims, path)) return claims[path];
   return path.split('.').reduce<unknown>((value, step) => (isData(value) ? own(value, step) : undefined), claims);

@@ -5,7 +5,7 @@ import { conditionShape } from './conditions.js';
 const names = z.array(z.string().min(1));
 const roles = names.describe('Roles. "*" is any signed-in caller, and "anonymous" a caller without a token.');
 const described = { name: z.string().optional(), description: z.string().optional() };
-const count = z.int().min(1);
+const count = z.int().min(1).max(1_000_000_000);
 
 const grants = z
   .strictObject({ read: z.boolean().optional(), update: z.boolean().optional(), delete: z.boolean().optional() })
@@ -77,7 +77,7 @@ const mask = z.strictObject({
 const audit = z.strictObject({
   enabled: z.boolean().default(true),
   events: z.array(z.enum(AUDIT_EVENTS)).optional().describe('All changes are logged unless this names some of them.'),
-  retention_days: count.optional().describe('Without it, entries are kept for good.'),
+  retention_days: count.max(36_500).optional().describe('Without it, entries are kept for good.'),
   alerts: z
     .array(
       z.strictObject({

@@ -1,0 +1,175 @@
+import { webcrypto } from 'node:crypto';
+import type { JWTPayload, JWTVerifyGetKey } from 'jose';
+import { LRUCache } from 'lru-cache';
+import { GatewayError, SetupError } from '../../common/errors.js';
+import { type Data, isData, own } from '../../common/values.js';
+import type { Config } from '../../metadata/config.js';
+import { PUBLIC_KEY_ALGORITHMS } from '../../metadata/permissions/identity-config.js';
+import type { Caller } from '../../model/caller.js';
+import { claimAt } from '../../query/dynamic.js';
+
+export interface TokenKeys {
+  /** For HS256. */
+  readonly secret?: string;
+  readonly jwksUrl?: string;
+}
+
+export interface TokenContents {
+  readonly id: string;
+  readonly roles: readonly string[];
+  readonly claims: Readonly<Data>;
+  readonly seconds: number;
+}
+
+export interface IssuedToken {
+  readonly token: string;
+  readonly expiresAt: Date;
+}
+
+export const keysFromEnvironment = (): TokenKeys => ({
+  secret: process.env.OBJECTGATE_JWT_SECRET || undefined,
+  jwksUrl: process.env.OBJECTGATE_JWKS_URL || undefined,
+});
+
+/** RFC 7518 §3.2: a key as long as the hash. Anyone with a token can try guesses at a shorter one offline. */
+const SHORTEST_SECRET_BYTES = 32;
+export const SECRET_ADVICE = 'Make one with: openssl rand -base64 32';
+
+const CACHED_CHARACTERS = 8_000_000;
+/** Bounds how long a token outlives the removal of its key from the JWKS. */
+const LONGEST_CACHED_MS = 300_000;
+
+interface Verified {
+  readonly caller: Caller;
+  readonly until: number;
+}
+
+const badToken = (why: string): GatewayError => new GatewayError('UNAUTHENTICATED', `The bearer token ${why}.`);
+
+/** Checks and issues JWTs. */
+export class Tokens {
+  private readonly verified = new LRUCache<string, Verified>({
+    maxSize: CACHED_CHARACTERS,
+    sizeCalculation: (_, token) => token.length,
+  });
+  private readonly algorithms: string[];
+  private secretKey?: Promise<webcrypto.CryptoKey>;
+  private keySet?: JWTVerifyGetKey;
+
+  constructor(
+    private readonly keys: TokenKeys,
+    private readonly settings: Config['jwt'],
+  ) {
+    const { secret, jwksUrl } = keys;
+    if (secret !== undefined && Buffer.byteLength(secret) < SHORTEST_SECRET_BYTES) {
+      throw new SetupError(
+        `OBJECTGATE_JWT_SECRET is too short to be safe: it needs ${SHORTEST_SECRET_BYTES} bytes or more. ${SECRET_ADVICE}`,
+      );
+    }
+    if (jwksUrl !== undefined && !(URL.canParse(jwksUrl) && /^https?:/i.test(jwksUrl))) {
+      throw new SetupError('OBJECTGATE_JWKS_URL must be an http or https URL.');
+    }
+    const usable = [...(secret ? (['HS256'] as const) : []), ...(jwksUrl ? PUBLIC_KEY_ALGORITHMS : [])];
+    this.algorithms = usable.filter((algorithm) => settings.algorithms?.includes(algorithm) ?? true);
+  }
+
+  get canVerify(): boolean {
+    return this.algorithms.length > 0;
+  }
+
+  get canIssue(): boolean {
+    return this.algorithms.includes('HS256');
+  }
+
+  /** Answers at once for a token that was verified before. */
+  verify(token: string): Caller | Promise<Caller> {
+    const known = this.verified.get(token);
+    return known && Date.now() < known.until ? known.caller : this.verifyAnew(token);
+  }
+
+  private async verifyAnew(token: string): Promise<Caller> {
+    if (!this.canVerify) throw badToken('cannot be checked: set OBJECTGATE_JWT_SECRET or OBJECTGATE_JWKS_URL');
+    const { jwtVerify } = await import('jose');
+    const { issuer, audience, clock_tolerance_seconds: clockTolerance } = this.settings;
+    const options = { issuer, audience, clockTolerance, algorithms: this.algorithms };
+    const keyFor: JWTVerifyGetKey = (header, input) =>
+      header.alg === 'HS256' ? this.secret() : this.publicKey(header, input);
+    const { payload } = await jwtVerify(token, keyFor, options).catch((error: unknown) => {
+      throw error instanceof GatewayError ? error : badToken(faultOf(error));
+    });
+    const caller = this.callerOf(payload);
+    const until = Math.min((payload.exp ?? Infinity) * 1000, Date.now() + LONGEST_CACHED_MS);
+    this.verified.set(token, { caller, until });
+    return caller;
+  }
+
+  private secret(): Promise<webcrypto.CryptoKey> {
+    const bytes = Buffer.from(this.keys.secret ?? '');
+    const algorithm = { name: 'HMAC', hash: 'SHA-256' };
+    this.secretKey ??= webcrypto.subtle.importKey('raw', bytes, algorithm, false, ['sign', 'verify']);
+    return this.secretKey;
+  }
+
+  private readonly publicKey: JWTVerifyGetKey = async (header, input) => {
+    const { createRemoteJWKSet, errors } = await import('jose');
+    this.keySet ??= createRemoteJWKSet(new URL(this.keys.jwksUrl ?? ''));
+    try {
+      return await this.keySet(header, input);
+    } catch (error) {
+      if (error instanceof errors.JWKSNoMatchingKey || error instanceof errors.JWKSMultipleMatchingKeys) throw error;
+      const message = 'The keys for checking tokens cannot be fetched from OBJECTGATE_JWKS_URL.';
+      throw new GatewayError('UNAVAILABLE', message, {}, { cause: error });
+    }
+  };
+
+  private callerOf(claims: JWTPayload): Caller {
+    const { roles_claim } = this.settings;
+    const id: unknown = claims.sub ?? null;
+    const roles = rolesIn(claimAt(claims, roles_claim));
+    if (id !== null && !Number.isSafeInteger(id) && !isName(id)) throw badToken('has a "sub" that is not an id');
+    if (!roles) throw badToken(`has a "${roles_claim}" that is not a list of roles`);
+    return frozen({ id: id === null ? null : String(id), roles, claims, isSystem: false });
+  }
+
+  async issue({ id, roles, claims, seconds }: TokenContents): Promise<IssuedToken> {
+    const { SignJWT } = await import('jose');
+    const { issuer: iss, audience: aud, roles_claim } = this.settings;
+    const iat = Math.floor(Date.now() / 1000);
+    const exp = iat + seconds;
+    const token = await new SignJWT({ iss, aud, ...claims, sub: id, [roles_claim]: roles, iat, exp })
+      .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })
+      .sign(await this.secret());
+    return { token, expiresAt: new Date(exp * 1000) };
+  }
+}
+
+/** PostgreSQL cannot store a NUL. */
+const isName = (value: unknown): value is string => typeof value === 'string' && value !== '' && !value.includes('\0');
+
+/** A list, or text with commas between the roles. Undefined for anything else. */
+export function rolesIn(value: unknown): string[] | undefined {
+  const roles: unknown = typeof value === 'string' ? value.split(/\s*,\s*/).filter(Boolean) : (value ?? []);
+  return Array.isArray(roles) && roles.every(isName) ? roles : undefined;
+}
+
+/** Requests share a cached caller, so no hook may change it. */
+function frozen<T>(value: T): T {
+  if (Array.isArray(value) || isData(value)) Object.values(Object.freeze(value)).forEach(frozen);
+  return value;
+}
+
+const FAULTS: Readonly<Record<string, string>> = {
+  ERR_JWT_EXPIRED: 'has expired',
+  ERR_JOSE_ALG_NOT_ALLOWED: 'is signed with an algorithm that is not accepted',
+  ERR_JWS_SIGNATURE_VERIFICATION_FAILED: 'has a wrong signature',
+  ERR_JWKS_NO_MATCHING_KEY: 'is signed with an unknown key',
+  ERR_JWKS_MULTIPLE_MATCHING_KEYS: 'does not name its key with "kid"',
+  iss: 'is from another issuer',
+  aud: 'is for another audience',
+  nbf: 'is not valid yet',
+};
+
+function faultOf(error: unknown): string {
+  const { code, claim } = Object(error) as { code?: unknown; claim?: unknown };
+  return own(FAULTS, String(code)) ?? own(FAULTS, String(claim)) ?? 'is not a valid JWT';
+}

@@ -1,0 +1,96 @@
+import type { Data } from '../common/values.js';
+import { kinds } from '../fields/kinds.js';
+import type { Caller } from '../model/caller.js';
+import type { Executor } from './connection/database.js';
+
+export interface NewAuditEntry {
+  readonly object: string;
+  readonly event: string;
+  readonly record_id?: string;
+  /** By field: `{ from, to }`. */
+  readonly changes?: Data;
+  readonly details?: Data;
+}
+
+export interface AuditEntry extends NewAuditEntry {
+  readonly id: string;
+  readonly at: string;
+  readonly user_id?: string;
+  readonly roles: readonly string[];
+}
+
+export interface AuditSearch {
+  readonly object?: string;
+  readonly record_id?: string;
+  readonly user_id?: string;
+  readonly event?: string;
+  readonly since?: string;
+  /** The id of an entry. */
+  readonly before?: string;
+  readonly limit: number;
+}
+
+export async function insertAuditEntries(db: Executor, by: Caller, entries: readonly NewAuditEntry[]): Promise<void> {
+  await db.query(
+    `insert into objectgate.audit_log (user_id, roles, object, record_id, event, changes, details)
+     select $1::text, $2::jsonb, entry.* from jsonb_to_recordset($3::jsonb)
+       entry(object text, record_id text, event text, changes jsonb, details jsonb)`,
+    [by.id, JSON.stringify(by.roles), JSON.stringify(entries)],
+    { prepare: true },
+  );
+}
+
+const CONDITIONS = {
+  object: 'object = $::text',
+  record_id: 'record_id = $::text',
+  user_id: 'user_id = $::text',
+  event: 'event = $::text',
+  since: 'at >= $::timestamptz',
+  before: 'id < $::bigint',
+} as const;
+
+/** Newest first. */
+export async function findAuditEntries(db: Executor, search: AuditSearch): Promise<AuditEntry[]> {
+  const params = [String(search.limit)];
+  const conditions = Object.entries(CONDITIONS).flatMap(([key, condition]) => {
+    const value = search[key as keyof typeof CONDITIONS];
+    return value === undefined ? [] : condition.replace('$', () => `$${params.push(value)}`);
+  });
+  const rows = await db.query(
+    `select id, at, to_jsonb(entry) from objectgate.audit_log entry
+     where ${['true', ...conditions].join(' and ')} order by id desc limit $1::integer`,
+    params,
+  );
+  return rows.map(([id, at, entry]) => ({ ...JSON.parse(String(entry)), id, at: kinds.datetime.decode(String(at)) }));
+}
+
+/** How often a user caused `event` in the last minutes, or 0 when an alert about it was raised in that time. */
+export async function countSinceAlert(
+  db: Executor,
+  about: { object: string; event: string; userId: string | null; minutes: number },
+): Promise<number> {
+  const [[count] = []] = await db.query(
+    `select case when bool_or(event = 'alert') then 0 else count(*) end from objectgate.audit_log
+     where object = $1::text and (event = $2::text or event = 'alert' and details ->> 'event' = $2::text)
+       and (user_id = $3::text or user_id is null and $3::text is null)
+       and at > now() - make_interval(mins => $4::integer)`,
+    [about.object, about.event, about.userId, String(about.minutes)],
+  );
+  return Number(count);
+}
+
+const EXPIRED_PER_STATEMENT = 10_000;
+
+export async function deleteExpiredAuditEntries(db: Executor, object: string, days: number): Promise<void> {
+  let deleted: number;
+  do {
+    const [[count] = []] = await db.query(
+      `with gone as (delete from objectgate.audit_log where id in (
+         select id from objectgate.audit_log where object = $1::text and at < now() - make_interval(days => $2::integer)
+         limit ${EXPIRED_PER_STATEMENT} for update skip locked) returning 1)
+       select count(*) from gone`,
+      [object, String(days)],
+    );
+    deleted = Number(count);
+  } while (deleted === EXPIRED_PER_STATEMENT);
+}
