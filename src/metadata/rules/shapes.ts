@@ -141,6 +141,7 @@ export const ruleShapes = {
   async: functionShape.extend({ type: z.literal('async') }),
 };
 
+export type CommonKeys = z.output<typeof commonShape>;
 export type RuleType = keyof typeof ruleShapes;
 export type RuleKeys<T extends RuleType = RuleType> = z.output<(typeof ruleShapes)[T]>;
 

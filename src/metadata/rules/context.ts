@@ -1,0 +1,40 @@
+import type { Limits } from '../../common/limits.js';
+import { type Filter, NEVER } from '../../model/expression.js';
+import { findField, namesOf } from '../../model/names.js';
+import type { Field, ObjectModel } from '../../model/object.js';
+import type { FunctionCheck, Rule } from '../../model/rules.js';
+import type { Located } from '../files/located.js';
+import { readCondition } from '../permissions/conditions.js';
+import { type Problems, suggest } from '../problems.js';
+
+export interface RuleContext {
+  readonly object: ObjectModel;
+  readonly limits: Limits;
+  readonly problems: Problems;
+  /** What the object's hook files export beside hooks. Absent when one of them could not be loaded. */
+  readonly functions?: ReadonlyMap<string, FunctionCheck['validate']>;
+}
+
+/** What a rule's type decides. The keys that all types share fill in the rest. */
+export type RuleBody = Pick<Rule, 'check'> & Partial<Pick<Rule, 'when' | 'move' | 'field' | 'triggers' | 'messages'>>;
+
+/** A condition that says when a rule applies. What is not understood is reported, and so stops the start. */
+export const gateAt = (node: Located, context: RuleContext): Filter =>
+  readCondition(node, context.object, context) ?? NEVER;
+
+/** A condition that a rule demands, in which a comparison with a missing value passes. */
+export const assertionAt = (node: Located, context: RuleContext): Filter =>
+  readCondition(node, context.object, { ...context, missingPasses: true }) ?? NEVER;
+
+export function fieldAt(node: Located, { object, problems }: RuleContext): Field | undefined {
+  const name = node.text ?? '';
+  const field = findField(object, name);
+  if (!field) problems.error(node, `Object "${object.name}" has no field "${name}".`, suggest(name, namesOf(object)));
+  return field;
+}
+
+/** One item may stand without its list. */
+export const itemsAt = (node: Located | undefined): readonly Located[] => (node?.isList ? node.items : node ? [node] : []);
+
+export const fieldsAt = (node: Located | undefined, context: RuleContext): Field[] =>
+  itemsAt(node).flatMap((item) => fieldAt(item, context) ?? []);

@@ -1,0 +1,42 @@
+import { findField } from '../../model/names.js';
+import type { Located } from '../files/located.js';
+import { readCondition } from '../permissions/conditions.js';
+import { Problems, suggest } from '../problems.js';
+import { holds } from './assertions.js';
+import type { RuleBody, RuleContext } from './context.js';
+import type { RuleKeys } from './shapes.js';
+
+const DEFAULT_TIMEOUT_MS = 5000;
+
+/** A rule of type `custom` or `async`. Its `validator` is never run as JavaScript. */
+export function readValidator(
+  node: Located,
+  { validator, timeout }: RuleKeys<'custom' | 'async'>,
+  context: RuleContext,
+): RuleBody | undefined {
+  const { object, functions, problems } = context;
+  const written = node.at('validator');
+  const name = validator.trim();
+  const validate = functions?.get(name);
+  if (validate) return { check: { kind: 'function', validate, timeoutMs: timeout ?? DEFAULT_TIMEOUT_MS } };
+  if (!/^[\w$]+$/.test(name) || findField(object, name)) return readScript(written, context);
+  if (functions) {
+    const hint = suggest(name, functions.keys(), `Add "export function ${name}(record, context)" to ${object.name}.hook.ts.`);
+    problems.error(written, `No hook file of "${object.name}" exports a function "${name}".`, hint);
+  }
+  return undefined;
+}
+
+/** JavaScript text is a rule only as far as it is a formula. */
+export function readScript(node: Located, context: RuleContext): RuleBody | undefined {
+  const { object } = context;
+  const problems = new Problems();
+  const filter = readCondition(node, object, { ...context, problems, missingPasses: true });
+  if (filter) return holds(node, context, filter);
+  const wayForward = `For code, export a function from ${object.name}.hook.ts and name it in a custom rule's "validator".`;
+  for (const { message, hint } of problems.list()) {
+    const refusal = `"${node.key}" is read as a formula, and never run as JavaScript. ${message}`;
+    context.problems.error(node, refusal, hint ? `${hint} ${wayForward}` : wayForward);
+  }
+  return undefined;
+}

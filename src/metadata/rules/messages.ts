@@ -1,0 +1,51 @@
+import { GatewayError } from '../../common/errors.js';
+import { own } from '../../common/values.js';
+import { fieldValue } from '../../model/expression.js';
+import { findField } from '../../model/names.js';
+import type { Field } from '../../model/object.js';
+import type { MessagePart, Rule } from '../../model/rules.js';
+import { resolveValuePath } from '../../query/paths.js';
+import type { Located } from '../files/located.js';
+import type { RuleContext } from './context.js';
+
+const PLACEHOLDER = /\{\{\s*(.*?)\s*\}\}|\$\{\s*([\w.]+)\s*\}/;
+
+export interface MessageNames {
+  /** The field that `old_status` and `new_status` stand for. */
+  readonly state?: Field;
+  readonly params?: Readonly<Record<string, string>>;
+}
+
+/** Text, or a map from language to text. Plain text counts as English, the language that all fall back to. */
+export function readMessages(node: Located | undefined, context: RuleContext, names: MessageNames): Rule['messages'] {
+  const texts = node?.isMap ? [...node.entries] : node ? [['en', node] as const] : [];
+  return new Map(texts.map(([language, text]) => [language.toLowerCase(), readTemplate(text, context, names)]));
+}
+
+function readTemplate(node: Located, context: RuleContext, names: MessageNames): MessagePart[] {
+  // Splitting gives the text, then the pattern's two groups, of which one is undefined.
+  return (node.text ?? '').split(PLACEHOLDER).flatMap((piece: string | undefined, index) => {
+    if (piece === undefined) return [];
+    if (index % 3 === 0) return piece;
+    try {
+      return placeholder(piece, context, names);
+    } catch (error) {
+      if (!(error instanceof GatewayError)) throw error;
+      context.problems.error(node, `The message cannot insert "${piece}". ${error.message}`);
+      return [];
+    }
+  });
+}
+
+function placeholder(name: string, { object, limits }: RuleContext, { state, params = {} }: MessageNames): MessagePart {
+  const fixed = own(params, name);
+  if (fixed !== undefined) return fixed;
+  if (state && name === 'old_status') return { previous: state };
+  if (state && name === 'new_status') return { current: fieldValue(state) };
+  if (!findField(object, name.replace(/\..*/s, ''))) {
+    const previous = name.startsWith('old_') ? findField(object, name.slice('old_'.length)) : undefined;
+    if (previous) return { previous };
+    return { current: resolveValuePath(object, name.replace(/^(new_|record\.)/, ''), { limits }) };
+  }
+  return { current: resolveValuePath(object, name, { limits }) };
+}
