@@ -47,6 +47,15 @@ export class Problems {
     this.#found.set(`${file}:${line}:${column}:${message}`, problem);
   }
 
+  addAll(problems: readonly Problem[]): void {
+    for (const problem of problems) this.add(problem.severity, problem, problem.message, problem.hint);
+  }
+
+  /** Whether anything was found in this file or directory. */
+  concern(path: string): boolean {
+    return [...this.#found.values()].some(({ file }) => file === path);
+  }
+
   error(where: Where, message: string, hint?: string): void {
     this.add('error', where, message, hint);
   }

@@ -46,11 +46,17 @@ const BUILD_OUTPUT = new Set(['dist', 'build', 'out']);
 /** Earlier directories first; within one, by path. */
 export function discoverFiles(dirs: readonly string[], problems: Problems): MetadataFile[] {
   const visited = new Set<string>();
-  return dirs.flatMap((dir, layer) =>
+  const files = dirs.flatMap((dir, layer) =>
     listFiles(resolve(dir), visited, problems)
       .sort()
       .flatMap((path) => classify(path, layer, problems) ?? []),
   );
+  const first = resolve(dirs[0] ?? '.');
+  if (!files.some(({ kind }) => kind === 'object') && !problems.concern(first)) {
+    const hint = 'Add one, such as task.object.yml, or run "objectgate init".';
+    problems.warning(startOf(first), 'This directory has no object files.', hint);
+  }
+  return files;
 }
 
 /** Orders the files that define `name`: within a directory, the one named after it precedes its extensions. */

@@ -4,7 +4,7 @@ import { mergeField } from '../fields/spellings.js';
 import { inLoadOrder } from '../files/discover.js';
 import { readDocuments } from '../files/document.js';
 import { type Located, mergeMaps } from '../files/located.js';
-import type { Problems } from '../problems.js';
+import { type Problems, startOf } from '../problems.js';
 import { objectShape } from './shapes.js';
 
 /** The documents of each object, in load order. */
@@ -12,6 +12,9 @@ export function readObjectDocuments(app: AppDraft): Map<string, ObjectDocument[]
   const { config, problems } = app;
   const documents = filesOf(app, 'object').flatMap((file) => {
     const roots = readDocuments(file.path, config.limits, problems);
+    if (roots.length === 0 && !problems.concern(file.path)) {
+      problems.warning(startOf(file.path), 'This file is empty, so it defines no object.', 'Start with "fields:".');
+    }
     return roots.flatMap((root) => {
       if (!root.isMap) {
         problems.error(root, 'An object file must hold a map, with keys such as "name" and "fields".');

@@ -1,0 +1,77 @@
+import { quote } from '../common/values.js';
+import { ValueFault } from '../fields/spec.js';
+import { checkValue, describeFault, fieldTypes, isBlank } from '../fields/types.js';
+import { findField } from '../model/names.js';
+import type { Field, ObjectModel, Source } from '../model/object.js';
+import { unknownField } from '../query/conditions.js';
+import type { DataRecord } from './data-files.js';
+import type { App } from './load.js';
+import { formatSource, type Problem, Problems } from './problems.js';
+
+/** For each unique field, the record that first had each value. */
+type Taken = Map<Field, Map<string, Source>>;
+
+/**
+ * Reads the data files and finds the faults that show without a database. Lookups, validation rules and attributes
+ * are checked only as the records are written.
+ */
+export function checkDataFiles({ dataFiles, files }: App): Problem[] {
+  const problems = new Problems();
+  const hooked = new Set(files.filter(({ kind }) => kind === 'hook').map(({ stem }) => stem));
+  const taken: Taken = new Map();
+  for (const file of dataFiles) {
+    const { object, records, problems: found } = file.read();
+    problems.addAll(found);
+    if (!object) continue;
+    for (const record of records) {
+      // A hook may fill in a required field.
+      const faults = findFaults(object, record, !hooked.has(object.name), taken);
+      if (faults.length > 0) problems.warning(record, `This record is not valid: ${faults.join(' ')}`);
+    }
+  }
+  return problems.list();
+}
+
+function findFaults(object: ObjectModel, record: DataRecord, isComplete: boolean, taken: Taken): string[] {
+  const faults: string[] = [];
+  const values = new Map<Field, unknown>();
+  for (const [key, given] of Object.entries(record.data)) {
+    const field = findField(object, key) ?? attributesOwner(object, key);
+    if (!field) {
+      faults.push(unknownField(object, key, []).message);
+      continue;
+    }
+    values.set(field, given);
+    if (field.attributes || isBlank(given)) continue;
+    try {
+      if (field.expression) throw new ValueFault('readonly', 'is computed, so it cannot be written');
+      values.set(field, checkValue(field, given));
+    } catch (error) {
+      if (!(error instanceof ValueFault)) throw error;
+      faults.push(field.message ?? describeFault(key, error));
+    }
+  }
+  for (const field of isComplete ? object.fields.values() : []) {
+    if (!field.required || field.databaseDefault || fieldTypes[field.type].generated) continue;
+    if (isBlank(values.has(field) ? values.get(field) : field.defaultValue))
+      faults.push(`"${field.name}" is required.`);
+  }
+  return faults.length > 0 ? faults : takeUniqueValues(values, record.source, taken);
+}
+
+function attributesOwner(object: ObjectModel, key: string): Field | undefined {
+  const field = findField(object, key.replace(/[._]attrs$/, ''));
+  return field?.attributes && field;
+}
+
+function takeUniqueValues(values: ReadonlyMap<Field, unknown>, source: Source, taken: Taken): string[] {
+  const unique = [...values].filter(([field, value]) => field.unique && value !== null);
+  const faults = unique.flatMap(([field, value]) => {
+    const first = taken.get(field)?.get(JSON.stringify(value));
+    return first ? `"${field.name}" is ${quote(value)} also at ${formatSource(first)}.` : [];
+  });
+  for (const [field, value] of faults.length > 0 ? [] : unique) {
+    taken.set(field, (taken.get(field) ?? new Map<string, Source>()).set(JSON.stringify(value), source));
+  }
+  return faults;
+}
