@@ -2,6 +2,14 @@ import { distance } from 'fastest-levenshtein';
 
 const LONGEST_COMPARED = 200;
 
+const sortedLetters = (text: string): string => [...text].sort().join('');
+
+/** Two swapped letters are the likeliest slip, so they count for less than one wrong letter. */
+function editsBetween(typed: string, candidate: string): number {
+  const edits = distance(typed, candidate);
+  return edits === 2 && sortedLetters(typed) === sortedLetters(candidate) ? 0.5 : edits;
+}
+
 /** The candidate that `name` was most likely meant to be, if any is close. */
 export function nearest(name: string, candidates: Iterable<string>): string | undefined {
   if (name.length > LONGEST_COMPARED) return undefined;
@@ -9,7 +17,7 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
   let best: string | undefined;
   let bestDistance = Math.max(2, Math.floor(name.length * 0.4)) + 1;
   for (const candidate of candidates) {
-    const edits = distance(typed, candidate.toLowerCase());
+    const edits = editsBetween(typed, candidate.toLowerCase());
     if (edits < bestDistance) [best, bestDistance] = [candidate, edits];
   }
   return best;
