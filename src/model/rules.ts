@@ -1,3 +1,4 @@
+import type { UserFunction } from './code.js';
 import type { Expression, Filter } from './expression.js';
 import type { Field, Source } from './object.js';
 
@@ -26,7 +27,7 @@ export interface Uniqueness {
 /** A function that the object's hook file exports. */
 export interface FunctionCheck {
   readonly kind: 'function';
-  readonly validate: (record: unknown, context: unknown) => unknown;
+  readonly validate: UserFunction;
   readonly timeoutMs: number;
 }
 

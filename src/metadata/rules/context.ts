@@ -2,7 +2,8 @@ import type { Limits } from '../../common/limits.js';
 import { type Filter, NEVER } from '../../model/expression.js';
 import { findField, namesOf } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
-import type { FunctionCheck, Rule } from '../../model/rules.js';
+import type { UserFunction } from '../../model/code.js';
+import type { Rule } from '../../model/rules.js';
 import type { Located } from '../files/located.js';
 import { readCondition } from '../permissions/conditions.js';
 import { type Problems, suggest } from '../problems.js';
@@ -12,7 +13,7 @@ export interface RuleContext {
   readonly limits: Limits;
   readonly problems: Problems;
   /** What the object's hook files export beside hooks. Absent when one of them could not be loaded. */
-  readonly functions?: ReadonlyMap<string, FunctionCheck['validate']>;
+  readonly functions?: ReadonlyMap<string, { readonly run: UserFunction }>;
 }
 
 /** What a rule's type decides. The keys that all types share fill in the rest. */

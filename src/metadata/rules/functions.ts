@@ -17,7 +17,7 @@ export function readValidator(
   const { object, functions, problems } = context;
   const written = node.at('validator');
   const name = validator.trim();
-  const validate = functions?.get(name);
+  const validate = functions?.get(name)?.run;
   if (validate) return { check: { kind: 'function', validate, timeoutMs: timeout ?? DEFAULT_TIMEOUT_MS } };
   if (!/^[\w$]+$/.test(name) || findField(object, name)) return readScript(written, context);
   if (functions) {

@@ -164,14 +164,15 @@ export const ruleSetShape = z.object({
     .describe('Groups of rules, for user interfaces. The gateway runs every rule.'),
 });
 
-export const ruleFileShape = ruleSetShape.extend({
+export const ruleFileHeaderShape = z.object({
   $schema: z.string().optional(),
   name: text('A name for this set of rules.'),
   object: text("The object that the rules are for. By default, the file's name."),
 });
 
 /** A `*.validation.yml` file as a whole, for editors. */
-export const validationFileShape = ruleFileShape.extend({
+export const validationFileShape = ruleSetShape.extend({
+  ...ruleFileHeaderShape.shape,
   rules: z.array(z.union(Object.values(ruleShapes))).optional(),
 });
 

@@ -1,0 +1,81 @@
+import { isData } from '../../common/values.js';
+import { HOOK_EVENTS, type HookEvent, type UserFunction } from '../../model/code.js';
+import type { ObjectModel, Source } from '../../model/object.js';
+import { type AppDraft, filesOf, type ObjectDefinition } from '../draft.js';
+import { Located, mergeMaps } from '../files/located.js';
+import { readAction } from '../objects/actions.js';
+import { startOf, suggest } from '../problems.js';
+import { type Exports, Importer } from './modules.js';
+
+export interface FileHook {
+  readonly object: ObjectModel;
+  readonly event: HookEvent;
+  readonly handler: UserFunction;
+}
+
+/** What the hook and action files hold. */
+export interface CodeDraft {
+  readonly hooks: FileHook[];
+  /** What each object's hook files export beside hooks, for its rules to name. */
+  readonly functions: Map<ObjectModel, Map<string, { readonly run: UserFunction; readonly source: Source }>>;
+  /** Those with a file that could not be loaded. What it would have exported is not reported as missing. */
+  readonly broken: Set<ObjectModel>;
+}
+
+const isFunction = (value: unknown): value is UserFunction => typeof value === 'function';
+
+export async function loadCode(app: AppDraft): Promise<void> {
+  const { definitions, code, problems } = app;
+  const importer = new Importer(problems);
+  for (const { kind, path, stem } of [...filesOf(app, 'hook'), ...filesOf(app, 'action')]) {
+    const name = stem.replace(/\..*/, '');
+    const definition = definitions.get(name);
+    if (!definition) {
+      const hint = suggest(name, definitions.keys(), 'Name the file after its object.');
+      problems.warning(startOf(path), `No object is named "${name}", so this file is not loaded.`, hint);
+      continue;
+    }
+    const exports = await importer.exportsOf(path);
+    if (!exports) code.broken.add(definition.object);
+    else if (kind === 'hook') addHooks(exports, definition, app);
+    else addActions(exports, definition, app);
+  }
+  for (const { object, declaredActions } of definitions.values()) {
+    for (const action of code.broken.has(object) ? [] : declaredActions.values()) {
+      if (object.actions.has(action.name)) continue;
+      const hint = `Add "export const ${action.name} = { handler }" to ${object.name}.action.ts.`;
+      problems.warning(action, `The action "${action.name}" has no handler, so it is left out.`, hint);
+    }
+  }
+}
+
+function addHooks(exports: Exports, { object }: ObjectDefinition, { code, problems }: AppDraft): void {
+  const functions = code.functions.get(object) ?? new Map();
+  code.functions.set(object, functions);
+  for (const [name, { value, source }] of exports) {
+    const event = HOOK_EVENTS.find((known) => known === name);
+    if (!isFunction(value)) {
+      if (event) problems.error(source, `The hook "${name}" must be a function.`);
+    } else if (event) code.hooks.push({ object, event, handler: value });
+    else functions.set(name, { run: value, source });
+  }
+}
+
+/** The object file's declaration wins, key by key, over what the code repeats of it. */
+function addActions(exports: Exports, { object, node, declaredActions }: ObjectDefinition, app: AppDraft): void {
+  for (const [name, { value, source }] of exports) {
+    const declared = node.get('actions')?.entries.get(name);
+    const { handler, ...keys } = isData(value) ? value : { handler: value };
+    if (isFunction(handler) && (declared || handler !== value)) {
+      const inCode = Located.of(keys, source, name);
+      const written = declared?.isMap ? declared.withEntries(mergeMaps(inCode, declared).entries) : inCode;
+      const action = readAction(name, written, app);
+      if (action) object.actions.set(name, { ...action, handler });
+    } else if (declared) {
+      app.problems.error(source, `The action "${name}" must be a function, or an object with the function "handler".`);
+    } else if (isFunction(value)) {
+      const hint = suggest(name, declaredActions.keys(), `Declare it under "actions", or export { handler }.`);
+      app.problems.warning(source, `"${object.name}" declares no action "${name}", so this is never called.`, hint);
+    }
+  }
+}
