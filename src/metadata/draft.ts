@@ -1,6 +1,7 @@
 import type { Catalog } from '../model/catalog.js';
 import type { Action, Field, Index, ObjectModel, Relation } from '../model/object.js';
 import type { Rule } from '../model/rules.js';
+import type { CodeDraft } from './code/load-code.js';
 import type { Config } from './config.js';
 import type { FieldReading } from './fields/read-field.js';
 import type { FileKind, MetadataFile } from './files/discover.js';
@@ -55,6 +56,7 @@ export interface AppDraft {
   readonly catalog: CatalogDraft;
   /** By the object's name. */
   readonly definitions: Map<string, ObjectDefinition>;
+  readonly code: CodeDraft;
   readonly nativeColumns: NativeColumns | undefined;
 }
 

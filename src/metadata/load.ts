@@ -1,4 +1,5 @@
 import type { Catalog } from '../model/catalog.js';
+import { type FileHook, loadCode } from './code/load-code.js';
 import { type Config, type ConfigInput, findConfigFiles, loadConfig } from './config.js';
 import { type DataFile, openDataFile } from './data-files.js';
 import { type AppDraft, filesOf } from './draft.js';
@@ -11,6 +12,7 @@ import { readIndexes, readSemanticSearch } from './objects/indexes.js';
 import { readObjects } from './objects/read-object.js';
 import { linkObjects } from './objects/relations.js';
 import { type Problem, Problems } from './problems.js';
+import { loadRules } from './rules/load-rules.js';
 
 export interface LoadOptions {
   /** Settings that override those of the config file. */
@@ -23,6 +25,7 @@ export interface App {
   readonly catalog: Catalog;
   readonly config: Config;
   readonly dataFiles: readonly DataFile[];
+  readonly hooks: readonly FileHook[];
   readonly files: readonly MetadataFile[];
   readonly problems: readonly Problem[];
 }
@@ -36,6 +39,8 @@ const STEPS: readonly ((app: AppDraft) => void | Promise<void>)[] = [
   readIndexes,
   readSemanticSearch,
   readDeclaredActions,
+  loadCode,
+  loadRules,
   checkStorageNames,
   checkGraphqlNames,
 ];
@@ -51,12 +56,13 @@ export async function loadApp(dirs: readonly string[], options: LoadOptions = {}
     problems,
     catalog: { objects: new Map() },
     definitions: new Map(),
+    code: { hooks: [], functions: new Map(), broken: new Set() },
     nativeColumns: options.nativeColumns,
   };
   for (const step of STEPS) await step(app);
   const catalog = freeze(app.catalog);
   const dataFiles = filesOf(app, 'data').flatMap((file) => openDataFile(file, catalog, config.limits, problems) ?? []);
-  return { catalog, config, dataFiles, files, problems: problems.list() };
+  return { catalog, config, dataFiles, hooks: app.code.hooks, files, problems: problems.list() };
 }
 
 function freeze(catalog: Catalog): Catalog {

@@ -1,5 +1,6 @@
 import type { Data } from '../common/values.js';
 import type { FieldSpec } from '../fields/spec.js';
+import type { UserFunction } from './code.js';
 import type { Expression } from './expression.js';
 import type { Permissions } from './permissions.js';
 import type { Rule } from './rules.js';
@@ -87,6 +88,8 @@ export interface Action {
   readonly params: ReadonlyMap<string, FieldSpec>;
   /** From `return_type`. Without one, the result is any JSON. */
   readonly returns?: ActionResult;
+  /** From the object's action file. */
+  readonly handler?: UserFunction;
   readonly source: Source;
   readonly definition: Readonly<Data>;
 }

@@ -74,7 +74,8 @@ export function statesAfter(machine: StateMachine, state: unknown): readonly str
   return machine.initial ?? statesOf(machine.field);
 }
 
-export const statesOf = (field: Field): readonly string[] => field.only ?? field.options?.map(({ value }) => value) ?? [];
+export const statesOf = (field: Field): readonly string[] =>
+  field.only ?? field.options?.map(({ value }) => value) ?? [];
 
 /** The rules that can refuse a field's change of state. */
 export function machinesOf(field: Field): (Rule & { readonly check: StateMachine })[] {

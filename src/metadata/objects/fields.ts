@@ -9,6 +9,7 @@ import { listOf } from '../fields/shapes.js';
 import type { Located } from '../files/located.js';
 import { checkFieldName } from '../naming.js';
 import type { Problems } from '../problems.js';
+import { withReasonFields } from '../rules/ai-context.js';
 import { asSystemField, STAMPS, systemNameOf, systemSpec } from './system-fields.js';
 
 /** Gives the object `id`, its declared fields in order, then the other system fields. */
@@ -20,7 +21,8 @@ export function addFields(definition: ObjectDefinition, shared: AttributeDefinit
     return field;
   };
   addSystemField('id');
-  for (const [name, written] of node.get('fields')?.entries ?? []) {
+  const fields = node.get('fields');
+  for (const [name, written] of fields ? withReasonFields(fields).entries : []) {
     const field = declareField(name, written, definition, problems);
     if (field) object.fields.set(field.name, field);
   }

@@ -83,7 +83,9 @@ function readMachine(field: Field, node: Located, { problems }: RuleContext): St
   // Where no moves are listed at all, only the terminal states are restricted.
   const free = !table && [...listed.values()].every((next) => next.length === 0);
   const others = (state: string): string[] => statesOf(field).filter((other) => other !== state);
-  const transitions = free ? new Map(statesOf(field).map((state) => [state, listed.get(state) ?? others(state)])) : listed;
+  const transitions = free
+    ? new Map(statesOf(field).map((state) => [state, listed.get(state) ?? others(state)]))
+    : listed;
   const initial = notes.get('initial_states') && statesAt(notes.get('initial_states'), field, problems, 'warning');
   return { kind: 'transition', field, transitions, initial };
 }

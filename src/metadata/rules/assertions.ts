@@ -31,10 +31,12 @@ export function readAssertion(node: Located, context: RuleContext): RuleBody | u
     context.problems.error(node.at(flatKeys[0]), `"${flatKeys[0]}" belongs under "rule".`);
     return undefined;
   }
-  const flat = flatKeys.length > 0 ? withField(node.withEntries(flatKeys.map((key) => [key, node.at(key)]))) : undefined;
+  const flat =
+    flatKeys.length > 0 ? withField(node.withEntries(flatKeys.map((key) => [key, node.at(key)]))) : undefined;
   const assertion = rule?.get('operator') ? withField(rule) : (rule ?? flat);
   if (assertion) return { ...holds(assertion, context), when: condition && gateAt(condition, context) };
-  if (condition && (node.get('type')?.text !== 'conditional' || condition.get('then'))) return holds(condition, context);
+  if (condition && (node.get('type')?.text !== 'conditional' || condition.get('then')))
+    return holds(condition, context);
   context.problems.error(node, 'This rule does not say what must hold.', 'Put a condition under "rule".');
   return undefined;
 }
@@ -72,7 +74,11 @@ function withRelationships(constraint: Located, context: RuleContext): Located |
     const via = entry.at('via').text ?? '';
     const relation = findRelation(object, via);
     if (!relation) {
-      problems.error(entry.at('via'), `"${object.name}" has no lookup "${via}".`, suggest(via, object.relations.keys()));
+      problems.error(
+        entry.at('via'),
+        `"${object.name}" has no lookup "${via}".`,
+        suggest(via, object.relations.keys()),
+      );
       return [];
     }
     for (const key of ['field', 'fields']) fieldsAt(entry.get(key), { ...context, object: relation.target });

@@ -1,8 +1,8 @@
 import type { Limits } from '../../common/limits.js';
+import type { UserFunction } from '../../model/code.js';
 import { type Filter, NEVER } from '../../model/expression.js';
 import { findField, namesOf } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
-import type { UserFunction } from '../../model/code.js';
 import type { Rule } from '../../model/rules.js';
 import type { Located } from '../files/located.js';
 import { readCondition } from '../permissions/conditions.js';
@@ -35,7 +35,8 @@ export function fieldAt(node: Located, { object, problems }: RuleContext): Field
 }
 
 /** One item may stand without its list. */
-export const itemsAt = (node: Located | undefined): readonly Located[] => (node?.isList ? node.items : node ? [node] : []);
+export const itemsAt = (node: Located | undefined): readonly Located[] =>
+  node?.isList ? node.items : node ? [node] : [];
 
 export const fieldsAt = (node: Located | undefined, context: RuleContext): Field[] =>
   itemsAt(node).flatMap((item) => fieldAt(item, context) ?? []);

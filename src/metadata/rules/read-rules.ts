@@ -113,7 +113,8 @@ function runsHere(node: Located, keys: CommonKeys, { problems }: RuleContext): b
     problems.error(node.at('skip_bulk'), 'A rule cannot be skipped for bulk writes.', 'Remove "skip_bulk".');
   }
   for (const key of ['batch_enabled', 'batch_size']) {
-    if (node.get(key)) problems.warning(node.at(key), `"${key}" has no effect: a write is always checked as one batch.`);
+    if (node.get(key))
+      problems.warning(node.at(key), `"${key}" has no effect: a write is always checked as one batch.`);
   }
   if (!keys.context || [keys.context].flat().includes('api')) return true;
   problems.warning(node.at('context'), 'This rule is for user interfaces only, so the gateway does not enforce it.');

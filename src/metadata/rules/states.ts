@@ -8,7 +8,8 @@ import { readMessages } from './messages.js';
 import { type RuleKeys, transitionConditionShape } from './shapes.js';
 
 export function holdsStates(field: Field, where: Located, problems: Problems): boolean {
-  if (field.column !== null && field.value.kind === 'text' && !field.value.list && field.type !== 'password') return true;
+  if (field.column !== null && field.value.kind === 'text' && !field.value.list && field.type !== 'password')
+    return true;
   problems.error(where, `"${field.name}" cannot hold a state.`, 'Use a select or text field with one value.');
   return false;
 }
