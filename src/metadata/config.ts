@@ -48,7 +48,7 @@ export async function loadConfig(
   files: readonly string[],
   overrides: ConfigInput,
   problems: Problems,
-): Promise<Config> {
+): Promise<{ config: Config; configNode: Located }> {
   const layers: Located[] = [];
   for (const file of files) {
     const documents = file.endsWith('.ts')
@@ -67,7 +67,7 @@ export async function loadConfig(
     if (written) problems.error(written, `"default_page_size" is above "max_page_size" (${limits.max_page_size}).`);
     limits.default_page_size = limits.max_page_size;
   }
-  return config;
+  return { config, configNode: merged };
 }
 
 async function importConfig(file: string, problems: Problems): Promise<Located[]> {

@@ -51,6 +51,8 @@ export interface ObjectDefinition {
 /** What the steps of loading read and add to. */
 export interface AppDraft {
   readonly config: Config;
+  /** Where the settings were written. */
+  readonly configNode: Located;
   readonly files: readonly MetadataFile[];
   readonly problems: Problems;
   readonly catalog: CatalogDraft;

@@ -11,6 +11,8 @@ import { resolveComputedFields } from './objects/computed.js';
 import { readIndexes, readSemanticSearch } from './objects/indexes.js';
 import { readObjects } from './objects/read-object.js';
 import { linkObjects } from './objects/relations.js';
+import { loadPermissions } from './permissions/load-permissions.js';
+import { readSignIn } from './permissions/sign-in.js';
 import { type Problem, Problems } from './problems.js';
 import { loadRules } from './rules/load-rules.js';
 
@@ -41,6 +43,8 @@ const STEPS: readonly ((app: AppDraft) => void | Promise<void>)[] = [
   readDeclaredActions,
   loadCode,
   loadRules,
+  loadPermissions,
+  readSignIn,
   checkStorageNames,
   checkGraphqlNames,
 ];
@@ -48,10 +52,11 @@ const STEPS: readonly ((app: AppDraft) => void | Promise<void>)[] = [
 /** Reads the files under `dirs`. What is wrong with them is not thrown, but listed in `problems`. */
 export async function loadApp(dirs: readonly string[], options: LoadOptions = {}): Promise<App> {
   const problems = new Problems();
-  const config = await loadConfig(findConfigFiles(dirs, problems), options.config ?? {}, problems);
+  const { config, configNode } = await loadConfig(findConfigFiles(dirs, problems), options.config ?? {}, problems);
   const files = discoverFiles(dirs, problems);
   const app: AppDraft = {
     config,
+    configNode,
     files,
     problems,
     catalog: { objects: new Map() },

@@ -1,6 +1,8 @@
 import type { ObjectModel } from './object.js';
+import type { SignIn } from './permissions.js';
 
 /** Everything that the metadata files say, checked. Never changed once loaded: a reload makes a new one. */
 export interface Catalog {
   readonly objects: ReadonlyMap<string, ObjectModel>;
+  readonly signIn?: SignIn;
 }

@@ -1,25 +1,17 @@
-import type { Limits } from '../../common/limits.js';
-import type { ObjectModel } from '../../model/object.js';
-import type { Permissions } from '../../model/permissions.js';
-import type { MetadataFile } from '../files/discover.js';
+import { type AppDraft, filesOf, type ObjectDraft } from '../draft.js';
 import { readDocuments } from '../files/document.js';
 import type { Located } from '../files/located.js';
-import { formatSource, type Problems, suggest } from '../problems.js';
+import { formatSource, suggest } from '../problems.js';
 import { readPermissions } from './read-permissions.js';
 
 /** An object has one permission file. That of a later directory replaces an earlier one whole. */
-export function loadPermissions(
-  files: readonly MetadataFile[],
-  objects: ReadonlyMap<string, ObjectModel>,
-  limits: Limits,
-  problems: Problems,
-): Map<ObjectModel, Permissions> {
-  const loaded = new Map<ObjectModel, Permissions>();
-  const seen = new Map<ObjectModel, { layer: number; root: Located }>();
-  for (const { kind, path, stem, layer } of files) {
-    if (kind !== 'permission') continue;
+export function loadPermissions(app: AppDraft): void {
+  const { problems } = app;
+  const { limits } = app.config;
+  const seen = new Map<ObjectDraft, { layer: number; root: Located }>();
+  for (const { path, stem, layer } of filesOf(app, 'permission')) {
     for (const root of readDocuments(path, limits, problems)) {
-      const object = objectOf(root, stem, objects, problems);
+      const object = objectOf(root, stem, app);
       if (!object) continue;
       const earlier = seen.get(object);
       if (earlier?.layer === layer) {
@@ -27,19 +19,12 @@ export function loadPermissions(
         problems.error(root, message, 'Keep one permission file for each object.');
       }
       seen.set(object, { layer, root });
-      const permissions = readPermissions(root, { object, limits, problems });
-      if (permissions) loaded.set(object, permissions);
+      object.permissions = readPermissions(root, { object, limits, problems });
     }
   }
-  return loaded;
 }
 
-function objectOf(
-  root: Located,
-  stem: string,
-  objects: ReadonlyMap<string, ObjectModel>,
-  problems: Problems,
-): ObjectModel | undefined {
+function objectOf(root: Located, stem: string, { catalog: { objects }, problems }: AppDraft): ObjectDraft | undefined {
   const name = root.get('object')?.text ?? stem;
   const object = objects.get(name);
   if (!object) {
