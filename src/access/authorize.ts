@@ -13,7 +13,7 @@ export type AuthorizedQuery = Query & { readonly [authorized]: true };
 /** Narrows every table that a query reaches to the caller's records, and drops or refuses fields it may not read. */
 export function authorize(query: Query, rights: Rights): AuthorizedQuery {
   rights.assertMay(query.object, 'read');
-  return new Authorizer(rights).query(query) as AuthorizedQuery;
+  return new Authorizer(rights, query.reachedScopes).query(query) as AuthorizedQuery;
 }
 
 /** For a write that picks its records by the caller's filter. */
@@ -22,7 +22,10 @@ export function authorizeFilter(filter: Filter, rights: Rights): Filter {
 }
 
 class Authorizer {
-  constructor(private readonly rights: Rights) {}
+  constructor(
+    private readonly rights: Rights,
+    private readonly scopes: Query['reachedScopes'] = [],
+  ) {}
 
   query(query: Query): Query {
     const filter = allOf([this.rights.rows(query.object, 'read'), query.scope ?? ALWAYS, this.filter(query.filter)]);
@@ -113,7 +116,8 @@ class Authorizer {
 
   private related({ relation, filter }: { relation: Relation; filter: Filter }): Filter {
     this.assertPlain(relation.lookup);
-    return allOf([this.rights.rows(relation.target, 'read'), this.filter(filter)]);
+    const scope = this.scopes.find(({ object }) => object === relation.target)?.filter ?? ALWAYS;
+    return allOf([this.rights.rows(relation.target, 'read'), scope, this.filter(filter)]);
   }
 
   /** A summary covers all children, and a formula with its own permission entry is granted whole. */

@@ -3,10 +3,10 @@ import { shortHash } from '../common/identifiers.js';
 import { type Limits, limitExceeded } from '../common/limits.js';
 import { quote } from '../common/values.js';
 import { kinds } from '../fields/kinds.js';
-import { scalar, type ValueType } from '../fields/spec.js';
+import { type KindName, scalar, type ValueType } from '../fields/spec.js';
 import { fieldValue, type Literal, literal, typeOf } from '../model/expression.js';
 import type { ObjectModel, Relation } from '../model/object.js';
-import type { OrderKey, Position } from './query.js';
+import type { Cursor, OrderKey, Paging } from './query.js';
 import { shapeOf } from './shape.js';
 
 function wholeNumber(name: string, asked: unknown): number {
@@ -42,28 +42,37 @@ export function cursorType({ expression }: OrderKey): ValueType {
   return type.kind === 'number' ? scalar('decimal') : type;
 }
 
-/** Names an ordering, so that a cursor made under another is refused. `keys` come from `totalOrder`. */
+/** Names an ordering, and says how to read the values of its cursors. `keys` come from `totalOrder`. */
 export function orderingMark(keys: readonly OrderKey[]): string {
-  return shortHash(shapeOf(keys).key);
+  return [shortHash(shapeOf(keys).key), ...keys.map((key) => cursorType(key).kind)].join(' ');
 }
 
 export function encodeCursor(mark: string, values: readonly unknown[]): string {
   return Buffer.from(JSON.stringify([mark, ...values])).toString('base64url');
 }
 
-/** `keys` come from `totalOrder`. */
-export function decodeCursor(name: string, cursor: unknown, keys: readonly OrderKey[]): Position | undefined {
+const isKind = (name: string): name is KindName => Object.hasOwn(kinds, name);
+
+/** Whether it fits the ordering is known only once find hooks have run, so the planner checks that. */
+export function decodeCursor(name: string, cursor: unknown): Cursor | undefined {
   if (cursor === undefined || cursor === null) return undefined;
   try {
     const [mark, ...values]: unknown[] = JSON.parse(Buffer.from(String(cursor), 'base64url').toString());
-    if (mark === orderingMark(keys) && values.length === keys.length) {
-      return keys.map((key, index) => {
-        const type = cursorType(key);
-        return values[index] === null ? null : literal(type, kinds[type.kind].parse(values[index]));
-      });
+    const names = String(mark).split(' ').slice(1);
+    if (names.length > 0 && names.length === values.length && names.every(isKind)) {
+      const position = names.map((kind, index) =>
+        values[index] === null ? null : literal(scalar(kind), kinds[kind].parse(values[index])),
+      );
+      return { mark: String(mark), position };
     }
   } catch {
-    throw badInput(`"${name}" is not a cursor.`);
+    // Whatever is wrong with it, the answer is the same.
   }
-  throw badInput(`The cursor in "${name}" was made under another ordering; start again from the first page.`);
+  throw badInput(`"${name}" is not a cursor.`);
+}
+
+export function assertCursorsFit({ after, before }: Paging, mark: string): void {
+  if ([after, before].some((cursor) => cursor && cursor.mark !== mark)) {
+    throw badInput('The cursor was made under another ordering; start again from the first page.');
+  }
 }

@@ -10,6 +10,8 @@ interface Matching {
   readonly filter: Filter;
   /** Further conditions from trusted code, such as a find hook. */
   readonly scope?: Filter;
+  /** At the root: the same for the objects that filters and computed values reach. */
+  readonly reachedScopes?: readonly { readonly object: ObjectModel; readonly filter: Filter }[];
 }
 
 /** Gives a list of records, or a `Page` when `page` is set. */
@@ -68,11 +70,17 @@ export interface OrderKey {
 /** The values of a record's sort keys, the id included. Null is part of the query's shape. */
 export type Position = readonly (Literal | null)[];
 
+export interface Cursor {
+  /** Names the ordering under which the cursor was made. */
+  readonly mark: string;
+  readonly position: Position;
+}
+
 export interface Paging {
   /** Take the last `limit` records of the range instead of the first. */
   readonly backward: boolean;
-  readonly after?: Position;
-  readonly before?: Position;
+  readonly after?: Cursor;
+  readonly before?: Cursor;
   /** Find out whether records lie behind the cursor, which costs a statement. Without it that flag is false. */
   readonly lookBehind: boolean;
   /** Count the records that pass the filter, which costs a statement. */

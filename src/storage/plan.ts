@@ -6,7 +6,7 @@ import { decoderOf, sqlTypeOf } from '../fields/kinds.js';
 import { type Literal, typeOf, typeOfMeasure } from '../model/expression.js';
 import type { Relation } from '../model/object.js';
 import { countQuery } from '../query/builders.js';
-import { cursorType, totalOrder } from '../query/paging.js';
+import { assertCursorsFit, cursorType, orderingMark, totalOrder } from '../query/paging.js';
 import type { Query, RecordsQuery, Selection, TotalsQuery } from '../query/query.js';
 import type { Features } from './connection/database.js';
 import { filterSql, valueSql } from './sql/expressions.js';
@@ -21,16 +21,23 @@ export interface Cell {
 }
 
 /** How one entry of a record is made from a row. */
-export type Entry =
-  | ({ readonly kind: 'value'; readonly key: string } & Cell)
-  | { readonly kind: 'joined'; readonly key: string; readonly column: number; readonly entries: readonly Entry[] }
-  | BatchedEntry;
+export type Entry = ({ readonly kind: 'value'; readonly key: string } & Cell) | JoinedEntry | BatchedEntry;
+
+/** A to-one relation, read in its parent's statement. `column` says whether there is a record. */
+export interface JoinedEntry {
+  readonly kind: 'joined';
+  readonly key: string;
+  readonly column: number;
+  readonly repeats: number;
+  readonly entries: readonly Entry[];
+}
 
 /** A to-many relation, read for all parents at once. `column` holds the parent's id. */
 export interface BatchedEntry {
   readonly kind: 'batched';
   readonly key: string;
   readonly column: number;
+  readonly repeats: number;
   readonly plan: Plan;
 }
 
@@ -50,6 +57,7 @@ export interface Plan {
 export interface PagePlan {
   readonly size: number;
   readonly backward: boolean;
+  readonly mark: string;
   readonly sortCells: readonly Cell[];
   readonly total?: Statement;
   readonly behind?: Statement;
@@ -121,6 +129,8 @@ class LevelPlanner {
   private records(query: RecordsQuery): Plan {
     const { object, filter, page } = query;
     const order = totalOrder(object, query.orderBy, this.via);
+    const mark = page ? orderingMark(order) : '';
+    if (page) assertCursorsFit(page, mark);
     const size = Math.min(query.limit ?? Infinity, this.ceiling);
     let entries: Entry[] = [];
     let sortCells: Cell[] = [];
@@ -143,7 +153,7 @@ class LevelPlanner {
       ? this.statement((source) => selectTotals(source, countQuery(object, filter), 1))
       : undefined;
     const behind = looksBehind ? this.statement((source) => selectAnyBehind(source, filter, order, page)) : undefined;
-    return { rows, entries, single: false, page: { size, backward: page.backward, sortCells, total, behind } };
+    return { rows, entries, single: false, page: { size, backward: page.backward, mark, sortCells, total, behind } };
   }
 
   private add(value: SQL): number {
@@ -158,10 +168,10 @@ class LevelPlanner {
       const decode = mask === undefined ? plain : (text: string) => applyMask(mask, plain(text));
       return { kind: 'value', key, column: this.add(valueSql(scope, expression)), decode };
     }
-    const { relation, query } = selection;
+    const { relation, query, repeats = 1 } = selection;
     if (relation.many || query.kind === 'totals') {
       const plan = new LevelPlanner(this.options, query, relation).plan();
-      return { kind: 'batched', key, column: this.add(column(scope, scope.object.id)), plan };
+      return { kind: 'batched', key, column: this.add(column(scope, scope.object.id)), repeats, plan };
     }
     const target = relatedSource(scope, relation);
     this.joins.push(sql` left join ${target.from} on ${target.where} and ${filterSql(target.scope, query.filter)}`);
@@ -169,6 +179,7 @@ class LevelPlanner {
       kind: 'joined',
       key,
       column: this.add(sql`${column(target.scope, relation.target.id)} is not null`),
+      repeats,
       entries: query.select.map((inner) => this.entry(target.scope, inner)),
     };
   }

@@ -8,7 +8,7 @@ import { allOf, anyOf, compare, type Filter, fieldValue, literal } from '../../m
 import type { ObjectModel } from '../../model/object.js';
 import { condition } from '../conditions.js';
 import { oneSpelling, withKnownKeys } from '../keys.js';
-import { decodeCursor, pageSize, totalOrder } from '../paging.js';
+import { decodeCursor, pageSize } from '../paging.js';
 import type { Query, RecordsQuery } from '../query.js';
 import { serialTokens } from '../serial/filters.js';
 import { FILTER_KEYS, type JsonQueryOptions, type Level, ORDER_KEYS, RANGE_KEYS, under } from './context.js';
@@ -92,9 +92,8 @@ function list(request: Data, level: Level): RecordsQuery {
     pagination.limit === undefined ? request : { ...request, limit: pagination.limit },
     level,
   );
-  const keys = totalOrder(level.object, records.orderBy);
-  const after = decodeCursor('after', cursorText(pagination.after), keys);
-  const before = decodeCursor('before', cursorText(pagination.before), keys);
+  const after = decodeCursor('after', cursorText(pagination.after));
+  const before = decodeCursor('before', cursorText(pagination.before));
   if (after && before) throw badInput('Give "after" or "before", not both.', ['pagination']);
   if (level.unpaged && !after && !before) return records;
   return {

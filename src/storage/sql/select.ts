@@ -41,8 +41,8 @@ export function pickRecords(
     (key, index) => sql`${valueSql(scope, key.expression)} as ${sql.identifier(sortColumn(index))}`,
   );
   let rows = sql`select ${table}.*, ${commaList(values)} ${matching(source, query.filter)}`;
-  if (end) rows = sql`${rows} and ${anyRange(rangesAfter(scope, reversed(keys), end))}`;
-  const [range, nulls] = start ? rangesAfter(scope, keys, start) : [];
+  if (end) rows = sql`${rows} and ${anyRange(rangesAfter(scope, reversed(keys), end.position))}`;
+  const [range, nulls] = start ? rangesAfter(scope, keys, start.position) : [];
   if (range && nulls) rows = sql`(${rows} and ${range} ${cut}) union all (${rows} and ${nulls} ${cut})`;
   else if (range) rows = sql`${rows} and ${range}`;
 
@@ -59,7 +59,7 @@ export function pickRecords(
 export function selectAnyBehind(source: Source, filter: Filter, order: readonly OrderKey[], page: Paging): SQL {
   const keys = page.backward ? order : reversed(order);
   const sorted = commaList(keys.map((key) => sql`${valueSql(source.scope, key.expression)} ${direction(key)}`));
-  const ranges = rangesAfter(source.scope, keys, (page.backward ? page.before : page.after) ?? [], true);
+  const ranges = rangesAfter(source.scope, keys, (page.backward ? page.before : page.after)?.position ?? [], true);
   // An ordered look-up instead of `exists`, which may choose to scan the table for its one row.
   const found = ranges.map(
     (range) => sql`(select true ${matching(source, filter)} and ${range} order by ${sorted} limit 1)`,
