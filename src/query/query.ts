@@ -88,9 +88,11 @@ export interface Paging {
 }
 
 export interface Page<T> {
-  readonly items: T[];
-  /** One for each item. */
-  readonly cursors: string[];
+  items: T[];
+  /** The cursor of the record that was read at this index; -1 is the last. Null where there is none. */
+  cursorAt(index: number): string | null;
+  /** Where a find hook has removed or moved records: the index at which each item was read. */
+  readAt?: number[];
   readonly hasNext: boolean;
   readonly hasPrevious: boolean;
   readonly total?: number;

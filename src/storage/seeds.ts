@@ -1,5 +1,6 @@
 import { encodeArray } from '../fields/kinds.js';
 import type { Executor } from './connection/database.js';
+import { qualifiedName } from './quoting.js';
 
 /** The ledger of data files and their records, by which each loads once. */
 export class SeedLedger {
@@ -16,8 +17,9 @@ export class SeedLedger {
     await this.db.query('set constraints all deferred');
   }
 
-  async loadedKeys(object: string): Promise<Set<string | null | undefined>> {
-    const rows = await this.db.query('select key from objectgate.seed_records where object = $1::text', [object]);
+  /** `names` are those that one object has had. */
+  async loadedKeys(names: readonly string[]): Promise<Set<string | null | undefined>> {
+    const rows = await this.db.query('select key from objectgate.seed_records where object = any($1::text[])', [encodeArray(names)]);
     return new Set(rows.map(([key]) => key));
   }
 
@@ -36,9 +38,6 @@ export class SeedLedger {
 
   /** Fresh tables have no statistics, and the first queries would be planned blind. */
   async analyze(tables: readonly { schema: string; table: string }[]): Promise<void> {
-    const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
-    await this.db.query(
-      `analyze ${tables.map(({ schema, table }) => `${quoted(schema)}.${quoted(table)}`).join(', ')}`,
-    );
+    await this.db.query(`analyze ${tables.map(({ schema, table }) => qualifiedName(schema, table)).join(', ')}`);
   }
 }

@@ -1,0 +1,82 @@
+import { badInput } from '../common/errors.js';
+import { didYouMean } from '../common/suggest.js';
+import { type Data, quote } from '../common/values.js';
+import type { Caller } from '../model/caller.js';
+import { findObject } from '../query/json/parse.js';
+import { Repository } from './repository.js';
+import { actingAs, afterCommit, inTransaction, type Session } from './session.js';
+
+export interface ContextOptions {
+  readonly userId?: string | null;
+  readonly roles?: readonly string[];
+  /** Passes every permission. Validation and hooks still apply. */
+  readonly isSystem?: boolean;
+  /** What `$current_user.<claim>` reads. Any other key of these options is a claim too. */
+  readonly claims?: Readonly<Data>;
+  /** For validation messages, most wanted first. */
+  readonly languages?: readonly string[];
+  readonly [claim: string]: unknown;
+}
+
+export interface User {
+  readonly id: string;
+  readonly roles: readonly string[];
+  readonly isSystem: boolean;
+  readonly isAdmin: boolean;
+  readonly [claim: string]: unknown;
+}
+
+export function callerFrom(options: ContextOptions): Caller {
+  const { userId = null, roles = [], isSystem = false, claims, languages: _languages, ...otherClaims } = options;
+  if (!Array.isArray(roles)) throw badInput(`"roles" must be a list, not ${quote(roles)}.`);
+  const anonymous = userId === null && roles.length === 0 && !isSystem;
+  return {
+    id: userId === null ? null : String(userId),
+    roles: anonymous ? ['anonymous'] : [...roles],
+    claims: { ...otherClaims, ...claims },
+    isSystem: isSystem === true,
+  };
+}
+
+export const SESSION: unique symbol = Symbol('objectgate session');
+
+/** One caller's way into the objects. Its methods are bound, so they can be destructured. */
+export class Context {
+  readonly [SESSION]: Session;
+  readonly userId: string | undefined;
+  readonly roles: readonly string[];
+  readonly isSystem: boolean;
+
+  constructor(session: Session) {
+    this[SESSION] = session;
+    this.userId = session.caller.id ?? undefined;
+    this.roles = session.caller.roles;
+    this.isSystem = session.caller.isSystem;
+  }
+
+  get user(): User | undefined {
+    const { id, roles, claims, isSystem } = this[SESSION].caller;
+    return id === null ? undefined : { ...claims, id, roles: [...roles], isSystem, isAdmin: roles.includes('admin') };
+  }
+
+  /** What rules of the severities `warning` and `info` said about the writes made through this context. */
+  get warnings(): Session['warnings'] {
+    return this[SESSION].warnings;
+  }
+
+  readonly object = <T = Data>(name: string): Repository<T> => {
+    const { catalog } = this[SESSION].runtime;
+    const object = findObject(catalog, name);
+    if (!object) throw badInput(`There is no object ${quote(name)}.${didYouMean(String(name), catalog.objects.keys())}`);
+    return new Repository<T>(this[SESSION], object);
+  };
+
+  /** The same caller and transaction, with the rights of the system. */
+  readonly sudo = (): Context => new Context(actingAs(this[SESSION], { ...this[SESSION].caller, isSystem: true }));
+
+  /** What `work` does through the context that it is given is stored together, or not at all. */
+  readonly transaction = <T>(work: (context: Context) => T | Promise<T>): Promise<T> =>
+    inTransaction(this[SESSION], async (session) => work(new Context(session)));
+
+  readonly afterCommit = (effect: () => unknown): void => afterCommit(this[SESSION], effect);
+}

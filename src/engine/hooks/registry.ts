@@ -1,0 +1,44 @@
+import type { ObjectModel } from '../../model/object.js';
+import type { CodeContext, HookEvent } from './types.js';
+
+export const HOOK_EVENTS: readonly HookEvent[] = [
+  'beforeFind',
+  'afterFind',
+  'beforeCount',
+  'afterCount',
+  'beforeCreate',
+  'afterCreate',
+  'beforeUpdate',
+  'afterUpdate',
+  'beforeDelete',
+  'afterDelete',
+];
+
+export type Handler = (context: CodeContext) => unknown;
+
+const NONE: readonly Handler[] = [];
+
+/** Handlers by object and event, in the order in which they were added. */
+export class Hooks {
+  readonly #handlers = new Map<ObjectModel, Map<HookEvent, Handler[]>>();
+  #onReads = false;
+
+  add(event: HookEvent, object: ObjectModel, handler: Handler): void {
+    const byEvent = this.#handlers.get(object) ?? new Map<HookEvent, Handler[]>();
+    this.#handlers.set(object, byEvent.set(event, [...(byEvent.get(event) ?? []), handler]));
+    this.#onReads ||= /Find|Count/.test(event);
+  }
+
+  /** False lets a read skip looking for hooks at all. */
+  get onReads(): boolean {
+    return this.#onReads;
+  }
+
+  of(object: ObjectModel, event: HookEvent): readonly Handler[] {
+    return this.#handlers.get(object)?.get(event) ?? NONE;
+  }
+
+  has(object: ObjectModel, ...events: HookEvent[]): boolean {
+    return events.some((event) => this.of(object, event).length > 0);
+  }
+}

@@ -1,0 +1,63 @@
+import { GatewayError } from '../../common/errors.js';
+import { limitExceeded } from '../../common/limits.js';
+import type { Data } from '../../common/values.js';
+import type { Filter, FindQuery } from '../../query/types.js';
+import type { BulkOptions, Id } from '../repository.js';
+import type { ObjectModel } from '../../model/object.js';
+import { StatementError } from '../../storage/connection/database.js';
+import type { Context } from '../context.js';
+import { actingAs, type Session } from '../session.js';
+import type { Api, CodeContext, HookEvent } from './types.js';
+
+function apiOf({ object, sudo, afterCommit }: Context): Api {
+  return {
+    find: <T>(name: string, query?: FindQuery<T>) => object<T>(name).find(query),
+    findOne: <T>(name: string, idOrQuery: Id | FindQuery<T>) => object<T>(name).findOne(idOrQuery),
+    count: <T>(name: string, filters?: Filter<T> | FindQuery<T>) => object<T>(name).count(filters),
+    create: <T>(name: string, data: Data) => object<T>(name).create(data),
+    update: <T>(name: string, id: Id, data: Data) => object<T>(name).update(id, data),
+    delete: (name, id) => object(name).delete(id),
+    updateMany: <T>(name: string, filters: Filter<T>, data: Data, options?: BulkOptions) =>
+      object<T>(name).updateMany(filters, data, options),
+    deleteMany: <T>(name: string, filters: Filter<T>, options?: BulkOptions) =>
+      object<T>(name).deleteMany(filters, options),
+    object,
+    sudo: () => apiOf(sudo()),
+    afterCommit,
+  };
+}
+
+/** The context for code that runs one level deeper than `session`. */
+export function codeContext(session: Session, object: ObjectModel): CodeContext {
+  const { runtime, caller, depth } = session;
+  if (depth >= runtime.limits.hook_depth) {
+    throw limitExceeded(runtime.limits, 'hook_depth', `Hooks or actions of "${object.name}" keep calling each other`);
+  }
+  const context = runtime.contextOf({ ...actingAs(session, caller), depth: depth + 1 });
+  const { user, userId, roles, sudo, transaction, afterCommit } = context;
+  const api = apiOf(context);
+  return { objectName: object.name, user, userId, roles, api, object: context.object, sudo, transaction, afterCommit };
+}
+
+const BUGS = [TypeError, ReferenceError, RangeError, SyntaxError, URIError, EvalError, StatementError];
+
+/** Runs a team's code. An error that it throws on purpose is shown to the caller; a bug or a system error is not. */
+export async function runCode<T>(code: () => T): Promise<Awaited<T>> {
+  try {
+    return await code();
+  } catch (error) {
+    if (typeof error === 'string') throw new GatewayError('REJECTED', error);
+    const isFault = (thrown: Error): boolean => 'syscall' in thrown || BUGS.some((bug) => thrown instanceof bug);
+    if (!(error instanceof Error) || error instanceof GatewayError || isFault(error)) throw error;
+    throw new GatewayError('REJECTED', error.message, {}, { cause: error });
+  }
+}
+
+export async function runHooks(
+  { runtime }: Session,
+  object: ObjectModel,
+  event: HookEvent,
+  context: CodeContext,
+): Promise<void> {
+  for (const handler of runtime.hooks.of(object, event)) await runCode(() => handler(context));
+}

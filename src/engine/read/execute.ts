@@ -1,0 +1,140 @@
+import DataLoader from 'dataloader';
+import { limitExceeded } from '../../common/limits.js';
+import type { Data } from '../../common/values.js';
+import { encodeArray } from '../../fields/kinds.js';
+import type { Literal } from '../../model/expression.js';
+import { encodeCursor } from '../../query/paging.js';
+import type { Page, Query } from '../../query/query.js';
+import type { Row } from '../../storage/connection/database.js';
+import type { BatchedEntry, Entry, PagePlan, Plan } from '../../storage/plan.js';
+import type { Statement } from '../../storage/sql/statement.js';
+import { runStatement, type Session } from '../session.js';
+
+/** A list, a page, or the one record of totals without groups. */
+export type Result = Data[] | Page<Data> | Data;
+
+/** Runs a query as it stands, with the session's rights and without hooks. */
+export async function execute(session: Session, query: Query): Promise<Result> {
+  const { plan, literals } = session.runtime.plans.planFor(query, session.rights);
+  const [result = []] = await new Run(session, literals).level(plan, [1]);
+  return result;
+}
+
+/** The records of one level that wait for a to-many relation. */
+interface Waiting {
+  readonly records: Data[];
+  readonly ids: string[];
+  /** How often each parent occurs in the response. */
+  readonly weights: Map<string, number>;
+}
+
+type Batches = Map<BatchedEntry, Waiting>;
+
+const NO_ROWS: readonly Row[] = [];
+
+class Run {
+  private readonly now = new Date();
+  private records = 0;
+
+  constructor(
+    private readonly session: Session,
+    private readonly literals: readonly Literal[],
+  ) {}
+
+  /** One result per parent. The root level has no `parents`, and one weight. */
+  async level(plan: Plan, weights: readonly number[], parents?: readonly string[]): Promise<Result[]> {
+    const { page } = plan;
+    const [rows, totals, behind] = await Promise.all([
+      this.rowsByParent(plan.rows, parents),
+      page?.total && this.rowsByParent(page.total, parents),
+      page?.behind && this.rowsByParent(page.behind, parents),
+    ]);
+    const batches: Batches = new Map();
+    const column = parents ? 1 : 0;
+    const results = weights.map((weight, index): Result => {
+      const found = rows[index] ?? NO_ROWS;
+      const kept = page ? pageRows(found, page) : found;
+      const items = kept.map((row) => this.shape(row, plan.entries, weight, batches));
+      if (!page) return plan.single ? (items[0] ?? {}) : items;
+      const [ahead, back] = [found.length > page.size, behind?.[index]?.[0]?.[column] === 't'];
+      return {
+        items,
+        cursorAt: (at) => cursorOf(kept.at(at), page),
+        hasNext: page.backward ? back : ahead,
+        hasPrevious: page.backward ? ahead : back,
+        total: totals && Number(totals[index]?.[0]?.[column]),
+      } satisfies Page<Data>;
+    });
+    const { limits } = this.session.runtime;
+    if (this.records > limits.response_records) {
+      throw limitExceeded(limits, 'response_records', 'The response would hold too many records');
+    }
+    if (batches.size > 0) await Promise.all(Array.from(batches, ([entry, waiting]) => this.load(entry, waiting)));
+    return results;
+  }
+
+  private async rowsByParent(statement: Statement, parents?: readonly string[]): Promise<Row[][]> {
+    const inputs = parents && [encodeArray(parents)];
+    const rows = await runStatement(this.session, { statement, inputs, literals: this.literals, now: this.now });
+    if (!parents) return [rows];
+    const groups = parents.map((): Row[] => []);
+    for (const row of rows) groups[Number(row[0]) - 1]?.push(row);
+    return groups;
+  }
+
+  private shape(row: Row, entries: readonly Entry[], weight: number, batches: Batches): Data {
+    const record: Data = {};
+    this.records += weight;
+    for (const entry of entries) {
+      const cell = row[entry.column] ?? null;
+      if (entry.kind === 'value') record[entry.key] = cell === null ? null : entry.decode(cell);
+      else if (entry.kind === 'joined') {
+        record[entry.key] = cell === 't' ? this.shape(row, entry.entries, weight * entry.repeats, batches) : null;
+      } else {
+        record[entry.key] = null;
+        enqueue(batches, entry, record, String(cell), weight * entry.repeats);
+      }
+    }
+    return record;
+  }
+
+  /** A loader lives for one level of one read, so a write never leaves it stale. */
+  private async load({ key, plan }: BatchedEntry, { records, ids, weights }: Waiting): Promise<void> {
+    const loader = new DataLoader<string, Result>(
+      (parents) =>
+        this.level(
+          plan,
+          parents.map((id) => weights.get(id) ?? 1),
+          parents,
+        ),
+      { batchScheduleFn: queueMicrotask },
+    );
+    const results = await Promise.all(ids.map((id) => loader.load(id)));
+    for (const [index, record] of records.entries()) record[key] = results[index];
+  }
+}
+
+function enqueue(batches: Batches, entry: BatchedEntry, record: Data, id: string, weight: number): void {
+  let waiting = batches.get(entry);
+  if (!waiting) {
+    waiting = { records: [], ids: [], weights: new Map() };
+    batches.set(entry, waiting);
+  }
+  waiting.records.push(record);
+  waiting.ids.push(id);
+  waiting.weights.set(id, (waiting.weights.get(id) ?? 0) + weight);
+}
+
+function pageRows(rows: readonly Row[], { size, backward }: PagePlan): Row[] {
+  const kept = rows.slice(0, size);
+  return backward ? kept.reverse() : kept;
+}
+
+function cursorOf(row: Row | undefined, { mark, sortCells }: PagePlan): string | null {
+  if (!row) return null;
+  const values = sortCells.map(({ column, decode }) => {
+    const cell = row[column] ?? null;
+    return cell === null ? null : decode(cell);
+  });
+  return encodeCursor(mark, values);
+}

@@ -1,0 +1,69 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Data } from '../../common/values.js';
+import { ALWAYS, type Expression, type Filter } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import { parseFilter } from '../../query/filters/parse.js';
+import { parseOrder } from '../../query/json/order.js';
+import { withKnownKeys } from '../../query/keys.js';
+import { pageSize } from '../../query/paging.js';
+import type { RecordsQuery } from '../../query/query.js';
+import { codeContext, runHooks } from '../hooks/run.js';
+import type { CodeContext, HookQuery } from '../hooks/types.js';
+import type { Session } from '../session.js';
+
+export interface ReadContext extends CodeContext {
+  readonly operation: 'find' | 'count';
+  readonly state: Data;
+  query: HookQuery;
+  result?: unknown;
+}
+
+function pathOf(expression: Expression): string {
+  if (expression.kind === 'field') return expression.field.name;
+  return expression.kind === 'through' ? `${expression.relation.name}.${pathOf(expression.of)}` : '(computed)';
+}
+
+function hookQueryOf(query?: RecordsQuery): HookQuery {
+  const sort = query?.orderBy.map(({ expression, descending }) => ({
+    field: pathOf(expression),
+    direction: descending ? ('desc' as const) : ('asc' as const),
+  }));
+  return { filters: [], sort: sort?.length ? sort : undefined, limit: query?.limit ?? undefined };
+}
+
+export function readContext(
+  session: Session,
+  object: ObjectModel,
+  operation: ReadContext['operation'],
+  query?: RecordsQuery,
+): ReadContext {
+  return { ...codeContext(session, object), operation, state: {}, query: hookQueryOf(query) };
+}
+
+/** Runs the before hooks of a read, and gives the filter that they add. */
+export async function hookScope(session: Session, object: ObjectModel, context: ReadContext): Promise<Filter> {
+  await runHooks(session, object, context.operation === 'find' ? 'beforeFind' : 'beforeCount', context);
+  const path = ['(hook) query'];
+  const { filters } = withKnownKeys(context.query, ['filters', 'sort', 'limit'], path);
+  if (Array.isArray(filters) && filters.length === 0) return ALWAYS;
+  return parseFilter(object, filters, { limits: session.runtime.limits, path: [...path, 'filters'] });
+}
+
+/** The records that `beforeFind` lets through, wherever the object is reached without being listed. */
+export async function findScope(session: Session, object: ObjectModel): Promise<Filter> {
+  if (!session.runtime.hooks.has(object, 'beforeFind')) return ALWAYS;
+  return hookScope(session, object, readContext(session, object, 'find'));
+}
+
+/** The query with the order and limit that its hooks left. */
+export function withHookWindow({ runtime }: Session, query: RecordsQuery, { sort, limit }: HookQuery): RecordsQuery {
+  const { object } = query;
+  const { limits } = runtime;
+  const asked = hookQueryOf(query);
+  const level = { limits, object, path: ['(hook) query', 'sort'], depth: 1, used: { relations: 0 } };
+  return {
+    ...query,
+    orderBy: isDeepStrictEqual(sort, asked.sort) ? query.orderBy : parseOrder(object, sort, level),
+    limit: limit === asked.limit ? query.limit : pageSize('limit', limit, limits),
+  };
+}

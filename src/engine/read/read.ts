@@ -1,0 +1,29 @@
+import type { Data } from '../../common/values.js';
+import type { Page, Query, RecordsQuery, TotalsQuery } from '../../query/query.js';
+import type { Session } from '../session.js';
+import { execute, type Result } from './execute.js';
+import { type HookedRead, readWithHooks } from './hooked.js';
+
+/** The one read path: find hooks, authorization, the cached plan, its statements. */
+export function read(session: Session, query: Query, options?: HookedRead): Promise<Result> {
+  return session.runtime.hooks.onReads ? readWithHooks(session, query, options) : execute(session, query);
+}
+
+/** For a query without `page`. */
+export const readRecords = (session: Session, query: RecordsQuery, options?: HookedRead): Promise<Data[]> =>
+  read(session, query, options) as Promise<Data[]>;
+
+/** For a query with `page`. */
+export const readPage = (session: Session, query: RecordsQuery): Promise<Page<Data>> =>
+  read(session, query) as Promise<Page<Data>>;
+
+/** For a query that picks one record by its key. */
+export async function readOne(session: Session, query: RecordsQuery): Promise<Data | null> {
+  return (await readRecords(session, query, { byKey: true }))[0] ?? null;
+}
+
+/** One record per group; exactly one without groups. */
+export async function readTotals(session: Session, query: TotalsQuery): Promise<Data[]> {
+  const result = await read(session, query);
+  return Array.isArray(result) ? result : [result as Data];
+}

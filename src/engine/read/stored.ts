@@ -1,0 +1,20 @@
+import type { Data } from '../../common/values.js';
+import { fieldIn } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import { recordsQuery } from '../../query/builders.js';
+import { allFields } from '../../query/json/selection.js';
+import type { RecordsQuery } from '../../query/query.js';
+import { type Session, unrestricted } from '../session.js';
+import { execute } from './execute.js';
+
+/** Records as they are stored, past permissions and hooks: for the engine's own decisions, never for a caller. */
+export const readStored = (session: Session, query: RecordsQuery): Promise<Data[]> =>
+  execute(unrestricted(session), query) as Promise<Data[]>;
+
+export const idOf = (object: ObjectModel, record: Data): string => String(record[object.id.name]);
+
+/** Whole stored records, by id. */
+export async function storedById(session: Session, object: ObjectModel, ids: readonly string[]): Promise<Map<string, Data>> {
+  const records = await readStored(session, recordsQuery(object, fieldIn(object.id, ids), allFields(object)));
+  return new Map(records.map((record) => [idOf(object, record), record]));
+}

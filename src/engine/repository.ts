@@ -1,0 +1,165 @@
+import { badInput } from '../common/errors.js';
+import { type Data, isData, quote } from '../common/values.js';
+import type { Filter as FilterTree } from '../model/expression.js';
+import { findField } from '../model/names.js';
+import type { ObjectModel } from '../model/object.js';
+import { countQuery, idIs, recordsQuery } from '../query/builders.js';
+import { parseFilter } from '../query/filters/parse.js';
+import { type JsonQuery, parseJsonQuery } from '../query/json/parse.js';
+import { allFields } from '../query/json/selection.js';
+import type { Filter, FindQuery } from '../query/types.js';
+import { type ListResult, runJsonQuery } from './read/json.js';
+import { readOne, readPage, readRecords, readTotals } from './read/read.js';
+import { inTransaction, type Session } from './session.js';
+import { bulkFilter, numbered } from './write/bulk.js';
+import type { Written } from './write/change.js';
+import { createRecords } from './write/create.js';
+import { deleteById, deleteMatching } from './write/delete.js';
+import { readBack } from './write/read-back.js';
+import { lockMatching, recordId } from './write/targets.js';
+import { updateById, updateMatching } from './write/update.js';
+import { upsertRecords } from './write/upsert.js';
+
+export type Id = string | number;
+
+export interface BulkOptions {
+  /** Reach every record. Without it, an empty filter is refused. */
+  readonly all?: boolean;
+}
+
+/** The records of one object, as one caller may read and write them. Each write is one transaction. */
+export class Repository<T = Data> {
+  readonly #session: Session;
+  readonly #object: ObjectModel;
+
+  constructor(session: Session, object: ObjectModel) {
+    this.#session = session;
+    this.#object = object;
+  }
+
+  /** Every matching record, unless the query has a limit. */
+  async find(query?: FindQuery<T>): Promise<T[]> {
+    return (await this.#rows(this.#parse(query))) as T[];
+  }
+
+  async findOne(idOrQuery: Id | FindQuery<T>): Promise<T | null> {
+    const object = this.#object;
+    if (!isData(idOrQuery)) {
+      const byId = recordsQuery(object, idIs(object, recordId(object, idOrQuery)), allFields(object));
+      return (await readOne(this.#session, { ...byId, limit: 1 })) as T | null;
+    }
+    const parsed = this.#parse(idOrQuery);
+    const [first = null] = await this.#rows({ ...parsed, query: { ...parsed.query, limit: 1 } });
+    return first as T | null;
+  }
+
+  /** A page with its cursors or, for a query with `ref`, the record. */
+  query(query: FindQuery<T> & { ref: Id }): Promise<T>;
+  query(query?: FindQuery<T>): Promise<ListResult<T>>;
+  query(query?: FindQuery<T>): Promise<unknown> {
+    return runJsonQuery(this.#session, this.#object, query);
+  }
+
+  async count(filters?: Filter<T> | FindQuery<T>): Promise<number> {
+    const isQuery = (key: string): boolean => isData(filters) && key in filters && !findField(this.#object, key);
+    const { query } = this.#parse(['filters', 'where'].some(isQuery) ? filters : { filters });
+    const [totals] = await readTotals(this.#session, countQuery(this.#object, query.filter));
+    return Number(totals?.count);
+  }
+
+  /** One row per group, with the keys of `groupBy` and the aliases of `aggregate`. */
+  async aggregate(query: FindQuery<T>): Promise<Data[]> {
+    const parsed = this.#parse(query);
+    if (parsed.kind !== 'totals') throw badInput('An aggregate query needs "aggregate" or "groupBy".');
+    return this.#rows(parsed);
+  }
+
+  /** The values that a field has, in order. */
+  async distinct(field: string, filters?: Filter<T>): Promise<unknown[]> {
+    const groups = await this.#rows(this.#parse({ filters, groupBy: [{ field, alias: 'value' }] }));
+    return groups.map(({ value }) => value);
+  }
+
+  create(data: Partial<T> | Data): Promise<T> {
+    return this.#writeOne((session) => createRecords(session, this.#object, [{ input: data, path: [] }]));
+  }
+
+  createMany(records: readonly (Partial<T> | Data)[]): Promise<T[]> {
+    return this.#write((session) => createRecords(session, this.#object, numbered(session, records)));
+  }
+
+  update(id: Id, data: Partial<T> | Data): Promise<T> {
+    return this.#writeOne((session) => updateById(session, this.#object, [{ id, input: data, path: [] }]));
+  }
+
+  /** Updates the record that has these values in the unique fields `on`, or else creates it. */
+  upsert(on: string | readonly string[], data: Partial<T> | Data): Promise<T> {
+    return this.#writeOne((session) => upsertRecords(session, this.#object, [on].flat(), [{ input: data, path: [] }]));
+  }
+
+  /** Updates the first matching record, by id. Null when none matches. */
+  async findOneAndUpdate(filters: Filter<T>, data: Partial<T> | Data): Promise<T | null> {
+    const [record = null] = await this.#write(async (session) => {
+      const ids = await lockMatching(session, this.#object, 'update', this.#bulkFilter(filters), 1);
+      return updateById(
+        session,
+        this.#object,
+        ids.map((id) => ({ id, input: data, path: [] })),
+      );
+    });
+    return record;
+  }
+
+  /** The number of records changed. */
+  updateMany(filters: Filter<T>, data: Partial<T> | Data, options?: BulkOptions): Promise<number> {
+    return inTransaction(this.#session, (session) =>
+      updateMatching(session, this.#object, this.#bulkFilter(filters, options), data),
+    );
+  }
+
+  /** 1, since a missing record is `NOT_FOUND`. */
+  async delete(id: Id): Promise<number> {
+    await inTransaction(this.#session, (session) => deleteById(session, this.#object, [id]));
+    return 1;
+  }
+
+  deleteMany(filters: Filter<T>, options?: BulkOptions): Promise<number> {
+    return inTransaction(this.#session, (session) =>
+      deleteMatching(session, this.#object, this.#bulkFilter(filters, options)),
+    );
+  }
+
+  #parse(query: unknown): JsonQuery {
+    this.#session.rights.assertMay(this.#object, 'read');
+    return parseJsonQuery(this.#object, query, { limits: this.#session.runtime.limits, unpaged: true });
+  }
+
+  async #rows({ kind, query }: JsonQuery): Promise<Data[]> {
+    if (query.kind === 'totals') return readTotals(this.#session, query);
+    if (query.page) return (await readPage(this.#session, query)).items;
+    return readRecords(this.#session, query, { byKey: kind === 'one' });
+  }
+
+  #bulkFilter(filters: unknown, { all, ...others }: BulkOptions = {}): FilterTree {
+    const [stray] = Object.keys(others);
+    if (stray !== undefined) throw badInput(`There is no option ${quote(stray)}; the only one is "all".`);
+    this.#session.rights.assertMay(this.#object, 'read');
+    const { limits } = this.#session.runtime;
+    const absent = filters === undefined || filters === null || (all && Object.keys(filters).length === 0);
+    return bulkFilter(absent ? [] : [parseFilter(this.#object, filters, { limits, strict: true })], all);
+  }
+
+  /** A caller who may write a record but not read it gets only its id. */
+  #write(write: (session: Session) => Promise<readonly Written[]>): Promise<T[]> {
+    const object = this.#object;
+    return inTransaction(this.#session, async (session) => {
+      const written = await write(session);
+      const records = await readBack(session, object, written, allFields(object));
+      return written.map(({ id }, index) => (records[index] ?? { [object.id.name]: id }) as T);
+    });
+  }
+
+  async #writeOne(write: (session: Session) => Promise<readonly Written[]>): Promise<T> {
+    return (await this.#write(write))[0] as T;
+  }
+}

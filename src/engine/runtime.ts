@@ -1,0 +1,36 @@
+import type { Limits } from '../common/limits.js';
+import type { Logger } from '../common/logger.js';
+import type { Config } from '../metadata/config.js';
+import type { Catalog } from '../model/catalog.js';
+import type { Database } from '../storage/connection/database.js';
+import { Context } from './context.js';
+import { Hooks } from './hooks/registry.js';
+import { PlanCache } from './read/plans.js';
+import type { Session } from './session.js';
+import type { WriteListener } from './write/listener.js';
+
+/** One loaded app on one database. A reload makes a new one. */
+export interface Runtime {
+  readonly catalog: Catalog;
+  readonly config: Config;
+  readonly limits: Limits;
+  readonly database: Database;
+  readonly logger: Logger;
+  readonly hooks: Hooks;
+  readonly listeners: WriteListener[];
+  readonly plans: PlanCache;
+  /** Lets hooks, which the read and write paths call, call those paths in turn. */
+  contextOf(session: Session): Context;
+}
+
+export function createRuntime(parts: Pick<Runtime, 'catalog' | 'config' | 'database' | 'logger'>): Runtime {
+  const { limits } = parts.config;
+  return {
+    ...parts,
+    limits,
+    hooks: new Hooks(),
+    listeners: [],
+    plans: new PlanCache(parts.database.features, limits),
+    contextOf: (session) => new Context(session),
+  };
+}

@@ -1,0 +1,150 @@
+import { formatPath, GatewayError, ValidationError } from '../common/errors.js';
+import { shortHash } from '../common/identifiers.js';
+import type { DataFile, DataRecord } from '../metadata/data-files.js';
+import { type Problem, Problems } from '../metadata/problems.js';
+import { SYSTEM } from '../model/caller.js';
+import { findField } from '../model/names.js';
+import type { ObjectModel } from '../model/object.js';
+import { SeedLedger } from '../storage/seeds.js';
+import type { Runtime } from './runtime.js';
+import { executorOf, inTransaction, openSession, type Session } from './session.js';
+import { createRecords } from './write/create.js';
+import { lookupsOf } from './write/lookup-checks.js';
+
+interface Seed extends DataRecord {
+  readonly file: DataFile;
+  readonly id?: string;
+  /** What the ledger knows it by: its id or, without one, its content. */
+  readonly key: string;
+}
+
+type Seeds = ReadonlyMap<ObjectModel, readonly Seed[]>;
+
+/** A record that another was allowed to point at has been skipped, so the load starts again without it. */
+class BrokenPromise extends Error {}
+
+/** Loads each record of the data files once, through the write path. Gives a warning for each that it skips. */
+export async function loadDataFiles(runtime: Runtime, dataFiles: readonly DataFile[]): Promise<Problem[]> {
+  if (dataFiles.length === 0) return [];
+  const finished = await new SeedLedger(runtime.database).finishedFiles();
+  const files = dataFiles.filter(({ hash }) => !finished.has(hash));
+  if (files.length === 0) return [];
+  const problems = new Problems();
+  const unfinished = new Set<DataFile>();
+  const seeds = readSeeds(files, problems, unfinished);
+  const skipped = new Map<Seed, string>();
+  for (;;) {
+    try {
+      await inTransaction(openSession(runtime, SYSTEM), async (session) => {
+        const ledger = await new SeedLoad(session, skipped).run(seeds);
+        for (const { file } of skipped.keys()) unfinished.add(file);
+        await ledger.finishFiles(files.filter((file) => !unfinished.has(file)).map(({ hash }) => hash));
+      });
+      break;
+    } catch (error) {
+      if (!(error instanceof BrokenPromise)) throw error;
+    }
+  }
+  for (const [seed, reason] of skipped) problems.warning(seed, `This record is skipped: ${reason}`);
+  return problems.list();
+}
+
+function readSeeds(files: readonly DataFile[], problems: Problems, unfinished: Set<DataFile>): Seeds {
+  const seeds = new Map<ObjectModel, Seed[]>();
+  const repeats = new Map<string, number>();
+  for (const file of files) {
+    const content = file.read();
+    for (const problem of content.problems) problems.add(problem.severity, problem, problem.message, problem.hint);
+    if (content.problems.length > 0) unfinished.add(file);
+    const { object } = content;
+    if (!object) continue;
+    const list = seeds.get(object) ?? [];
+    seeds.set(object, list);
+    for (const record of content.records) {
+      const entries = Object.entries(record.data);
+      const given = entries.find(([name, value]) => value !== null && findField(object, name) === object.id);
+      if (given) list.push({ ...record, file, id: String(given[1]), key: `id ${given[1]}` });
+      else {
+        const hash = shortHash(JSON.stringify(entries.sort(([a], [b]) => (a < b ? -1 : 1))), 32);
+        const nth = (repeats.get(`${file.hash} ${hash}`) ?? 0) + 1;
+        repeats.set(`${file.hash} ${hash}`, nth);
+        list.push({ ...record, file, key: `${hash} ${nth}` });
+      }
+    }
+  }
+  return seeds;
+}
+
+/** Targets before the objects that point at them, as far as cycles allow. */
+function inDependencyOrder(seeds: Seeds): ObjectModel[] {
+  const seen = new Set<ObjectModel>();
+  const visit = (object: ObjectModel): ObjectModel[] => {
+    if (seen.has(object) || !seeds.has(object)) return [];
+    seen.add(object);
+    return [...lookupsOf(object).flatMap(({ target }) => visit(target)), object];
+  };
+  return [...seeds.keys()].flatMap(visit);
+}
+
+/** One attempt, in one transaction. */
+class SeedLoad {
+  private readonly session: Session;
+  private readonly coming = new Map<ObjectModel, Map<string | undefined, Seed>>();
+  private readonly promised = new Set<Seed>();
+
+  constructor(
+    session: Session,
+    private readonly skipped: Map<Seed, string>,
+  ) {
+    const awaits = (object: ObjectModel, id: string): boolean => {
+      const seed = this.coming.get(object)?.get(id);
+      if (!seed || skipped.has(seed)) return false;
+      this.promised.add(seed);
+      return true;
+    };
+    this.session = { ...session, loading: { awaits } };
+  }
+
+  async run(seeds: Seeds): Promise<SeedLedger> {
+    const ledger = new SeedLedger(executorOf(this.session));
+    await ledger.begin();
+    const pending = new Map<ObjectModel, Seed[]>();
+    for (const object of inDependencyOrder(seeds)) {
+      const loaded = await ledger.loadedKeys([object.name, ...object.renamedFrom]);
+      const fresh = (seeds.get(object) ?? []).filter((seed) => !loaded.has(seed.key) && !this.skipped.has(seed));
+      if (fresh.length > 0) pending.set(object, fresh);
+      this.coming.set(object, new Map(fresh.map((seed) => [seed.id, seed])));
+    }
+    const size = this.session.runtime.limits.bulk_records;
+    for (const [object, fresh] of pending) {
+      for (let start = 0; start < fresh.length; start += size) await this.create(object, fresh.slice(start, start + size));
+      const keys = fresh.filter((seed) => !this.skipped.has(seed)).map(({ key }) => key);
+      await ledger.addKeys(object.name, keys);
+    }
+    if ([...this.promised].some((seed) => this.skipped.has(seed))) throw new BrokenPromise();
+    if (pending.size > 0) await ledger.analyze([...pending.keys()]);
+    return ledger;
+  }
+
+  /** All at once where that works. Otherwise without the records at fault, found by halving if the error names none. */
+  private async create(object: ObjectModel, seeds: readonly Seed[]): Promise<void> {
+    const [first, second] = seeds;
+    if (!first) return;
+    const inputs = seeds.map(({ data }, index) => ({ input: data, path: second ? [index] : [] }));
+    try {
+      await inTransaction(this.session, (session) => createRecords(session, object, inputs));
+    } catch (error) {
+      if (!(error instanceof GatewayError) || error.code === 'UNAVAILABLE') throw error;
+      if (!second) return void this.skipped.set(first, error.message);
+      for (const { path: [index, ...rest] = [], message } of error instanceof ValidationError ? error.issues : []) {
+        const seed = typeof index === 'number' ? seeds[index] : undefined;
+        const reason = rest.length ? `${formatPath(rest)}: ${message}` : message;
+        if (seed) this.skipped.set(seed, this.skipped.has(seed) ? `${this.skipped.get(seed)} ${reason}` : reason);
+      }
+      const left = seeds.filter((seed) => !this.skipped.has(seed));
+      const middle = left.length < seeds.length ? left.length : Math.ceil(left.length / 2);
+      await this.create(object, left.slice(0, middle));
+      await this.create(object, left.slice(middle));
+    }
+  }
+}

@@ -1,0 +1,115 @@
+import { type Rights, rightsOf } from '../access/rights.js';
+import type { Issue } from '../common/errors.js';
+import { type Caller, SYSTEM } from '../model/caller.js';
+import type { Literal } from '../model/expression.js';
+import type { ObjectModel } from '../model/object.js';
+import type { Executor, Row } from '../storage/connection/database.js';
+import { explainFault } from '../storage/faults.js';
+import type { Statement } from '../storage/sql/statement.js';
+import type { Runtime } from './runtime.js';
+
+type SideEffect = () => unknown;
+
+interface Transaction {
+  readonly db: Executor;
+  readonly sideEffects: SideEffect[];
+  /** Shared by a transaction and its savepoints. */
+  readonly outcome: { committed: boolean };
+}
+
+/** Who is acting, and in which transaction. Every read and write takes one. */
+export interface Session {
+  readonly runtime: Runtime;
+  readonly caller: Caller;
+  /** The caller's, unless the engine is acting on their behalf, as in a cascade. */
+  readonly rights: Rights;
+  /** For messages, most wanted first. */
+  readonly languages: readonly string[];
+  /** From rules that do not block a write. */
+  readonly warnings: Issue[];
+  /** How many hooks and actions this work is nested in. */
+  readonly depth: number;
+  readonly transaction?: Transaction;
+  /** Set while records that were made elsewhere are loaded: they may bring their auto numbers along. */
+  readonly loading?: Loading;
+}
+
+export interface Loading {
+  /** Whether a lookup may point at this missing record, because it comes later in the transaction. */
+  awaits(object: ObjectModel, id: string): boolean;
+}
+
+export function openSession(runtime: Runtime, caller: Caller, languages: readonly string[] = []): Session {
+  return { runtime, caller, rights: rightsOf(caller), languages, warnings: [], depth: 0 };
+}
+
+export const actingAs = (session: Session, caller: Caller): Session => ({
+  ...session,
+  caller,
+  rights: rightsOf(caller),
+});
+
+/** Passes every permission, while stamps, hooks and `$current_user` still see the caller. */
+export const unrestricted = (session: Session): Session => ({ ...session, rights: rightsOf(SYSTEM) });
+
+/** Once its transaction has committed, a session works on outside it, as `afterCommit` callbacks do. */
+export const openTransactionOf = ({ transaction }: Session): Transaction | undefined =>
+  transaction?.outcome.committed ? undefined : transaction;
+
+export const executorOf = (session: Session): Executor => openTransactionOf(session)?.db ?? session.runtime.database;
+
+const explained = ({ runtime }: Session, error: unknown): unknown =>
+  explainFault(error, runtime.catalog, runtime.limits);
+
+export interface Runnable {
+  readonly statement: Statement;
+  readonly inputs?: readonly (string | null)[];
+  readonly literals?: readonly Literal[];
+  readonly now?: Date;
+}
+
+const PREPARED = { prepare: true };
+
+export function runStatement(session: Session, runnable: Runnable): Promise<Row[]> {
+  const { statement, inputs = [], literals = [], now = new Date() } = runnable;
+  const params = statement.bind({ caller: session.caller, inputs, literals, now });
+  return executorOf(session)
+    .query(statement.text, params, PREPARED)
+    .catch((error: unknown) => {
+      throw explained(session, error);
+    });
+}
+
+/** All of `work` or none of it. Inside a transaction this is a savepoint, so a caught failure leaves nothing behind. */
+export async function inTransaction<T>(session: Session, work: (session: Session) => Promise<T>): Promise<T> {
+  const outer = openTransactionOf(session);
+  const outcome = outer?.outcome ?? { committed: false };
+  const sideEffects: SideEffect[] = [];
+  const result = await executorOf(session)
+    .transaction((db) => work({ ...session, transaction: { db, sideEffects, outcome } }))
+    .catch((error: unknown) => {
+      throw explained(session, error);
+    });
+  outcome.committed = !outer;
+  for (const effect of sideEffects) {
+    if (outer) outer.sideEffects.push(effect);
+    else await runSideEffect(session, effect);
+  }
+  return result;
+}
+
+/** Outside a transaction there is nothing to wait for. */
+export function afterCommit(session: Session, effect: SideEffect): void {
+  const transaction = openTransactionOf(session);
+  if (transaction) transaction.sideEffects.push(effect);
+  else void runSideEffect(session, effect);
+}
+
+/** The write is stored by now, so a failure here must not make it look failed. */
+async function runSideEffect({ runtime }: Session, effect: SideEffect): Promise<void> {
+  try {
+    await effect();
+  } catch (err) {
+    runtime.logger.error({ err }, 'An afterCommit callback failed.');
+  }
+}

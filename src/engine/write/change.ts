@@ -1,0 +1,42 @@
+import type { InputPath } from '../../common/errors.js';
+import type { Data } from '../../common/values.js';
+import type { Field, Relation } from '../../model/object.js';
+
+/** One record's input, and where it stands in the caller's request. */
+export interface RecordInput {
+  readonly input: unknown;
+  readonly path: InputPath;
+  /** For a nested create: the lookup that points at the parent, and the parent's id. */
+  readonly parent?: { readonly lookup: Field; readonly id: string };
+}
+
+export interface ChildWrites {
+  readonly create: readonly RecordInput[];
+  readonly update: readonly (RecordInput & { readonly id: unknown })[];
+  readonly delete: readonly unknown[];
+}
+
+/** One record on its way through the write path. */
+export interface Change {
+  readonly path: InputPath;
+  /** Empty until the insert, where the database makes the id. */
+  id: string;
+  /** As hooks see it: unchecked values under their declared names. */
+  data: Data;
+  /** The same before defaults and hooks. The caller answers for these values only. */
+  readonly given: Readonly<Data>;
+  /** The stored record, under a row lock. Read only where something will look at it. */
+  readonly previous?: Data;
+  /** The checked values to store, filled in by validation. */
+  readonly values: Map<Field, unknown>;
+  readonly children: Map<Relation, ChildWrites>;
+  readonly parent?: RecordInput['parent'];
+  /** Shared by the record's before and after hooks. */
+  readonly state: Data;
+}
+
+export interface Written {
+  readonly id: string;
+  /** What an after hook changed in its `result`, which the caller sees in place of the stored values. */
+  readonly overrides?: Data;
+}

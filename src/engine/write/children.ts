@@ -1,0 +1,45 @@
+import { groupBy } from '../../common/values.js';
+import { allOf, type Filter, fieldIn, fieldValue } from '../../model/expression.js';
+import type { Relation } from '../../model/object.js';
+import { recordsQuery, selectId, selectValue } from '../../query/builders.js';
+import { readStored } from '../read/stored.js';
+import type { Session } from '../session.js';
+import type { Change } from './change.js';
+import { createRecords } from './create.js';
+import { deleteById } from './delete.js';
+import { idsIn } from './lookup-checks.js';
+import { recordId } from './targets.js';
+import { updateById } from './update.js';
+
+/** The nested writes of a stored batch, as one batch per relation: deletes first, so that a unique value can move. */
+export async function writeChildren(session: Session, changes: readonly Change[]): Promise<void> {
+  const nested = changes.flatMap(({ id, children }) => Array.from(children, ([relation, writes]) => ({ id, relation, writes })));
+  for (const [relation, parents] of groupBy(nested, (item) => item.relation)) {
+    const { target, lookup } = relation;
+    const doomed = parents.flatMap(({ id, writes }) => writes.delete.map((child) => ({ parent: id, id: child })));
+    const edits = parents.flatMap(({ id, writes }) => writes.update.map((edit) => ({ parent: id, id: edit.id, edit })));
+    const inputs = parents.flatMap(({ id, writes }) => writes.create.map((input) => ({ ...input, parent: { lookup, id } })));
+    if (doomed.length > 0) {
+      session.rights.assertMay(target, 'delete');
+      await deleteById(session, target, doomed.map(({ id }) => id), await ownChildren(session, relation, doomed));
+    }
+    if (edits.length > 0) {
+      session.rights.assertMay(target, 'update');
+      await updateById(session, target, edits.map(({ edit }) => edit), await ownChildren(session, relation, edits));
+    }
+    if (inputs.length > 0) await createRecords(session, target, inputs);
+  }
+}
+
+/** Passes those of the named records that belong to the parent that names them. */
+async function ownChildren(
+  session: Session,
+  { target, lookup }: Relation,
+  named: readonly { readonly parent: string; readonly id: unknown }[],
+): Promise<Filter> {
+  const parentOf = new Map(named.map(({ id, parent }) => [recordId(target, id), parent]));
+  const select = [selectId(target), selectValue('parents', fieldValue(lookup))];
+  const found = await readStored(session, recordsQuery(target, fieldIn(target.id, [...parentOf.keys()]), select));
+  const owned = found.filter(({ id, parents }) => idsIn(parents).includes(String(parentOf.get(String(id)))));
+  return allOf([fieldIn(target.id, owned.map(({ id }) => id)), fieldIn(lookup, [...parentOf.values()])]);
+}

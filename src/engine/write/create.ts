@@ -1,0 +1,37 @@
+import { v7 as uuidv7 } from 'uuid';
+import { memoize } from '../../common/values.js';
+import type { ObjectModel } from '../../model/object.js';
+import type { Session } from '../session.js';
+import { assertBulkSize } from './bulk.js';
+import type { Change, RecordInput, Written } from './change.js';
+import { writeChildren } from './children.js';
+import { announce, runBeforeHooks } from './hooks.js';
+import { startChange } from './input.js';
+import { store } from './store.js';
+import { validate } from './validate.js';
+
+/** The session is in a transaction, as for every write. */
+export async function createRecords(session: Session, object: ObjectModel, inputs: readonly RecordInput[]): Promise<Written[]> {
+  session.rights.assertMay(object, 'create');
+  assertBulkSize(session, inputs.length);
+  if (inputs.length === 0) return [];
+  const changes = inputs.map((input) => withDefaults(object, startChange(session, object, input)));
+  await runBeforeHooks(session, object, 'create', changes);
+  await validate(session, object, 'create', changes);
+  await store(session, object, 'create', changes);
+  await writeChildren(session, changes);
+  return announce(session, object, 'create', changes);
+}
+
+const defaulted = memoize((object: ObjectModel) => [...object.fields.values()].filter((field) => field.defaultValue !== undefined));
+
+function withDefaults(object: ObjectModel, change: Change): Change {
+  const { data } = change;
+  for (const { name, defaultValue } of defaulted(object)) {
+    if (!Object.hasOwn(data, name)) data[name] = typeof defaultValue === 'object' ? structuredClone(defaultValue) : defaultValue;
+  }
+  const { id } = object;
+  if (data[id.name] === null) delete data[id.name];
+  if (!id.databaseDefault && id.value.kind !== 'serial') data[id.name] ??= uuidv7();
+  return change;
+}

@@ -1,0 +1,95 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type Data, isData, own } from '../../common/values.js';
+import { findField } from '../../model/names.js';
+import type { ObjectModel } from '../../model/object.js';
+import type { WriteOperation } from '../../model/rules.js';
+import { codeContext, runHooks } from '../hooks/run.js';
+import type { CodeContext } from '../hooks/types.js';
+import { storedById } from '../read/stored.js';
+import { type Session, unrestricted } from '../session.js';
+import type { Change, Written } from './change.js';
+import { checked } from './field-checks.js';
+import { readKeys } from './input.js';
+
+const EVENTS = {
+  create: ['beforeCreate', 'afterCreate'],
+  update: ['beforeUpdate', 'afterUpdate'],
+  delete: ['beforeDelete', 'afterDelete'],
+} as const;
+
+/** Whether a hook, a rule or a listener will look at the records that are being changed. */
+export function isWatched({ runtime }: Session, object: ObjectModel, operation: WriteOperation): boolean {
+  return (
+    runtime.hooks.has(object, ...EVENTS[operation]) ||
+    object.rules.length > 0 ||
+    runtime.listeners.some((listener) => listener.follows(object))
+  );
+}
+
+interface WriteContext extends CodeContext {
+  readonly operation: WriteOperation;
+  readonly state: Data;
+  readonly id?: string;
+  readonly previousData?: Data;
+  data?: Data;
+  result?: unknown;
+  isModified(name: string): boolean;
+}
+
+function contextOf(session: Session, object: ObjectModel, operation: WriteOperation, change: Change): WriteContext {
+  const { previous } = change;
+  const context: WriteContext = {
+    ...codeContext(session, object),
+    operation,
+    state: change.state,
+    id: change.id || undefined,
+    previousData: structuredClone(previous),
+    data: operation === 'delete' ? undefined : change.data,
+    isModified(name) {
+      const field = findField(object, name);
+      const value = field && own(context.data ?? {}, field.name);
+      if (!field || value === undefined) return false;
+      return !previous || !isDeepStrictEqual(checked(field, value, []), own(previous, field.name));
+    },
+  };
+  return context;
+}
+
+export async function runBeforeHooks(session: Session, object: ObjectModel, operation: WriteOperation, changes: readonly Change[]): Promise<void> {
+  const [event] = EVENTS[operation];
+  if (!session.runtime.hooks.has(object, event)) return;
+  for (const change of changes) {
+    const context = contextOf(session, object, operation, change);
+    await runHooks(session, object, event, context);
+    // A hook may write what the caller may not, under any of a field's names.
+    if (operation !== 'delete') change.data = readKeys(unrestricted(session), object, context.data, change);
+  }
+}
+
+/** Tells the listeners of a stored batch, then runs its after hooks. */
+export async function announce(session: Session, object: ObjectModel, operation: WriteOperation, changes: readonly Change[]): Promise<Written[]> {
+  const [, event] = EVENTS[operation];
+  const listeners = session.runtime.listeners.filter((listener) => listener.follows(object));
+  const hooked = session.runtime.hooks.has(object, event);
+  const ids = changes.map(({ id }) => id);
+  if (!hooked && listeners.length === 0) return ids.map((id) => ({ id }));
+  const records = operation === 'delete' ? undefined : await storedById(session, object, ids);
+  const events = changes.map(({ id, previous, values }) => ({ id, previous, record: records?.get(id), fields: [...values.keys()] }));
+  for (const listener of listeners) await listener.written(session, object, operation, events);
+  if (!hooked) return ids.map((id) => ({ id }));
+  const written: Written[] = [];
+  for (const change of changes) {
+    const record = records?.get(change.id) ?? change.previous ?? {};
+    const context = Object.assign(contextOf(session, object, operation, change), { result: structuredClone(record) });
+    await runHooks(session, object, event, context);
+    written.push({ id: change.id, overrides: differences(record, context.result) });
+  }
+  return written;
+}
+
+function differences(record: Data, result: unknown): Data | undefined {
+  if (!isData(result)) return undefined;
+  const keys = [...new Set([...Object.keys(record), ...Object.keys(result)])];
+  const changed = keys.filter((key) => !isDeepStrictEqual(own(record, key), own(result, key)));
+  return Object.fromEntries(changed.map((key) => [key, own(result, key) ?? null]));
+}

@@ -1,0 +1,92 @@
+import { badInput, type InputPath } from '../../common/errors.js';
+import { type Data, isData, own, quote } from '../../common/values.js';
+import { fieldTypes } from '../../fields/types.js';
+import { findField } from '../../model/names.js';
+import type { Field, ObjectModel } from '../../model/object.js';
+import { unknownField } from '../../query/conditions.js';
+import { withKnownKeys } from '../../query/keys.js';
+import type { Session } from '../session.js';
+import { splitAttributes } from './attributes.js';
+import { numbered } from './bulk.js';
+import type { Change, ChildWrites, RecordInput } from './change.js';
+
+/** By any of its names, or `<field>.attrs` for a field's attributes. */
+export function writtenField(object: ObjectModel, key: string): Field | undefined {
+  const named = findField(object, key);
+  return named ?? (key.endsWith('.attrs') ? findField(object, key.slice(0, -6))?.attributes?.store : undefined);
+}
+
+/** Sorts a caller's input into values and nested writes, and refuses what the caller may not write. */
+export function startChange(
+  session: Session,
+  object: ObjectModel,
+  { input, path, parent }: RecordInput,
+  stored?: { readonly id: string; readonly previous?: Data },
+): Change {
+  const children: Change['children'] = new Map();
+  const data = readKeys(session, object, input, { path, children, previous: stored?.previous });
+  const idName = object.id.name;
+  if (stored && Object.hasOwn(data, idName)) {
+    if (String(data[idName]) !== stored.id) throw badInput('The id of a record cannot change.', [...path, idName]);
+    delete data[idName];
+  }
+  if (parent) {
+    const { name } = parent.lookup;
+    session.rights.assertMayWrite(parent.lookup);
+    if (Object.hasOwn(data, name)) throw badInput(`"${name}" is set by the parent record.`, [...path, name]);
+    data[name] = parent.lookup.multiple ? [parent.id] : parent.id;
+  }
+  const { id = '', previous } = stored ?? {};
+  return { path, id, data, given: { ...data }, previous, values: new Map(), children, parent, state: {} };
+}
+
+export type Reading = Pick<Change, 'path' | 'children' | 'previous'>;
+
+export function readKeys(session: Session, object: ObjectModel, input: unknown, reading: Reading): Data {
+  const { path } = reading;
+  if (!isData(input)) throw badInput(`Expected the fields of a record, not ${quote(input)}.`, path);
+  const data: Data = {};
+  for (const key of Object.keys(input)) {
+    const value = input[key];
+    if (value === undefined) continue;
+    const field = writtenField(object, key);
+    if (!field) {
+      const relation = object.relations.get(key);
+      if (!relation) throw unknownField(object, key, [...path, key]);
+      reading.children.set(relation, childWrites(session, value, [...path, key]));
+      continue;
+    }
+    assertWritable(session, field, path);
+    if (Object.hasOwn(data, field.name)) throw badInput(`"${field.name}" is given twice.`, [...path, key]);
+    data[field.name] = value;
+  }
+  for (const key of Object.keys(data)) {
+    const field = object.fields.get(key);
+    if (field && (field.attributes || field.value.list)) {
+      Object.assign(data, splitAttributes(field, own(data, key), data, reading.previous, [...path, key]));
+    }
+  }
+  return data;
+}
+
+function assertWritable({ rights, loading }: Session, field: Field, path: InputPath): void {
+  const brought = field.type === 'auto_number' && loading;
+  const stamp = field.system && field.system !== 'id';
+  if ((fieldTypes[field.type].generated && !brought) || (stamp && !rights.isSystem)) {
+    throw badInput(`"${field.name}" is filled in by the gateway, so it cannot be written.`, [...path, field.name]);
+  }
+  rights.assertMayWrite(field);
+}
+
+function childWrites(session: Session, input: unknown, path: InputPath): ChildWrites {
+  const writes = withKnownKeys(input, ['create', 'update', 'delete'], path);
+  const listed = (key: string): RecordInput[] => numbered(session, writes[key] ?? [], [...path, key]);
+  return {
+    create: listed('create'),
+    update: listed('update').map((item) => {
+      const edit = withKnownKeys(item.input, ['id', 'input'], item.path);
+      return { id: edit.id, input: edit.input, path: item.path };
+    }),
+    delete: listed('delete').map((item) => item.input),
+  };
+}

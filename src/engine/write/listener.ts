@@ -1,0 +1,21 @@
+import type { Data } from '../../common/values.js';
+import type { Field, ObjectModel } from '../../model/object.js';
+import type { WriteOperation } from '../../model/rules.js';
+import type { Session } from '../session.js';
+
+export interface RecordEvent {
+  readonly id: string;
+  /** The whole stored record before an update or a delete, without its passwords. */
+  readonly previous?: Data;
+  /** The same after a create or an update. */
+  readonly record?: Data;
+  /** The fields that the write set, whether or not to a new value. */
+  readonly fields: readonly Field[];
+}
+
+/** A feature that follows writes. It runs in the write's transaction, before the after hooks, once per batch. */
+export interface WriteListener {
+  /** An object that no listener follows is written without reading its records. */
+  follows(object: ObjectModel): boolean;
+  written(session: Session, object: ObjectModel, operation: WriteOperation, events: readonly RecordEvent[]): Promise<void>;
+}

@@ -1,0 +1,52 @@
+import type { Issue } from '../../common/errors.js';
+import { memoize, own, quote } from '../../common/values.js';
+import { fieldIn } from '../../model/expression.js';
+import type { ObjectModel, Relation } from '../../model/object.js';
+import { recordsQuery, selectId, selectValue } from '../../query/builders.js';
+import { readStored } from '../read/stored.js';
+import type { Session } from '../session.js';
+import type { Change } from './change.js';
+
+export const lookupsOf = memoize((object: ObjectModel) =>
+  [...object.fields.values()].flatMap(({ relation }) => relation ?? []),
+);
+
+export const idsIn = (value: unknown): string[] => (value === null || value === undefined ? [] : [value].flat().map(String));
+
+/** A lookup may only come to point at a record that the caller can read. One statement per lookup field. */
+export async function checkLookups(
+  session: Session,
+  object: ObjectModel,
+  changes: readonly Change[],
+  report: (change: Change, issue: Issue) => void,
+): Promise<void> {
+  const checks = lookupsOf(object).map(async (relation) => {
+    const { lookup, target } = relation;
+    const added = changes.map((change) => addedIds(relation, change));
+    const ids = [...new Set(added.flat())];
+    if (ids.length === 0) return [];
+    const readable = selectValue('readable', { kind: 'test', filter: session.rights.rows(target, 'read') });
+    const found = await readStored(session, recordsQuery(target, fieldIn(target.id, ids), [selectId(target), readable]));
+    const known = new Map(found.map((record) => [record.id, record.readable]));
+    if (target === object) for (const { values } of changes) if (values.has(object.id) && !known.has(values.get(object.id))) known.set(values.get(object.id), true);
+    return changes.flatMap((change, index) =>
+      (added[index] ?? [])
+        .filter((id) => (known.has(id) ? !known.get(id) && isCallers(relation, change, id) : !session.loading?.awaits(target, id)))
+        .map((id) => ({ change, lookup, message: `"${lookup.name}" points at ${quote(id)}, but there is no such "${target.name}" record.` })),
+    );
+  });
+  for (const { change, lookup, message } of (await Promise.all(checks)).flat()) {
+    change.values.delete(lookup);
+    report(change, { field: lookup.name, rule: 'lookup', message });
+  }
+}
+
+function addedIds({ lookup }: Relation, { values, previous, parent }: Change): string[] {
+  if (!values.has(lookup)) return [];
+  const before = new Set(idsIn(parent?.lookup === lookup ? parent.id : previous && own(previous, lookup.name)));
+  return idsIn(values.get(lookup)).filter((id) => !before.has(id));
+}
+
+/** A default or a hook may point at any record that exists. */
+const isCallers = ({ lookup }: Relation, { given }: Change, id: string): boolean =>
+  idsIn(own(given, lookup.name)).some((asked) => asked.toLowerCase() === id.toLowerCase());

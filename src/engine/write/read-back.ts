@@ -1,0 +1,35 @@
+import type { Data } from '../../common/values.js';
+import { fieldIn } from '../../model/expression.js';
+import { findField } from '../../model/names.js';
+import type { ObjectModel } from '../../model/object.js';
+import { recordsQuery, selectId } from '../../query/builders.js';
+import type { Selection } from '../../query/query.js';
+import { readRecords } from '../read/read.js';
+import { idOf } from '../read/stored.js';
+import type { Session } from '../session.js';
+import type { Written } from './change.js';
+
+/** The written records in order, as the caller may read them: null where the caller may not. */
+export async function readBack(
+  session: Session,
+  object: ObjectModel,
+  written: readonly Written[],
+  asked: readonly Selection[],
+): Promise<(Data | null)[]> {
+  const { rights } = session;
+  if (written.length === 0 || !rights.may(object, 'read')) return written.map(() => null);
+  const idName = object.id.name;
+  const select = asked.some(({ key }) => key === idName) ? asked : [selectId(object, idName), ...asked];
+  const query = recordsQuery(object, fieldIn(object.id, written.map(({ id }) => id)), select);
+  const found = await readRecords(session, query, { written: true });
+  const records = new Map(found.map((record) => [idOf(object, record), record]));
+  const isShown = ([key]: [string, unknown]): boolean => {
+    const field = findField(object, key);
+    return !field || (rights.view(field) === 'plain' && asked.some((item) => item.key === key && item.kind === 'value'));
+  };
+  return written.map(({ id, overrides }) => {
+    const record = records.get(id);
+    if (!record || !overrides) return record ?? null;
+    return { ...record, ...Object.fromEntries(Object.entries(overrides).filter(isShown)) };
+  });
+}

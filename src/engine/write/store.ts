@@ -1,0 +1,98 @@
+import { groupBy, memoize } from '../../common/values.js';
+import { hashPassword } from '../../fields/passwords.js';
+import { fieldIn, isAlways, not } from '../../model/expression.js';
+import type { Field, ObjectModel, SystemFieldName } from '../../model/object.js';
+import { recordsQuery, selectId } from '../../query/builders.js';
+import { storedFields } from '../../storage/layout.js';
+import { deleteLinks, insertLinks, insertRows, updateRows } from '../../storage/sql/writes.js';
+import { readStored } from '../read/stored.js';
+import { runStatement, type Session } from '../session.js';
+import type { Change } from './change.js';
+import { idsIn, lookupsOf } from './lookup-checks.js';
+
+type Operation = 'create' | 'update';
+
+const columnsOf = memoize(storedFields);
+
+/** Writes a checked batch: a statement for each set of columns, and two for each multiple lookup. */
+export async function store(session: Session, object: ObjectModel, operation: Operation, changes: readonly Change[]): Promise<void> {
+  stamp(session, object, operation, changes);
+  await hashPasswords(object, changes);
+  await (operation === 'create' ? insert : update)(session, object, changes);
+  await link(session, object, operation, changes);
+  await assertInsideFence(session, object, operation, changes);
+}
+
+function stamp({ caller }: Session, object: ObjectModel, operation: Operation, changes: readonly Change[]): void {
+  const now = new Date().toISOString();
+  const stamps: Partial<Record<SystemFieldName, string | null>> = {
+    updated_at: now,
+    updated_by: caller.id,
+    ...(operation === 'create' && { created_at: now, created_by: caller.id }),
+  };
+  for (const field of columnsOf(object)) {
+    const value = field.system && stamps[field.system];
+    if (value === undefined) continue;
+    for (const { values } of changes) values.set(field, values.get(field) ?? value);
+  }
+}
+
+async function hashPasswords(object: ObjectModel, changes: readonly Change[]): Promise<void> {
+  for (const field of columnsOf(object)) {
+    if (field.type !== 'password') continue;
+    const hashing = changes.map(async ({ values }) => {
+      const password = values.get(field);
+      if (typeof password === 'string') values.set(field, await hashPassword(password));
+    });
+    await Promise.all(hashing);
+  }
+}
+
+function byColumns(changes: readonly Change[], deciding: readonly Field[]): Change[][] {
+  return [...groupBy(changes, ({ values }) => deciding.map((field) => Number(values.has(field))).join('')).values()];
+}
+
+async function insert(session: Session, object: ObjectModel, changes: readonly Change[]): Promise<void> {
+  const columns = columnsOf(object);
+  const defaulted = columns.filter((field) => field.databaseDefault);
+  for (const group of byColumns(changes, defaulted)) {
+    const fields = columns.filter((field) => !field.databaseDefault || group[0]?.values.has(field));
+    const rows = group.map(({ values }) => values);
+    const ids = await runStatement(session, insertRows(session.runtime.database.features, object, fields, rows));
+    for (const [index, change] of group.entries()) change.id = String(ids[index]?.[0]);
+  }
+}
+
+async function update(session: Session, object: ObjectModel, changes: readonly Change[]): Promise<void> {
+  const columns = columnsOf(object).filter((field) => field !== object.id);
+  for (const group of byColumns(changes, columns)) {
+    const fields = columns.filter((field) => group[0]?.values.has(field));
+    if (fields.length === 0) continue;
+    const rows = group.map(({ id, values }) => new Map(values).set(object.id, id));
+    await runStatement(session, updateRows(session.runtime.database.features, object, fields, rows));
+  }
+}
+
+async function link(session: Session, object: ObjectModel, operation: Operation, changes: readonly Change[]): Promise<void> {
+  const { features } = session.runtime.database;
+  for (const { lookup } of lookupsOf(object)) {
+    if (!lookup.link) continue;
+    const written = changes.filter(({ values }) => values.has(lookup));
+    if (written.length === 0) continue;
+    const targets = new Map(written.map(({ id, values }) => [id, idsIn(values.get(lookup))]));
+    if (operation === 'update') await runStatement(session, deleteLinks(features, lookup, lookup.link, [...targets.keys()]));
+    await runStatement(session, insertLinks(features, lookup, lookup.link, targets));
+  }
+}
+
+/** Row-level security also holds for what a record becomes. */
+async function assertInsideFence(session: Session, object: ObjectModel, operation: Operation, changes: readonly Change[]): Promise<void> {
+  const fence = session.rights.fence(object);
+  if (isAlways(fence)) return;
+  const ids = changes.map(({ id }) => id);
+  const query = recordsQuery(object, fieldIn(object.id, ids), [selectId(object)]);
+  const outside = await readStored(session, { ...query, scope: not(fence), limit: 1 });
+  if (outside.length > 0) {
+    throw session.rights.refusal(`${operation} a "${object.name}" record so that it is out of your reach`, { object, operation });
+  }
+}

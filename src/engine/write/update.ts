@@ -1,0 +1,62 @@
+import { isData } from '../../common/values.js';
+import type { Filter } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import { storedById } from '../read/stored.js';
+import type { Session } from '../session.js';
+import { assertBulkSize } from './bulk.js';
+import type { RecordInput, Written } from './change.js';
+import { writeChildren } from './children.js';
+import { announce, isWatched, runBeforeHooks } from './hooks.js';
+import { readKeys, startChange, writtenField } from './input.js';
+import { store } from './store.js';
+import { lockById, lockMatching } from './targets.js';
+import { validate } from './validate.js';
+
+export interface Edit<Id = unknown> extends RecordInput {
+  readonly id: Id;
+}
+
+/** A record that fails `within` counts as missing. */
+export async function updateById(session: Session, object: ObjectModel, edits: readonly Edit[], within?: Filter): Promise<Written[]> {
+  if (edits.length === 0) return [];
+  assertBulkSize(session, edits.length);
+  const named = edits.map(({ id }) => id);
+  const ids = await lockById(session, object, 'update', named, within);
+  return updateLocked(session, object, edits.map((edit, index) => ({ ...edit, id: String(ids[index]) })));
+}
+
+export async function updateMatching(session: Session, object: ObjectModel, filter: Filter, input: unknown): Promise<number> {
+  const ids = await lockMatching(session, object, 'update', filter);
+  // A wrong key is an error even where nothing matches.
+  if (ids.length === 0) readKeys(session, object, withoutValues(input), { path: [], children: new Map() });
+  await updateLocked(session, object, ids.map((id) => ({ id, input, path: [] })));
+  return ids.length;
+}
+
+const withoutValues = (input: unknown): unknown =>
+  isData(input) ? Object.fromEntries(Object.entries(input).map(([key, value]) => [key, Array.isArray(value) ? null : value])) : input;
+
+/** For records that the session has locked and may change. */
+export async function updateLocked(session: Session, object: ObjectModel, edits: readonly Edit<string>[]): Promise<Written[]> {
+  if (edits.length === 0) return [];
+  const needed = isWatched(session, object, 'update') || edits.some(({ input }) => buildsOnStored(object, input));
+  // Not by the statement that locks: after a wait, that one would still see the links and children of before.
+  const stored = needed ? await storedById(session, object, edits.map(({ id }) => id)) : undefined;
+  const changes = edits.map((edit) => startChange(session, object, edit, { id: edit.id, previous: stored?.get(edit.id) }));
+  await runBeforeHooks(session, object, 'update', changes);
+  await validate(session, object, 'update', changes);
+  await store(session, object, 'update', changes);
+  await writeChildren(session, changes);
+  return announce(session, object, 'update', changes);
+}
+
+/** List operations and attributes start from the stored value, and a lookup is checked only where it changes. */
+function buildsOnStored(object: ObjectModel, input: unknown): boolean {
+  return (
+    isData(input) &&
+    Object.keys(input).some((key) => {
+      const field = writtenField(object, key);
+      return field && (field.relation || field.value.list || !object.fields.has(field.name));
+    })
+  );
+}
