@@ -24,7 +24,7 @@ export function authorizeFilter(filter: Filter, rights: Rights): Filter {
 class Authorizer {
   constructor(
     private readonly rights: Rights,
-    private readonly scopes: Query['reachedScopes'] = [],
+    private readonly scopes: NonNullable<Query['reachedScopes']> = [],
   ) {}
 
   query(query: Query): Query {

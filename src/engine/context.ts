@@ -67,7 +67,8 @@ export class Context {
   readonly object = <T = Data>(name: string): Repository<T> => {
     const { catalog } = this[SESSION].runtime;
     const object = findObject(catalog, name);
-    if (!object) throw badInput(`There is no object ${quote(name)}.${didYouMean(String(name), catalog.objects.keys())}`);
+    if (!object)
+      throw badInput(`There is no object ${quote(name)}.${didYouMean(String(name), catalog.objects.keys())}`);
     return new Repository<T>(this[SESSION], object);
   };
 

@@ -117,7 +117,8 @@ class SeedLoad {
     }
     const size = this.session.runtime.limits.bulk_records;
     for (const [object, fresh] of pending) {
-      for (let start = 0; start < fresh.length; start += size) await this.create(object, fresh.slice(start, start + size));
+      for (let start = 0; start < fresh.length; start += size)
+        await this.create(object, fresh.slice(start, start + size));
       const keys = fresh.filter((seed) => !this.skipped.has(seed)).map(({ key }) => key);
       await ledger.addKeys(object.name, keys);
     }

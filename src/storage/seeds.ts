@@ -19,7 +19,9 @@ export class SeedLedger {
 
   /** `names` are those that one object has had. */
   async loadedKeys(names: readonly string[]): Promise<Set<string | null | undefined>> {
-    const rows = await this.db.query('select key from objectgate.seed_records where object = any($1::text[])', [encodeArray(names)]);
+    const rows = await this.db.query('select key from objectgate.seed_records where object = any($1::text[])', [
+      encodeArray(names),
+    ]);
     return new Set(rows.map(([key]) => key));
   }
 

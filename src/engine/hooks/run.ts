@@ -1,11 +1,11 @@
 import { GatewayError } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import type { Data } from '../../common/values.js';
-import type { Filter, FindQuery } from '../../query/types.js';
-import type { BulkOptions, Id } from '../repository.js';
 import type { ObjectModel } from '../../model/object.js';
+import type { Filter, FindQuery } from '../../query/types.js';
 import { StatementError } from '../../storage/connection/database.js';
 import type { Context } from '../context.js';
+import type { BulkOptions, Id } from '../repository.js';
 import { actingAs, type Session } from '../session.js';
 import type { Api, CodeContext, HookEvent } from './types.js';
 

@@ -19,7 +19,8 @@ export interface Api {
 }
 
 /** What hooks and actions have in common. */
-export interface CodeContext extends Pick<Context, 'userId' | 'roles' | 'object' | 'sudo' | 'transaction' | 'afterCommit'> {
+export interface CodeContext
+  extends Pick<Context, 'userId' | 'roles' | 'object' | 'sudo' | 'transaction' | 'afterCommit'> {
   readonly objectName: string;
   /** Absent for a caller without an id: an anonymous one, or the system loading data files. */
   readonly user: User | undefined;

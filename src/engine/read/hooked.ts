@@ -66,7 +66,12 @@ async function prepareTotals(session: Session, query: TotalsQuery): Promise<Leve
   const counted = session.runtime.hooks.has(object, 'beforeCount', 'afterCount');
   const context = counted ? readContext(session, object, 'count') : undefined;
   const scopes = [await findScope(session, object), context ? await hookScope(session, object, context) : ALWAYS];
-  return { query: { ...query, scope: allOf([query.scope ?? ALWAYS, ...scopes]) }, context, lent: [], children: new Map() };
+  return {
+    query: { ...query, scope: allOf([query.scope ?? ALWAYS, ...scopes]) },
+    context,
+    lent: [],
+    children: new Map(),
+  };
 }
 
 async function prepareRecords(session: Session, asked: RecordsQuery, { byKey, written }: HookedRead): Promise<Level> {
@@ -141,7 +146,12 @@ async function finish(session: Session, level: Level, slots: readonly Slot[], ro
   for (const record of kept) for (const key of level.lent) delete record[key];
 }
 
-async function finishCounts(session: Session, query: TotalsQuery, context: ReadContext, slots: readonly Slot[]): Promise<void> {
+async function finishCounts(
+  session: Session,
+  query: TotalsQuery,
+  context: ReadContext,
+  slots: readonly Slot[],
+): Promise<void> {
   const count = query.measures.find(({ measure }) => measure.fn === 'count' && !measure.of);
   if (!count || query.groupBy.length > 0) return;
   for (const totals of new Set(slots.map(([holder, key]) => own(holder, key)).filter(isData))) {

@@ -14,7 +14,11 @@ export const readStored = (session: Session, query: RecordsQuery): Promise<Data[
 export const idOf = (object: ObjectModel, record: Data): string => String(record[object.id.name]);
 
 /** Whole stored records, by id. */
-export async function storedById(session: Session, object: ObjectModel, ids: readonly string[]): Promise<Map<string, Data>> {
+export async function storedById(
+  session: Session,
+  object: ObjectModel,
+  ids: readonly string[],
+): Promise<Map<string, Data>> {
   const records = await readStored(session, recordsQuery(object, fieldIn(object.id, ids), allFields(object)));
   return new Map(records.map((record) => [idOf(object, record), record]));
 }

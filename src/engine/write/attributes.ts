@@ -15,16 +15,24 @@ const OPERATIONS: readonly unknown[] = ['insert', 'remove', 'patch'];
  * Turns any shape of a field's input, list operations included, into the plain value and its `.attrs`.
  * What is no known shape is passed on, for validation to refuse.
  */
-export function splitAttributes(field: Field, given: unknown, data: Data, previous: Data | undefined, path: InputPath): Data {
+export function splitAttributes(
+  field: Field,
+  given: unknown,
+  data: Data,
+  previous: Data | undefined,
+  path: InputPath,
+): Data {
   const operations = operationsIn(field, given);
   if (given === null || (!operations && !field.attributes) || (field.value.list && !Array.isArray(given))) return {};
-  const items = operations
-    ? operations.reduce((list, operation) => apply(field, list, operation, path), storedItems(field, previous))
+  const items: Item[] = operations
+    ? operations.reduce<Item[]>((list, operation) => apply(field, list, operation, path), storedItems(field, previous))
     : (field.value.list && Array.isArray(given) ? given : [given]).map((item) => itemOf(field, item));
   const values = items.map(({ value }) => value);
   const plain = { [field.name]: field.value.list ? (operations && values.length === 0 ? null : values) : values[0] };
   const store = field.attributes?.store.name;
-  const described = items.flatMap(({ value, attributes }) => (attributes ? [[attributeKey(field, value), attributes]] : []));
+  const described = items.flatMap(({ value, attributes }) =>
+    attributes ? [[attributeKey(field, value), attributes]] : [],
+  );
   if (!store || described.length === 0) return plain;
   if (Object.hasOwn(data, store)) throw badInput(`Give attributes here or in "${store}", not in both.`, path);
   return { ...plain, [store]: Object.fromEntries(described) };

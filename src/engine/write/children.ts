@@ -13,19 +13,33 @@ import { updateById } from './update.js';
 
 /** The nested writes of a stored batch, as one batch per relation: deletes first, so that a unique value can move. */
 export async function writeChildren(session: Session, changes: readonly Change[]): Promise<void> {
-  const nested = changes.flatMap(({ id, children }) => Array.from(children, ([relation, writes]) => ({ id, relation, writes })));
+  const nested = changes.flatMap(({ id, children }) =>
+    Array.from(children, ([relation, writes]) => ({ id, relation, writes })),
+  );
   for (const [relation, parents] of groupBy(nested, (item) => item.relation)) {
     const { target, lookup } = relation;
     const doomed = parents.flatMap(({ id, writes }) => writes.delete.map((child) => ({ parent: id, id: child })));
     const edits = parents.flatMap(({ id, writes }) => writes.update.map((edit) => ({ parent: id, id: edit.id, edit })));
-    const inputs = parents.flatMap(({ id, writes }) => writes.create.map((input) => ({ ...input, parent: { lookup, id } })));
+    const inputs = parents.flatMap(({ id, writes }) =>
+      writes.create.map((input) => ({ ...input, parent: { lookup, id } })),
+    );
     if (doomed.length > 0) {
       session.rights.assertMay(target, 'delete');
-      await deleteById(session, target, doomed.map(({ id }) => id), await ownChildren(session, relation, doomed));
+      await deleteById(
+        session,
+        target,
+        doomed.map(({ id }) => id),
+        await ownChildren(session, relation, doomed),
+      );
     }
     if (edits.length > 0) {
       session.rights.assertMay(target, 'update');
-      await updateById(session, target, edits.map(({ edit }) => edit), await ownChildren(session, relation, edits));
+      await updateById(
+        session,
+        target,
+        edits.map(({ edit }) => edit),
+        await ownChildren(session, relation, edits),
+      );
     }
     if (inputs.length > 0) await createRecords(session, target, inputs);
   }
@@ -41,5 +55,11 @@ async function ownChildren(
   const select = [selectId(target), selectValue('parents', fieldValue(lookup))];
   const found = await readStored(session, recordsQuery(target, fieldIn(target.id, [...parentOf.keys()]), select));
   const owned = found.filter(({ id, parents }) => idsIn(parents).includes(String(parentOf.get(String(id)))));
-  return allOf([fieldIn(target.id, owned.map(({ id }) => id)), fieldIn(lookup, [...parentOf.values()])]);
+  return allOf([
+    fieldIn(
+      target.id,
+      owned.map(({ id }) => id),
+    ),
+    fieldIn(lookup, [...parentOf.values()]),
+  ]);
 }

@@ -11,7 +11,11 @@ import { store } from './store.js';
 import { validate } from './validate.js';
 
 /** The session is in a transaction, as for every write. */
-export async function createRecords(session: Session, object: ObjectModel, inputs: readonly RecordInput[]): Promise<Written[]> {
+export async function createRecords(
+  session: Session,
+  object: ObjectModel,
+  inputs: readonly RecordInput[],
+): Promise<Written[]> {
   session.rights.assertMay(object, 'create');
   assertBulkSize(session, inputs.length);
   if (inputs.length === 0) return [];
@@ -23,12 +27,15 @@ export async function createRecords(session: Session, object: ObjectModel, input
   return announce(session, object, 'create', changes);
 }
 
-const defaulted = memoize((object: ObjectModel) => [...object.fields.values()].filter((field) => field.defaultValue !== undefined));
+const defaulted = memoize((object: ObjectModel) =>
+  [...object.fields.values()].filter((field) => field.defaultValue !== undefined),
+);
 
 function withDefaults(object: ObjectModel, change: Change): Change {
   const { data } = change;
   for (const { name, defaultValue } of defaulted(object)) {
-    if (!Object.hasOwn(data, name)) data[name] = typeof defaultValue === 'object' ? structuredClone(defaultValue) : defaultValue;
+    if (!Object.hasOwn(data, name))
+      data[name] = typeof defaultValue === 'object' ? structuredClone(defaultValue) : defaultValue;
   }
   const { id } = object;
   if (data[id.name] === null) delete data[id.name];

@@ -15,7 +15,12 @@ import { updateLocked } from './update.js';
 import { validate } from './validate.js';
 
 /** A record that fails `within` counts as missing. */
-export async function deleteById(session: Session, object: ObjectModel, ids: readonly unknown[], within?: Filter): Promise<string[]> {
+export async function deleteById(
+  session: Session,
+  object: ObjectModel,
+  ids: readonly unknown[],
+  within?: Filter,
+): Promise<string[]> {
   assertBulkSize(session, ids.length);
   const locked = await lockById(session, object, 'delete', ids, within);
   await new Deletion(session).run(object, locked);
@@ -41,13 +46,21 @@ class Deletion {
     // Condemning children adds their batch to the list that is being walked.
     for (const { object: parent, changes } of batches) {
       for (const relation of parent.dependents.filter(({ lookup }) => lookup.onDelete === 'cascade')) {
-        const children = await this.survivors(relation, changes.map(({ id }) => id), 'delete');
-        if (children.length > 0) await this.condemn(relation.target, children.map(({ id }) => String(id)));
+        const children = await this.survivors(
+          relation,
+          changes.map(({ id }) => id),
+          'delete',
+        );
+        if (children.length > 0)
+          await this.condemn(
+            relation.target,
+            children.map(({ id }) => String(id)),
+          );
       }
     }
     for (const [parent, parentIds] of doomed) {
       for (const relation of parent.dependents) {
-        if (relation.lookup.onDelete !== 'cascade') await this.release(relation, parentIds);
+        if (relation.lookup.onDelete && relation.lookup.onDelete !== 'cascade') await this.release(relation, parentIds);
       }
     }
     await runStatement(session, deleteRows(session.runtime.database.features, doomed));
@@ -57,7 +70,9 @@ class Deletion {
   private async condemn(object: ObjectModel, ids: readonly string[]): Promise<void> {
     const { session } = this;
     const stored = isWatched(session, object, 'delete') ? await storedById(session, object, ids) : undefined;
-    const changes = ids.map((id) => startChange(session, object, { input: {}, path: [] }, { id, previous: stored?.get(id) }));
+    const changes = ids.map((id) =>
+      startChange(session, object, { input: {}, path: [] }, { id, previous: stored?.get(id) }),
+    );
     await runBeforeHooks(session, object, 'delete', changes);
     await validate(session, object, 'delete', changes);
     const doomed = this.doomed.get(object) ?? new Set();
@@ -67,7 +82,12 @@ class Deletion {
   }
 
   /** The records that point at these parents and are not being deleted, locked. */
-  private survivors({ target, lookup }: Relation, parents: readonly string[], lock: 'update' | 'delete', limit: number | null = null): Promise<Data[]> {
+  private survivors(
+    { target, lookup }: Relation,
+    parents: readonly string[],
+    lock: 'update' | 'delete',
+    limit: number | null = null,
+  ): Promise<Data[]> {
     const filter = allOf([fieldIn(lookup, parents), not(fieldIn(target.id, [...(this.doomed.get(target) ?? [])]))]);
     const select = [selectId(target), selectValue('targets', fieldValue(lookup))];
     return readStored(this.session, { ...recordsQuery(target, filter, select), lock, limit });
@@ -83,7 +103,8 @@ class Deletion {
       throw new GatewayError('CONFLICT', message, { object: target.name, field: lookup.name });
     }
     const edits = records.map(({ id, targets }) => {
-      const removals = Array.isArray(targets) && targets.filter((item) => parents.has(item)).map((item) => ['remove', item]);
+      const removals =
+        Array.isArray(targets) && targets.filter((item) => parents.has(item)).map((item) => ['remove', item]);
       return { id: String(id), input: { [lookup.name]: removals || null }, path: [] };
     });
     await updateLocked(unrestricted(this.session), target, edits);

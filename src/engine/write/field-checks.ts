@@ -46,7 +46,12 @@ export function checkFields(object: ObjectModel, change: Change, isNew: boolean)
   return issues;
 }
 
-function checkAttributes(field: Field, { store, definitions }: Attributes, change: Change, issues: Issue[]): Data | null {
+function checkAttributes(
+  field: Field,
+  { store, definitions }: Attributes,
+  change: Change,
+  issues: Issue[],
+): Data | null {
   const refuse = (message: string): void => void issues.push({ field: store.name, rule: 'attributes', message });
   const given = change.data[store.name] ?? {};
   if (!isData(given) || !Object.values(given).every(isData)) {

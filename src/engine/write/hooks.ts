@@ -55,7 +55,12 @@ function contextOf(session: Session, object: ObjectModel, operation: WriteOperat
   return context;
 }
 
-export async function runBeforeHooks(session: Session, object: ObjectModel, operation: WriteOperation, changes: readonly Change[]): Promise<void> {
+export async function runBeforeHooks(
+  session: Session,
+  object: ObjectModel,
+  operation: WriteOperation,
+  changes: readonly Change[],
+): Promise<void> {
   const [event] = EVENTS[operation];
   if (!session.runtime.hooks.has(object, event)) return;
   for (const change of changes) {
@@ -67,14 +72,24 @@ export async function runBeforeHooks(session: Session, object: ObjectModel, oper
 }
 
 /** Tells the listeners of a stored batch, then runs its after hooks. */
-export async function announce(session: Session, object: ObjectModel, operation: WriteOperation, changes: readonly Change[]): Promise<Written[]> {
+export async function announce(
+  session: Session,
+  object: ObjectModel,
+  operation: WriteOperation,
+  changes: readonly Change[],
+): Promise<Written[]> {
   const [, event] = EVENTS[operation];
   const listeners = session.runtime.listeners.filter((listener) => listener.follows(object));
   const hooked = session.runtime.hooks.has(object, event);
   const ids = changes.map(({ id }) => id);
   if (!hooked && listeners.length === 0) return ids.map((id) => ({ id }));
   const records = operation === 'delete' ? undefined : await storedById(session, object, ids);
-  const events = changes.map(({ id, previous, values }) => ({ id, previous, record: records?.get(id), fields: [...values.keys()] }));
+  const events = changes.map(({ id, previous, values }) => ({
+    id,
+    previous,
+    record: records?.get(id),
+    fields: [...values.keys()],
+  }));
   for (const listener of listeners) await listener.written(session, object, operation, events);
   if (!hooked) return ids.map((id) => ({ id }));
   const written: Written[] = [];

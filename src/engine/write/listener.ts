@@ -17,5 +17,10 @@ export interface RecordEvent {
 export interface WriteListener {
   /** An object that no listener follows is written without reading its records. */
   follows(object: ObjectModel): boolean;
-  written(session: Session, object: ObjectModel, operation: WriteOperation, events: readonly RecordEvent[]): Promise<void>;
+  written(
+    session: Session,
+    object: ObjectModel,
+    operation: WriteOperation,
+    events: readonly RecordEvent[],
+  ): Promise<void>;
 }

@@ -11,7 +11,8 @@ export const lookupsOf = memoize((object: ObjectModel) =>
   [...object.fields.values()].flatMap(({ relation }) => relation ?? []),
 );
 
-export const idsIn = (value: unknown): string[] => (value === null || value === undefined ? [] : [value].flat().map(String));
+export const idsIn = (value: unknown): string[] =>
+  value === null || value === undefined ? [] : [value].flat().map(String);
 
 /** A lookup may only come to point at a record that the caller can read. One statement per lookup field. */
 export async function checkLookups(
@@ -26,13 +27,24 @@ export async function checkLookups(
     const ids = [...new Set(added.flat())];
     if (ids.length === 0) return [];
     const readable = selectValue('readable', { kind: 'test', filter: session.rights.rows(target, 'read') });
-    const found = await readStored(session, recordsQuery(target, fieldIn(target.id, ids), [selectId(target), readable]));
+    const found = await readStored(
+      session,
+      recordsQuery(target, fieldIn(target.id, ids), [selectId(target), readable]),
+    );
     const known = new Map(found.map((record) => [record.id, record.readable]));
-    if (target === object) for (const { values } of changes) if (values.has(object.id) && !known.has(values.get(object.id))) known.set(values.get(object.id), true);
+    if (target === object)
+      for (const { values } of changes)
+        if (values.has(object.id) && !known.has(values.get(object.id))) known.set(values.get(object.id), true);
     return changes.flatMap((change, index) =>
       (added[index] ?? [])
-        .filter((id) => (known.has(id) ? !known.get(id) && isCallers(relation, change, id) : !session.loading?.awaits(target, id)))
-        .map((id) => ({ change, lookup, message: `"${lookup.name}" points at ${quote(id)}, but there is no such "${target.name}" record.` })),
+        .filter((id) =>
+          known.has(id) ? !known.get(id) && isCallers(relation, change, id) : !session.loading?.awaits(target, id),
+        )
+        .map((id) => ({
+          change,
+          lookup,
+          message: `"${lookup.name}" points at ${quote(id)}, but there is no such "${target.name}" record.`,
+        })),
     );
   });
   for (const { change, lookup, message } of (await Promise.all(checks)).flat()) {

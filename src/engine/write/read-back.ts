@@ -20,12 +20,21 @@ export async function readBack(
   if (written.length === 0 || !rights.may(object, 'read')) return written.map(() => null);
   const idName = object.id.name;
   const select = asked.some(({ key }) => key === idName) ? asked : [selectId(object, idName), ...asked];
-  const query = recordsQuery(object, fieldIn(object.id, written.map(({ id }) => id)), select);
+  const query = recordsQuery(
+    object,
+    fieldIn(
+      object.id,
+      written.map(({ id }) => id),
+    ),
+    select,
+  );
   const found = await readRecords(session, query, { written: true });
   const records = new Map(found.map((record) => [idOf(object, record), record]));
   const isShown = ([key]: [string, unknown]): boolean => {
     const field = findField(object, key);
-    return !field || (rights.view(field) === 'plain' && asked.some((item) => item.key === key && item.kind === 'value'));
+    return (
+      !field || (rights.view(field) === 'plain' && asked.some((item) => item.key === key && item.kind === 'value'))
+    );
   };
   return written.map(({ id, overrides }) => {
     const record = records.get(id);

@@ -15,7 +15,12 @@ type Operation = 'create' | 'update';
 const columnsOf = memoize(storedFields);
 
 /** Writes a checked batch: a statement for each set of columns, and two for each multiple lookup. */
-export async function store(session: Session, object: ObjectModel, operation: Operation, changes: readonly Change[]): Promise<void> {
+export async function store(
+  session: Session,
+  object: ObjectModel,
+  operation: Operation,
+  changes: readonly Change[],
+): Promise<void> {
   stamp(session, object, operation, changes);
   await hashPasswords(object, changes);
   await (operation === 'create' ? insert : update)(session, object, changes);
@@ -73,26 +78,40 @@ async function update(session: Session, object: ObjectModel, changes: readonly C
   }
 }
 
-async function link(session: Session, object: ObjectModel, operation: Operation, changes: readonly Change[]): Promise<void> {
+async function link(
+  session: Session,
+  object: ObjectModel,
+  operation: Operation,
+  changes: readonly Change[],
+): Promise<void> {
   const { features } = session.runtime.database;
   for (const { lookup } of lookupsOf(object)) {
     if (!lookup.link) continue;
     const written = changes.filter(({ values }) => values.has(lookup));
     if (written.length === 0) continue;
     const targets = new Map(written.map(({ id, values }) => [id, idsIn(values.get(lookup))]));
-    if (operation === 'update') await runStatement(session, deleteLinks(features, lookup, lookup.link, [...targets.keys()]));
+    if (operation === 'update')
+      await runStatement(session, deleteLinks(features, lookup, lookup.link, [...targets.keys()]));
     await runStatement(session, insertLinks(features, lookup, lookup.link, targets));
   }
 }
 
 /** Row-level security also holds for what a record becomes. */
-async function assertInsideFence(session: Session, object: ObjectModel, operation: Operation, changes: readonly Change[]): Promise<void> {
+async function assertInsideFence(
+  session: Session,
+  object: ObjectModel,
+  operation: Operation,
+  changes: readonly Change[],
+): Promise<void> {
   const fence = session.rights.fence(object);
   if (isAlways(fence)) return;
   const ids = changes.map(({ id }) => id);
   const query = recordsQuery(object, fieldIn(object.id, ids), [selectId(object)]);
   const outside = await readStored(session, { ...query, scope: not(fence), limit: 1 });
   if (outside.length > 0) {
-    throw session.rights.refusal(`${operation} a "${object.name}" record so that it is out of your reach`, { object, operation });
+    throw session.rights.refusal(`${operation} a "${object.name}" record so that it is out of your reach`, {
+      object,
+      operation,
+    });
   }
 }

@@ -1,11 +1,11 @@
 import { authorizeFilter } from '../../access/authorize.js';
 import { badInput } from '../../common/errors.js';
+import { defaultLimits } from '../../common/limits.js';
 import { quote } from '../../common/values.js';
 import { ALWAYS, allOf, type Filter, fieldIn } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { recordsQuery, selectId, selectValue } from '../../query/builders.js';
 import { castOperand } from '../../query/conditions.js';
-import { defaultLimits } from '../../common/limits.js';
 import { notFound } from '../read/json.js';
 import { findScope } from '../read/narrowing.js';
 import { readStored } from '../read/stored.js';
@@ -41,7 +41,8 @@ export async function lockById(
   const seen = new Set<string>();
   for (const id of ids) {
     if (!verdicts.has(id)) throw notFound(object, id);
-    if (!verdicts.get(id)) throw session.rights.refusal(`${operation} this "${object.name}" record`, { object, operation });
+    if (!verdicts.get(id))
+      throw session.rights.refusal(`${operation} this "${object.name}" record`, { object, operation });
     if (seen.has(id)) throw badInput(`The "${object.name}" record ${quote(id)} is named twice.`);
     seen.add(id);
   }
@@ -57,8 +58,17 @@ export async function lockMatching(
   limit = session.runtime.limits.bulk_records + 1,
 ): Promise<string[]> {
   const { rights } = session;
-  const scope = allOf([await visible(session, object, operation), rights.rows(object, operation), authorizeFilter(filter, rights)]);
-  const found = await readStored(session, { ...recordsQuery(object, ALWAYS, [selectId(object)]), scope, limit, lock: operation });
+  const scope = allOf([
+    await visible(session, object, operation),
+    rights.rows(object, operation),
+    authorizeFilter(filter, rights),
+  ]);
+  const found = await readStored(session, {
+    ...recordsQuery(object, ALWAYS, [selectId(object)]),
+    scope,
+    limit,
+    lock: operation,
+  });
   assertBulkSize(session, found.length);
   return found.map(({ id }) => String(id));
 }

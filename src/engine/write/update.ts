@@ -17,32 +17,64 @@ export interface Edit<Id = unknown> extends RecordInput {
 }
 
 /** A record that fails `within` counts as missing. */
-export async function updateById(session: Session, object: ObjectModel, edits: readonly Edit[], within?: Filter): Promise<Written[]> {
+export async function updateById(
+  session: Session,
+  object: ObjectModel,
+  edits: readonly Edit[],
+  within?: Filter,
+): Promise<Written[]> {
   if (edits.length === 0) return [];
   assertBulkSize(session, edits.length);
   const named = edits.map(({ id }) => id);
   const ids = await lockById(session, object, 'update', named, within);
-  return updateLocked(session, object, edits.map((edit, index) => ({ ...edit, id: String(ids[index]) })));
+  return updateLocked(
+    session,
+    object,
+    edits.map((edit, index) => ({ ...edit, id: String(ids[index]) })),
+  );
 }
 
-export async function updateMatching(session: Session, object: ObjectModel, filter: Filter, input: unknown): Promise<number> {
+export async function updateMatching(
+  session: Session,
+  object: ObjectModel,
+  filter: Filter,
+  input: unknown,
+): Promise<number> {
   const ids = await lockMatching(session, object, 'update', filter);
   // A wrong key is an error even where nothing matches.
   if (ids.length === 0) readKeys(session, object, withoutValues(input), { path: [], children: new Map() });
-  await updateLocked(session, object, ids.map((id) => ({ id, input, path: [] })));
+  await updateLocked(
+    session,
+    object,
+    ids.map((id) => ({ id, input, path: [] })),
+  );
   return ids.length;
 }
 
 const withoutValues = (input: unknown): unknown =>
-  isData(input) ? Object.fromEntries(Object.entries(input).map(([key, value]) => [key, Array.isArray(value) ? null : value])) : input;
+  isData(input)
+    ? Object.fromEntries(Object.entries(input).map(([key, value]) => [key, Array.isArray(value) ? null : value]))
+    : input;
 
 /** For records that the session has locked and may change. */
-export async function updateLocked(session: Session, object: ObjectModel, edits: readonly Edit<string>[]): Promise<Written[]> {
+export async function updateLocked(
+  session: Session,
+  object: ObjectModel,
+  edits: readonly Edit<string>[],
+): Promise<Written[]> {
   if (edits.length === 0) return [];
   const needed = isWatched(session, object, 'update') || edits.some(({ input }) => buildsOnStored(object, input));
   // Not by the statement that locks: after a wait, that one would still see the links and children of before.
-  const stored = needed ? await storedById(session, object, edits.map(({ id }) => id)) : undefined;
-  const changes = edits.map((edit) => startChange(session, object, edit, { id: edit.id, previous: stored?.get(edit.id) }));
+  const stored = needed
+    ? await storedById(
+        session,
+        object,
+        edits.map(({ id }) => id),
+      )
+    : undefined;
+  const changes = edits.map((edit) =>
+    startChange(session, object, edit, { id: edit.id, previous: stored?.get(edit.id) }),
+  );
   await runBeforeHooks(session, object, 'update', changes);
   await validate(session, object, 'update', changes);
   await store(session, object, 'update', changes);

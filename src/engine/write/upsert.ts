@@ -17,8 +17,13 @@ import { updateById } from './update.js';
 /** The sets of fields that identify a record. */
 export function uniqueKeysOf(object: ObjectModel): (readonly Field[])[] {
   const single = [...object.fields.values()].filter((field) => field === object.id || field.unique);
-  const keys = [...single.map((field) => [field]), ...object.indexes.filter(({ unique }) => unique).map(({ fields }) => fields)];
-  return keys.filter((key) => key.every(({ type, value }) => type !== 'password' && !value.list && value.kind !== 'json'));
+  const keys = [
+    ...single.map((field) => [field]),
+    ...object.indexes.filter(({ unique }) => unique).map(({ fields }) => fields),
+  ];
+  return keys.filter((key) =>
+    key.every(({ type, value }) => type !== 'password' && !value.list && value.kind !== 'json'),
+  );
 }
 
 /** Updates the records that have their input's values in the fields `on`, and creates the others. */
@@ -32,13 +37,31 @@ export async function upsertRecords(
   if (!rights.may(object, 'update')) rights.assertMay(object, 'create');
   const fields = keyFields(object, on);
   const keyed = inputs.map((input) => ({ ...input, ...splitKey(object, fields, input) }));
-  const matching = allOf(fields.map((field, index) => fieldIn(field, keyed.map(({ key }) => key[index]))));
+  const matching = allOf(
+    fields.map((field, index) =>
+      fieldIn(
+        field,
+        keyed.map(({ key }) => key[index]),
+      ),
+    ),
+  );
   const scope = allOf([rights.rows(object, 'read'), authorizeFilter(matching, rights)]);
   // Two upserts of one new key would otherwise both try to create it. A lock per key of a batch would exhaust them.
-  await runStatement(session, lockKey(runtime.database.features, object, keyed.length === 1 ? textOf(fields, keyed[0]?.key) : 'upsert'));
+  await runStatement(
+    session,
+    lockKey(runtime.database.features, object, keyed.length === 1 ? textOf(fields, keyed[0]?.key) : 'upsert'),
+  );
   const select = [selectId(object), ...fields.map((field, index) => selectValue(`key${index}`, fieldValue(field)))];
   const found = await readStored(session, { ...recordsQuery(object, ALWAYS, select), scope, lock: 'update' });
-  const ids = new Map(found.map((record) => [textOf(fields, fields.map((_, index) => record[`key${index}`])), record.id]));
+  const ids = new Map(
+    found.map((record) => [
+      textOf(
+        fields,
+        fields.map((_, index) => record[`key${index}`]),
+      ),
+      record.id,
+    ]),
+  );
   const sorted = keyed.map((item) => ({ ...item, id: ids.get(textOf(fields, item.key)) }));
   const edits = sorted.filter(({ id }) => id !== undefined).map((item) => ({ ...item, input: item.rest }));
   const fresh = sorted.filter(({ id }) => id === undefined);
@@ -49,7 +72,15 @@ export async function upsertRecords(
 
 /** PostgreSQL keeps the trailing zeros of a decimal, and compares without them. */
 const textOf = (fields: readonly Field[], key: readonly unknown[] = []): string =>
-  JSON.stringify(key.map((value, index) => (fields[index]?.value.kind === 'decimal' ? String(value).replace(/(\.\d*?)0+$/, '$1').replace(/\.$/, '') : value)));
+  JSON.stringify(
+    key.map((value, index) =>
+      fields[index]?.value.kind === 'decimal'
+        ? String(value)
+            .replace(/(\.\d*?)0+$/, '$1')
+            .replace(/\.$/, '')
+        : value,
+    ),
+  );
 
 function keyFields(object: ObjectModel, names: readonly string[]): readonly Field[] {
   const asked = new Set(
@@ -66,7 +97,11 @@ function keyFields(object: ObjectModel, names: readonly string[]): readonly Fiel
   throw badInput(`These fields do not identify a record. Choose one of ${choices}.`, ['on']);
 }
 
-function splitKey(object: ObjectModel, fields: readonly Field[], { input, path }: RecordInput): { key: unknown[]; rest: Data } {
+function splitKey(
+  object: ObjectModel,
+  fields: readonly Field[],
+  { input, path }: RecordInput,
+): { key: unknown[]; rest: Data } {
   if (!isData(input)) throw badInput(`Expected the fields of a record, not ${quote(input)}.`, path);
   const entries = Object.entries(input).map(([name, value]) => ({ name, value, field: findField(object, name) }));
   const issues: Issue[] = [];
