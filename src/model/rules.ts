@@ -46,8 +46,13 @@ export interface Move {
   readonly to?: readonly string[];
 }
 
-/** Text, or the place of a value: one of the record as it would be written, or a field's value before the write. */
-export type MessagePart = string | { readonly current: Expression } | { readonly previous: Field };
+/** A value that a message inserts: of the record as the write would leave it, or as it was before. */
+export interface Placeholder {
+  readonly value: Expression;
+  readonly previous: boolean;
+}
+
+export type MessagePart = string | Placeholder;
 
 export interface Rule {
   readonly name: string;

@@ -40,12 +40,7 @@ function readTemplate(node: Located, context: RuleContext, names: MessageNames):
 function placeholder(name: string, { object, limits }: RuleContext, { state, params = {} }: MessageNames): MessagePart {
   const fixed = own(params, name);
   if (fixed !== undefined) return fixed;
-  if (state && name === 'old_status') return { previous: state };
-  if (state && name === 'new_status') return { current: fieldValue(state) };
-  if (!findField(object, name.replace(/\..*/s, ''))) {
-    const previous = name.startsWith('old_') ? findField(object, name.slice('old_'.length)) : undefined;
-    if (previous) return { previous };
-    return { current: resolveValuePath(object, name.replace(/^(new_|record\.)/, ''), { limits }) };
-  }
-  return { current: resolveValuePath(object, name, { limits }) };
+  if (state && /^(old|new)_status$/.test(name)) return { value: fieldValue(state), previous: name === 'old_status' };
+  const [prefix = ''] = (!findField(object, name.replace(/\..*/s, '')) && /^(?:old_|new_|record\.)/.exec(name)) || [];
+  return { value: resolveValuePath(object, name.slice(prefix.length), { limits }), previous: prefix === 'old_' };
 }

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { aiContextShape, flag, names, text } from '../fields/shapes.js';
+import { conditionShape } from '../permissions/conditions.js';
 
 const oneOrMore = <S extends z.ZodType>(shape: S) => z.union([shape, z.array(shape).min(1)]);
-const condition = (description: string) => z.unknown().optional().describe(description);
+const condition = (description: string) => conditionShape.optional().describe(description);
 const message = (description: string) =>
   z
     .union([z.string().min(1), z.record(z.string(), z.string().min(1))])
@@ -66,7 +67,7 @@ const stateMachineShape = commonShape.extend({
 export const transitionConditionShape = z.object({
   from: names('The states that are left. By default, any.'),
   to: names('The states that are entered. By default, any.'),
-  condition: z.unknown().describe('What the record must pass to make the move.'),
+  condition: conditionShape.describe('What the record must pass to make the move.'),
   message: message('What a failure says.'),
   description: text('What the condition is for.'),
 });
@@ -82,8 +83,8 @@ const uniqueShape = commonShape.extend({
 const businessRuleShape = commonShape.extend({
   type: z.literal('business_rule'),
   constraint: z.object({
-    all_of: z.array(z.unknown()).min(1).optional().describe('Conditions that must all hold.'),
-    any_of: z.array(z.unknown()).min(1).optional().describe('Conditions of which one must hold.'),
+    all_of: z.array(conditionShape).min(1).optional().describe('Conditions that must all hold.'),
+    any_of: z.array(conditionShape).min(1).optional().describe('Conditions of which one must hold.'),
     if_field: text('"then_require" applies only when this field has a value.'),
     then_require: condition('Conditions or field names, demanded when "all_of", "any_of" and "if_field" hold.'),
     expression: text('A formula that must hold.'),
@@ -109,7 +110,7 @@ const dependencyShape = commonShape.extend({
         object: text('The object that the lookup points at.'),
         via: text('The lookup to follow.'),
         match_field: text('Another name for "via".'),
-        validate: z.unknown().describe('What the record behind the lookup must pass.'),
+        validate: conditionShape.describe('What the record behind the lookup must pass.'),
       })
       .optional(),
     has_related: z
