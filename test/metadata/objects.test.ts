@@ -79,6 +79,20 @@ indexes:
     );
   });
 
+  test.each([
+    ['```yaml\nlabel: A\n```', /Remove the lines/],
+    ['name:\u00A0a\nlabel: A', /no-break space/],
+  ])('what pasting left in %j is named', async (pasted, hint) => {
+    expect((await load({ 'a.object.yml': pasted })).problems).toEqual(lines(hint));
+  });
+
+  test('a number may stand in quotes', async () => {
+    const { field } = await loadClean({
+      'a.object.yml': 'fields: { n: { type: number, scale: "2", default: "1.5" } }',
+    });
+    expect(field('a.n')).toMatchObject({ scale: 2, defaultValue: 1.5 });
+  });
+
   test('options override the config file, whose unknown keys are errors', async () => {
     const { app, object, problems } = await load(
       { 'a.object.yml': 'label: A', 'objectgate.config.yml': 'schema: shop\nlimits: { hook_depth: 3, hook_dept: 1 }' },

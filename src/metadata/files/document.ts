@@ -23,6 +23,13 @@ const SYNTAX_HINTS = new Map([
   ['BAD_DQ_ESCAPE', 'Use single quotes around text that holds backslashes.'],
 ]);
 
+/** For the marks that copying from a web page leaves, which the parser's message does not name. */
+function pastingHint(text: string, offset: number): string | undefined {
+  const [line = ''] = text.slice(text.lastIndexOf('\n', offset) + 1).split('\n', 1);
+  if (line.startsWith('```')) return 'Remove the lines that start with ```.';
+  return line.includes('\u00A0') ? 'This line holds a no-break space. Type a plain one.' : undefined;
+}
+
 /** The documents of a YAML or JSON file, leaving out empty ones. A file that cannot be read has none. */
 export function readDocuments(file: string, limits: Limits, problems: Problems): Located[] {
   const bytes = readBytes(file, limits, problems);
@@ -43,7 +50,10 @@ export function parseDocuments(file: string, bytes: Uint8Array, limits: Limits, 
       // After a syntax error the parser is guessing, so what else it finds in the document is noise.
       const fault = errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
       if (fault) {
-        const hint = SYNTAX_HINTS.get(fault.code) ?? (errors.length === 0 ? QUOTE_IT : undefined);
+        const hint =
+          pastingHint(text, fault.pos[0]) ??
+          SYNTAX_HINTS.get(fault.code) ??
+          (errors.length === 0 ? QUOTE_IT : undefined);
         problems.error(locate(fault.pos[0]), `This is not valid ${format}: ${fault.message}.`, hint);
         return [];
       }

@@ -66,6 +66,7 @@ function prepare(node: Located, wrapped: Shape, unknownKeys: Severity, problems:
   }
   if (node.isNull) return null;
   if (shape instanceof z.ZodString) return node.typed ?? node.value;
+  if (shape instanceof z.ZodNumber && /^-?\d+(\.\d+)?$/.test(node.text ?? '')) return Number(node.text);
   return shape instanceof z.ZodBoolean ? castAs('boolean', node) : node.value;
 }
 

@@ -3,15 +3,16 @@ import { type KindName, ValueFault } from '../../fields/spec.js';
 import type { Located } from './located.js';
 
 /**
- * A node's value for a field of this kind: an unquoted scalar is read from the text that was typed. One that will not
+ * A node's value for a field of this kind: a scalar is read from the text that was typed. One that will not
  * cast stays as YAML read it, for the field's checks to refuse. Throws `ValueFault` for a number that would lose digits.
  */
 export function castAs(kind: KindName, node: Located): unknown {
   if (kind === 'json' || kind === 'vector') return node.value;
   if (node.isList) return node.items.map((item) => castAs(kind, item));
-  if (node.typed === undefined || node.isNull) return node.value;
+  const text = node.typed ?? node.value;
+  if (typeof text !== 'string' || node.isNull) return node.value;
   try {
-    return kinds[kind].fromText(node.typed);
+    return kinds[kind].fromText(text);
   } catch (error) {
     if (error instanceof ValueFault && error.rule !== 'precision') return node.value;
     throw error;
