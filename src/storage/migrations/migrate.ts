@@ -1,56 +1,111 @@
+import { SetupError } from '../../common/errors.js';
+import { encodeArray } from '../../fields/kinds.js';
 import type { Catalog } from '../../model/catalog.js';
-import type { Database } from '../connection/database.js';
-import { INTERNAL_SCHEMA, linkLayout, ownLinkOf, sequenceOf, storedFields, tableLayout } from '../layout.js';
-import { qualifiedName, quoteName } from '../quoting.js';
-import { createKey, createTable } from './ddl.js';
-import { internalParts } from './internal/parts.js';
+import { type Database, type Executor, StatementError } from '../connection/database.js';
+import { columnTypeOf, INTERNAL_SCHEMA, storedFields } from '../layout.js';
+import { quoteName } from '../quoting.js';
+import { inspect } from './inspect.js';
+import { planObjects } from './objects.js';
+import { Plan } from './plan.js';
+import { readBooks, writeRecords } from './records.js';
 
 export interface MigrateOptions {
   readonly dryRun?: boolean;
   readonly allowDataLoss?: boolean;
+  /** How long to wait for a table that is in use. Requests for that table queue behind the wait. */
+  readonly lockTimeoutMs?: number;
 }
 
 export interface Migration {
+  /** The SQL that ran, or would have. */
   readonly statements: readonly string[];
+  /** The SQL that `allowDataLoss` would add, to drop what has left the metadata. */
   readonly withheld: readonly string[];
+  /** Sentences for the user. They explain all that is withheld. */
   readonly warnings: readonly string[];
 }
 
-/** Creates the tables that are missing. */
-export function migrate(database: Database, catalog: Catalog, options: MigrateOptions = {}): Promise<Migration> {
-  return database.transaction(async (transaction) => {
-    await transaction.query("select pg_advisory_xact_lock(hashtext('objectgate.migrate'))");
-    const rows = await transaction.query('select schemaname, tablename from pg_tables');
-    const existing = new Set(rows.map((row) => row.join('.')));
-    const objects = [...catalog.objects.values()].filter((object) => object.managed);
-    const fields = objects.flatMap((object) => [...object.fields.values()]);
-    const tables = [
-      ...objects.map((object) => tableLayout(object, database.features)),
-      ...fields.flatMap((field) => {
-        const link = ownLinkOf(field);
-        return link ? [linkLayout(field, link)] : [];
-      }),
-    ].filter((table) => !existing.has(`${table.schema}.${table.name}`));
-    const keys = (foreign: boolean): string[] =>
-      tables.flatMap((table) =>
-        table.keys.filter((key) => (key.kind === 'foreign') === foreign).map((key) => createKey(table, key)),
+const LOCK_TIMEOUT_MS = 10_000;
+/** Waiting for another gateway's migration holds nobody up, so that may take much longer. */
+const TURN_TIMEOUT_MS = 600_000;
+const LOCK_NOT_AVAILABLE = '55P03';
+const DEADLOCK = '40P01';
+
+async function takeTurn(transaction: Executor, lockTimeoutMs: number): Promise<void> {
+  const waitAtMost = (ms: number): Promise<unknown> =>
+    transaction.query("select set_config('lock_timeout', $1, true), set_config('statement_timeout', '0', true)", [
+      `${ms}`,
+    ]);
+  // Under a stricter default, what the previous holder of the lock has done would stay hidden.
+  await transaction.query('set transaction isolation level read committed');
+  await waitAtMost(TURN_TIMEOUT_MS);
+  await transaction.query("select pg_advisory_xact_lock(hashtext('objectgate.migrate'))");
+  await waitAtMost(lockTimeoutMs);
+}
+
+async function planSetup(plan: Plan, catalog: Catalog): Promise<void> {
+  const managed = [...catalog.objects.values()].filter((object) => object.managed);
+  // Not "if not exists", which needs the privilege even when there is nothing to do.
+  const [[names, hasVector] = []] = await plan.executor.query(
+    "select json_agg(nspname), to_regtype('vector') from pg_namespace",
+  );
+  const existing: string[] = JSON.parse(names ?? '[]');
+  for (const schema of new Set([INTERNAL_SCHEMA, ...managed.map((object) => object.schema)])) {
+    if (!existing.includes(schema)) plan.add('setup', `the schema "${schema}"`, `create schema ${quoteName(schema)}`);
+  }
+  const vectors = managed.flatMap(storedFields).filter((field) => field.value.kind === 'vector');
+  if (!hasVector && vectors.some((field) => columnTypeOf(field, plan.features) !== 'real[]')) {
+    plan.add('setup', 'pgvector', 'create extension vector');
+  }
+  if (vectors.length > 0 && !plan.features.vector) {
+    plan.warnings.push('This database has no pgvector, so vectors are stored as real[] and searched without an index.');
+  }
+}
+
+function explain(error: unknown, subject: string): unknown {
+  if (!(error instanceof StatementError)) return error;
+  const { code, message, detail } = error.fault;
+  const reason =
+    code === LOCK_NOT_AVAILABLE || code === DEADLOCK
+      ? 'a table is in use by a long transaction. Try again, or run `objectgate migrate` with a longer --lock-timeout.'
+      : `${message}.${detail ? ` ${detail}` : ''}`;
+  return new SetupError(`Cannot migrate ${subject}, so nothing was changed: ${reason}`, { cause: error });
+}
+
+/**
+ * Brings the database in line with the catalog, all or nothing, one gateway at a time. Rejects with a `SetupError`
+ * that lists every change that the stored data is in the way of.
+ */
+export async function migrate(database: Database, catalog: Catalog, options: MigrateOptions = {}): Promise<Migration> {
+  const schemas = [...new Set([...catalog.objects.values()].map((object) => object.schema))];
+  let subject = 'the database';
+  const run = async (transaction: Executor): Promise<Migration> => {
+    await takeTurn(transaction, options.lockTimeoutMs ?? LOCK_TIMEOUT_MS);
+    const real = await inspect(transaction, [INTERNAL_SCHEMA, ...schemas]);
+    const books = await readBooks(transaction, real, schemas);
+    const plan = new Plan(transaction, database.features, real, options);
+    await planSetup(plan, catalog);
+    plan.add('setup', "the gateway's own tables", ...books.upgrade);
+    const records = await planObjects(plan, catalog, books.records);
+    const { steps, obstacles, withheld, warnings } = plan;
+    if (obstacles.length > 0) {
+      throw new SetupError(
+        ['The stored data does not fit the metadata, so nothing was changed.', ...obstacles].join('\n- '),
       );
-    const vectors = database.features.vector && fields.some((field) => field.type === 'vector');
-    const statements = [
-      ...[...new Set([INTERNAL_SCHEMA, ...tables.map((table) => table.schema)])].map(
-        (schema) => `create schema if not exists ${quoteName(schema)}`,
-      ),
-      ...(vectors ? ['create extension if not exists vector'] : []),
-      ...internalParts.flatMap((part) => part.statements),
-      ...objects
-        .flatMap(storedFields)
-        .filter((field) => field.type === 'auto_number')
-        .map((field) => `create sequence if not exists ${qualifiedName(INTERNAL_SCHEMA, sequenceOf(field))}`),
-      ...tables.map(createTable),
-      ...keys(false),
-      ...keys(true),
-    ];
-    if (!options.dryRun) for (const statement of statements) await transaction.query(statement);
-    return { statements, withheld: [], warnings: [] };
-  });
+    }
+
+    const statements = steps.map((step) => step.sql);
+    if (options.dryRun) return { statements, withheld, warnings };
+    for (const step of steps) {
+      subject = step.subject;
+      await transaction.query(step.sql);
+    }
+    await writeRecords(transaction, books, records);
+    if (steps.length > 0) {
+      const log = 'insert into objectgate.migrations (allow_data_loss, statements) values ($1::boolean, $2::text[])';
+      await transaction.query(log, [`${plan.allowsLoss}`, encodeArray(statements)]);
+    }
+    return { statements, withheld, warnings };
+  };
+  return database.transaction(run).catch((error: unknown) => Promise.reject(explain(error, subject)));
 }

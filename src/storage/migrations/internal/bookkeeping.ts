@@ -15,9 +15,5 @@ export const bookkeeping: InternalPart = {
     `create table if not exists objectgate.migrations (
   id bigint generated always as identity primary key, applied_at timestamptz not null default now(),
   allow_data_loss boolean not null, statements text[] not null)`,
-    // PostgreSQL 15 has no other way to try a cast.
-    `create or replace function objectgate.cast_or_null(value text, result anyelement) returns anyelement
-  language plpgsql stable as $$
-  begin result := value; return result; exception when data_exception then return null; end $$`,
   ],
 };

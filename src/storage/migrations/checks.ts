@@ -1,0 +1,40 @@
+import { Decimal } from 'decimal.js';
+import type { Field } from '../../model/object.js';
+
+/** What a field demands of its values, in a form that can be stored and compared. */
+export interface Checks {
+  readonly lower: Readonly<Record<string, string | number | undefined>>;
+  readonly upper: Readonly<Record<string, string | number | undefined>>;
+  readonly allowed: Readonly<Record<string, readonly string[] | undefined>>;
+  readonly exactly: Readonly<Record<string, string | number | undefined>>;
+}
+
+export function checksOf(field: Field): Checks {
+  const { min, minLength, minSize, minWidth, minHeight, max, maxLength, maxSize, maxWidth, maxHeight } = field;
+  const { scale, precision, options, protocols, accept, format, pattern, dimension, value } = field;
+  const digits = precision && precision - (scale ?? 0);
+  return {
+    lower: { min, minLength, minSize, minWidth, minHeight },
+    upper: { max, maxLength, maxSize, maxWidth, maxHeight, scale, digits },
+    allowed: { options: options?.map((option) => option.value), protocols, accept },
+    exactly: { format, pattern: pattern?.toString(), dimension, double: value.kind === 'number' ? 1 : undefined },
+  };
+}
+
+function someStricter<T>(
+  before: Readonly<Record<string, T | undefined>>,
+  after: Readonly<Record<string, T | undefined>>,
+  stricter: (was: T, is: T) => boolean,
+): boolean {
+  return Object.entries(after).some(([key, is]) => {
+    const was = before[key];
+    return is !== undefined && (was === undefined || stricter(was, is));
+  });
+}
+
+/** Whether a value that passed `before` could fail `after`. If not, the stored values need not be read. */
+export const isStricter = (before: Checks, after: Checks): boolean =>
+  someStricter(before.lower, after.lower, (was, is) => new Decimal(is).gt(was)) ||
+  someStricter(before.upper, after.upper, (was, is) => new Decimal(is).lt(was)) ||
+  someStricter(before.allowed, after.allowed, (was, is) => was.some((value) => !is.includes(value))) ||
+  someStricter(before.exactly, after.exactly, (was, is) => was !== is);

@@ -1,0 +1,56 @@
+import type { Field } from '../../model/object.js';
+import { autoNumberParts, autoNumberText, INTERNAL_SCHEMA, sequenceOf } from '../layout.js';
+import { qualifiedName, quoteName, quoteText } from '../quoting.js';
+import { idColumnOf } from './holdings.js';
+import type { Plan } from './plan.js';
+import type { FieldRecord } from './records.js';
+
+const sequenceName = (name: string): string => qualifiedName(INTERNAL_SCHEMA, name);
+
+export const dropCounter = (record: FieldRecord | undefined): string[] =>
+  record?.counter ? [`drop sequence if exists ${sequenceName(record.counter.sequence)}`] : [];
+
+/** Notes that the sequence is about to go or move. False when there is none. */
+export const forgetCounter = (plan: Plan, record: FieldRecord | undefined): boolean =>
+  record?.counter !== undefined && plan.sequences.delete(sequenceName(record.counter.sequence));
+
+/** Gives an auto number its sequence, and takes it from a field that is no longer one. True when it starts anew. */
+export function planCounter(plan: Plan, field: Field, record?: FieldRecord): boolean {
+  const previous = record?.counter && sequenceName(record.counter.sequence);
+  const moved = forgetCounter(plan, record);
+  if (field.type !== 'auto_number') {
+    plan.add('tables', field.ref, ...dropCounter(record));
+    return false;
+  }
+  const wanted = sequenceName(sequenceOf(field));
+  if (plan.sequences.has(wanted)) return !moved;
+  plan.sequences.add(wanted);
+  if (!moved) plan.add('tables', field.ref, `create sequence ${wanted}`);
+  else if (previous !== wanted)
+    plan.add('tables', field.ref, `alter sequence ${previous} rename to ${quoteName(sequenceOf(field))}`);
+  return !moved;
+}
+
+function counterPattern(field: Field): string {
+  const parts = autoNumberParts(field).map((part) => {
+    if (part.kind === 'text') return part.text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
+    return part.kind === 'date' ? `[0-9]{${part.pattern.length}}` : '([0-9]{1,18})';
+  });
+  return quoteText(`^${parts.join('')}$`);
+}
+
+/** Moves the counter past the numbers in use, then numbers the records that have none, oldest first. */
+export function numberRecords(field: Field): string[] {
+  const { object } = field;
+  const table = qualifiedName(object.schema, object.table);
+  const [column, id] = [quoteName(field.column ?? field.name), idColumnOf(object)];
+  const sequence = sequenceName(sequenceOf(field));
+  const stamp = [...object.fields.values()].find(({ system }) => system === 'created_at')?.column;
+  const highest = `max(substring(${column} from ${counterPattern(field)})::bigint)`;
+  const oldestFirst = `select ${id} as id, ${stamp ? quoteName(stamp) : 'now()'} as moment from ${table} where coalesce(${column}, '') = '' order by 2, 1`;
+  const numbered = `select id, ${autoNumberText(field, 'moment')} as number from (${oldestFirst}) waiting`;
+  return [
+    `select setval(${quoteText(sequence)}, ${highest}) from ${table} having ${highest} >= (select last_value from ${sequence})`,
+    `update ${table} t set ${column} = numbered.number from (${numbered}) numbered where numbered.id = t.${id}`,
+  ];
+}

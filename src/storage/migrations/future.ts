@@ -1,0 +1,101 @@
+import type { Field } from '../../model/object.js';
+import { columnLayout, linkLayout, ownLinkOf, tableLayout } from '../layout.js';
+import { checksOf, isStricter } from './checks.js';
+import { candidateOf, convert, defaultOf, unlessBlank, type Value } from './conversion.js';
+import type { Holding } from './holdings.js';
+import type { RealTable } from './inspect.js';
+import { type Plan, rows } from './plan.js';
+import { checkTargets, checkValues, clearing, reportLoss } from './values.js';
+
+/** What a field will hold in each row that exists. */
+export interface Future {
+  readonly type: string;
+  /** Takes SQL for what the field holds now. */
+  from(stored: string): string;
+  /** Some row's value changes. */
+  readonly differs: boolean;
+}
+
+function lacksForeignKey(plan: Plan, field: Field, table: RealTable, holding: Holding): boolean {
+  const target = field.relation?.target;
+  if (!target?.managed) return false;
+  const link = ownLinkOf(field);
+  const { keys } = link ? linkLayout(field, link) : tableLayout(field.object, plan.features);
+  if (!keys.some((key) => key.kind === 'foreign' && key.fields.includes(field))) return false;
+  const [holder, column] = holding.link ? [holding.linkTable, holding.link.targetColumn] : [table, holding.column.name];
+  const source = plan.sources.get(target);
+  return !holder.keys.some((key) => source && key.columns[0] === column && key.references?.table === source.name);
+}
+
+/** Checks the stored values against what is new in the field's definition, and says how they are to change. */
+async function conversionOf(
+  plan: Plan,
+  table: RealTable,
+  field: Field,
+  holding: Holding,
+  type: string,
+): Promise<Future['from'] | undefined> {
+  const { record, value } = holding;
+  const sample = { plan, table, field, candidate: candidateOf(value, field) };
+  const secret = field.type === 'password';
+  if (record && secret !== (record.type === 'password')) {
+    const what = secret ? 'a value that is not hashed' : 'the hash of a password';
+    await reportLoss(sample, `${value.sql} is not null`, what, clearing(field));
+    return () => `null::${type}`;
+  }
+  const redefined = record
+    ? record.type !== field.type || record.multiple !== field.multiple || isStricter(record.checks, checksOf(field))
+    : !field.system;
+  const suspect = (redefined && !secret) || value.type !== type;
+  const unlinked = lacksForeignKey(plan, field, table, holding);
+  if (!suspect && !unlinked) return undefined;
+
+  const { partial } = sample.candidate;
+  if (partial) await reportLoss(sample, partial.where, partial.what, `keep only ${partial.kept}`);
+  const { refused, rounded } = suspect ? await checkValues(sample) : { refused: [], rounded: false };
+  const dropped = unlinked ? refused.concat(await checkTargets(sample)) : refused;
+  return (sql) => convert(candidateOf({ ...value, sql }, field), type, dropped, rounded ? field.scale : undefined);
+}
+
+async function checkRequired(plan: Plan, table: RealTable, field: Field, value: Value): Promise<void> {
+  const count = await plan.count(table, `${unlessBlank(value, field)} is null`);
+  if (count === 0) return;
+  plan.obstacles.push(
+    `${field.ref} is required, and ${rows(count)} would have no value. Give it a "default", or leave it optional until every record has one.`,
+  );
+}
+
+export async function futureOf(
+  plan: Plan,
+  table: RealTable,
+  field: Field,
+  holding: Holding | undefined,
+): Promise<Future> {
+  const layout = columnLayout(field, plan.features);
+  const { type } = layout;
+  const fallback = layout.default ?? defaultOf(field, type);
+  const demanded = layout.notNull && field.type !== 'auto_number';
+  if (!holding) {
+    const sql = fallback ?? `null::${type}`;
+    if (demanded) await checkRequired(plan, table, field, { sql, type });
+    return { type, from: () => sql, differs: fallback !== undefined };
+  }
+
+  const obstacles = plan.obstacles.length;
+  const conversion = await conversionOf(plan, table, field, holding, type);
+  const converted = conversion ?? ((stored: string): string => stored);
+  const wasDemanded = holding.column ? holding.column.notNull : holding.record?.required;
+  const mayLack = demanded && (conversion !== undefined || !wasDemanded);
+  const from: Future['from'] =
+    mayLack && fallback
+      ? (stored) => `coalesce(${unlessBlank({ sql: converted(stored), type }, field)}, ${fallback})`
+      : converted;
+  const { value } = holding;
+  if (mayLack && plan.obstacles.length === obstacles)
+    await checkRequired(plan, table, field, { sql: from(value.sql), type });
+  const mayDiffer = from(value.sql) !== value.sql;
+  const differs =
+    value.type !== type ||
+    (mayDiffer && (await plan.count(table, `${from(value.sql)} is distinct from ${value.sql}`)) > 0);
+  return { type, from, differs };
+}

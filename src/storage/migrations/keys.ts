@@ -1,0 +1,70 @@
+import type { Field } from '../../model/object.js';
+import type { KeyLayout, TableLayout } from '../layout.js';
+import { qualifiedName, quoteName } from '../quoting.js';
+import { createKey } from './ddl.js';
+import type { RealKey, RealTable } from './inspect.js';
+import { type Plan, rows } from './plan.js';
+
+/** A table that exists, and what is about to happen to it. */
+export interface KeySite {
+  readonly table: RealTable;
+  /** The names of the keys that the gateway made. It leaves the others alone. */
+  readonly ours: readonly string[];
+  readonly futures?: ReadonlyMap<Field, string>;
+  readonly reshaped?: ReadonlySet<Field>;
+}
+
+export function dropKey(plan: Plan, subject: string, table: RealTable, key: RealKey): void {
+  const sql =
+    key.kind === 'index' || key.columns.length === 0
+      ? `drop index ${qualifiedName(table.schema, key.name)}`
+      : `alter table ${table.sql} drop constraint ${quoteName(key.name)}`;
+  plan.add(key.kind === 'foreign' ? 'dropForeignKeys' : 'dropKeys', subject, sql);
+}
+
+async function checkUnique(plan: Plan, { table, futures }: KeySite, { fields }: KeyLayout): Promise<void> {
+  // An auto number that is blank is about to be drawn.
+  const values = fields.map((field) =>
+    field.type === 'auto_number' ? `nullif(${futures?.get(field)}, '')` : futures?.get(field),
+  );
+  const places = values.map((_, index) => index + 1);
+  const given = values.map((value) => `${value} is not null`).join(' and ');
+  const groups = `select ${values.join(', ')}, count(*) as "repeats!" from ${table.sql} t where ${given} group by ${places.join(', ')}`;
+  const [row] = await plan.read(table, `select sum("repeats!") from (${groups}) groups where "repeats!" > 1`);
+  if (!row?.[0]) return;
+  plan.obstacles.push(
+    `${fields.map(({ ref }) => ref).join(' with ')} must be unique, and ${rows(Number(row[0]))} would share a value with another. Leave it without "unique" until they differ.`,
+  );
+}
+
+/** A key's name tells its definition, unless what is behind the names is changing. */
+function isIntact(plan: Plan, site: KeySite, real: RealKey, wanted: KeyLayout): boolean {
+  if (wanted.fields.some((field) => site.reshaped?.has(field))) return false;
+  return !wanted.references || plan.sources.get(wanted.references)?.name === real.references?.table;
+}
+
+/** Drops the keys that are no longer wanted, and returns those of the layout that exist. */
+function keepKeys(plan: Plan, subject: string, layout: TableLayout, site: KeySite): KeyLayout[] {
+  return site.table.keys.flatMap((real) => {
+    const wanted = layout.keys.find((key) =>
+      real.kind === 'primary' ? key.kind === 'primary' : key.name === real.name,
+    );
+    if (!wanted || (real.kind !== 'primary' && !isIntact(plan, site, real, wanted))) {
+      if (wanted || site.ours.includes(real.name)) dropKey(plan, subject, site.table, real);
+      return [];
+    }
+    // A primary key is renamed and not made again, because the foreign keys of other tables rest on it.
+    const rename = `rename constraint ${quoteName(real.name)} to ${quoteName(wanted.name)}`;
+    if (wanted.name !== real.name)
+      plan.add('tables', subject, `alter table ${qualifiedName(layout.schema, layout.name)} ${rename}`);
+    return [wanted];
+  });
+}
+
+export async function planKeys(plan: Plan, subject: string, layout: TableLayout, site?: KeySite): Promise<void> {
+  const kept = site ? keepKeys(plan, subject, layout, site) : [];
+  for (const key of layout.keys.filter((key) => !kept.includes(key))) {
+    if (key.kind === 'unique' && site?.futures) await checkUnique(plan, site, key);
+    plan.add(key.kind === 'foreign' ? 'foreignKeys' : 'keys', key.fields[0]?.ref ?? subject, createKey(layout, key));
+  }
+}

@@ -1,0 +1,182 @@
+import type { Catalog } from '../../model/catalog.js';
+import type { ObjectModel } from '../../model/object.js';
+import { linkLayout, ownLinkOf, type TableLayout, tableLayout } from '../layout.js';
+import { qualifiedName, quoteName, quoteText } from '../quoting.js';
+import { dropCounter, forgetCounter, planCounter } from './counters.js';
+import { createTable } from './ddl.js';
+import { byPlace, type FieldChanges, planFields, recordOf } from './fields.js';
+import { linkTablesOf, wantedFields } from './holdings.js';
+import type { RealTable } from './inspect.js';
+import { internalParts } from './internal/parts.js';
+import { dropKey, type KeySite, planKeys } from './keys.js';
+import { pair, type Stored } from './pairing.js';
+import { ALLOW_DATA_LOSS, type Plan, rows } from './plan.js';
+import type { ObjectRecord } from './records.js';
+
+interface StoredObject extends Stored {
+  readonly table: RealTable;
+  readonly record?: ObjectRecord;
+}
+
+const placeOf = ({ schema, table }: { schema: string; table: string }): string => qualifiedName(schema, table);
+const objectTables = (): string[] =>
+  internalParts.flatMap((part) => part.objectTables ?? []).map((name) => `objectgate.${name}`);
+const forgetObject = (name: string): string[] =>
+  objectTables().map((table) => `delete from ${table} where object = ${quoteText(name)}`);
+
+/** The recorded tables that still exist, and the unrecorded ones that an object asks for. */
+function storedObjects(plan: Plan, objects: readonly ObjectModel[], records: readonly ObjectRecord[]): StoredObject[] {
+  const adopted = new Set(objects.filter(({ managed }) => !managed).map(placeOf));
+  const stored = new Map<string, StoredObject>();
+  for (const record of records) {
+    const table = plan.real.get(placeOf(record));
+    if (table && !adopted.has(table.sql)) stored.set(table.sql, { name: record.name, place: table.sql, table, record });
+  }
+  for (const object of objects.filter(({ managed }) => managed)) {
+    const table = plan.real.get(placeOf(object));
+    if (!table || stored.has(table.sql)) continue;
+    const key = table.keys.find(({ kind }) => kind === 'primary')?.columns.join();
+    if (table.kind === 'table' && key === object.id.column && table.columns.get(key)?.type === 'text') {
+      stored.set(table.sql, { name: object.name, place: table.sql, table });
+    } else {
+      plan.obstacles.push(
+        `${object.name}: ${table.sql} exists, and the gateway did not make it. Adopt it with "managed: false", which \`objectgate pull\` writes, or give the object another "table".`,
+      );
+    }
+  }
+  return [...stored.values()];
+}
+
+function createObject(plan: Plan, object: ObjectModel): FieldChanges {
+  const fields = wantedFields(object);
+  plan.add('tables', object.name, createTable(tableLayout(object, plan.features)));
+  for (const { field } of fields) {
+    const link = ownLinkOf(field);
+    if (link) plan.add('tables', field.ref, createTable(linkLayout(field, link)));
+    planCounter(plan, field);
+  }
+  const records = fields.map(({ field, renamedFrom }) => recordOf(field, renamedFrom)).sort(byPlace);
+  return { records, futures: new Map(), links: new Map(), reshaped: new Set() };
+}
+
+function alterObject(plan: Plan, object: ObjectModel, { name, table, record }: StoredObject): Promise<FieldChanges> {
+  const add = (...statements: string[]): void => plan.add('tables', object.name, ...statements);
+  if (table.name !== object.table) add(`alter table ${table.sql} rename to ${quoteName(object.table)}`);
+  if (name !== object.name) {
+    const move = `set object = ${quoteText(object.name)} where object = ${quoteText(name)}`;
+    add(...forgetObject(object.name), ...objectTables().map((internal) => `update ${internal} ${move}`));
+  }
+  return planFields(plan, object, table, record);
+}
+
+async function planObject(
+  plan: Plan,
+  object: ObjectModel,
+  stored: StoredObject | undefined,
+  formerNames: readonly string[],
+): Promise<ObjectRecord> {
+  const changes = stored ? await alterObject(plan, object, stored) : createObject(plan, object);
+  const ours = stored?.record?.keys ?? [];
+  const layouts: TableLayout[] = [];
+  const planTable = (subject: string, layout: TableLayout, site?: KeySite): Promise<void> => {
+    layouts.push(layout);
+    return planKeys(plan, subject, layout, site);
+  };
+  await planTable(object.name, tableLayout(object, plan.features), stored && { ...changes, table: stored.table, ours });
+  for (const field of object.fields.values()) {
+    const [link, table] = [ownLinkOf(field), changes.links.get(field)];
+    if (link) await planTable(field.ref, linkLayout(field, link), table && { table, ours });
+  }
+  // The other link tables are going or idle, and must not hold on to a table that is to be dropped.
+  const live = new Set(changes.links.values());
+  for (const table of stored?.record ? linkTablesOf(plan, stored.record) : []) {
+    if (!live.has(table)) dropForeignKeys(plan, object.name, table, ours);
+  }
+  const keys = layouts.flatMap((layout) => layout.keys.map((key) => key.name));
+  const idle = changes.records.flatMap(
+    ({ link, removed }) => (removed && link && plan.real.get(qualifiedName(object.schema, link.table))?.keys) || [],
+  );
+  keys.push(...idle.filter((key) => key.kind !== 'foreign' && ours.includes(key.name)).map((key) => key.name));
+  return {
+    name: object.name,
+    schema: object.schema,
+    table: object.table,
+    fields: changes.records,
+    keys: keys.sort(),
+    formerNames,
+  };
+}
+
+function dropForeignKeys(plan: Plan, subject: string, table: RealTable, ours: readonly string[]): void {
+  for (const key of table.keys)
+    if (key.kind === 'foreign' && ours.includes(key.name)) dropKey(plan, subject, table, key);
+}
+
+/** Returns the record of an object that has left the metadata, for as long as its data is kept. */
+function removeObject(plan: Plan, { name, table, record }: StoredObject, drop: boolean): ObjectRecord[] {
+  const tables = [table, ...(record ? linkTablesOf(plan, record) : [])];
+  // Records that nobody can see must not keep others from being deleted.
+  for (const one of tables) dropForeignKeys(plan, name, one, record?.keys ?? []);
+  const drops = [
+    `drop table ${tables.map(({ sql }) => sql).join(', ')}`,
+    ...(record?.fields ?? []).flatMap(dropCounter),
+  ];
+  if (drop) {
+    plan.add(
+      'dropTables',
+      name,
+      ...drops,
+      ...forgetObject(name),
+      ...internalParts.flatMap((part) => part.afterDrop ?? []),
+    );
+    for (const field of record?.fields ?? []) forgetCounter(plan, field);
+    return [];
+  }
+  plan.withheld.push(...drops);
+  plan.warnings.push(
+    `${name} is no longer an object, and its data is kept. Name it in "renamed_from" to move it, or drop it with ${ALLOW_DATA_LOSS}.`,
+  );
+  return record ? [{ ...record, removed: true }] : [];
+}
+
+/** A table that was made before `renamed_from` was written gives way, if it is still empty. */
+async function givesWay(plan: Plan, current: StoredObject, former: StoredObject): Promise<boolean> {
+  const count = await plan.count(current.table);
+  if (count === 0) removeObject(plan, current, true);
+  else {
+    plan.warnings.push(
+      `${current.name} is not renamed from "${former.name}": it has ${rows(count)} of its own. Delete those, or remove "renamed_from".`,
+    );
+  }
+  return count === 0;
+}
+
+/** Plans every object's tables, and returns the records that describe the outcome. */
+export async function planObjects(
+  plan: Plan,
+  catalog: Catalog,
+  records: readonly ObjectRecord[],
+): Promise<ObjectRecord[]> {
+  const objects = [...catalog.objects.values()];
+  const unclaimed = new Set(storedObjects(plan, objects, records));
+  const wanted = objects
+    .filter(({ managed }) => managed)
+    .map((object) => ({ object, name: object.name, place: placeOf(object), renamedFrom: object.renamedFrom }));
+
+  const work: (() => Promise<ObjectRecord>)[] = [];
+  for (const {
+    wanted: { object },
+    stored,
+    former,
+  } of pair(wanted, [...unclaimed])) {
+    const source = stored && former && (await givesWay(plan, stored, former)) ? former : stored;
+    for (const claimed of [stored, source]) if (claimed) unclaimed.delete(claimed);
+    if (source) plan.sources.set(object, source.table);
+    const formerNames = object.renamedFrom.filter((name) => source === former || name !== former?.name);
+    work.push(() => planObject(plan, object, source, formerNames));
+  }
+  // Only now, when every lookup can find the table of its target.
+  const next = [...unclaimed].flatMap((stored) => removeObject(plan, stored, plan.allowsLoss));
+  for (const planOne of work) next.push(await planOne());
+  return next;
+}

@@ -1,0 +1,66 @@
+import type { ObjectModel } from '../../model/object.js';
+import type { Executor, Features, Row } from '../connection/database.js';
+import type { RealTable } from './inspect.js';
+
+/** In the order in which they run. Those before `tables` know everything by its old name. */
+const PHASES = ['setup', 'dropForeignKeys', 'dropKeys', 'dropTables', 'tables', 'keys', 'foreignKeys'] as const;
+type Phase = (typeof PHASES)[number];
+
+export interface Step {
+  /** The object or field that it is for. */
+  readonly subject: string;
+  readonly sql: string;
+}
+
+export const ALLOW_DATA_LOSS = '`objectgate migrate --allow-data-loss`';
+
+export const rows = (count: number): string => `${count} ${count === 1 ? 'row' : 'rows'}`;
+
+/** The changes, as they are worked out. Planning only reads, so its queries see the tables as they were. */
+export class Plan {
+  readonly withheld: string[] = [];
+  readonly warnings: string[] = [];
+  /** Each is a reason why nothing may run. */
+  readonly obstacles: string[] = [];
+  /** The table that holds an object's records so far. */
+  readonly sources = new Map<ObjectModel, RealTable>();
+  /** The sequences that exist once the steps so far have run. */
+  readonly sequences: Set<string>;
+  readonly #steps = new Map<Phase, Step[]>(PHASES.map((phase) => [phase, []]));
+  readonly #locked = new Set<RealTable>();
+
+  constructor(
+    readonly executor: Executor,
+    readonly features: Features,
+    readonly real: ReadonlyMap<string, RealTable>,
+    private readonly options: { readonly dryRun?: boolean; readonly allowDataLoss?: boolean },
+  ) {
+    this.sequences = new Set([...real.values()].filter(({ kind }) => kind === 'sequence').map(({ sql }) => sql));
+  }
+
+  get allowsLoss(): boolean {
+    return this.options.allowDataLoss ?? false;
+  }
+
+  get steps(): Step[] {
+    return [...this.#steps.values()].flat();
+  }
+
+  add(phase: Phase, subject: string, ...statements: readonly string[]): void {
+    this.#steps.get(phase)?.push(...statements.map((sql) => ({ subject, sql })));
+  }
+
+  /** Asks about a table's data. Writes to it then wait, so the answer still holds when the steps run. */
+  async read(table: RealTable, statement: string): Promise<Row[]> {
+    if (!this.options.dryRun && !this.#locked.has(table)) {
+      this.#locked.add(table);
+      await this.executor.query(`lock table ${table.sql} in exclusive mode`);
+    }
+    return this.executor.query(statement);
+  }
+
+  /** In `condition`, the table is `t`. */
+  async count(table: RealTable, condition = 'true'): Promise<number> {
+    return Number((await this.read(table, `select count(*) from ${table.sql} t where ${condition}`))[0]?.[0]);
+  }
+}

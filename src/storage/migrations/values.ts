@@ -1,0 +1,97 @@
+import { Decimal } from 'decimal.js';
+import { quote } from '../../common/values.js';
+import { isNumeric, kinds } from '../../fields/kinds.js';
+import { ValueFault } from '../../fields/spec.js';
+import { checkValue } from '../../fields/types.js';
+import type { Field } from '../../model/object.js';
+import { quoteName } from '../quoting.js';
+import { type Candidate, holdsAny } from './conversion.js';
+import type { RealTable } from './inspect.js';
+import { ALLOW_DATA_LOSS, type Plan, rows } from './plan.js';
+
+const BATCH = 10_000;
+const PLAIN_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?$/;
+
+/** The stored values of one field. */
+export interface Sample {
+  readonly plan: Plan;
+  readonly table: RealTable;
+  readonly field: Field;
+  readonly candidate: Candidate;
+}
+
+const distinctItems = ({ table, candidate }: Sample): string =>
+  `select distinct item from ${table.sql} t, unnest(${candidate.list ? candidate.sql : `array[${candidate.sql}]`}) item where item is not null`;
+
+/** Stops the migration, unless loss is allowed. `remedy` continues "run … to". */
+export async function reportLoss(
+  { plan, table, field }: Sample,
+  where: string,
+  what: string,
+  remedy: string,
+): Promise<void> {
+  const count = await plan.count(table, where);
+  if (count === 0) return;
+  const found = `${field.ref}: ${rows(count)} ${count === 1 ? 'holds' : 'hold'} ${what}.`;
+  if (plan.allowsLoss) plan.warnings.push(`${found} Data loss is allowed, to ${remedy}.`);
+  else
+    plan.obstacles.push(`${found} Undo the edit and correct the data first, or run ${ALLOW_DATA_LOSS} to ${remedy}.`);
+}
+
+export function clearing({ required, defaultValue }: Field): string {
+  if (!required) return 'clear those values';
+  return `replace those values with ${defaultValue === undefined ? 'a "default", which the field then needs' : 'the default'}`;
+}
+
+/** Runs each distinct value through the checks that a write would meet. */
+export async function checkValues(sample: Sample): Promise<{ refused: string[]; rounded: boolean }> {
+  const { plan, table, field, candidate } = sample;
+  const kind = kinds[field.value.kind];
+  // `only` narrows what may be written from now on, and leaves what is stored alone.
+  const spec = { ...field, only: undefined, value: { ...field.value, list: false } };
+  const [refused, altered]: [string[], string[]] = [[], []];
+  let reason = '';
+  await plan.read(table, `declare items no scroll cursor for ${distinctItems(sample)}`);
+  for (let more = true; more; ) {
+    const batch = await plan.read(table, `fetch ${BATCH} from items`);
+    more = batch.length === BATCH;
+    for (const text of batch.map(([item]) => String(item))) {
+      try {
+        const value = checkValue(spec, kind.fromText(text));
+        if (kind.encode(value) === null) throw new ValueFault('type', 'must be an id of its target');
+        if (isNumeric(spec.value) && !(PLAIN_NUMBER.test(text) && new Decimal(text).eq(String(value))))
+          altered.push(text);
+      } catch (error) {
+        if (!(error instanceof ValueFault)) throw error;
+        reason ||= error.message.replace(/\. Did you mean.*|\.$/s, '');
+        refused.push(text);
+      }
+    }
+  }
+  await plan.read(table, 'close items');
+
+  if (refused.length) {
+    await reportLoss(sample, holdsAny(candidate, refused), `a value that does not fit: it ${reason}`, clearing(field));
+  }
+  if (altered.length) {
+    const what = `a number that would lose digits, such as ${quote(altered[0])}`;
+    await reportLoss(sample, holdsAny(candidate, altered), what, 'store them that way');
+  }
+  return { refused, rounded: altered.length > 0 };
+}
+
+/** The ids, of those that a lookup holds, that its target does not have. */
+export async function checkTargets(sample: Sample): Promise<string[]> {
+  const { plan, table, field, candidate } = sample;
+  const target = field.relation?.target;
+  if (!target) return [];
+  const source = plan.sources.get(target);
+  const id = quoteName(target.id.column ?? target.id.name);
+  const absent = source ? ` and not exists (select from ${source.sql} target where target.${id} = item)` : '';
+  const missing = (await plan.read(table, distinctItems(sample) + absent)).map(([item]) => String(item));
+  if (missing.length) {
+    const what = `an id that no "${target.name}" record has, such as ${quote(missing[0])}`;
+    await reportLoss(sample, holdsAny(candidate, missing), what, clearing(field));
+  }
+  return missing;
+}
