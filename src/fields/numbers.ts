@@ -5,7 +5,7 @@ import { type FieldSpec, ValueFault } from './spec.js';
 const DECIMAL_TEXT = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,3})?$/i;
 const LONGEST_DECIMAL_TEXT = 1000;
 /** Every decimal of this many digits survives a trip through a double. */
-const DOUBLE_DIGITS = 15;
+export const DOUBLE_DIGITS = 15;
 
 const tooManyDigits = (value: unknown): ValueFault =>
   new ValueFault(

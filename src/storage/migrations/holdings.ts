@@ -19,13 +19,11 @@ export const idColumnOf = ({ id }: ObjectModel): string => quoteName(id.column ?
 
 /** The fields that need a column or a link table. */
 export function wantedFields(object: ObjectModel): (Wanted & { readonly field: Field })[] {
-  const fields = [...object.fields.values()];
-  const owners = new Map(fields.map((field) => [field.attributes?.store, field]));
-  return [...storedFields(object), ...fields.filter(ownLinkOf)].map((field) => ({
+  return [...storedFields(object), ...[...object.fields.values()].filter(ownLinkOf)].map((field) => ({
     field,
     name: field.name,
     place: placeOf(field.column, ownLinkOf(field)),
-    renamedFrom: owners.get(field)?.renamedFrom.map((name) => `${name}.attrs`) ?? field.renamedFrom,
+    renamedFrom: field.renamedFrom,
   }));
 }
 

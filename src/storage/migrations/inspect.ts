@@ -29,7 +29,7 @@ export interface RealKey {
     readonly schema: string;
     readonly table: string;
     readonly columns: readonly string[];
-    readonly cascades: boolean;
+    readonly onDelete: 'cascade' | 'set_null' | 'restrict';
   } | null;
 }
 
@@ -80,7 +80,8 @@ const KEYS = `
     'name', conname, 'kind', 'foreign', 'columns', ${namesOf('conrelid', 'conkey')},
     'references', (
       select json_build_object('schema', nspname, 'table', relname,
-        'columns', ${namesOf('confrelid', 'confkey')}, 'cascades', confdeltype = 'c')
+        'columns', ${namesOf('confrelid', 'confkey')},
+        'onDelete', case confdeltype when 'c' then 'cascade' when 'n' then 'set_null' else 'restrict' end)
       from pg_class c join pg_namespace n on n.oid = relnamespace where c.oid = confrelid))
   from pg_constraint where conrelid = any($1::oid[]) and contype = 'f' and conparentid = 0`;
 
