@@ -21,6 +21,21 @@ export function authorizeFilter(filter: Filter, rights: Rights): Filter {
   return new Authorizer(rights).filter(filter);
 }
 
+/** One value as the caller may see it, or undefined when it is hidden. */
+export function authorizeValue(expression: Expression, rights: Rights): Shown | undefined {
+  try {
+    return new Authorizer(rights).shown(expression);
+  } catch (error) {
+    if (error instanceof GatewayError) return undefined;
+    throw error;
+  }
+}
+
+interface Shown {
+  readonly expression: Expression;
+  readonly mask?: string;
+}
+
 class Authorizer {
   constructor(
     private readonly rights: Rights,
@@ -58,7 +73,7 @@ class Authorizer {
   }
 
   /** A field, directly or along a path, is left out or masked. Anything computed from one needs it in the clear. */
-  private shown(expression: Expression): { expression: Expression; mask?: string } | undefined {
+  shown(expression: Expression): Shown | undefined {
     if (expression.kind === 'field') {
       const view = this.rights.view(expression.field);
       if (view === 'hidden') return undefined;

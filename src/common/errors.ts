@@ -20,6 +20,10 @@ export interface Issue {
   readonly path?: readonly (string | number)[];
   /** The rule's `error_code`. */
   readonly code?: string;
+  /** Set on an issue that does not block the write. */
+  readonly severity?: 'warning' | 'info';
+  /** Which record of an `updateMany` or `deleteMany` it is about. */
+  readonly id?: string;
 }
 
 /** An error whose message is written for the caller. Every other error is masked as `INTERNAL`. */

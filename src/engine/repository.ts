@@ -8,6 +8,7 @@ import { parseFilter } from '../query/filters/parse.js';
 import { type JsonQuery, parseJsonQuery } from '../query/json/parse.js';
 import { allFields } from '../query/json/selection.js';
 import type { Filter, FindQuery } from '../query/types.js';
+import { runAction } from './actions/run.js';
 import { type ListResult, runJsonQuery } from './read/json.js';
 import { readOne, readPage, readRecords, readTotals } from './read/read.js';
 import { inTransaction, type Session } from './session.js';
@@ -127,6 +128,11 @@ export class Repository<T = Data> {
     return inTransaction(this.#session, (session) =>
       deleteMatching(session, this.#object, this.#bulkFilter(filters, options)),
     );
+  }
+
+  /** Runs an action, internal ones too. A global action takes no id. */
+  execute<Result = unknown>(action: string, id?: Id | null, params?: Data): Promise<Result> {
+    return runAction(this.#session, this.#object, { name: action, id, params }) as Promise<Result>;
   }
 
   #parse(query: unknown): JsonQuery {

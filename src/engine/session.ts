@@ -10,9 +10,13 @@ import type { Runtime } from './runtime.js';
 
 type SideEffect = () => unknown;
 
+/** Runs in the session around the transaction that was undone. */
+type Amend = (outer: Session) => unknown;
+
 interface Transaction {
   readonly db: Executor;
   readonly sideEffects: SideEffect[];
+  readonly amends: Amend[];
   /** Shared by a transaction and its savepoints. */
   readonly outcome: { committed: boolean };
 }
@@ -23,6 +27,8 @@ export interface Session {
   readonly caller: Caller;
   /** The caller's, unless the engine is acting on their behalf, as in a cascade. */
   readonly rights: Rights;
+  /** Those of the caller who opened the session. Messages reach that caller, whoever is acting. */
+  readonly audience: Rights;
   /** For messages, most wanted first. */
   readonly languages: readonly string[];
   /** From rules that do not block a write. */
@@ -40,7 +46,8 @@ export interface Loading {
 }
 
 export function openSession(runtime: Runtime, caller: Caller, languages: readonly string[] = []): Session {
-  return { runtime, caller, rights: rightsOf(caller), languages, warnings: [], depth: 0 };
+  const rights = rightsOf(caller);
+  return { runtime, caller, rights, audience: rights, languages, warnings: [], depth: 0 };
 }
 
 export const actingAs = (session: Session, caller: Caller): Session => ({
@@ -66,15 +73,15 @@ export interface Runnable {
   readonly inputs?: readonly (string | null)[];
   readonly literals?: readonly Literal[];
   readonly now?: Date;
+  /** False for a statement whose best plan depends on its inputs. */
+  readonly prepare?: boolean;
 }
 
-const PREPARED = { prepare: true };
-
 export function runStatement(session: Session, runnable: Runnable): Promise<Row[]> {
-  const { statement, inputs = [], literals = [], now = new Date() } = runnable;
+  const { statement, inputs = [], literals = [], now = new Date(), prepare = true } = runnable;
   const params = statement.bind({ caller: session.caller, inputs, literals, now });
   return executorOf(session)
-    .query(statement.text, params, PREPARED)
+    .query(statement.text, params, { prepare })
     .catch((error: unknown) => {
       throw explained(session, error);
     });
@@ -85,12 +92,15 @@ export async function inTransaction<T>(session: Session, work: (session: Session
   const outer = openTransactionOf(session);
   const outcome = outer?.outcome ?? { committed: false };
   const sideEffects: SideEffect[] = [];
+  const amends: Amend[] = [];
   const result = await executorOf(session)
-    .transaction((db) => work({ ...session, transaction: { db, sideEffects, outcome } }))
-    .catch((error: unknown) => {
+    .transaction((db) => work({ ...session, transaction: { db, sideEffects, amends, outcome } }))
+    .catch(async (error: unknown) => {
+      for (const amend of amends) await runSideEffect(session, () => amend(session));
       throw explained(session, error);
     });
   outcome.committed = !outer;
+  outer?.amends.push(...amends);
   for (const effect of sideEffects) {
     if (outer) outer.sideEffects.push(effect);
     else await runSideEffect(session, effect);
@@ -103,6 +113,11 @@ export function afterCommit(session: Session, effect: SideEffect): void {
   const transaction = openTransactionOf(session);
   if (transaction) transaction.sideEffects.push(effect);
   else void runSideEffect(session, effect);
+}
+
+/** For what must outlast a rollback. Outside a transaction there is none. */
+export function afterRollback(session: Session, amend: Amend): void {
+  openTransactionOf(session)?.amends.push(amend);
 }
 
 /** The write is stored by now, so a failure here must not make it look failed. */

@@ -73,10 +73,10 @@ export interface Rule {
   readonly code?: string;
 }
 
-/** The states that a record in `state` may enter. One without a state is at the start. */
-export function statesAfter(machine: StateMachine, state: unknown): readonly string[] {
-  if (typeof state === 'string') return machine.transitions.get(state) ?? [];
-  return machine.initial ?? statesOf(machine.field);
+/** A record without a state is at the start. No move leads back there. */
+export function mayMove({ transitions, initial }: StateMachine, from: unknown, to: unknown): boolean {
+  if (typeof to !== 'string') return false;
+  return typeof from === 'string' ? (transitions.get(from)?.includes(to) ?? false) : (initial?.includes(to) ?? true);
 }
 
 export const statesOf = (field: Field): readonly string[] =>

@@ -1,5 +1,6 @@
 import type { Issue } from '../../common/errors.js';
 import { memoize, own, quote } from '../../common/values.js';
+import type { FieldSpec } from '../../fields/spec.js';
 import { fieldIn } from '../../model/expression.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
 import { recordsQuery, selectId, selectValue } from '../../query/builders.js';
@@ -13,6 +14,12 @@ export const lookupsOf = memoize((object: ObjectModel) =>
 
 export const idsIn = (value: unknown): string[] =>
   value === null || value === undefined ? [] : [value].flat().map(String);
+
+export const missingTarget = ({ name }: FieldSpec, target: ObjectModel, id: string): Issue => ({
+  field: name,
+  rule: 'lookup',
+  message: `"${name}" points at ${quote(id)}, but there is no such "${target.name}" record.`,
+});
 
 /** A lookup may only come to point at a record that the caller can read. One statement per lookup field. */
 export async function checkLookups(
@@ -40,16 +47,12 @@ export async function checkLookups(
         .filter((id) =>
           known.has(id) ? !known.get(id) && isCallers(relation, change, id) : !session.loading?.awaits(target, id),
         )
-        .map((id) => ({
-          change,
-          lookup,
-          message: `"${lookup.name}" points at ${quote(id)}, but there is no such "${target.name}" record.`,
-        })),
+        .map((id) => ({ change, lookup, issue: missingTarget(lookup, target, id) })),
     );
   });
-  for (const { change, lookup, message } of (await Promise.all(checks)).flat()) {
+  for (const { change, lookup, issue } of (await Promise.all(checks)).flat()) {
     change.values.delete(lookup);
-    report(change, { field: lookup.name, rule: 'lookup', message });
+    report(change, issue);
   }
 }
 

@@ -21,14 +21,13 @@ export async function store(
   operation: Operation,
   changes: readonly Change[],
 ): Promise<void> {
-  stamp(session, object, operation, changes);
   await hashPasswords(object, changes);
   await (operation === 'create' ? insert : update)(session, object, changes);
   await link(session, object, operation, changes);
   await assertInsideFence(session, object, operation, changes);
 }
 
-function stamp({ caller }: Session, object: ObjectModel, operation: Operation, changes: readonly Change[]): void {
+export function stamp({ caller }: Session, object: ObjectModel, operation: Operation, changes: readonly Change[]): void {
   const now = new Date().toISOString();
   const stamps: Partial<Record<SystemFieldName, string | null>> = {
     updated_at: now,

@@ -1,10 +1,12 @@
 import { type Issue, ValidationError } from '../../common/errors.js';
 import type { ObjectModel } from '../../model/object.js';
 import type { WriteOperation } from '../../model/rules.js';
-import type { Session } from '../session.js';
+import { checkRules, type Finding } from '../rules/check.js';
+import { afterCommit, type Session } from '../session.js';
 import type { Change } from './change.js';
 import { checkFields } from './field-checks.js';
 import { checkLookups } from './lookup-checks.js';
+import { stamp } from './store.js';
 
 /** Checks a batch, and throws all of its faults together. Afterwards `values` holds what is to be stored. */
 export async function validate(
@@ -13,14 +15,24 @@ export async function validate(
   operation: WriteOperation,
   changes: readonly Change[],
 ): Promise<void> {
-  const issues: Issue[] = [];
-  const report = ({ path }: Change, issue: Issue): void => void issues.push(path.length ? { ...issue, path } : issue);
+  const faults: Finding[] = [];
+  const report = (change: Change, issue: Issue): void => void faults.push({ change, issue });
   if (operation !== 'delete') {
     for (const change of changes) {
       for (const issue of checkFields(object, change, operation === 'create')) report(change, issue);
     }
     await checkLookups(session, object, changes, report);
+    stamp(session, object, operation, changes);
   }
-  // The object's rules are checked here.
-  if (issues.length > 0) throw new ValidationError(issues);
+  const broken = object.rules.length > 0 ? await checkRules(session, object, operation, changes, faults) : [];
+  // Where the session acts for someone else, as in a cascade, its records may be hidden from them.
+  const namesRecords = changes.length > 1 && operation !== 'create' && session.rights.key === session.audience.key;
+  const issues = [...faults, ...broken].map(({ change: { path, id }, issue }): Issue => {
+    if (path.length > 0) return { ...issue, path };
+    return namesRecords ? { ...issue, id } : issue;
+  });
+  const errors = issues.filter(({ severity }) => !severity);
+  if (errors.length > 0) throw new ValidationError(errors);
+  // A write that is undone has nothing to warn of.
+  for (const warning of issues) afterCommit(session, () => session.warnings.push(warning));
 }

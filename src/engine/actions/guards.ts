@@ -1,0 +1,53 @@
+import { givenClaims } from '../../access/rights.js';
+import { GatewayError } from '../../common/errors.js';
+import { ALWAYS, allOf } from '../../model/expression.js';
+import type { Action, ObjectModel } from '../../model/object.js';
+import type { RateLimit } from '../../model/permissions.js';
+import { idIs, recordsQuery, selectValue } from '../../query/builders.js';
+import { countAttempt } from '../../storage/rates.js';
+import { notFound } from '../read/json.js';
+import { findScope } from '../read/narrowing.js';
+import { readStored } from '../read/stored.js';
+import { afterRollback, executorOf, type Session } from '../session.js';
+
+/** An action that its object's permission file does not list is for `admin`. */
+export function assertMayExecute({ rights }: Session, object: ObjectModel, { name }: Action): void {
+  if (rights.has(object.permissions?.actions.get(name)?.execute ?? ['admin'])) return;
+  throw rights.refusal(`run "${name}" on "${object.name}"`, { object, operation: name });
+}
+
+/** Holds the record until the action ends, so that its conditions stay true. A hidden one is as good as missing. */
+export async function lockRecord(session: Session, object: ObjectModel, { name }: Action, id: string): Promise<void> {
+  const { rights } = session;
+  rights.assertMay(object, 'read');
+  const condition = rights.isSystem ? undefined : object.permissions?.actions.get(name)?.condition;
+  const allowed = selectValue('allowed', { kind: 'test', filter: givenClaims(condition ?? ALWAYS) });
+  const scope = allOf([rights.rows(object, 'read'), await findScope(session, object)]);
+  const query = recordsQuery(object, idIs(object, id), [allowed]);
+  const [record] = await readStored(session, { ...query, scope, lock: 'update' });
+  if (!record) throw notFound(object, id);
+  if (record.allowed) return;
+  throw rights.refusal(`run "${name}" on this "${object.name}" record as it is now`, { object, operation: name });
+}
+
+/** Counts a call against the action's rate limits, for each caller and across gateways. A call that fails counts too. */
+export async function countCall(session: Session, object: ObjectModel, { name }: Action): Promise<void> {
+  if (session.rights.isSystem) return;
+  for (const limit of object.permissions?.actions.get(name)?.rateLimits ?? []) {
+    const wait = await count(session, ['action', object.name, name, session.caller.id], limit);
+    if (wait === 0) continue;
+    const rate = `its rate_limit is ${limit.requests} calls in ${limit.seconds} seconds`;
+    throw new GatewayError('LIMIT_EXCEEDED', `Wait ${wait} seconds to run "${name}" again: ${rate}.`, {
+      setting: `action_permissions.${name}.rate_limit`,
+      limit: limit.requests,
+      retry_after: wait,
+    });
+  }
+}
+
+/** Inside a transaction, taking a second connection could wait for ever. So a rollback is made up for instead. */
+async function count(session: Session, key: readonly unknown[], limit: RateLimit): Promise<number> {
+  const wait = await countAttempt(executorOf(session), key, limit);
+  afterRollback(session, (outer) => count(outer, key, limit));
+  return wait;
+}

@@ -1,0 +1,43 @@
+import { badInput, type Issue, ValidationError } from '../../common/errors.js';
+import { didYouMean } from '../../common/suggest.js';
+import { type Data, isData, own, quote } from '../../common/values.js';
+import type { FieldSpec } from '../../fields/spec.js';
+import { fieldIn } from '../../model/expression.js';
+import type { Action } from '../../model/object.js';
+import { recordsQuery, selectId } from '../../query/builders.js';
+import { readStored } from '../read/stored.js';
+import type { Session } from '../session.js';
+import { checked } from '../write/field-checks.js';
+import { idsIn, missingTarget } from '../write/lookup-checks.js';
+
+/** The input as a handler gets it: with defaults, and checked like the fields of a new record. */
+export async function checkParams(session: Session, action: Action, params: unknown): Promise<Data> {
+  const given = params ?? {};
+  if (!isData(given)) throw badInput(`Expected the parameters of "${action.name}", not ${quote(given)}.`);
+  for (const key of Object.keys(given)) {
+    if (action.params.has(key) || given[key] === undefined) continue;
+    throw badInput(`"${action.name}" has no parameter ${quote(key)}.${didYouMean(key, action.params.keys())}`);
+  }
+  const issues: Issue[] = [];
+  const input: Data = {};
+  for (const [name, spec] of action.params) {
+    const written = own(given, name);
+    const value = written === undefined ? structuredClone(spec.defaultValue) : written;
+    if (value === undefined && !spec.required) continue;
+    input[name] = checked(spec, value, issues);
+    issues.push(...(await missingTargets(session, spec, input[name])));
+  }
+  if (issues.length > 0) throw new ValidationError(issues);
+  return input;
+}
+
+/** A lookup may only name records that the caller can read. */
+async function missingTargets(session: Session, spec: FieldSpec, value: unknown): Promise<Issue[]> {
+  const target = spec.value.kind === 'id' && session.runtime.catalog.objects.get(String(spec.definition.reference_to));
+  const ids = target ? idsIn(value) : [];
+  if (!target || ids.length === 0) return [];
+  const query = recordsQuery(target, fieldIn(target.id, ids), [selectId(target)]);
+  const found = await readStored(session, { ...query, scope: session.rights.rows(target, 'read') });
+  const known = new Set(found.map(({ id }) => id));
+  return ids.filter((id) => !known.has(id)).map((id) => missingTarget(spec, target, id));
+}

@@ -1,0 +1,104 @@
+import type { Issue } from '../../common/errors.js';
+import { groupBy } from '../../common/values.js';
+import { allOf, type Expression, type Filter, isAlways, not } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import { mayMove, type Rule, type WriteOperation } from '../../model/rules.js';
+import { draftValues } from '../../storage/sql/rules.js';
+import type { Session } from '../session.js';
+import type { Change } from '../write/change.js';
+import { after, before, cached, evaluate } from './drafts.js';
+import { dueChanges } from './due.js';
+import { callValidator } from './functions.js';
+import { type Failure, messagesOf } from './messages.js';
+import { findDuplicates } from './unique.js';
+
+export interface Finding {
+  readonly change: Change;
+  readonly issue: Issue;
+}
+
+/** A rule, and the changes that may yet break it. */
+type Suspects = readonly [rule: Rule, changes: readonly Change[]];
+
+/**
+ * What the object's rules say about a batch, in the order of the rules. `faults` are those of its fields. An issue
+ * that does not block the write has a `severity`.
+ */
+export async function checkRules(
+  session: Session,
+  object: ObjectModel,
+  operation: WriteOperation,
+  changes: readonly Change[],
+  faults: readonly Finding[],
+): Promise<Finding[]> {
+  const faultsOf = groupBy(faults, ({ change }) => change);
+  const faulty = new Map(
+    [...faultsOf].map(([change, found]) => [change, new Set(found.map(({ issue }) => issue.field))]),
+  );
+  const due = object.rules
+    .map((rule): Suspects => [rule, dueChanges(session, rule, operation, changes, faulty)])
+    .filter(([, some]) => some.length > 0);
+  const byRule: Failure[][] = [];
+  for (const [rule, suspects] of await sift(session, object, due, changes)) {
+    if (suspects.length > 0) byRule.push(await judge(session, object, operation, [rule, suspects]));
+  }
+  const failures = byRule.flat();
+  const messages = await messagesOf(session, object, failures);
+  return failures.map(({ rule: { name, field, code, severity }, change }, index) => ({
+    change,
+    issue: {
+      field: field?.name ?? null,
+      rule: name,
+      message: messages[index] ?? '',
+      ...(code !== undefined && { code }),
+      ...(severity !== 'error' && { severity }),
+    },
+  }));
+}
+
+/** Passes the records to which a rule applies, and which its condition, if it is one, refuses. */
+const sieveOf = ({ when, check }: Rule): Filter => (check.kind === 'holds' ? allOf([when, not(check.filter)]) : when);
+
+/** Tests every condition of every rule in one statement. */
+async function sift(
+  session: Session,
+  object: ObjectModel,
+  due: readonly Suspects[],
+  changes: readonly Change[],
+): Promise<readonly Suspects[]> {
+  const tested = due.map(([rule]) => rule).filter((rule) => !isAlways(sieveOf(rule)));
+  if (tested.length === 0) return due;
+  const tests = tested.map((rule): Expression => ({ kind: 'test', filter: sieveOf(rule) }));
+  const key = `sift ${tested.map((rule) => object.rules.indexOf(rule))}`;
+  const statement = cached(object, key, () => draftValues(session.runtime.database.features, object, tests));
+  const rows = await evaluate(session, statement, tests, changes.map(after));
+  const rowOf = new Map(changes.map((change, index) => [change, rows[index]]));
+  return due.map(([rule, suspects]) => {
+    const column = tested.indexOf(rule);
+    return [rule, column < 0 ? suspects : suspects.filter((change) => rowOf.get(change)?.[column])];
+  });
+}
+
+async function judge(
+  session: Session,
+  object: ObjectModel,
+  operation: WriteOperation,
+  [rule, suspects]: Suspects,
+): Promise<Failure[]> {
+  const { check } = rule;
+  const failed = (changes: readonly Change[]): Failure[] => changes.map((change) => ({ rule, change }));
+  switch (check.kind) {
+    case 'holds':
+      return failed(suspects);
+    case 'given':
+      return failed(suspects.filter(({ values }) => String(values.get(check.field) ?? '').trim() === ''));
+    case 'transition':
+      return failed(
+        suspects.filter((change) => !mayMove(check, before(change)(check.field), after(change)(check.field))),
+      );
+    case 'unique':
+      return failed(await findDuplicates(session, object, rule, check, suspects));
+    case 'function':
+      return callValidator(session, object, operation, rule, check, suspects);
+  }
+}

@@ -1,0 +1,121 @@
+import { authorizeValue } from '../../access/authorize.js';
+import { applyMask } from '../../access/masks.js';
+import { memoize } from '../../common/values.js';
+import { ALWAYS, type Expression, fieldValue } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import type { MessagePart, Placeholder, Rule } from '../../model/rules.js';
+import { draftValues } from '../../storage/sql/rules.js';
+import type { Session } from '../session.js';
+import type { Change } from '../write/change.js';
+import { after, before, evaluate } from './drafts.js';
+
+export interface Failure {
+  readonly rule: Rule;
+  readonly change: Change;
+  /** Replaces the rule's message. */
+  readonly text?: string;
+}
+
+type Template = readonly MessagePart[];
+
+const HIDDEN = '(hidden)';
+const FALLBACK_LANGUAGES = ['en', 'zh-cn'];
+
+function translated(messages: Rule['messages'], languages: readonly string[]): Template | undefined {
+  const base = (tag: string): string => tag.replace(/-.*/, '');
+  for (const wanted of [...languages.map((tag) => tag.toLowerCase()), ...FALLBACK_LANGUAGES]) {
+    const found =
+      messages.get(wanted) ??
+      messages.get(base(wanted)) ??
+      [...messages].find(([tag]) => base(tag) === base(wanted))?.[1];
+    if (found) return found;
+  }
+  return [...messages.values()][0];
+}
+
+/** What a rule without a message says, about a record that has a state already and about one that has none. */
+const builtIn = memoize(({ name, check, move }: Rule): readonly [Template, Template?] => {
+  switch (check.kind) {
+    case 'transition': {
+      const to = { value: fieldValue(check.field), previous: false };
+      const field = `"${check.field.name}"`;
+      return [
+        [`${field} cannot change from "`, { ...to, previous: true }, '" to "', to, '".'],
+        [`${field} cannot start as "`, to, '".'],
+      ];
+    }
+    case 'given':
+      return [[`"${check.field.name}" is required when "${move?.field.name}" becomes "${move?.to}".`]];
+    case 'unique': {
+      const key = check.fields.map((field) => `"${field.name}"`).join(' and ');
+      return [[`Another record already has this ${key}.`]];
+    }
+    default:
+      return [[`The rule "${name}" is not met.`]];
+  }
+});
+
+function templateOf({ rule, change, text }: Failure, languages: readonly string[]): Template {
+  if (text !== undefined) return [text];
+  const [usual, atStart = usual] = builtIn(rule);
+  const starts = rule.field !== undefined && before(change)(rule.field) === null;
+  return translated(rule.messages, languages) ?? (starts ? atStart : usual);
+}
+
+function display(value: unknown): string {
+  if (Array.isArray(value)) return value.map(display).join(', ');
+  return typeof value === 'object' && value !== null ? JSON.stringify(value) : String(value ?? '');
+}
+
+/** Gives the text of a placeholder for a change, showing only what the session's audience may read. */
+async function readPlaceholders(
+  session: Session,
+  object: ObjectModel,
+  placeholders: readonly Placeholder[],
+  changes: readonly Change[],
+): Promise<(placeholder: Placeholder, change: Change) => string> {
+  const { audience, rights, runtime } = session;
+  const shown = placeholders.flatMap((placeholder) => {
+    const value = authorizeValue(placeholder.value, audience);
+    return value ? [{ placeholder, ...value }] : [];
+  });
+  if (shown.length === 0) return () => HIDDEN;
+  // A cascade or a hook with the system's rights reaches records that the audience may not know.
+  const known: Expression = {
+    kind: 'test',
+    filter: rights.key === audience.key ? ALWAYS : audience.rows(object, 'read'),
+  };
+  const expressions = [...shown.map(({ expression }) => expression), known];
+  const statement = draftValues(runtime.database.features, object, expressions);
+  const rows = await evaluate(
+    session,
+    statement,
+    expressions,
+    changes.flatMap((change) => [after(change), before(change)]),
+  );
+  const rowOf = new Map(changes.map((change, index) => [change, 2 * index]));
+  return (placeholder, change) => {
+    const column = shown.findIndex((one) => one.placeholder === placeholder);
+    const first = rowOf.get(change) ?? 0;
+    if (column < 0 || !rows[first + Number(Boolean(change.previous))]?.at(-1)) return HIDDEN;
+    const value = rows[first + Number(placeholder.previous)]?.[column];
+    const mask = shown[column]?.mask;
+    return mask === undefined || value === null ? display(value) : applyMask(mask, value);
+  };
+}
+
+/** The message of each failure, in the caller's language. Costs a statement when one inserts values. */
+export async function messagesOf(
+  session: Session,
+  object: ObjectModel,
+  failures: readonly Failure[],
+): Promise<string[]> {
+  const worded = failures.map((failure) => ({ ...failure, template: templateOf(failure, session.languages) }));
+  const parts = new Set(worded.flatMap(({ template }) => template));
+  const placeholders = [...parts].filter((part) => typeof part !== 'string');
+  const changes = [...new Set(failures.map(({ change }) => change))];
+  const textOf = await readPlaceholders(session, object, placeholders, changes);
+  return worded.map(({ template, change }) =>
+    template.map((part) => (typeof part === 'string' ? part : textOf(part, change))).join(''),
+  );
+}
