@@ -74,7 +74,8 @@ class Deletion {
       startChange(session, object, { input: {}, path: [] }, { id, previous: stored?.get(id) }),
     );
     await runBeforeHooks(session, object, 'delete', changes);
-    await validate(session, object, 'delete', changes);
+    const isCascade = this.batches.length > 0;
+    await validate(isCascade ? unrestricted(session) : session, object, 'delete', changes);
     const doomed = this.doomed.get(object) ?? new Set();
     for (const id of ids) doomed.add(id);
     this.doomed.set(object, doomed);
