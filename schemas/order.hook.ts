@@ -1,0 +1,32 @@
+import type { ObjectHooks, Validator } from 'objectgate';
+
+interface Order {
+  id: string;
+  customer: string;
+  owner: string | null;
+  status: string;
+  shipped_at: string | null;
+  total: number;
+}
+
+export default {
+  // A sales person's order is their own unless it says otherwise.
+  beforeCreate({ data, user }) {
+    if (user?.roles.includes('sales')) data.owner ??= user.id;
+  },
+
+  beforeUpdate({ data, isModified }) {
+    if (isModified('status') && data.status === 'shipped') data.shipped_at ??= new Date().toISOString();
+  },
+} satisfies ObjectHooks<Order>;
+
+// As the system, because the customer's other orders may be somebody else's.
+export const withinCreditLimit: Validator<Order> = async (order, { api }) => {
+  const customer = await api.sudo().findOne<{ credit_limit: number | null }>('customer', order.customer);
+  const others = await api.sudo().find<Order>('order', {
+    fields: ['total'],
+    filters: { customer: order.customer, status: { $in: ['submitted', 'approved'] }, id: { $ne: order.id } },
+  });
+  const open = others.reduce((sum, { total }) => sum + total, order.total);
+  return open <= (customer?.credit_limit ?? Number.POSITIVE_INFINITY);
+};

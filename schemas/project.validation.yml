@@ -1,0 +1,13 @@
+rules:
+  - name: ends_after_start
+    type: cross_field
+    rule: { field: end_date, operator: '>=', compare_to: start_date }
+    message:
+      en: The project starts on {{start_date}}, so it cannot end on {{end_date}}.
+      de: Das Projekt beginnt am {{start_date}} und kann nicht am {{end_date}} enden.
+
+  - name: large_budget_needs_brief
+    type: conditional
+    condition: { field: budget, operator: '>', value: 5000 }
+    rule: { field: brief, operator: not_empty }
+    message: A project with a large budget needs a brief.
