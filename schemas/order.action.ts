@@ -28,7 +28,14 @@ export const reorder: ActionDefinition<{ ordered_on: string }> = {
       customer: order?.customer,
       owner: order?.owner,
       ordered_on: input.ordered_on,
-      lines: { create: lines.map(({ product, quantity, unit_price, discount }) => ({ product, quantity, unit_price, discount })) },
+      lines: {
+        create: lines.map(({ product, quantity, unit_price, discount }) => ({
+          product,
+          quantity,
+          unit_price,
+          discount,
+        })),
+      },
     });
   },
 };

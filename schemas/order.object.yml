@@ -27,3 +27,14 @@ fields:
 indexes:
   by_status_and_day:
     fields: [status, ordered_on]
+actions:
+  ship:
+    type: record
+    description: Takes the products from stock, and marks the order as shipped.
+    return_type: order
+  reorder:
+    type: record
+    description: Makes a draft with the same lines.
+    params:
+      ordered_on: { type: date, required: true }
+    return_type: order

@@ -12,3 +12,10 @@ row_level_security:
 audit:
   enabled: true
   retention_days: 365
+action_permissions:
+  ship:
+    execute: [admin, manager]
+    conditions:
+      - { field: status, operator: '=', value: approved }
+  reorder:
+    execute: [admin, manager, sales]

@@ -30,3 +30,12 @@ fields:
     summary_object: order_line
     summary_type: sum
     summary_field: quantity
+actions:
+  reprice:
+    type: global
+    description: Raises or lowers every price in a category.
+    params:
+      category: { options: [black, green, oolong, herbal, teaware], required: true }
+      percent: { type: number, min: -50, max: 50, required: true }
+    return_type:
+      changed: { type: number, scale: 0, required: true }

@@ -5,3 +5,7 @@ object_permissions:
   update: [admin, manager]
 field_permissions:
   cost: { read: [admin, manager] }
+action_permissions:
+  reprice:
+    execute: [admin, manager]
+    rate_limit: { requests_per_hour: 10 }
