@@ -34,12 +34,14 @@ describe('renaming', () => {
     expect(await read('mobile')).toEqual(['a', 'b', 'c']);
   });
 
-  it('keeps both columns when a late rename would overwrite a value', async () => {
+  it('stops when a late rename would overwrite a value', async () => {
     await fill('text', ['a']);
     await item({ w: 'text' });
     await database.query("update item set w = 'b'");
-    expect((await item({ w: { renamed_from: 'v' } })).warnings[0]).toMatch(/item\.w is not renamed.* 1 row/);
+    await expect(item({ w: { renamed_from: 'v' } })).rejects.toThrow(/item\.w .* another value in 1 row/);
     expect(await read('v, w')).toEqual(['a', 'b']);
+    await item({ w: { renamed_from: 'v' } }, LOSS);
+    expect(await read('w')).toEqual(['a']);
   });
 
   it('lets a new field take the name that a renamed one leaves', async () => {
@@ -99,6 +101,17 @@ describe('removing', () => {
       null,
       '0',
     ]);
+  });
+
+  it('brings back the links of a field that returns, less those of deleted records', async () => {
+    const peers = { reference_to: 'item', multiple: true };
+    await fill('text', ['a', 'b']);
+    await item({ peers });
+    await database.query("insert into item__peers values ('i0', 'i0', 0), ('i1', 'i0', 0)");
+    await item({});
+    await database.query("delete from item where id = 'i1'");
+    await item({ peers });
+    expect(await values('select source_id from item__peers')).toEqual(['i0']);
   });
 
   it('leaves alone the columns, indexes and tables that others made', async () => {

@@ -144,8 +144,7 @@ async function play(edits: Edit[], outcomes: string[]) {
       const all = (values: Map<string, string[]>) => [...values.values()].flat();
       if (one.kind === 'rename') expect(all(after)).toEqual(expect.arrayContaining(all(before)));
       else expect(all(after).length).toBeGreaterThanOrEqual(all(before).length);
-      const moved = !outcome.warnings.some((warning) => warning.includes('is not renamed'));
-      for (const [id, place] of moved ? placesOf(next) : []) {
+      for (const [id, place] of placesOf(next)) {
         const held = before.get(placesOf(model).get(id) ?? '') ?? [];
         expect(after.get(place) ?? [], place).toEqual(expect.arrayContaining(held));
       }

@@ -54,6 +54,11 @@ function planLink(plan: Plan, field: Field, link: OwnLink, future: Future, holdi
       const [was, is] = [quoteName(holding.link[role]), quoteName(link[role])];
       if (was !== is) add(`alter table ${table} rename column ${was} to ${is}`);
     }
+    // While the field was out of the metadata, deleted records left their links behind.
+    if (holding.record?.removed) {
+      const owner = `select from ${tableOf(field)} t where t.${idColumnOf(field.object)} = link.${quoteName(link.sourceColumn)}`;
+      add(`delete from ${table} link where not exists (${owner})`);
+    }
     return;
   }
   // Made under another name, since the links may be coming from the table that has this one.

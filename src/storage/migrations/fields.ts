@@ -21,8 +21,8 @@ export interface FieldChanges {
   readonly reshaped: ReadonlySet<Field>;
 }
 
-export function recordOf(field: Field, formerNames: readonly string[]): FieldRecord {
-  const { name, column, type, multiple, required, autoNumberFormat: format } = field;
+export function recordOf(field: Field): FieldRecord {
+  const { name, column, type, multiple, required, autoNumberFormat: format, renamedFrom: formerNames } = field;
   const counter = type === 'auto_number' ? { sequence: sequenceOf(field), format } : undefined;
   return {
     name,
@@ -37,22 +37,14 @@ export function recordOf(field: Field, formerNames: readonly string[]): FieldRec
   };
 }
 
-/** Joins what was written under the new name with what the former name holds, unless the two disagree. */
-async function merge(
-  plan: Plan,
-  table: RealTable,
-  field: Field,
-  current: Holding,
-  former: Holding,
-): Promise<Holding | undefined> {
+/** Joins what was written under the new name with what the former name holds. */
+async function merge(plan: Plan, table: RealTable, field: Field, current: Holding, former: Holding): Promise<Holding> {
   const [now, then] = [current.value, former.value];
   const joinable = current.column && former.column && now.type === then.type;
   const clashes = await plan.count(table, joinable ? `${now.sql} <> ${then.sql}` : `${now.sql} is not null`);
   if (clashes > 0) {
-    plan.warnings.push(
-      `${field.ref} is not renamed from "${former.name}": it has a value of its own in ${rows(clashes)}. Clear those, or remove "renamed_from".`,
-    );
-    return undefined;
+    const finding = `${field.ref} is renamed from "${former.name}", but has another value in ${rows(clashes)}.`;
+    plan.lose(finding, `take the values of "${former.name}"`, 'Remove "renamed_from"');
   }
   const name = qualifiedName(field.object.schema, field.object.table);
   if (joinable) {
@@ -109,11 +101,11 @@ export async function planFields(
   const links = new Map<Field, RealTable>();
   const reshaped = new Set<Field>();
   for (const { wanted, stored, former } of pair(wantedFields(object), holdings)) {
-    const { field, renamedFrom } = wanted;
+    const { field } = wanted;
     const merged = stored && former && (await merge(plan, table, field, stored, former));
     const holding = merged ?? stored;
     if (stored) unclaimed.delete(stored);
-    if (former && merged) unclaimed.delete(former);
+    if (former) unclaimed.delete(former);
 
     const future = await futureOf(plan, table, field, holding);
     // By the time that the field's own steps run, the former column has all the values.
@@ -121,7 +113,7 @@ export async function planFields(
     futures.set(field, future.from(holding?.value.sql ?? 'null'));
     if (holding?.link && ownLinkOf(field) && !future.differs) links.set(field, holding.linkTable);
     if (future.differs || holding?.place !== wanted.place) reshaped.add(field);
-    records.push(recordOf(field, merged ? renamedFrom : renamedFrom.filter((name) => name !== former?.name)));
+    records.push(recordOf(field));
   }
   records.push(...[...unclaimed].flatMap((holding) => planRemoval(plan, object, holding)));
   return { records: records.sort(byPlace), futures, links, reshaped };

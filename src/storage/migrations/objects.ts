@@ -55,7 +55,7 @@ function createObject(plan: Plan, object: ObjectModel): FieldChanges {
     if (link) plan.add('tables', field.ref, createTable(linkLayout(field, link)));
     planCounter(plan, field);
   }
-  const records = fields.map(({ field, renamedFrom }) => recordOf(field, renamedFrom)).sort(byPlace);
+  const records = fields.map(({ field }) => recordOf(field)).sort(byPlace);
   return { records, futures: new Map(), links: new Map(), reshaped: new Set() };
 }
 
@@ -69,12 +69,7 @@ function alterObject(plan: Plan, object: ObjectModel, { name, table, record }: S
   return planFields(plan, object, table, record);
 }
 
-async function planObject(
-  plan: Plan,
-  object: ObjectModel,
-  stored: StoredObject | undefined,
-  formerNames: readonly string[],
-): Promise<ObjectRecord> {
+async function planObject(plan: Plan, object: ObjectModel, stored: StoredObject | undefined): Promise<ObjectRecord> {
   const changes = stored ? await alterObject(plan, object, stored) : createObject(plan, object);
   const ours = stored?.record?.keys ?? [];
   const layouts: TableLayout[] = [];
@@ -103,7 +98,7 @@ async function planObject(
     table: object.table,
     fields: changes.records,
     keys: keys.sort(),
-    formerNames,
+    formerNames: object.renamedFrom,
   };
 }
 
@@ -139,16 +134,14 @@ function removeObject(plan: Plan, { name, table, record }: StoredObject, drop: b
   return record ? [{ ...record, removed: true }] : [];
 }
 
-/** A table that was made before `renamed_from` was written gives way, if it is still empty. */
-async function givesWay(plan: Plan, current: StoredObject, former: StoredObject): Promise<boolean> {
+/** Drops the table that was made before `renamed_from` was written. */
+async function giveWay(plan: Plan, current: StoredObject, former: StoredObject): Promise<void> {
   const count = await plan.count(current.table);
-  if (count === 0) removeObject(plan, current, true);
-  else {
-    plan.warnings.push(
-      `${current.name} is not renamed from "${former.name}": it has ${rows(count)} of its own. Delete those, or remove "renamed_from".`,
-    );
+  if (count > 0) {
+    const finding = `${current.name} is renamed from "${former.name}", but has ${rows(count)} of its own.`;
+    plan.lose(finding, `replace them with the records of "${former.name}"`, 'Remove "renamed_from"');
   }
-  return count === 0;
+  removeObject(plan, current, true);
 }
 
 /** Plans every object's tables, and returns the records that describe the outcome. */
@@ -163,20 +156,15 @@ export async function planObjects(
     .filter(({ managed }) => managed)
     .map((object) => ({ object, name: object.name, place: placeOf(object), renamedFrom: object.renamedFrom }));
 
-  const work: (() => Promise<ObjectRecord>)[] = [];
-  for (const {
-    wanted: { object },
-    stored,
-    former,
-  } of pair(wanted, [...unclaimed])) {
-    const source = stored && former && (await givesWay(plan, stored, former)) ? former : stored;
-    for (const claimed of [stored, source]) if (claimed) unclaimed.delete(claimed);
-    if (source) plan.sources.set(object, source.table);
-    const formerNames = object.renamedFrom.filter((name) => source === former || name !== former?.name);
-    work.push(() => planObject(plan, object, source, formerNames));
+  const pairs = pair(wanted, [...unclaimed]);
+  for (const { wanted, stored, former } of pairs) {
+    if (stored && former) await giveWay(plan, stored, former);
+    for (const claimed of [stored, former]) if (claimed) unclaimed.delete(claimed);
+    const source = former ?? stored;
+    if (source) plan.sources.set(wanted.object, source.table);
   }
-  // Only now, when every lookup can find the table of its target.
   const next = [...unclaimed].flatMap((stored) => removeObject(plan, stored, plan.allowsLoss));
-  for (const planOne of work) next.push(await planOne());
+  // Only now, when every lookup can find the table of its target.
+  for (const { wanted, stored, former } of pairs) next.push(await planObject(plan, wanted.object, former ?? stored));
   return next;
 }

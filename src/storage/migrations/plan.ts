@@ -50,6 +50,12 @@ export class Plan {
     this.#steps.get(phase)?.push(...statements.map((sql) => ({ subject, sql })));
   }
 
+  /** Stops the migration, unless loss is allowed. `remedy` continues "run … to", and `otherwise` starts a sentence. */
+  lose(finding: string, remedy: string, otherwise = 'Undo the edit and correct the data first'): void {
+    if (this.allowsLoss) this.warnings.push(`${finding} Data loss is allowed, to ${remedy}.`);
+    else this.obstacles.push(`${finding} ${otherwise}, or run ${ALLOW_DATA_LOSS} to ${remedy}.`);
+  }
+
   /** Asks about a table's data. Writes to it then wait, so the answer still holds when the steps run. */
   async read(table: RealTable, statement: string): Promise<Row[]> {
     if (!this.options.dryRun && !this.#locked.has(table)) {

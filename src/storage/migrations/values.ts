@@ -7,7 +7,7 @@ import type { Field } from '../../model/object.js';
 import { quoteName } from '../quoting.js';
 import { type Candidate, holdsAny } from './conversion.js';
 import type { RealTable } from './inspect.js';
-import { ALLOW_DATA_LOSS, type Plan, rows } from './plan.js';
+import { type Plan, rows } from './plan.js';
 
 const BATCH = 10_000;
 const PLAIN_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?$/;
@@ -23,7 +23,6 @@ export interface Sample {
 const distinctItems = ({ table, candidate }: Sample): string =>
   `select distinct item from ${table.sql} t, unnest(${candidate.list ? candidate.sql : `array[${candidate.sql}]`}) item where item is not null`;
 
-/** Stops the migration, unless loss is allowed. `remedy` continues "run … to". */
 export async function reportLoss(
   { plan, table, field }: Sample,
   where: string,
@@ -31,11 +30,7 @@ export async function reportLoss(
   remedy: string,
 ): Promise<void> {
   const count = await plan.count(table, where);
-  if (count === 0) return;
-  const found = `${field.ref}: ${rows(count)} ${count === 1 ? 'holds' : 'hold'} ${what}.`;
-  if (plan.allowsLoss) plan.warnings.push(`${found} Data loss is allowed, to ${remedy}.`);
-  else
-    plan.obstacles.push(`${found} Undo the edit and correct the data first, or run ${ALLOW_DATA_LOSS} to ${remedy}.`);
+  if (count > 0) plan.lose(`${field.ref}: ${rows(count)} ${count === 1 ? 'holds' : 'hold'} ${what}.`, remedy);
 }
 
 export function clearing({ required, defaultValue }: Field): string {
