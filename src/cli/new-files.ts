@@ -1,0 +1,25 @@
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { messageOf, SetupError } from '../common/errors.js';
+
+/** Refuses before it writes anything when one of the files exists, unless `overwrite`. `advice` ends that refusal. */
+export function writeNewFiles(
+  dir: string,
+  files: ReadonlyMap<string, string>,
+  advice: string,
+  overwrite = false,
+): void {
+  const [taken, ...others] = overwrite ? [] : [...files.keys()].map((name) => join(dir, name)).filter(existsSync);
+  if (taken) {
+    const what = others.length ? `${taken} and ${others.length} more exist` : `${taken} exists`;
+    throw new SetupError(`${what} already, so nothing was written: ${advice}.`);
+  }
+  try {
+    for (const [name, content] of files) {
+      mkdirSync(dirname(join(dir, name)), { recursive: true });
+      writeFileSync(join(dir, name), content);
+    }
+  } catch (error) {
+    throw new SetupError(`Cannot write to ${dir}: ${messageOf(error)}.`, { cause: error });
+  }
+}
