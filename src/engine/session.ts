@@ -36,6 +36,8 @@ export interface Session {
   /** How many hooks and actions this work is nested in. */
   readonly depth: number;
   readonly transaction?: Transaction;
+  /** Where several reads make up one response: the records that they have given so far. */
+  readonly response?: { records: number };
   /** Set while records that were made elsewhere are loaded: they may bring their auto numbers along. */
   readonly loading?: Loading;
 }
@@ -54,10 +56,11 @@ export const actingAs = (session: Session, caller: Caller): Session => ({
   ...session,
   caller,
   rights: rightsOf(caller),
+  response: undefined,
 });
 
 /** Passes every permission, while stamps, hooks and `$current_user` still see the caller. */
-export const unrestricted = (session: Session): Session => ({ ...session, rights: rightsOf(SYSTEM) });
+export const unrestricted = (session: Session): Session => ({ ...session, rights: rightsOf(SYSTEM), response: undefined });
 
 /** Once its transaction has committed, a session works on outside it, as `afterCommit` callbacks do. */
 export const openTransactionOf = ({ transaction }: Session): Transaction | undefined =>

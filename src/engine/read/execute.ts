@@ -34,12 +34,14 @@ const NO_ROWS: readonly Row[] = [];
 
 class Run {
   private readonly now = new Date();
-  private records = 0;
+  private readonly response: { records: number };
 
   constructor(
     private readonly session: Session,
     private readonly literals: readonly Literal[],
-  ) {}
+  ) {
+    this.response = session.response ?? { records: 0 };
+  }
 
   /** One result per parent. The root level has no `parents`, and one weight. */
   async level(plan: Plan, weights: readonly number[], parents?: readonly string[]): Promise<Result[]> {
@@ -66,7 +68,7 @@ class Run {
       } satisfies Page<Data>;
     });
     const { limits } = this.session.runtime;
-    if (this.records > limits.response_records) {
+    if (this.response.records > limits.response_records) {
       throw limitExceeded(limits, 'response_records', 'The response would hold too many records');
     }
     if (batches.size > 0) await Promise.all(Array.from(batches, ([entry, waiting]) => this.load(entry, waiting)));
@@ -84,7 +86,7 @@ class Run {
 
   private shape(row: Row, entries: readonly Entry[], weight: number, batches: Batches): Data {
     const record: Data = {};
-    this.records += weight;
+    this.response.records += weight;
     for (const entry of entries) {
       const cell = row[entry.column] ?? null;
       if (entry.kind === 'value') record[entry.key] = cell === null ? null : entry.decode(cell);

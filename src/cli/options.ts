@@ -1,0 +1,69 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Logger, terminalLogger } from '../common/logger.js';
+import type { Session } from '../engine/session.js';
+import type { AppOptions } from '../startup.js';
+
+export interface DatabaseFlags {
+  readonly database?: string;
+  readonly dataDir?: string;
+}
+
+export interface CallerFlags extends DatabaseFlags {
+  readonly dir: string;
+  readonly user?: string;
+  readonly roles?: readonly string[];
+}
+
+export const commaSeparated = (text: string): string[] =>
+  text
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean);
+
+export function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
+  };
+}
+
+export function withDatabaseFlags(command: Command): Command {
+  return command
+    .addOption(new Option('--database <url>', 'a PostgreSQL server (default: DATABASE_URL, else embedded)').conflicts('dataDir'))
+    .option('--data-dir <dir>', 'where the embedded database lives (default: .objectgate)');
+}
+
+/** For a command that opens the app and runs as a caller. */
+export function withCallerFlags(command: Command): Command {
+  return withDatabaseFlags(command)
+    .option('--dir <dir>', 'the directory of the app', 'schemas')
+    .option('--user <id>', 'run as this user, and not as the system')
+    .option('--roles <a,b>', 'run with these roles, and not as the system', commaSeparated);
+}
+
+/** A flag wins over the environment, so `--data-dir` means the embedded database. */
+export function appOptions(dir: string, { database, dataDir }: DatabaseFlags): AppOptions {
+  return dataDir ? { dir, dataDir } : { dir, database: database || process.env.DATABASE_URL || undefined };
+}
+
+/** A command's output should not drown in warnings, which `check` is there to list. */
+const quietLogger: Logger = { ...terminalLogger, info() {}, warn() {} };
+
+export async function withSession<T>(flags: CallerFlags, work: (session: Session) => Promise<T>): Promise<T> {
+  const [{ connect, loadCheckedApp, startApp }, { callerFrom }, { openSession }] = await Promise.all([
+    import('../startup.js'),
+    import('../engine/context.js'),
+    import('../engine/session.js'),
+  ]);
+  const { user, roles } = flags;
+  const options = appOptions(flags.dir, flags);
+  const app = await loadCheckedApp(options);
+  const database = await connect(options, app);
+  try {
+    const { runtime } = await startApp(app, database, quietLogger);
+    const caller = callerFrom(user === undefined && !roles ? { isSystem: true } : { userId: user, roles });
+    return await work(openSession(runtime, caller));
+  } finally {
+    await database.close();
+  }
+}

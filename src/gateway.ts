@@ -1,0 +1,142 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { type IExecutableSchemaDefinition, mergeSchemas } from '@graphql-tools/schema';
+import { assertValidSchema, type GraphQLSchema } from 'graphql';
+import type { Plugin } from 'graphql-yoga';
+import { badInput, SetupError } from './common/errors.js';
+import { type Logger, terminalLogger } from './common/logger.js';
+import { didYouMean } from './common/suggest.js';
+import { type Data, quote } from './common/values.js';
+import { type Context, type ContextOptions, callerFrom } from './engine/context.js';
+import { type Handler, HOOK_EVENTS } from './engine/hooks/registry.js';
+import type { Hook, HookEvent } from './engine/hooks/types.js';
+import type { Runtime } from './engine/runtime.js';
+import { openSession } from './engine/session.js';
+import { buildSchema } from './graphql/schema.js';
+import type { App } from './metadata/load.js';
+import type { Problem } from './metadata/problems.js';
+import { withKnownKeys } from './query/keys.js';
+import { createHttpServer, type HttpServer } from './server/http.js';
+import { type Authenticate, identifier } from './server/identify.js';
+import { type AppOptions, connect, dirsOf, loadCheckedApp, type Started, startApp } from './startup.js';
+import type { Database } from './storage/connection/database.js';
+
+export interface GatewayOptions extends AppOptions {
+  /** Says who sent an HTTP request, in place of a bearer token. */
+  readonly authenticate?: Authenticate;
+  /** As under `objectgate dev`: a request without a token is an admin's, and only loopback is answered. */
+  readonly dev?: boolean;
+  /** Standard error by default. A pino logger fits. */
+  readonly logger?: Logger;
+  readonly plugins?: readonly Plugin[];
+  /** Added to the generated schema. Resolvers find the caller's context as `context.gateway`. */
+  readonly typeDefs?: IExecutableSchemaDefinition['typeDefs'];
+  readonly resolvers?: IExecutableSchemaDefinition['resolvers'];
+}
+
+const OPTION_NAMES: readonly (keyof GatewayOptions)[] = ['dir', 'database', 'dataDir', 'config', 'authenticate', 'dev', 'logger', 'plugins', 'typeDefs', 'resolvers'];
+
+/** All that a reload replaces. */
+interface Version extends Started {
+  readonly schema: GraphQLSchema;
+  readonly http: HttpServer;
+}
+
+type Setup = (runtime: Runtime) => void;
+
+/** Loads the files, brings the database up to date, and gives the gateway ready to answer. */
+export async function createGateway(options: GatewayOptions = {}): Promise<Gateway> {
+  withKnownKeys({ ...options }, OPTION_NAMES, ['options']);
+  if (options.database && options.dataDir) throw new SetupError('Give "database" or "dataDir", not both.');
+  const app = await loadCheckedApp(options);
+  const database = await connect(options, app);
+  try {
+    return new Gateway(options, database, await startVersion(options, app, database, []));
+  } catch (error) {
+    await database.close();
+    throw error;
+  }
+}
+
+async function startVersion(options: GatewayOptions, loaded: App, database: Database, setups: readonly Setup[]): Promise<Version> {
+  const { logger = terminalLogger, dev = false, plugins = [], typeDefs, resolvers } = options;
+  const generated = buildSchema(loaded.catalog);
+  const schema = typeDefs || resolvers ? mergeSchemas({ schemas: [generated], typeDefs, resolvers }) : generated;
+  assertValidSchema(schema);
+  const started = await startApp(loaded, database, logger, (runtime) => {
+    for (const setup of setups) setup(runtime);
+  });
+  const http = createHttpServer({ ...started, dirs: dirsOf(options), schema, identify: identifier(options), dev, plugins });
+  return { ...started, schema, http };
+}
+
+export class Gateway {
+  readonly #options: GatewayOptions;
+  readonly #database: Database;
+  /** What code has registered, to be done again after a reload. */
+  readonly #setups: Setup[] = [];
+  #version: Version;
+  #reloading: Promise<unknown> = Promise.resolve();
+  #closing?: Promise<void>;
+
+  constructor(options: GatewayOptions, database: Database, version: Version) {
+    this.#options = options;
+    this.#database = database;
+    this.#version = version;
+  }
+
+  /** To run it yourself, pass a context from `createContext` as the context value. */
+  get schema(): GraphQLSchema {
+    return this.#version.schema;
+  }
+
+  get warnings(): readonly Problem[] {
+    return this.#version.warnings;
+  }
+
+  /** For `http.createServer`, Express and the like. */
+  readonly handler = (request: IncomingMessage, response: ServerResponse): void => {
+    void this.#version.http.requestListener(request, response);
+  };
+
+  readonly fetch = async (input: string | URL | Request, init?: RequestInit): Promise<Response> => {
+    const request = input instanceof Request && !init ? input : new Request(typeof input === 'string' ? new URL(input, 'http://localhost') : input, init);
+    return this.#version.http.fetch(request);
+  };
+
+  /** Without options, the caller is anonymous. */
+  createContext(options: ContextOptions = {}): Context {
+    const { runtime } = this.#version;
+    return runtime.contextOf(openSession(runtime, callerFrom(options), options.languages));
+  }
+
+  /** Adds a hook for one object, or with `*` for all. It runs after those of the hook files. */
+  on<Event extends HookEvent, T = Data>(event: Event, object: string, hook: Hook<Event, T>): void {
+    if (!HOOK_EVENTS.includes(event)) throw badInput(`There is no event ${quote(event)}.${didYouMean(event, HOOK_EVENTS)}`);
+    if (object !== '*') this.createContext().object(object);
+    this.#register(({ catalog, hooks }) => {
+      for (const model of catalog.objects.values()) {
+        if (['*', model.name, model.typeName].includes(object)) hooks.add(event, model, hook as Handler);
+      }
+    });
+  }
+
+  #register(setup: Setup): void {
+    setup(this.#version.runtime);
+    this.#setups.push(setup);
+  }
+
+  /** Reads the files again. When that fails, it rejects and the last good version keeps serving. */
+  reload(): Promise<void> {
+    const reloaded = this.#reloading.then(async () => {
+      const app = await loadCheckedApp(this.#options);
+      this.#version = await startVersion(this.#options, app, this.#database, this.#setups);
+    });
+    this.#reloading = reloaded.catch(() => {});
+    return reloaded;
+  }
+
+  close(): Promise<void> {
+    this.#closing ??= this.#reloading.then(() => this.#database.close());
+    return this.#closing;
+  }
+}

@@ -1,0 +1,33 @@
+import { DirectiveLocation, type ExecutionResult, GraphQLDirective, type OperationDefinitionNode } from 'graphql';
+import { inTransaction, type Session } from '../engine/session.js';
+
+export const AtomicDirective = new GraphQLDirective({
+  name: 'atomic',
+  description: 'Runs the whole mutation in one transaction: after any error, nothing is stored and `data` is null.',
+  locations: [DirectiveLocation.MUTATION],
+});
+
+export const isAtomic = ({ directives }: OperationDefinitionNode): boolean =>
+  directives?.some(({ name }) => name.value === AtomicDirective.name) ?? false;
+
+class Undone extends Error {
+  constructor(readonly result: ExecutionResult) {
+    super('The mutation was undone.');
+  }
+}
+
+export async function atomically(
+  session: Session,
+  execute: (session: Session) => ExecutionResult | Promise<ExecutionResult>,
+): Promise<ExecutionResult> {
+  try {
+    return await inTransaction(session, async (inside) => {
+      const result = await execute(inside);
+      if (result.errors?.length) throw new Undone(result);
+      return result;
+    });
+  } catch (error) {
+    if (!(error instanceof Undone)) throw error;
+    return 'data' in error.result ? { ...error.result, data: null } : error.result;
+  }
+}

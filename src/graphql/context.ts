@@ -1,0 +1,14 @@
+import { GatewayError } from '../common/errors.js';
+import { SESSION } from '../engine/context.js';
+import type { Session } from '../engine/session.js';
+
+/** What resolvers get. The result of `gateway.createContext()` is one. */
+export interface GraphqlContext {
+  readonly [SESSION]?: Session;
+}
+
+export function sessionOf(context: GraphqlContext | undefined): Session {
+  const session = context?.[SESSION];
+  if (session) return session;
+  throw new GatewayError('UNAUTHENTICATED', 'There is no caller. Pass gateway.createContext(…) as the context value.');
+}

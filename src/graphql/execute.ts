@@ -1,0 +1,34 @@
+import { type ExecutionArgs, type ExecutionResult, execute, getOperationAST } from 'graphql';
+import { isData, memoize } from '../common/values.js';
+import { SESSION } from '../engine/context.js';
+import type { Session } from '../engine/session.js';
+import type { Catalog } from '../model/catalog.js';
+import { atomically, isAtomic } from './atomic.js';
+
+/** Runs a query or a mutation as the session's caller, and adds what validation rules warned of. */
+export async function executeOperation(args: ExecutionArgs, caller: Session): Promise<ExecutionResult> {
+  const session: Session = { ...caller, warnings: [], response: { records: 0 } };
+  const bare = hasBuiltInNames(session.runtime.catalog);
+  const variableValues = bare ? (withoutPrototypes(args.variableValues) as ExecutionArgs['variableValues']) : args.variableValues;
+  const run = (inside: Session): ExecutionResult | Promise<ExecutionResult> => {
+    const own = { [SESSION]: inside, gateway: inside.runtime.contextOf(inside) };
+    return execute({ ...args, variableValues, contextValue: Object.assign(args.contextValue ?? {}, own) });
+  };
+  const operation = getOperationAST(args.document, args.operationName);
+  const result = await (operation && isAtomic(operation) ? atomically(session, run) : run(session));
+  const { warnings } = session;
+  return warnings.length > 0 ? { ...result, extensions: { ...result.extensions, warnings } } : result;
+}
+
+const hasBuiltInNames = memoize(({ objects }: Catalog) =>
+  [...objects.values()].some(({ fields, relations }) => [...fields.keys(), ...relations.keys()].some((name) => name in Object.prototype)),
+);
+
+/** `graphql` would take the `constructor` that every object inherits for the value of a field of that name. */
+function withoutPrototypes(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutPrototypes);
+  if (!isData(value)) return value;
+  const copy = Object.create(null);
+  for (const key of Object.keys(value)) copy[key] = withoutPrototypes(value[key]);
+  return copy;
+}

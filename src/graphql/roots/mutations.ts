@@ -1,0 +1,109 @@
+import { GraphQLBoolean, GraphQLID, GraphQLInt, Kind, visit } from 'graphql';
+import { badInput } from '../../common/errors.js';
+import { type Data, isData } from '../../common/values.js';
+import type { Session } from '../../engine/session.js';
+import { bulkFilter, numbered } from '../../engine/write/bulk.js';
+import type { RecordInput, Written } from '../../engine/write/change.js';
+import { createRecords } from '../../engine/write/create.js';
+import { deleteById, deleteMatching } from '../../engine/write/delete.js';
+import { readBack } from '../../engine/write/read-back.js';
+import { updateById, updateMatching } from '../../engine/write/update.js';
+import { uniqueKeysOf, upsertRecords } from '../../engine/write/upsert.js';
+import type { Filter } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import { recordType, selectionOf } from '../members.js';
+import { namesFor } from '../names.js';
+import type { Asked } from '../reading/asked.js';
+import { recordInput } from '../reading/input.js';
+import { conditionsOf } from '../reading/where.js';
+import { matchArguments } from '../types/filters.js';
+import { createInputType, updateInputType } from '../types/inputs.js';
+import { listOf, type OutputField, type OutputFields, required, type Types } from '../types/registry.js';
+import { type SchemaPart, writing } from './root.js';
+
+export const objectMutations: SchemaPart = (types) => ({
+  mutation: Object.assign({}, ...Array.from(types.catalog.objects.values(), (object) => mutationsOf(types, object))),
+});
+
+type Write = (session: Session, args: Data) => Promise<readonly Written[]>;
+
+function mutationsOf(types: Types, object: ObjectModel): OutputFields {
+  const name = object.typeName;
+  const record = recordType(types, object);
+  const id = { type: required(GraphQLID) };
+  const [created, updated] = [createInputType(types, object), updateInputType(types, object)];
+  const bulk = { ...matchArguments(types, object), all: { type: GraphQLBoolean, description: 'Reach every record.' } };
+  const one = (input: unknown): RecordInput => ({ input: recordInput(object, input), path: [] });
+  /** The selection is read first, so that a fault in it stops the write before any hook runs. */
+  const returning = (write: Write, many = false): OutputField['resolve'] =>
+    writing(async (session, args, asked) => {
+      const select = selectionOf(object, asked);
+      const records = await readBack(session, object, await write(session, args), select);
+      return many ? records.filter(isData) : records[0];
+    });
+  return {
+    [`create${name}`]: {
+      type: record,
+      args: { input: { type: required(created) } },
+      resolve: returning((session, { input }) => createRecords(session, object, [one(input)])),
+    },
+    [`createMany${name}`]: {
+      type: listOf(record),
+      args: { input: { type: required(listOf(created)) } },
+      resolve: returning((session, args) => {
+        const inputs = numbered(session, args.input).map(({ input, path }) => ({ input: recordInput(object, input, path), path }));
+        return createRecords(session, object, inputs);
+      }, true),
+    },
+    [`update${name}`]: {
+      type: record,
+      args: { id, input: { type: required(updated) } },
+      resolve: returning((session, args) => updateById(session, object, [{ id: args.id, ...one(args.input) }])),
+    },
+    [`updateMany${name}`]: {
+      type: GraphQLInt,
+      description: 'Gives the number of records changed.',
+      args: { ...bulk, input: { type: required(updated) } },
+      resolve: writing((session, args, asked) =>
+        updateMatching(session, object, strictFilter(object, args, asked), recordInput(object, args.input)),
+      ),
+    },
+    [`delete${name}`]: {
+      type: GraphQLID,
+      args: { id },
+      resolve: writing(async (session, args) => (await deleteById(session, object, [args.id]))[0]),
+    },
+    [`deleteMany${name}`]: {
+      type: GraphQLInt,
+      description: 'Gives the number of records deleted.',
+      args: bulk,
+      resolve: writing((session, args, asked) => deleteMatching(session, object, strictFilter(object, args, asked))),
+    },
+    [`upsert${name}`]: {
+      type: record,
+      description: "Updates the record that has the input's values in the fields `on`, or else creates it.",
+      args: {
+        on: { type: required(listOf(types.names(`${name}UniqueField`, namesFor(uniqueKeysOf(object).flat())))) },
+        input: { type: required(created) },
+      },
+      resolve: returning((session, { on, input }) => upsertRecords(session, object, [on].flat().map(String), [one(input)])),
+    },
+  };
+}
+
+/** An absent variable would leave no trace in the coerced filter, and widen the write. */
+function strictFilter(object: ObjectModel, args: Data, { nodes, request }: Asked): Filter {
+  for (const { name, value } of nodes[0]?.arguments ?? []) {
+    if ((name.value !== 'where' && name.value !== 'filters') || (value.kind === Kind.VARIABLE && args.all)) continue;
+    visit(value, {
+      Variable({ name: { value: variable } }) {
+        if (!Object.hasOwn(request.variables, variable)) {
+          throw badInput(`The variable $${variable} is missing, and a bulk write drops no condition.`, [name.value]);
+        }
+      },
+    });
+  }
+  const where = args.all === true && isData(args.where) && Object.keys(args.where).length === 0 ? undefined : args.where;
+  const { limits } = request.session.runtime;
+  return bulkFilter(conditionsOf(object, { ...args, where }, { limits, strict: true }), args.all);
+}

@@ -1,0 +1,44 @@
+import type { GraphQLResolveInfo } from 'graphql';
+import { badInput } from '../../common/errors.js';
+import type { Data } from '../../common/values.js';
+import { inTransaction, openTransactionOf, type Session } from '../../engine/session.js';
+import { isAtomic } from '../atomic.js';
+import { sessionOf } from '../context.js';
+import { assertOperationSize } from '../operation-size.js';
+import { Asked } from '../reading/asked.js';
+import type { OutputField, OutputFields, Types } from '../types/registry.js';
+
+/** The root fields that one feature adds to the schema. */
+export interface RootFields {
+  readonly query?: OutputFields;
+  readonly mutation?: OutputFields;
+  readonly subscription?: OutputFields;
+}
+
+export type SchemaPart = (types: Types) => RootFields;
+
+export type RootResolver = (session: Session, args: Data, asked: Asked) => unknown;
+
+function askedOf(session: Session, info: GraphQLResolveInfo): Asked {
+  // The server has checked this before validating. A schema that runs elsewhere has not.
+  assertOperationSize(info.operation, info.fragments, session.runtime.limits);
+  return Asked.root(session, info);
+}
+
+export function reading(resolve: RootResolver): OutputField['resolve'] {
+  return (_root, args, context, info) => {
+    const session = sessionOf(context);
+    return resolve(session, args, askedOf(session, info));
+  };
+}
+
+/** The field, with its nested writes and hooks, is one transaction. */
+export function writing(resolve: RootResolver): OutputField['resolve'] {
+  return (_root, args, context, info) => {
+    const outer = sessionOf(context);
+    if (isAtomic(info.operation) && !openTransactionOf(outer)) {
+      throw badInput("@atomic needs the gateway's own server, or a context from context.transaction().");
+    }
+    return inTransaction(outer, async (session) => resolve(session, args, askedOf(session, info)));
+  };
+}

@@ -1,0 +1,26 @@
+import { GraphQLBoolean, GraphQLSchema, specifiedDirectives } from 'graphql';
+import type { Catalog } from '../model/catalog.js';
+import { AtomicDirective } from './atomic.js';
+import { objectMutations } from './roots/mutations.js';
+import { objectQueries } from './roots/queries.js';
+import type { RootFields, SchemaPart } from './roots/root.js';
+import { type OutputFields, Types } from './types/registry.js';
+
+const PARTS: readonly SchemaPart[] = [objectQueries, objectMutations];
+
+/** Needs no database: resolvers find theirs through the caller's session. */
+export function buildSchema(catalog: Catalog): GraphQLSchema {
+  const types = new Types(catalog);
+  const parts = PARTS.map((part) => part(types));
+  const root = (name: string, kind: keyof RootFields) => {
+    const fields: OutputFields = Object.assign({}, ...parts.map((part) => part[kind]));
+    return Object.keys(fields).length > 0 ? types.object(name, () => fields) : undefined;
+  };
+  return new GraphQLSchema({
+    // GraphQL demands a query field, also of an app that has no object yet.
+    query: root('Query', 'query') ?? types.object('Query', () => ({ _empty: { type: GraphQLBoolean } })),
+    mutation: root('Mutation', 'mutation'),
+    subscription: root('Subscription', 'subscription'),
+    directives: [...specifiedDirectives, AtomicDirective],
+  });
+}

@@ -1,0 +1,34 @@
+import { GraphQLBoolean, GraphQLInt, type GraphQLObjectType, GraphQLString } from 'graphql';
+import type { Data } from '../../common/values.js';
+import type { Page } from '../../query/query.js';
+import { listOf, required, type Types } from './registry.js';
+
+type RecordPage = Page<Data>;
+
+interface Edge {
+  readonly page: RecordPage;
+  readonly index: number;
+  readonly node: Data;
+}
+
+function pageInfoType(types: Types): GraphQLObjectType {
+  return types.object<RecordPage>('PageInfo', () => ({
+    hasNextPage: { type: required(GraphQLBoolean), resolve: (page) => page.hasNext },
+    hasPreviousPage: { type: required(GraphQLBoolean), resolve: (page) => page.hasPrevious },
+    startCursor: { type: GraphQLString, resolve: (page) => page.cursorAt(0) },
+    endCursor: { type: GraphQLString, resolve: (page) => page.cursorAt(-1) },
+  }));
+}
+
+export function connectionType(types: Types, record: GraphQLObjectType): GraphQLObjectType {
+  const edge = types.object<Edge>(`${record.name}Edge`, () => ({
+    cursor: { type: required(GraphQLString), resolve: ({ page, index }) => page.cursorAt(page.readAt?.[index] ?? index) },
+    node: { type: required(record) },
+  }));
+  return types.object<RecordPage>(`${record.name}Connection`, () => ({
+    edges: { type: required(listOf(edge)), resolve: (page) => page.items.map((node, index): Edge => ({ page, index, node })) },
+    nodes: { type: required(listOf(record)), resolve: (page) => page.items },
+    pageInfo: { type: required(pageInfoType(types)), resolve: (page) => page },
+    totalCount: { type: required(GraphQLInt), description: 'On all pages together.', resolve: (page) => page.total },
+  }));
+}

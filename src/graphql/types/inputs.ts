@@ -1,0 +1,50 @@
+import { GraphQLID, type GraphQLInputObjectType } from 'graphql';
+import { fieldTypes } from '../../fields/types.js';
+import type { Field, ObjectModel } from '../../model/object.js';
+import { isTaken } from '../names.js';
+import { editType, itemInputType } from './attributes.js';
+import { type InputFields, listOf, required, type Types } from './registry.js';
+import { describe, valueType } from './values.js';
+
+/** Nothing is non-null, since a default, a hook or a parent may supply it, and since all faults should come together. */
+function inputFields(types: Types, object: ObjectModel, isNew: boolean): InputFields {
+  const entries: [string, InputFields[string]][] = [];
+  const derived = (name: string, type: GraphQLInputObjectType, description: string): void => {
+    if (!isTaken(object, name)) entries.push([name, { type: listOf(type), description }]);
+  };
+  for (const field of object.fields.values()) {
+    if (fieldTypes[field.type].generated || (field.system && !(isNew && field === object.id))) continue;
+    const { name } = field;
+    entries.push([name, { type: valueType(types, object.typeName, field), description: describeInput(field, isNew) }]);
+    if (field.attributes) derived(`${name}_attrs`, itemInputType(types, field), `Sets \`${name}\` with its attributes.`);
+    if (field.value.list && !isNew) derived(`${name}_edit`, editType(types, field), `Changes \`${name}\` step by step.`);
+  }
+  for (const { name, inverse, target } of object.relations.values()) {
+    if (inverse) entries.push([name, { type: childInputType(types, target) }]);
+  }
+  // GraphQL has no empty input type.
+  return entries.length > 0 ? Object.fromEntries(entries) : { id: { type: GraphQLID } };
+}
+
+function describeInput(field: Field, isNew: boolean): string {
+  const needed = isNew && field.required && field.defaultValue === undefined && !field.system;
+  return describe(needed ? { ...field, label: `${field.label} (required)` } : field);
+}
+
+export const createInputType = (types: Types, object: ObjectModel): GraphQLInputObjectType =>
+  types.input(`${object.typeName}CreateInput`, () => inputFields(types, object, true));
+
+export const updateInputType = (types: Types, object: ObjectModel): GraphQLInputObjectType =>
+  types.input(`${object.typeName}UpdateInput`, () => inputFields(types, object, false));
+
+function childInputType(types: Types, object: ObjectModel): GraphQLInputObjectType {
+  const update = types.input(`${object.typeName}ChildUpdate`, () => ({
+    id: { type: required(GraphQLID) },
+    input: { type: required(updateInputType(types, object)) },
+  }));
+  return types.input(`${object.typeName}ChildInput`, () => ({
+    create: { type: listOf(createInputType(types, object)) },
+    update: { type: listOf(update) },
+    delete: { type: listOf(GraphQLID) },
+  }));
+}

@@ -1,0 +1,53 @@
+import {
+  GraphQLBoolean,
+  GraphQLError,
+  GraphQLFloat,
+  GraphQLID,
+  GraphQLScalarType,
+  GraphQLString,
+  Kind,
+  valueFromASTUntyped,
+} from 'graphql';
+import { quote } from '../../common/values.js';
+import type { KindName } from '../../fields/spec.js';
+
+export const JsonScalar = new GraphQLScalarType({
+  name: 'JSON',
+  description: 'Any JSON value.',
+  parseLiteral: (node, variables) => valueFromASTUntyped(node, variables),
+});
+
+/** Whether the text is a real date or time is checked with the other values, so that all faults come together. */
+function textScalar(name: string, description: string): GraphQLScalarType {
+  const parseValue = (value: unknown): unknown => {
+    if (typeof value === 'string' || value instanceof Date) return value;
+    throw new GraphQLError(`${name} must be a string, not ${quote(value)}.`);
+  };
+  return new GraphQLScalarType({ name, description, parseValue });
+}
+
+const DecimalScalar = new GraphQLScalarType({
+  name: 'Decimal',
+  description: 'An exact number, as a string such as "12345678901234567.89".',
+  parseLiteral(node) {
+    if (node.kind === Kind.STRING || node.kind === Kind.INT || node.kind === Kind.FLOAT) return node.value;
+    throw new GraphQLError('Decimal must be a string or a number.', { nodes: node });
+  },
+});
+
+export const DateTimeScalar = textScalar('DateTime', 'A moment in ISO 8601, returned in UTC.');
+
+export const scalars: Readonly<Record<KindName, GraphQLScalarType>> = {
+  id: GraphQLID,
+  uuid: GraphQLID,
+  serial: GraphQLID,
+  text: GraphQLString,
+  number: GraphQLFloat,
+  decimal: DecimalScalar,
+  boolean: GraphQLBoolean,
+  date: textScalar('Date', 'A day, as YYYY-MM-DD. It never shifts with a time zone.'),
+  datetime: DateTimeScalar,
+  time: textScalar('Time', 'A time of day, as HH:mm:ss.'),
+  json: JsonScalar,
+  vector: GraphQLFloat,
+};

@@ -1,0 +1,51 @@
+import { randomUUID } from 'node:crypto';
+import { GraphQLError } from 'graphql';
+import { type ErrorCode, GatewayError } from '../common/errors.js';
+import type { Logger } from '../common/logger.js';
+
+export const STATUS: Readonly<Record<ErrorCode, number>> = {
+  BAD_USER_INPUT: 400,
+  VALIDATION_FAILED: 422,
+  REJECTED: 422,
+  UNAUTHENTICATED: 401,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  CONFLICT: 409,
+  LIMIT_EXCEEDED: 400,
+  UNAVAILABLE: 503,
+  INTERNAL: 500,
+};
+
+export const statusOf = ({ code, extensions }: GatewayError): number =>
+  String(extensions.setting).endsWith('_bytes') ? 413 : STATUS[code];
+
+/** An error that was not written for the caller is logged, and replaced by one that holds only the log's id. */
+export function publicError(error: unknown, logger: Logger): GatewayError {
+  if (error instanceof GatewayError) return error;
+  const requestId = randomUUID();
+  logger.error({ err: error, requestId }, `Request ${requestId} failed.`);
+  return new GatewayError('INTERNAL', `Something went wrong. The server's log has it as ${requestId}.`, { requestId });
+}
+
+const CODES_OF_LIBRARIES = new Set([undefined, 'GRAPHQL_PARSE_FAILED', 'GRAPHQL_VALIDATION_FAILED', 'BAD_REQUEST', 'OPERATION_RESOLUTION_FAILURE']);
+
+/** Gives every GraphQL error one of the gateway's codes. One without a path concerns the request as a whole. */
+export function publicGraphqlError(thrown: unknown, logger: Logger): GraphQLError {
+  const error = thrown instanceof GraphQLError ? thrown : new GraphQLError('', { originalError: thrown as Error });
+  const { nodes, path, source, positions } = error;
+  const at = { nodes, path, source, positions };
+  let cause: unknown = error;
+  while (cause instanceof GraphQLError && cause.originalError) cause = cause.originalError;
+  if (cause instanceof GraphQLError) {
+    if (!CODES_OF_LIBRARIES.has(error.extensions.code as string | undefined)) return error;
+    // With a path, `graphql` found a value that does not fit its type, unless the field's arguments were at fault.
+    if (!path || /^(Argument|Variable) "/.test(error.message)) {
+      const http = path ? undefined : (error.extensions.http ?? { status: 400, spec: true });
+      return new GraphQLError(error.message, { ...at, extensions: { ...error.extensions, code: 'BAD_USER_INPUT', http } });
+    }
+  }
+  const shown = publicError(cause, logger);
+  const status = statusOf(shown);
+  const http = path ? undefined : { status, spec: status === 400 };
+  return new GraphQLError(shown.message, { ...at, extensions: { ...shown.extensions, http } });
+}

@@ -1,0 +1,100 @@
+import type { GraphQLSchema } from 'graphql';
+import { createYoga, type Plugin, type YogaServerInstance } from 'graphql-yoga';
+import { GatewayError } from '../common/errors.js';
+import { SESSION } from '../engine/context.js';
+import type { Runtime } from '../engine/runtime.js';
+import { openSession, type Session } from '../engine/session.js';
+import { sessionOf } from '../graphql/context.js';
+import { executeOperation } from '../graphql/execute.js';
+import { assertDocumentSize, NoLostDigitsRule } from '../graphql/validation.js';
+import type { App } from '../metadata/load.js';
+import { publicError, publicGraphqlError, statusOf } from './errors.js';
+import { exampleQueries, renderGraphiql } from './graphiql.js';
+import type { Identify } from './identify.js';
+import { isLocal, checkStatedLength, languagesOf, readBody } from './requests.js';
+import { findRoute } from './routes.js';
+
+export interface Served {
+  readonly dirs: readonly string[];
+  readonly app: App;
+  readonly runtime: Runtime;
+  readonly schema: GraphQLSchema;
+  readonly identify: Identify;
+  readonly dev: boolean;
+  readonly plugins: readonly Plugin[];
+}
+
+export type HttpServer = YogaServerInstance<object, object>;
+
+const GRAPHQL_URL = /^[^/]*\/\/[^/]*\/graphql\/?(\?|$)/;
+
+export function createHttpServer(served: Served): HttpServer {
+  const { runtime, dirs, dev } = served;
+  return createYoga({
+    schema: served.schema,
+    context: async ({ request }) => {
+      const session = await sessionFor(served, request);
+      return { [SESSION]: session, gateway: runtime.contextOf(session) };
+    },
+    plugins: [useRoutes(served), useGateway(runtime), ...served.plugins],
+    maskedErrors: { maskError: (error) => publicGraphqlError(error, runtime.logger) },
+    // Tokens travel in a header, never in a cookie, so any site may ask but none is trusted.
+    cors: dev ? false : { origin: '*', credentials: false },
+    graphiql: () => ({ title: 'objectgate', defaultQuery: exampleQueries(dirs, runtime.catalog) }),
+    renderGraphiQL: renderGraphiql,
+    maxRequestBodySize: false,
+    multipart: false,
+    landingPage: false,
+    logging: false,
+  });
+}
+
+async function sessionFor({ runtime, identify }: Served, request: Request): Promise<Session> {
+  return openSession(runtime, await identify(request), languagesOf(request));
+}
+
+/** Answers all that is not GraphQL. */
+function useRoutes(served: Served): Plugin {
+  async function answer(request: Request, graphql: boolean): Promise<Response> {
+    try {
+      if (served.dev && !isLocal(request)) {
+ throw new GatewayError('FORBIDDEN', 'The development server answers only its own address. Use "serve" for other sites.');
+}
+      const url = new URL(request.url);
+      if (url.pathname === '/') return new Response(null, { status: 302, headers: { location: 'graphql' } });
+      const { route, params } = findRoute(request.method, url.pathname);
+      const result = await route.handle({ request, url, params, app: served.app, session: await sessionFor(served, request) });
+      return result instanceof Response ? result : Response.json(result);
+    } catch (error) {
+      const shown = publicError(error, served.runtime.logger);
+      const { message, extensions } = shown;
+      const body = graphql ? { errors: [{ message, extensions }] } : { error: { ...extensions, message } };
+      return Response.json(body, { status: statusOf(shown) });
+    }
+  }
+  return {
+    onRequest({ request, endResponse }) {
+      const graphql = GRAPHQL_URL.test(request.url);
+      if (graphql && (!served.dev || isLocal(request))) return undefined;
+      return answer(request, graphql).then(endResponse);
+    },
+  };
+}
+
+/** The gateway's limits and its executor. */
+function useGateway({ limits }: Runtime): Plugin {
+  return {
+    onRequestParse({ request, requestParser, setRequestParser }) {
+      if (!requestParser || request.method !== 'POST' || checkStatedLength(request, limits)) return;
+      const { url, method, headers } = request;
+      setRequestParser(async () => requestParser(new Request(url, { method, headers, body: await readBody(request, limits) })));
+    },
+    onValidate({ params, addValidationRule }) {
+      assertDocumentSize(params.documentAST, limits);
+      addValidationRule(NoLostDigitsRule);
+    },
+    onExecute({ setExecuteFn }) {
+      setExecuteFn((args) => executeOperation(args, sessionOf(args.contextValue)));
+    },
+  };
+}
