@@ -17,7 +17,7 @@ import type { Problem } from './metadata/problems.js';
 import { withKnownKeys } from './query/keys.js';
 import { createHttpServer, type HttpServer } from './server/http.js';
 import { type Authenticate, identifier } from './server/identify.js';
-import { type AppOptions, connect, dirsOf, loadCheckedApp, type Started, startApp } from './startup.js';
+import { type AppOptions, dirsOf, loadCheckedApp, openApp, type Started, startApp } from './startup.js';
 import type { Database } from './storage/connection/database.js';
 
 export interface GatewayOptions extends AppOptions {
@@ -33,7 +33,18 @@ export interface GatewayOptions extends AppOptions {
   readonly resolvers?: IExecutableSchemaDefinition['resolvers'];
 }
 
-const OPTION_NAMES: readonly (keyof GatewayOptions)[] = ['dir', 'database', 'dataDir', 'config', 'authenticate', 'dev', 'logger', 'plugins', 'typeDefs', 'resolvers'];
+const OPTION_NAMES: readonly (keyof GatewayOptions)[] = [
+  'dir',
+  'database',
+  'dataDir',
+  'config',
+  'authenticate',
+  'dev',
+  'logger',
+  'plugins',
+  'typeDefs',
+  'resolvers',
+];
 
 /** All that a reload replaces. */
 interface Version extends Started {
@@ -47,8 +58,7 @@ type Setup = (runtime: Runtime) => void;
 export async function createGateway(options: GatewayOptions = {}): Promise<Gateway> {
   withKnownKeys({ ...options }, OPTION_NAMES, ['options']);
   if (options.database && options.dataDir) throw new SetupError('Give "database" or "dataDir", not both.');
-  const app = await loadCheckedApp(options);
-  const database = await connect(options, app);
+  const { app, database } = await openApp(options);
   try {
     return new Gateway(options, database, await startVersion(options, app, database, []));
   } catch (error) {
@@ -57,7 +67,12 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
   }
 }
 
-async function startVersion(options: GatewayOptions, loaded: App, database: Database, setups: readonly Setup[]): Promise<Version> {
+async function startVersion(
+  options: GatewayOptions,
+  loaded: App,
+  database: Database,
+  setups: readonly Setup[],
+): Promise<Version> {
   const { logger = terminalLogger, dev = false, plugins = [], typeDefs, resolvers } = options;
   const generated = buildSchema(loaded.catalog);
   const schema = typeDefs || resolvers ? mergeSchemas({ schemas: [generated], typeDefs, resolvers }) : generated;
@@ -65,7 +80,14 @@ async function startVersion(options: GatewayOptions, loaded: App, database: Data
   const started = await startApp(loaded, database, logger, (runtime) => {
     for (const setup of setups) setup(runtime);
   });
-  const http = createHttpServer({ ...started, dirs: dirsOf(options), schema, identify: identifier(options), dev, plugins });
+  const http = createHttpServer({
+    ...started,
+    dirs: dirsOf(options),
+    schema,
+    identify: identifier(options),
+    dev,
+    plugins,
+  });
   return { ...started, schema, http };
 }
 
@@ -99,7 +121,10 @@ export class Gateway {
   };
 
   readonly fetch = async (input: string | URL | Request, init?: RequestInit): Promise<Response> => {
-    const request = input instanceof Request && !init ? input : new Request(typeof input === 'string' ? new URL(input, 'http://localhost') : input, init);
+    const request =
+      input instanceof Request && !init
+        ? input
+        : new Request(typeof input === 'string' ? new URL(input, 'http://localhost') : input, init);
     return this.#version.http.fetch(request);
   };
 
@@ -111,7 +136,8 @@ export class Gateway {
 
   /** Adds a hook for one object, or with `*` for all. It runs after those of the hook files. */
   on<Event extends HookEvent, T = Data>(event: Event, object: string, hook: Hook<Event, T>): void {
-    if (!HOOK_EVENTS.includes(event)) throw badInput(`There is no event ${quote(event)}.${didYouMean(event, HOOK_EVENTS)}`);
+    if (!HOOK_EVENTS.includes(event))
+      throw badInput(`There is no event ${quote(event)}.${didYouMean(event, HOOK_EVENTS)}`);
     if (object !== '*') this.createContext().object(object);
     this.#register(({ catalog, hooks }) => {
       for (const model of catalog.objects.values()) {
@@ -128,7 +154,7 @@ export class Gateway {
   /** Reads the files again. When that fails, it rejects and the last good version keeps serving. */
   reload(): Promise<void> {
     const reloaded = this.#reloading.then(async () => {
-      const app = await loadCheckedApp(this.#options);
+      const app = await loadCheckedApp(this.#options, this.#database);
       this.#version = await startVersion(this.#options, app, this.#database, this.#setups);
     });
     this.#reloading = reloaded.catch(() => {});

@@ -4,6 +4,7 @@ import { loadDataFiles } from './engine/seeding.js';
 import type { ConfigInput } from './metadata/config.js';
 import { type App, loadApp } from './metadata/load.js';
 import { formatProblem, isError, MetadataError, type Problem } from './metadata/problems.js';
+import { readNativeColumns } from './storage/adoption/native-columns.js';
 import type { Database } from './storage/connection/database.js';
 import { openDatabase } from './storage/connection/open.js';
 import { migrate } from './storage/migrations/migrate.js';
@@ -21,17 +22,29 @@ export interface AppOptions {
 
 export const dirsOf = ({ dir = 'schemas' }: AppOptions): string[] => [dir].flat();
 
-/** Rejects with a `MetadataError` when the files cannot be served. */
-export async function loadCheckedApp(options: AppOptions): Promise<App> {
-  const app = await loadApp(dirsOf(options), { config: options.config });
+/** Rejects with a `MetadataError` when the files cannot be served. Adopted objects need `database` for their types. */
+export async function loadCheckedApp(options: AppOptions, database?: Database): Promise<App> {
+  const nativeColumns = database && readNativeColumns(database);
+  const app = await loadApp(dirsOf(options), { config: options.config, nativeColumns });
   if (app.problems.some(isError)) throw new MetadataError(app.problems);
   return app;
 }
 
-/** A database that was passed in open stays open: its owner closes it. */
-export async function connect({ database, dataDir }: AppOptions, { config }: App): Promise<Database> {
-  if (typeof database === 'object') return { ...database, close: async () => {} };
-  return openDatabase({ url: database, dataDir, poolSize: config.pool_size, limits: config.limits });
+/** Checks the files before it touches the database. One that was passed in open stays open: its owner closes it. */
+export async function openApp(options: AppOptions): Promise<{ app: App; database: Database }> {
+  const app = await loadCheckedApp(options);
+  const { pool_size: poolSize, limits } = app.config;
+  const database =
+    typeof options.database === 'object'
+      ? { ...options.database, close: async () => {} }
+      : await openDatabase({ url: options.database, dataDir: options.dataDir, poolSize, limits });
+  try {
+    const adopts = [...app.catalog.objects.values()].some(({ managed }) => !managed);
+    return { app: adopts ? await loadCheckedApp(options, database) : app, database };
+  } catch (error) {
+    await database.close();
+    throw error;
+  }
 }
 
 export interface Started {
@@ -42,7 +55,12 @@ export interface Started {
 }
 
 /** Brings the tables up to date and loads the data files. `prepare` may add hooks, which those records then pass. */
-export async function startApp(app: App, database: Database, logger: Logger, prepare?: (runtime: Runtime) => void): Promise<Started> {
+export async function startApp(
+  app: App,
+  database: Database,
+  logger: Logger,
+  prepare?: (runtime: Runtime) => void,
+): Promise<Started> {
   const { catalog, config } = app;
   const runtime = createRuntime({ catalog, config, database, logger });
   for (const { event, object, handler } of app.hooks) runtime.hooks.add(event, object, handler);

@@ -29,7 +29,9 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
 
 export function withDatabaseFlags(command: Command): Command {
   return command
-    .addOption(new Option('--database <url>', 'a PostgreSQL server (default: DATABASE_URL, else embedded)').conflicts('dataDir'))
+    .addOption(
+      new Option('--database <url>', 'a PostgreSQL server (default: DATABASE_URL, else embedded)').conflicts('dataDir'),
+    )
     .option('--data-dir <dir>', 'where the embedded database lives (default: .objectgate)');
 }
 
@@ -50,15 +52,13 @@ export function appOptions(dir: string, { database, dataDir }: DatabaseFlags): A
 const quietLogger: Logger = { ...terminalLogger, info() {}, warn() {} };
 
 export async function withSession<T>(flags: CallerFlags, work: (session: Session) => Promise<T>): Promise<T> {
-  const [{ connect, loadCheckedApp, startApp }, { callerFrom }, { openSession }] = await Promise.all([
+  const [{ openApp, startApp }, { callerFrom }, { openSession }] = await Promise.all([
     import('../startup.js'),
     import('../engine/context.js'),
     import('../engine/session.js'),
   ]);
   const { user, roles } = flags;
-  const options = appOptions(flags.dir, flags);
-  const app = await loadCheckedApp(options);
-  const database = await connect(options, app);
+  const { app, database } = await openApp(appOptions(flags.dir, flags));
   try {
     const { runtime } = await startApp(app, database, quietLogger);
     const caller = callerFrom(user === undefined && !roles ? { isSystem: true } : { userId: user, roles });

@@ -9,16 +9,26 @@ interface ServeFlags extends DatabaseFlags {
 }
 
 function serverCommand(program: Command, name: string, description: string): Command {
-  const port = new Option('--port <port>', 'the port; 0 picks a free one').env('PORT').default(4000).argParser(wholeNumber(0, 65_535));
-  return withDatabaseFlags(program.command(name).description(description).argument('[dir]', 'the directory of the app', 'schemas').addOption(port));
+  const port = new Option('--port <port>', 'the port; 0 picks a free one')
+    .env('PORT')
+    .default(4000)
+    .argParser(wholeNumber(0, 65_535));
+  return withDatabaseFlags(
+    program
+      .command(name)
+      .description(description)
+      .argument('[dir]', 'the directory of the app', 'schemas')
+      .addOption(port),
+  );
 }
 
 export function addServerCommands(program: Command): void {
-  serverCommand(program, 'dev', 'Serve on loopback as an admin, and reload on change').action((dir: string, flags: ServeFlags) =>
-    serveUntilStopped({ ...flags, host: '127.0.0.1' }, { ...appOptions(dir, flags), dev: true }, async (gateway) => {
-      const { reloadOnChange } = await import('./watch.js');
-      return reloadOnChange(gateway, dir, flags.dataDir);
-    }),
+  serverCommand(program, 'dev', 'Serve on loopback as an admin, and reload on change').action(
+    (dir: string, flags: ServeFlags) =>
+      serveUntilStopped({ ...flags, host: '127.0.0.1' }, { ...appOptions(dir, flags), dev: true }, async (gateway) => {
+        const { reloadOnChange } = await import('./watch.js');
+        return reloadOnChange(gateway, dir, flags.dataDir);
+      }),
   );
   serverCommand(program, 'serve', 'Serve in production, where a request without a token is anonymous')
     .option('--host <host>', 'the address to listen on', '0.0.0.0')
@@ -30,7 +40,11 @@ export function addServerCommands(program: Command): void {
 
 type Stop = () => Promise<void>;
 
-async function serveUntilStopped({ port, host }: ServeFlags, options: GatewayOptions, alongside?: (gateway: Gateway) => Promise<Stop>): Promise<void> {
+async function serveUntilStopped(
+  { port, host }: ServeFlags,
+  options: GatewayOptions,
+  alongside?: (gateway: Gateway) => Promise<Stop>,
+): Promise<void> {
   const listening = await listen(port, host);
   let gateway: Gateway | undefined;
   try {

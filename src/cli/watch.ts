@@ -10,9 +10,14 @@ const WATCHED_FILE = /\.(ya?ml|json|[cm]?[jt]s)$/;
 const CONFIG_FILES = ['yml', 'yaml', 'ts'].map((extension) => `objectgate.config.${extension}`);
 
 /** Resolves once it is watching, with the way to stop. */
-export async function reloadOnChange(gateway: Gateway, dir: string, dataDir = '.objectgate'): Promise<() => Promise<void>> {
+export async function reloadOnChange(
+  gateway: Gateway,
+  dir: string,
+  dataDir = '.objectgate',
+): Promise<() => Promise<void>> {
   const [root, data] = [resolve(dir), resolve(dataDir)];
-  const ignored = (path: string): boolean => path === data || (path !== root && /^(node_modules|\.git|\.objectgate)$/.test(basename(path)));
+  const ignored = (path: string): boolean =>
+    path === data || (path !== root && /^(node_modules|\.git|\.objectgate)$/.test(basename(path)));
   const watcher = watch([root, ...CONFIG_FILES.map((file) => resolve(file))], { ignoreInitial: true, ignored });
   let timer: NodeJS.Timeout | undefined;
   watcher.on('error', (error) => console.error('Changes may go unnoticed:', error));

@@ -60,7 +60,11 @@ export const actingAs = (session: Session, caller: Caller): Session => ({
 });
 
 /** Passes every permission, while stamps, hooks and `$current_user` still see the caller. */
-export const unrestricted = (session: Session): Session => ({ ...session, rights: rightsOf(SYSTEM), response: undefined });
+export const unrestricted = (session: Session): Session => ({
+  ...session,
+  rights: rightsOf(SYSTEM),
+  response: undefined,
+});
 
 /** Once its transaction has committed, a session works on outside it, as `afterCommit` callbacks do. */
 export const openTransactionOf = ({ transaction }: Session): Transaction | undefined =>

@@ -9,7 +9,9 @@ import { atomically, isAtomic } from './atomic.js';
 export async function executeOperation(args: ExecutionArgs, caller: Session): Promise<ExecutionResult> {
   const session: Session = { ...caller, warnings: [], response: { records: 0 } };
   const bare = hasBuiltInNames(session.runtime.catalog);
-  const variableValues = bare ? (withoutPrototypes(args.variableValues) as ExecutionArgs['variableValues']) : args.variableValues;
+  const variableValues = bare
+    ? (withoutPrototypes(args.variableValues) as ExecutionArgs['variableValues'])
+    : args.variableValues;
   const run = (inside: Session): ExecutionResult | Promise<ExecutionResult> => {
     const own = { [SESSION]: inside, gateway: inside.runtime.contextOf(inside) };
     return execute({ ...args, variableValues, contextValue: Object.assign(args.contextValue ?? {}, own) });
@@ -21,7 +23,9 @@ export async function executeOperation(args: ExecutionArgs, caller: Session): Pr
 }
 
 const hasBuiltInNames = memoize(({ objects }: Catalog) =>
-  [...objects.values()].some(({ fields, relations }) => [...fields.keys(), ...relations.keys()].some((name) => name in Object.prototype)),
+  [...objects.values()].some(({ fields, relations }) =>
+    [...fields.keys(), ...relations.keys()].some((name) => name in Object.prototype),
+  ),
 );
 
 /** `graphql` would take the `constructor` that every object inherits for the value of a field of that name. */

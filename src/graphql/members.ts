@@ -52,10 +52,14 @@ const membersOf = memoize((object: ObjectModel): ReadonlyMap<string, Member> => 
     ...relations.map((relation) => (relation.many ? listMember(relation) : recordMember(relation))),
   ];
   const derived = [
-    ...relations.filter(({ many }) => many).flatMap((relation) => [connectionMember(relation), aggregateMember(relation)]),
+    ...relations
+      .filter(({ many }) => many)
+      .flatMap((relation) => [connectionMember(relation), aggregateMember(relation)]),
     ...[...valueNames(object).values()].flatMap(attributesMember),
   ];
-  return new Map([...own, ...derived.filter(({ name }) => !isTaken(object, name))].map((member) => [member.name, member]));
+  return new Map(
+    [...own, ...derived.filter(({ name }) => !isTaken(object, name))].map((member) => [member.name, member]),
+  );
 });
 
 function isRestricted(field: Field): boolean {
@@ -78,7 +82,11 @@ function valueMember(name: string, field: Field): Member {
       const declared = { type: present && !isRestricted(field) ? required(type) : type, description: describe(field) };
       // A mask gives text, which only a String can hold.
       if (object.permissions?.masks.has(field) && type !== GraphQLString) {
-        return { ...declared, resolve: (record, _args, context) => (sessionOf(context).rights.view(field) === 'plain' ? own(record, name) : null) };
+        return {
+          ...declared,
+          resolve: (record, _args, context) =>
+            sessionOf(context).rights.view(field) === 'plain' ? own(record, name) : null,
+        };
       }
       return { ...declared, resolve: ownValue(name) };
     },
@@ -86,7 +94,8 @@ function valueMember(name: string, field: Field): Member {
 }
 
 /** A record without a field named `constructor` must not answer with the one that every object has. */
-const ownValue = (name: string): OutputField['resolve'] => (name in Object.prototype ? (record) => own(record, name) : undefined);
+const ownValue = (name: string): OutputField['resolve'] =>
+  name in Object.prototype ? (record) => own(record, name) : undefined;
 
 const related = (relation: Relation, { key, repeats }: Asked, query: Query): Selection[] => [
   { kind: 'relation', key, relation, query, repeats: repeats > 1 ? repeats : undefined },
@@ -101,7 +110,8 @@ function recordMember(relation: Relation): Member {
   };
 }
 
-const readAhead: OutputField['resolve'] = (record: Data, _args, _context, { fieldNodes: [node] }) => node && own(record, keyOf(node));
+const readAhead: OutputField['resolve'] = (record: Data, _args, _context, { fieldNodes: [node] }) =>
+  node && own(record, keyOf(node));
 
 function listMember(relation: Relation): Member {
   const { name, target, lookup, inverse } = relation;
@@ -134,7 +144,11 @@ function aggregateMember(relation: Relation): Member {
   const { name, target } = relation;
   return {
     name: `${name}_aggregate`,
-    declare: (types) => ({ type: required(aggregateType(types, target)), args: matchArguments(types, target), resolve: readAhead }),
+    declare: (types) => ({
+      type: required(aggregateType(types, target)),
+      args: matchArguments(types, target),
+      resolve: readAhead,
+    }),
     select: (asked) => related(relation, asked, totalsQuery(target, asked, asked.args)),
   };
 }

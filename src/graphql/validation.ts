@@ -15,7 +15,8 @@ import { assertOperationSize } from './operation-size.js';
 export function assertDocumentSize({ definitions }: DocumentNode, limits: Limits): void {
   const fragments = Object.create(null);
   for (const node of definitions) if (node.kind === Kind.FRAGMENT_DEFINITION) fragments[node.name.value] = node;
-  for (const node of definitions) if (node.kind === Kind.OPERATION_DEFINITION) assertOperationSize(node, fragments, limits);
+  for (const node of definitions)
+    if (node.kind === Kind.OPERATION_DEFINITION) assertOperationSize(node, fragments, limits);
 }
 
 /** Parsing a Float rounds it, after which nothing could tell that digits were lost. */

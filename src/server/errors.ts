@@ -27,7 +27,13 @@ export function publicError(error: unknown, logger: Logger): GatewayError {
   return new GatewayError('INTERNAL', `Something went wrong. The server's log has it as ${requestId}.`, { requestId });
 }
 
-const CODES_OF_LIBRARIES = new Set([undefined, 'GRAPHQL_PARSE_FAILED', 'GRAPHQL_VALIDATION_FAILED', 'BAD_REQUEST', 'OPERATION_RESOLUTION_FAILURE']);
+const CODES_OF_LIBRARIES = new Set([
+  undefined,
+  'GRAPHQL_PARSE_FAILED',
+  'GRAPHQL_VALIDATION_FAILED',
+  'BAD_REQUEST',
+  'OPERATION_RESOLUTION_FAILURE',
+]);
 
 /** Gives every GraphQL error one of the gateway's codes. One without a path concerns the request as a whole. */
 export function publicGraphqlError(thrown: unknown, logger: Logger): GraphQLError {
@@ -41,7 +47,10 @@ export function publicGraphqlError(thrown: unknown, logger: Logger): GraphQLErro
     // With a path, `graphql` found a value that does not fit its type, unless the field's arguments were at fault.
     if (!path || /^(Argument|Variable) "/.test(error.message)) {
       const http = path ? undefined : (error.extensions.http ?? { status: 400, spec: true });
-      return new GraphQLError(error.message, { ...at, extensions: { ...error.extensions, code: 'BAD_USER_INPUT', http } });
+      return new GraphQLError(error.message, {
+        ...at,
+        extensions: { ...error.extensions, code: 'BAD_USER_INPUT', http },
+      });
     }
   }
   const shown = publicError(cause, logger);

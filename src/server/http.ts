@@ -11,7 +11,7 @@ import type { App } from '../metadata/load.js';
 import { publicError, publicGraphqlError, statusOf } from './errors.js';
 import { exampleQueries, renderGraphiql } from './graphiql.js';
 import type { Identify } from './identify.js';
-import { isLocal, checkStatedLength, languagesOf, readBody } from './requests.js';
+import { checkStatedLength, isLocal, languagesOf, readBody } from './requests.js';
 import { findRoute } from './routes.js';
 
 export interface Served {
@@ -30,7 +30,7 @@ const GRAPHQL_URL = /^[^/]*\/\/[^/]*\/graphql\/?(\?|$)/;
 
 export function createHttpServer(served: Served): HttpServer {
   const { runtime, dirs, dev } = served;
-  return createYoga({
+  return createYoga<object, object>({
     schema: served.schema,
     context: async ({ request }) => {
       const session = await sessionFor(served, request);
@@ -58,12 +58,21 @@ function useRoutes(served: Served): Plugin {
   async function answer(request: Request, graphql: boolean): Promise<Response> {
     try {
       if (served.dev && !isLocal(request)) {
- throw new GatewayError('FORBIDDEN', 'The development server answers only its own address. Use "serve" for other sites.');
-}
+        throw new GatewayError(
+          'FORBIDDEN',
+          'The development server answers only its own address. Use "serve" for other sites.',
+        );
+      }
       const url = new URL(request.url);
       if (url.pathname === '/') return new Response(null, { status: 302, headers: { location: 'graphql' } });
       const { route, params } = findRoute(request.method, url.pathname);
-      const result = await route.handle({ request, url, params, app: served.app, session: await sessionFor(served, request) });
+      const result = await route.handle({
+        request,
+        url,
+        params,
+        app: served.app,
+        session: await sessionFor(served, request),
+      });
       return result instanceof Response ? result : Response.json(result);
     } catch (error) {
       const shown = publicError(error, served.runtime.logger);
@@ -87,7 +96,9 @@ function useGateway({ limits }: Runtime): Plugin {
     onRequestParse({ request, requestParser, setRequestParser }) {
       if (!requestParser || request.method !== 'POST' || checkStatedLength(request, limits)) return;
       const { url, method, headers } = request;
-      setRequestParser(async () => requestParser(new Request(url, { method, headers, body: await readBody(request, limits) })));
+      setRequestParser(async () =>
+        requestParser(new Request(url, { method, headers, body: await readBody(request, limits) })),
+      );
     },
     onValidate({ params, addValidationRule }) {
       assertDocumentSize(params.documentAST, limits);

@@ -11,7 +11,11 @@ export function checkStatedLength({ headers }: Request, limits: Limits, setting:
 }
 
 /** Stops reading at the limit. */
-export async function readBody(request: Request, limits: Limits, setting: SizeLimit = 'body_bytes'): Promise<Buffer> {
+export async function readBody(
+  request: Request,
+  limits: Limits,
+  setting: SizeLimit = 'body_bytes',
+): Promise<Buffer<ArrayBuffer>> {
   checkStatedLength(request, limits, setting);
   const chunks: Uint8Array[] = [];
   let size = 0;

@@ -52,7 +52,11 @@ export async function startApp(files: Files | string, { slot, ...options }: Gate
   function request(path: string, body?: unknown, caller: ContextOptions | null = ADMIN, headers = {}) {
     return gateway.fetch(path, {
       method: body === undefined ? 'GET' : 'POST',
-      headers: { 'content-type': 'application/json', 'x-test-caller': encodeURIComponent(JSON.stringify(caller)), ...headers },
+      headers: {
+        'content-type': 'application/json',
+        'x-test-caller': encodeURIComponent(JSON.stringify(caller)),
+        ...headers,
+      },
       body: body === undefined || typeof body === 'string' ? body : JSON.stringify(body),
     });
   }

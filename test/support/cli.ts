@@ -46,7 +46,11 @@ export async function startServer(args: string[], options?: CliOptions) {
   const url = await cli.printed(/http:\S+\/graphql/);
   async function graphql(query: string, variables?: object, headers = {}) {
     const body = JSON.stringify({ query, variables });
-    const response = await fetch(url, { method: 'POST', headers: { 'content-type': 'application/json', ...headers }, body });
+    const response = await fetch(url, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', ...headers },
+      body,
+    });
     return JSON.parse(await response.text());
   }
   return { ...cli, url, graphql };

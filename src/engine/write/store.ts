@@ -27,7 +27,12 @@ export async function store(
   await assertInsideFence(session, object, operation, changes);
 }
 
-export function stamp({ caller }: Session, object: ObjectModel, operation: Operation, changes: readonly Change[]): void {
+export function stamp(
+  { caller }: Session,
+  object: ObjectModel,
+  operation: Operation,
+  changes: readonly Change[],
+): void {
   const now = new Date().toISOString();
   const stamps: Partial<Record<SystemFieldName, string | null>> = {
     updated_at: now,

@@ -46,7 +46,9 @@ export class Asked {
 
   get args(): Data {
     const [node] = this.nodes;
-    return node?.arguments?.length && this.definition ? getArgumentValues(this.definition, node, this.request.variables) : {};
+    return node?.arguments?.length && this.definition
+      ? getArgumentValues(this.definition, node, this.request.variables)
+      : {};
   }
 
   /** Under how many names the response holds it. */
@@ -71,7 +73,11 @@ export class Asked {
   }
 
   /** Every type here is concrete, so each fragment that passed validation applies. */
-  private collect(selections: readonly SelectionNode[] = [], byKey: Map<string, FieldNode[]>, spread: Set<string>): void {
+  private collect(
+    selections: readonly SelectionNode[] = [],
+    byKey: Map<string, FieldNode[]>,
+    spread: Set<string>,
+  ): void {
     for (const node of selections) {
       if (node.directives?.length && !this.includes(node)) continue;
       if (node.kind === Kind.FIELD) {

@@ -49,9 +49,14 @@ function childInput(child: ObjectModel, writes: unknown, path: InputPath): unkno
   const { create, update } = writes;
   return {
     ...writes,
-    create: Array.isArray(create) ? create.map((item, index) => recordInput(child, item, [...path, 'create', index])) : [],
+    create: Array.isArray(create)
+      ? create.map((item, index) => recordInput(child, item, [...path, 'create', index]))
+      : [],
     update: Array.isArray(update)
-      ? update.map(({ id, input }: Data, index) => ({ id, input: recordInput(child, input, [...path, 'update', index]) }))
+      ? update.map(({ id, input }: Data, index) => ({
+          id,
+          input: recordInput(child, input, [...path, 'update', index]),
+        }))
       : [],
   };
 }

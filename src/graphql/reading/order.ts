@@ -15,6 +15,7 @@ function term(item: unknown, steps: readonly string[], path: InputPath): { field
   if (!isData(item)) return [{ field: steps.join('.'), direction: item }];
   const [first, second] = Object.entries(item).filter(([, value]) => value !== null);
   // GraphQL does not keep the order in which the keys of an object were written.
-  if (first && second) throw badInput(`Give each key its own item, as in [{ ${first[0]}: … }, { ${second[0]}: … }].`, path);
+  if (first && second)
+    throw badInput(`Give each key its own item, as in [{ ${first[0]}: … }, { ${second[0]}: … }].`, path);
   return first ? term(first[1], [...steps, first[0]], path) : [];
 }

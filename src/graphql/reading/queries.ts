@@ -1,13 +1,12 @@
 import { badInput } from '../../common/errors.js';
 import { type Data, isData } from '../../common/values.js';
-import { ALWAYS, allOf, type Filter, type Interval, type Measure } from '../../model/expression.js';
+import { ALWAYS, allOf, type Filter, type Interval, type Measure, typeOf } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { countQuery } from '../../query/builders.js';
 import { parseMeasure } from '../../query/json/measures.js';
 import { decodeCursor, pageOffset, pageSize } from '../../query/paging.js';
 import { resolveValuePath } from '../../query/paths.js';
 import type { RecordsQuery, Selection, TotalsQuery } from '../../query/query.js';
-import { typeOf } from '../../model/expression.js';
 import { Asked } from './asked.js';
 import { orderOf } from './order.js';
 import { conditionsOf } from './where.js';
@@ -34,7 +33,8 @@ export function listQuery(object: ObjectModel, asked: Asked, args: Data, selecto
 }
 
 const named = (fields: readonly Asked[], name: string): Asked[] => fields.filter((field) => field.name === name);
-const below = (fields: readonly Asked[], name: string): Asked[] => named(fields, name).flatMap((field) => field.fields());
+const below = (fields: readonly Asked[], name: string): Asked[] =>
+  named(fields, name).flatMap((field) => field.fields());
 
 /** `nodes` and `edges { node }` show the same records, so their selections are read together. */
 export function connectionQuery(object: ObjectModel, asked: Asked, args: Data, selector: Selector): RecordsQuery {
@@ -45,7 +45,11 @@ export function connectionQuery(object: ObjectModel, asked: Asked, args: Data, s
   const backward = last !== undefined || (first === undefined && before !== undefined && !after);
   const fields = asked.fields();
   const records = [...named(fields, 'nodes'), ...named(below(fields, 'edges'), 'node')];
-  const merged = new Asked(asked.request, records[0]?.definition, records.flatMap(({ nodes }) => nodes));
+  const merged = new Asked(
+    asked.request,
+    records[0]?.definition,
+    records.flatMap(({ nodes }) => nodes),
+  );
   const lookBehind = named(below(fields, 'pageInfo'), backward ? 'hasNextPage' : 'hasPreviousPage').length > 0;
   return {
     ...listQuery(object, merged, args, selector),
@@ -59,7 +63,9 @@ export function totalsQuery(object: ObjectModel, asked: Asked, args: Data): Tota
   const measures = asked.fields().flatMap((field): { key: string; measure: Measure }[] => {
     const fn = field.name;
     if (fn === 'count') return [{ key: fn, measure: { fn } }];
-    return field.fields().map(({ name }) => ({ key: `${fn}.${name}`, measure: parseMeasure(object, { fn, field: name }, options) }));
+    return field
+      .fields()
+      .map(({ name }) => ({ key: `${fn}.${name}`, measure: parseMeasure(object, { fn, field: name }, options) }));
   });
   const groupBy = (Array.isArray(args.by) ? args.by : []).filter(isData).map(({ field, interval }, index, all) => {
     const path = ['by', index];

@@ -3,9 +3,25 @@ import { type Data, isData } from '../../common/values.js';
 import { scalar } from '../../fields/spec.js';
 import { ALWAYS, allOf, anyOf, type Filter, fieldValue, not, some, typeOf } from '../../model/expression.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
-import { type ConditionOperator, castOperand, condition, type Subject, textSearch, unknownField } from '../../query/conditions.js';
+import {
+  type ConditionOperator,
+  castOperand,
+  condition,
+  type Subject,
+  textSearch,
+  unknownField,
+} from '../../query/conditions.js';
 import { parseFilter } from '../../query/filters/parse.js';
-import { at, behind, checkLength, deeper, type FilterOptions, refuseEmptyIfStrict, rootScope, type Scope } from '../../query/filters/scope.js';
+import {
+  at,
+  behind,
+  checkLength,
+  deeper,
+  type FilterOptions,
+  refuseEmptyIfStrict,
+  rootScope,
+  type Scope,
+} from '../../query/filters/scope.js';
 import { countOf } from '../../query/paths.js';
 import { valueNames } from '../names.js';
 
@@ -13,7 +29,8 @@ import { valueNames } from '../names.js';
 export function conditionsOf(object: ObjectModel, { where, filters }: Data, options: FilterOptions): Filter[] {
   const typed = isData(where) ? recordFilter(where, rootScope(object, { ...options, path: ['where'] })) : undefined;
   const conditions = typed ? [typed] : [];
-  if (filters !== undefined && filters !== null) conditions.push(parseFilter(object, filters, { ...options, path: ['filters'] }));
+  if (filters !== undefined && filters !== null)
+    conditions.push(parseFilter(object, filters, { ...options, path: ['filters'] }));
   return conditions;
 }
 

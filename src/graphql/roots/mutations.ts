@@ -51,7 +51,10 @@ function mutationsOf(types: Types, object: ObjectModel): OutputFields {
       type: listOf(record),
       args: { input: { type: required(listOf(created)) } },
       resolve: returning((session, args) => {
-        const inputs = numbered(session, args.input).map(({ input, path }) => ({ input: recordInput(object, input, path), path }));
+        const inputs = numbered(session, args.input).map(({ input, path }) => ({
+          input: recordInput(object, input, path),
+          path,
+        }));
         return createRecords(session, object, inputs);
       }, true),
     },
@@ -86,7 +89,9 @@ function mutationsOf(types: Types, object: ObjectModel): OutputFields {
         on: { type: required(listOf(types.names(`${name}UniqueField`, namesFor(uniqueKeysOf(object).flat())))) },
         input: { type: required(created) },
       },
-      resolve: returning((session, { on, input }) => upsertRecords(session, object, [on].flat().map(String), [one(input)])),
+      resolve: returning((session, { on, input }) =>
+        upsertRecords(session, object, [on].flat().map(String), [one(input)]),
+      ),
     },
   };
 }
@@ -103,7 +108,8 @@ function strictFilter(object: ObjectModel, args: Data, { nodes, request }: Asked
       },
     });
   }
-  const where = args.all === true && isData(args.where) && Object.keys(args.where).length === 0 ? undefined : args.where;
+  const where =
+    args.all === true && isData(args.where) && Object.keys(args.where).length === 0 ? undefined : args.where;
   const { limits } = request.session.runtime;
   return bulkFilter(conditionsOf(object, { ...args, where }, { limits, strict: true }), args.all);
 }

@@ -38,7 +38,8 @@ export function editType(types: Types, field: Field): GraphQLInputObjectType {
 
 /** A field's value and its `.attrs`, as a list of `{ value, <attributes> }`. */
 export function itemsOf(field: Field, value: unknown, stored: unknown): Data[] {
-  const values = value === null || value === undefined ? [] : field.value.list && Array.isArray(value) ? value : [value];
+  const values =
+    value === null || value === undefined ? [] : field.value.list && Array.isArray(value) ? value : [value];
   return values.map((item) => {
     const attributes = isData(stored) ? own(stored, attributeKey(field, item)) : undefined;
     return Object.assign(Object.create(null), attributes, { value: item });

@@ -22,11 +22,17 @@ function pageInfoType(types: Types): GraphQLObjectType {
 
 export function connectionType(types: Types, record: GraphQLObjectType): GraphQLObjectType {
   const edge = types.object<Edge>(`${record.name}Edge`, () => ({
-    cursor: { type: required(GraphQLString), resolve: ({ page, index }) => page.cursorAt(page.readAt?.[index] ?? index) },
+    cursor: {
+      type: required(GraphQLString),
+      resolve: ({ page, index }) => page.cursorAt(page.readAt?.[index] ?? index),
+    },
     node: { type: required(record) },
   }));
   return types.object<RecordPage>(`${record.name}Connection`, () => ({
-    edges: { type: required(listOf(edge)), resolve: (page) => page.items.map((node, index): Edge => ({ page, index, node })) },
+    edges: {
+      type: required(listOf(edge)),
+      resolve: (page) => page.items.map((node, index): Edge => ({ page, index, node })),
+    },
     nodes: { type: required(listOf(record)), resolve: (page) => page.items },
     pageInfo: { type: required(pageInfoType(types)), resolve: (page) => page },
     totalCount: { type: required(GraphQLInt), description: 'On all pages together.', resolve: (page) => page.total },

@@ -26,11 +26,19 @@ const DESCRIPTIONS: Partial<Record<ConditionOperator, string>> = {
   isEmpty: 'Is null, empty text or an empty list.',
 };
 
-function operatorsType(types: Types, name: string, leaf: GraphQLScalarType | GraphQLEnumType, operators: readonly ConditionOperator[]): GraphQLInputObjectType {
+function operatorsType(
+  types: Types,
+  name: string,
+  leaf: GraphQLScalarType | GraphQLEnumType,
+  operators: readonly ConditionOperator[],
+): GraphQLInputObjectType {
   const operand = (op: ConditionOperator): InputFields[string]['type'] =>
     op === 'isNull' || op === 'isEmpty' ? GraphQLBoolean : op === 'in' || op === 'notIn' ? listOf(leaf) : leaf;
-  const all = (): ConditionOperator[] => operators.flatMap((op) => (op === 'like' ? [] : [op, COMPLEMENTS[op] ?? []].flat()));
-  return types.input(name, () => Object.fromEntries(all().map((op) => [op, { type: operand(op), description: DESCRIPTIONS[op] }])));
+  const all = (): ConditionOperator[] =>
+    operators.flatMap((op) => (op === 'like' ? [] : [op, COMPLEMENTS[op] ?? []].flat()));
+  return types.input(name, () =>
+    Object.fromEntries(all().map((op) => [op, { type: operand(op), description: DESCRIPTIONS[op] }])),
+  );
 }
 
 function kindFilter(types: Types, kind: KindName): GraphQLInputObjectType {
@@ -84,10 +92,16 @@ function directionType(types: Types): GraphQLEnumType {
 export function orderType(types: Types, object: ObjectModel): GraphQLInputObjectType {
   return types.input(`${object.typeName}OrderBy`, () => {
     const direction = { type: directionType(types) };
-    const values = [...valueNames(object)].filter(([, field]) => isSortable(field.value)).map(([name]) => [name, direction]);
+    const values = [...valueNames(object)]
+      .filter(([, field]) => isSortable(field.value))
+      .map(([name]) => [name, direction]);
     const relations = Array.from(object.relations, ([name, { target, many }]) => [
       name,
-      { type: many ? types.input(`${target.typeName}ListOrderBy`, () => ({ count: direction })) : orderType(types, target) },
+      {
+        type: many
+          ? types.input(`${target.typeName}ListOrderBy`, () => ({ count: direction }))
+          : orderType(types, target),
+      },
     ]);
     return Object.fromEntries([...values, ...relations]);
   });
@@ -95,7 +109,10 @@ export function orderType(types: Types, object: ObjectModel): GraphQLInputObject
 
 export const matchArguments = (types: Types, object: ObjectModel): InputFields => ({
   where: { type: filterType(types, object) },
-  filters: { type: JsonScalar, description: 'A filter in any JSON dialect, or a serial string. Applies beside `where`.' },
+  filters: {
+    type: JsonScalar,
+    description: 'A filter in any JSON dialect, or a serial string. Applies beside `where`.',
+  },
 });
 
 const sortedArguments = (types: Types, object: ObjectModel): InputFields => ({

@@ -16,8 +16,10 @@ function inputFields(types: Types, object: ObjectModel, isNew: boolean): InputFi
     if (fieldTypes[field.type].generated || (field.system && !(isNew && field === object.id))) continue;
     const { name } = field;
     entries.push([name, { type: valueType(types, object.typeName, field), description: describeInput(field, isNew) }]);
-    if (field.attributes) derived(`${name}_attrs`, itemInputType(types, field), `Sets \`${name}\` with its attributes.`);
-    if (field.value.list && !isNew) derived(`${name}_edit`, editType(types, field), `Changes \`${name}\` step by step.`);
+    if (field.attributes)
+      derived(`${name}_attrs`, itemInputType(types, field), `Sets \`${name}\` with its attributes.`);
+    if (field.value.list && !isNew)
+      derived(`${name}_edit`, editType(types, field), `Changes \`${name}\` step by step.`);
   }
   for (const { name, inverse, target } of object.relations.values()) {
     if (inverse) entries.push([name, { type: childInputType(types, target) }]);

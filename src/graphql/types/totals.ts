@@ -1,4 +1,4 @@
-import { GraphQLInt, type GraphQLInputObjectType, type GraphQLObjectType } from 'graphql';
+import { type GraphQLInputObjectType, GraphQLInt, type GraphQLObjectType } from 'graphql';
 import type { Data } from '../../common/values.js';
 import { isNumeric, isSortable, isTemporal } from '../../fields/kinds.js';
 import type { Field, ObjectModel } from '../../model/object.js';
@@ -15,7 +15,11 @@ const part =
   };
 
 function measureFields(types: Types, object: ObjectModel): OutputFields {
-  const measures = (suffix: string, names: readonly string[], fits: (field: Field) => boolean): [string, OutputField][] => {
+  const measures = (
+    suffix: string,
+    names: readonly string[],
+    fits: (field: Field) => boolean,
+  ): [string, OutputField][] => {
     const fields = [...valueNames(object)].filter(([, field]) => fits(field));
     if (fields.length === 0) return [];
     const type = types.object(object.typeName + suffix, () =>
@@ -23,7 +27,8 @@ function measureFields(types: Types, object: ObjectModel): OutputFields {
     );
     return names.map((name) => [name, { type: required(type), resolve: part(`${name}.`) }]);
   };
-  const isOrdered = ({ value }: Field): boolean => isNumeric(value) || isTemporal(value) || (value.kind === 'text' && !value.list);
+  const isOrdered = ({ value }: Field): boolean =>
+    isNumeric(value) || isTemporal(value) || (value.kind === 'text' && !value.list);
   return {
     count: { type: required(GraphQLInt) },
     ...Object.fromEntries([
