@@ -1,20 +1,10 @@
-import {
-  GraphQLBoolean,
-  GraphQLError,
-  GraphQLFloat,
-  GraphQLID,
-  GraphQLScalarType,
-  GraphQLString,
-  Kind,
-  valueFromASTUntyped,
-} from 'graphql';
+import { GraphQLBoolean, GraphQLError, GraphQLFloat, GraphQLID, GraphQLScalarType, GraphQLString, Kind } from 'graphql';
 import { quote } from '../../common/values.js';
 import type { KindName } from '../../fields/spec.js';
 
 export const JsonScalar = new GraphQLScalarType({
   name: 'JSON',
   description: 'Any JSON value.',
-  parseLiteral: (node, variables) => valueFromASTUntyped(node, variables),
 });
 
 /** Whether the text is a real date or time is checked with the other values, so that all faults come together. */
@@ -29,6 +19,7 @@ function textScalar(name: string, description: string): GraphQLScalarType {
 const DecimalScalar = new GraphQLScalarType({
   name: 'Decimal',
   description: 'An exact number, as a string such as "12345678901234567.89".',
+  parseValue: (value) => value,
   parseLiteral(node) {
     if (node.kind === Kind.STRING || node.kind === Kind.INT || node.kind === Kind.FLOAT) return node.value;
     throw new GraphQLError('Decimal must be a string or a number.', { nodes: node });
