@@ -3,6 +3,9 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { GatewayError, SetupError } from '../common/errors.js';
 import { addCheckCommand } from './check.js';
+import { addInitCommand } from './init.js';
+import { addMigrateCommand } from './migrate.js';
+import { addPullCommand } from './pull.js';
 import { addServerCommands } from './serve.js';
 
 const FAILED = 1;
@@ -12,6 +15,9 @@ const { version, description }: Record<string, string> = createRequire(import.me
 const program = new Command('objectgate').description(String(description)).version(String(version)).exitOverride();
 addServerCommands(program);
 addCheckCommand(program);
+addInitCommand(program);
+addMigrateCommand(program);
+addPullCommand(program);
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

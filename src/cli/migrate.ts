@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+import { appOptions, type DatabaseFlags, wholeNumber, withDatabaseFlags } from './options.js';
+
+interface MigrateFlags extends DatabaseFlags {
+  readonly dryRun?: boolean;
+  readonly allowDataLoss?: boolean;
+  readonly lockTimeout?: number;
+}
+
+const DAY_SECONDS = 86_400;
+
+export function addMigrateCommand(program: Command): void {
+  withDatabaseFlags(program.command('migrate'))
+    .description('Bring the tables up to date with the files')
+    .argument('[dir]', 'the directory of the app', 'schemas')
+    .option('--dry-run', 'print the SQL, and change nothing')
+    .option('--allow-data-loss', 'also drop what has left the files, and clear the values that no longer fit')
+    .option(
+      '--lock-timeout <seconds>',
+      'how long to wait for a table in use (default: 10)',
+      wholeNumber(1, DAY_SECONDS),
+    )
+    .action(run);
+}
+
+/** Standard output is SQL and nothing else. */
+async function run(dir: string, flags: MigrateFlags): Promise<void> {
+  const [{ openApp }, { migrate }] = await Promise.all([
+    import('../startup.js'),
+    import('../storage/migrations/migrate.js'),
+  ]);
+  const { dryRun, allowDataLoss, lockTimeout } = flags;
+  const { app, database } = await openApp(appOptions(dir, flags));
+  const options = { dryRun, allowDataLoss, lockTimeoutMs: lockTimeout && lockTimeout * 1000 };
+  const { statements, withheld, warnings } = await migrate(database, app.catalog, options).finally(() =>
+    database.close(),
+  );
+  for (const statement of statements) console.log(`${statement};`);
+  for (const statement of withheld)
+    console.log(`-- Only with --allow-data-loss: ${statement.replace(/[\r\n]/g, ' ')};`);
+  for (const warning of warnings) console.error(warning);
+  if (statements.length === 0) console.error('The database is up to date.');
+  else console.error(dryRun ? 'This was a dry run: nothing was changed.' : 'The database has been migrated.');
+}
