@@ -9,6 +9,13 @@ import { claimsIn, fieldsIn } from '../model/walk.js';
 
 export type FieldView = 'plain' | 'hidden' | Mask;
 
+export interface Refusal {
+  readonly object?: ObjectModel;
+  readonly operation: string;
+  readonly field?: Field;
+  readonly recordId?: string;
+}
+
 const ADMIN: Roles = ['admin'];
 const ATTRIBUTES_SUFFIX = /\.attrs$/;
 
@@ -19,7 +26,14 @@ export class Rights {
     private readonly roles: ReadonlySet<string>,
     readonly signedIn: boolean,
     readonly isSystem: boolean,
+    private readonly views = new WeakMap<Field, FieldView>(),
+    private readonly onRefusal?: (refusal: Refusal) => void,
   ) {}
+
+  /** The same rights, which tell of each refusal. */
+  watchedBy(onRefusal: (refusal: Refusal) => void): Rights {
+    return new Rights(this.key, this.roles, this.signedIn, this.isSystem, this.views, onRefusal);
+  }
 
   has(roles: Roles): boolean {
     return this.isSystem || roles.some((role) => (role === '*' ? this.signedIn : this.roles.has(role)));
@@ -34,7 +48,8 @@ export class Rights {
   }
 
   /** `what` completes "You may not …". */
-  refusal(what: string, about: { object?: ObjectModel; operation: string; field?: Field }): GatewayError {
+  refusal(what: string, about: Refusal): GatewayError {
+    this.onRefusal?.(about);
     const details = { object: about.object?.name, operation: about.operation, field: about.field?.name };
     return this.signedIn
       ? new GatewayError('FORBIDDEN', `You may not ${what}.`, details)
@@ -42,10 +57,10 @@ export class Rights {
   }
 
   /** The records that the operation may touch. Changing one also needs the filter for `read`. */
-  rows(object: ObjectModel, operation: RecordOperation): Filter {
+  rows(object: ObjectModel, operation: RecordOperation, { shares = true } = {}): Filter {
     if (!this.may(object, operation)) return NEVER;
     if (this.isSystem || !object.permissions) return ALWAYS;
-    return allOf([this.fence(object), this.granted(object.permissions, operation)]);
+    return allOf([this.fence(object), this.granted(object.permissions, operation, shares)]);
   }
 
   /** Row-level security, which a record must also pass after it is written. */
@@ -57,7 +72,7 @@ export class Rights {
     return chosen === 'bypass' ? ALWAYS : givenClaims(chosen);
   }
 
-  private granted(permissions: Permissions, operation: RecordOperation): Filter {
+  private granted(permissions: Permissions, operation: RecordOperation, shares: boolean): Filter {
     const { roles, recordRules, sharingRules, manualSharing } = permissions;
     const seesAll = this.has(roles.modify_all) || (operation === 'read' && this.has(roles.view_all));
     if (seesAll || recordRules.length === 0) return ALWAYS;
@@ -67,11 +82,20 @@ export class Rights {
         .filter((rule) => rule.grants[operation] && this.has(rule.roles))
         .map((rule) => givenClaims(rule.condition)),
     ];
-    if (manualSharing?.[operation]) ways.push({ kind: 'shared', operation });
+    if (shares && manualSharing?.[operation]) ways.push({ kind: 'shared', operation });
     return ways.some(isAlways) ? ALWAYS : anyOf(ways);
   }
 
-  readonly view: (field: Field) => FieldView = memoize((field: Field): FieldView => {
+  view(field: Field): FieldView {
+    let view = this.views.get(field);
+    if (!view) {
+      view = this.decideView(field);
+      this.views.set(field, view);
+    }
+    return view;
+  }
+
+  private decideView(field: Field): FieldView {
     if (field.type === 'password') return 'hidden';
     if (this.isSystem) return 'plain';
     const owner = attributesOwner(field);
@@ -81,7 +105,7 @@ export class Rights {
     if (readers ? !this.has(readers) : this.readsRestricted(field)) return 'hidden';
     const mask = permissions?.masks.get(field);
     return mask && !this.has(mask.visibleTo) ? mask : 'plain';
-  });
+  }
 
   private readsRestricted({ expression, object }: Field): boolean {
     const restricted = (field: Field): boolean =>

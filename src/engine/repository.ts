@@ -12,6 +12,7 @@ import { runAction } from './actions/run.js';
 import { type ListResult, runJsonQuery } from './read/json.js';
 import { readOne, readPage, readRecords, readTotals } from './read/read.js';
 import { inTransaction, type Session } from './session.js';
+import { type ShareOptions, shareRecord, unshareRecord } from './sharing.js';
 import { bulkFilter, numbered } from './write/bulk.js';
 import type { Written } from './write/change.js';
 import { createRecords } from './write/create.js';
@@ -128,6 +129,16 @@ export class Repository<T = Data> {
     return inTransaction(this.#session, (session) =>
       deleteMatching(session, this.#object, this.#bulkFilter(filters, options)),
     );
+  }
+
+  /** Lets one user read the record, and with `options` update or delete it. Needs a manual sharing rule. */
+  share(id: Id, userId: Id, options?: ShareOptions): Promise<void> {
+    return shareRecord(this.#session, this.#object, id, userId, options);
+  }
+
+  /** Whether the record was shared with that user. */
+  unshare(id: Id, userId: Id): Promise<boolean> {
+    return unshareRecord(this.#session, this.#object, id, userId);
   }
 
   /** Runs an action, internal ones too. A global action takes no id. */

@@ -3,6 +3,8 @@ import type { Logger } from '../common/logger.js';
 import type { Config } from '../metadata/config.js';
 import type { Catalog } from '../model/catalog.js';
 import type { Database } from '../storage/connection/database.js';
+import { changeLogger } from './audit/changes.js';
+import { AuditTrail } from './audit/trail.js';
 import { Context } from './context.js';
 import { Hooks } from './hooks/registry.js';
 import { PlanCache } from './read/plans.js';
@@ -18,6 +20,7 @@ export interface Runtime {
   readonly logger: Logger;
   readonly hooks: Hooks;
   readonly listeners: WriteListener[];
+  readonly audit: AuditTrail;
   readonly plans: PlanCache;
   /** Lets hooks, which the read and write paths call, call those paths in turn. */
   contextOf(session: Session): Context;
@@ -29,7 +32,8 @@ export function createRuntime(parts: Pick<Runtime, 'catalog' | 'config' | 'datab
     ...parts,
     limits,
     hooks: new Hooks(),
-    listeners: [],
+    listeners: [changeLogger],
+    audit: new AuditTrail(parts.catalog, parts.database, parts.logger),
     plans: new PlanCache(parts.database.features, limits),
     contextOf: (session) => new Context(session),
   };

@@ -47,15 +47,20 @@ export interface Loading {
   awaits(object: ObjectModel, id: string): boolean;
 }
 
-export function openSession(runtime: Runtime, caller: Caller, languages: readonly string[] = []): Session {
+function rightsIn({ audit }: Runtime, caller: Caller): Rights {
   const rights = rightsOf(caller);
+  return audit.watchesRefusals ? rights.watchedBy((refusal) => audit.refused(caller, refusal)) : rights;
+}
+
+export function openSession(runtime: Runtime, caller: Caller, languages: readonly string[] = []): Session {
+  const rights = rightsIn(runtime, caller);
   return { runtime, caller, rights, audience: rights, languages, warnings: [], depth: 0 };
 }
 
 export const actingAs = (session: Session, caller: Caller): Session => ({
   ...session,
   caller,
-  rights: rightsOf(caller),
+  rights: rightsIn(session.runtime, caller),
   response: undefined,
 });
 

@@ -1,12 +1,13 @@
 import type { Data } from '../common/values.js';
 import { kinds } from '../fields/kinds.js';
-import type { Caller } from '../model/caller.js';
 import type { Executor } from './connection/database.js';
 
 export interface NewAuditEntry {
   readonly object: string;
   readonly event: string;
   readonly record_id?: string;
+  readonly user_id: string | null;
+  readonly roles: readonly string[];
   /** By field: `{ from, to }`. */
   readonly changes?: Data;
   readonly details?: Data;
@@ -15,8 +16,6 @@ export interface NewAuditEntry {
 export interface AuditEntry extends NewAuditEntry {
   readonly id: string;
   readonly at: string;
-  readonly user_id?: string;
-  readonly roles: readonly string[];
 }
 
 export interface AuditSearch {
@@ -30,12 +29,12 @@ export interface AuditSearch {
   readonly limit: number;
 }
 
-export async function insertAuditEntries(db: Executor, by: Caller, entries: readonly NewAuditEntry[]): Promise<void> {
+export async function insertAuditEntries(db: Executor, entries: readonly NewAuditEntry[]): Promise<void> {
   await db.query(
     `insert into objectgate.audit_log (user_id, roles, object, record_id, event, changes, details)
-     select $1::text, $2::jsonb, entry.* from jsonb_to_recordset($3::jsonb)
-       entry(object text, record_id text, event text, changes jsonb, details jsonb)`,
-    [by.id, JSON.stringify(by.roles), JSON.stringify(entries)],
+     select * from jsonb_to_recordset($1::jsonb)
+       entry(user_id text, roles jsonb, object text, record_id text, event text, changes jsonb, details jsonb)`,
+    [JSON.stringify(entries)],
     { prepare: true },
   );
 }
@@ -67,14 +66,15 @@ export async function findAuditEntries(db: Executor, search: AuditSearch): Promi
 /** How often a user caused `event` in the last minutes, or 0 when an alert about it was raised in that time. */
 export async function countSinceAlert(
   db: Executor,
-  about: { object: string; event: string; userId: string | null; minutes: number },
+  about: { object: string; event: string; userId: string | null; minutes: number; threshold: number },
 ): Promise<number> {
+  const sameAlert = { event: about.event, threshold: about.threshold, window_minutes: about.minutes };
   const [[count] = []] = await db.query(
     `select case when bool_or(event = 'alert') then 0 else count(*) end from objectgate.audit_log
-     where object = $1::text and (event = $2::text or event = 'alert' and details ->> 'event' = $2::text)
+     where object = $1::text and (event = $2::text or event = 'alert' and details @> $5::jsonb)
        and (user_id = $3::text or user_id is null and $3::text is null)
        and at > now() - make_interval(mins => $4::integer)`,
-    [about.object, about.event, about.userId, String(about.minutes)],
+    [about.object, about.event, about.userId, String(about.minutes), JSON.stringify(sameAlert)],
   );
   return Number(count);
 }

@@ -8,6 +8,7 @@ import type { Page, Query } from '../../query/query.js';
 import type { Row } from '../../storage/connection/database.js';
 import type { BatchedEntry, Entry, PagePlan, Plan } from '../../storage/plan.js';
 import type { Statement } from '../../storage/sql/statement.js';
+import { noteSensitiveRead } from '../audit/reads.js';
 import { runStatement, type Session } from '../session.js';
 
 /** A list, a page, or the one record of totals without groups. */
@@ -17,6 +18,7 @@ export type Result = Data[] | Page<Data> | Data;
 export async function execute(session: Session, query: Query): Promise<Result> {
   const { plan, literals } = session.runtime.plans.planFor(query, session.rights);
   const [result = []] = await new Run(session, literals).level(plan, [1]);
+  noteSensitiveRead(session, query);
   return result;
 }
 

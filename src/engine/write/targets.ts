@@ -42,7 +42,7 @@ export async function lockById(
   for (const id of ids) {
     if (!verdicts.has(id)) throw notFound(object, id);
     if (!verdicts.get(id))
-      throw session.rights.refusal(`${operation} this "${object.name}" record`, { object, operation });
+      throw session.rights.refusal(`${operation} this "${object.name}" record`, { object, operation, recordId: id });
     if (seen.has(id)) throw badInput(`The "${object.name}" record ${quote(id)} is named twice.`);
     seen.add(id);
   }

@@ -159,7 +159,7 @@ export function deleteRows(features: Features, idsByObject: ReadonlyMap<ObjectMo
     return [...links, sql`delete from ${tableOf(object)} where ${nameOf(object.id)} = any(${ids})`];
   });
   const shares = [...idsByObject.keys()].flatMap((object, index) =>
-    object.permissions?.manualSharing
+    object.permissions
       ? [
           sql`delete from objectgate.shares where object = ${object.name} and record_id = any(${builder.input(index, 'text[]')})`,
         ]

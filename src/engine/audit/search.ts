@@ -1,0 +1,49 @@
+import { badInput } from '../../common/errors.js';
+import { didYouMean } from '../../common/suggest.js';
+import { type Data, quote } from '../../common/values.js';
+import { kinds } from '../../fields/kinds.js';
+import { scalar } from '../../fields/spec.js';
+import { isAlways } from '../../model/expression.js';
+import { AUDIT_EVENTS } from '../../model/permissions.js';
+import { castOperand } from '../../query/conditions.js';
+import { pageSize } from '../../query/paging.js';
+import { type AuditEntry, type AuditSearch, findAuditEntries } from '../../storage/audit.js';
+import type { Session } from '../session.js';
+import { writtenField } from '../write/input.js';
+import { WITHHELD } from './changes.js';
+
+const EVENTS: readonly string[] = [...AUDIT_EVENTS, 'alert'];
+
+/** Newest first. */
+export async function searchAuditLog(session: Session, search: Partial<AuditSearch>): Promise<AuditEntry[]> {
+  const { rights, runtime } = session;
+  const { audit, database, limits } = runtime;
+  if (!rights.has(['admin'])) throw rights.refusal('read the audit log', { operation: 'read' });
+  const { limit = limits.default_page_size, ...conditions } = search;
+  for (const [name, value] of Object.entries(conditions))
+    castOperand(name, scalar('text'), value, { limits, path: [] });
+  const { event, before } = conditions;
+  if (event !== undefined && !EVENTS.includes(event)) {
+    throw badInput(`${quote(event)} is not an audit event.${didYouMean(event, EVENTS)}`, ['event']);
+  }
+  if (before !== undefined && kinds.serial.encode(before) === null) {
+    throw badInput(`Expected the id of an entry, not ${quote(before)}.`, ['before']);
+  }
+  const size = pageSize('limit', limit, limits);
+  await audit.settled();
+  await audit.sweep();
+  const entries = await findAuditEntries(database, { ...conditions, limit: size });
+  return entries.map((entry) => ({ ...entry, changes: entry.changes && shown(session, entry.object, entry.changes) }));
+}
+
+/** The log is no way around a permission file that keeps records or fields from `admin` too. */
+function shown({ rights, runtime }: Session, objectName: string, changes: Data): Data {
+  const object = runtime.catalog.objects.get(objectName);
+  const readsAll = object && isAlways(rights.rows(object, 'read'));
+  return Object.fromEntries(
+    Object.entries(changes).map(([name, change]) => {
+      const field = readsAll && writtenField(object, name);
+      return [name, field && rights.view(field) === 'plain' ? change : WITHHELD];
+    }),
+  );
+}

@@ -1,0 +1,115 @@
+import type { Refusal } from '../../access/rights.js';
+import type { Logger } from '../../common/logger.js';
+import { groupBy } from '../../common/values.js';
+import type { Caller } from '../../model/caller.js';
+import type { Catalog } from '../../model/catalog.js';
+import type { ObjectModel } from '../../model/object.js';
+import type { AuditEvent } from '../../model/permissions.js';
+import {
+  countSinceAlert,
+  deleteExpiredAuditEntries,
+  insertAuditEntries,
+  type NewAuditEntry,
+} from '../../storage/audit.js';
+import type { Executor } from '../../storage/connection/database.js';
+
+export const audits = (object: ObjectModel, event: AuditEvent): boolean =>
+  object.permissions?.audit?.events.has(event) === true;
+
+interface Occurrence {
+  readonly caller: Caller;
+  readonly object: ObjectModel;
+  readonly event: AuditEvent;
+  readonly recordId?: string;
+  /** Absent when the entry was written in a transaction, and only its alerts are left to check. */
+  readonly details?: NewAuditEntry['details'];
+}
+
+const MOST_WAITING = 10_000;
+const SWEEP_EVERY_MS = 3_600_000;
+
+/**
+ * The part of the audit log that belongs to no transaction: refusals, reads, alerts and retention. No request waits
+ * for it, since one that holds a connection could wait for a second one for ever.
+ */
+export class AuditTrail {
+  readonly watchesRefusals: boolean;
+  readonly watchesReads: boolean;
+  private waiting: Occurrence[] = [];
+  private dropped = 0;
+  private draining?: Promise<void>;
+  private sweptAt = 0;
+
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly database: Executor,
+    private readonly logger: Logger,
+  ) {
+    const objects = [...catalog.objects.values()];
+    this.watchesRefusals = objects.some((object) => audits(object, 'access_denied'));
+    this.watchesReads = objects.some((object) => audits(object, 'sensitive_field_access'));
+  }
+
+  refused(caller: Caller, { object, operation, field, recordId }: Refusal): void {
+    if (!object || !audits(object, 'access_denied')) return;
+    this.note({ caller, object, event: 'access_denied', recordId, details: { operation, field: field?.name } });
+  }
+
+  note(occurrence: Occurrence): void {
+    if (this.waiting.length < MOST_WAITING) this.waiting.push(occurrence);
+    else this.dropped++;
+    this.draining ??= this.drain();
+  }
+
+  /** Resolves once all that was noted is stored. Call it outside a transaction. */
+  async settled(): Promise<void> {
+    await this.draining;
+  }
+
+  /** Applies `retention_days`. */
+  async sweep(): Promise<void> {
+    this.sweptAt = Date.now();
+    for (const { name, permissions } of this.catalog.objects.values()) {
+      const days = permissions?.audit?.retentionDays;
+      if (days) await deleteExpiredAuditEntries(this.database, name, days);
+    }
+  }
+
+  private async drain(): Promise<void> {
+    while (this.waiting.length > 0) {
+      const batch = this.waiting;
+      this.waiting = [];
+      await this.store(batch).catch((err: unknown) => {
+        this.logger.error({ err, entries: batch.length }, 'Audit entries could not be stored.');
+      });
+    }
+    if (this.dropped > 0) this.logger.error({ entries: this.dropped }, 'Audit entries came too fast to be stored.');
+    this.dropped = 0;
+    this.draining = undefined;
+  }
+
+  private async store(batch: readonly Occurrence[]): Promise<void> {
+    const entries = batch.flatMap(({ caller, object, event, recordId, details }) =>
+      details ? { ...actor(caller), object: object.name, event, record_id: recordId, details } : [],
+    );
+    if (entries.length > 0) await insertAuditEntries(this.database, entries);
+    const alike = groupBy(batch, ({ caller, object, event }) => JSON.stringify([caller.id, object.name, event]));
+    for (const [first] of alike.values()) if (first) await this.raiseAlerts(first);
+    if (Date.now() - this.sweptAt > SWEEP_EVERY_MS) await this.sweep();
+  }
+
+  private async raiseAlerts({ caller, object, event }: Occurrence): Promise<void> {
+    for (const { threshold, windowMinutes: minutes, notify, ...alert } of object.permissions?.audit?.alerts ?? []) {
+      if (alert.event !== event) continue;
+      const about = { object: object.name, event, userId: caller.id, minutes, threshold };
+      const count = await countSinceAlert(this.database, about);
+      if (count < threshold) continue;
+      const details = { event, count, threshold, window_minutes: minutes, notify };
+      await insertAuditEntries(this.database, [{ ...actor(caller), object: object.name, event: 'alert', details }]);
+      const message = `Audit alert: ${count} times ${event} on "${object.name}" within ${minutes} minutes.`;
+      this.logger.warn({ ...details, object: object.name, user: caller.id }, message);
+    }
+  }
+}
+
+export const actor = ({ id, roles }: Caller): Pick<NewAuditEntry, 'user_id' | 'roles'> => ({ user_id: id, roles });
