@@ -6,6 +6,8 @@ import { addCheckCommand } from './check.js';
 import { addInitCommand } from './init.js';
 import { addMigrateCommand } from './migrate.js';
 import { addPullCommand } from './pull.js';
+import { addQueryCommand } from './query.js';
+import { addSearchCommand } from './search.js';
 import { addServerCommands } from './serve.js';
 
 const FAILED = 1;
@@ -15,6 +17,8 @@ const { version, description }: Record<string, string> = createRequire(import.me
 const program = new Command('objectgate').description(String(description)).version(String(version)).exitOverride();
 addServerCommands(program);
 addCheckCommand(program);
+addSearchCommand(program);
+addQueryCommand(program);
 addInitCommand(program);
 addMigrateCommand(program);
 addPullCommand(program);

@@ -1,7 +1,11 @@
 import { badInput, GatewayError } from '../common/errors.js';
+import { queryRoutes } from './query-routes.js';
 import type { Route } from './route.js';
 
-const ROUTES: readonly Route[] = [{ method: 'GET', path: '/healthz', handle: () => ({ status: 'ok' }) }];
+const ROUTES: readonly Route[] = [
+  { method: 'GET', path: '/healthz', handle: () => ({ status: 'ok' }) },
+  ...queryRoutes,
+];
 
 function paramsOf({ path }: Route, pathname: string): Record<string, string> | undefined {
   const [wanted, given] = [path.split('/'), pathname.replace(/\/$/, '').split('/')];

@@ -113,6 +113,9 @@ export function findObject({ objects }: Catalog, name: string): ObjectModel | un
   return objects.get(name) ?? [...objects.values()].find((object) => object.typeName === name);
 }
 
+export const noSuchObject = ({ objects }: Catalog, name: string): string =>
+  `There is no object ${quote(name)}.${didYouMean(String(name), objects.keys())}`;
+
 /** For doors that serve every object: the one that a query names, and the query without that name. */
 export function objectOfQuery(catalog: Catalog, input: unknown): { object: ObjectModel; input: Data } {
   const { object: given, ...request } = withKnownKeys(input, QUERY_KEYS, []);
@@ -121,8 +124,7 @@ export function objectOfQuery(catalog: Catalog, input: unknown): { object: Objec
   if (typeof name !== 'string') throw badInput('Name the one object to query, in "object" or in a "type" filter.');
   const object = findObject(catalog, name);
   if (object) return { object, input: { ...request, [key]: rest } };
-  const hint = didYouMean(name, catalog.objects.keys());
-  throw badInput(`There is no object ${quote(name)}.${hint}`, given === undefined ? [key, 'type'] : ['object']);
+  throw badInput(noSuchObject(catalog, name), given === undefined ? [key, 'type'] : ['object']);
 }
 
 function takeType(filters: unknown, key: string): [name: unknown, rest: unknown] {
