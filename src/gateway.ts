@@ -23,6 +23,10 @@ import type { Database } from './storage/connection/database.js';
 export interface GatewayOptions extends AppOptions {
   /** Says who sent an HTTP request, in place of a bearer token. */
   readonly authenticate?: Authenticate;
+  /** Checks and signs HS256 tokens. By default `OBJECTGATE_JWT_SECRET`. */
+  readonly jwtSecret?: string;
+  /** Where an issuer publishes its public keys. By default `OBJECTGATE_JWKS_URL`. */
+  readonly jwksUrl?: string;
   /** As under `objectgate dev`: a request without a token is an admin's, and only loopback is answered. */
   readonly dev?: boolean;
   /** Standard error by default. A pino logger fits. */
@@ -39,6 +43,8 @@ const OPTION_NAMES: readonly (keyof GatewayOptions)[] = [
   'dataDir',
   'config',
   'authenticate',
+  'jwtSecret',
+  'jwksUrl',
   'dev',
   'logger',
   'plugins',
@@ -77,14 +83,21 @@ async function startVersion(
   const generated = buildSchema(loaded.catalog);
   const schema = typeDefs || resolvers ? mergeSchemas({ schemas: [generated], typeDefs, resolvers }) : generated;
   assertValidSchema(schema);
-  const started = await startApp(loaded, database, logger, (runtime) => {
+  const keys = {
+    secret: options.jwtSecret || process.env.OBJECTGATE_JWT_SECRET || undefined,
+    jwksUrl: options.jwksUrl || process.env.OBJECTGATE_JWKS_URL || undefined,
+  };
+  const prepare: Setup = (runtime) => {
     for (const setup of setups) setup(runtime);
-  });
+  };
+  const started = await startApp(loaded, database, logger, prepare, keys);
+  const { tokens } = started.runtime;
+  if (tokens.weakness) logger.warn({}, tokens.weakness);
   const http = createHttpServer({
     ...started,
     dirs: dirsOf(options),
     schema,
-    identify: identifier(options),
+    identify: identifier(tokens, options),
     dev,
     plugins,
   });
@@ -162,7 +175,9 @@ export class Gateway {
   }
 
   close(): Promise<void> {
-    this.#closing ??= this.#reloading.then(() => this.#database.close());
+    this.#closing ??= this.#reloading
+      .then(() => this.#version.runtime.audit.settled())
+      .then(() => this.#database.close());
     return this.#closing;
   }
 }

@@ -15,6 +15,7 @@ export type {
 } from './engine/hooks/types.js';
 export type { ListResult, Pagination } from './engine/read/json.js';
 export type { BulkOptions, Repository } from './engine/repository.js';
+export type { ShareOptions } from './engine/sharing.js';
 export { createGateway, type Gateway, type GatewayOptions } from './gateway.js';
 export type { ConfigInput as Config } from './metadata/config.js';
 export { MetadataError, type Problem } from './metadata/problems.js';

@@ -1,3 +1,4 @@
+import type { TokenKeys } from './access/tokens.js';
 import type { Logger } from './common/logger.js';
 import { createRuntime, type Runtime } from './engine/runtime.js';
 import { loadDataFiles } from './engine/seeding.js';
@@ -60,9 +61,10 @@ export async function startApp(
   database: Database,
   logger: Logger,
   prepare?: (runtime: Runtime) => void,
+  keys?: TokenKeys,
 ): Promise<Started> {
   const { catalog, config } = app;
-  const runtime = createRuntime({ catalog, config, database, logger });
+  const runtime = createRuntime({ catalog, config, database, logger }, keys);
   for (const { event, object, handler } of app.hooks) runtime.hooks.add(event, object, handler);
   prepare?.(runtime);
   const migration = await migrate(database, catalog);

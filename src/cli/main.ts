@@ -9,6 +9,7 @@ import { addPullCommand } from './pull.js';
 import { addQueryCommand } from './query.js';
 import { addSearchCommand } from './search.js';
 import { addServerCommands } from './serve.js';
+import { addTokenCommand } from './token.js';
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
@@ -22,6 +23,7 @@ addQueryCommand(program);
 addInitCommand(program);
 addMigrateCommand(program);
 addPullCommand(program);
+addTokenCommand(program);
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

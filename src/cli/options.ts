@@ -62,7 +62,7 @@ export async function withSession<T>(flags: CallerFlags, work: (session: Session
   try {
     const { runtime } = await startApp(app, database, quietLogger);
     const caller = callerFrom(user === undefined && !roles ? { isSystem: true } : { userId: user, roles });
-    return await work(openSession(runtime, caller));
+    return await work(openSession(runtime, caller)).finally(() => runtime.audit.settled());
   } finally {
     await database.close();
   }

@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import type { Gateway, GatewayOptions } from '../gateway.js';
 import { listen } from '../server/listen.js';
 import { appOptions, type DatabaseFlags, wholeNumber, withDatabaseFlags } from './options.js';
+import { ensureTrialSecret } from './trial-secret.js';
 
 interface ServeFlags extends DatabaseFlags {
   readonly port: number;
@@ -22,13 +23,19 @@ function serverCommand(program: Command, name: string, description: string): Com
   );
 }
 
+const devSecret = ({ dataDir }: ServeFlags): string => process.env.OBJECTGATE_JWT_SECRET || ensureTrialSecret(dataDir);
+
 export function addServerCommands(program: Command): void {
   serverCommand(program, 'dev', 'Serve on loopback as an admin, and reload on change').action(
     (dir: string, flags: ServeFlags) =>
-      serveUntilStopped({ ...flags, host: '127.0.0.1' }, { ...appOptions(dir, flags), dev: true }, async (gateway) => {
-        const { reloadOnChange } = await import('./watch.js');
-        return reloadOnChange(gateway, dir, flags.dataDir);
-      }),
+      serveUntilStopped(
+        { ...flags, host: '127.0.0.1' },
+        { ...appOptions(dir, flags), dev: true, jwtSecret: devSecret(flags) },
+        async (gateway) => {
+          const { reloadOnChange } = await import('./watch.js');
+          return reloadOnChange(gateway, dir, flags.dataDir);
+        },
+      ),
   );
   serverCommand(program, 'serve', 'Serve in production, where a request without a token is anonymous')
     .option('--host <host>', 'the address to listen on', '0.0.0.0')

@@ -1,3 +1,4 @@
+import { type TokenKeys, Tokens } from '../access/tokens.js';
 import type { Limits } from '../common/limits.js';
 import type { Logger } from '../common/logger.js';
 import type { Config } from '../metadata/config.js';
@@ -20,19 +21,24 @@ export interface Runtime {
   readonly logger: Logger;
   readonly hooks: Hooks;
   readonly listeners: WriteListener[];
+  readonly tokens: Tokens;
   readonly audit: AuditTrail;
   readonly plans: PlanCache;
   /** Lets hooks, which the read and write paths call, call those paths in turn. */
   contextOf(session: Session): Context;
 }
 
-export function createRuntime(parts: Pick<Runtime, 'catalog' | 'config' | 'database' | 'logger'>): Runtime {
+export function createRuntime(
+  parts: Pick<Runtime, 'catalog' | 'config' | 'database' | 'logger'>,
+  keys: TokenKeys = {},
+): Runtime {
   const { limits } = parts.config;
   return {
     ...parts,
     limits,
     hooks: new Hooks(),
     listeners: [changeLogger],
+    tokens: new Tokens(keys, parts.config.jwt),
     audit: new AuditTrail(parts.catalog, parts.database, parts.logger),
     plans: new PlanCache(parts.database.features, limits),
     contextOf: (session) => new Context(session),

@@ -1,4 +1,4 @@
-import { type IssuedToken, rolesIn, type Tokens } from '../access/identity/tokens.js';
+import { type IssuedToken, rolesIn } from '../access/tokens.js';
 import { badInput, GatewayError } from '../common/errors.js';
 import { type Data, own } from '../common/values.js';
 import { verifyPassword } from '../fields/passwords.js';
@@ -10,11 +10,6 @@ import { selectCredentials } from '../storage/sql/credentials.js';
 import { readStored } from './read/stored.js';
 import { openTransactionOf, runStatement, type Session } from './session.js';
 
-export interface Credentials {
-  readonly login: string;
-  readonly password: string;
-}
-
 export interface SignedIn extends IssuedToken {
   readonly id: string;
   readonly roles: readonly string[];
@@ -25,27 +20,23 @@ const MOST_AT_ONCE = 16;
 let underWay = 0;
 
 /** A wrong login, a wrong password and an inactive user get the same answer, after the same work. */
-export async function signIn(
-  session: Session,
-  settings: SignIn,
-  tokens: Tokens,
-  given: Credentials,
-): Promise<SignedIn> {
+export async function signIn(session: Session, settings: SignIn, login: string, password: string): Promise<SignedIn> {
+  const { tokens } = session.runtime;
   if (!tokens.canIssue) {
     throw new GatewayError('UNAVAILABLE', 'Signing in needs OBJECTGATE_JWT_SECRET, and HS256 among jwt.algorithms.');
   }
   if (openTransactionOf(session)) throw badInput('signIn cannot be part of an @atomic mutation.');
-  if (given.login.includes('\0')) throw badInput('A login cannot hold a NUL character.', ['login']);
+  if (login.includes('\0')) throw badInput('A login cannot hold a NUL character.', ['login']);
   if (underWay >= MOST_AT_ONCE) throw new GatewayError('UNAVAILABLE', 'Too many are signing in. Try again shortly.');
   underWay++;
-  const user = await admit(session, settings, given).finally(() => underWay--);
+  const user = await admit(session, settings, login, password).finally(() => underWay--);
   const roles = rolesIn(user.roles) ?? [];
   const claims = Object.fromEntries([...settings.claims.keys()].map((name) => [name, own(user, `claim ${name}`)]));
   const id = String(user.id);
   return { id, roles, ...(await tokens.issue({ id, roles, claims, seconds: settings.tokenSeconds })) };
 }
 
-async function admit(session: Session, settings: SignIn, { login, password }: Credentials): Promise<Data> {
+async function admit(session: Session, settings: SignIn, login: string, password: string): Promise<Data> {
   const { database } = session.runtime;
   const folded = login.trim().toLowerCase();
   const key = ['sign_in', folded];

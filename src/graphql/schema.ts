@@ -1,12 +1,15 @@
-import { GraphQLBoolean, GraphQLSchema, specifiedDirectives } from 'graphql';
+import { GraphQLSchema, specifiedDirectives } from 'graphql';
 import type { Catalog } from '../model/catalog.js';
 import { AtomicDirective } from './atomic.js';
+import { auditFields } from './roots/audit.js';
+import { identityFields } from './roots/identity.js';
 import { objectMutations } from './roots/mutations.js';
 import { objectQueries } from './roots/queries.js';
 import type { RootFields, SchemaPart } from './roots/root.js';
+import { sharingFields } from './roots/sharing.js';
 import { type OutputFields, Types } from './types/registry.js';
 
-const PARTS: readonly SchemaPart[] = [objectQueries, objectMutations];
+const PARTS: readonly SchemaPart[] = [objectQueries, objectMutations, identityFields, sharingFields, auditFields];
 
 /** Needs no database: resolvers find theirs through the caller's session. */
 export function buildSchema(catalog: Catalog): GraphQLSchema {
@@ -17,8 +20,7 @@ export function buildSchema(catalog: Catalog): GraphQLSchema {
     return Object.keys(fields).length > 0 ? types.object(name, () => fields) : undefined;
   };
   return new GraphQLSchema({
-    // GraphQL demands a query field, also of an app that has no object yet.
-    query: root('Query', 'query') ?? types.object('Query', () => ({ _empty: { type: GraphQLBoolean } })),
+    query: root('Query', 'query'),
     mutation: root('Mutation', 'mutation'),
     subscription: root('Subscription', 'subscription'),
     directives: [...specifiedDirectives, AtomicDirective],

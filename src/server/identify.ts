@@ -1,3 +1,4 @@
+import type { Tokens } from '../access/tokens.js';
 import { GatewayError } from '../common/errors.js';
 import { type ContextOptions, callerFrom } from '../engine/context.js';
 import { ANONYMOUS, type Caller } from '../model/caller.js';
@@ -12,12 +13,17 @@ export type Identify = (request: Request) => Promise<Caller>;
 
 const DEVELOPER: Caller = { id: 'dev', roles: ['admin'], claims: {}, isSystem: false };
 
-export function identifier({ authenticate, dev }: { authenticate?: Authenticate; dev?: boolean }): Identify {
+export function identifier(
+  tokens: Tokens,
+  { authenticate, dev }: { authenticate?: Authenticate; dev?: boolean },
+): Identify {
   return async (request) => {
     const known = await authenticate?.(request);
     if (known) return callerFrom(known);
-    if (request.headers.has('authorization'))
-      throw new GatewayError('UNAUTHENTICATED', 'This gateway accepts no tokens.');
-    return dev ? DEVELOPER : ANONYMOUS;
+    const header = request.headers.get('authorization');
+    if (header === null) return dev ? DEVELOPER : ANONYMOUS;
+    const [, token] = /^Bearer +(\S+)$/i.exec(header) ?? [];
+    if (token) return tokens.verify(token);
+    throw new GatewayError('UNAUTHENTICATED', 'The Authorization header must be "Bearer <token>".');
   };
 }

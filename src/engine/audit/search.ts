@@ -20,8 +20,10 @@ export async function searchAuditLog(session: Session, search: Partial<AuditSear
   const { audit, database, limits } = runtime;
   if (!rights.has(['admin'])) throw rights.refusal('read the audit log', { operation: 'read' });
   const { limit = limits.default_page_size, ...conditions } = search;
-  for (const [name, value] of Object.entries(conditions))
-    castOperand(name, scalar('text'), value, { limits, path: [] });
+  for (const [name, value] of Object.entries(conditions)) {
+    const type = scalar(name === 'since' ? 'datetime' : 'text');
+    Object.assign(conditions, { [name]: castOperand(name, type, value, { limits, path: [] }).value });
+  }
   const { event, before } = conditions;
   if (event !== undefined && !EVENTS.includes(event)) {
     throw badInput(`${quote(event)} is not an audit event.${didYouMean(event, EVENTS)}`, ['event']);

@@ -1,12 +1,12 @@
 import { webcrypto } from 'node:crypto';
 import type { JWTPayload, JWTVerifyGetKey } from 'jose';
 import { LRUCache } from 'lru-cache';
-import { GatewayError, SetupError } from '../../common/errors.js';
-import { type Data, isData, own } from '../../common/values.js';
-import type { Config } from '../../metadata/config.js';
-import { PUBLIC_KEY_ALGORITHMS } from '../../metadata/permissions/identity-config.js';
-import type { Caller } from '../../model/caller.js';
-import { claimAt } from '../../query/dynamic.js';
+import { GatewayError, SetupError } from '../common/errors.js';
+import { type Data, isData, own } from '../common/values.js';
+import type { Config } from '../metadata/config.js';
+import { PUBLIC_KEY_ALGORITHMS } from '../metadata/permissions/identity-config.js';
+import type { Caller } from '../model/caller.js';
+import { claimAt } from '../query/dynamic.js';
 
 export interface TokenKeys {
   /** For HS256. */
@@ -25,11 +25,6 @@ export interface IssuedToken {
   readonly token: string;
   readonly expiresAt: Date;
 }
-
-export const keysFromEnvironment = (): TokenKeys => ({
-  secret: process.env.OBJECTGATE_JWT_SECRET || undefined,
-  jwksUrl: process.env.OBJECTGATE_JWKS_URL || undefined,
-});
 
 /** RFC 7518 §3.2: a key as long as the hash. Anyone with a token can try guesses at a shorter one offline. */
 const SHORTEST_SECRET_BYTES = 32;
@@ -61,11 +56,6 @@ export class Tokens {
     private readonly settings: Config['jwt'],
   ) {
     const { secret, jwksUrl } = keys;
-    if (secret !== undefined && Buffer.byteLength(secret) < SHORTEST_SECRET_BYTES) {
-      throw new SetupError(
-        `OBJECTGATE_JWT_SECRET is too short to be safe: it needs ${SHORTEST_SECRET_BYTES} bytes or more. ${SECRET_ADVICE}`,
-      );
-    }
     if (jwksUrl !== undefined && !(URL.canParse(jwksUrl) && /^https?:/i.test(jwksUrl))) {
       throw new SetupError('OBJECTGATE_JWKS_URL must be an http or https URL.');
     }
@@ -73,7 +63,14 @@ export class Tokens {
     this.algorithms = usable.filter((algorithm) => settings.algorithms?.includes(algorithm) ?? true);
   }
 
-  get canVerify(): boolean {
+  /** What an operator should hear at the start. */
+  get weakness(): string | undefined {
+    const { secret } = this.keys;
+    if (secret === undefined || Buffer.byteLength(secret) >= SHORTEST_SECRET_BYTES) return undefined;
+    return `OBJECTGATE_JWT_SECRET has under ${SHORTEST_SECRET_BYTES} bytes, so whoever holds one token could guess it and forge others. ${SECRET_ADVICE}`;
+  }
+
+  private get canVerify(): boolean {
     return this.algorithms.length > 0;
   }
 
