@@ -3,13 +3,16 @@ import type { Problems, Where } from './problems.js';
 const GRAPHQL_NAME = /^(?!__)[A-Za-z_]\w*$/;
 const FILTER_WORDS = ['AND', 'OR', 'NOT', 'TEXT'];
 
-/** The hint for a name that is not valid: the nearest one that is, if it has one. */
-export function validNameHint(name: string): string {
-  const plain = name
+/** The nearest name that is valid in GraphQL, or nothing. */
+export const plainName = (name: string): string =>
+  name
     .normalize('NFKD')
     .replace(/\p{M}/gu, '')
     .replace(/\W+/g, '_')
     .replace(/^[\d_]+|_+$/g, '');
+
+export function validNameHint(name: string): string {
+  const plain = plainName(name);
   return `Use letters, digits and underscores, starting with a letter${plain ? `, such as "${plain}"` : ''}.`;
 }
 

@@ -46,6 +46,8 @@ function explain(fault: StatementFault, catalog: Catalog, limits: Limits): Error
       return new GatewayError('CONFLICT', 'This write collided with another one and was undone. Try it again.');
     case '57014':
       return limitExceeded(limits, 'statement_ms', 'The database took too long');
+    case '428C9':
+      return badInput('A value was given for a field that the database fills in by itself.');
     case '54000':
       return badInput('A value is too large to be stored or indexed.');
     case '54011':

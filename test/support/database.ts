@@ -49,6 +49,10 @@ export async function freshDatabaseFlags(): Promise<string[]> {
   return onServer ? ['--database', await freshDatabaseUrl()] : ['--data-dir', await freshDataDir()];
 }
 
+/** Opens the database that `freshDatabaseFlags` gave. Close it before a command uses it. */
+export const openByFlags = ([, place]: string[]): Promise<Database> =>
+  openDatabase({ [onServer ? 'url' : 'dataDir']: place, limits: defaultLimits });
+
 async function empty(database: Database): Promise<void> {
   const ours = "nspname !~ '^pg_' and nspname <> 'information_schema'";
   // One at a time, because a transaction can hold only so many locks.

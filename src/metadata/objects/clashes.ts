@@ -61,16 +61,33 @@ const BUILT_IN_MUTATIONS = [
 
 const RENAME_TYPE = 'Set "graphql_name" to another name. The table and the files keep theirs.';
 
+const namesFrom = (typeName: string): Record<'typeNames' | 'queryNames' | 'mutationNames', string[]> => ({
+  typeNames: TYPE_SUFFIXES.map((suffix) => typeName + suffix),
+  queryNames: QUERY_SUFFIXES.map((suffix) => camelCase(typeName) + suffix),
+  mutationNames: MUTATION_PREFIXES.map((prefix) => prefix + typeName),
+});
+
+/** A `graphql_name` for each of the objects whose own name would clash with a built-in or an earlier one. */
+export function spareTypeNames(objectNames: Iterable<string>): Map<string, string> {
+  const taken = new Set([...BUILT_IN_TYPES, ...BUILT_IN_QUERIES, ...BUILT_IN_MUTATIONS]);
+  const needs = (typeName: string): string[] => Object.values(namesFrom(typeName)).flat();
+  const spares = new Map<string, string>();
+  for (const name of objectNames) {
+    let typeName = pascalCase(name);
+    while (needs(typeName).some((needed) => taken.has(needed))) typeName += 'Record';
+    for (const needed of needs(typeName)) taken.add(needed);
+    if (typeName !== pascalCase(name)) spares.set(name, typeName);
+  }
+  return spares;
+}
+
 export function checkGraphqlNames({ catalog, problems }: AppDraft): void {
   const types = new Namespace('GraphQL type', BUILT_IN_TYPES, problems);
   const queries = new Namespace('query', BUILT_IN_QUERIES, problems);
   const mutations = new Namespace('mutation', BUILT_IN_MUTATIONS, problems);
   const byTypeName = new Map(Array.from(catalog.objects.values(), (object) => [object.typeName, object]));
   const named = [...catalog.objects.values()].filter((object) => {
-    const { typeName } = object;
-    const typeNames = TYPE_SUFFIXES.map((suffix) => typeName + suffix);
-    const queryNames = QUERY_SUFFIXES.map((suffix) => camelCase(typeName) + suffix);
-    const mutationNames = MUTATION_PREFIXES.map((prefix) => prefix + typeName);
+    const { typeNames, queryNames, mutationNames } = namesFrom(object.typeName);
     return (
       checkPrefix(object, byTypeName, problems) &&
       types.claim(typeNames, object, RENAME_TYPE) &&

@@ -1,4 +1,4 @@
-import { isFieldName } from '../../metadata/naming.js';
+import { isFieldName, plainName } from '../../metadata/naming.js';
 
 /** Gives out valid names that differ from each other, each as close as can be to the one in the database. */
 export class Names {
@@ -15,13 +15,7 @@ export class Names {
   }
 
   take(wish: string): string {
-    const words =
-      wish
-        .normalize('NFKD')
-        .replace(/\p{M}/gu, '')
-        .toLowerCase()
-        .match(/[a-z\d]+/g) ?? [];
-    const plain = [wish, words.join('_')].find(isFieldName) ?? [this.fallback, ...words].join('_');
+    const plain = isFieldName(wish) ? wish : plainName(wish).toLowerCase() || this.fallback;
     let name = plain;
     for (let count = 2; this.has(name); count++) name = `${plain}_${count}`;
     this.#taken.add(this.keyOf(name));

@@ -1,4 +1,5 @@
 import type { Data } from '../../common/values.js';
+import { spareTypeNames } from '../../metadata/objects/clashes.js';
 import type { Executor } from '../connection/database.js';
 import { INTERNAL_SCHEMA } from '../layout.js';
 import { inspect, type RealColumn, type RealKey, type RealTable } from '../migrations/inspect.js';
@@ -107,13 +108,14 @@ function addLink(table: RealTable, adopted: AdoptedTables): boolean {
   return true;
 }
 
-function definitionOf({ name, table, key, fields, fieldNames }: Adopted): Data {
+function definitionOf({ name, table, key, fields, fieldNames }: Adopted, typeName: string | undefined): Data {
   const indexes = table.keys
     .filter((one) => isUnique(one) && one.columns.length > 1 && one.columns.every((column) => fieldNames.has(column)))
     .map((one) => [one.name, { fields: one.columns.map((column) => fieldNames.get(column)), unique: true }]);
   return {
     name,
     description: table.comment ?? undefined,
+    graphql_name: typeName,
     managed: false,
     schema: table.schema === 'public' ? undefined : table.schema,
     table: table.name === name ? undefined : table.name,
@@ -129,7 +131,10 @@ export async function pull(executor: Executor, schemas: readonly string[]): Prom
   const ours = (await readBooks(executor, real, schemas)).records.flatMap(({ schema, table, fields }) =>
     [table, ...fields.flatMap(({ link }) => link?.table ?? [])].map((name) => qualifiedName(schema, name)),
   );
-  const tables = [...real.values()].filter(({ schema, kind }) => schema !== INTERNAL_SCHEMA && kind !== 'sequence');
+  // In the order of `schemas`, so that of two tables with one name, that in the first keeps it.
+  const tables = [...new Set(schemas)].flatMap((name) =>
+    [...real.values()].filter(({ schema, kind }) => schema === name && name !== INTERNAL_SCHEMA && kind !== 'sequence'),
+  );
 
   // GraphQL names drop underscores, and file names may ignore case.
   const objectNames = new Names('table', (name) => name.replaceAll('_', '').toLowerCase());
@@ -151,5 +156,9 @@ export async function pull(executor: Executor, schemas: readonly string[]): Prom
       unmapped.push(`${display(table)}: it has no key of one text, uuid or integer column.`);
     }
   }
-  return { objects: new Map([...adopted.values()].map((object) => [object.name, definitionOf(object)])), unmapped };
+  const typeNames = spareTypeNames(Array.from(adopted.values(), ({ name }) => name));
+  const objects = new Map(
+    Array.from(adopted.values(), (object) => [object.name, definitionOf(object, typeNames.get(object.name))]),
+  );
+  return { objects, unmapped };
 }

@@ -1,0 +1,101 @@
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
+import { join } from 'node:path';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { writeFiles } from '../support/app.js';
+import { runCli, spawnCli, startServer } from '../support/cli.js';
+import { freshDatabaseFlags, onServer, openByFlags, scratchDir } from '../support/database.js';
+
+const oneSentence = (pattern: RegExp) => ({
+  code: 1,
+  stdout: '',
+  stderr: expect.stringMatching(new RegExp(`^.*${pattern.source}.*\\.\\n$`)),
+});
+
+it('init refuses to overwrite, and then writes nothing', async () => {
+  const dir = writeFiles({ 'task.object.yml': 'mine' });
+  expect(await runCli(['init', dir])).toEqual(oneSentence(/task\.object\.yml exists already/));
+  expect(readdirSync(dir)).toEqual(['task.object.yml']);
+  expect(readFileSync(join(dir, 'task.object.yml'), 'utf8')).toBe('mine');
+});
+
+it('says in one sentence, without the password, that a database cannot be reached', async () => {
+  const closed = createServer().listen(0, '127.0.0.1');
+  await once(closed, 'listening');
+  const { port } = closed.address() as AddressInfo;
+  await new Promise((resolve) => closed.close(resolve));
+  const result = await runCli([
+    'pull',
+    '--output',
+    scratchDir(),
+    '--database',
+    `postgres://me:secret@127.0.0.1:${port}/shop`,
+  ]);
+  expect(result).toEqual(oneSentence(/Cannot connect to the database "shop" at .*nothing is listening/));
+  expect(result.stderr).not.toContain('secret');
+});
+
+it.skipIf(onServer)('locks the data directory, and keeps its writes when the process is killed', async () => {
+  const [dir, flags] = [join(scratchDir(), 'app'), await freshDatabaseFlags()];
+  await runCli(['init', dir]);
+  const server = await startServer(['dev', dir, ...flags]);
+  onTestFinished(async () => void (await server.stop()));
+  await server.graphql('mutation { createTask(input: { project: "launch", title: "Survive" }) { id } }');
+  expect(await runCli(['migrate', dir, ...flags])).toEqual(oneSentence(/data directory .* is in use by process \d+/));
+  await server.stop('SIGKILL');
+
+  writeFiles({ 'owner.object.yml': { name: 'task', fields: { owner: { required: true } } } }, dir);
+  const refused = await runCli(['migrate', dir, ...flags]);
+  expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('task.owner is required, and 3 rows') });
+});
+
+describe.runIf(onServer)('on a server', () => {
+  it('migrate prints its SQL, and drops a column only when loss is allowed', async () => {
+    const flags = await freshDatabaseFlags();
+    const dir = writeFiles({ 'item.object.yml': { fields: { a: 'text', b: 'text' } } });
+    const migrate = (...options: string[]) => runCli(['migrate', dir, ...flags, ...options]);
+    const planned = await migrate('--dry-run');
+    expect(planned.stdout).toContain('create table "public"."item"');
+    expect((await migrate()).stdout).toBe(planned.stdout);
+    writeFiles({ 'item.object.yml': { fields: { a: 'text' } } }, dir);
+    const drop = 'alter table "public"."item" drop column "b";\n';
+    expect(await migrate()).toMatchObject({ code: 0, stdout: `-- Only with --allow-data-loss: ${drop}` });
+    expect(await migrate('--allow-data-loss')).toMatchObject({ code: 0, stdout: drop });
+  });
+
+  it('applies each step and seed once when four gateways race and one is killed midway', async () => {
+    const flags = await freshDatabaseFlags();
+    const dir = writeFiles({
+      'item.object.yml': { fields: { name: 'text', number: 'auto_number' } },
+      'item.data.yml': Array.from({ length: 50 }, (_, n) => ({ name: `item ${n}` })),
+    });
+    const database = await openByFlags(flags);
+    onTestFinished(() => database.close());
+    const start = () => {
+      const gateway = spawnCli(['serve', dir, '--host', '127.0.0.1', '--port', '0', ...flags]);
+      onTestFinished(async () => void (await gateway.stop()));
+      return gateway;
+    };
+    const waiting = "select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
+    const untilWaiting = (count: number) =>
+      vi.waitUntil(async () => (await database.query(waiting)).length === count, { timeout: 50_000, interval: 50 });
+
+    // An uncommitted table of the same name holds the first gateway in the middle of its migration.
+    const survivors = await database.transaction(async (obstacle) => {
+      await obstacle.query('create table item ()');
+      const victim = start();
+      await untilWaiting(1);
+      const others = [start(), start(), start()];
+      await untilWaiting(4);
+      await victim.stop('SIGKILL');
+      await obstacle.query('drop table item');
+      return others;
+    });
+    await Promise.all(survivors.map((gateway) => gateway.printed(/http:\S+\/graphql/)));
+    const [counts] = await database.query(
+      'select count(*), count(distinct name), (select count(*) from objectgate.migrations) from item',
+    );
+    expect(counts).toEqual(['50', '50', '1']);
+  });
+});
