@@ -1,7 +1,7 @@
 import { badInput, GatewayError, ValidationError } from '../common/errors.js';
 import { type Limits, limitExceeded } from '../common/limits.js';
 import type { Catalog } from '../model/catalog.js';
-import type { Field } from '../model/object.js';
+import type { Field, ObjectModel } from '../model/object.js';
 import { StatementError, type StatementFault } from './connection/database.js';
 import { fieldsOfConstraint } from './layout.js';
 
@@ -14,9 +14,16 @@ export function explainFault(error: unknown, catalog: Catalog, limits: Limits): 
   return explained;
 }
 
+/** The constraints of an adopted table have names of their own, but the detail starts with their columns. */
+function fieldsAtFault(object: ObjectModel, { constraint = '', detail = '' }: StatementFault): readonly Field[] {
+  if (object.managed) return fieldsOfConstraint(object, constraint) ?? [];
+  const columns = /\((.*?)\)=/.exec(detail)?.[1]?.replaceAll('"', '').split(', ') ?? [];
+  return [...object.fields.values()].filter(({ column }) => column !== null && columns.includes(column));
+}
+
 function explain(fault: StatementFault, catalog: Catalog, limits: Limits): Error | undefined {
   const object = [...catalog.objects.values()].find(({ table }) => table === fault.table);
-  const fields = (object && fault.constraint && fieldsOfConstraint(object, fault.constraint)) || [];
+  const fields = object ? fieldsAtFault(object, fault) : [];
   const names = fields.map((field) => field.name);
   const record = object ? `"${object.name}" record` : 'record';
   switch (fault.code) {

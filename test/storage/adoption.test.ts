@@ -67,7 +67,7 @@ describe('adopted tables', () => {
       weight: 0.1,
       extra: { a: 1 },
       shelf: 'abc',
-      host: '::1',
+      host: 'fe80::1/64',
       initials: 'T',
       sold: '2031-03-01T09:30:00.000Z',
     };
