@@ -95,6 +95,7 @@ function list(request: Data, level: Level): RecordsQuery {
   const after = decodeCursor('after', cursorText(pagination.after));
   const before = decodeCursor('before', cursorText(pagination.before));
   if (after && before) throw badInput('Give "after" or "before", not both.', ['pagination']);
+  if ((after || before) && records.offset) throw badInput('Page by a cursor or by "skip", not both.', ['pagination']);
   if (level.unpaged && !after && !before) return records;
   return {
     ...records,
