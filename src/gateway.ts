@@ -6,14 +6,17 @@ import { badInput, SetupError } from './common/errors.js';
 import { type Logger, terminalLogger } from './common/logger.js';
 import { didYouMean } from './common/suggest.js';
 import { type Data, quote } from './common/values.js';
+import type { ActionDefinition, ActionHandler } from './engine/actions/run.js';
 import { type Context, type ContextOptions, callerFrom } from './engine/context.js';
-import { type Handler, HOOK_EVENTS } from './engine/hooks/registry.js';
+import type { Handler } from './engine/hooks/registry.js';
 import type { Hook, HookEvent } from './engine/hooks/types.js';
 import type { Runtime } from './engine/runtime.js';
 import { openSession } from './engine/session.js';
 import { buildSchema } from './graphql/schema.js';
+import type { RegisteredAction } from './metadata/code/load-code.js';
 import type { App } from './metadata/load.js';
 import type { Problem } from './metadata/problems.js';
+import { HOOK_EVENTS } from './model/code.js';
 import { withKnownKeys } from './query/keys.js';
 import { createHttpServer, type HttpServer } from './server/http.js';
 import { type Authenticate, identifier } from './server/identify.js';
@@ -109,6 +112,7 @@ export class Gateway {
   readonly #database: Database;
   /** What code has registered, to be done again after a reload. */
   readonly #setups: Setup[] = [];
+  readonly #actions = new Set<RegisteredAction>();
   #version: Version;
   #reloading: Promise<unknown> = Promise.resolve();
   #closing?: Promise<void>;
@@ -159,6 +163,23 @@ export class Gateway {
     });
   }
 
+  /**
+   * Gives an action its handler, as an export of an action file does. This reloads the app, so the action is there for
+   * the requests and contexts that come after the promise has resolved.
+   */
+  async registerAction<Input = Data, Id extends string | undefined = string>(
+    object: string,
+    name: string,
+    action: ActionHandler<Input, Id> | ActionDefinition<Input, Id>,
+  ): Promise<void> {
+    const registered = { object, name, value: typeof action === 'function' ? { handler: action } : action };
+    this.#actions.add(registered);
+    await this.reload().catch((error: unknown) => {
+      this.#actions.delete(registered);
+      throw error;
+    });
+  }
+
   #register(setup: Setup): void {
     setup(this.#version.runtime);
     this.#setups.push(setup);
@@ -167,7 +188,7 @@ export class Gateway {
   /** Reads the files again. When that fails, it rejects and the last good version keeps serving. */
   reload(): Promise<void> {
     const reloaded = this.#reloading.then(async () => {
-      const app = await loadCheckedApp(this.#options, this.#database);
+      const app = await loadCheckedApp(this.#options, this.#database, [...this.#actions]);
       this.#version = await startVersion(this.#options, app, this.#database, this.#setups);
     });
     this.#reloading = reloaded.catch(() => {});

@@ -1,5 +1,6 @@
 export { type ErrorCode, GatewayError, type Issue, SetupError, ValidationError } from './common/errors.js';
 export type { Logger } from './common/logger.js';
+export type { ActionContext, ActionDefinition, ActionHandler } from './engine/actions/run.js';
 export type { Context, ContextOptions, User } from './engine/context.js';
 export type {
   Api,
@@ -15,6 +16,7 @@ export type {
 } from './engine/hooks/types.js';
 export type { ListResult, Pagination } from './engine/read/json.js';
 export type { BulkOptions, Repository } from './engine/repository.js';
+export type { Validator, ValidatorContext } from './engine/rules/functions.js';
 export type { ShareOptions } from './engine/sharing.js';
 export { createGateway, type Gateway, type GatewayOptions } from './gateway.js';
 export type { ConfigInput as Config } from './metadata/config.js';

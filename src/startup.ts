@@ -3,7 +3,7 @@ import type { Logger } from './common/logger.js';
 import { createRuntime, type Runtime } from './engine/runtime.js';
 import { loadDataFiles } from './engine/seeding.js';
 import type { ConfigInput } from './metadata/config.js';
-import { type App, loadApp } from './metadata/load.js';
+import { type App, type LoadOptions, loadApp } from './metadata/load.js';
 import { formatProblem, isError, MetadataError, type Problem } from './metadata/problems.js';
 import { readNativeColumns } from './storage/adoption/native-columns.js';
 import type { Database } from './storage/connection/database.js';
@@ -24,9 +24,13 @@ export interface AppOptions {
 export const dirsOf = ({ dir = 'schemas' }: AppOptions): string[] => [dir].flat();
 
 /** Rejects with a `MetadataError` when the files cannot be served. Adopted objects need `database` for their types. */
-export async function loadCheckedApp(options: AppOptions, database?: Database): Promise<App> {
+export async function loadCheckedApp(
+  options: AppOptions,
+  database?: Database,
+  actions?: LoadOptions['actions'],
+): Promise<App> {
   const nativeColumns = database && readNativeColumns(database);
-  const app = await loadApp(dirsOf(options), { config: options.config, nativeColumns });
+  const app = await loadApp(dirsOf(options), { config: options.config, nativeColumns, actions });
   if (app.problems.some(isError)) throw new MetadataError(app.problems);
   return app;
 }

@@ -1,7 +1,8 @@
 import { type GraphQLObjectType, GraphQLString } from 'graphql';
 import { type Data, memoize, own } from '../common/values.js';
-import { ALWAYS, fieldValue } from '../model/expression.js';
+import { ALWAYS, fieldValue, isAlways } from '../model/expression.js';
 import type { Field, ObjectModel, Relation } from '../model/object.js';
+import { machinesOf, nextStates } from '../model/rules.js';
 import { fieldsIn } from '../model/walk.js';
 import { recordsQuery, selectValue } from '../query/builders.js';
 import { allFields } from '../query/json/selection.js';
@@ -15,7 +16,7 @@ import { connectionType } from './types/connection.js';
 import { connectionArguments, listArguments, matchArguments } from './types/filters.js';
 import { listOf, type OutputField, required, type Types } from './types/registry.js';
 import { aggregateType } from './types/totals.js';
-import { describe, valueType } from './types/values.js';
+import { describe, leafType, valueType } from './types/values.js';
 
 /** One field of a record's GraphQL type: how it is declared, and what must be read ahead to answer it. */
 export interface Member {
@@ -55,7 +56,7 @@ const membersOf = memoize((object: ObjectModel): ReadonlyMap<string, Member> => 
     ...relations
       .filter(({ many }) => many)
       .flatMap((relation) => [connectionMember(relation), aggregateMember(relation)]),
-    ...[...valueNames(object).values()].flatMap(attributesMember),
+    ...[...valueNames(object).values()].flatMap((field) => [...attributesMember(field), ...nextStatesMember(field)]),
   ];
   return new Map(
     [...own, ...derived.filter(({ name }) => !isTaken(object, name))].map((member) => [member.name, member]),
@@ -166,6 +167,40 @@ function attributesMember(field: Field): Member[] {
         type: listOf(itemType(types, field)),
         description: `Each value of \`${field.name}\`, with its attributes.`,
         resolve: (record) => (store.name in record ? itemsOf(field, record[valuesKey], record[store.name]) : null),
+      }),
+    },
+  ];
+}
+
+function nextStatesMember(field: Field): Member[] {
+  const all = machinesOf(field);
+  if (all.length === 0) return [];
+  // Whether a machine applies must not tell of a field that the caller may not read.
+  const machines = all.filter(({ when }) => !fieldsIn(when).some(isRestricted));
+  const stateKey = `${field.name}.state`;
+  const gateKey = (index: number): string => `${field.name}.machine${index}`;
+  const selection = [
+    selectValue(stateKey, fieldValue(field)),
+    ...machines.flatMap(({ when }, index) =>
+      isAlways(when) ? [] : selectValue(gateKey(index), { kind: 'test', filter: when }),
+    ),
+  ];
+  return [
+    {
+      name: `${field.name}_next`,
+      select: () => selection,
+      declare: (types) => ({
+        type: listOf(leafType(types, field.object.typeName, field)),
+        description: `The states that \`${field.name}\` may move to.`,
+        resolve(record, _args, context) {
+          if (sessionOf(context).rights.view(field) !== 'plain') return null;
+          const applying = machines.filter((_, index) => record[gateKey(index)] !== false);
+          return nextStates(
+            field,
+            applying.map(({ check }) => check),
+            record[stateKey],
+          );
+        },
       }),
     },
   ];

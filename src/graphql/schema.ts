@@ -1,5 +1,6 @@
 import { GraphQLSchema, specifiedDirectives } from 'graphql';
 import type { Catalog } from '../model/catalog.js';
+import { actionMutations } from './actions.js';
 import { AtomicDirective } from './atomic.js';
 import { auditFields } from './roots/audit.js';
 import { identityFields } from './roots/identity.js';
@@ -9,7 +10,14 @@ import type { RootFields, SchemaPart } from './roots/root.js';
 import { sharingFields } from './roots/sharing.js';
 import { type OutputFields, Types } from './types/registry.js';
 
-const PARTS: readonly SchemaPart[] = [objectQueries, objectMutations, identityFields, sharingFields, auditFields];
+const PARTS: readonly SchemaPart[] = [
+  objectQueries,
+  objectMutations,
+  actionMutations,
+  identityFields,
+  sharingFields,
+  auditFields,
+];
 
 /** Needs no database: resolvers find theirs through the caller's session. */
 export function buildSchema(catalog: Catalog): GraphQLSchema {

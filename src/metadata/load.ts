@@ -1,5 +1,5 @@
 import type { Catalog } from '../model/catalog.js';
-import { type FileHook, loadCode } from './code/load-code.js';
+import { type FileHook, loadCode, type RegisteredAction } from './code/load-code.js';
 import { type Config, type ConfigInput, findConfigFiles, loadConfig } from './config.js';
 import { type DataFile, openDataFile } from './data-files.js';
 import { type AppDraft, filesOf } from './draft.js';
@@ -20,6 +20,7 @@ export interface LoadOptions {
   /** Settings that override those of the config file. */
   readonly config?: ConfigInput;
   readonly nativeColumns?: NativeColumns;
+  readonly actions?: readonly RegisteredAction[];
 }
 
 export interface App {
@@ -61,7 +62,7 @@ export async function loadApp(dirs: readonly string[], options: LoadOptions = {}
     problems,
     catalog: { objects: new Map() },
     definitions: new Map(),
-    code: { hooks: [], functions: new Map(), broken: new Set() },
+    code: { registered: options.actions ?? [], hooks: [], functions: new Map(), broken: new Set() },
     nativeColumns: options.nativeColumns,
   };
   for (const step of STEPS) await step(app);

@@ -82,6 +82,16 @@ export function mayMove({ transitions, initial }: StateMachine, from: unknown, t
 export const statesOf = (field: Field): readonly string[] =>
   field.only ?? field.options?.map(({ value }) => value) ?? [];
 
+/** The other states that every one of the machines lets a record enter. */
+export function nextStates(field: Field, machines: readonly StateMachine[], state: unknown): string[] {
+  const named = machines.flatMap(({ transitions, initial }) =>
+    typeof state === 'string' ? (transitions.get(state) ?? []) : (initial ?? [...transitions.keys()]),
+  );
+  return [...new Set([...named, ...statesOf(field)])].filter(
+    (next) => next !== state && machines.every((machine) => mayMove(machine, state, next)),
+  );
+}
+
 /** The rules that can refuse a field's change of state. */
 export function machinesOf(field: Field): (Rule & { readonly check: StateMachine })[] {
   return field.object.rules.filter(

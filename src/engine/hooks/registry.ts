@@ -1,18 +1,6 @@
+import type { HookEvent } from '../../model/code.js';
 import type { ObjectModel } from '../../model/object.js';
-import type { CodeContext, HookEvent } from './types.js';
-
-export const HOOK_EVENTS: readonly HookEvent[] = [
-  'beforeFind',
-  'afterFind',
-  'beforeCount',
-  'afterCount',
-  'beforeCreate',
-  'afterCreate',
-  'beforeUpdate',
-  'afterUpdate',
-  'beforeDelete',
-  'afterDelete',
-];
+import type { CodeContext } from './types.js';
 
 export type Handler = (context: CodeContext) => unknown;
 

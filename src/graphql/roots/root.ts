@@ -33,12 +33,16 @@ export function reading(resolve: RootResolver): OutputField['resolve'] {
 }
 
 /** The field, with its nested writes and hooks, is one transaction. */
-export function writing(resolve: RootResolver): OutputField['resolve'] {
+export const writing = (resolve: RootResolver): OutputField['resolve'] =>
+  mutating((outer, args, asked) => inTransaction(outer, async (session) => resolve(session, args, asked)));
+
+/** For a mutation field that opens its transaction itself. */
+export function mutating(resolve: RootResolver): OutputField['resolve'] {
   return (_root, args, context, info) => {
     const outer = sessionOf(context);
     if (isAtomic(info.operation) && !openTransactionOf(outer)) {
       throw badInput("@atomic needs the gateway's own server, or a context from context.transaction().");
     }
-    return inTransaction(outer, async (session) => resolve(session, args, askedOf(session, info)));
+    return resolve(outer, args, askedOf(outer, info));
   };
 }

@@ -1,4 +1,5 @@
 import { GraphQLID, type GraphQLInputObjectType } from 'graphql';
+import type { FieldSpec } from '../../fields/spec.js';
 import { fieldTypes } from '../../fields/types.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import { isTaken } from '../names.js';
@@ -28,7 +29,7 @@ function inputFields(types: Types, object: ObjectModel, isNew: boolean): InputFi
   return entries.length > 0 ? Object.fromEntries(entries) : { id: { type: GraphQLID } };
 }
 
-function describeInput(field: Field, isNew: boolean): string {
+export function describeInput(field: FieldSpec & Pick<Field, 'system'>, isNew: boolean): string {
   const needed = isNew && field.required && field.defaultValue === undefined && !field.system;
   return describe(needed ? { ...field, label: `${field.label} (required)` } : field);
 }

@@ -13,8 +13,16 @@ export interface FileHook {
   readonly handler: UserFunction;
 }
 
+/** What `gateway.registerAction` was given. */
+export interface RegisteredAction {
+  readonly object: string;
+  readonly name: string;
+  readonly value: unknown;
+}
+
 /** What the hook and action files hold. */
 export interface CodeDraft {
+  readonly registered: readonly RegisteredAction[];
   readonly hooks: FileHook[];
   /** What each object's hook files export beside hooks, for its rules to name. */
   readonly functions: Map<ObjectModel, Map<string, { readonly run: UserFunction; readonly source: Source }>>;
@@ -39,6 +47,12 @@ export async function loadCode(app: AppDraft): Promise<void> {
     if (!exports) code.broken.add(definition.object);
     else if (kind === 'hook') addHooks(exports, definition, app);
     else addActions(exports, definition, app);
+  }
+  for (const { object, name, value } of code.registered) {
+    const source = startOf('(registerAction)');
+    const definition = definitions.get(object);
+    if (definition) addActions(new Map([[name, { value, source }]]), definition, app);
+    else problems.error(source, `No object is named "${object}".`, suggest(object, definitions.keys()));
   }
   for (const { object, declaredActions } of definitions.values()) {
     for (const action of code.broken.has(object) ? [] : declaredActions.values()) {
