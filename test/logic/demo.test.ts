@@ -1,0 +1,47 @@
+import { beforeAll, expect, test } from 'vitest';
+import { startApp, type TestApp } from '../support/app.js';
+
+const MAX = { userId: 'max', roles: ['manager'] };
+const SAM = { userId: 'sam', roles: ['sales'] };
+
+let app: TestApp;
+beforeAll(async () => {
+  app = await startApp('schemas');
+});
+
+const stockOf = async (id: string) => (await app.repo('product').findOne(id))?.stock;
+
+test('shipping an approved order takes its stock, once', async () => {
+  const ship = 'mutation { orderShip(id: "order-08") { status shipped_at } }';
+  expect(await app.error(ship, {}, SAM)).toMatchObject({ code: 'FORBIDDEN' });
+  expect(await app.data(ship, {}, MAX)).toEqual({ orderShip: { status: 'shipped', shipped_at: expect.any(String) } });
+  expect(await app.error(ship, {}, MAX)).toMatchObject({ code: 'FORBIDDEN' });
+  expect(await stockOf('alarm-clock')).toBe(128);
+  await expect(app.repo('order').delete('order-08')).rejects.toThrow('has shipped');
+});
+
+test('an order with a product that is out of stock takes none', async () => {
+  await app.repo('order').update('order-09', { status: 'draft' });
+  for (const status of ['submitted', 'approved']) await app.repo('order').update('order-09', { status });
+  await app.repo('order_line').create({ order: 'order-09', product: 'campfire', unit_price: 1 });
+  await expect(app.repo('order').execute('ship', 'order-09')).rejects.toThrow('"stock" must be at least 0');
+  expect(await stockOf('campfire')).toBe(35);
+});
+
+test('a copied order is a draft, and submitting it warns of the credit limit', async () => {
+  const reorder = 'mutation { orderReorder(id: "order-05", input: { ordered_on: "2026-05-04" }) { id status_next } }';
+  const { id, status_next } = (await app.data(reorder, {}, SAM)).orderReorder;
+  expect(status_next).toEqual(['submitted', 'cancelled']);
+  await app.repo('customer').update('sleepy-otter', { credit_limit: 400 });
+  const submit = 'mutation($id: ID!) { updateOrder(id: $id, input: { status: submitted }) { total } }';
+  expect(await app.graphql(submit, { id }, SAM)).toMatchObject({
+    data: { updateOrder: { total: 302 } },
+    extensions: { warnings: [{ rule: 'within_credit_limit' }] },
+  });
+});
+
+test('repricing changes a whole category', async () => {
+  const reprice = 'mutation { productReprice(input: { category: oolong, percent: 10 }) { changed } }';
+  expect(await app.data(reprice, {}, MAX)).toEqual({ productReprice: { changed: 1 } });
+  expect(await app.repo('product').findOne('slow-dragon')).toMatchObject({ price: 61.6 });
+});
