@@ -13,7 +13,7 @@ const LEVELS = [
   ['access'],
   ['storage'],
   ['engine'],
-  ['search', 'workflows', 'reports', 'transfer', 'files'],
+  ['search', 'workflows', 'reports', 'transfer', 'files', 'live'],
   ['graphql'],
   ['server'],
   ['gateway'],

@@ -68,9 +68,13 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
   withKnownKeys({ ...options }, OPTION_NAMES, ['options']);
   if (options.database && options.dataDir) throw new SetupError('Give "database" or "dataDir", not both.');
   const { app, database } = await openApp(options);
+  let version: Version | undefined;
   try {
-    return new Gateway(options, database, await startVersion(options, app, database, []));
+    version = await startVersion(options, app, database, []);
+    await version.start();
+    return new Gateway(options, database, version);
   } catch (error) {
+    await version?.stop('close');
     await database.close();
     throw error;
   }
@@ -189,7 +193,10 @@ export class Gateway {
   reload(): Promise<void> {
     const reloaded = this.#reloading.then(async () => {
       const app = await loadCheckedApp(this.#options, this.#database, [...this.#actions]);
+      const previous = this.#version;
       this.#version = await startVersion(this.#options, app, this.#database, this.#setups);
+      await previous.stop('reload');
+      await this.#version.start();
     });
     this.#reloading = reloaded.catch(() => {});
     return reloaded;
@@ -197,6 +204,7 @@ export class Gateway {
 
   close(): Promise<void> {
     this.#closing ??= this.#reloading
+      .then(() => this.#version.stop('close'))
       .then(() => this.#version.runtime.audit.settled())
       .then(() => this.#database.close());
     return this.#closing;

@@ -1,5 +1,6 @@
 import type { TokenKeys } from './access/tokens.js';
 import type { Logger } from './common/logger.js';
+import type { Feature, StopReason } from './engine/feature.js';
 import { createRuntime, type Runtime } from './engine/runtime.js';
 import { loadDataFiles } from './engine/seeding.js';
 import type { ConfigInput } from './metadata/config.js';
@@ -9,6 +10,12 @@ import { readNativeColumns } from './storage/adoption/native-columns.js';
 import type { Database } from './storage/connection/database.js';
 import { openDatabase } from './storage/connection/open.js';
 import { migrate } from './storage/migrations/migrate.js';
+
+/** Adds a feature's listeners, queues and schedules to a new runtime. The tables may not exist yet. */
+type Install = (runtime: Runtime, app: App) => Feature | undefined;
+
+/** They prepare and start in this order. */
+const FEATURES: readonly Install[] = [(runtime) => runtime.jobs.featureOn(runtime)];
 
 export interface AppOptions {
   /** Where the metadata files are: `schemas` by default. Earlier directories load first. */
@@ -57,6 +64,9 @@ export interface Started {
   readonly runtime: Runtime;
   /** Of the files, and of the data records that were skipped. */
   readonly warnings: readonly Problem[];
+  /** Begins the work in the background. A one-shot command leaves that to a gateway. */
+  start(): Promise<void>;
+  stop(reason: StopReason): Promise<void>;
 }
 
 /** Brings the tables up to date and loads the data files. `prepare` may add hooks, which those records then pass. */
@@ -71,9 +81,24 @@ export async function startApp(
   const runtime = createRuntime({ catalog, config, database, logger }, keys);
   for (const { event, object, handler } of app.hooks) runtime.hooks.add(event, object, handler);
   prepare?.(runtime);
+  const features = FEATURES.flatMap((install) => install(runtime, app) ?? []);
+  const start = async (): Promise<void> => {
+    for (const feature of features) await feature.start?.();
+  };
+  const stop = async (reason: StopReason): Promise<void> => {
+    for (const feature of features) {
+      await feature.stop?.(reason).catch((err: unknown) => logger.error({ err }, 'A feature did not stop cleanly.'));
+    }
+  };
   const migration = await migrate(database, catalog);
   for (const warning of migration.warnings) logger.warn({}, warning);
-  const warnings = [...app.problems, ...(await loadDataFiles(runtime, app.dataFiles))];
-  for (const warning of warnings) logger.warn({}, formatProblem(warning));
-  return { app, runtime, warnings };
+  try {
+    for (const feature of features) await feature.prepare?.();
+    const warnings = [...app.problems, ...(await loadDataFiles(runtime, app.dataFiles))];
+    for (const warning of warnings) logger.warn({}, formatProblem(warning));
+    return { app, runtime, warnings, start, stop };
+  } catch (error) {
+    await stop('close');
+    throw error;
+  }
 }

@@ -8,6 +8,7 @@ import { changeLogger } from './audit/changes.js';
 import { AuditTrail } from './audit/trail.js';
 import { Context } from './context.js';
 import { Hooks } from './hooks/registry.js';
+import { Jobs } from './jobs/jobs.js';
 import { PlanCache } from './read/plans.js';
 import type { Session } from './session.js';
 import type { WriteListener } from './write/listener.js';
@@ -24,6 +25,7 @@ export interface Runtime {
   readonly tokens: Tokens;
   readonly audit: AuditTrail;
   readonly plans: PlanCache;
+  readonly jobs: Jobs;
   /** Lets hooks, which the read and write paths call, call those paths in turn. */
   contextOf(session: Session): Context;
 }
@@ -41,6 +43,7 @@ export function createRuntime(
     tokens: new Tokens(keys, parts.config.jwt),
     audit: new AuditTrail(parts.catalog, parts.database, parts.logger),
     plans: new PlanCache(parts.database.features, limits),
+    jobs: new Jobs(),
     contextOf: (session) => new Context(session),
   };
 }

@@ -1,13 +1,19 @@
 /** Every value in PostgreSQL's text form, exactly as the server sends it. Field kinds do the decoding. */
 export type Row = readonly (string | null)[];
 
+interface QueryOptions {
+  readonly prepare?: boolean;
+  /** The first row holds the names of the columns, if there are any. */
+  readonly header?: boolean;
+}
+
 export interface Executor {
   /**
    * Runs one statement. Parameters are PostgreSQL text too, whatever type the statement casts them to. With
    * `prepare`, the statement is expected again and again, and the connection keeps a bounded number of such.
    * Rejects with a `StatementError` when the server refuses it, and with `UNAVAILABLE` when there is no server.
    */
-  query(text: string, params?: readonly (string | null)[], options?: { readonly prepare?: boolean }): Promise<Row[]>;
+  query(text: string, params?: readonly (string | null)[], options?: QueryOptions): Promise<Row[]>;
 
   /**
    * Commits when `work` resolves and rolls back when it rejects. Inside a transaction this is a savepoint: those
@@ -24,9 +30,19 @@ export interface Features {
   readonly caseCollation: string;
 }
 
+export interface ChannelListener {
+  /** In the order of the commits. */
+  message(payload: string): void;
+  /** The connection is gone, and with it all messages until `resumed`. */
+  lost(): void;
+  resumed(): void;
+}
+
 export interface Database extends Executor {
   readonly embedded: boolean;
   readonly features: Features;
+  /** Resolves, once the channel is heard, to the function that ends that. A server gives it a connection of its own. */
+  listen(channel: string, listener: ChannelListener): Promise<() => Promise<void>>;
   close(): Promise<void>;
 }
 

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { messages, PGlite, protocol } from '@electric-sql/pglite';
 import { pg_trgm } from '@electric-sql/pglite/contrib/pg_trgm';
 import { unaccent } from '@electric-sql/pglite/contrib/unaccent';
@@ -5,6 +6,7 @@ import { vector } from '@electric-sql/pglite-pgvector';
 import { LRUCache } from 'lru-cache';
 import { GatewayError, messageOf, SetupError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
+import { quoteName } from '../quoting.js';
 import { type Database, type Executor, type Row, StatementError } from './database.js';
 import { claimDirectory } from './directory.js';
 import { detectFeatures } from './features.js';
@@ -21,7 +23,7 @@ const { serialize } = protocol;
  * Speaks the wire protocol, because PGlite's own `query` parses values, cannot prepare, and takes five exchanges.
  * Each statement has run by the time the call returns, so calls cannot overlap.
  */
-function connect(pglite: PGlite): Executor['query'] {
+function connect(pglite: PGlite, channels: EventEmitter): Executor['query'] {
   let count = 0;
   let closings: Uint8Array[] = [];
   const prepared = new LRUCache<string, string>({
@@ -38,6 +40,7 @@ function connect(pglite: PGlite): Executor['query'] {
       ...closings,
       ...(known ? [] : [serialize.parse({ name, text })]),
       serialize.bind({ statement: name, values: [...params] }),
+      ...(options?.header ? [serialize.describe({ type: 'P' })] : []),
       serialize.execute(),
       serialize.sync(),
     ]);
@@ -49,7 +52,11 @@ function connect(pglite: PGlite): Executor['query'] {
     let refusal: messages.DatabaseError | undefined;
     const receive = (message: messages.BackendMessage): void => {
       if (message instanceof messages.DataRowMessage) rows.push(message.fields);
-      else if (message instanceof messages.DatabaseError) {
+      else if (message instanceof messages.RowDescriptionMessage) rows.push(message.fields.map(({ name }) => name));
+      else if (message instanceof messages.NotificationResponseMessage) {
+        // Not from in here, where PostgreSQL is still running.
+        queueMicrotask(() => channels.emit(message.channel, message.payload));
+      } else if (message instanceof messages.DatabaseError) {
         refusal ??= message;
         prepared.delete(text);
       } else if (message instanceof messages.CommandCompleteMessage) {
@@ -90,7 +97,8 @@ export async function openEmbedded(dataDir: string, limits: Limits): Promise<Dat
   });
   directory?.markReady();
 
-  const query = connect(pglite);
+  const channels = new EventEmitter();
+  const query = connect(pglite, channels);
   const turns = new Turns(limits.statement_ms, "a transaction that holds the embedded database's only connection");
   const session = { query, release: () => turns.release() };
   const close = async (): Promise<void> => {
@@ -106,6 +114,12 @@ export async function openEmbedded(dataDir: string, limits: Limits): Promise<Dat
     async transaction(work) {
       await turns.take();
       return runTransaction(session, limits.statement_ms, work);
+    },
+    async listen(channel, listener) {
+      const receive = (payload: string): void => listener.message(payload);
+      await turns.between(() => query(`listen ${quoteName(channel)}`));
+      channels.on(channel, receive);
+      return async () => void channels.off(channel, receive);
     },
     close: () => (closing ??= close()),
   };

@@ -1,7 +1,7 @@
 import postgres from 'postgres';
 import { GatewayError, messageOf, SetupError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import { type Database, type Executor, type Row, StatementError } from './database.js';
+import { type ChannelListener, type Database, type Executor, type Row, StatementError } from './database.js';
 import { detectFeatures } from './features.js';
 import { runTransaction, type Session } from './transaction.js';
 
@@ -43,10 +43,25 @@ function createPool(url: string, poolSize: number | undefined, limits: Limits, p
 function send(sql: postgres.ISql, ...[text, params = [], options]: Parameters<Executor['query']>): Promise<Row[]> {
   // The driver only reads the parameters, so they need no copy.
   const values = params as (string | null)[];
-  return sql
+  const rows = sql
     .unsafe(text, values, options?.prepare ? PREPARED : UNNAMED)
     .parsers(noParser)
     .values();
+  return options?.header ? rows.then((found) => [found.columns?.map(({ name }) => name) ?? [], ...found]) : rows;
+}
+
+/** The driver connects again by itself, for as long as it takes. */
+async function listen(pool: postgres.Sql, channel: string, listener: ChannelListener): Promise<() => Promise<void>> {
+  let lost = false;
+  const hearing = (now: boolean) => (): void => {
+    if (lost !== now) return;
+    lost = !now;
+    if (now) listener.resumed();
+    else listener.lost();
+  };
+  const receive = (payload: string): void => listener.message(payload);
+  const { unlisten } = await pool.listen(channel, receive, hearing(true), hearing(false)).catch(rethrow);
+  return unlisten;
 }
 
 const codeOf = (error: unknown): unknown => (error instanceof Error && 'code' in error ? error.code : undefined);
@@ -149,6 +164,7 @@ export async function openServer(
       features: await detectFeatures(query),
       query,
       transaction: async (work) => runTransaction(await reserve(pool), limits.statement_ms, work),
+      listen: (channel, listener) => listen(pool, channel, listener),
       close: () => pool.end({ timeout: CLOSE_SECONDS }),
     };
   } catch (error) {

@@ -1,0 +1,125 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { SYSTEM } from '../../model/caller.js';
+import { JobStore, type NewJob } from '../../storage/jobs/store.js';
+import type { Feature } from '../feature.js';
+import type { Runtime } from '../runtime.js';
+import { afterCommit, executorOf, openSession, type Session } from '../session.js';
+import { keyOf, nextTick, type Schedule, type Tick } from './schedules.js';
+import { type QueueDefinition, Worker } from './worker.js';
+
+/** For jobs that were put off, or come from another process. */
+const POLL_MS = 1000;
+const RENEW_MS = 3000;
+const LEASE_SECONDS = 12;
+const TIDY_MS = 300_000;
+const STOP_PATIENCE_MS = 5000;
+
+export interface Queue<T> {
+  /** In the session's transaction, if it is in one: the jobs exist only if that commits. */
+  enqueue(session: Session, jobs: readonly NewJob<T>[]): Promise<void>;
+}
+
+/** The durable work of one runtime. Features define theirs while they are installed. */
+export class Jobs {
+  readonly #queues = new Map<string, QueueDefinition<unknown>>();
+  readonly #schedules = new Map<string, Schedule>();
+  readonly #workers = new Map<string, Worker<unknown>>();
+  readonly #timers: NodeJS.Timeout[] = [];
+  readonly #chores = new Map<() => unknown, Promise<unknown>>();
+  #ticks?: Queue<Tick>;
+  #store?: JobStore;
+
+  define<T>(queue: QueueDefinition<T>): Queue<T> {
+    const { name, retries = 5, retrySeconds = 1 } = queue;
+    if (this.#store || this.#queues.has(name)) throw new Error(`Define the queue "${name}" once, on installing.`);
+    this.#queues.set(name, queue);
+    return {
+      enqueue: async (session, jobs) => {
+        if (!this.#store) throw new Error(`The queue "${name}" is not ready before the tables are.`);
+        if (jobs.length === 0) return;
+        await this.#store.add(executorOf(session), name, { retries, retrySeconds }, jobs);
+        afterCommit(session, () => this.#workers.get(name)?.wake());
+      },
+    };
+  }
+
+  /** Of the ticks that fall due while no gateway runs, the first is made up for. */
+  schedule(schedule: Schedule): void {
+    this.#schedules.set(keyOf(schedule), schedule);
+    this.#ticks ??= this.define<Tick>({
+      name: 'ticks',
+      atomic: true,
+      handle: async (jobs, session) => {
+        for (const { data } of jobs) {
+          const known = this.#schedules.get(data.schedule);
+          if (!known) continue;
+          const due = new Date(data.due);
+          await known.tick(session, due);
+          await this.#plan(session, known, new Date(Math.max(due.getTime(), Date.now())));
+        }
+      },
+    });
+  }
+
+  /** Nothing, when no queue is defined. */
+  featureOn(runtime: Runtime): Feature {
+    return {
+      prepare: async () => {
+        if (this.#queues.size > 0) this.#store = await JobStore.open(runtime.database, [...this.#queues.keys()]);
+      },
+      start: async () => this.#store && this.#start(runtime, this.#store),
+      stop: () => this.#stop(),
+    };
+  }
+
+  async #plan(session: Session, schedule: Schedule, after: Date): Promise<void> {
+    await this.#ticks?.enqueue(session, [await nextTick(schedule, after)]);
+  }
+
+  async #start(runtime: Runtime, store: JobStore): Promise<void> {
+    const every = (ms: number, chore: () => Promise<void> | void): void => {
+      const run = (): void => {
+        if (this.#chores.has(chore)) return;
+        const running = Promise.resolve(chore())
+          .catch((err: unknown) => runtime.logger.error({ err }, 'The upkeep of background jobs failed.'))
+          .finally(() => this.#chores.delete(chore));
+        this.#chores.set(chore, running);
+      };
+      this.#timers.push(setInterval(run, ms).unref());
+    };
+    const wake = (): void => {
+      for (const worker of this.#workers.values()) worker.wake();
+    };
+    const plan = async (): Promise<void> => {
+      const session = openSession(runtime, SYSTEM);
+      for (const schedule of this.#schedules.values()) await this.#plan(session, schedule, new Date());
+    };
+
+    // No other process can have the embedded database open.
+    await store.reclaim(runtime.database.embedded ? 0 : LEASE_SECONDS);
+    await plan();
+    for (const [name, queue] of this.#queues) this.#workers.set(name, new Worker(runtime, store, queue));
+    wake();
+    every(POLL_MS, wake);
+    every(RENEW_MS, async () => {
+      const held = [...this.#workers.values()].flatMap((worker) => worker.held);
+      if (held.length > 0) await store.renew(held);
+      await store.reclaim(LEASE_SECONDS);
+      // A tick that fails does not plan the next one.
+      await plan();
+    });
+    every(TIDY_MS, () => store.tidy());
+  }
+
+  /** A handler that ignores its signal is left behind, and its job runs again once the lease is over. */
+  async #stop(): Promise<void> {
+    for (const timer of this.#timers.splice(0)) clearInterval(timer);
+    const ended = Promise.all([
+      ...[...this.#workers.values()].map((worker) => worker.stop()),
+      ...this.#chores.values(),
+    ]);
+    const patience = new AbortController();
+    await Promise.race([ended, sleep(STOP_PATIENCE_MS, undefined, { signal: patience.signal })]);
+    patience.abort();
+  }
+}

@@ -1,0 +1,185 @@
+import type PgBoss from 'pg-boss';
+import { encodeArray } from '../../fields/kinds.js';
+import type { Database, Executor } from '../connection/database.js';
+import { INTERNAL_SCHEMA } from '../layout.js';
+import { adapt } from './adapter.js';
+
+const SCHEMA = `${INTERNAL_SCHEMA}_jobs`;
+const JOBS = `${SCHEMA}.job`;
+/** A job that was cut off this often may be what kills its process. Its priority counts the times. */
+const MOST_INTERRUPTIONS = 10;
+/** pg-boss wants a start before now, and the embedded database's clock moves in milliseconds. */
+const AT_ONCE = '-1 millisecond';
+
+const SETTINGS = {
+  schema: SCHEMA,
+  supervise: false,
+  schedule: false,
+  archiveCompletedAfterSeconds: 600,
+  deleteAfterDays: 1,
+  retentionDays: 3650,
+};
+
+const INDEXES = {
+  job_active: "(started_on) where state = 'active'",
+  job_waiting: "(singleton_key) where state = 'created' and singleton_key is not null",
+};
+
+export interface NewJob<T> {
+  readonly data: T;
+  /** At once by default. */
+  readonly startAfter?: Date;
+  /** The job is left out when one with this key has yet to start, and is due no later. */
+  readonly key?: string;
+  /** A UUID. The job is left out when one with this id waits, runs or has just run. */
+  readonly id?: string;
+}
+
+export interface Job<T> {
+  /** The same in every attempt. */
+  readonly id: string;
+  readonly data: T;
+  /** From 1. An attempt that was cut off does not count. */
+  readonly attempt: number;
+  /** No retry follows if this attempt fails. */
+  readonly last: boolean;
+}
+
+export interface Retries {
+  /** How often a failed job is tried again. */
+  readonly retries: number;
+  /** Whole seconds. The first retry waits one to two times this, and each further one twice as long. */
+  readonly retrySeconds: number;
+}
+
+/** The jobs in pg-boss's tables. An active job is leased: its `started_on` is when its worker last spoke. */
+export class JobStore {
+  readonly #boss: PgBoss;
+  readonly #database: Database;
+
+  private constructor(boss: PgBoss, database: Database) {
+    this.#boss = boss;
+    this.#database = database;
+  }
+
+  /** Makes the tables and the queues that are missing, one gateway at a time. */
+  static async open(database: Database, queues: readonly string[]): Promise<JobStore> {
+    const { default: Boss } = await import('pg-boss');
+    await database.transaction(async (transaction) => {
+      await transaction.query('set transaction isolation level read committed');
+      await transaction.query("select pg_advisory_xact_lock(hashtext('objectgate.jobs'))");
+      const installer = await new Boss({ ...SETTINGS, db: adapt(transaction) }).start();
+      for (const [name, definition] of Object.entries(INDEXES)) {
+        // "If not exists" would wait for every transaction that has enqueued.
+        const [[found] = []] = await transaction.query('select to_regclass($1)', [`${SCHEMA}.${name}`]);
+        if (!found) await transaction.query(`create index ${name} on ${JOBS} ${definition}`);
+      }
+      for (const name of queues) await installer.createQueue(name);
+    });
+    return new JobStore(new Boss({ ...SETTINGS, db: adapt(database) }), database);
+  }
+
+  async add<T>(executor: Executor, queue: string, policy: Retries, jobs: readonly NewJob<T>[]): Promise<void> {
+    const due = await this.#holdWaiting(executor, queue, jobs);
+    const inserts: PgBoss.JobInsert[] = [];
+    for (const { id, data, key, startAfter } of jobs) {
+      if (key !== undefined) {
+        const wanted = startAfter?.getTime() ?? 0;
+        if ((due.get(key) ?? Number.POSITIVE_INFINITY) <= wanted) continue;
+        due.set(key, wanted);
+      }
+      inserts.push({
+        id,
+        name: queue,
+        // As text, because `jsonb` cannot hold every string.
+        data: { json: JSON.stringify(data) },
+        singletonKey: key,
+        startAfter: startAfter?.toISOString() ?? AT_ONCE,
+        retryLimit: policy.retries,
+        retryDelay: policy.retrySeconds,
+        retryBackoff: true,
+      });
+    }
+    if (inserts.length > 0) await this.#boss.insert(inserts, { db: adapt(executor) });
+  }
+
+  /**
+   * When the waiting job of each key is due; 0 for now. The lock keeps it from starting before the commit, when it
+   * would miss the write that it stands in for. pg-boss's own unique key does not, and makes writers wait.
+   */
+  async #holdWaiting(
+    executor: Executor,
+    queue: string,
+    jobs: readonly NewJob<unknown>[],
+  ): Promise<Map<string, number>> {
+    const keys = jobs.flatMap(({ key }) => key ?? []);
+    if (keys.length === 0) return new Map();
+    const rows = await executor.query(
+      `select singleton_key, case when start_after <= clock_timestamp() then 0 else extract(epoch from start_after) end
+       from ${JOBS} where name = $1 and state = 'created' and singleton_key = any($2::text[])
+       order by start_after desc for update skip locked`,
+      [queue, encodeArray(keys)],
+    );
+    return new Map(rows.map(([key, seconds]) => [String(key), Math.round(Number(seconds) * 1000)]));
+  }
+
+  async take<T>(queue: string, batchSize: number): Promise<Job<T>[]> {
+    const rows = await this.#boss.fetch<string>(queue, { batchSize, includeMetadata: true });
+    return rows.map(({ id, data, retryCount, retryLimit }) => ({
+      id,
+      data: JSON.parse(JSON.parse(data).json),
+      attempt: Number(retryCount) + 1,
+      last: Number(retryCount) >= Number(retryLimit),
+    }));
+  }
+
+  /** Gives the ids of those that were still active. */
+  async complete(executor: Executor, queue: string, ids: readonly string[]): Promise<string[]> {
+    const rows = await executor.query(
+      `update ${JOBS} set state = 'completed', completed_on = now()
+       where name = $1 and id = any($2::uuid[]) and state = 'active' returning id`,
+      [queue, encodeArray(ids)],
+      { prepare: true },
+    );
+    return rows.map(([id]) => String(id));
+  }
+
+  async fail(queue: string, ids: readonly string[], reason: string): Promise<void> {
+    await Promise.all(ids.map((id) => this.#boss.fail(queue, id, { json: JSON.stringify(reason) })));
+  }
+
+  renew(ids: readonly string[]): Promise<void> {
+    return this.#updateActive('started_on = now()', 'id = any($1::uuid[])', encodeArray(ids));
+  }
+
+  /** Hands jobs back as if this attempt had not been. */
+  release(ids: readonly string[]): Promise<void> {
+    return this.#updateActive("state = 'retry', started_on = null", 'id = any($1::uuid[])', encodeArray(ids));
+  }
+
+  /** Hands back the jobs whose worker has been silent for so long. */
+  reclaim(seconds: number): Promise<void> {
+    const state = `case when priority < ${MOST_INTERRUPTIONS} then 'retry' else 'failed' end`;
+    return this.#updateActive(
+      `state = (${state})::${SCHEMA}.job_state, priority = priority + 1, started_on = null,
+       completed_on = case when priority >= ${MOST_INTERRUPTIONS} then now() end`,
+      "started_on <= now() - $1::float * interval '1 second'",
+      `${seconds}`,
+    );
+  }
+
+  /** A locked job is in the transaction that completes it, so its worker lives. */
+  async #updateActive(changes: string, condition: string, param: string): Promise<void> {
+    await this.#database.query(
+      `update ${JOBS} set ${changes} where (name, id) in
+       (select name, id from ${JOBS} where state = 'active' and ${condition} for update skip locked)`,
+      [param],
+      { prepare: true },
+    );
+  }
+
+  /** Clears out the jobs that have ended. */
+  async tidy(): Promise<void> {
+    await this.#boss.maintain();
+  }
+}
