@@ -103,6 +103,9 @@ function useGateway({ limits }: Runtime): Plugin {
     onValidate({ params, addValidationRule }) {
       assertDocumentSize(params.documentAST, limits);
       addValidationRule(NoLostDigitsRule);
+      return ({ result }) => {
+        for (const error of result) error.extensions.code ??= 'BAD_USER_INPUT';
+      };
     },
     onExecute({ setExecuteFn }) {
       setExecuteFn((args) => executeOperation(args, sessionOf(args.contextValue)));
