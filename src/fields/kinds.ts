@@ -1,6 +1,6 @@
 import { quote } from '../common/values.js';
 import { decodeDateTime, parseDate, parseDateTime, parseTime } from './dates.js';
-import { numberFromText, parseDecimal, parseNumber } from './numbers.js';
+import { decodeNumber, numberFromText, parseDecimal, parseNumber } from './numbers.js';
 import { type KindName, ValueFault, type ValueType } from './spec.js';
 import { jsonFromText, parseJson, parseVector } from './structured.js';
 import { parseText } from './text.js';
@@ -76,7 +76,7 @@ export const kinds: Readonly<Record<KindName, Kind>> = {
       BIGINT.test(String(id)) && BigInt.asIntN(64, BigInt(String(id))).toString() === id ? String(id) : null,
   },
   text: textual('text', 'String', [...SUBSTRING, 'match'], parseText),
-  number: { ...textual('numeric', 'Float', ORDERED, parseNumber), fromText: numberFromText, decode: Number },
+  number: { ...textual('numeric', 'Float', ORDERED, parseNumber), fromText: numberFromText, decode: decodeNumber },
   decimal: { ...textual('numeric', 'Decimal', ORDERED, parseDecimal), fromText: (text) => parseDecimal(text.trim()) },
   boolean: {
     ...textual('boolean', 'Boolean', EQUALITY, parseBoolean),

@@ -4,9 +4,18 @@ import { childrenOf } from '../../model/walk.js';
 import { FormulaError } from './error.js';
 
 const MOST_NODES = 2000;
-export const DEEPEST = 120;
+/** The embedded database runs on the JavaScript stack, which holds about 250 levels of SQL. The query needs some too. */
+export const DEEPEST = 150;
 
 type Node = Expression | Filter;
+
+/** About how many levels of SQL a node puts around its children. */
+function levelsOf(node: Node): number {
+  if ('relation' in node) return 5;
+  if (node.kind !== 'call' || node.fn === 'add' || node.fn === 'subtract') return 1;
+  if (node.fn === 'concat') return node.args.length + 1;
+  return node.fn === 'case' || node.fn === 'coalesce' ? 2 : 8;
+}
 
 /** As SQL will spell it out: a variable or another formula counts each time that it is used. */
 const sizeOf: (node: Node) => { nodes: number; depth: number } = memoize((node: Node) => {
@@ -15,14 +24,14 @@ const sizeOf: (node: Node) => { nodes: number; depth: number } = memoize((node: 
     if (!child) continue;
     const { nodes, depth } = sizeOf(child);
     size.nodes += nodes;
-    size.depth = Math.max(size.depth, depth + 1);
+    size.depth = Math.max(size.depth, depth + levelsOf(node));
   }
   return size;
 });
 
 export const tooLarge = (): FormulaError =>
   new FormulaError(
-    `The formula is too large: it may have ${MOST_NODES} parts, nested ${DEEPEST} deep.`,
+    `The formula is too large: it has more than ${MOST_NODES} parts, or nests them too deeply.`,
     'A variable or another formula counts in full each time that it is used.',
   );
 

@@ -78,12 +78,12 @@ const choices: Table<ChoiceFunction> = {
   },
   greatest: ({ all }) => sql`greatest(${commas(all)})`,
   least: ({ all }) => sql`least(${commas(all)})`,
-  same: ({ a, type }) => (type.kind === 'decimal' ? finite(a) : a),
+  same: ({ a }) => a,
 };
 
 const numbers: Table<NumberFunction> = {
-  add: ({ a, b }) => finite(sql`${a} + ${b}`),
-  subtract: ({ a, b }) => finite(sql`${a} - ${b}`),
+  add: ({ a, b }) => sql`${a} + ${b}`,
+  subtract: ({ a, b }) => sql`${a} - ${b}`,
   multiply: ({ a, b }) => finite(sql`${a} * ${b}`),
   divide: ({ a, b }) => sql`trim_scale(${finite(sql`${a} / nullif(${b}, 0)`)})`,
   modulo: ({ a, b }) => sql`mod(${a}, nullif(${b}, 0))`,
