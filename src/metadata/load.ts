@@ -1,4 +1,5 @@
 import type { Catalog } from '../model/catalog.js';
+import type { Action, ObjectModel } from '../model/object.js';
 import { type FileHook, loadCode, type RegisteredAction } from './code/load-code.js';
 import { type Config, type ConfigInput, findConfigFiles, loadConfig } from './config.js';
 import { type DataFile, openDataFile } from './data-files.js';
@@ -29,6 +30,8 @@ export interface App {
   readonly config: Config;
   readonly dataFiles: readonly DataFile[];
   readonly hooks: readonly FileHook[];
+  /** What the object files declare, also the actions that have no handler yet. */
+  readonly declaredActions: ReadonlyMap<ObjectModel, ReadonlyMap<string, Action>>;
   readonly files: readonly MetadataFile[];
   readonly problems: readonly Problem[];
 }
@@ -68,7 +71,8 @@ export async function loadApp(dirs: readonly string[], options: LoadOptions = {}
   for (const step of STEPS) await step(app);
   const catalog = freeze(app.catalog);
   const dataFiles = filesOf(app, 'data').flatMap((file) => openDataFile(file, catalog, config.limits, problems) ?? []);
-  return { catalog, config, dataFiles, hooks: app.code.hooks, files, problems: problems.list() };
+  const declaredActions = new Map(Array.from(app.definitions.values(), (one) => [one.object, one.declaredActions]));
+  return { catalog, config, declaredActions, dataFiles, hooks: app.code.hooks, files, problems: problems.list() };
 }
 
 function freeze(catalog: Catalog): Catalog {
