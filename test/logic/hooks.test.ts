@@ -21,6 +21,7 @@ export function beforeCreate({ data }: { data: Book }) {
 }`,
   'note.object.yml': `fields:
   text: text
+  marks: object
   book: { reference_to: book, related_name: notes }`,
   'note.permission.yml': 'object_permissions: { read: [admin, reader], create: [admin, reader] }',
   'log.object.yml': 'fields: { text: text }',
@@ -76,6 +77,20 @@ describe('write hooks', () => {
     const data = await app.data('mutation { updateBook(id: "b-One", input: { title: "One", pages: 2 }) { slug } }');
     expect(got).toEqual(['b-One', { title: 'One', pages: 2 }, 1, false, true, 'admin', 'update']);
     expect(data).toEqual({ updateBook: { slug: '1 to 2' } });
+  });
+
+  test('may set a lookup by either name, and change the input of one record only', async () => {
+    await shelf('e', 'One', 'Two');
+    await app.repo('note').createMany(['n1', 'n2'].map((id) => ({ id, text: 'pair' })));
+    hooks['beforeUpdate note'] = ({ id, data }) => {
+      data.book_id = 'e-Two';
+      (data.marks as string[]).push(id);
+    };
+    await app.repo('note').updateMany({ text: 'pair' }, { book: 'e-One', marks: [] });
+    expect(await app.repo('note').find({ filters: { text: 'pair' } })).toMatchObject([
+      { book: 'e-Two', marks: ['n1'] },
+      { book: 'e-Two', marks: ['n2'] },
+    ]);
   });
 
   test('run for nested writes, bulk writes and cascades', async () => {

@@ -54,6 +54,15 @@ test('a record starts in an initial state, and makes only the listed moves', asy
   await expect(bills.updateMany({ id: 'b' }, { state: 'draft' })).rejects.toThrow('paid to draft');
 });
 
+test('a move is judged from the state in which a before hook leaves the record', async () => {
+  app.gateway.on('beforeUpdate', 'lamp', async ({ id, data, api }) => {
+    if (id === 'dropped' && data.mode === 'bright') await api.update('lamp', id, { mode: 'broken' });
+  });
+  await app.repo('lamp').create({ id: 'dropped', mode: 'dim' });
+  await expect(app.repo('lamp').update('dropped', { mode: 'bright' })).rejects.toThrow('from "broken" to "bright"');
+  await app.repo('lamp').delete('dropped');
+});
+
 test('a data file may bring a record in any state', async () => {
   expect(await app.repo('bill').findOne('old')).toMatchObject({ state: 'paid' });
 });

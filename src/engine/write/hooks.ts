@@ -64,11 +64,41 @@ export async function runBeforeHooks(
   const [event] = EVENTS[operation];
   if (!session.runtime.hooks.has(object, event)) return;
   for (const change of changes) {
+    change.data = Object.fromEntries(Object.entries(change.data).map(([key, value]) => [key, copyOf(value)]));
     const context = contextOf(session, object, operation, change);
     await runHooks(session, object, event, context);
-    // A hook may write what the caller may not, under any of a field's names.
-    if (operation !== 'delete') change.data = readKeys(unrestricted(session), object, context.data, change);
+    // A hook may write what the caller may not.
+    if (operation !== 'delete')
+      change.data = readKeys(unrestricted(session), object, overriding(object, context.data), change);
   }
+  if (operation === 'update' && object.rules.length > 0) await refreshPrevious(session, object, changes);
+}
+
+/** The records of a bulk update share their input, and a hook may change it in place. */
+function copyOf(value: unknown): unknown {
+  try {
+    return Array.isArray(value) || isData(value) ? structuredClone(value) : value;
+  } catch {
+    // It is not JSON, which the field's check will say.
+    return value;
+  }
+}
+
+/** Hooks get values under their declared names, so one under another name, such as `owner_id`, is the later. */
+function overriding(object: ObjectModel, data: unknown): unknown {
+  if (!isData(data)) return data;
+  const given = Object.entries(data).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(given.map(([key, value]) => [findField(object, key)?.name ?? key, value]));
+}
+
+/** A hook may have written these very records through `api`, and rules must judge what is stored now. */
+async function refreshPrevious(session: Session, object: ObjectModel, changes: readonly Change[]): Promise<void> {
+  const stored = await storedById(
+    session,
+    object,
+    changes.map(({ id }) => id),
+  );
+  for (const { id, previous } of changes) Object.assign(previous ?? {}, stored.get(id));
 }
 
 /** Tells the listeners of a stored batch, then runs its after hooks. */
