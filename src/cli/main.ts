@@ -4,6 +4,8 @@ import { Command, CommanderError } from 'commander';
 import { GatewayError, SetupError } from '../common/errors.js';
 import { addCheckCommand } from './check.js';
 import { addGenerateCommand } from './generate.js';
+import { addExportCommand } from './export.js';
+import { addImportCommand } from './import.js';
 import { addInitCommand } from './init.js';
 import { addMigrateCommand } from './migrate.js';
 import { addPullCommand } from './pull.js';
@@ -25,6 +27,8 @@ addInitCommand(program);
 addGenerateCommand(program);
 addMigrateCommand(program);
 addPullCommand(program);
+addImportCommand(program);
+addExportCommand(program);
 addTokenCommand(program);
 
 // A reader that has seen enough, such as `head`, is no failure.

@@ -2,7 +2,7 @@ import { type Rights, rightsOf } from '../access/rights.js';
 import type { Issue } from '../common/errors.js';
 import { type Caller, SYSTEM } from '../model/caller.js';
 import type { Literal } from '../model/expression.js';
-import type { ObjectModel } from '../model/object.js';
+import type { Field, ObjectModel } from '../model/object.js';
 import type { Executor, Row } from '../storage/connection/database.js';
 import { explainFault } from '../storage/faults.js';
 import type { Statement } from '../storage/sql/statement.js';
@@ -45,6 +45,10 @@ export interface Session {
 export interface Loading {
   /** Whether a lookup may point at this missing record, because it comes later in the transaction. */
   awaits(object: ObjectModel, id: string): boolean;
+  /** An auto number for a record that will be rolled back, so that it draws no real one. */
+  standIn?(field: Field): string | undefined;
+  /** Takes the warnings, of which a session would otherwise keep every one. */
+  warn?(issue: Issue): void;
 }
 
 function rightsIn({ audit }: Runtime, caller: Caller): Rights {

@@ -63,6 +63,10 @@ function byColumns(changes: readonly Change[], deciding: readonly Field[]): Chan
 
 async function insert(session: Session, object: ObjectModel, changes: readonly Change[]): Promise<void> {
   const columns = columnsOf(object);
+  const { loading } = session;
+  for (const field of loading?.standIn ? columns.filter(({ type }) => type === 'auto_number') : []) {
+    for (const { values } of changes) values.set(field, values.get(field) ?? loading?.standIn?.(field));
+  }
   const defaulted = columns.filter((field) => field.databaseDefault);
   for (const group of byColumns(changes, defaulted)) {
     const fields = columns.filter((field) => !field.databaseDefault || group[0]?.values.has(field));

@@ -1,5 +1,5 @@
 import { authorizeFilter } from '../../access/authorize.js';
-import { badInput, type Issue, ValidationError } from '../../common/errors.js';
+import { badInput, type InputPath, type Issue, ValidationError } from '../../common/errors.js';
 import { type Data, isData, quote } from '../../common/values.js';
 import { ALWAYS, allOf, fieldIn, fieldValue } from '../../model/expression.js';
 import { findField } from '../../model/names.js';
@@ -82,11 +82,11 @@ const textOf = (fields: readonly Field[], key: readonly unknown[] = []): string 
     ),
   );
 
-function keyFields(object: ObjectModel, names: readonly string[]): readonly Field[] {
+export function keyFields(object: ObjectModel, names: readonly string[], path: InputPath = ['on']): readonly Field[] {
   const asked = new Set(
     names.map((name) => {
       const field = findField(object, name);
-      if (!field) throw unknownField(object, String(name), ['on']);
+      if (!field) throw unknownField(object, String(name), path);
       return field;
     }),
   );
@@ -94,7 +94,7 @@ function keyFields(object: ObjectModel, names: readonly string[]): readonly Fiel
   const key = keys.find((fields) => fields.length === asked.size && fields.every((field) => asked.has(field)));
   if (key) return key;
   const choices = keys.map((fields) => `[${fields.map(({ name }) => name).join(', ')}]`).join(', ');
-  throw badInput(`These fields do not identify a record. Choose one of ${choices}.`, ['on']);
+  throw badInput(`These fields do not identify a record. Choose one of ${choices}.`, path);
 }
 
 function splitKey(

@@ -33,6 +33,9 @@ export async function validate(
   });
   const errors = issues.filter(({ severity }) => !severity);
   if (errors.length > 0) throw new ValidationError(errors);
-  // A write that is undone has nothing to warn of.
-  for (const warning of issues) afterCommit(session, () => session.warnings.push(warning));
+  for (const warning of issues) {
+    if (session.loading?.warn) session.loading.warn(warning);
+    // A write that is undone has nothing to warn of.
+    else afterCommit(session, () => session.warnings.push(warning));
+  }
 }

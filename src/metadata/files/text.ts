@@ -29,7 +29,7 @@ export function readBytes(file: string, limits: Limits, problems: Problems): Uin
 }
 
 /** Without a byte-order mark, UTF-16 shows in the zero byte of its first character, which is ASCII. */
-function encodingOf([first, second]: Uint8Array): string {
+export function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
   return 'utf-8';

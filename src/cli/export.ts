@@ -1,0 +1,53 @@
+import { type Command, Option } from 'commander';
+import { badInput, messageOf } from '../common/errors.js';
+import type { Session } from '../engine/session.js';
+import { FORMATS, type Format, formatOfFile } from '../transfer/formats.js';
+import { withDestination } from './destination.js';
+import { type CallerFlags, withCallerFlags, withSession } from './options.js';
+
+interface ExportFlags extends CallerFlags {
+  readonly filter?: string;
+  readonly fields?: string;
+  readonly orderBy?: string;
+  readonly output?: string;
+  readonly format?: Format;
+}
+
+export function addExportCommand(program: Command): void {
+  const command = program
+    .command('export')
+    .description('Write the records of an object as CSV, XLSX, JSON, JSON Lines or YAML')
+    .argument('<object>', 'the object to export')
+    .option('--filter <filter>', 'a serial query such as "status=open price>100", or a JSON filter')
+    .option('-f, --fields <fields>', 'the columns, such as "name,owner(email)" (default: every field)')
+    .option('-o, --order-by <order>', 'the order, such as "!price,name" (default: by id)')
+    .option('--output <file>', 'the file to write (default: standard output)')
+    .addOption(new Option('--format <format>', "(default: by the file's name, else csv)").choices(FORMATS));
+  withCallerFlags(command).action((name: string, flags: ExportFlags) => {
+    const format = flags.format ?? formatOfFile(flags.output ?? '') ?? 'csv';
+    if (format === 'xlsx' && !flags.output && process.stdout.isTTY) {
+      command.error('error: a workbook cannot be shown in a terminal; name a file with --output');
+    }
+    return withSession(flags, (session) => run(session, name, format, flags));
+  });
+}
+
+function filtersIn(text: string | undefined): unknown {
+  try {
+    return text !== undefined && /^\s*[[{]/.test(text) ? JSON.parse(text) : text;
+  } catch (error) {
+    throw badInput(`--filter is not valid JSON: ${messageOf(error)}.`);
+  }
+}
+
+async function run(session: Session, name: string, format: Format, flags: ExportFlags): Promise<void> {
+  const [{ exportRecords }, { countOf, objectNamed }] = await Promise.all([
+    import('../transfer/export.js'),
+    import('./objects.js'),
+  ]);
+  const { filter, fields, orderBy, output } = flags;
+  const object = objectNamed(session, name);
+  const options = { format, filters: filtersIn(filter), fields, orderBy };
+  const count = await withDestination(output, (destination) => exportRecords(session, object, options, destination));
+  if (output && count !== undefined) console.error(`Exported ${countOf(count, object)} to ${output}.`);
+}

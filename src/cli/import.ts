@@ -1,0 +1,49 @@
+import { type Command, Option } from 'commander';
+import type { Session } from '../engine/session.js';
+import { FORMATS } from '../transfer/formats.js';
+import type { ImportOptions } from '../transfer/import.js';
+import { type CallerFlags, commaSeparated, withCallerFlags, withSession } from './options.js';
+import { ProgressBar } from './progress.js';
+
+type ImportFlags = CallerFlags & ImportOptions;
+
+export function addImportCommand(program: Command): void {
+  const command = program
+    .command('import')
+    .description('Store the records of a file: all of them, or none')
+    .argument('<object>', 'the object of the records')
+    .argument('<file>', 'a CSV, XLSX, JSON, JSON Lines or YAML file')
+    .option('--dry-run', 'check every row, and store nothing')
+    .option('--upsert-on <a,b>', 'update the records that have the same values in these unique fields', commaSeparated)
+    .option('--ignore <a,b>', 'skip these columns', commaSeparated)
+    .addOption(new Option('--format <format>', "the file's format (default: by its name)").choices(FORMATS))
+    .option('--encoding <name>', "the file's encoding (default: UTF-8, UTF-16 or Windows-1252, as found)")
+    .option('--sheet <name>', 'the sheet of a workbook (default: the one whose header fits best)')
+    .addOption(new Option('--date-order <order>', 'whether 01/02/2031 starts with the day').choices(['dmy', 'mdy']))
+    .addOption(
+      new Option('--decimal <mark>', 'the decimal mark, where 1,234 leaves it open').choices(['point', 'comma']),
+    )
+    .addOption(new Option('--percent <style>', 'whether 15% is stored as 15 or 0.15').choices(['whole', 'fraction']));
+  withCallerFlags(command).action((name: string, file: string, flags: ImportFlags) =>
+    withSession(flags, (session) => run(session, name, file, flags)),
+  );
+}
+
+async function run(session: Session, name: string, file: string, flags: ImportFlags): Promise<void> {
+  const [{ importFile }, { countOf, objectNamed }] = await Promise.all([
+    import('../transfer/import.js'),
+    import('./objects.js'),
+  ]);
+  const object = objectNamed(session, name);
+  const bar = new ProgressBar();
+  const count = await importFile(session, object, file, {
+    ...flags,
+    onProgress: (done, total) => bar.show(done, total),
+    onNotice(text) {
+      bar.clear();
+      console.error(text);
+    },
+  }).finally(() => bar.clear());
+  const records = countOf(count, object);
+  console.log(flags.dryRun ? `Would import ${records}. Nothing was changed.` : `Imported ${records}.`);
+}

@@ -1,0 +1,13 @@
+import { badInput } from '../common/errors.js';
+import type { Session } from '../engine/session.js';
+import type { ObjectModel } from '../model/object.js';
+import { findObject, noSuchObject } from '../query/json/parse.js';
+
+export function objectNamed({ runtime: { catalog } }: Session, name: string): ObjectModel {
+  const object = findObject(catalog, name);
+  if (!object) throw badInput(noSuchObject(catalog, name));
+  return object;
+}
+
+export const countOf = (count: number, object: ObjectModel): string =>
+  `${count} "${object.name}" record${count === 1 ? '' : 's'}`;

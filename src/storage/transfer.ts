@@ -1,0 +1,48 @@
+import type { Field, ObjectModel } from '../model/object.js';
+import type { Executor } from './connection/database.js';
+import { autoNumberParts, INTERNAL_SCHEMA, sequenceOf } from './layout.js';
+import { qualifiedName } from './quoting.js';
+
+/** As the first statement of a transaction, makes all its reads see the same moment. */
+export async function holdSnapshot(db: Executor): Promise<void> {
+  await db.query('set transaction isolation level repeatable read');
+}
+
+/** Lets records point at ones that come later in the transaction. */
+export async function deferForeignKeys(db: Executor): Promise<void> {
+  await db.query('set constraints all deferred');
+}
+
+/** Runs the deferred checks now, however many they are. */
+export async function checkForeignKeys(db: Executor): Promise<void> {
+  await db.query('set local statement_timeout = 0');
+  await db.query('set constraints all immediate');
+}
+
+/** A plan that was made while a table was small would scan all of it for each batch. */
+export async function forgetPlans(db: Executor): Promise<void> {
+  await db.query('discard plans');
+}
+
+export async function refreshStatistics(db: Executor, { schema, table }: ObjectModel): Promise<void> {
+  await db.query(`analyze (skip_locked) ${qualifiedName(schema, table)}`);
+}
+
+/** Makes the next auto number higher than `counter`. If it has to move, others wait for this transaction to draw one. */
+export async function moveCounterPast(db: Executor, field: Field, counter: bigint): Promise<void> {
+  const sequence = qualifiedName(INTERNAL_SCHEMA, sequenceOf(field));
+  const ifBehind = `from ${sequence} where last_value - (not is_called)::int < $1::bigint`;
+  if ((await db.query(`select 1 ${ifBehind}`, [`${counter}`])).length === 0) return;
+  // Altering a sequence gives the transaction its own copy, so a rollback undoes the move as well.
+  await db.query(`alter sequence ${sequence} no cycle`);
+  await db.query(`select setval($2::text::regclass, $1::bigint) ${ifBehind}`, [`${counter}`, sequence]);
+}
+
+/** Matches the field's numbers and captures their counter, in JavaScript and in PostgreSQL alike. */
+export function counterPattern(field: Field): string {
+  const parts = autoNumberParts(field).map((part) => {
+    if (part.kind === 'text') return part.text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
+    return part.kind === 'date' ? `[0-9]{${part.pattern.length}}` : '([0-9]{1,18})';
+  });
+  return `^${parts.join('')}$`;
+}

@@ -1,0 +1,114 @@
+import { quote } from '../../common/values.js';
+import { parseDate, parseDateTime, parseTime } from '../../fields/dates.js';
+import { ValueFault } from '../../fields/spec.js';
+
+export type DateOrder = 'dmy' | 'mdy';
+
+export interface DateStyle {
+  /** Without one, a date that can be read both ways is refused. */
+  readonly order?: DateOrder;
+}
+
+type Day = readonly [year: string, month: string, day: string];
+
+const ISO_START = /^\d{4}-\d\d-\d\d(T|$)/;
+const YEAR_FIRST = /^(\d{4})\s?[-/.年]\s?(\d\d?)\s?[-/.月]\s?(\d\d?)[日.]?$|^(\d{4})(\d\d)(\d\d)$/;
+const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)$/;
+const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
+const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th|er|\.)?[ /-]?(?:of |de )?(\p{L}+)\.?,?[ /-]?(?:de )?(\d{4}|\d\d)$/iu;
+const NAME_THEN_DAY = /^(\p{L}+)\.?[ /-](\d\d?)(?:st|nd|rd|th)?,?[ /-](\d{4}|\d\d)$/iu;
+const CLOCK = /^(\d\d?)(?::(\d\d)(?::(\d\d)([.,]\d+)?)?)? ?(?:([ap])\.?m\.?)?$/i;
+const WITH_CLOCK = /^(.+?)(?:,? (?:at )?|T)(\d\d?:[\d:.,]+(?: ?[ap]\.?m\.?)?) ?(?:Z|UTC|GMT)? ?([+-][\d:]{2,5})?$/i;
+const LONGEST_DATE = 80;
+/** As in POSIX, 69 is 1969 and 68 is 2068. */
+const FIRST_OLD_YEAR = 69;
+const MONTH_LANGUAGES = ['en', 'de', 'fr', 'es', 'it', 'pt', 'nl'];
+
+let monthNames: (readonly [name: string, month: number])[] | undefined;
+
+/** By its name, or by a start that only one month has. */
+function monthNamed(text: string): string | undefined {
+  monthNames ??= MONTH_LANGUAGES.flatMap((language) => {
+    const { format } = new Intl.DateTimeFormat(language, { month: 'long', timeZone: 'UTC' });
+    return Array.from({ length: 12 }, (_, index) => [format(Date.UTC(2000, index)).toLowerCase(), index + 1] as const);
+  });
+  const start = text.toLowerCase();
+  const [month, other] = new Set(monthNames.filter(([name]) => name.startsWith(start)).map(([, number]) => number));
+  return start.length >= 3 && month && !other ? String(month) : undefined;
+}
+
+function splitClock(text: string): [day: string, clock?: string, offset?: string] {
+  const tidy = text.length > LONGEST_DATE ? '' : text.normalize('NFKC').replace(/\s+/g, ' ').trim();
+  const [, day = tidy, clock, offset] = WITH_CLOCK.exec(tidy) ?? [];
+  return [day.replace(WEEKDAY, ''), clock, offset];
+}
+
+/** The order that a date gives away by having a number above 12. */
+export function orderShownBy(text: string): DateOrder | undefined {
+  if (ISO_START.test(text)) return undefined;
+  const [, first, , second] = YEAR_LAST.exec(splitClock(text)[0]) ?? [];
+  const [dayFirst, daySecond] = [Number(first) > 12, Number(second) > 12];
+  return dayFirst === daySecond ? undefined : dayFirst ? 'dmy' : 'mdy';
+}
+
+function dayIn(text: string, style: DateStyle): Day | undefined {
+  const [year, month, day] = YEAR_FIRST.exec(text)?.slice(1).filter(Boolean) ?? [];
+  if (year && month && day) return [year, month, day];
+  const [, first, separator, second, last] = YEAR_LAST.exec(text) ?? [];
+  if (first && second && last) {
+    // Only those who put the day first write dates with dots.
+    const plainly = separator === '.' || Number(first) === Number(second) ? 'dmy' : undefined;
+    const order = style.order ?? orderShownBy(text) ?? plainly;
+    if (order) return order === 'dmy' ? [last, second, first] : [last, first, second];
+    if (Number(first) > 12) return undefined;
+    const choice = 'say --date-order dmy or --date-order mdy';
+    throw new ValueFault('ambiguous', `holds ${quote(text)}, where day and month could be either way round; ${choice}`);
+  }
+  const [, number, name = '', end] = DAY_THEN_NAME.exec(text.replace(NAME_THEN_DAY, '$2 $1 $3')) ?? [];
+  const named = monthNamed(name);
+  return number && named && end ? [end, named, number] : undefined;
+}
+
+function isoDay([year, month, day]: Day): string {
+  const century = year.length > 2 ? '' : Number(year) < FIRST_OLD_YEAR ? '20' : '19';
+  return `${century}${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`;
+}
+
+function isoClock(text: string): string | undefined {
+  const [, hours, minutes, seconds = '00', fraction = '', half] = CLOCK.exec(text) ?? [];
+  if (!hours || (half ? Number(hours) > 12 : !minutes)) return undefined;
+  const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
+  return `${`${hour}`.padStart(2, '0')}:${minutes ?? '00'}:${seconds}${fraction.replace(',', '.')}`;
+}
+
+/** Its complaint names the text as it was typed, not as it was rewritten. */
+function parsed(parse: (iso: unknown) => string, iso: string | undefined, complaint: () => string): string {
+  try {
+    return parse(iso);
+  } catch (error) {
+    throw error instanceof ValueFault ? new ValueFault('type', complaint()) : error;
+  }
+}
+
+const inOrder = (day: string, { order }: DateStyle): string =>
+  order && YEAR_LAST.test(day) ? ` with the ${order === 'dmy' ? 'day' : 'month'} first` : ' such as 2031-03-01';
+
+export function readDate(text: string, style: DateStyle): string {
+  const [day, clock] = splitClock(text);
+  const found = dayIn(day, style);
+  if (found && clock && /[1-9]/.test(isoClock(clock) ?? '1')) {
+    throw new ValueFault('type', `must be a date without a time of day, not ${quote(text)}`);
+  }
+  return parsed(parseDate, found && isoDay(found), () => `must be a date${inOrder(day, style)}, not ${quote(text)}`);
+}
+
+/** Without an offset, it is UTC. */
+export function readDateTime(text: string, style: DateStyle): string {
+  const [day, clock = '00:00', offset = 'Z'] = splitClock(text);
+  const found = dayIn(day, style);
+  const iso = found && `${isoDay(found)}T${isoClock(clock)}${offset}`;
+  return parsed(parseDateTime, iso, () => `must be a date${inOrder(day, style)} and a time, not ${quote(text)}`);
+}
+
+export const readTime = (text: string): string =>
+  parsed(parseTime, isoClock(text.normalize('NFKC')), () => `must be a time such as 09:30, not ${quote(text)}`);

@@ -1,0 +1,85 @@
+import { Decimal } from 'decimal.js';
+import { quote } from '../../common/values.js';
+import { type FieldSpec, ValueFault } from '../../fields/spec.js';
+
+export type DecimalMark = 'point' | 'comma';
+export type PercentStyle = 'whole' | 'fraction';
+
+export interface NumberStyle {
+  /** How to read `1.234`, and `1,234`. Without one, that spelling is refused. */
+  readonly afterPoint?: DecimalMark;
+  readonly afterComma?: DecimalMark;
+  /** The only mark that is allowed. */
+  readonly decimal?: DecimalMark;
+  readonly percent?: PercentStyle;
+}
+
+const SPELLINGS: Readonly<Record<DecimalMark, RegExp>> = {
+  point: /^(\d*|[1-9]\d{0,2}(?:[,\s'’]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d*))?(e[+-]?\d+)?$/i,
+  comma: /^(\d*|[1-9]\d{0,2}(?:[.\s'’]\d{3})+)(?:,(\d*))?(e[+-]?\d+)?$/i,
+};
+const LONGEST_NUMBER = 1000;
+
+/** The sign and the rest, without a currency or percent sign. Accountants write a loss in brackets. */
+function splitSign(text: string): [sign: string, digits: string] {
+  const bare = text
+    .normalize('NFKC')
+    .replace(/^([-−+(]?)\s*\p{Sc}\s*|\s*[\p{Sc}%](\)?)$/gu, '$1$2')
+    .trim();
+  const [, ...losses] = /^[-−](.*)$|^\((.*)\)$|^(.*)-$/.exec(bare) ?? [];
+  const loss = losses.find(Boolean);
+  return loss ? ['-', loss] : ['', bare.replace(/^\+/, '')];
+}
+
+/** What the text means with each decimal mark, as plain decimal text. */
+function readings(text: string): Partial<Record<DecimalMark, string>> {
+  if (text.length > LONGEST_NUMBER) return {};
+  const [sign, digits] = splitSign(text);
+  const read = (mark: DecimalMark): string | undefined => {
+    const [, whole = '', fraction, exponent = ''] = SPELLINGS[mark].exec(digits) ?? [];
+    if (!whole && !fraction) return undefined;
+    return `${sign}${whole.replace(/\D/g, '') || '0'}${fraction ? `.${fraction}` : ''}${exponent}`;
+  };
+  return { point: read('point'), comma: read('comma') };
+}
+
+/** The decimal mark that a number gives away by making sense with one only. */
+export function markShownBy(text: string): DecimalMark | undefined {
+  if (!/[.,]/.test(text)) return undefined;
+  const { point, comma } = readings(text.trim());
+  if (point && comma) return undefined;
+  return point ? 'point' : comma ? 'comma' : undefined;
+}
+
+function plainNumber(text: string, style: NumberStyle): string {
+  const found = readings(text);
+  const { point, comma } = found;
+  if (!point && !comma) throw new ValueFault('type', `must be a number, not ${quote(text)}`);
+  const doubted = text.includes(',') ? style.afterComma : style.afterPoint;
+  const mark = style.decimal ?? (point && comma && point !== comma ? doubted : point ? 'point' : 'comma');
+  if (!mark) {
+    const choice = `${point} or ${comma}; say --decimal point or --decimal comma`;
+    throw new ValueFault('ambiguous', `holds ${quote(text)}, which may be ${choice}`);
+  }
+  const number = found[mark];
+  if (!number) throw new ValueFault('type', `must be a number with a decimal ${mark}, not ${quote(text)}`);
+  return number;
+}
+
+/** A percent field has no range of its own, but its `max` may tell. */
+const PERCENT_BY_MAX: ReadonlyMap<string | undefined, PercentStyle> = new Map([
+  ['1', 'fraction'],
+  ['100', 'whole'],
+]);
+
+/** A number as people write it, as plain decimal text. */
+export function readNumber(text: string, field: FieldSpec, style: NumberStyle): string {
+  if (/^-?\d+$/.test(text)) return text;
+  const number = plainNumber(text, style);
+  if (!/%\)?$/.test(text)) return number;
+  const [whole, fraction] = [new Decimal(number), new Decimal(number).div(100)];
+  const percent = style.percent ?? PERCENT_BY_MAX.get(field.max);
+  if (percent) return (percent === 'whole' ? whole : fraction).toString();
+  const choice = `${whole} or ${fraction}; say --percent whole or --percent fraction`;
+  throw new ValueFault('ambiguous', `holds ${whole}%, which may be stored as ${choice}`);
+}

@@ -1,0 +1,118 @@
+import { Decimal } from 'decimal.js';
+import { groupBy, memoize, quote } from '../../common/values.js';
+import { kinds } from '../../fields/kinds.js';
+import { type FieldSpec, ValueFault } from '../../fields/spec.js';
+import { jsonFromText } from '../../fields/structured.js';
+import { Located } from '../../metadata/files/located.js';
+import { castAs } from '../../metadata/files/values.js';
+import { type DateStyle, readDate, readDateTime, readTime } from './dates.js';
+import { type NumberStyle, readNumber } from './numbers.js';
+
+/** How one column spells its numbers and dates. */
+export type Style = NumberStyle & DateStyle;
+
+/** What names and labels are compared by: `Unit price`, `unit_price` and `UnitPrice` are the same. */
+export const folded = (text: string): string =>
+  text
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_\p{Cf}-]+/gu, '');
+
+/** Finds what a text names: by the first of its spellings that fits exactly, else by any that fits loosely. */
+export function finder<T>(items: readonly T[], ...spellings: ((item: T) => string)[]): (text: string) => readonly T[] {
+  const exact = spellings.map((spelling) => groupBy(items, spelling));
+  const loose = spellings.map((spelling) => groupBy(items, (item) => folded(spelling(item))));
+  const firstOf = (maps: Map<string, T[]>[], text: string): T[] | undefined =>
+    maps.find((map) => map.has(text))?.get(text);
+  return (text) => firstOf(exact, text) ?? firstOf(loose, folded(text)) ?? [];
+}
+
+const optionFinder = memoize(({ options = [] }: FieldSpec) =>
+  finder(
+    options,
+    ({ value }) => value,
+    ({ label }) => label,
+  ),
+);
+
+function readOption(field: FieldSpec, text: string): string {
+  const [option, other] = optionFinder(field)(text);
+  if (!option || !other) return option?.value ?? text;
+  throw new ValueFault(
+    'ambiguous',
+    `holds ${quote(text)}, which may be ${quote(option.value)} or ${quote(other.value)}`,
+  );
+}
+
+const SHORT_TRUTH = new Map([
+  ...['y', 't', 'x', '✓'].map((word) => [word, true] as const),
+  ...['n', 'f'].map((word) => [word, false] as const),
+]);
+const POSITION = /^(-?\d+(?:\.\d+)?) ?[,;] ?(-?\d+(?:\.\d+)?)$/;
+const TRIMMED_TYPES = new Set(['email', 'url']);
+
+function readStructure(field: FieldSpec, text: string): unknown {
+  const [, lat, lng] = (field.type === 'location' && POSITION.exec(text)) || [];
+  if (lat) return { lat: Number(lat), lng: Number(lng) };
+  const isAddress = ['file', 'image', 'avatar'].includes(field.type) && !/^[[{]/.test(text);
+  return isAddress ? (field.multiple ? [text] : text) : jsonFromText(text);
+}
+
+function readText(field: FieldSpec, given: string, style: Style): unknown {
+  const { kind } = field.value;
+  const text = given.trim();
+  if (field.options) {
+    const option = readOption(field, given);
+    return text === '' && !field.options.some(({ value }) => value === option) ? null : option;
+  }
+  if (kind === 'text') return TRIMMED_TYPES.has(field.type) ? text : given;
+  if (text === '') return null;
+  switch (kind) {
+    case 'id':
+      return given;
+    case 'number':
+    case 'decimal':
+      return kinds[kind].fromText(readNumber(text, field, style));
+    case 'boolean':
+      return SHORT_TRUTH.get(text.toLowerCase()) ?? kinds.boolean.fromText(text);
+    case 'date':
+      return readDate(text, style);
+    case 'datetime':
+      return readDateTime(text, style);
+    case 'time':
+      return readTime(text);
+    case 'json':
+      return readStructure(field, text);
+    default:
+      return kinds[kind].fromText(text);
+  }
+}
+
+function readOne(field: FieldSpec, given: unknown, style: Style): unknown {
+  if (typeof given === 'string') return readText(field, given, style);
+  if (typeof given !== 'number' && typeof given !== 'boolean') return given;
+  const { kind } = field.value;
+  if (kind === 'number' || kind === 'decimal') return given;
+  return readText(field, typeof given === 'number' ? new Decimal(given).toFixed() : String(given), style);
+}
+
+/** A JSON list, or values between commas, semicolons, bars or line ends. A label may itself hold a comma. */
+function itemsOf(field: FieldSpec, text: string): unknown[] {
+  if (optionFinder(field)(text).length > 0) return [text];
+  if (text.startsWith('[')) return [jsonFromText(text)].flat();
+  return text.split(/[;|\n]/.test(text) ? /[;|\n]/ : ',').flatMap((item) => item.trim() || []);
+}
+
+/** A node of a YAML file as the value that was typed. */
+export const unwrapped = (field: FieldSpec, cell: unknown): unknown =>
+  cell instanceof Located ? castAs(field.value.kind, cell) : cell;
+
+/** What a cell means to its field, for the write path to check. Throws `ValueFault`. */
+export function readCell(field: FieldSpec, cell: unknown, style: Style): unknown {
+  if (cell instanceof ValueFault) throw cell;
+  const given = unwrapped(field, cell) ?? null;
+  if (given === null || !field.value.list) return readOne(field, given, style);
+  if (typeof given === 'string' && given.trim() === '') return null;
+  const items = typeof given === 'string' ? itemsOf(field, given.trim()) : [given].flat();
+  return items.map((item) => readOne(field, item, style));
+}

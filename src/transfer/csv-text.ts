@@ -1,0 +1,22 @@
+import { cellText } from '../common/csv.js';
+
+/** Apostrophes in front count too, so that taking one away always gives the text back. */
+const FORMULA_START = /^'*(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
+const PLAIN_NUMBER = /^-?\d+(\.\d+)?$/;
+/** Semicolons and tabs too, since some spreadsheets split on them and would find a formula behind one. */
+const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$|^$/;
+
+const needsGuard = (text: string): boolean => FORMULA_START.test(text) && !PLAIN_NUMBER.test(text);
+
+function csvCell(value: unknown): string {
+  if (value === null || value === undefined) return '';
+  const text = typeof value === 'string' && needsGuard(value) ? `'${value}` : cellText(value);
+  return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** One row with its line end. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
+export const csvLine = (values: readonly unknown[]): string => `${values.map(csvCell).join(',') || '""'}\n`;
+
+/** A cell without the apostrophe that `csvLine` would have given it. */
+export const unguarded = (cell: string): string =>
+  cell[0] === "'" && needsGuard(cell.slice(1)) ? cell.slice(1) : cell;

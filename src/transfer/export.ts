@@ -1,0 +1,85 @@
+import type { Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { badInput } from '../common/errors.js';
+import type { Data } from '../common/values.js';
+import { readPage } from '../engine/read/read.js';
+import { executorOf, inTransaction, type Session } from '../engine/session.js';
+import { typeOf } from '../model/expression.js';
+import type { Field, ObjectModel } from '../model/object.js';
+import { type Column, columnsOf, valueAt } from '../query/columns.js';
+import { parseJsonQuery } from '../query/json/parse.js';
+import { decodeCursor } from '../query/paging.js';
+import type { Cursor, RecordsQuery, Selection } from '../query/query.js';
+import { holdSnapshot } from '../storage/transfer.js';
+import type { Format } from './formats.js';
+import { writeRows } from './writing/rows.js';
+import type { TableColumn } from './writing/table.js';
+
+/** `filters`, `fields` and `orderBy` are those of a JSON query, in any of its dialects. */
+export interface ExportOptions {
+  readonly format: Format;
+  readonly filters?: unknown;
+  readonly fields?: unknown;
+  readonly orderBy?: unknown;
+}
+
+const PAGE_SIZE = 1000;
+
+function selectionAt(select: readonly Selection[], [key, ...rest]: Column): Selection | undefined {
+  const found = select.find((selection) => selection.key === key);
+  const goesOn = rest.length > 0 && found?.kind === 'relation';
+  return goesOn && found.query.kind === 'records' ? selectionAt(found.query.select, rest) : found;
+}
+
+const fieldOf = (selection?: Selection): Field | undefined =>
+  selection?.kind === 'value' && selection.expression.kind === 'field' ? selection.expression.field : undefined;
+
+function describe(select: readonly Selection[], column: Column): TableColumn {
+  const selection = selectionAt(select, column);
+  const type = selection?.kind === 'value' ? typeOf(selection.expression) : undefined;
+  return { name: column.join('.'), type, scale: fieldOf(selection)?.scale };
+}
+
+async function* rowsOf(
+  session: Session,
+  query: RecordsQuery,
+  rowOf: (record: Data) => unknown[],
+): AsyncGenerator<unknown[]> {
+  const limit = Math.min(PAGE_SIZE, session.runtime.limits.response_records);
+  let after: Cursor | undefined;
+  do {
+    const paging = { backward: false, after, lookBehind: false, total: false };
+    const page = await readPage(session, { ...query, limit, page: paging });
+    for (const record of page.items) yield rowOf(record);
+    after = page.hasNext ? decodeCursor('after', page.cursorAt(-1)) : undefined;
+  } while (after);
+}
+
+/** Writes what the caller may read of an object, as it was at one moment. Gives the number of records. */
+export async function exportRecords(
+  session: Session,
+  object: ObjectModel,
+  { format, ...request }: ExportOptions,
+  destination: Writable,
+): Promise<number> {
+  const { rights, runtime } = session;
+  rights.assertMay(object, 'read');
+  const { query } = parseJsonQuery(object, request, { limits: runtime.limits });
+  if (query.kind !== 'records') throw badInput('An export holds records, not totals.');
+  const columns = columnsOf(query.select).filter((column) => {
+    const field = fieldOf(selectionAt(query.select, column));
+    return !field || rights.view(field) !== 'hidden';
+  });
+  if (columns.length === 0) throw rights.refusal('read any of these fields', { object, operation: 'read' });
+  const table = columns.map((column) => describe(query.select, column));
+  return inTransaction(session, async (inside) => {
+    await holdSnapshot(executorOf(inside));
+    let count = 0;
+    const rows = rowsOf(inside, query, (record) => {
+      count++;
+      return columns.map((column) => valueAt(record, column));
+    });
+    await pipeline(writeRows(format, table, rows, object.name), destination);
+    return count;
+  });
+}

@@ -1,0 +1,81 @@
+import { constants } from 'node:buffer';
+import { stat } from 'node:fs/promises';
+import { text as gather } from 'node:stream/consumers';
+import { badInput, messageOf } from '../../common/errors.js';
+import { isData, quote } from '../../common/values.js';
+import { fitsDouble } from '../../fields/numbers.js';
+import type { Reading, Source, SourceRow } from './source.js';
+import { detectEncoding, textOf } from './text.js';
+
+/** A data file holds its list under `records`, and the result of a query under `items`. */
+export const LIST_KEYS = ['records', 'items'];
+
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:e[+-]?\d+)?/gi;
+const LONG_NUMBER = /:\s*-?[\d.]{16}/;
+
+/** A number that a double would round becomes text, so that an exact field gets all its digits. */
+function parseExactly(text: string): unknown {
+  const parsed: unknown = JSON.parse(text);
+  if (!LONG_NUMBER.test(text)) return parsed;
+  return JSON.parse(
+    text.replace(STRING_OR_NUMBER, (token) => (token[0] === '"' || fitsDouble(token) ? token : `"${token}"`)),
+  );
+}
+
+export const unreadable = (at: number, fault: string): SourceRow => ({ at, keys: [], values: [], fault });
+
+function rowOf(record: unknown, at: number): SourceRow {
+  if (!isData(record)) return unreadable(at, `Expected the fields of a record, not ${quote(record)}.`);
+  return { at, keys: Object.keys(record), values: Object.values(record) };
+}
+
+function parseDocument(file: string, text: string): unknown {
+  try {
+    return parseExactly(text);
+  } catch (error) {
+    const [, position] = /position (\d+)/.exec(messageOf(error)) ?? [];
+    const where = position ? `${file}, line ${text.slice(0, Number(position)).split('\n').length}` : file;
+    const hint = /after JSON/.test(messageOf(error)) ? ' For one record on each line, say --format jsonl.' : '';
+    throw badInput(`${where}: This is not valid JSON: ${messageOf(error)}.${hint}`);
+  }
+}
+
+export async function openJson(reading: Reading): Promise<Source> {
+  const { file, isColumn } = reading;
+  if ((await stat(file)).size > constants.MAX_STRING_LENGTH) {
+    throw badInput(`${file} is too large to be read whole. Save it as JSON Lines or CSV, which are streamed.`);
+  }
+  const root = parseDocument(file, await gather(textOf(file, await detectEncoding(reading))));
+  const lists = isData(root) ? LIST_KEYS.filter((key) => !isColumn(key)).map((key) => root[key]) : [root];
+  const records: unknown[] = lists.find(Array.isArray) ?? [root];
+  return { unit: 'record', rows: () => records.map((record, index) => rowOf(record, index + 1)) };
+}
+
+function lineOf(text: string, at: number): SourceRow {
+  try {
+    return rowOf(parseExactly(text), at);
+  } catch (error) {
+    return unreadable(at, `This is not valid JSON: ${messageOf(error)}.`);
+  }
+}
+
+export async function openJsonLines(reading: Reading): Promise<Source> {
+  const encoding = await detectEncoding(reading);
+  return {
+    unit: 'line',
+    async *rows() {
+      let at = 0;
+      let rest = '';
+      for await (const piece of textOf(reading.file, encoding)) {
+        const lines = piece.split('\n');
+        lines[0] = rest + lines[0];
+        rest = lines.pop() ?? '';
+        for (const line of lines) {
+          at++;
+          if (line.trim()) yield lineOf(line.trim(), at);
+        }
+      }
+      if (rest.trim()) yield lineOf(rest.trim(), at + 1);
+    },
+  };
+}

@@ -1,0 +1,25 @@
+import { access, constants, stat } from 'node:fs/promises';
+import { badInput } from '../../common/errors.js';
+import { describeIoError } from '../../metadata/files/text.js';
+import { FORMATS, type Format, formatOfFile } from '../formats.js';
+import type { Reading, Source } from './source.js';
+
+const openers: Readonly<Record<Format, () => Promise<(reading: Reading) => Promise<Source>>>> = {
+  csv: async () => (await import('./csv.js')).openCsv,
+  xlsx: async () => (await import('./xlsx.js')).openXlsx,
+  json: async () => (await import('./json.js')).openJson,
+  jsonl: async () => (await import('./json.js')).openJsonLines,
+  yaml: async () => (await import('./yaml.js')).openYaml,
+};
+
+export async function openSource(reading: Reading, format = formatOfFile(reading.file)): Promise<Source> {
+  const { file, sheet, encoding } = reading;
+  await access(file, constants.R_OK).catch((error: unknown) => {
+    throw badInput(`${file} cannot be read: ${describeIoError(error)}.`);
+  });
+  if (!(await stat(file)).isFile()) throw badInput(`${file} must be a file, since an import reads it more than once.`);
+  if (!format) throw badInput(`The name of ${file} does not tell its format. Say --format: ${FORMATS.join(', ')}.`);
+  if (format !== 'xlsx' && sheet !== undefined) throw badInput('--sheet is for XLSX files only.');
+  if (format === 'xlsx' && encoding !== undefined) throw badInput('--encoding is not for XLSX files.');
+  return (await openers[format]())(reading);
+}

@@ -1,0 +1,33 @@
+import type { Limits } from '../../common/limits.js';
+
+export interface SourceRow {
+  /** Where the row is, counted in the source's `unit`. */
+  readonly at: number;
+  /** The rows of a table share one list. */
+  readonly keys: readonly string[];
+  /** One per key. A cell that holds no value to read, such as `#N/A`, is a `ValueFault`. */
+  readonly values: readonly unknown[];
+  /** Why the row as a whole cannot be read. */
+  readonly fault?: string;
+}
+
+/** The records of a file, which can be read more than once. */
+export interface Source {
+  readonly unit: 'line' | 'row' | 'record';
+  /** The header, if the file is a table. */
+  readonly header?: readonly string[];
+  /** It was saved in a way that goes with decimal commas, so `1.234` may be a thousand and more. */
+  readonly suggestsDecimalComma?: boolean;
+  rows(): AsyncIterable<SourceRow> | Iterable<SourceRow>;
+}
+
+export interface Reading {
+  readonly file: string;
+  readonly limits: Limits;
+  readonly encoding?: string;
+  readonly sheet?: string;
+  /** Whether this text names a column, which is how a header is told from a title. */
+  isColumn(text: string): boolean;
+  /** Tells of a choice that was made. Each text is shown once. */
+  notice(text: string): void;
+}

@@ -1,0 +1,13 @@
+import type { ValueType } from '../../fields/spec.js';
+
+export interface TableColumn {
+  /** The header of a table, and the key in a document. */
+  readonly name: string;
+  /** Tells a spreadsheet which texts are dates or decimals. */
+  readonly type?: ValueType;
+  /** The digits that a spreadsheet shows after the point. */
+  readonly scale?: number;
+}
+
+/** Each holds one value per column, as the read path gives them. */
+export type TableRows = AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>;
