@@ -145,10 +145,7 @@ class Authorizer {
 
   private assertPlain(field: Field): void {
     if (this.rights.view(field) === 'plain') return;
-    throw new GatewayError('FORBIDDEN', `You may not filter, sort, group or aggregate by "${field.ref}".`, {
-      object: field.object.name,
-      operation: 'read',
-      field: field.name,
-    });
+    const about = { object: field.object, operation: 'read', field };
+    throw this.rights.refusal(`filter, sort, group or aggregate by "${field.ref}"`, about, false);
   }
 }

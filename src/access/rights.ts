@@ -48,12 +48,12 @@ export class Rights {
   }
 
   /** `what` completes "You may not …". */
-  refusal(what: string, about: Refusal): GatewayError {
+  refusal(what: string, about: Refusal, signInHelps = !this.signedIn): GatewayError {
     this.onRefusal?.(about);
     const details = { object: about.object?.name, operation: about.operation, field: about.field?.name };
-    return this.signedIn
-      ? new GatewayError('FORBIDDEN', `You may not ${what}.`, details)
-      : new GatewayError('UNAUTHENTICATED', `Sign in to ${what}.`, details);
+    return signInHelps
+      ? new GatewayError('UNAUTHENTICATED', `Sign in to ${what}.`, details)
+      : new GatewayError('FORBIDDEN', `You may not ${what}.`, details);
   }
 
   /** The records that the operation may touch. Changing one also needs the filter for `read`. */
@@ -127,9 +127,14 @@ function attributesOwner(field: Field): Field | undefined {
     : undefined;
 }
 
-/** A condition that needs a missing claim grants nothing, even where it is a negation. */
+/** A condition that needs a missing claim grants nothing, even where it is a negation. Its alternatives still do. */
 export function givenClaims(condition: Filter): Filter {
-  return allOf([...claimsIn(condition).map((claim) => not(compare(claim, 'isNull'))), condition]);
+  if (condition.kind === 'and') return allOf(condition.parts.map(givenClaims));
+  if (condition.kind === 'or') return anyOf(condition.parts.map(givenClaims));
+  if (condition.kind === 'some') return { ...condition, filter: givenClaims(condition.filter) };
+  // A comparison with null is false as it stands.
+  const claims = claimsIn(condition).filter((claim) => condition.kind !== 'compare' || claim !== condition.right);
+  return allOf([...claims.map((claim) => not(compare(claim, 'isNull'))), condition]);
 }
 
 /** A granting rule decides unless a rule of higher priority matches and refuses, with none above that one granting. */

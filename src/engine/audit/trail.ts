@@ -37,7 +37,7 @@ export class AuditTrail {
   readonly watchesReads: boolean;
   private waiting: Occurrence[] = [];
   private dropped = 0;
-  private draining?: Promise<void>;
+  private stored = Promise.resolve();
   private sweptAt = 0;
 
   constructor(
@@ -56,14 +56,14 @@ export class AuditTrail {
   }
 
   note(occurrence: Occurrence): void {
+    if (this.waiting.length === 0) this.stored = this.stored.then(() => this.storeWaiting());
     if (this.waiting.length < MOST_WAITING) this.waiting.push(occurrence);
     else this.dropped++;
-    this.draining ??= this.drain();
   }
 
   /** Resolves once all that was noted is stored. Call it outside a transaction. */
-  async settled(): Promise<void> {
-    await this.draining;
+  settled(): Promise<void> {
+    return this.stored;
   }
 
   /** Applies `retention_days`. */
@@ -75,17 +75,14 @@ export class AuditTrail {
     }
   }
 
-  private async drain(): Promise<void> {
-    while (this.waiting.length > 0) {
-      const batch = this.waiting;
-      this.waiting = [];
-      await this.store(batch).catch((err: unknown) => {
-        this.logger.error({ err, entries: batch.length }, 'Audit entries could not be stored.');
-      });
-    }
-    if (this.dropped > 0) this.logger.error({ entries: this.dropped }, 'Audit entries came too fast to be stored.');
+  private async storeWaiting(): Promise<void> {
+    const { waiting, dropped } = this;
+    this.waiting = [];
     this.dropped = 0;
-    this.draining = undefined;
+    if (dropped > 0) this.logger.error({ entries: dropped }, 'Audit entries came too fast to be stored.');
+    await this.store(waiting).catch((err: unknown) => {
+      this.logger.error({ err, entries: waiting.length }, 'Audit entries could not be stored.');
+    });
   }
 
   private async store(batch: readonly Occurrence[]): Promise<void> {
