@@ -89,6 +89,8 @@ export interface FieldSpec {
   readonly protocols?: readonly string[];
   /** Replaces the message of every fault of this field. */
   readonly message?: string;
+  /** The same by lower-case language tag, where it is written in several. */
+  readonly messages?: ReadonlyMap<string, string>;
   readonly options?: readonly SelectOption[];
   /** The options that may be written, where `only` narrows them. */
   readonly only?: readonly string[];

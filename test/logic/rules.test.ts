@@ -66,6 +66,16 @@ validation:
 validation:
   rules:
     - { name: live, type: unique, fields: [text, size], scope: { field: retired, operator: '!=', value: true } }`,
+  'form.object.yml': `fields:
+  name: text
+  short: { type: text, max_length: 3, message: { en: Too long., de: Zu lang. } }
+  data: object
+  at: datetime
+  sum: { type: number, exact: true }
+  marks: { options: [a, b], multiple: true }
+validation_rules:
+  short: { script: 'name.toUpperCase().startsWith(short) && name.toLowerCase() != short' }
+  kinds: { script: "data.size < 3 && at < $now && sum != 9007199254740993 && !marks.includes('b')" }`,
   'word.object.yml': `fields:
   text: { type: text, required: true }
   size: { formula: text.length, data_type: number }
@@ -139,6 +149,33 @@ describe('conditions', () => {
     expect(await broken(app.repo('job').update(id, { helpers: [team, other] }))).toEqual(['few_helpers']);
   });
 
+  test('read values of every kind', async () => {
+    const good = {
+      name: 'äpfel',
+      short: 'ÄP',
+      data: { size: 2 },
+      at: new Date(0),
+      sum: '9007199254740992',
+      marks: ['a'],
+    };
+    const changes = [
+      {},
+      { short: 'X' },
+      { data: { size: 3 } },
+      { at: '2999-01-01T00:00:00Z' },
+      { sum: '9007199254740993' },
+      { marks: ['a', 'b'] },
+    ];
+    const issues = await issuesOf(app.repo('form').createMany(changes.map((change) => ({ ...good, ...change }))));
+    expect(issues.map(({ path, rule }) => `${path} ${rule}`)).toEqual([
+      '1 short',
+      '2 kinds',
+      '3 kinds',
+      '4 kinds',
+      '5 kinds',
+    ]);
+  });
+
   test('with "fields" are skipped by an update that changes none of them', async () => {
     const team = await create('team', {});
     const id = await create('job', { team });
@@ -181,6 +218,11 @@ describe('messages', () => {
   ])('follow Accept-Language: %s', async (language, message) => {
     const mutation = 'mutation { createJob(input: { starts: "2030-02-01", ends: "2030-01-01" }) { id } }';
     expect(await app.error(mutation, {}, ADMIN, { 'accept-language': language })).toMatchObject({ message });
+  });
+
+  test('of a field are translated too', async () => {
+    const forms = app.repo('form', { isSystem: true, languages: ['de-CH'] });
+    expect(await said(forms.create({ short: 'ABCD' }))).toBe('Zu lang.');
   });
 
   test('show only what the caller may read, also when code acts as the system', async () => {

@@ -7,7 +7,7 @@ import type { Action } from '../../model/object.js';
 import { recordsQuery, selectId } from '../../query/builders.js';
 import { readStored } from '../read/stored.js';
 import type { Session } from '../session.js';
-import { checked } from '../write/field-checks.js';
+import { checked, inLanguage } from '../write/field-checks.js';
 import { idsIn, missingTarget } from '../write/lookup-checks.js';
 
 /** The input as a handler gets it: with defaults, and checked like the fields of a new record. */
@@ -27,7 +27,8 @@ export async function checkParams(session: Session, action: Action, params: unkn
     input[name] = checked(spec, value, issues);
     issues.push(...(await missingTargets(session, spec, input[name])));
   }
-  if (issues.length > 0) throw new ValidationError(issues);
+  if (issues.length > 0)
+    throw new ValidationError(issues.map((issue) => inLanguage(issue, action.params, session.languages)));
   return input;
 }
 

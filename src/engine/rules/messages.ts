@@ -1,5 +1,6 @@
 import { authorizeValue } from '../../access/authorize.js';
 import { applyMask } from '../../access/masks.js';
+import { translated } from '../../common/languages.js';
 import { memoize } from '../../common/values.js';
 import { ALWAYS, type Expression, fieldValue } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
@@ -19,19 +20,6 @@ export interface Failure {
 type Template = readonly MessagePart[];
 
 const HIDDEN = '(hidden)';
-const FALLBACK_LANGUAGES = ['en', 'zh-cn'];
-
-function translated(messages: Rule['messages'], languages: readonly string[]): Template | undefined {
-  const base = (tag: string): string => tag.replace(/-.*/, '');
-  for (const wanted of [...languages.map((tag) => tag.toLowerCase()), ...FALLBACK_LANGUAGES]) {
-    const found =
-      messages.get(wanted) ??
-      messages.get(base(wanted)) ??
-      [...messages].find(([tag]) => base(tag) === base(wanted))?.[1];
-    if (found) return found;
-  }
-  return [...messages.values()][0];
-}
 
 /** What a rule without a message says, about a record that has a state already and about one that has none. */
 const builtIn = memoize(({ name, check, move }: Rule): readonly [Template, Template?] => {

@@ -1,4 +1,5 @@
 import type { Issue } from '../../common/errors.js';
+import { translated } from '../../common/languages.js';
 import { didYouMean } from '../../common/suggest.js';
 import { type Data, isData, memoize, own, quote } from '../../common/values.js';
 import { attributeKey } from '../../fields/attributes.js';
@@ -17,6 +18,12 @@ export function checked(spec: FieldSpec, given: unknown, issues: Issue[], name =
     issues.push({ field: name, rule: error.rule, message: spec.message ?? describeFault(name, error) });
     return undefined;
   }
+}
+
+/** The fault of one of `specs` in the caller's language, where its `message` is written in several. */
+export function inLanguage(issue: Issue, specs: ReadonlyMap<string, FieldSpec>, languages: readonly string[]): Issue {
+  const messages = specs.get(issue.field ?? '')?.messages;
+  return messages ? { ...issue, message: translated(messages, languages) ?? issue.message } : issue;
 }
 
 const checkable = memoize((object: ObjectModel) => [...object.fields.values()].filter((field) => !field.expression));

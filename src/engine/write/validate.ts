@@ -4,7 +4,7 @@ import type { WriteOperation } from '../../model/rules.js';
 import { checkRules, type Finding } from '../rules/check.js';
 import { afterCommit, type Session } from '../session.js';
 import type { Change } from './change.js';
-import { checkFields } from './field-checks.js';
+import { checkFields, inLanguage } from './field-checks.js';
 import { checkLookups } from './lookup-checks.js';
 import { stamp } from './store.js';
 
@@ -19,7 +19,9 @@ export async function validate(
   const report = (change: Change, issue: Issue): void => void faults.push({ change, issue });
   if (operation !== 'delete') {
     for (const change of changes) {
-      for (const issue of checkFields(object, change, operation === 'create')) report(change, issue);
+      for (const issue of checkFields(object, change, operation === 'create')) {
+        report(change, inLanguage(issue, object.fields, session.languages));
+      }
     }
     await checkLookups(session, object, changes, report);
     stamp(session, object, operation, changes);

@@ -1,6 +1,6 @@
 import { Decimal } from 'decimal.js';
 import { messageOf } from '../../common/errors.js';
-import { own } from '../../common/values.js';
+import { translated } from '../../common/languages.js';
 import { parseDecimal } from '../../fields/numbers.js';
 import {
   type FieldSpec,
@@ -93,8 +93,7 @@ function toSpec(name: string, keys: FieldKeys & { type: FieldTypeName }, node: L
     pattern: keys.regex === undefined ? undefined : readPattern(keys.regex, node.at('regex'), problems),
     format: fieldTypes[keys.type].prose ? readFormat(node.get('format'), problems) : undefined,
     protocols: keys.protocols?.map((protocol) => protocol.toLowerCase().replace(/:\/*$/, '')),
-    message:
-      typeof keys.message === 'object' ? (own(keys.message, 'en') ?? Object.values(keys.message)[0]) : keys.message,
+    ...readMessage(keys.message),
     ...(keys.type === 'select' && readOptions(name, keys, node, problems)),
     dimension: keys.dimension,
     accept: (keys.accept && listOf(keys.accept).flatMap((entry) => entry.split(/\s*,\s*/))) || undefined,
@@ -106,6 +105,12 @@ function toSpec(name: string, keys: FieldKeys & { type: FieldTypeName }, node: L
     maxHeight: keys.max_height,
     definition: {},
   };
+}
+
+function readMessage(message: FieldKeys['message']): Pick<FieldSpec, 'message' | 'messages'> {
+  if (typeof message !== 'object') return { message };
+  const messages = new Map(Object.entries(message).map(([language, text]) => [language.toLowerCase(), text]));
+  return { message: translated(messages, []), messages };
 }
 
 function asDecimal(node: Located | undefined): string | undefined {

@@ -27,12 +27,14 @@ function overDrafts(
   const fields = [object.id];
   const unsaved = (field: Field): SQL => {
     if (!fields.includes(field)) fields.push(field);
-    return sql.raw(`(draft.c${fields.indexOf(field)}::${withCollation(sqlTypeOf(field.value))})`);
+    return sql.raw(`draft.c${fields.indexOf(field)}`);
   };
   const from = (): SQL => {
     const arrays = commaList(fields.map((_, index) => builder.input(index, 'text[]')));
     const names = sql.raw(fields.map((_, index) => `c${index}`).join(', '));
-    return sql`unnest(${arrays}) with ordinality draft(${names}, n)`;
+    // Cast in a subquery, where the collation becomes a column's, which a function's own may override.
+    const typed = fields.map(({ value }, index) => `c${index}::${withCollation(sqlTypeOf(value))} as c${index}`);
+    return sql`(select ${sql.raw(typed.join(', '))}, n from unnest(${arrays}) with ordinality given(${names}, n)) draft`;
   };
   const statement = builder.finish(build({ builder, object, alias: 'draft', unsaved }, from));
   return (drafts) => ({

@@ -1,0 +1,15 @@
+const FALLBACK_LANGUAGES = ['en', 'zh-cn'];
+
+const baseOf = (tag: string): string => tag.replace(/-.*/, '');
+
+/** The entry for the most wanted language, or for another variant of it. `byLanguage` has lower-case tags. */
+export function translated<T>(byLanguage: ReadonlyMap<string, T>, languages: readonly string[]): T | undefined {
+  for (const wanted of [...languages.map((tag) => tag.toLowerCase()), ...FALLBACK_LANGUAGES]) {
+    const found =
+      byLanguage.get(wanted) ??
+      byLanguage.get(baseOf(wanted)) ??
+      [...byLanguage].find(([tag]) => baseOf(tag) === baseOf(wanted))?.[1];
+    if (found !== undefined) return found;
+  }
+  return [...byLanguage.values()][0];
+}
