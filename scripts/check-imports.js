@@ -16,6 +16,7 @@ const LEVELS = [
   ['search', 'workflows', 'reports', 'transfer', 'files', 'live'],
   ['graphql'],
   ['server'],
+  ['startup'],
   ['gateway'],
   ['codegen'],
   ['cli', 'index'],
