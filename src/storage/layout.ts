@@ -171,17 +171,26 @@ export function sequenceOf({ object, column }: Field): string {
   return fitIdentifier(`${object.table}_${column}_seq_${hash}`);
 }
 
-export type AutoNumberPart =
+type AutoNumberPart =
   | { readonly kind: 'text'; readonly text: string }
   | { readonly kind: 'date'; readonly pattern: string }
   | { readonly kind: 'counter'; readonly digits: number };
 
-export function autoNumberParts({ autoNumberFormat = '' }: Field): AutoNumberPart[] {
+function autoNumberParts({ autoNumberFormat = '' }: Field): AutoNumberPart[] {
   const parts = autoNumberFormat.split(/\{(0+|YYYY|YY|MM|DD)\}/).flatMap((text, index): AutoNumberPart[] => {
     if (index % 2 === 0) return text ? [{ kind: 'text', text }] : [];
     return [text.startsWith('0') ? { kind: 'counter', digits: text.length } : { kind: 'date', pattern: text }];
   });
   return parts.some((part) => part.kind === 'counter') ? parts : [...parts, { kind: 'counter', digits: 1 }];
+}
+
+/** Matches the field's numbers and captures their counter, in JavaScript and in PostgreSQL alike. */
+export function counterPattern(field: Field): string {
+  const parts = autoNumberParts(field).map((part) => {
+    if (part.kind === 'text') return part.text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
+    return part.kind === 'date' ? `[0-9]{${part.pattern.length}}` : '([0-9]{1,18})';
+  });
+  return `^${parts.join('')}$`;
 }
 
 const BIGINT_DIGITS = 19;

@@ -1,6 +1,6 @@
 import type { Field, ObjectModel } from '../model/object.js';
 import type { Executor } from './connection/database.js';
-import { autoNumberParts, INTERNAL_SCHEMA, sequenceOf } from './layout.js';
+import { INTERNAL_SCHEMA, sequenceOf } from './layout.js';
 import { qualifiedName } from './quoting.js';
 
 /** As the first statement of a transaction, makes all its reads see the same moment. */
@@ -36,13 +36,4 @@ export async function moveCounterPast(db: Executor, field: Field, counter: bigin
   // Altering a sequence gives the transaction its own copy, so a rollback undoes the move as well.
   await db.query(`alter sequence ${sequence} no cycle`);
   await db.query(`select setval($2::text::regclass, $1::bigint) ${ifBehind}`, [`${counter}`, sequence]);
-}
-
-/** Matches the field's numbers and captures their counter, in JavaScript and in PostgreSQL alike. */
-export function counterPattern(field: Field): string {
-  const parts = autoNumberParts(field).map((part) => {
-    if (part.kind === 'text') return part.text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
-    return part.kind === 'date' ? `[0-9]{${part.pattern.length}}` : '([0-9]{1,18})';
-  });
-  return `^${parts.join('')}$`;
 }

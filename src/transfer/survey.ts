@@ -3,7 +3,7 @@ import { memoize } from '../common/values.js';
 import { isNumeric, isTemporal } from '../fields/kinds.js';
 import { Located } from '../metadata/files/located.js';
 import type { Field } from '../model/object.js';
-import { counterPattern } from '../storage/transfer.js';
+import { counterPattern } from '../storage/layout.js';
 import { type DateOrder, orderShownBy } from './cells/dates.js';
 import { type DecimalMark, markShownBy, type PercentStyle } from './cells/numbers.js';
 import type { Style } from './cells/values.js';

@@ -1,5 +1,5 @@
 import type { Field } from '../../model/object.js';
-import { autoNumberParts, autoNumberText, INTERNAL_SCHEMA, sequenceOf } from '../layout.js';
+import { autoNumberText, counterPattern, INTERNAL_SCHEMA, sequenceOf } from '../layout.js';
 import { qualifiedName, quoteName, quoteText } from '../quoting.js';
 import { idColumnOf } from './holdings.js';
 import type { Plan } from './plan.js';
@@ -31,14 +31,6 @@ export function planCounter(plan: Plan, field: Field, record?: FieldRecord): boo
   return !moved;
 }
 
-function counterPattern(field: Field): string {
-  const parts = autoNumberParts(field).map((part) => {
-    if (part.kind === 'text') return part.text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
-    return part.kind === 'date' ? `[0-9]{${part.pattern.length}}` : '([0-9]{1,18})';
-  });
-  return quoteText(`^${parts.join('')}$`);
-}
-
 /** Moves the counter past the numbers in use, then numbers the records that have none, oldest first. */
 export function numberRecords(field: Field): string[] {
   const { object } = field;
@@ -46,7 +38,7 @@ export function numberRecords(field: Field): string[] {
   const [column, id] = [quoteName(field.column ?? field.name), idColumnOf(object)];
   const sequence = sequenceName(sequenceOf(field));
   const stamp = [...object.fields.values()].find(({ system }) => system === 'created_at')?.column;
-  const highest = `max(substring(${column} from ${counterPattern(field)})::bigint)`;
+  const highest = `max(substring(${column} from ${quoteText(counterPattern(field))})::bigint)`;
   const oldestFirst = `select ${id} as id, ${stamp ? quoteName(stamp) : 'now()'} as moment from ${table} where coalesce(${column}, '') = '' order by 2, 1`;
   const numbered = `select id, ${autoNumberText(field, 'moment')} as number from (${oldestFirst}) waiting`;
   return [
