@@ -54,6 +54,7 @@ async function tryInstall(home, source) {
   writeFileSync(join(home, 'package.json'), '{}');
   run(home, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', source);
   assert.ok(existsSync(join(home, 'node_modules/objectgate/dist/index.d.ts')), 'The package has no types.');
+  run(home, process.execPath, '--eval', "require('objectgate/schemas/object.json');");
   run(home, process.execPath, '--input-type=module', '--eval', "import { createGateway } from 'objectgate';");
   for (const name of ['objectgate', 'objectql']) {
     await tryBinary(home, name);

@@ -20,7 +20,8 @@ import { HOOK_EVENTS } from './model/code.js';
 import { withKnownKeys } from './query/keys.js';
 import { createHttpServer, type HttpServer } from './server/http.js';
 import { type Authenticate, identifier } from './server/identify.js';
-import { type AppOptions, dirsOf, loadCheckedApp, openApp, type Started, startApp } from './startup.js';
+import type { Editable } from './server/metadata/save.js';
+import { type AppOptions, dirsOf, loadAppFiles, loadCheckedApp, openApp, type Started, startApp } from './startup.js';
 import type { Database } from './storage/connection/database.js';
 
 export interface GatewayOptions extends AppOptions {
@@ -117,6 +118,7 @@ export class Gateway {
   /** What code has registered, to be done again after a reload. */
   readonly #setups: Setup[] = [];
   readonly #actions = new Set<RegisteredAction>();
+  readonly #editable: Editable;
   #version: Version;
   #reloading: Promise<unknown> = Promise.resolve();
   #closing?: Promise<void>;
@@ -125,6 +127,11 @@ export class Gateway {
     this.#options = options;
     this.#database = database;
     this.#version = version;
+    this.#editable = {
+      dirs: dirsOf(options),
+      load: (draft) => loadAppFiles(options, database, { actions: [...this.#actions], draft }),
+      reload: () => this.reload().then(() => this.warnings),
+    };
   }
 
   /** To run it yourself, pass a context from `createContext` as the context value. */
@@ -138,7 +145,7 @@ export class Gateway {
 
   /** For `http.createServer`, Express and the like. */
   readonly handler = (request: IncomingMessage, response: ServerResponse): void => {
-    void this.#version.http.requestListener(request, response);
+    void this.#version.http.handle(request, response, { editable: this.#editable });
   };
 
   readonly fetch = async (input: string | URL | Request, init?: RequestInit): Promise<Response> => {
@@ -146,7 +153,7 @@ export class Gateway {
       input instanceof Request && !init
         ? input
         : new Request(typeof input === 'string' ? new URL(input, 'http://localhost') : input, init);
-    return this.#version.http.fetch(request);
+    return this.#version.http.fetch(request, { editable: this.#editable });
   };
 
   /** Without options, the caller is anonymous. */

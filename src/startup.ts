@@ -30,14 +30,18 @@ export interface AppOptions {
 
 export const dirsOf = ({ dir = 'schemas' }: AppOptions): string[] => [dir].flat();
 
+export function loadAppFiles(options: AppOptions, database: Database | undefined, more: LoadOptions): Promise<App> {
+  const nativeColumns = database && readNativeColumns(database);
+  return loadApp(dirsOf(options), { config: options.config, nativeColumns, ...more });
+}
+
 /** Rejects with a `MetadataError` when the files cannot be served. Adopted objects need `database` for their types. */
 export async function loadCheckedApp(
   options: AppOptions,
   database?: Database,
   actions?: LoadOptions['actions'],
 ): Promise<App> {
-  const nativeColumns = database && readNativeColumns(database);
-  const app = await loadApp(dirsOf(options), { config: options.config, nativeColumns, actions });
+  const app = await loadAppFiles(options, database, { actions });
   if (app.problems.some(isError)) throw new MetadataError(app.problems);
   return app;
 }

@@ -3,7 +3,7 @@ import { GatewayError } from '../common/errors.js';
 import { memoize } from '../common/values.js';
 import type { Caller } from '../model/caller.js';
 import { ALWAYS, allOf, anyOf, compare, type Filter, isAlways, NEVER, not } from '../model/expression.js';
-import type { Field, ObjectModel } from '../model/object.js';
+import type { Action, Field, ObjectModel } from '../model/object.js';
 import type { Mask, Operation, Permissions, RecordOperation, RecordRule, Roles } from '../model/permissions.js';
 import { claimsIn, fieldsIn } from '../model/walk.js';
 
@@ -113,9 +113,19 @@ export class Rights {
     return expression !== undefined && fieldsIn(expression).some(restricted);
   }
 
-  assertMayWrite(field: Field): void {
+  /** An action that its object's permission file does not list is for `admin`. */
+  mayExecute(object: ObjectModel, { name }: Action): boolean {
+    return this.has(object.permissions?.actions.get(name)?.execute ?? ADMIN);
+  }
+
+  /** Given the right to create or update the record. */
+  mayWrite(field: Field): boolean {
     const writers = field.object.permissions?.fields.get(attributesOwner(field) ?? field)?.update;
-    if (writers && !this.has(writers)) {
+    return !writers || this.has(writers);
+  }
+
+  assertMayWrite(field: Field): void {
+    if (!this.mayWrite(field)) {
       throw this.refusal(`write "${field.ref}"`, { object: field.object, operation: 'update', field });
     }
   }

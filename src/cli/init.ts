@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { editorSettings, SETTINGS_FILE, withSchemaComment } from './editor-support.js';
 import { writeNewFiles } from './new-files.js';
 
 const permissions = `# A caller needs one of these roles. "*" is anyone who is signed in.
@@ -43,8 +44,13 @@ export function addInitCommand(program: Command): void {
 }
 
 function init(dir: string): void {
-  const files = new Map(Object.entries(STARTER));
+  const files = new Map(Object.entries(STARTER).map(([name, text]) => [name, withSchemaComment(dir, name, text)]));
   writeNewFiles(dir, files, 'name another directory');
   for (const name of files.keys()) console.log(`Wrote ${join(dir, name)}`);
+  const settings = editorSettings(dir);
+  if (settings) {
+    writeNewFiles('.', new Map([[SETTINGS_FILE, settings]]), 'move it away');
+    console.log(`Wrote ${SETTINGS_FILE}`);
+  }
   console.log(`\nStart it with: objectgate dev${dir === 'schemas' ? '' : ` ${dir}`}`);
 }

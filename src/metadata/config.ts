@@ -25,6 +25,8 @@ export const configShape = z.object({
     .describe('The PostgreSQL schema that holds the tables.'),
   limits: z.object(limitShapes).prefault({}).describe('Bounds on requests and files.'),
   pool_size: z.int().min(1).optional().describe('The most connections that one process opens to a PostgreSQL server.'),
+  language: z.string().min(1).default('en').describe('The language that the metadata files are written in.'),
+  metadata_writes: z.boolean().optional().describe('Lets an admin POST to /api/metadata. By default, only under dev.'),
   jwt: jwtShape,
   sign_in: signInShape,
 });

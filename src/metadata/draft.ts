@@ -3,6 +3,7 @@ import type { Action, Field, Index, ObjectModel, Relation } from '../model/objec
 import type { Rule } from '../model/rules.js';
 import type { CodeDraft } from './code/load-code.js';
 import type { Config } from './config.js';
+import type { Documents } from './documents.js';
 import type { FieldReading } from './fields/read-field.js';
 import type { FileKind, MetadataFile } from './files/discover.js';
 import type { Located } from './files/located.js';
@@ -58,6 +59,7 @@ export interface AppDraft {
   readonly catalog: CatalogDraft;
   /** By the object's name. */
   readonly definitions: Map<string, ObjectDefinition>;
+  readonly documents: Documents;
   readonly code: CodeDraft;
   readonly nativeColumns: NativeColumns | undefined;
 }

@@ -3,8 +3,11 @@ import type { Action, ObjectModel } from '../model/object.js';
 import { type FileHook, loadCode, type RegisteredAction } from './code/load-code.js';
 import { type Config, type ConfigInput, findConfigFiles, loadConfig } from './config.js';
 import { type DataFile, openDataFile } from './data-files.js';
+import { collectDocuments, type Documents } from './documents.js';
 import { type AppDraft, filesOf } from './draft.js';
 import { discoverFiles, type MetadataFile } from './files/discover.js';
+import { loadTranslations } from './i18n/load-translations.js';
+import type { Translations } from './i18n/translations.js';
 import { readDeclaredActions } from './objects/actions.js';
 import { type NativeColumns, readNativeColumns } from './objects/adopted.js';
 import { checkGraphqlNames, checkStorageNames } from './objects/clashes.js';
@@ -21,6 +24,8 @@ export interface LoadOptions {
   /** Settings that override those of the config file. */
   readonly config?: ConfigInput;
   readonly nativeColumns?: NativeColumns;
+  /** Tries a change out: `file`, which need not exist, is read from `path`. */
+  readonly draft?: { readonly file: MetadataFile; readonly path: string };
   readonly actions?: readonly RegisteredAction[];
 }
 
@@ -33,12 +38,15 @@ export interface App {
   /** What the object files declare, also the actions that have no handler yet. */
   readonly declaredActions: ReadonlyMap<ObjectModel, ReadonlyMap<string, Action>>;
   readonly files: readonly MetadataFile[];
+  readonly documents: Documents;
+  readonly translations: Translations;
   readonly problems: readonly Problem[];
 }
 
 /** In order. From `readDeclaredActions` on, every field and relation is final. */
 const STEPS: readonly ((app: AppDraft) => void | Promise<void>)[] = [
   readObjects,
+  collectDocuments,
   readNativeColumns,
   linkObjects,
   resolveComputedFields,
@@ -57,7 +65,7 @@ const STEPS: readonly ((app: AppDraft) => void | Promise<void>)[] = [
 export async function loadApp(dirs: readonly string[], options: LoadOptions = {}): Promise<App> {
   const problems = new Problems();
   const { config, configNode } = await loadConfig(findConfigFiles(dirs, problems), options.config ?? {}, problems);
-  const files = discoverFiles(dirs, problems);
+  const files = withDraft(discoverFiles(dirs, problems), options);
   const app: AppDraft = {
     config,
     configNode,
@@ -65,14 +73,33 @@ export async function loadApp(dirs: readonly string[], options: LoadOptions = {}
     problems,
     catalog: { objects: new Map() },
     definitions: new Map(),
+    documents: new Map(),
     code: { registered: options.actions ?? [], hooks: [], functions: new Map(), broken: new Set() },
     nativeColumns: options.nativeColumns,
   };
   for (const step of STEPS) await step(app);
+  const translations = loadTranslations(app);
   const catalog = freeze(app.catalog);
   const dataFiles = filesOf(app, 'data').flatMap((file) => openDataFile(file, catalog, config.limits, problems) ?? []);
   const declaredActions = new Map(Array.from(app.definitions.values(), (one) => [one.object, one.declaredActions]));
-  return { catalog, config, declaredActions, dataFiles, hooks: app.code.hooks, files, problems: problems.list() };
+  return {
+    catalog,
+    config,
+    declaredActions,
+    dataFiles,
+    hooks: app.code.hooks,
+    files,
+    documents: app.documents,
+    translations,
+    problems: problems.list(),
+  };
+}
+
+function withDraft(files: MetadataFile[], { draft }: LoadOptions): MetadataFile[] {
+  if (!draft) return files;
+  const tried = { ...draft.file, path: draft.path };
+  const index = files.findIndex(({ path }) => path === draft.file.path);
+  return index < 0 ? [...files, tried] : files.with(index, tried);
 }
 
 function freeze(catalog: Catalog): Catalog {

@@ -11,6 +11,7 @@ import type { App } from '../metadata/load.js';
 import { publicError, publicGraphqlError, statusOf } from './errors.js';
 import { exampleQueries, renderGraphiql } from './graphiql.js';
 import type { Identify } from './identify.js';
+import type { Editable } from './metadata/save.js';
 import { checkStatedLength, isLocal, languagesOf, readBody } from './requests.js';
 import { findRoute } from './routes.js';
 
@@ -24,13 +25,18 @@ export interface Served {
   readonly plugins: readonly Plugin[];
 }
 
-export type HttpServer = YogaServerInstance<object, object>;
+/** What the gateway hands in with each request, since it outlives the server of one version. */
+interface ServerContext {
+  readonly editable?: Editable;
+}
+
+export type HttpServer = YogaServerInstance<ServerContext, object>;
 
 const GRAPHQL_URL = /^[^/]*\/\/[^/]*\/graphql\/?(\?|$)/;
 
 export function createHttpServer(served: Served): HttpServer {
   const { runtime, dirs, dev } = served;
-  return createYoga<object, object>({
+  return createYoga<ServerContext, object>({
     schema: served.schema,
     context: async ({ request }) => {
       const session = await sessionFor(served, request);
@@ -54,8 +60,9 @@ async function sessionFor({ runtime, identify }: Served, request: Request): Prom
 }
 
 /** Answers all that is not GraphQL. */
-function useRoutes(served: Served): Plugin {
-  async function answer(request: Request, graphql: boolean): Promise<Response> {
+function useRoutes(served: Served): Plugin<object, ServerContext> {
+  const writable = served.app.config.metadata_writes ?? served.dev;
+  async function answer(request: Request, graphql: boolean, { editable }: ServerContext): Promise<Response> {
     try {
       if (served.dev && !isLocal(request)) {
         throw new GatewayError(
@@ -71,6 +78,8 @@ function useRoutes(served: Served): Plugin {
         url,
         params,
         app: served.app,
+        schema: served.schema,
+        editable: writable ? editable : undefined,
         session: await sessionFor(served, request),
       });
       return result instanceof Response ? result : Response.json(result);
@@ -82,10 +91,10 @@ function useRoutes(served: Served): Plugin {
     }
   }
   return {
-    onRequest({ request, endResponse }) {
+    onRequest({ request, endResponse, serverContext }) {
       const graphql = GRAPHQL_URL.test(request.url);
       if (graphql && (!served.dev || isLocal(request))) return undefined;
-      return answer(request, graphql).then(endResponse);
+      return answer(request, graphql, serverContext).then(endResponse);
     },
   };
 }

@@ -1,5 +1,7 @@
+import type { GraphQLSchema } from 'graphql';
 import type { Session } from '../engine/session.js';
 import type { App } from '../metadata/load.js';
+import type { Editable } from './metadata/save.js';
 
 export interface RouteCall {
   readonly request: Request;
@@ -8,6 +10,9 @@ export interface RouteCall {
   readonly params: Readonly<Record<string, string>>;
   readonly session: Session;
   readonly app: App;
+  readonly schema: GraphQLSchema;
+  /** Absent unless metadata may be changed over HTTP. */
+  readonly editable?: Editable;
 }
 
 export interface Route {

@@ -1,10 +1,12 @@
 import { badInput, GatewayError } from '../common/errors.js';
+import { metadataRoutes } from './metadata-routes.js';
 import { queryRoutes } from './query-routes.js';
 import type { Route } from './route.js';
 
 const ROUTES: readonly Route[] = [
   { method: 'GET', path: '/healthz', handle: () => ({ status: 'ok' }) },
   ...queryRoutes,
+  ...metadataRoutes,
 ];
 
 function paramsOf({ path }: Route, pathname: string): Record<string, string> | undefined {

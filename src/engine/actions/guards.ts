@@ -10,9 +10,9 @@ import { findScope } from '../read/narrowing.js';
 import { readStored } from '../read/stored.js';
 import { afterRollback, executorOf, type Session } from '../session.js';
 
-/** An action that its object's permission file does not list is for `admin`. */
-export function assertMayExecute({ rights }: Session, object: ObjectModel, { name }: Action): void {
-  if (rights.has(object.permissions?.actions.get(name)?.execute ?? ['admin'])) return;
+export function assertMayExecute({ rights }: Session, object: ObjectModel, action: Action): void {
+  if (rights.mayExecute(object, action)) return;
+  const { name } = action;
   throw rights.refusal(`run "${name}" on "${object.name}"`, { object, operation: name });
 }
 

@@ -6,11 +6,13 @@ import { readDocuments } from '../files/document.js';
 import type { Located } from '../files/located.js';
 import { type Problems, suggest } from '../problems.js';
 import { readParameter } from './read-field.js';
-import { fieldKeysShape, TYPE_NAMES, text } from './shapes.js';
+import { fieldKeysShape, TYPE_NAMES, text, writtenFieldShape } from './shapes.js';
 
 export type AttributeDefinitions = ReadonlyMap<string, FieldSpec>;
 
-const attributeShape = fieldKeysShape.extend({
+const attributeShape = writtenFieldShape.extend({
+  $schema: z.string().optional(),
+  type: fieldKeysShape.shape.type,
   key: text("The attribute's name. By default, the file's name."),
   dataType: z.enum(TYPE_NAMES).optional().describe('The type of the attribute.'),
 });

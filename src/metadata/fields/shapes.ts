@@ -146,12 +146,12 @@ export const fieldKeysShape = checksShape.extend({
 export type FieldKeys = z.output<typeof fieldKeysShape>;
 export type FieldKey = keyof FieldKeys;
 
+/** A field's keys in every spelling. */
+export const writtenFieldShape = fieldKeysShape.extend({
+  ...Object.fromEntries(Array.from(KEY_SPELLINGS, ([spelling, key]) => [spelling, fieldKeysShape.shape[key]])),
+  type: z.enum(TYPE_NAMES).optional().describe('The type of the field.'),
+  validation: checksShape.extend({ pattern: checksShape.shape.regex }).optional().describe('Checks of the value.'),
+});
+
 /** A field as files may write it. */
-export const fieldShape = z.union([
-  z.enum(TYPE_NAMES),
-  fieldKeysShape.extend({
-    ...Object.fromEntries(Array.from(KEY_SPELLINGS, ([spelling, key]) => [spelling, fieldKeysShape.shape[key]])),
-    type: z.enum(TYPE_NAMES).optional().describe('The type of the field.'),
-    validation: checksShape.extend({ pattern: checksShape.shape.regex }).optional().describe('Checks of the value.'),
-  }),
-]);
+export const fieldShape = z.union([z.enum(TYPE_NAMES), writtenFieldShape]);

@@ -4,7 +4,7 @@ import { distance } from 'fastest-levenshtein';
 import { type Problems, startOf } from '../problems.js';
 import { describeIoError } from './text.js';
 
-const DOCUMENT_KINDS = [
+export const DOCUMENT_KINDS = [
   'object',
   'data',
   'attribute',

@@ -1,0 +1,68 @@
+import type { AppDraft } from './draft.js';
+import { DOCUMENT_KINDS, type MetadataFile } from './files/discover.js';
+import { readDocuments } from './files/document.js';
+import type { Located } from './files/located.js';
+
+/** Every kind of file that holds no code. */
+export type DocumentKind = (typeof DOCUMENT_KINDS)[number] | 'i18n';
+
+/** One definition, as it is written. */
+export interface MetadataDocument {
+  /** What the metadata API calls it. Several documents may share one. */
+  readonly id: string;
+  readonly file: MetadataFile;
+  readonly node: Located;
+}
+
+/** In load order. Data files are left out, since they may be large. */
+export type Documents = Map<DocumentKind, readonly MetadataDocument[]>;
+
+/** The key that names a document of each kind, where that is not `name`. Null leaves it to the file's name. */
+const ID_KEYS: Partial<Record<DocumentKind, string | null>> = {
+  attribute: 'key',
+  permission: 'object',
+  validation: 'object',
+  data: null,
+  i18n: null,
+};
+
+export function idKeyOf(kind: DocumentKind): string | null {
+  const key = ID_KEYS[kind];
+  return key === undefined ? 'name' : key;
+}
+
+/** The id of a document that does not name itself. */
+export function idOfFile({ kind, stem, language }: MetadataFile): string {
+  if (kind === 'i18n') return `${language}.${stem}`;
+  return kind === 'validation' ? stem.replace(/\..*/, '') : stem;
+}
+
+/** These have readers of their own, which say what is wrong with a root that is no map. */
+const READ_ELSEWHERE: readonly DocumentKind[] = ['attribute', 'permission', 'validation'];
+
+export function collectDocuments(app: AppDraft): void {
+  const objects = [...app.definitions].flatMap(([id, { documents }]) => documents.map((one) => ({ ...one, id })));
+  app.documents.set('object', objects);
+  for (const kind of [...DOCUMENT_KINDS, 'i18n'] as const) {
+    if (kind === 'object' || kind === 'data') continue;
+    const files = app.files.filter((file) => file.kind === kind);
+    app.documents.set(
+      kind,
+      files.flatMap((file) => documentsIn(file, kind, app)),
+    );
+  }
+}
+
+function documentsIn(file: MetadataFile, kind: DocumentKind, { config, problems }: AppDraft): MetadataDocument[] {
+  const idKey = idKeyOf(kind);
+  return readDocuments(file.path, config.limits, problems)
+    .flatMap((root) => {
+      if (root.isList && kind === 'attribute') return root.items;
+      return [root.isList && kind === 'validation' ? root.withEntries([['rules', root]]) : root];
+    })
+    .flatMap((node) => {
+      if (node.isMap) return { id: (idKey && node.get(idKey)?.text) || idOfFile(file), file, node };
+      if (!READ_ELSEWHERE.includes(kind)) problems.warning(node, 'This is left out, because it is not a map of keys.');
+      return [];
+    });
+}

@@ -1,0 +1,109 @@
+import type { FieldSpec } from '../../fields/spec.js';
+import { findField } from '../../model/names.js';
+import type { AppDraft, ObjectDefinition } from '../draft.js';
+import type { Located } from '../files/located.js';
+import { checkShape } from '../files/shape.js';
+import { type Problems, suggest } from '../problems.js';
+import { type ObjectTexts, objectTextsShape } from './shapes.js';
+import { type Language, languageKey, type TextPath, type Translations, textKey } from './translations.js';
+
+/** Files of one language add up, text by text. What they get wrong is a warning, and keeps its source text. */
+export function loadTranslations(app: AppDraft): Translations {
+  const { definitions, problems } = app;
+  const languages = new Map<string, Language>();
+  for (const { file, node: root } of app.documents.get('i18n') ?? []) {
+    const tag = file.language ?? '';
+    const language = languages.get(languageKey(tag)) ?? { tag, texts: new Map() };
+    languages.set(languageKey(tag), language);
+    const named = isModule(root, app) ? [...root.without('$schema').entries] : [[file.stem, root] as const];
+    for (const [name, node] of named) {
+      const definition = definitions.get(name);
+      if (!definition) {
+        problems.warning(
+          node,
+          `No object is named "${name}", so its texts are left out.`,
+          suggest(name, definitions.keys()),
+        );
+        continue;
+      }
+      const texts = checkShape(node, objectTextsShape, problems, { wrongValues: 'warning' });
+      if (texts) new TextReader(language, problems).object(definition, texts, node);
+    }
+  }
+  return languages;
+}
+
+/** A module's file has the names of objects at its root. */
+function isModule(root: Located, { definitions }: AppDraft): boolean {
+  return [...root.without('$schema').entries].every(
+    ([key, entry]) => entry.isMap && (definitions.has(key) || !Object.hasOwn(objectTextsShape.shape, key)),
+  );
+}
+
+type Texts = Readonly<Record<string, string | undefined>>;
+
+class TextReader {
+  constructor(
+    private readonly language: Language,
+    private readonly problems: Problems,
+  ) {}
+
+  object({ object, declaredActions }: ObjectDefinition, texts: ObjectTexts, node: Located): void {
+    const { $schema: _, fields, options = {}, actions = {}, ...own } = texts;
+    const find = (name: string): FieldSpec | undefined => findField(object, name);
+    this.add([object.name], own);
+    this.fields([object.name, 'fields'], fields, node.at('fields'), object.fields, find);
+    for (const [name, labels] of Object.entries(options)) {
+      const [field, at] = [find(name), node.at('options', name)];
+      if (field) this.options([object.name, 'fields', field.name], field, labels, at);
+      else this.unknown('field', name, at, object.fields.keys());
+    }
+    const known = new Map([...declaredActions, ...object.actions]);
+    for (const [name, written] of Object.entries(actions)) {
+      const [action, at, path] = [known.get(name), node.at('actions', name), [object.name, 'actions', name]];
+      if (!action) {
+        this.unknown('action', name, at, known.keys());
+        continue;
+      }
+      const { params, ...rest } = typeof written === 'string' ? { label: written, params: undefined } : written;
+      this.add(path, rest);
+      this.fields([...path, 'params'], params, at.at('params'), action.params);
+    }
+  }
+
+  private fields(
+    path: TextPath,
+    texts: ObjectTexts['fields'],
+    node: Located,
+    known: ReadonlyMap<string, FieldSpec>,
+    find = (name: string): FieldSpec | undefined => known.get(name),
+  ): void {
+    for (const [name, written] of Object.entries(texts ?? {})) {
+      const field = find(name);
+      if (!field) {
+        this.unknown('field', name, node.at(name), known.keys());
+        continue;
+      }
+      const { options = {}, ...rest } = typeof written === 'string' ? { label: written, options: {} } : written;
+      this.add([...path, field.name], rest);
+      this.options([...path, field.name], field, options, node.at(name, 'options'));
+    }
+  }
+
+  private options(path: TextPath, field: FieldSpec, labels: Texts, node: Located): void {
+    const values = new Set(field.options?.map(({ value }) => value));
+    for (const value of Object.keys(labels)) {
+      if (!values.has(value)) this.unknown('option', value, node.at(value), values);
+    }
+    this.add([...path, 'options'], labels);
+  }
+
+  /** An empty text is one that nobody has translated yet. */
+  private add(path: TextPath, texts: Texts): void {
+    for (const [key, text] of Object.entries(texts)) if (text) this.language.texts.set(textKey([...path, key]), text);
+  }
+
+  private unknown(what: string, name: string, node: Located, known: Iterable<string>): void {
+    this.problems.warning(node, `There is no ${what} "${name}" to translate.`, suggest(name, known));
+  }
+}

@@ -1,0 +1,91 @@
+import { badInput, GatewayError } from '../common/errors.js';
+import { didYouMean } from '../common/suggest.js';
+import { type Data, isData, own, quote } from '../common/values.js';
+import type { DocumentKind } from '../metadata/documents.js';
+import { translatorFor } from '../metadata/i18n/translations.js';
+import { withKnownKeys } from '../query/keys.js';
+import { type MetadataType, PRESENTERS } from './metadata/presenters.js';
+import { saveDefinition } from './metadata/save.js';
+import type { Entry, Viewer } from './metadata/viewer.js';
+import { sourcesOf } from './metadata/written.js';
+import { readJson } from './requests.js';
+import type { Route, RouteCall } from './route.js';
+
+const isType = (name: string): name is MetadataType => Object.hasOwn(PRESENTERS, name);
+
+/** In the singular or the plural. */
+function typeOf({ params: { type = 'object' } }: RouteCall): MetadataType {
+  const found = [type, type.replace(/s$/, '')].find(isType);
+  if (found) return found;
+  const types = Object.keys(PRESENTERS);
+  const hint = didYouMean(type, types) || ` The types are ${types.join(', ')}.`;
+  throw new GatewayError('NOT_FOUND', `There is no metadata type ${quote(type)}.${hint}`);
+}
+
+/** The kind whose files an admin may read and write as they are. */
+function editableKind(call: RouteCall, verb: string): DocumentKind {
+  const { rights } = call.session;
+  if (!rights.has(['admin'])) throw rights.refusal(`${verb} metadata files`, { operation: verb });
+  const type = typeOf(call);
+  if (type === 'language') throw badInput('A language has no file of its own. Its texts are of the type "i18n".');
+  if (type !== 'hook' && type !== 'action') return type;
+  throw badInput(`Files of the type "${type}" are code, which never travels over HTTP.`);
+}
+
+/** `pick` chooses from the entries that the caller may see. */
+function reading(path: string, pick: (entries: readonly Entry[], call: RouteCall) => unknown): Route {
+  return {
+    method: 'GET',
+    path,
+    handle(call) {
+      const { app, schema, url, session } = call;
+      const { source = 'false' } = withKnownKeys(Object.fromEntries(url.searchParams), ['lang', 'source'], []);
+      if (source !== 'true' && source !== 'false') throw badInput('Expected true or false.', ['source']);
+      const translator = translatorFor(app.translations, app.config.language, session.languages);
+      const viewer: Viewer = { app, schema, translator, caller: session.caller, rights: session.rights };
+      const entries = source === 'true' ? sourcesOf(app, editableKind(call, 'read')) : PRESENTERS[typeOf(call)](viewer);
+      const headers = { 'cache-control': 'private, no-cache', 'content-language': encodeURI(translator.language) };
+      return Response.json(pick(entries, call), { headers });
+    },
+  };
+}
+
+const all = (entries: readonly Entry[]): Data => ({ items: entries.map((entry) => entry.present()) });
+
+function one(entries: readonly Entry[], call: RouteCall): Data {
+  const { id = '' } = call.params;
+  const entry = entries.findLast((candidate) => candidate.id === id);
+  if (entry) return entry.present();
+  const ids = entries.map((candidate) => candidate.id);
+  throw new GatewayError('NOT_FOUND', `There is no ${typeOf(call)} ${quote(id)}.${didYouMean(id, ids)}`);
+}
+
+const mapOf = (part: unknown): Data => (isData(part) ? part : {});
+
+export const metadataRoutes: readonly Route[] = [
+  reading('/api/metadata', all),
+  reading('/api/metadata/:type', all),
+  reading('/api/metadata/:type/:id', one),
+  reading('/api/metadata/object/:id/actions', (entries, call) => ({
+    items: Object.values(mapOf(one(entries, call).actions)),
+  })),
+  reading('/api/metadata/object/:id/fields/:field', (entries, call) => {
+    const [fields, { field = '' }] = [mapOf(one(entries, call).fields), call.params];
+    if (own(fields, field)) return fields[field];
+    throw new GatewayError('NOT_FOUND', `There is no field ${quote(field)}.${didYouMean(field, Object.keys(fields))}`);
+  }),
+  {
+    method: 'POST',
+    path: '/api/metadata/:type/:id',
+    async handle(call) {
+      const { editable, session, request, params, url } = call;
+      const kind = editableKind(call, 'change');
+      if (!editable) {
+        throw new GatewayError('FORBIDDEN', 'Changing metadata over HTTP is off. "metadata_writes: true" turns it on.');
+      }
+      withKnownKeys(Object.fromEntries(url.searchParams), ['lang', 'source'], []);
+      const content = await readJson(request, session.runtime.limits);
+      return saveDefinition(editable, session.runtime, { kind, id: params.id ?? '', content });
+    },
+  },
+];

@@ -1,0 +1,52 @@
+import { groupBy } from '../../common/values.js';
+import type { FileKind } from '../../metadata/files/discover.js';
+import { languageKey } from '../../metadata/i18n/translations.js';
+import { presentActions, presentObjects } from './objects.js';
+import type { Presenter } from './viewer.js';
+import { asWritten, asWrittenForReaders, forAdmins } from './written.js';
+
+export type MetadataType = FileKind | 'language';
+
+/** Which events an object has hooks for. Code itself is never served. */
+const presentHooks: Presenter = ({ app }) =>
+  Array.from(
+    groupBy(app.hooks, ({ object }) => object.name),
+    ([name, hooks]) => ({ id: name, present: () => ({ name, events: [...new Set(hooks.map(({ event }) => event))] }) }),
+  );
+
+/** A language's name for itself. */
+function nativeName(tag: string): string {
+  try {
+    return new Intl.DisplayNames([languageKey(tag), 'en'], { type: 'language' }).of(languageKey(tag)) ?? tag;
+  } catch {
+    // A folder may have any name.
+    return tag;
+  }
+}
+
+const presentLanguages: Presenter = ({ app: { config, translations } }) => {
+  const others = [...translations].filter(([key]) => key !== languageKey(config.language));
+  return [config.language, ...others.map(([, { tag }]) => tag)].map((name, index) => ({
+    id: name,
+    present: () => ({ name, label: nativeName(name), source: index === 0 }),
+  }));
+};
+
+export const PRESENTERS: Readonly<Record<MetadataType, Presenter>> = {
+  object: presentObjects,
+  action: presentActions,
+  language: presentLanguages,
+  view: asWrittenForReaders('view'),
+  form: asWrittenForReaders('form'),
+  page: asWrittenForReaders('page'),
+  menu: asWrittenForReaders('menu'),
+  app: asWrittenForReaders('app'),
+  report: asWrittenForReaders('report'),
+  workflow: asWrittenForReaders('workflow'),
+  permission: forAdmins(asWritten('permission')),
+  validation: forAdmins(asWritten('validation')),
+  attribute: forAdmins(asWritten('attribute')),
+  data: forAdmins(asWritten('data')),
+  i18n: forAdmins(asWritten('i18n')),
+  hook: forAdmins(presentHooks),
+};
