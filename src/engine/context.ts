@@ -1,8 +1,7 @@
 import { badInput } from '../common/errors.js';
-import { didYouMean } from '../common/suggest.js';
 import { type Data, quote } from '../common/values.js';
 import type { Caller } from '../model/caller.js';
-import { findObject } from '../query/json/parse.js';
+import { findObject, noSuchObject } from '../query/json/parse.js';
 import { Repository } from './repository.js';
 import { actingAs, afterCommit, inTransaction, type Session } from './session.js';
 
@@ -67,8 +66,7 @@ export class Context {
   readonly object = <T = Data>(name: string): Repository<T> => {
     const { catalog } = this[SESSION].runtime;
     const object = findObject(catalog, name);
-    if (!object)
-      throw badInput(`There is no object ${quote(name)}.${didYouMean(String(name), catalog.objects.keys())}`);
+    if (!object) throw badInput(noSuchObject(catalog, name));
     return new Repository<T>(this[SESSION], object);
   };
 

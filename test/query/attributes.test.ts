@@ -128,6 +128,13 @@ describe('list operations', () => {
     await expect(projects.update(id, { crew })).rejects.toThrow(refusal(message));
   });
 
+  it('takes them in GraphQL', async () => {
+    const { id } = await staffed();
+    const edits = `[{ remove: "p2" }, { insert: { value: "p3", role: reviewer }, position: 0 }, { patch: { value: "p1", role: null } }]`;
+    await app.data(`mutation { updateProject(id: "${id}", input: { crew_edit: ${edits} }) { id } }`);
+    expect(crewOf(await projects.findOne(id))).toEqual([['p3', 'p1'], { p3: { role: 'reviewer' }, p1: { share: 60 } }]);
+  });
+
   it('loses neither of two inserts at once', async () => {
     const { id } = await projects.create({});
     await Promise.all(['p1', 'p2'].map((person) => projects.update(id, { crew: ['insert', { [person]: lead }] })));

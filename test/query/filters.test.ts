@@ -218,6 +218,13 @@ describe('bad filters', () => {
     await expect(shop.products.find({ filters })).rejects.toThrow(refusal(message));
   });
 
+  it('takes more values in one list than the database takes conditions', async () => {
+    const prices = Array.from({ length: 66_000 }, (_, price) => price);
+    expect(await shop.products.count({ price: prices })).toBe(3);
+    const oneByOne = shop.products.count({ $or: prices.map((price) => ({ price })) });
+    await expect(oneByOne).rejects.toThrow(refusal(/too many conditions/, 'LIMIT_EXCEEDED'));
+  });
+
   it('names the limit for a filter nested too deeply', async () => {
     const filters = Array.from({ length: 40 }).reduce((inner) => ({ $not: inner }), { price: 1 });
     await expect(shop.products.find({ filters })).rejects.toThrow(refusal(/limits\.filter_depth/, 'LIMIT_EXCEEDED'));

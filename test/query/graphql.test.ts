@@ -77,6 +77,11 @@ it('aggregates each relation for each parent', async () => {
   ]);
 });
 
+it('reads the aggregates of all parents in one statement', async () => {
+  const query = '{ makerList { products { reviews_aggregate { count } } } }';
+  expect(await shop.app.statementsOf(() => shop.app.data(query))).toHaveLength(3);
+});
+
 it.each([
   ['productList(filters: { prise: 1 }) { id }', /filters\.prise: .*Did you mean "price"\?/],
   ['productList(where: { price: { eq: null } }) { id }', /isNull/],

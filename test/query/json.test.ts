@@ -190,6 +190,7 @@ describe('bad queries', () => {
     [{ sort: [['price', 'up']] }, /"asc" or "desc"/],
     [{ limit: -1 }, /whole number/],
     [{ pagination: { after: 'nonsense' } }, /not a cursor/],
+    [{ pagination: { after: 5 } }, /A cursor is text/],
     [{ ref: undefined }, /Expected an id or a key/],
     [{ ref: 'a', limit: 1 }, /cannot be used with "ref"/],
     [{ object: 'maker' }, /not of "maker"/],

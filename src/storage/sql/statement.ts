@@ -1,5 +1,6 @@
 import { is, Placeholder, type SQL, sql } from 'drizzle-orm';
 import { PgDialect } from 'drizzle-orm/pg-core';
+import { GatewayError } from '../../common/errors.js';
 import { encodeValue, sqlTypeOf } from '../../fields/kinds.js';
 import type { Caller } from '../../model/caller.js';
 import type { Literal, Operand } from '../../model/expression.js';
@@ -25,6 +26,14 @@ type Binder = (bindings: Bindings) => string | null;
 
 const dialect = new PgDialect();
 
+/** PostgreSQL counts a statement's parameters in 16 bits, and the driver stops short of the last. */
+const MOST_PARAMETERS = 65_533;
+
+function assertFits(parameters: readonly unknown[]): void {
+  if (parameters.length <= MOST_PARAMETERS) return;
+  throw new GatewayError('LIMIT_EXCEEDED', 'The query has too many conditions; put many values in one "in" list.');
+}
+
 /** Collects the parameters and table aliases of one statement while its SQL is put together. */
 export class StatementBuilder {
   private readonly binders: Binder[] = [];
@@ -36,6 +45,8 @@ export class StatementBuilder {
     readonly features: Features,
     literals: readonly Literal[] = [],
   ) {
+    // Already here, since putting so much SQL together takes seconds.
+    assertFits(literals);
     this.slots = new Map(literals.map((literal, slot) => [literal, slot]));
   }
 
@@ -69,6 +80,7 @@ export class StatementBuilder {
 
   finish(query: SQL): Statement {
     const { sql: text, params } = dialect.sqlToQuery(query);
+    assertFits(params);
     const binders = params.map((param): Binder => {
       const binder = is(param, Placeholder) ? this.binders[Number(param.name)] : undefined;
       return binder ?? (() => (param === null ? null : String(param)));
