@@ -24,7 +24,8 @@ export function addExportCommand(program: Command): void {
     .option('--output <file>', 'the file to write (default: standard output)')
     .addOption(new Option('--format <format>', "(default: by the file's name, else csv)").choices(FORMATS));
   withCallerFlags(command).action((name: string, flags: ExportFlags) => {
-    const format = flags.format ?? formatOfFile(flags.output ?? '') ?? 'csv';
+    const format = flags.format ?? (flags.output === undefined ? 'csv' : formatOfFile(flags.output));
+    if (!format) return command.error(`error: the name of ${flags.output} does not tell its format; say --format`);
     if (format === 'xlsx' && !flags.output && process.stdout.isTTY) {
       command.error('error: a workbook cannot be shown in a terminal; name a file with --output');
     }

@@ -6,9 +6,7 @@ export type Format = (typeof FORMATS)[number];
 
 const EXTENSIONS = new Map<string, Format>([
   ...FORMATS.map((format) => [`.${format}`, format] as const),
-  ['.tsv', 'csv'],
   ['.txt', 'csv'],
-  ['.xlsm', 'xlsx'],
   ['.ndjson', 'jsonl'],
   ['.yml', 'yaml'],
 ]);

@@ -1,5 +1,5 @@
 import { GatewayError, type Issue, ValidationError } from '../common/errors.js';
-import { own } from '../common/values.js';
+import { groupBy, own } from '../common/values.js';
 import { readStored } from '../engine/read/stored.js';
 import { inTransaction, type Session } from '../engine/session.js';
 import type { RecordInput } from '../engine/write/change.js';
@@ -110,7 +110,7 @@ export class Load {
     const inputOf = (record: RowRecord): RecordInput => ({ input: record.input, path: [stepOf(record)] });
     const [fresh, keyed] = [records.filter(isNew), records.filter((record) => !isNew(record))];
     const names = key.map(({ name }) => name);
-    if (keyed.length > 0) await upsertRecords(session, object, names, keyed.map(inputOf));
+    for (const round of inRounds(keyed, names)) await upsertRecords(session, object, names, round.map(inputOf));
     if (fresh.length > 0) await createRecords(session, object, fresh.map(inputOf));
   }
 
@@ -131,6 +131,18 @@ export class Load {
     });
     return parts.join('');
   }
+}
+
+/** One write may name a key only once, so the rows that repeat one wait for a later round. */
+function inRounds(records: readonly RowRecord[], names: readonly string[]): Iterable<RowRecord[]> {
+  const seen = new Map<string, number>();
+  const roundOf = ({ input = {} }: RowRecord): number => {
+    const key = JSON.stringify(names.map((name) => own(input, name)));
+    const round = seen.get(key) ?? 0;
+    seen.set(key, round + 1);
+    return round;
+  };
+  return groupBy(records, roundOf).values();
 }
 
 const faultOf = ({ at, columnOf }: RowRecord, { field, message }: Issue): RowFault => ({

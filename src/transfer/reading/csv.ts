@@ -55,17 +55,16 @@ function cellsOf(record: readonly string[], raw: string, dialect: Dialect): (str
 }
 
 async function* linesOf({ file, limits }: Reading, dialect: Dialect): AsyncGenerator<Line> {
-  const parser = parse({ ...optionsOf(dialect), raw: true, max_record_size: limits.body_bytes });
-  // A failing stream drops the rows that it holds, so they are numbered on their way in.
   let next = 1;
-  const push = parser.push.bind(parser);
-  parser.push = (parsed: { record: string[]; raw: string } | null): boolean => {
-    if (!parsed) return push(null);
-    const { record, raw } = parsed;
+  // A failing stream drops the rows that it holds, so they are numbered on their way in.
+  const numbered = ({ record, raw }: { record: string[]; raw: string }): Line => {
     const at = next;
     next += 1 + (raw.includes('"') ? (record.join().match(LINE_END)?.length ?? 0) : 0);
-    return push({ at, raw, cells: cellsOf(record, raw, dialect) } satisfies Line);
+    return { at, raw, cells: cellsOf(record, raw, dialect) };
   };
+  // The library's types do not know that `raw` changes what `on_record` is given.
+  const onRecord = numbered as unknown as Options['on_record'];
+  const parser = parse({ ...optionsOf(dialect), raw: true, max_record_size: limits.body_bytes, on_record: onRecord });
   try {
     yield* pipeline(Readable.from(textOf(file, dialect.encoding)), parser, () => {});
   } catch (error) {
@@ -75,24 +74,26 @@ async function* linesOf({ file, limits }: Reading, dialect: Dialect): AsyncGener
   }
 }
 
-/** The header as it reads with one delimiter. What fails to parse with it is told later, if it is chosen. */
-async function headerWith(reading: Reading, dialect: Dialect): Promise<(Header & Dialect & { fault?: unknown })[]> {
+/** The header as it reads with one delimiter, and what stopped the reading. */
+async function attempt(reading: Reading, dialect: Dialect): Promise<{ header?: Header & Dialect; fault?: unknown }> {
   const lines: Line[] = [];
+  let fault: unknown;
   try {
     for await (const line of linesOf(reading, dialect)) if (isFilled(line) && lines.push(line) === HEADER_ROWS) break;
-  } catch (fault) {
-    if (lines.length === 0) return [{ ...dialect, at: 0, names: [], known: 0.5, fault }];
+  } catch (error) {
+    fault = error;
   }
   const header = findHeader(lines, reading);
   const keepsEmptyText = !lines.find(({ at }) => at === header?.at)?.raw.includes('"');
-  return header ? [{ ...header, ...dialect, keepsEmptyText }] : [];
+  return { header: header && { ...header, ...dialect, keepsEmptyText }, fault };
 }
 
 export async function openCsv(reading: Reading): Promise<Source> {
   const encoding = await detectEncoding(reading);
-  const tried = await Promise.all(DELIMITERS.map((delimiter) => headerWith(reading, { encoding, delimiter })));
-  const header = bestOf(tried.flat());
-  if (header?.fault) throw header.fault;
+  const tried = await Promise.all(DELIMITERS.map((delimiter) => attempt(reading, { encoding, delimiter })));
+  const header = bestOf(tried.flatMap((one) => one.header ?? []));
+  const fault = tried.find((one) => one.fault)?.fault;
+  if (fault && !header?.known) throw fault;
   assertHeader(header, reading);
   const width = header.names.findLastIndex(Boolean) + 1;
   return {

@@ -12,7 +12,11 @@ const openers: Readonly<Record<Format, () => Promise<(reading: Reading) => Promi
   yaml: async () => (await import('./yaml.js')).openYaml,
 };
 
-export async function openSource(reading: Reading, format = formatOfFile(reading.file)): Promise<Source> {
+/** Tabs and macros are read, though never written. */
+const formatToRead = (file: string): Format | undefined =>
+  formatOfFile(file.replace(/\.tsv$/i, '.csv').replace(/\.xlsm$/i, '.xlsx'));
+
+export async function openSource(reading: Reading, format = formatToRead(reading.file)): Promise<Source> {
   const { file, sheet, encoding } = reading;
   await access(file, constants.R_OK).catch((error: unknown) => {
     throw badInput(`${file} cannot be read: ${describeIoError(error)}.`);

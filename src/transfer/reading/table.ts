@@ -45,12 +45,22 @@ export function assertHeader<T extends Header>(header: T | undefined, { file }: 
   throw badInput(`${file} needs a header that names the fields by name or label, but it starts with ${first}.`);
 }
 
+const TOTAL = /^((grand |sub)?totals?|sum(me)?|gesamt):?$/i;
+
+function footerFault({ values }: SourceRow): string | undefined {
+  const [first, ...rest] = values.filter((cell) => !isEmpty(cell)).map(String);
+  const isTotals = TOTAL.test(first?.trim() ?? '') && rest.length > 0 && !/\p{L}/u.test(rest.join());
+  if (!isTotals && !(first === '```' && rest.length === 0)) return undefined;
+  return `This last row, ${quote(first)}, looks like a footer. Remove it, or move it up if it is a record.`;
+}
+
 /** The rows below the header that are not empty. */
 export async function* rowsBelow(
   { at: headerAt, names }: Header,
   rows: AsyncIterable<Cells> | Iterable<Cells>,
   { notice }: Reading,
 ): AsyncGenerator<SourceRow> {
+  let held: SourceRow | undefined;
   for await (const row of rows) {
     const { at, cells } = row;
     if (at === headerAt || !isFilled(row)) continue;
@@ -60,6 +70,8 @@ export async function* rowsBelow(
     }
     const stray = cells.findIndex((cell, index) => !names[index] && !isEmpty(cell));
     const fault = stray < 0 ? undefined : `Column ${stray + 1} holds ${quote(cells[stray])}, but has no header.`;
-    yield { at, keys: names, values: cells, fault };
+    if (held) yield held;
+    held = { at, keys: names, values: cells, fault };
   }
+  if (held) yield { ...held, fault: held.fault ?? footerFault(held) };
 }

@@ -9,6 +9,11 @@ import { assertHeader, bestOf, type Cells, findHeader, isFilled, rowsBelow } fro
 /** A time of day is a moment on the day from which the workbook counts. */
 const DAY_ZERO = /^(1899-12-3[01]|1904-01-01)T(?=.*\.000Z)/;
 
+const NOT_COMPUTED = new ValueFault(
+  'type',
+  'holds a formula without a result; open the file in a spreadsheet and save it',
+);
+
 function momentText(moment: Date, format: string): string | ValueFault {
   if (Number.isNaN(moment.getTime())) return new ValueFault('type', 'holds a date outside the calendar');
   const text = moment.toISOString();
@@ -18,7 +23,7 @@ function momentText(moment: Date, format: string): string | ValueFault {
 
 /** Where the format changes what a number means, the cell is read as it is shown. */
 function numberAsShown(value: number, format: string): number | string {
-  if (/%/.test(format.replace(/".*?"|\\./g, ''))) return `${new Decimal(value).times(100).toExponential()}%`;
+  if (/%/.test(format.replace(/".*?"|\\./g, ''))) return `${new Decimal(value).times(100).toFixed()}%`;
   return /^00+$/.test(format) && Number.isInteger(value) && value >= 0
     ? `${value}`.padStart(format.length, '0')
     : value;
@@ -32,23 +37,28 @@ function plain(value: CellValue, format: string): unknown {
   if ('richText' in value) return value.richText.map(({ text }) => text).join('');
   if ('hyperlink' in value) return plain(value.text, format);
   if ('error' in value) return new ValueFault('type', `holds the error ${value.error}`);
-  return new ValueFault('type', 'holds a formula without a result; open the file in a spreadsheet and save it');
+  return NOT_COMPUTED;
 }
 
-function contentOf(cell: Cell): unknown {
-  const { master } = cell;
+const isComputed = (cell: Cell): boolean => cell.type === excel.ValueType.Formula && cell.result !== undefined;
+
+function contentOf({ master, col }: Cell): unknown {
   // A cell that is merged downwards stands for each of its rows.
-  if (master.col !== cell.col) return null;
-  const isComputed = master.type === excel.ValueType.Formula && master.result !== undefined;
-  return plain(isComputed ? master.result : master.value, master.numFmt ?? '');
+  if (master.col !== col) return null;
+  return plain(isComputed(master) ? master.result : master.value, master.numFmt ?? '');
 }
 
 function rowsOf(sheet: Worksheet): Cells[] {
   const rows: Cells[] = [];
+  let wasComputed = false;
   sheet.eachRow((row, at) => {
-    rows.push({ at, cells: Array.from({ length: row.cellCount }, (_, index) => contentOf(row.getCell(index + 1))) });
+    const cells = Array.from({ length: row.cellCount }, (_, index) => row.getCell(index + 1));
+    wasComputed ||= cells.some(isComputed);
+    rows.push({ at, cells: cells.map(contentOf) });
   });
-  return rows.filter(isFilled);
+  // The library gives no result for a formula that came out as empty text.
+  const settled = (cell: unknown): unknown => (wasComputed && cell === NOT_COMPUTED ? null : cell);
+  return rows.map(({ at, cells }) => ({ at, cells: cells.map(settled) })).filter(isFilled);
 }
 
 /** Reads the workbook whole: the library's streaming reader garbles characters that straddle two chunks. */
