@@ -24,7 +24,8 @@ export function authorizeFilter(filter: Filter, rights: Rights): Filter {
 /** One value as the caller may see it, or undefined when it is hidden. */
 export function authorizeValue(expression: Expression, rights: Rights): Shown | undefined {
   try {
-    return new Authorizer(rights).shown(expression);
+    // The caller did not ask for it, so a refusal here is not a denied attempt.
+    return new Authorizer(rights.watchedBy(() => {})).shown(expression);
   } catch (error) {
     if (error instanceof GatewayError) return undefined;
     throw error;

@@ -11,7 +11,9 @@ export function readTrialSecret(dataDir?: string): string | undefined {
 }
 
 export function ensureTrialSecret(dataDir?: string): string {
-  const secret = readTrialSecret(dataDir) || randomBytes(32).toString('base64url');
+  const stored = readTrialSecret(dataDir);
+  if (stored) return stored;
+  const secret = randomBytes(32).toString('base64url');
   if (dataDir?.startsWith('memory://')) return secret;
   try {
     mkdirSync(dirname(fileIn(dataDir)), { recursive: true });
