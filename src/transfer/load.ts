@@ -9,7 +9,6 @@ import { upsertRecords } from '../engine/write/upsert.js';
 import { fieldIn } from '../model/expression.js';
 import type { Field, ObjectModel } from '../model/object.js';
 import { recordsQuery, selectId } from '../query/builders.js';
-import { autoNumberParts } from '../storage/layout.js';
 import { Faults, type RowFault } from './faults.js';
 import type { RowRecord } from './records.js';
 
@@ -124,12 +123,9 @@ export class Load {
   }
 
   /** An auto number of the right shape, for a record that will not be kept. */
-  private standIn(field: Field): string {
-    const parts = autoNumberParts(field).map((part) => {
-      if (part.kind === 'text') return part.text;
-      return part.kind === 'date' ? '1'.repeat(part.pattern.length) : `${this.standIns++}`;
-    });
-    return parts.join('');
+  private standIn({ autoNumberFormat = '' }: Field): string {
+    const dated = autoNumberFormat.replace(/\{([YMD]+)\}/g, (_, part: string) => '1'.repeat(part.length));
+    return dated.replace(/\{0+\}|$/, `${this.standIns++}`);
   }
 }
 
