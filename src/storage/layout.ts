@@ -171,12 +171,12 @@ export function sequenceOf({ object, column }: Field): string {
   return fitIdentifier(`${object.table}_${column}_seq_${hash}`);
 }
 
-type AutoNumberPart =
+export type AutoNumberPart =
   | { readonly kind: 'text'; readonly text: string }
   | { readonly kind: 'date'; readonly pattern: string }
   | { readonly kind: 'counter'; readonly digits: number };
 
-function autoNumberParts({ autoNumberFormat = '' }: Field): AutoNumberPart[] {
+export function autoNumberParts({ autoNumberFormat = '' }: Field): AutoNumberPart[] {
   const parts = autoNumberFormat.split(/\{(0+|YYYY|YY|MM|DD)\}/).flatMap((text, index): AutoNumberPart[] => {
     if (index % 2 === 0) return text ? [{ kind: 'text', text }] : [];
     return [text.startsWith('0') ? { kind: 'counter', digits: text.length } : { kind: 'date', pattern: text }];
