@@ -106,6 +106,7 @@ async function startVersion(
     dirs: dirsOf(options),
     schema,
     identify: identifier(tokens, options),
+    direct: !dev && !options.authenticate && plugins.length === 0,
     dev,
     plugins,
   });
@@ -145,7 +146,7 @@ export class Gateway {
 
   /** For `http.createServer`, Express and the like. */
   readonly handler = (request: IncomingMessage, response: ServerResponse): void => {
-    void this.#version.http.handle(request, response, { editable: this.#editable });
+    this.#version.http.handle(request, response, { editable: this.#editable });
   };
 
   readonly fetch = async (input: string | URL | Request, init?: RequestInit): Promise<Response> => {

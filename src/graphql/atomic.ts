@@ -1,4 +1,10 @@
-import { DirectiveLocation, type ExecutionResult, GraphQLDirective, type OperationDefinitionNode } from 'graphql';
+import {
+  DirectiveLocation,
+  type ExecutionResult,
+  GraphQLDirective,
+  locatedError,
+  type OperationDefinitionNode,
+} from 'graphql';
 import { inTransaction, type Session } from '../engine/session.js';
 
 export const AtomicDirective = new GraphQLDirective({
@@ -27,7 +33,7 @@ export async function atomically(
       return result;
     });
   } catch (error) {
-    if (!(error instanceof Undone)) throw error;
+    if (!(error instanceof Undone)) return { data: null, errors: [locatedError(error, undefined, [])] };
     return 'data' in error.result ? { ...error.result, data: null } : error.result;
   }
 }

@@ -4,6 +4,7 @@ import { SESSION } from '../engine/context.js';
 import type { Session } from '../engine/session.js';
 import type { Catalog } from '../model/catalog.js';
 import { atomically, isAtomic } from './atomic.js';
+import { executeFast } from './fast/execute.js';
 
 /** Runs a query or a mutation as the session's caller, and adds what validation rules warned of. */
 export async function executeOperation(args: ExecutionArgs, caller: Session): Promise<ExecutionResult> {
@@ -12,11 +13,12 @@ export async function executeOperation(args: ExecutionArgs, caller: Session): Pr
   const variableValues = bare
     ? (withoutPrototypes(args.variableValues) as ExecutionArgs['variableValues'])
     : args.variableValues;
+  const operation = getOperationAST(args.document, args.operationName);
   const run = (inside: Session): ExecutionResult | Promise<ExecutionResult> => {
     const own = { [SESSION]: inside, gateway: inside.runtime.contextOf(inside) };
-    return execute({ ...args, variableValues, contextValue: Object.assign(args.contextValue ?? {}, own) });
+    const call = { ...args, variableValues, contextValue: Object.assign(args.contextValue ?? {}, own) };
+    return operation ? executeFast(call, operation) : execute(call);
   };
-  const operation = getOperationAST(args.document, args.operationName);
   const result = await (operation && isAtomic(operation) ? atomically(session, run) : run(session));
   const { warnings } = session;
   return warnings.length > 0 ? { ...result, extensions: { ...result.extensions, warnings } } : result;

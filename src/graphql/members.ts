@@ -1,5 +1,5 @@
 import { type GraphQLObjectType, GraphQLString } from 'graphql';
-import { type Data, memoize, own } from '../common/values.js';
+import { memoize, own } from '../common/values.js';
 import { ALWAYS, fieldValue, isAlways } from '../model/expression.js';
 import type { Field, ObjectModel, Relation } from '../model/object.js';
 import { machinesOf, nextStates } from '../model/rules.js';
@@ -9,7 +9,7 @@ import { allFields } from '../query/json/selection.js';
 import type { Query, Selection } from '../query/query.js';
 import { sessionOf } from './context.js';
 import { isTaken, valueNames } from './names.js';
-import { type Asked, keyOf } from './reading/asked.js';
+import { type Asked, readAhead } from './reading/asked.js';
 import { connectionQuery, listQuery, totalsQuery } from './reading/queries.js';
 import { itemsOf, itemType } from './types/attributes.js';
 import { connectionType } from './types/connection.js';
@@ -33,7 +33,11 @@ export const recordType = (types: Types, object: ObjectModel): GraphQLObjectType
   );
 
 /** What to read for the fields asked of a record. A field from an extra resolver may need any value, so it gets all. */
-export function selectionOf(object: ObjectModel, asked: Asked): Selection[] {
+export function selectionOf(object: ObjectModel, asked: Asked): readonly Selection[] {
+  return asked.remembered(object, () => readSelection(object, asked));
+}
+
+function readSelection(object: ObjectModel, asked: Asked): Selection[] {
   const members = membersOf(object);
   const byKey = new Map<string, Selection>();
   let everything = false;
@@ -110,9 +114,6 @@ function recordMember(relation: Relation): Member {
     select: (asked) => related(relation, asked, recordsQuery(target, ALWAYS, selectionOf(target, asked))),
   };
 }
-
-const readAhead: OutputField['resolve'] = (record: Data, _args, _context, { fieldNodes: [node] }) =>
-  node && own(record, keyOf(node));
 
 function listMember(relation: Relation): Member {
   const { name, target, lookup, inverse } = relation;

@@ -2,6 +2,7 @@ import { GraphQLSchema, specifiedDirectives } from 'graphql';
 import type { Catalog } from '../model/catalog.js';
 import { actionMutations } from './actions.js';
 import { AtomicDirective } from './atomic.js';
+import { replayable } from './fast/generated.js';
 import { auditFields } from './roots/audit.js';
 import { identityFields } from './roots/identity.js';
 import { objectMutations } from './roots/mutations.js';
@@ -25,7 +26,9 @@ export function buildSchema(catalog: Catalog): GraphQLSchema {
   const parts = PARTS.map((part) => part(types));
   const root = (name: string, kind: keyof RootFields) => {
     const fields: OutputFields = Object.assign({}, ...parts.map((part) => part[kind]));
-    return Object.keys(fields).length > 0 ? types.object(name, () => fields) : undefined;
+    return Object.keys(fields).length > 0
+      ? types.object(name, () => (kind === 'subscription' ? fields : replayable(fields)))
+      : undefined;
   };
   return new GraphQLSchema({
     query: root('Query', 'query'),

@@ -1,7 +1,8 @@
+import { shortHash } from '../common/identifiers.js';
 import type { Literal } from '../model/expression.js';
 
 export interface Shape {
-  /** Equal for two trees exactly when they differ in nothing but the values of their literals. */
+  /** Equal for two trees only when they differ in nothing but the values of their literals. */
   readonly key: string;
   /** In the order in which they occur, so that one position means the same in every tree of this shape. */
   readonly literals: readonly Literal[];
@@ -13,6 +14,27 @@ interface Node {
   readonly [property: string]: unknown;
 }
 
+const DIGEST_LENGTH = 40;
+
+/** Null until its shape is first needed, and false for one that holds literals. */
+const digests = new WeakMap<object, string | null | false>();
+
+/** Marks a list that will be part of many queries, so that it is walked once and then stands as a short digest. */
+export function withFixedShape<T extends readonly unknown[]>(list: T): T {
+  digests.set(list, null);
+  return list;
+}
+
+function digestOf(list: readonly unknown[]): string | false | undefined {
+  let digest = digests.get(list);
+  if (digest === null) {
+    const { key, literals } = shapeOf([...list]);
+    digest = literals.length === 0 && `#${shortHash(key, DIGEST_LENGTH)}`;
+    digests.set(list, digest);
+  }
+  return digest;
+}
+
 /** Walks whatever the tree holds instead of a list of node kinds, so that no new property can be left out of a key. */
 export function shapeOf(tree: unknown): Shape {
   const positions = new Map<Literal, number>();
@@ -21,11 +43,16 @@ export function shapeOf(tree: unknown): Shape {
   function visit(value: unknown): void {
     if (typeof value === 'string') key += `${value.length}"${value}`;
     else if (typeof value !== 'object' || value === null) key += `${value},`;
-    else if (Array.isArray(value)) {
-      key += '[';
-      for (const item of value) visit(item);
-      key += ']';
-    } else visitNode(value as Node);
+    else if (Array.isArray(value)) visitList(value);
+    else visitNode(value as Node);
+  }
+
+  function visitList(list: readonly unknown[]): void {
+    const digest = list.length > 0 && digestOf(list);
+    key += digest || '[';
+    if (digest) return;
+    for (const item of list) visit(item);
+    key += ']';
   }
 
   function visitNode(node: Node): void {

@@ -1,5 +1,6 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { GraphQLSchema } from 'graphql';
-import { createYoga, type Plugin, type YogaServerInstance } from 'graphql-yoga';
+import { createYoga, type Plugin } from 'graphql-yoga';
 import { GatewayError } from '../common/errors.js';
 import { SESSION } from '../engine/context.js';
 import type { Runtime } from '../engine/runtime.js';
@@ -8,6 +9,8 @@ import { sessionOf } from '../graphql/context.js';
 import { executeOperation } from '../graphql/execute.js';
 import { assertDocumentSize, NoLostDigitsRule } from '../graphql/validation.js';
 import type { App } from '../metadata/load.js';
+import { withDirectPath } from './direct.js';
+import { Documents } from './documents.js';
 import { publicError, publicGraphqlError, statusOf } from './errors.js';
 import { exampleQueries, renderGraphiql } from './graphiql.js';
 import type { Identify } from './identify.js';
@@ -21,6 +24,8 @@ export interface Served {
   readonly runtime: Runtime;
   readonly schema: GraphQLSchema;
   readonly identify: Identify;
+  /** False where plugins, `authenticate` or the guard of `dev` need to see each request as Yoga gives it. */
+  readonly direct: boolean;
   readonly dev: boolean;
   readonly plugins: readonly Plugin[];
 }
@@ -30,19 +35,23 @@ interface ServerContext {
   readonly editable?: Editable;
 }
 
-export type HttpServer = YogaServerInstance<ServerContext, object>;
+export interface HttpServer {
+  handle(request: IncomingMessage, response: ServerResponse, context: ServerContext): void;
+  fetch(request: Request, context: ServerContext): Response | Promise<Response>;
+}
 
 const GRAPHQL_URL = /^[^/]*\/\/[^/]*\/graphql\/?(\?|$)/;
 
 export function createHttpServer(served: Served): HttpServer {
   const { runtime, dirs, dev } = served;
-  return createYoga<ServerContext, object>({
+  const documents = new Documents();
+  const yoga = createYoga<ServerContext, object>({
     schema: served.schema,
     context: async ({ request }) => {
       const session = await sessionFor(served, request);
       return { [SESSION]: session, gateway: runtime.contextOf(session) };
     },
-    plugins: [useRoutes(served), useGateway(runtime), ...served.plugins],
+    plugins: [useRoutes(served), useGateway(runtime, documents), ...served.plugins],
     maskedErrors: { maskError: (error) => publicGraphqlError(error, runtime.logger) },
     // Tokens travel in a header, never in a cookie, so any site may ask but none is trusted.
     cors: dev ? false : { origin: '*', credentials: false },
@@ -52,7 +61,13 @@ export function createHttpServer(served: Served): HttpServer {
     multipart: false,
     landingPage: false,
     logging: false,
+    parserAndValidationCache: documents,
   });
+  const handle: HttpServer['handle'] = (request, response, context) => void yoga.handle(request, response, context);
+  return {
+    handle: served.direct ? withDirectPath(served, documents, handle) : handle,
+    fetch: (request, context) => yoga.fetch(request, context),
+  };
 }
 
 async function sessionFor({ runtime, identify }: Served, request: Request): Promise<Session> {
@@ -100,7 +115,7 @@ function useRoutes(served: Served): Plugin<object, ServerContext> {
 }
 
 /** The gateway's limits and its executor. */
-function useGateway({ limits }: Runtime): Plugin {
+function useGateway({ limits }: Runtime, documents: Documents): Plugin {
   return {
     onRequestParse({ request, requestParser, setRequestParser }) {
       if (!requestParser || request.method !== 'POST' || checkStatedLength(request, limits)) return;
@@ -116,7 +131,8 @@ function useGateway({ limits }: Runtime): Plugin {
         for (const error of result) error.extensions.code ??= 'BAD_USER_INPUT';
       };
     },
-    onExecute({ setExecuteFn }) {
+    onExecute({ args: { document }, setExecuteFn }) {
+      documents.markValid(document);
       setExecuteFn((args) => executeOperation(args, sessionOf(args.contextValue)));
     },
   };

@@ -19,11 +19,13 @@ export function identifier(
 ): Identify {
   return async (request) => {
     const known = await authenticate?.(request);
-    if (known) return callerFrom(known);
-    const header = request.headers.get('authorization');
-    if (header === null) return dev ? DEVELOPER : ANONYMOUS;
-    const [, token] = /^Bearer +(\S+)$/i.exec(header) ?? [];
-    if (token) return tokens.verify(token);
-    throw new GatewayError('UNAUTHENTICATED', 'The Authorization header must be "Bearer <token>".');
+    return known ? callerFrom(known) : bearerCaller(tokens, request.headers.get('authorization'), dev);
   };
+}
+
+export async function bearerCaller(tokens: Tokens, authorization: string | null, dev = false): Promise<Caller> {
+  if (authorization === null) return dev ? DEVELOPER : ANONYMOUS;
+  const [, token] = /^Bearer +(\S+)$/i.exec(authorization) ?? [];
+  if (token) return tokens.verify(token);
+  throw new GatewayError('UNAUTHENTICATED', 'The Authorization header must be "Bearer <token>".');
 }

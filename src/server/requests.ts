@@ -41,11 +41,15 @@ const LANGUAGES_CONSIDERED = 8;
 /** From `?lang=`, then `Accept-Language`, most wanted first. */
 export function languagesOf({ url, headers }: Request): string[] {
   const asked = url.includes('lang=') ? new URL(url).searchParams.get('lang') : null;
-  const accepted = (headers.get('accept-language')?.split(',', LANGUAGES_CONSIDERED) ?? [])
+  return [...(asked ? [asked] : []), ...parseLanguages(headers.get('accept-language'))];
+}
+
+export function parseLanguages(header: string | null | undefined): string[] {
+  return (header?.split(',', LANGUAGES_CONSIDERED) ?? [])
     .map((item) => ({ tag: item.split(';')[0]?.trim() ?? '', weight: Number(/;\s*q=([\d.]+)/.exec(item)?.[1] ?? 1) }))
     .filter(({ tag, weight }) => tag !== '' && tag !== '*' && weight > 0)
-    .sort((a, b) => b.weight - a.weight);
-  return [...(asked ? [asked] : []), ...accepted.map(({ tag }) => tag)];
+    .sort((a, b) => b.weight - a.weight)
+    .map(({ tag }) => tag);
 }
 
 const LOOPBACK = /^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/i;

@@ -11,20 +11,46 @@ import {
   Kind,
   print,
   type SelectionNode,
+  visit,
 } from 'graphql';
-import { type Data, memoize } from '../../common/values.js';
+import { type Data, memoize, own } from '../../common/values.js';
 import type { Session } from '../../engine/session.js';
+import type { ObjectModel } from '../../model/object.js';
+import type { Selection } from '../../query/query.js';
+import { withFixedShape } from '../../query/shape.js';
+import type { OutputField } from '../types/registry.js';
 
 export interface Request {
   readonly session: Session;
   readonly fragments: GraphQLResolveInfo['fragments'];
   readonly variables: GraphQLResolveInfo['variableValues'];
+  /** Goes up whenever a variable may have decided something. */
+  variablesRead: number;
 }
 
 /** Where a field's value is kept in a record. Aliases with equal arguments share one value. */
 export const keyOf = memoize(({ name, arguments: given = [] }: FieldNode): string =>
   given.length > 0 ? `${name.value}(${given.map(print).join()})` : name.value,
 );
+
+/** The resolver of a field with arguments, whose value was read with its parent. */
+export const readAhead: OutputField['resolve'] = (record, _args, _context, { fieldNodes: [node] }) =>
+  node && own(record, keyOf(node));
+
+const hasVariables = memoize(({ arguments: given = [] }: FieldNode): boolean => {
+  let found = false;
+  for (const node of given)
+    visit(node, {
+      Variable: () => {
+        found = true;
+      },
+    });
+  return found;
+});
+
+/** By the list of nodes, which stays the same from one run of a prepared operation to the next. */
+const fixedFields = new WeakMap<readonly FieldNode[], ReadonlyMap<string, readonly FieldNode[]>>();
+const fixedSelections = new WeakMap<readonly FieldNode[], { object: ObjectModel; selection: readonly Selection[] }>();
 
 /** A field as a request asks for it, with its aliases and fragments merged. */
 export class Asked {
@@ -36,7 +62,7 @@ export class Asked {
   ) {}
 
   static root(session: Session, info: GraphQLResolveInfo): Asked {
-    const request = { session, fragments: info.fragments, variables: info.variableValues };
+    const request = { session, fragments: info.fragments, variables: info.variableValues, variablesRead: 0 };
     return new Asked(request, info.parentType.getFields()[info.fieldName], info.fieldNodes);
   }
 
@@ -46,6 +72,7 @@ export class Asked {
 
   get args(): Data {
     const [node] = this.nodes;
+    if (node && hasVariables(node)) this.request.variablesRead++;
     return node?.arguments?.length && this.definition
       ? getArgumentValues(this.definition, node, this.request.variables)
       : {};
@@ -60,9 +87,7 @@ export class Asked {
   fields(): Asked[] {
     const type = this.definition && getNamedType(this.definition.type);
     if (!isObjectType(type)) return [];
-    const byKey = new Map<string, FieldNode[]>();
-    const spread = new Set<string>();
-    for (const node of this.nodes) this.collect(node.selectionSet?.selections, byKey, spread);
+    const byKey = fixedFields.get(this.nodes) ?? this.collectAll();
     const definitions = type.getFields();
     const fields: Asked[] = [];
     for (const [key, nodes] of byKey) {
@@ -70,6 +95,26 @@ export class Asked {
       if (definition) fields.push(new Asked(this.request, definition, nodes, key));
     }
     return fields;
+  }
+
+  /** Builds a selection only once, unless it depends on a variable. */
+  remembered(object: ObjectModel, build: () => readonly Selection[]): readonly Selection[] {
+    const known = fixedSelections.get(this.nodes);
+    if (known?.object === object) return known.selection;
+    const before = this.request.variablesRead;
+    const selection = build();
+    if (this.request.variablesRead === before)
+      fixedSelections.set(this.nodes, { object, selection: withFixedShape(selection) });
+    return selection;
+  }
+
+  private collectAll(): Map<string, FieldNode[]> {
+    const before = this.request.variablesRead;
+    const byKey = new Map<string, FieldNode[]>();
+    const spread = new Set<string>();
+    for (const node of this.nodes) this.collect(node.selectionSet?.selections, byKey, spread);
+    if (this.request.variablesRead === before) fixedFields.set(this.nodes, byKey);
+    return byKey;
   }
 
   /** Every type here is concrete, so each fragment that passed validation applies. */
@@ -95,6 +140,7 @@ export class Asked {
 
   private includes(node: SelectionNode): boolean {
     const { variables } = this.request;
+    this.request.variablesRead++;
     return (
       getDirectiveValues(GraphQLSkipDirective, node, variables)?.if !== true &&
       getDirectiveValues(GraphQLIncludeDirective, node, variables)?.if !== false

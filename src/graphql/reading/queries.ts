@@ -12,7 +12,7 @@ import { orderOf } from './order.js';
 import { conditionsOf } from './where.js';
 
 /** Turns the fields asked of a record into its selection. */
-export type Selector = (object: ObjectModel, asked: Asked) => Selection[];
+export type Selector = (object: ObjectModel, asked: Asked) => readonly Selection[];
 
 export function filterOf(object: ObjectModel, { request }: Asked, args: Data): Filter {
   if (args.where === undefined && args.filters === undefined) return ALWAYS;

@@ -14,6 +14,7 @@ import { SetupError } from '../../common/errors.js';
 import type { Data } from '../../common/values.js';
 import type { Catalog } from '../../model/catalog.js';
 import type { GraphqlContext } from '../context.js';
+import { markGenerated } from '../fast/generated.js';
 
 export type OutputField<Source = Data> = GraphQLFieldConfig<Source, GraphqlContext, Data>;
 export type OutputFields<Source = Data> = Record<string, OutputField<Source>>;
@@ -34,7 +35,11 @@ export class Types {
   constructor(readonly catalog: Catalog) {}
 
   object<Source = Data>(name: string, fields: () => OutputFields<Source>, description?: string): GraphQLObjectType {
-    return this.#once(name, GraphQLObjectType, () => new GraphQLObjectType({ name, fields, description }));
+    return this.#once(
+      name,
+      GraphQLObjectType,
+      () => new GraphQLObjectType({ name, fields: () => markGenerated(fields()), description }),
+    );
   }
 
   input(name: string, fields: () => InputFields, description?: string): GraphQLInputObjectType {

@@ -1,0 +1,67 @@
+import {
+  type ExecutionArgs,
+  type ExecutionResult,
+  execute,
+  type GraphQLResolveInfo,
+  getArgumentValues,
+  getVariableValues,
+  type OperationDefinitionNode,
+} from 'graphql';
+import type { Data } from '../../common/values.js';
+import { Outcomes } from './generated.js';
+import { prepareOperation } from './operation.js';
+import { irregular } from './projection.js';
+
+const AS_GRAPHQL_DOES = { maxErrors: 50 };
+
+/**
+ * As `execute`, several times faster. Root resolvers have read everything ahead, so a response without errors is a
+ * plain copy. At the first error or null that must not be, `graphql` completes the same values in its own way.
+ */
+export async function executeFast(args: ExecutionArgs, operation: OperationDefinitionNode): Promise<ExecutionResult> {
+  const { schema, rootValue, contextValue: context } = args;
+  const prepared = prepareOperation(schema, args.document, operation);
+  const { fragments, rootType: parentType } = prepared;
+  const variables = getVariableValues(
+    schema,
+    operation.variableDefinitions ?? [],
+    args.variableValues ?? {},
+    AS_GRAPHQL_DOES,
+  );
+  if (!variables.coerced) return { errors: variables.errors };
+  const variableValues = variables.coerced;
+  const fields = prepared.rootFields(variableValues);
+  if (!fields || !parentType) return execute(args);
+
+  const runs = fields.map((field) => {
+    const info: GraphQLResolveInfo = {
+      fieldName: field.definition.name,
+      fieldNodes: field.nodes,
+      returnType: field.definition.type,
+      parentType,
+      path: { prev: undefined, key: field.name, typename: parentType.name },
+      schema,
+      fragments,
+      rootValue,
+      operation,
+      variableValues,
+    };
+    return { field, context, info };
+  });
+  const settled = await Promise.allSettled(
+    runs.map(async ({ field: { definition, node }, info }) =>
+      definition.resolve?.(rootValue, getArgumentValues(definition, node, variableValues), context, info),
+    ),
+  );
+  try {
+    const data: Data = {};
+    for (const [index, run] of runs.entries()) {
+      const outcome = settled[index];
+      data[run.field.name] = outcome?.status === 'fulfilled' ? run.field.project(outcome.value, run) : irregular();
+    }
+    return { data };
+  } catch {
+    const outcomes = new Outcomes(settled.map((outcome, index) => [fields[index]?.name ?? '', outcome]));
+    return execute({ ...args, rootValue: outcomes });
+  }
+}

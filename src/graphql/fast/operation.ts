@@ -1,0 +1,100 @@
+import {
+  type DocumentNode,
+  type FieldNode,
+  type FragmentDefinitionNode,
+  type GraphQLField,
+  type GraphQLObjectType,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+  Kind,
+  type OperationDefinitionNode,
+  visit,
+} from 'graphql';
+import { collectFields } from 'graphql/execution/collectFields.js';
+import { memoize } from '../../common/values.js';
+import { isGenerated } from './generated.js';
+import { irregular, type Projection, projectionOf } from './projection.js';
+
+export interface RootField {
+  readonly name: string;
+  readonly definition: GraphQLField<unknown, unknown>;
+  readonly node: FieldNode;
+  readonly nodes: readonly FieldNode[];
+  readonly project: Projection;
+}
+
+type Variables = GraphQLResolveInfo['variableValues'];
+
+const VARIANTS_KEPT = 16;
+
+/** What is the same in every run of one validated operation. */
+export class PreparedOperation {
+  readonly fragments: Record<string, FragmentDefinitionNode> = Object.create(null);
+  readonly rootType: GraphQLObjectType | undefined;
+  /** The variables of `@skip` and `@include`. Each combination of their values selects other fields. */
+  readonly #switches: string[];
+  readonly #variants = new Map<string, readonly RootField[] | undefined>();
+
+  constructor(
+    readonly schema: GraphQLSchema,
+    document: DocumentNode,
+    readonly operation: OperationDefinitionNode,
+  ) {
+    for (const node of document.definitions)
+      if (node.kind === Kind.FRAGMENT_DEFINITION) this.fragments[node.name.value] = node;
+    this.rootType = schema.getRootType(operation.operation) ?? undefined;
+    const switches = new Set<string>();
+    visit(document, {
+      Argument: () => false,
+      Directive(node) {
+        for (const { value } of node.arguments ?? []) if (value.kind === Kind.VARIABLE) switches.add(value.name.value);
+      },
+    });
+    this.#switches = [...switches];
+  }
+
+  /** Undefined where the operation must be left to `graphql`. */
+  rootFields(variables: Variables): readonly RootField[] | undefined {
+    const variant = this.#switches.map((name) => String(variables[name])).join();
+    if (!this.#variants.has(variant) && this.#variants.size < VARIANTS_KEPT)
+      this.#variants.set(variant, this.#prepare(variables));
+    return this.#variants.get(variant);
+  }
+
+  #prepare(variableValues: Variables): RootField[] | undefined {
+    const { schema, fragments, rootType, operation } = this;
+    if (!rootType) return undefined;
+    try {
+      const fields = collectFields(schema, fragments, variableValues, rootType, operation.selectionSet);
+      // Whether a later mutation runs can depend on how the one before it completes.
+      if (operation.operation !== 'query' && fields.size > 1) return undefined;
+      return Array.from(fields, ([name, nodes]) => {
+        const [node = irregular()] = nodes;
+        const definition = rootType.getFields()[node.name.value];
+        if (!definition?.resolve || !isGenerated(definition.resolve) || name === '__proto__') return irregular();
+        return {
+          name,
+          definition,
+          node,
+          nodes,
+          project: projectionOf(definition.type, nodes, { schema, fragments, variableValues }),
+        };
+      });
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+const preparedFor = memoize((_: GraphQLSchema) => new WeakMap<OperationDefinitionNode, PreparedOperation>());
+
+export function prepareOperation(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  operation: OperationDefinitionNode,
+): PreparedOperation {
+  const known = preparedFor(schema);
+  const prepared = known.get(operation) ?? new PreparedOperation(schema, document, operation);
+  known.set(operation, prepared);
+  return prepared;
+}

@@ -1,0 +1,91 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { type ExecutionResult, type GraphQLError, getOperationAST } from 'graphql';
+import { isData } from '../common/values.js';
+import { openSession } from '../engine/session.js';
+import { executeOperation } from '../graphql/execute.js';
+import type { Documents } from './documents.js';
+import { publicGraphqlError } from './errors.js';
+import type { HttpServer, Served } from './http.js';
+import { bearerCaller } from './identify.js';
+import { parseLanguages } from './requests.js';
+
+const JSON_TYPE = 'application/json; charset=utf-8';
+const RESPONSE_TYPES = new Map([
+  ['*/*', JSON_TYPE],
+  ['application/json', JSON_TYPE],
+  ['application/graphql-response+json', 'application/graphql-response+json; charset=utf-8'],
+]);
+const REQUEST_TYPES = new Set(['application/json', JSON_TYPE]);
+const PARAMETERS = new Set(['query', 'variables', 'operationName', 'extensions']);
+
+/**
+ * Answers the commonest request without Yoga, which would take half of its time: a plain POST of an operation that
+ * Yoga has accepted before. All else goes to Yoga, as does whatever fails before a resolver has run.
+ */
+export function withDirectPath(served: Served, documents: Documents, yoga: HttpServer['handle']): HttpServer['handle'] {
+  const { limits } = served.runtime;
+  return (request, response, context) => {
+    const { accept = '*/*', 'content-type': sent = '', 'content-length': length } = request.headers;
+    const type = RESPONSE_TYPES.get(accept.split(',', 1)[0] ?? '');
+    const isPlain = request.method === 'POST' && request.url === '/graphql' && REQUEST_TYPES.has(sent);
+    const isUnread = request.readableFlowing === null && !request.readableEnded && !request.headers['content-encoding'];
+    if (!type || !isPlain || !isUnread || !(Number(length) > 0 && Number(length) <= limits.body_bytes))
+      return yoga(request, response, context);
+
+    const chunks: Buffer[] = [];
+    request.on('data', (chunk: Buffer) => chunks.push(chunk));
+    request.on('end', async () => {
+      const body = chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
+      const result = await run(served, documents, request, body);
+      if (result) send(served, request, response, type, result);
+      else yoga(Object.assign(request, { body }), response, context);
+    });
+  };
+}
+
+/** Undefined when nothing has happened, and the request is Yoga's. */
+async function run(
+  { runtime, schema }: Served,
+  documents: Documents,
+  { headers }: IncomingMessage,
+  body: Buffer,
+): Promise<ExecutionResult | undefined> {
+  try {
+    const parameters: unknown = JSON.parse(body.toString());
+    if (!isData(parameters) || !Object.keys(parameters).every((key) => PARAMETERS.has(key))) return undefined;
+    const { query, variables = null, operationName = null, extensions = null } = parameters;
+    const document = typeof query === 'string' ? documents.findValid(query) : undefined;
+    if (!document || (variables !== null && !isData(variables))) return undefined;
+    if (extensions !== null && (!isData(extensions) || extensions.persistedQuery)) return undefined;
+    if (operationName !== null && typeof operationName !== 'string') return undefined;
+    if ((getOperationAST(document, operationName)?.operation ?? 'subscription') === 'subscription') return undefined;
+    const caller = await bearerCaller(runtime.tokens, headers.authorization ?? null);
+    const session = openSession(runtime, caller, parseLanguages(headers['accept-language']));
+    const result = await executeOperation({ schema, document, operationName, variableValues: variables }, session);
+    return 'data' in result ? result : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function send(
+  { runtime }: Served,
+  request: IncomingMessage,
+  response: ServerResponse,
+  type: string,
+  result: ExecutionResult,
+): void {
+  const shown = (error: GraphQLError): object => {
+    const { extensions, ...rest } = publicGraphqlError(error, runtime.logger).toJSON();
+    return { ...rest, extensions: { ...extensions, http: undefined } };
+  };
+  let text: string;
+  try {
+    text = JSON.stringify(result.errors ? { ...result, errors: result.errors.map(shown) } : result);
+  } catch (error) {
+    text = JSON.stringify({ errors: [shown(publicGraphqlError(error, runtime.logger))] });
+  }
+  const { origin } = request.headers;
+  if (origin) response.setHeader('access-control-allow-origin', origin).setHeader('vary', 'Origin');
+  response.writeHead(200, { 'content-type': type, 'content-length': Buffer.byteLength(text) }).end(text);
+}

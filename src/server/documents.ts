@@ -1,0 +1,29 @@
+import type { DocumentNode } from 'graphql';
+import { LRUCache } from 'lru-cache';
+
+const DOCUMENTS_KEPT = 1000;
+/** A parsed document takes up to a hundred times the memory of its text. */
+const CHARACTERS_KEPT = 500_000;
+
+const byText = <T extends object>(): LRUCache<string, T> =>
+  new LRUCache<string, T>({
+    max: DOCUMENTS_KEPT,
+    maxSize: CHARACTERS_KEPT,
+    sizeCalculation: (_, text) => text.length + 1,
+  });
+
+/** The documents that one schema has been sent lately. */
+export class Documents {
+  readonly documentCache = byText<DocumentNode>();
+  readonly errorCache = byText<Error>();
+  readonly #valid = new WeakSet<DocumentNode>();
+
+  markValid(document: DocumentNode): void {
+    this.#valid.add(document);
+  }
+
+  findValid(text: string): DocumentNode | undefined {
+    const document = this.documentCache.get(text);
+    return document && this.#valid.has(document) ? document : undefined;
+  }
+}
