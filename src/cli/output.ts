@@ -1,31 +1,12 @@
 import stringWidth from 'string-width';
-import { stringify } from 'yaml';
-import { cellText, csvLine } from '../common/csv.js';
-import { type Data, isData, own } from '../common/values.js';
-import type { Selection } from '../query/query.js';
-
-/** The keys that lead to a value, through to-one relations. */
-export type Column = readonly string[];
-
-/** A to-one relation spreads into a column for each of its fields; anything else fills one cell. */
-export function columnsOf(select: readonly Selection[]): Column[] {
-  return select.flatMap((selection) =>
-    selection.kind === 'relation' && !selection.relation.many && selection.query.kind === 'records'
-      ? columnsOf(selection.query.select).map((column) => [selection.key, ...column])
-      : [[selection.key]],
-  );
-}
-
-export const valueAt = (record: Data, column: Column): unknown =>
-  column.reduce<unknown>((value, key) => (isData(value) ? own(value, key) : value), record);
+import { cellText } from '../common/csv.js';
+import { type Data, isData } from '../common/values.js';
+import { type Column, valueAt } from '../query/columns.js';
+import { csvLine } from '../transfer/csv-text.js';
 
 const headerOf = (columns: readonly Column[]): string[] => columns.map((column) => column.join('.'));
 
 export const asJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
-
-/** Quoted as YAML 1.1 needs, so that older readers also take `no` and `2031-03-01` as text. */
-export const asYaml = (value: unknown): string =>
-  stringify(value, { compat: 'yaml-1.1', aliasDuplicateObjects: false });
 
 export function asCsv(records: readonly Data[], columns: readonly Column[]): string {
   const rows = records.map((record) => columns.map((column) => valueAt(record, column)));

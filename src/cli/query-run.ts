@@ -1,0 +1,30 @@
+import { buffer } from 'node:stream/consumers';
+import { SetupError } from '../common/errors.js';
+import { defaultLimits } from '../common/limits.js';
+import { runJsonQuery } from '../engine/read/json.js';
+import { parseDocuments, readDocuments } from '../metadata/files/document.js';
+import { isError, MetadataError, Problems } from '../metadata/problems.js';
+import { objectOfQuery } from '../query/json/parse.js';
+import { type CallerFlags, withSession } from './options.js';
+import { asJson } from './output.js';
+
+async function readQuery(file: string): Promise<unknown> {
+  const problems = new Problems();
+  const documents =
+    file === '-'
+      ? parseDocuments('(standard input)', await buffer(process.stdin), defaultLimits, problems)
+      : readDocuments(file, defaultLimits, problems);
+  if (problems.list().some(isError)) throw new MetadataError(problems.list());
+  const [document, second] = documents;
+  if (!document || second) throw new SetupError(`Expected one query, but found ${documents.length}.`);
+  return document.value;
+}
+
+export async function query(file: string, flags: CallerFlags): Promise<void> {
+  const asked = await readQuery(file);
+  const result = await withSession(flags, (session) => {
+    const { object, input } = objectOfQuery(session.runtime.catalog, asked);
+    return runJsonQuery(session, object, input);
+  });
+  process.stdout.write(asJson(result));
+}

@@ -1,0 +1,50 @@
+import { badInput } from '../common/errors.js';
+import type { Data } from '../common/values.js';
+import { asYaml } from '../common/yaml.js';
+import { type ListResult, runJsonQuery } from '../engine/read/json.js';
+import type { Session } from '../engine/session.js';
+import { isBlank } from '../fields/types.js';
+import type { Catalog } from '../model/catalog.js';
+import type { ObjectModel } from '../model/object.js';
+import { type Column, columnsOf, valueAt } from '../query/columns.js';
+import { findObject, noSuchObject, objectOfQuery, parseJsonQuery } from '../query/json/parse.js';
+import { joinSerialTokens, serialTokens } from '../query/serial/filters.js';
+import { asCsv, asJson, asTable } from './output.js';
+import type { SearchFlags } from './search.js';
+
+function objectAndFilters(catalog: Catalog, words: readonly string[]): Data {
+  const [first = '', ...rest] = words;
+  if (findObject(catalog, first)) return { object: first, filters: joinSerialTokens(rest) };
+  const filters = joinSerialTokens(words);
+  const tokens = serialTokens(filters);
+  if (tokens.some(({ field }) => field === 'type')) return { filters };
+  const fault = tokens[0]?.field === '$text' ? noSuchObject(catalog, first) : 'Name the object to search.';
+  throw badInput(`${fault} The objects are: ${[...catalog.objects.keys()].join(', ')}.`);
+}
+
+export async function search(session: Session, words: readonly string[], flags: SearchFlags): Promise<void> {
+  const { catalog, limits } = session.runtime;
+  const { fields, orderBy, limit, after, before, format } = flags;
+  const asked = { ...objectAndFilters(catalog, words), fields, orderBy, pagination: { limit, after, before } };
+  const { object, input } = objectOfQuery(catalog, asked);
+  const result = (await runJsonQuery(session, object, input)) as ListResult;
+  if (format === 'json' || format === 'yaml') {
+    process.stdout.write(format === 'json' ? asJson(result) : asYaml(result));
+    return;
+  }
+  const { items, pagination } = result;
+  const { query } = parseJsonQuery(object, input, { limits });
+  const columns = columnsOf(query.kind === 'records' ? query.select : []);
+  if (format === 'csv') process.stdout.write(asCsv(items, columns));
+  else if (items.length === 0) process.stdout.write('No records match.\n');
+  else process.stdout.write(asTable(items, fields ? columns : worthShowing(object, items, columns)));
+  if (pagination.nextCursor) console.error(`More records follow: --after ${pagination.nextCursor}`);
+}
+
+/** Unless fields are named, a table leaves out the stamps and the empty columns, to fit a terminal. */
+function worthShowing(object: ObjectModel, records: readonly Data[], columns: readonly Column[]): Column[] {
+  return columns.filter((column) => {
+    const { system = 'id' } = object.fields.get(column.join('.')) ?? {};
+    return system === 'id' && records.some((record) => !isBlank(valueAt(record, column)));
+  });
+}
