@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { badInput } from '../common/errors.js';
+import { badInput, GatewayError } from '../common/errors.js';
 import type { Data } from '../common/values.js';
 import { readPage } from '../engine/read/read.js';
 import { executorOf, inTransaction, type Session } from '../engine/session.js';
@@ -45,14 +45,21 @@ async function* rowsOf(
   query: RecordsQuery,
   rowOf: (record: Data) => unknown[],
 ): AsyncGenerator<unknown[]> {
-  const limit = Math.min(PAGE_SIZE, session.runtime.limits.response_records);
+  let limit = PAGE_SIZE;
   let after: Cursor | undefined;
-  do {
+  for (;;) {
     const paging = { backward: false, after, lookBehind: false, total: false };
-    const page = await readPage(session, { ...query, limit, page: paging });
+    const page = await readPage(session, { ...query, limit, page: paging }).catch((error: unknown) => {
+      // Related records count too, so only trying tells how long a page may be.
+      const isTooLong = error instanceof GatewayError && error.extensions.setting === 'limits.response_records';
+      if (!isTooLong || limit === 1) throw error;
+      limit = Math.ceil(limit / 2);
+    });
+    if (!page) continue;
     for (const record of page.items) yield rowOf(record);
-    after = page.hasNext ? decodeCursor('after', page.cursorAt(-1)) : undefined;
-  } while (after);
+    if (!page.hasNext) return;
+    after = decodeCursor('after', page.cursorAt(-1));
+  }
 }
 
 /** Writes what the caller may read of an object, as it was at one moment. Gives the number of records. */
