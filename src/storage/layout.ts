@@ -125,9 +125,30 @@ const keysOf = memoize((object: ObjectModel): ReadonlyMap<string, KeyLayout> => 
   return new Map(keys.map((key) => [key.name, key]));
 });
 
+const LONG_TYPES: readonly Field['type'][] = ['textarea', 'markdown', 'html'];
+
+/** What a unique rule looks its rivals up by. It leaves out values that may be too long for an index. */
+function ruleKeys({ table, rules, managed }: ObjectModel, { caseCollation }: Features): KeyLayout[] {
+  return (managed ? rules : []).flatMap(({ check }) => {
+    if (check.kind !== 'unique') return [];
+    const fields = check.fields.filter(
+      ({ column, type, value }) => column && value.kind !== 'json' && !LONG_TYPES.includes(type),
+    );
+    const terms = fields.map(({ column, name, value }) => {
+      const quoted = quoteName(column ?? name);
+      return check.ignoreCase && value.kind === 'text'
+        ? `lower(${quoted} collate ${quoteName(caseCollation)})`
+        : quoted;
+    });
+    const definition = `using btree (${terms.join(', ')})`;
+    return fields.length > 0 ? [namedKey(table, { kind: 'index', definition, columns: [], fields })] : [];
+  });
+}
+
 export function tableLayout(object: ObjectModel, features: Features): TableLayout {
   const columns = storedFields(object).map((field) => columnLayout(field, features));
-  return { schema: object.schema, name: object.table, columns, keys: [...keysOf(object).values()] };
+  const keys = new Map([...ruleKeys(object, features).map((key) => [key.name, key] as const), ...keysOf(object)]);
+  return { schema: object.schema, name: object.table, columns, keys: [...keys.values()] };
 }
 
 export type OwnLink = LinkTable & { readonly positionColumn: string };

@@ -281,6 +281,13 @@ describe('unique rules', () => {
     expect(await broken(app.repo('tag').updateMany({ shelf: 'pair' }, { name: 'r' }))).toEqual(['on_shelf']);
   });
 
+  test('have an index, which a restart leaves alone', async () => {
+    const indexes = () => app.database.query("select oid::text from pg_class where relname like 'tag\\_name\\_idx%'");
+    const before = await indexes();
+    await app.gateway.reload();
+    expect([before.length, await indexes()]).toEqual([1, before]);
+  });
+
   test.each([1, 300])('let one of several racing writes of %i win', async (size) => {
     const batch = (name: string, writer: number) =>
       Array.from({ length: size }, (_, at) => ({ name: at ? `${writer} ${at}` : name, shelf: `race ${size}` }));

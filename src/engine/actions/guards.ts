@@ -27,7 +27,11 @@ export async function lockRecord(session: Session, object: ObjectModel, { name }
   const [record] = await readStored(session, { ...query, scope, lock: 'update' });
   if (!record) throw notFound(object, id);
   if (record.allowed) return;
-  throw rights.refusal(`run "${name}" on this "${object.name}" record as it is now`, { object, operation: name });
+  throw rights.refusal(`run "${name}" on this "${object.name}" record as it is now`, {
+    object,
+    operation: name,
+    recordId: id,
+  });
 }
 
 /** Counts a call against the action's rate limits, for each caller and across gateways. A call that fails counts too. */
