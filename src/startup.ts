@@ -3,6 +3,7 @@ import type { Logger } from './common/logger.js';
 import type { Feature, StopReason } from './engine/feature.js';
 import { createRuntime, type Runtime } from './engine/runtime.js';
 import { loadDataFiles } from './engine/seeding.js';
+import { installFiles } from './files/install.js';
 import type { ConfigInput } from './metadata/config.js';
 import { type App, type LoadOptions, loadApp } from './metadata/load.js';
 import { formatProblem, isError, MetadataError, type Problem } from './metadata/problems.js';
@@ -15,7 +16,7 @@ import { migrate } from './storage/migrations/migrate.js';
 type Install = (runtime: Runtime, app: App) => Feature | undefined;
 
 /** They prepare and start in this order. */
-const FEATURES: readonly Install[] = [(runtime) => runtime.jobs.featureOn(runtime)];
+const FEATURES: readonly Install[] = [installFiles, (runtime) => runtime.jobs.featureOn(runtime)];
 
 export interface AppOptions {
   /** Where the metadata files are: `schemas` by default. Earlier directories load first. */

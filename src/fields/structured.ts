@@ -77,8 +77,21 @@ function isAccepted(file: Data, accept: readonly string[]): boolean {
   return accept.some((entry) => {
     const wanted = entry.toLowerCase();
     if (wanted.endsWith('/*')) return type.startsWith(wanted.slice(0, -1));
+    if (/^\.?jpe?g$/.test(wanted)) return /\.jpe?g$/.test(name);
     return wanted.includes('/') ? type === wanted : name.endsWith(wanted.startsWith('.') ? wanted : `.${wanted}`);
   });
+}
+
+const isScript = (url: string): boolean => URL.canParse(url) && /^(java|vb)script:$/.test(new URL(url).protocol);
+
+/** A link may leave its dimensions out, but an uploaded image must show that it is within bounds. */
+export function checkMeasured(upload: { readonly type: string; readonly width?: number }, field: FieldSpec): void {
+  const bounded = [field.minWidth, field.maxWidth, field.minHeight, field.maxHeight].some(
+    (bound) => bound !== undefined,
+  );
+  if (bounded && upload.type.startsWith('image/') && upload.width === undefined) {
+    throw new ValueFault('dimensions', 'must be an image whose width and height can be read');
+  }
 }
 
 function checkFile(value: unknown, field: FieldSpec): Data {
@@ -88,6 +101,8 @@ function checkFile(value: unknown, field: FieldSpec): Data {
     if (file[key] != null && typeof file[key] !== type) throw new ValueFault('type', `needs its ${key} as a ${type}`);
   }
   if (!file.id && !file.url && !file.name) throw new ValueFault('type', 'needs a url, an id or a name');
+  if (typeof file.url === 'string' && isScript(file.url))
+    throw new ValueFault('type', 'must not have a script as its url');
   if (field.type !== 'file' && typeof file.type === 'string' && !file.type.startsWith('image/')) {
     throw new ValueFault('accept', `must be an image, not ${quote(file.type)}`);
   }

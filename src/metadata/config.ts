@@ -27,6 +27,17 @@ export const configShape = z.object({
   pool_size: z.int().min(1).optional().describe('The most connections that one process opens to a PostgreSQL server.'),
   language: z.string().min(1).default('en').describe('The language that the metadata files are written in.'),
   metadata_writes: z.boolean().optional().describe('Lets an admin POST to /api/metadata. By default, only under dev.'),
+  files: z
+    .object({
+      keep_unattached_hours: z
+        .int()
+        .min(1)
+        .max(1_000_000)
+        .default(24)
+        .describe('How long an upload that no record holds is kept.'),
+    })
+    .prefault({})
+    .describe('Uploaded files.'),
   jwt: jwtShape,
   sign_in: signInShape,
 });

@@ -1,27 +1,21 @@
 import { badInput, messageOf } from '../common/errors.js';
 import { type Limits, limitExceeded } from '../common/limits.js';
 
-type SizeLimit = 'body_bytes' | 'upload_bytes';
-
 /** True when the request states its length, which the HTTP server then holds it to. */
-export function checkStatedLength({ headers }: Request, limits: Limits, setting: SizeLimit = 'body_bytes'): boolean {
+export function checkStatedLength({ headers }: Request, limits: Limits): boolean {
   const stated = headers.get('content-length');
-  if (Number(stated) > limits[setting]) throw limitExceeded(limits, setting, 'The request is too large');
+  if (Number(stated) > limits.body_bytes) throw limitExceeded(limits, 'body_bytes', 'The request is too large');
   return stated !== null;
 }
 
 /** Stops reading at the limit. */
-export async function readBody(
-  request: Request,
-  limits: Limits,
-  setting: SizeLimit = 'body_bytes',
-): Promise<Buffer<ArrayBuffer>> {
-  checkStatedLength(request, limits, setting);
+export async function readBody(request: Request, limits: Limits): Promise<Buffer<ArrayBuffer>> {
+  checkStatedLength(request, limits);
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of request.body ?? []) {
     size += chunk.byteLength;
-    if (size > limits[setting]) throw limitExceeded(limits, setting, 'The request is too large');
+    if (size > limits.body_bytes) throw limitExceeded(limits, 'body_bytes', 'The request is too large');
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

@@ -1,4 +1,5 @@
 import { badInput, GatewayError } from '../common/errors.js';
+import { fileRoutes } from './file-routes.js';
 import { metadataRoutes } from './metadata-routes.js';
 import { queryRoutes } from './query-routes.js';
 import type { Route } from './route.js';
@@ -7,6 +8,7 @@ const ROUTES: readonly Route[] = [
   { method: 'GET', path: '/healthz', handle: () => ({ status: 'ok' }) },
   ...queryRoutes,
   ...metadataRoutes,
+  ...fileRoutes,
 ];
 
 function paramsOf({ path }: Route, pathname: string): Record<string, string> | undefined {

@@ -2,6 +2,7 @@ import { badInput, type Issue, ValidationError } from '../../common/errors.js';
 import { didYouMean } from '../../common/suggest.js';
 import { type Data, isData, own, quote } from '../../common/values.js';
 import type { FieldSpec } from '../../fields/spec.js';
+import { holdsFiles } from '../../fields/uploads.js';
 import { fieldIn } from '../../model/expression.js';
 import type { Action } from '../../model/object.js';
 import { recordsQuery, selectId } from '../../query/builders.js';
@@ -9,6 +10,7 @@ import { readStored } from '../read/stored.js';
 import type { Session } from '../session.js';
 import { checked, inLanguage } from '../write/field-checks.js';
 import { idsIn, missingTarget } from '../write/lookup-checks.js';
+import { resolveUploads } from '../write/uploads.js';
 
 /** The input as a handler gets it: with defaults, and checked like the fields of a new record. */
 export async function checkParams(session: Session, action: Action, params: unknown): Promise<Data> {
@@ -18,10 +20,13 @@ export async function checkParams(session: Session, action: Action, params: unkn
     if (action.params.has(key) || given[key] === undefined) continue;
     throw badInput(`"${action.name}" has no parameter ${quote(key)}.${didYouMean(key, action.params.keys())}`);
   }
-  const issues: Issue[] = [];
+  const holder = { data: { ...given } };
+  const refused = await resolveUploads(session, [...action.params.values()].filter(holdsFiles), [holder]);
+  const issues = refused.get(holder) ?? [];
   const input: Data = {};
   for (const [name, spec] of action.params) {
-    const written = own(given, name);
+    if (issues.some(({ field }) => field === name)) continue;
+    const written = own(holder.data, name);
     const value = written === undefined ? structuredClone(spec.defaultValue) : written;
     if (value === undefined && !spec.required) continue;
     input[name] = checked(spec, value, issues);

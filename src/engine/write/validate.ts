@@ -7,6 +7,7 @@ import type { Change } from './change.js';
 import { checkFields, inLanguage } from './field-checks.js';
 import { checkLookups } from './lookup-checks.js';
 import { stamp } from './store.js';
+import { fileFieldsOf, resolveUploads } from './uploads.js';
 
 /** Checks a batch, and throws all of its faults together. Afterwards `values` holds what is to be stored. */
 export async function validate(
@@ -18,8 +19,13 @@ export async function validate(
   const faults: Finding[] = [];
   const report = (change: Change, issue: Issue): void => void faults.push({ change, issue });
   if (operation !== 'delete') {
+    const fileFields = fileFieldsOf(object);
+    const refusals = fileFields.length > 0 ? await resolveUploads(session, fileFields, changes) : undefined;
     for (const change of changes) {
+      const refused = refusals?.get(change);
+      for (const issue of refused ?? []) report(change, issue);
       for (const issue of checkFields(object, change, operation === 'create')) {
+        if (refused?.some(({ field }) => field === issue.field)) continue;
         report(change, inLanguage(issue, object.fields, session.languages));
       }
     }

@@ -1,0 +1,95 @@
+import type { Issue } from '../../common/errors.js';
+import { type Data, memoize, own, quote } from '../../common/values.js';
+import { type FieldSpec, ValueFault } from '../../fields/spec.js';
+import { checkMeasured } from '../../fields/structured.js';
+import { describeFault } from '../../fields/types.js';
+import { holdsFiles, isUploadId, uploadIdOf, uploadIdsIn } from '../../fields/uploads.js';
+import { fieldIn, fieldValue } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import { recordsQuery, selectValue } from '../../query/builders.js';
+import { findFiles, findHolders, type StoredFile } from '../../storage/files.js';
+import { readRecords } from '../read/read.js';
+import { executorOf, type Session } from '../session.js';
+
+export const fileFieldsOf = memoize((object: ObjectModel) => [...object.fields.values()].filter(holdsFiles));
+
+/** A new upload is its uploader's. Once a record has held it, it is for those who can read it in a record. */
+export async function usableFiles(session: Session, files: readonly StoredFile[]): Promise<Set<string>> {
+  const { rights, caller, runtime } = session;
+  const idsOf = (some: readonly StoredFile[]): string[] => some.map(({ value }) => value.id);
+  if (rights.isSystem) return new Set(idsOf(files));
+  const usable = new Set(
+    idsOf(files.filter(({ value, wasAttached }) => !wasAttached && value.uploaded_by === caller.id)),
+  );
+  const attached = idsOf(files.filter(({ wasAttached }) => wasAttached));
+  if (attached.length === 0) return usable;
+  for (const [name, recordIds] of await findHolders(executorOf(session), attached)) {
+    const object = runtime.catalog.objects.get(name);
+    if (!object || !rights.may(object, 'read')) continue;
+    const fields = fileFieldsOf(object).filter((field) => rights.view(field) === 'plain');
+    if (fields.length === 0) continue;
+    const select = fields.map((field) => selectValue(field.name, fieldValue(field)));
+    const records = await readRecords(session, recordsQuery(object, fieldIn(object.id, recordIds), select));
+    const seen = new Set(records.flatMap((record) => fields.flatMap((field) => uploadIdsIn(own(record, field.name)))));
+    for (const id of attached) if (seen.has(id)) usable.add(id);
+  }
+  return usable;
+}
+
+/** A record that is being written, or the parameters of an action. */
+export interface Holder {
+  readonly data: Data;
+  readonly previous?: Data;
+}
+
+/**
+ * Replaces what each value claims about an upload with what was measured, ready for the field's own checks. Gives
+ * the faults of the values that name an upload which the caller cannot use. No upload, no statement.
+ */
+export async function resolveUploads<T extends Holder>(
+  session: Session,
+  specs: readonly FieldSpec[],
+  holders: readonly T[],
+): Promise<Map<T, Issue[]>> {
+  const faults = new Map<T, Issue[]>();
+  const claims = specs.flatMap((spec) =>
+    holders.flatMap((holder) => {
+      const ids = uploadIdsIn(own(holder.data, spec.name));
+      return ids.length > 0
+        ? { spec, holder, ids, kept: new Set(uploadIdsIn(own(holder.previous ?? {}, spec.name))) }
+        : [];
+    }),
+  );
+  if (claims.length === 0) return faults;
+  const files = await findFiles(
+    executorOf(session),
+    [...new Set(claims.flatMap(({ ids }) => ids))].filter(isUploadId),
+    true,
+  );
+  const values = new Map(files.map(({ value }) => [value.id, value]));
+  const added = new Set(claims.flatMap(({ ids, kept }) => ids.filter((id) => !kept.has(id))));
+  const usable = await usableFiles(
+    session,
+    files.filter(({ value }) => added.has(value.id)),
+  );
+  for (const { spec, holder, kept } of claims) {
+    const resolve = (file: unknown): unknown => {
+      const id = uploadIdOf(file);
+      if (id === undefined) return file;
+      const value = values.get(id);
+      if (kept.has(id)) return value ? { ...value } : file;
+      if (!value || !usable.has(id)) throw new ValueFault('upload', `names ${quote(id)}, but you have no such upload`);
+      checkMeasured(value, spec);
+      return { ...value };
+    };
+    const given = holder.data[spec.name];
+    try {
+      holder.data[spec.name] = Array.isArray(given) ? given.map(resolve) : resolve(given);
+    } catch (error) {
+      if (!(error instanceof ValueFault)) throw error;
+      const issue = { field: spec.name, rule: error.rule, message: describeFault(spec.name, error) };
+      faults.set(holder, [...(faults.get(holder) ?? []), issue]);
+    }
+  }
+  return faults;
+}

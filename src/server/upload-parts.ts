@@ -1,0 +1,91 @@
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { badInput, GatewayError, messageOf } from '../common/errors.js';
+import { type Limits, limitExceeded } from '../common/limits.js';
+
+export type Part =
+  | { readonly fileName: string; readonly content: AsyncIterable<Uint8Array> }
+  | { readonly key: string; readonly value: string };
+
+/** Room for the boundaries and headers of a form, beside its files. */
+const FORM_BYTES = 64 * 1024;
+const MOST_PARTS = 100;
+
+export const isForm = ({ headers }: Request): boolean =>
+  /^multipart\/form-data/i.test(headers.get('content-type') ?? '');
+
+/** A fault in reading is the client's: its body is malformed, or broke off. */
+const unreadable = (error: unknown): GatewayError =>
+  error instanceof GatewayError ? error : badInput(`The upload cannot be read: ${messageOf(error)}.`);
+
+async function* explained<T>(source: AsyncIterable<T>): AsyncGenerator<T> {
+  try {
+    yield* source;
+  } catch (error) {
+    throw unreadable(error);
+  }
+}
+
+async function* bodyOf(request: Request, limits: Limits): AsyncGenerator<Uint8Array> {
+  const most = limits.upload_bytes + FORM_BYTES;
+  const tooLarge = (): GatewayError => limitExceeded(limits, 'upload_bytes', 'The upload is too large');
+  if (Number(request.headers.get('content-length')) > most) throw tooLarge();
+  const chunks = request.body?.[Symbol.asyncIterator]();
+  if (!chunks) return;
+  let size = 0;
+  try {
+    for (let next = await chunks.next(); !next.done; next = await chunks.next()) {
+      size += next.value.length;
+      if (size > most) throw tooLarge();
+      yield next.value;
+    }
+  } finally {
+    void skip(chunks, most).catch(() => {});
+  }
+}
+
+/** Ending the body at once would cut the connection before the client has read why it was refused. */
+async function skip(chunks: AsyncIterator<Uint8Array>, most: number): Promise<void> {
+  for (let size = 0; size <= most; ) {
+    const next = await chunks.next();
+    if (next.done) return;
+    size += next.value.length;
+  }
+  await chunks.return?.();
+}
+
+/** A body that is no form is one file. */
+export const wholeBody = (request: Request, limits: Limits, fileName: string): Part => ({
+  fileName,
+  content: explained(bodyOf(request, limits)),
+});
+
+/** The parts of a form as they arrive. The content of each must be read before the next comes. */
+export const partsOf = (request: Request, limits: Limits): AsyncGenerator<Part> => explained(parse(request, limits));
+
+async function* parse(request: Request, limits: Limits): AsyncGenerator<Part> {
+  const { Busboy } = await import('@fastify/busboy');
+  const headers = { 'content-type': request.headers.get('content-type') ?? '' };
+  const parser = new Busboy({ headers, limits: { parts: MOST_PARTS } });
+  const parts = new Readable({ objectMode: true, read() {} });
+  const streams: Readable[] = [];
+  const fail = (error: unknown): void => {
+    for (const stream of streams) stream.destroy(unreadable(error));
+  };
+  // Whoever reads a stream gets its error. Nobody may be reading it yet.
+  const watch = (stream: Readable): number => streams.push(stream.on('error', () => {}));
+  watch(parts);
+  parser.on('file', (_key, stream, fileName) => {
+    watch(stream);
+    parts.push({ fileName: fileName ?? '', content: explained(stream) });
+  });
+  parser.on('field', (key, value) => parts.push({ key, value }));
+  parser.on('partsLimit', () => fail(badInput(`A form may have ${MOST_PARTS} parts at most.`)));
+  parser.on('error', fail).on('finish', () => parts.push(null));
+  pipeline(bodyOf(request, limits), parser).catch(fail);
+  try {
+    yield* parts;
+  } finally {
+    parser.destroy();
+  }
+}
