@@ -309,6 +309,7 @@ describe('a file as people save it', () => {
     ['a.csv', Buffer.from('name\n\xcf\xf0\xe8\xe2\xe5\xf2', 'latin1'), '--encoding'],
     ['a.csv', Buffer.from('name\n\x83Z\x83J\x83C', 'latin1'), '--encoding'],
     ['a.tsv', 'name\tprice\na\t1\nTotal\t1', 'line 3: This last row, "Total", looks like a footer'],
+    ['a.csv', '```csv\nname\na\n```', 'looks like a footer'],
     ['a.json', '[\n{"name" 1}]', 'a.json, line 2: This is not valid JSON'],
     ['a.jsonl', '{"name":"a"}\n\n{"name"\n5', /line 3: This is not valid JSON.*line 4: Expected the fields/],
     ['a.yml', '- name: [a', 'not valid YAML'],
