@@ -6,7 +6,8 @@ import { createCatalogue } from './lib/catalogue.js';
 import { printTable } from './lib/measure.js';
 import { comparePeers } from './peers.js';
 
-const PARTS = ['peers', ...Object.keys(growth)];
+const MEASURES = { ...growth };
+const PARTS = ['peers', ...Object.keys(MEASURES)];
 
 const { values } = parseArgs({
   options: {
@@ -41,7 +42,7 @@ console.log(`Medians of ${rounds} rounds of ${seconds} s, after one to warm up.`
 try {
   if (parts.includes('peers')) await comparePeers(setting);
   const rows = [];
-  for (const part of parts.filter((name) => name !== 'peers')) rows.push(...(await growth[part](setting)));
+  for (const part of parts.filter((name) => name !== 'peers')) rows.push(...(await MEASURES[part](setting)));
   if (rows.length > 0) printTable(['Measure', 'Result'], rows);
 } finally {
   await server.stop();
