@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Duplex } from 'node:stream';
 import { type IExecutableSchemaDefinition, mergeSchemas } from '@graphql-tools/schema';
 import { assertValidSchema, type GraphQLSchema } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
@@ -18,7 +19,7 @@ import type { App } from './metadata/load.js';
 import type { Problem } from './metadata/problems.js';
 import { HOOK_EVENTS } from './model/code.js';
 import { withKnownKeys } from './query/keys.js';
-import { createHttpServer, type HttpServer } from './server/http.js';
+import { type Doors, openDoors } from './server/doors.js';
 import { type Authenticate, identifier } from './server/identify.js';
 import type { Editable } from './server/metadata/save.js';
 import { type AppOptions, dirsOf, loadAppFiles, loadCheckedApp, openApp, type Started, startApp } from './startup.js';
@@ -57,9 +58,8 @@ const OPTION_NAMES: readonly (keyof GatewayOptions)[] = [
 ];
 
 /** All that a reload replaces. */
-interface Version extends Started {
+interface Version extends Started, Doors {
   readonly schema: GraphQLSchema;
-  readonly http: HttpServer;
 }
 
 type Setup = (runtime: Runtime) => void;
@@ -101,7 +101,7 @@ async function startVersion(
   const started = await startApp(loaded, database, logger, prepare, keys);
   const { tokens } = started.runtime;
   if (tokens.weakness) logger.warn({}, tokens.weakness);
-  const http = createHttpServer({
+  const doors = openDoors({
     ...started,
     dirs: dirsOf(options),
     schema,
@@ -110,7 +110,7 @@ async function startVersion(
     dev,
     plugins,
   });
-  return { ...started, schema, http };
+  return { ...started, ...doors, schema, stop: (reason) => doors.drain(reason).then(() => started.stop(reason)) };
 }
 
 export class Gateway {
@@ -147,6 +147,11 @@ export class Gateway {
   /** For `http.createServer`, Express and the like. */
   readonly handler = (request: IncomingMessage, response: ServerResponse): void => {
     this.#version.http.handle(request, response, { editable: this.#editable });
+  };
+
+  /** For the `upgrade` event of the same server: GraphQL over WebSockets. */
+  readonly upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer): void => {
+    void this.#version.sockets.upgrade(request, socket, head);
   };
 
   readonly fetch = async (input: string | URL | Request, init?: RequestInit): Promise<Response> => {
@@ -208,6 +213,11 @@ export class Gateway {
     });
     this.#reloading = reloaded.catch(() => {});
     return reloaded;
+  }
+
+  /** Ends subscriptions and WebSockets, which would keep an HTTP server from closing. Other requests go on. */
+  drain(): Promise<void> {
+    return this.#reloading.then(() => this.#version.drain('close'));
   }
 
   close(): Promise<void> {

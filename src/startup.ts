@@ -4,6 +4,7 @@ import type { Feature, StopReason } from './engine/feature.js';
 import { createRuntime, type Runtime } from './engine/runtime.js';
 import { loadDataFiles } from './engine/seeding.js';
 import { installFiles } from './files/install.js';
+import { installLive } from './live/feed.js';
 import type { ConfigInput } from './metadata/config.js';
 import { type App, type LoadOptions, loadApp } from './metadata/load.js';
 import { formatProblem, isError, MetadataError, type Problem } from './metadata/problems.js';
@@ -16,7 +17,7 @@ import { migrate } from './storage/migrations/migrate.js';
 type Install = (runtime: Runtime, app: App) => Feature | undefined;
 
 /** They prepare and start in this order. */
-const FEATURES: readonly Install[] = [installFiles, (runtime) => runtime.jobs.featureOn(runtime)];
+const FEATURES: readonly Install[] = [installLive, installFiles, (runtime) => runtime.jobs.featureOn(runtime)];
 
 export interface AppOptions {
   /** Where the metadata files are: `schemas` by default. Earlier directories load first. */
@@ -54,7 +55,13 @@ export async function openApp(options: AppOptions): Promise<{ app: App; database
   const database =
     typeof options.database === 'object'
       ? { ...options.database, close: async () => {} }
-      : await openDatabase({ url: options.database, dataDir: options.dataDir, poolSize, limits });
+      : await openDatabase({
+          url: options.database,
+          listenUrl: process.env.OBJECTGATE_LISTEN_URL,
+          dataDir: options.dataDir,
+          poolSize,
+          limits,
+        });
   try {
     const adopts = [...app.catalog.objects.values()].some(({ managed }) => !managed);
     return { app: adopts ? await loadCheckedApp(options, database) : app, database };

@@ -59,12 +59,12 @@ async function serveUntilStopped(
     gateway = await createGateway(options);
     const stop = await alongside?.(gateway);
     const stopped = new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
-    listening.serve(gateway.handler);
+    listening.serve(gateway.handler, gateway.upgrade);
     console.log(`objectgate is ready at ${listening.url}`);
     await stopped;
     await stop?.();
   } finally {
-    await listening.close();
+    await Promise.all([listening.close(), gateway?.drain()]);
     await gateway?.close();
   }
 }

@@ -13,6 +13,8 @@ export const defaultLimits = {
   list_values: 100_000,
   bulk_records: 10_000,
   hook_depth: 16,
+  subscriptions: 10_000,
+  subscription_backlog: 10_000,
   statement_ms: 30_000,
   yaml_bytes: 5 * MB,
   yaml_aliases: 100,

@@ -11,7 +11,7 @@ import { Hooks } from './hooks/registry.js';
 import { Jobs } from './jobs/jobs.js';
 import { PlanCache } from './read/plans.js';
 import type { Session } from './session.js';
-import type { WriteListener } from './write/listener.js';
+import type { WriteListener, WriteTracker } from './write/listener.js';
 
 /** One loaded app on one database. A reload makes a new one. */
 export interface Runtime {
@@ -22,6 +22,7 @@ export interface Runtime {
   readonly logger: Logger;
   readonly hooks: Hooks;
   readonly listeners: WriteListener[];
+  readonly trackers: WriteTracker[];
   readonly tokens: Tokens;
   readonly audit: AuditTrail;
   readonly plans: PlanCache;
@@ -40,6 +41,7 @@ export function createRuntime(
     limits,
     hooks: new Hooks(),
     listeners: [changeLogger],
+    trackers: [],
     tokens: new Tokens(keys, parts.config.jwt),
     audit: new AuditTrail(parts.catalog, parts.database, parts.logger),
     plans: new PlanCache(parts.database.features, limits),

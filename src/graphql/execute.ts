@@ -9,10 +9,7 @@ import { executeFast } from './fast/execute.js';
 /** Runs a query or a mutation as the session's caller, and adds what validation rules warned of. */
 export async function executeOperation(args: ExecutionArgs, caller: Session): Promise<ExecutionResult> {
   const session: Session = { ...caller, warnings: [], response: { records: 0 } };
-  const bare = hasBuiltInNames(session.runtime.catalog);
-  const variableValues = bare
-    ? (withoutPrototypes(args.variableValues) as ExecutionArgs['variableValues'])
-    : args.variableValues;
+  const variableValues = variablesOf(args, session);
   const operation = getOperationAST(args.document, args.operationName);
   const run = (inside: Session): ExecutionResult | Promise<ExecutionResult> => {
     const own = { [SESSION]: inside, gateway: inside.runtime.contextOf(inside) };
@@ -22,6 +19,12 @@ export async function executeOperation(args: ExecutionArgs, caller: Session): Pr
   const result = await (operation && isAtomic(operation) ? atomically(session, run) : run(session));
   const { warnings } = session;
   return warnings.length > 0 ? { ...result, extensions: { ...result.extensions, warnings } } : result;
+}
+
+export function variablesOf({ variableValues }: ExecutionArgs, { runtime }: Session): ExecutionArgs['variableValues'] {
+  return hasBuiltInNames(runtime.catalog)
+    ? (withoutPrototypes(variableValues) as typeof variableValues)
+    : variableValues;
 }
 
 const hasBuiltInNames = memoize(({ objects }: Catalog) =>

@@ -9,11 +9,13 @@ import { objectMutations } from './roots/mutations.js';
 import { objectQueries } from './roots/queries.js';
 import type { RootFields, SchemaPart } from './roots/root.js';
 import { sharingFields } from './roots/sharing.js';
+import { objectSubscriptions } from './roots/subscriptions.js';
 import { type OutputFields, Types } from './types/registry.js';
 
 const PARTS: readonly SchemaPart[] = [
   objectQueries,
   objectMutations,
+  objectSubscriptions,
   actionMutations,
   identityFields,
   sharingFields,

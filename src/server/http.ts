@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { GraphQLSchema } from 'graphql';
-import { createYoga, type Plugin } from 'graphql-yoga';
-import { GatewayError } from '../common/errors.js';
+import type { ExecutionResult, GraphQLSchema } from 'graphql';
+import { createYoga, type GraphQLParams, type Plugin } from 'graphql-yoga';
 import { SESSION } from '../engine/context.js';
 import type { Runtime } from '../engine/runtime.js';
 import { openSession, type Session } from '../engine/session.js';
@@ -15,8 +14,9 @@ import { publicError, publicGraphqlError, statusOf } from './errors.js';
 import { exampleQueries, renderGraphiql } from './graphiql.js';
 import type { Identify } from './identify.js';
 import type { Editable } from './metadata/save.js';
-import { checkStatedLength, isLocal, languagesOf, readBody } from './requests.js';
+import { assertLocal, checkStatedLength, isLocal, languagesOf, readBody } from './requests.js';
 import { findRoute } from './routes.js';
+import { type Streams, useStreams } from './streams.js';
 
 export interface Served {
   readonly dirs: readonly string[];
@@ -38,11 +38,13 @@ interface ServerContext {
 export interface HttpServer {
   handle(request: IncomingMessage, response: ServerResponse, context: ServerContext): void;
   fetch(request: Request, context: ServerContext): Response | Promise<Response>;
+  /** An operation that came another way, as if it were in this request. */
+  run(params: GraphQLParams, request: Request): Promise<ExecutionResult | AsyncIterable<ExecutionResult>>;
 }
 
-const GRAPHQL_URL = /^[^/]*\/\/[^/]*\/graphql\/?(\?|$)/;
+export const GRAPHQL_URL = /^[^/]*\/\/[^/]*\/graphql\/?(\?|$)/;
 
-export function createHttpServer(served: Served): HttpServer {
+export function createHttpServer(served: Served, streams: Streams): HttpServer {
   const { runtime, dirs, dev } = served;
   const documents = new Documents();
   const yoga = createYoga<ServerContext, object>({
@@ -51,7 +53,7 @@ export function createHttpServer(served: Served): HttpServer {
       const session = await sessionFor(served, request);
       return { [SESSION]: session, gateway: runtime.contextOf(session) };
     },
-    plugins: [useRoutes(served), useGateway(runtime, documents), ...served.plugins],
+    plugins: [useRoutes(served), useGateway(runtime, documents), useStreams(streams), ...served.plugins],
     maskedErrors: { maskError: (error) => publicGraphqlError(error, runtime.logger) },
     // Tokens travel in a header, never in a cookie, so any site may ask but none is trusted.
     cors: dev ? false : { origin: '*', credentials: false },
@@ -67,6 +69,7 @@ export function createHttpServer(served: Served): HttpServer {
   return {
     handle: served.direct ? withDirectPath(served, documents, handle) : handle,
     fetch: (request, context) => yoga.fetch(request, context),
+    run: async (params, request) => (await yoga.getResultForParams({ params, request }, {})) ?? {},
   };
 }
 
@@ -79,12 +82,7 @@ function useRoutes(served: Served): Plugin<object, ServerContext> {
   const writable = served.app.config.metadata_writes ?? served.dev;
   async function answer(request: Request, graphql: boolean, { editable }: ServerContext): Promise<Response> {
     try {
-      if (served.dev && !isLocal(request)) {
-        throw new GatewayError(
-          'FORBIDDEN',
-          'The development server answers only its own address. Use "serve" for other sites.',
-        );
-      }
+      if (served.dev) assertLocal(request);
       const url = new URL(request.url);
       if (url.pathname === '/') return new Response(null, { status: 302, headers: { location: 'graphql' } });
       const { route, params } = findRoute(request.method, url.pathname);

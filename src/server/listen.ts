@@ -1,12 +1,15 @@
-import { createServer, type RequestListener } from 'node:http';
+import { createServer, type IncomingMessage, type RequestListener, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import type { Duplex } from 'node:stream';
 import { messageOf, SetupError } from '../common/errors.js';
+
+type UpgradeListener = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
 
 export interface Listening {
   /** Such as `http://127.0.0.1:4000/graphql`. */
   readonly url: string;
   /** Until this is called, requests wait. */
-  serve(handler: RequestListener): void;
+  serve(handler: RequestListener, upgrade: UpgradeListener): void;
   /** Takes no new request, and waits for those under way. */
   close(): Promise<void>;
 }
@@ -24,7 +27,11 @@ export async function listen(port: number, host: string): Promise<Listening> {
   const shown = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;
   return {
     url: `http://${shown}:${(server.address() as AddressInfo).port}/graphql`,
-    serve(handler) {
+    serve(handler, upgrade) {
+      server.on('upgrade', (request, socket, head) => {
+        if (request.headers.upgrade?.toLowerCase() === 'websocket') upgrade(request, socket, head);
+        else declineUpgrade(server, request, socket, head);
+      });
       server.removeAllListeners('request').on('request', handler);
       for (const exchange of early.splice(0)) handler(...exchange);
     },
@@ -37,6 +44,20 @@ export async function listen(port: number, host: string): Promise<Listening> {
       clearTimeout(deadline);
     },
   };
+}
+
+/**
+ * Some clients offer HTTP/2 with every request, and Node takes any offer out of the hands of its HTTP parser. This
+ * gives the connection back, with the same request less the offer.
+ */
+function declineUpgrade(server: Server, request: IncomingMessage, socket: Duplex, head: Buffer): void {
+  const { method, url, httpVersion, rawHeaders } = request;
+  const headers = rawHeaders.flatMap((name, index) =>
+    index % 2 === 0 && name.toLowerCase() !== 'upgrade' ? `${name}: ${rawHeaders[index + 1]}` : [],
+  );
+  const lines = [`${method} ${url} HTTP/${httpVersion}`, ...headers, '', ''];
+  socket.unshift(Buffer.concat([Buffer.from(lines.join('\r\n'), 'latin1'), head]));
+  server.emit('connection', socket);
 }
 
 function listenError(error: NodeJS.ErrnoException, port: number, host: string): SetupError {

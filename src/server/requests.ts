@@ -1,4 +1,4 @@
-import { badInput, messageOf } from '../common/errors.js';
+import { badInput, GatewayError, messageOf } from '../common/errors.js';
 import { type Limits, limitExceeded } from '../common/limits.js';
 
 /** True when the request states its length, which the HTTP server then holds it to. */
@@ -53,4 +53,12 @@ export function isLocal({ headers, url }: Request): boolean {
   const host = headers.get('host') ?? new URL(url).host;
   const origin = headers.get('origin');
   return LOOPBACK.test(host) && (origin === null || origin.toLowerCase() === `http://${host.toLowerCase()}`);
+}
+
+export function assertLocal(request: Request): void {
+  if (isLocal(request)) return;
+  throw new GatewayError(
+    'FORBIDDEN',
+    'The development server answers only its own address. Use "serve" for other sites.',
+  );
 }

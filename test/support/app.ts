@@ -19,11 +19,14 @@ export function writeFiles(files: Files, dir = scratchDir()) {
   return dir;
 }
 
+/** What a gateway sends by the clock, whatever a test is doing. */
+const UPKEEP = /WITH next as|^update objectgate_jobs|select distinct topic|(into|^delete from) objectgate.interests/;
+
 function recording<T extends Executor>(executor: T, statements: string[]): T {
   return {
     ...executor,
     query(text, ...rest) {
-      statements.push(text);
+      if (!UPKEEP.test(text)) statements.push(text);
       return executor.query(text, ...rest);
     },
     transaction: (work) => executor.transaction((inside) => work(recording(inside, statements))),

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { within } from '../../common/time.js';
 import { SYSTEM } from '../../model/caller.js';
 import { JobStore, type NewJob } from '../../storage/jobs/store.js';
 import type { Feature } from '../feature.js';
@@ -114,12 +114,7 @@ export class Jobs {
   /** A handler that ignores its signal is left behind, and its job runs again once the lease is over. */
   async #stop(): Promise<void> {
     for (const timer of this.#timers.splice(0)) clearInterval(timer);
-    const ended = Promise.all([
-      ...[...this.#workers.values()].map((worker) => worker.stop()),
-      ...this.#chores.values(),
-    ]);
-    const patience = new AbortController();
-    await Promise.race([ended, sleep(STOP_PATIENCE_MS, undefined, { signal: patience.signal })]);
-    patience.abort();
+    const workers = Array.from(this.#workers.values(), (worker) => worker.stop());
+    await within(STOP_PATIENCE_MS, Promise.all([...workers, ...this.#chores.values()]));
   }
 }

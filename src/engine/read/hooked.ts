@@ -42,7 +42,7 @@ export async function readWithHooks(session: Session, query: Query, options: Hoo
   return holder.result;
 }
 
-function objectsReached(query: Query): ObjectModel[] {
+export function objectsReached(query: Query): ObjectModel[] {
   const inTree = (tree?: Expression | Filter): ObjectModel[] =>
     tree ? nodesIn(tree).flatMap((node) => ('relation' in node ? [node.relation.target] : [])) : [];
   const parts =

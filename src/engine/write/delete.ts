@@ -10,6 +10,7 @@ import { assertBulkSize } from './bulk.js';
 import type { Change } from './change.js';
 import { announce, isWatched, runBeforeHooks } from './hooks.js';
 import { startChange } from './input.js';
+import { track } from './listener.js';
 import { lockById, lockMatching } from './targets.js';
 import { updateLocked } from './update.js';
 import { validate } from './validate.js';
@@ -58,6 +59,7 @@ class Deletion {
           );
       }
     }
+    for (const [model, doomedIds] of doomed) await track(session, model, 'delete', [...doomedIds]);
     for (const [parent, parentIds] of doomed) {
       for (const relation of parent.dependents) {
         if (relation.lookup.onDelete && relation.lookup.onDelete !== 'cascade') await this.release(relation, parentIds);

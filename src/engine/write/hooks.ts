@@ -10,6 +10,7 @@ import { type Session, unrestricted } from '../session.js';
 import type { Change, Written } from './change.js';
 import { checked } from './field-checks.js';
 import { readKeys } from './input.js';
+import { track } from './listener.js';
 
 const EVENTS = {
   create: ['beforeCreate', 'afterCreate'],
@@ -112,6 +113,7 @@ export async function announce(
   const listeners = session.runtime.listeners.filter((listener) => listener.follows(object));
   const hooked = session.runtime.hooks.has(object, event);
   const ids = changes.map(({ id }) => id);
+  if (operation !== 'delete') await track(session, object, operation, ids);
   if (!hooked && listeners.length === 0) return ids.map((id) => ({ id }));
   const records = operation === 'delete' ? undefined : await storedById(session, object, ids);
   const events = changes.map(({ id, previous, values }) => ({

@@ -24,3 +24,15 @@ export interface WriteListener {
     events: readonly RecordEvent[],
   ): Promise<void>;
 }
+
+/** Is told the ids of every batch, in the write's transaction, at no cost to it. Of a deletion it hears beforehand. */
+export type WriteTracker = (
+  session: Session,
+  object: ObjectModel,
+  operation: WriteOperation,
+  ids: readonly string[],
+) => Promise<void>;
+
+export const track: WriteTracker = async (session, ...batch) => {
+  for (const tracker of session.runtime.trackers) await tracker(session, ...batch);
+};

@@ -97,7 +97,7 @@ export async function openEmbedded(dataDir: string, limits: Limits): Promise<Dat
   });
   directory?.markReady();
 
-  const channels = new EventEmitter();
+  const channels = new EventEmitter().setMaxListeners(0);
   const query = connect(pglite, channels);
   const turns = new Turns(limits.statement_ms, "a transaction that holds the embedded database's only connection");
   const session = { query, release: () => turns.release() };

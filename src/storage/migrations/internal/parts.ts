@@ -1,10 +1,11 @@
 import { audit } from './audit.js';
 import { bookkeeping } from './bookkeeping.js';
 import { files } from './files.js';
+import { interests } from './interests.js';
 import type { InternalPart } from './part.js';
 import { rates } from './rates.js';
 import { seeds } from './seeds.js';
 import { shares } from './shares.js';
 
 /** In the order in which they are created. */
-export const internalParts: readonly InternalPart[] = [bookkeeping, seeds, shares, rates, audit, files];
+export const internalParts: readonly InternalPart[] = [bookkeeping, seeds, shares, rates, audit, files, interests];

@@ -1,0 +1,171 @@
+import { randomUUID } from 'node:crypto';
+import { GatewayError } from '../common/errors.js';
+import type { StopReason } from '../engine/feature.js';
+import type { Runtime } from '../engine/runtime.js';
+import { Channel } from '../storage/channel.js';
+import type { Executor } from '../storage/connection/database.js';
+import { type Interest, keepInterests, storeInterests, wantedTopics } from '../storage/interests.js';
+
+const UPKEEP_MS = 10_000;
+const ECHO_MS = 5000;
+
+export interface Written {
+  readonly topic: string;
+  readonly ids: readonly string[];
+  /** For a deletion: the keys of the interests whose callers could read these records. */
+  readonly keys?: readonly string[];
+}
+
+type Message = Written | { readonly wanted: string; readonly echo: string };
+
+interface Receiver {
+  written(written: Written): void;
+  /** Messages may have been lost. */
+  missed(): void;
+}
+
+interface Own {
+  readonly interest: Interest;
+  /** Resolves once the other gateways have been told. */
+  readonly known: Promise<void>;
+  holders: number;
+}
+
+const channel = new Channel<Message>('objectgate_live');
+
+const deaf = (): GatewayError =>
+  new GatewayError('UNAVAILABLE', "The gateway is not receiving the database's changes. Try again shortly.");
+
+/** This gateway among the others: tells them what it wants to hear of, and knows what they want. */
+export class Network {
+  readonly #id = randomUUID();
+  readonly #own = new Map<string, Own>();
+  readonly #echoes = new Map<string, () => void>();
+  #wanted = new Set<string>();
+  /** Since the last look at the table began, which may not show them. */
+  #justWanted = new Set<string>();
+  /** Whether `#wanted` is being kept up to date. */
+  #informed = false;
+  #hearing = false;
+  /** Changes to this gateway's rows go one at a time. */
+  #latest: Promise<unknown> = Promise.resolve();
+  #timer?: NodeJS.Timeout;
+  #unlisten?: () => Promise<void>;
+
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly receiver: Receiver,
+  ) {}
+
+  async join(): Promise<void> {
+    const { database } = this.runtime;
+    this.#unlisten = await channel.listen(database, {
+      message: (message) => this.#receive(message),
+      lost: () => {
+        this.#hearing = this.#informed = false;
+        this.runtime.logger.warn({}, "The connection that receives the database's changes is lost. Reconnecting.");
+      },
+      resumed: () => {
+        this.#hearing = true;
+        void this.#upkeep().then(() => this.receiver.missed());
+      },
+    });
+    this.#hearing = true;
+    await this.#look();
+    this.#timer = setInterval(() => {
+      // On a server, a pooler may be swallowing the messages.
+      if (!database.embedded || this.#wanted.size > 0) void this.#upkeep();
+    }, UPKEEP_MS).unref();
+  }
+
+  async leave(reason: StopReason): Promise<void> {
+    clearInterval(this.#timer);
+    this.#hearing = false;
+    // Contexts from before a reload go on writing.
+    if (reason === 'reload') this.#informed = false;
+    await this.#unlisten?.();
+    await this.#inTurn(async () => {
+      if (this.#own.size > 0) await keepInterests(this.runtime.database, this.#id, []);
+      this.#own.clear();
+    });
+  }
+
+  /** Answers from memory, and in doubt says yes. */
+  wants(topic: string): boolean {
+    return !this.#informed || this.#wanted.has(topic);
+  }
+
+  publish(db: Executor, written: Written): Promise<void> {
+    return channel.send(db, written);
+  }
+
+  /** Resolves, once writes of the topic are told of, to the function that lets the interest go. */
+  async hold(interest: Interest): Promise<() => void> {
+    if (!this.#hearing) throw deaf();
+    const own = this.#own.get(interest.key) ?? { interest, known: this.#declare(interest), holders: 0 };
+    this.#own.set(interest.key, own);
+    own.holders++;
+    await own.known.catch((error: unknown) => {
+      if (this.#own.get(interest.key) === own) this.#own.delete(interest.key);
+      throw error;
+    });
+    return () => void own.holders--;
+  }
+
+  /** Every gateway is sent the message at once, so when it comes back the others have it too. */
+  async #declare(interest: Interest): Promise<void> {
+    const { database, logger } = this.runtime;
+    await this.#inTurn(() => storeInterests(database, this.#id, [interest]));
+    const echo = randomUUID();
+    let timer: NodeJS.Timeout | undefined;
+    try {
+      await new Promise<void>((resolve, reject) => {
+        const giveUp = (): void => {
+          logger.warn({}, 'LISTEN receives nothing. Behind a pooler, set OBJECTGATE_LISTEN_URL to the server itself.');
+          reject(deaf());
+        };
+        this.#echoes.set(echo, resolve);
+        channel.send(database, { wanted: interest.topic, echo }).then(() => {
+          if (this.#echoes.has(echo)) timer = setTimeout(giveUp, ECHO_MS);
+        }, reject);
+      });
+    } finally {
+      clearTimeout(timer);
+      this.#echoes.delete(echo);
+    }
+  }
+
+  #receive(message: Message): void {
+    if ('wanted' in message) {
+      this.#wanted.add(message.wanted);
+      this.#justWanted.add(message.wanted);
+      this.#echoes.get(message.echo)?.();
+    } else this.receiver.written(message);
+  }
+
+  #inTurn(work: () => Promise<void>): Promise<void> {
+    const done = this.#latest.then(work);
+    this.#latest = done.catch(() => {});
+    return done;
+  }
+
+  async #look(): Promise<void> {
+    this.#justWanted = new Set();
+    const stored = await wantedTopics(this.runtime.database);
+    this.#wanted = new Set([...stored, ...this.#justWanted]);
+    this.#informed = this.#hearing;
+  }
+
+  #upkeep(): Promise<void> {
+    const { database, logger } = this.runtime;
+    return this.#inTurn(async () => {
+      if (this.#own.size > 0) {
+        for (const [key, { holders }] of this.#own) if (holders === 0) this.#own.delete(key);
+        const interests = Array.from(this.#own.values(), ({ interest }) => interest);
+        await storeInterests(database, this.#id, interests);
+        await keepInterests(database, this.#id, [...this.#own.keys()]);
+      }
+      await this.#look();
+    }).catch((err: unknown) => logger.warn({ err }, 'Cannot tell which changes have subscribers.'));
+  }
+}

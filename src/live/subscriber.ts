@@ -1,0 +1,86 @@
+import { limitExceeded } from '../common/limits.js';
+import type { Session } from '../engine/session.js';
+
+/** Events that wait. They are read when the first subscriber gets to them, and once for all. */
+export interface Batch {
+  readonly size: number;
+  read(session: Session): Promise<readonly unknown[]>;
+}
+
+const DONE = { done: true, value: undefined } as const;
+
+/** One stream of events. It is not a generator, which could not be ended while it waits. */
+export class Subscriber implements AsyncIterableIterator<unknown> {
+  #batches: Batch[] = [];
+  #events: Iterator<unknown> = [].values();
+  /** How many changes it has yet to read. */
+  #backlog = 0;
+  #ended = false;
+  #error?: unknown;
+  #waiting: (() => void)[] = [];
+
+  constructor(
+    private readonly session: Session,
+    private readonly onEnd: () => void,
+  ) {}
+
+  /** `changes` also counts those that were added to a batch that it has already. */
+  push(batches: readonly Batch[], changes: number): void {
+    const { limits } = this.session.runtime;
+    // Before adding, so that one write of any size gets through to a subscriber who keeps up.
+    if (this.#backlog > limits.subscription_backlog) {
+      this.end(limitExceeded(limits, 'subscription_backlog', 'The subscriber has fallen too far behind'));
+      return;
+    }
+    this.#backlog += changes;
+    for (const batch of batches) this.#batches.push(batch);
+    this.#wake();
+  }
+
+  /** Lets go of what waits. `next` then throws the error, if there is one. */
+  end(error?: unknown): void {
+    if (this.#ended) return;
+    this.#ended = true;
+    this.#error = error;
+    this.#batches = [];
+    this.#events = [].values();
+    this.onEnd();
+    this.#wake();
+  }
+
+  async next(): Promise<IteratorResult<unknown>> {
+    while (!this.#ended) {
+      const event = this.#events.next();
+      if (!event.done) return event;
+      const batch = this.#batches.shift();
+      if (batch) await this.#read(batch);
+      else await new Promise<void>((resolve) => this.#waiting.push(resolve));
+    }
+    const error = this.#error;
+    this.#error = undefined;
+    if (error) throw error;
+    return DONE;
+  }
+
+  async return(): Promise<IteratorResult<unknown>> {
+    this.end();
+    return DONE;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async #read(batch: Batch): Promise<void> {
+    this.#backlog -= batch.size;
+    try {
+      this.#events = (await batch.read(this.session)).values();
+    } catch (error) {
+      this.end(error);
+    }
+  }
+
+  #wake(): void {
+    for (const resolve of this.#waiting.splice(0)) resolve();
+  }
+}

@@ -1,0 +1,39 @@
+import type { IncomingMessage } from 'node:http';
+import { badInput, GatewayError } from '../../common/errors.js';
+import { type Data, isData } from '../../common/values.js';
+
+/** The request that opened a socket, without the credentials that a browser adds for another site's page. */
+export function handshakeOf({ url = '/', headers: given }: IncomingMessage): Request {
+  const address = `http://${given.host ?? 'localhost'}${url}`;
+  if (!URL.canParse(address) || new URL(address).username) throw badInput('The request has no valid address.');
+  const headers = new Headers();
+  for (const [name, values = []] of Object.entries(given)) {
+    for (const value of [values].flat()) headers.append(name, value);
+  }
+  const { origin, host, authorization = '' } = given;
+  // CORS does not cover WebSockets.
+  if (origin !== undefined && origin.replace(/^https?:\/\//, '').toLowerCase() !== host?.toLowerCase()) {
+    headers.delete('cookie');
+    if (!/^Bearer /i.test(authorization)) headers.delete('authorization');
+  }
+  return new Request(address, { headers });
+}
+
+function authorizationIn(params: Data): unknown {
+  const named = Object.entries({ ...(isData(params.headers) && params.headers), ...params });
+  const header = named.find(([name]) => name.toLowerCase() === 'authorization')?.[1];
+  return header || (typeof params.token === 'string' && params.token ? `Bearer ${params.token}` : params.token);
+}
+
+/** What an operation on the socket would have been over HTTP. A token in the connection's parameters wins. */
+export function requestOn(handshake: Request, params: Data = {}): Request {
+  const headers = new Headers(handshake.headers);
+  const authorization = authorizationIn(params);
+  if (authorization) {
+    if (typeof authorization !== 'string' || /[^ -~]/.test(authorization)) {
+      throw new GatewayError('UNAUTHENTICATED', 'The connection\'s "authorization" must be "Bearer <token>".');
+    }
+    headers.set('authorization', authorization);
+  }
+  return new Request(handshake.url, { method: 'POST', headers });
+}

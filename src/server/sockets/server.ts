@@ -1,0 +1,142 @@
+import { once } from 'node:events';
+import type { IncomingMessage } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type ExecutionArgs, type ExecutionResult, type GraphQLError, parse } from 'graphql';
+import { CloseCode, type Context, handleProtocols, makeServer, type Server, type SubscribePayload } from 'graphql-ws';
+import type { GraphQLParams } from 'graphql-yoga';
+import { type WebSocket, WebSocketServer } from 'ws';
+import type { ErrorCode } from '../../common/errors.js';
+import { within } from '../../common/time.js';
+import type { Data } from '../../common/values.js';
+import type { StopReason } from '../../engine/feature.js';
+import { stopError } from '../../live/feed.js';
+import { publicError, publicGraphqlError } from '../errors.js';
+import type { HttpServer, Served } from '../http.js';
+import type { Results } from '../streams.js';
+import { requestOn } from './handshake.js';
+import { forSocket, withoutHttp } from './results.js';
+
+const PING_MS = 15_000;
+const OPERATION_PATIENCE_MS = 5000;
+const CLOSE_PATIENCE_MS = 1000;
+const LONGEST_CLOSE_REASON = 123;
+/** Clients connect and subscribe again by themselves after these. */
+const STOP_CODES = { close: 1001, reload: 1012 };
+const FAULT_CODES: Partial<Record<ErrorCode, number>> = { UNAVAILABLE: 1013, INTERNAL: CloseCode.InternalServerError };
+/** `graphql-ws` wants a document, though the operation has run by then. */
+const STAND_IN = parse('{ __typename }');
+
+interface Connection {
+  readonly socket: WebSocket;
+  readonly handshake: Request;
+}
+
+/** Speaks `graphql-ws`. Each operation takes the way of one over HTTP: caller, limits, plugins and masking. */
+export class SocketServer {
+  readonly #sockets: WebSocketServer;
+  readonly #protocol: Server<Connection>;
+  readonly #running = new Set<Promise<unknown>>();
+  #closing?: StopReason;
+
+  constructor(
+    private readonly served: Served,
+    private readonly http: HttpServer,
+  ) {
+    const maxPayload = served.runtime.limits.body_bytes;
+    this.#sockets = new WebSocketServer({ noServer: true, maxPayload, handleProtocols });
+    this.#protocol = makeServer<Data, Connection>({
+      onConnect: (context) => this.#admit(context),
+      onSubscribe: (context, _id, payload) => {
+        const running = this.#run(context, payload).finally(() => this.#running.delete(running));
+        this.#running.add(running);
+        return running;
+      },
+      execute: ({ rootValue }) => rootValue as ExecutionResult | Results,
+    });
+  }
+
+  accept(request: IncomingMessage, stream: Duplex, head: Buffer, handshake: Request): void {
+    this.#sockets.handleUpgrade(request, stream, head, (socket) => this.#serve({ socket, handshake }));
+  }
+
+  /** Answers what is under way first, because a client sends an unanswered mutation again. */
+  async close(reason: StopReason): Promise<void> {
+    this.#closing = reason;
+    await within(OPERATION_PATIENCE_MS, Promise.allSettled(this.#running));
+    await nextTurn();
+    const sockets = [...this.#sockets.clients];
+    const closed = Promise.allSettled(sockets.map((socket) => once(socket, 'close')));
+    for (const socket of sockets) shut(socket, STOP_CODES[reason], stopError(reason).message);
+    await within(CLOSE_PATIENCE_MS, closed);
+    for (const socket of this.#sockets.clients) socket.terminate();
+  }
+
+  #serve(connection: Connection): void {
+    const { socket } = connection;
+    const fail = (error: unknown): void => this.#refuse(socket, error);
+    const onClose = this.#protocol.opened(
+      {
+        protocol: socket.protocol,
+        // Waiting for the write is what lets a slow reader's backlog be seen.
+        send: (data) => new Promise((resolve) => socket.send(data, () => resolve())),
+        close: (code = STOP_CODES.close, reason = '') => shut(socket, code, reason),
+        // What arrives while the socket closes is left alone, and the client sends it again on its next one.
+        onMessage: (receive) => socket.on('message', (data) => this.#closing ?? receive(String(data)).catch(fail)),
+      },
+      connection,
+    );
+    let answered = true;
+    const pings = setInterval(() => {
+      if (answered) socket.ping();
+      else socket.terminate();
+      answered = false;
+    }, PING_MS);
+    socket.on('pong', () => {
+      answered = true;
+    });
+    // These are the client's faults, and `ws` closes the socket with the code for each.
+    socket.on('error', () => {});
+    socket.once('close', (code, reason) => {
+      clearInterval(pings);
+      onClose(code, String(reason)).catch(fail);
+    });
+  }
+
+  #refuse(socket: WebSocket, error: unknown): void {
+    const { code, message } = publicError(error, this.served.runtime.logger);
+    shut(socket, FAULT_CODES[code] ?? CloseCode.Forbidden, message);
+  }
+
+  async #admit({ extra, connectionParams }: Context<Data, Connection>): Promise<boolean> {
+    try {
+      await this.served.identify(requestOn(extra.handshake, connectionParams));
+      return true;
+    } catch (error) {
+      this.#refuse(extra.socket, error);
+      return false;
+    }
+  }
+
+  async #run(
+    { extra, connectionParams }: Context<Data, Connection>,
+    payload: SubscribePayload,
+  ): Promise<ExecutionArgs | readonly GraphQLError[]> {
+    const { schema, runtime } = this.served;
+    let result: ExecutionResult | AsyncIterable<ExecutionResult>;
+    try {
+      result = await this.http.run(payload as GraphQLParams, requestOn(extra.handshake, connectionParams));
+    } catch (error) {
+      result = { errors: [publicGraphqlError(error, runtime.logger)] };
+    }
+    if (Symbol.asyncIterator in result) {
+      return { schema, document: STAND_IN, rootValue: forSocket(result[Symbol.asyncIterator]()) };
+    }
+    const shown = withoutHttp(result);
+    return 'data' in shown || !shown.errors ? { schema, document: STAND_IN, rootValue: shown } : shown.errors;
+  }
+}
+
+function shut(socket: WebSocket, code: number, reason: string): void {
+  socket.close(code, reason.replace(/[^ -~]/g, '?').slice(0, LONGEST_CLOSE_REASON));
+}

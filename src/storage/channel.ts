@@ -1,0 +1,46 @@
+import { randomUUID } from 'node:crypto';
+import { encodeArray } from '../fields/kinds.js';
+import type { ChannelListener, Database, Executor } from './connection/database.js';
+
+/** PostgreSQL takes under 8,000 bytes, and the head of a part needs some. */
+const PART_BYTES = 7900;
+const PART = /^(\S+) (\d+) (\d+) (.*)$/s;
+
+const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
+interface MessageListener<Message> extends Omit<ChannelListener, 'message'> {
+  message(message: Message): void;
+}
+
+/** JSON messages of any size, by LISTEN and NOTIFY. */
+export class Channel<Message> {
+  constructor(private readonly name: string) {}
+
+  /** In a transaction, the message goes out with the commit or not at all. */
+  async send(db: Executor, message: Message): Promise<void> {
+    // In ASCII, a character is a byte and can be cut anywhere.
+    const text = JSON.stringify(message).replace(/[^ -~]/g, escaped);
+    const [id, count] = [randomUUID(), Math.ceil(text.length / PART_BYTES)];
+    const parts = Array.from(
+      { length: count },
+      (_, index) => `${id} ${index} ${count} ${text.slice(index * PART_BYTES, (index + 1) * PART_BYTES)}`,
+    );
+    await db.query('select pg_notify($1, part) from unnest($2::text[]) part', [this.name, encodeArray(parts)], {
+      prepare: true,
+    });
+  }
+
+  /** The parts of a message arrive in order and with nothing between them, because one statement sent them. */
+  listen(database: Database, listener: MessageListener<Message>): Promise<() => Promise<void>> {
+    let parts: string[] = [];
+    return database.listen(this.name, {
+      ...listener,
+      message(payload) {
+        const [, id, index, count, text = ''] = PART.exec(payload) ?? [];
+        if (!id) return;
+        if (index === '0') parts = [];
+        if (parts.push(text) === Number(count)) listener.message(JSON.parse(parts.splice(0).join('')));
+      },
+    });
+  }
+}
