@@ -28,9 +28,7 @@ export function buildSchema(catalog: Catalog): GraphQLSchema {
   const parts = PARTS.map((part) => part(types));
   const root = (name: string, kind: keyof RootFields) => {
     const fields: OutputFields = Object.assign({}, ...parts.map((part) => part[kind]));
-    return Object.keys(fields).length > 0
-      ? types.object(name, () => (kind === 'subscription' ? fields : replayable(fields)))
-      : undefined;
+    return Object.keys(fields).length > 0 ? types.object(name, () => replayable(fields)) : undefined;
   };
   return new GraphQLSchema({
     query: root('Query', 'query'),
