@@ -1,0 +1,23 @@
+import type { Link, Titled } from './common.js';
+
+/** Has a `link`, or `items` that make it a section, or neither as a separator or heading. */
+export interface MenuItem {
+  readonly label: string;
+  readonly icon?: string;
+  readonly link?: Link;
+  readonly items?: readonly MenuItem[];
+}
+
+export interface Menu extends Titled {
+  /** The app that it belongs to. Without one, it belongs to those that list it, or else to every app. */
+  readonly app?: string;
+  readonly items: readonly MenuItem[];
+}
+
+export interface Application extends Titled {
+  readonly logo?: string;
+  readonly color?: string;
+  readonly home?: Link;
+  /** Its whole navigation: its menus, then its own objects and pages. If empty, offer every object. */
+  readonly items: readonly MenuItem[];
+}
