@@ -109,6 +109,13 @@ describe("an object's description", () => {
     });
   });
 
+  it("names an action's mutation and its input", async () => {
+    const { graphql } = await get('action/ticket.solve');
+    const { id } = await app.repo('ticket').create({ subject: 'Help' });
+    const mutation = `mutation ($id: ID!, $input: ${graphql.input}) { done: ${graphql.name}(id: $id, input: $input) }`;
+    expect(await app.data(mutation, { id, input: { note: 'Fixed' } })).toEqual({ done: null });
+  });
+
   it('is cut to what the caller may do', async () => {
     const ticket = await get('object/ticket', CLERK);
     expect(ticket.operations).toEqual({ read: true, create: false, update: true, delete: false });

@@ -9,7 +9,7 @@ beforeAll(async () => {
   outside = writeFiles({ 'linked.object.yml': 'fields: { name: text }' });
   const dir = writeFiles({
     'objectgate.config.yml': 'metadata_writes: true',
-    'notes/note.object.yml': '# Kept.\nfields: { title: text, body: text }',
+    'notes/note.object.yml': '# Kept.\nfields: { title: text, body: text, code: { options: [007, 1.10] } }',
     'note.data.yml': '- { id: a, title: Same }\n- { id: b, title: Same }',
     'note.permission.yml': 'field_permissions: { body: { read: [admin] } }',
     'pair.object.yml': 'one: { fields: { a: text } }\ntwo: { fields: { a: text } }',
@@ -51,6 +51,7 @@ it('takes back an edited source, in the file that it came from', async () => {
   expect(body).toEqual({ file: 'notes/note.object.yml', created: false, warnings: [] });
   expect(readFileSync(join(app.dir, body.file), 'utf8')).toMatch(/^# Kept.\nname: note\n/);
   expect(await app.data('{ note(id: "a") { title pinned } }')).toEqual({ note: { title: 'Same', pinned: null } });
+  expect((await send('object/note/fields/code')).body.options).toMatchObject([{ value: '007' }, { value: '1.10' }]);
   expect((await send('object/note', (await send('object/note')).body)).body.error.message).toContain('?source=true');
 });
 

@@ -1,32 +1,53 @@
 import { type Data, groupBy } from '../../common/values.js';
-import { type DocumentKind, idKeyOf, idOfFile, type MetadataDocument } from '../../metadata/documents.js';
+import { type DocumentKind, idKeyOf, idOfFile } from '../../metadata/documents.js';
 import type { Located } from '../../metadata/files/located.js';
 import type { App } from '../../metadata/load.js';
+import { mergeObjects } from '../../metadata/objects/documents.js';
 import { visibleObjects } from './objects.js';
 import type { Entry, Presenter, Viewer } from './viewer.js';
 
-const byId = (app: App, kind: DocumentKind): [string, MetadataDocument[]][] => [
-  ...groupBy(app.documents.get(kind) ?? [], ({ id }) => id),
-];
+/** Digits that a number would change, such as `007` or `1.10`, become text, which the loader reads as it did them. */
+function faithfully(node: Located): unknown {
+  const isPlainJson = node.key === 'ai_context' || (node.isMap && /^default(Value|_value)?$/.test(node.key));
+  if (isPlainJson) return node.value;
+  if (node.isMap) return mapOf(node);
+  if (node.isList) return node.items.map(faithfully);
+  const { typed = '', value } = node;
+  return /^[-+]?\d+(\.\d+)?$/.test(typed) && typed !== String(value) ? typed : value;
+}
 
-/** Rules add up over their files. Of other documents with one id, the last counts. */
-function joined(kind: DocumentKind, id: string, documents: readonly MetadataDocument[]): Data {
-  const key = idKeyOf(kind);
-  const data = { ...(key && { [key]: id }), ...documents.at(-1)?.node.data };
-  if (kind !== 'validation') return data;
-  return { ...data, rules: documents.flatMap(({ node }) => node.get('rules')?.items.map((rule) => rule.value) ?? []) };
+const mapOf = ({ entries }: Located): Data =>
+  Object.fromEntries(Array.from(entries, ([key, entry]) => [key, faithfully(entry)]));
+
+/** Objects merge and rules add up. Of other documents with one id, the last counts. */
+function joined(kind: DocumentKind, nodes: readonly Located[]): Located {
+  if (kind === 'object') return nodes.reduce(mergeObjects);
+  return nodes.reduce((earlier, later) => {
+    if (kind !== 'validation') return later;
+    const rules = later.withItems([earlier, later].flatMap((node) => node.get('rules')?.items ?? []));
+    return later.withEntries([...later.entries, ['rules', rules]]);
+  });
 }
 
 /** Definitions as their files have them, which is also what a `POST` takes. */
 export function sourcesOf(app: App, kind: DocumentKind): Entry[] {
-  if (kind === 'object') {
-    return Array.from(app.catalog.objects.values(), ({ name, definition }) => ({
-      id: name,
-      present: () => definition,
-    }));
-  }
   if (kind === 'data') return dataSources(app);
-  return byId(app, kind).map(([id, documents]) => ({ id, present: () => joined(kind, id, documents) }));
+  const key = idKeyOf(kind);
+  return Array.from(
+    groupBy(app.documents.get(kind) ?? [], ({ id }) => id),
+    ([id, documents]) => ({
+      id,
+      present: () => ({
+        ...(key && { [key]: id }),
+        ...mapOf(
+          joined(
+            kind,
+            documents.map(({ node }) => node),
+          ),
+        ),
+      }),
+    }),
+  );
 }
 
 function dataSources({ files, dataFiles }: App): Entry[] {
