@@ -77,11 +77,12 @@ export class Jobs {
   }
 
   async #start(runtime: Runtime, store: JobStore): Promise<void> {
+    const report = (err: unknown): void => runtime.logger.error({ err }, 'The upkeep of background jobs failed.');
     const every = (ms: number, chore: () => Promise<void> | void): void => {
       const run = (): void => {
         if (this.#chores.has(chore)) return;
         const running = Promise.resolve(chore())
-          .catch((err: unknown) => runtime.logger.error({ err }, 'The upkeep of background jobs failed.'))
+          .catch(report)
           .finally(() => this.#chores.delete(chore));
         this.#chores.set(chore, running);
       };
@@ -95,9 +96,8 @@ export class Jobs {
       for (const schedule of this.#schedules.values()) await this.#plan(session, schedule, new Date());
     };
 
-    // No other process can have the embedded database open.
-    await store.reclaim(runtime.database.embedded ? 0 : LEASE_SECONDS);
-    await plan();
+    // No other process can have the embedded database open. Should this fail, the upkeep makes up for it.
+    await store.reclaim(runtime.database.embedded ? 0 : LEASE_SECONDS).catch(report);
     for (const [name, queue] of this.#queues) this.#workers.set(name, new Worker(runtime, store, queue));
     wake();
     every(POLL_MS, wake);
@@ -109,6 +109,7 @@ export class Jobs {
       await plan();
     });
     every(TIDY_MS, () => store.tidy());
+    await plan();
   }
 
   /** A handler that ignores its signal is left behind, and its job runs again once the lease is over. */
