@@ -159,9 +159,15 @@ export const through = (relation: Relation, of: Expression): Through => ({
   of,
 });
 
-/** `values` must be canonical for the field. */
-export const fieldIn = (field: Field, values: readonly unknown[]): Filter =>
-  compare(fieldValue(field), 'in', literal({ kind: field.value.kind, list: true }, values));
+/** `values` must be canonical for the field. One value is an equality, which PostgreSQL need not plan each time. */
+export function fieldIn(field: Field, values: readonly unknown[]): Filter {
+  const list = values.length !== 1;
+  return compare(
+    fieldValue(field),
+    list ? 'in' : 'eq',
+    literal({ kind: field.value.kind, list }, list ? values : values[0]),
+  );
+}
 
 export function typeOfMeasure({ fn, of }: Measure): ValueType {
   if (!of || fn === 'count' || fn === 'countDistinct') return scalar('number');

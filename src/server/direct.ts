@@ -16,6 +16,7 @@ const RESPONSE_TYPES = new Map([
   ['application/graphql-response+json', 'application/graphql-response+json; charset=utf-8'],
 ]);
 const REQUEST_TYPES = new Set(['application/json', JSON_TYPE]);
+const LONG_TEXT = 16_384;
 const PARAMETERS = new Set(['query', 'variables', 'operationName', 'extensions']);
 
 /**
@@ -87,5 +88,7 @@ function send(
   }
   const { origin } = request.headers;
   if (origin) response.setHeader('access-control-allow-origin', origin).setHeader('vary', 'Origin');
-  response.writeHead(200, { 'content-type': type, 'content-length': Buffer.byteLength(text) }).end(text);
+  // A short text shares a write with the head. A long one is encoded once, not measured and then encoded.
+  const body = text.length < LONG_TEXT ? text : Buffer.from(text);
+  response.writeHead(200, { 'content-type': type, 'content-length': Buffer.byteLength(body) }).end(body);
 }

@@ -19,7 +19,7 @@ export async function createRecords(
   session.rights.assertMay(object, 'create');
   assertBulkSize(session, inputs.length);
   if (inputs.length === 0) return [];
-  const changes = inputs.map((input) => withDefaults(object, startChange(session, object, input)));
+  const changes = inputs.map((input) => startCreate(session, object, input));
   await runBeforeHooks(session, object, 'create', changes);
   await validate(session, object, 'create', changes);
   await store(session, object, 'create', changes);
@@ -31,7 +31,9 @@ const defaulted = memoize((object: ObjectModel) =>
   [...object.fields.values()].filter((field) => field.defaultValue !== undefined),
 );
 
-function withDefaults(object: ObjectModel, change: Change): Change {
+/** The caller's input, with the defaults and an id. */
+export function startCreate(session: Session, object: ObjectModel, input: RecordInput): Change {
+  const change = startChange(session, object, input);
   const { data } = change;
   for (const { name, defaultValue } of defaulted(object)) {
     if (!Object.hasOwn(data, name))

@@ -12,7 +12,7 @@ import { idsIn, lookupsOf } from './lookup-checks.js';
 
 type Operation = 'create' | 'update';
 
-const columnsOf = memoize(storedFields);
+export const columnsOf = memoize(storedFields);
 
 /** Writes a checked batch: a statement for each set of columns, and two for each multiple lookup. */
 export async function store(

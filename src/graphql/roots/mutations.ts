@@ -5,6 +5,7 @@ import type { Session } from '../../engine/session.js';
 import { bulkFilter, numbered } from '../../engine/write/bulk.js';
 import type { RecordInput, Written } from '../../engine/write/change.js';
 import { createRecords } from '../../engine/write/create.js';
+import { createOne } from '../../engine/write/create-one.js';
 import { deleteById, deleteMatching } from '../../engine/write/delete.js';
 import { readBack } from '../../engine/write/read-back.js';
 import { updateById, updateMatching } from '../../engine/write/update.js';
@@ -19,7 +20,7 @@ import { conditionsOf } from '../reading/where.js';
 import { matchArguments } from '../types/filters.js';
 import { createInputType, updateInputType } from '../types/inputs.js';
 import { listOf, type OutputField, type OutputFields, required, type Types } from '../types/registry.js';
-import { type SchemaPart, writing } from './root.js';
+import { mutating, type SchemaPart, writing } from './root.js';
 
 export const objectMutations: SchemaPart = (types) => ({
   mutation: Object.assign({}, ...Array.from(types.catalog.objects.values(), (object) => mutationsOf(types, object))),
@@ -45,7 +46,9 @@ function mutationsOf(types: Types, object: ObjectModel): OutputFields {
     [`create${name}`]: {
       type: record,
       args: { input: { type: required(created) } },
-      resolve: returning((session, { input }) => createRecords(session, object, [one(input)])),
+      resolve: mutating((session, { input }, asked) =>
+        createOne(session, object, one(input), selectionOf(object, asked)),
+      ),
     },
     [`createMany${name}`]: {
       type: listOf(record),

@@ -80,22 +80,24 @@ class Columns {
   }
 }
 
-/** Returns the new ids in order. `fields` have columns; an auto number that is null takes the next number. */
+/** Returns each new id in order, followed by `returned`. `fields` have columns; an auto number that is null takes the next number. */
 export function insertRows(
   features: Features,
   object: ObjectModel,
   fields: readonly Field[],
   rows: readonly Values[],
+  returned: readonly Field[] = [],
 ): Write {
   // With nothing but defaults to insert, the ids' nulls still have to say how many rows there are.
   const columns = new Columns(fields.length ? fields : [object.id], rows);
-  const statement = cached(features, object, `insert ${fields.length} ${columns.key}`, (builder) => {
+  const key = `insert ${fields.length} ${columns.key} ${returned.map(({ name }) => name)}`;
+  const statement = cached(features, object, key, (builder) => {
     const values = fields.map((field) => {
       const given = columns.value(builder, field);
       return field.type === 'auto_number' ? sql`coalesce(${given}, ${nextAutoNumber(field)})` : given;
     });
     const names = fields.length ? sql`(${commaList(fields.map(nameOf))})` : undefined;
-    return sql`insert into ${tableOf(object)} ${names} select ${commaList(values)}${columns.from(builder)} returning ${nameOf(object.id)}`;
+    return sql`insert into ${tableOf(object)} ${names} select ${commaList(values)}${columns.from(builder)} returning ${commaList([object.id, ...returned].map(nameOf))}`;
   });
   return { statement, inputs: columns.inputs };
 }
