@@ -5,6 +5,7 @@ import type { Feature, StopReason } from '../engine/feature.js';
 import { readKey } from '../engine/read/equal-reads.js';
 import type { Runtime } from '../engine/runtime.js';
 import { executorOf, type Session } from '../engine/session.js';
+import type { WriteTracker } from '../engine/write/listener.js';
 import type { ObjectModel } from '../model/object.js';
 import type { WriteOperation } from '../model/rules.js';
 import { selectId } from '../query/builders.js';
@@ -20,7 +21,7 @@ const feeds = new WeakMap<Runtime, Feed>();
 export function installLive(runtime: Runtime): Feature {
   const feed = new Feed(runtime);
   feeds.set(runtime, feed);
-  runtime.trackers.push((...write) => feed.track(...write));
+  runtime.trackers.push(feed);
   return feed;
 }
 
@@ -53,7 +54,7 @@ const topicOf = ({ schema, table }: ObjectModel, operation: WriteOperation): str
   `${operation} ${schema}.${table}`;
 
 /** Tells of this runtime's writes, and hands those of every gateway to its subscribers. */
-class Feed implements Feature {
+class Feed implements Feature, WriteTracker {
   /** By topic, then by the key of their read. */
   readonly #groups = new Map<string, Map<string, Group>>();
   readonly #network: Network;
@@ -82,9 +83,12 @@ class Feed implements Feature {
     return this.#network.leave(reason);
   }
 
+  wants(object: ObjectModel, operation: WriteOperation): boolean {
+    return this.#network.wants(topicOf(object, operation));
+  }
+
   async track(session: Session, object: ObjectModel, operation: WriteOperation, ids: readonly string[]): Promise<void> {
     const topic = topicOf(object, operation);
-    if (ids.length === 0 || !this.#network.wants(topic)) return;
     const db = executorOf(session);
     if (operation !== 'delete') return this.#network.publish(db, { topic, ids });
     const verdicts = await Promise.all(

@@ -72,6 +72,18 @@ describe('create', () => {
     });
   });
 
+  test('is one statement where that is enough, with the same answers and errors', async () => {
+    const create = (invoice) =>
+      `mutation { createLine(input: { invoice: "${invoice}", amount: 1.5 }) { amount invoice_id created_by } }`;
+    const statements = await app.statementsOf(async () => {
+      expect(await app.data(create('i1'))).toEqual({
+        createLine: { amount: 1.5, invoice_id: 'i1', created_by: 'admin' },
+      });
+    });
+    expect(statements).toHaveLength(1);
+    expect(await app.error(create('gone'))).toMatchObject({ issues: [{ field: 'invoice', rule: 'lookup' }] });
+  });
+
   test('reports all faults together', async () => {
     const { code, issues } = await app.error(
       'mutation { createManyLine(input: [{ invoice: "i1", amount: 1 }, { invoice: "gone", amount: -1 }, { invoice: "i1" }]) { id } }',

@@ -46,6 +46,12 @@ test('created, updated and deleted records arrive with their relations, if they 
   expect(await deleted.take()).toEqual(['t']);
 });
 
+test('a create that would otherwise be one bare insert is told too', async () => {
+  const created = await subscribe(app, 'noteCreated { id }');
+  await app.data('mutation { createNote(input: { id: "plain" }) { id } }');
+  expect(await created.take()).toEqual([{ id: 'plain' }]);
+});
+
 test('nothing is told of work that was undone', async () => {
   await app.repo('note').create({ id: 'stays' });
   const [updated, deleted] = [await subscribe(app, 'noteUpdated { id }'), await subscribe(app, 'noteDeleted')];

@@ -41,7 +41,8 @@ export async function createOne(
 
 function isUnobserved(session: Session, object: ObjectModel): boolean {
   const { rights, runtime } = session;
-  const seenByCode = isWatched(session, object, 'create') || runtime.hooks.has(object, 'afterFind');
+  const tracked = runtime.trackers.some((tracker) => tracker.wants(object, 'create'));
+  const seenByCode = tracked || isWatched(session, object, 'create') || runtime.hooks.has(object, 'afterFind');
   const allowed = rights.may(object, 'create') && rights.may(object, 'read');
   return object.managed && allowed && !seenByCode && !openTransactionOf(session) && fileFieldsOf(object).length === 0;
 }

@@ -26,13 +26,14 @@ export interface WriteListener {
 }
 
 /** Is told the ids of every batch, in the write's transaction, at no cost to it. Of a deletion it hears beforehand. */
-export type WriteTracker = (
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  ids: readonly string[],
-) => Promise<void>;
+export interface WriteTracker {
+  /** May change from one moment to the next. */
+  wants(object: ObjectModel, operation: WriteOperation): boolean;
+  track(session: Session, object: ObjectModel, operation: WriteOperation, ids: readonly string[]): Promise<void>;
+}
 
-export const track: WriteTracker = async (session, ...batch) => {
-  for (const tracker of session.runtime.trackers) await tracker(session, ...batch);
+export const track: WriteTracker['track'] = async (session, object, operation, ids) => {
+  for (const tracker of session.runtime.trackers) {
+    if (ids.length > 0 && tracker.wants(object, operation)) await tracker.track(session, object, operation, ids);
+  }
 };
