@@ -11,6 +11,7 @@ import type { ActionDefinition, ActionHandler } from './engine/actions/run.js';
 import { type Context, type ContextOptions, callerFrom } from './engine/context.js';
 import type { Handler } from './engine/hooks/registry.js';
 import type { Hook, HookEvent } from './engine/hooks/types.js';
+import type { Embed } from './engine/read/vectors.js';
 import type { Runtime } from './engine/runtime.js';
 import { openSession } from './engine/session.js';
 import { buildSchema } from './graphql/schema.js';
@@ -32,6 +33,8 @@ export interface GatewayOptions extends AppOptions {
   readonly jwtSecret?: string;
   /** Where an issuer publishes its public keys. By default `OBJECTGATE_JWKS_URL`. */
   readonly jwksUrl?: string;
+  /** Makes the embeddings of `ai.search`, in place of the endpoint at `OBJECTGATE_EMBEDDINGS_URL`. */
+  readonly embed?: Embed;
   /** As under `objectgate dev`: a request without a token is an admin's, and only loopback is answered. */
   readonly dev?: boolean;
   /** Standard error by default. A pino logger fits. */
@@ -50,6 +53,7 @@ const OPTION_NAMES: readonly (keyof GatewayOptions)[] = [
   'authenticate',
   'jwtSecret',
   'jwksUrl',
+  'embed',
   'dev',
   'logger',
   'plugins',
@@ -68,6 +72,7 @@ type Setup = (runtime: Runtime) => void;
 export async function createGateway(options: GatewayOptions = {}): Promise<Gateway> {
   withKnownKeys({ ...options }, OPTION_NAMES, ['options']);
   if (options.database && options.dataDir) throw new SetupError('Give "database" or "dataDir", not both.');
+  if (options.embed && typeof options.embed !== 'function') throw new SetupError('"embed" must be a function.');
   const { app, database } = await openApp(options);
   let version: Version | undefined;
   try {
@@ -96,6 +101,7 @@ async function startVersion(
     jwksUrl: options.jwksUrl || process.env.OBJECTGATE_JWKS_URL || undefined,
   };
   const prepare: Setup = (runtime) => {
+    runtime.embedding.custom = options.embed;
     for (const setup of setups) setup(runtime);
   };
   const started = await startApp(loaded, database, logger, prepare, keys);

@@ -8,6 +8,7 @@ import { installLive } from './live/feed.js';
 import type { ConfigInput } from './metadata/config.js';
 import { type App, type LoadOptions, loadApp } from './metadata/load.js';
 import { formatProblem, isError, MetadataError, type Problem } from './metadata/problems.js';
+import { installSearch } from './search/install.js';
 import { readNativeColumns } from './storage/adoption/native-columns.js';
 import type { Database } from './storage/connection/database.js';
 import { openDatabase } from './storage/connection/open.js';
@@ -17,7 +18,12 @@ import { migrate } from './storage/migrations/migrate.js';
 type Install = (runtime: Runtime, app: App) => Feature | undefined;
 
 /** They prepare and start in this order. */
-const FEATURES: readonly Install[] = [installLive, installFiles, (runtime) => runtime.jobs.featureOn(runtime)];
+const FEATURES: readonly Install[] = [
+  installLive,
+  installFiles,
+  (runtime) => runtime.jobs.featureOn(runtime),
+  installSearch,
+];
 
 export interface AppOptions {
   /** Where the metadata files are: `schemas` by default. Earlier directories load first. */

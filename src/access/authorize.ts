@@ -1,5 +1,13 @@
 import { GatewayError } from '../common/errors.js';
-import { ALWAYS, allOf, type Expression, type Filter, type Measure, NEVER } from '../model/expression.js';
+import {
+  ALWAYS,
+  allOf,
+  type Expression,
+  type Filter,
+  type Measure,
+  NEVER,
+  type Relevance,
+} from '../model/expression.js';
 import type { Field, Relation } from '../model/object.js';
 import { fieldsIn } from '../model/walk.js';
 import type { Query, Selection } from '../query/query.js';
@@ -119,11 +127,29 @@ class Authorizer {
         return { ...expression, filter: this.filter(expression.filter) };
       case 'bucket':
         return { ...expression, of: this.expression(expression.of) };
+      case 'relevance':
+        return this.relevance(expression);
+      case 'similarity':
+        for (const field of fieldsIn(expression)) this.assertPlain(field);
+        return expression;
+      case 'fusion': {
+        const words = this.relevance(expression.words);
+        return this.isPlain(expression.near) ? { ...expression, words } : words;
+      }
       case 'literal':
       case 'dynamic':
       case 'position':
         return expression;
     }
+  }
+
+  private isPlain(expression: Expression): boolean {
+    return fieldsIn(expression).every((field) => this.rights.view(field) === 'plain');
+  }
+
+  private relevance(relevance: Relevance): Relevance {
+    const readable = relevance.of.filter((value) => this.isPlain(value));
+    return { ...relevance, of: readable.map((value) => this.expression(value)) };
   }
 
   private measure<T extends Measure>(measure: T): T {

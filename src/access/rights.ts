@@ -107,9 +107,12 @@ export class Rights {
     return mask && !this.has(mask.visibleTo) ? mask : 'plain';
   }
 
-  private readsRestricted({ expression, object }: Field): boolean {
+  private readsRestricted(computed: Field): boolean {
+    const { expression, object } = computed;
     const restricted = (field: Field): boolean =>
       this.view(field) !== 'plain' || (field.object !== object && !this.may(field.object, 'read'));
+    // An embedding gives away the text that it was made from.
+    if (computed === object.semanticSearch?.target) return object.semanticSearch.fields.some(restricted);
     return expression !== undefined && fieldsIn(expression).some(restricted);
   }
 

@@ -5,6 +5,7 @@ import { type ListResult, runJsonQuery } from '../engine/read/json.js';
 import type { Session } from '../engine/session.js';
 import { isBlank } from '../fields/types.js';
 import type { Catalog } from '../model/catalog.js';
+import { findField } from '../model/names.js';
 import type { ObjectModel } from '../model/object.js';
 import { type Column, columnsOf, valueAt } from '../query/columns.js';
 import { findObject, noSuchObject, objectOfQuery, parseJsonQuery } from '../query/json/parse.js';
@@ -22,11 +23,29 @@ function objectAndFilters(catalog: Catalog, words: readonly string[]): Data {
   throw badInput(`${fault} The objects are: ${[...catalog.objects.keys()].join(', ')}.`);
 }
 
+/** With `--query`: only the hits, the best first, each with its score. */
+function ranked(object: ObjectModel, input: Data, { query, mode, fields, orderBy }: SearchFlags): Data {
+  if (query === undefined) {
+    if (mode) throw badInput('--mode says how --query ranks, so give that too.');
+    return input;
+  }
+  const score = findField(object, 'score') || object.relations.has('score') ? 'search_score' : 'score';
+  const hit = { [score]: mode === 'vector' ? { $null: false } : { $gt: 0 } };
+  return {
+    ...input,
+    computed: { [score]: { op: 'search', type: mode, query } },
+    filters: { $and: [String(input.filters).trim() ? input.filters : {}, hit] },
+    fields: fields ? `${score},${fields}` : [score, '*'],
+    orderBy: orderBy ?? `!${score}`,
+  };
+}
+
 export async function search(session: Session, words: readonly string[], flags: SearchFlags): Promise<void> {
   const { catalog, limits } = session.runtime;
   const { fields, orderBy, limit, after, before, format } = flags;
   const asked = { ...objectAndFilters(catalog, words), fields, orderBy, pagination: { limit, after, before } };
-  const { object, input } = objectOfQuery(catalog, asked);
+  const { object, input: plain } = objectOfQuery(catalog, asked);
+  const input = ranked(object, plain, flags);
   const result = (await runJsonQuery(session, object, input)) as ListResult;
   if (format === 'json' || format === 'yaml') {
     process.stdout.write(format === 'json' ? asJson(result) : asYaml(result));

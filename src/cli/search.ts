@@ -1,9 +1,12 @@
 import { type Command, Option } from 'commander';
+import { SEARCH_MODES, type SearchMode } from '../model/search.js';
 import { type CallerFlags, wholeNumber, withCallerFlags, withSession } from './options.js';
 
 const FORMATS = ['table', 'json', 'yaml', 'csv'] as const;
 
 export interface SearchFlags extends CallerFlags {
+  readonly query?: string;
+  readonly mode?: SearchMode;
   readonly fields?: string;
   readonly orderBy?: string;
   readonly limit?: number;
@@ -18,6 +21,10 @@ export function addSearchCommand(program: Command): void {
     .description('List the records that match a serial query')
     .argument('[object]', 'the object to search, unless a type= token names it')
     .argument('[tokens...]', "conditions such as status=open or 'price>100', and words to look for")
+    .option('-q, --query <text>', 'rank the records by how well they answer this text')
+    .addOption(
+      new Option('--mode <mode>', 'how --query ranks (default: all that the object allows)').choices(SEARCH_MODES),
+    )
     .option('-f, --fields <fields>', 'what to show, such as "name,owner(email)"')
     .option('-o, --order-by <order>', 'the order, such as "!price,name"')
     .option('--limit <count>', 'how many records at most (default: 100)', wholeNumber(0, Number.MAX_SAFE_INTEGER))

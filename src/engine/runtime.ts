@@ -10,6 +10,7 @@ import { Context } from './context.js';
 import { Hooks } from './hooks/registry.js';
 import { Jobs } from './jobs/jobs.js';
 import { PlanCache } from './read/plans.js';
+import type { Embedding } from './read/vectors.js';
 import type { Session } from './session.js';
 import type { WriteListener, WriteTracker } from './write/listener.js';
 
@@ -27,6 +28,7 @@ export interface Runtime {
   readonly audit: AuditTrail;
   readonly plans: PlanCache;
   readonly jobs: Jobs;
+  readonly embedding: Embedding;
   /** Lets hooks, which the read and write paths call, call those paths in turn. */
   contextOf(session: Session): Context;
 }
@@ -46,6 +48,7 @@ export function createRuntime(
     audit: new AuditTrail(parts.catalog, parts.database, parts.logger),
     plans: new PlanCache(parts.database.features, limits),
     jobs: new Jobs(),
+    embedding: {},
     contextOf: (session) => new Context(session),
   };
 }

@@ -94,7 +94,7 @@ export interface Runnable {
 }
 
 export function runStatement(session: Session, runnable: Runnable): Promise<Row[]> {
-  const { statement, inputs = [], literals = [], now = new Date(), prepare = true } = runnable;
+  const { statement, inputs = [], literals = [], now = new Date(), prepare = !statement.plannedForValues } = runnable;
   const params = statement.bind({ caller: session.caller, inputs, literals, now });
   return executorOf(session)
     .query(statement.text, params, { prepare })

@@ -70,6 +70,8 @@ const membersOf = memoize((object: ObjectModel): ReadonlyMap<string, Member> => 
 function isRestricted(field: Field): boolean {
   const { permissions } = field.object;
   if (permissions?.fields.get(field)?.read || permissions?.masks.has(field)) return true;
+  const { semanticSearch } = field.object;
+  if (field === semanticSearch?.target) return semanticSearch.fields.some(isRestricted);
   return field.expression !== undefined && fieldsIn(field.expression).some(isRestricted);
 }
 

@@ -8,12 +8,14 @@ import { identityFields } from './roots/identity.js';
 import { objectMutations } from './roots/mutations.js';
 import { objectQueries } from './roots/queries.js';
 import type { RootFields, SchemaPart } from './roots/root.js';
+import { searchQueries } from './roots/search.js';
 import { sharingFields } from './roots/sharing.js';
 import { objectSubscriptions } from './roots/subscriptions.js';
 import { type OutputFields, Types } from './types/registry.js';
 
 const PARTS: readonly SchemaPart[] = [
   objectQueries,
+  searchQueries,
   objectMutations,
   objectSubscriptions,
   actionMutations,

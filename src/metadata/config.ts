@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { messageOf } from '../common/errors.js';
 import { defaultLimits, type Limits } from '../common/limits.js';
 import { isData } from '../common/values.js';
+import { SEARCH_LANGUAGES } from '../model/search.js';
 import { readDocuments } from './files/document.js';
 import { Located, mergeDeeply } from './files/located.js';
 import { checkShape } from './files/shape.js';
@@ -38,6 +39,15 @@ export const configShape = z.object({
     })
     .prefault({})
     .describe('Uploaded files.'),
+  search: z
+    .object({
+      language: z.enum(SEARCH_LANGUAGES).default('english').describe('Whose stems and stop words full text uses.'),
+      model: z.string().min(1).default('text-embedding-3-small').describe('For an "ai.search" that names no model.'),
+      batch_size: z.int().min(1).max(2048).default(100).describe('The most texts in one call to the provider.'),
+      timeout_ms: z.int().min(1).max(3_600_000).default(30_000).describe('How long one such call may take.'),
+    })
+    .prefault({})
+    .describe('Full-text search and embeddings.'),
   jwt: jwtShape,
   sign_in: signInShape,
 });

@@ -1,10 +1,10 @@
 import type { Operator } from '../fields/kinds.js';
 import { scalar, type ValueType } from '../fields/spec.js';
 import type { FunctionName } from './functions.js';
-import type { Field, Relation } from './object.js';
+import type { Field, ObjectModel, Relation } from './object.js';
 
 /** A value of one record. Formulas, summaries, computed fields, sort keys and both sides of a comparison are all this. */
-export type Expression = Operand | FieldValue | Through | Aggregate | Call | Test | Bucket | LinkPosition;
+export type Expression = Operand | FieldValue | Through | Aggregate | Call | Test | Bucket | LinkPosition | Score;
 
 export type Operand = Literal | Dynamic;
 
@@ -84,6 +84,41 @@ export interface Bucket {
 export interface LinkPosition {
   readonly kind: 'position';
 }
+
+/** How well the record answers a search. Higher is better. */
+export type Score = Relevance | Similarity | Fusion;
+
+/** Up to 1 where the values together hold the words of `text`, else 0. Authorizing it drops the hidden values. */
+export interface Relevance {
+  readonly kind: 'relevance';
+  readonly of: readonly Expression[];
+  readonly text: Literal;
+}
+
+/** The cosine between the record's vector and another. Null for a record without one. */
+export interface Similarity {
+  readonly kind: 'similarity';
+  readonly object: ObjectModel;
+  /** Absent for the embeddings that the gateway keeps for `ai.search`. */
+  readonly field?: Field;
+  readonly vector: Literal;
+  /** The read path puts its embedding in `vector`, and sets `dimension`, before the query is planned. */
+  readonly text?: Literal;
+  readonly dimension?: number;
+}
+
+/** Reciprocal rank fusion of the `depth` best records by each score: up to 1 for those, and 0 for the rest. */
+export interface Fusion {
+  readonly kind: 'fusion';
+  readonly words: Relevance;
+  readonly near: Similarity;
+  readonly depth: number;
+  /** Hybrid search was not asked for by name, so without an embedding provider it is `words` alone. */
+  readonly wordsSuffice: boolean;
+}
+
+export const isScore = (expression: Expression): expression is Score =>
+  expression.kind === 'relevance' || expression.kind === 'similarity' || expression.kind === 'fusion';
 
 /** Two-valued: a filter holds or it does not, and `not` is its exact complement. */
 export type Filter = Comparison | Junction | Negation | Related | TextSearch | Shared;
@@ -192,6 +227,9 @@ export function typeOf(expression: Expression): ValueType {
     case 'bucket':
       return scalar('date');
     case 'position':
+    case 'relevance':
+    case 'similarity':
+    case 'fusion':
       return scalar('number');
   }
 }

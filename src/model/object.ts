@@ -102,7 +102,7 @@ export type ActionResult =
 /** From `ai.search`, when it is enabled. */
 export interface SemanticSearch {
   readonly fields: readonly Field[];
-  readonly model?: string;
+  readonly model: string;
   readonly target?: Field;
 }
 
@@ -135,6 +135,8 @@ export interface ObjectModel {
   readonly rules: readonly Rule[];
   /** Absent without a permission file: the object is then for `admin` only. */
   readonly permissions?: Permissions;
+  /** Whose stems and stop words full-text search uses. */
+  readonly searchLanguage: string;
   readonly semanticSearch?: SemanticSearch;
   /** The merged definition as written, for the metadata API. */
   readonly definition: Readonly<Data>;

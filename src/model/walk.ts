@@ -24,6 +24,12 @@ export function childrenOf(node: Node): readonly (Node | undefined)[] {
       return node.args;
     case 'text':
       return [node.text];
+    case 'relevance':
+      return [...node.of, node.text];
+    case 'similarity':
+      return [node.vector, node.text];
+    case 'fusion':
+      return [node.words, node.near];
     case 'literal':
     case 'dynamic':
     case 'field':
@@ -43,6 +49,7 @@ export function fieldsIn(tree: Node): Field[] {
   return nodesIn(tree).flatMap((node) => {
     if (node.kind === 'field') return [node.field];
     if (node.kind === 'text') return node.fields;
+    if (node.kind === 'similarity') return node.field ? [node.field] : (node.object.semanticSearch?.fields ?? []);
     return 'relation' in node ? [node.relation.lookup, node.relation.target.id] : [];
   });
 }

@@ -17,9 +17,13 @@ import {
 } from '../model/expression.js';
 import { namesOf } from '../model/names.js';
 import type { Field, ObjectModel } from '../model/object.js';
+import { searchCondition, searchText } from './search.js';
 
 /** The operators that a dialect may ask for: the tree's own, and their complements. */
-export type ConditionOperator = Operator | 'ne' | 'notIn' | 'notContains' | 'notIcontains' | 'notLike';
+export type ConditionOperator = Operator | 'ne' | 'notIn' | 'notContains' | 'notIcontains' | 'notLike' | SearchOperator;
+
+/** These stand for comparisons of a score. */
+export type SearchOperator = 'similar' | 'search';
 
 const complements: Partial<Record<ConditionOperator, Operator>> = {
   ne: 'eq',
@@ -51,6 +55,8 @@ export function condition(subject: Subject, asked: ConditionOperator, value: unk
   const field = subject.expression.kind === 'field' ? subject.expression.field : undefined;
   const { kind } = typeOf(subject.expression);
   if (field?.type === 'password') throw unreadablePassword(field, at.path);
+  if (asked === 'similar' || asked === 'search') return searchCondition(subject, asked, value, at);
+  if (op === 'match' && typeof value === 'string') searchText(subject.name, value, at);
   if (!(field ? operatorsOf(field) : kinds[kind].operators).includes(op)) {
     throw badInput(`"${subject.name}" is of type ${field?.type ?? kind}, which has no operator "${asked}".`, at.path);
   }
@@ -82,7 +88,7 @@ export function castOperand(name: string, type: ValueType, value: unknown, at: C
   return literal(type, Array.from(value, castOne));
 }
 
-function asInput<T>(name: string, path: InputPath, cast: () => T): T {
+export function asInput<T>(name: string, path: InputPath, cast: () => T): T {
   try {
     return cast();
   } catch (error) {

@@ -32,6 +32,8 @@ interface OrderOperators<V> extends EqualityOperators<V> {
   $between?: readonly [V, V];
 }
 
+type SearchOperand = string | { query?: string; vector?: readonly number[]; min_score?: number };
+
 interface TextOperators<V> extends OrderOperators<V> {
   $contains?: string;
   $notContains?: string;
@@ -40,6 +42,8 @@ interface TextOperators<V> extends OrderOperators<V> {
   $endsWith?: string;
   $like?: string;
   $match?: string;
+  $similar?: SearchOperand;
+  $search?: SearchOperand;
 }
 
 type Operators<V> = [V] extends [boolean]
@@ -52,7 +56,7 @@ type OpCondition<V> =
   | { op: 'eq' | 'not' | 'gt' | 'gte' | 'lt' | 'lte'; value: Operand<V> }
   | { op: 'in' | 'notIn'; value: readonly Operand<V>[] }
   | { op: 'empty'; value: boolean }
-  | ([V] extends [string] ? { op: 'contains' | 'notContains' | 'match'; value: string } : never);
+  | ([V] extends [string] ? { op: 'contains' | 'notContains' | 'match' | 'similar' | 'search'; value: string } : never);
 
 interface Quantifiers<T> {
   $some?: Filter<T>;
@@ -61,11 +65,13 @@ interface Quantifiers<T> {
   $count?: Condition<number>;
 }
 
+type VectorOperators<V> = [V] extends [number] ? { $similar: SearchOperand | readonly number[] } : never;
+
 type Plain = string | number | bigint | boolean | Date;
 
 /** What may stand under the name of a field whose values are `V`. */
 type Condition<V> = [V] extends [Plain]
-  ? Operand<V> | null | readonly Operand<V>[] | Operators<V> | OpCondition<V>
+  ? Operand<V> | null | readonly Operand<V>[] | Operators<V> | OpCondition<V> | VectorOperators<V>
   : null | PresenceOperators | FilterObject<V> | Quantifiers<V>;
 
 type FieldValue<T, K extends keyof T> = NonNullable<Element<T[K]>>;

@@ -5,11 +5,10 @@ import { kinds, sqlTypeOf } from '../fields/kinds.js';
 import type { Field, LinkTable, ObjectModel } from '../model/object.js';
 import type { Features } from './connection/database.js';
 import { qualifiedName, quoteName, quoteText } from './quoting.js';
+import { MOST_PGVECTOR_DIMENSIONS, searchIndexes } from './search/indexes.js';
 
 /** Holds the gateway's own tables and the sequences of auto numbers. */
 export const INTERNAL_SCHEMA = 'objectgate';
-
-const MOST_PGVECTOR_DIMENSIONS = 16_000;
 
 export interface ColumnLayout {
   readonly name: string;
@@ -147,7 +146,13 @@ function ruleKeys({ table, rules, managed }: ObjectModel, { caseCollation }: Fea
 
 export function tableLayout(object: ObjectModel, features: Features): TableLayout {
   const columns = storedFields(object).map((field) => columnLayout(field, features));
-  const keys = new Map([...ruleKeys(object, features).map((key) => [key.name, key] as const), ...keysOf(object)]);
+  const searchKeys = searchIndexes(object, features).map((index) =>
+    namedKey(object.table, { kind: 'index', columns: [], ...index }),
+  );
+  const keys = new Map([
+    ...[...ruleKeys(object, features), ...searchKeys].map((key) => [key.name, key] as const),
+    ...keysOf(object),
+  ]);
   return { schema: object.schema, name: object.table, columns, keys: [...keys.values()] };
 }
 

@@ -9,6 +9,7 @@ import { countQuery } from '../query/builders.js';
 import { assertCursorsFit, cursorType, orderingMark, totalOrder } from '../query/paging.js';
 import type { Query, RecordsQuery, Selection, TotalsQuery } from '../query/query.js';
 import type { Features } from './connection/database.js';
+import { rankedBy } from './search/scores.js';
 import { filterSql, valueSql } from './sql/expressions.js';
 import { column, relatedSource, type Scope, type Source, sourceByKey, tableSource } from './sql/scope.js';
 import { pickRecords, selectAnyBehind, selectTotals } from './sql/select.js';
@@ -100,7 +101,10 @@ class LevelPlanner {
   /** A level under a relation is the same select, run for each parent by a lateral join. Limits count per parent. */
   private statement(select: (source: Source) => SQL): Statement {
     const builder = new StatementBuilder(this.options.features, this.options.literals);
-    if (!this.via) return builder.finish(select(tableSource(builder, this.query.object)));
+    if (!this.via) {
+      const source = tableSource(builder, this.query.object);
+      return builder.finish(select({ ...source, scope: { ...source.scope, ranked: rankedBy(this.query.filter) } }));
+    }
     const ids = builder.input(0, sqlTypeOf({ kind: this.via.from.id.value.kind, list: true }));
     const level = select(sourceByKey(builder, this.via, sql`parent.id`));
     // Twice the ceiling, since each parent's page reads one record that is not part of the response.

@@ -1,22 +1,32 @@
 import DataLoader from 'dataloader';
+import { authorize } from '../../access/authorize.js';
 import { limitExceeded } from '../../common/limits.js';
 import type { Data } from '../../common/values.js';
 import { encodeArray } from '../../fields/kinds.js';
 import type { Literal } from '../../model/expression.js';
 import { encodeCursor } from '../../query/paging.js';
 import type { Page, Query } from '../../query/query.js';
+import { shapeOf } from '../../query/shape.js';
 import type { Row } from '../../storage/connection/database.js';
 import type { BatchedEntry, Entry, PagePlan, Plan } from '../../storage/plan.js';
 import type { Statement } from '../../storage/sql/statement.js';
 import { noteSensitiveRead } from '../audit/reads.js';
 import { runStatement, type Session } from '../session.js';
+import { withVectors } from './vectors.js';
 
 /** A list, a page, or the one record of totals without groups. */
 export type Result = Data[] | Page<Data> | Data;
 
 /** Runs a query as it stands, with the session's rights and without hooks. */
-export async function execute(session: Session, query: Query): Promise<Result> {
-  const { plan, literals } = session.runtime.plans.planFor(query, session.rights);
+export async function execute(session: Session, asked: Query): Promise<Result> {
+  let [query, shape] = [asked, shapeOf(asked)];
+  if (shape.literals.some(({ type }) => type.kind === 'vector')) {
+    // A search that is refused must not reach the embedding provider.
+    authorize(asked, session.rights);
+    query = await withVectors(session, asked);
+    shape = shapeOf(query);
+  }
+  const { plan, literals } = session.runtime.plans.planFor(query, session.rights, shape);
   const [result = []] = await new Run(session, literals).level(plan, [1]);
   noteSensitiveRead(session, query);
   return result;

@@ -25,8 +25,11 @@ export class PlanCache {
     private readonly limits: Limits,
   ) {}
 
-  planFor(query: Query, rights: Rights): { plan: Plan; literals: readonly Literal[] } {
-    const { key: shape, literals } = shapeOf(query);
+  planFor(
+    query: Query,
+    rights: Rights,
+    { key: shape, literals } = shapeOf(query),
+  ): { plan: Plan; literals: readonly Literal[] } {
     const key = rights.key + shape;
     let plan = this.#plans.get(key);
     if (!plan) {

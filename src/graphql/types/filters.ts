@@ -23,6 +23,8 @@ const DESCRIPTIONS: Partial<Record<ConditionOperator, string>> = {
   contains: 'Matches case. On a field with several values: holds this value.',
   icontains: 'Ignores case.',
   match: 'Holds these words.',
+  similar: 'Is close in meaning. For a vector field, or a field of `ai.search`.',
+  search: 'Holds these words, or is close in meaning.',
   isEmpty: 'Is null, empty text or an empty list.',
 };
 
@@ -42,9 +44,16 @@ function operatorsType(
 }
 
 function kindFilter(types: Types, kind: KindName): GraphQLInputObjectType {
-  if (kind === 'vector') return operatorsType(types, 'Gate_VectorFilter', JsonScalar, kinds.vector.operators);
+  if (kind === 'vector')
+    return operatorsType(types, 'Gate_VectorFilter', JsonScalar, [...kinds.vector.operators, 'similar']);
   const leaf = scalars[kind];
-  return operatorsType(types, `${leaf.name}Filter`, leaf, kinds[leaf.name === 'ID' ? 'id' : kind].operators);
+  const { operators } = kinds[leaf.name === 'ID' ? 'id' : kind];
+  return operatorsType(
+    types,
+    `${leaf.name}Filter`,
+    leaf,
+    kind === 'text' ? [...operators, 'similar', 'search'] : operators,
+  );
 }
 
 function fieldFilter(types: Types, field: Field): GraphQLInputObjectType {

@@ -49,7 +49,7 @@ const TARGET: Use = {
   outcome: '"target_field" is left out',
 };
 
-export function readSemanticSearch({ definitions, problems }: AppDraft): void {
+export function readSemanticSearch({ config, definitions, problems }: AppDraft): void {
   for (const { object, node } of definitions.values()) {
     const ai = node.get('ai');
     const keys = ai && checkShape(ai, aiShape, problems, { wrongValues: 'warning' })?.search;
@@ -62,7 +62,8 @@ export function readSemanticSearch({ definitions, problems }: AppDraft): void {
     const fields = search.at('fields').items.flatMap((item) => namedField(object, item, EMBEDDED, problems) ?? []);
     const targetName = search.get('target_field');
     const target = targetName && namedField(object, targetName, TARGET, problems);
-    if (fields.length > 0) object.semanticSearch = { fields: [...new Set(fields)], model: keys.model, target };
+    const model = keys.model ?? config.search.model;
+    if (fields.length > 0) object.semanticSearch = { fields: [...new Set(fields)], model, target };
     else problems.warning(search, 'Semantic search has no fields to embed, so it is left out.');
   }
 }

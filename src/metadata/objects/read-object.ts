@@ -40,6 +40,7 @@ function defineObject(name: string, documents: readonly ObjectDocument[], app: A
     schema: keys.schema ?? config.schema,
     table: fitIdentifier(keys.table ?? keys.tableName ?? name),
     managed,
+    searchLanguage: config.search.language,
     renamedFrom: listOf(keys.renamed_from),
     fields: new Map(),
     relations: new Map(),

@@ -26,6 +26,8 @@ export const operatorSpellings: Readonly<Record<FilterOperator, readonly string[
   like: ['like'],
   notLike: ['notLike'],
   match: ['match'],
+  similar: ['similar'],
+  search: ['search'],
   isNull: ['isNull', 'null'],
   isNotNull: ['isNotNull', 'notNull', 'exist', 'exists'],
   isEmpty: ['isEmpty', 'empty'],

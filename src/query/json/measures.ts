@@ -10,6 +10,7 @@ import { castOperand } from '../conditions.js';
 import { oneSpelling, withKnownKeys } from '../keys.js';
 import { followPath, notARelation, type PathOptions, resolveValuePath } from '../paths.js';
 import { countRelation, FILTER_KEYS, filterOf, type Level, under } from './context.js';
+import { definesScore, parseScore } from './scores.js';
 
 interface Operand {
   readonly description: string;
@@ -91,6 +92,7 @@ export function parseComputed(input: unknown, level: Level): ReadonlyMap<string,
 
 function computedField(input: unknown, level: Level): Expression {
   countRelation(level);
+  if (definesScore(input)) return parseScore(input, level);
   const { path } = level;
   const definition = withKnownKeys(input, ['op', 'func', 'relation', 'field', 'separator', ...FILTER_KEYS], path);
   if (typeof definition.relation !== 'string') throw badInput('A computed field needs a "relation".', path);

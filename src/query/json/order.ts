@@ -2,7 +2,7 @@ import { badInput, type InputPath } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import { isData, quote } from '../../common/values.js';
 import { isSortable } from '../../fields/kinds.js';
-import { typeOf } from '../../model/expression.js';
+import { isScore, typeOf } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { oneSpelling, withKnownKeys } from '../keys.js';
 import { type PathOptions, resolveValuePath } from '../paths.js';
@@ -85,6 +85,7 @@ export function parseOrder(object: ObjectModel, input: unknown, options: PathOpt
   return sortTerms(input, options, isName).map(({ name, path, descending, nullsFirst }) => {
     const expression = resolveValuePath(object, name, { ...options, path });
     if (!isSortable(typeOf(expression))) throw badInput(`"${name}" holds a list or JSON, which has no order.`, path);
-    return { expression, descending, nullsFirst };
+    // A record without a score is the worst hit, not the best.
+    return { expression, descending, nullsFirst: isScore(expression) ? !descending : nullsFirst };
   });
 }

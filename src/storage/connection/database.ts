@@ -26,6 +26,9 @@ export interface Executor {
 export interface Features {
   /** pgvector is installed, or can be. Without it, vectors are `real[]`. */
   readonly vector: boolean;
+  /** pg_trgm is installed, or can be. */
+  readonly trigrams: boolean;
+  readonly utf8: boolean;
   /** A collation under which `upper` and `lower` know all of Unicode, or the best there is. */
   readonly caseCollation: string;
 }

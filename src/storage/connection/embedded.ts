@@ -1,7 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { messages, PGlite, protocol } from '@electric-sql/pglite';
 import { pg_trgm } from '@electric-sql/pglite/contrib/pg_trgm';
-import { unaccent } from '@electric-sql/pglite/contrib/unaccent';
 import { vector } from '@electric-sql/pglite-pgvector';
 import { LRUCache } from 'lru-cache';
 import { GatewayError, messageOf, SetupError } from '../../common/errors.js';
@@ -81,7 +80,7 @@ function connect(pglite: PGlite, channels: EventEmitter): Executor['query'] {
 function start(dataDir: string): Promise<PGlite> {
   return PGlite.create({
     dataDir,
-    extensions: { vector, pg_trgm, unaccent },
+    extensions: { vector, pg_trgm },
     startParams: [...PGlite.defaultStartParams, ...SETTINGS.flatMap((setting) => ['-c', setting])],
   });
 }

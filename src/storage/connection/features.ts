@@ -2,12 +2,13 @@ import { type Executor, type Features, StatementError } from './database.js';
 
 const CASE_COLLATIONS = ['und-x-icu', 'pg_c_utf8', 'C.utf8', 'C.UTF-8', 'en_US.utf8', 'en_US.UTF-8'];
 
-const VECTOR_USABLE = `
-  select to_regtype('vector') is not null or exists (
+/** `type` is one that the extension brings. */
+const usable = (extension: string, type: string): string => `
+  to_regtype('${type}') is not null or exists (
     select from pg_available_extensions available
     join pg_available_extension_versions version
       on version.name = available.name and version.version = available.default_version
-    where available.name = 'vector' and available.installed_version is null
+    where available.name = '${extension}' and available.installed_version is null
       and (current_setting('is_superuser') = 'on'
         or version.trusted and has_database_privilege(current_database(), 'create')))`;
 
@@ -25,6 +26,9 @@ async function findCaseCollation(query: Executor['query']): Promise<string> {
 }
 
 export async function detectFeatures(query: Executor['query']): Promise<Features> {
-  const [row] = await query(VECTOR_USABLE);
-  return { vector: row?.[0] === 't', caseCollation: await findCaseCollation(query) };
+  const [row = []] = await query(
+    `select ${usable('vector', 'vector')}, ${usable('pg_trgm', 'gtrgm')}, current_setting('server_encoding') = 'UTF8'`,
+  );
+  const [vector = false, trigrams = false, utf8 = false] = row.map((cell) => cell === 't');
+  return { vector, trigrams, utf8, caseCollation: await findCaseCollation(query) };
 }

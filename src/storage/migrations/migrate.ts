@@ -4,6 +4,7 @@ import type { Catalog } from '../../model/catalog.js';
 import { type Database, type Executor, StatementError } from '../connection/database.js';
 import { columnTypeOf, INTERNAL_SCHEMA, storedFields } from '../layout.js';
 import { quoteName } from '../quoting.js';
+import { trigramFields } from '../search/indexes.js';
 import { inspect } from './inspect.js';
 import { planObjects } from './objects.js';
 import { Plan } from './plan.js';
@@ -46,20 +47,24 @@ async function takeTurn(transaction: Executor, lockTimeoutMs: number): Promise<v
 async function planSetup(plan: Plan, catalog: Catalog): Promise<void> {
   const managed = [...catalog.objects.values()].filter((object) => object.managed);
   // Not "if not exists", which needs the privilege even when there is nothing to do.
-  const [[names, hasVector] = []] = await plan.executor.query(
-    "select json_agg(nspname), to_regtype('vector') from pg_namespace",
+  const [[names, hasVector, hasTrigrams] = []] = await plan.executor.query(
+    "select json_agg(nspname), to_regtype('vector'), to_regtype('gtrgm') from pg_namespace",
   );
   const existing: string[] = JSON.parse(names ?? '[]');
   for (const schema of new Set([INTERNAL_SCHEMA, ...managed.map((object) => object.schema)])) {
     if (!existing.includes(schema)) plan.add('setup', `the schema "${schema}"`, `create schema ${quoteName(schema)}`);
   }
   const vectors = managed.flatMap(storedFields).filter((field) => field.value.kind === 'vector');
-  if (!hasVector && vectors.some((field) => columnTypeOf(field, plan.features) !== 'real[]')) {
+  const embeds = plan.features.vector && [...catalog.objects.values()].some(({ semanticSearch }) => semanticSearch);
+  if (!hasVector && (embeds || vectors.some((field) => columnTypeOf(field, plan.features) !== 'real[]'))) {
     plan.add('setup', 'pgvector', 'create extension vector');
   }
   if (vectors.length > 0 && !plan.features.vector) {
     plan.warnings.push('This database has no pgvector, so vectors are stored as real[] and searched without an index.');
   }
+  if (hasTrigrams || managed.flatMap(trigramFields).length === 0) return;
+  if (plan.features.trigrams) plan.add('setup', 'pg_trgm', 'create extension pg_trgm');
+  else plan.warnings.push('pg_trgm cannot be installed in this database, so $text and icontains use no index.');
 }
 
 function explain(error: unknown, subject: string): unknown {

@@ -11,6 +11,7 @@ import {
   type Measure,
   typeOf,
 } from '../../model/expression.js';
+import { fullText, scoreComparisonSql, scoreSql } from '../search/scores.js';
 import { callSql } from './functions.js';
 import { type BinaryOperator, operators, type RightSide } from './operators.js';
 import { column, links, relatedSource, type Scope, type Source } from './scope.js';
@@ -38,7 +39,7 @@ export function filterSql(scope: Scope, filter: Filter): SQL {
       return neverNull ? sql`(not ${filterSql(scope, part)})` : sql`(${filterSql(scope, part)} is not true)`;
     }
     case 'compare':
-      return sql`(${comparisonSql(scope, filter)})`;
+      return sql`(${scoreComparisonSql(scope, filter) ?? comparisonSql(scope, filter)})`;
     case 'some':
       return sql`exists (select ${matching(relatedSource(scope, filter.relation), filter.filter)})`;
     case 'text': {
@@ -66,6 +67,9 @@ function comparisonSql(scope: Scope, { left, op, right }: Comparison): SQL {
     return sql`${value} is null`;
   }
   if (!right) throw new Error(`The operator ${op} needs a right side.`);
+  if (op === 'match') return fullText(scope, [left], right).matches;
+  // Whether the trigram index helps depends on the text.
+  if (op === 'icontains' && left.kind === 'field' && left.field.searchable) scope.builder.planForValues();
   const side: RightSide = {
     builder: scope.builder,
     operand: right.kind === 'literal' || right.kind === 'dynamic' ? right : undefined,
@@ -116,6 +120,10 @@ export function valueSql(scope: Scope, expression: Expression): SQL {
     }
     case 'position':
       return scope.position ?? sql`0`;
+    case 'relevance':
+    case 'similarity':
+    case 'fusion':
+      return scoreSql(scope, expression);
   }
 }
 

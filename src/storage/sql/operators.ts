@@ -3,7 +3,7 @@ import type { Operator } from '../../fields/kinds.js';
 import type { Operand } from '../../model/expression.js';
 import type { StatementBuilder } from './statement.js';
 
-export type BinaryOperator = Exclude<Operator, 'isNull' | 'isEmpty'>;
+export type BinaryOperator = Exclude<Operator, 'isNull' | 'isEmpty' | 'match'>;
 
 /** The right side of a comparison. An operand is still open to being rewritten as a pattern before it is sent. */
 export interface RightSide {
@@ -36,5 +36,4 @@ export const operators: Readonly<Record<BinaryOperator, (left: SQL, right: Right
     const collation = sql.identifier(right.builder.features.caseCollation);
     return sql`(${left}) collate ${collation} ilike ${pattern(right, '%', '%')} collate ${collation}`;
   },
-  match: (left, right) => sql`to_tsvector('simple', ${left}) @@ websearch_to_tsquery('simple', ${right.sql()})`,
 };

@@ -1,5 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { sqlTypeOf } from '../../fields/kinds.js';
+import type { Filter } from '../../model/expression.js';
 import type { Field, LinkTable, ObjectModel, Relation } from '../../model/object.js';
 import type { StatementBuilder } from './statement.js';
 import { columnOf, linkTableOf, qualified, tableOf } from './tables.js';
@@ -11,6 +12,8 @@ export interface Scope {
   readonly alias: string;
   /** Its place in the multiple lookup through which it was reached. */
   readonly position?: SQL;
+  /** At the root of a query: the records among which a hybrid search ranks this one, already authorized. */
+  readonly ranked?: Filter;
   /** For a record that is not stored yet: the value of each field, multiple lookups included, in place of its column. */
   readonly unsaved?: (field: Field) => SQL;
 }

@@ -1,6 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { Filter } from '../../model/expression.js';
 import type { OrderKey, Paging, RecordsQuery, TotalsQuery } from '../../query/query.js';
+import { amongNearest } from '../search/scores.js';
 import { matching, measureSql, valueSql } from './expressions.js';
 import { anyRange, direction, rangesAfter, reversed } from './keyset.js';
 import type { Source } from './scope.js';
@@ -41,6 +42,12 @@ export function pickRecords(
     (key, index) => sql`${valueSql(scope, key.expression)} as ${sql.identifier(sortColumn(index))}`,
   );
   let rows = sql`select ${table}.*, ${commaList(values)} ${matching(source, query.filter)}`;
+  const [first] = keys;
+  const fromTheTop = scope.ranked && !start && !end && !query.offset && first?.descending;
+  if (fromTheTop && first.expression.kind === 'similarity') {
+    const nearest = amongNearest(scope, first.expression, query.filter, limit);
+    if (nearest) rows = sql`${rows} and ${nearest}`;
+  }
   if (end) rows = sql`${rows} and ${anyRange(rangesAfter(scope, reversed(keys), end.position))}`;
   const [range, nulls] = start ? rangesAfter(scope, keys, start.position) : [];
   if (range && nulls) rows = sql`(${rows} and ${range} ${cut}) union all (${rows} and ${nulls} ${cut})`;

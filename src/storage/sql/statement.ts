@@ -19,6 +19,8 @@ export interface Bindings {
 
 export interface Statement {
   readonly text: string;
+  /** Its best plan depends on its values, so it is not to be prepared. */
+  readonly plannedForValues?: boolean;
   bind(bindings: Bindings): (string | null)[];
 }
 
@@ -38,7 +40,9 @@ function assertFits(parameters: readonly unknown[]): void {
 export class StatementBuilder {
   private readonly binders: Binder[] = [];
   private readonly slots: ReadonlyMap<Literal, number>;
+  private readonly tables = new Map<object, { name: SQL; query: SQL }>();
   private aliases = 0;
+  private plannedForValues = false;
 
   /** `literals` vary from run to run. Any other literal comes from the catalog and is fixed. */
   constructor(
@@ -52,6 +56,17 @@ export class StatementBuilder {
 
   alias(): string {
     return `t${this.aliases++}`;
+  }
+
+  planForValues(): void {
+    this.plannedForValues = true;
+  }
+
+  /** The name of a table that is worked out once for the statement, however often `key` asks for it. */
+  shared(key: object, build: () => SQL): SQL {
+    const table = this.tables.get(key) ?? { name: sql`${sql.identifier(this.alias())}`, query: build() };
+    this.tables.set(key, table);
+    return table.name;
   }
 
   /** `adapt` changes a value that is not null before it is sent. */
@@ -79,13 +94,16 @@ export class StatementBuilder {
   }
 
   finish(query: SQL): Statement {
-    const { sql: text, params } = dialect.sqlToQuery(query);
+    const tables = Array.from(this.tables.values(), (table) => sql`${table.name} as materialized (${table.query})`);
+    const whole = tables.length > 0 ? sql`with ${sql.join(tables, sql`, `)} ${query}` : query;
+    const { sql: text, params } = dialect.sqlToQuery(whole);
     assertFits(params);
     const binders = params.map((param): Binder => {
       const binder = is(param, Placeholder) ? this.binders[Number(param.name)] : undefined;
       return binder ?? (() => (param === null ? null : String(param)));
     });
-    return { text, bind: (bindings) => binders.map((binder) => binder(bindings)) };
+    const { plannedForValues } = this;
+    return { text, plannedForValues, bind: (bindings) => binders.map((binder) => binder(bindings)) };
   }
 }
 

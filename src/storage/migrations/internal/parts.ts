@@ -1,5 +1,6 @@
 import { audit } from './audit.js';
 import { bookkeeping } from './bookkeeping.js';
+import { embeddings } from './embeddings.js';
 import { files } from './files.js';
 import { interests } from './interests.js';
 import type { InternalPart } from './part.js';
@@ -8,4 +9,13 @@ import { seeds } from './seeds.js';
 import { shares } from './shares.js';
 
 /** In the order in which they are created. */
-export const internalParts: readonly InternalPart[] = [bookkeeping, seeds, shares, rates, audit, files, interests];
+export const internalParts: readonly InternalPart[] = [
+  bookkeeping,
+  seeds,
+  shares,
+  rates,
+  audit,
+  files,
+  embeddings,
+  interests,
+];

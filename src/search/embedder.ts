@@ -1,0 +1,141 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LRUCache } from 'lru-cache';
+import { GatewayError, messageOf } from '../common/errors.js';
+import type { Embed } from '../engine/read/vectors.js';
+import type { Runtime } from '../engine/runtime.js';
+import { checkVector } from '../fields/structured.js';
+import type { SemanticSearch } from '../model/object.js';
+import { recipeOf } from '../model/search.js';
+
+// OpenAI takes 8,192 tokens in one text and 300,000 in one request. No token is shorter than a byte.
+const TEXT_BYTES = 8000;
+const REQUEST_BYTES = 300_000;
+
+const QUERIES_KEPT = 500;
+const LONGEST_PAUSE_MS = 600_000;
+const TOO_MANY_REQUESTS = 429;
+/** The provider does not like what it was sent, so sending it again would not help. */
+const REFUSALS: readonly unknown[] = [400, 413, 422];
+
+/** As much of a text as any model takes. */
+export function clipped(text: string): string {
+  const { read } = new TextEncoder().encodeInto(text, new Uint8Array(TEXT_BYTES));
+  return text.slice(0, read);
+}
+
+const detail = (error: unknown, name: string): unknown => Reflect.get(Object(error), name);
+
+function retryAfterMs(error: unknown): number | undefined {
+  const headers = detail(error, 'headers');
+  const written = headers instanceof Headers && headers.get('retry-after');
+  if (detail(error, 'status') !== TOO_MANY_REQUESTS || !written) return undefined;
+  const ms = Number.isNaN(Number(written)) ? Date.parse(written) - Date.now() : Number(written) * 1000;
+  return ms > 0 ? Math.min(ms, LONGEST_PAUSE_MS) : undefined;
+}
+
+function checked(reply: unknown, count: number, wanted: number | undefined): number[][] {
+  const vectors = (Array.isArray(reply) ? reply : []).map((vector): unknown[] => Array.from(vector ?? []));
+  if (vectors.length !== count) throw new Error(`The provider gave ${vectors.length} embeddings for ${count} texts.`);
+  const dimension = wanted ?? Math.max(vectors[0]?.length ?? 1, 1);
+  try {
+    return vectors.map((vector) => checkVector(vector, { dimension }));
+  } catch (error) {
+    throw new Error(`Each embedding from the provider ${messageOf(error)}.`);
+  }
+}
+
+/** Calls the provider within its limits, and trusts nothing that it answers. */
+export class Embedder {
+  readonly #queries = new LRUCache<string, readonly number[]>({ max: QUERIES_KEPT });
+  #pausedUntil = 0;
+
+  constructor(
+    private readonly embed: Embed,
+    private readonly runtime: Runtime,
+  ) {}
+
+  /** A caller is waiting, so this tries once. The same text gives the same vector, which cursors rely on. */
+  async ofQuery(search: SemanticSearch, text: string): Promise<readonly number[]> {
+    const key = recipeOf(search) + text;
+    const known = this.#queries.get(key);
+    if (known) return known;
+    try {
+      if (Date.now() < this.#pausedUntil) throw new Error('The provider has asked for a pause.');
+      const [vector = []] = await this.#call(search, [clipped(text)]);
+      this.#queries.set(key, vector);
+      return vector;
+    } catch (err) {
+      this.runtime.logger.error({ err }, `A search could not be embedded: ${messageOf(err)}`);
+      throw new GatewayError('UNAVAILABLE', 'The embedding provider failed. Try again, or search by full text.');
+    }
+  }
+
+  /** The items in groups that each fit one request. */
+  *batches<T extends { readonly text: string }>(items: readonly T[]): Generator<T[]> {
+    let [batch, bytes]: [T[], number] = [[], 0];
+    for (const item of items) {
+      const size = Buffer.byteLength(item.text);
+      if (batch.length === this.runtime.config.search.batch_size || bytes + size > REQUEST_BYTES) {
+        yield batch;
+        [batch, bytes] = [[], 0];
+      }
+      batch.push(item);
+      bytes += size;
+    }
+    if (batch.length > 0) yield batch;
+  }
+
+  /** A text that the provider refuses gets the error in place of a vector, so that it does not hold up the others. */
+  async ofRecords(search: SemanticSearch, texts: string[], signal: AbortSignal): Promise<(number[] | Error)[]> {
+    let probed = false;
+    const attempt = async (some: string[]): Promise<(number[] | Error)[]> => {
+      try {
+        return await this.#patiently(search, some, signal);
+      } catch (error) {
+        if (!REFUSALS.includes(detail(error, 'status'))) throw error;
+        // A provider that refuses this too is set up wrongly, and no record is to blame.
+        if (!probed) await this.#patiently(search, ['test'], signal);
+        probed = true;
+        if (some.length === 1) return [new Error(messageOf(error))];
+        const half = Math.ceil(some.length / 2);
+        return [...(await attempt(some.slice(0, half))), ...(await attempt(some.slice(half)))];
+      }
+    };
+    return attempt(texts);
+  }
+
+  /** Waits as long as `Retry-After` says. Any other failure is left to the job's back-off. */
+  async #patiently(search: SemanticSearch, texts: string[], signal: AbortSignal): Promise<number[][]> {
+    for (;;) {
+      while (Date.now() < this.#pausedUntil) await sleep(this.#pausedUntil - Date.now(), undefined, { signal });
+      try {
+        return await this.#call(search, texts, signal);
+      } catch (error) {
+        if (retryAfterMs(error) === undefined) throw error;
+      }
+    }
+  }
+
+  async #call({ model, target }: SemanticSearch, texts: string[], stop?: AbortSignal): Promise<number[][]> {
+    stop?.throwIfAborted();
+    const ms = this.runtime.config.search.timeout_ms;
+    const controller = new AbortController();
+    const { signal } = controller;
+    const stopped = (): void => controller.abort(stop?.reason);
+    const timer = setTimeout(() => controller.abort(new Error(`The provider did not answer in ${ms} ms.`)), ms);
+    stop?.addEventListener('abort', stopped);
+    // An `embed` function may ignore its signal.
+    const aborted = new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
+    try {
+      const dimensions = target?.dimension;
+      const reply = await Promise.race([aborted, this.embed([...texts], { model, dimensions, signal })]);
+      return checked(reply, texts.length, dimensions);
+    } catch (error) {
+      this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + (retryAfterMs(error) ?? 0));
+      throw error;
+    } finally {
+      clearTimeout(timer);
+      stop?.removeEventListener('abort', stopped);
+    }
+  }
+}

@@ -1,0 +1,102 @@
+import { shortHash } from '../../common/identifiers.js';
+import { encodeArray, kinds, sqlTypeOf } from '../../fields/kinds.js';
+import type { ObjectModel } from '../../model/object.js';
+import { recipeOf } from '../../model/search.js';
+import type { Database, Executor } from '../connection/database.js';
+import { qualifiedName, quoteName, quoteText } from '../quoting.js';
+import { fitsHnsw, hnswOver } from './indexes.js';
+
+export const EMBEDDINGS = 'objectgate.embeddings';
+
+export interface Embedding {
+  readonly id: string;
+  readonly textHash: string;
+  /** Null for a record without text. */
+  readonly vector: readonly number[] | null;
+}
+
+const recipe = ({ semanticSearch }: ObjectModel): string => (semanticSearch ? recipeOf(semanticSearch) : '');
+
+/** The rows that a search compares with. They are also those of an index, which needs to see constants. */
+export function embeddingsOf(object: ObjectModel, dimension: number, prefix = ''): string {
+  const made = `${prefix}recipe = ${quoteText(recipe(object))} and cardinality(${prefix}vector) = ${dimension}`;
+  return `${prefix}object = ${quoteText(object.name)} and ${made}`;
+}
+
+export async function storedDimension(db: Executor, object: ObjectModel): Promise<number | undefined> {
+  const [row] = await db.query(
+    `select cardinality(vector) from ${EMBEDDINGS} where object = $1 and recipe = $2 and vector is not null limit 1`,
+    [object.name, recipe(object)],
+  );
+  return row && Number(row[0]);
+}
+
+/** By id, for the records that were embedded by the present recipe. */
+export async function textHashes(
+  db: Executor,
+  object: ObjectModel,
+  ids: readonly string[],
+): Promise<Map<unknown, unknown>> {
+  const rows = await db.query(
+    `select record_id, text_hash from ${EMBEDDINGS} where object = $1 and recipe = $2 and record_id = any($3::text[])`,
+    [object.name, recipe(object), encodeArray(ids)],
+  );
+  return new Map(rows.map(([id, hash]) => [id, hash]));
+}
+
+/** Shorter than it takes PostgreSQL to look for a deadlock, so that the job gives way and never a caller's write. */
+export async function yieldToWriters(transaction: Executor): Promise<void> {
+  await transaction.query("set local lock_timeout = '500ms'");
+}
+
+export async function saveEmbeddings(db: Executor, object: ObjectModel, made: readonly Embedding[]): Promise<void> {
+  if (made.length === 0) return;
+  const target = object.semanticSearch?.target;
+  const given = 'unnest($1::text[], $2::text[], $3::text[]) given(id, hash, vector)';
+  const params = [
+    encodeArray(made.map(({ id }) => id)),
+    encodeArray(made.map(({ textHash }) => textHash)),
+    encodeArray(made.map(({ vector }) => vector && kinds.vector.encode(vector))),
+  ];
+  await db.query(
+    `insert into ${EMBEDDINGS} select $4, id, $5, hash, ${target ? 'null' : 'vector::real[]'} from ${given}
+     on conflict (object, record_id) do update
+     set recipe = excluded.recipe, text_hash = excluded.text_hash, vector = excluded.vector`,
+    [...params, object.name, recipe(object)],
+  );
+  if (!target) return;
+  const { schema, table, id } = object;
+  await db.query(
+    `update ${qualifiedName(schema, table)} t set ${quoteName(target.column ?? target.name)} = given.vector::real[]
+     from ${given} where t.${quoteName(id.column ?? id.name)} = given.id::${sqlTypeOf(id.value)}`,
+    params,
+  );
+}
+
+export async function forgetEmbeddings(db: Executor, object: ObjectModel, ids: readonly string[]): Promise<void> {
+  if (ids.length === 0) return;
+  const statement = `delete from ${EMBEDDINGS} where object = $1 and record_id = any($2::text[])`;
+  await db.query(statement, [object.name, encodeArray(ids)]);
+}
+
+/** Gives the object's embeddings their index, in place of an earlier one. False until one of them tells the dimension. */
+export async function indexEmbeddings(database: Database, object: ObjectModel): Promise<boolean> {
+  const dimension = await storedDimension(database, object);
+  if (!dimension || !fitsHnsw(dimension, database.features)) return dimension !== undefined;
+  const rows = embeddingsOf(object, dimension);
+  const family = `embeddings_${shortHash(object.name)}_`;
+  const name = family + shortHash(rows);
+  await database.transaction(async (db) => {
+    await db.query("select set_config('statement_timeout', '0', true), pg_advisory_xact_lock(hashtext($1))", [family]);
+    const found = await db.query(
+      "select indexname from pg_indexes where schemaname = 'objectgate' and starts_with(indexname::text, $1)",
+      [family],
+    );
+    const names = found.map(([one]) => String(one));
+    await yieldToWriters(db);
+    for (const old of names.filter((one) => one !== name)) await db.query(`drop index objectgate.${quoteName(old)}`);
+    if (names.includes(name)) return;
+    await db.query(`create index ${name} on ${EMBEDDINGS} ${hnswOver(`(vector::vector(${dimension}))`)} where ${rows}`);
+  });
+  return true;
+}

@@ -1,0 +1,35 @@
+import type { Field, ObjectModel } from '../../model/object.js';
+import { vectorFields } from '../../model/search.js';
+import type { Features } from '../connection/database.js';
+import { quoteName } from '../quoting.js';
+import { indexedFields, indexedWords } from './words.js';
+
+export const MOST_PGVECTOR_DIMENSIONS = 16_000;
+const MOST_HNSW_DIMENSIONS = 2000;
+
+export const fitsHnsw = (dimension: number | undefined, features: Features): boolean =>
+  features.vector && dimension !== undefined && dimension <= MOST_HNSW_DIMENSIONS;
+
+export const hnswOver = (vector: string): string => `using hnsw (${vector} vector_cosine_ops)`;
+
+export const hasHnsw = (field: Field, features: Features): boolean =>
+  (field.indexed || field === field.object.semanticSearch?.target) && fitsHnsw(field.dimension, features);
+
+export const trigramFields = (object: ObjectModel): Field[] =>
+  indexedFields(object).filter(({ searchable, value }) => searchable && value.kind === 'text');
+
+export function searchIndexes(object: ObjectModel, features: Features): { definition: string; fields: Field[] }[] {
+  if (!object.managed) return [];
+  const on = (field: Field, define: (column: string) => string): { definition: string; fields: Field[] } => ({
+    definition: define(quoteName(field.column ?? field.name)),
+    fields: [field],
+  });
+  const trigrams = (column: string): string =>
+    `using gin (${column} collate ${quoteName(features.caseCollation)} gin_trgm_ops)`;
+  const fields = indexedFields(object);
+  return [
+    ...(fields.length > 0 ? [{ definition: `using gin (${indexedWords(object, features)})`, fields }] : []),
+    ...(features.trigrams ? trigramFields(object).map((field) => on(field, trigrams)) : []),
+    ...vectorFields(object).flatMap((field) => (hasHnsw(field, features) ? on(field, hnswOver) : [])),
+  ];
+}

@@ -1,0 +1,95 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { badInput } from '../../common/errors.js';
+import type { Similarity } from '../../model/expression.js';
+import { columnTypeOf } from '../layout.js';
+import { column, type Scope, type Source } from '../sql/scope.js';
+import { inlineInteger } from '../sql/statement.js';
+import { columnOf, qualified } from '../sql/tables.js';
+import { EMBEDDINGS, embeddingsOf } from './embeddings.js';
+import { fitsHnsw, hasHnsw, MOST_PGVECTOR_DIMENSIONS } from './indexes.js';
+
+/** The vectors that one search compares with: a field's, or the managed embeddings. */
+export class Vectors {
+  readonly #dimension: number;
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly node: Similarity,
+  ) {
+    // Only the read path gives a query its embeddings.
+    if (node.text || !node.dimension) throw badInput('A subscription or a rule cannot search by "ai.search".');
+    this.#dimension = node.dimension;
+    scope.builder.planForValues();
+  }
+
+  get isMissing(): SQL {
+    return this.node.field ? sql`${this.#own()} is null` : sql`not exists ${this.#ofRecord(() => sql``)}`;
+  }
+
+  /** The cosine, which is 0 for a vector of zeros. */
+  get similarity(): SQL {
+    const cosine = (vector: SQL): SQL => {
+      if (this.#usesPgvector) return sql`(1 - coalesce(nullif(${this.#distance(vector)}, 'NaN'), 1))::numeric`;
+      const pairs = sql`unnest(${vector}::float8[], ${this.#sought}::float8[]) pair(a, b)`;
+      return sql`(select coalesce(sum(a * b) / nullif(sqrt(sum(a * a) * sum(b * b)), 0), 0)::numeric from ${pairs})`;
+    };
+    if (!this.node.field) return this.#ofRecord(cosine);
+    return sql`(case when ${this.#own()} is not null then ${cosine(this.#own())} end)`;
+  }
+
+  get isIndexed(): boolean {
+    const { field } = this.node;
+    const { features } = this.scope.builder;
+    if (!field) return fitsHnsw(this.#dimension, features);
+    return this.#usesPgvector && hasHnsw(field, features);
+  }
+
+  /** The records that have a vector, and the distance by which the index orders them. */
+  ordered(source: Source): { source: Source; distance: SQL } {
+    if (this.node.field) {
+      const where = sql`${source.where} and ${this.#own()} is not null`;
+      return { source: { ...source, where }, distance: this.#distance(this.#own()) };
+    }
+    const { from, where, vector } = this.#managed();
+    return {
+      source: { ...source, from: sql`${source.from} join ${from} on ${where}` },
+      distance: this.#distance(vector),
+    };
+  }
+
+  get #usesPgvector(): boolean {
+    const { field } = this.node;
+    const { features } = this.scope.builder;
+    if (field) return columnTypeOf(field, features).startsWith('vector');
+    return features.vector && this.#dimension <= MOST_PGVECTOR_DIMENSIONS;
+  }
+
+  get #sought(): SQL {
+    return this.scope.builder.operand(this.node.vector);
+  }
+
+  #distance(vector: SQL): SQL {
+    return sql`${vector}::vector(${inlineInteger(this.#dimension)}) <=> ${this.#sought}::vector`;
+  }
+
+  #own(): SQL {
+    const { field } = this.node;
+    return sql`${field && columnOf(field, this.scope.alias)}`;
+  }
+
+  #managed(): { from: SQL; where: SQL; vector: SQL } {
+    const { object, builder } = this.scope;
+    const alias = builder.alias();
+    const ofRecord = sql`${qualified(alias, 'record_id')} = ${column(this.scope, object.id)}::text`;
+    return {
+      from: sql`${sql.raw(EMBEDDINGS)} ${sql.identifier(alias)}`,
+      where: sql`${ofRecord} and ${sql.raw(embeddingsOf(object, this.#dimension, `${alias}.`))}`,
+      vector: qualified(alias, 'vector'),
+    };
+  }
+
+  #ofRecord(value: (vector: SQL) => SQL): SQL {
+    const { from, where, vector } = this.#managed();
+    return sql`(select ${value(vector)} from ${from} where ${where})`;
+  }
+}
