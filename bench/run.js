@@ -5,8 +5,9 @@ import * as growth from './growth.js';
 import { createCatalogue } from './lib/catalogue.js';
 import { printTable } from './lib/measure.js';
 import { comparePeers } from './peers.js';
+import * as search from './search.js';
 
-const MEASURES = { ...growth };
+const MEASURES = { ...growth, ...search };
 const PARTS = ['peers', ...Object.keys(MEASURES)];
 
 const { values } = parseArgs({

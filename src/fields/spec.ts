@@ -95,6 +95,8 @@ export interface FieldSpec {
   /** The options that may be written, where `only` narrows them. */
   readonly only?: readonly string[];
   readonly dimension?: number;
+  /** How vectors are compared. Absent means `cosine`. */
+  readonly metric?: Metric;
   readonly accept?: readonly string[];
   readonly minSize?: number;
   readonly maxSize?: number;
@@ -117,3 +119,6 @@ export class ValueFault extends Error {
 }
 
 export const scalar = (kind: KindName): ValueType => ({ kind, list: false });
+
+export const METRICS = ['cosine', 'euclidean', 'inner_product'] as const;
+export type Metric = (typeof METRICS)[number];

@@ -95,7 +95,7 @@ export interface Relevance {
   readonly text: Literal;
 }
 
-/** The cosine between the record's vector and another. Null for a record without one. */
+/** How close the record's vector is to another, by its field's metric. Null for a record without one. */
 export interface Similarity {
   readonly kind: 'similarity';
   readonly object: ObjectModel;

@@ -45,11 +45,15 @@ export function searchText(name: string, value: unknown, at: ConditionContext): 
   throw badInput(`The text to search for is longer than ${LONGEST_QUERY} characters.`, at.path);
 }
 
-/** `dimension` is undefined while no embedding is stored to tell it. */
-export function searchVector(given: unknown, dimension: number | undefined, at: ConditionContext): Literal {
+/** Of managed embeddings, `dimension` is undefined while none is stored to tell it. */
+export function searchVector(
+  given: unknown,
+  { dimension, metric = 'cosine' }: Pick<Field, 'dimension' | 'metric'>,
+  at: ConditionContext,
+): Literal {
   const numbers = castOperand('vector', scalar('vector'), given, at).value as unknown[];
   const vector = asInput('vector', at.path, () => checkVector(numbers, { dimension: dimension ?? numbers.length }));
-  if (vector.some((number) => number !== 0)) return literal(scalar('vector'), vector);
+  if (metric !== 'cosine' || vector.some((number) => number !== 0)) return literal(scalar('vector'), vector);
   throw badInput('"vector" has no direction: give one with a number other than 0.', at.path);
 }
 
@@ -63,7 +67,7 @@ function similarityOf(object: ObjectModel, search: Search, at: ConditionContext)
   if (isGiven(search.vector)) {
     // The dimension of managed embeddings is checked when the query runs.
     const vector = field
-      ? searchVector(search.vector, field.dimension, at)
+      ? searchVector(search.vector, field, at)
       : castOperand('vector', scalar('vector'), search.vector, at);
     return { ...node, vector };
   }

@@ -128,6 +128,22 @@ test.each([
   expect(error).toMatchObject({ code: 'BAD_USER_INPUT', message: expect.stringContaining(message) });
 });
 
+test('compares by the metric of the field', async () => {
+  const vector = (metric: string) => ({ type: 'vector', dimension: 2, index: true, metric });
+  const files = { 'pin.object.yml': { fields: { near: vector('euclidean'), along: vector('inner_product') } } };
+  const pins = await startApp(files, { database: app.database });
+  await pins.repo('pin').createMany(
+    [
+      [3, 4],
+      [0, 1],
+    ].map((place) => ({ near: place, along: place })),
+  );
+  const { near, along } = await pins.data(
+    '{ near: pinSearch(vector: [0, 0]) { score } along: pinSearch(vector: [1, 2], field: along) { score } }',
+  );
+  expect([...near, ...along].map(({ score }) => score)).toEqual([0.5, expect.closeTo(1 / 6), 11, 2]);
+});
+
 test('moves vectors to pgvector once the database has it', async ({ skip }) => {
   const { database } = app;
   if (!database.features.vector) skip();

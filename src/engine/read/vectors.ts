@@ -41,7 +41,7 @@ export async function withVectors(session: Session, query: Query): Promise<Query
     }
     if (node.dimension) return node;
     const stored = await storedDimension(executorOf(session), node.object);
-    const vector = searchVector(node.vector.value, stored, { limits: session.runtime.limits, path: [] });
+    const vector = searchVector(node.vector.value, { dimension: stored }, { limits: session.runtime.limits, path: [] });
     return { ...node, vector, dimension: (vector.value as number[]).length };
   }
 

@@ -96,6 +96,7 @@ function toSpec(name: string, keys: FieldKeys & { type: FieldTypeName }, node: L
     ...readMessage(keys.message),
     ...(keys.type === 'select' && readOptions(name, keys, node, problems)),
     dimension: keys.dimension,
+    metric: keys.metric,
     accept: (keys.accept && listOf(keys.accept).flatMap((entry) => entry.split(/\s*,\s*/))) || undefined,
     minSize: keys.min_size,
     maxSize: keys.max_size,

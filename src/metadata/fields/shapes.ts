@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { FieldTypeName } from '../../fields/spec.js';
+import { METRICS } from '../../fields/spec.js';
 import { fieldTypes } from '../../fields/types.js';
 
 /** Other names of types, with the keys that they imply. */
@@ -121,6 +122,7 @@ export const fieldKeysShape = checksShape.extend({
   min_height: count('The lowest image allowed, in pixels.'),
   max_height: count('The highest image allowed, in pixels.'),
   dimension: z.int().min(1).max(MOST_DIMENSIONS).optional().describe('How many numbers a vector has.'),
+  metric: z.enum(METRICS).optional().describe('How a search compares vectors: cosine by default.'),
   reference_to: text('The object that a lookup points at.'),
   related_name: text("The name of the list of these records on the lookup's target."),
   deleteBehavior: z.enum(['set_null', 'cascade', 'restrict']).optional().describe('What deleting the target does.'),

@@ -85,7 +85,7 @@ const KEYS_FOR_TYPES: readonly [readonly FieldKey[], readonly FieldTypeName[]][]
     ['accept', 'min_size', 'max_size', 'min_width', 'max_width', 'min_height', 'max_height'],
     ['file', 'image', 'avatar'],
   ],
-  [['dimension'], ['vector']],
+  [['dimension', 'metric'], ['vector']],
   [['reference_to', 'related_name', 'deleteBehavior', 'through'], LOOKUPS],
   [['expression', 'data_type', 'blank_as_zero', 'treat_blank_as'], ['formula']],
   [['summary_object', 'summary_type', 'summary_field', 'summary_link', 'summary_filters'], ['summary']],

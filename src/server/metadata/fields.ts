@@ -41,6 +41,7 @@ export function describeSpec(viewer: Viewer, spec: FieldSpec, path: TextPath): D
     protocols: spec.protocols,
     message: spec.message,
     dimension: spec.dimension,
+    metric: spec.metric,
     accept: spec.accept,
     min_size: spec.minSize,
     max_size: spec.maxSize,

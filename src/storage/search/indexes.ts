@@ -1,7 +1,9 @@
+import type { Metric } from '../../fields/spec.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import { vectorFields } from '../../model/search.js';
 import type { Features } from '../connection/database.js';
 import { quoteName } from '../quoting.js';
+import { metrics } from './metrics.js';
 import { indexedFields, indexedWords } from './words.js';
 
 export const MOST_PGVECTOR_DIMENSIONS = 16_000;
@@ -10,7 +12,8 @@ const MOST_HNSW_DIMENSIONS = 2000;
 export const fitsHnsw = (dimension: number | undefined, features: Features): boolean =>
   features.vector && dimension !== undefined && dimension <= MOST_HNSW_DIMENSIONS;
 
-export const hnswOver = (vector: string): string => `using hnsw (${vector} vector_cosine_ops)`;
+export const hnswOver = (vector: string, metric: Metric = 'cosine'): string =>
+  `using hnsw (${vector} ${metrics[metric].operatorClass})`;
 
 export const hasHnsw = (field: Field, features: Features): boolean =>
   (field.indexed || field === field.object.semanticSearch?.target) && fitsHnsw(field.dimension, features);
@@ -30,6 +33,8 @@ export function searchIndexes(object: ObjectModel, features: Features): { defini
   return [
     ...(fields.length > 0 ? [{ definition: `using gin (${indexedWords(object, features)})`, fields }] : []),
     ...(features.trigrams ? trigramFields(object).map((field) => on(field, trigrams)) : []),
-    ...vectorFields(object).flatMap((field) => (hasHnsw(field, features) ? on(field, hnswOver) : [])),
+    ...vectorFields(object).flatMap((field) =>
+      hasHnsw(field, features) ? on(field, (column) => hnswOver(column, field.metric)) : [],
+    ),
   ];
 }

@@ -7,6 +7,7 @@ import { inlineInteger } from '../sql/statement.js';
 import { columnOf, qualified } from '../sql/tables.js';
 import { EMBEDDINGS, embeddingsOf } from './embeddings.js';
 import { fitsHnsw, hasHnsw, MOST_PGVECTOR_DIMENSIONS } from './indexes.js';
+import { type MetricSql, metrics } from './metrics.js';
 
 /** The vectors that one search compares with: a field's, or the managed embeddings. */
 export class Vectors {
@@ -26,15 +27,15 @@ export class Vectors {
     return this.node.field ? sql`${this.#own()} is null` : sql`not exists ${this.#ofRecord(() => sql``)}`;
   }
 
-  /** The cosine, which is 0 for a vector of zeros. */
   get similarity(): SQL {
-    const cosine = (vector: SQL): SQL => {
-      if (this.#usesPgvector) return sql`(1 - coalesce(nullif(${this.#distance(vector)}, 'NaN'), 1))::numeric`;
+    const { distance, score } = this.#metric;
+    const closeness = (vector: SQL): SQL => {
+      if (this.#usesPgvector) return sql`(${score(this.#distance(vector))})::numeric`;
       const pairs = sql`unnest(${vector}::float8[], ${this.#sought}::float8[]) pair(a, b)`;
-      return sql`(select coalesce(sum(a * b) / nullif(sqrt(sum(a * a) * sum(b * b)), 0), 0)::numeric from ${pairs})`;
+      return sql`(select (${score(distance)})::numeric from ${pairs})`;
     };
-    if (!this.node.field) return this.#ofRecord(cosine);
-    return sql`(case when ${this.#own()} is not null then ${cosine(this.#own())} end)`;
+    if (!this.node.field) return this.#ofRecord(closeness);
+    return sql`(case when ${this.#own()} is not null then ${closeness(this.#own())} end)`;
   }
 
   get isIndexed(): boolean {
@@ -64,12 +65,16 @@ export class Vectors {
     return features.vector && this.#dimension <= MOST_PGVECTOR_DIMENSIONS;
   }
 
+  get #metric(): MetricSql {
+    return metrics[this.node.field?.metric ?? 'cosine'];
+  }
+
   get #sought(): SQL {
     return this.scope.builder.operand(this.node.vector);
   }
 
   #distance(vector: SQL): SQL {
-    return sql`${vector}::vector(${inlineInteger(this.#dimension)}) <=> ${this.#sought}::vector`;
+    return sql`${vector}::vector(${inlineInteger(this.#dimension)}) ${this.#metric.operator} ${this.#sought}::vector`;
   }
 
   #own(): SQL {
