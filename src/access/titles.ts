@@ -1,0 +1,18 @@
+import { findField } from '../model/names.js';
+import type { Field, ObjectModel } from '../model/object.js';
+import type { Rights } from './rights.js';
+
+const TITLE_NAMES = ['name', 'title', 'subject', 'full_name', 'display_name', 'label'];
+const TITLE_TYPES = ['auto_number', 'text', 'email'];
+
+/** `nameField`, else a field with a telling name, else the first of a fitting type, else the id. */
+export function titleField(object: ObjectModel, rights: Rights): Field {
+  const declared = [...object.fields.values()].filter(({ system }) => !system);
+  const candidates = [
+    findField(object, String(object.definition.nameField ?? '')),
+    ...TITLE_NAMES.map((name) => object.fields.get(name)).filter((field) => field?.value.kind === 'text'),
+    ...TITLE_TYPES.flatMap((type) => declared.filter((field) => field.type === type)),
+  ];
+  const isPlain = (field?: Field): boolean => !!field && rights.may(object, 'read') && rights.view(field) === 'plain';
+  return candidates.find(isPlain) ?? object.id;
+}

@@ -1,0 +1,39 @@
+import { GraphQLInt, GraphQLString } from 'graphql';
+import type { Data } from '../../common/values.js';
+import { runReport } from '../../reports/run-report.js';
+import { runView } from '../../reports/run-view.js';
+import { required } from '../types/registry.js';
+import { JsonScalar } from '../types/scalars.js';
+import { reading, type SchemaPart } from './root.js';
+
+const given = (args: Data): Data => Object.fromEntries(Object.entries(args).filter(([, value]) => value !== null));
+
+const shared = {
+  name: { type: required(GraphQLString) },
+  parameters: { type: JsonScalar, description: 'By name.' },
+  filters: { type: JsonScalar, description: 'Further conditions, in any dialect.' },
+  limit: { type: GraphQLInt, description: 'How many records a page holds.' },
+  after: { type: GraphQLString, description: 'The `nextCursor` of the page before.' },
+};
+
+export const reportFields: SchemaPart = () => ({
+  query: {
+    runView: {
+      type: required(JsonScalar),
+      description: 'A page of a saved view: `{ columns, items, pagination, totalCount }`.',
+      args: {
+        ...shared,
+        before: { type: GraphQLString, description: 'The `previousCursor` of the page after.' },
+        offset: { type: GraphQLInt },
+        orderBy: { type: JsonScalar, description: "Replaces the view's order." },
+      },
+      resolve: reading((session, args) => runView(session, String(args.name), given(args))),
+    },
+    runReport: {
+      type: required(JsonScalar),
+      description: 'A saved report, with its `records`, grouped `rows`, `subtotals` and `totals`.',
+      args: shared,
+      resolve: reading((session, args) => runReport(session, String(args.name), given(args))),
+    },
+  },
+});

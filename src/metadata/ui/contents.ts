@@ -1,0 +1,211 @@
+import { findRelation } from '../../model/names.js';
+import type { Relation } from '../../model/object.js';
+import type { Roles } from '../../model/permissions.js';
+import { type Gate, RECORD_PARAMETER, type SavedContent, type SavedReport } from '../../model/saved.js';
+import { Located } from '../files/located.js';
+import { itemsAt } from '../rules/context.js';
+import {
+  anyOfKeys,
+  assertShape,
+  lifted,
+  named,
+  numberAt,
+  type ObjectContext,
+  textAt,
+  type UiContext,
+  Unusable,
+  withObject,
+} from './context.js';
+import { readForm } from './forms.js';
+import { readLink } from './navigation.js';
+import { readQuery } from './reports.js';
+import { reportShape } from './shapes.js';
+import { formatAt } from './values.js';
+import { readView } from './views.js';
+
+export interface ContentContext extends UiContext, Partial<Pick<ObjectContext, 'object'>> {
+  /** For the view, report or form that the component becomes. */
+  readonly name: string;
+  readonly gates: readonly Gate[];
+  readonly editors?: Roles;
+  /** The reports of the page's metrics so far, by id. */
+  readonly metrics: Map<string, SavedReport>;
+}
+
+/** `node` holds the component's own keys, with those of its `config` and its data source. */
+type Reader = (node: Located, context: ContentContext) => SavedContent;
+
+type Entries = Readonly<Record<string, Located | undefined>>;
+
+export function withKeys(node: Located, added: Entries): Located {
+  const entries = Object.entries(added).flatMap(([key, entry]) => (entry ? [[key, entry] as const] : []));
+  return node.withEntries([...node.entries, ...entries]);
+}
+
+const made = (value: unknown, beside: Located): Located => Located.of(value, beside.source);
+
+function warnOfOthers(node: Located, known: readonly string[], { problems }: UiContext): void {
+  for (const [key, entry] of node.without('label', 'title', 'description', ...known).entries) {
+    problems.warning(entry, `Unknown key "${key}".`);
+  }
+}
+
+function viewOf(type: string): Reader {
+  return (node, context) => {
+    const saved = node.get('view');
+    if (saved) return { type: 'view', view: named(saved, 'view', context.ui.views) };
+    const buttons = ['actions', 'toolbar_actions', 'row_actions'];
+    const actions = node.withItems(buttons.flatMap((key) => node.get(key)?.items ?? []));
+    // The columns say what to read, so the data source's own list adds nothing to them.
+    const keys = node.without(...buttons, 'expand', 'op', ...(node.get('columns') ? ['fields'] : []));
+    const written = withKeys(keys, { type: made(type, node), actions: actions.items.length ? actions : undefined });
+    const view = readView(written, context.name, context, context.gates);
+    context.ui.views.set(view.name, view);
+    return { type: 'view', view };
+  };
+}
+
+function childrenOf(node: Located, context: ContentContext): Relation {
+  const { object } = withObject(node.without('object'), context);
+  const [name, child] = [textAt(node, 'relationship', 'relation') ?? '', textAt(node, 'object')];
+  const relation = findRelation(object, name);
+  const found = relation?.inverse
+    ? relation
+    : object.dependents.find(({ target, lookup }) =>
+        child ? target.name === child && (!name || findRelation(target, name)?.lookup === lookup) : target.name === name,
+      );
+  if (found) return found;
+  throw new Unusable(node, `Object "${object.name}" has no list of children "${name || child}".`);
+}
+
+const relatedList: Reader = (node, context) => {
+  const { target, lookup } = childrenOf(node, context);
+  const own = made([lookup.name, lookup.multiple ? 'contains' : '=', `{{${RECORD_PARAMETER}}}`], node);
+  const filters = node.withItems([own, ...[node.get('filters') ?? []].flat()]);
+  const keys = withKeys(node.without('relationship', 'relation'), { filters, object: made(target.name, node) });
+  return viewOf('list')(keys, context);
+};
+
+const TOTALS_KEYS = ['op', 'field', 'function', 'aggregate', 'aggregation', 'interval', 'value_field', 'fields'];
+
+/** The data source of a metric or a chart, as a report whose one measure is `value`. */
+function totalsOf(node: Located, type: 'summary' | 'chart', context: ContentContext): SavedReport {
+  const op = textAt(node, 'op');
+  const groupsByField = op === 'group_by' || op === 'time_series';
+  const interval = textAt(node, 'interval') ?? (op === 'time_series' ? 'day' : undefined);
+  const by = groupsByField ? node.get('field') : node.get('group_by');
+  const grouping = by?.text === undefined ? by : made({ field: by.text, interval }, by);
+  const written = anyOfKeys(node, 'aggregation', 'aggregate');
+  const fn = textAt(node, 'function') ?? written?.text ?? (op === 'aggregate' || groupsByField ? undefined : op);
+  const field = textAt(node, 'value_field') ?? (groupsByField ? undefined : textAt(node, 'field'));
+  const value = written?.isMap ? written.data : { function: fn, field };
+  const label = type === 'summary' ? textAt(node, 'label', 'title') : undefined;
+  const aggregations = made({ value: { label: label ?? (fn && fn !== 'count' ? undefined : 'Count'), ...value } }, node);
+  const own = type === 'chart' ? node.get('aggregations') : undefined;
+  const keys = withKeys(node.without(...TOTALS_KEYS, 'group_by'), { grouping, aggregations: own ?? aggregations });
+  assertShape(keys, reportShape, context);
+  const query = readQuery(keys, context.name, type, withObject(keys, context));
+  if (!own && query.measures[0]?.key !== 'value') throw new Unusable(node, 'Its value cannot be computed.');
+  const report = { ...query, gates: context.gates };
+  context.ui.reports.set(report.name, report);
+  return report;
+}
+
+const RATIO = /^\{\{\s*(\w+)\s*\/\s*(\w+)\s*\}\}$/;
+
+const metric: Reader = (node, context) => {
+  const format = formatAt(node, context);
+  const look = { type: 'metric', format, icon: textAt(node, 'icon'), color: textAt(node, 'color') } as const;
+  const written = node.get('value');
+  if (!written) return { ...look, report: totalsOf(node.without('format', 'color'), 'summary', context) };
+  warnOfOthers(node, ['value', 'format', 'icon', 'color'], context);
+  const [, part, whole] = RATIO.exec(written.text ?? '') ?? [];
+  const metricNamed = (id: string): SavedReport => named(written, 'earlier metric', context.metrics, id);
+  if (part && whole) return { ...look, report: metricNamed(part), per: metricNamed(whole) };
+  const value = numberAt(node, 'value');
+  if (value === undefined) throw new Unusable(written, 'Its value is neither a number nor "{{metric / metric}}".');
+  return { ...look, value: format === 'percent' && value > 1 ? value / 100 : value };
+};
+
+const report: Reader = (node, context) => {
+  if (node.get('view')) return viewOf('chart')(node, context);
+  const saved = node.get('report');
+  return { type: 'report', report: saved ? named(saved, 'report', context.ui.reports) : totalsOf(node, 'chart', context) };
+};
+
+function formOf(usual: 'create' | 'view'): Reader {
+  return (node, context) => {
+    const { editors, name, ui } = context;
+    const saved = node.get('form');
+    if (saved) {
+      const form = named(saved, 'form', ui.forms);
+      return { type: 'form', form: { ...form, editors: form.editors ?? editors } };
+    }
+    const mode = textAt(node, 'mode')?.replace('readonly', 'view') ?? (textAt(node, 'op') ? 'edit' : undefined);
+    const success_message = node.get('actions')?.get('on_submit')?.get('success_message');
+    // The record is the page's own, which is all that the data source's filter can say.
+    const keys = node.without('mode', 'op', 'filters', 'actions');
+    const type = made(usual === 'view' ? usual : (mode ?? usual), node);
+    return { type: 'form', form: { ...readForm(withKeys(keys, { type, success_message }), name, context), editors } };
+  };
+}
+
+function textOf(usual: 'text' | 'markdown' | 'html'): Reader {
+  return (node, context) => {
+    warnOfOthers(node, ['content', 'format'], context);
+    const written = textAt(node, 'format');
+    const format = written === 'markdown' || written === 'html' ? written : usual;
+    return { type: 'text', format, content: textAt(node, 'content') ?? '' };
+  };
+}
+
+const image: Reader = (node, context) => {
+  warnOfOthers(node, ['src', 'alt'], context);
+  const src = textAt(node, 'src') ?? '';
+  if (/^(https:\/\/|data:image\/)/i.test(src)) return { type: 'image', src, alt: textAt(node, 'alt') ?? '' };
+  throw new Unusable(node.at('src'), `The image "${src}" has no https or data address.`);
+};
+
+const button: Reader = (node, context) => {
+  const click = node.get('actions')?.get('on_click') ?? node;
+  const link = readLink(click, context);
+  if (link) return { type: 'button', link, confirm: textAt(click, 'confirm') };
+  throw new Unusable(click, 'A button can only open something or run an action.');
+};
+
+const actionGroup: Reader = (node, context) => {
+  const { object } = withObject(node, context);
+  const components = itemsAt(node.get('actions')).map((item) => {
+    const { name, label } = named(item, 'action', object.actions);
+    const link = { to: 'action', object: object.name, name } as const;
+    return { id: name, label, width: 3, gates: [], type: 'button', link } as const;
+  });
+  return { type: 'container', components };
+};
+
+export const CONTENT_READERS: ReadonlyMap<string, Reader> = new Map([
+  ...['view', 'list', 'table', 'data_grid', 'timeline'].map((type) => [type, viewOf('list')] as const),
+  ['kanban', viewOf('kanban')],
+  ['calendar', viewOf('calendar')],
+  ['related_list', relatedList],
+  ['metric', metric],
+  ['chart', report],
+  ['report', report],
+  ['form', formOf('create')],
+  ['detail_view', formOf('view')],
+  ['fields', formOf('view')],
+  ['text', textOf('text')],
+  ['markdown', textOf('markdown')],
+  ['html', textOf('html')],
+  ['image', image],
+  ['divider', () => ({ type: 'divider' })],
+  ['button', button],
+  ['action_group', actionGroup],
+]);
+
+/** A component's settings, wherever it has them, as one map. */
+export function settingsOf(component: Located): Located {
+  const flat = lifted(lifted(component, 'config', 'data_source', 'source'), 'query');
+  const keys = flat.without('id', 'name', 'type', 'grid', 'position', 'width', 'permissions', 'filter');
+  return withKeys(keys, { filters: flat.get('filter') });
+}

@@ -1,0 +1,132 @@
+import type { Filter } from '../../model/expression.js';
+import type { SavedForm } from '../../model/saved.js';
+import type { FormField, FormPart, FormSection } from '../../model/ui/form.js';
+import { nodesIn } from '../../model/walk.js';
+import type { Located } from '../files/located.js';
+import { readCondition } from '../permissions/conditions.js';
+import {
+  anyOfKeys,
+  assertShape,
+  attempt,
+  flagAt,
+  gatesAt,
+  lifted,
+  numberAt,
+  type ObjectContext,
+  ownField,
+  readEach,
+  textAt,
+  textsAt,
+  titleAt,
+  type UiContext,
+  Unusable,
+  withObject,
+} from './context.js';
+import { readDefault } from './parameters.js';
+import { formShape } from './shapes.js';
+
+interface FormContext extends ObjectContext {
+  readonly defaults: Map<string, unknown>;
+  readonly hidden: readonly string[];
+  readonly readOnly: readonly string[];
+}
+
+const MOST_COLUMNS = 4;
+
+/** A browser tests these while someone types, so they reach no further than the form's own values. */
+const isTestable = (filter: Filter): boolean =>
+  nodesIn(filter).every((node) => {
+    if (node.kind !== 'compare') return ['and', 'or', 'not', 'field', 'literal', 'dynamic'].includes(node.kind);
+    return node.left.kind === 'field' && node.right?.kind !== 'field' && node.op !== 'like' && node.op !== 'match';
+  });
+
+function conditionAt(node: Located, key: string, context: ObjectContext): Filter | undefined {
+  const written = node.get(key);
+  const filter = written && readCondition(written, context.object, { ...context, severity: 'warning' });
+  if (!written || !filter || isTestable(filter)) return filter;
+  context.problems.warning(written, 'The condition is left out. A form only compares its own fields with values.');
+  return undefined;
+}
+
+function addDefault(node: Located, name: string, context: FormContext): void {
+  attempt('default', context, () => {
+    const field = ownField(node, context, name);
+    context.defaults.set(field.name, readDefault(node, field));
+  });
+}
+
+/** A name, a map with `name`, or a map from the name to the rest. */
+function readField(item: Located, context: FormContext): FormField<Filter> | undefined {
+  const [first] = item.entries.values();
+  const isKeyed = first && item.entries.size === 1 && (first.isMap || first.isNull);
+  const node = isKeyed ? first : item;
+  const { name } = ownField(node, context, isKeyed ? first.key : (textAt(item, 'name', 'field') ?? item.text));
+  const fallback = anyOfKeys(node, 'default', 'defaultValue');
+  if (fallback) addDefault(fallback, name, context);
+  if (flagAt(node, 'hidden') || context.hidden.includes(name)) return undefined;
+  return {
+    name,
+    label: textAt(node, 'label'),
+    help_text: textAt(node, 'help_text'),
+    placeholder: textAt(node, 'placeholder'),
+    rows: numberAt(node, 'rows'),
+    required: flagAt(node, 'required'),
+    readonly: context.readOnly.includes(name) || flagAt(node, 'readonly', 'read_only'),
+    visible_when: conditionAt(node, 'visible_when', context),
+    required_when: conditionAt(node, 'required_when', context),
+  };
+}
+
+const headingOf = (node: Located, context: FormContext): Omit<FormPart<Filter>, 'sections'> => ({
+  label: textAt(node, 'label', 'title'),
+  description: textAt(node, 'description'),
+  visible_when: conditionAt(node, 'visible_when', context),
+});
+
+function readSections(node: Located, context: FormContext): FormSection<Filter>[] {
+  const bodyOf = (section: Located): FormSection<Filter> => ({
+    columns: Math.min(numberAt(section, 'columns') ?? 2, MOST_COLUMNS),
+    collapsible: flagAt(section, 'collapsible', 'collapsed') || flagAt(section, 'collapsed'),
+    collapsed: flagAt(section, 'collapsed'),
+    fields: readEach('field', section.get('fields'), context, (item) => readField(item, context)),
+  });
+  const sections = (node.get('sections')?.items ?? []).map((one) => ({ ...headingOf(one, context), ...bodyOf(one) }));
+  return [bodyOf(node), ...sections].filter(({ fields }) => fields.length > 0);
+}
+
+/** For a form that lists no fields. */
+function everyField({ object, hidden, readOnly }: FormContext): FormSection<Filter> {
+  const shown = [...object.fields.values()].filter(({ name, system }) => !system && !hidden.includes(name));
+  return { columns: 2, fields: shown.map(({ name }) => ({ name, readonly: readOnly.includes(name) || undefined })) };
+}
+
+export function readForm(written: Located, name: string, outer: UiContext & Partial<ObjectContext>): SavedForm {
+  assertShape(written, formShape, outer);
+  const node = lifted(written, 'layout');
+  const scope = withObject(node, outer);
+  const fieldsAt = (...keys: string[]): string[] =>
+    keys.flatMap((key) => readEach('field', node.get(key), scope, (item) => ownField(item, scope).name));
+  const [hidden, readOnly] = [fieldsAt('hidden_fields', 'exclude_fields'), fieldsAt('read_only_fields')];
+  const context: FormContext = { ...scope, hidden, readOnly, defaults: new Map() };
+  for (const [field, value] of node.get('defaults')?.entries ?? []) addDefault(value, field, context);
+  const divided = anyOfKeys(node, 'steps', 'tabs');
+  const stray = divided && anyOfKeys(node, 'sections', 'fields');
+  if (stray) context.problems.warning(stray, `Beside "${divided.key}", "${stray.key}" is left out.`);
+  const parts = divided
+    ? divided.items.map((part) => ({ ...headingOf(part, context), sections: readSections(part, context) }))
+    : [{ sections: anyOfKeys(node, 'sections', 'fields') ? readSections(node, context) : [everyField(context)] }];
+  const filled = parts.filter(({ sections }) => sections.length > 0);
+  if (filled.length === 0) throw new Unusable(node, 'It has no fields.');
+  const [type, editors] = [textAt(node, 'type'), node.get('permissions')?.get('edit')];
+  return {
+    ...titleAt(node, name),
+    object: context.object,
+    gates: gatesAt(node),
+    editors: editors && textsAt(editors),
+    type: type === 'view' ? 'view' : type === 'edit' || type === 'inline' ? 'edit' : 'create',
+    layout: divided ? (divided.key === 'steps' || type === 'wizard' ? 'wizard' : 'tabs') : 'plain',
+    parts: filled,
+    defaults: Object.fromEntries(context.defaults),
+    success_message: textAt(node, 'success_message'),
+  };
+}

@@ -1,0 +1,79 @@
+import { isData } from '../../common/values.js';
+import { type FieldSpec, type KindName, ValueFault } from '../../fields/spec.js';
+import { checkValue, describeFault } from '../../fields/types.js';
+import { type Parameter, RECORD_PARAMETER, type SavedReport } from '../../model/saved.js';
+import { dynamicOperand, looksDynamic } from '../../query/dynamic.js';
+import { parseFilter } from '../../query/filters/parse.js';
+import { fillIn, placeholderName, withDollar } from '../../query/placeholders.js';
+import { readParameter } from '../fields/read-field.js';
+import { Located } from '../files/located.js';
+import { anyOfKeys, type ObjectContext, placed, textAt, type UiContext, Unusable } from './context.js';
+
+/** Names that a report's URL has its own use for. */
+export const RESERVED_PARAMETERS = ['q', 'lang', 'details', 'limit', 'after'];
+
+/** A value that the field can take, or the name of a dynamic one. */
+export function readDefault(node: Located, spec: FieldSpec): unknown {
+  const value = withDollar(node.value);
+  if (looksDynamic(value)) return placed(node, () => dynamicOperand(value, spec.value)).name;
+  try {
+    return checkValue(spec, spec.value.kind === 'text' || spec.value.kind === 'id' ? (node.text ?? value) : value);
+  } catch (error) {
+    throw error instanceof ValueFault ? new Unusable(node, describeFault(spec.name, error)) : error;
+  }
+}
+
+function parameterAt(name: string, node: Located, { problems }: UiContext): Parameter {
+  if (RESERVED_PARAMETERS.includes(name)) throw new Unusable(node, `A parameter cannot be named "${name}".`);
+  const spec = readParameter(name, node.without('name', 'default', 'defaultValue'), problems);
+  if (!spec || spec.value.kind === 'json' || spec.value.kind === 'vector') {
+    throw new Unusable(node, `The parameter "${name}" needs the type of a plain value.`);
+  }
+  const fallback = anyOfKeys(node, 'default', 'defaultValue');
+  return { spec, fallback: fallback && readDefault(fallback, spec) };
+}
+
+function mentions(filter: unknown, name: string): boolean {
+  const parts = isData(filter) ? Object.values(filter) : filter;
+  return Array.isArray(parts) ? parts.some((part) => mentions(part, name)) : placeholderName(filter) === name;
+}
+
+const SAMPLES: Partial<Record<KindName, unknown>> = {
+  number: 0,
+  boolean: true,
+  date: '2000-01-01',
+  datetime: '2000-01-01T00:00:00Z',
+  time: '00:00:00',
+};
+
+function sampleOf({ value, options }: FieldSpec): unknown {
+  const sample = options?.[0]?.value ?? SAMPLES[value.kind] ?? '0';
+  return value.list ? [sample] : sample;
+}
+
+/** A filter that is not understood makes the whole piece unusable, since it would show too much without it. */
+export function readFilters(
+  node: Located,
+  context: ObjectContext,
+): Pick<SavedReport, 'filters' | 'sampleFilter' | 'parameters'> {
+  const written = node.get('parameters');
+  const entries = written?.isMap
+    ? [...written.entries]
+    : (written?.items ?? []).map((item) => [textAt(item, 'name') ?? '', item] as const);
+  const parameters = new Map(entries.map(([name, item]) => [name, parameterAt(name, item, context)]));
+  const filters = node.get('filters')?.value;
+  if (!parameters.has(RECORD_PARAMETER) && mentions(filters, RECORD_PARAMETER)) {
+    const definition = Located.of({ label: 'Record', required: true }, node.source);
+    parameters.set(RECORD_PARAMETER, parameterAt(RECORD_PARAMETER, definition, context));
+  }
+  for (const [name, item] of entries) {
+    if (mentions(filters, name)) continue;
+    context.problems.warning(item, `No filter uses the parameter "${name}".`, `Write $${name} as a filter's value.`);
+  }
+  const samples = new Map(Array.from(parameters, ([name, { spec }]) => [name, sampleOf(spec)]));
+  const { object, limits } = context;
+  const sampleFilter = placed(node.at('filters'), () =>
+    parseFilter(object, fillIn(filters, samples), { limits, trusted: true }),
+  );
+  return { filters, sampleFilter, parameters };
+}

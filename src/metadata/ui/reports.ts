@@ -1,0 +1,143 @@
+import type { ObjectModel } from '../../model/object.js';
+import type { SavedMeasure, SavedReport, SavedSort, SavedValue } from '../../model/saved.js';
+import type { Chart, ReportType } from '../../model/ui/report.js';
+import type { Located } from '../files/located.js';
+import { itemsAt } from '../rules/context.js';
+import {
+  anyOfKeys,
+  assertShape,
+  attempt,
+  flagAt,
+  gatesAt,
+  lifted,
+  type ObjectContext,
+  numberAt,
+  readEach,
+  textAt,
+  textsAt,
+  titleAt,
+  type UiContext,
+  Unusable,
+  withObject,
+} from './context.js';
+import { readFilters } from './parameters.js';
+import { exportFormatOf, readSchedule } from './schedules.js';
+import { EXPORT_FORMATS, reportShape } from './shapes.js';
+import { readGroup, readMeasures, readSort, readValue, type ValueContext, valueNamed } from './values.js';
+
+const SQL_KEYS = ['custom_query', 'sql', 'raw_sql', 'query'];
+
+export function refuseSql(node: Located): void {
+  const flat = lifted(node, 'data_source', 'source', 'config');
+  const sql = SQL_KEYS.map((key) => flat.get(key)).find((entry) => entry && (entry.key !== 'query' || !entry.isMap));
+  const found = sql ?? anyOfKeys(flat.get('query'), ...SQL_KEYS);
+  if (!found) return;
+  const hint = 'Use "object" with filters, dotted paths, groupings and aggregations.';
+  throw new Unusable(found, 'Raw SQL is refused, because permissions could not hold in it.', hint);
+}
+
+const CHART_TYPES = new Map<string, Chart['type']>([
+  ['bar', 'bar'],
+  ['column', 'bar'],
+  ['line', 'line'],
+  ['area', 'area'],
+  ['pie', 'pie'],
+  ['donut', 'donut'],
+  ['doughnut', 'donut'],
+]);
+
+function readChart(root: Located, isChart: boolean, { problems }: UiContext): Chart | undefined {
+  const block = anyOfKeys(root, 'chart', 'visualization');
+  const written = anyOfKeys(block, 'chart_type', 'type') ?? root.get('chart_type');
+  if (!written && !block && !isChart) return undefined;
+  const type = CHART_TYPES.get(written?.text ?? 'bar');
+  if (written && !type) {
+    const hint = `The charts are ${[...CHART_TYPES.keys()].join(', ')}.`;
+    problems.warning(written, `There is no "${written.text}" chart, so bars are shown.`, hint);
+  }
+  const colors = (block ?? root).get('colors');
+  return { type: type ?? 'bar', stacked: flagAt(block ?? root, 'stacked'), colors: colors && textsAt(colors) };
+}
+
+const USUAL_COLUMNS = 6;
+const UNFIT_FOR_COLUMNS = ['password', 'textarea', 'markdown', 'html', 'vector'];
+
+const usualFields = ({ fields }: ObjectModel): string[] =>
+  [...fields.values()]
+    .filter(({ system, type, value }) => !system && !UNFIT_FOR_COLUMNS.includes(type) && value.kind !== 'json')
+    .slice(0, USUAL_COLUMNS)
+    .map(({ name }) => name);
+
+function uniqueKeys<T extends { readonly key: string }>(items: readonly T[]): T[] {
+  return items.filter(({ key }, index) => items.findIndex((other) => other.key === key) === index);
+}
+
+function readColumns(node: Located, isNeeded: boolean, context: ValueContext): SavedValue[] {
+  const written = anyOfKeys(node, 'columns', 'fields');
+  const columns = readEach('column', written, context, (item) => readValue(item, context));
+  if (columns.length > 0 || !isNeeded) return uniqueKeys(columns);
+  const names = [...usualFields(context.object), ...(context.formulas?.keys() ?? [])];
+  return (names.length > 0 ? names : [context.object.id.name]).map((name) => valueNamed(node, name, context));
+}
+
+const COUNT: SavedMeasure = { key: 'count', measure: { fn: 'count' } };
+
+/** What views, reports and the components of pages share. `node` has passed its shape. */
+export function readQuery(
+  node: Located,
+  name: string,
+  asked: ReportType | undefined,
+  outer: ObjectContext,
+): SavedReport {
+  const formulas = readEach('formula', node.get('formulas'), outer, (item) => readValue(item, outer));
+  const context = { ...outer, formulas: new Map(formulas.map((formula) => [formula.key, formula])) };
+  const grouping = itemsAt(anyOfKeys(node, 'grouping', 'groupings', 'group_by', 'rows', 'row_dimension'));
+  const type = asked ?? (grouping.length > 0 ? 'summary' : 'tabular');
+  const top = type === 'matrix' ? itemsAt(anyOfKeys(node, 'column_dimension', 'columns')) : [];
+  if (type === 'matrix' && (top.length !== 1 || grouping.length === 0)) {
+    throw new Unusable(node, 'A matrix needs "rows", and exactly one field in "columns".');
+  }
+  if (type === 'chart' && grouping.length === 0) throw new Unusable(node, 'A chart needs a field to group by.');
+  const grouped = [...grouping, ...top].map((item) => ({ item, value: readGroup(item, context) }));
+  const written = readMeasures(anyOfKeys(node, 'aggregations', 'values'), context);
+  const measures = written.length === 0 && (type !== 'tabular' || grouping.length > 0) ? [COUNT] : written;
+  const keys = [...grouped.map(({ value }) => value), ...measures].map(({ key }) => key);
+  const repeated = keys.find((key, index) => keys.indexOf(key) < index);
+  if (repeated) throw new Unusable(node, `Two of its groups and aggregations are named "${repeated}".`);
+  const descending = grouped
+    .filter(({ item }) => /^desc/i.test(textAt(item, 'sort', 'sort_order') ?? ''))
+    .map(({ value }): SavedSort => ({ key: value.key, value, descending: true }));
+  return {
+    ...titleAt(node, name),
+    ...readFilters(node, context),
+    type,
+    object: context.object,
+    gates: gatesAt(node),
+    columns: type === 'matrix' || type === 'chart' ? [] : readColumns(node, type === 'tabular', context),
+    groups: grouped.slice(0, grouping.length).map(({ value }) => value),
+    across: grouped[grouping.length]?.value,
+    measures,
+    sort: [...readSort(anyOfKeys(node, 'sort', 'sorting'), measures, context), ...descending],
+    limit: numberAt(node, 'limit'),
+    chart: grouping.length > 0 ? readChart(node, type === 'chart', context) : undefined,
+    formats: EXPORT_FORMATS,
+  };
+}
+
+export function readReport(written: Located, name: string, context: UiContext): SavedReport {
+  refuseSql(written);
+  if (textAt(written, 'type') === 'dashboard') {
+    throw new Unusable(written.at('type'), 'A dashboard is a page.', 'Move its widgets to a *.page.yml file.');
+  }
+  assertShape(written, reportShape, context);
+  const node = lifted(written, 'data_source', 'matrix');
+  const implied = anyOfKeys(written, 'matrix', 'column_dimension') && 'matrix';
+  const type = reportShape.shape.type.parse(textAt(node, 'type') ?? implied);
+  const report = readQuery(node, name, type, withObject(node, context));
+  const [formats, schedule] = [node.get('export')?.get('formats'), node.get('schedule')];
+  return {
+    ...report,
+    formats: formats ? textsAt(formats).map(exportFormatOf) : report.formats,
+    schedule: schedule && attempt('schedule', context, () => readSchedule(schedule, report.parameters)),
+  };
+}

@@ -1,0 +1,57 @@
+import { createRequire } from 'node:module';
+import { z } from 'zod';
+import { messageOf } from '../../common/errors.js';
+import type { Distribution, Parameter } from '../../model/saved.js';
+import type { ExportFormat } from '../../model/ui/report.js';
+import type { Located } from '../files/located.js';
+import { flagAt, textAt, textsAt, Unusable } from './context.js';
+import { EXPORT_FORMATS } from './shapes.js';
+
+export const exportFormatOf = (name: string): ExportFormat => EXPORT_FORMATS.find((one) => one === name) ?? 'xlsx';
+
+function cronOf(node: Located): string {
+  const [cron, frequency] = [textAt(node, 'cron'), textAt(node, 'frequency')];
+  if (cron) return cron;
+  if (!frequency) throw new Unusable(node, 'It needs a "cron" line or a "frequency".');
+  const [, hour, minute] = /^(\d\d?):(\d\d)(?::00)?$/.exec(textAt(node, 'time') ?? '00:00') ?? [];
+  if (!hour) throw new Unusable(node.at('time'), 'A time is written like 08:00.');
+  const days = textsAt(node.get('days')).map((day) => day.slice(0, 3));
+  const dayOfMonth = frequency === 'daily' || frequency === 'weekly' ? '*' : (textAt(node, 'day_of_month') ?? '1');
+  const weekdays = days.join(',') || (frequency === 'weekly' ? 'mon' : '*');
+  return `${Number(minute)} ${Number(hour)} ${dayOfMonth} ${frequency === 'quarterly' ? '1,4,7,10' : '*'} ${weekdays}`;
+}
+
+function assertTimes(node: Located, cron: string, timeZone = 'UTC'): void {
+  const parser: typeof import('cron-parser') = createRequire(import.meta.url)('cron-parser');
+  try {
+    new Intl.DateTimeFormat('en', { timeZone });
+    parser.parseExpression(cron, { tz: timeZone }).next();
+  } catch (error) {
+    throw new Unusable(node, `Its times are not understood: ${messageOf(error)}.`);
+  }
+}
+
+export function readSchedule(node: Located, parameters: ReadonlyMap<string, Parameter>): Distribution | undefined {
+  if (flagAt(node, 'enabled') === false) return undefined;
+  const [roles, recipients] = [textsAt(node.get('roles')), textsAt(node.get('recipients'))];
+  if (roles.length === 0) {
+    throw new Unusable(node, 'It names no "roles" to run with.', 'The mail holds what those roles may read.');
+  }
+  if (recipients.length === 0) throw new Unusable(node, 'It has no "recipients".');
+  const wrong = recipients.find((address) => !z.email().safeParse(address).success);
+  if (wrong !== undefined) throw new Unusable(node.at('recipients'), `"${wrong}" is no email address.`);
+  const open = [...parameters.values()].find(({ spec, fallback }) => spec.required && fallback === undefined);
+  if (open) throw new Unusable(node, `The parameter "${open.spec.name}" is required, and has no default.`);
+  const [cron, timeZone] = [cronOf(node), textAt(node, 'timezone')];
+  assertTimes(node, cron, timeZone);
+  return {
+    cron,
+    timeZone,
+    recipients,
+    roles,
+    user: textAt(node, 'user'),
+    format: exportFormatOf(textAt(node, 'format') ?? 'pdf'),
+    subject: textAt(node, 'subject'),
+    message: textAt(node, 'message'),
+  };
+}

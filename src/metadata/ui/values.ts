@@ -1,0 +1,133 @@
+import { isSortable } from '../../fields/kinds.js';
+import { scalar } from '../../fields/spec.js';
+import { compare, type Expression, literal, typeOf } from '../../model/expression.js';
+import type { Relation } from '../../model/object.js';
+import type { SavedMeasure, SavedSort, SavedValue } from '../../model/saved.js';
+import type { ValueFormat } from '../../model/ui/common.js';
+import { parseFormula } from '../../query/formula/parse.js';
+import { parseMeasure, resultName } from '../../query/json/measures.js';
+import { sortTerms } from '../../query/json/order.js';
+import { resolveValuePath } from '../../query/paths.js';
+import type { Located } from '../files/located.js';
+import { titleCase } from '../naming.js';
+import { suggest } from '../problems.js';
+import {
+  anyOfKeys,
+  attempt,
+  flagAt,
+  numberAt,
+  type ObjectContext,
+  placed,
+  textAt,
+  type UiContext,
+  Unusable,
+} from './context.js';
+import { INTERVALS, VALUE_FORMATS } from './shapes.js';
+
+export interface ValueContext extends ObjectContext {
+  readonly formulas?: ReadonlyMap<string, SavedValue>;
+}
+
+export function formatAt(node: Located, { problems }: UiContext): ValueFormat | undefined {
+  const written = textAt(node, 'format')?.replace('percentage', 'percent');
+  const format = VALUE_FORMATS.find((name) => name === written);
+  if (written && !format) {
+    const hint = suggest(written, VALUE_FORMATS, `The formats are ${VALUE_FORMATS.join(', ')}.`);
+    problems.warning(node.at('format'), `Unknown format "${written}".`, hint);
+  }
+  return flagAt(node, 'badge') ? 'badge' : format;
+}
+
+/** Keyed by declared names, whichever spelling the path uses. */
+export function valueNamed(node: Located, path: string, { object, limits, formulas }: ValueContext): SavedValue {
+  const formula = formulas?.get(path);
+  if (formula) return formula;
+  const expression = placed(node, () => resolveValuePath(object, path, { limits }));
+  const steps: Relation[] = [];
+  let leaf = expression;
+  for (; leaf.kind === 'through'; leaf = leaf.of) steps.push(leaf.relation);
+  if (leaf.kind !== 'field') return { key: path, label: titleCase(path.replaceAll('.', '_')), expression, steps };
+  const key = [...steps.map(({ lookup }) => lookup.name), leaf.field.name].join('.');
+  return { key, expression, steps, field: leaf.field };
+}
+
+function formulaValue(node: Located, formula: Located, { object }: ValueContext): SavedValue {
+  const key = placed(node, () => resultName(textAt(node, 'name', 'field'), []));
+  if (object.fields.has(key)) throw new Unusable(node, `Object "${object.name}" has a field "${key}" already.`);
+  const expression = placed(formula, () => parseFormula(formula.text ?? '', object));
+  return { key, label: titleCase(key), expression, steps: [] };
+}
+
+export function readValue(node: Located, context: ValueContext): SavedValue {
+  const formula = anyOfKeys(node, 'formula', 'expression');
+  const path = anyOfKeys(node, 'field', 'name') ?? node;
+  const value = formula ? formulaValue(node, formula, context) : valueNamed(path, path.text ?? '', context);
+  return {
+    ...value,
+    label: textAt(node, 'label') ?? value.label,
+    format: formatAt(node, context) ?? value.format,
+    width: numberAt(node, 'width'),
+  };
+}
+
+export function readGroup(node: Located, context: ValueContext): SavedValue {
+  const value = readValue(node, context);
+  const type = typeOf(value.expression);
+  if (!isSortable(type)) throw new Unusable(node, `"${value.key}" holds a list or JSON, which cannot be grouped.`);
+  const interval = INTERVALS.find((name) => name === textAt(node, 'interval', 'date_interval', 'group_by'));
+  if (!interval) return value;
+  if (type.kind !== 'date' && type.kind !== 'datetime') {
+    throw new Unusable(node, `"${value.key}" is no date, so it cannot be grouped by ${interval}.`);
+  }
+  const expression: Expression = { kind: 'bucket', interval, of: value.expression };
+  return { ...value, key: `${value.key}:${interval}`, expression, interval };
+}
+
+/** So that the sum of a boolean counts the true ones, and its average is their share. */
+function asOneOrZero(flag: Expression): Expression {
+  const type = scalar('number');
+  const isTrue: Expression = { kind: 'test', filter: compare(flag, 'eq', literal(scalar('boolean'), true)) };
+  return { kind: 'call', fn: 'case', args: [isTrue, literal(type, 1), literal(type, 0)], type };
+}
+
+function readMeasure(node: Located, alias: string | undefined, context: ValueContext): SavedMeasure {
+  const fn = textAt(node, 'function')?.toLowerCase().replace('average', 'avg') ?? 'count';
+  const field = textAt(node, 'field');
+  const read = field && field !== '*' ? valueNamed(node.at('field'), field, context) : undefined;
+  const of = fn === 'count' && read?.field === context.object.id && read.steps.length === 0 ? undefined : read;
+  const isShare = of && typeOf(of.expression).kind === 'boolean' && (fn === 'sum' || fn === 'avg');
+  const computed = new Map(of ? [[of.key, isShare ? asOneOrZero(of.expression) : of.expression]] : []);
+  const { object, limits } = context;
+  const measure = placed(node, () => parseMeasure(object, { fn, field: of?.key }, { limits, computed }));
+  const name = alias ?? textAt(node, 'name', 'alias');
+  return {
+    key: name ?? (of ? `${fn}_${of.key.replaceAll('.', '_')}` : 'count'),
+    label: textAt(node, 'label') ?? (name && titleCase(name)),
+    measure,
+    of,
+    format: formatAt(node, context) ?? (isShare && fn === 'avg' ? 'percent' : undefined),
+  };
+}
+
+/** A list, or a map by key. */
+export function readMeasures(node: Located | undefined, context: ValueContext): SavedMeasure[] {
+  const written = node?.isMap ? [...node.entries] : (node?.items.map((item) => [undefined, item] as const) ?? []);
+  return written.flatMap(
+    ([alias, item]) => attempt('aggregation', context, () => readMeasure(item, alias, context)) ?? [],
+  );
+}
+
+export function readSort(node: Located | undefined, measures: readonly SavedMeasure[], context: ValueContext): SavedSort[] {
+  if (!node) return [];
+  const isName = (name: string): boolean => context.object.fields.has(name);
+  const terms = attempt('order', context, () => placed(node, () => sortTerms(node.value, context, isName)));
+  return (terms ?? []).flatMap(({ name, descending, path }): SavedSort | SavedSort[] => {
+    if (measures.some(({ key }) => key === name)) return { key: name, descending };
+    const sort = attempt('sort key', context, () => {
+      const value = valueNamed(node.at(...path), name, context);
+      if (isSortable(typeOf(value.expression))) return { key: value.key, value, descending };
+      throw new Unusable(node.at(...path), `"${name}" holds a list or JSON, which has no order.`);
+    });
+    return sort ?? [];
+  });
+}

@@ -1,0 +1,140 @@
+import { type Gate, isEmbedded, type SavedReport, type SavedView } from '../../model/saved.js';
+import type { ReportType } from '../../model/ui/report.js';
+import type { ViewType } from '../../model/ui/view.js';
+import type { Located } from '../files/located.js';
+import { suggest } from '../problems.js';
+import { itemsAt } from '../rules/context.js';
+import {
+  anyOfKeys,
+  assertShape,
+  flagAt,
+  lifted,
+  numberAt,
+  type ObjectContext,
+  ownField,
+  readEach,
+  textAt,
+  textsAt,
+  titleAt,
+  type UiContext,
+  Unusable,
+  withObject,
+} from './context.js';
+import { readQuery, refuseSql } from './reports.js';
+import { VIEW_BLOCKS, viewShape } from './shapes.js';
+
+const USUAL_PAGE_SIZE = 25;
+const VIEW_TYPES: readonly ViewType[] = ['list', 'kanban', 'calendar', 'chart', 'pivot'];
+const REPORT_TYPES: Partial<Record<ViewType, ReportType>> = { chart: 'chart', pivot: 'matrix' };
+const STANDARD_ACTIONS = ['create', 'edit', 'delete', 'clone', 'export'];
+
+function typeOf(node: Located, { problems }: UiContext): ViewType {
+  const written = textAt(node, 'type') ?? 'list';
+  const type = VIEW_TYPES.find((name) => name === written);
+  if (!type && written !== 'table' && written !== 'grid') {
+    const hint = suggest(written, VIEW_TYPES, `The views are ${VIEW_TYPES.join(', ')}.`);
+    problems.warning(node.at('type'), `There is no "${written}" view, so a list is shown.`, hint);
+  }
+  return type ?? 'list';
+}
+
+function readAction(item: Located, { object }: ObjectContext): string {
+  const written = textAt(item, 'custom', 'action', 'name') ?? item.text ?? '';
+  if (object.actions.has(written)) return written;
+  const standard = STANDARD_ACTIONS.find((name) => written === name || written.startsWith(`${name}_`));
+  if (standard) return standard;
+  const hint = suggest(written, [...STANDARD_ACTIONS, ...object.actions.keys()]);
+  throw new Unusable(item, `Object "${object.name}" has no action "${written}".`, hint);
+}
+
+/** A view that says nothing of it is for everyone who may read its object. */
+function audienceOf(node: Located): Gate[] {
+  const [shared, visibility] = [node.get('shared_with'), textAt(node, 'visibility')];
+  const isPublic = visibility ? visibility === 'public' : (flagAt(node, 'is_public') ?? !shared);
+  if (isPublic) return [];
+  const others = visibility === 'private' ? undefined : shared;
+  const users = [...textsAt(node.get('owner')), ...textsAt(others?.get('users'))];
+  return [{ roles: textsAt(others?.get('roles')), users }];
+}
+
+/** Under the keys that a report has for the same things. */
+function asQuery(node: Located, type: ViewType): Located {
+  const entries = new Map(node.without('limit', 'group_by', 'group_field', 'grouping', 'groupings').entries);
+  const [aggregations, limit] = [node.get('aggregations'), node.get('limit')];
+  const [metric, dimension] = [aggregations?.get('metric'), aggregations?.get('dimension')];
+  const groups = dimension ?? anyOfKeys(node, 'group_by', 'group_field', 'grouping', 'groupings');
+  if (metric) entries.set('aggregations', metric.withItems([metric]));
+  if (groups && (REPORT_TYPES[type] || aggregations)) entries.set('grouping', groups);
+  if (limit && REPORT_TYPES[type]) entries.set('limit', limit);
+  const shown = [node.get('title_field'), anyOfKeys(node, 'card_fields', 'columns', 'fields')].flatMap(itemsAt);
+  if (shown.length > 0) entries.set('columns', node.withItems(shown));
+  return node.withEntries(entries);
+}
+
+function layoutOf(node: Located, type: ViewType, context: ObjectContext): Partial<SavedView> {
+  if (REPORT_TYPES[type]) return {};
+  const [group] = itemsAt(anyOfKeys(node, 'group_by', 'group_field', 'grouping', 'groupings'));
+  const lanes = group && ownField(group.get('field') ?? group, context);
+  if (type === 'kanban' && (lanes?.type !== 'select' || lanes.multiple)) {
+    throw new Unusable(group ?? node, 'A board needs a select field with one value in "group_by".');
+  }
+  if (type !== 'calendar') return { group_by: lanes?.name };
+  const dateAt = (entry: Located | undefined): string => {
+    const field = entry && ownField(entry, context);
+    if (field?.value.kind === 'date' || field?.value.kind === 'datetime') return field.name;
+    throw new Unusable(entry ?? node, `A calendar needs a date field in "${entry?.key ?? 'date_field'}".`);
+  };
+  const end = node.get('end_date_field');
+  return { date_field: dateAt(anyOfKeys(node, 'date_field', 'start_date_field')), end_date_field: end && dateAt(end) };
+}
+
+/** `gates` are those of the page that it is part of. */
+export function readView(
+  written: Located,
+  name: string,
+  outer: UiContext & Partial<ObjectContext>,
+  gates: readonly Gate[] = [],
+): SavedView {
+  refuseSql(written);
+  assertShape(written, viewShape, outer);
+  const node = lifted(written, ...VIEW_BLOCKS);
+  const context = withObject(node, outer);
+  const type = typeOf(node, context);
+  const permission = isEmbedded(name) ? undefined : context.object.permissions?.views.get(name);
+  const query = readQuery(asQuery(node, type), `view:${name}`, REPORT_TYPES[type] ?? 'tabular', context);
+  const report: SavedReport = {
+    ...query,
+    type: query.type === 'tabular' && query.groups.length > 0 ? 'summary' : query.type,
+    gates: [...gates, ...query.gates, ...audienceOf(node), ...(permission ? [{ roles: permission.access }] : [])],
+    visibleTo: permission?.visibleTo,
+  };
+  for (const { key } of report.columns.filter(({ field }) => !field)) {
+    const hint = 'Define it as a formula or summary field of the object.';
+    context.problems.warning(node.at('columns'), `A view shows only fields, so "${key}" is only in its exports.`, hint);
+  }
+  const actions = node.get('actions');
+  const pageSize = numberAt(node.get('pagination'), 'page_size') ?? numberAt(node, 'limit') ?? USUAL_PAGE_SIZE;
+  const view: SavedView = {
+    ...titleAt(node, name),
+    ...layoutOf(node, type, context),
+    type,
+    page_size: Math.min(pageSize, context.limits.max_page_size),
+    is_default: flagAt(node, 'is_default') ?? false,
+    actions: actions ? readEach('action', actions, context, (item) => readAction(item, context)) : STANDARD_ACTIONS,
+    report,
+  };
+  context.ui.reports.set(report.name, report);
+  return view;
+}
+
+/** With the keys of the views that it extends. Its own replace theirs. */
+export function withInherited(node: Located, views: ReadonlyMap<string, Located>, seen: string[] = []): Located {
+  const name = textAt(node, 'extends');
+  if (name === undefined) return node;
+  const parent = views.get(name);
+  if (!parent) throw new Unusable(node.at('extends'), `There is no view "${name}".`, suggest(name, views.keys()));
+  if (seen.includes(name)) throw new Unusable(node.at('extends'), `The view "${name}" extends itself.`);
+  const base = lifted(withInherited(parent, views, [...seen, name]), 'config');
+  const inherited = base.without('name', 'label', 'title', 'description', 'is_default');
+  return node.withEntries([...inherited.entries, ...lifted(node, 'config').entries]);
+}

@@ -1,0 +1,150 @@
+import type { FieldSpec } from '../fields/spec.js';
+import { type AggregateFunction, typeOf } from '../model/expression.js';
+import type { Field, ObjectModel } from '../model/object.js';
+import { RECORD_PARAMETER, type SavedMeasure, type SavedReport, type SavedValue, type SavedView } from '../model/saved.js';
+import type { Report, ReportColumn, ReportParameter } from '../model/ui/report.js';
+import type { View, ViewColumn } from '../model/ui/view.js';
+import { cut, type Reader, resolved, say, titled } from './reader.js';
+
+const textOf = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
+
+const fieldLabel = ({ translator }: Reader, { object, name, label }: Field): string =>
+  translator.text([object.name, 'fields', name, 'label']) ?? label;
+
+function labelOf(reader: Reader, { label, steps, field, key }: SavedValue): string {
+  if (label || !field) return say(reader, label ?? key);
+  const owner = steps.at(-1)?.lookup;
+  return [...(owner ? [owner] : []), field].map((one) => fieldLabel(reader, one)).join(' ');
+}
+
+const typeOfField = ({ type, definition, value, expression }: Field): string =>
+  expression ? (textOf(definition.data_type) ?? value.kind) : type;
+
+/** A sum of amounts is an amount. */
+function resultType(field: Field): string {
+  const { expression } = field;
+  const source = expression?.kind === 'aggregate' && expression.fn !== 'count' ? expression.of : undefined;
+  return source?.kind === 'field' ? resultType(source.field) : typeOfField(field);
+}
+
+export function describeValue(reader: Reader, value: SavedValue): ReportColumn {
+  const { key, field, format, interval, expression } = value;
+  const type = field && !interval ? resultType(field) : typeOf(expression).kind;
+  return {
+    key,
+    label: labelOf(reader, value),
+    type: type === 'decimal' ? 'number' : type,
+    format,
+    interval,
+    scale: field?.scale,
+    currency: textOf(field?.definition.currency),
+    reference_to: field?.relation?.target.name,
+    options: field?.options?.map(({ value: option, label, color }) => ({
+      value: option,
+      label: reader.translator.text([field.object.name, 'fields', field.name, 'options', option]) ?? label,
+      color,
+    })),
+  };
+}
+
+const FUNCTION_LABELS: Partial<Record<AggregateFunction, string>> = {
+  count: 'Count',
+  countDistinct: 'Distinct',
+  sum: 'Sum',
+  avg: 'Average',
+  min: 'Lowest',
+  max: 'Highest',
+  median: 'Median',
+  mode: 'Most common',
+  stddev: 'Standard deviation',
+  variance: 'Variance',
+};
+
+function describeMeasure(reader: Reader, { key, label, format, of, measure: { fn } }: SavedMeasure): ReportColumn {
+  const source = of && describeValue(reader, of);
+  const word = say(reader, FUNCTION_LABELS[fn] ?? fn);
+  const named = { key, label: say(reader, label) ?? (source ? `${source.label} (${word})` : word), format };
+  const isCounted = !source || source.type === 'boolean' || ['count', 'countDistinct', 'variance'].includes(fn);
+  if (fn === 'concat' || fn === 'collect') return { ...named, type: 'text' };
+  if (fn === 'every' || fn === 'some') return { ...named, type: 'boolean' };
+  if (isCounted) return { ...named, type: 'number' };
+  const isFraction = fn === 'avg' || fn === 'median' || fn === 'stddev';
+  const scale = isFraction ? Math.max(source.scale ?? 0, 2) : source.scale;
+  return { ...source, ...named, format: format ?? source.format, scale, reference_to: undefined };
+}
+
+function describeParameter(reader: Reader, spec: FieldSpec, fallback: unknown): ReportParameter {
+  const { name, type, required, multiple, options, definition } = spec;
+  return {
+    name,
+    label: say(reader, spec.label),
+    type,
+    required,
+    multiple,
+    default: resolved(reader, fallback, spec.value) ?? undefined,
+    options: options?.map(({ value, label }) => ({ value, label: say(reader, label) })),
+    reference_to: textOf(definition.reference_to),
+  };
+}
+
+/** Of a report that has been cut to the reader. */
+export function describeReport(reader: Reader, report: SavedReport): Report {
+  const { type, object, across, chart, formats } = report;
+  const asked = [...report.parameters.values()].filter(({ spec }) => spec.name !== RECORD_PARAMETER);
+  return {
+    ...titled(reader, report),
+    type,
+    object: object.name,
+    parameters: asked.map(({ spec, fallback }) => describeParameter(reader, spec, fallback)),
+    columns: report.columns.map((value) => describeValue(reader, value)),
+    groups: report.groups.map((value) => describeValue(reader, value)),
+    across: across && describeValue(reader, across),
+    measures: report.measures.map((measure) => describeMeasure(reader, measure)),
+    chart,
+    formats,
+  };
+}
+
+export function viewColumns(reader: Reader, { columns }: SavedReport): ViewColumn[] {
+  return columns.flatMap((value) => {
+    const { key, field, width, format } = value;
+    if (!field) return [];
+    const source = { object: field.object.name, field: field.name };
+    return { field: key, label: labelOf(reader, value), source, width, format };
+  });
+}
+
+function mayRun({ rights }: Reader, object: ObjectModel, name: string): boolean {
+  const action = object.actions.get(name);
+  if (action) return !action.internal && rights.mayExecute(object, action);
+  if (name === 'export') return true;
+  return rights.may(object, name === 'edit' ? 'update' : name === 'delete' ? name : 'create');
+}
+
+/** The view with its query cut to the reader, unless they may not open it. */
+export function openView(reader: Reader, view: SavedView): SavedView | undefined {
+  const report = cut(reader, view.report);
+  const { fields } = view.report.object;
+  const isPlain = (name?: string): boolean => {
+    const field = name === undefined ? undefined : fields.get(name);
+    const roles = field && view.report.visibleTo?.get(field);
+    return !field || (reader.rights.view(field) === 'plain' && (!roles || reader.rights.has(roles)));
+  };
+  return report && [view.group_by, view.date_field, view.end_date_field].every(isPlain) ? { ...view, report } : undefined;
+}
+
+/** Of a view from `openView`. */
+export function describeView(reader: Reader, { report, ...view }: SavedView): View {
+  const { object, sort, measures } = report;
+  return {
+    ...view,
+    ...titled(reader, view),
+    object: object.name,
+    columns: viewColumns(reader, report),
+    sort: sort.flatMap(({ value, descending }) =>
+      value?.field && !value.interval ? { field: value.key, direction: descending ? 'desc' : 'asc' } : [],
+    ),
+    actions: view.actions.filter((name) => mayRun(reader, object, name)),
+    report: measures.length > 0 ? describeReport(reader, report) : undefined,
+  };
+}

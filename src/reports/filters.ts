@@ -1,0 +1,61 @@
+import { badInput } from '../common/errors.js';
+import type { Data } from '../common/values.js';
+import { kinds } from '../fields/kinds.js';
+import { type FieldSpec, ValueFault } from '../fields/spec.js';
+import { checkValue, describeFault, isBlank } from '../fields/types.js';
+import { allOf, type Expression, type Filter } from '../model/expression.js';
+import { RECORD_PARAMETER, type SavedReport } from '../model/saved.js';
+import { parseFilter } from '../query/filters/parse.js';
+import { withKnownKeys } from '../query/keys.js';
+import { fillIn } from '../query/placeholders.js';
+import { type Reader, resolved, withheldField } from './reader.js';
+
+/** What a caller adds to a saved query. */
+export interface Narrowing {
+  readonly parameters?: unknown;
+  /** In any dialect. */
+  readonly filters?: unknown;
+}
+
+/** A URL and a command line can only give text, so text is read as the parameter's type. */
+function checkParameter(spec: FieldSpec, given: unknown): unknown {
+  const typed = (item: unknown): unknown => (typeof item === 'string' ? kinds[spec.value.kind].fromText(item) : item);
+  try {
+    return checkValue(spec, spec.value.list ? [given].flat().map(typed) : typed(given));
+  } catch (error) {
+    throw error instanceof ValueFault ? badInput(describeFault(spec.name, error), ['parameters']) : error;
+  }
+}
+
+function parameterValues(reader: Reader, { parameters }: SavedReport, input: unknown): Map<string, unknown> {
+  // A page gives its record's id to each of its components, whether or not that one needs it.
+  const names = [...new Set([...parameters.keys(), RECORD_PARAMETER])];
+  const given = new Map(Object.entries(withKnownKeys(input ?? {}, names, ['parameters'])));
+  return new Map(
+    Array.from(parameters, ([name, { spec, fallback }]) => {
+      if (!isBlank(given.get(name))) return [name, checkParameter(spec, given.get(name))];
+      const value = resolved(reader, fallback, spec.value);
+      // A default that the caller has no claim for must not come to mean every record.
+      if (value === null || (value === undefined && spec.required)) {
+        throw badInput(`"${name}" is required.`, ['parameters']);
+      }
+      return [name, value];
+    }),
+  );
+}
+
+export function assertNotWithheld(reader: Reader, report: SavedReport, tree: Expression | Filter): void {
+  const field = withheldField(reader, report, tree);
+  if (!field) return;
+  const about = { object: field.object, operation: 'read', field };
+  throw reader.rights.refusal(`filter or sort this view by "${field.ref}"`, about, false);
+}
+
+export function narrowed(reader: Reader, report: SavedReport, asked: Narrowing): { filter: Filter; parameters: Data } {
+  const [{ object }, { limits }] = [report, reader.app.config];
+  const values = parameterValues(reader, report, asked.parameters);
+  const saved = parseFilter(object, fillIn(report.filters, values), { limits, trusted: true });
+  const extra = parseFilter(object, asked.filters, { limits, path: ['filters'] });
+  assertNotWithheld(reader, report, extra);
+  return { filter: allOf([saved, extra]), parameters: Object.fromEntries(values) };
+}

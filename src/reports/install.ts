@@ -1,0 +1,7 @@
+import type { Runtime } from '../engine/runtime.js';
+import type { App } from '../metadata/load.js';
+import { appsByRuntime } from './reader.js';
+
+export function installReports(runtime: Runtime, app: App): undefined {
+  appsByRuntime.set(runtime, app);
+}

@@ -1,0 +1,100 @@
+import type { Data } from '../common/values.js';
+import { readPage, readTotals } from '../engine/read/read.js';
+import { executorOf, inTransaction, openTransactionOf, type Session } from '../engine/session.js';
+import type { Filter } from '../model/expression.js';
+import type { SavedReport, SavedValue } from '../model/saved.js';
+import type { ReportResult } from '../model/ui/report.js';
+import { decodeCursor, pageSize } from '../query/paging.js';
+import { holdSnapshot } from '../storage/transfer.js';
+import { describeReport } from './describe.js';
+import { type Narrowing, narrowed } from './filters.js';
+import { detailsQuery, idKeyOf, MATCHING, totalsQuery, withTitles } from './queries.js';
+import { cut, openNamed, type Reader, readerOf } from './reader.js';
+
+/** A report as one caller has asked for it. */
+export interface Run {
+  readonly reader: Reader;
+  readonly report: SavedReport;
+  readonly filter: Filter;
+  readonly parameters: Data;
+}
+
+export type Figures = Pick<ReportResult, 'rows' | 'subtotals' | 'acrossTotals' | 'totals' | 'count'>;
+
+export function prepareRun(session: Session, name: string, asked: Narrowing): Run {
+  const reader = readerOf(session);
+  const report = openNamed('report', name, reader.app.ui.reports, (saved) => cut(reader, saved));
+  return { reader, report, ...narrowed(reader, report, asked) };
+}
+
+/** So that rows, subtotals and totals agree, whatever is written meanwhile. */
+export function atOneMoment<T>(session: Session, work: (session: Session) => Promise<T>): Promise<T> {
+  if (openTransactionOf(session)) return work(session);
+  return inTransaction(session, async (inside) => {
+    await holdSnapshot(executorOf(inside));
+    return work(inside);
+  });
+}
+
+/** Equal for the rows that belong to one combination of these groups. */
+export const groupMark = (groups: readonly { readonly key: string }[], row: Readonly<Data>): string =>
+  JSON.stringify(groups.map(({ key }) => [row[key], row[idKeyOf(key)]]));
+
+/** Each level is its own statement, since an average or a distinct count cannot be added up from the one below. */
+export async function readFigures(session: Session, { reader, report, filter }: Run): Promise<Figures> {
+  const { groups, across } = report;
+  async function totalsBy(by: readonly SavedValue[], limit?: number): Promise<Data[]> {
+    const rows = await readTotals(session, { ...totalsQuery(reader, report, filter, by), limit: limit ?? null });
+    return rows.map((row) => withTitles(by, row));
+  }
+  const [{ [MATCHING]: count, ...totals } = {}] = await totalsBy([]);
+  const levels: Data[][] = [];
+  for (const [index] of groups.entries()) {
+    levels.push(await totalsBy(groups.slice(0, index + 1), index === groups.length - 1 ? report.limit : undefined));
+  }
+  const [lines = [], whole] = [levels.at(-1), { totals, count: Number(count) }];
+  if (!across) return { rows: lines, subtotals: levels.slice(0, -1), acrossTotals: [], ...whole };
+  const shown = new Set(lines.map((line) => groupMark(groups, line)));
+  const rows = (await totalsBy([...groups, across])).filter((cell) => shown.has(groupMark(groups, cell)));
+  return { rows, subtotals: levels, acrossTotals: await totalsBy([across]), ...whole };
+}
+
+export interface ReportRequest extends Narrowing {
+  readonly limit?: unknown;
+  readonly after?: unknown;
+}
+
+/** The limit of a report without groups caps its records. */
+export const recordLimit = ({ groups, limit }: SavedReport): number | undefined => (groups.length ? undefined : limit);
+
+async function readDetails(
+  session: Session,
+  { reader, report, filter }: Run,
+  request: ReportRequest,
+): Promise<Pick<ReportResult, 'records' | 'nextCursor'>> {
+  if (report.columns.length === 0) return { records: [], nextCursor: null };
+  const cap = recordLimit(report);
+  const asked = pageSize('limit', request.limit, session.runtime.limits);
+  const after = cap === undefined ? decodeCursor('after', request.after) : undefined;
+  const { items, hasNext, cursorAt } = await readPage(session, {
+    ...detailsQuery(reader, report, filter),
+    limit: cap ?? asked,
+    page: { backward: false, after, lookBehind: false, total: false },
+  });
+  const values = [...report.groups, ...report.columns];
+  const records = items.map((record) => withTitles(values, record));
+  return { records, nextCursor: hasNext && cap === undefined ? cursorAt(-1) : null };
+}
+
+export function runReport(session: Session, name: string, request: ReportRequest): Promise<ReportResult> {
+  const run = prepareRun(session, name, request);
+  const { reader, report, parameters } = run;
+  const read = async (inside: Session): Promise<ReportResult> => ({
+    ...describeReport(reader, report),
+    parameters,
+    ...(await readDetails(inside, run, request)),
+    ...(await readFigures(inside, run)),
+  });
+  const isOneStatement = report.columns.length + report.groups.length === 0;
+  return isOneStatement ? read(session) : atOneMoment(session, read);
+}

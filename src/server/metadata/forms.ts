@@ -1,0 +1,68 @@
+import type { Filter } from '../../model/expression.js';
+import type { SavedForm } from '../../model/saved.js';
+import type { Condition, Form, FormField, FormPart, FormSection } from '../../model/ui/form.js';
+import { passes, resolved, say, titled } from '../../reports/reader.js';
+import { isShown } from './fields.js';
+import type { Viewer } from './viewer.js';
+
+function plainCondition(viewer: Viewer, filter: Filter): Condition {
+  if (filter.kind === 'not') return { not: plainCondition(viewer, filter.part) };
+  if (filter.kind === 'and' || filter.kind === 'or') {
+    const parts = filter.parts.map((part) => plainCondition(viewer, part));
+    return filter.kind === 'and' ? { all: parts } : { any: parts };
+  }
+  // The loader lets through only comparisons of a field with a value. One of a hidden field is false, as for null.
+  if (filter.kind !== 'compare' || filter.left.kind !== 'field' || !isShown(viewer, filter.left.field)) return { any: [] };
+  const [{ op, right }, field] = [filter, filter.left.field.name];
+  if (op === 'isNull' || op === 'isEmpty') return { field, op };
+  if (op === 'like' || op === 'match') return { any: [] };
+  if (right?.kind === 'dynamic') return { field, op, value: resolved(viewer, right.name, right.type) };
+  return { field, op, value: right?.kind === 'literal' ? right.value : null };
+}
+
+/** Undefined for a caller who can do nothing with it. One who may not save an `edit` form gets it to read. */
+export function describeForm(viewer: Viewer, saved: SavedForm): Form | undefined {
+  const { object, editors, layout } = saved;
+  const { rights } = viewer;
+  const isEditor = !editors || passes(viewer, { gates: [{ roles: editors }] });
+  const isOpen = saved.type === 'create' ? isEditor && rights.may(object, 'create') : rights.may(object, 'read');
+  if (!isOpen || !passes(viewer, saved)) return undefined;
+  const mayEdit = isEditor && (rights.may(object, 'update') || rights.may(object, 'create'));
+  const when = (filter?: Filter): Condition | undefined => filter && plainCondition(viewer, filter);
+  const heading = (part: Omit<FormPart<Filter>, 'sections'>): Omit<FormPart, 'sections'> => ({
+    label: say(viewer, part.label),
+    description: say(viewer, part.description),
+    visible_when: when(part.visible_when),
+  });
+  const describeField = (field: FormField<Filter>): FormField => ({
+    ...field,
+    label: say(viewer, field.label),
+    help_text: say(viewer, field.help_text),
+    placeholder: say(viewer, field.placeholder),
+    visible_when: when(field.visible_when),
+    required_when: when(field.required_when),
+  });
+  const describeSection = (section: FormSection<Filter>): FormSection[] => {
+    const fields = section.fields.filter(({ name }) => {
+      const field = object.fields.get(name);
+      return field && isShown(viewer, field);
+    });
+    return fields.length > 0 ? [{ ...section, ...heading(section), fields: fields.map(describeField) }] : [];
+  };
+  const defaults = Object.entries(saved.defaults).flatMap(([name, written]) => {
+    const field = object.fields.get(name);
+    const value = field && isShown(viewer, field) && rights.mayWrite(field) ? resolved(viewer, written, field.value) : null;
+    return value === null ? [] : [[name, value]];
+  });
+  return {
+    ...titled(viewer, saved),
+    object: object.name,
+    type: saved.type === 'edit' && !mayEdit ? 'view' : saved.type,
+    layout,
+    parts: saved.parts
+      .map((part) => ({ ...heading(part), sections: part.sections.flatMap(describeSection) }))
+      .filter(({ sections }) => sections.length > 0),
+    defaults: Object.fromEntries(defaults),
+    success_message: say(viewer, saved.success_message),
+  };
+}
