@@ -8,6 +8,7 @@ import { installLive } from './live/feed.js';
 import type { ConfigInput } from './metadata/config.js';
 import { type App, type LoadOptions, loadApp } from './metadata/load.js';
 import { formatProblem, isError, MetadataError, type Problem } from './metadata/problems.js';
+import { installReports } from './reports/install.js';
 import { installSearch } from './search/install.js';
 import { readNativeColumns } from './storage/adoption/native-columns.js';
 import type { Database } from './storage/connection/database.js';
@@ -21,6 +22,7 @@ type Install = (runtime: Runtime, app: App) => Feature | undefined;
 const FEATURES: readonly Install[] = [
   installLive,
   installFiles,
+  installReports,
   (runtime) => runtime.jobs.featureOn(runtime),
   installSearch,
 ];

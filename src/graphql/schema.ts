@@ -7,6 +7,7 @@ import { auditFields } from './roots/audit.js';
 import { identityFields } from './roots/identity.js';
 import { objectMutations } from './roots/mutations.js';
 import { objectQueries } from './roots/queries.js';
+import { reportFields } from './roots/reports.js';
 import type { RootFields, SchemaPart } from './roots/root.js';
 import { searchQueries } from './roots/search.js';
 import { sharingFields } from './roots/sharing.js';
@@ -22,6 +23,7 @@ const PARTS: readonly SchemaPart[] = [
   identityFields,
   sharingFields,
   auditFields,
+  reportFields,
 ];
 
 /** Needs no database: resolvers find theirs through the caller's session. */

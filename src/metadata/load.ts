@@ -1,5 +1,6 @@
 import type { Catalog } from '../model/catalog.js';
 import type { Action, ObjectModel } from '../model/object.js';
+import type { SavedUi } from '../model/saved.js';
 import { type FileHook, loadCode, type RegisteredAction } from './code/load-code.js';
 import { type Config, type ConfigInput, findConfigFiles, loadConfig } from './config.js';
 import { type DataFile, openDataFile } from './data-files.js';
@@ -19,6 +20,7 @@ import { loadPermissions } from './permissions/load-permissions.js';
 import { readSignIn } from './permissions/sign-in.js';
 import { type Problem, Problems } from './problems.js';
 import { loadRules } from './rules/load-rules.js';
+import { loadUi } from './ui/load-ui.js';
 
 export interface LoadOptions {
   /** Settings that override those of the config file. */
@@ -40,6 +42,7 @@ export interface App {
   readonly files: readonly MetadataFile[];
   readonly documents: Documents;
   readonly translations: Translations;
+  readonly ui: SavedUi;
   readonly problems: readonly Problem[];
 }
 
@@ -80,6 +83,7 @@ export async function loadApp(dirs: readonly string[], options: LoadOptions = {}
   for (const step of STEPS) await step(app);
   const translations = loadTranslations(app);
   const catalog = freeze(app.catalog);
+  const ui = loadUi(app);
   const dataFiles = filesOf(app, 'data').flatMap((file) => openDataFile(file, catalog, config.limits, problems) ?? []);
   const declaredActions = new Map(Array.from(app.definitions.values(), (one) => [one.object, one.declaredActions]));
   return {
@@ -91,6 +95,7 @@ export async function loadApp(dirs: readonly string[], options: LoadOptions = {}
     files,
     documents: app.documents,
     translations,
+    ui,
     problems: problems.list(),
   };
 }

@@ -40,7 +40,20 @@ export interface Through {
 }
 
 export type AggregateFunction =
-  'count' | 'countDistinct' | 'sum' | 'avg' | 'min' | 'max' | 'concat' | 'collect' | 'every' | 'some';
+  | 'count'
+  | 'countDistinct'
+  | 'sum'
+  | 'avg'
+  | 'min'
+  | 'max'
+  | 'median'
+  | 'mode'
+  | 'stddev'
+  | 'variance'
+  | 'concat'
+  | 'collect'
+  | 'every'
+  | 'some';
 
 /** Over no records: count and sum are 0, concat is empty, collect is [], every is true, some is false, others null. */
 export interface Measure {

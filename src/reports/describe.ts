@@ -1,7 +1,13 @@
 import type { FieldSpec } from '../fields/spec.js';
 import { type AggregateFunction, typeOf } from '../model/expression.js';
 import type { Field, ObjectModel } from '../model/object.js';
-import { RECORD_PARAMETER, type SavedMeasure, type SavedReport, type SavedValue, type SavedView } from '../model/saved.js';
+import {
+  RECORD_PARAMETER,
+  type SavedMeasure,
+  type SavedReport,
+  type SavedValue,
+  type SavedView,
+} from '../model/saved.js';
 import type { Report, ReportColumn, ReportParameter } from '../model/ui/report.js';
 import type { View, ViewColumn } from '../model/ui/view.js';
 import { cut, type Reader, resolved, say, titled } from './reader.js';
@@ -130,7 +136,9 @@ export function openView(reader: Reader, view: SavedView): SavedView | undefined
     const roles = field && view.report.visibleTo?.get(field);
     return !field || (reader.rights.view(field) === 'plain' && (!roles || reader.rights.has(roles)));
   };
-  return report && [view.group_by, view.date_field, view.end_date_field].every(isPlain) ? { ...view, report } : undefined;
+  return report && [view.group_by, view.date_field, view.end_date_field].every(isPlain)
+    ? { ...view, report }
+    : undefined;
 }
 
 /** Of a view from `openView`. */

@@ -48,7 +48,12 @@ export function detailsQuery(reader: Reader, report: SavedReport, filter: Filter
 }
 
 /** Sorting by a measure orders the innermost groups within their outer ones, so that these stay together. */
-export function totalsQuery(reader: Reader, report: SavedReport, filter: Filter, by: readonly SavedValue[]): TotalsQuery {
+export function totalsQuery(
+  reader: Reader,
+  report: SavedReport,
+  filter: Filter,
+  by: readonly SavedValue[],
+): TotalsQuery {
   const innermost = report.groups.at(-1);
   const ranking = report.sort.filter(({ value }) => !value);
   const orderBy = by.flatMap((group) => {

@@ -51,9 +51,16 @@ export function resolved({ caller }: Reader, value: unknown, type: ValueType): u
 }
 
 /** A field that the view's permission keeps from the caller, if the tree reads one. */
-export function withheldField({ rights }: Reader, { visibleTo }: SavedReport, tree: Expression | Filter): Field | undefined {
+export function withheldField(
+  { rights }: Reader,
+  { visibleTo }: SavedReport,
+  tree: Expression | Filter,
+): Field | undefined {
   if (!visibleTo?.size) return undefined;
-  const sourcesOf = (field: Field): Field[] => [field, ...(field.expression ? fieldsIn(field.expression).flatMap(sourcesOf) : [])];
+  const sourcesOf = (field: Field): Field[] => [
+    field,
+    ...(field.expression ? fieldsIn(field.expression).flatMap(sourcesOf) : []),
+  ];
   const isWithheld = (field: Field): boolean => visibleTo.has(field) && !rights.has(visibleTo.get(field) ?? []);
   return fieldsIn(tree).flatMap(sourcesOf).find(isWithheld);
 }
@@ -80,7 +87,12 @@ export function cut(reader: Reader, report: SavedReport): SavedReport | undefine
 }
 
 /** What a caller may not open is as good as missing. */
-export function openNamed<T, R>(kind: string, name: string, all: ReadonlyMap<string, T>, open: (saved: T) => R | undefined): R {
+export function openNamed<T, R>(
+  kind: string,
+  name: string,
+  all: ReadonlyMap<string, T>,
+  open: (saved: T) => R | undefined,
+): R {
   const saved = all.get(name);
   const opened = saved && open(saved);
   if (opened) return opened;

@@ -2,7 +2,7 @@ import { GatewayError } from '../../common/errors.js';
 import { type Data, quote } from '../../common/values.js';
 import type { ObjectModel } from '../../model/object.js';
 import { parseJsonQuery } from '../../query/json/parse.js';
-import type { Query, TotalsQuery } from '../../query/query.js';
+import type { Query, RecordsQuery, TotalsQuery } from '../../query/query.js';
 import type { Session } from '../session.js';
 import { readOne, readPage, readTotals } from './read.js';
 
@@ -32,6 +32,14 @@ async function pageOfGroups(session: Session, query: TotalsQuery): Promise<ListR
   return { items, pagination: { hasNext, hasPrevious: skipsSome(query), nextCursor: null, previousCursor: null } };
 }
 
+export async function pageOfRecords(session: Session, query: RecordsQuery): Promise<ListResult & { total?: number }> {
+  const page = await readPage(session, query);
+  const { items, hasNext, cursorAt } = page;
+  const hasPrevious = page.hasPrevious || skipsSome(query);
+  const [nextCursor, previousCursor] = [hasNext ? cursorAt(-1) : null, hasPrevious ? cursorAt(0) : null];
+  return { items, total: page.total, pagination: { hasNext, hasPrevious, nextCursor, previousCursor } };
+}
+
 /** The record for a query with `ref`, and otherwise a page of records or of groups. */
 export async function runJsonQuery(session: Session, object: ObjectModel, input: unknown): Promise<ListResult | Data> {
   // Before parsing, whose hints would name the fields of an object that the caller may not read.
@@ -39,9 +47,6 @@ export async function runJsonQuery(session: Session, object: ObjectModel, input:
   const { kind, query, ref } = parseJsonQuery(object, input, { limits: session.runtime.limits });
   if (query.kind === 'totals') return pageOfGroups(session, query);
   if (kind === 'one') return (await readOne(session, query)) ?? Promise.reject(notFound(object, ref));
-  const page = await readPage(session, query);
-  const { items, hasNext, cursorAt } = page;
-  const hasPrevious = page.hasPrevious || skipsSome(query);
-  const [nextCursor, previousCursor] = [hasNext ? cursorAt(-1) : null, hasPrevious ? cursorAt(0) : null];
-  return { items, pagination: { hasNext, hasPrevious, nextCursor, previousCursor } };
+  const { items, pagination } = await pageOfRecords(session, query);
+  return { items, pagination };
 }

@@ -4,8 +4,8 @@ import type { AppDraft, ObjectDefinition } from '../draft.js';
 import type { Located } from '../files/located.js';
 import { checkShape } from '../files/shape.js';
 import { type Problems, suggest } from '../problems.js';
-import { type ObjectTexts, objectTextsShape } from './shapes.js';
-import { type Language, languageKey, type TextPath, type Translations, textKey } from './translations.js';
+import { type ObjectTexts, objectTextsShape, uiTextsShape } from './shapes.js';
+import { type Language, languageKey, type TextPath, type Translations, textKey, UI_TEXTS } from './translations.js';
 
 /** Files of one language add up, text by text. What they get wrong is a warning, and keeps its source text. */
 export function loadTranslations(app: AppDraft): Translations {
@@ -17,6 +17,11 @@ export function loadTranslations(app: AppDraft): Translations {
     languages.set(languageKey(tag), language);
     const named = isModule(root, app) ? [...root.without('$schema').entries] : [[file.stem, root] as const];
     for (const [name, node] of named) {
+      if (name === UI_TEXTS) {
+        const texts = checkShape(node, uiTextsShape, problems, { wrongValues: 'warning' });
+        new TextReader(language, problems).add([UI_TEXTS], texts ?? {});
+        continue;
+      }
       const definition = definitions.get(name);
       if (!definition) {
         problems.warning(
@@ -99,7 +104,7 @@ class TextReader {
   }
 
   /** An empty text is one that nobody has translated yet. */
-  private add(path: TextPath, texts: Texts): void {
+  add(path: TextPath, texts: Texts): void {
     for (const [key, text] of Object.entries(texts)) if (text) this.language.texts.set(textKey([...path, key]), text);
   }
 

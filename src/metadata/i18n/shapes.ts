@@ -29,6 +29,10 @@ const actionTexts = z.union([
   }),
 ]);
 
+export const uiTextsShape = z
+  .record(z.string(), z.string())
+  .describe('The texts of views, reports, forms, pages, menus and apps, each under its source text.');
+
 export const objectTextsShape = z.object({
   $schema: z.string().optional(),
   label: text('The name shown to people.'),
@@ -44,5 +48,5 @@ export type ObjectTexts = z.output<typeof objectTextsShape>;
 /** The texts of the object that the file is named after, or those of several objects by name. */
 export const translationFileShape = z.union([
   objectTextsShape,
-  z.object({ $schema: z.string().optional() }).catchall(objectTextsShape),
+  z.object({ $schema: z.string().optional(), $ui: uiTextsShape.optional() }).catchall(objectTextsShape),
 ]);

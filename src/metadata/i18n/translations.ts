@@ -18,6 +18,9 @@ export interface Translator {
   text(path: TextPath): string | undefined;
 }
 
+/** Under this key, a file translates the texts of views, reports, forms, pages, menus and apps, each by its source text. */
+export const UI_TEXTS = '$ui';
+
 export const textKey = (path: TextPath): string => JSON.stringify(path);
 export const languageKey = (tag: string): string => tag.toLowerCase().replaceAll('_', '-');
 

@@ -8,6 +8,7 @@ import { translationFileShape } from '../i18n/shapes.js';
 import { actionShape, aiShape, indexShape, objectShape } from '../objects/shapes.js';
 import { permissionFileShape } from '../permissions/shapes.js';
 import { scriptRuleShape, validationFileShape } from '../rules/shapes.js';
+import { appShape, formShape, menuShape, pageShape, reportShape, viewShape } from '../ui/shapes.js';
 
 /** Definitions by name, or in a list with a `name` in each. */
 const named = (shape: z.ZodType) => z.union([z.record(z.string(), shape.nullable()), z.array(shape)]);
@@ -49,12 +50,12 @@ export const FILE_SHAPES: Readonly<Record<DocumentKind | 'config', z.ZodType>> =
   validation: ruleSet,
   permission: permissionFileShape,
   workflow: openShape,
-  view: openShape,
-  report: openShape,
-  form: openShape,
-  page: openShape,
-  menu: openShape,
-  app: openShape,
+  view: viewShape,
+  report: reportShape,
+  form: formShape,
+  page: pageShape,
+  menu: menuShape,
+  app: appShape,
   i18n: translationFileShape,
   config: configShape,
 };

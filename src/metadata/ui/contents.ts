@@ -72,7 +72,9 @@ function childrenOf(node: Located, context: ContentContext): Relation {
   const found = relation?.inverse
     ? relation
     : object.dependents.find(({ target, lookup }) =>
-        child ? target.name === child && (!name || findRelation(target, name)?.lookup === lookup) : target.name === name,
+        child
+          ? target.name === child && (!name || findRelation(target, name)?.lookup === lookup)
+          : target.name === name,
       );
   if (found) return found;
   throw new Unusable(node, `Object "${object.name}" has no list of children "${name || child}".`);
@@ -100,7 +102,10 @@ function totalsOf(node: Located, type: 'summary' | 'chart', context: ContentCont
   const field = textAt(node, 'value_field') ?? (groupsByField ? undefined : textAt(node, 'field'));
   const value = written?.isMap ? written.data : { function: fn, field };
   const label = type === 'summary' ? textAt(node, 'label', 'title') : undefined;
-  const aggregations = made({ value: { label: label ?? (fn && fn !== 'count' ? undefined : 'Count'), ...value } }, node);
+  const aggregations = made(
+    { value: { label: label ?? (fn && fn !== 'count' ? undefined : 'Count'), ...value } },
+    node,
+  );
   const own = type === 'chart' ? node.get('aggregations') : undefined;
   const keys = withKeys(node.without(...TOTALS_KEYS, 'group_by'), { grouping, aggregations: own ?? aggregations });
   assertShape(keys, reportShape, context);
@@ -130,7 +135,10 @@ const metric: Reader = (node, context) => {
 const report: Reader = (node, context) => {
   if (node.get('view')) return viewOf('chart')(node, context);
   const saved = node.get('report');
-  return { type: 'report', report: saved ? named(saved, 'report', context.ui.reports) : totalsOf(node, 'chart', context) };
+  return {
+    type: 'report',
+    report: saved ? named(saved, 'report', context.ui.reports) : totalsOf(node, 'chart', context),
+  };
 };
 
 function formOf(usual: 'create' | 'view'): Reader {

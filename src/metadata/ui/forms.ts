@@ -86,7 +86,7 @@ const headingOf = (node: Located, context: FormContext): Omit<FormPart<Filter>, 
 function readSections(node: Located, context: FormContext): FormSection<Filter>[] {
   const bodyOf = (section: Located): FormSection<Filter> => ({
     columns: Math.min(numberAt(section, 'columns') ?? 2, MOST_COLUMNS),
-    collapsible: flagAt(section, 'collapsible', 'collapsed') || flagAt(section, 'collapsed'),
+    collapsible: flagAt(section, 'collapsible') || flagAt(section, 'collapsed'),
     collapsed: flagAt(section, 'collapsed'),
     fields: readEach('field', section.get('fields'), context, (item) => readField(item, context)),
   });

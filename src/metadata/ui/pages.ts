@@ -1,4 +1,10 @@
-import { type Gate, RECORD_PARAMETER, type SavedComponent, type SavedContent, type SavedPage } from '../../model/saved.js';
+import {
+  type Gate,
+  RECORD_PARAMETER,
+  type SavedComponent,
+  type SavedContent,
+  type SavedPage,
+} from '../../model/saved.js';
 import { Located } from '../files/located.js';
 import { suggest } from '../problems.js';
 import { CONTENT_READERS, type ContentContext, settingsOf, withKeys } from './contents.js';
@@ -150,7 +156,11 @@ export function readPage(node: Located, name: string, outer: UiContext): SavedPa
   const context = { ...outer, object: stated, name, page: name, gates, editors: editors && textsAt(editors) };
   const layout = textAt(node, 'layout') ?? '';
   const body = bodyOf(node, outer);
-  const components = readComponents(body, { ...context, ids: new Set(), metrics: new Map() }, LAYOUT_COLUMNS.get(layout));
+  const components = readComponents(
+    body,
+    { ...context, ids: new Set(), metrics: new Map() },
+    LAYOUT_COLUMNS.get(layout),
+  );
   const aboutRecord = leavesOf(components).filter(needsRecord);
   const object = stated ?? aboutRecord.flatMap((one) => (one.type === 'form' ? one.form.object : []))[0];
   const implied = layout === 'dashboard' ? layout : 'custom';

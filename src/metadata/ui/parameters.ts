@@ -7,17 +7,18 @@ import { parseFilter } from '../../query/filters/parse.js';
 import { fillIn, placeholderName, withDollar } from '../../query/placeholders.js';
 import { readParameter } from '../fields/read-field.js';
 import { Located } from '../files/located.js';
+import { castAs } from '../files/values.js';
 import { anyOfKeys, type ObjectContext, placed, textAt, type UiContext, Unusable } from './context.js';
 
 /** Names that a report's URL has its own use for. */
-export const RESERVED_PARAMETERS = ['q', 'lang', 'details', 'limit', 'after'];
+const RESERVED_PARAMETERS = ['q', 'lang', 'details', 'limit', 'after'];
 
 /** A value that the field can take, or the name of a dynamic one. */
 export function readDefault(node: Located, spec: FieldSpec): unknown {
   const value = withDollar(node.value);
   if (looksDynamic(value)) return placed(node, () => dynamicOperand(value, spec.value)).name;
   try {
-    return checkValue(spec, spec.value.kind === 'text' || spec.value.kind === 'id' ? (node.text ?? value) : value);
+    return checkValue(spec, castAs(spec.value.kind, node));
   } catch (error) {
     throw error instanceof ValueFault ? new Unusable(node, describeFault(spec.name, error)) : error;
   }
@@ -73,7 +74,7 @@ export function readFilters(
   const samples = new Map(Array.from(parameters, ([name, { spec }]) => [name, sampleOf(spec)]));
   const { object, limits } = context;
   const sampleFilter = placed(node.at('filters'), () =>
-    parseFilter(object, fillIn(filters, samples), { limits, trusted: true }),
+    parseFilter(object, fillIn(filters, samples), { limits, trusted: true, path: ['filters'] }),
   );
   return { filters, sampleFilter, parameters };
 }

@@ -129,7 +129,7 @@ export const reportShape = z.object({
 const viewKeys = {
   ...query,
   ...pivot,
-  aggregations: z.union([measures.unwrap(), z.object({ metric: measure, dimension: value })]).optional(),
+  aggregations: z.union([...measures.unwrap().options, z.object({ metric: measure, dimension: value })]).optional(),
   card_fields: oneOrMore(value, 'What a card shows.'),
   title_field: text('The title of a card or an event.'),
   group_field: text('The same as "group_by".'),

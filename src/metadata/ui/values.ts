@@ -117,7 +117,11 @@ export function readMeasures(node: Located | undefined, context: ValueContext): 
   );
 }
 
-export function readSort(node: Located | undefined, measures: readonly SavedMeasure[], context: ValueContext): SavedSort[] {
+export function readSort(
+  node: Located | undefined,
+  measures: readonly SavedMeasure[],
+  context: ValueContext,
+): SavedSort[] {
   if (!node) return [];
   const isName = (name: string): boolean => context.object.fields.has(name);
   const terms = attempt('order', context, () => placed(node, () => sortTerms(node.value, context, isName)));

@@ -12,7 +12,8 @@ function plainCondition(viewer: Viewer, filter: Filter): Condition {
     return filter.kind === 'and' ? { all: parts } : { any: parts };
   }
   // The loader lets through only comparisons of a field with a value. One of a hidden field is false, as for null.
-  if (filter.kind !== 'compare' || filter.left.kind !== 'field' || !isShown(viewer, filter.left.field)) return { any: [] };
+  if (filter.kind !== 'compare' || filter.left.kind !== 'field' || !isShown(viewer, filter.left.field))
+    return { any: [] };
   const [{ op, right }, field] = [filter, filter.left.field.name];
   if (op === 'isNull' || op === 'isEmpty') return { field, op };
   if (op === 'like' || op === 'match') return { any: [] };
@@ -43,15 +44,19 @@ export function describeForm(viewer: Viewer, saved: SavedForm): Form | undefined
     required_when: when(field.required_when),
   });
   const describeSection = (section: FormSection<Filter>): FormSection[] => {
+    const { columns, collapsible, collapsed } = section;
     const fields = section.fields.filter(({ name }) => {
       const field = object.fields.get(name);
       return field && isShown(viewer, field);
     });
-    return fields.length > 0 ? [{ ...section, ...heading(section), fields: fields.map(describeField) }] : [];
+    return fields.length > 0
+      ? [{ columns, collapsible, collapsed, ...heading(section), fields: fields.map(describeField) }]
+      : [];
   };
   const defaults = Object.entries(saved.defaults).flatMap(([name, written]) => {
     const field = object.fields.get(name);
-    const value = field && isShown(viewer, field) && rights.mayWrite(field) ? resolved(viewer, written, field.value) : null;
+    const value =
+      field && isShown(viewer, field) && rights.mayWrite(field) ? resolved(viewer, written, field.value) : null;
     return value === null ? [] : [[name, value]];
   });
   return {

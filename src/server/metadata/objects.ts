@@ -1,8 +1,9 @@
 import type { GraphQLField, GraphQLObjectType } from 'graphql';
+import { titleField } from '../../access/titles.js';
 import { type Data, own } from '../../common/values.js';
-import { camelCase, findField, pascalCase } from '../../model/names.js';
-import type { Action, ActionResult, Field, ObjectModel, Relation } from '../../model/object.js';
-import { describeField, describeSpec, describeSpecs, isFollowable, isPlain, isShown, textsOf } from './fields.js';
+import { camelCase, pascalCase } from '../../model/names.js';
+import type { Action, ActionResult, ObjectModel, Relation } from '../../model/object.js';
+import { describeField, describeSpec, describeSpecs, isFollowable, isShown, textsOf } from './fields.js';
 import type { Presenter, Viewer } from './viewer.js';
 
 const OPERATIONS = ['read', 'create', 'update', 'delete'] as const;
@@ -40,7 +41,7 @@ const labelOf = ({ translator }: Viewer, { name, label }: ObjectModel): string =
   translator.text([name, 'label']) ?? label;
 
 /** A plural in the source language must not stand beside a translated label. */
-function pluralOf(viewer: Viewer, object: ObjectModel): unknown {
+export function pluralOf(viewer: Viewer, object: ObjectModel): unknown {
   const text = (key: string): string | undefined => viewer.translator.text([object.name, key]);
   return text('pluralLabel') ?? text('label') ?? object.definition.pluralLabel ?? object.label;
 }
@@ -56,7 +57,7 @@ function describeObject(viewer: Viewer, object: ObjectModel): Data {
     ...textsOf(viewer, [name], definition, ['description']),
     icon: definition.icon,
     ai_context: definition.ai_context,
-    title_field: titleOf(viewer, object).name,
+    title_field: titleField(object, viewer.rights).name,
     operations: Object.fromEntries(OPERATIONS.map((operation) => [operation, viewer.rights.may(object, operation)])),
     graphql: graphqlNames(viewer, object),
     fields: byName(fields, (field) => describeField(viewer, field)),
@@ -65,25 +66,11 @@ function describeObject(viewer: Viewer, object: ObjectModel): Data {
   };
 }
 
-const TITLE_NAMES = ['name', 'title', 'subject', 'full_name', 'display_name', 'label'];
-const TITLE_TYPES = ['auto_number', 'text', 'email'];
-
-/** `nameField`, else a field with a telling name, else the first of a fitting type, else the id. */
-function titleOf(viewer: Viewer, object: ObjectModel): Field {
-  const declared = [...object.fields.values()].filter(({ system }) => !system);
-  const candidates = [
-    findField(object, String(object.definition.nameField ?? '')),
-    ...TITLE_NAMES.map((name) => object.fields.get(name)).filter((field) => field?.value.kind === 'text'),
-    ...TITLE_TYPES.flatMap((type) => declared.filter((field) => field.type === type)),
-  ];
-  return candidates.find((field) => field && isPlain(viewer, field)) ?? object.id;
-}
-
 function describeRelation(viewer: Viewer, { name, target, lookup, many, inverse }: Relation): Data {
   const label = inverse
     ? pluralOf(viewer, target)
     : (viewer.translator.text([lookup.object.name, 'fields', lookup.name, 'label']) ?? lookup.label);
-  const title_field = titleOf(viewer, target).name;
+  const title_field = titleField(target, viewer.rights).name;
   return { name, label, object: target.name, title_field, many, children: inverse, field: lookup.name };
 }
 

@@ -2,6 +2,7 @@ import { groupBy } from '../../common/values.js';
 import type { FileKind } from '../../metadata/files/discover.js';
 import { languageKey } from '../../metadata/i18n/translations.js';
 import { presentActions, presentObjects } from './objects.js';
+import { UI_PRESENTERS } from './ui.js';
 import type { Presenter } from './viewer.js';
 import { asWritten, asWrittenForReaders, forAdmins } from './written.js';
 
@@ -36,12 +37,7 @@ export const PRESENTERS: Readonly<Record<MetadataType, Presenter>> = {
   object: presentObjects,
   action: presentActions,
   language: presentLanguages,
-  view: asWrittenForReaders('view'),
-  form: asWrittenForReaders('form'),
-  page: asWrittenForReaders('page'),
-  menu: asWrittenForReaders('menu'),
-  app: asWrittenForReaders('app'),
-  report: asWrittenForReaders('report'),
+  ...UI_PRESENTERS,
   workflow: asWrittenForReaders('workflow'),
   permission: forAdmins(asWritten('permission')),
   validation: forAdmins(asWritten('validation')),

@@ -34,7 +34,10 @@ function describeMenu(viewer: Viewer, menu: SavedMenu): Menu | undefined {
 
 function describeApplication(viewer: Viewer, app: SavedApplication): Application | undefined {
   const { logo, color, home, menus } = app;
-  const items = [...menus.flatMap((menu) => describeMenu(viewer, menu)?.items ?? []), ...describeItems(viewer, app.items)];
+  const items = [
+    ...menus.flatMap((menu) => describeMenu(viewer, menu)?.items ?? []),
+    ...describeItems(viewer, app.items),
+  ];
   const hasNavigation = menus.length + app.items.length > 0;
   if (!passes(viewer, app) || (hasNavigation ? items.length === 0 : !viewer.rights.signedIn)) return undefined;
   return { ...titled(viewer, app), logo, color, home: home && targetOf(viewer, home) && home, items };

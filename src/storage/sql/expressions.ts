@@ -155,6 +155,16 @@ export function measureSql(scope: Scope, { fn, of, separator }: Measure): SQL {
     case 'min':
     case 'max':
       return sql`${sql.raw(fn)}(${value})`;
+    case 'median': {
+      // The two middle values, since `percentile_cont` would compute with doubles.
+      const middle = sql`percentile_disc(0.5) within group`;
+      return sql`trim_scale((${middle} (order by ${value}) + ${middle} (order by ${value} desc)) / 2.0)`;
+    }
+    case 'mode':
+      return sql`mode() within group (order by ${value})`;
+    case 'stddev':
+    case 'variance':
+      return sql`trim_scale(${sql.raw(fn)}(${value}))`;
     case 'concat': {
       const between = separator ? scope.builder.operand(separator) : sql`', '`;
       return sql`coalesce(string_agg(${displayed(value, of)}, ${between} ${inOrder()}), '')`;
