@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { messageOf } from '../common/errors.js';
 import { groupBy, own } from '../common/values.js';
 import type { Feature } from '../engine/feature.js';
 import type { Queue } from '../engine/jobs/jobs.js';
@@ -63,11 +64,15 @@ function follower(queue?: Queue<Changed>): WriteListener {
 
 /** Keeps the embeddings of `ai.search` current. Passes have a queue of their own, so that writes do not wait for them. */
 function keepEmbedded(runtime: Runtime, objects: readonly EmbeddedObject[], embedder: Embedder): Feature {
-  const { catalog, jobs, database } = runtime;
+  const { catalog, jobs, database, logger } = runtime;
   const indexed = new Set<ObjectModel>();
   const index = async (object: EmbeddedObject): Promise<void> => {
     if (object.semanticSearch.target || indexed.has(object)) return;
-    if (await indexEmbeddings(database, object)) indexed.add(object);
+    const settled = await indexEmbeddings(database, object).catch((err: unknown) => {
+      logger.warn({ err }, `The embeddings of "${object.name}" have no index until the next pass: ${messageOf(err)}`);
+      return true;
+    });
+    if (settled) indexed.add(object);
   };
 
   const changes = jobs.define<Changed>({
@@ -94,6 +99,7 @@ function keepEmbedded(runtime: Runtime, objects: readonly EmbeddedObject[], embe
       for (const { data } of batch) {
         const object = catalog.objects.get(data.object);
         if (!isEmbedded(object)) continue;
+        if (data.after === undefined) indexed.delete(object);
         const { id } = object;
         const rest = data.after === undefined ? ALWAYS : compare(fieldValue(id), 'gt', literal(id.value, data.after));
         const records = await readTexts(session, object, rest, { limit: RECORDS_IN_JOB });
