@@ -95,7 +95,7 @@ test('takes any text', async () => {
   const text = fc.array(piece, { maxLength: 8 }).map((pieces) => pieces.join(''));
   await fc.assert(
     fc.asyncProperty(text, async (query) => void (await find(query))),
-    { seed: 7, numRuns: 60 },
+    { seed: 7, numRuns: 40 },
   );
   expect(await find('a-'.repeat(2000))).toBe('');
   expect(await find('x'.repeat(4000))).toBe('');

@@ -30,8 +30,10 @@ export function searchIndexes(object: ObjectModel, features: Features): { defini
   const trigrams = (column: string): string =>
     `using gin (${column} collate ${quoteName(features.caseCollation)} gin_trgm_ops)`;
   const fields = indexedFields(object);
+  // With a list of pending entries the index looks dearer than a scan, which would parse every text again.
+  const words = (): string => `using gin (${indexedWords(object, features)}) with (fastupdate = off)`;
   return [
-    ...(fields.length > 0 ? [{ definition: `using gin (${indexedWords(object, features)})`, fields }] : []),
+    ...(fields.length > 0 ? [{ definition: words(), fields }] : []),
     ...(features.trigrams ? trigramFields(object).map((field) => on(field, trigrams)) : []),
     ...vectorFields(object).flatMap((field) =>
       hasHnsw(field, features) ? on(field, (column) => hnswOver(column, field.metric)) : [],

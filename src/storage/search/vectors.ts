@@ -24,7 +24,8 @@ export class Vectors {
   }
 
   get isMissing(): SQL {
-    return this.node.field ? sql`${this.#own()} is null` : sql`not exists ${this.#ofRecord(() => sql``)}`;
+    // Not `exists`, for which PostgreSQL may read all embeddings to check a few.
+    return sql`${this.node.field ? this.#own() : this.#ofRecord(() => sql`true`)} is null`;
   }
 
   get similarity(): SQL {
