@@ -21,8 +21,10 @@ import type { Problem } from './metadata/problems.js';
 import { HOOK_EVENTS } from './model/code.js';
 import { withKnownKeys } from './query/keys.js';
 import { type Doors, openDoors } from './server/doors.js';
+import { Guard } from './server/guard/guard.js';
 import { type Authenticate, identifier } from './server/identify.js';
 import type { Editable } from './server/metadata/save.js';
+import { belowBase, requestBelowBase } from './server/mounting.js';
 import { type AppOptions, dirsOf, loadAppFiles, loadCheckedApp, openApp, type Started, startApp } from './startup.js';
 import type { Database } from './storage/connection/database.js';
 
@@ -39,6 +41,8 @@ export interface GatewayOptions extends AppOptions {
   readonly dev?: boolean;
   /** Standard error by default. A pino logger fits. */
   readonly logger?: Logger;
+  /** Such as `/data`, where no framework takes that prefix off the paths. */
+  readonly basePath?: string;
   readonly plugins?: readonly Plugin[];
   /** Added to the generated schema. Resolvers find the caller's context as `context.gateway`. */
   readonly typeDefs?: IExecutableSchemaDefinition['typeDefs'];
@@ -56,6 +60,7 @@ const OPTION_NAMES: readonly (keyof GatewayOptions)[] = [
   'embed',
   'dev',
   'logger',
+  'basePath',
   'plugins',
   'typeDefs',
   'resolvers',
@@ -73,6 +78,8 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
   withKnownKeys({ ...options }, OPTION_NAMES, ['options']);
   if (options.database && options.dataDir) throw new SetupError('Give "database" or "dataDir", not both.');
   if (options.embed && typeof options.embed !== 'function') throw new SetupError('"embed" must be a function.');
+  if (options.basePath !== undefined && !/^(\/[\w.~-]+)+$/.test(options.basePath))
+    throw new SetupError('"basePath" must start with a slash and not end with one, as /data does.');
   const { app, database } = await openApp(options);
   let version: Version | undefined;
   try {
@@ -93,7 +100,7 @@ async function startVersion(
   setups: readonly Setup[],
 ): Promise<Version> {
   const { logger = terminalLogger, dev = false, plugins = [], typeDefs, resolvers } = options;
-  const generated = buildSchema(loaded.catalog);
+  const generated = buildSchema(loaded.catalog, loaded.config);
   const schema = typeDefs || resolvers ? mergeSchemas({ schemas: [generated], typeDefs, resolvers }) : generated;
   assertValidSchema(schema);
   const keys = {
@@ -111,6 +118,7 @@ async function startVersion(
     ...started,
     dirs: dirsOf(options),
     schema,
+    guard: new Guard(started.app, started.runtime, dev),
     identify: identifier(tokens, options),
     direct: !dev && !options.authenticate && plugins.length === 0,
     dev,
@@ -152,11 +160,13 @@ export class Gateway {
 
   /** For `http.createServer`, Express and the like. */
   readonly handler = (request: IncomingMessage, response: ServerResponse): void => {
+    request.url = belowBase(request.url ?? '/', this.#options.basePath);
     this.#version.http.handle(request, response, { editable: this.#editable });
   };
 
   /** For the `upgrade` event of the same server: GraphQL over WebSockets. */
   readonly upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer): void => {
+    request.url = belowBase(request.url ?? '/', this.#options.basePath);
     void this.#version.sockets.upgrade(request, socket, head);
   };
 
@@ -165,7 +175,7 @@ export class Gateway {
       input instanceof Request && !init
         ? input
         : new Request(typeof input === 'string' ? new URL(input, 'http://localhost') : input, init);
-    return this.#version.http.fetch(request, { editable: this.#editable });
+    return this.#version.http.fetch(requestBelowBase(request, this.#options.basePath), { editable: this.#editable });
   };
 
   /** Without options, the caller is anonymous. */

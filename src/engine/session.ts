@@ -36,8 +36,8 @@ export interface Session {
   /** How many hooks and actions this work is nested in. */
   readonly depth: number;
   readonly transaction?: Transaction;
-  /** Where several reads make up one response: the records that they have given so far. */
-  readonly response?: { records: number };
+  /** Where several reads make up one response: what they have given and tested so far. */
+  readonly response?: { records: number; bytes: number; conditions: number };
   /** Set while records that were made elsewhere are loaded: they may bring their auto numbers along. */
   readonly loading?: Loading;
 }

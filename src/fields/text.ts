@@ -1,5 +1,6 @@
 import { quote } from '../common/values.js';
 import { parseDate, parseDateTime } from './dates.js';
+import { matches } from './patterns.js';
 import { type FieldSpec, type TextFormat, ValueFault } from './spec.js';
 
 const LONE_SURROGATE = /\p{Surrogate}/u;
@@ -53,6 +54,6 @@ export function checkText(text: string, field: FieldSpec, format = field.format)
     throw new ValueFault('max_length', `must have at most ${maxLength} characters`);
   }
   if (format) formats[format](text, field);
-  if (pattern && !pattern.test(text)) throw new ValueFault('regex', `must match ${pattern.source}`);
+  if (pattern && !matches(pattern, text)) throw new ValueFault('regex', `must match ${pattern.source}`);
   return text;
 }

@@ -1,15 +1,18 @@
 import { type ExecutionArgs, type ExecutionResult, execute, getOperationAST } from 'graphql';
+import { GatewayError } from '../common/errors.js';
 import { isData, memoize } from '../common/values.js';
 import { SESSION } from '../engine/context.js';
 import type { Session } from '../engine/session.js';
 import type { Catalog } from '../model/catalog.js';
 import { atomically, isAtomic } from './atomic.js';
+import { traitsOf } from './document-size.js';
 import { executeFast } from './fast/execute.js';
+import { assertVariableSize } from './variable-size.js';
 
 /** Runs a query or a mutation as the session's caller, and adds what validation rules warned of. */
 export async function executeOperation(args: ExecutionArgs, caller: Session): Promise<ExecutionResult> {
-  const session: Session = { ...caller, warnings: [], response: { records: 0 } };
-  const variableValues = variablesOf(args, session);
+  const session: Session = { ...caller, warnings: [], response: { records: 0, bytes: 0, conditions: 0 } };
+  const variableValues = admittedVariables(args, session);
   const operation = getOperationAST(args.document, args.operationName);
   const run = (inside: Session): ExecutionResult | Promise<ExecutionResult> => {
     const own = { [SESSION]: inside, gateway: inside.runtime.contextOf(inside) };
@@ -21,7 +24,17 @@ export async function executeOperation(args: ExecutionArgs, caller: Session): Pr
   return warnings.length > 0 ? { ...result, extensions: { ...result.extensions, warnings } } : result;
 }
 
-export function variablesOf({ variableValues }: ExecutionArgs, { runtime }: Session): ExecutionArgs['variableValues'] {
+/** Refuses an operation that the caller may not run with these variables, and gives them as `graphql` needs them. */
+export function admittedVariables(args: ExecutionArgs, { runtime, rights }: Session): ExecutionArgs['variableValues'] {
+  const { document, operationName, variableValues } = args;
+  const operation = getOperationAST(document, operationName);
+  if (!operation) return undefined;
+  const traits = traitsOf(operation, document, runtime.limits);
+  const { introspection } = runtime.config;
+  if (traits.introspects && !(Array.isArray(introspection) ? rights.has(introspection) : introspection)) {
+    throw new GatewayError('FORBIDDEN', 'The setting "introspection" does not let you read the schema.');
+  }
+  if (variableValues) assertVariableSize(variableValues, traits, runtime.limits);
   return hasBuiltInNames(runtime.catalog)
     ? (withoutPrototypes(variableValues) as typeof variableValues)
     : variableValues;

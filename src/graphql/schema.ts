@@ -1,9 +1,11 @@
 import { GraphQLSchema, specifiedDirectives } from 'graphql';
+import type { Config } from '../metadata/config.js';
 import type { Catalog } from '../model/catalog.js';
 import { actionMutations } from './actions.js';
 import { AtomicDirective } from './atomic.js';
 import { replayable } from './fast/generated.js';
 import { auditFields } from './roots/audit.js';
+import { federationFields } from './roots/federation.js';
 import { identityFields } from './roots/identity.js';
 import { objectMutations } from './roots/mutations.js';
 import { objectQueries } from './roots/queries.js';
@@ -27,9 +29,9 @@ const PARTS: readonly SchemaPart[] = [
 ];
 
 /** Needs no database: resolvers find theirs through the caller's session. */
-export function buildSchema(catalog: Catalog): GraphQLSchema {
+export function buildSchema(catalog: Catalog, config?: Config): GraphQLSchema {
   const types = new Types(catalog);
-  const parts = PARTS.map((part) => part(types));
+  const parts = [...PARTS, ...(config?.federation ? [federationFields] : [])].map((part) => part(types));
   const root = (name: string, kind: keyof RootFields) => {
     const fields: OutputFields = Object.assign({}, ...parts.map((part) => part[kind]));
     return Object.keys(fields).length > 0 ? types.object(name, () => replayable(fields)) : undefined;

@@ -4,19 +4,24 @@ import {
   GraphQLError,
   getNamedType,
   type IntValueNode,
-  Kind,
+  parse,
+  type Source,
   type ValidationRule,
 } from 'graphql';
-import type { Limits } from '../common/limits.js';
+import { type Limits, limitExceeded } from '../common/limits.js';
+import { measureText } from '../common/text-size.js';
 import { fitsDouble } from '../fields/numbers.js';
-import { assertOperationSize } from './operation-size.js';
 
-/** Runs before validation, some of whose rules take quadratic time. */
-export function assertDocumentSize({ definitions }: DocumentNode, limits: Limits): void {
-  const fragments = Object.create(null);
-  for (const node of definitions) if (node.kind === Kind.FRAGMENT_DEFINITION) fragments[node.name.value] = node;
-  for (const node of definitions)
-    if (node.kind === Kind.OPERATION_DEFINITION) assertOperationSize(node, fragments, limits);
+/** Each location in each error is found by reading the text from its start. */
+const LOCATED = { characters: 100_000, tokensTimesLines: 2_000_000 };
+
+export function parseDocument(source: string | Source, limits: Limits): DocumentNode {
+  const text = typeof source === 'string' ? source : source.body;
+  const { tokens, lines } = measureText(text, limits, limits.document_tokens);
+  if (Math.max(tokens, lines) > limits.document_tokens) {
+    throw limitExceeded(limits, 'document_tokens', 'The document is too long, so send its values as variables');
+  }
+  return parse(source, { noLocation: text.length > LOCATED.characters || tokens * lines > LOCATED.tokensTimesLines });
 }
 
 /** Parsing a Float rounds it, after which nothing could tell that digits were lost. */

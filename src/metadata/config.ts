@@ -8,6 +8,7 @@ import { SEARCH_LANGUAGES } from '../model/search.js';
 import { readDocuments } from './files/document.js';
 import { Located, mergeDeeply } from './files/located.js';
 import { checkShape } from './files/shape.js';
+import { guardShapes } from './guard-config.js';
 import { jwtShape, signInShape } from './permissions/identity-config.js';
 import { type Problems, startOf } from './problems.js';
 
@@ -48,6 +49,8 @@ export const configShape = z.object({
     })
     .prefault({})
     .describe('Full-text search and embeddings.'),
+  federation: z.boolean().default(false).describe('Serves as an Apollo Federation subgraph.'),
+  ...guardShapes,
   jwt: jwtShape,
   sign_in: signInShape,
 });

@@ -18,6 +18,7 @@ import { readObjects } from './objects/read-object.js';
 import { linkObjects } from './objects/relations.js';
 import { loadPermissions } from './permissions/load-permissions.js';
 import { readSignIn } from './permissions/sign-in.js';
+import { loadPersistedOperations } from './persisted-operations.js';
 import { type Problem, Problems } from './problems.js';
 import { loadRules } from './rules/load-rules.js';
 import { loadUi } from './ui/load-ui.js';
@@ -43,6 +44,8 @@ export interface App {
   readonly documents: Documents;
   readonly translations: Translations;
   readonly ui: SavedUi;
+  /** The text of each, by its id. */
+  readonly persistedOperations: ReadonlyMap<string, string>;
   readonly problems: readonly Problem[];
 }
 
@@ -96,6 +99,7 @@ export async function loadApp(dirs: readonly string[], options: LoadOptions = {}
     documents: app.documents,
     translations,
     ui,
+    persistedOperations: loadPersistedOperations(app),
     problems: problems.list(),
   };
 }

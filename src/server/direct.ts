@@ -7,7 +7,7 @@ import type { Documents } from './documents.js';
 import { publicGraphqlError } from './errors.js';
 import type { HttpServer, Served } from './http.js';
 import { bearerCaller } from './identify.js';
-import { parseLanguages } from './requests.js';
+import { parseLanguages, SMALL_BODY_BYTES } from './requests.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 const RESPONSE_TYPES = new Map([
@@ -24,13 +24,15 @@ const PARAMETERS = new Set(['query', 'variables', 'operationName', 'extensions']
  * Yoga has accepted before. All else goes to Yoga, as does whatever fails before a resolver has run.
  */
 export function withDirectPath(served: Served, documents: Documents, yoga: HttpServer['handle']): HttpServer['handle'] {
-  const { limits } = served.runtime;
+  const mostBytes = Math.min(served.runtime.limits.body_bytes, SMALL_BODY_BYTES);
   return (request, response, context) => {
     const { accept = '*/*', 'content-type': sent = '', 'content-length': length } = request.headers;
+    const { origin } = request.headers;
+    if (origin !== undefined && !served.guard.origins.admits(origin)) return yoga(request, response, context);
     const type = RESPONSE_TYPES.get(accept.split(',', 1)[0] ?? '');
     const isPlain = request.method === 'POST' && request.url === '/graphql' && REQUEST_TYPES.has(sent);
     const isUnread = request.readableFlowing === null && !request.readableEnded && !request.headers['content-encoding'];
-    if (!type || !isPlain || !isUnread || !(Number(length) > 0 && Number(length) <= limits.body_bytes))
+    if (!type || !isPlain || !isUnread || !(Number(length) > 0 && Number(length) <= mostBytes))
       return yoga(request, response, context);
 
     const chunks: Buffer[] = [];
@@ -46,21 +48,24 @@ export function withDirectPath(served: Served, documents: Documents, yoga: HttpS
 
 /** Undefined when nothing has happened, and the request is Yoga's. */
 async function run(
-  { runtime, schema }: Served,
+  { runtime, schema, guard }: Served,
   documents: Documents,
-  { headers }: IncomingMessage,
+  request: IncomingMessage,
   body: Buffer,
 ): Promise<ExecutionResult | undefined> {
+  const { headers } = request;
   try {
     const parameters: unknown = JSON.parse(body.toString());
     if (!isData(parameters) || !Object.keys(parameters).every((key) => PARAMETERS.has(key))) return undefined;
-    const { query, variables = null, operationName = null, extensions = null } = parameters;
+    const query = guard.textOf(parameters);
+    const { variables = null, operationName = null, extensions = null } = parameters;
     const document = typeof query === 'string' ? documents.findValid(query) : undefined;
     if (!document || (variables !== null && !isData(variables))) return undefined;
-    if (extensions !== null && (!isData(extensions) || extensions.persistedQuery)) return undefined;
+    if (extensions !== null && !isData(extensions)) return undefined;
     if (operationName !== null && typeof operationName !== 'string') return undefined;
     if ((getOperationAST(document, operationName)?.operation ?? 'subscription') === 'subscription') return undefined;
     const caller = await bearerCaller(runtime.tokens, headers.authorization ?? null);
+    if (guard.isOn) await guard.admitOperation(caller, query, { req: request });
     const session = openSession(runtime, caller, parseLanguages(headers['accept-language']));
     const result = await executeOperation({ schema, document, operationName, variableValues: variables }, session);
     return 'data' in result ? result : undefined;
@@ -70,7 +75,7 @@ async function run(
 }
 
 function send(
-  { runtime }: Served,
+  { runtime, guard }: Served,
   request: IncomingMessage,
   response: ServerResponse,
   type: string,
@@ -87,7 +92,8 @@ function send(
     text = JSON.stringify({ errors: [shown(publicGraphqlError(error, runtime.logger))] });
   }
   const { origin } = request.headers;
-  if (origin) response.setHeader('access-control-allow-origin', origin).setHeader('vary', 'Origin');
+  if (origin)
+    for (const [name, value] of Object.entries(guard.origins.headersFor(origin))) response.setHeader(name, value);
   // A short text shares a write with the head. A long one is encoded once, not measured and then encoded.
   const body = text.length < LONG_TEXT ? text : Buffer.from(text);
   response.writeHead(200, { 'content-type': type, 'content-length': Buffer.byteLength(body) }).end(body);

@@ -16,8 +16,14 @@ export const STATUS: Readonly<Record<ErrorCode, number>> = {
   INTERNAL: 500,
 };
 
-export const statusOf = ({ code, extensions }: GatewayError): number =>
-  String(extensions.setting).endsWith('_bytes') ? 413 : STATUS[code];
+export function statusOf({ code, extensions: { setting, retry_after } }: GatewayError): number {
+  if (code !== 'LIMIT_EXCEEDED') return STATUS[code];
+  if (retry_after) return 429;
+  return setting !== 'limits.response_bytes' && String(setting).endsWith('_bytes') ? 413 : STATUS[code];
+}
+
+export const headersOf = ({ extensions: { retry_after } }: GatewayError): Record<string, string> =>
+  retry_after ? { 'retry-after': String(retry_after) } : {};
 
 /** An error that was not written for the caller is logged, and replaced by one that holds only the log's id. */
 export function publicError(error: unknown, logger: Logger): GatewayError {
@@ -55,6 +61,6 @@ export function publicGraphqlError(thrown: unknown, logger: Logger): GraphQLErro
   }
   const shown = publicError(cause, logger);
   const status = statusOf(shown);
-  const http = path ? undefined : { status, spec: status === 400 };
+  const http = path ? undefined : { status, spec: status === 400, headers: headersOf(shown) };
   return new GraphQLError(shown.message, { ...at, extensions: { ...shown.extensions, http } });
 }

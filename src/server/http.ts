@@ -5,16 +5,20 @@ import { SESSION } from '../engine/context.js';
 import type { Runtime } from '../engine/runtime.js';
 import { openSession, type Session } from '../engine/session.js';
 import { sessionOf } from '../graphql/context.js';
+import { assertDocumentSize } from '../graphql/document-size.js';
 import { executeOperation } from '../graphql/execute.js';
-import { assertDocumentSize, NoLostDigitsRule } from '../graphql/validation.js';
+import { NoLostDigitsRule, parseDocument } from '../graphql/validation.js';
 import type { App } from '../metadata/load.js';
 import { withDirectPath } from './direct.js';
 import { Documents } from './documents.js';
-import { publicError, publicGraphqlError, statusOf } from './errors.js';
+import { headersOf, publicError, publicGraphqlError, statusOf } from './errors.js';
 import { exampleQueries, renderGraphiql } from './graphiql.js';
+import type { Arrival, Guard } from './guard/guard.js';
+import { useCors } from './guard/origins.js';
 import type { Identify } from './identify.js';
 import type { Editable } from './metadata/save.js';
-import { assertLocal, checkStatedLength, isLocal, languagesOf, readBody } from './requests.js';
+import { unframed } from './mounting.js';
+import { assertJsonSize, checkStatedLength, languagesOf, readBody, SMALL_BODY_BYTES } from './requests.js';
 import { findRoute } from './routes.js';
 import { type Streams, useStreams } from './streams.js';
 
@@ -24,6 +28,7 @@ export interface Served {
   readonly runtime: Runtime;
   readonly schema: GraphQLSchema;
   readonly identify: Identify;
+  readonly guard: Guard;
   /** False where plugins, `authenticate` or the guard of `dev` need to see each request as Yoga gives it. */
   readonly direct: boolean;
   readonly dev: boolean;
@@ -31,7 +36,7 @@ export interface Served {
 }
 
 /** What the gateway hands in with each request, since it outlives the server of one version. */
-interface ServerContext {
+interface ServerContext extends Arrival {
   readonly editable?: Editable;
 }
 
@@ -39,13 +44,17 @@ export interface HttpServer {
   handle(request: IncomingMessage, response: ServerResponse, context: ServerContext): void;
   fetch(request: Request, context: ServerContext): Response | Promise<Response>;
   /** An operation that came another way, as if it were in this request. */
-  run(params: GraphQLParams, request: Request): Promise<ExecutionResult | AsyncIterable<ExecutionResult>>;
+  run(
+    params: GraphQLParams,
+    request: Request,
+    arrival: Arrival,
+  ): Promise<ExecutionResult | AsyncIterable<ExecutionResult>>;
 }
 
 export const GRAPHQL_URL = /^[^/]*\/\/[^/]*\/graphql\/?(\?|$)/;
 
 export function createHttpServer(served: Served, streams: Streams): HttpServer {
-  const { runtime, dirs, dev } = served;
+  const { runtime, dirs, guard } = served;
   const documents = new Documents();
   const yoga = createYoga<ServerContext, object>({
     schema: served.schema,
@@ -53,11 +62,19 @@ export function createHttpServer(served: Served, streams: Streams): HttpServer {
       const session = await sessionFor(served, request);
       return { [SESSION]: session, gateway: runtime.contextOf(session) };
     },
-    plugins: [useRoutes(served), useGateway(runtime, documents), useStreams(streams), ...served.plugins],
+    plugins: [
+      useCors(guard.origins),
+      useRoutes(served),
+      ...guard.plugins(served.identify),
+      useGateway(runtime, documents),
+      useStreams(streams),
+      ...served.plugins,
+    ],
     maskedErrors: { maskError: (error) => publicGraphqlError(error, runtime.logger) },
-    // Tokens travel in a header, never in a cookie, so any site may ask but none is trusted.
-    cors: dev ? false : { origin: '*', credentials: false },
-    graphiql: () => ({ title: 'objectgate', defaultQuery: exampleQueries(dirs, runtime.catalog) }),
+    cors: false,
+    graphiql:
+      runtime.config.introspection !== false &&
+      (() => ({ title: 'objectgate', defaultQuery: exampleQueries(dirs, runtime.catalog) })),
     renderGraphiQL: renderGraphiql,
     maxRequestBodySize: false,
     multipart: false,
@@ -65,11 +82,12 @@ export function createHttpServer(served: Served, streams: Streams): HttpServer {
     logging: false,
     parserAndValidationCache: documents,
   });
-  const handle: HttpServer['handle'] = (request, response, context) => void yoga.handle(request, response, context);
+  const handle: HttpServer['handle'] = (request, response, context) =>
+    unframed(request, () => void yoga.handle(request, response, context));
   return {
     handle: served.direct ? withDirectPath(served, documents, handle) : handle,
     fetch: (request, context) => yoga.fetch(request, context),
-    run: async (params, request) => (await yoga.getResultForParams({ params, request }, {})) ?? {},
+    run: async (params, request, arrival) => (await yoga.getResultForParams({ params, request }, { ...arrival })) ?? {},
   };
 }
 
@@ -80,53 +98,70 @@ async function sessionFor({ runtime, identify }: Served, request: Request): Prom
 /** Answers all that is not GraphQL. */
 function useRoutes(served: Served): Plugin<object, ServerContext> {
   const writable = served.app.config.metadata_writes ?? served.dev;
-  async function answer(request: Request, graphql: boolean, { editable }: ServerContext): Promise<Response> {
+  async function answer(request: Request, context: ServerContext): Promise<Response> {
     try {
-      if (served.dev) assertLocal(request);
       const url = new URL(request.url);
       if (url.pathname === '/') return new Response(null, { status: 302, headers: { location: 'graphql' } });
       const { route, params } = findRoute(request.method, url.pathname);
+      const session = await sessionFor(served, request);
+      await served.guard.admitRoute(session.caller, route.path, context, request);
       const result = await route.handle({
         request,
         url,
         params,
         app: served.app,
         schema: served.schema,
-        editable: writable ? editable : undefined,
-        session: await sessionFor(served, request),
+        editable: writable ? context.editable : undefined,
+        session,
       });
       return result instanceof Response ? result : Response.json(result);
     } catch (error) {
-      const shown = publicError(error, served.runtime.logger);
-      const { message, extensions } = shown;
-      const body = graphql ? { errors: [{ message, extensions }] } : { error: { ...extensions, message } };
-      return Response.json(body, { status: statusOf(shown) });
+      return refusal(error, false);
     }
+  }
+  function refusal(error: unknown, graphql: boolean): Response {
+    const shown = publicError(error, served.runtime.logger);
+    const { message, extensions } = shown;
+    const body = graphql ? { errors: [{ message, extensions }] } : { error: { ...extensions, message } };
+    return Response.json(body, { status: statusOf(shown), headers: headersOf(shown) });
   }
   return {
     onRequest({ request, endResponse, serverContext }) {
       const graphql = GRAPHQL_URL.test(request.url);
-      if (graphql && (!served.dev || isLocal(request))) return undefined;
-      return answer(request, graphql, serverContext).then(endResponse);
+      try {
+        served.guard.origins.assertRequest(request);
+      } catch (error) {
+        return endResponse(refusal(error, graphql));
+      }
+      return graphql ? undefined : answer(request, serverContext).then(endResponse);
     },
   };
 }
 
 /** The gateway's limits and its executor. */
-function useGateway({ limits }: Runtime, documents: Documents): Plugin {
+function useGateway({ limits, config }: Runtime, documents: Documents): Plugin {
   return {
     onRequestParse({ request, requestParser, setRequestParser }) {
-      if (!requestParser || request.method !== 'POST' || checkStatedLength(request, limits)) return;
+      if (!requestParser || request.method !== 'POST' || checkStatedLength(request, limits) <= SMALL_BODY_BYTES) return;
       const { url, method, headers } = request;
-      setRequestParser(async () =>
-        requestParser(new Request(url, { method, headers, body: await readBody(request, limits) })),
-      );
+      setRequestParser(async () => {
+        const body = await readBody(request, limits);
+        if (headers.get('content-type')?.includes('json')) assertJsonSize(body.toString(), limits);
+        return requestParser(new Request(url, { method, headers, body }));
+      });
+    },
+    onParse({ setParseFn }) {
+      setParseFn((source) => parseDocument(source, limits));
     },
     onValidate({ params, addValidationRule }) {
       assertDocumentSize(params.documentAST, limits);
       addValidationRule(NoLostDigitsRule);
       return ({ result }) => {
-        for (const error of result) error.extensions.code ??= 'BAD_USER_INPUT';
+        for (const error of result) {
+          error.extensions.code ??= 'BAD_USER_INPUT';
+          // Suggestions would spell out a schema that may not be read.
+          if (config.introspection !== true) error.message = error.message.replace(/ Did you mean .*\?$/, '');
+        }
       };
     },
     onExecute({ args: { document }, setExecuteFn }) {

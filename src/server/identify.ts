@@ -1,5 +1,6 @@
 import type { Tokens } from '../access/tokens.js';
 import { GatewayError } from '../common/errors.js';
+import { memoize } from '../common/values.js';
 import { type ContextOptions, callerFrom } from '../engine/context.js';
 import { ANONYMOUS, type Caller } from '../model/caller.js';
 
@@ -17,10 +18,10 @@ export function identifier(
   tokens: Tokens,
   { authenticate, dev }: { authenticate?: Authenticate; dev?: boolean },
 ): Identify {
-  return async (request) => {
+  return memoize(async (request: Request) => {
     const known = await authenticate?.(request);
     return known ? callerFrom(known) : bearerCaller(tokens, request.headers.get('authorization'), dev);
-  };
+  });
 }
 
 export async function bearerCaller(tokens: Tokens, authorization: string | null, dev = false): Promise<Caller> {

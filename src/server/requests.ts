@@ -1,11 +1,17 @@
-import { badInput, GatewayError, messageOf } from '../common/errors.js';
+import { badInput, messageOf } from '../common/errors.js';
 import { type Limits, limitExceeded } from '../common/limits.js';
+import { measureText } from '../common/text-size.js';
 
-/** True when the request states its length, which the HTTP server then holds it to. */
-export function checkStatedLength({ headers }: Request, limits: Limits): boolean {
+/** A body up to this size is cheap to parse, whatever it holds. */
+export const SMALL_BODY_BYTES = 65_536;
+/** A value, its key, a colon and a closing bracket. */
+const TOKENS_PER_VALUE = 4;
+
+/** The HTTP server holds a request to the length that it states. */
+export function checkStatedLength({ headers }: Request, limits: Limits): number {
   const stated = headers.get('content-length');
   if (Number(stated) > limits.body_bytes) throw limitExceeded(limits, 'body_bytes', 'The request is too large');
-  return stated !== null;
+  return stated === null ? Number.POSITIVE_INFINITY : Number(stated);
 }
 
 /** Stops reading at the limit. */
@@ -21,8 +27,16 @@ export async function readBody(request: Request, limits: Limits): Promise<Buffer
   return Buffer.concat(chunks);
 }
 
+/** Parsed, JSON takes up to thirty times the memory of its text. */
+export function assertJsonSize(text: string, limits: Limits): void {
+  const most = TOKENS_PER_VALUE * limits.input_values;
+  if (measureText(text, limits, most).tokens > most)
+    throw limitExceeded(limits, 'input_values', 'The request holds too many values');
+}
+
 export async function readJson(request: Request, limits: Limits): Promise<unknown> {
   const text = new TextDecoder().decode(await readBody(request, limits));
+  assertJsonSize(text, limits);
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -44,21 +58,4 @@ export function parseLanguages(header: string | null | undefined): string[] {
     .filter(({ tag, weight }) => tag !== '' && tag !== '*' && weight > 0)
     .sort((a, b) => b.weight - a.weight)
     .map(({ tag }) => tag);
-}
-
-const LOOPBACK = /^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/i;
-
-/** Under `dev` every request is an admin's, so no other site may send one, not even through a name of its own. */
-export function isLocal({ headers, url }: Request): boolean {
-  const host = headers.get('host') ?? new URL(url).host;
-  const origin = headers.get('origin');
-  return LOOPBACK.test(host) && (origin === null || origin.toLowerCase() === `http://${host.toLowerCase()}`);
-}
-
-export function assertLocal(request: Request): void {
-  if (isLocal(request)) return;
-  throw new GatewayError(
-    'FORBIDDEN',
-    'The development server answers only its own address. Use "serve" for other sites.',
-  );
 }

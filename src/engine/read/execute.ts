@@ -1,6 +1,6 @@
 import DataLoader from 'dataloader';
 import { authorize } from '../../access/authorize.js';
-import { limitExceeded } from '../../common/limits.js';
+import { type Limits, limitExceeded } from '../../common/limits.js';
 import type { Data } from '../../common/values.js';
 import { encodeArray } from '../../fields/kinds.js';
 import type { Literal } from '../../model/expression.js';
@@ -32,6 +32,9 @@ export async function execute(session: Session, asked: Query): Promise<Result> {
   return result;
 }
 
+export const responseTooLarge = (limits: Limits): Error =>
+  limitExceeded(limits, 'response_bytes', 'The response would be too large');
+
 /** The records of one level that wait for a to-many relation. */
 interface Waiting {
   readonly records: Data[];
@@ -46,13 +49,13 @@ const NO_ROWS: readonly Row[] = [];
 
 class Run {
   private readonly now = new Date();
-  private readonly response: { records: number };
+  private readonly response: { records: number; bytes: number };
 
   constructor(
     private readonly session: Session,
     private readonly literals: readonly Literal[],
   ) {
-    this.response = session.response ?? { records: 0 };
+    this.response = session.response ?? { records: 0, bytes: 0 };
   }
 
   /** One result per parent. The root level has no `parents`, and one weight. */
@@ -83,6 +86,7 @@ class Run {
     if (this.response.records > limits.response_records) {
       throw limitExceeded(limits, 'response_records', 'The response would hold too many records');
     }
+    if (this.response.bytes > limits.response_bytes) throw responseTooLarge(limits);
     if (batches.size > 0) await Promise.all(Array.from(batches, ([entry, waiting]) => this.load(entry, waiting)));
     return results;
   }
@@ -101,6 +105,7 @@ class Run {
     this.response.records += weight;
     for (const entry of entries) {
       const cell = row[entry.column] ?? null;
+      this.response.bytes += weight * (cell?.length ?? 0);
       if (entry.kind === 'value') record[entry.key] = cell === null ? null : entry.decode(cell);
       else if (entry.kind === 'joined') {
         record[entry.key] = cell === 't' ? this.shape(row, entry.entries, weight * entry.repeats, batches) : null;

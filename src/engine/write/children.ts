@@ -8,6 +8,7 @@ import type { Change } from './change.js';
 import { createRecords } from './create.js';
 import { deleteById } from './delete.js';
 import { idsIn } from './lookup-checks.js';
+import { assertNestedSize } from './nested-size.js';
 import { recordId } from './targets.js';
 import { updateById } from './update.js';
 
@@ -16,6 +17,7 @@ export async function writeChildren(session: Session, changes: readonly Change[]
   const nested = changes.flatMap(({ id, children }) =>
     Array.from(children, ([relation, writes]) => ({ id, relation, writes })),
   );
+  if (nested.length > 0) assertNestedSize(session, changes);
   for (const [relation, parents] of groupBy(nested, (item) => item.relation)) {
     const { target, lookup } = relation;
     const doomed = parents.flatMap(({ id, writes }) => writes.delete.map((child) => ({ parent: id, id: child })));

@@ -97,6 +97,11 @@ export class Asked {
     return fields;
   }
 
+  /** The nodes below it that ask for `__typename`. */
+  typenames(): readonly FieldNode[] {
+    return (fixedFields.get(this.nodes) ?? this.collectAll()).get('__typename') ?? [];
+  }
+
   /** Builds a selection only once, unless it depends on a variable. */
   remembered(object: ObjectModel, build: () => readonly Selection[]): readonly Selection[] {
     const known = fixedSelections.get(this.nodes);

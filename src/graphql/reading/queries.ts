@@ -16,7 +16,8 @@ export type Selector = (object: ObjectModel, asked: Asked) => readonly Selection
 
 export function filterOf(object: ObjectModel, { request }: Asked, args: Data): Filter {
   if (args.where === undefined && args.filters === undefined) return ALWAYS;
-  return allOf(conditionsOf(object, args, { limits: request.session.runtime.limits }));
+  const { runtime, response } = request.session;
+  return allOf(conditionsOf(object, args, { limits: runtime.limits, used: response }));
 }
 
 export function listQuery(object: ObjectModel, asked: Asked, args: Data, selector: Selector): RecordsQuery {

@@ -15,20 +15,20 @@ import { parseFilter } from '../../query/filters/parse.js';
 import {
   at,
   behind,
-  checkLength,
   deeper,
   type FilterOptions,
   refuseEmptyIfStrict,
   rootScope,
   type Scope,
 } from '../../query/filters/scope.js';
+import { assertFewConditions, counted } from '../../query/filters/width.js';
 import { countOf } from '../../query/paths.js';
 import { valueNames } from '../names.js';
 
 /** The conditions in the arguments `where` and `filters`: none, one or two. */
 export function conditionsOf(object: ObjectModel, { where, filters }: Data, options: FilterOptions): Filter[] {
   const typed = isData(where) ? recordFilter(where, rootScope(object, { ...options, path: ['where'] })) : undefined;
-  const conditions = typed ? [typed] : [];
+  const conditions = typed ? [counted(typed, options)] : [];
   if (filters !== undefined && filters !== null)
     conditions.push(parseFilter(object, filters, { ...options, path: ['filters'] }));
   return conditions;
@@ -71,7 +71,7 @@ function entry(key: string, value: unknown, scope: Scope): Parsed {
 const mapParsed = (parsed: Parsed, wrap: (filter: Filter) => Filter): Parsed => parsed && wrap(parsed);
 
 function junction(key: 'AND' | 'OR', items: readonly unknown[], scope: Scope): Parsed {
-  checkLength(items, scope);
+  assertFewConditions(items.length, scope.limits);
   refuseEmptyIfStrict(items.length === 0, scope);
   const parts = items.flatMap((item, index) => recordFilter(item, at(scope, index)) ?? []);
   if (parts.length === 0 && items.length > 0) return undefined;

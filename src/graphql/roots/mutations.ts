@@ -114,5 +114,8 @@ function strictFilter(object: ObjectModel, args: Data, { nodes, request }: Asked
   const where =
     args.all === true && isData(args.where) && Object.keys(args.where).length === 0 ? undefined : args.where;
   const { limits } = request.session.runtime;
-  return bulkFilter(conditionsOf(object, { ...args, where }, { limits, strict: true }), args.all);
+  return bulkFilter(
+    conditionsOf(object, { ...args, where }, { limits, strict: true, used: request.session.response }),
+    args.all,
+  );
 }

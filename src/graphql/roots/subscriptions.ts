@@ -3,8 +3,11 @@ import { followDeletions, followRecords } from '../../live/feed.js';
 import { camelCase } from '../../model/names.js';
 import type { ObjectModel } from '../../model/object.js';
 import { recordsQuery } from '../../query/builders.js';
+import { sessionOf } from '../context.js';
 import { recordType, selectionOf } from '../members.js';
+import { Asked } from '../reading/asked.js';
 import { filterOf } from '../reading/queries.js';
+import { assertResponseSize, mayRepeat } from '../response-size.js';
 import { matchArguments } from '../types/filters.js';
 import { type OutputField, type OutputFields, required, type Types } from '../types/registry.js';
 import { reading, type SchemaPart } from './root.js';
@@ -16,8 +19,9 @@ export const objectSubscriptions: SchemaPart = (types) => ({
   ),
 });
 
-const resolve: OutputField['resolve'] = (event) => {
+const resolve: OutputField['resolve'] = (event, _args, context, info) => {
   if (event instanceof Error) throw event;
+  if (mayRepeat(info)) assertResponseSize(event, Asked.root(sessionOf(context), info), context, info);
   return event;
 };
 

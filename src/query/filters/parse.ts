@@ -12,20 +12,12 @@ import { parseSerialFilters } from '../serial/filters.js';
 import { operandOf } from './comparison.js';
 import { applyTests, findTarget, type Target, type Test, within, writtenCondition } from './condition.js';
 import { findOperator, ignoringCase, isPresenceTest, parseOperator } from './operators.js';
-import {
-  at,
-  behind,
-  checkLength,
-  deeper,
-  type FilterOptions,
-  refuseEmptyIfStrict,
-  rootScope,
-  type Scope,
-} from './scope.js';
+import { at, behind, deeper, type FilterOptions, refuseEmptyIfStrict, rootScope, type Scope } from './scope.js';
+import { assertFewConditions, counted } from './width.js';
 
 /** A filter in any JSON dialect, or a serial string, or a mix. Without one, every record passes. */
 export function parseFilter(object: ObjectModel, input: unknown, options: FilterOptions): Filter {
-  return anyFilter(input ?? {}, rootScope(object, options));
+  return counted(anyFilter(input ?? {}, rootScope(object, options)), options);
 }
 
 function anyFilter(input: unknown, outer: Scope): Filter {
@@ -46,6 +38,7 @@ const hasName = ({ object, computed }: Scope, name: string): boolean =>
 function serialFilter(text: string, outer: Scope): Filter {
   const scope = { ...outer, fromText: true };
   const conditions = parseSerialFilters(text, scope.path);
+  assertFewConditions(conditions.length, scope.limits);
   refuseEmptyIfStrict(conditions.length === 0, scope);
   return allOf(
     conditions.map(({ field, op, value }) => {
@@ -80,7 +73,8 @@ function tuple(items: readonly unknown[], scope: Scope): Filter {
 
 /** Filters with `and` or `or` between them. A missing word means `and`, which binds tighter. */
 function sequence(items: readonly unknown[], scope: Scope): Filter {
-  checkLength(items, scope);
+  // Every other item may be a connector.
+  assertFewConditions(items.length / 2, scope.limits);
   refuseEmptyIfStrict(items.length === 0, scope);
   let run: Filter[] = [];
   const alternatives = [run];
@@ -107,7 +101,7 @@ function listItem(item: unknown, scope: Scope): Filter {
 
 function junction(join: (parts: Filter[]) => Filter, items: unknown, scope: Scope): Filter {
   if (!Array.isArray(items)) throw badInput(`Expected a list of filters, not ${quote(items)}.`, scope.path);
-  checkLength(items, scope);
+  assertFewConditions(items.length, scope.limits);
   refuseEmptyIfStrict(items.length === 0, scope);
   return join(Array.from(items, (item, index) => listItem(item, at(scope, index))));
 }

@@ -2,12 +2,14 @@ import { badInput, type InputPath } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
 import type { PathOptions } from '../paths.js';
+import type { FilterTally } from './width.js';
 
 export interface FilterOptions extends PathOptions {
   /** The filter comes from metadata, so `$today` and the like are dynamic values. A caller's text stays text. */
   readonly trusted?: boolean;
   /** For bulk writes, where an empty condition must not come to mean every record. */
   readonly strict?: boolean;
+  readonly used?: FilterTally;
 }
 
 /** Where the parser stands: in which object, at which place of the input, and how deep. */

@@ -18,7 +18,7 @@ function levelsOf(node: Node): number {
 }
 
 /** As SQL will spell it out: a variable or another formula counts each time that it is used. */
-const sizeOf: (node: Node) => { nodes: number; depth: number } = memoize((node: Node) => {
+export const sizeOf: (node: Node) => { nodes: number; depth: number } = memoize((node: Node) => {
   const size = { nodes: 1, depth: 1 };
   for (const child of node.kind === 'field' ? [node.field.expression] : childrenOf(node)) {
     if (!child) continue;

@@ -23,7 +23,7 @@ export interface Level extends JsonQueryOptions {
   readonly depth: number;
   readonly computed?: ReadonlyMap<string, Expression>;
   /** Shared by all levels of one query. */
-  readonly used: { relations: number };
+  readonly used: { relations: number; conditions: number };
 }
 
 export const under = (level: Level, ...steps: InputPath): Level => ({ ...level, path: [...level.path, ...steps] });

@@ -41,7 +41,7 @@ export function parseJsonQuery(object: ObjectModel, input: unknown, options: Jso
   if (request.object !== undefined && request.object !== object.name && request.object !== object.typeName) {
     throw badInput(`This is a query of "${object.name}", not of ${quote(request.object)}.`, ['object']);
   }
-  const level: Level = { ...options, object, path: [], depth: 1, used: { relations: 0 } };
+  const level: Level = { ...options, object, path: [], depth: 1, used: { relations: 0, conditions: 0 } };
   // An undefined `ref` is a lost variable, and must not turn into a list of everything.
   if (Object.hasOwn(request, 'ref')) {
     refuseOthers(request, KEYS_BESIDE_REF, 'ref');

@@ -2,19 +2,13 @@ import type { IncomingMessage } from 'node:http';
 import { badInput, GatewayError } from '../../common/errors.js';
 import { type Data, isData } from '../../common/values.js';
 
-/** The request that opened a socket, without the credentials that a browser adds for another site's page. */
+/** The request that opened a socket. */
 export function handshakeOf({ url = '/', headers: given }: IncomingMessage): Request {
   const address = `http://${given.host ?? 'localhost'}${url}`;
   if (!URL.canParse(address) || new URL(address).username) throw badInput('The request has no valid address.');
   const headers = new Headers();
   for (const [name, values = []] of Object.entries(given)) {
     for (const value of [values].flat()) headers.append(name, value);
-  }
-  const { origin, host, authorization = '' } = given;
-  // CORS does not cover WebSockets.
-  if (origin !== undefined && origin.replace(/^https?:\/\//, '').toLowerCase() !== host?.toLowerCase()) {
-    headers.delete('cookie');
-    if (!/^Bearer /i.test(authorization)) headers.delete('authorization');
   }
   return new Request(address, { headers });
 }

@@ -30,6 +30,7 @@ const STAND_IN = parse('{ __typename }');
 interface Connection {
   readonly socket: WebSocket;
   readonly handshake: Request;
+  readonly address: string | undefined;
 }
 
 /** Speaks `graphql-ws`. Each operation takes the way of one over HTTP: caller, limits, plugins and masking. */
@@ -57,7 +58,8 @@ export class SocketServer {
   }
 
   accept(request: IncomingMessage, stream: Duplex, head: Buffer, handshake: Request): void {
-    this.#sockets.handleUpgrade(request, stream, head, (socket) => this.#serve({ socket, handshake }));
+    const address = request.socket.remoteAddress;
+    this.#sockets.handleUpgrade(request, stream, head, (socket) => this.#serve({ socket, handshake, address }));
   }
 
   /** Answers what is under way first, because a client sends an unanswered mutation again. */
@@ -125,7 +127,9 @@ export class SocketServer {
     const { schema, runtime } = this.served;
     let result: ExecutionResult | AsyncIterable<ExecutionResult>;
     try {
-      result = await this.http.run(payload as GraphQLParams, requestOn(extra.handshake, connectionParams));
+      result = await this.http.run(payload as GraphQLParams, requestOn(extra.handshake, connectionParams), {
+        address: extra.address,
+      });
     } catch (error) {
       result = { errors: [publicGraphqlError(error, runtime.logger)] };
     }

@@ -5,7 +5,6 @@ import type { StopReason } from '../../engine/feature.js';
 import { stopError } from '../../live/feed.js';
 import { publicError, statusOf } from '../errors.js';
 import { GRAPHQL_URL, type HttpServer, type Served } from '../http.js';
-import { assertLocal } from '../requests.js';
 import { handshakeOf } from './handshake.js';
 import type { SocketServer } from './server.js';
 
@@ -24,7 +23,7 @@ export class Sockets {
     socket.on('error', () => socket.destroy());
     try {
       const handshake = handshakeOf(request);
-      if (this.served.dev) assertLocal(handshake);
+      this.served.guard.origins.screenHandshake(handshake);
       if (!GRAPHQL_URL.test(handshake.url)) throw new GatewayError('NOT_FOUND', 'WebSockets are served at /graphql.');
       if (this.#stopped) throw stopError(this.#stopped);
       this.#server ??= import('./server.js').then(({ SocketServer }) => new SocketServer(this.served, this.http));

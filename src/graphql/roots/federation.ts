@@ -1,0 +1,133 @@
+import { printSchemaWithDirectives } from '@graphql-tools/utils';
+import {
+  type FieldNode,
+  GraphQLList,
+  type GraphQLObjectType,
+  type GraphQLResolveInfo,
+  GraphQLScalarType,
+  type GraphQLSchema,
+  GraphQLString,
+  GraphQLUnionType,
+  isIntrospectionType,
+  isObjectType,
+  isUnionType,
+  Kind,
+} from 'graphql';
+import { collectSubfields } from 'graphql/execution/collectFields.js';
+import { badInput } from '../../common/errors.js';
+import { limitExceeded } from '../../common/limits.js';
+import { type Data, groupBy, isData, memoize, quote } from '../../common/values.js';
+import { readRecords } from '../../engine/read/read.js';
+import { recordId } from '../../engine/write/targets.js';
+import { fieldIn, fieldValue } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import { recordsQuery, selectValue } from '../../query/builders.js';
+import { type GraphqlContext, sessionOf } from '../context.js';
+import { recordType, selectionOf } from '../members.js';
+import { Asked } from '../reading/asked.js';
+import { assertResponseSize } from '../response-size.js';
+import { listOf, type OutputFields, required } from '../types/registry.js';
+import { askedOf, type SchemaPart } from './root.js';
+
+const LINK = 'extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable"])';
+/** No field has a name like this. */
+const ENTITY_ID = 'entity.id';
+
+const AnyScalar = new GraphQLScalarType({ name: '_Any' });
+
+/** Makes the schema an Apollo Federation subgraph, in which every object is an entity with the key `id`. */
+export const federationFields: SchemaPart = (types) => {
+  const objects = new Map(Array.from(types.catalog.objects.values(), (object) => [object.typeName, object]));
+  const service = types.object('_Service', () => ({ sdl: { type: required(GraphQLString) } }));
+  const entity = new GraphQLUnionType({
+    name: '_Entity',
+    types: () => Array.from(objects.values(), (object) => recordType(types, object)),
+  });
+  const query: OutputFields = {
+    _service: { type: required(service), resolve: (_root, _args, _context, { schema }) => ({ sdl: sdlOf(schema) }) },
+  };
+  if (objects.size > 0) {
+    query._entities = {
+      type: required(new GraphQLList(entity)),
+      args: { representations: { type: required(listOf(AnyScalar)) } },
+      resolve: (_root, { representations }, context, info) =>
+        entities(objects, representations as unknown[], context, info),
+    };
+  }
+  return { query };
+};
+
+const sdlOf = memoize((schema: GraphQLSchema): string => {
+  const union = schema.getType('_Entity');
+  const keyed = isUnionType(union) ? union.getTypes() : [];
+  const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
+  const others = Object.values(schema.getTypeMap())
+    .filter(isObjectType)
+    .filter((type) => !isIntrospectionType(type) && type.name !== '_Service' && ![...keyed, ...roots].includes(type));
+  return [
+    LINK,
+    printSchemaWithDirectives(schema),
+    ...keyed.map(({ name }) => `extend type ${name} @key(fields: "id")`),
+    // Other subgraphs have a PageInfo too.
+    ...others.map(({ name }) => `extend type ${name} @shareable`),
+  ].join('\n\n');
+});
+
+/** One read per type. A record that is missing or hidden is null, and a fault stands in its own place only. */
+async function entities(
+  objects: ReadonlyMap<string, ObjectModel>,
+  representations: readonly unknown[],
+  context: GraphqlContext,
+  info: GraphQLResolveInfo,
+): Promise<unknown[]> {
+  const session = sessionOf(context);
+  const { limits } = session.runtime;
+  const root = askedOf(session, info);
+  if (representations.length > limits.response_records)
+    throw limitExceeded(limits, 'response_records', 'The response would hold too many records');
+  const results: unknown[] = representations.map(() => null);
+  const wanted = representations.flatMap((given, index) => {
+    const { __typename: name, id }: Data = isData(given) ? given : {};
+    try {
+      const object = objects.get(String(name));
+      if (!object) throw badInput(`${quote(name)} is not an entity of this subgraph.`, ['representations', index]);
+      return { object, id: recordId(object, id), index };
+    } catch (error) {
+      results[index] = error;
+      return [];
+    }
+  });
+  const reads = Array.from(
+    groupBy(wanted, ({ object }) => object),
+    async ([object, items]) => {
+      const asked = askedAs(root, info.schema.getType(object.typeName) as GraphQLObjectType, info);
+      const select = [...selectionOf(object, asked), selectValue(ENTITY_ID, fieldValue(object.id))];
+      const query = recordsQuery(object, fieldIn(object.id, [...new Set(items.map(({ id }) => id))]), select);
+      const found = await readRecords(session, query).catch((error: Error) => error);
+      const records = found instanceof Error ? [] : found;
+      const byId = new Map(
+        records.map((record) => [String(record[ENTITY_ID]), { ...record, __typename: object.typeName }]),
+      );
+      for (const { id, index } of items) results[index] = found instanceof Error ? found : (byId.get(id) ?? null);
+      assertResponseSize(
+        items.map(({ id }) => byId.get(id)),
+        asked,
+        context,
+        info,
+      );
+    },
+  );
+  await Promise.all(reads);
+  return results;
+}
+
+/** The field as if it gave records of one type only. */
+function askedAs({ request, definition }: Asked, type: GraphQLObjectType, info: GraphQLResolveInfo): Asked {
+  const fields = collectSubfields(info.schema, info.fragments, info.variableValues, type, info.fieldNodes);
+  const node: FieldNode = {
+    kind: Kind.FIELD,
+    name: { kind: Kind.NAME, value: info.fieldName },
+    selectionSet: { kind: Kind.SELECTION_SET, selections: [...fields.values()].flat() },
+  };
+  return new Asked(request, definition && { ...definition, type }, [node]);
+}

@@ -1,0 +1,47 @@
+import type { IncomingMessage } from 'node:http';
+import { Readable } from 'node:stream';
+import { isData } from '../common/values.js';
+
+/** What Express and its kind add to a request. */
+interface Framed extends IncomingMessage {
+  originalUrl?: string;
+  body?: unknown;
+}
+
+/** The path below `basePath`. One that a framework has shortened already stays as it is. */
+export function belowBase(url: string, basePath = ''): string {
+  const rest = url.slice(basePath.length);
+  return basePath && url.startsWith(basePath) && /^($|[/?])/.test(rest) ? rest.replace(/^\/?/, '/') : url;
+}
+
+export function requestBelowBase(request: Request, basePath: string | undefined): Request {
+  if (!basePath) return request;
+  const { origin, pathname, search } = new URL(request.url);
+  return new Request(origin + belowBase(pathname, basePath) + search, request);
+}
+
+function bytesOf({ body = '', headers }: Framed): Uint8Array {
+  if (body instanceof Uint8Array) return body;
+  if (typeof body === 'string') return Buffer.from(body);
+  const isForm = isData(body) && headers['content-type']?.startsWith('application/x-www-form-urlencoded');
+  return Buffer.from(isForm ? String(new URLSearchParams(body as Record<string, string>)) : JSON.stringify(body));
+}
+
+/**
+ * Shows a request to Yoga as it would be without a framework: at the path below its mount, with its body unread.
+ * Yoga looks at once, so the framework gets its own values back.
+ */
+export function unframed(request: Framed, handle: () => void): void {
+  if (request.originalUrl === undefined && !request.readableEnded) {
+    handle();
+    return;
+  }
+  const { originalUrl, body } = request;
+  request.originalUrl = request.url;
+  request.body = request.readableEnded ? Readable.from([bytesOf(request)], { objectMode: false }) : undefined;
+  try {
+    handle();
+  } finally {
+    Object.assign(request, { originalUrl, body });
+  }
+}
