@@ -10,6 +10,7 @@ import { addInitCommand } from './init.js';
 import { addMigrateCommand } from './migrate.js';
 import { addPullCommand } from './pull.js';
 import { addQueryCommand } from './query.js';
+import { addReportCommand } from './report.js';
 import { addSearchCommand } from './search.js';
 import { addServerCommands } from './serve.js';
 import { addTokenCommand } from './token.js';
@@ -29,6 +30,7 @@ addMigrateCommand(program);
 addPullCommand(program);
 addImportCommand(program);
 addExportCommand(program);
+addReportCommand(program);
 addTokenCommand(program);
 
 // A reader that has seen enough, such as `head`, is no failure.

@@ -33,8 +33,8 @@ function tableCell(value: unknown): string {
   return characters.length > WIDEST_CELL ? `${characters.slice(0, WIDEST_CELL - 1).join('')}…` : line;
 }
 
-export function asTable(records: readonly Data[], columns: readonly Column[]): string {
-  const padded = headerOf(columns).map((name, index) => {
+export function asTable(records: readonly Data[], columns: readonly Column[], header = headerOf(columns)): string {
+  const padded = header.map(tableCell).map((name, index) => {
     const values = records.map((record) => valueAt(record, columns[index] ?? []));
     const cells = values.map(tableCell);
     const width = cells.reduce((widest, cell) => Math.max(widest, stringWidth(cell)), stringWidth(name));

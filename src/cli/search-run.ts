@@ -1,3 +1,4 @@
+import { titleField } from '../access/titles.js';
 import { badInput } from '../common/errors.js';
 import type { Data } from '../common/values.js';
 import { asYaml } from '../common/yaml.js';
@@ -10,6 +11,9 @@ import type { ObjectModel } from '../model/object.js';
 import { type Column, columnsOf, valueAt } from '../query/columns.js';
 import { findObject, noSuchObject, objectOfQuery, parseJsonQuery } from '../query/json/parse.js';
 import { joinSerialTokens, serialTokens } from '../query/serial/filters.js';
+import { parametersOf } from '../reports/filters.js';
+import { readerOf } from '../reports/reader.js';
+import { runView } from '../reports/run-view.js';
 import { asCsv, asJson, asTable } from './output.js';
 import type { SearchFlags } from './search.js';
 
@@ -40,23 +44,51 @@ function ranked(object: ObjectModel, input: Data, { query, mode, fields, orderBy
   };
 }
 
-export async function search(session: Session, words: readonly string[], flags: SearchFlags): Promise<void> {
+interface Found {
+  readonly result: ListResult;
+  readonly columns: readonly Column[];
+  /** Those for a table, where that has fewer. */
+  readonly shown?: readonly Column[];
+}
+
+async function inObject(session: Session, words: readonly string[], flags: SearchFlags): Promise<Found> {
   const { catalog, limits } = session.runtime;
-  const { fields, orderBy, limit, after, before, format } = flags;
+  const { fields, orderBy, limit, after, before } = flags;
   const asked = { ...objectAndFilters(catalog, words), fields, orderBy, pagination: { limit, after, before } };
   const { object, input: plain } = objectOfQuery(catalog, asked);
   const input = ranked(object, plain, flags);
   const result = (await runJsonQuery(session, object, input)) as ListResult;
+  const { query } = parseJsonQuery(object, input, { limits });
+  const columns = columnsOf(query.kind === 'records' ? query.select : []);
+  return { result, columns, shown: fields ? undefined : worthShowing(object, result.items, columns) };
+}
+
+async function inView(session: Session, name: string, words: readonly string[], flags: SearchFlags): Promise<Found> {
+  const { orderBy, limit, after, before, param = [] } = flags;
+  const object = readerOf(session).app.ui.views.get(name)?.report.object;
+  const filters = joinSerialTokens(words[0] === object?.name ? words.slice(1) : words);
+  const asked = { filters, parameters: parametersOf(param), orderBy, limit, after, before };
+  const { columns, items, pagination } = await runView(session, name, asked);
+  const paths = columns.map(({ field, source }) => {
+    const relation = session.runtime.catalog.objects.get(source.object)?.fields.get(source.field)?.relation;
+    const hasTitle = relation && !relation.many && session.rights.may(relation.target, 'read');
+    return [...field.split('.'), ...(hasTitle ? [titleField(relation.target, session.rights).name] : [])];
+  });
+  return { result: { items: [...items], pagination }, columns: paths };
+}
+
+export async function search(session: Session, words: readonly string[], flags: SearchFlags): Promise<void> {
+  const { view, format } = flags;
+  const found = await (view === undefined ? inObject(session, words, flags) : inView(session, view, words, flags));
+  const { result, columns, shown = columns } = found;
   if (format === 'json' || format === 'yaml') {
     process.stdout.write(format === 'json' ? asJson(result) : asYaml(result));
     return;
   }
   const { items, pagination } = result;
-  const { query } = parseJsonQuery(object, input, { limits });
-  const columns = columnsOf(query.kind === 'records' ? query.select : []);
   if (format === 'csv') process.stdout.write(asCsv(items, columns));
   else if (items.length === 0) process.stdout.write('No records match.\n');
-  else process.stdout.write(asTable(items, fields ? columns : worthShowing(object, items, columns)));
+  else process.stdout.write(asTable(items, shown));
   if (pagination.nextCursor) console.error(`More records follow: --after ${pagination.nextCursor}`);
 }
 

@@ -1,12 +1,15 @@
 import { type Command, Option } from 'commander';
 import { SEARCH_MODES, type SearchMode } from '../model/search.js';
 import { type CallerFlags, wholeNumber, withCallerFlags, withSession } from './options.js';
+import { parameterOption } from './report.js';
 
 const FORMATS = ['table', 'json', 'yaml', 'csv'] as const;
 
 export interface SearchFlags extends CallerFlags {
   readonly query?: string;
   readonly mode?: SearchMode;
+  readonly view?: string;
+  readonly param?: readonly [string, string][];
   readonly fields?: string;
   readonly orderBy?: string;
   readonly limit?: number;
@@ -25,6 +28,10 @@ export function addSearchCommand(program: Command): void {
     .addOption(
       new Option('--mode <mode>', 'how --query ranks (default: all that the object allows)').choices(SEARCH_MODES),
     )
+    .addOption(
+      new Option('--view <name>', 'run a saved view, which the tokens narrow').conflicts(['fields', 'query', 'mode']),
+    )
+    .addOption(parameterOption())
     .option('-f, --fields <fields>', 'what to show, such as "name,owner(email)"')
     .option('-o, --order-by <order>', 'the order, such as "!price,name"')
     .option('--limit <count>', 'how many records at most (default: 100)', wholeNumber(0, Number.MAX_SAFE_INTEGER))
@@ -32,6 +39,7 @@ export function addSearchCommand(program: Command): void {
     .option('--before <cursor>', 'go back from the start of an earlier page')
     .addOption(new Option('--format <format>', 'how to print the records').choices(FORMATS).default('table'));
   withCallerFlags(command).action(async (_first, _rest, flags: SearchFlags) => {
+    if (flags.param && !flags.view) command.error('error: --param gives the parameters of a --view');
     const { search } = await import('./search-run.js');
     await withSession(flags, (session) => search(session, command.args, flags));
   });

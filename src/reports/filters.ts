@@ -1,5 +1,5 @@
 import { badInput } from '../common/errors.js';
-import type { Data } from '../common/values.js';
+import { type Data, groupBy } from '../common/values.js';
 import { kinds } from '../fields/kinds.js';
 import { type FieldSpec, ValueFault } from '../fields/spec.js';
 import { checkValue, describeFault, isBlank } from '../fields/types.js';
@@ -15,6 +15,18 @@ export interface Narrowing {
   readonly parameters?: unknown;
   /** In any dialect. */
   readonly filters?: unknown;
+}
+
+/** From the pairs of a URL or a command line, where a repeated name makes a list. */
+export function parametersOf(pairs: Iterable<readonly [string, string]>): Data {
+  const named = Array.from(
+    groupBy(pairs, ([name]) => name),
+    ([name, all]) => {
+      const values = all.map(([, value]) => value);
+      return [name, values.length > 1 ? values : values[0]];
+    },
+  );
+  return Object.fromEntries(named);
 }
 
 /** A URL and a command line can only give text, so text is read as the parameter's type. */

@@ -2,6 +2,7 @@ import { badInput, GatewayError } from '../common/errors.js';
 import { fileRoutes } from './file-routes.js';
 import { metadataRoutes } from './metadata-routes.js';
 import { queryRoutes } from './query-routes.js';
+import { reportRoutes } from './report-routes.js';
 import type { Route } from './route.js';
 
 const ROUTES: readonly Route[] = [
@@ -9,6 +10,7 @@ const ROUTES: readonly Route[] = [
   ...queryRoutes,
   ...metadataRoutes,
   ...fileRoutes,
+  ...reportRoutes,
 ];
 
 function paramsOf({ path }: Route, pathname: string): Record<string, string> | undefined {

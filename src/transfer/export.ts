@@ -40,7 +40,8 @@ function describe(select: readonly Selection[], column: Column): TableColumn {
   return { name: column.join('.'), type, scale: fieldOf(selection)?.scale };
 }
 
-async function* rowsOf(
+/** Every record of a query, read a page at a time. */
+export async function* rowsOf(
   session: Session,
   query: RecordsQuery,
   rowOf: (record: Data) => unknown[],

@@ -1,0 +1,48 @@
+import type { Readable, Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { badInput } from '../../common/errors.js';
+import type { Session } from '../../engine/session.js';
+import type { ExportFormat } from '../../model/ui/report.js';
+import { writeRows } from '../../transfer/writing/rows.js';
+import type { Narrowing } from '../filters.js';
+import { atOneMoment, prepareRun } from '../run-report.js';
+import { type Table, tableOf } from './table.js';
+
+export const MEDIA_TYPES: Readonly<Record<ExportFormat, string>> = {
+  csv: 'text/csv; charset=utf-8',
+  xlsx: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
+  pdf: 'application/pdf',
+};
+
+export interface ExportRequest extends Narrowing {
+  readonly format: ExportFormat;
+  /** The records of a report that has groups, in place of those. */
+  readonly details?: boolean;
+}
+
+async function* cellsOf({ lines }: Table): AsyncGenerator<readonly unknown[]> {
+  for await (const { cells } of lines) yield cells;
+}
+
+async function bytesOf(table: Table, format: ExportFormat): Promise<Readable> {
+  if (format === 'pdf') return (await import('./pdf.js')).pdfStream(table);
+  return writeRows(format, table.columns, cellsOf(table), table.title);
+}
+
+/** Writes what the caller may read of a report, as it was at one moment. */
+export async function exportReport(
+  session: Session,
+  name: string,
+  request: ExportRequest,
+  destination: Writable,
+): Promise<void> {
+  const { format, details = false } = request;
+  const run = prepareRun(session, name, request);
+  const { formats } = run.report;
+  if (!formats.includes(format)) {
+    throw badInput(`The report "${name}" is not exported as ${format}. Its formats: ${formats.join(', ') || 'none'}.`);
+  }
+  await atOneMoment(session, async (inside) => {
+    await pipeline(await bytesOf(await tableOf(inside, run, details), format), destination);
+  });
+}
