@@ -1,0 +1,103 @@
+import type { Approval, Choice, Effect, Next, Outcome, Timer, Values } from '../../model/workflow.js';
+import type { Located } from '../files/located.js';
+import { titleCase } from '../naming.js';
+import { readWorkflowCondition } from './conditions.js';
+import { type Context, either, flagOf, listed, needed, readDuration, recordObject, spelled, textsOf } from './context.js';
+import { readOwnUpdate } from './effects.js';
+import { readNotice, readParties } from './notices.js';
+import { readTarget } from './outline.js';
+import { fixed, writableField } from './values.js';
+
+const OUTCOMES = new Map<string | undefined, Outcome>([
+  ['approve', 'approved'],
+  ['approved', 'approved'],
+  ['reject', 'rejected'],
+  ['rejected', 'rejected'],
+]);
+
+function commentTarget(node: Located | undefined, context: Context): Values {
+  const object = node && recordObject(node, context);
+  const field = node && object && writableField(node.text ?? '', node, object, context);
+  return field ? { [field.name]: { kind: 'state', path: 'input.comment' } } : {};
+}
+
+function readChoice(name: string, node: Located, step: Located, following: Next, context: Context): Choice {
+  const declared = node.get('outcome')?.text;
+  const outcome = OUTCOMES.get(declared ?? name);
+  const usual = outcome === 'rejected' || declared === 'approved' ? null : following;
+  const [target, otherwise] = [node.get('next_step'), node.get('next_step_else')];
+  const next = target ? readTarget(target, context) : usual;
+  const condition = readWorkflowCondition(node.get('next_step_condition'), context);
+  if (otherwise) needed(context, node, 'next_step_condition');
+  const updates = spelled(context, node, 'updates', 'update_fields');
+  return {
+    name,
+    label: node.get('label')?.text ?? titleCase(name),
+    condition: readWorkflowCondition(node.get('condition'), context),
+    commentRequired: flagOf(node.get('comment_required'), flagOf(step.get('require_comments'))),
+    requiredInput: textsOf(node.get('required_input')),
+    outcome,
+    effects: [
+      ...readOwnUpdate(updates, context, commentTarget(node.get('comment_field'), context)),
+      ...listed(node.get('notifications')).map((item): Effect => ({ kind: 'notify', notice: readNotice(item, context) })),
+    ],
+    branches: condition ? [{ condition, next }] : [],
+    next: !condition ? next : otherwise ? readTarget(otherwise, context) : null,
+  };
+}
+
+interface Escalating {
+  readonly label: string;
+  readonly choices: readonly Choice[];
+  /** When an escalation that names no time happens. */
+  readonly dueMs?: number;
+}
+
+function readEscalation(node: Located, { label, choices, dueMs }: Escalating, context: Context): Timer {
+  const after = (dueMs === undefined ? needed : spelled)(context, node, 'after');
+  const afterMs = after ? readDuration(after, context) : (dueMs ?? 0);
+  const to = spelled(context, node, 'assignee', 'escalate_to');
+  const action = node.get('action')?.text ?? (to ? 'reassign' : 'send_reminder');
+  const isReminder = action === 'send_reminder';
+  const subject = fixed(`${isReminder ? 'Still waiting' : 'Escalated'}: ${label}`);
+  const notice = readNotice(node, context, { to: isReminder ? [{ kind: 'assignee' }] : [], subject });
+  const effects: Effect[] = [...readOwnUpdate(node.get('update_fields'), context), { kind: 'notify', notice }];
+  if (action === 'reassign') {
+    return { kind: 'reassign', afterMs, effects, to: readParties(to ?? needed(context, node, 'assignee'), context) };
+  }
+  if (to) context.problems.error(to, `"${to.key}" goes with the action "reassign".`);
+  if (isReminder) return { kind: 'remind', afterMs, effects };
+  const outcome = action === 'auto_approve' ? 'approved' : 'rejected';
+  const choice = choices.find((one) => one.outcome === outcome);
+  if (!choice) context.problems.error(node.at('action'), `"${label}" has no action with the outcome "${outcome}".`);
+  return { kind: 'decide', afterMs, effects, action: choice?.name ?? '' };
+}
+
+/** `root` is the workflow, whose escalations and deadlines may be about this step. */
+export function readApproval(
+  node: Located,
+  { root, label, next }: { root: Located; label: string; next: Next },
+  context: Context,
+): { work: Approval; timers: Timer[] } {
+  const blank = node.withEntries([]);
+  const written = [...(node.get('actions')?.entries ?? [])];
+  const actions = written.length > 0 ? written : ['approve', 'reject'].map((name) => [name, blank] as const);
+  const choices = actions.map(([name, action]) => readChoice(name, action, node, next, context));
+  const aboutThis = (key: string): Located[] =>
+    listed(root.get(key)).filter((item) => [undefined, node.at('name').text].includes(item.get('step')?.text));
+  const due = either(context, node.get('due_in'), node.get('sla')?.get('response_time'));
+  const deadlines = [
+    ...aboutThis('deadlines').map((item) => ({ time: item.get('duration'), escalation: item.get('escalation') })),
+    { time: due, escalation: node.get('sla')?.get('escalation') },
+  ].map(({ time, escalation }) => ({
+    dueMs: time && readDuration(time, context),
+    escalations: listed(escalation ?? (time && blank)),
+  }));
+  const others = { dueMs: undefined, escalations: [...listed(node.get('escalation')), ...aboutThis('escalation')] };
+  const timers = [...deadlines, others].flatMap(({ dueMs, escalations }) =>
+    escalations.map((item) => readEscalation(item, { label, choices, dueMs }, context)),
+  );
+  const dues = deadlines.flatMap(({ dueMs }) => dueMs ?? []);
+  const assignees = readParties(needed(context, node, 'assignee'), context);
+  return { work: { kind: 'approval', assignees, choices, dueMs: dues.length > 0 ? Math.min(...dues) : undefined }, timers };
+}

@@ -1,0 +1,64 @@
+import { GatewayError } from '../../common/errors.js';
+import type { Limits } from '../../common/limits.js';
+import type { Filter } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import type { Condition } from '../../model/workflow.js';
+import { Located } from '../files/located.js';
+import { readCondition } from '../permissions/conditions.js';
+import { Problems, startOf } from '../problems.js';
+import { type Context, recordObject } from './context.js';
+import { statePath } from './values.js';
+
+/** A condition reads the state of its run as this claim, and so needs no operand of its own in the filter tree. */
+export const RUN_CLAIM = '$run';
+
+const RECORD = '$record.';
+
+export function readWorkflowCondition(node: Located | undefined, context: Context): Condition | undefined {
+  if (!node) return undefined;
+  const object = recordObject(node, context);
+  const plain = inFilterLanguage(node, context);
+  if (object) readCondition(plain, object, { limits: context.app.config.limits, problems: context.problems });
+  return packed(plain);
+}
+
+function inFilterLanguage(node: Located, context: Context): Located {
+  if (node.isList) return node.withItems(node.items.map((item) => inFilterLanguage(item, context)));
+  const saying = (text: string): Located => Located.of(text, node.source, node.key);
+  if (!node.isMap) {
+    const path = statePath(node.text ?? '', node, context);
+    if (path) return saying(`$current_user.${RUN_CLAIM}.${path}`);
+    return node;
+  }
+  return node.withEntries(
+    Array.from(node.entries, ([key, entry]): [string, Located] => {
+      if (!['field', 'value', 'compare_to'].includes(key) || !entry.text?.startsWith(RECORD)) {
+        return [key, inFilterLanguage(entry, context)];
+      }
+      return [key === 'value' ? 'compare_to' : key, Located.of(entry.text.slice(RECORD.length), entry.source, key)];
+    }),
+  );
+}
+
+function packed(node: Located): Condition {
+  if (node.isMap) return { entries: Array.from(node.entries, ([key, entry]) => [key, packed(entry)]) };
+  return node.isList ? { items: node.items.map(packed) } : { value: node.value ?? null, typed: node.typed };
+}
+
+function unpacked(condition: Condition, key: string): Located {
+  const place = { locate: () => startOf(''), offset: 0, key };
+  if ('entries' in condition) {
+    return new Located(place, new Map(condition.entries.map(([name, entry]) => [name, unpacked(entry, name)])));
+  }
+  if (!('items' in condition)) return new Located(place, condition.value, condition.typed);
+  const items = condition.items.map((item) => unpacked(item, key));
+  return new Located(place, items);
+}
+
+/** Throws when the object has changed since the run began, so that the condition no longer fits it. */
+export function compileCondition(condition: Condition, object: ObjectModel, limits: Limits): Filter {
+  const problems = new Problems();
+  const filter = readCondition(unpacked(condition, 'condition'), object, { limits, problems });
+  if (filter) return filter;
+  throw new GatewayError('REJECTED', `A condition no longer fits "${object.name}": ${problems.list()[0]?.message}`);
+}

@@ -1,0 +1,90 @@
+import { quote } from '../../common/values.js';
+import { findField, namesOf } from '../../model/names.js';
+import type { Field, ObjectModel } from '../../model/object.js';
+import type { AppDraft } from '../draft.js';
+import type { Located } from '../files/located.js';
+import { castAs } from '../files/values.js';
+import { type Problems, suggest } from '../problems.js';
+
+/** The readers of a workflow report a fault and go on with a stand-in, since an app with errors is never served. */
+export interface Context {
+  readonly app: AppDraft;
+  readonly problems: Problems;
+  readonly object?: ObjectModel;
+  /** Whether a run has a record. */
+  readonly perRecord: boolean;
+  readonly variables: ReadonlySet<string>;
+  readonly steps: ReadonlySet<string>;
+  /** Only a webhook may read `$env`. */
+  readonly secrets?: boolean;
+}
+
+type Reporting = Pick<Context, 'problems'>;
+
+/** The one entry among those that say the same thing. */
+export function either({ problems }: Reporting, ...entries: readonly (Located | undefined)[]): Located | undefined {
+  const [entry, second] = entries.filter((one) => one !== undefined);
+  if (entry && second) problems.error(second, `"${entry.key}" and "${second.key}" cannot both be given. Keep one.`);
+  return entry;
+}
+
+export const spelled = (context: Reporting, node: Located, ...keys: readonly string[]): Located | undefined =>
+  either(context, ...keys.map((key) => node.get(key)));
+
+export function needed(context: Reporting, node: Located, ...keys: readonly string[]): Located | undefined {
+  const entry = spelled(context, node, ...keys);
+  if (!entry) context.problems.error(node, `The key "${keys[0]}" is missing.`);
+  return entry;
+}
+
+export const listed = (node: Located | undefined): readonly Located[] => (node?.isList ? node.items : node ? [node] : []);
+export const textsOf = (node: Located | undefined): string[] => listed(node).flatMap(({ text }) => text ?? []);
+export const flagOf = (node: Located | undefined, otherwise = false): boolean =>
+  node ? castAs('boolean', node) === true : otherwise;
+
+/** One spelling keeps a step's settings under `key`, and the other beside its name. */
+export function flattened({ problems }: Reporting, node: Located, key: string): Located {
+  const inner = node.get(key)?.entries ?? new Map<string, Located>();
+  for (const [name, entry] of inner) {
+    if (name !== 'type' && node.get(name)) problems.error(entry, `"${name}" is given twice.`);
+  }
+  return node.withEntries([...node.without('type', key).entries, ...inner]);
+}
+
+export function objectNamed(name: Located, { app, problems }: Pick<Context, 'app' | 'problems'>): ObjectModel | undefined {
+  const { objects } = app.catalog;
+  const object = objects.get(name.text ?? '');
+  if (!object) problems.error(name, `There is no object ${quote(name.text)}.`, suggest(name.text ?? '', objects.keys()));
+  return object;
+}
+
+/** The object whose records the runs are about. */
+export function recordObject(node: Located, { object, perRecord, problems }: Context): ObjectModel | undefined {
+  if (object && perRecord) return object;
+  const hint = object ? 'Give the trigger "conditions", for a run of each record that meets them.' : 'Set "object".';
+  problems.error(node, 'This needs a record, and the runs of this workflow have none.', hint);
+  return undefined;
+}
+
+export function fieldNamed(name: string, at: Located, object: ObjectModel, { problems }: Reporting): Field | undefined {
+  const field = findField(object, name);
+  if (!field) problems.error(at, `"${object.name}" has no field ${quote(name)}.`, suggest(name, namesOf(object)));
+  return field;
+}
+
+const UNITS: readonly [RegExp, number][] = [
+  [/^(ms|milliseconds?)$/, 1],
+  [/^(s|secs?|seconds?)$/, 1000],
+  [/^(m|mins?|minutes?)$/, 60_000],
+  [/^(h|hours?)$/, 3_600_000],
+  [/^(d|days?)$/, 86_400_000],
+  [/^(w|weeks?)$/, 604_800_000],
+];
+
+export function readDuration(node: Located, { problems }: Reporting, text = node.text ?? ''): number {
+  const [, count, unit = ''] = /^(\d{1,5}(?:\.\d+)?)\s*([a-z]+)$/.exec(text.trim().toLowerCase()) ?? [];
+  const size = UNITS.find(([names]) => names.test(unit))?.[1];
+  if (size) return Math.round(Number(count) * size);
+  problems.error(node, `${quote(text)} is not a duration.`, 'Write a number and seconds, minutes, hours, days or weeks.');
+  return 1000;
+}

@@ -1,0 +1,146 @@
+import { quote } from '../../common/values.js';
+import type { ObjectModel } from '../../model/object.js';
+import type { Effect, Workflow, WorkflowEvent } from '../../model/workflow.js';
+import type { MetadataDocument } from '../documents.js';
+import type { AppDraft } from '../draft.js';
+import type { Located } from '../files/located.js';
+import { checkShape } from '../files/shape.js';
+import { titleCase } from '../naming.js';
+import { formatSource, Problems, suggest } from '../problems.js';
+import { readWorkflowCondition } from './conditions.js';
+import { type Context, either, flagOf, listed, objectNamed, readDuration } from './context.js';
+import { readOwnUpdate } from './effects.js';
+import { readNotice } from './notices.js';
+import { nextOf, outline, type Placed, readTarget } from './outline.js';
+import { checkPaths, loopFrom } from './paths.js';
+import { headShape, partsShape } from './shapes.js';
+import { readStep } from './steps.js';
+import { followsWrites, picksRecords, readTrigger } from './triggers.js';
+import { readValues } from './values.js';
+
+const WITHOUT_EFFECT = ['analytics', 'versioning', 'execution_mode', 'priority'];
+const PARTS = Object.keys(partsShape.shape);
+
+interface Reading {
+  readonly workflow: Workflow;
+  readonly placed: ReadonlyMap<string, Placed>;
+}
+
+export async function loadWorkflows(app: AppDraft): Promise<void> {
+  const documents = new Map<string, MetadataDocument>();
+  const readings = new Map<string, Reading>();
+  for (const document of app.documents.get('workflow') ?? []) {
+    const { id, node } = document;
+    const earlier = documents.get(id);
+    if (earlier) app.problems.warning(node.at('name'), `This replaces the workflow "${id}" of ${formatSource(earlier.node)}.`);
+    documents.set(id, document);
+    const reading = await readWorkflow(document, app);
+    if (reading) readings.set(id, reading);
+  }
+  app.catalog.workflows = new Map(Array.from(readings, ([name, { workflow }]) => [name, workflow]));
+  for (const reading of readings.values()) checkCalls(reading, documents, app);
+}
+
+function checkRoot(root: Located, problems: Problems): boolean {
+  const found = new Problems();
+  for (const entry of WITHOUT_EFFECT.flatMap((key) => root.get(key) ?? [])) {
+    found.warning(entry, `"${entry.key}" is not supported, and has no effect.`);
+  }
+
+  checkShape(root.without(...WITHOUT_EFFECT, ...PARTS), headShape.extend(partsShape.partial().shape), found);
+  const parts = root.withEntries([...root.entries].filter(([key, { isNull }]) => PARTS.includes(key) && !isNull));
+  checkShape(parts, partsShape, found, { unknownKeys: 'error' });
+  problems.addAll(found.list());
+  return found.list().every(({ severity }) => severity === 'warning');
+}
+
+/** `order_approval` is about `order`, unless it says otherwise. */
+function objectIn({ id, file }: MetadataDocument, { catalog }: AppDraft): ObjectModel | undefined {
+  return [...catalog.objects.values()]
+    .filter(({ name }) => [file.stem, id].some((text) => `${text}_`.replaceAll('.', '_').startsWith(`${name}_`)))
+    .sort((a, b) => b.name.length - a.name.length)[0];
+}
+
+function readEnding(node: Located | undefined, context: Context): Effect[] {
+  return [
+    ...readOwnUpdate(node?.get('updates'), context),
+    ...listed(node?.get('notification')).map((item): Effect => ({ kind: 'notify', notice: readNotice(item, context) })),
+  ];
+}
+
+async function readWorkflow(document: MetadataDocument, app: AppDraft): Promise<Reading | undefined> {
+  const { id: name, node: root } = document;
+  const { problems } = app;
+  if (!checkRoot(root, problems)) return undefined;
+  const named = either(app, root.get('object'), root.get('trigger')?.get('object'));
+  const object = named ? objectNamed(named, { app, problems }) : objectIn(document, app);
+  if (!object && (named || followsWrites(root))) {
+    if (!named) problems.error(root, 'The key "object" is missing: say whose records start this workflow.');
+    return undefined;
+  }
+  const placed = outline(root.at('steps').items, problems);
+  const context: Context = {
+    app,
+    problems,
+    object,
+    perRecord: object !== undefined && picksRecords(root),
+    variables: new Set(root.get('variables')?.entries.keys()),
+    steps: new Set(placed.keys()),
+  };
+  checkEscalated(root, placed, context);
+  const steps = [...placed.values()].flatMap((step) =>
+    step.kind ? readStep(step.node, step.kind, root, nextOf(step, placed, context), context) : [],
+  );
+  const [initial, timeout] = [root.get('initial_step'), root.get('timeout')];
+  const first = initial ? readTarget(initial, context) : [...placed.values()].find(({ owner }) => !owner)?.name;
+  if (initial?.text === 'end' || first === undefined) problems.error(initial ?? root, 'The workflow has no first step.');
+  const workflow: Workflow = {
+    name,
+    label: root.get('label')?.text ?? titleCase(name),
+    object: object?.name,
+    active: flagOf(root.get('is_active'), true),
+    trigger: await readTrigger(root, context),
+    cancelWhen: readWorkflowCondition(root.get('cancel_when'), context),
+    first: first ?? '',
+    steps,
+    variables: readValues(root.get('variables'), context),
+    timeoutMs: timeout && readDuration(timeout, context),
+    notices: listed(root.get('notifications')).map((item) => {
+      const event = item.at('event').text?.replace('workflow_', '') as WorkflowEvent;
+      return { ...readNotice(item, context, event === 'step_assigned' ? { to: [{ kind: 'assignee' }] } : {}), event };
+    }),
+    onSuccess: readEnding(root.get('on_success'), context),
+    onFailure: readEnding(root.get('on_failure'), context),
+  };
+  if (first && steps.length === placed.size) checkPaths(workflow, placed, problems);
+  return { workflow, placed };
+}
+
+function checkEscalated(root: Located, placed: ReadonlyMap<string, Placed>, { problems }: Context): void {
+  const approvals = [...placed.values()].filter(({ node }) => node.get('type')?.text === 'approval').map(({ name }) => name);
+  for (const item of [...listed(root.get('escalation')), ...listed(root.get('deadlines'))]) {
+    const name = item.get('step')?.text;
+    if (name === undefined ? approvals.length > 0 : approvals.includes(name)) continue;
+    const message = name === undefined ? 'There is no approval to escalate.' : `There is no approval ${quote(name)}.`;
+    problems.error(item.at('step'), message, suggest(name ?? '', approvals));
+  }
+}
+
+function checkCalls({ workflow, placed }: Reading, documents: ReadonlyMap<string, unknown>, app: AppDraft): void {
+  const { catalog, problems } = app;
+  const calledBy = (name: string): string[] =>
+    catalog.workflows.get(name)?.steps.flatMap(({ work }) => (work.kind === 'workflow' ? work.workflow : [])) ?? [];
+  const loop = loopFrom(workflow.name, calledBy);
+  for (const { name, work } of workflow.steps) {
+    const node = placed.get(name)?.node.at('workflow');
+    if (work.kind !== 'workflow' || !node) continue;
+    const called = catalog.workflows.get(work.workflow);
+    if (!documents.has(work.workflow)) {
+      problems.error(node, `There is no workflow ${quote(work.workflow)}.`, suggest(work.workflow, documents.keys()));
+    } else if (loop?.[1] === work.workflow) {
+      problems.error(node, `These workflows start each other without end: ${loop.join(', ')}.`);
+    } else if (called?.trigger.perRecord && (!workflow.trigger.perRecord || called.object !== workflow.object)) {
+      problems.error(node, `"${called.name}" needs a "${called.object}" record, which this workflow does not have.`);
+    }
+  }
+}

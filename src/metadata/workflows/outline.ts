@@ -1,0 +1,95 @@
+import { quote } from '../../common/values.js';
+import type { Next } from '../../model/workflow.js';
+import type { Located } from '../files/located.js';
+import { checkShape } from '../files/shape.js';
+import { type Problems, suggest } from '../problems.js';
+import { type Context, spelled } from './context.js';
+import { STEP_TYPES, type StepKind } from './shapes.js';
+
+/** A step, and where it stands among the others. */
+export interface Placed {
+  readonly name: string;
+  readonly node: Located;
+  /** Absent when its keys are not in order, which has been reported. */
+  readonly kind?: StepKind;
+  /** The parallel or branch step that lists it, and the step after it in a branch's list. */
+  owner?: { readonly step: Placed; readonly then?: string };
+}
+
+const NOT_RUN = new Map([
+  ['script', 'Script text is never evaluated. Put the code in an action file, and call it from an "action" step.'],
+  ['custom', 'Put the code in an action file, and call it from an "action" step.'],
+  ['integration', 'Use a "webhook" step, or call an action.'],
+  ['loop', 'Call an action that loops, or lead "next_step" back through a wait.'],
+]);
+
+export const nameOf = (item: Located): string => (item.isMap ? item.get('name')?.text : item.text) ?? '';
+
+export const membersOf = (node: Located): readonly Located[] =>
+  (node.get('steps') ?? node.get('parallel_steps'))?.items ?? [];
+
+const sidesOf = (node: Located): (readonly Located[])[] =>
+  ['then_steps', 'else_steps'].map((side) => node.get('conditional')?.get(side)?.items ?? []);
+
+function kindOf(node: Located, problems: Problems): StepKind | undefined {
+  const type = node.get('type')?.text;
+  const known = STEP_TYPES.get(type ?? '');
+  if (!known) {
+    const hint = NOT_RUN.get(type ?? '') ?? suggest(type ?? '', STEP_TYPES.keys(), `Use ${[...STEP_TYPES.keys()].join(', ')}.`);
+    problems.error(node.at('type'), type ? `${quote(type)} is not a type of step that can run.` : 'The key "type" is missing.', hint);
+    return undefined;
+  }
+  const before = problems.list().length;
+  checkShape(node, known.shape, problems, { unknownKeys: 'error' });
+  return problems.list().length === before ? known.kind : undefined;
+}
+
+/** Every step by its name, also those written inside another, in the order of the file. */
+export function outline(steps: readonly Located[], problems: Problems): Map<string, Placed> {
+  const placed = new Map<string, Placed>();
+  const add = (node: Located): void => {
+    const name = nameOf(node);
+    if (name === 'end') problems.error(node.at('name'), '"end" finishes a run, so no step can have that name.');
+    if (name && placed.has(name)) problems.error(node.at('name'), `Two steps are named ${quote(name)}.`);
+    placed.set(name, { name, node, kind: kindOf(node, problems) });
+    for (const item of [membersOf(node), ...sidesOf(node)].flat()) if (item.isMap) add(item);
+  };
+  for (const node of steps) add(node);
+  const own = (item: Located, owner: NonNullable<Placed['owner']>): void => {
+    const step = placed.get(readTarget(item.isMap ? item.at('name') : item, { problems, steps: new Set(placed.keys()) }) ?? '');
+    if (!step) return;
+    if (step === owner.step || (step.owner && (step.owner.step !== owner.step || step.owner.then !== owner.then))) {
+      problems.error(item, `The step "${step.name}" already has a place, so it cannot be listed here.`);
+    } else step.owner = owner;
+  };
+  for (const step of placed.values()) {
+    for (const item of membersOf(step.node)) own(item, { step });
+    for (const side of sidesOf(step.node)) {
+      for (const [index, item] of side.entries()) own(item, { step, then: side.map(nameOf)[index + 1] });
+    }
+  }
+  return placed;
+}
+
+type Naming = Pick<Context, 'problems' | 'steps'>;
+
+/** `node` is a step's name, or a map with `next_step`. */
+export function readTarget(node: Located, { problems, steps }: Naming): Next {
+  const target = node.at('next_step');
+  const name = target.text ?? '';
+  if (name === 'end') return null;
+  if (steps.has(name)) return name;
+  problems.error(target, `There is no step ${quote(name)}.`, suggest(name, steps));
+  return null;
+}
+
+/** Where a step leads when it is done: where it says, or on in the list that it stands in. */
+export function nextOf(step: Placed, placed: ReadonlyMap<string, Placed>, context: Naming, depth = 0): Next {
+  const written = spelled(context, step.node, 'next_step', 'on_success', 'on_complete');
+  if (written) return readTarget(written, context);
+  // Steps that list each other are reported as a loop.
+  if (depth > placed.size) return null;
+  if (step.owner) return step.owner.then ?? nextOf(step.owner.step, placed, context, depth + 1);
+  const main = [...placed.values()].filter(({ owner }) => !owner);
+  return main[main.indexOf(step) + 1]?.name ?? null;
+}

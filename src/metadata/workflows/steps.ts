@@ -1,0 +1,171 @@
+import { kinds } from '../../fields/kinds.js';
+import type { Branch, Effect, Next, Pause, Recovery, Step, Timer, Value, Webhook, Work } from '../../model/workflow.js';
+import type { Located } from '../files/located.js';
+import { titleCase } from '../naming.js';
+import { readApproval } from './approvals.js';
+import { readWorkflowCondition } from './conditions.js';
+import { type Context, either, fieldNamed, flagOf, flattened, listed, needed, readDuration, recordObject, spelled } from './context.js';
+import { readAutomated, readCall, readCreate, readNotify, readUpdate, readVariableChange } from './effects.js';
+import { membersOf, nameOf, readTarget } from './outline.js';
+import type { StepKind } from './shapes.js';
+import { fixed, readText, readValue, readValues } from './values.js';
+import { webhookRefusal } from './webhooks.js';
+
+const USUAL_ATTEMPTS = 4;
+const USUAL_DELAY_MS = 5000;
+const WEBHOOK_TIMEOUT_MS = 10_000;
+
+type Reader = (node: Located, context: Context, next: Next) => Work;
+
+const doing =
+  (read: (node: Located, context: Context) => Effect[]): Reader =>
+  (node, context) => ({ kind: 'effects', effects: read(node, context) });
+
+const READERS: Record<Exclude<StepKind, 'approval'>, Reader> = {
+  update: doing(readUpdate),
+  create: doing(readCreate),
+  bulk_create: doing(readCreate),
+  action: doing(readCall),
+  automated: doing(readAutomated),
+  notification: doing(readNotify),
+  update_variable: doing(readVariableChange),
+  conditional: readBranches,
+  wait: readWait,
+  webhook: readWebhook,
+  parallel(node, context) {
+    const list = needed(context, node, 'steps', 'parallel_steps');
+    if (list?.items.length === 0) context.problems.error(list, `"${list.key}" is empty.`);
+    const members = [...new Set(membersOf(node).map(nameOf))];
+    return { kind: 'parallel', members, waitFor: node.get('wait_for')?.text === 'any' ? 'any' : 'all' };
+  },
+  sub_workflow: (node, context) => ({
+    kind: 'workflow',
+    workflow: node.at('workflow').text ?? '',
+    input: readValues(node.get('inputs'), context),
+    wait: flagOf(node.get('wait_for_completion'), true),
+  }),
+};
+
+function readBranches(node: Located, context: Context, next: Next): Work {
+  const target = (written: Located | undefined): Next => (written ? readTarget(written, context) : next);
+  const branch = (written: Located | undefined, to: Next): Branch[] => {
+    const condition = readWorkflowCondition(written, context);
+    return condition ? [{ condition, next: to }] : [];
+  };
+  const source = needed(context, node, 'branches', 'conditional', 'conditions');
+  if (node.get('yes') ?? node.get('no')) needed(context, node, 'conditions');
+  if (source?.key === 'branches') {
+    const [fallback, second] = source.items.filter((item) => needed(context, item, 'condition', 'default')?.key === 'default');
+    if (second) context.problems.error(second, 'Only one branch can be the default.');
+    const branches = source.items.flatMap((item) => branch(item.get('condition'), target(item)));
+    return { kind: 'branch', branches, otherwise: target(fallback) };
+  }
+  if (source?.key === 'conditions') {
+    return { kind: 'branch', branches: branch(source, target(node.get('yes'))), otherwise: target(node.get('no')) };
+  }
+  const first = (side: string): Next => listed(source?.get(side)).map(nameOf)[0] ?? next;
+  return { kind: 'branch', branches: branch(source?.get('condition'), first('then_steps')), otherwise: first('else_steps') };
+}
+
+function readWait(node: Located, context: Context): Pause {
+  const inner = ['duration', 'until', 'field', 'condition'].map((key) => node.get('wait')?.get(key));
+  const source = either(context, spelled(context, node, 'duration', 'until', 'wait_for'), ...inner);
+  if (!source) context.problems.error(node, 'Say what to wait for.', 'Give "duration", "until" or "wait_for".');
+  if (source?.key === 'duration') {
+    return { kind: 'sleep', until: { kind: 'clock', name: '$now', as: 'datetime', offsetMs: readDuration(source, context) } };
+  }
+  if (source?.key === 'until') {
+    const until = readText(source, context);
+    if (until.kind === 'literal' && !isMoment(until.value)) {
+      context.problems.error(source, '"until" must be a date, a datetime or a value such as $record.due_on.');
+    }
+    return { kind: 'sleep', until };
+  }
+  if (source?.key !== 'field') return { kind: 'watch', condition: readWorkflowCondition(source, context) };
+  const object = recordObject(source, context);
+  return { kind: 'watch', field: object && fieldNamed(source.text ?? '', source, object, context)?.name };
+}
+
+function isMoment(value: unknown): boolean {
+  try {
+    return Boolean(kinds.datetime.parse(value));
+  } catch {
+    return false;
+  }
+}
+
+function checkUrl(node: Located, { problems, app }: Context): void {
+  const text = node.text ?? '';
+  // A host that is known only in the run is checked there.
+  if (text.startsWith('$') || /^(\w+:\/\/)?[^/?#]*\{\{/.test(text)) return;
+  const refusal = webhookRefusal(text, app.config.webhooks.allowed_hosts);
+  if (refusal) problems.error(node, refusal);
+}
+
+function readWebhook(written: Located, outer: Context): Webhook {
+  const context = { ...outer, secrets: true };
+  const node = flattened(context, written, 'webhook');
+  const [url, auth, body, timeout] = [needed(context, node, 'url'), node.get('auth'), node.get('body'), node.get('timeout')];
+  if (url) checkUrl(url, context);
+  const method = node.get('method')?.text ?? 'POST';
+  if (body && method === 'GET') context.problems.error(body, 'A GET request has no body.');
+  const joined = (...parts: (string | Located)[]): Value => ({
+    kind: 'text',
+    parts: parts.map((part) => (typeof part === 'string' ? fixed(part) : readText(part, context))),
+  });
+  const headers = Array.from(node.get('headers')?.entries ?? [], ([name, value]) => [name, joined(value)]);
+  if (auth?.get('token')) headers.push(['authorization', joined('Bearer ', auth.at('token'))]);
+  return {
+    kind: 'webhook',
+    url: url ? readText(url, context) : fixed(''),
+    method,
+    headers: Object.fromEntries(headers),
+    basicAuth: auth?.get('username') && joined(auth.at('username'), ':', auth.at('password')),
+    body: body && readValue(body, context),
+    timeoutMs: timeout ? readDuration(timeout, context) : WEBHOOK_TIMEOUT_MS,
+  };
+}
+
+function readRecovery(node: Located, root: Located, work: Work, next: Next, context: Context): Recovery {
+  const shared = root.get('error_handling');
+  const onError = node.get('on_error') ?? shared?.get('on_error');
+  const policy = either(context, node.get('retry_policy'), node.get('retry'), node.get('webhook')?.get('retry')) ?? shared?.get('retry_policy');
+  const action = onError?.get('action')?.text;
+  const retry = onError?.get('retry');
+  const retries = flagOf(retry, action === 'retry' || policy !== undefined || work.kind === 'webhook');
+  const counted = /^\d+$/.test(retry?.text ?? '') ? Number(retry?.text) + 1 : undefined;
+  const delay = onError?.get('retry_delay') ?? policy?.get('delay');
+  const target = onError?.get('next_step');
+  // The step that handles the errors of all others must not handle its own.
+  const diverted = target && target.text !== node.at('name').text ? readTarget(target, context) : undefined;
+  return {
+    attempts: counted ?? Number(policy?.get('max_attempts')?.text ?? (retries ? USUAL_ATTEMPTS : 1)),
+    delayMs: delay ? readDuration(delay, context) : USUAL_DELAY_MS,
+    backoff: (policy?.get('backoff')?.text ?? 'exponential') as Recovery['backoff'],
+    next: !target && (action === 'continue' || action === 'skip') ? next : diverted,
+  };
+}
+
+function readTimeout(node: Located, context: Context): Timer[] {
+  const target = node.get('on_timeout');
+  const timeout = (target ? needed : spelled)(context, node, 'timeout');
+  return timeout ? [{ kind: 'expire', afterMs: readDuration(timeout, context), next: target && readTarget(target, context) }] : [];
+}
+
+export function readStep(node: Located, kind: StepKind, root: Located, next: Next, context: Context): Step {
+  const name = nameOf(node);
+  const label = node.get('label')?.text ?? titleCase(name);
+  const { work, timers } =
+    kind === 'approval'
+      ? readApproval(node, { root, label, next }, context)
+      : { work: READERS[kind](node, context, next), timers: [] };
+  return {
+    name,
+    label,
+    condition: readWorkflowCondition(node.get('condition'), context),
+    work,
+    timers: kind === 'webhook' ? [] : [...timers, ...readTimeout(node, context)],
+    recovery: readRecovery(node, root, work, next, context),
+    next,
+  };
+}

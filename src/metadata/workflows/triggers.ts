@@ -1,0 +1,93 @@
+import { messageOf } from '../../common/errors.js';
+import { quote } from '../../common/values.js';
+import type { Trigger } from '../../model/workflow.js';
+import type { Located } from '../files/located.js';
+import { readWorkflowCondition } from './conditions.js';
+import { type Context, either, fieldNamed, flagOf, listed, needed, readDuration, spelled, textsOf } from './context.js';
+
+const WRITES = new Map<string, Trigger['writes']>([
+  ['create', ['create']],
+  ['update', ['update']],
+  ['field_change', ['update']],
+  ['create_or_update', ['create', 'update']],
+  ['delete', ['delete']],
+]);
+
+const scheduleOf = (root: Located): Located | undefined => root.get('trigger')?.get('schedule') ?? root.get('schedule');
+
+/** Without a trigger, a workflow is started by hand or by another. */
+function eventOf(root: Located): string {
+  const trigger = root.get('trigger');
+  const event = (trigger?.get('event') ?? trigger?.get('type'))?.text;
+  if (event) return event === 'scheduled' ? 'schedule' : event;
+  if (trigger?.get('fields') ?? trigger?.get('field_changes')) return 'field_change';
+  return scheduleOf(root) || root.get('type')?.text === 'scheduled' ? 'schedule' : 'manual';
+}
+
+export const followsWrites = (root: Located): boolean => WRITES.has(eventOf(root));
+
+/** Each tick of a schedule without conditions starts one run, which has no record. */
+export const picksRecords = (root: Located): boolean =>
+  eventOf(root) !== 'schedule' || root.get('trigger')?.get('conditions') !== undefined;
+
+function cronOfInterval(node: Located, context: Context): string {
+  const seconds = readDuration(node, context) / 1000;
+  const divides = (count: number, whole: number): boolean => Number.isInteger(count) && whole % count === 0;
+  if (seconds === 86_400) return '0 0 * * *';
+  if (divides(seconds / 3600, 24)) return `0 */${seconds / 3600} * * *`;
+  if (divides(seconds / 60, 60)) return `*/${seconds / 60} * * * *`;
+  if (divides(seconds, 60)) return `*/${seconds} * * * * *`;
+  context.problems.error(node, 'An interval must divide a minute, an hour or a day.', 'Use "cron" for other times.');
+  return '0 0 * * *';
+}
+
+async function readSchedule(node: Located, context: Context): Promise<Trigger['schedule']> {
+  const line = needed(context, node, 'cron', 'expression', 'interval');
+  if (!line) return undefined;
+  const cron = line.key === 'interval' ? cronOfInterval(line, context) : (line.text ?? '');
+  const timeZone = node.get('timezone')?.text;
+  try {
+    new Intl.DateTimeFormat('en', { timeZone });
+  } catch {
+    context.problems.error(node.at('timezone'), `${quote(timeZone)} is not a time zone.`, 'Use a name such as Europe/Oslo.');
+  }
+  const { default: parser } = await import('cron-parser');
+  try {
+    if (!/^\s*(@\w+|\S+(\s+\S+){4,5})\s*$/.test(cron)) throw new Error('it needs five fields');
+    parser.parseExpression(cron).next();
+  } catch (error) {
+    context.problems.error(line, `${quote(cron)} is not a cron line: ${messageOf(error)}.`, 'Write minute, hour, day, month and weekday.');
+  }
+  return { cron, timeZone };
+}
+
+export async function readTrigger(root: Located, context: Context): Promise<Trigger> {
+  const { problems, object, perRecord } = context;
+  const node = root.get('trigger') ?? root.withEntries([]);
+  const event = eventOf(root);
+  const writes = WRITES.get(event) ?? [];
+  const type = node.get('type');
+  if (type && !type.text?.startsWith(event)) problems.error(type, `"type" does not fit the event "${event}".`);
+  const schedule = either(context, node.get('schedule'), root.get('schedule'));
+  if (event === 'schedule' && !schedule) needed(context, node, 'schedule');
+  const fields = (event === 'field_change' ? needed : spelled)(context, node, 'fields', 'field_changes');
+  const roles = either(context, node.get('can_trigger'), root.get('permissions')?.get('execute'));
+  const unused = [
+    event !== 'schedule' && schedule,
+    !writes.includes('update') && fields,
+    !perRecord && node.get('run_once'),
+    ...(event === 'manual' ? [] : [roles, node.get('button_label'), node.get('confirm_message')]),
+  ];
+  for (const entry of unused) if (entry) problems.error(entry, `"${entry.key}" does not go with this trigger.`);
+  if (event === 'manual' && node.get('conditions') && !node.get('event') && !type) needed(context, node, 'event');
+  const [button, confirm] = [node.get('button_label')?.text, node.get('confirm_message')?.text];
+  return {
+    writes,
+    fields: listed(fields).flatMap((item) => (object && fieldNamed(item.text ?? '', item, object, context)?.name) ?? []),
+    condition: readWorkflowCondition(node.get('conditions'), context),
+    once: flagOf(node.get('run_once')),
+    schedule: schedule && (await readSchedule(schedule, context)),
+    manual: event === 'manual' ? { roles: roles ? textsOf(roles) : ['admin'], button, confirm } : undefined,
+    perRecord,
+  };
+}

@@ -1,0 +1,136 @@
+import { GatewayError } from '../../common/errors.js';
+import { quote } from '../../common/values.js';
+import { type FieldSpec, type KindName, scalar, ValueFault } from '../../fields/spec.js';
+import { checkValue, fieldTypes } from '../../fields/types.js';
+import type { Field, ObjectModel } from '../../model/object.js';
+import { RECORD_ID, type Value, type Values } from '../../model/workflow.js';
+import { dynamicOperand, isClaim, looksDynamic } from '../../query/dynamic.js';
+import { FormulaError, parseFormula } from '../../query/formula/parse.js';
+import { resolveValuePath } from '../../query/paths.js';
+import type { Located } from '../files/located.js';
+import { castAs } from '../files/values.js';
+import { suggest } from '../problems.js';
+import { type Context, fieldNamed, readDuration, recordObject } from './context.js';
+
+const SECRET_PREFIX = 'OBJECTGATE_WEBHOOK_';
+const STATE = /^\$(input|variables|step|previous_step|response|assignee|new_assignee|requester)(?:\.([^.]+).*)?$/;
+const CLOCK_PARTS = /^\$(year|month|day|hour|minute|second)$/;
+
+export const fixed = (value: unknown): Value => ({ kind: 'literal', value });
+
+/** Places the complaint of a parser that knows nothing of files. */
+function checking(node: Located, { problems }: Context, check: () => unknown): void {
+  try {
+    check();
+  } catch (error) {
+    if (error instanceof FormulaError) problems.error(node, error.message, error.hint);
+    else if (error instanceof ValueFault) problems.error(node, `This value ${error.message}.`);
+    else if (error instanceof GatewayError) problems.error(node, error.message);
+    else throw error;
+  }
+}
+
+/** Where in a run's state a text such as `$input.reason` points, if it is such a text. */
+export function statePath(text: string, at: Located, { steps, variables, problems }: Context): string | undefined {
+  const [, root, name] = STATE.exec(text) ?? [];
+  const known = root === 'step' ? steps : root === 'variables' ? variables : undefined;
+  if (known && name !== undefined && !known.has(name)) {
+    problems.error(at, `There is no ${root === 'step' ? 'step' : 'variable'} ${quote(name)}.`, suggest(name, known));
+  }
+  return root && text.slice(1).replace(/^new_/, '');
+}
+
+export function readPath(path: string, at: Located, context: Context): Value {
+  const object = recordObject(at, context);
+  if (object && path) checking(at, context, () => resolveValuePath(object, path, { limits: context.app.config.limits }));
+  return { kind: 'record', path };
+}
+
+export function readFormula(node: Located, context: Context): Value {
+  const object = recordObject(node, context);
+  const text = node.text ?? '';
+  if (object) checking(node, context, () => parseFormula(text, object));
+  return { kind: 'formula', text };
+}
+
+function readSecret(name: string, at: Located, { secrets, problems }: Context): Value {
+  if (!secrets) problems.error(at, 'Only a webhook may read the environment.');
+  else if (!name.startsWith(SECRET_PREFIX)) {
+    problems.error(at, `A webhook may read only the variables whose names start with ${SECRET_PREFIX}.`);
+  }
+  return { kind: 'secret', name };
+}
+
+function readReference(text: string, at: Located, context: Context, field?: FieldSpec): Value {
+  if (text === '$record') {
+    const whole = readPath('', at, context);
+    return field && field.value.kind !== 'json' ? RECORD_ID : whole;
+  }
+  if (text.startsWith('$record.')) return readPath(text.slice('$record.'.length), at, context);
+  if (text.startsWith('$env.')) return readSecret(text.slice('$env.'.length), at, context);
+  if (isClaim(text)) return { kind: 'state', path: text.includes('.') ? text.slice(1) : 'current_user.id' };
+  const path = statePath(text, at, context);
+  if (path) return { kind: 'state', path };
+  const [, name = text, sign, duration] = /^(\S+?)\s*([+-])\s*(\d.*)$/.exec(text) ?? [];
+  const wanted = field?.value.kind;
+  const natural: KindName = CLOCK_PARTS.test(name) ? 'number' : name === '$today' ? 'date' : 'datetime';
+  const as = wanted === undefined || wanted === 'text' || wanted === 'json' ? natural : wanted;
+  checking(at, context, () => dynamicOperand(name, scalar(as)));
+  const offsetMs = duration ? readDuration(at, context, duration) * (sign === '-' ? -1 : 1) : 0;
+  return { kind: 'clock', name, as, offsetMs };
+}
+
+/** Text with `{{…}}` placeholders. One holds a field path of the record, or a reference with or without its `$`. */
+function readTemplate(text: string, at: Located, context: Context): Value {
+  const parts = text.split(/\{\{\s*(.*?)\s*\}\}/).map((part, index) => {
+    if (index % 2 === 0) return fixed(part);
+    if (part.startsWith('$')) return readReference(part, at, context);
+    const isReference = /^(record|current_user|input|variables|step|previous_step|response)\./.test(part);
+    return isReference && !context.object?.relations.has(part.replace(/\..*/, ''))
+      ? readReference(`$${part}`, at, context)
+      : readPath(part, at, context);
+  });
+  return { kind: 'text', parts };
+}
+
+/** `field` is where the value will go, when that is known. */
+export function readValue(node: Located, context: Context, field?: FieldSpec): Value {
+  if (node.isMap) return { kind: 'map', entries: readValues(node, context) };
+  const { value } = node;
+  if (Array.isArray(value)) return { kind: 'list', parts: node.items.map((item) => readValue(item, context)) };
+  if (looksDynamic(value)) return readReference(value, node, context, field);
+  if (typeof value === 'string' && /\{\{.*\}\}/.test(value)) return readTemplate(value, node, context);
+  if (typeof value === 'string' && value.startsWith('$$')) return fixed(value.slice(1));
+  if (!field || node.isNull) return fixed(value ?? null);
+  let cast = value;
+  checking(node, context, () => {
+    cast = castAs(field.value.kind, node);
+    checkValue(field, cast);
+  });
+  return fixed(cast);
+}
+
+/** A value that is text, however YAML read it. */
+export const readText = (node: Located, context: Context): Value =>
+  typeof node.value === 'string' ? readValue(node, context) : fixed(node.text ?? '');
+
+export const readValues = (node: Located | undefined, context: Context): Values =>
+  Object.fromEntries(Array.from(node?.entries ?? [], ([key, entry]) => [key, readValue(entry, context)]));
+
+export function writableField(name: string, at: Located, object: ObjectModel, context: Context): Field | undefined {
+  const field = fieldNamed(name, at, object, context);
+  if (field && fieldTypes[field.type].generated) {
+    context.problems.error(at, `"${field.name}" is filled in by the gateway, so it cannot be written.`);
+  }
+  return field;
+}
+
+/** The values for a record of `object`. */
+export function readFields(node: Located | undefined, object: ObjectModel, context: Context): Values {
+  return Object.fromEntries(
+    Array.from(node?.entries ?? [], ([name, entry]) => {
+      const isChildList = object.relations.get(name)?.inverse;
+      return [name, readValue(entry, context, isChildList ? undefined : writableField(name, entry, object, context))];
+    }),
+  );
+}

@@ -1,0 +1,173 @@
+import type { KindName } from '../fields/spec.js';
+import type { Roles } from './permissions.js';
+
+/**
+ * The one form of both spellings. It is plain JSON, which names objects and fields without holding them, so that a
+ * run can keep the definition that it started with.
+ */
+export interface Workflow {
+  readonly name: string;
+  readonly label: string;
+  readonly object?: string;
+  readonly active: boolean;
+  readonly trigger: Trigger;
+  readonly cancelWhen?: Condition;
+  readonly first: string;
+  readonly steps: readonly Step[];
+  readonly variables: Values;
+  readonly timeoutMs?: number;
+  readonly notices: readonly (Notice & { readonly event: WorkflowEvent })[];
+  readonly onSuccess: readonly Effect[];
+  readonly onFailure: readonly Effect[];
+}
+
+export type WorkflowEvent = 'step_assigned' | 'escalated' | 'approved' | 'rejected' | 'completed' | 'failed';
+
+export interface Trigger {
+  readonly writes: readonly ('create' | 'update' | 'delete')[];
+  /** When it lists any, an update counts only if it changed one of them. */
+  readonly fields: readonly string[];
+  readonly condition?: Condition;
+  readonly once: boolean;
+  readonly schedule?: { readonly cron: string; readonly timeZone?: string };
+  readonly manual?: { readonly roles: Roles; readonly button?: string; readonly confirm?: string };
+  /** Whether each run is about one record. */
+  readonly perRecord: boolean;
+}
+
+/** As written, with the typed text of each scalar. It is compiled against the objects of the day. */
+export type Condition =
+  | { readonly entries: readonly (readonly [string, Condition])[] }
+  | { readonly items: readonly Condition[] }
+  | { readonly value: unknown; readonly typed?: string };
+
+export type Value =
+  | { readonly kind: 'literal'; readonly value: unknown }
+  /** The whole record, where `path` is empty. */
+  | { readonly kind: 'record'; readonly path: string }
+  | { readonly kind: 'formula'; readonly text: string }
+  | { readonly kind: 'clock'; readonly name: string; readonly as: KindName; readonly offsetMs: number }
+  | { readonly kind: 'state'; readonly path: string }
+  | { readonly kind: 'secret'; readonly name: string }
+  | { readonly kind: 'text' | 'list'; readonly parts: readonly Value[] }
+  | { readonly kind: 'map'; readonly entries: Values };
+
+export type Values = Readonly<Record<string, Value>>;
+
+/** Its value gives one or several ids, role names or addresses. */
+export type Party = { readonly kind: 'user' | 'role' | 'email'; readonly value: Value } | { readonly kind: 'assignee' };
+
+export type Channel = 'in_app' | 'email';
+
+export interface Notice {
+  readonly to: readonly Party[];
+  readonly channels: readonly Channel[];
+  readonly subject?: Value;
+  readonly body?: Value;
+}
+
+export type Effect =
+  | { readonly kind: 'update'; readonly object: string; readonly id: Value; readonly values: Values }
+  | { readonly kind: 'create'; readonly object: string; readonly values: Values }
+  | {
+      readonly kind: 'call';
+      readonly object: string;
+      readonly action: string;
+      readonly id?: Value;
+      readonly params: Values;
+    }
+  | {
+      readonly kind: 'variable';
+      readonly name: string;
+      readonly operation: 'set' | 'increment' | 'append';
+      readonly value: Value;
+    }
+  | { readonly kind: 'notify'; readonly notice: Notice };
+
+/** The name of a step, or null for the end. */
+export type Next = string | null;
+export type Outcome = 'approved' | 'rejected';
+
+export interface Branch {
+  readonly condition: Condition;
+  readonly next: Next;
+}
+
+export interface Choice {
+  readonly name: string;
+  readonly label: string;
+  readonly condition?: Condition;
+  readonly commentRequired: boolean;
+  readonly requiredInput: readonly string[];
+  readonly outcome?: Outcome;
+  readonly effects: readonly Effect[];
+  /** The first that holds wins over `next`. */
+  readonly branches: readonly Branch[];
+  readonly next: Next;
+}
+
+/** What happens to a step that is still waiting after a time. */
+export type Timer = { readonly afterMs: number } & (
+  | { readonly kind: 'remind'; readonly effects: readonly Effect[] }
+  | { readonly kind: 'reassign'; readonly effects: readonly Effect[]; readonly to: readonly Party[] }
+  | { readonly kind: 'decide'; readonly effects: readonly Effect[]; readonly action: string }
+  /** Without `next`, the step fails. */
+  | { readonly kind: 'expire'; readonly next?: Next }
+);
+
+export interface Webhook {
+  readonly kind: 'webhook';
+  readonly url: Value;
+  readonly method: string;
+  readonly headers: Values;
+  readonly basicAuth?: Value;
+  readonly body?: Value;
+  readonly timeoutMs: number;
+}
+
+export interface Approval {
+  readonly kind: 'approval';
+  readonly assignees: readonly Party[];
+  readonly choices: readonly Choice[];
+  readonly dueMs?: number;
+}
+
+export type Pause =
+  | { readonly kind: 'sleep'; readonly until: Value }
+  | { readonly kind: 'watch'; readonly condition?: Condition; readonly field?: string };
+
+export type Work =
+  | Approval
+  | Pause
+  | Webhook
+  | { readonly kind: 'effects'; readonly effects: readonly Effect[] }
+  | { readonly kind: 'branch'; readonly branches: readonly Branch[]; readonly otherwise: Next }
+  | { readonly kind: 'parallel'; readonly members: readonly string[]; readonly waitFor: 'all' | 'any' }
+  | { readonly kind: 'workflow'; readonly workflow: string; readonly input: Values; readonly wait: boolean };
+
+export interface Recovery {
+  readonly attempts: number;
+  readonly delayMs: number;
+  readonly backoff: 'fixed' | 'linear' | 'exponential';
+  /** Where to go when no attempt is left. Without it, the run fails. */
+  readonly next?: Next;
+}
+
+export interface Step {
+  readonly name: string;
+  readonly label: string;
+  /** The step is skipped unless it holds. */
+  readonly condition?: Condition;
+  readonly work: Work;
+  readonly timers: readonly Timer[];
+  readonly recovery: Recovery;
+  readonly next: Next;
+}
+
+export const RECORD_ID: Value = { kind: 'record', path: 'id' };
+
+export function stepOf({ name, steps }: Workflow, stepName: string): Step {
+  const step = steps.find((one) => one.name === stepName);
+  if (!step) throw new Error(`The workflow "${name}" has no step "${stepName}".`);
+  return step;
+}

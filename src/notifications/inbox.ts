@@ -1,0 +1,32 @@
+import type { Data } from '../common/values.js';
+import { executorOf, type Session } from '../engine/session.js';
+import { scalar } from '../fields/spec.js';
+import { castOperand } from '../query/conditions.js';
+import { pageSize } from '../query/paging.js';
+import type { Newest } from '../storage/json-rows.js';
+import { findNotifications, markRead, type NewNotification } from '../storage/notifications.js';
+import { readerOf } from './audience.js';
+
+/** An argument as text that the database can hold, unless it is absent. */
+export function textArgument({ runtime: { limits } }: Session, args: Data, name: string): string | undefined {
+  const value = args[name];
+  if (value === undefined || value === null) return undefined;
+  return String(castOperand(name, scalar('text'), value, { limits, path: [] }).value);
+}
+
+export const newestIn = (session: Session, args: Data): Newest => ({
+  limit: pageSize('limit', args.limit, session.runtime.limits),
+  before: textArgument(session, args, 'before'),
+});
+
+export function listNotifications(session: Session, args: Data): Promise<NewNotification[]> {
+  const unread = typeof args.unread === 'boolean' ? args.unread : undefined;
+  const reader = readerOf(session, 'read your notifications');
+  return findNotifications(executorOf(session), reader, { ...newestIn(session, args), unread });
+}
+
+export function markNotificationsRead(session: Session, { ids }: Data): Promise<number> {
+  const reader = readerOf(session, 'read your notifications');
+  const named = Array.isArray(ids) ? ids.flatMap((id) => textArgument(session, { id }, 'id') ?? []) : undefined;
+  return markRead(executorOf(session), reader, named);
+}

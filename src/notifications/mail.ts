@@ -1,0 +1,82 @@
+import type { Transporter } from 'nodemailer';
+import { z } from 'zod';
+import { GatewayError, messageOf, SetupError } from '../common/errors.js';
+import { quote } from '../common/values.js';
+import type { Queue } from '../engine/jobs/jobs.js';
+import type { Runtime } from '../engine/runtime.js';
+import type { Session } from '../engine/session.js';
+
+export interface Attachment {
+  readonly filename: string;
+  readonly contentType?: string;
+  readonly content: Uint8Array;
+}
+
+export interface Mail {
+  /** One address. Each recipient gets a mail of their own, so that none sees or holds up another. */
+  readonly to: string;
+  readonly subject: string;
+  readonly text: string;
+  readonly attachments?: readonly Attachment[];
+}
+
+interface QueuedMail extends Omit<Mail, 'attachments'> {
+  readonly attachments: readonly (Omit<Attachment, 'content'> & { readonly base64: string })[];
+}
+
+const queues = new WeakMap<Runtime, Queue<QueuedMail>>();
+const address = z.email({ pattern: z.regexes.unicodeEmail }).regex(/^[^<>,;()]*$/);
+const PATIENCE_MS = 30_000;
+
+export const isAddress = (text: string): boolean => address.safeParse(text).success;
+export const canSendMail = (runtime: Runtime): boolean => queues.has(runtime);
+
+/** Sent once the session's transaction commits, at least once, and tried again for most of a day. */
+export async function sendMail(session: Session, mails: readonly Mail[]): Promise<void> {
+  const queue = queues.get(session.runtime);
+  if (!queue) throw new GatewayError('UNAVAILABLE', 'No mail can be sent, because OBJECTGATE_SMTP_URL is not set.');
+  const jobs = mails.map(({ attachments = [], ...mail }) => {
+    if (!isAddress(mail.to)) throw new GatewayError('BAD_USER_INPUT', `${quote(mail.to)} is not an email address.`);
+    const encoded = attachments.map(({ content, ...file }) => ({ ...file, base64: Buffer.from(content).toString('base64') }));
+    return { data: { ...mail, attachments: encoded } };
+  });
+  await queue.enqueue(session, jobs);
+}
+
+async function connect(url: string): Promise<Transporter> {
+  const { createTransport } = await import('nodemailer');
+  return createTransport({ url, connectionTimeout: PATIENCE_MS, socketTimeout: PATIENCE_MS });
+}
+
+/** The server will never take this recipient, so another try is of no use. */
+const isRefusedForGood = (error: unknown): boolean =>
+  error instanceof Error && 'responseCode' in error && 'command' in error && error.command === 'RCPT TO' && Number(error.responseCode) >= 500;
+
+export function installMail(runtime: Runtime): void {
+  const url = process.env.OBJECTGATE_SMTP_URL;
+  if (!url) return;
+  if (!/^smtps?:\/\//.test(url) || !URL.canParse(url)) {
+    throw new SetupError('OBJECTGATE_SMTP_URL must be a URL that starts with smtp:// or smtps://.');
+  }
+  let transport: Promise<Transporter> | undefined;
+  const queue = runtime.jobs.define<QueuedMail>({
+    name: 'mail',
+    retries: 13,
+    retrySeconds: 5,
+    concurrency: 4,
+    async handle(jobs) {
+      transport ??= connect(url);
+      for (const { id, data } of jobs) {
+        const { to, subject, text } = data;
+        const attachments = data.attachments.map(({ base64, ...file }) => ({ ...file, content: Buffer.from(base64, 'base64') }));
+        // A mail that is sent twice keeps its id, by which mail programs drop the copy.
+        const mail = { from: runtime.config.mail.from, to, subject, text, attachments, messageId: `<${id}@objectgate>` };
+        await (await transport).sendMail(mail).catch((err: unknown) => {
+          if (!isRefusedForGood(err)) throw err;
+          runtime.logger.error({ err }, `The mail to ${to} was refused: ${messageOf(err)}`);
+        });
+      }
+    },
+  });
+  queues.set(runtime, queue);
+}

@@ -1,0 +1,68 @@
+import type { Data } from '../common/values.js';
+import { type Caller, SYSTEM } from '../model/caller.js';
+import { type Approval, type Choice, type Party, stepOf, type Timer } from '../model/workflow.js';
+import { audienceOf } from '../notifications/audience.js';
+import type { Task } from '../storage/workflows/tasks.js';
+import { applyEffects } from './effects.js';
+import { change, finish, note } from './flow.js';
+import { announce, peopleIn } from './notices.js';
+import { inMs } from './queues.js';
+import { fault, type Run } from './run.js';
+import { chosenNext, holds } from './values.js';
+
+const labelOf = (run: Run, task: Task): string => stepOf(run.workflow, task.step).label;
+
+export function choicesOf(run: Run, task: Task): readonly Choice[] {
+  const { work } = stepOf(run.workflow, task.step);
+  return work.kind === 'approval' ? work.choices : [];
+}
+
+/** False when the parties come to nobody. */
+async function assign(run: Run, task: Task, parties: readonly Party[]): Promise<boolean> {
+  const { users, roles, emails } = await peopleIn(run, parties);
+  const assignees = audienceOf({ users: [...users, ...emails], roles });
+  if (assignees.length === 0) return false;
+  run.state.assignees = assignees;
+  await change(run, task, { status: 'waiting', assignees, error: null });
+  await announce(run, 'step_assigned', `Waiting for you: ${labelOf(run, task)}`);
+  return true;
+}
+
+export async function openApproval(run: Run, task: Task, { assignees, dueMs }: Approval): Promise<void> {
+  task.due_at = dueMs === undefined ? null : inMs(dueMs).toISOString();
+  if (!(await assign(run, task, assignees))) throw fault('There is nobody to assign it to.');
+}
+
+export interface Decision {
+  readonly user: Caller;
+  readonly comment?: string;
+  readonly input?: Data;
+}
+
+export async function decide(run: Run, task: Task, choice: Choice, decision: Decision): Promise<void> {
+  const { user, comment = null, input } = decision;
+  const { state } = run;
+  Object.assign(state, { user, streak: 0, assignees: task.assignees, input: { ...state.input, ...input, comment } });
+  Object.assign(task, { action: choice.name, comment, user_id: user.id });
+  await applyEffects(run, choice.effects);
+  const next = await chosenNext(run, choice.branches, choice.next);
+  const result = { action: choice.name, comment, user: user.id };
+  // An action with no outcome, such as one that asks for changes, does not let an earlier approval stand for it.
+  state.outcome = task.parent_id === null ? undefined : state.outcome;
+  await finish(run, task, { next, outcome: choice.outcome, result });
+}
+
+export async function escalate(run: Run, task: Task, timer: Exclude<Timer, { kind: 'expire' }>): Promise<void> {
+  run.state.assignees = task.assignees ?? [];
+  if (timer.kind === 'reassign' && !(await assign(run, task, timer.to))) {
+    throw fault('There is nobody to hand it over to.');
+  }
+  await applyEffects(run, timer.effects);
+  if (timer.kind !== 'remind') await announce(run, 'escalated', `Escalated: ${labelOf(run, task)}`);
+  if (timer.kind !== 'decide') {
+    return note(run, task, { status: timer.kind === 'remind' ? 'reminded' : 'reassigned', assignees: task.assignees });
+  }
+  const choice = choicesOf(run, task).find(({ name }) => name === timer.action);
+  if (!choice || !(await holds(run, choice.condition))) throw fault(`"${timer.action}" is not on offer for this record.`);
+  await decide(run, task, choice, { user: SYSTEM });
+}

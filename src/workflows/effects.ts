@@ -1,0 +1,53 @@
+import { own, quote } from '../common/values.js';
+import { runAction } from '../engine/actions/run.js';
+import { createRecords } from '../engine/write/create.js';
+import { updateById } from '../engine/write/update.js';
+import type { Effect } from '../model/workflow.js';
+import { send, sendAside } from './notices.js';
+import { fault, objectIn, type Run } from './run.js';
+import { Resolver } from './values.js';
+
+/** Gives what the last of them gave. With `aside`, a notice that reaches nobody is logged and is no failure. */
+export async function applyEffects(run: Run, effects: readonly Effect[], { aside = true } = {}): Promise<unknown> {
+  let result: unknown = null;
+  for (const effect of effects) result = await apply(run, effect, aside);
+  return result;
+}
+
+async function apply(run: Run, effect: Effect, aside: boolean): Promise<unknown> {
+  const { session, state } = run;
+  const resolver = new Resolver(run);
+  switch (effect.kind) {
+    case 'update': {
+      const edit = { id: await resolver.one(effect.id), input: await resolver.all(effect.values), path: [] };
+      return { id: (await updateById(session, objectIn(run, effect.object), [edit]))[0]?.id };
+    }
+    case 'create': {
+      const input = await resolver.all(effect.values);
+      return { id: (await createRecords(session, objectIn(run, effect.object), [{ input, path: [] }]))[0]?.id };
+    }
+    case 'call': {
+      const id = effect.id && (await resolver.one(effect.id));
+      const call = { name: effect.action, id, params: await resolver.all(effect.params) };
+      return JSON.parse(JSON.stringify((await runAction(session, objectIn(run, effect.object), call)) ?? null));
+    }
+    case 'notify': {
+      const trouble = await (aside ? sendAside : send)(run, effect.notice);
+      if (trouble) throw fault(trouble);
+      return null;
+    }
+    case 'variable': {
+      const value = changed(effect, own(state.variables ?? {}, effect.name), await resolver.one(effect.value));
+      state.variables = { ...state.variables, [effect.name]: value };
+      return { value };
+    }
+  }
+}
+
+function changed({ name, operation }: Extract<Effect, { kind: 'variable' }>, before: unknown, by: unknown): unknown {
+  if (operation === 'set') return by;
+  if (operation === 'append') return [...[before ?? []].flat(), by];
+  const start = before ?? 0;
+  if (typeof start === 'number' && typeof by === 'number') return start + by;
+  throw fault(`The variable "${name}" holds ${quote(start)}, which cannot be raised by ${quote(by)}.`);
+}

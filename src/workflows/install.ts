@@ -1,0 +1,52 @@
+import type { Feature } from '../engine/feature.js';
+import type { Runtime } from '../engine/runtime.js';
+import { inTransaction, openSession } from '../engine/session.js';
+import { SYSTEM } from '../model/caller.js';
+import { hasUnfinishedRuns } from '../storage/workflows/runs.js';
+import { storeDefinitions } from './definitions.js';
+import { installedQueues, type StepJob, type TaskJob } from './queues.js';
+import { runJob } from './steps.js';
+import { tick, workflowListener } from './triggers.js';
+import { deliver } from './webhooks.js';
+
+/** A step's own failures are the run's business. These retries, which last for days, are for a database that is away. */
+const RETRIES = 20;
+
+function defineQueues(runtime: Runtime): void {
+  const steps = runtime.jobs.define<StepJob>({
+    name: 'workflow-steps',
+    retries: RETRIES,
+    atomic: true,
+    concurrency: runtime.database.embedded ? 1 : 3,
+    async handle(jobs, session) {
+      for (const { data } of jobs) await runJob(session, data);
+    },
+  });
+  const webhooks = runtime.jobs.define<TaskJob>({
+    name: 'workflow-webhooks',
+    retries: RETRIES,
+    concurrency: 8,
+    async handle(jobs, session, signal) {
+      for (const { data } of jobs) await deliver(session, data, signal);
+    },
+  });
+  const hurry = (job: StepJob): Promise<void> => inTransaction(openSession(runtime, SYSTEM), (session) => runJob(session, job));
+  installedQueues.set(runtime, { steps, webhooks, hurry });
+}
+
+/** Comes before the jobs' own feature, which opens the queues. */
+export function installWorkflows(runtime: Runtime): Feature {
+  const workflows = [...runtime.catalog.workflows.values()];
+  if (workflows.length === 0) {
+    // Runs outlive their files.
+    return { prepare: async () => ((await hasUnfinishedRuns(runtime.database)) ? defineQueues(runtime) : undefined) };
+  }
+  defineQueues(runtime);
+  runtime.listeners.push(workflowListener(workflows));
+  for (const workflow of workflows) {
+    const { name, active, trigger } = workflow;
+    if (!active || !trigger.schedule) continue;
+    runtime.jobs.schedule({ ...trigger.schedule, name: `workflow ${name}`, tick: (session) => tick(session, workflow) });
+  }
+  return { prepare: () => storeDefinitions(runtime) };
+}

@@ -1,0 +1,44 @@
+import type { Notice, Party, WorkflowEvent } from '../model/workflow.js';
+import { peopleOf } from '../notifications/audience.js';
+import { notify } from '../notifications/notify.js';
+import type { Run } from './run.js';
+import { asText, Resolver } from './values.js';
+
+type Named = Record<'users' | 'roles' | 'emails', string[]>;
+
+export async function peopleIn(run: Run, parties: readonly Party[]): Promise<Named> {
+  const resolver = new Resolver(run);
+  const named: Named = { users: [], roles: [], emails: [] };
+  for (const party of parties) {
+    if (party.kind === 'assignee') {
+      const { users, roles } = peopleOf(run.state.assignees ?? []);
+      named.users.push(...users);
+      named.roles.push(...roles);
+    } else named[`${party.kind}s`].push(...[await resolver.one(party.value)].flat().map(asText).filter(Boolean));
+  }
+  return named;
+}
+
+/** Says why, if it could not be delivered. Unless the file says more, a notice tells nothing of the record but its id. */
+export async function send(run: Run, notice: Notice, usualSubject = run.workflow.label): Promise<string | undefined> {
+  const { object, record_id: recordId } = run.row;
+  const resolver = new Resolver(run);
+  const subject = notice.subject ? await resolver.text(notice.subject) : usualSubject;
+  const about = recordId === null ? undefined : `${run.workflow.label}: ${object} ${recordId}`;
+  const body = notice.body ? await resolver.text(notice.body) : about;
+  return notify(run.session, { ...(await peopleIn(run, notice.to)), channels: notice.channels, subject, body, object, recordId });
+}
+
+/** For a notice beside the work, which must not hold that up when nobody can be reached. */
+export async function sendAside(run: Run, notice: Notice, usualSubject?: string): Promise<void> {
+  const trouble = notice.to.length > 0 && (await send(run, notice, usualSubject));
+  if (trouble) run.session.runtime.logger.warn({ run: run.row.id }, `The workflow "${run.workflow.name}": ${trouble}`);
+}
+
+const TO_ASSIGNEES: Notice = { to: [{ kind: 'assignee' }], channels: ['in_app'] };
+
+export async function announce(run: Run, event: WorkflowEvent, usualSubject: string): Promise<void> {
+  const notices: Notice[] = run.workflow.notices.filter((notice) => notice.event === event);
+  if (event === 'step_assigned' && notices.length === 0) notices.push(TO_ASSIGNEES);
+  for (const notice of notices) await sendAside(run, notice, usualSubject);
+}

@@ -1,0 +1,43 @@
+import { GatewayError } from '../common/errors.js';
+import type { Queue } from '../engine/jobs/jobs.js';
+import type { Runtime } from '../engine/runtime.js';
+import type { Session } from '../engine/session.js';
+
+/** A job does nothing when its task has moved on, so it may be repeated. */
+export interface TaskJob {
+  readonly task: string;
+  /** Without one, the job is for whichever attempt is under way. */
+  readonly attempt?: number;
+}
+
+export type StepJob =
+  | (TaskJob & { readonly kind: 'begin' | 'check' })
+  | (TaskJob & { readonly kind: 'timer'; readonly timer: number })
+  | { readonly kind: 'timeout'; readonly run: string; readonly retries: number };
+
+export interface Queues {
+  readonly steps: Queue<StepJob>;
+  readonly webhooks: Queue<TaskJob>;
+  /** Does a job's work now, ahead of the queue. */
+  hurry(job: StepJob): Promise<void>;
+}
+
+export const installedQueues = new WeakMap<Runtime, Queues>();
+
+export function queuesOf({ runtime }: Session): Queues {
+  const queues = installedQueues.get(runtime);
+  if (!queues) throw new GatewayError('UNAVAILABLE', 'This gateway runs no workflows.');
+  return queues;
+}
+
+export const inMs = (ms: number): Date => new Date(Date.now() + ms);
+
+export const enqueue = (session: Session, data: StepJob, startAfter?: Date): Promise<void> =>
+  queuesOf(session).steps.enqueue(session, [{ data, startAfter }]);
+
+/** Has these tasks look again at what they wait for. */
+export const wake = (session: Session, tasks: readonly string[]): Promise<void> =>
+  queuesOf(session).steps.enqueue(
+    session,
+    tasks.map((task) => ({ data: { kind: 'check', task } })),
+  );

@@ -1,0 +1,116 @@
+import { GatewayError } from '../common/errors.js';
+import type { Data } from '../common/values.js';
+import { readStored } from '../engine/read/stored.js';
+import { actingAs, executorOf, inTransaction, type Session } from '../engine/session.js';
+import { type Caller, SYSTEM } from '../model/caller.js';
+import type { ObjectModel } from '../model/object.js';
+import type { Outcome, Workflow } from '../model/workflow.js';
+import { idIs, recordsQuery, selectId } from '../query/builders.js';
+import { cancelRuns, findRun, type RunRow, type RunStatus, saveRun } from '../storage/workflows/runs.js';
+import { findTask, type Task } from '../storage/workflows/tasks.js';
+import { definitionOf } from './definitions.js';
+import { wake } from './queues.js';
+
+export interface RunState {
+  /** Who started the run, or last decided in it. */
+  user: Caller;
+  input: Data;
+  /** Absent until the first step. */
+  variables?: Data;
+  /** What each step gave, by its name. */
+  step: Data;
+  previous_step?: unknown;
+  response?: unknown;
+  /** Of the latest approval. */
+  assignees?: readonly string[];
+  outcome?: Outcome;
+  /** The record of a run that its deletion started. */
+  readonly deleted?: Data;
+  /** The workflows whose writes led to this run. */
+  readonly causes: readonly string[];
+  /** Steps since the run last waited. */
+  streak: number;
+  retries: number;
+}
+
+export interface Run {
+  /** The system's. */
+  readonly session: Session;
+  /** As it was read. */
+  readonly row: RunRow;
+  readonly workflow: Workflow;
+  status: RunStatus;
+  error: string | null;
+  state: RunState;
+}
+
+/** A fault of a step, whose message is the run's reason. */
+export const fault = (message: string): GatewayError => new GatewayError('REJECTED', message);
+
+export function objectIn({ session, workflow, row }: Run, name = workflow.object): ObjectModel {
+  // The row follows a renamed object.
+  const object = session.runtime.catalog.objects.get((name === workflow.object && row.object) || name || '');
+  if (!object) throw fault(`The object "${name}" no longer exists.`);
+  return object;
+}
+
+export async function runFrom(outer: Session, row: RunRow): Promise<Run> {
+  const state: RunState = JSON.parse(row.state);
+  const session = { ...actingAs(outer, SYSTEM), causes: [...state.causes, row.workflow] };
+  return { session, row, state, status: row.status, error: row.error, workflow: await definitionOf(outer, row) };
+}
+
+export async function cancel(session: Session, runIds: readonly string[], reason: string): Promise<void> {
+  if (runIds.length > 0) await wake(session, await cancelRuns(executorOf(session), runIds, reason));
+}
+
+/** The record is locked before the run, as a write does it, so that the two cannot wait for each other. */
+async function lockRecord({ session, row, state, status }: Run): Promise<void> {
+  if (row.object === null || row.record_id === null || state.deleted) return;
+  const object = session.runtime.catalog.objects.get(row.object);
+  const query = object && recordsQuery(object, idIs(object, row.record_id), [selectId(object)]);
+  const found = query ? await readStored(session, { ...query, lock: 'update' }) : [];
+  if (found.length === 0 && status === 'running') await cancel(session, [row.id], 'The record is gone.');
+}
+
+/** Holds the run while `work` changes it. The session is in a transaction. Undefined when there is no such run. */
+export async function withRun<T>(session: Session, id: string, work: (run: Run) => Promise<T>): Promise<T | undefined> {
+  const db = executorOf(session);
+  const seen = await findRun(db, id);
+  if (seen) await lockRecord(await runFrom(session, seen));
+  const row = seen && (await findRun(db, id, { lock: true }));
+  if (!row) return undefined;
+  const run = await runFrom(session, row);
+  const result = await work(run);
+  const { status, error } = run;
+  const state = JSON.stringify(run.state);
+  if (state !== row.state || status !== row.status) await saveRun(db, { id, status, error, state });
+  return result;
+}
+
+export async function withTask<T>(
+  session: Session,
+  id: string,
+  work: (run: Run, task: Task) => Promise<T>,
+): Promise<T | undefined> {
+  const db = executorOf(session);
+  const seen = await findTask(db, id);
+  return seen && withRun(session, seen.run_id, async (run) => work(run, (await findTask(db, id)) ?? seen));
+}
+
+/** All of `work` or none of it, in the database and in `run`. */
+export async function tentatively(run: Run, work: (run: Run) => Promise<void>): Promise<void> {
+  const { status, error, state } = await inTransaction(run.session, async (session) => {
+    const trial = { ...run, session, state: structuredClone(run.state) };
+    await work(trial);
+    return trial;
+  });
+  Object.assign(run, { status, error, state });
+}
+
+/** Why something failed, in words that may be stored and shown. An error that was not written for people is logged. */
+export function reasonOf({ session, row }: Run, error: unknown): string {
+  if (error instanceof GatewayError) return error.message.replaceAll('\0', '').replace(/\p{Cs}/gu, '');
+  session.runtime.logger.error({ err: error, run: row.id }, `A step of the run ${row.id} failed.`);
+  return `Something went wrong. The server's log has it under the run's id, ${row.id}.`;
+}

@@ -1,0 +1,145 @@
+import { quote } from '../common/values.js';
+import { executorOf, type Session } from '../engine/session.js';
+import { type Pause, type Step, stepOf, type Work } from '../model/workflow.js';
+import { findRuns } from '../storage/workflows/runs.js';
+import type { Task } from '../storage/workflows/tasks.js';
+import { escalate, openApproval } from './approvals.js';
+import { applyEffects } from './effects.js';
+import { attempt, change, fail, finish, note, stumble } from './flow.js';
+import { enqueue, inMs, queuesOf, type StepJob, type TaskJob } from './queues.js';
+import { fault, type Run, type RunState, reasonOf, tentatively, withRun, withTask } from './run.js';
+import { enter, startRuns } from './start.js';
+import { chosenNext, holds, Resolver } from './values.js';
+
+/** For a condition that time or a related record makes true. A write to the record itself is noticed at once. */
+const RECHECK_MS = 900_000;
+/** How many steps more than it has a workflow may take without waiting. */
+const SPARE_STEPS = 100;
+
+export const isDue = (run: Run, task: Task, job: TaskJob, status: Task['status']): boolean =>
+  run.status === 'running' && task.status === status && (job.attempt ?? task.attempt) === task.attempt;
+
+/** The session is in a transaction. */
+export async function runJob(session: Session, job: StepJob): Promise<void> {
+  if (job.kind === 'timeout') {
+    return withRun(session, job.run, async (run) => {
+      if (run.status === 'running' && run.state.retries === job.retries) await fail(run, 'The run took too long.');
+    });
+  }
+  return withTask(session, job.task, async (run, task) => {
+    if (!isDue(run, task, job, job.kind === 'begin' ? 'ready' : 'waiting')) return;
+    if (job.kind === 'timer') return ring(run, task, job.timer);
+    if (job.kind === 'check') return attempt(run, task, (...trial) => check(...trial, job));
+    if (task.failures === 0 && ++run.state.streak > run.workflow.steps.length + SPARE_STEPS) {
+      return fail(run, `The run goes round through "${task.step}" without ever waiting.`);
+    }
+    return attempt(run, task, begin);
+  });
+}
+
+async function begin(run: Run, task: Task): Promise<void> {
+  const { session, workflow } = run;
+  const step = stepOf(workflow, task.step);
+  const { work, next } = step;
+  run.state.variables ??= await new Resolver(run).all(workflow.variables);
+  if (!(await holds(run, step.condition))) return finish(run, task, { status: 'skipped', next });
+  if (work.kind === 'effects') {
+    return finish(run, task, { next, result: await applyEffects(run, work.effects, { aside: false }) });
+  }
+  if (work.kind === 'branch') {
+    const chosen = await chosenNext(run, work.branches, work.otherwise);
+    return finish(run, task, { next: chosen, result: run.state.previous_step });
+  }
+  await change(run, task, { status: 'waiting' });
+  const job = { task: task.id, attempt: task.attempt };
+  for (const [timer, { afterMs }] of step.timers.entries()) {
+    await enqueue(session, { ...job, kind: 'timer', timer }, inMs(afterMs));
+  }
+  switch (work.kind) {
+    case 'approval':
+      return openApproval(run, task, work);
+    case 'webhook':
+      return queuesOf(session).webhooks.enqueue(session, [{ data: job }]);
+    case 'parallel': {
+      const visits = work.members.map((member) => ({ run_id: task.run_id, step: member, parent_id: task.id }));
+      return enter(session, workflow, visits);
+    }
+    case 'workflow':
+      return startChild(run, task, step, work);
+    default:
+      return pause(run, task, step, work);
+  }
+}
+
+async function watchedValue(run: Run, field: string | undefined): Promise<string> {
+  return JSON.stringify(field === undefined ? null : await new Resolver(run).one({ kind: 'record', path: field }));
+}
+
+async function pause(run: Run, task: Task, { next }: Step, work: Pause): Promise<void> {
+  const job = { kind: 'check', task: task.id, attempt: task.attempt } as const;
+  if (work.kind === 'watch') {
+    if (work.condition && (await holds(run, work.condition))) return finish(run, task, { next });
+    await change(run, task, { watched: await watchedValue(run, work.field) });
+    return enqueue(run.session, job, inMs(RECHECK_MS));
+  }
+  const until = await new Resolver(run).one(work.until);
+  const moment = new Date(typeof until === 'string' ? until : Number.NaN);
+  if (Number.isNaN(moment.getTime())) throw fault(`${quote(until)} is not a moment to wait for.`);
+  if (moment.getTime() <= Date.now()) return finish(run, task, { next });
+  await change(run, task, { due_at: moment.toISOString() });
+  return enqueue(run.session, job, moment);
+}
+
+async function startChild(run: Run, task: Task, { next }: Step, work: Extract<Work, { kind: 'workflow' }>): Promise<void> {
+  const { session, row, state } = run;
+  const child = session.runtime.catalog.workflows.get(work.workflow);
+  if (!child?.active) throw fault(`The workflow "${work.workflow}" is gone or not active.`);
+  if (child.trigger.perRecord && child.object !== row.object) throw fault(`"${child.name}" is now about another object.`);
+  const subject = child.trigger.perRecord ? { id: row.record_id, deleted: state.deleted } : { id: null };
+  const origin = { input: await new Resolver(run).all(work.input), user: state.user, parent: work.wait ? task.id : undefined };
+  const [id] = await startRuns(session, child, [subject], origin);
+  if (id === undefined) throw fault(`The record already has a run of "${child.name}".`);
+  if (!work.wait) await finish(run, task, { next, result: { run_id: id } });
+}
+
+/** Looks whether what a task waits for has come. */
+async function check(run: Run, task: Task, job: StepJob & TaskJob): Promise<void> {
+  const { work, next } = stepOf(run.workflow, task.step);
+  if (work.kind === 'workflow') return collectChild(run, task, next);
+  if (work.kind === 'watch') {
+    const hasCome = work.condition ? await holds(run, work.condition) : (await watchedValue(run, work.field)) !== task.watched;
+    // Only the task's own check comes again, not one that a write asked for.
+    if (!hasCome) return job.attempt === undefined ? undefined : enqueue(run.session, job, inMs(RECHECK_MS));
+  }
+  run.state.streak = 0;
+  await finish(run, task, { next });
+}
+
+async function collectChild(run: Run, task: Task, next: Step['next']): Promise<void> {
+  const [child] = await findRuns(executorOf(run.session), { parent_id: task.id, limit: 1 });
+  if (!child || child.status === 'running') return;
+  const { id, status, workflow, error } = child;
+  if (status === 'failed' || status === 'cancelled') throw fault(`The run of "${workflow}" ended as ${status}. ${error}`);
+  const { variables }: RunState = JSON.parse(child.state);
+  const outcome = status === 'completed' ? undefined : status;
+  await finish(run, task, { next: outcome === 'rejected' ? null : next, outcome, result: { run_id: id, status, variables } });
+}
+
+async function ring(run: Run, task: Task, index: number): Promise<void> {
+  const timer = stepOf(run.workflow, task.step).timers[index];
+  if (timer?.kind === 'expire') {
+    const { next } = timer;
+    run.state.streak = 0;
+    if (next === undefined) return stumble(run, task, fault('It waited too long.'), { final: true });
+    // Nobody approved, so an earlier step's outcome must not become the run's.
+    run.state.outcome = undefined;
+    return attempt(run, { ...task, error: 'It waited too long.' }, (...trial) => finish(...trial, { status: 'diverted', next }));
+  }
+  if (!timer) return;
+  // An escalation that fails leaves the approval with those who have it.
+  await tentatively(run, (trial) => escalate(trial, { ...task }, timer)).catch((error: unknown) => {
+    const reason = reasonOf(run, error);
+    run.session.runtime.logger.error({ run: run.row.id }, `An escalation of "${task.step}" failed: ${reason}`);
+    return note(run, task, { status: 'not_escalated', error: reason });
+  });
+}

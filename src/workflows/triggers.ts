@@ -1,0 +1,84 @@
+import { isDeepStrictEqual } from 'node:util';
+import { GatewayError } from '../common/errors.js';
+import { type Data, groupBy, own } from '../common/values.js';
+import { readStored } from '../engine/read/stored.js';
+import { executorOf, type Session } from '../engine/session.js';
+import type { RecordEvent, WriteListener } from '../engine/write/listener.js';
+import { compileCondition } from '../metadata/workflows/conditions.js';
+import { ALWAYS, allOf, compare, fieldValue, literal } from '../model/expression.js';
+import type { ObjectModel } from '../model/object.js';
+import type { Workflow } from '../model/workflow.js';
+import { recordsQuery, selectId } from '../query/builders.js';
+import { findActiveRuns } from '../storage/workflows/runs.js';
+import { definitionOf } from './definitions.js';
+import { wake } from './queues.js';
+import { cancel } from './run.js';
+import { startRuns } from './start.js';
+import { meeting } from './values.js';
+
+const RECORDS_PER_READ = 1000;
+
+const changesAny = (fields: readonly string[], { previous = {}, record = {} }: RecordEvent): boolean =>
+  fields.length === 0 || fields.some((name) => !isDeepStrictEqual(own(previous, name), own(record, name)));
+
+/** Tells the active runs of these records that they have changed or are gone. */
+async function disturb(session: Session, object: ObjectModel, events: readonly RecordEvent[]): Promise<void> {
+  const records = new Map(events.map(({ id, record }) => [id, record]));
+  const active = await findActiveRuns(executorOf(session), object.name, [...records.keys()]);
+  const watchers = active.flatMap((run) => run.watchers);
+  await wake(session, watchers);
+  const others = active.filter(({ workflow }) => !session.causes?.includes(workflow));
+  const idsOf = (runs: readonly { id: string }[]): string[] => runs.map(({ id }) => id);
+  await cancel(session, idsOf(others.filter(({ record_id }) => !records.get(record_id))), 'The record was deleted.');
+  for (const [version, runs] of groupBy(others, (run) => run.version)) {
+    const { cancelWhen } = await definitionOf(session, { version });
+    if (!cancelWhen) continue;
+    const present = runs.flatMap(({ id, record_id }) => {
+      const record = records.get(record_id);
+      return record ? { id, record } : [];
+    });
+    const ended = await meeting(session, object, cancelWhen, present).catch((error: unknown) => {
+      // An old definition that no longer fits the object must not block its writes.
+      if (!(error instanceof GatewayError && error.code === 'REJECTED')) throw error;
+      return [];
+    });
+    await cancel(session, idsOf(ended), 'The record changed, so that "cancel_when" holds.');
+  }
+}
+
+export function workflowListener(workflows: readonly Workflow[]): WriteListener {
+  const perRecord = workflows.filter(({ trigger }) => trigger.perRecord);
+  const byObject = groupBy(perRecord, ({ object }) => object);
+  return {
+    follows: ({ name }) => byObject.has(name),
+    async written(session, object, operation, events) {
+      if (operation !== 'create') await disturb(session, object, events);
+      for (const workflow of byObject.get(object.name) ?? []) {
+        const { name, active, trigger } = workflow;
+        if (!active || !trigger.writes.includes(operation) || session.causes?.includes(name)) continue;
+        const subjects = events
+          .filter((event) => operation !== 'update' || changesAny(trigger.fields, event))
+          .map(({ id, record, previous }) => ({ id, record: record ?? previous ?? {}, deleted: record ? undefined : previous }));
+        await startRuns(session, workflow, await meeting(session, object, trigger.condition, subjects));
+      }
+    },
+  };
+}
+
+/** One run, or one for each record that meets the trigger's conditions. */
+export async function tick(session: Session, workflow: Workflow): Promise<void> {
+  const { catalog, limits } = session.runtime;
+  const { condition } = workflow.trigger;
+  const object = catalog.objects.get(workflow.object ?? '');
+  if (!object || !condition) return void (await startRuns(session, workflow, [{ id: null }]));
+  const filter = compileCondition(condition, object, limits);
+  let page: Data[] = [];
+  do {
+    const last = page.at(-1)?.id;
+    const rest = last === undefined ? ALWAYS : compare(fieldValue(object.id), 'gt', literal(object.id.value, last));
+    const query = recordsQuery(object, allOf([filter, rest]), [selectId(object)]);
+    page = await readStored(session, { ...query, limit: RECORDS_PER_READ });
+    const subjects = page.map(({ id }) => ({ id: String(id) }));
+    await startRuns(session, workflow, subjects);
+  } while (page.length === RECORDS_PER_READ);
+}

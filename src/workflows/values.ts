@@ -1,0 +1,155 @@
+import { type Data, own } from '../common/values.js';
+import { storedById } from '../engine/read/stored.js';
+import { evaluate } from '../engine/rules/drafts.js';
+import { actingAs, type Session } from '../engine/session.js';
+import { scalar } from '../fields/spec.js';
+import { compileCondition, RUN_CLAIM } from '../metadata/workflows/conditions.js';
+import type { Expression } from '../model/expression.js';
+import { findField } from '../model/names.js';
+import type { ObjectModel } from '../model/object.js';
+import type { Branch, Condition, Next, Value, Values } from '../model/workflow.js';
+import { peopleOf } from '../notifications/audience.js';
+import { claimAt, resolveDynamic } from '../query/dynamic.js';
+import { parseFormula } from '../query/formula/parse.js';
+import { resolveValuePath } from '../query/paths.js';
+import { type DraftStatement, draftValues } from '../storage/sql/rules.js';
+import { fault, objectIn, type Run } from './run.js';
+
+/** By the part of a definition that it was made from. No two runtimes share one. */
+const compiled = new WeakMap<Condition | Value, { expressions: Expression[]; statement: DraftStatement }>();
+
+/** One value for each record, in one statement. The records need not be stored any more. */
+async function compute(
+  session: Session,
+  object: ObjectModel,
+  source: Condition | Value,
+  build: () => Expression,
+  records: readonly Data[],
+): Promise<unknown[]> {
+  let known = compiled.get(source);
+  if (!known) {
+    const expressions = [build()];
+    known = { expressions, statement: draftValues(session.runtime.database.features, object, expressions) };
+    compiled.set(source, known);
+  }
+  const drafts = records.map((record) => (field: { name: string }) => own(record, field.name) ?? null);
+  return (await evaluate(session, known.statement, known.expressions, drafts)).map(([value]) => value);
+}
+
+/** Those that meet the condition. */
+export async function meeting<T extends { readonly record: Data }>(
+  session: Session,
+  object: ObjectModel,
+  condition: Condition | undefined,
+  items: readonly T[],
+): Promise<readonly T[]> {
+  if (!condition || items.length === 0) return items;
+  const build = (): Expression => ({ kind: 'test', filter: compileCondition(condition, object, session.runtime.limits) });
+  const records = items.map(({ record }) => record);
+  const verdicts = await compute(session, object, condition, build, records);
+  return items.filter((_, index) => verdicts[index]);
+}
+
+export async function recordOf(run: Run): Promise<Data> {
+  const id = String(run.row.record_id);
+  const record = run.state.deleted ?? (await storedById(run.session, objectIn(run), [id])).get(id);
+  if (!record) throw fault('The record is gone.');
+  return record;
+}
+
+/** What `$input`, `$step` and the like read. */
+function referencesOf({ row, state }: Run): Data {
+  const { user, input, variables, step, previous_step, response, assignees = [] } = state;
+  const { users, roles } = peopleOf(assignees);
+  return {
+    ...{ input, variables, step, previous_step, response },
+    current_user: { ...user.claims, id: user.id, roles: user.roles },
+    requester: row.started_by,
+    assignee: users[0] ?? roles[0],
+  };
+}
+
+function asUser(run: Run): Session {
+  const { user } = run.state;
+  return actingAs(run.session, { ...user, isSystem: true, claims: { ...user.claims, [RUN_CLAIM]: referencesOf(run) } });
+}
+
+export async function holds(run: Run, condition: Condition | undefined): Promise<boolean> {
+  if (!condition) return true;
+  return (await meeting(asUser(run), objectIn(run), condition, [{ record: await recordOf(run) }])).length > 0;
+}
+
+export async function chosenNext(run: Run, branches: readonly Branch[], otherwise: Next): Promise<Next> {
+  for (const { condition, next } of branches) if (await holds(run, condition)) return next;
+  return otherwise;
+}
+
+export const asText = (value: unknown): string =>
+  value === null || value === undefined ? '' : typeof value === 'object' ? JSON.stringify(value) : String(value);
+
+/** Resolves values against the record as it is when the first of them needs it. */
+export class Resolver {
+  #record?: Promise<Data>;
+
+  constructor(private readonly run: Run) {}
+
+  async all(values: Values): Promise<Data> {
+    const entries: [string, unknown][] = [];
+    for (const [key, value] of Object.entries(values)) entries.push([key, await this.one(value)]);
+    return Object.fromEntries(entries);
+  }
+
+  /** `encode` is applied to what stands in for each placeholder. */
+  async text(value: Value, encode = (text: string): string => text): Promise<string> {
+    if (value.kind !== 'text') return asText(await this.one(value));
+    let text = '';
+    for (const part of value.parts) {
+      const piece = asText(await this.one(part));
+      text += part.kind === 'literal' || part.kind === 'secret' ? piece : encode(piece);
+    }
+    return text;
+  }
+
+  async one(value: Value): Promise<unknown> {
+    const { run } = this;
+    switch (value.kind) {
+      case 'literal':
+        return structuredClone(value.value);
+      case 'state':
+        return structuredClone(claimAt(referencesOf(run), value.path)) ?? null;
+      case 'clock': {
+        const moment = new Date(Date.now() + value.offsetMs);
+        return resolveDynamic({ kind: 'dynamic', name: value.name, type: scalar(value.as) }, run.state.user, moment);
+      }
+      case 'secret':
+        if (process.env[value.name] === undefined) throw fault(`The variable ${value.name} is not set.`);
+        return process.env[value.name];
+      case 'text':
+        return this.text(value);
+      case 'list':
+        return Object.values(await this.all(Object.fromEntries(value.parts.entries())));
+      case 'map':
+        return this.all(value.entries);
+      case 'record':
+      case 'formula':
+        return this.#ofRecord(value);
+    }
+  }
+
+  async #ofRecord(value: Extract<Value, { kind: 'record' | 'formula' }>): Promise<unknown> {
+    const { run } = this;
+    if (value.kind === 'record' && value.path === 'id') return run.row.record_id;
+    this.#record ??= recordOf(run);
+    const [object, record] = [objectIn(run), await this.#record];
+    if (value.kind === 'record') {
+      if (value.path === '') return record;
+      const field = findField(object, value.path);
+      if (field) return own(record, field.name) ?? null;
+    }
+    const build = (): Expression =>
+      value.kind === 'formula'
+        ? parseFormula(value.text, object)
+        : resolveValuePath(object, value.path, { limits: run.session.runtime.limits });
+    return (await compute(asUser(run), object, value, build, [record]))[0];
+  }
+}

@@ -1,0 +1,104 @@
+import { messageOf } from '../common/errors.js';
+import { inTransaction, type Session } from '../engine/session.js';
+import { webhookRefusal } from '../metadata/workflows/webhooks.js';
+import { stepOf, type Webhook } from '../model/workflow.js';
+import type { Task } from '../storage/workflows/tasks.js';
+import { attempt, finish, stumble } from './flow.js';
+import type { TaskJob } from './queues.js';
+import { fault, type Run, withTask } from './run.js';
+import { isDue } from './steps.js';
+import { Resolver } from './values.js';
+
+const MOST_ANSWER_BYTES = 65_536;
+
+interface Call {
+  readonly request: Request;
+  readonly timeoutMs: number;
+}
+
+interface Answer {
+  readonly status: number;
+  readonly body: unknown;
+}
+
+async function callOf(run: Run, task: Task, webhook: Webhook): Promise<Call> {
+  const { method, basicAuth, timeoutMs } = webhook;
+  const { row, session } = run;
+  const resolver = new Resolver(run);
+  const url = await resolver.text(webhook.url, encodeURIComponent);
+  const refusal = webhookRefusal(url, session.runtime.config.webhooks.allowed_hosts);
+  if (refusal) throw fault(refusal);
+  const headers = new Headers({ 'content-type': 'application/json', 'user-agent': 'objectgate', 'idempotency-key': task.id });
+  if (basicAuth) headers.set('authorization', `Basic ${Buffer.from(await resolver.text(basicAuth)).toString('base64')}`);
+  for (const [name, value] of Object.entries(await resolver.all(webhook.headers))) {
+    try {
+      headers.set(name, String(value));
+    } catch {
+      // The error of `Headers` would show the value, which may be a secret.
+      throw fault(`The header "${name}" holds a character that a header cannot.`);
+    }
+  }
+  const about = { workflow: row.workflow, run_id: row.id, step: task.step, object: row.object, record_id: row.record_id };
+  const body = method === 'GET' ? undefined : JSON.stringify(webhook.body ? await resolver.one(webhook.body) : about);
+  return { request: new Request(url, { method, headers, body, redirect: 'manual' }), timeoutMs };
+}
+
+/** JSON, or else text. Null for an answer that is too long to keep in a run. */
+async function bodyOf({ body }: Response): Promise<unknown> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of body ?? []) {
+    size += chunk.length;
+    if (size > MOST_ANSWER_BYTES) return null;
+    chunks.push(chunk);
+  }
+  const text = Buffer.concat(chunks).toString();
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
+
+/** The answer, or why there is none. */
+async function ask({ request, timeoutMs }: Call, stopping: AbortSignal): Promise<Answer | string> {
+  const patience = AbortSignal.timeout(timeoutMs);
+  try {
+    const response = await fetch(request, { signal: AbortSignal.any([stopping, patience]) });
+    return { status: response.status, body: await bodyOf(response) };
+  } catch (error) {
+    stopping.throwIfAborted();
+    if (patience.aborted) return `did not answer within ${timeoutMs / 1000} s`;
+    return `could not be reached (${messageOf(error instanceof Error && error.cause ? error.cause : error)})`;
+  }
+}
+
+/** No transaction is open while the other side is asked, so the request may be repeated, under the same key. */
+export async function deliver(outer: Session, job: TaskJob, stopping: AbortSignal): Promise<void> {
+  const whileDue = (work: (run: Run, task: Task) => Promise<void>): Promise<void> =>
+    inTransaction(outer, (session) =>
+      withTask(session, job.task, async (run, task) => (isDue(run, task, job, 'waiting') ? work(run, task) : undefined)),
+    );
+  let call: Call | undefined;
+  await whileDue((...held) =>
+    attempt(...held, async (run, task) => {
+      const { work } = stepOf(run.workflow, task.step);
+      if (work.kind === 'webhook') call = await callOf(run, task, work);
+    }),
+  );
+  if (!call) return;
+  const { host } = new URL(call.request.url);
+  const answer = await ask(call, stopping);
+  await whileDue((run, task) => {
+    if (typeof answer === 'string') return stumble(run, task, fault(`${host} ${answer}.`));
+    const { status, body } = answer;
+    if (status >= 300) {
+      const final = status < 500 && status !== 408 && status !== 429;
+      const remark = status < 400 ? ', and redirects are not followed' : '';
+      return stumble(run, task, fault(`${host} answered with status ${status}${remark}.`), { final });
+    }
+    run.state.response = body;
+    const { next } = stepOf(run.workflow, task.step);
+    return attempt(run, task, (...trial) => finish(...trial, { next, result: answer }));
+  });
+}
