@@ -13,6 +13,7 @@ const LEVELS = [
   ['access'],
   ['storage'],
   ['engine'],
+  ['notifications'],
   ['search', 'workflows', 'reports', 'transfer', 'files', 'live'],
   ['graphql'],
   ['server'],

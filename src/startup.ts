@@ -8,12 +8,14 @@ import { installLive } from './live/feed.js';
 import type { ConfigInput } from './metadata/config.js';
 import { type App, type LoadOptions, loadApp } from './metadata/load.js';
 import { formatProblem, isError, MetadataError, type Problem } from './metadata/problems.js';
+import { installNotifications } from './notifications/notify.js';
 import { installReports } from './reports/install.js';
 import { installSearch } from './search/install.js';
 import { readNativeColumns } from './storage/adoption/native-columns.js';
 import type { Database } from './storage/connection/database.js';
 import { openDatabase } from './storage/connection/open.js';
 import { migrate } from './storage/migrations/migrate.js';
+import { installWorkflows } from './workflows/install.js';
 
 /** Adds a feature's listeners, queues and schedules to a new runtime. The tables may not exist yet. */
 type Install = (runtime: Runtime, app: App) => Feature | undefined;
@@ -23,6 +25,8 @@ const FEATURES: readonly Install[] = [
   installLive,
   installFiles,
   installReports,
+  installNotifications,
+  installWorkflows,
   (runtime) => runtime.jobs.featureOn(runtime),
   installSearch,
 ];

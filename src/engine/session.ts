@@ -40,6 +40,8 @@ export interface Session {
   readonly response?: { records: number; bytes: number; conditions: number };
   /** Set while records that were made elsewhere are loaded: they may bring their auto numbers along. */
   readonly loading?: Loading;
+  /** The workflows whose steps led to this work. Its writes do not start them again. */
+  readonly causes?: readonly string[];
 }
 
 export interface Loading {

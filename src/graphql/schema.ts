@@ -8,12 +8,14 @@ import { auditFields } from './roots/audit.js';
 import { federationFields } from './roots/federation.js';
 import { identityFields } from './roots/identity.js';
 import { objectMutations } from './roots/mutations.js';
+import { notificationFields } from './roots/notifications.js';
 import { objectQueries } from './roots/queries.js';
 import { reportFields } from './roots/reports.js';
 import type { RootFields, SchemaPart } from './roots/root.js';
 import { searchQueries } from './roots/search.js';
 import { sharingFields } from './roots/sharing.js';
 import { objectSubscriptions } from './roots/subscriptions.js';
+import { workflowFields } from './roots/workflows.js';
 import { type OutputFields, Types } from './types/registry.js';
 
 const PARTS: readonly SchemaPart[] = [
@@ -26,6 +28,8 @@ const PARTS: readonly SchemaPart[] = [
   sharingFields,
   auditFields,
   reportFields,
+  workflowFields,
+  notificationFields,
 ];
 
 /** Needs no database: resolvers find theirs through the caller's session. */

@@ -11,6 +11,7 @@ import { checkShape } from './files/shape.js';
 import { guardShapes } from './guard-config.js';
 import { jwtShape, signInShape } from './permissions/identity-config.js';
 import { type Problems, startOf } from './problems.js';
+import { webhooksShape } from './workflows/webhooks.js';
 
 const CONFIG_NAMES = ['objectgate.config.yml', 'objectgate.config.yaml', 'objectgate.config.ts'];
 
@@ -53,6 +54,11 @@ export const configShape = z.object({
   ...guardShapes,
   jwt: jwtShape,
   sign_in: signInShape,
+  webhooks: webhooksShape,
+  mail: z
+    .object({ from: z.string().min(1).default('objectgate@localhost').describe('The sender of every mail.') })
+    .prefault({})
+    .describe('Mail goes through the server in OBJECTGATE_SMTP_URL.'),
 });
 
 export type Config = Readonly<z.output<typeof configShape>>;

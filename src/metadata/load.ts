@@ -22,6 +22,7 @@ import { loadPersistedOperations } from './persisted-operations.js';
 import { type Problem, Problems } from './problems.js';
 import { loadRules } from './rules/load-rules.js';
 import { loadUi } from './ui/load-ui.js';
+import { loadWorkflows } from './workflows/load-workflows.js';
 
 export interface LoadOptions {
   /** Settings that override those of the config file. */
@@ -63,6 +64,7 @@ const STEPS: readonly ((app: AppDraft) => void | Promise<void>)[] = [
   loadRules,
   loadPermissions,
   readSignIn,
+  loadWorkflows,
   checkStorageNames,
   checkGraphqlNames,
 ];
@@ -77,7 +79,7 @@ export async function loadApp(dirs: readonly string[], options: LoadOptions = {}
     configNode,
     files,
     problems,
-    catalog: { objects: new Map() },
+    catalog: { objects: new Map(), workflows: new Map() },
     definitions: new Map(),
     documents: new Map(),
     code: { registered: options.actions ?? [], hooks: [], functions: new Map(), broken: new Set() },

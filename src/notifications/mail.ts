@@ -37,7 +37,10 @@ export async function sendMail(session: Session, mails: readonly Mail[]): Promis
   if (!queue) throw new GatewayError('UNAVAILABLE', 'No mail can be sent, because OBJECTGATE_SMTP_URL is not set.');
   const jobs = mails.map(({ attachments = [], ...mail }) => {
     if (!isAddress(mail.to)) throw new GatewayError('BAD_USER_INPUT', `${quote(mail.to)} is not an email address.`);
-    const encoded = attachments.map(({ content, ...file }) => ({ ...file, base64: Buffer.from(content).toString('base64') }));
+    const encoded = attachments.map(({ content, ...file }) => ({
+      ...file,
+      base64: Buffer.from(content).toString('base64'),
+    }));
     return { data: { ...mail, attachments: encoded } };
   });
   await queue.enqueue(session, jobs);
@@ -50,7 +53,11 @@ async function connect(url: string): Promise<Transporter> {
 
 /** The server will never take this recipient, so another try is of no use. */
 const isRefusedForGood = (error: unknown): boolean =>
-  error instanceof Error && 'responseCode' in error && 'command' in error && error.command === 'RCPT TO' && Number(error.responseCode) >= 500;
+  error instanceof Error &&
+  'responseCode' in error &&
+  'command' in error &&
+  error.command === 'RCPT TO' &&
+  Number(error.responseCode) >= 500;
 
 export function installMail(runtime: Runtime): void {
   const url = process.env.OBJECTGATE_SMTP_URL;
@@ -68,9 +75,19 @@ export function installMail(runtime: Runtime): void {
       transport ??= connect(url);
       for (const { id, data } of jobs) {
         const { to, subject, text } = data;
-        const attachments = data.attachments.map(({ base64, ...file }) => ({ ...file, content: Buffer.from(base64, 'base64') }));
+        const attachments = data.attachments.map(({ base64, ...file }) => ({
+          ...file,
+          content: Buffer.from(base64, 'base64'),
+        }));
         // A mail that is sent twice keeps its id, by which mail programs drop the copy.
-        const mail = { from: runtime.config.mail.from, to, subject, text, attachments, messageId: `<${id}@objectgate>` };
+        const mail = {
+          from: runtime.config.mail.from,
+          to,
+          subject,
+          text,
+          attachments,
+          messageId: `<${id}@objectgate>`,
+        };
         await (await transport).sendMail(mail).catch((err: unknown) => {
           if (!isRefusedForGood(err)) throw err;
           runtime.logger.error({ err }, `The mail to ${to} was refused: ${messageOf(err)}`);

@@ -50,7 +50,9 @@ function explain(fault: StatementFault, catalog: Catalog, limits: Limits): Error
       ]);
     case '40001':
     case '40P01':
-      return new GatewayError('CONFLICT', 'This write collided with another one and was undone. Try it again.');
+      return new GatewayError('CONFLICT', 'This write collided with another one and was undone. Try it again.', {
+        retryable: true,
+      });
     case '57014':
       return limitExceeded(limits, 'statement_ms', 'The database took too long');
     case '428C9':

@@ -63,6 +63,7 @@ export async function escalate(run: Run, task: Task, timer: Exclude<Timer, { kin
     return note(run, task, { status: timer.kind === 'remind' ? 'reminded' : 'reassigned', assignees: task.assignees });
   }
   const choice = choicesOf(run, task).find(({ name }) => name === timer.action);
-  if (!choice || !(await holds(run, choice.condition))) throw fault(`"${timer.action}" is not on offer for this record.`);
+  if (!choice || !(await holds(run, choice.condition)))
+    throw fault(`"${timer.action}" is not on offer for this record.`);
   await decide(run, task, choice, { user: SYSTEM });
 }

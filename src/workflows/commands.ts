@@ -5,7 +5,7 @@ import { storedById } from '../engine/read/stored.js';
 import { executorOf, type Session } from '../engine/session.js';
 import { recordId } from '../engine/write/targets.js';
 import { isBlank } from '../fields/types.js';
-import { type Workflow } from '../model/workflow.js';
+import type { Workflow } from '../model/workflow.js';
 import { readerOf } from '../notifications/audience.js';
 import { textArgument } from '../notifications/inbox.js';
 import { findActiveRuns, findRun } from '../storage/workflows/runs.js';
@@ -47,9 +47,14 @@ export async function decideApproval(session: Session, args: Data): Promise<Data
     const choices = await offeredChoices(run, task);
     const choice = choices.find(({ name }) => name === action);
     if (!choice) {
-      throw badInput(`${quote(action)} is not on offer. Use ${choices.map(({ name }) => name).join(' or ')}.`, ['action']);
+      throw badInput(`${quote(action)} is not on offer. Use ${choices.map(({ name }) => name).join(' or ')}.`, [
+        'action',
+      ]);
     }
     if (choice.commentRequired && !comment?.trim()) throw badInput(`"${choice.label}" needs a comment.`, ['comment']);
+    // Any other key could stand in for what the run was started with.
+    const stray = Object.keys(input).find((name) => !choice.requiredInput.includes(name));
+    if (stray !== undefined) throw badInput(`"${choice.label}" takes no ${quote(stray)}.`, ['input']);
     const missing = choice.requiredInput.find((name) => isBlank(own({ ...input, comment }, name)));
     if (missing !== undefined) throw badInput(`"${choice.label}" needs "${missing}".`, ['input']);
     await decide(run, task, choice, { user: session.caller, comment, input });
@@ -66,7 +71,8 @@ async function startable(session: Session, workflow: Workflow, given: string | u
     if (given !== undefined) throw badInput(`"${workflow.name}" is not about a record.`, ['record_id']);
     return null;
   }
-  if (given === undefined) throw badInput(`"${workflow.name}" needs the id of a "${object.name}" record.`, ['record_id']);
+  if (given === undefined)
+    throw badInput(`"${workflow.name}" needs the id of a "${object.name}" record.`, ['record_id']);
   const id = recordId(object, given);
   await assertReadable(session, object, id);
   const records = Array.from((await storedById(session, object, [id])).values(), (record) => ({ record }));
@@ -82,7 +88,8 @@ export async function startWorkflow(session: Session, args: Data): Promise<Data 
   if (!rights.has(['admin', ...(workflow?.trigger.manual?.roles ?? [])])) {
     throw rights.refusal(`start the workflow ${quote(name)}`, { operation: 'update' });
   }
-  if (!workflow) throw badInput(`There is no workflow ${quote(name)}.${didYouMean(name, workflows.keys())}`, ['workflow']);
+  if (!workflow)
+    throw badInput(`There is no workflow ${quote(name)}.${didYouMean(name, workflows.keys())}`, ['workflow']);
   if (!workflow.active) throw badInput(`"${name}" is not active.`, ['workflow']);
   if (workflow.trigger.writes.includes('delete')) throw badInput(`Only a deletion starts "${name}".`, ['workflow']);
   const subject = { id: await startable(session, workflow, textArgument(session, args, 'record_id')) };
@@ -91,7 +98,12 @@ export async function startWorkflow(session: Session, args: Data): Promise<Data 
   return presentRun(session, id);
 }
 
-async function administer(session: Session, args: Data, verb: string, work: (run: Run) => Promise<void>): Promise<Data> {
+async function administer(
+  session: Session,
+  args: Data,
+  verb: string,
+  work: (run: Run) => Promise<void>,
+): Promise<Data> {
   if (!session.rights.has(['admin'])) throw session.rights.refusal(`${verb} a run`, { operation: 'update' });
   const id = textArgument(session, args, 'id') ?? '';
   await withRun(session, id, work);
@@ -107,14 +119,20 @@ export const retryWorkflow = (session: Session, args: Data): Promise<Data> =>
     const db = executorOf(session);
     if (run.status !== 'failed') throw conflict(`Only a failed run can be retried, and this one is ${run.status}.`);
     const rivals = row.object && row.record_id ? await findActiveRuns(db, row.object, [row.record_id]) : [];
-    if (rivals.some((rival) => rival.workflow === row.workflow)) throw conflict('The record has a newer run under way.');
+    if (rivals.some((rival) => rival.workflow === row.workflow))
+      throw conflict('The record has a newer run under way.');
     Object.assign(run, { status: 'running', error: null });
     Object.assign(state, { streak: 0, retries: state.retries + 1 });
     const failed = await findTasksIn(db, row.id, ['failed']);
     for (const task of failed) {
       const hasParts = failed.some(({ parent_id }) => parent_id === task.id);
       await note(run, task, { status: 'retried', user_id: session.caller.id, error: task.error });
-      await change(run, task, { status: hasParts ? 'waiting' : 'ready', attempt: task.attempt + 1, failures: 0, error: null });
+      await change(run, task, {
+        status: hasParts ? 'waiting' : 'ready',
+        attempt: task.attempt + 1,
+        failures: 0,
+        error: null,
+      });
       if (!hasParts) await enqueue(session, { kind: 'begin', task: task.id, attempt: task.attempt });
     }
     await armTimeouts(session, workflow, [row.id], state.retries);
@@ -122,6 +140,6 @@ export const retryWorkflow = (session: Session, args: Data): Promise<Data> =>
 
 export const cancelWorkflow = (session: Session, args: Data): Promise<Data> =>
   administer(session, args, 'cancel', ({ row, status }) => {
-    if (status !== 'running') throw conflict(`This run is already ${status}.`);
+    if (status !== 'running' && status !== 'cancelled') throw conflict(`This run has already ended as ${status}.`);
     return cancel(session, [row.id], `Cancelled by ${session.caller.id ?? 'the system'}.`);
   });

@@ -10,11 +10,15 @@ export const versionOf = memoize((workflow: Workflow) =>
 );
 
 const knownTo = memoize(
-  ({ catalog }: Runtime) => new Map(Array.from(catalog.workflows.values(), (workflow) => [versionOf(workflow), workflow])),
+  ({ catalog }: Runtime) =>
+    new Map(Array.from(catalog.workflows.values(), (workflow) => [versionOf(workflow), workflow])),
 );
 
 export function storeDefinitions(runtime: Runtime): Promise<void> {
-  const versions = Array.from(knownTo(runtime), ([version, workflow]) => ({ version, definition: JSON.stringify(workflow) }));
+  const versions = Array.from(knownTo(runtime), ([version, workflow]) => ({
+    version,
+    definition: JSON.stringify(workflow),
+  }));
   return saveVersions(runtime.database, versions);
 }
 

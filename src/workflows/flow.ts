@@ -28,7 +28,8 @@ export const change = (run: Run, task: Task, changes: Partial<Task>): Promise<vo
 export const note = (run: Run, { run_id, step }: Task, entry: Omit<NewTask, 'id' | 'run_id' | 'step'>): Promise<void> =>
   insertTasks(executorOf(run.session), [{ ...entry, id: uuidv7(), run_id, step }]);
 
-const openTasks = ({ session, row }: Run): Promise<Task[]> => findTasksIn(executorOf(session), row.id, ['ready', 'waiting']);
+const openTasks = ({ session, row }: Run): Promise<Task[]> =>
+  findTasksIn(executorOf(session), row.id, ['ready', 'waiting']);
 
 /** Closes a task, and stops a sub-workflow that it still waits for. */
 async function close(run: Run, task: Task, changes: Partial<Task>): Promise<void> {
@@ -79,6 +80,7 @@ async function end(run: Run, status: Exclude<RunStatus, 'running' | 'cancelled' 
   const subject = `${workflow.label}: ${status}`;
   if (status !== 'completed') await announce(run, status, subject);
   await announce(run, 'completed', subject);
+  run.state.deleted = undefined;
   if (row.parent_id !== null) await wake(session, [row.parent_id]);
 }
 
@@ -95,7 +97,9 @@ export async function fail(run: Run, reason: string): Promise<void> {
     (trial: Run) => announce(trial, 'failed', `${workflow.label}: failed`),
   ];
   for (const work of aftermath) {
-    await tentatively(run, work).catch((err: unknown) => logger.error({ err }, `What follows the failure of ${row.id} failed too.`));
+    await tentatively(run, work).catch((err: unknown) =>
+      logger.error({ err }, `What follows the failure of ${row.id} failed too.`),
+    );
   }
   if (row.parent_id !== null) await wake(session, [row.parent_id]);
 }
@@ -116,7 +120,11 @@ export async function stumble(run: Run, task: Task, error: unknown, { final = fa
   const failures = task.failures + 1;
   if (!final && failures < attempts) {
     await change(run, task, { status: 'ready', attempt: task.attempt + 1, failures, error: reason });
-    return enqueue(run.session, { kind: 'begin', task: task.id, attempt: task.attempt }, inMs(delayOf(recovery, failures)));
+    return enqueue(
+      run.session,
+      { kind: 'begin', task: task.id, attempt: task.attempt },
+      inMs(delayOf(recovery, failures)),
+    );
   }
   await change(run, task, { failures, error: reason });
   const { next } = recovery;

@@ -30,7 +30,8 @@ function defineQueues(runtime: Runtime): void {
       for (const { data } of jobs) await deliver(session, data, signal);
     },
   });
-  const hurry = (job: StepJob): Promise<void> => inTransaction(openSession(runtime, SYSTEM), (session) => runJob(session, job));
+  const hurry = (job: StepJob): Promise<void> =>
+    inTransaction(openSession(runtime, SYSTEM), (session) => runJob(session, job));
   installedQueues.set(runtime, { steps, webhooks, hurry });
 }
 
@@ -46,7 +47,11 @@ export function installWorkflows(runtime: Runtime): Feature {
   for (const workflow of workflows) {
     const { name, active, trigger } = workflow;
     if (!active || !trigger.schedule) continue;
-    runtime.jobs.schedule({ ...trigger.schedule, name: `workflow ${name}`, tick: (session) => tick(session, workflow) });
+    runtime.jobs.schedule({
+      ...trigger.schedule,
+      name: `workflow ${name}`,
+      tick: (session) => tick(session, workflow),
+    });
   }
   return { prepare: () => storeDefinitions(runtime) };
 }

@@ -1,8 +1,8 @@
 import { badInput, GatewayError } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
 import { type Data, groupBy, quote } from '../common/values.js';
-import { readOne } from '../engine/read/read.js';
 import { notFound } from '../engine/read/json.js';
+import { readOne } from '../engine/read/read.js';
 import { executorOf, type Session } from '../engine/session.js';
 import { recordId } from '../engine/write/targets.js';
 import type { ObjectModel } from '../model/object.js';
@@ -47,7 +47,11 @@ export async function listApprovals(session: Session, args: Data): Promise<Data[
       record_id: row.record_id,
       created_at: task.started_at,
       actions: choices.map(({ name }) => name),
-      choices: choices.map((one) => ({ ...one, comment_required: one.commentRequired, required_input: one.requiredInput })),
+      choices: choices.map((one) => ({
+        ...one,
+        comment_required: one.commentRequired,
+        required_input: one.requiredInput,
+      })),
     });
   }
   return approvals;
@@ -81,7 +85,9 @@ export async function assertReadable(session: Session, object: ObjectModel, id: 
 
 export async function listRuns(session: Session, args: Data): Promise<Data[]> {
   const { rights, runtime } = session;
-  const [name, given, workflow, status] = ['object', 'record_id', 'workflow', 'status'].map((key) => textArgument(session, args, key));
+  const [name, given, workflow, status] = ['object', 'record_id', 'workflow', 'status'].map((key) =>
+    textArgument(session, args, key),
+  );
   const object = name === undefined ? undefined : findObject(runtime.catalog, name);
   if (name !== undefined && !object) throw badInput(noSuchObject(runtime.catalog, name));
   const id = object && given !== undefined ? recordId(object, given) : given;

@@ -26,7 +26,14 @@ export async function send(run: Run, notice: Notice, usualSubject = run.workflow
   const subject = notice.subject ? await resolver.text(notice.subject) : usualSubject;
   const about = recordId === null ? undefined : `${run.workflow.label}: ${object} ${recordId}`;
   const body = notice.body ? await resolver.text(notice.body) : about;
-  return notify(run.session, { ...(await peopleIn(run, notice.to)), channels: notice.channels, subject, body, object, recordId });
+  return notify(run.session, {
+    ...(await peopleIn(run, notice.to)),
+    channels: notice.channels,
+    subject,
+    body,
+    object,
+    recordId,
+  });
 }
 
 /** For a notice beside the work, which must not hold that up when nobody can be reached. */

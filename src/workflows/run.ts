@@ -24,8 +24,8 @@ export interface RunState {
   /** Of the latest approval. */
   assignees?: readonly string[];
   outcome?: Outcome;
-  /** The record of a run that its deletion started. */
-  readonly deleted?: Data;
+  /** The record of a run that its deletion started, until the run is over. */
+  deleted?: Data;
   /** The workflows whose writes led to this run. */
   readonly causes: readonly string[];
   /** Steps since the run last waited. */

@@ -29,7 +29,12 @@ export async function enter(session: Session, workflow: Workflow, visits: readon
   }
 }
 
-export async function armTimeouts(session: Session, { timeoutMs }: Workflow, runIds: readonly string[], retries = 0): Promise<void> {
+export async function armTimeouts(
+  session: Session,
+  { timeoutMs }: Workflow,
+  runIds: readonly string[],
+  retries = 0,
+): Promise<void> {
   if (timeoutMs === undefined) return;
   const startAfter = inMs(timeoutMs);
   await queuesOf(session).steps.enqueue(

@@ -90,13 +90,23 @@ async function pause(run: Run, task: Task, { next }: Step, work: Pause): Promise
   return enqueue(run.session, job, moment);
 }
 
-async function startChild(run: Run, task: Task, { next }: Step, work: Extract<Work, { kind: 'workflow' }>): Promise<void> {
+async function startChild(
+  run: Run,
+  task: Task,
+  { next }: Step,
+  work: Extract<Work, { kind: 'workflow' }>,
+): Promise<void> {
   const { session, row, state } = run;
   const child = session.runtime.catalog.workflows.get(work.workflow);
   if (!child?.active) throw fault(`The workflow "${work.workflow}" is gone or not active.`);
-  if (child.trigger.perRecord && child.object !== row.object) throw fault(`"${child.name}" is now about another object.`);
+  if (child.trigger.perRecord && child.object !== row.object)
+    throw fault(`"${child.name}" is now about another object.`);
   const subject = child.trigger.perRecord ? { id: row.record_id, deleted: state.deleted } : { id: null };
-  const origin = { input: await new Resolver(run).all(work.input), user: state.user, parent: work.wait ? task.id : undefined };
+  const origin = {
+    input: await new Resolver(run).all(work.input),
+    user: state.user,
+    parent: work.wait ? task.id : undefined,
+  };
   const [id] = await startRuns(session, child, [subject], origin);
   if (id === undefined) throw fault(`The record already has a run of "${child.name}".`);
   if (!work.wait) await finish(run, task, { next, result: { run_id: id } });
@@ -107,7 +117,9 @@ async function check(run: Run, task: Task, job: StepJob & TaskJob): Promise<void
   const { work, next } = stepOf(run.workflow, task.step);
   if (work.kind === 'workflow') return collectChild(run, task, next);
   if (work.kind === 'watch') {
-    const hasCome = work.condition ? await holds(run, work.condition) : (await watchedValue(run, work.field)) !== task.watched;
+    const hasCome = work.condition
+      ? await holds(run, work.condition)
+      : (await watchedValue(run, work.field)) !== task.watched;
     // Only the task's own check comes again, not one that a write asked for.
     if (!hasCome) return job.attempt === undefined ? undefined : enqueue(run.session, job, inMs(RECHECK_MS));
   }
@@ -119,21 +131,29 @@ async function collectChild(run: Run, task: Task, next: Step['next']): Promise<v
   const [child] = await findRuns(executorOf(run.session), { parent_id: task.id, limit: 1 });
   if (!child || child.status === 'running') return;
   const { id, status, workflow, error } = child;
-  if (status === 'failed' || status === 'cancelled') throw fault(`The run of "${workflow}" ended as ${status}. ${error}`);
+  if (status === 'failed' || status === 'cancelled')
+    throw fault(`The run of "${workflow}" ended as ${status}. ${error}`);
   const { variables }: RunState = JSON.parse(child.state);
   const outcome = status === 'completed' ? undefined : status;
-  await finish(run, task, { next: outcome === 'rejected' ? null : next, outcome, result: { run_id: id, status, variables } });
+  await finish(run, task, {
+    next: outcome === 'rejected' ? null : next,
+    outcome,
+    result: { run_id: id, status, variables },
+  });
 }
 
 async function ring(run: Run, task: Task, index: number): Promise<void> {
-  const timer = stepOf(run.workflow, task.step).timers[index];
+  const { timers, work } = stepOf(run.workflow, task.step);
+  const timer = timers[index];
   if (timer?.kind === 'expire') {
     const { next } = timer;
     run.state.streak = 0;
     if (next === undefined) return stumble(run, task, fault('It waited too long.'), { final: true });
     // Nobody approved, so an earlier step's outcome must not become the run's.
-    run.state.outcome = undefined;
-    return attempt(run, { ...task, error: 'It waited too long.' }, (...trial) => finish(...trial, { status: 'diverted', next }));
+    if (work.kind !== 'sleep' && work.kind !== 'watch') run.state.outcome = undefined;
+    return attempt(run, { ...task, error: 'It waited too long.' }, (...trial) =>
+      finish(...trial, { status: 'diverted', next }),
+    );
   }
   if (!timer) return;
   // An escalation that fails leaves the approval with those who have it.

@@ -58,7 +58,11 @@ export function workflowListener(workflows: readonly Workflow[]): WriteListener 
         if (!active || !trigger.writes.includes(operation) || session.causes?.includes(name)) continue;
         const subjects = events
           .filter((event) => operation !== 'update' || changesAny(trigger.fields, event))
-          .map(({ id, record, previous }) => ({ id, record: record ?? previous ?? {}, deleted: record ? undefined : previous }));
+          .map(({ id, record, previous }) => ({
+            id,
+            record: record ?? previous ?? {},
+            deleted: record ? undefined : previous,
+          }));
         await startRuns(session, workflow, await meeting(session, object, trigger.condition, subjects));
       }
     },

@@ -44,7 +44,10 @@ export async function meeting<T extends { readonly record: Data }>(
   items: readonly T[],
 ): Promise<readonly T[]> {
   if (!condition || items.length === 0) return items;
-  const build = (): Expression => ({ kind: 'test', filter: compileCondition(condition, object, session.runtime.limits) });
+  const build = (): Expression => ({
+    kind: 'test',
+    filter: compileCondition(condition, object, session.runtime.limits),
+  });
   const records = items.map(({ record }) => record);
   const verdicts = await compute(session, object, condition, build, records);
   return items.filter((_, index) => verdicts[index]);

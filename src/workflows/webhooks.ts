@@ -28,8 +28,13 @@ async function callOf(run: Run, task: Task, webhook: Webhook): Promise<Call> {
   const url = await resolver.text(webhook.url, encodeURIComponent);
   const refusal = webhookRefusal(url, session.runtime.config.webhooks.allowed_hosts);
   if (refusal) throw fault(refusal);
-  const headers = new Headers({ 'content-type': 'application/json', 'user-agent': 'objectgate', 'idempotency-key': task.id });
-  if (basicAuth) headers.set('authorization', `Basic ${Buffer.from(await resolver.text(basicAuth)).toString('base64')}`);
+  const headers = new Headers({
+    'content-type': 'application/json',
+    'user-agent': 'objectgate',
+    'idempotency-key': task.id,
+  });
+  if (basicAuth)
+    headers.set('authorization', `Basic ${Buffer.from(await resolver.text(basicAuth)).toString('base64')}`);
   for (const [name, value] of Object.entries(await resolver.all(webhook.headers))) {
     try {
       headers.set(name, String(value));
@@ -38,7 +43,13 @@ async function callOf(run: Run, task: Task, webhook: Webhook): Promise<Call> {
       throw fault(`The header "${name}" holds a character that a header cannot.`);
     }
   }
-  const about = { workflow: row.workflow, run_id: row.id, step: task.step, object: row.object, record_id: row.record_id };
+  const about = {
+    workflow: row.workflow,
+    run_id: row.id,
+    step: task.step,
+    object: row.object,
+    record_id: row.record_id,
+  };
   const body = method === 'GET' ? undefined : JSON.stringify(webhook.body ? await resolver.one(webhook.body) : about);
   return { request: new Request(url, { method, headers, body, redirect: 'manual' }), timeoutMs };
 }
@@ -77,7 +88,9 @@ async function ask({ request, timeoutMs }: Call, stopping: AbortSignal): Promise
 export async function deliver(outer: Session, job: TaskJob, stopping: AbortSignal): Promise<void> {
   const whileDue = (work: (run: Run, task: Task) => Promise<void>): Promise<void> =>
     inTransaction(outer, (session) =>
-      withTask(session, job.task, async (run, task) => (isDue(run, task, job, 'waiting') ? work(run, task) : undefined)),
+      withTask(session, job.task, async (run, task) =>
+        isDue(run, task, job, 'waiting') ? work(run, task) : undefined,
+      ),
     );
   let call: Call | undefined;
   await whileDue((...held) =>

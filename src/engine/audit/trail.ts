@@ -25,6 +25,13 @@ interface Occurrence {
   readonly details?: NewAuditEntry['details'];
 }
 
+interface Alert {
+  readonly roles: readonly string[];
+  readonly object: string;
+  readonly userId: string | null;
+  readonly message: string;
+}
+
 const MOST_WAITING = 10_000;
 const SWEEP_EVERY_MS = 3_600_000;
 
@@ -35,6 +42,8 @@ const SWEEP_EVERY_MS = 3_600_000;
 export class AuditTrail {
   readonly watchesRefusals: boolean;
   readonly watchesReads: boolean;
+  /** Tells the roles under `notify`. */
+  onAlert?: (alert: Alert) => Promise<void>;
   private waiting: Occurrence[] = [];
   private dropped = 0;
   private stored = Promise.resolve();
@@ -105,6 +114,7 @@ export class AuditTrail {
       await insertAuditEntries(this.database, [{ ...actor(caller), object: object.name, event: 'alert', details }]);
       const message = `Audit alert: ${count} times ${event} on "${object.name}" within ${minutes} minutes.`;
       this.logger.warn({ ...details, object: object.name, user: caller.id }, message);
+      if (notify.length > 0) await this.onAlert?.({ roles: notify, object: object.name, userId: caller.id, message });
     }
   }
 }

@@ -56,7 +56,7 @@ const BUILT_IN_PREFIX = 'Gate';
 const BUILT_IN_QUERIES = ['me', 'runView', 'runReport', 'auditLog', 'myNotifications', 'myApprovals', 'workflowRuns'];
 const BUILT_IN_MUTATIONS = [
   ...['signIn', 'shareRecord', 'unshareRecord', 'markNotificationsRead'],
-  ...['decideApproval', 'startWorkflow', 'retryWorkflow'],
+  ...['decideApproval', 'startWorkflow', 'retryWorkflow', 'cancelWorkflow'],
 ];
 
 const RENAME_TYPE = 'Set "graphql_name" to another name. The table and the files keep theirs.';

@@ -3,12 +3,13 @@ import { configShape } from '../config.js';
 import { dataFileShape } from '../data-files.js';
 import type { DocumentKind } from '../documents.js';
 import { attributeFileShape } from '../fields/attributes.js';
-import { aiContextShape, fieldShape, text } from '../fields/shapes.js';
+import { fieldShape } from '../fields/shapes.js';
 import { translationFileShape } from '../i18n/shapes.js';
 import { actionShape, aiShape, indexShape, objectShape } from '../objects/shapes.js';
 import { permissionFileShape } from '../permissions/shapes.js';
 import { scriptRuleShape, validationFileShape } from '../rules/shapes.js';
 import { appShape, formShape, menuShape, pageShape, reportShape, viewShape } from '../ui/shapes.js';
+import { workflowFileShape } from '../workflows/shapes.js';
 
 /** Definitions by name, or in a list with a `name` in each. */
 const named = (shape: z.ZodType) => z.union([z.record(z.string(), shape.nullable()), z.array(shape)]);
@@ -34,14 +35,6 @@ const objectFileShape = withParts(objectShape, {
   validation_rules: z.union([z.record(z.string(), scriptRuleShape), rules.unwrap()]),
 });
 
-/** The keys that all kinds share, for one whose other keys the loader leaves as they are. */
-const openShape = z.looseObject({
-  name: text("By default, the file's name."),
-  label: text('The name shown to people.'),
-  description: text('What it is for.'),
-  ai_context: aiContextShape,
-});
-
 /** What a whole file of each kind may hold. The build makes a JSON Schema of each. */
 export const FILE_SHAPES: Readonly<Record<DocumentKind | 'config', z.ZodType>> = {
   object: z.union([objectFileShape, z.record(z.string(), objectFileShape.required({ fields: true }))]),
@@ -49,13 +42,13 @@ export const FILE_SHAPES: Readonly<Record<DocumentKind | 'config', z.ZodType>> =
   attribute: attributeFileShape,
   validation: ruleSet,
   permission: permissionFileShape,
-  workflow: openShape,
   view: viewShape,
   report: reportShape,
   form: formShape,
   page: pageShape,
   menu: menuShape,
   app: appShape,
+  workflow: workflowFileShape,
   i18n: translationFileShape,
   config: configShape,
 };

@@ -2,7 +2,17 @@ import type { Approval, Choice, Effect, Next, Outcome, Timer, Values } from '../
 import type { Located } from '../files/located.js';
 import { titleCase } from '../naming.js';
 import { readWorkflowCondition } from './conditions.js';
-import { type Context, either, flagOf, listed, needed, readDuration, recordObject, spelled, textsOf } from './context.js';
+import {
+  type Context,
+  either,
+  flagOf,
+  listed,
+  needed,
+  readDuration,
+  recordObject,
+  spelled,
+  textsOf,
+} from './context.js';
 import { readOwnUpdate } from './effects.js';
 import { readNotice, readParties } from './notices.js';
 import { readTarget } from './outline.js';
@@ -39,7 +49,9 @@ function readChoice(name: string, node: Located, step: Located, following: Next,
     outcome,
     effects: [
       ...readOwnUpdate(updates, context, commentTarget(node.get('comment_field'), context)),
-      ...listed(node.get('notifications')).map((item): Effect => ({ kind: 'notify', notice: readNotice(item, context) })),
+      ...listed(node.get('notifications')).map(
+        (item): Effect => ({ kind: 'notify', notice: readNotice(item, context) }),
+      ),
     ],
     branches: condition ? [{ condition, next }] : [],
     next: !condition ? next : otherwise ? readTarget(otherwise, context) : null,
@@ -99,5 +111,8 @@ export function readApproval(
   );
   const dues = deadlines.flatMap(({ dueMs }) => dueMs ?? []);
   const assignees = readParties(needed(context, node, 'assignee'), context);
-  return { work: { kind: 'approval', assignees, choices, dueMs: dues.length > 0 ? Math.min(...dues) : undefined }, timers };
+  return {
+    work: { kind: 'approval', assignees, choices, dueMs: dues.length > 0 ? Math.min(...dues) : undefined },
+    timers,
+  };
 }

@@ -1,7 +1,8 @@
 import { GatewayError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import type { Filter } from '../../model/expression.js';
+import type { Expression, Filter } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
+import { childrenOf } from '../../model/walk.js';
 import type { Condition } from '../../model/workflow.js';
 import { Located } from '../files/located.js';
 import { readCondition } from '../permissions/conditions.js';
@@ -18,9 +19,18 @@ export function readWorkflowCondition(node: Located | undefined, context: Contex
   if (!node) return undefined;
   const object = recordObject(node, context);
   const plain = inFilterLanguage(node, context);
-  if (object) readCondition(plain, object, { limits: context.app.config.limits, problems: context.problems });
+  const filter =
+    object && readCondition(plain, object, { limits: context.app.config.limits, problems: context.problems });
+  if (filter && context.deleted && readsChildren(filter)) {
+    context.problems.error(node, 'This condition reads the children of a record, which a deleted one no longer has.');
+  }
   return packed(plain);
 }
+
+const readsChildren = (tree: Filter | Expression): boolean =>
+  childrenOf(tree).some((child) => child && !('relation' in tree) && readsChildren(child)) ||
+  ('relation' in tree && tree.relation.many) ||
+  (tree.kind === 'field' && tree.field.expression !== undefined && readsChildren(tree.field.expression));
 
 function inFilterLanguage(node: Located, context: Context): Located {
   if (node.isList) return node.withItems(node.items.map((item) => inFilterLanguage(item, context)));

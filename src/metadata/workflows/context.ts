@@ -13,6 +13,8 @@ export interface Context {
   readonly object?: ObjectModel;
   /** Whether a run has a record. */
   readonly perRecord: boolean;
+  /** Whether that record is deleted, and its children with it. */
+  readonly deleted: boolean;
   readonly variables: ReadonlySet<string>;
   readonly steps: ReadonlySet<string>;
   /** Only a webhook may read `$env`. */
@@ -37,7 +39,8 @@ export function needed(context: Reporting, node: Located, ...keys: readonly stri
   return entry;
 }
 
-export const listed = (node: Located | undefined): readonly Located[] => (node?.isList ? node.items : node ? [node] : []);
+export const listed = (node: Located | undefined): readonly Located[] =>
+  node?.isList ? node.items : node ? [node] : [];
 export const textsOf = (node: Located | undefined): string[] => listed(node).flatMap(({ text }) => text ?? []);
 export const flagOf = (node: Located | undefined, otherwise = false): boolean =>
   node ? castAs('boolean', node) === true : otherwise;
@@ -51,10 +54,14 @@ export function flattened({ problems }: Reporting, node: Located, key: string): 
   return node.withEntries([...node.without('type', key).entries, ...inner]);
 }
 
-export function objectNamed(name: Located, { app, problems }: Pick<Context, 'app' | 'problems'>): ObjectModel | undefined {
+export function objectNamed(
+  name: Located,
+  { app, problems }: Pick<Context, 'app' | 'problems'>,
+): ObjectModel | undefined {
   const { objects } = app.catalog;
   const object = objects.get(name.text ?? '');
-  if (!object) problems.error(name, `There is no object ${quote(name.text)}.`, suggest(name.text ?? '', objects.keys()));
+  if (!object)
+    problems.error(name, `There is no object ${quote(name.text)}.`, suggest(name.text ?? '', objects.keys()));
   return object;
 }
 
@@ -85,6 +92,10 @@ export function readDuration(node: Located, { problems }: Reporting, text = node
   const [, count, unit = ''] = /^(\d{1,5}(?:\.\d+)?)\s*([a-z]+)$/.exec(text.trim().toLowerCase()) ?? [];
   const size = UNITS.find(([names]) => names.test(unit))?.[1];
   if (size) return Math.round(Number(count) * size);
-  problems.error(node, `${quote(text)} is not a duration.`, 'Write a number and seconds, minutes, hours, days or weeks.');
+  problems.error(
+    node,
+    `${quote(text)} is not a duration.`,
+    'Write a number and seconds, minutes, hours, days or weeks.',
+  );
   return 1000;
 }

@@ -89,7 +89,9 @@ export function readCall(node: Located, context: Context): Effect[] {
   const action = object.actions.get(name);
   if (!action) {
     const isDeclared = app.definitions.get(object.name)?.declaredActions.has(name);
-    const hint = isDeclared ? 'It is declared, but has no handler.' : suggest(name, [...object.actions.keys(), ...SENDERS.keys()]);
+    const hint = isDeclared
+      ? 'It is declared, but has no handler.'
+      : suggest(name, [...object.actions.keys(), ...SENDERS.keys()]);
     problems.error(node.at('action'), `"${object.name}" has no action ${quote(name)} to call.`, hint);
     return [];
   }
@@ -112,7 +114,8 @@ export function readVariableChange(node: Located, context: Context): Effect[] {
     context.problems.error(node.at('variable'), `There is no variable ${quote(name)}.`, hint);
   }
   const operation = (node.get('operation')?.text ?? 'set') as 'set' | 'increment' | 'append';
-  const value = operation === 'increment' ? node.get('value') : (node.entries.get('value') ?? needed(context, node, 'value'));
+  const value =
+    operation === 'increment' ? node.get('value') : (node.entries.get('value') ?? needed(context, node, 'value'));
   return [{ kind: 'variable', name, operation, value: value ? readValue(value, context) : fixed(1) }];
 }
 

@@ -32,7 +32,8 @@ export async function loadWorkflows(app: AppDraft): Promise<void> {
   for (const document of app.documents.get('workflow') ?? []) {
     const { id, node } = document;
     const earlier = documents.get(id);
-    if (earlier) app.problems.warning(node.at('name'), `This replaces the workflow "${id}" of ${formatSource(earlier.node)}.`);
+    if (earlier)
+      app.problems.warning(node.at('name'), `This replaces the workflow "${id}" of ${formatSource(earlier.node)}.`);
     documents.set(id, document);
     const reading = await readWorkflow(document, app);
     if (reading) readings.set(id, reading);
@@ -84,6 +85,7 @@ async function readWorkflow(document: MetadataDocument, app: AppDraft): Promise<
     problems,
     object,
     perRecord: object !== undefined && picksRecords(root),
+    deleted: root.get('trigger')?.get('event')?.text === 'delete',
     variables: new Set(root.get('variables')?.entries.keys()),
     steps: new Set(placed.keys()),
   };
@@ -93,7 +95,8 @@ async function readWorkflow(document: MetadataDocument, app: AppDraft): Promise<
   );
   const [initial, timeout] = [root.get('initial_step'), root.get('timeout')];
   const first = initial ? readTarget(initial, context) : [...placed.values()].find(({ owner }) => !owner)?.name;
-  if (initial?.text === 'end' || first === undefined) problems.error(initial ?? root, 'The workflow has no first step.');
+  if (initial?.text === 'end' || first === undefined)
+    problems.error(initial ?? root, 'The workflow has no first step.');
   const workflow: Workflow = {
     name,
     label: root.get('label')?.text ?? titleCase(name),
@@ -117,7 +120,9 @@ async function readWorkflow(document: MetadataDocument, app: AppDraft): Promise<
 }
 
 function checkEscalated(root: Located, placed: ReadonlyMap<string, Placed>, { problems }: Context): void {
-  const approvals = [...placed.values()].filter(({ node }) => node.get('type')?.text === 'approval').map(({ name }) => name);
+  const approvals = [...placed.values()]
+    .filter(({ node }) => node.get('type')?.text === 'approval')
+    .map(({ name }) => name);
   for (const item of [...listed(root.get('escalation')), ...listed(root.get('deadlines'))]) {
     const name = item.get('step')?.text;
     if (name === undefined ? approvals.length > 0 : approvals.includes(name)) continue;

@@ -40,7 +40,10 @@ function readParty(node: Located, context: Context): Party[] {
   const named = entry?.key === 'expression' ? 'formula' : PARTY_TYPES.find((type) => type === entry?.key);
   const type = node.get('type')?.text ?? named;
   if (entry && (!type || (named && named !== type))) {
-    context.problems.error(entry, type ? `"${entry.key}" does not fit the type "${type}".` : 'The key "type" is missing.');
+    context.problems.error(
+      entry,
+      type ? `"${entry.key}" does not fit the type "${type}".` : 'The key "type" is missing.',
+    );
   }
   return listed(entry).map((item): Party => {
     if (type === 'field') return byField(item.text ?? '', item, context);

@@ -13,7 +13,7 @@ export interface Placed {
   /** Absent when its keys are not in order, which has been reported. */
   readonly kind?: StepKind;
   /** The parallel or branch step that lists it, and the step after it in a branch's list. */
-  owner?: { readonly step: Placed; readonly then?: string };
+  owner?: { readonly step: Placed; readonly follower?: string };
 }
 
 const NOT_RUN = new Map([
@@ -35,8 +35,13 @@ function kindOf(node: Located, problems: Problems): StepKind | undefined {
   const type = node.get('type')?.text;
   const known = STEP_TYPES.get(type ?? '');
   if (!known) {
-    const hint = NOT_RUN.get(type ?? '') ?? suggest(type ?? '', STEP_TYPES.keys(), `Use ${[...STEP_TYPES.keys()].join(', ')}.`);
-    problems.error(node.at('type'), type ? `${quote(type)} is not a type of step that can run.` : 'The key "type" is missing.', hint);
+    const hint =
+      NOT_RUN.get(type ?? '') ?? suggest(type ?? '', STEP_TYPES.keys(), `Use ${[...STEP_TYPES.keys()].join(', ')}.`);
+    problems.error(
+      node.at('type'),
+      type ? `${quote(type)} is not a type of step that can run.` : 'The key "type" is missing.',
+      hint,
+    );
     return undefined;
   }
   const before = problems.list().length;
@@ -56,16 +61,21 @@ export function outline(steps: readonly Located[], problems: Problems): Map<stri
   };
   for (const node of steps) add(node);
   const own = (item: Located, owner: NonNullable<Placed['owner']>): void => {
-    const step = placed.get(readTarget(item.isMap ? item.at('name') : item, { problems, steps: new Set(placed.keys()) }) ?? '');
+    const step = placed.get(
+      readTarget(item.isMap ? item.at('name') : item, { problems, steps: new Set(placed.keys()) }) ?? '',
+    );
     if (!step) return;
-    if (step === owner.step || (step.owner && (step.owner.step !== owner.step || step.owner.then !== owner.then))) {
+    if (
+      step === owner.step ||
+      (step.owner && (step.owner.step !== owner.step || step.owner.follower !== owner.follower))
+    ) {
       problems.error(item, `The step "${step.name}" already has a place, so it cannot be listed here.`);
     } else step.owner = owner;
   };
   for (const step of placed.values()) {
     for (const item of membersOf(step.node)) own(item, { step });
     for (const side of sidesOf(step.node)) {
-      for (const [index, item] of side.entries()) own(item, { step, then: side.map(nameOf)[index + 1] });
+      for (const [index, item] of side.entries()) own(item, { step, follower: side.map(nameOf)[index + 1] });
     }
   }
   return placed;
@@ -89,7 +99,7 @@ export function nextOf(step: Placed, placed: ReadonlyMap<string, Placed>, contex
   if (written) return readTarget(written, context);
   // Steps that list each other are reported as a loop.
   if (depth > placed.size) return null;
-  if (step.owner) return step.owner.then ?? nextOf(step.owner.step, placed, context, depth + 1);
+  if (step.owner) return step.owner.follower ?? nextOf(step.owner.step, placed, context, depth + 1);
   const main = [...placed.values()].filter(({ owner }) => !owner);
   return main[main.indexOf(step) + 1]?.name ?? null;
 }

@@ -29,7 +29,9 @@ function exitsOf(step: Step): string[] {
     ...onwards(step),
     recovery.next,
     ...timers.map((timer) => (timer.kind === 'expire' ? timer.next : null)),
-    ...(work.kind === 'approval' ? work.choices.flatMap((choice) => [choice, ...choice.branches]) : []).map(({ next }) => next),
+    ...(work.kind === 'approval' ? work.choices.flatMap((choice) => [choice, ...choice.branches]) : []).map(
+      ({ next }) => next,
+    ),
   ].filter((name) => typeof name === 'string');
 }
 

@@ -17,7 +17,11 @@ const party = z.union([
     ...Object.fromEntries([...PARTY_TYPES, 'expression', 'value'].map((key) => [key, names('Who is meant.')])),
   }),
 ]);
-const parties = (description: string) => z.union([party, z.array(party)]).optional().describe(description);
+const parties = (description: string) =>
+  z
+    .union([party, z.array(party)])
+    .optional()
+    .describe(description);
 const channel = z.enum(['in_app', 'email']);
 
 export const noticeShape = z.object({
@@ -272,7 +276,9 @@ export const partsShape = z.object({
   on_success: ending.describe('After a run that completes or is approved.'),
   on_failure: ending.describe('After a run that is rejected or fails.'),
   error_handling: recoveryShape.optional().describe('For the steps that say nothing of errors themselves.'),
-  permissions: z.object({ execute: names('The same as "can_trigger".'), view: names('Who sees it listed.') }).optional(),
+  permissions: z
+    .object({ execute: names('The same as "can_trigger".'), view: names('Who sees it listed.') })
+    .optional(),
 });
 
 export const headShape = z.object({

@@ -4,7 +4,18 @@ import type { Located } from '../files/located.js';
 import { titleCase } from '../naming.js';
 import { readApproval } from './approvals.js';
 import { readWorkflowCondition } from './conditions.js';
-import { type Context, either, fieldNamed, flagOf, flattened, listed, needed, readDuration, recordObject, spelled } from './context.js';
+import {
+  type Context,
+  either,
+  fieldNamed,
+  flagOf,
+  flattened,
+  listed,
+  needed,
+  readDuration,
+  recordObject,
+  spelled,
+} from './context.js';
 import { readAutomated, readCall, readCreate, readNotify, readUpdate, readVariableChange } from './effects.js';
 import { membersOf, nameOf, readTarget } from './outline.js';
 import type { StepKind } from './shapes.js';
@@ -55,7 +66,9 @@ function readBranches(node: Located, context: Context, next: Next): Work {
   const source = needed(context, node, 'branches', 'conditional', 'conditions');
   if (node.get('yes') ?? node.get('no')) needed(context, node, 'conditions');
   if (source?.key === 'branches') {
-    const [fallback, second] = source.items.filter((item) => needed(context, item, 'condition', 'default')?.key === 'default');
+    const [fallback, second] = source.items.filter(
+      (item) => needed(context, item, 'condition', 'default')?.key === 'default',
+    );
     if (second) context.problems.error(second, 'Only one branch can be the default.');
     const branches = source.items.flatMap((item) => branch(item.get('condition'), target(item)));
     return { kind: 'branch', branches, otherwise: target(fallback) };
@@ -64,7 +77,11 @@ function readBranches(node: Located, context: Context, next: Next): Work {
     return { kind: 'branch', branches: branch(source, target(node.get('yes'))), otherwise: target(node.get('no')) };
   }
   const first = (side: string): Next => listed(source?.get(side)).map(nameOf)[0] ?? next;
-  return { kind: 'branch', branches: branch(source?.get('condition'), first('then_steps')), otherwise: first('else_steps') };
+  return {
+    kind: 'branch',
+    branches: branch(source?.get('condition'), first('then_steps')),
+    otherwise: first('else_steps'),
+  };
 }
 
 function readWait(node: Located, context: Context): Pause {
@@ -72,7 +89,10 @@ function readWait(node: Located, context: Context): Pause {
   const source = either(context, spelled(context, node, 'duration', 'until', 'wait_for'), ...inner);
   if (!source) context.problems.error(node, 'Say what to wait for.', 'Give "duration", "until" or "wait_for".');
   if (source?.key === 'duration') {
-    return { kind: 'sleep', until: { kind: 'clock', name: '$now', as: 'datetime', offsetMs: readDuration(source, context) } };
+    return {
+      kind: 'sleep',
+      until: { kind: 'clock', name: '$now', as: 'datetime', offsetMs: readDuration(source, context) },
+    };
   }
   if (source?.key === 'until') {
     const until = readText(source, context);
@@ -105,7 +125,12 @@ function checkUrl(node: Located, { problems, app }: Context): void {
 function readWebhook(written: Located, outer: Context): Webhook {
   const context = { ...outer, secrets: true };
   const node = flattened(context, written, 'webhook');
-  const [url, auth, body, timeout] = [needed(context, node, 'url'), node.get('auth'), node.get('body'), node.get('timeout')];
+  const [url, auth, body, timeout] = [
+    needed(context, node, 'url'),
+    node.get('auth'),
+    node.get('body'),
+    node.get('timeout'),
+  ];
   if (url) checkUrl(url, context);
   const method = node.get('method')?.text ?? 'POST';
   if (body && method === 'GET') context.problems.error(body, 'A GET request has no body.');
@@ -129,7 +154,9 @@ function readWebhook(written: Located, outer: Context): Webhook {
 function readRecovery(node: Located, root: Located, work: Work, next: Next, context: Context): Recovery {
   const shared = root.get('error_handling');
   const onError = node.get('on_error') ?? shared?.get('on_error');
-  const policy = either(context, node.get('retry_policy'), node.get('retry'), node.get('webhook')?.get('retry')) ?? shared?.get('retry_policy');
+  const policy =
+    either(context, node.get('retry_policy'), node.get('retry'), node.get('webhook')?.get('retry')) ??
+    shared?.get('retry_policy');
   const action = onError?.get('action')?.text;
   const retry = onError?.get('retry');
   const retries = flagOf(retry, action === 'retry' || policy !== undefined || work.kind === 'webhook');
@@ -149,7 +176,9 @@ function readRecovery(node: Located, root: Located, work: Work, next: Next, cont
 function readTimeout(node: Located, context: Context): Timer[] {
   const target = node.get('on_timeout');
   const timeout = (target ? needed : spelled)(context, node, 'timeout');
-  return timeout ? [{ kind: 'expire', afterMs: readDuration(timeout, context), next: target && readTarget(target, context) }] : [];
+  return timeout
+    ? [{ kind: 'expire', afterMs: readDuration(timeout, context), next: target && readTarget(target, context) }]
+    : [];
 }
 
 export function readStep(node: Located, kind: StepKind, root: Located, next: Next, context: Context): Step {

@@ -49,14 +49,22 @@ async function readSchedule(node: Located, context: Context): Promise<Trigger['s
   try {
     new Intl.DateTimeFormat('en', { timeZone });
   } catch {
-    context.problems.error(node.at('timezone'), `${quote(timeZone)} is not a time zone.`, 'Use a name such as Europe/Oslo.');
+    context.problems.error(
+      node.at('timezone'),
+      `${quote(timeZone)} is not a time zone.`,
+      'Use a name such as Europe/Oslo.',
+    );
   }
   const { default: parser } = await import('cron-parser');
   try {
     if (!/^\s*(@\w+|\S+(\s+\S+){4,5})\s*$/.test(cron)) throw new Error('it needs five fields');
     parser.parseExpression(cron).next();
   } catch (error) {
-    context.problems.error(line, `${quote(cron)} is not a cron line: ${messageOf(error)}.`, 'Write minute, hour, day, month and weekday.');
+    context.problems.error(
+      line,
+      `${quote(cron)} is not a cron line: ${messageOf(error)}.`,
+      'Write minute, hour, day, month and weekday.',
+    );
   }
   return { cron, timeZone };
 }
@@ -83,7 +91,9 @@ export async function readTrigger(root: Located, context: Context): Promise<Trig
   const [button, confirm] = [node.get('button_label')?.text, node.get('confirm_message')?.text];
   return {
     writes,
-    fields: listed(fields).flatMap((item) => (object && fieldNamed(item.text ?? '', item, object, context)?.name) ?? []),
+    fields: listed(fields).flatMap(
+      (item) => (object && fieldNamed(item.text ?? '', item, object, context)?.name) ?? [],
+    ),
     condition: readWorkflowCondition(node.get('conditions'), context),
     once: flagOf(node.get('run_once')),
     schedule: schedule && (await readSchedule(schedule, context)),

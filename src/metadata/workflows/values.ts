@@ -42,7 +42,8 @@ export function statePath(text: string, at: Located, { steps, variables, problem
 
 export function readPath(path: string, at: Located, context: Context): Value {
   const object = recordObject(at, context);
-  if (object && path) checking(at, context, () => resolveValuePath(object, path, { limits: context.app.config.limits }));
+  if (object && path)
+    checking(at, context, () => resolveValuePath(object, path, { limits: context.app.config.limits }));
   return { kind: 'record', path };
 }
 

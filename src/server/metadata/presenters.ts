@@ -4,7 +4,8 @@ import { languageKey } from '../../metadata/i18n/translations.js';
 import { presentActions, presentObjects } from './objects.js';
 import { UI_PRESENTERS } from './ui.js';
 import type { Presenter } from './viewer.js';
-import { asWritten, asWrittenForReaders, forAdmins } from './written.js';
+import { presentWorkflows } from './workflows.js';
+import { asWritten, forAdmins } from './written.js';
 
 export type MetadataType = FileKind | 'language';
 
@@ -38,7 +39,7 @@ export const PRESENTERS: Readonly<Record<MetadataType, Presenter>> = {
   action: presentActions,
   language: presentLanguages,
   ...UI_PRESENTERS,
-  workflow: asWrittenForReaders('workflow'),
+  workflow: presentWorkflows,
   permission: forAdmins(asWritten('permission')),
   validation: forAdmins(asWritten('validation')),
   attribute: forAdmins(asWritten('attribute')),

@@ -23,7 +23,10 @@ export interface RunRow {
   readonly ended_at: string | null;
 }
 
-export async function saveVersions(db: Executor, versions: readonly { version: string; definition: string }[]): Promise<void> {
+export async function saveVersions(
+  db: Executor,
+  versions: readonly { version: string; definition: string }[],
+): Promise<void> {
   await db.query(
     `insert into objectgate.workflow_versions
      select * from jsonb_populate_recordset(null::objectgate.workflow_versions, $1::jsonb) order by version
@@ -77,9 +80,16 @@ export type RunSearch = Newest & { readonly [Key in (typeof SEARCHED)[number]]?:
 
 export async function findRuns(db: Executor, search: RunSearch): Promise<RunRow[]> {
   const params = [String(search.limit)];
-  const test = (left: string, value?: string): string[] => (value === undefined ? [] : [`${left} $${params.push(value)}::text`]);
-  const conditions = ['true', ...SEARCHED.flatMap((key) => test(`${key} =`, search[key])), ...test('id <', search.before)];
-  return jsonRows(await db.query(`${SELECT} where ${conditions.join(' and ')} order by id desc limit $1::integer`, params));
+  const test = (left: string, value?: string): string[] =>
+    value === undefined ? [] : [`${left} $${params.push(value)}::text`];
+  const conditions = [
+    'true',
+    ...SEARCHED.flatMap((key) => test(`${key} =`, search[key])),
+    ...test('id <', search.before),
+  ];
+  return jsonRows(
+    await db.query(`${SELECT} where ${conditions.join(' and ')} order by id desc limit $1::integer`, params),
+  );
 }
 
 export interface ActiveRun extends Pick<RunRow, 'id' | 'workflow' | 'version'> {
