@@ -52,6 +52,7 @@ export interface GatewayOptions extends AppOptions {
 const OPTION_NAMES: readonly (keyof GatewayOptions)[] = [
   'dir',
   'database',
+  'replicas',
   'dataDir',
   'config',
   'authenticate',
@@ -80,7 +81,10 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
   if (options.embed && typeof options.embed !== 'function') throw new SetupError('"embed" must be a function.');
   if (options.basePath !== undefined && !/^(\/[\w.~-]+)+$/.test(options.basePath))
     throw new SetupError('"basePath" must start with a slash and not end with one, as /data does.');
-  const { app, database } = await openApp(options);
+  const replicas =
+    options.replicas ?? (options.database ? process.env.OBJECTGATE_REPLICA_URLS?.match(/\S+/g) : null) ?? [];
+  if (!Array.isArray(replicas)) throw new SetupError('"replicas" must be a list of URLs.');
+  const { app, database } = await openApp({ ...options, replicas }, options.logger);
   let version: Version | undefined;
   try {
     version = await startVersion(options, app, database, []);

@@ -36,6 +36,8 @@ export interface AppOptions {
   readonly dir?: string | readonly string[];
   /** The URL of a PostgreSQL server. Without one, the database is embedded. */
   readonly database?: string | Database;
+  /** The URLs of streaming replicas of that server, for queries. By default `OBJECTGATE_REPLICA_URLS`. */
+  readonly replicas?: readonly string[];
   /** Where the embedded database lives: `.objectgate` by default, or `memory://` to keep nothing. */
   readonly dataDir?: string;
   /** Settings that override those of the config file. */
@@ -61,7 +63,7 @@ export async function loadCheckedApp(
 }
 
 /** Checks the files before it touches the database. One that was passed in open stays open: its owner closes it. */
-export async function openApp(options: AppOptions): Promise<{ app: App; database: Database }> {
+export async function openApp(options: AppOptions, logger?: Logger): Promise<{ app: App; database: Database }> {
   const app = await loadCheckedApp(options);
   const { pool_size: poolSize, limits } = app.config;
   const database =
@@ -70,9 +72,11 @@ export async function openApp(options: AppOptions): Promise<{ app: App; database
       : await openDatabase({
           url: options.database,
           listenUrl: process.env.OBJECTGATE_LISTEN_URL,
+          replicaUrls: options.replicas,
           dataDir: options.dataDir,
           poolSize,
           limits,
+          logger,
         });
   try {
     const adopts = [...app.catalog.objects.values()].some(({ managed }) => !managed);

@@ -1,8 +1,12 @@
 import { type Command, Option } from 'commander';
+import { SetupError } from '../common/errors.js';
 import type { Gateway, GatewayOptions } from '../gateway.js';
 import { listen } from '../server/listen.js';
 import { appOptions, type DatabaseFlags, wholeNumber, withDatabaseFlags } from './options.js';
 import { ensureTrialSecret } from './trial-secret.js';
+import { type Runner, serveInWorkers, terminal } from './workers.js';
+
+const MOST_WORKERS = 256;
 
 interface ServeFlags extends DatabaseFlags {
   readonly port: number;
@@ -29,6 +33,7 @@ export function addServerCommands(program: Command): void {
   serverCommand(program, 'dev', 'Serve on loopback as an admin, and reload on change').action(
     (dir: string, flags: ServeFlags) =>
       serveUntilStopped(
+        terminal,
         { ...flags, host: '127.0.0.1' },
         { ...appOptions(dir, flags), dev: true, jwtSecret: devSecret(flags) },
         async (gateway) => {
@@ -39,15 +44,23 @@ export function addServerCommands(program: Command): void {
   );
   serverCommand(program, 'serve', 'Serve in production, where a request without a token is anonymous')
     .option('--host <host>', 'the address to listen on', '0.0.0.0')
-    .action(async (dir: string, flags: ServeFlags) => {
-      const { pino, destination } = await import('pino');
-      await serveUntilStopped(flags, { ...appOptions(dir, flags), logger: pino(destination({ dest: 2, sync: true })) });
+    .option('--workers <count>', 'the processes that share the port', wholeNumber(1, MOST_WORKERS), 1)
+    .action(async (dir: string, flags: ServeFlags & { readonly workers: number }) => {
+      const { jsonLogger } = await import('./json-logger.js');
+      const options = { ...appOptions(dir, flags), logger: jsonLogger() };
+      const serve = (runner: Runner): Promise<void> => serveUntilStopped(runner, flags, options);
+      if (flags.workers === 1) return serve(terminal);
+      if (options.database) return serveInWorkers(flags.workers, options.logger, serve);
+      throw new SetupError(
+        '--workers needs a PostgreSQL server, because only one process can open the embedded database. Give --database or DATABASE_URL.',
+      );
     });
 }
 
 type Stop = () => Promise<void>;
 
 async function serveUntilStopped(
+  runner: Runner,
   { port, host }: ServeFlags,
   options: GatewayOptions,
   alongside?: (gateway: Gateway) => Promise<Stop>,
@@ -58,10 +71,8 @@ async function serveUntilStopped(
     const { createGateway } = await import('../gateway.js');
     gateway = await createGateway(options);
     const stop = await alongside?.(gateway);
-    const stopped = new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
     listening.serve(gateway.handler, gateway.upgrade);
-    console.log(`objectgate is ready at ${listening.url}`);
-    await stopped;
+    await runner.serving(listening.url);
     await stop?.();
   } finally {
     await Promise.all([listening.close(), gateway?.drain()]);

@@ -7,6 +7,7 @@ import type { Executor, Row } from '../storage/connection/database.js';
 import { explainFault } from '../storage/faults.js';
 import type { Statement } from '../storage/sql/statement.js';
 import type { Runtime } from './runtime.js';
+import { type Visit, watched } from './visit.js';
 
 type SideEffect = () => unknown;
 
@@ -42,6 +43,9 @@ export interface Session {
   readonly loading?: Loading;
   /** The workflows whose steps led to this work. Its writes do not start them again. */
   readonly causes?: readonly string[];
+  readonly visit?: Visit;
+  /** Takes the statements outside transactions, in place of the database. */
+  readonly reader?: Executor;
 }
 
 export interface Loading {
@@ -58,9 +62,14 @@ function rightsIn({ audit }: Runtime, caller: Caller): Rights {
   return audit.watchesRefusals ? rights.watchedBy((refusal) => audit.refused(caller, refusal)) : rights;
 }
 
-export function openSession(runtime: Runtime, caller: Caller, languages: readonly string[] = []): Session {
+export function openSession(
+  runtime: Runtime,
+  caller: Caller,
+  languages: readonly string[] = [],
+  visit?: Visit,
+): Session {
   const rights = rightsIn(runtime, caller);
-  return { runtime, caller, rights, audience: rights, languages, warnings: [], depth: 0 };
+  return { runtime, caller, rights, audience: rights, languages, warnings: [], depth: 0, visit };
 }
 
 export const actingAs = (session: Session, caller: Caller): Session => ({
@@ -81,7 +90,16 @@ export const unrestricted = (session: Session): Session => ({
 export const openTransactionOf = ({ transaction }: Session): Transaction | undefined =>
   transaction?.outcome.committed ? undefined : transaction;
 
-export const executorOf = (session: Session): Executor => openTransactionOf(session)?.db ?? session.runtime.database;
+export function executorOf(session: Session): Executor {
+  const { runtime, reader, visit } = session;
+  return watched(openTransactionOf(session)?.db ?? reader ?? runtime.database, runtime, visit);
+}
+
+/** For one operation that only reads, which a replica may answer. */
+export function preferringReplica(session: Session): Session {
+  const reader = session.runtime.database.reader?.();
+  return reader ? { ...session, reader } : session;
+}
 
 const explained = ({ runtime }: Session, error: unknown): unknown =>
   explainFault(error, runtime.catalog, runtime.limits);
@@ -139,10 +157,11 @@ export function afterRollback(session: Session, amend: Amend): void {
 }
 
 /** The write is stored by now, so a failure here must not make it look failed. */
-async function runSideEffect({ runtime }: Session, effect: SideEffect): Promise<void> {
+async function runSideEffect({ runtime, visit }: Session, effect: SideEffect): Promise<void> {
+  visit?.outliveClient();
   try {
     await effect();
   } catch (err) {
-    runtime.logger.error({ err }, 'An afterCommit callback failed.');
+    runtime.logger.error({ err, requestId: visit?.id }, 'An afterCommit callback failed.');
   }
 }

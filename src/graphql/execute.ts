@@ -2,7 +2,7 @@ import { type ExecutionArgs, type ExecutionResult, execute, getOperationAST } fr
 import { GatewayError } from '../common/errors.js';
 import { isData, memoize } from '../common/values.js';
 import { SESSION } from '../engine/context.js';
-import type { Session } from '../engine/session.js';
+import { preferringReplica, type Session } from '../engine/session.js';
 import type { Catalog } from '../model/catalog.js';
 import { atomically, isAtomic } from './atomic.js';
 import { traitsOf } from './document-size.js';
@@ -14,14 +14,19 @@ export async function executeOperation(args: ExecutionArgs, caller: Session): Pr
   const session: Session = { ...caller, warnings: [], response: { records: 0, bytes: 0, conditions: 0 } };
   const variableValues = admittedVariables(args, session);
   const operation = getOperationAST(args.document, args.operationName);
+  if (operation) session.visit?.runs(operation);
   const run = (inside: Session): ExecutionResult | Promise<ExecutionResult> => {
     const own = { [SESSION]: inside, gateway: inside.runtime.contextOf(inside) };
     const call = { ...args, variableValues, contextValue: Object.assign(args.contextValue ?? {}, own) };
     return operation ? executeFast(call, operation) : execute(call);
   };
-  const result = await (operation && isAtomic(operation) ? atomically(session, run) : run(session));
-  const { warnings } = session;
-  return warnings.length > 0 ? { ...result, extensions: { ...result.extensions, warnings } } : result;
+  const result = await (operation && isAtomic(operation)
+    ? atomically(session, run)
+    : run(operation?.operation === 'query' ? preferringReplica(session) : session));
+  const { warnings, visit } = session;
+  for (const error of result.errors ?? []) visit?.claim(error);
+  const extensions = warnings.length > 0 ? { ...visit?.extensions(), warnings } : visit?.extensions();
+  return extensions ? { ...result, extensions: { ...result.extensions, ...extensions } } : result;
 }
 
 /** Refuses an operation that the caller may not run with these variables, and gives them as `graphql` needs them. */

@@ -28,6 +28,13 @@ export const configShape = z.object({
     .describe('The PostgreSQL schema that holds the tables.'),
   limits: z.object(limitShapes).prefault({}).describe('Bounds on requests and files.'),
   pool_size: z.int().min(1).optional().describe('The most connections that one process opens to a PostgreSQL server.'),
+  log: z
+    .object({
+      requests: z.boolean().default(false).describe('Writes a line for every request.'),
+      slow_query_ms: z.int().min(0).default(1000).describe('A statement that takes this long is logged.'),
+    })
+    .prefault({})
+    .describe('What is logged besides warnings and errors.'),
   language: z.string().min(1).default('en').describe('The language that the metadata files are written in.'),
   metadata_writes: z.boolean().optional().describe('Lets an admin POST to /api/metadata. By default, only under dev.'),
   files: z

@@ -5,8 +5,9 @@ import { openSession } from '../engine/session.js';
 import { executeOperation } from '../graphql/execute.js';
 import type { Documents } from './documents.js';
 import { publicGraphqlError } from './errors.js';
-import type { HttpServer, Served } from './http.js';
+import type { HttpServer, Served, ServerContext } from './http.js';
 import { bearerCaller } from './identify.js';
+import { inSpan } from './operations/tracing.js';
 import { parseLanguages, SMALL_BODY_BYTES } from './requests.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
@@ -37,12 +38,13 @@ export function withDirectPath(served: Served, documents: Documents, yoga: HttpS
 
     const chunks: Buffer[] = [];
     request.on('data', (chunk: Buffer) => chunks.push(chunk));
-    request.on('end', async () => {
+    const answer = async (): Promise<void> => {
       const body = chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
-      const result = await run(served, documents, request, body);
-      if (result) send(served, request, response, type, result);
+      const result = await run(served, documents, request, body, context);
+      if (result) send(served, request, response, type, result, context);
       else yoga(Object.assign(request, { body }), response, context);
-    });
+    };
+    request.on('end', () => inSpan(context.visit?.span, answer));
   };
 }
 
@@ -52,6 +54,7 @@ async function run(
   documents: Documents,
   request: IncomingMessage,
   body: Buffer,
+  { visit }: ServerContext,
 ): Promise<ExecutionResult | undefined> {
   const { headers } = request;
   try {
@@ -66,7 +69,7 @@ async function run(
     if ((getOperationAST(document, operationName)?.operation ?? 'subscription') === 'subscription') return undefined;
     const caller = await bearerCaller(runtime.tokens, headers.authorization ?? null);
     if (guard.isOn) await guard.admitOperation(caller, query, { req: request });
-    const session = openSession(runtime, caller, parseLanguages(headers['accept-language']));
+    const session = openSession(runtime, caller, parseLanguages(headers['accept-language']), visit);
     const result = await executeOperation({ schema, document, operationName, variableValues: variables }, session);
     return 'data' in result ? result : undefined;
   } catch {
@@ -80,9 +83,11 @@ function send(
   response: ServerResponse,
   type: string,
   result: ExecutionResult,
+  { visit }: ServerContext,
 ): void {
   const shown = (error: GraphQLError): object => {
     const { extensions, ...rest } = publicGraphqlError(error, runtime.logger).toJSON();
+    visit?.failed(extensions?.code);
     return { ...rest, extensions: { ...extensions, http: undefined } };
   };
   let text: string;

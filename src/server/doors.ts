@@ -1,5 +1,7 @@
 import type { StopReason } from '../engine/feature.js';
 import { createHttpServer, type HttpServer, type Served } from './http.js';
+import { observed } from './operations/observe.js';
+import { Probes } from './operations/probes.js';
 import { Sockets } from './sockets/upgrade.js';
 import { Streams } from './streams.js';
 
@@ -13,12 +15,14 @@ export interface Doors {
 
 export function openDoors(served: Served): Doors {
   const streams = new Streams();
-  const http = createHttpServer(served, streams);
+  const probes = new Probes(served.runtime);
+  const http = observed(createHttpServer(served, streams), served, probes);
   const sockets = new Sockets(served, http);
   return {
     http,
     sockets,
     async drain(reason) {
+      probes.stop();
       // First, because a client subscribes again after a closed socket, but not after an error.
       await sockets.stop(reason);
       streams.stop(reason);

@@ -1,7 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { GraphQLError } from 'graphql';
 import { type ErrorCode, GatewayError } from '../common/errors.js';
 import type { Logger } from '../common/logger.js';
+import { requestIdOf } from './operations/visit.js';
 
 export const STATUS: Readonly<Record<ErrorCode, number>> = {
   BAD_USER_INPUT: 400,
@@ -27,10 +27,23 @@ export const headersOf = ({ extensions: { retry_after } }: GatewayError): Record
 
 /** An error that was not written for the caller is logged, and replaced by one that holds only the log's id. */
 export function publicError(error: unknown, logger: Logger): GatewayError {
-  if (error instanceof GatewayError) return error;
-  const requestId = randomUUID();
+  if (error instanceof GatewayError) {
+    if (error.code === 'UNAVAILABLE' && error.cause) logOutage(error, logger);
+    return error;
+  }
+  const requestId = requestIdOf(error);
   logger.error({ err: error, requestId }, `Request ${requestId} failed.`);
   return new GatewayError('INTERNAL', `Something went wrong. The server's log has it as ${requestId}.`, { requestId });
+}
+
+const OUTAGE_LOG_MS = 1000;
+const outageLogged = new WeakMap<Logger, number>();
+
+/** During an outage every request fails alike, so one line a second is enough. */
+function logOutage(err: GatewayError, logger: Logger): void {
+  if (Date.now() - (outageLogged.get(logger) ?? 0) < OUTAGE_LOG_MS) return;
+  outageLogged.set(logger, Date.now());
+  logger.warn({ err, requestId: requestIdOf(err) }, err.message);
 }
 
 const CODES_OF_LIBRARIES = new Set([

@@ -4,6 +4,7 @@ import { createYoga, type GraphQLParams, type Plugin } from 'graphql-yoga';
 import { SESSION } from '../engine/context.js';
 import type { Runtime } from '../engine/runtime.js';
 import { openSession, type Session } from '../engine/session.js';
+import type { Visit } from '../engine/visit.js';
 import { sessionOf } from '../graphql/context.js';
 import { assertDocumentSize } from '../graphql/document-size.js';
 import { executeOperation } from '../graphql/execute.js';
@@ -18,6 +19,7 @@ import { useCors } from './guard/origins.js';
 import type { Identify } from './identify.js';
 import type { Editable } from './metadata/save.js';
 import { unframed } from './mounting.js';
+import { type Observed, useVisits } from './operations/observe.js';
 import { assertJsonSize, checkStatedLength, languagesOf, readBody, SMALL_BODY_BYTES } from './requests.js';
 import { findRoute } from './routes.js';
 import { type Streams, useStreams } from './streams.js';
@@ -36,7 +38,7 @@ export interface Served {
 }
 
 /** What the gateway hands in with each request, since it outlives the server of one version. */
-interface ServerContext extends Arrival {
+export interface ServerContext extends Arrival, Observed {
   readonly editable?: Editable;
 }
 
@@ -47,7 +49,7 @@ export interface HttpServer {
   run(
     params: GraphQLParams,
     request: Request,
-    arrival: Arrival,
+    context: ServerContext,
   ): Promise<ExecutionResult | AsyncIterable<ExecutionResult>>;
 }
 
@@ -58,8 +60,8 @@ export function createHttpServer(served: Served, streams: Streams): HttpServer {
   const documents = new Documents();
   const yoga = createYoga<ServerContext, object>({
     schema: served.schema,
-    context: async ({ request }) => {
-      const session = await sessionFor(served, request);
+    context: async ({ request, visit }) => {
+      const session = await sessionFor(served, request, visit);
       return { [SESSION]: session, gateway: runtime.contextOf(session) };
     },
     plugins: [
@@ -68,6 +70,7 @@ export function createHttpServer(served: Served, streams: Streams): HttpServer {
       ...guard.plugins(served.identify),
       useGateway(runtime, documents),
       useStreams(streams),
+      useVisits(),
       ...served.plugins,
     ],
     maskedErrors: { maskError: (error) => publicGraphqlError(error, runtime.logger) },
@@ -87,12 +90,16 @@ export function createHttpServer(served: Served, streams: Streams): HttpServer {
   return {
     handle: served.direct ? withDirectPath(served, documents, handle) : handle,
     fetch: (request, context) => yoga.fetch(request, context),
-    run: async (params, request, arrival) => (await yoga.getResultForParams({ params, request }, { ...arrival })) ?? {},
+    run: async (params, request, context) => (await yoga.getResultForParams({ params, request }, { ...context })) ?? {},
   };
 }
 
-async function sessionFor({ runtime, identify }: Served, request: Request): Promise<Session> {
-  return openSession(runtime, await identify(request), languagesOf(request));
+async function sessionFor({ runtime, identify }: Served, request: Request, visit?: Visit): Promise<Session> {
+  const caller = await identify(request).catch((error: unknown) => {
+    visit?.claim(error);
+    throw error;
+  });
+  return openSession(runtime, caller, languagesOf(request), visit);
 }
 
 /** Answers all that is not GraphQL. */
@@ -103,7 +110,7 @@ function useRoutes(served: Served): Plugin<object, ServerContext> {
       const url = new URL(request.url);
       if (url.pathname === '/') return new Response(null, { status: 302, headers: { location: 'graphql' } });
       const { route, params } = findRoute(request.method, url.pathname);
-      const session = await sessionFor(served, request);
+      const session = await sessionFor(served, request, context.visit);
       await served.guard.admitRoute(session.caller, route.path, context, request);
       const result = await route.handle({
         request,
@@ -116,11 +123,13 @@ function useRoutes(served: Served): Plugin<object, ServerContext> {
       });
       return result instanceof Response ? result : Response.json(result);
     } catch (error) {
-      return refusal(error, false);
+      return refusal(error, false, context);
     }
   }
-  function refusal(error: unknown, graphql: boolean): Response {
+  function refusal(error: unknown, graphql: boolean, { visit }: ServerContext): Response {
+    visit?.claim(error);
     const shown = publicError(error, served.runtime.logger);
+    visit?.failed(shown.code);
     const { message, extensions } = shown;
     const body = graphql ? { errors: [{ message, extensions }] } : { error: { ...extensions, message } };
     return Response.json(body, { status: statusOf(shown), headers: headersOf(shown) });
@@ -131,7 +140,7 @@ function useRoutes(served: Served): Plugin<object, ServerContext> {
       try {
         served.guard.origins.assertRequest(request);
       } catch (error) {
-        return endResponse(refusal(error, graphql));
+        return endResponse(refusal(error, graphql, serverContext));
       }
       return graphql ? undefined : answer(request, serverContext).then(endResponse);
     },

@@ -2,28 +2,35 @@ import { createServer, type IncomingMessage, type RequestListener, type Server }
 import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { messageOf, SetupError } from '../common/errors.js';
+import { answerWhileStarting } from './operations/answers.js';
 
 type UpgradeListener = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
 
 export interface Listening {
   /** Such as `http://127.0.0.1:4000/graphql`. */
   readonly url: string;
-  /** Until this is called, requests wait. */
+  /** Until this is called, requests wait, except those of health checks. */
   serve(handler: RequestListener, upgrade: UpgradeListener): void;
   /** Takes no new request, and waits for those under way. */
   close(): Promise<void>;
 }
 
 const DRAIN_MS = 10_000;
+/** Longer than load balancers keep an idle connection, so that it is they who close it. */
+const KEEP_ALIVE_MS = 75_000;
 
 /** Takes the port first, so that a busy one is reported before the database is touched. */
 export async function listen(port: number, host: string): Promise<Listening> {
-  const server = createServer();
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS });
   await new Promise<void>((resolve, reject) => {
     server.once('error', (error) => reject(listenError(error, port, host))).listen(port, host, resolve);
   });
   const early: Parameters<RequestListener>[] = [];
-  server.on('request', (...exchange) => early.push(exchange));
+  server.on('request', (request, response) => {
+    const answer = answerWhileStarting(request.url);
+    if (answer) response.writeHead(answer.status, answer.headers).end(answer.body);
+    else early.push([request, response]);
+  });
   const shown = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;
   return {
     url: `http://${shown}:${(server.address() as AddressInfo).port}/graphql`,
@@ -36,6 +43,7 @@ export async function listen(port: number, host: string): Promise<Listening> {
       for (const exchange of early.splice(0)) handler(...exchange);
     },
     async close() {
+      server.prependListener('request', (_, response) => response.setHeader('connection', 'close'));
       // A kept-alive connection falls idle only once its request is answered.
       const sweep = setInterval(() => server.closeIdleConnections(), 50);
       const deadline = setTimeout(() => server.closeAllConnections(), early.length > 0 ? 0 : DRAIN_MS);

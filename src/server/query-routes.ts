@@ -1,6 +1,7 @@
 import { badInput, GatewayError } from '../common/errors.js';
 import type { Data } from '../common/values.js';
 import { runJsonQuery } from '../engine/read/json.js';
+import { preferringReplica } from '../engine/session.js';
 import { findObject, noSuchObject, objectOfQuery } from '../query/json/parse.js';
 import { withKnownKeys } from '../query/keys.js';
 import { readJson } from './requests.js';
@@ -34,7 +35,7 @@ export const queryRoutes: readonly Route[] = [
     async handle({ request, session }) {
       const { catalog, limits } = session.runtime;
       const { object, input } = objectOfQuery(catalog, await readJson(request, limits));
-      return runJsonQuery(session, object, input);
+      return runJsonQuery(preferringReplica(session), object, input);
     },
   },
   {
@@ -44,7 +45,7 @@ export const queryRoutes: readonly Route[] = [
       const { catalog } = session.runtime;
       const object = findObject(catalog, name);
       if (!object) throw new GatewayError('NOT_FOUND', noSuchObject(catalog, name));
-      return runJsonQuery(session, object, queryOfUrl(url));
+      return runJsonQuery(preferringReplica(session), object, queryOfUrl(url));
     },
   },
 ];

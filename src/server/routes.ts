@@ -5,13 +5,7 @@ import { queryRoutes } from './query-routes.js';
 import { reportRoutes } from './report-routes.js';
 import type { Route } from './route.js';
 
-const ROUTES: readonly Route[] = [
-  { method: 'GET', path: '/healthz', handle: () => ({ status: 'ok' }) },
-  ...queryRoutes,
-  ...metadataRoutes,
-  ...fileRoutes,
-  ...reportRoutes,
-];
+const ROUTES: readonly Route[] = [...queryRoutes, ...metadataRoutes, ...fileRoutes, ...reportRoutes];
 
 function paramsOf({ path }: Route, pathname: string): Record<string, string> | undefined {
   const [wanted, given] = [path.split('/'), pathname.replace(/\/$/, '').split('/')];

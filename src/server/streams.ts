@@ -6,6 +6,7 @@ import type { Session } from '../engine/session.js';
 import { sessionOf } from '../graphql/context.js';
 import { admittedVariables, executeOperation } from '../graphql/execute.js';
 import { stopError } from '../live/feed.js';
+import { underWay } from './operations/metrics.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const DONE = { done: true, value: undefined } as const;
@@ -36,9 +37,11 @@ export class Streams {
     const leave = (): void => stream.end();
     const stream: Stream = new Stream(events[Symbol.asyncIterator](), args, session, () => {
       this.#open.delete(stream);
+      underWay.subscriptions--;
       gone.removeEventListener('abort', leave);
     });
     this.#open.add(stream);
+    underWay.subscriptions++;
     gone.addEventListener('abort', leave);
     if (gone.aborted) leave();
     if (this.#stopped) stream.end(stopError(this.#stopped));

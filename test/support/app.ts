@@ -48,6 +48,8 @@ export async function startApp(files: Files | string, { slot, ...options }: Gate
     logger: { info: log, warn: log, error: log },
     authenticate: (request) => JSON.parse(decodeURIComponent(request.headers.get('x-test-caller') ?? 'null')),
     ...options,
+    // A loaded machine makes any statement slow.
+    config: { log: { slow_query_ms: 600_000 }, ...options.config },
     database: recording(database, statements),
   });
 

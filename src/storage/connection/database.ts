@@ -1,10 +1,14 @@
+import type { Cancellation } from './cancellation.js';
+
 /** Every value in PostgreSQL's text form, exactly as the server sends it. Field kinds do the decoding. */
 export type Row = readonly (string | null)[];
 
-interface QueryOptions {
+export interface QueryOptions {
   readonly prepare?: boolean;
   /** The first row holds the names of the columns, if there are any. */
   readonly header?: boolean;
+  /** The embedded database cannot stop a statement, and runs it regardless. */
+  readonly cancellation?: Cancellation;
 }
 
 export interface Executor {
@@ -46,6 +50,10 @@ export interface Database extends Executor {
   readonly features: Features;
   /** Resolves, once the channel is heard, to the function that ends that. A server gives it a connection of its own. */
   listen(channel: string, listener: ChannelListener): Promise<() => Promise<void>>;
+  /** The connections of a server's pool, and those who wait for one. */
+  usage?(): { readonly busy: number; readonly idle: number; readonly waiting: number };
+  /** For one operation that reads: an executor that prefers a replica, if one is usable. */
+  reader?(): Executor | undefined;
   close(): Promise<void>;
 }
 

@@ -1,0 +1,151 @@
+import cluster, { type Worker } from 'node:cluster';
+import { SetupError } from '../common/errors.js';
+import type { Logger } from '../common/logger.js';
+import { within } from '../common/time.js';
+import type { Snapshot } from '../server/operations/metrics.js';
+
+const RESTART_MS = 1000;
+const SNAPSHOT_PATIENCE_MS = 3000;
+
+type Message =
+  | { readonly type: 'ready'; readonly url: string }
+  | { readonly type: 'stop' }
+  /** A worker asks the primary for everyone's metrics, and the primary asks each worker for its own. */
+  | { readonly type: 'ask'; readonly id: number }
+  | { readonly type: 'metrics'; readonly id: number; readonly snapshots: Snapshot[] };
+
+/** The line between the primary and one worker, from either end. A message to a process that has gone is dropped. */
+class Line {
+  readonly #worker: Worker;
+  readonly #asked = new Map<number, (snapshots: Snapshot[]) => void>();
+  #count = 0;
+
+  constructor(worker: Worker, metrics: () => Promise<Snapshot[]>) {
+    this.#worker = worker;
+    worker.on('message', async (message: Message) => {
+      if (message.type === 'metrics') this.#asked.get(message.id)?.(message.snapshots);
+      if (message.type === 'ask') this.send({ type: 'metrics', id: message.id, snapshots: await metrics() });
+    });
+  }
+
+  send(message: Message): void {
+    this.#worker.send(message, () => {});
+  }
+
+  /** None, if the other end takes too long. */
+  async askForMetrics(patienceMs: number): Promise<Snapshot[]> {
+    const id = this.#count++;
+    const found: Snapshot[] = [];
+    const answered = new Promise((resolve) => this.#asked.set(id, (snapshots) => resolve(found.push(...snapshots))));
+    this.send({ type: 'ask', id });
+    await within(patienceMs, answered);
+    this.#asked.delete(id);
+    return found;
+  }
+}
+
+/** How a serving process learns when to stop, and says that it is ready. */
+export interface Runner {
+  /** Resolves when it is time to stop. */
+  serving(url: string): Promise<unknown>;
+}
+
+const signalled = (): Promise<unknown> =>
+  new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
+
+export const terminal: Runner = {
+  serving(url) {
+    const stopped = signalled();
+    console.log(`objectgate is ready at ${url}`);
+    return stopped;
+  },
+};
+
+/** Runs `serve` in `count` processes on one port. Each runs this same command, and so comes here too. */
+export function serveInWorkers(count: number, logger: Logger, serve: (runner: Runner) => Promise<void>): Promise<void> {
+  return cluster.worker ? work(cluster.worker, serve) : new Supervisor(logger).run(count);
+}
+
+async function work(worker: Worker, serve: (runner: Runner) => Promise<void>): Promise<void> {
+  const { shareMetrics } = await import('../server/operations/metrics.js');
+  const own = shareMetrics(Number(process.env.OBJECTGATE_WORKER), () => line.askForMetrics(2 * SNAPSHOT_PATIENCE_MS));
+  const line: Line = new Line(worker, async () => [await own()]);
+  await serve({
+    serving(url) {
+      const told = new Promise((resolve) => worker.on('message', ({ type }: Message) => type === 'stop' && resolve(0)));
+      const stopped = Promise.race([told, signalled()]);
+      line.send({ type: 'ready', url });
+      return stopped;
+    },
+  }).finally(() => worker.disconnect());
+}
+
+interface Child {
+  readonly worker: Worker;
+  readonly line: Line;
+  readonly exited: Promise<unknown>;
+  ready: boolean;
+}
+
+/** The primary process: serves nothing itself, and replaces a worker that ends. */
+class Supervisor {
+  readonly #children = new Set<Child>();
+  readonly #logger: Logger;
+  #state: 'starting' | 'serving' | 'stopping' = 'starting';
+
+  constructor(logger: Logger) {
+    this.#logger = logger;
+  }
+
+  async run(count: number): Promise<void> {
+    try {
+      // One goes first, so that it migrates alone and a fault in the files is reported once.
+      const url = await this.#start(1);
+      await Promise.all(Array.from({ length: count - 1 }, (_, index) => this.#start(index + 2)));
+      this.#state = 'serving';
+      await terminal.serving(url);
+    } finally {
+      this.#state = 'stopping';
+      for (const { worker, line, ready } of this.#children) {
+        if (ready) line.send({ type: 'stop' });
+        else worker.process.kill();
+      }
+      await Promise.all(Array.from(this.#children, ({ exited }) => exited));
+    }
+  }
+
+  /** Resolves to the URL once the worker serves. */
+  #start(slot: number): Promise<string> {
+    const worker = cluster.fork({ OBJECTGATE_WORKER: slot });
+    const exited = new Promise((resolve) => worker.once('exit', (code, signal) => resolve(signal ?? `code ${code}`)));
+    const child: Child = { worker, exited, line: new Line(worker, () => this.#gather()), ready: false };
+    this.#children.add(child);
+    // A connection that is handed to a worker as it dies.
+    worker.on('error', (err) => this.#logger.warn({ err }, `Worker ${slot} cannot be reached.`));
+    return new Promise((resolve, reject) => {
+      worker.on('message', (message: Message) => {
+        if (message.type !== 'ready') return;
+        child.ready = true;
+        resolve(message.url);
+      });
+      void exited.then((cause) => {
+        this.#children.delete(child);
+        if (this.#state === 'starting' && !child.ready) reject(new SetupError(`Worker ${slot} did not start.`));
+        else if (this.#state !== 'stopping') this.#replace(slot, cause);
+      });
+    });
+  }
+
+  #replace(slot: number, cause: unknown): void {
+    setTimeout(() => {
+      if (this.#state === 'stopping') return;
+      this.#logger.error({ worker: slot }, `Worker ${slot} ended with ${cause}. Starting another.`);
+      this.#start(slot).catch(() => this.#replace(slot, 'a failed start'));
+    }, RESTART_MS);
+  }
+
+  async #gather(): Promise<Snapshot[]> {
+    const serving = [...this.#children].filter(({ ready }) => ready);
+    return (await Promise.all(serving.map(({ line }) => line.askForMetrics(SNAPSHOT_PATIENCE_MS)))).flat();
+  }
+}

@@ -1,0 +1,57 @@
+import type { OperationDefinitionNode } from 'graphql';
+import type { Data } from '../common/values.js';
+import type { Cancellation } from '../storage/connection/cancellation.js';
+import type { Executor } from '../storage/connection/database.js';
+import type { Runtime } from './runtime.js';
+
+const LONGEST_LOGGED_SQL = 4000;
+
+export interface RanStatement {
+  readonly sql: string;
+  readonly params: readonly (string | null)[];
+  /** On the clock of `performance.now`. */
+  readonly start: number;
+  /** With the wait for a connection. */
+  readonly ms: number;
+  /** Absent when it failed. */
+  readonly rows?: number;
+}
+
+/** The request that a session serves. */
+export interface Visit {
+  readonly id: string;
+  /** Cancelled when the client hangs up. */
+  readonly cancellation?: Cancellation;
+  /** From now on, work goes on whether or not the client waits. */
+  outliveClient(): void;
+  runs(operation: OperationDefinitionNode): void;
+  ran(statement: RanStatement): void;
+  /** Should this error be logged, it is under the request's id. */
+  claim(error: unknown): void;
+  /** What the request asked to be told in `extensions`. */
+  extensions(): Data | undefined;
+}
+
+/** Times each statement, for the slow-query log and the visit, and lets the visit cancel it. */
+export function watched(executor: Executor, { config, logger }: Runtime, visit?: Visit): Executor {
+  return {
+    transaction: (work) => executor.transaction(work),
+    query(sql, params = [], options) {
+      const start = performance.now();
+      const ended = (rows?: number): void => {
+        const ms = performance.now() - start;
+        visit?.ran({ sql, params, start, ms, rows });
+        if (ms < config.log.slow_query_ms) return;
+        const details = { requestId: visit?.id, ms: Math.round(ms), rows, sql: sql.slice(0, LONGEST_LOGGED_SQL) };
+        logger.warn(details, `A statement took ${details.ms} ms.`);
+      };
+      const { prepare, header } = options ?? {};
+      const result = executor.query(sql, params, { prepare, header, cancellation: visit?.cancellation });
+      result.then(
+        (rows) => ended(rows.length),
+        () => ended(),
+      );
+      return result;
+    },
+  };
+}

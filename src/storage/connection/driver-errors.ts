@@ -1,0 +1,62 @@
+import postgres from 'postgres';
+import { GatewayError, messageOf } from '../../common/errors.js';
+import { StatementError } from './database.js';
+
+/** Connection faults, shutdowns, a server that is starting, full or out of room, and a login or database that is gone. */
+const SERVER_GONE = /^(08(?!P01)|57P|53|28|3D000)/;
+/** A standby where the primary was, as during a failover. */
+const READ_ONLY = '25006';
+
+const codeOf = (error: unknown): unknown => (error instanceof Error && 'code' in error ? error.code : undefined);
+
+export const isCancelled = (error: unknown): boolean => codeOf(error) === '57014';
+
+export const isReadOnly = (error: unknown): boolean => codeOf(error) === READ_ONLY;
+
+export const isStalePlan = (error: unknown): boolean =>
+  error instanceof postgres.PostgresError && error.routine === 'RevalidateCachedQuery';
+
+export function translate(error: unknown): Error {
+  const options = { cause: error };
+  if (isReadOnly(error))
+    return new GatewayError('UNAVAILABLE', 'The database takes no writes at present.', {}, options);
+  if (error instanceof postgres.PostgresError && error.severity !== 'FATAL' && !SERVER_GONE.test(error.code)) {
+    const { code, message, detail, constraint_name: constraint, table_name: table, column_name: column } = error;
+    return new StatementError({ code, message, detail, constraint, table, column }, options);
+  }
+  switch (codeOf(error)) {
+    case 'QUERY_TIMEOUT':
+      return new StatementError({ code: '57014', message: 'canceling statement due to statement timeout' }, options);
+    case 'QUEUE_TIMEOUT':
+      return new GatewayError('UNAVAILABLE', 'No database connection came free in limits.statement_ms.', {}, options);
+    case 'MAX_PARAMETERS_EXCEEDED':
+    case 'UNDEFINED_VALUE':
+    case 'UNSAFE_TRANSACTION':
+      return new Error(messageOf(error), options);
+    default:
+      return new GatewayError('UNAVAILABLE', 'The database is not available. Try again shortly.', {}, options);
+  }
+}
+
+export function rethrow(error: unknown): never {
+  throw translate(error);
+}
+
+/** Why a connection could not be made, to follow a colon. */
+export function reasonOf(error: unknown): string {
+  const cause = error instanceof Error && error.cause ? error.cause : error;
+  switch (codeOf(cause)) {
+    case 'ECONNREFUSED':
+      return 'nothing is listening there';
+    case 'ENOTFOUND':
+    case 'EAI_AGAIN':
+      return 'the host name is not known';
+    case 'CONNECT_TIMEOUT':
+    case 'QUEUE_TIMEOUT':
+      return 'it did not answer in time';
+    case 'CONNECTION_CLOSED':
+      return 'it closed the connection';
+    default:
+      return messageOf(cause);
+  }
+}
