@@ -1,10 +1,9 @@
 import { existsSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { z } from 'zod';
-import { messageOf } from '../common/errors.js';
 import { defaultLimits, type Limits } from '../common/limits.js';
-import { isData } from '../common/values.js';
 import { SEARCH_LANGUAGES } from '../model/search.js';
+import { Importer } from './code/modules.js';
 import { readDocuments } from './files/document.js';
 import { Located, mergeDeeply } from './files/located.js';
 import { checkShape } from './files/shape.js';
@@ -110,13 +109,8 @@ export async function loadConfig(
 }
 
 async function importConfig(file: string, problems: Problems): Promise<Located[]> {
-  const { createJiti } = await import('jiti');
-  try {
-    // Without the module cache, so that a reload sees an edit.
-    const settings = await createJiti(file, { moduleCache: false }).import(file, { default: true });
-    return [Located.of(isData(settings) ? { ...settings } : settings, startOf(file))];
-  } catch (error) {
-    problems.error(startOf(file), `This file cannot be loaded: ${messageOf(error)}`);
-    return [];
-  }
+  const exports = await new Importer(problems).exportsOf(file);
+  if (!exports) return [];
+  const settings = Array.from(exports, ([name, { value, source }]) => [name, Located.of(value, source, name)] as const);
+  return [Located.of({}, startOf(file)).withEntries(settings)];
 }

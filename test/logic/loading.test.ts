@@ -127,3 +127,8 @@ export function idel() {}`,
     );
   });
 });
+
+test('a hook file for an unknown object is an error, and an action file a warning', async () => {
+  const { problems } = await load({ 'job.object.yml': JOB, 'jobs.hook.ts': '', 'jobs.action.ts': '' });
+  expect(problems).toEqual(lines(/^jobs.action.ts:1:1 warning: /, /^jobs.hook.ts:1:1 error: .*Did you mean "job"/));
+});

@@ -108,6 +108,14 @@ indexes:
     const { app } = await loadClean({ 'a.object.yml': 'label: A', 'objectgate.config.ts': config });
     expect(app.config.schema).toBe('shop');
   });
+
+  test.each([
+    ['export default {\n  schema: "shop",\n  pool_size: 0,\n};', /^objectgate.config.ts:3:3 error: "pool_size"/],
+    ['export default {\n  schema: ,\n};', /^objectgate.config.ts:2:\d+ error: This file does not compile/],
+  ])('a fault in a TypeScript config names its line', async (config, problem) => {
+    const { problems } = await load({ 'a.object.yml': 'label: A', 'objectgate.config.ts': config });
+    expect(problems).toEqual(lines(problem));
+  });
 });
 
 describe('fields', () => {

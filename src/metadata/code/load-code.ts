@@ -40,7 +40,9 @@ export async function loadCode(app: AppDraft): Promise<void> {
     const definition = definitions.get(name);
     if (!definition) {
       const hint = suggest(name, definitions.keys(), 'Name the file after its object.');
-      problems.warning(startOf(path), `No object is named "${name}", so this file is not loaded.`, hint);
+      // Hooks may be what guards an object, so it is not served without them.
+      const severity = kind === 'hook' ? 'error' : 'warning';
+      problems.add(severity, startOf(path), `No object is named "${name}", so this file is not loaded.`, hint);
       continue;
     }
     const exports = await importer.exportsOf(path);
