@@ -40,10 +40,11 @@ export function buildSchema(catalog: Catalog, config?: Config): GraphQLSchema {
     const fields: OutputFields = Object.assign({}, ...parts.map((part) => part[kind]));
     return Object.keys(fields).length > 0 ? types.object(name, () => replayable(fields)) : undefined;
   };
+  const isTaken = (name: string): boolean => [...catalog.objects.values()].some(({ typeName }) => typeName === name);
   return new GraphQLSchema({
     query: root('Query', 'query'),
     mutation: root('Mutation', 'mutation'),
-    subscription: root('Subscription', 'subscription'),
+    subscription: root(isTaken('Subscription') ? 'Gate_Subscription' : 'Subscription', 'subscription'),
     directives: [...specifiedDirectives, AtomicDirective],
   });
 }

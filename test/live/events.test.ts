@@ -185,3 +185,12 @@ test('a reload and a close end streams with the reason, and older contexts are s
   expect(await after.next()).toBeUndefined();
   expect(await app.database.query('select from objectgate.interests')).toEqual([]);
 });
+
+test('an object may be named subscription, also beside added type definitions', async () => {
+  const options = { slot: 'billing', typeDefs: 'type Query { extra: Int }' };
+  const billing = await startApp({ 'subscription.object.yml': 'fields: { plan: text }' }, options);
+  const created = await subscribe(billing, 'subscriptionCreated { __typename plan }');
+  await billing.data('mutation { createSubscription(input: { plan: "gold" }) { id } }');
+  expect(await created.take()).toEqual([{ __typename: 'Subscription', plan: 'gold' }]);
+  await billing.gateway.close();
+});

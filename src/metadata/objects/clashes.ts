@@ -45,13 +45,7 @@ const QUERY_SUFFIXES = ['', 'List', 'Connection', 'Count', 'Aggregate', 'Groups'
 const MUTATION_PREFIXES = ['create', 'createMany', 'update', 'updateMany', 'delete', 'deleteMany', 'upsert'];
 
 const SCALARS = ['Int', ...Object.values(kinds).map((kind) => kind.scalar)];
-const BUILT_IN_TYPES = [
-  'Query',
-  'Mutation',
-  'Subscription',
-  'PageInfo',
-  ...SCALARS.flatMap((name) => [name, `${name}Filter`]),
-];
+const BUILT_IN_TYPES = ['Query', 'Mutation', 'PageInfo', ...SCALARS.flatMap((name) => [name, `${name}Filter`])];
 const BUILT_IN_PREFIX = 'Gate';
 const BUILT_IN_QUERIES = ['me', 'runView', 'runReport', 'auditLog', 'myNotifications', 'myApprovals', 'workflowRuns'];
 const BUILT_IN_MUTATIONS = [
