@@ -6,6 +6,7 @@ import { SYSTEM } from '../model/caller.js';
 import { findField } from '../model/names.js';
 import type { ObjectModel } from '../model/object.js';
 import { SeedLedger } from '../storage/seeds.js';
+import { moveKeyPastRecords } from '../storage/transfer.js';
 import type { Runtime } from './runtime.js';
 import { executorOf, inTransaction, openSession, type Session } from './session.js';
 import { createRecords } from './write/create.js';
@@ -16,6 +17,8 @@ interface Seed extends DataRecord {
   readonly id?: string;
   /** What the ledger knows it by: its id or, without one, its content. */
   readonly key: string;
+  /** Its keys from before its fields were renamed. */
+  readonly formerKeys?: readonly string[];
 }
 
 type Seeds = ReadonlyMap<ObjectModel, readonly Seed[]>;
@@ -65,14 +68,35 @@ function readSeeds(files: readonly DataFile[], problems: Problems, unfinished: S
       const given = entries.find(([name, value]) => value !== null && findField(object, name) === object.id);
       if (given) list.push({ ...record, file, id: String(given[1]), key: `id ${given[1]}` });
       else {
-        const hash = shortHash(JSON.stringify(entries.sort(([a], [b]) => (a < b ? -1 : 1))), 32);
+        const hash = hashOf(entries);
         const nth = (repeats.get(`${file.hash} ${hash}`) ?? 0) + 1;
         repeats.set(`${file.hash} ${hash}`, nth);
-        list.push({ ...record, file, key: `${hash} ${nth}` });
+        const formerKeys = formerSpellings(object, entries).map((spelling) => `${hashOf(spelling)} ${nth}`);
+        list.push({ ...record, file, key: `${hash} ${nth}`, formerKeys });
       }
     }
   }
   return seeds;
+}
+
+type Entries = readonly (readonly [string, unknown])[];
+
+const MOST_SPELLINGS = 256;
+
+const hashOf = (entries: Entries): string =>
+  shortHash(JSON.stringify(entries.toSorted(([a], [b]) => (a < b ? -1 : 1))), 32);
+
+/** The record under each mix of its fields' former names, since they need not have been renamed together. */
+function formerSpellings(object: ObjectModel, entries: Entries): Entries[] {
+  let spellings = [entries];
+  for (const [index, [name, value]] of entries.entries()) {
+    const renamed = (findField(object, name)?.renamedFrom ?? []).flatMap((former) =>
+      spellings.map((spelling) => spelling.with(index, [former, value])),
+    );
+    // From the end, to keep the one in which every field has a former name.
+    if (renamed.length > 0) spellings = [...spellings, ...renamed].slice(-MOST_SPELLINGS);
+  }
+  return spellings.filter((spelling) => spelling !== entries);
 }
 
 /** Targets before the objects that point at them, as far as cycles allow. */
@@ -111,7 +135,11 @@ class SeedLoad {
     const pending = new Map<ObjectModel, Seed[]>();
     for (const object of inDependencyOrder(seeds)) {
       const loaded = await ledger.loadedKeys([object.name, ...object.renamedFrom]);
-      const fresh = (seeds.get(object) ?? []).filter((seed) => !loaded.has(seed.key) && !this.skipped.has(seed));
+      const unknown = (seeds.get(object) ?? []).filter((seed) => !loaded.has(seed.key) && !this.skipped.has(seed));
+      const wasLoaded = ({ formerKeys = [] }: Seed): boolean => formerKeys.some((key) => loaded.has(key));
+      const newKeys = unknown.filter(wasLoaded).map(({ key }) => key);
+      if (newKeys.length > 0) await ledger.addKeys(object.name, newKeys);
+      const fresh = unknown.filter((seed) => !wasLoaded(seed));
       if (fresh.length > 0) pending.set(object, fresh);
       this.coming.set(object, new Map(fresh.map((seed) => [seed.id, seed])));
     }
@@ -121,6 +149,7 @@ class SeedLoad {
         await this.create(object, fresh.slice(start, start + size));
       const keys = fresh.filter((seed) => !this.skipped.has(seed)).map(({ key }) => key);
       await ledger.addKeys(object.name, keys);
+      await moveKeyPastRecords(executorOf(this.session), object);
     }
     if ([...this.promised].some((seed) => this.skipped.has(seed))) throw new BrokenPromise();
     if (pending.size > 0) await ledger.analyze([...pending.keys()]);

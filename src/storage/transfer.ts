@@ -1,7 +1,7 @@
 import type { Field, ObjectModel } from '../model/object.js';
 import type { Executor } from './connection/database.js';
 import { INTERNAL_SCHEMA, sequenceOf } from './layout.js';
-import { qualifiedName } from './quoting.js';
+import { qualifiedName, quoteName } from './quoting.js';
 
 /** As the first statement of a transaction, makes all its reads see the same moment. */
 export async function holdSnapshot(db: Executor): Promise<void> {
@@ -36,4 +36,23 @@ export async function moveCounterPast(db: Executor, field: Field, counter: bigin
   // Altering a sequence gives the transaction its own copy, so a rollback undoes the move as well.
   await db.query(`alter sequence ${sequence} no cycle`);
   await db.query(`select setval($2::text::regclass, $1::bigint) ${ifBehind}`, [`${counter}`, sequence]);
+}
+
+/** Loaded records may bring their own ids, which the sequence of an adopted table's key would hand out again. */
+export async function moveKeyPastRecords(db: Executor, { schema, table, id }: ObjectModel): Promise<void> {
+  if (id.value.kind !== 'serial' || !id.databaseDefault || id.column === null) return;
+  const name = qualifiedName(schema, table);
+  const [[sequence, most] = []] = await db.query(
+    `select seqrelid::regclass::text, seqmax from pg_sequence
+     where seqrelid = pg_get_serial_sequence($1::text, $2::text)::regclass and seqincrement > 0
+       and has_sequence_privilege(seqrelid, 'select') and has_sequence_privilege(seqrelid, 'update')`,
+    [name, id.column],
+  );
+  if (!sequence || !most) return;
+  await db.query(
+    `select setval($1::text::regclass, highest)
+     from ${sequence}, (select max(${quoteName(id.column)})::bigint highest from ${name}) ids
+     where highest > last_value - (not is_called)::int and highest <= $2::bigint`,
+    [sequence, most],
+  );
 }

@@ -7,6 +7,7 @@ import {
   deferForeignKeys,
   forgetPlans,
   moveCounterPast,
+  moveKeyPastRecords,
   refreshStatistics,
 } from '../storage/transfer.js';
 import { Columns } from './columns.js';
@@ -94,6 +95,7 @@ export async function importFile(
     if (load.faults.any) throw load.faults.toError(file, source.unit);
     await checkForeignKeys(db);
     if (dryRun) throw new Rehearsed();
+    if (found.fields.has(object.id)) await moveKeyPastRecords(db, object);
     if (object.managed && done >= BATCH_SIZE) await refreshStatistics(db, object);
   }).catch((error: unknown) => {
     if (!(error instanceof Rehearsed)) throw error;

@@ -124,3 +124,17 @@ test.each([
 ])('auditLog(%s) as %j is %s', async (args, caller, code) => {
   expect(await app.error(`{ auditLog(${args}) { id } }`, {}, caller)).toMatchObject({ code });
 });
+
+test('the history of a record survives renames', async () => {
+  const files = (name: string, object: object) => ({
+    [`${name}.object.yml`]: object,
+    [`${name}.permission.yml`]: 'object_permissions: { read: [admin] }\naudit: { enabled: true }',
+  });
+  const before = await startApp(files('client', { fields: { phone: 'text' } }), { database: app.database });
+  await before.repo('client').create({ phone: '1' });
+  const renamed = { renamed_from: 'client', fields: { mobile: { renamed_from: 'phone' } } };
+  const after = await startApp(files('customer', renamed), { database: app.database });
+  expect(await after.data('{ auditLog(object: "customer") { changes } }')).toMatchObject({
+    auditLog: [{ changes: { phone: { to: '1' } } }],
+  });
+});

@@ -67,3 +67,17 @@ test('files are read as people save them', async () => {
     { name: '2031-03-01', kind: '1.10' },
   ]);
 });
+
+test('a record without an id is not loaded again when its fields are renamed', async () => {
+  const files = (fields, record) => ({ 'item.object.yml': { fields }, 'item.data.yml': record });
+  const app = await startApp(files({ name: 'text', phone: 'text' }, [{ name: 'A', phone: '1' }]));
+  const added = { name: 'B', mobile: '2' };
+  for (const [mobile, more] of [
+    [{ renamed_from: 'phone' }, []],
+    ['text', [added]],
+  ]) {
+    writeFiles(files({ name: 'text', mobile }, [{ name: 'A', mobile: '1' }, ...more]), app.dir);
+    await app.gateway.reload();
+  }
+  expect(await names(app, 'item')).toEqual(['A', 'B']);
+});

@@ -1,8 +1,11 @@
+import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { SESSION } from '../../src/engine/context.js';
 import { pull } from '../../src/storage/adoption/pull.js';
 import type { Database } from '../../src/storage/connection/database.js';
 import { inspect } from '../../src/storage/migrations/inspect.js';
-import { startApp, type TestApp } from '../support/app.js';
+import { importFile } from '../../src/transfer/import.js';
+import { startApp, type TestApp, writeFiles } from '../support/app.js';
 import { freshDatabase } from '../support/database.js';
 
 const SCHEMA = `
@@ -133,7 +136,8 @@ describe('adopted tables', () => {
     ['createAuthor(input: { name: "Cy", mentor: "x" })', 'VALIDATION_FAILED', 'mentor'],
     ['createBookListRecord(input: {})', 'VALIDATION_FAILED', '"id" is required'],
     ['createBookListRecord(input: { id: "70000" })', 'BAD_USER_INPUT', 'does not fit'],
-    ['createBook(input: { id: "x", title: "A", author_id: "1" })', 'VALIDATION_FAILED', '"id"'],
+    ['createBook(input: { id: "x", title: "A", author_id: "1" })', 'VALIDATION_FAILED', '"id" must be a UUID'],
+    ['createQueryRecord(input: { id: "x" })', 'VALIDATION_FAILED', '"id" must be a whole number'],
     ['createTag(input: { id: "far too long" })', 'BAD_USER_INPUT', 'does not fit'],
     ['updateAuthor(id: "1", input: { mood: null })', 'VALIDATION_FAILED', '"mood" is required'],
   ])('refuse %s', async (mutation, code, message) => {
@@ -146,6 +150,17 @@ describe('adopted tables', () => {
   it('create records from nothing but defaults', async () => {
     const { createManyQueryRecord } = await app.data('mutation { createManyQueryRecord(input: [{}, {}]) { id } }');
     expect(createManyQueryRecord).toEqual([{ id: '1' }, { id: '2' }]);
+  });
+
+  it('draw new keys from beyond the ids that an import or a data file brought', async () => {
+    const queries = app.repo('Query');
+    const session = app.gateway.createContext({ isSystem: true })[SESSION];
+    const file = join(writeFiles({ 'ids.json': [{ id: 40 }] }), 'ids.json');
+    await importFile(session, session.runtime.catalog.objects.get('Query'), file);
+    expect(await queries.create({})).toMatchObject({ id: '41' });
+    writeFiles({ 'Query.data.yml': [{ id: 60 }] }, app.dir);
+    await app.gateway.reload();
+    expect(await app.repo('Query').create({})).toMatchObject({ id: '61' });
   });
 
   it('update links, and delete as their foreign keys say', async () => {

@@ -51,6 +51,19 @@ describe('renaming', () => {
     await expect(database.query("insert into item (id, v) values ('x', 'z'), ('y', 'z')")).rejects.toThrow('unique');
   });
 
+  it('refuses a swap of two names, which works by way of a third', async () => {
+    await item({ v: 'text', w: 'text' });
+    await database.query("insert into item (id, v, w) values ('i', 'a', 'b')");
+    const swapped = { v: { renamed_from: 'w' }, w: { renamed_from: 'v' } };
+    await expect(item(swapped, LOSS)).rejects.toThrow(/item\.v is renamed from "w".*third name/);
+    await item({ v: 'text', spare: { renamed_from: 'w' } });
+    await item({ v: { renamed_from: 'spare' }, w: { renamed_from: 'v' } });
+    expect(await read('v, w')).toEqual(['b', 'a']);
+
+    await apply({ item: {}, note: {} });
+    await expect(apply({ item: { renamed_from: 'note' }, note: { renamed_from: 'item' } })).rejects.toThrow('swap');
+  });
+
   it('follows a change of column or table', async () => {
     await fill('text', ['a']);
     await apply({ item: { table: 'things', fields: { v: { column: 'w' } } } });

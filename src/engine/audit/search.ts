@@ -4,6 +4,7 @@ import { type Data, quote } from '../../common/values.js';
 import { kinds } from '../../fields/kinds.js';
 import { scalar } from '../../fields/spec.js';
 import { isAlways } from '../../model/expression.js';
+import type { Field, ObjectModel } from '../../model/object.js';
 import { AUDIT_EVENTS } from '../../model/permissions.js';
 import { castOperand } from '../../query/conditions.js';
 import { pageSize } from '../../query/paging.js';
@@ -44,8 +45,16 @@ function shown({ rights, runtime }: Session, objectName: string, changes: Data):
   const readsAll = object && isAlways(rights.rows(object, 'read'));
   return Object.fromEntries(
     Object.entries(changes).map(([name, change]) => {
-      const field = readsAll && writtenField(object, name);
-      return [name, field && rights.view(field) === 'plain' ? change : WITHHELD];
+      const fields = readsAll ? fieldsOnceNamed(object, name) : [];
+      const isPlain = fields.length > 0 && fields.every((field) => rights.view(field) === 'plain');
+      return [name, isPlain ? change : WITHHELD];
     }),
   );
+}
+
+/** An entry keeps the names that the fields had, and a name may have passed to another field since. */
+function fieldsOnceNamed(object: ObjectModel, name: string): Field[] {
+  const current = writtenField(object, name);
+  const renamed = [...object.fields.values()].filter(({ renamedFrom }) => renamedFrom.includes(name));
+  return current ? [current, ...renamed] : renamed;
 }

@@ -3,6 +3,7 @@ import { translated } from '../../common/languages.js';
 import { didYouMean } from '../../common/suggest.js';
 import { type Data, isData, memoize, own, quote } from '../../common/values.js';
 import { attributeKey } from '../../fields/attributes.js';
+import { kinds } from '../../fields/kinds.js';
 import { type FieldSpec, ValueFault } from '../../fields/spec.js';
 import { checkValue, describeFault, fieldTypes, isBlank } from '../../fields/types.js';
 import type { Attributes, Field, ObjectModel } from '../../model/object.js';
@@ -47,10 +48,15 @@ export function checkFields(object: ObjectModel, change: Change, isNew: boolean)
       values.set(attributes.store, checkAttributes(field, attributes, change, issues));
     }
   }
-  if (isNew && values.get(object.id) === '') {
-    issues.push({ field: object.id.name, rule: 'required', message: `"${object.id.name}" cannot be empty.` });
-  }
+  if (isNew && values.has(object.id)) issues.push(...checkNewId(object.id, values.get(object.id)));
   return issues;
+}
+
+function checkNewId({ name, value: { kind } }: Field, id: unknown): Issue[] {
+  if (id === '') return [{ field: name, rule: 'required', message: `"${name}" cannot be empty.` }];
+  if (id === null || kinds[kind].encode(id) !== null) return [];
+  const message = `"${name}" must be ${kind === 'uuid' ? 'a UUID' : 'a whole number'}, not ${quote(id)}.`;
+  return [{ field: name, rule: 'type', message }];
 }
 
 function checkAttributes(

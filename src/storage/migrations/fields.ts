@@ -7,7 +7,7 @@ import { dropCounter, forgetCounter } from './counters.js';
 import { futureOf } from './future.js';
 import { dropHolding, type Holding, holdingsOf, wantedFields } from './holdings.js';
 import type { RealTable } from './inspect.js';
-import { pair } from './pairing.js';
+import { describeContest, pair } from './pairing.js';
 import { ALLOW_DATA_LOSS, type Plan, rows } from './plan.js';
 import type { FieldRecord, ObjectRecord } from './records.js';
 
@@ -100,8 +100,9 @@ export async function planFields(
   const futures = new Map<Field, string>();
   const links = new Map<Field, RealTable>();
   const reshaped = new Set<Field>();
-  for (const { wanted, stored, former } of pair(wantedFields(object), holdings)) {
+  for (const { wanted, stored, former, contested } of pair(wantedFields(object), holdings)) {
     const { field } = wanted;
+    if (contested) plan.obstacles.push(describeContest(field.ref, contested));
     const merged = stored && former && (await merge(plan, table, field, stored, former));
     const holding = merged ?? stored;
     if (stored) unclaimed.delete(stored);

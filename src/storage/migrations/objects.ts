@@ -9,7 +9,7 @@ import { linkTablesOf, wantedFields } from './holdings.js';
 import type { RealTable } from './inspect.js';
 import { internalParts } from './internal/parts.js';
 import { dropKey, type KeySite, planKeys } from './keys.js';
-import { pair, type Stored } from './pairing.js';
+import { describeContest, pair, type Stored } from './pairing.js';
 import { ALLOW_DATA_LOSS, type Plan, rows } from './plan.js';
 import type { ObjectRecord } from './records.js';
 
@@ -19,10 +19,10 @@ interface StoredObject extends Stored {
 }
 
 const placeOf = ({ schema, table }: { schema: string; table: string }): string => qualifiedName(schema, table);
-const objectTables = (): string[] =>
-  internalParts.flatMap((part) => part.objectTables ?? []).map((name) => `objectgate.${name}`);
+const internalTables = (kind: 'objectTables' | 'historyTables'): string[] =>
+  internalParts.flatMap((part) => part[kind] ?? []).map((name) => `objectgate.${name}`);
 const forgetObject = (name: string): string[] =>
-  objectTables().map((table) => `delete from ${table} where object = ${quoteText(name)}`);
+  internalTables('objectTables').map((table) => `delete from ${table} where object = ${quoteText(name)}`);
 
 /** The recorded tables that still exist, and the unrecorded ones that an object asks for. */
 function storedObjects(plan: Plan, objects: readonly ObjectModel[], records: readonly ObjectRecord[]): StoredObject[] {
@@ -64,7 +64,8 @@ function alterObject(plan: Plan, object: ObjectModel, { name, table, record }: S
   if (table.name !== object.table) add(`alter table ${table.sql} rename to ${quoteName(object.table)}`);
   if (name !== object.name) {
     const move = `set object = ${quoteText(object.name)} where object = ${quoteText(name)}`;
-    add(...forgetObject(object.name), ...objectTables().map((internal) => `update ${internal} ${move}`));
+    const following = [...internalTables('objectTables'), ...internalTables('historyTables')];
+    add(...forgetObject(object.name), ...following.map((internal) => `update ${internal} ${move}`));
   }
   return planFields(plan, object, table, record);
 }
@@ -157,7 +158,8 @@ export async function planObjects(
     .map((object) => ({ object, name: object.name, place: placeOf(object), renamedFrom: object.renamedFrom }));
 
   const pairs = pair(wanted, [...unclaimed]);
-  for (const { wanted, stored, former } of pairs) {
+  for (const { wanted, stored, former, contested } of pairs) {
+    if (contested) plan.obstacles.push(describeContest(wanted.name, contested));
     if (stored && former) await giveWay(plan, stored, former);
     for (const claimed of [stored, former]) if (claimed) unclaimed.delete(claimed);
     const source = former ?? stored;

@@ -18,6 +18,8 @@ export interface Pair<W, S> {
   readonly stored?: S;
   /** `renamed_from` came late: it names this, and the new name already has a place of its own. */
   readonly former?: S;
+  /** `renamed_from` is new and names this, but both names are stored and still in use, as in a swap. */
+  readonly contested?: S;
 }
 
 /** Finds what holds the data of each. In the order of the result, each frees its place before another takes it. */
@@ -65,6 +67,10 @@ export function pair<W extends Wanted, S extends Stored>(wanted: readonly W[], s
         ? undefined
         : named(unseen).find((other) => !holders.has(other) && !offered.has(other));
       offered.add(former);
-      return { wanted: one, stored: match, former };
+      const contested = match?.record && named(unseen).find((other) => other !== match && holders.has(other));
+      return { wanted: one, stored: match, former, contested: renamed.has(one) ? undefined : contested };
     });
 }
+
+export const describeContest = (subject: string, { name }: Stored): string =>
+  `${subject} is renamed from "${name}", but both names are stored and still in use. To swap them, rename one to a third name and start once. Otherwise remove "renamed_from".`;

@@ -1,6 +1,5 @@
 import type { InternalPart } from './part.js';
 
-/** Not among `objectTables`: an entry keeps the name that its object had, and outlives it. */
 export const audit: InternalPart = {
   name: 'audit',
   statements: [
@@ -12,4 +11,5 @@ export const audit: InternalPart = {
     'create index if not exists audit_log_by_time on objectgate.audit_log (object, at)',
     'create index if not exists audit_log_by_user on objectgate.audit_log (user_id, at)',
   ],
+  historyTables: ['audit_log'],
 };

@@ -5,6 +5,8 @@ export interface InternalPart {
   readonly statements: readonly string[];
   /** Tables with a column `object`. Their rows follow a renamed object, and go with a dropped one. */
   readonly objectTables?: readonly string[];
+  /** Likewise, but their rows outlive a dropped object. */
+  readonly historyTables?: readonly string[];
   /** Run when an object's table is dropped. */
   readonly afterDrop?: readonly string[];
 }
