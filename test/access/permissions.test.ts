@@ -209,6 +209,13 @@ describe('fields', () => {
     }
   });
 
+  test('a masked value that is sent back does not replace the real one', async () => {
+    const deals = app.repo('deal', ann);
+    await expect(deals.update('a', { card: '****56' })).rejects.toThrow('not its value');
+    await expect(deals.upsert('id', { id: 'a', card: '****56' })).rejects.toThrow('not its value');
+    expect(await deals.update('a', { card: '123456' })).toMatchObject({ card: '****56' });
+  });
+
   test('a field that the caller may not write is refused in every kind of write', async () => {
     const deals = app.repo('deal', ann);
     const attempts = [

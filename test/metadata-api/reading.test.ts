@@ -37,9 +37,9 @@ object_permissions: { read: [clerk, admin], update: [clerk, admin], create: [adm
 field_permissions: { secret: { read: [admin] }, cost: { read: [admin] }, hours: { update: [admin] } }
 field_masking: { phone: { mask_format: '***{last2}', visible_to: [admin] } }
 action_permissions: { solve: { execute: [clerk, admin] }, tidy: { execute: [clerk] } }`,
-  'queue.object.yml': 'nameField: code\nfields: { name: text, code: text }',
+  'queue.object.yml': 'nameField: code\nfields: { name: text, code: text, pin: password }',
   'queue.permission.yml': 'object_permissions: { read: [clerk, admin] }',
-  'queue.data.yml': '- { id: q, name: First }',
+  'queue.data.yml': '- { id: q, name: First, pin: opensesame }',
   'vault.object.yml': 'fields: { name: text }',
   'weight.attribute.yml': 'dataType: number',
   'open.view.yml': 'object: ticket\nlabel: Open\ncolumns: [subject]',
@@ -194,4 +194,11 @@ describe('translations', () => {
       expect.objectContaining({ message: 'There is no field "huors" to translate.', hint: 'Did you mean "hours"?' }),
     );
   });
+});
+
+it('leaves the passwords out of a data file', async () => {
+  for (const path of ['/api/metadata/data', '/api/metadata/data/queue?source=true']) {
+    const text = await (await app.request(path)).text();
+    expect([text.includes('First'), text.includes('opensesame')]).toEqual([true, false]);
+  }
 });

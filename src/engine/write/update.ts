@@ -1,10 +1,12 @@
-import { isData } from '../../common/values.js';
+import { applyMask } from '../../access/masks.js';
+import { badInput } from '../../common/errors.js';
+import { isData, own } from '../../common/values.js';
 import type { Filter } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { storedById } from '../read/stored.js';
 import type { Session } from '../session.js';
 import { assertBulkSize } from './bulk.js';
-import type { RecordInput, Written } from './change.js';
+import type { Change, RecordInput, Written } from './change.js';
 import { writeChildren } from './children.js';
 import { announce, isWatched, runBeforeHooks } from './hooks.js';
 import { readKeys, startChange, writtenField } from './input.js';
@@ -63,7 +65,8 @@ export async function updateLocked(
   edits: readonly Edit<string>[],
 ): Promise<Written[]> {
   if (edits.length === 0) return [];
-  const needed = isWatched(session, object, 'update') || edits.some(({ input }) => buildsOnStored(object, input));
+  const needed =
+    isWatched(session, object, 'update') || edits.some(({ input }) => buildsOnStored(session, object, input));
   // Not by the statement that locks: after a wait, that one would still see the links and children of before.
   const stored = needed
     ? await storedById(
@@ -75,6 +78,7 @@ export async function updateLocked(
   const changes = edits.map((edit) =>
     startChange(session, object, edit, { id: edit.id, previous: stored?.get(edit.id) }),
   );
+  for (const change of changes) refuseMasks(session, object, change);
   await runBeforeHooks(session, object, 'update', changes);
   await validate(session, object, 'update', changes);
   await store(session, object, 'update', changes);
@@ -82,13 +86,27 @@ export async function updateLocked(
   return announce(session, object, 'update', changes);
 }
 
-/** List operations and attributes start from the stored value, and a lookup is checked only where it changes. */
-function buildsOnStored(object: ObjectModel, input: unknown): boolean {
+/** A form or an import that sends back what its caller was shown would put the mask in place of the value. */
+function refuseMasks({ rights }: Session, object: ObjectModel, { data, previous = {}, path }: Change): void {
+  for (const field of object.permissions?.masks.keys() ?? []) {
+    const view = rights.view(field);
+    const stored = own(previous, field.name) ?? null;
+    if (typeof view === 'string' || stored === null || own(data, field.name) !== applyMask(view.format, stored))
+      continue;
+    const message = `This is how "${field.name}" is shown to you, and not its value. Leave it out to keep the value.`;
+    throw badInput(message, [...path, field.name]);
+  }
+}
+
+/** List operations, attributes and masks start from the stored value, and a lookup is checked only where it changes. */
+function buildsOnStored({ rights }: Session, object: ObjectModel, input: unknown): boolean {
   return (
     isData(input) &&
     Object.keys(input).some((key) => {
       const field = writtenField(object, key);
-      return field && (field.relation || field.value.list || !object.fields.has(field.name));
+      if (!field) return false;
+      const isMasked = typeof rights.view(field) !== 'string';
+      return isMasked || field.relation || field.value.list || !object.fields.has(field.name);
     })
   );
 }

@@ -3,6 +3,7 @@ import { type DocumentKind, idKeyOf, idOfFile } from '../../metadata/documents.j
 import type { Located } from '../../metadata/files/located.js';
 import type { App } from '../../metadata/load.js';
 import { mergeObjects } from '../../metadata/objects/documents.js';
+import { findField } from '../../model/names.js';
 import { visibleObjects } from './objects.js';
 import type { Entry, Presenter, Viewer } from './viewer.js';
 
@@ -57,7 +58,9 @@ function dataSources({ files, dataFiles }: App): Entry[] {
     if (!dataFile) return [];
     const present = (): Data => {
       const { object, records } = dataFile.read();
-      return { object: object?.name, records: records.map(({ data }) => data) };
+      const isShown = ([name]: [string, unknown]): boolean => !object || findField(object, name)?.type !== 'password';
+      const shown = records.map(({ data }) => Object.fromEntries(Object.entries(data).filter(isShown)));
+      return { object: object?.name, records: shown };
     };
     return { id: idOfFile(file), present };
   });
