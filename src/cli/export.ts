@@ -1,5 +1,4 @@
 import { type Command, Option } from 'commander';
-import { badInput, messageOf } from '../common/errors.js';
 import type { Session } from '../engine/session.js';
 import { FORMATS, type Format, formatOfFile } from '../transfer/formats.js';
 import { withDestination } from './destination.js';
@@ -33,14 +32,6 @@ export function addExportCommand(program: Command): void {
   });
 }
 
-function filtersIn(text: string | undefined): unknown {
-  try {
-    return text !== undefined && /^\s*[[{]/.test(text) ? JSON.parse(text) : text;
-  } catch (error) {
-    throw badInput(`--filter is not valid JSON: ${messageOf(error)}.`);
-  }
-}
-
 async function run(session: Session, name: string, format: Format, flags: ExportFlags): Promise<void> {
   const [{ exportRecords }, { countOf, objectNamed }] = await Promise.all([
     import('../transfer/export.js'),
@@ -48,7 +39,7 @@ async function run(session: Session, name: string, format: Format, flags: Export
   ]);
   const { filter, fields, orderBy, output } = flags;
   const object = objectNamed(session, name);
-  const options = { format, filters: filtersIn(filter), fields, orderBy };
+  const options = { format, filters: filter, fields, orderBy };
   const count = await withDestination(output, (destination) => exportRecords(session, object, options, destination));
   if (output && count !== undefined) console.error(`Exported ${countOf(count, object)} to ${output}.`);
 }

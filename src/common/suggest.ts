@@ -15,7 +15,8 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
   if (name.length > LONGEST_COMPARED) return undefined;
   const typed = name.toLowerCase();
   let best: string | undefined;
-  let bestDistance = Math.max(2, Math.floor(name.length * 0.4)) + 1;
+  // Something of a short name has to stay, or every other short name would be near it.
+  let bestDistance = Math.min(Math.max(2, Math.floor(name.length * 0.4)) + 1, name.length);
   for (const candidate of candidates) {
     const edits = editsBetween(typed, candidate.toLowerCase());
     if (edits < bestDistance) [best, bestDistance] = [candidate, edits];

@@ -79,10 +79,17 @@ export function operatorsOf(field: FieldSpec): readonly Operator[] {
   return field.type === 'password' ? [] : kinds[field.value.kind].operators;
 }
 
+/** Options are text, but one that a file writes as `2` or `true` may be given that way too. */
+export function optionAsText(field: FieldSpec | undefined, given: unknown): unknown {
+  if (field?.type !== 'select') return given;
+  if (Array.isArray(given)) return given.map((item) => (Array.isArray(item) ? item : optionAsText(field, item)));
+  return typeof given === 'number' || typeof given === 'boolean' ? String(given) : given;
+}
+
 /** The value to store for one that was given, which is not null. Throws `ValueFault`. */
 export function checkValue(field: FieldSpec, given: unknown): unknown {
   const checkOne = (item: unknown): unknown => {
-    const parsed = kinds[field.value.kind].parse(item);
+    const parsed = kinds[field.value.kind].parse(optionAsText(field, item));
     return fieldTypes[field.type].check?.(parsed, field) ?? parsed;
   };
   if (!field.value.list) return checkOne(given);

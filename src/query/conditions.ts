@@ -4,7 +4,7 @@ import { didYouMean } from '../common/suggest.js';
 import { quote } from '../common/values.js';
 import { kinds, type Operator } from '../fields/kinds.js';
 import { scalar, ValueFault, type ValueType } from '../fields/spec.js';
-import { describeFault, fieldTypes, operatorsOf } from '../fields/types.js';
+import { describeFault, fieldTypes, operatorsOf, optionAsText } from '../fields/types.js';
 import {
   compare,
   type Expression,
@@ -68,9 +68,13 @@ export function condition(subject: Subject, asked: ConditionOperator, value: unk
     throw badInput('A "like" pattern cannot end with a lone backslash; write two to look for one.', at.path);
   }
   const type: ValueType = { kind, list: op === 'in' };
-  const test = compare(subject.expression, op, at.operand?.(value, type) ?? castOperand(subject.name, type, value, at));
+  const given = optionAsText(field, value);
+  const test = compare(subject.expression, op, at.operand?.(given, type) ?? castOperand(subject.name, type, given, at));
   return op === asked ? test : not(test);
 }
+
+/** What `JSON.stringify` makes of a `Date`. A filter means the same by it over HTTP as in code. */
+const DATE_AS_JSON = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z$/;
 
 export function castOperand(name: string, type: ValueType, value: unknown, at: ConditionContext): Literal {
   const kind = kinds[type.kind];
@@ -78,6 +82,7 @@ export function castOperand(name: string, type: ValueType, value: unknown, at: C
     if (item === null || item === undefined) {
       throw badInput(`"${name}" cannot be compared with ${item}; test for a missing value with isNull.`, at.path);
     }
+    if (type.kind === 'date' && typeof item === 'string' && DATE_AS_JSON.test(item)) return castOne(item.slice(0, 10));
     return asInput(name, at.path, () =>
       at.fromText && typeof item === 'string' ? kind.fromText(item) : kind.parse(item),
     );

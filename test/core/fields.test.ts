@@ -140,3 +140,10 @@ test('200 objects linked in cycles give one type each', async () => {
     }),
   ).toEqual({ o199List: [{ next: { id: 'first' } }] });
 });
+
+test('an option that is written as a number can be given as one', async () => {
+  const rated = await startApp({ 'vote.object.yml': 'fields: { stars: { options: [1, 2, 3] } }' }, { slot: 'votes' });
+  expect(await rated.repo('vote').create({ stars: 2 })).toMatchObject({ stars: '2' });
+  expect(await rated.repo('vote').count({ stars: { $in: [2, 3] } })).toBe(1);
+  await expect(rated.repo('vote').create({ stars: 4 })).rejects.toThrow('must be one of');
+});

@@ -241,7 +241,7 @@ describe('read hooks', () => {
 
   test('set the order, and narrow and change counts', async () => {
     hooks['beforeFind book'] = ({ query }) => (query.sort ??= [{ field: 'title', direction: 'desc' }]);
-    hooks['beforeCount book'] = ({ query }) => query.filters.push({ title: 'Open' });
+    hooks['beforeCount book'] = ({ query }) => query.filters.push('and', { title: 'Open' });
     hooks['afterCount book'] = (context) => (context.result *= 10);
     expect(await app.repo('book').find({ filters: { shelf: 'r' } })).toMatchObject([
       { title: 'Shut' },

@@ -46,7 +46,9 @@ export async function hookScope(session: Session, object: ObjectModel, context: 
   const path = ['(hook) query'];
   const { filters } = withKnownKeys(context.query, ['filters', 'sort', 'limit'], path);
   if (Array.isArray(filters) && filters.length === 0) return ALWAYS;
-  return parseFilter(object, filters, { limits: session.runtime.limits, path: [...path, 'filters'] });
+  // A hook that pushes "and" joins its condition to the caller's, which is not in this list.
+  const added = Array.isArray(filters) && filters[0] === 'and' ? filters.slice(1) : filters;
+  return parseFilter(object, added, { limits: session.runtime.limits, path: [...path, 'filters'] });
 }
 
 /** The records that `beforeFind` lets through, wherever the object is reached without being listed. */

@@ -1,4 +1,4 @@
-import { badInput } from '../../common/errors.js';
+import { badInput, messageOf } from '../../common/errors.js';
 import { didYouMean } from '../../common/suggest.js';
 import { type Data, isData, own, quote } from '../../common/values.js';
 import { scalar } from '../../fields/spec.js';
@@ -22,7 +22,7 @@ export function parseFilter(object: ObjectModel, input: unknown, options: Filter
 
 function anyFilter(input: unknown, outer: Scope): Filter {
   const scope = deeper(outer);
-  if (typeof input === 'string') return serialFilter(input, scope);
+  if (typeof input === 'string') return (JSON_START.test(input) ? jsonText : serialFilter)(input, scope);
   if (Array.isArray(input)) return isTuple(input, scope) ? tuple(input, scope) : sequence(input, scope);
   if (!isData(input)) throw badInput(`Expected a filter, not ${quote(input)}.`, scope.path);
   if (isWrittenCondition(input, scope)) return conditionObject(input, scope);
@@ -34,6 +34,19 @@ function anyFilter(input: unknown, outer: Scope): Filter {
 
 const hasName = ({ object, computed }: Scope, name: string): boolean =>
   findField(object, name) !== undefined || object.relations.has(name) || computed?.has(name) === true;
+
+/** No one searches for such text, while `[draft]` may well be searched for. */
+const JSON_START = /^\s*(\{\s*["}]|\[\s*[[\]{"])/;
+
+function jsonText(text: string, scope: Scope): Filter {
+  let input: unknown;
+  try {
+    input = JSON.parse(text);
+  } catch (error) {
+    throw badInput(`The filter is not valid JSON: ${messageOf(error)}.`, scope.path);
+  }
+  return anyFilter(input, scope);
+}
 
 function serialFilter(text: string, outer: Scope): Filter {
   const scope = { ...outer, fromText: true };
