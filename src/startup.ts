@@ -24,8 +24,8 @@ type Install = (runtime: Runtime, app: App) => Feature | undefined;
 const FEATURES: readonly Install[] = [
   installLive,
   installFiles,
-  installReports,
   installNotifications,
+  installReports,
   installWorkflows,
   (runtime) => runtime.jobs.featureOn(runtime),
   installSearch,

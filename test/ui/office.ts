@@ -43,6 +43,8 @@ row_level_security:
 view_permissions:
   for_boss: { access: [boss] }
   discreet: { access: [boss, clerk], field_restrictions: { amount: { visible_to: [boss] } } }`,
+  'for_boss.view.yml': 'object: deal',
+  'discreet.view.yml': 'object: deal\ncolumns: [title, amount, twice]',
   'deal.data.yml': [
     deal('1', 'z', 'ann', 'won', 0.1, '2030-01-15'),
     deal('2', 'z', 'ann', 'won', 0.2, '2030-03-31'),

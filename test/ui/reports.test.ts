@@ -9,8 +9,6 @@ const FILES = {
   ...OFFICE,
   'all.view.yml': 'object: deal\ncolumns: [title, client_id, client.region, cost]\nsort: [[amount, desc]]\nlimit: 2',
   'mine.view.yml': 'extends: all\nconfig: { filters: [{ field: owner, operator: "=", value: $current_user.id }] }',
-  'for_boss.view.yml': 'object: deal',
-  'discreet.view.yml': 'object: deal\ncolumns: [title, amount, twice]',
   'private.view.yml': 'object: deal\nvisibility: private\nowner: ann',
   'costly.view.yml': 'object: deal\nfilters: cost>10',
   'book.report.yml': `
@@ -114,7 +112,10 @@ describe('a report', () => {
     const found = async (parameters) => ids((await report('book', { parameters }, BOSS)).records);
     expect(await found({ least: 30 })).toBe('345');
     expect(await found({ least: 0.15, stages: ['won', 'lost'] })).toBe('245');
-    expect([await found({ title: '$current_user.id' }), await found({ title: '$5' })]).toEqual(['', '']);
+    for (const title of ['$current_user.id', '$5', '{{least}}']) {
+      await app.repo('deal').update('3', { title });
+      expect(await found({ title })).toBe('3');
+    }
   });
 
   it.each([

@@ -127,6 +127,12 @@ it.each([
   expect(ui[`${file.split('.')[1]}s`].has('x')).toBe(isKept);
 });
 
+it('warns of a view permission that names no view', async () => {
+  const files = { ...OFFICE, 'for_boss.view.yml': 'name: for_bos\nobject: deal' };
+  const { problems } = await loadApp([writeFiles(files)]);
+  expect(problems).toMatchObject([{ message: 'There is no view "for_boss".', hint: 'Did you mean "for_bos"?' }]);
+});
+
 it('reads a frequency as a cron line', async () => {
   const schedule = `${SCHEDULE}roles: boss, frequency: weekly, days: [monday, friday], time: '08:30' }`;
   const { ui } = await loadApp([writeFiles({ ...OFFICE, 'x.report.yml': schedule })]);

@@ -51,6 +51,15 @@ function shareMenus({ ui: { menus, apps }, problems }: UiContext, nodes: Readonl
   }
 }
 
+/** A misspelt name would leave the view that was meant open to everyone. */
+function checkViewPermissions(app: AppDraft, views: ReadonlyMap<string, Located>): void {
+  for (const { node } of app.documents.get('permission') ?? []) {
+    for (const [name, entry] of node.get('view_permissions')?.entries ?? []) {
+      if (!views.has(name)) app.problems.warning(entry, `There is no view "${name}".`, suggest(name, views.keys()));
+    }
+  }
+}
+
 export function loadUi(app: AppDraft): SavedUi {
   const ui: SavedUi = {
     views: new Map(),
@@ -87,6 +96,7 @@ export function loadUi(app: AppDraft): SavedUi {
   load('menu', ui.menus, readMenu, menus);
   load('app', ui.apps, readApplication);
   shareMenus(context, menus);
+  checkViewPermissions(app, views);
   passOn(context.problems, app);
   return ui;
 }

@@ -17,6 +17,8 @@ function cronOf(node: Located): string {
   if (!hour) throw new Unusable(node.at('time'), 'A time is written like 08:00.');
   const days = textsAt(node.get('days')).map((day) => day.slice(0, 3));
   const dayOfMonth = frequency === 'daily' || frequency === 'weekly' ? '*' : (textAt(node, 'day_of_month') ?? '1');
+  const idle = node.get(dayOfMonth === '*' ? 'day_of_month' : 'days');
+  if (idle) throw new Unusable(idle, `"${idle.key}" does not go with "frequency: ${frequency}".`);
   const weekdays = days.join(',') || (frequency === 'weekly' ? 'mon' : '*');
   return `${Number(minute)} ${Number(hour)} ${dayOfMonth} ${frequency === 'quarterly' ? '1,4,7,10' : '*'} ${weekdays}`;
 }
@@ -24,6 +26,7 @@ function cronOf(node: Located): string {
 function assertTimes(node: Located, cron: string, timeZone = 'UTC'): void {
   const parser: typeof import('cron-parser') = createRequire(import.meta.url)('cron-parser');
   try {
+    if (!/^\s*(@\w+|\S+(\s+\S+){4,5})\s*$/.test(cron)) throw new Error('a cron line has five fields');
     new Intl.DateTimeFormat('en', { timeZone });
     parser.parseExpression(cron, { tz: timeZone }).next();
   } catch (error) {

@@ -47,13 +47,7 @@ function cellOf({ key, options, interval }: ReportColumn, row: ReportRow | undef
 }
 
 function headingOf({ label, scale, format, type: shownAs }: ReportColumn, type: ValueType): Heading {
-  const isPercent = (format ?? shownAs) === 'percent';
-  return {
-    name: label,
-    type,
-    scale: scale ?? ((format ?? shownAs) === 'currency' ? 2 : undefined),
-    format: isPercent ? 'percent' : format,
-  };
+  return { name: label, type, format, scale: scale ?? ((format ?? shownAs) === 'currency' ? 2 : undefined) };
 }
 
 function valueHeading({ reader }: Run, value: SavedValue): Heading {

@@ -87,16 +87,15 @@ export const asWrittenForReaders =
     const latest = new Map(viewer.app.documents.get(kind)?.map(({ id, node }) => [id, node]));
     return asWritten(kind)(viewer).filter(({ id }) => {
       const node = latest.get(id);
-      return node && isMeantFor(viewer, node, kind === 'view' ? id : undefined);
+      return node && isMeantFor(viewer, node);
     });
   };
 
-function isMeantFor({ app, rights }: Viewer, node: Located, view: string | undefined): boolean {
+function isMeantFor({ app, rights }: Viewer, node: Located): boolean {
   const roles = node.get('permissions')?.get('view');
   if (roles && !rights.has([roles.value].flat().map(String))) return false;
-  const name = (node.get('object') ?? node.get('data_source')?.get('object'))?.text;
+  const name = node.get('object')?.text;
   if (name === undefined) return true;
   const object = app.catalog.objects.get(name);
-  const access = view === undefined ? undefined : object?.permissions?.views.get(view)?.access;
-  return object !== undefined && rights.may(object, 'read') && (!access || rights.has(access));
+  return object !== undefined && rights.may(object, 'read');
 }
