@@ -1,12 +1,12 @@
 import type { DocumentNode } from 'graphql';
-import { LRUCache } from 'lru-cache';
+import { RepeatCache } from '../common/repeat-cache.js';
 
 const DOCUMENTS_KEPT = 1000;
 /** A parsed document takes up to a hundred times the memory of its text. */
 const CHARACTERS_KEPT = 500_000;
 
-const byText = <T extends object>(): LRUCache<string, T> =>
-  new LRUCache<string, T>({
+const byText = <T extends object>(): RepeatCache<T> =>
+  new RepeatCache<T>({
     max: DOCUMENTS_KEPT,
     maxSize: CHARACTERS_KEPT,
     sizeCalculation: (_, text) => text.length + 1,

@@ -58,6 +58,13 @@ async function post(body, headers = {}) {
   return { status: response.status, type, origin, body: await response.json() };
 }
 
+/** The first two go through Yoga, which then keeps the document, and the third takes the direct path. */
+async function firstAndThird(...request) {
+  const first = await post(...request);
+  await post(...request);
+  return [first, await post(...request)];
+}
+
 const outline = ({ data, errors }) =>
   JSON.stringify({ data, errors: errors?.map(({ path, locations }) => ({ path, locations })) });
 
@@ -98,10 +105,10 @@ test.each([
     variableValues: variables,
     contextValue: app.gateway.createContext(),
   });
-  const [first, second] = [await post({ query, variables }), await post({ query, variables })];
+  const [first, third] = await firstAndThird({ query, variables });
   expect(outline(first.body)).toBe(outline(plain));
-  expect(outline(second.body)).toBe(outline(plain));
-  expect(second.status).toBe(first.status);
+  expect(outline(third.body)).toBe(outline(plain));
+  expect(third.status).toBe(first.status);
 });
 
 test.each([
@@ -111,7 +118,8 @@ test.each([
   { authorization: 'Bearer nonsense' },
 ])('answers a repeated request with the headers %j as it did the first', async (headers) => {
   const query = `{ book(id: "a") { shelf { books(limit: -1) { id } } } bookCount } # ${JSON.stringify(headers)}`;
-  expect(await post({ query }, headers)).toEqual(await post({ query }, headers));
+  const [first, third] = await firstAndThird({ query }, headers);
+  expect(third).toEqual(first);
 });
 
 test('refuses a body that is not JSON', async () => {
@@ -123,7 +131,7 @@ test('refuses a body that is not JSON', async () => {
 
 test('runs a mutation once, also when its result cannot be completed', async () => {
   const query = 'mutation { createBook(input: { title: "no title" }) { title } }';
-  for (const count of [1, 2]) {
+  for (const count of [1, 2, 3]) {
     expect((await post({ query })).body).toMatchObject({
       data: { createBook: null },
       errors: [{ path: ['createBook', 'title'] }],
@@ -144,7 +152,7 @@ test("runs a team's plugins and resolvers on every request", async () => {
       },
     },
   });
-  for (const count of [1, 2]) {
+  for (const count of [1, 2, 3]) {
     expect(await extended.data('{ shelf(id: "s") { summary } }', {}, null)).toEqual({ shelf: { summary: 'Top: 2' } });
     expect(executed).toBe(count);
   }

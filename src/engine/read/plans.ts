@@ -1,23 +1,29 @@
-import { LRUCache } from 'lru-cache';
 import { authorize } from '../../access/authorize.js';
 import type { Rights } from '../../access/rights.js';
 import type { Limits } from '../../common/limits.js';
+import { RepeatCache } from '../../common/repeat-cache.js';
 import type { Literal } from '../../model/expression.js';
 import type { Query } from '../../query/query.js';
 import { shapeOf } from '../../query/shape.js';
 import type { Features } from '../../storage/connection/database.js';
-import { type Plan, planQuery } from '../../storage/plan.js';
+import { type Entry, type Plan, planQuery } from '../../storage/plan.js';
 
 const PLANS_KEPT = 1000;
-/** A plan's size follows that of its key, so this bounds the memory that very large queries can take. */
-const KEY_CHARACTERS_KEPT = 2_000_000;
+/** Of keys and SQL. This bounds the memory that very large queries can take. */
+const CHARACTERS_KEPT = 4_000_000;
+
+const sqlLength = (entries: readonly Entry[]): number =>
+  entries.reduce((sum, entry) => {
+    if (entry.kind === 'batched') return sum + entry.plan.rows.text.length + sqlLength(entry.plan.entries);
+    return entry.kind === 'joined' ? sum + sqlLength(entry.entries) : sum;
+  }, 0);
 
 /** Authorizes and plans once per query shape and set of roles. Values and claims stay parameters. */
 export class PlanCache {
-  readonly #plans = new LRUCache<string, Plan>({
+  readonly #plans = new RepeatCache<Plan>({
     max: PLANS_KEPT,
-    maxSize: KEY_CHARACTERS_KEPT,
-    sizeCalculation: (_plan, key) => key.length,
+    maxSize: CHARACTERS_KEPT,
+    sizeCalculation: (plan, key) => key.length + plan.rows.text.length + sqlLength(plan.entries),
   });
 
   constructor(
