@@ -147,7 +147,7 @@ test('shows nothing of an embedding that holds a hidden field', async () => {
 test("keeps within the provider's limits, and passes over a text that it refuses", async () => {
   provider.intercept = ({ input }, response) =>
     input.includes('poison') && reply(response, 400, { error: { message: 'No.' } });
-  const long = Array.from({ length: 40 }, (_, n) => ({ id: `long${n}`, plot: '語'.repeat(5000) }));
+  const long = Array.from({ length: 40 }, (_, n) => ({ id: `long${n}`, plot: '—'.repeat(2700) }));
   await app.repo('tale').createMany([...long, { id: 'poison', title: 'poison' }, { id: 'ship', title: 'ship' }]);
   await embedded(app);
   expect(Math.max(...provider.texts().map((text) => Buffer.byteLength(text)))).toBe(7998);

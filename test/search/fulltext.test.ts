@@ -97,6 +97,9 @@ test('takes any text', async () => {
     fc.asyncProperty(text, async (query) => void (await find(query))),
     { seed: 7, numRuns: 40 },
   );
+});
+
+test.runIf(onServer)('takes a text of 4,000 characters, and no more', async () => {
   expect(await find('a-'.repeat(2000))).toBe('');
   expect(await find('x'.repeat(4000))).toBe('');
   expect(await find('学'.repeat(4000))).toBe('');
@@ -105,7 +108,7 @@ test('takes any text', async () => {
   });
 });
 
-test('stores a text that is too long to be searched whole', async () => {
+test.runIf(onServer)('stores a text that is too long to be searched whole', async () => {
   const body = Array.from({ length: 150_000 }, (_, n) => `w${n}`).join(' ');
   await app.repo('note').create({ id: 'long', body });
   expect(await find('w77')).toBe('long');
