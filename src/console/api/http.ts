@@ -1,0 +1,85 @@
+import { useEffect, useState } from 'react';
+import { type Data, isData } from '../../common/values.js';
+import { t } from '../texts/translate.js';
+import { tokenRefused, useRevision } from './signal.js';
+import { storedLanguage, storedToken } from './stored.js';
+
+/** Scripts are served from `console/assets/`, wherever the gateway is mounted. */
+export const GATEWAY = new URL('../../', import.meta.url);
+
+export interface Issue {
+  readonly field?: string | null;
+  readonly message: string;
+}
+
+export class ApiError extends Error {
+  readonly code: string;
+  readonly issues: readonly Issue[];
+
+  constructor(message: string, { code = 'INTERNAL', issues }: Data = {}) {
+    super(message);
+    this.code = String(code);
+    this.issues = Array.isArray(issues) ? issues : [];
+  }
+}
+
+export const unreachable = (): ApiError => new ApiError(t('The server cannot be reached.'), { code: 'UNAVAILABLE' });
+
+export function refusal(message: string, details: Data): ApiError {
+  if (details.code === 'UNAUTHENTICATED' && storedToken.get()) tokenRefused.set(true);
+  return new ApiError(message, details);
+}
+
+export function headers(): Record<string, string> {
+  const [token, language] = [storedToken.get(), storedLanguage.get()];
+  return { ...(token && { authorization: `Bearer ${token}` }), ...(language && { 'accept-language': language }) };
+}
+
+/** `path` is relative to the gateway. A body is sent by POST, as JSON unless it is a form. */
+export async function send(path: string, body?: object): Promise<Response> {
+  const json = body !== undefined && !(body instanceof FormData);
+  const response = await fetch(new URL(path, GATEWAY), {
+    method: body ? 'POST' : 'GET',
+    headers: { ...headers(), ...(json && { 'content-type': 'application/json' }) },
+    body: json ? JSON.stringify(body) : body,
+  }).catch(() => Promise.reject(unreachable()));
+  if (response.ok) return response;
+  const { error } = await response.json().catch(() => ({}));
+  throw isData(error) ? refusal(String(error.message), error) : unreachable();
+}
+
+export const fetchJson = async <T>(path: string, body?: object): Promise<T> => (await send(path, body)).json();
+
+/** While it is read again, a result keeps its last data. */
+export interface Loading<T> {
+  readonly data?: T;
+  readonly error?: Error;
+  readonly loading: boolean;
+}
+
+/** Calls `load` when `key` changes, and after every write. */
+export function useLoaded<T>(key: unknown, load: () => Promise<T>): Loading<T> {
+  const [state, setState] = useState<Omit<Loading<T>, 'loading'> & { text?: string }>({});
+  const [text, revision] = [JSON.stringify(key), useRevision()];
+  // biome-ignore lint/correctness/useExhaustiveDependencies: the key stands for all that `load` uses
+  useEffect(() => {
+    let wanted = true;
+    load().then(
+      (data) => wanted && setState({ data, text }),
+      (error) => wanted && setState({ error, text }),
+    );
+    return () => {
+      wanted = false;
+    };
+  }, [text, revision]);
+  return { data: state.data, error: state.error, loading: state.text !== text };
+}
+
+/** Saves a file that needs the caller's token, which a plain link cannot send. */
+export async function download(path: string, name: string): Promise<void> {
+  const bytes = await (await send(path)).blob();
+  // Under its own type, a page among the uploads could be opened with the console's origin.
+  const href = URL.createObjectURL(new Blob([bytes], { type: 'application/octet-stream' }));
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

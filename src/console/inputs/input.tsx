@@ -1,0 +1,66 @@
+import { Group, Stack, Text } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { type Data, isData, own } from '../../common/values.js';
+import { asList } from '../records/rows.js';
+import { LookupInput, TargetTitle } from './lookup.js';
+import { AmountInput, ChoiceInput, FlagInput, LineInput, LinesInput, MarkupInput, SecretInput, WhenInput } from './plain.js';
+import type { InputProps } from './props.js';
+import { GridInput, JsonInput, LocationInput, VectorInput } from './structured.js';
+import { UploadInput } from './upload.js';
+
+const INPUTS: Readonly<Record<string, (props: InputProps) => ReactNode>> = {
+  textarea: LinesInput,
+  markdown: MarkupInput,
+  html: MarkupInput,
+  password: SecretInput,
+  number: AmountInput,
+  currency: AmountInput,
+  percent: AmountInput,
+  boolean: FlagInput,
+  date: WhenInput,
+  datetime: WhenInput,
+  time: WhenInput,
+  select: ChoiceInput,
+  lookup: LookupInput,
+  master_detail: LookupInput,
+  file: UploadInput,
+  image: UploadInput,
+  avatar: UploadInput,
+  location: LocationInput,
+  object: JsonInput,
+  grid: GridInput,
+  vector: VectorInput,
+};
+
+export function SpecInput(props: InputProps): ReactNode {
+  const { type, options } = props.spec;
+  const Chosen = type === 'select' && !options?.length ? LineInput : (own(INPUTS, type) ?? LineInput);
+  return <Chosen {...props} />;
+}
+
+/** The attributes of each value of a field. `items` are `{ value, ...attributes }`. */
+export function AttributeInputs({ spec, value, onChange }: InputProps): ReactNode {
+  const items = asList(value).filter(isData);
+  const change = (item: Data, name: string, next: unknown): void =>
+    onChange(items.map((other) => (other === item ? { ...item, [name]: next } : other)));
+  return (
+    <Stack gap={6} mt={6}>
+      {items.map((item) => (
+        <Group key={String(item.value)} gap="xs" grow>
+          <Text size="sm" truncate>
+            <TargetTitle spec={spec} value={item.value} />
+          </Text>
+          {Object.values(spec.attributes ?? {}).map((attribute) => (
+            <SpecInput
+              key={attribute.name}
+              bare={attribute.type !== 'boolean'}
+              spec={{ placeholder: attribute.label, ...attribute }}
+              value={item[attribute.name]}
+              onChange={(next) => change(item, attribute.name, next)}
+            />
+          ))}
+        </Group>
+      ))}
+    </Stack>
+  );
+}

@@ -1,0 +1,45 @@
+import { Button, Group, Modal, Stack } from '@mantine/core';
+import { type FormEvent, type ReactNode, useState } from 'react';
+import { t } from '../texts/translate.js';
+import { Failure } from './states.js';
+
+interface Props {
+  readonly title: string;
+  readonly confirm: string;
+  readonly color?: string;
+  readonly children: ReactNode;
+  /** The dialog closes when this is done, and shows what it throws. False keeps it open. */
+  onConfirm(): Promise<unknown>;
+  onClose(): void;
+}
+
+export function Dialog({ title, confirm, color, children, onConfirm, onClose }: Props): ReactNode {
+  const [{ busy, error }, setState] = useState<{ busy?: boolean; error?: unknown }>({});
+  function submit(event: FormEvent): void {
+    event.preventDefault();
+    event.stopPropagation();
+    setState({ busy: true });
+    onConfirm().then(
+      (done) => (done === false ? setState({}) : onClose()),
+      (error) => setState({ error }),
+    );
+  }
+  return (
+    <Modal opened title={title} onClose={onClose} closeButtonProps={{ 'aria-label': t('Close') }}>
+      <form onSubmit={submit} noValidate>
+        <Stack>
+          {children}
+          {error !== undefined && <Failure error={error} />}
+          <Group justify="flex-end" gap="xs">
+            <Button variant="default" onClick={onClose}>
+              {t('Cancel')}
+            </Button>
+            <Button type="submit" color={color} loading={busy}>
+              {confirm}
+            </Button>
+          </Group>
+        </Stack>
+      </form>
+    </Modal>
+  );
+}

@@ -1,0 +1,80 @@
+import { Alert, Button, Skeleton, Stack, Text, ThemeIcon } from '@mantine/core';
+import { notifications } from '@mantine/notifications';
+import { CircleAlert, Inbox, Info } from 'lucide-react';
+import { Component, type ReactNode, Suspense } from 'react';
+import { ApiError, type Loading } from '../api/http.js';
+import { refresh } from '../api/signal.js';
+import { t } from '../texts/translate.js';
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+export const showDone = (message: string): void => void notifications.show({ message, color: 'teal' });
+
+export const showFailure = (error: unknown): void =>
+  void notifications.show({ message: messageOf(error), color: 'red', autoClose: 10_000 });
+
+export function Waiting(): ReactNode {
+  return (
+    <Stack p="md" gap="sm" role="status" aria-busy aria-label={t('Loading')}>
+      {['40%', '90%', '75%'].map((width) => (
+        <Skeleton key={width} height={14} width={width} />
+      ))}
+    </Stack>
+  );
+}
+
+export function Empty({ title, children }: { title: string; children?: ReactNode }): ReactNode {
+  return (
+    <Stack align="center" gap="xs" py={36} px="md" ta="center">
+      <ThemeIcon variant="light" color="gray" size={44} radius="xl">
+        <Inbox size={22} />
+      </ThemeIcon>
+      <Text size="sm" c="dimmed">
+        {title}
+      </Text>
+      {children}
+    </Stack>
+  );
+}
+
+export function Failure({ error }: { error: unknown }): ReactNode {
+  return (
+    <Alert color="red" icon={<CircleAlert size={18} />}>
+      {messageOf(error)}
+      {error instanceof ApiError && error.code === 'UNAVAILABLE' && (
+        <Button variant="default" size="compact-sm" ml="sm" onClick={refresh}>
+          {t('Try again')}
+        </Button>
+      )}
+    </Alert>
+  );
+}
+
+/** Stands in for something that cannot be shown. */
+export function Note({ title, children }: { title?: string; children: ReactNode }): ReactNode {
+  return (
+    <Alert color="gray" role="note" title={title} icon={<Info size={18} />}>
+      {children}
+    </Alert>
+  );
+}
+
+export function Loaded<T>({ result, children }: { result: Loading<T>; children: (data: T) => ReactNode }): ReactNode {
+  if (result.error) return <Failure error={result.error} />;
+  return result.data === undefined ? <Waiting /> : children(result.data);
+}
+
+/** Keeps a part that is loading, or that fails, from taking the rest of the screen with it. */
+export class Boundary extends Component<{ children: ReactNode; waiting?: ReactNode }, { error?: unknown }> {
+  override state: { error?: unknown } = {};
+
+  static getDerivedStateFromError(error: unknown): { error: unknown } {
+    return { error };
+  }
+
+  override render(): ReactNode {
+    const { children, waiting = <Waiting /> } = this.props;
+    if (this.state.error) return <Note title={t('This part cannot be shown.')}>{messageOf(this.state.error)}</Note>;
+    return <Suspense fallback={waiting}>{children}</Suspense>;
+  }
+}
