@@ -21,7 +21,8 @@ export async function buildConsole() {
     metafile: true,
   });
   const { outputs } = metafile;
-  const outputOf = (entry) => Object.keys(outputs).find((path) => outputs[path].entryPoint === entry || entry in outputs[path].inputs);
+  const outputOf = (entry) =>
+    Object.keys(outputs).find((path) => outputs[path].entryPoint === entry || entry in outputs[path].inputs);
   const preloads = outputs[outputOf(ENTRIES.script)].imports.filter(({ kind }) => kind === 'import-statement');
   const manifest = {
     ...Object.fromEntries(Object.entries(ENTRIES).map(([name, entry]) => [name, basename(outputOf(entry))])),

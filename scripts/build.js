@@ -1,6 +1,10 @@
-// Compiles src/ into dist/, makes the command executable, which tsc does not, and writes the JSON Schemas for editors.
+// Bundles the console, compiles the rest of src/ into dist/, makes the command executable, which tsc does not, and
+// writes the JSON Schemas for editors.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { buildConsole } from './build-console.js';
+
+await buildConsole();
 
 const { status } = spawnSync('tsc -p tsconfig.json', { stdio: 'inherit', shell: true });
 const { bin } = JSON.parse(readFileSync('package.json', 'utf8'));

@@ -22,8 +22,9 @@ const LEVELS = [
   ['codegen'],
   ['cli', 'index'],
 ];
-/** A client of the public API: it imports nothing from the others, nor they from it. */
+/** A client of the public API: it shares only `common` and the types of the API's answers with the others. */
 const APART = 'console';
+const ANSWER_TYPES = /^import type .* from '[./]+model\/ui\//;
 const RELATIVE_IMPORT = /(?:\bfrom |\bimport ?\(?)'(\.\.?\/[^']+)'/g;
 
 const partOf = (path) => relative('src', path).split(sep)[0].replace(/\..*/, '');
@@ -42,7 +43,7 @@ for (const name of readdirSync('src', { recursive: true }).filter((name) => /\.t
   for (const [index, line] of readFileSync(file, 'utf8').split('\n').entries()) {
     for (const [, target] of line.matchAll(RELATIVE_IMPORT)) {
       const fault = faultOf(partOf(file), partOf(join(dirname(file), target)));
-      if (!fault) continue;
+      if (!fault || (partOf(file) === APART && ANSWER_TYPES.test(line))) continue;
       console.error(`${file}:${index + 1}: ${fault}.`);
       process.exitCode = 1;
     }

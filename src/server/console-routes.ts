@@ -37,7 +37,8 @@ const policyWith = (nonce: string): string =>
     "frame-ancestors 'none'",
   ].join('; ');
 
-const readManifest = async (): Promise<Manifest> => JSON.parse(await readFile(new URL('manifest.json', BUNDLE), 'utf8'));
+const readManifest = async (): Promise<Manifest> =>
+  JSON.parse(await readFile(new URL('manifest.json', BUNDLE), 'utf8'));
 
 /** Every path under /console gets the same page. Its links are relative, so the gateway may be mounted anywhere. */
 async function page({ url }: RouteCall): Promise<Response> {

@@ -1,15 +1,17 @@
 import { badInput, GatewayError } from '../common/errors.js';
+import { consoleRoutes } from './console-routes.js';
 import { fileRoutes } from './file-routes.js';
 import { metadataRoutes } from './metadata-routes.js';
 import { queryRoutes } from './query-routes.js';
 import { reportRoutes } from './report-routes.js';
 import type { Route } from './route.js';
 
-const ROUTES: readonly Route[] = [...queryRoutes, ...metadataRoutes, ...fileRoutes, ...reportRoutes];
+const ROUTES: readonly Route[] = [...queryRoutes, ...metadataRoutes, ...fileRoutes, ...reportRoutes, ...consoleRoutes];
 
 function paramsOf({ path }: Route, pathname: string): Record<string, string> | undefined {
   const [wanted, given] = [path.split('/'), pathname.replace(/\/$/, '').split('/')];
-  if (wanted.length !== given.length) return undefined;
+  const open = wanted.at(-1) === '*' && wanted.pop() !== undefined;
+  if (open ? given.length < wanted.length : given.length !== wanted.length) return undefined;
   const params: Record<string, string> = {};
   for (const [index, step] of wanted.entries()) {
     if (step.startsWith(':')) params[step.slice(1)] = decoded(given[index] ?? '');

@@ -2,7 +2,7 @@ import { notifications } from '@mantine/notifications';
 import { createClient as createSocket } from 'graphql-ws';
 import { Client, createRequest, fetchExchange, type OperationResult, subscriptionExchange } from 'urql';
 import type { Data } from '../../common/values.js';
-import { GATEWAY, headers, type Issue, refusal, unreachable } from './http.js';
+import { ApiError, GATEWAY, headers, type Issue, refusal, unreachable } from './http.js';
 import { refresh } from './signal.js';
 
 const url = new URL('graphql', GATEWAY).href;
@@ -17,10 +17,12 @@ const socket = createSocket({
   on: { connected: (_socket, _payload, wasRetry) => wasRetry && refresh() },
 });
 
+const fetchOptions = (): RequestInit => ({ headers: headers() });
+
 export const client = new Client({
   url,
   preferGetMethod: false,
-  fetchOptions: () => ({ headers: headers() }),
+  fetchOptions,
   exchanges: [
     subscriptionExchange({
       forwardSubscription: ({ query = '' }) => ({
@@ -31,9 +33,11 @@ export const client = new Client({
   ],
 });
 
-function dataOf<T>({ data, error }: OperationResult<T>): T {
+export function dataOf<T>({ data, error, operation }: OperationResult<T>): T {
   const [first] = error?.graphQLErrors ?? [];
-  if (first) throw refusal(first.message, first.extensions);
+  // A request with credentials of its own says nothing of the stored token.
+  const stored = operation.context.fetchOptions === fetchOptions;
+  if (first) throw stored ? refusal(first.message, first.extensions) : new ApiError(first.message, first.extensions);
   if (!data) throw unreachable();
   return data;
 }

@@ -50,7 +50,7 @@ export async function send(path: string, body?: object): Promise<Response> {
 
 export const fetchJson = async <T>(path: string, body?: object): Promise<T> => (await send(path, body)).json();
 
-/** While it is read again, a result keeps its last data. */
+/** A result keeps its last data while it is read again, and when that fails. */
 export interface Loading<T> {
   readonly data?: T;
   readonly error?: Error;
@@ -66,7 +66,7 @@ export function useLoaded<T>(key: unknown, load: () => Promise<T>): Loading<T> {
     let wanted = true;
     load().then(
       (data) => wanted && setState({ data, text }),
-      (error) => wanted && setState({ error, text }),
+      (error) => wanted && setState((last) => ({ data: last.text === text ? last.data : undefined, error, text })),
     );
     return () => {
       wanted = false;

@@ -12,7 +12,9 @@ export function useLive(object: ObjectMeta): void {
   const changed = useThrottledCallback(refresh, PAUSE_MS);
   useEffect(() => {
     const { created, updated, deleted } = object.graphql;
-    const fields = object.operations.read ? [created && `${created} { id }`, updated && `${updated} { id }`, deleted] : [];
+    const fields = object.operations.read
+      ? [created && `${created} { id }`, updated && `${updated} { id }`, deleted]
+      : [];
     const running = fields
       .filter(Boolean)
       .map((field) => client.subscription(`subscription { ${field} }`, {}).subscribe(({ data }) => data && changed()));

@@ -3,7 +3,16 @@ import type { ReactNode } from 'react';
 import { type Data, isData, own } from '../../common/values.js';
 import { asList } from '../records/rows.js';
 import { LookupInput, TargetTitle } from './lookup.js';
-import { AmountInput, ChoiceInput, FlagInput, LineInput, LinesInput, MarkupInput, SecretInput, WhenInput } from './plain.js';
+import {
+  AmountInput,
+  ChoiceInput,
+  FlagInput,
+  LineInput,
+  LinesInput,
+  MarkupInput,
+  SecretInput,
+  WhenInput,
+} from './plain.js';
 import type { InputProps } from './props.js';
 import { GridInput, JsonInput, LocationInput, VectorInput } from './structured.js';
 import { UploadInput } from './upload.js';

@@ -15,7 +15,11 @@ const MATCHES_SHOWN = 20;
 
 type Found = readonly { id: string; title: unknown }[];
 
-function findTargets({ graphql, title_field }: ObjectMeta, text: string, ids: readonly string[]): Promise<{ matches: Found; chosen: Found }> {
+function findTargets(
+  { graphql, title_field }: ObjectMeta,
+  text: string,
+  ids: readonly string[],
+): Promise<{ matches: Found; chosen: Found }> {
   const selection = `{ id title: ${title_field} }`;
   return query(
     `query ($search: JSON, $chosen: JSON) {
@@ -32,9 +36,14 @@ function TargetSearch({ target, ...props }: InputProps & { target: ObjectMeta })
   const [typed, setTyped] = useState('');
   const [text] = useDebouncedValue(typed.trim(), 200);
   const { data, error, loading } = useLoaded([target.name, text, ids], () => findTargets(target, text, ids));
-  const titles = new Map([...(data?.matches ?? []), ...(data?.chosen ?? [])].map(({ id, title }) => [id, String(title ?? id)]));
+  const titles = new Map(
+    [...(data?.matches ?? []), ...(data?.chosen ?? [])].map(({ id, title }) => [id, String(title ?? id)]),
+  );
   const matching = new Set(data?.matches.map(({ id }) => id));
-  const options = [...new Set([...matching, ...ids])].map((id) => ({ value: id, label: titles.get(id) ?? (loading ? '…' : id) }));
+  const options = [...new Set([...matching, ...ids])].map((id) => ({
+    value: id,
+    label: titles.get(id) ?? (loading ? '…' : id),
+  }));
   const shared = {
     ...commonProps(props),
     placeholder: spec.placeholder ?? t('Search'),
@@ -47,7 +56,15 @@ function TargetSearch({ target, ...props }: InputProps & { target: ObjectMeta })
     onDropdownClose: () => setTyped(''),
   };
   if (spec.multiple) return <MultiSelect {...shared} value={ids} onChange={onChange} />;
-  return <Select {...shared} value={ids[0] ?? null} allowDeselect={false} clearable={!spec.required} onChange={(id) => onChange(id)} />;
+  return (
+    <Select
+      {...shared}
+      value={ids[0] ?? null}
+      allowDeselect={false}
+      clearable={!spec.required}
+      onChange={(id) => onChange(id)}
+    />
+  );
 }
 
 /** Without a target that the caller can read, the id is typed. */

@@ -1,4 +1,16 @@
-import { Button, Checkbox, Group, Input, MultiSelect, NumberInput, Paper, PasswordInput, Select, Textarea, TextInput } from '@mantine/core';
+import {
+  Button,
+  Checkbox,
+  Group,
+  Input,
+  MultiSelect,
+  NumberInput,
+  Paper,
+  PasswordInput,
+  Select,
+  Textarea,
+  TextInput,
+} from '@mantine/core';
 import { type ReactNode, Suspense, useState } from 'react';
 import { asList } from '../records/rows.js';
 import { locale, t } from '../texts/translate.js';
@@ -10,17 +22,40 @@ const HTML_TYPES: Readonly<Record<string, string>> = { email: 'email', phone: 't
 
 export function LineInput(props: InputProps): ReactNode {
   const { spec, value, onChange } = props;
-  return <TextInput {...commonProps(props)} type={HTML_TYPES[spec.type]} value={textOf(value)} onChange={({ target }) => onChange(target.value || null)} />;
+  return (
+    <TextInput
+      {...commonProps(props)}
+      type={HTML_TYPES[spec.type]}
+      value={textOf(value)}
+      onChange={({ target }) => onChange(target.value || null)}
+    />
+  );
 }
 
 export function SecretInput(props: InputProps): ReactNode {
   const { value, onChange } = props;
-  return <PasswordInput {...commonProps(props)} autoComplete="new-password" value={textOf(value)} onChange={({ target }) => onChange(target.value || undefined)} />;
+  return (
+    <PasswordInput
+      {...commonProps(props)}
+      autoComplete="new-password"
+      value={textOf(value)}
+      onChange={({ target }) => onChange(target.value || undefined)}
+    />
+  );
 }
 
 export function LinesInput(props: InputProps): ReactNode {
   const { spec, value, onChange } = props;
-  return <Textarea {...commonProps(props)} autosize minRows={spec.rows ?? 3} maxRows={20} value={textOf(value)} onChange={({ target }) => onChange(target.value || null)} />;
+  return (
+    <Textarea
+      {...commonProps(props)}
+      autosize
+      minRows={spec.rows ?? 3}
+      maxRows={20}
+      value={textOf(value)}
+      onChange={({ target }) => onChange(target.value || null)}
+    />
+  );
 }
 
 export function MarkupInput(props: InputProps): ReactNode {
@@ -74,7 +109,14 @@ export function AmountInput(props: InputProps): ReactNode {
 
 export function FlagInput(props: InputProps): ReactNode {
   const { placeholder: _, required: __, ...caption } = commonProps(props);
-  return <Checkbox {...caption} mt={props.bare ? 0 : { sm: 34 }} checked={props.value === true} onChange={({ target }) => props.onChange(target.checked)} />;
+  return (
+    <Checkbox
+      {...caption}
+      mt={props.bare ? 0 : { sm: 34 }}
+      checked={props.value === true}
+      onChange={({ target }) => props.onChange(target.checked)}
+    />
+  );
 }
 
 /** The browser's own picker. A moment is shown on the person's clock, and sent in UTC. */
@@ -96,7 +138,9 @@ export function WhenInput(props: InputProps): ReactNode {
       max={moment ? '9999-12-31T23:59' : spec.type === 'date' ? '9999-12-31' : undefined}
       value={shown.replace(/(\d\d:\d\d):00$/, '$1')}
       onChange={({ target }) => onChange(read(target))}
-      onBlur={({ target }) => !target.value && (target.validity.badInput || props.value != null) && onChange(read(target))}
+      onBlur={({ target }) =>
+        !target.value && (target.validity.badInput || props.value != null) && onChange(read(target))
+      }
     />
   );
 }
@@ -110,5 +154,13 @@ export function ChoiceInput(props: InputProps): ReactNode {
   const data = [...new Set([...offered, ...chosen])].map((value) => ({ value, label: optionOf(spec, value).label }));
   const shared = { ...commonProps(props), data, searchable: data.length >= SEARCH_FROM_OPTIONS };
   if (spec.multiple) return <MultiSelect {...shared} value={chosen} onChange={onChange} />;
-  return <Select {...shared} value={chosen[0] ?? null} allowDeselect={false} clearable={!spec.required} onChange={(next) => onChange(next)} />;
+  return (
+    <Select
+      {...shared}
+      value={chosen[0] ?? null}
+      allowDeselect={false}
+      clearable={!spec.required}
+      onChange={(next) => onChange(next)}
+    />
+  );
 }

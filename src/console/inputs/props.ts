@@ -26,7 +26,9 @@ interface Caption {
 }
 
 export const captionOf = ({ spec, error, bare }: InputProps): Caption =>
-  bare ? { error } : { label: spec.label, description: spec.help_text ?? spec.description, error, required: spec.required };
+  bare
+    ? { error }
+    : { label: spec.label, description: spec.help_text ?? spec.description, error, required: spec.required };
 
 /** What every plain input takes. */
 export const commonProps = (props: InputProps): Caption & { placeholder?: string; 'aria-label'?: string } => ({

@@ -8,7 +8,12 @@ import { AmountInput, FlagInput, LineInput } from './plain.js';
 import { captionOf, commonProps, type InputProps, Unfinished } from './props.js';
 
 /** A value that is typed as text. `parse` gives undefined for text that is not one. */
-function ParsedInput({ initial, parse, hint, ...props }: InputProps & { initial: string; parse(text: string): unknown; hint: string }): ReactNode {
+function ParsedInput({
+  initial,
+  parse,
+  hint,
+  ...props
+}: InputProps & { initial: string; parse(text: string): unknown; hint: string }): ReactNode {
   const [text, setText] = useState(initial);
   return (
     <Textarea
@@ -42,14 +47,25 @@ export function JsonInput(props: InputProps): ReactNode {
 }
 
 function parseVector(text: string): number[] | undefined {
-  const numbers = text.split(/[\s,[\]]+/).filter(Boolean).map(Number);
+  const numbers = text
+    .split(/[\s,[\]]+/)
+    .filter(Boolean)
+    .map(Number);
   return numbers.every(Number.isFinite) ? numbers : undefined;
 }
 
 export function VectorInput(props: InputProps): ReactNode {
   const hint = t('{count} numbers, with commas between them', { count: props.spec.dimension ?? '' });
   const initial = Array.isArray(props.value) ? props.value.join(', ') : '';
-  return <ParsedInput {...props} spec={{ placeholder: hint, ...props.spec }} initial={initial} parse={parseVector} hint={hint} />;
+  return (
+    <ParsedInput
+      {...props}
+      spec={{ placeholder: hint, ...props.spec }}
+      initial={initial}
+      parse={parseVector}
+      hint={hint}
+    />
+  );
 }
 
 export function LocationInput(props: InputProps): ReactNode {
@@ -87,27 +103,49 @@ export function GridInput(props: InputProps): ReactNode {
   function cell(row: Data, key: string): ReactNode {
     const kind = typeof initial.find((other) => other[key] != null)?.[key];
     const CellInput = kind === 'number' ? AmountInput : kind === 'boolean' ? FlagInput : LineInput;
-    const change = (value: unknown): void => onChange(rows.map((other) => (other === row ? { ...row, [key]: value } : other)));
-    return <CellInput bare spec={{ name: key, label: key, type: kind, value_type: kind }} value={row[key]} onChange={change} />;
+    const change = (value: unknown): void =>
+      onChange(rows.map((other) => (other === row ? { ...row, [key]: value } : other)));
+    return (
+      <CellInput
+        bare
+        spec={{ name: key, label: key, type: kind, value_type: kind }}
+        value={row[key]}
+        onChange={change}
+      />
+    );
   }
   function addColumn(): void {
     setKeys([...new Set([...keys, newKey.trim()])]);
     setNewKey('');
   }
-  const remove = (row: Data): ReactNode => <CloseButton aria-label={t('Remove')} onClick={() => onChange(rows.filter((other) => other !== row))} />;
+  const remove = (row: Data): ReactNode => (
+    <CloseButton aria-label={t('Remove')} onClick={() => onChange(rows.filter((other) => other !== row))} />
+  );
   const body = rows.map((row) => [...keys.map((key) => cell(row, key)), remove(row)]);
   return (
     <Input.Wrapper {...captionOf(props)} labelElement="div">
       {keys.length > 0 && (
         <div className="scroll-x">
-          <Table className="data-table" withRowBorders={false} horizontalSpacing={2} verticalSpacing={2} data={{ head: keys.map(humanize), body }} />
+          <Table
+            className="data-table"
+            withRowBorders={false}
+            horizontalSpacing={2}
+            verticalSpacing={2}
+            data={{ head: keys.map(humanize), body }}
+          />
         </div>
       )}
       <Group gap="xs" my={4}>
         <Button variant="default" size="xs" disabled={keys.length === 0} onClick={() => onChange([...rows, {}])}>
           {t('Add row')}
         </Button>
-        <TextInput size="xs" aria-label={t('Column name')} placeholder={t('Column name')} value={newKey} onChange={({ target }) => setNewKey(target.value)} />
+        <TextInput
+          size="xs"
+          aria-label={t('Column name')}
+          placeholder={t('Column name')}
+          value={newKey}
+          onChange={({ target }) => setNewKey(target.value)}
+        />
         <Button variant="default" size="xs" disabled={!newKey.trim()} onClick={addColumn}>
           {t('Add column')}
         </Button>

@@ -41,10 +41,20 @@ export function UploadInput(props: InputProps): ReactNode {
         {files.map((file) => (
           <Group key={JSON.stringify(file)} gap="xs" wrap="nowrap" maw="100%">
             <FileValue value={file} size={36} />
-            <CloseButton size="sm" aria-label={t('Remove')} onClick={() => keep(files.filter((other) => other !== file))} />
+            <CloseButton
+              size="sm"
+              aria-label={t('Remove')}
+              onClick={() => keep(files.filter((other) => other !== file))}
+            />
           </Group>
         ))}
-        <FileButton resetRef={reset} multiple={spec.multiple} accept={accept ?? (spec.type === 'file' ? undefined : 'image/*')} inputProps={{ 'aria-label': spec.label }} onChange={add}>
+        <FileButton
+          resetRef={reset}
+          multiple={spec.multiple}
+          accept={accept ?? (spec.type === 'file' ? undefined : 'image/*')}
+          inputProps={{ 'aria-label': spec.label }}
+          onChange={add}
+        >
           {(button) => (
             <Button {...button} variant="default" loading={busy} leftSection={<Upload size={15} />}>
               {t('Upload')}

@@ -42,7 +42,10 @@ export interface FieldMeta extends Spec {
   readonly writable: boolean;
   readonly sortable: boolean;
   readonly relation?: string;
-  readonly state_machine?: { readonly initial: readonly string[] };
+  readonly state_machine?: {
+    readonly initial: readonly string[];
+    readonly transitions: Readonly<Record<string, readonly string[]>>;
+  };
   readonly graphql?: { readonly name: string; readonly attrs?: string; readonly next?: string };
 }
 
@@ -85,6 +88,16 @@ export interface ObjectMeta {
   readonly actions: Readonly<Record<string, ActionMeta>>;
 }
 
+export interface Workflow {
+  readonly name: string;
+  readonly label: string;
+  readonly object?: string;
+  readonly manual: boolean;
+  readonly can_start: boolean;
+  readonly button_label?: string;
+  readonly confirm_message?: string;
+}
+
 export interface Language {
   readonly name: string;
   readonly label: string;
@@ -93,5 +106,4 @@ export interface Language {
 export interface Caller {
   readonly id: string | null;
   readonly roles: readonly string[];
-  readonly claims: Readonly<Record<string, unknown>>;
 }

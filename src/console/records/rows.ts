@@ -59,10 +59,15 @@ export function rowReader(object: ObjectMeta, wanted: readonly Column[]): RowRea
   return {
     selection: ['id', ...columns.map((column, index) => selectColumn(column, `c${index}`))].join(' '),
     read(node) {
-      const cells = Object.fromEntries(columns.map((column, index) => [column.path, readCell(node, column, `c${index}`)]));
+      const cells = Object.fromEntries(
+        columns.map((column, index) => [column.path, readCell(node, column, `c${index}`)]),
+      );
       return { id: String(node.id), title: String(own(cells, object.title_field)?.value ?? node.id), cells };
     },
   };
 }
 
 export const cellOf = (row: Row, path: string): Cell => own(row.cells, path) ?? { value: null };
+
+export const valuesOf = ({ cells }: Row): Data =>
+  Object.fromEntries(Object.entries(cells).map(([path, { value }]) => [path, value]));

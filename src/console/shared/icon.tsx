@@ -1,7 +1,46 @@
 import {
-  Archive, Bell, Box, Briefcase, Building2, Calendar, ChartColumn, ChartPie, CircleAlert, CircleCheck, CircleX, Clock, Copy, Download,
-  FileText, Flag, FlaskConical, Folder, House, Inbox, Kanban, LayoutDashboard, Link, List, type LucideIcon, Mail, Package, Paperclip, Pencil, Play, Plus,
-  Send, Settings, ShoppingCart, Star, Tag, Trash2, TrendingUp, Truck, User, Users, Wallet,
+  Archive,
+  Bell,
+  Box,
+  Briefcase,
+  Building2,
+  Calendar,
+  ChartColumn,
+  ChartPie,
+  CircleAlert,
+  CircleCheck,
+  CircleX,
+  Clock,
+  Copy,
+  Download,
+  FileText,
+  Flag,
+  FlaskConical,
+  Folder,
+  House,
+  Inbox,
+  Kanban,
+  LayoutDashboard,
+  Link,
+  List,
+  type LucideIcon,
+  Mail,
+  Package,
+  Paperclip,
+  Pencil,
+  Play,
+  Plus,
+  Send,
+  Settings,
+  ShoppingCart,
+  Star,
+  Tag,
+  Trash2,
+  TrendingUp,
+  Truck,
+  User,
+  Users,
+  Wallet,
 } from 'lucide-react';
 import type { ReactNode } from 'react';
 
@@ -51,6 +90,8 @@ const BY_WORD: readonly (readonly [RegExp, LucideIcon])[] = [
 
 /** Draws the first of `names` that is known. */
 export function Icon({ names, size = 17 }: { names: readonly (string | undefined)[]; size?: number }): ReactNode {
-  const [Found = Box] = names.flatMap((name) => BY_WORD.find(([word]) => word.test(name?.toLowerCase() ?? ''))?.[1] ?? []);
+  const [Found = Box] = names.flatMap(
+    (name) => BY_WORD.find(([word]) => word.test(name?.toLowerCase() ?? ''))?.[1] ?? [],
+  );
   return <Found size={size} strokeWidth={1.75} aria-hidden />;
 }

@@ -67,7 +67,15 @@ export function Panel({ title, actions, flush, children }: PanelProps): ReactNod
   );
 }
 
-export function FieldGrid({ columns = 2, list, children }: { columns?: number; list?: boolean; children: ReactNode }): ReactNode {
+export function FieldGrid({
+  columns = 2,
+  list,
+  children,
+}: {
+  columns?: number;
+  list?: boolean;
+  children: ReactNode;
+}): ReactNode {
   return (
     <Box component={list ? 'dl' : 'div'} className="field-grid" __vars={{ '--columns': String(columns) }}>
       {children}

@@ -1,4 +1,5 @@
 import type { Data } from '../../common/values.js';
+import type { Link } from '../../model/ui/common.js';
 
 // The router decodes a path once before it splits it, so a "%" is encoded twice.
 const encodeStep = (text: string): string => encodeURIComponent(text.replaceAll('%', '%25'));
@@ -11,18 +12,24 @@ export function decodeStep(step: string): string {
   }
 }
 
+/** A list repeats its key, and a blank value is left out. */
 export function withSearch(path: string, values: Readonly<Data>): string {
-  const given = Object.entries(values).filter(([, value]) => value != null && value !== '');
-  return given.length > 0 ? `${path}?${new URLSearchParams(given.map(([key, value]) => [key, String(value)]))}` : path;
+  const given = Object.entries(values).flatMap(([key, value]) =>
+    [value ?? []].flat().flatMap((item) => (item === '' ? [] : [[key, String(item)]])),
+  );
+  return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
 }
 
 export const pathTo = (kind: 'objects' | 'views' | 'forms' | 'pages' | 'reports', name: string): string =>
   `/${kind}/${encodeStep(name)}`;
 
-export const recordPath = (object: string, id: string): string => `${pathTo('objects', object)}/records/${encodeStep(id)}`;
+export const recordPath = (object: string, id: string): string =>
+  `${pathTo('objects', object)}/records/${encodeStep(id)}`;
 
 export const editPath = (object: string, id: string): string => `${recordPath(object, id)}/edit`;
 
 /** `set.<field>` fills a field in, `copy` names a record to start from, and `back` is where to go afterwards. */
 export const createPath = (object: string, search: Readonly<Data> = {}): string =>
   withSearch(`${pathTo('objects', object)}/new`, search);
+
+export const pathOfLink = ({ to, name }: Exclude<Link, { to: 'url' | 'action' }>): string => pathTo(`${to}s`, name);

@@ -60,8 +60,13 @@ export function Note({ title, children }: { title?: string; children: ReactNode 
 }
 
 export function Loaded<T>({ result, children }: { result: Loading<T>; children: (data: T) => ReactNode }): ReactNode {
-  if (result.error) return <Failure error={result.error} />;
-  return result.data === undefined ? <Waiting /> : children(result.data);
+  const { data, error } = result;
+  return (
+    <>
+      {error && <Failure error={error} />}
+      {data === undefined ? !error && <Waiting /> : children(data)}
+    </>
+  );
 }
 
 /** Keeps a part that is loading, or that fails, from taking the rest of the screen with it. */
@@ -78,3 +83,5 @@ export class Boundary extends Component<{ children: ReactNode; waiting?: ReactNo
     return <Suspense fallback={waiting}>{children}</Suspense>;
   }
 }
+
+export const Missing = (): ReactNode => <Empty title={t('This does not exist, or you may not see it.')} />;

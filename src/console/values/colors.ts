@@ -10,7 +10,7 @@ const BY_MEANING: readonly (readonly [RegExp, string])[] = [
   [/^(draft|cancell?ed|archived|inactive|planned|low|none)$/, 'gray'],
 ];
 
-export const seriesColor = (index: number): string => PALETTE[index % PALETTE.length] ?? 'gray';
+const seriesColor = (index: number): string => PALETTE[index % PALETTE.length] ?? 'gray';
 
 /** A colour that a file names, as the theme knows it. */
 export const themeColor = (name: string): string => (name === 'purple' ? 'violet' : name);
@@ -20,4 +20,14 @@ export function optionColor(look: Look, value: unknown): string {
   const usual = BY_MEANING.find(([word]) => word.test(String(value)))?.[1];
   const place = look.options?.findIndex((option) => option.value === value) ?? 0;
   return themeColor(optionOf(look, value).color ?? usual ?? seriesColor(place));
+}
+
+export const cssColor = (color: string): string =>
+  /^[a-z]+$/.test(color) ? `var(--mantine-color-${color}-6, ${color})` : color;
+
+/** For a chart: the colours that the values have elsewhere, as long as that keeps them apart. */
+export function distinctColors(look: Look, values: readonly unknown[]): string[] {
+  const usual = values.map((value, index) => (look.options ? optionColor(look, value) : seriesColor(index)));
+  const spare = PALETTE.filter((color) => !usual.includes(color));
+  return usual.map((color, index) => (usual.indexOf(color) < index ? (spare.shift() ?? color) : color));
 }

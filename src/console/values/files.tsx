@@ -46,9 +46,19 @@ export function FileValue({ value, size = 56 }: { value: unknown; size?: number 
   const stored = /^\/api\/files\/[\w-]+$/.test(url) && url.slice(1);
   return (
     <Group gap="xs" wrap="nowrap" miw={0}>
-      {stored && String(file.type).startsWith('image/') ? <Thumbnail path={stored} size={size} /> : <Paperclip size={14} />}
+      {stored && String(file.type).startsWith('image/') ? (
+        <Thumbnail path={stored} size={size} />
+      ) : (
+        <Paperclip size={14} />
+      )}
       {stored ? (
-        <Anchor component="button" type="button" inherit truncate onClick={() => download(stored, name).catch(showFailure)}>
+        <Anchor
+          component="button"
+          type="button"
+          inherit
+          truncate
+          onClick={() => download(stored, name).catch(showFailure)}
+        >
           {name}
         </Anchor>
       ) : (

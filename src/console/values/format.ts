@@ -4,10 +4,13 @@ import { locale, t } from '../texts/translate.js';
 export const isBlank = (value: unknown): boolean =>
   value == null || value === '' || (Array.isArray(value) && value.length === 0);
 
-export const isNumeric = ({ value_type }: Pick<Spec, 'value_type'>): boolean => ['number', 'decimal'].includes(value_type);
+export const isNumeric = ({ value_type }: Pick<Spec, 'value_type'>): boolean =>
+  ['number', 'decimal'].includes(value_type);
 
 /** What decides how a value reads. */
-export type Look = Partial<Pick<Spec, 'type' | 'value_type' | 'format' | 'currency' | 'scale' | 'max' | 'options' | 'masked'>>;
+export type Look = Partial<
+  Pick<Spec, 'type' | 'value_type' | 'format' | 'currency' | 'scale' | 'max' | 'options' | 'masked'>
+>;
 
 /** A percent has no fixed range. Its `max` tells whether 1 is the whole, and without one its size does. */
 const isFraction = (value: number, { max }: Look): boolean => Math.abs(Number(max ?? value)) <= 1;
@@ -18,8 +21,11 @@ function formatNumber(value: number | string, look: Look): string {
   // An exact value is text, which Intl formats without losing digits.
   const write = (options: Intl.NumberFormatOptions): string =>
     new Intl.NumberFormat(locale(), options).format(value as number);
-  if (style === 'percent' || style === 'percentage') {
-    const unit = isFraction(Number(value), look) ? ({ style: 'percent' } as const) : ({ style: 'unit', unit: 'percent' } as const);
+  if (style === 'percent') {
+    const unit =
+      look.format === 'percent' || isFraction(Number(value), look)
+        ? ({ style: 'percent' } as const)
+        : ({ style: 'unit', unit: 'percent' } as const);
     return write({ ...unit, maximumFractionDigits: 1 });
   }
   const digits = Math.min(scale ?? (style === 'currency' ? 2 : 0), 20);
@@ -40,11 +46,14 @@ export const formatMoment = (text: string): string => formatDate(text, { dateSty
 export const localTime = (date: Date): string =>
   new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 19);
 
-export const humanize = (name: string): string => name.replaceAll('_', ' ').replace(/^./, (first) => first.toUpperCase());
+export const humanize = (name: string): string =>
+  name.replaceAll('_', ' ').replace(/^./, (first) => first.toUpperCase());
 
 export function optionOf({ options }: Look, value: unknown): Option {
   const found = options?.find((option) => option.value === value) ?? { value: String(value), label: String(value) };
-  return /^[a-z_]+$/.test(found.label) && found.label === found.value ? { ...found, label: humanize(found.label) } : found;
+  return /^[a-z_]+$/.test(found.label) && found.label === found.value
+    ? { ...found, label: humanize(found.label) }
+    : found;
 }
 
 export function formatValue(value: unknown, look: Look = {}): string {

@@ -11,7 +11,7 @@ const ALLOWED_ATTR = ['href', 'src', 'alt', 'title', 'colspan', 'rowspan', 'alig
 
 function sanitize(html: string): DocumentFragment {
   const options = { ALLOWED_TAGS, ALLOWED_ATTR, ALLOW_DATA_ATTR: false, ALLOW_ARIA_ATTR: false };
-  const content = DOMPurify.sanitize(html, { ...options, RETURN_DOM_FRAGMENT: true });
+  const content = DOMPurify.sanitize(html, { ...options, RETURN_DOM_FRAGMENT: true }) ?? new DocumentFragment();
   for (const image of content.querySelectorAll('img')) {
     const source = image.getAttribute('src') ?? '';
     if (source.startsWith('data:image/')) continue;

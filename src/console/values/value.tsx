@@ -54,7 +54,12 @@ export function Value({ spec, cell, brief }: { spec: Spec; cell: Cell; brief?: b
   const { value } = cell;
   const { type } = spec;
   const items = asList(value);
-  if (isBlank(value)) return <Text span inherit c="dimmed">–</Text>;
+  if (isBlank(value))
+    return (
+      <Text span inherit c="dimmed">
+        –
+      </Text>
+    );
   if (spec.masked) return formatValue(value, spec);
   if (type === 'select' && !cell.attributed) {
     return (
@@ -79,7 +84,8 @@ export function Value({ spec, cell, brief }: { spec: Spec; cell: Cell; brief?: b
     const map = `https://www.openstreetmap.org/?mlat=${Number(value.lat)}&mlon=${Number(value.lng)}`;
     return <OuterLink href={map}>{`${value.lat}, ${value.lng}`}</OuterLink>;
   }
-  if (type === 'vector') return items.slice(0, VECTOR_ITEMS_SHOWN).join(', ') + (items.length > VECTOR_ITEMS_SHOWN ? ', …' : '');
+  if (type === 'vector')
+    return items.slice(0, VECTOR_ITEMS_SHOWN).join(', ') + (items.length > VECTOR_ITEMS_SHOWN ? ', …' : '');
   if (brief && type === 'html') return String(value).replace(/<[^>]*>/g, ' ');
   if (!brief && (type === 'markdown' || type === 'html')) {
     return (
@@ -88,7 +94,12 @@ export function Value({ spec, cell, brief }: { spec: Spec; cell: Cell; brief?: b
       </Suspense>
     );
   }
-  if (!brief && type === 'textarea') return <Text inherit style={{ whiteSpace: 'pre-wrap' }}>{String(value)}</Text>;
+  if (!brief && type === 'textarea')
+    return (
+      <Text inherit style={{ whiteSpace: 'pre-wrap' }}>
+        {String(value)}
+      </Text>
+    );
   if (!brief && type === 'grid') return <Grid rows={items.filter(isData)} />;
   if (!brief && spec.value_type === 'json') return <Code block>{JSON.stringify(value, null, 2)}</Code>;
   return items.map((item, index) => (

@@ -1,0 +1,40 @@
+import { type Data, isData, own } from '../../common/values.js';
+import type { FieldMeta, ObjectMeta } from '../metadata/types.js';
+import { asList, cellOf, type Row } from '../records/rows.js';
+
+/** A stored record as a form holds it: each value by its field's name, and attributes by their GraphQL name. */
+export function draftOf(fields: readonly FieldMeta[], row: Row): Data {
+  const entries = fields
+    .filter(({ readable, masked }) => readable && !masked)
+    .flatMap(({ name, graphql }) => {
+      const { value, attributed } = cellOf(row, name);
+      return [[name, value], ...(graphql?.attrs ? [[graphql.attrs, attributed]] : [])];
+    });
+  return Object.fromEntries(entries);
+}
+
+/** A copy starts its life anew, and cannot share what is unique. */
+export const copyOf = ({ fields }: ObjectMeta, row: Row): Data =>
+  draftOf(
+    Object.values(fields).filter(
+      (field) => field.writable && !(field.system || field.readonly || field.unique || field.state_machine),
+    ),
+    row,
+  );
+
+/** Each present value of a field, with the attributes that it has or had. */
+export function attributedValues({ name, graphql }: FieldMeta, values: Data): Data[] {
+  const known = asList(own(values, graphql?.attrs ?? '')).filter(isData);
+  return asList(own(values, name)).map((value) => known.find((item) => item.value === value) ?? { value });
+}
+
+/** The mutation's input, for the fields that `changes` holds. */
+export function inputOf(fields: readonly FieldMeta[], changes: Data, values: Data): Data {
+  const entries = fields.flatMap((field) => {
+    const attrs = field.graphql?.attrs;
+    if (own(changes, field.name) === undefined && own(changes, attrs ?? '') === undefined) return [];
+    // A plain value would replace the attributes too.
+    return [attrs ? [attrs, attributedValues(field, values)] : [field.name, values[field.name]]];
+  });
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,64 @@
+import type { ReactNode } from 'react';
+import { useLocation, useSearchParams } from 'wouter';
+import type { Data } from '../../common/values.js';
+import type { Form } from '../../model/ui/form.js';
+import { useMetadata } from '../metadata/metadata.js';
+import type { ObjectMeta } from '../metadata/types.js';
+import { useRecord } from '../records/use-record.js';
+import { Panel, Screen } from '../shared/layout.js';
+import { pathTo, recordPath } from '../shared/paths.js';
+import { Loaded, Missing } from '../shared/states.js';
+import { t } from '../texts/translate.js';
+import { copyOf } from './draft.js';
+import { formFor } from './layout.js';
+import { RecordForm } from './record-form.js';
+
+function presetOf({ fields }: ObjectMeta, search: URLSearchParams): Data {
+  const given = Object.values(fields).filter(({ name }) => search.has(`set.${name}`));
+  return Object.fromEntries(
+    given.map(({ name, multiple }) => [name, multiple ? search.getAll(`set.${name}`) : search.get(`set.${name}`)]),
+  );
+}
+
+/** Changes the record `id`, or creates one. */
+export default function FormScreen({ object, id, form }: { object: ObjectMeta; id?: string; form?: Form }): ReactNode {
+  const metadata = useMetadata();
+  const [[, navigate], [search]] = [useLocation(), useSearchParams()];
+  const wanted = id ?? search.get('copy') ?? undefined;
+  const result = useRecord(object, wanted);
+  const list = pathTo('objects', object.name);
+  const back = /^\/\w/.test(search.get('back') ?? '') ? search.get('back') : undefined;
+  const leave = (saved = id): void =>
+    navigate(back ?? (saved ? recordPath(object.name, saved) : list), { replace: true });
+  if (!object.operations[id ? 'update' : 'create']) return <Missing />;
+  return (
+    <Loaded result={result}>
+      {(row) =>
+        wanted && !row ? (
+          <Missing />
+        ) : (
+          <Screen
+            narrow
+            title={
+              form?.label ??
+              (id && row ? t('Edit {title}', { title: row.title }) : t('New {title}', { title: object.label }))
+            }
+            description={form?.description}
+            parent={{ label: object.plural_label, path: list }}
+          >
+            <Panel>
+              <RecordForm
+                object={object}
+                form={form ?? formFor(metadata, object, !id)}
+                row={id && row ? row : undefined}
+                preset={{ ...(row && copyOf(object, row)), ...presetOf(object, search) }}
+                onSaved={leave}
+                onCancel={() => leave()}
+              />
+            </Panel>
+          </Screen>
+        )
+      }
+    </Loaded>
+  );
+}

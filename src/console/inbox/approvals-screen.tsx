@@ -1,0 +1,78 @@
+import { Anchor, Group, Paper, Text } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { useLoaded } from '../api/http.js';
+import { CellValue } from '../lists/cells.js';
+import { objectSource } from '../lists/source.js';
+import { defaultColumns } from '../metadata/columns.js';
+import { useMetadata } from '../metadata/metadata.js';
+import type { ObjectMeta } from '../metadata/types.js';
+import { FieldGrid, Panel, Screen } from '../shared/layout.js';
+import { recordPath } from '../shared/paths.js';
+import { Empty, Loaded } from '../shared/states.js';
+import { t } from '../texts/translate.js';
+import { formatMoment } from '../values/format.js';
+import { type Approval, useApprovals } from './approvals.js';
+import { Decision } from './decision.js';
+
+/** Enough of the record to decide by. */
+function Subject({ object, id }: { object: ObjectMeta; id: string }): ReactNode {
+  const source = objectSource(object, defaultColumns(object), { id });
+  const [row] = useLoaded(id, () => source.load({ filters: [], limit: 1 })).data?.rows ?? [];
+  if (!row) return null;
+  return (
+    <>
+      <Anchor component={Link} href={recordPath(object.name, id)} fw={600} display="inline-block" mb="xs">
+        {`${object.label} ${row.title}`}
+      </Anchor>
+      <FieldGrid list columns={3}>
+        {source.columns.slice(1).map((column) => (
+          <div key={column.path}>
+            <dt>{column.label}</dt>
+            <dd>
+              <CellValue row={row} column={column} />
+            </dd>
+          </div>
+        ))}
+      </FieldGrid>
+    </>
+  );
+}
+
+function Request({ approval }: { approval: Approval }): ReactNode {
+  const { workflow_label, step_label, record_id, created_at, due_at } = approval;
+  const object = useMetadata().objects.get(approval.object ?? '');
+  return (
+    <Paper component="article" withBorder p="md">
+      {object?.operations.read && record_id && <Subject object={object} id={record_id} />}
+      <Group justify="space-between" gap="xs" mt="md">
+        <div>
+          <Text size="sm" fw={500}>{`${workflow_label}: ${step_label}`}</Text>
+          <Text size="xs" c="dimmed">
+            {formatMoment(created_at)}
+            {due_at && ` · ${t('Due {time}', { time: formatMoment(due_at) })}`}
+          </Text>
+        </div>
+        <Decision approval={approval} />
+      </Group>
+    </Paper>
+  );
+}
+
+export function ApprovalsScreen(): ReactNode {
+  return (
+    <Screen narrow title={t('Approvals')}>
+      <Loaded result={useApprovals()}>
+        {(approvals) =>
+          approvals.length === 0 ? (
+            <Panel>
+              <Empty title={t('Nothing waits for your decision.')} />
+            </Panel>
+          ) : (
+            approvals.map((approval) => <Request key={approval.id} approval={approval} />)
+          )
+        }
+      </Loaded>
+    </Screen>
+  );
+}

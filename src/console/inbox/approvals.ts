@@ -1,0 +1,36 @@
+import { query } from '../api/graphql.js';
+import { type Loading, useLoaded } from '../api/http.js';
+import { useMetadata } from '../metadata/metadata.js';
+
+export interface Choice {
+  readonly name: string;
+  readonly label: string;
+  readonly comment_required: boolean;
+  readonly required_input: readonly string[];
+}
+
+export interface Approval {
+  readonly id: string;
+  readonly workflow_label: string;
+  readonly step_label: string;
+  readonly object: string | null;
+  readonly record_id: string | null;
+  readonly created_at: string;
+  readonly due_at: string | null;
+  readonly choices: readonly Choice[];
+}
+
+const MY_APPROVALS = `{
+  myApprovals {
+    id workflow_label step_label object record_id created_at due_at
+    choices { name label comment_required required_input }
+  }
+}`;
+
+/** What waits for the caller's decision. */
+export function useApprovals(): Loading<readonly Approval[]> {
+  const { caller } = useMetadata();
+  return useLoaded(caller.id, async () =>
+    caller.id === null ? [] : (await query<{ myApprovals: Approval[] }>(MY_APPROVALS)).myApprovals,
+  );
+}

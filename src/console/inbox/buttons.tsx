@@ -1,0 +1,105 @@
+import { ActionIcon, Indicator, Menu, Text } from '@mantine/core';
+import { useInterval } from '@mantine/hooks';
+import { Bell, Inbox } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { Link, useLocation } from 'wouter';
+import { mutate, query } from '../api/graphql.js';
+import { useLoaded } from '../api/http.js';
+import { recordPath } from '../shared/paths.js';
+import { Empty, showFailure } from '../shared/states.js';
+import { t } from '../texts/translate.js';
+import { formatMoment } from '../values/format.js';
+
+interface Notice {
+  readonly id: string;
+  readonly subject: string;
+  readonly body: string | null;
+  readonly object: string | null;
+  readonly record_id: string | null;
+  readonly read: boolean;
+  readonly created_at: string;
+}
+
+const INBOX = `{
+  approvals: myApprovals { id }
+  unread: myNotifications(unread: true) { id }
+  notices: myNotifications(limit: 30) { id subject body object record_id read created_at }
+}`;
+
+/** There is no subscription for these. */
+const POLL_MS = 30_000;
+
+function markRead(ids?: readonly string[]): void {
+  mutate('mutation ($ids: [ID!]) { markNotificationsRead(ids: $ids) }', { ids }).catch(showFailure);
+}
+
+function Count({ of: { length }, children }: { of: readonly unknown[]; children: ReactNode }): ReactNode {
+  return (
+    <Indicator
+      label={length > 99 ? '99+' : length}
+      disabled={length === 0}
+      size={16}
+      offset={7}
+      color="red.8"
+      style={{ display: 'flex' }}
+    >
+      {children}
+    </Indicator>
+  );
+}
+
+export function InboxButtons(): ReactNode {
+  const [here, navigate] = useLocation();
+  const [polls, setPolls] = useState(0);
+  useInterval(() => document.hidden || setPolls((last) => last + 1), POLL_MS, { autoInvoke: true });
+  const { data } = useLoaded([polls, here], () => query<Record<'approvals' | 'unread' | 'notices', Notice[]>>(INBOX));
+  const { approvals = [], unread = [], notices = [] } = data ?? {};
+  const look = { variant: 'subtle', color: 'gray', c: 'dimmed', size: 36 };
+
+  function open({ id, read, object, record_id }: Notice): void {
+    if (!read) markRead([id]);
+    if (object && record_id) navigate(recordPath(object, record_id));
+  }
+
+  return (
+    <>
+      <Count of={approvals}>
+        <ActionIcon {...look} component={Link} href="/approvals" aria-label={t('Approvals')} title={t('Approvals')}>
+          <Inbox size={19} />
+        </ActionIcon>
+      </Count>
+      <Menu position="bottom-end" shadow="md" width={340}>
+        <Count of={unread}>
+          <Menu.Target>
+            <ActionIcon {...look} aria-label={t('Notifications')} title={t('Notifications')}>
+              <Bell size={19} />
+            </ActionIcon>
+          </Menu.Target>
+        </Count>
+        <Menu.Dropdown mah="70vh" style={{ overflowY: 'auto' }}>
+          {notices.length === 0 && <Empty title={t('There are no notifications.')} />}
+          {unread.length > 0 && (
+            <Menu.Item c="indigo" closeMenuOnClick={false} onClick={() => markRead()}>
+              {t('Mark all as read')}
+            </Menu.Item>
+          )}
+          {notices.map((notice) => (
+            <Menu.Item key={notice.id} onClick={() => open(notice)}>
+              <Text size="sm" fw={notice.read ? 400 : 600}>
+                {notice.subject}
+              </Text>
+              {notice.body && (
+                <Text size="xs" style={{ whiteSpace: 'pre-wrap' }}>
+                  {notice.body}
+                </Text>
+              )}
+              <Text size="xs" c="dimmed">
+                {formatMoment(notice.created_at)}
+              </Text>
+            </Menu.Item>
+          ))}
+        </Menu.Dropdown>
+      </Menu>
+    </>
+  );
+}

@@ -1,0 +1,135 @@
+import { ActionIcon, Box, Button, Group, Text, Title } from '@mantine/core';
+import { ChevronLeft, ChevronRight } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { useLoaded } from '../api/http.js';
+import type { Column } from '../metadata/columns.js';
+import { cellOf, type Row } from '../records/rows.js';
+import type { Choices } from '../shared/choices.js';
+import { recordPath } from '../shared/paths.js';
+import { Failure, Note } from '../shared/states.js';
+import { t } from '../texts/translate.js';
+import { cssColor, optionColor } from '../values/colors.js';
+import { formatDate, localTime } from '../values/format.js';
+import { titleOf } from './cells.js';
+import type { Source } from './source.js';
+
+const MOST_EVENTS = 1000;
+
+const dayOf = (date: Date): string => localTime(date).slice(0, 10);
+
+/** The days of the whole weeks, from Monday, that a month touches. */
+function daysAround(year: number, month: number): string[] {
+  const lead = (new Date(year, month, 1).getDay() + 6) % 7;
+  const length = Math.ceil((lead + new Date(year, month + 1, 0).getDate()) / 7) * 7;
+  return Array.from({ length }, (_, index) => dayOf(new Date(year, month, 1 - lead + index, 12)));
+}
+
+const isMoment = ({ field }: Column): boolean => field.value_type === 'datetime';
+
+function dayIn(row: Row, column: Column): string | undefined {
+  const { value } = cellOf(row, column.path);
+  if (typeof value !== 'string') return undefined;
+  return isMoment(column) ? dayOf(new Date(value)) : value;
+}
+
+function within(days: readonly string[], start: Column, end: Column): unknown {
+  const bound = (column: Column, day = '', time = '00:00'): string =>
+    isMoment(column) ? new Date(`${day}T${time}`).toISOString() : day;
+  const reaches = (column: Column): unknown => ({ [column.path]: { $gte: bound(column, days[0]) } });
+  return { [start.path]: { $lte: bound(start, days.at(-1), '23:59:59.999') }, $or: [reaches(start), reaches(end)] };
+}
+
+interface Props {
+  readonly source: Source;
+  readonly choices: Choices;
+  readonly start: Column;
+  readonly end?: Column;
+}
+
+export function Calendar({ source, choices, start, end = start }: Props): ReactNode {
+  const today = dayOf(new Date());
+  const { q, month: asked = '' } = choices.values;
+  const shown = /^[1-9]\d{3}-(0[1-9]|1[0-2])$/.test(asked) ? asked : today.slice(0, 7);
+  const [year, month] = [Number(shown.slice(0, 4)), Number(shown.slice(5)) - 1];
+  const days = daysAround(year, month);
+  const { data, error, loading } = useLoaded([q, shown], () =>
+    source.load({ filters: [q, within(days, start, end)], limit: MOST_EVENTS }),
+  );
+  const turn = (by: number): void => choices.change({ month: dayOf(new Date(year, month + by, 15)).slice(0, 7) });
+  const tint = source.columns.find(({ field }) => field.type === 'select' && !field.multiple);
+
+  function dayCell(day: string): ReactNode {
+    const rows = (data?.rows ?? []).filter((row) => {
+      const first = dayIn(row, start) ?? '';
+      return first === day || (first < day && day <= (dayIn(row, end) ?? ''));
+    });
+    return (
+      <Box key={day} className="day" mod={{ outside: !day.startsWith(shown), empty: rows.length === 0 }}>
+        <Text
+          component="time"
+          dateTime={day}
+          size="xs"
+          px={2}
+          c={day === today ? 'indigo' : 'dimmed'}
+          fw={day === today ? 700 : 400}
+        >
+          <Box component="span" hiddenFrom="sm">
+            {formatDate(day, { weekday: 'short' })}{' '}
+          </Box>
+          {Number(day.slice(8))}
+        </Text>
+        {rows.map((row) => (
+          <Box
+            key={row.id}
+            component={Link}
+            className="event"
+            href={recordPath(source.object.name, row.id)}
+            title={titleOf(row, source)}
+            bg={`color-mix(in srgb, ${tint ? cssColor(optionColor(tint.field, cellOf(row, tint.path).value)) : cssColor('indigo')} 18%, transparent)`}
+          >
+            {titleOf(row, source)}
+          </Box>
+        ))}
+      </Box>
+    );
+  }
+
+  return (
+    <div aria-busy={loading}>
+      <Group justify="space-between" p="sm" pl="md">
+        <Title order={2} aria-live="polite">
+          {formatDate(`${shown}-01`, { month: 'long', year: 'numeric' })}
+        </Title>
+        <Group gap="xs">
+          <Button variant="default" size="compact-sm" h={28} onClick={() => choices.change({ month: undefined })}>
+            {t('Today')}
+          </Button>
+          <ActionIcon.Group>
+            <ActionIcon variant="default" aria-label={t('Previous month')} onClick={() => turn(-1)}>
+              <ChevronLeft size={16} />
+            </ActionIcon>
+            <ActionIcon variant="default" aria-label={t('Next month')} onClick={() => turn(1)}>
+              <ChevronRight size={16} />
+            </ActionIcon>
+          </ActionIcon.Group>
+        </Group>
+      </Group>
+      {error && <Failure error={error} />}
+      {data?.next && <Note>{t('Only the first {count} records are shown.', { count: MOST_EVENTS })}</Note>}
+      {data?.count === 0 && (
+        <Text hiddenFrom="sm" size="sm" c="dimmed" p="md">
+          {t('There are no records.')}
+        </Text>
+      )}
+      <div className="month">
+        {days.slice(0, 7).map((day) => (
+          <Text key={day} className="weekday" size="xs" c="dimmed">
+            {formatDate(day, { weekday: 'short' })}
+          </Text>
+        ))}
+        {days.map(dayCell)}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,101 @@
+import { Button, Group, Tabs } from '@mantine/core';
+import { Plus } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Link, useLocation } from 'wouter';
+import type { View } from '../../model/ui/view.js';
+import { useLive } from '../api/live.js';
+import { defaultColumns } from '../metadata/columns.js';
+import { useMetadata } from '../metadata/metadata.js';
+import type { ObjectMeta } from '../metadata/types.js';
+import { ActionButton } from '../records/actions.js';
+import { ExportButtons } from '../reports/export.js';
+import { type Choices, useUrlChoices } from '../shared/choices.js';
+import { Icon } from '../shared/icon.js';
+import { Panel, Screen } from '../shared/layout.js';
+import { createPath, pathTo } from '../shared/paths.js';
+import { Note } from '../shared/states.js';
+import { t } from '../texts/translate.js';
+import { SearchBox } from './search-box.js';
+import { objectSource } from './source.js';
+import { RecordTable } from './table.js';
+import { ViewBody } from './view.js';
+
+const PAGE_SIZE = 25;
+
+function AllRecords({ object, choices }: { object: ObjectMeta; choices: Choices }): ReactNode {
+  useLive(object);
+  return <RecordTable source={objectSource(object, defaultColumns(object))} choices={choices} pageSize={PAGE_SIZE} />;
+}
+
+function ViewTabs({ object, view }: { object: ObjectMeta; view?: View }): ReactNode {
+  const [, navigate] = useLocation();
+  const views = useMetadata().views.filter((other) => other.object === object.name);
+  if (views.length === 0) return null;
+  const all = `${pathTo('objects', object.name)}/all`;
+  return (
+    <Tabs
+      value={view ? pathTo('views', view.name) : all}
+      activateTabWithKeyboard={false}
+      onChange={(path) => path && navigate(path)}
+    >
+      <Tabs.List className="tab-strip">
+        <Tabs.Tab value={all} leftSection={<Icon names={['list']} size={15} />}>
+          {t('All')}
+        </Tabs.Tab>
+        {views.map(({ name, label, icon, type }) => (
+          <Tabs.Tab
+            key={name}
+            value={pathTo('views', name)}
+            leftSection={<Icon names={[icon, type, 'chart']} size={15} />}
+          >
+            {label}
+          </Tabs.Tab>
+        ))}
+      </Tabs.List>
+    </Tabs>
+  );
+}
+
+export function ListScreen({ object, view }: { object: ObjectMeta; view?: View }): ReactNode {
+  const choices = useUrlChoices();
+  const offers = (name: string): boolean => view?.actions.includes(name) ?? true;
+  const actions = (
+    <>
+      {Object.values(object.actions)
+        .filter(({ type, name }) => type === 'global' && offers(name))
+        .map((action) => (
+          <ActionButton key={action.name} object={object} action={action} />
+        ))}
+      {object.operations.create && (
+        <Button component={Link} href={createPath(object.name)} leftSection={<Plus size={16} />}>
+          {t('New')}
+        </Button>
+      )}
+    </>
+  );
+  return (
+    <Screen title={object.plural_label} description={view?.description ?? object.description} actions={actions}>
+      {object.operations.read ? (
+        <>
+          <ViewTabs object={object} view={view} />
+          <Group justify="space-between" gap="xs">
+            <SearchBox object={object} choices={choices} />
+            {view && offers('export') && (
+              <ExportButtons
+                name={`view:${view.name}`}
+                label={view.label}
+                formats={['csv', 'xlsx']}
+                search={{ details: true, q: choices.values.q }}
+              />
+            )}
+          </Group>
+          <Panel flush>
+            {view ? <ViewBody view={view} choices={choices} /> : <AllRecords object={object} choices={choices} />}
+          </Panel>
+        </>
+      ) : (
+        <Note>{t('You may not read these records.')}</Note>
+      )}
+    </Screen>
+  );
+}

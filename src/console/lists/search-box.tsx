@@ -1,0 +1,51 @@
+import { CloseButton, TextInput } from '@mantine/core';
+import { useDebouncedCallback } from '@mantine/hooks';
+import { Search } from 'lucide-react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import type { ObjectMeta } from '../metadata/types.js';
+import type { Choices } from '../shared/choices.js';
+import { t } from '../texts/translate.js';
+
+/** A condition that works on this object, to show what the box takes. */
+function exampleFor({ fields }: ObjectMeta): string | undefined {
+  const field = Object.values(fields).find(
+    ({ sortable, options }) => sortable && /^\w+$/.test(options?.[0]?.value ?? ''),
+  );
+  return field && `${field.name}=${field.options?.[0]?.value}`;
+}
+
+export function SearchBox({ object, choices }: { object: ObjectMeta; choices: Choices }): ReactNode {
+  const { q = '' } = choices.values;
+  const [text, setText] = useState(q);
+  const sent = useRef(q);
+  const search = useDebouncedCallback((next: string) => {
+    sent.current = next.trim();
+    choices.change({ q: sent.current || undefined, after: undefined, before: undefined });
+  }, 300);
+  useEffect(() => {
+    // The back button changed the address.
+    if (q !== sent.current) setText(q);
+    sent.current = q;
+  }, [q]);
+  function type(next: string): void {
+    setText(next);
+    search(next);
+  }
+  const example = exampleFor(object);
+  return (
+    <TextInput
+      role="searchbox"
+      flex="1 1 16rem"
+      maw={520}
+      aria-label={t('Search')}
+      placeholder={example ? t('Search, or filter like {example}', { example }) : t('Search')}
+      spellCheck={false}
+      autoCapitalize="none"
+      leftSection={<Search size={16} />}
+      rightSection={text && <CloseButton size="sm" aria-label={t('Clear')} onClick={() => type('')} />}
+      value={text}
+      onChange={({ target }) => type(target.value)}
+      onKeyDown={({ key }) => key === 'Enter' && search.flush()}
+    />
+  );
+}

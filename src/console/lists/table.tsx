@@ -1,0 +1,164 @@
+import { ActionIcon, Divider, Group, Table, Text, UnstyledButton, VisuallyHidden } from '@mantine/core';
+import { ArrowDown, ArrowUp, ChevronLeft, ChevronRight } from 'lucide-react';
+import { Fragment, type ReactNode } from 'react';
+import { own } from '../../common/values.js';
+import { useLoaded } from '../api/http.js';
+import type { Column } from '../metadata/columns.js';
+import { RecordMenu } from '../records/record-menu.js';
+import type { Row } from '../records/rows.js';
+import type { Choices } from '../shared/choices.js';
+import { Empty, Loaded } from '../shared/states.js';
+import { t } from '../texts/translate.js';
+import { formatValue, isNumeric } from '../values/format.js';
+import { CellValue, cellText, RowLink } from './cells.js';
+import type { RowPage, Source } from './source.js';
+
+/** A lookup sorts by the title that it shows. */
+function sortPath({ steps, owner, field }: Column): string | undefined {
+  if (!field.sortable || steps.some(({ many }) => many)) return undefined;
+  const relation = own(owner.relations, field.relation ?? '');
+  return [...steps.map(({ name }) => name), ...(relation ? [relation.name, relation.title_field] : [field.name])].join(
+    '.',
+  );
+}
+
+function Heading({ column, sort, onSort }: { column: Column; sort?: string; onSort(sort: string): void }): ReactNode {
+  const path = sortPath(column);
+  const direction = path && sort === path ? 'ascending' : sort === `!${path}` ? 'descending' : undefined;
+  const Arrow = direction === 'ascending' ? ArrowUp : ArrowDown;
+  return (
+    <Table.Th aria-sort={direction} w={column.width} ta={isNumeric(column.field) ? 'right' : undefined}>
+      {path ? (
+        <UnstyledButton
+          fz="inherit"
+          fw="inherit"
+          c={direction && 'bright'}
+          onClick={() => onSort(direction === 'ascending' ? `!${path}` : path)}
+        >
+          {column.label} {direction && <Arrow size={12} style={{ verticalAlign: -1 }} />}
+        </UnstyledButton>
+      ) : (
+        column.label
+      )}
+    </Table.Th>
+  );
+}
+
+interface PagerProps {
+  readonly count: number;
+  onPrevious?(): void;
+  onNext?(): void;
+}
+
+export function Pager({ count, onPrevious, onNext }: PagerProps): ReactNode {
+  return (
+    <>
+      <Divider />
+      <Group justify="space-between" px="md" mih={44}>
+        <Text size="xs" c="dimmed" role="status">
+          {count === 1 ? t('1 record') : t('{count} records', { count: formatValue(count) })}
+        </Text>
+        {(onPrevious || onNext) && (
+          <ActionIcon.Group>
+            <ActionIcon variant="default" aria-label={t('Previous page')} disabled={!onPrevious} onClick={onPrevious}>
+              <ChevronLeft size={16} />
+            </ActionIcon>
+            <ActionIcon variant="default" aria-label={t('Next page')} disabled={!onNext} onClick={onNext}>
+              <ChevronRight size={16} />
+            </ActionIcon>
+          </ActionIcon.Group>
+        )}
+      </Group>
+    </>
+  );
+}
+
+interface Props {
+  readonly source: Source;
+  readonly choices: Choices;
+  readonly pageSize: number;
+  /** Divides the rows, until the person sorts them another way. */
+  readonly groupBy?: Column;
+  /** The names of what each row's menu offers. Without them, all that the caller may do. */
+  readonly actions?: readonly string[];
+}
+
+export function RecordTable({ source, choices, pageSize, groupBy, actions }: Props): ReactNode {
+  const { q, sort, after, before } = choices.values;
+  const request = { filters: [q], sort, after, before, limit: pageSize };
+  const result = useLoaded(request, () => source.load(request));
+  const { columns, object } = source;
+  const turn = (to: Choices['values']): void => choices.change({ after: undefined, before: undefined, ...to });
+  const groupOf = (row: Row | undefined): string | undefined =>
+    row && groupBy && !sort ? cellText(row, groupBy) || t('None') : undefined;
+
+  function rowsOf({ rows }: RowPage): ReactNode {
+    return rows.map((row, index) => (
+      <Fragment key={row.id}>
+        {groupOf(row) !== groupOf(rows[index - 1]) && (
+          <Table.Tr className="total">
+            <Table.Td colSpan={columns.length + 1}>{groupOf(row)}</Table.Td>
+          </Table.Tr>
+        )}
+        <Table.Tr>
+          {columns.map((column, place) => (
+            <Table.Td key={column.path} ta={isNumeric(column.field) ? 'right' : undefined}>
+              {place === 0 ? <RowLink row={row} source={source} /> : <CellValue row={row} column={column} />}
+            </Table.Td>
+          ))}
+          <Table.Td py={0} pl={0} pr="xs" ta="right">
+            <RecordMenu object={object} row={row} only={actions} />
+          </Table.Td>
+        </Table.Tr>
+      </Fragment>
+    ));
+  }
+
+  return (
+    <Loaded result={result}>
+      {(page) => (
+        <>
+          {page.rows.length === 0 ? (
+            <Empty title={q ? t('Nothing matches.') : t('There are no records.')} />
+          ) : (
+            <div className="scroll-x" aria-busy={result.loading}>
+              <Table
+                className="data-table"
+                highlightOnHover
+                horizontalSpacing="md"
+                verticalSpacing={9}
+                opacity={result.loading ? 0.6 : 1}
+              >
+                <Table.Thead>
+                  <Table.Tr>
+                    {columns.map((column) => (
+                      <Heading
+                        key={column.path}
+                        column={column}
+                        sort={sort ?? source.sort}
+                        onSort={(next) => turn({ sort: next })}
+                      />
+                    ))}
+                    <Table.Th w={44}>
+                      <VisuallyHidden>{t('Actions')}</VisuallyHidden>
+                    </Table.Th>
+                  </Table.Tr>
+                </Table.Thead>
+                <Table.Tbody>{rowsOf(page)}</Table.Tbody>
+              </Table>
+            </div>
+          )}
+          {page.count > 0 && (
+            <Pager
+              count={page.count}
+              onPrevious={
+                page.previous || page.rows.length === 0 ? () => turn({ before: page.previous ?? undefined }) : undefined
+              }
+              onNext={page.next ? () => turn({ after: page.next ?? undefined }) : undefined}
+            />
+          )}
+        </>
+      )}
+    </Loaded>
+  );
+}

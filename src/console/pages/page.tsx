@@ -1,0 +1,151 @@
+import { Button, Divider, Image, Stack, Tabs, Text, Title } from '@mantine/core';
+import { Plus } from 'lucide-react';
+import { lazy, type ReactNode, useEffect } from 'react';
+import { Link, useLocation } from 'wouter';
+import type { Component, Page } from '../../model/ui/page.js';
+import type { View } from '../../model/ui/view.js';
+import { refresh } from '../api/signal.js';
+import { SearchBox } from '../lists/search-box.js';
+import { ViewBody } from '../lists/view.js';
+import { useObject } from '../metadata/metadata.js';
+import { ReportPanels } from '../reports/report.js';
+import { type Choices, useLocalChoices, useUrlChoices } from '../shared/choices.js';
+import { Panel, Screen, Span } from '../shared/layout.js';
+import { createPath } from '../shared/paths.js';
+import { Boundary, Note } from '../shared/states.js';
+import { t } from '../texts/translate.js';
+import { OuterLink } from '../values/files.js';
+import { RichText } from '../values/value.js';
+import { LinkButton } from './link-button.js';
+import { Metric } from './metric.js';
+
+const PageForm = lazy(() => import('../forms/page-form.js'));
+
+interface Place {
+  readonly page: Page;
+  /** The record that a detail page is about. */
+  readonly id?: string;
+}
+
+function PageView({ view, title, page, id }: Place & { view: View; title?: string }): ReactNode {
+  const object = useObject(view.object);
+  const [here] = useLocation();
+  const [local, inUrl] = [useLocalChoices(), useUrlChoices()];
+  const choices: Choices = page.type === 'list' ? inUrl : local;
+  const parents = Object.values(object.fields).filter(({ reference_to }) => id && reference_to === page.object);
+  const preset = parents.length === 1 ? { [`set.${parents[0]?.name}`]: id } : {};
+  const actions = (
+    <>
+      {page.type === 'list' && <SearchBox object={object} choices={choices} />}
+      {view.actions.includes('create') && (
+        <Button
+          component={Link}
+          href={createPath(object.name, { ...preset, back: here })}
+          variant="default"
+          size={page.type === 'list' ? 'sm' : 'xs'}
+          leftSection={<Plus size={14} />}
+        >
+          {t('Add')}
+        </Button>
+      )}
+    </>
+  );
+  return (
+    <Panel flush title={title} actions={actions}>
+      <ViewBody view={view} choices={choices} parameters={id ? { id } : undefined} brief />
+    </Panel>
+  );
+}
+
+function Content({ component, ...place }: Place & { component: Component }): ReactNode {
+  const { label } = component;
+  const { id } = place;
+  const parameters = id ? { id } : undefined;
+  switch (component.type) {
+    case 'metric':
+      return <Metric metric={component} parameters={parameters} />;
+    case 'view':
+      return <PageView {...place} view={component.view} title={label} />;
+    case 'report':
+      return <ReportPanels brief report={component.report} parameters={parameters} title={label} />;
+    case 'form':
+      return <PageForm form={component.form} title={label} id={id} />;
+    case 'button':
+      return <LinkButton link={component.link} label={label} confirm={component.confirm} id={id} />;
+    case 'text':
+      if (component.format === 'text')
+        return (
+          <Text size="sm" style={{ whiteSpace: 'pre-wrap' }}>
+            {component.content}
+          </Text>
+        );
+      return <RichText text={component.content} markdown={component.format === 'markdown'} />;
+    case 'image':
+      if (component.src.startsWith('data:image/'))
+        return <Image src={component.src} alt={component.alt} w="auto" maw="100%" />;
+      return <OuterLink href={component.src}>{component.alt}</OuterLink>;
+    case 'divider':
+      return <Divider label={label} />;
+    case 'note':
+      return <Note title={label}>{component.message}</Note>;
+    case 'container':
+      return (
+        <Stack gap="xs">
+          {label && <Title order={2}>{label}</Title>}
+          <Components {...place} components={component.components} />
+        </Stack>
+      );
+    case 'tabs':
+      return (
+        <Tabs defaultValue={component.components[0]?.id} keepMounted={false}>
+          <Tabs.List className="tab-strip" mb="md">
+            {component.components.map((tab) => (
+              <Tabs.Tab key={tab.id} value={tab.id}>
+                {tab.label ?? tab.id}
+              </Tabs.Tab>
+            ))}
+          </Tabs.List>
+          {component.components.map((tab) => (
+            <Tabs.Panel key={tab.id} value={tab.id}>
+              <Components {...place} components={[{ ...tab, label: undefined, width: 12 }]} />
+            </Tabs.Panel>
+          ))}
+        </Tabs>
+      );
+  }
+}
+
+function Components({ components, ...place }: Place & { components: readonly Component[] }): ReactNode {
+  return (
+    <div className="span-grid">
+      {components.map((component) => (
+        <Span key={component.id} span={component.width} small={component.type === 'metric'}>
+          <Boundary>
+            <Content {...place} component={component} />
+          </Boundary>
+        </Span>
+      ))}
+    </div>
+  );
+}
+
+export function PageBody({ page, id }: Place): ReactNode {
+  const seconds = page.refresh_interval;
+  useEffect(() => {
+    const timer = seconds ? setInterval(refresh, seconds * 1000) : undefined;
+    return () => clearInterval(timer);
+  }, [seconds]);
+  return <Components page={page} id={id} components={page.components} />;
+}
+
+export function PageScreen({ page }: { page: Page }): ReactNode {
+  return (
+    <Screen
+      title={page.label}
+      description={page.description}
+      narrow={page.components.every(({ type }) => type === 'form')}
+    >
+      <PageBody page={page} />
+    </Screen>
+  );
+}

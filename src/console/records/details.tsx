@@ -1,0 +1,63 @@
+import { Stack } from '@mantine/core';
+import type { ReactNode } from 'react';
+import type { Form } from '../../model/ui/form.js';
+import { holds } from '../forms/conditions.js';
+import { type Column, columnsOf, isLong, shownColumns } from '../metadata/columns.js';
+import { useMetadata } from '../metadata/metadata.js';
+import type { ObjectMeta } from '../metadata/types.js';
+import { FieldGrid, Panel } from '../shared/layout.js';
+import { t } from '../texts/translate.js';
+import { isBlank } from '../values/format.js';
+import { Value } from '../values/value.js';
+import { cellOf, type Row, valuesOf } from './rows.js';
+
+function Fields({ row, columns, across }: { row: Row; columns: readonly Column[]; across: number }): ReactNode {
+  return (
+    <FieldGrid list columns={across}>
+      {columns.map(({ label, field }) => (
+        <div key={field.name} className={isLong(field) && !isBlank(cellOf(row, field.name).value) ? 'wide' : undefined}>
+          <dt title={field.description}>{label}</dt>
+          <dd>
+            <Value spec={field} cell={cellOf(row, field.name)} />
+          </dd>
+        </div>
+      ))}
+    </FieldGrid>
+  );
+}
+
+/** A record's values, in the sections of `form` if there is one. */
+export function Details({ object, row, form }: { object: ObjectMeta; row: Row; form?: Form }): ReactNode {
+  const metadata = useMetadata();
+  if (!form) {
+    const columns = shownColumns(object).toSorted((a, b) => Number(isLong(a.field)) - Number(isLong(b.field)));
+    return (
+      <Panel title={t('Details')}>
+        <Fields row={row} columns={columns} across={3} />
+      </Panel>
+    );
+  }
+  const values = valuesOf(row);
+  const visible = <T extends Pick<Form['parts'][number], 'visible_when'>>(items: readonly T[]): T[] =>
+    items.filter(({ visible_when }) => holds(visible_when, values));
+  const sections = visible(form.parts).flatMap((part) =>
+    visible(part.sections).map((section) => ({ ...section, label: section.label ?? part.label })),
+  );
+  return (
+    <Stack>
+      {sections.map(({ label, columns, fields }) => (
+        <Panel key={`${label} ${fields[0]?.name}`} title={label}>
+          <Fields
+            row={row}
+            across={columns}
+            columns={columnsOf(
+              metadata,
+              object,
+              visible(fields).map(({ name, label }) => ({ field: name, label })),
+            )}
+          />
+        </Panel>
+      ))}
+    </Stack>
+  );
+}

@@ -1,0 +1,54 @@
+import { Box, Group, Text } from '@mantine/core';
+import { lazy, type ReactNode } from 'react';
+import type { ReportResult } from '../../model/ui/report.js';
+import { Boundary, Empty } from '../shared/states.js';
+import { t } from '../texts/translate.js';
+import { formatCell } from './cells.js';
+import { MatrixTable, SummaryTable } from './tables.js';
+
+const ReportChart = lazy(() => import('./chart.js'));
+
+export function Totals({ result: { measures, totals } }: { result: ReportResult }): ReactNode {
+  if (measures.length === 0) return null;
+  return (
+    <Group gap="xl" p="md">
+      {measures.map((measure) => (
+        <div key={measure.key}>
+          <Text size="xs" c="dimmed">
+            {measure.label}
+          </Text>
+          <Text size="xl" fw={600}>
+            {formatCell(totals[measure.key], measure) || '–'}
+          </Text>
+        </div>
+      ))}
+    </Group>
+  );
+}
+
+/** A report's figures: its chart, and its table unless `brief` leaves that to the chart. */
+export function ReportBody({ result, brief }: { result: ReportResult; brief?: boolean }): ReactNode {
+  const {
+    chart,
+    across,
+    count,
+    groups: [axis],
+    measures: [measure],
+  } = result;
+  if (count === 0) return <Empty title={t('There are no records.')} />;
+  if (!axis) return <Totals result={result} />;
+  const drawn = chart && measure && (
+    <Box p="md" mih={292}>
+      <Boundary>
+        <ReportChart result={result} chart={chart} axis={axis} measure={measure} />
+      </Boundary>
+    </Box>
+  );
+  return (
+    <>
+      {drawn}
+      {!(drawn && brief) &&
+        (across ? <MatrixTable result={result} across={across} /> : <SummaryTable result={result} />)}
+    </>
+  );
+}

@@ -1,0 +1,78 @@
+import { Anchor, Table } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import type { ReportColumn, ReportRow } from '../../model/ui/report.js';
+import { recordPath } from '../shared/paths.js';
+import { t } from '../texts/translate.js';
+import { formatDate, formatValue } from '../values/format.js';
+import { OptionBadge } from '../values/value.js';
+
+const NUMBER_TYPES = ['number', 'currency', 'percent'];
+
+export const valueTypeOf = (type: string): string => (NUMBER_TYPES.includes(type) ? 'number' : type);
+
+function formatPeriod(day: string, interval: ReportColumn['interval']): string {
+  if (interval === 'year') return day.slice(0, 4);
+  if (interval === 'quarter') return `Q${Math.ceil(Number(day.slice(5, 7)) / 3)} ${day.slice(0, 4)}`;
+  return formatDate(day.slice(0, 10), interval === 'month' ? { month: 'short', year: 'numeric' } : undefined);
+}
+
+export function formatCell(value: unknown, column: ReportColumn): string {
+  if (column.interval && typeof value === 'string') return formatPeriod(value, column.interval);
+  return formatValue(value, { ...column, value_type: NUMBER_TYPES.includes(column.type) ? 'decimal' : column.type });
+}
+
+export const groupLabel = (row: ReportRow, group: ReportColumn): string =>
+  formatCell(row[group.key], group) || t('None');
+
+/** Tells groups apart, even two records with one title. */
+export const groupKey = (row: ReportRow, groups: readonly ReportColumn[]): string =>
+  JSON.stringify(groups.map(({ key }) => row[`${key}.id`] ?? row[key] ?? null));
+
+export const alignOf = ({ type }: ReportColumn): 'right' | undefined =>
+  NUMBER_TYPES.includes(type) ? 'right' : undefined;
+
+export function CellContent({
+  row,
+  column,
+  blank = '–',
+}: {
+  row: ReportRow;
+  column: ReportColumn;
+  blank?: string;
+}): ReactNode {
+  const [value, id] = [row[column.key], row[`${column.key}.id`]];
+  const text = formatCell(value, column) || blank;
+  if (column.options && typeof value === 'string') return <OptionBadge look={column} value={value} />;
+  if (!column.reference_to || typeof id !== 'string' || value == null) return text;
+  return (
+    <Anchor component={Link} href={recordPath(column.reference_to, id)} inherit>
+      {text}
+    </Anchor>
+  );
+}
+
+export const headings = (columns: readonly ReportColumn[]): ReactNode =>
+  columns.map((column) => (
+    <Table.Th key={column.key} ta={alignOf(column)}>
+      {column.label}
+    </Table.Th>
+  ));
+
+export const cells = (columns: readonly ReportColumn[], row: ReportRow): ReactNode =>
+  columns.map((column) => (
+    <Table.Td key={column.key} ta={alignOf(column)}>
+      <CellContent row={row} column={column} />
+    </Table.Td>
+  ));
+
+export function ReportTable({ head, children }: { head: ReactNode; children: ReactNode }): ReactNode {
+  return (
+    <div className="scroll-x">
+      <Table className="data-table" horizontalSpacing="md" verticalSpacing={9}>
+        <Table.Thead>{head}</Table.Thead>
+        <Table.Tbody>{children}</Table.Tbody>
+      </Table>
+    </div>
+  );
+}

@@ -1,0 +1,42 @@
+import { Button } from '@mantine/core';
+import { Download } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { Data } from '../../common/values.js';
+import { download } from '../api/http.js';
+import { withSearch } from '../shared/paths.js';
+import { showFailure } from '../shared/states.js';
+
+interface Props {
+  readonly name: string;
+  /** Names the file. */
+  readonly label: string;
+  readonly formats: readonly string[];
+  readonly search: Data;
+  readonly size?: 'xs';
+}
+
+export function ExportButtons({ name, label, formats, search, size }: Props): ReactNode {
+  const [running, setRunning] = useState<string>();
+  function save(format: string): void {
+    setRunning(format);
+    download(withSearch(`api/reports/${encodeURIComponent(name)}.${format}`, search), `${label}.${format}`)
+      .catch(showFailure)
+      .finally(() => setRunning(undefined));
+  }
+  return (
+    <Button.Group>
+      {formats.map((format) => (
+        <Button
+          key={format}
+          variant="default"
+          size={size}
+          loading={running === format}
+          leftSection={<Download size={14} />}
+          onClick={() => save(format)}
+        >
+          {format.toUpperCase()}
+        </Button>
+      ))}
+    </Button.Group>
+  );
+}

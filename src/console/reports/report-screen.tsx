@@ -1,0 +1,68 @@
+import { Box, Group } from '@mantine/core';
+import { useDebouncedValue } from '@mantine/hooks';
+import type { ReactNode } from 'react';
+import { useLocation, useSearch } from 'wouter';
+import type { Data } from '../../common/values.js';
+import type { Report, ReportParameter } from '../../model/ui/report.js';
+import { SpecInput } from '../inputs/input.js';
+import { Unfinished } from '../inputs/props.js';
+import { Screen } from '../shared/layout.js';
+import { withSearch } from '../shared/paths.js';
+import { Note } from '../shared/states.js';
+import { t } from '../texts/translate.js';
+import { isBlank } from '../values/format.js';
+import { valueTypeOf } from './cells.js';
+import { ExportButtons } from './export.js';
+import { ReportPanels } from './report.js';
+
+function parameterIn(search: URLSearchParams, { name, type, multiple }: ReportParameter): unknown {
+  const values = search
+    .getAll(name)
+    .map((text) => (type === 'boolean' ? text === 'true' : valueTypeOf(type) === 'number' ? Number(text) : text));
+  return multiple && values.length > 0 ? values : values[0];
+}
+
+/** The parameters are in the address, so that a link gives the same figures. */
+export default function ReportScreen({ report }: { report: Report }): ReactNode {
+  const [[path, navigate], search] = [useLocation(), useSearch()];
+  const { name, label, description, formats, parameters } = report;
+  const valuesIn = (text: string): Data =>
+    Object.fromEntries(
+      parameters.map((parameter) => [
+        parameter.name,
+        parameterIn(new URLSearchParams(text), parameter) ?? parameter.default,
+      ]),
+    );
+  const [settled] = useDebouncedValue(search, 300);
+  const [values, applied] = [valuesIn(search), valuesIn(settled)];
+  const ready = parameters.every((parameter) => !parameter.required || !isBlank(applied[parameter.name]));
+  function change(key: string, value: unknown): void {
+    if (!(value instanceof Unfinished)) navigate(withSearch(path, { ...values, [key]: value }), { replace: true });
+  }
+  return (
+    <Screen
+      title={label}
+      description={description}
+      actions={ready && <ExportButtons name={name} label={label} formats={formats} search={values} />}
+    >
+      {parameters.length > 0 && (
+        <Group align="flex-start" gap="sm">
+          {parameters.map((parameter) => (
+            <Box key={parameter.name} flex="1 1 10rem" maw={260}>
+              <SpecInput
+                spec={{ ...parameter, value_type: valueTypeOf(parameter.type) }}
+                value={values[parameter.name]}
+                onChange={(value) => change(parameter.name, value)}
+              />
+            </Box>
+          ))}
+        </Group>
+      )}
+      {ready ? (
+        <ReportPanels key={settled} report={report} parameters={applied} />
+      ) : (
+        <Note>{t('Fill in the required parameters to run the report.')}</Note>
+      )}
+    </Screen>
+  );
+}

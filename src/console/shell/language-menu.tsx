@@ -1,0 +1,40 @@
+import { Button, Menu } from '@mantine/core';
+import { Languages } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { storedLanguage } from '../api/stored.js';
+import { useMetadata } from '../metadata/metadata.js';
+import { locale, t } from '../texts/translate.js';
+
+function choose(language: string): void {
+  storedLanguage.set(language);
+  location.reload();
+}
+
+export function LanguageMenu(): ReactNode {
+  const { languages } = useMetadata();
+  if (languages.length < 2) return null;
+  return (
+    <Menu position="bottom-end" shadow="md">
+      <Menu.Target>
+        <Button
+          variant="subtle"
+          color="gray"
+          c="dimmed"
+          px="xs"
+          tt="uppercase"
+          aria-label={t('Language')}
+          leftSection={<Languages size={17} />}
+        >
+          {locale().split('-')[0]}
+        </Button>
+      </Menu.Target>
+      <Menu.Dropdown>
+        {languages.map(({ name, label }) => (
+          <Menu.Item key={name} lang={name} onClick={() => choose(name)}>
+            {label}
+          </Menu.Item>
+        ))}
+      </Menu.Dropdown>
+    </Menu>
+  );
+}

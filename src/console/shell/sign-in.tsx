@@ -1,0 +1,153 @@
+import {
+  Anchor,
+  Button,
+  Center,
+  Group,
+  Modal,
+  Paper,
+  PasswordInput,
+  Stack,
+  Text,
+  TextInput,
+  Title,
+} from '@mantine/core';
+import { useDocumentTitle } from '@mantine/hooks';
+import { type FormEvent, type ReactNode, useState } from 'react';
+import { client, dataOf } from '../api/graphql.js';
+import { refresh, tokenRefused } from '../api/signal.js';
+import { storedToken } from '../api/stored.js';
+import { useMetadata } from '../metadata/metadata.js';
+import { Failure } from '../shared/states.js';
+import { t } from '../texts/translate.js';
+import { Brand } from './brand.js';
+import { LanguageMenu } from './language-menu.js';
+
+interface Signed {
+  readonly id: string | null;
+  readonly token: string;
+}
+
+const SIGN_IN =
+  'mutation ($login: String!, $password: String!) { signIn(login: $login, password: $password) { id token } }';
+
+/** The stored token is left out of both requests, since an expired one would fail them. */
+async function signIn({ login, password, token }: Record<string, unknown>): Promise<Signed> {
+  if (typeof token !== 'string') {
+    return dataOf(await client.mutation<{ signIn: Signed }>(SIGN_IN, { login, password }, { fetchOptions: {} })).signIn;
+  }
+  const fetchOptions = { headers: { authorization: `Bearer ${token.trim()}` } };
+  const { me } = dataOf(await client.query<{ me: Pick<Signed, 'id'> }>('{ me { id } }', {}, { fetchOptions }));
+  return { id: me.id, token: token.trim() };
+}
+
+function SignInForm(): ReactNode {
+  const { takesPasswords, caller } = useMetadata();
+  const [byToken, setByToken] = useState(!takesPasswords);
+  const [{ busy, error }, setState] = useState<{ busy?: boolean; error?: unknown }>({});
+
+  async function submit(event: FormEvent<HTMLFormElement>): Promise<void> {
+    event.preventDefault();
+    setState({ busy: true });
+    try {
+      const { id, token } = await signIn(Object.fromEntries(new FormData(event.currentTarget)));
+      const resumed = storedToken.get() !== null && id === caller.id;
+      storedToken.set(token);
+      // The same person goes on where they were, with what they had typed.
+      if (!resumed) return location.reload();
+      tokenRefused.set(false);
+      refresh();
+    } catch (error) {
+      setState({ error });
+    }
+  }
+
+  return (
+    <form onSubmit={submit}>
+      <Stack>
+        {byToken ? (
+          <PasswordInput
+            key="token"
+            name="token"
+            label={t('Access token')}
+            description={t('From your identity provider, or from “objectgate token”.')}
+            autoComplete="off"
+            required
+            withAsterisk={false}
+          />
+        ) : (
+          <>
+            <TextInput
+              name="login"
+              label={t('Email or user name')}
+              autoComplete="username"
+              autoCapitalize="none"
+              required
+              withAsterisk={false}
+              data-autofocus
+            />
+            <PasswordInput
+              name="password"
+              label={t('Password')}
+              autoComplete="current-password"
+              required
+              withAsterisk={false}
+            />
+          </>
+        )}
+        {error !== undefined && <Failure error={error} />}
+        <Button type="submit" loading={busy} mt={4}>
+          {t('Sign in')}
+        </Button>
+        {takesPasswords && (
+          <Anchor component="button" type="button" size="xs" c="dimmed" onClick={() => setByToken(!byToken)}>
+            {byToken ? t('Use a password') : t('Use an access token')}
+          </Anchor>
+        )}
+      </Stack>
+    </form>
+  );
+}
+
+export function SignInScreen(): ReactNode {
+  const [app] = useMetadata().apps;
+  useDocumentTitle(t('Sign in'));
+  return (
+    <Center component="main" mih="100dvh" p="md">
+      <Stack w={380} align="center" pb="10vh">
+        <Brand app={app} size={44} />
+        <Title>{app?.label ?? t('Sign in')}</Title>
+        <Paper withBorder p="xl" w="100%" shadow="xs">
+          <SignInForm />
+        </Paper>
+        <Group>
+          <LanguageMenu />
+        </Group>
+      </Stack>
+    </Center>
+  );
+}
+
+/** Opens when asked to, and when the token has run out. */
+export function SignInDialog({ opened, onClose }: { opened: boolean; onClose(): void }): ReactNode {
+  const refused = tokenRefused.useValue();
+  function close(): void {
+    tokenRefused.set(false);
+    onClose();
+  }
+  return (
+    <Modal
+      opened={opened || refused}
+      size="sm"
+      title={t('Sign in')}
+      closeButtonProps={{ 'aria-label': t('Close') }}
+      onClose={close}
+    >
+      {refused && (
+        <Text size="sm" mb="md">
+          {t('Your session has ended. Sign in to go on.')}
+        </Text>
+      )}
+      <SignInForm />
+    </Modal>
+  );
+}
