@@ -70,13 +70,13 @@ ${preloads.map((name) => `<link rel="modulepreload" href="${assets}${name}">`).j
 }
 
 /** A name holds the hash of its content, so an entry never goes stale. */
-const compressed = new Map<string, Buffer>();
+const compressed = new Map<string, Buffer<ArrayBuffer>>();
 
 async function asset({ params: { name = '' }, request }: RouteCall): Promise<Response> {
   if (!(await readManifest()).assets.includes(name)) {
     throw new GatewayError('NOT_FOUND', 'The console has no such file. Reload the page to get the current version.');
   }
-  const read = (): Promise<Buffer> => readFile(new URL(`assets/${name}`, BUNDLE));
+  const read = (): Promise<Buffer<ArrayBuffer>> => readFile(new URL(`assets/${name}`, BUNDLE));
   const headers = {
     'content-type': MEDIA_TYPES[extname(name)] ?? 'text/plain; charset=utf-8',
     'x-content-type-options': 'nosniff',
