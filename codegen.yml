@@ -1,10 +1,10 @@
-# Types for the demo's example operations. `npm run codegen` writes the schema first, then runs this.
+# Types for the demo's example operations and the client tests. `npm run codegen` writes the schema first, then runs this.
 schema: schemas/generated/schema.graphql
-documents: schemas/examples.graphql
 generates:
   schemas/examples.generated.ts:
+    documents: schemas/examples.graphql
     plugins: [typescript-operations]
-    config:
+    config: &config
       strictScalars: true
       scalars:
         Date: string
@@ -12,3 +12,9 @@ generates:
         Time: string
         Decimal: string
         JSON: unknown
+  test/clients/operations.generated.ts:
+    documents: test/clients/operations.graphql
+    plugins: [typescript-operations, typed-document-node]
+    config:
+      <<: *config
+      useTypeImports: true
