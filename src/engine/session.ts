@@ -3,7 +3,7 @@ import type { Issue } from '../common/errors.js';
 import { type Caller, SYSTEM } from '../model/caller.js';
 import type { Literal } from '../model/expression.js';
 import type { Field, ObjectModel } from '../model/object.js';
-import type { Executor, Row } from '../storage/connection/database.js';
+import type { Executor, QueryOptions, Row } from '../storage/connection/database.js';
 import { explainFault } from '../storage/faults.js';
 import type { Statement } from '../storage/sql/statement.js';
 import type { Runtime } from './runtime.js';
@@ -111,13 +111,14 @@ export interface Runnable {
   readonly now?: Date;
   /** False for a statement whose best plan depends on its inputs. */
   readonly prepare?: boolean;
+  readonly keep?: QueryOptions['keep'];
 }
 
 export function runStatement(session: Session, runnable: Runnable): Promise<Row[]> {
   const { statement, inputs = [], literals = [], now = new Date(), prepare = !statement.plannedForValues } = runnable;
   const params = statement.bind({ caller: session.caller, inputs, literals, now });
   return executorOf(session)
-    .query(statement.text, params, { prepare })
+    .query(statement.text, params, { prepare, keep: runnable.keep })
     .catch((error: unknown) => {
       throw explained(session, error);
     });

@@ -45,8 +45,8 @@ export function watched(executor: Executor, { config, logger }: Runtime, visit?:
         const details = { requestId: visit?.id, ms: Math.round(ms), rows, sql: sql.slice(0, LONGEST_LOGGED_SQL) };
         logger.warn(details, `A statement took ${details.ms} ms.`);
       };
-      const { prepare, header } = options ?? {};
-      const result = executor.query(sql, params, { prepare, header, cancellation: visit?.cancellation });
+      const { prepare, header, keep } = options ?? {};
+      const result = executor.query(sql, params, { prepare, header, keep, cancellation: visit?.cancellation });
       result.then(
         (rows) => ended(rows.length),
         () => ended(),

@@ -148,7 +148,7 @@ function useRoutes(served: Served): Plugin<object, ServerContext> {
 }
 
 /** The gateway's limits and its executor. */
-function useGateway({ limits, config }: Runtime, documents: Documents): Plugin {
+function useGateway({ limits }: Runtime, documents: Documents): Plugin {
   return {
     onRequestParse({ request, requestParser, setRequestParser }) {
       if (!requestParser || request.method !== 'POST' || checkStatedLength(request, limits) <= SMALL_BODY_BYTES) return;
@@ -166,11 +166,7 @@ function useGateway({ limits, config }: Runtime, documents: Documents): Plugin {
       assertDocumentSize(params.documentAST, limits);
       addValidationRule(NoLostDigitsRule);
       return ({ result }) => {
-        for (const error of result) {
-          error.extensions.code ??= 'BAD_USER_INPUT';
-          // Suggestions would spell out a schema that may not be read.
-          if (config.introspection !== true) error.message = error.message.replace(/ Did you mean .*\?$/, '');
-        }
+        for (const error of result) error.extensions.code ??= 'BAD_USER_INPUT';
       };
     },
     onExecute({ args: { document }, setExecuteFn }) {

@@ -7,7 +7,9 @@ import { SECRET, tokenFor } from '../live/support.js';
 /** Options under which repeated operations take the direct path. */
 export const WITH_TOKENS = { authenticate: undefined, jwtSecret: SECRET };
 
-export const bearer = async (id: string, ...roles: string[]) => ({ authorization: `Bearer ${await tokenFor(id, roles)}` });
+export const bearer = async (id: string, ...roles: string[]) => ({
+  authorization: `Bearer ${await tokenFor(id, roles)}`,
+});
 
 /** Serves a gateway on a free port of loopback. */
 export async function serve(gateway: Gateway, listener: RequestListener = gateway.handler) {
@@ -23,7 +25,11 @@ export async function serve(gateway: Gateway, listener: RequestListener = gatewa
         headers: { 'content-type': 'application/json', ...headers },
         body: typeof body === 'string' ? body : JSON.stringify(body),
       });
-      return { status: response.status, headers: Object.fromEntries(response.headers), ...JSON.parse(await response.text()) };
+      return {
+        status: response.status,
+        headers: Object.fromEntries(response.headers),
+        ...JSON.parse(await response.text()),
+      };
     },
     async close() {
       await gateway.close();

@@ -72,7 +72,8 @@ describe('Apollo Client', () => {
         typePolicies: { Query: { fields: { productConnection: relayStylePagination(['where', 'orderBy']) } } },
       }),
     });
-  const cachedStock = (client: ApolloClient) => client.readQuery({ query: StockDocument, variables: { id } })?.product?.stock;
+  const cachedStock = (client: ApolloClient) =>
+    client.readQuery({ query: StockDocument, variables: { id } })?.product?.stock;
 
   it('updates its normalised cache from a mutation and from a subscription', async () => {
     const client = connect();
@@ -89,21 +90,29 @@ describe('Apollo Client', () => {
     const watched = client.watchQuery({ query: ProductsDocument });
     const cached = () => client.readQuery({ query: ProductsDocument })?.productConnection;
     await client.query({ query: ProductsDocument });
-    while (cached()?.pageInfo.hasNextPage) await watched.fetchMore({ variables: { after: cached()?.pageInfo.endCursor } });
+    while (cached()?.pageInfo.hasNextPage)
+      await watched.fetchMore({ variables: { after: cached()?.pageInfo.endCursor } });
     const all = await app.repo('product').find({ orderBy: 'price' });
     expect(all.length).toBeGreaterThan(3);
     expect(cached()?.edges.map(({ node }) => node.id)).toEqual(all.map((product) => product.id));
   });
 
   it('shows the code of an error', async () => {
-    const error = await connect().mutate({ mutation: RestockDocument, variables: { id, stock: -1 } }).catch((thrown) => thrown);
+    const error = await connect()
+      .mutate({ mutation: RestockDocument, variables: { id, stock: -1 } })
+      .catch((thrown) => thrown);
     expect(CombinedGraphQLErrors.is(error) && error.errors[0]?.extensions?.code).toBe('VALIDATION_FAILED');
   });
 });
 
 describe('urql', () => {
   const connect = () =>
-    new Client({ url: server.url, exchanges: [cacheExchange, fetchExchange], fetchOptions: { headers }, fetchSubscriptions: true });
+    new Client({
+      url: server.url,
+      exchanges: [cacheExchange, fetchExchange],
+      fetchOptions: { headers },
+      fetchSubscriptions: true,
+    });
 
   it('reads again what a mutation has changed', async () => {
     const client = connect();
@@ -114,9 +123,11 @@ describe('urql', () => {
 
   it('subscribes over server-sent events', async () => {
     let stock: number | null | undefined;
-    const { unsubscribe } = connect().subscription(RestockedDocument, {}).subscribe(({ data }) => {
-      stock = data?.productUpdated.stock;
-    });
+    const { unsubscribe } = connect()
+      .subscription(RestockedDocument, {})
+      .subscribe(({ data }) => {
+        stock = data?.productUpdated.stock;
+      });
     await restockUntil(8, () => expect(stock).toBe(8));
     unsubscribe();
   });

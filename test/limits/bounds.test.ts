@@ -46,7 +46,10 @@ async function post(path: string, body: string) {
 const graphql = (query: string, variables = '{}') =>
   post('/graphql', `{"query":${JSON.stringify(query)},"variables":${variables}}`);
 const repository = (method: string, args: string) =>
-  graphql('mutation ($input: NodeCallInput!) { nodeCall(input: $input) }', JSON.stringify({ input: { method, args } }));
+  graphql(
+    'mutation ($input: Node_CallInput!) { nodeCall(input: $input) }',
+    JSON.stringify({ input: { method, args } }),
+  );
 const overSocket = (query: string, variables = '{}') =>
   socket
     .iterate({ query, variables: JSON.parse(variables) })
@@ -80,7 +83,9 @@ const ids = (count: number) => JSON.stringify(range(count, String));
 const chain = (count: number, body: (next: string) => string) =>
   `${times(count, (n) => `fragment F${n} on Node { ${body(`...F${n + 1}`)} }`)} fragment F${count} on Node { id }`;
 const deepWrite = nest(16, '{"children":{"create":[', '{}', ']}}');
-const wideWrite = JSON.stringify({ children: { create: range(101, () => ({ children: { create: range(100, () => ({})) } })) } });
+const wideWrite = JSON.stringify({
+  children: { create: range(101, () => ({ children: { create: range(100, () => ({})) } })) },
+});
 
 const OPERATIONS: [what: string, setting: string, query: string, variables?: string][] = [
   ['a deep selection', 'selection_depth', `{ nodeList { ${nest(15, 'parent {', 'id', '}')} } }`],
@@ -88,27 +93,66 @@ const OPERATIONS: [what: string, setting: string, query: string, variables?: str
   ['a value too deep to parse', 'nesting_depth', `{ nodeCount(filters: ${nest(50_000, '[', '', ']')}) }`],
   ['a flood of comments', 'document_tokens', `${'#\n'.repeat(300_000)}{ nodeCount }`],
   ['many root fields', 'relation_fields', `{ ${times(201, (n) => `a${n}: nodeCount`)} }`],
-  ['fragments that double relations', 'relation_fields', `{ nodeList { ...F0 } } ${chain(12, (f) => `a: parent { ${f} } b: parent { ${f} }`)}`],
+  [
+    'fragments that double relations',
+    'relation_fields',
+    `{ nodeList { ...F0 } } ${chain(12, (f) => `a: parent { ${f} } b: parent { ${f} }`)}`,
+  ],
   ['fragments that double leaves', 'selection_fields', `{ nodeList { ...F0 } } ${chain(40, (f) => `${f} ${f}`)}`],
   ['a long chain of fragments', 'nesting_depth', `{ nodeList { ...F0 } } ${chain(10_000, (f) => f)}`],
   ['a chain that nothing uses', 'nesting_depth', `{ nodeCount } ${chain(10_000, (f) => f)}`],
   ['one leaf repeated', 'field_comparisons', `{ nodeList { ${'id '.repeat(4000)} } }`],
   ['repeats in an unused fragment', 'field_comparisons', `{ nodeCount } fragment F on Node { ${'id '.repeat(4000)} }`],
-  ['many fragments side by side', 'field_comparisons', `{ nodeList { ${times(1000, (n) => `...F${n}`)} } } ${times(1000, (n) => `fragment F${n} on Node { a${n}: id }`)}`],
+  [
+    'many fragments side by side',
+    'field_comparisons',
+    `{ nodeList { ${times(1000, (n) => `...F${n}`)} } } ${times(1000, (n) => `fragment F${n} on Node { a${n}: id }`)}`,
+  ],
   ['many aliased leaves', 'selection_fields', `{ nodeList { ${times(6000, (n) => `a${n}: id`)} } }`],
-  ['aliases in introspection', 'selection_fields', `{ __schema { types { fields { ${times(100, (n) => `a${n}: name`)} } } } }`],
+  [
+    'aliases in introspection',
+    'selection_fields',
+    `{ __schema { types { fields { ${times(100, (n) => `a${n}: name`)} } } } }`,
+  ],
   ['a deep filter', 'filter_depth', FILTERED, `{"where":${nest(33, '{"NOT":', '{}', '}')}}`],
   ['deep variables', 'nesting_depth', FILTERED, `{"where":${nest(2000, '{"NOT":', '{}', '}')}}`],
-  ['a wide filter', 'filter_conditions', FILTERED, JSON.stringify({ where: { OR: range(10_000, (eq) => ({ size: { eq } })) } })],
-  ['many filters that are each allowed', 'filter_conditions', `query ($where: NodeFilter) { ${times(3, (n) => `a${n}: nodeCount(where: $where)`)} }`, JSON.stringify({ where: { OR: range(700, (eq) => ({ size: { eq } })) } })],
+  [
+    'a wide filter',
+    'filter_conditions',
+    FILTERED,
+    JSON.stringify({ where: { OR: range(10_000, (eq) => ({ size: { eq } })) } }),
+  ],
+  [
+    'many filters that are each allowed',
+    'filter_conditions',
+    `query ($where: NodeFilter) { ${times(3, (n) => `a${n}: nodeCount(where: $where)`)} }`,
+    JSON.stringify({ where: { OR: range(700, (eq) => ({ size: { eq } })) } }),
+  ],
   ['a long list', 'list_values', FILTERED, `{"where":{"id":{"in":${ids(100_001)}}}}`],
-  ['a large variable used many times', 'input_values', `mutation ($r: NodeCreateInput!) { createManyNode(input: [${'$r '.repeat(5000)}]) { id } }`, JSON.stringify({ r: { body: 'x'.repeat(100_000) } })],
-  ['a cycle of relations', 'response_records', '{ node(id: "root") { children(limit: 1000) { parent { children(limit: 1000) { id } } } } }'],
+  [
+    'a large variable used many times',
+    'input_values',
+    `mutation ($r: NodeCreateInput!) { createManyNode(input: [${'$r '.repeat(5000)}]) { id } }`,
+    JSON.stringify({ r: { body: 'x'.repeat(100_000) } }),
+  ],
+  [
+    'a cycle of relations',
+    'response_records',
+    '{ node(id: "root") { children(limit: 1000) { parent { children(limit: 1000) { id } } } } }',
+  ],
   ['a large value under many names', 'response_bytes', `{ node(id: "root") { ${times(1000, (n) => `a${n}: body`)} } }`],
   ['a large value that many records share', 'response_bytes', '{ nodeList(limit: 600) { parent { body } } }'],
   ['a long alias on many records', 'response_bytes', `{ nodeList(limit: 600) { ${'a'.repeat(200_000)}: __typename } }`],
-  ['a page under many names', 'response_bytes', `{ nodeConnection(where: { id: { eq: "root" } }) { ${times(100, (n) => `a${n}: nodes { body }`)} } }`],
-  ['a write whose result is too large', 'response_bytes', `mutation { updateNode(id: "root", input: { name: "lost" }) { ${times(1000, (n) => `a${n}: body`)} } }`],
+  [
+    'a page under many names',
+    'response_bytes',
+    `{ nodeConnection(where: { id: { eq: "root" } }) { ${times(100, (n) => `a${n}: nodes { body }`)} } }`,
+  ],
+  [
+    'a write whose result is too large',
+    'response_bytes',
+    `mutation { updateNode(id: "root", input: { name: "lost" }) { ${times(1000, (n) => `a${n}: body`)} } }`,
+  ],
   ['a large bulk write', 'bulk_records', `mutation { createManyNode(input: [${'{} '.repeat(10_001)}]) { id } }`],
   ['a deeply nested write', 'write_depth', CREATE, `{"input":${deepWrite}}`],
   ['nested writes that add up', 'bulk_records', CREATE, `{"input":${wideWrite}}`],
@@ -123,7 +167,12 @@ describe.each([
   });
 
   it('answers the standard introspection query', async () => {
-    const all = { specifiedByUrl: true, directiveIsRepeatable: true, schemaDescription: true, inputValueDeprecation: true };
+    const all = {
+      specifiedByUrl: true,
+      directiveIsRepeatable: true,
+      schemaDescription: true,
+      inputValueDeprecation: true,
+    };
     expect(await send(getIntrospectionQuery(all))).toEqual({ data: { __schema: expect.any(Object) } });
   });
 });
@@ -131,10 +180,23 @@ describe.each([
 const QUERIES: [what: string, setting: string, query: string][] = [
   ['a deep filter', 'filter_depth', `"filters":${nest(33, '{"$not":', '{}', '}')}`],
   ['a wide filter', 'filter_conditions', `"filters":${JSON.stringify({ $or: range(10_000, (size) => ({ size })) })}`],
-  ['many subqueries', 'filter_conditions', `"filters":${JSON.stringify({ $or: range(500, (size) => ({ 'children.size': size })) })}`],
+  [
+    'many subqueries',
+    'filter_conditions',
+    `"filters":${JSON.stringify({ $or: range(500, (size) => ({ 'children.size': size })) })}`,
+  ],
+  [
+    'relations under "or" at every level',
+    'filter_conditions',
+    `"filters":${nest(14, '{"$or":[{"size":1},{"parent":', '{"size":1}', '}]}')}`,
+  ],
   ['a long list', 'list_values', `"filters":{"id":{"$in":${ids(100_001)}}}`],
   ['deep includes', 'selection_depth', `"includes":${nest(16, '{"parent":', 'true', '}')}`],
-  ['a cycle of relations', 'response_records', '"ref":"root","includes":{"children":{"limit":1000,"includes":{"parent":{"includes":{"children":{"limit":1000,"includes":{"id":true}}}}}}}'],
+  [
+    'a cycle of relations',
+    'response_records',
+    '"ref":"root","includes":{"children":{"limit":1000,"includes":{"parent":{"includes":{"children":{"limit":1000,"includes":{"id":true}}}}}}}',
+  ],
 ];
 
 it.each(QUERIES)('a JSON query and the repository refuse %s by %s', async (_what, setting, query) => {
@@ -193,7 +255,9 @@ describe("a field's regex", () => {
 });
 
 it('has stored nothing that it refused, and the command line refuses alike', async () => {
-  expect(await graphql('{ nodeCount node(id: "root") { name } }')).toEqual({ data: { nodeCount: 601, node: { name: null } } });
+  expect(await graphql('{ nodeCount node(id: "root") { name } }')).toEqual({
+    data: { nodeCount: 601, node: { name: null } },
+  });
   await socket.dispose();
   expect(await server.stop()).toMatchObject({ code: 0 });
   const input = `{"object":"node",${QUERIES.at(-1)?.[2]}}`;

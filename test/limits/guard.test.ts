@@ -42,7 +42,10 @@ async function overSocket({ url }: Serving, query: string, headers = {}) {
   }
   const client = createClient({ url, webSocketImpl: WithHeaders, retryAttempts: 0 });
   const results = client.iterate({ query });
-  const answer = await results.next().then(({ value }) => value, (errors) => ({ errors }));
+  const answer = await results.next().then(
+    ({ value }) => value,
+    (errors) => ({ errors }),
+  );
   await results.return?.();
   return answer;
 }
@@ -81,11 +84,21 @@ describe('the rate limit', () => {
     const [one, two] = [await start({ rate_limit: { ...rate_limit, proxies: 1 } }), await start({ rate_limit })];
     const from = async (server: Serving, address: string) =>
       (await server.post({ query: COUNT }, { 'x-forwarded-for': address })).status;
-    expect([await from(one, '192.0.2.1'), await from(one, '192.0.2.9, 192.0.2.1'), await from(one, '192.0.2.2')]).toEqual([200, 429, 200]);
-    expect([await from(one, '2001:db8::1'), await from(one, '2001:db8:0:0:5::'), await from(one, '2001:db8:1::1')]).toEqual([200, 429, 200]);
+    expect([
+      await from(one, '192.0.2.1'),
+      await from(one, '192.0.2.9, 192.0.2.1'),
+      await from(one, '192.0.2.2'),
+    ]).toEqual([200, 429, 200]);
+    expect([
+      await from(one, '2001:db8::1'),
+      await from(one, '2001:db8:0:0:5::'),
+      await from(one, '2001:db8:1::1'),
+    ]).toEqual([200, 429, 200]);
     expect([await from(two, '192.0.2.3'), await from(two, '192.0.2.4')]).toEqual([200, 429]);
     const ann = await bearer('ann');
-    expect([(await one.post({ query: COUNT }, ann)).status, (await two.post({ query: COUNT }, ann)).status]).toEqual([200, 429]);
+    expect([(await one.post({ query: COUNT }, ann)).status, (await two.post({ query: COUNT }, ann)).status]).toEqual([
+      200, 429,
+    ]);
   });
 });
 
@@ -96,7 +109,9 @@ describe('persisted operations', () => {
     const server = await start({ persisted_operations: { file: join(dir, 'apollo.json') } });
     for (const body of [byId('count'), byId('count'), { documentId: 'count' }, { query: '{  noteCount }' }])
       expect(await server.post(body)).toMatchObject(counted);
-    expect(await (await fetch(`${server.url}?extensions=${JSON.stringify(byId('count').extensions)}`)).json()).toEqual(counted);
+    expect(await (await fetch(`${server.url}?extensions=${JSON.stringify(byId('count').extensions)}`)).json()).toEqual(
+      counted,
+    );
     expect(await server.post(byId('other'))).toMatchObject({ errors: [{ message: 'PersistedQueryNotFound' }] });
     expect(codeOf(await server.post({}))).toBe('BAD_USER_INPUT');
   });
@@ -114,34 +129,52 @@ describe('persisted operations', () => {
       await overSocket(server, query),
     ];
     expect(refusals.map(codeOf)).toEqual(refusals.map(() => 'FORBIDDEN'));
-    for (const answer of [await server.post(byId('count')), await server.post({ query: COUNT }), await overSocket(server, COUNT)])
+    for (const answer of [
+      await server.post(byId('count')),
+      await server.post({ query: COUNT }),
+      await overSocket(server, COUNT),
+    ])
       expect(answer).toMatchObject(counted);
   });
 
   it('are found beside the config file, which is at fault when they are not', async () => {
-    const load = (file: string) => loadApp([writeFiles({ ...files, 'objectgate.config.yml': `persisted_operations: { file: ${file} }` })]);
+    const load = (file: string) =>
+      loadApp([writeFiles({ ...files, 'objectgate.config.yml': `persisted_operations: { file: ${file} }` })]);
     expect([...(await load('operations.json')).persistedOperations]).toEqual([['count', COUNT]]);
-    expect((await load('gone.json')).problems).toMatchObject([{ severity: 'error', message: 'gone.json cannot be read: it does not exist.' }]);
+    expect((await load('gone.json')).problems).toMatchObject([
+      { severity: 'error', message: 'gone.json cannot be read: it does not exist.' },
+    ]);
   });
 });
 
 it('keeps the schema from all but the roles in "introspection"', async () => {
   const server = await start({ introspection: ['admin'], federation: true });
-  for (const query of ['{ ...F } fragment F on Query { a: __schema { description } }', '{ __type(name: "Note") { name } }', '{ _service { sdl } }']) {
+  for (const query of [
+    '{ ...F } fragment F on Query { a: __schema { description } }',
+    '{ __type(name: "Note") { name } }',
+    '{ _service { sdl } }',
+  ]) {
     expect(codeOf(await server.post({ query }, await bearer('ada', 'admin')))).toBeUndefined();
     expect(await server.post({ query })).toMatchObject({ status: 403 });
     expect(codeOf(await overSocket(server, query))).toBe('FORBIDDEN');
   }
   expect(await server.post({ query: '{ __typename }' })).toMatchObject({ data: { __typename: 'Query' } });
   expect((await server.post({ query: '{ noteCont }' })).errors[0].message).not.toContain('noteCount');
-  expect((await server.post({ query: 'query ($w: NoteFilter) { noteCount(where: $w) }', variables: { w: { txt: {} } } })).errors[0].message).not.toContain('"text"');
+  expect(
+    (await server.post({ query: 'query ($w: NoteFilter) { noteCount(where: $w) }', variables: { w: { txt: {} } } }))
+      .errors[0].message,
+  ).not.toContain('"text"');
 });
 
 describe('pages of other sites', () => {
   const form = { 'content-type': 'application/x-www-form-urlencoded' };
   const WRITE = `query=${encodeURIComponent('mutation { createNote(input: {}) { id } }')}`;
   const preflight = async ({ url }: Serving, origin: string) => {
-    const headers = { origin, 'access-control-request-method': 'POST', 'access-control-request-headers': 'authorization' };
+    const headers = {
+      origin,
+      'access-control-request-method': 'POST',
+      'access-control-request-headers': 'authorization',
+    };
     return Object.fromEntries((await fetch(url, { method: 'OPTIONS', headers })).headers);
   };
   const byCookie = (request: Request) => (request.headers.has('cookie') ? { userId: 'ann' } : null);
@@ -149,7 +182,10 @@ describe('pages of other sites', () => {
   it('may ask by default, but not with cookies or by a form', async () => {
     const server = await start({});
     const headers = await preflight(server, STRANGER);
-    expect(headers).toMatchObject({ 'access-control-allow-origin': STRANGER, 'access-control-allow-headers': 'authorization' });
+    expect(headers).toMatchObject({
+      'access-control-allow-origin': STRANGER,
+      'access-control-allow-headers': 'authorization',
+    });
     expect(headers).not.toHaveProperty('access-control-allow-credentials');
     const before = await first.repo('note').count();
     for (const forged of [{ origin: STRANGER }, { origin: 'null' }, { cookie: 'a=b' }])
@@ -176,7 +212,8 @@ describe('pages of other sites', () => {
     expect((await overSocket(direct, COUNT, { origin: STRANGER })).errors.message).toContain('403');
 
     const server = await start({ cors: { ...cors, origins: [FRIEND, '*'] } }, { authenticate: byCookie });
-    const me = async (origin: string) => (await overSocket(server, '{ me { id } }', { origin, cookie: 'a=b' })).data.me.id;
+    const me = async (origin: string) =>
+      (await overSocket(server, '{ me { id } }', { origin, cookie: 'a=b' })).data.me.id;
     expect([await me(FRIEND), await me(STRANGER)]).toEqual(['ann', null]);
   });
 

@@ -93,19 +93,31 @@ class Run {
 
   private async rowsByParent(statement: Statement, parents?: readonly string[]): Promise<Row[][]> {
     const inputs = parents && [encodeArray(parents)];
-    const rows = await runStatement(this.session, { statement, inputs, literals: this.literals, now: this.now });
+    const rows = await runStatement(this.session, {
+      statement,
+      inputs,
+      literals: this.literals,
+      now: this.now,
+      keep: this.fits,
+    });
     if (!parents) return [rows];
     const groups = parents.map((): Row[] => []);
     for (const row of rows) groups[Number(row[0]) - 1]?.push(row);
     return groups;
   }
 
+  /** A join can repeat one large value in every row, so rows are counted before they are all in memory. */
+  private readonly fits = (row: Row): boolean => {
+    for (const cell of row) this.response.bytes += cell?.length ?? 0;
+    return this.response.bytes <= this.session.runtime.limits.response_bytes;
+  };
+
   private shape(row: Row, entries: readonly Entry[], weight: number, batches: Batches): Data {
     const record: Data = {};
     this.response.records += weight;
     for (const entry of entries) {
       const cell = row[entry.column] ?? null;
-      this.response.bytes += weight * (cell?.length ?? 0);
+      if (weight > 1) this.response.bytes += (weight - 1) * (cell?.length ?? 0);
       if (entry.kind === 'value') record[entry.key] = cell === null ? null : entry.decode(cell);
       else if (entry.kind === 'joined') {
         record[entry.key] = cell === 't' ? this.shape(row, entry.entries, weight * entry.repeats, batches) : null;

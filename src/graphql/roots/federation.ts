@@ -1,4 +1,4 @@
-import { printSchemaWithDirectives } from '@graphql-tools/utils';
+import { getDocumentNodeFromSchema, makeDirectiveNode } from '@graphql-tools/utils';
 import {
   type FieldNode,
   GraphQLList,
@@ -12,6 +12,8 @@ import {
   isObjectType,
   isUnionType,
   Kind,
+  print,
+  visit,
 } from 'graphql';
 import { collectSubfields } from 'graphql/execution/collectFields.js';
 import { badInput } from '../../common/errors.js';
@@ -30,6 +32,8 @@ import { listOf, type OutputFields, required } from '../types/registry.js';
 import { askedOf, type SchemaPart } from './root.js';
 
 const LINK = 'extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable"])';
+const KEY = makeDirectiveNode('key', { fields: 'id' });
+const SHAREABLE = makeDirectiveNode('shareable');
 /** No field has a name like this. */
 const ENTITY_ID = 'entity.id';
 
@@ -64,13 +68,15 @@ const sdlOf = memoize((schema: GraphQLSchema): string => {
   const others = Object.values(schema.getTypeMap())
     .filter(isObjectType)
     .filter((type) => !isIntrospectionType(type) && type.name !== '_Service' && ![...keyed, ...roots].includes(type));
-  return [
-    LINK,
-    printSchemaWithDirectives(schema),
-    ...keyed.map(({ name }) => `extend type ${name} @key(fields: "id")`),
-    // Other subgraphs have a PageInfo too.
-    ...others.map(({ name }) => `extend type ${name} @shareable`),
-  ].join('\n\n');
+  const definitions = visit(getDocumentNodeFromSchema(schema), {
+    ObjectTypeDefinition(node) {
+      const named = ({ name }: GraphQLObjectType): boolean => name === node.name.value;
+      // Other subgraphs have a PageInfo too.
+      const added = keyed.some(named) ? [KEY] : others.some(named) ? [SHAREABLE] : [];
+      return { ...node, directives: [...(node.directives ?? []), ...added] };
+    },
+  });
+  return `${LINK}\n\n${print(definitions)}`;
 });
 
 /** One read per type. A record that is missing or hidden is null, and a fault stands in its own place only. */

@@ -1,3 +1,4 @@
+import { GatewayError } from '../../common/errors.js';
 import { type Limits, limitExceeded } from '../../common/limits.js';
 import type { Expression, Filter } from '../../model/expression.js';
 import { childrenOf } from '../../model/walk.js';
@@ -12,26 +13,41 @@ export interface FilterTally {
 const RELATION_WEIGHT = 10;
 const FORMULA_PARTS_PER_CONDITION = 10;
 
-function widthOf(node: Expression | Filter | undefined): number {
+/** The embedded database runs on the JavaScript stack, which holds about 250 levels of SQL. */
+const DEEPEST_FILTER = 220;
+
+/** PostgreSQL plans a subquery twice where it cannot make a join of it, with all that is inside. */
+function widthOf(node: Expression | Filter | undefined, joinable: boolean): number {
   if (!node) return 0;
   if (node.kind === 'field') {
     const { expression } = node.field;
     return expression ? Math.floor(sizeOf(expression).nodes / FORMULA_PARTS_PER_CONDITION) : 0;
   }
   if (node.kind === 'text') return Math.max(1, node.fields.length);
-  let width = 'relation' in node ? RELATION_WEIGHT : Number(node.kind === 'compare');
-  for (const child of childrenOf(node)) width += widthOf(child);
-  return width;
+  const isRelation = 'relation' in node;
+  const inside =
+    isRelation || (joinable && (node.kind === 'and' || (node.kind === 'not' && node.part.kind === 'some')));
+  let width = 0;
+  for (const child of childrenOf(node)) width += widthOf(child, inside);
+  if (isRelation) return RELATION_WEIGHT + (joinable ? width : 2 * width);
+  return width + Number(node.kind === 'compare');
 }
 
 export function assertFewConditions(count: number, limits: Limits): void {
   if (count <= limits.filter_conditions) return;
-  throw limitExceeded(limits, 'filter_conditions', 'There are too many conditions, so test a list with "in"');
+  throw limitExceeded(limits, 'filter_conditions', 'The filters have too many conditions or relations');
 }
 
 export function counted(filter: Filter, { limits, used }: { limits: Limits; used?: FilterTally }): Filter {
   const tally = used ?? { conditions: 0 };
-  tally.conditions += widthOf(filter);
+  const width = widthOf(filter, true);
+  tally.conditions += width;
   assertFewConditions(tally.conditions, limits);
+  if (width > RELATION_WEIGHT && sizeOf(filter).depth > DEEPEST_FILTER) {
+    throw new GatewayError(
+      'LIMIT_EXCEEDED',
+      'The filter and the formulas in it are nested too deeply for the database.',
+    );
+  }
   return filter;
 }

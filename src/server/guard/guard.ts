@@ -24,6 +24,16 @@ function persistedIdOf({ extensions, documentId, doc_id }: Data): string | null 
   return typeof id === 'string' ? id : null;
 }
 
+/** Suggestions would spell out a schema that may not be read. */
+const WITHOUT_SUGGESTIONS: Plugin = {
+  onExecutionResult({ result }) {
+    for (const error of (result && 'errors' in result && result.errors) || []) {
+      const start = error.path ? -1 : error.message.lastIndexOf(' Did you mean ');
+      if (start >= 0) error.message = error.message.slice(0, start);
+    }
+  },
+};
+
 /** Decides for every door whether a caller's request is taken at all. */
 export class Guard {
   readonly origins: Origins;
@@ -67,7 +77,12 @@ export class Guard {
       onParams: async ({ params, request, context }) =>
         this.admitOperation(await identify(request), params?.query, context as Arrival, request),
     };
-    return [...(this.isOn ? [admission] : []), ...(this.app.config.persisted_operations ? [this.#lookUp()] : [])];
+    const { persisted_operations, introspection } = this.app.config;
+    return [
+      ...(this.isOn ? [admission] : []),
+      ...(persisted_operations ? [this.#lookUp()] : []),
+      ...(introspection === true ? [] : [WITHOUT_SUGGESTIONS]),
+    ];
   }
 
   #lookUp(): Plugin {

@@ -9,6 +9,8 @@ export interface QueryOptions {
   readonly header?: boolean;
   /** The embedded database cannot stop a statement, and runs it regardless. */
   readonly cancellation?: Cancellation;
+  /** Sees each row as it arrives. One that it refuses is left out, and so never adds to the memory in use. */
+  readonly keep?: (row: Row) => boolean;
 }
 
 export interface Executor {

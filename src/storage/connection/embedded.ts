@@ -16,6 +16,8 @@ const IN_MEMORY = 'memory://';
 const PREPARED_STATEMENTS = 500;
 const SETTINGS = ['TimeZone=UTC', 'DateStyle=ISO,MDY', 'jit=off', 'max_wal_size=128MB'];
 
+const OVERFLOWED = /^(unnamed )?prepared statement .*does not exist|^cannot drop portal .* being set up/;
+
 const { serialize } = protocol;
 
 /**
@@ -50,8 +52,9 @@ function connect(pglite: PGlite, channels: EventEmitter): Executor['query'] {
     let completed = false;
     let refusal: messages.DatabaseError | undefined;
     const receive = (message: messages.BackendMessage): void => {
-      if (message instanceof messages.DataRowMessage) rows.push(message.fields);
-      else if (message instanceof messages.RowDescriptionMessage) rows.push(message.fields.map(({ name }) => name));
+      if (message instanceof messages.DataRowMessage) {
+        if (options?.keep?.(message.fields) ?? true) rows.push(message.fields);
+      } else if (message instanceof messages.RowDescriptionMessage) rows.push(message.fields.map(({ name }) => name));
       else if (message instanceof messages.NotificationResponseMessage) {
         // Not from in here, where PostgreSQL is still running.
         queueMicrotask(() => channels.emit(message.channel, message.payload));
@@ -70,6 +73,8 @@ function connect(pglite: PGlite, channels: EventEmitter): Executor['query'] {
 
     if (refusal) {
       const { code = 'XX000', message, detail, constraint, table, column } = refusal;
+      // PGlite swallows an overflow of the JavaScript stack, and the next message finds its work half done.
+      if (OVERFLOWED.test(message)) throw new StatementError({ code: '54001', message });
       throw new StatementError({ code, message, detail, constraint, table, column });
     }
     if (!completed) throw new Error('The embedded database did not finish the statement.');

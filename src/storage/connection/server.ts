@@ -101,6 +101,14 @@ class Pool {
       // If the server cannot be told, the statement's time limit ends it.
       rows.cancel().catch(() => {});
     });
+    const keep = options?.keep;
+    if (keep) {
+      const kept: Row[] = [];
+      const receive = (row: Row): void => {
+        if (keep(row)) kept.push(row);
+      };
+      return rows.forEach(receive).then(() => kept);
+    }
     return options?.header ? rows.then((found) => [found.columns?.map(({ name }) => name) ?? [], ...found]) : rows;
   }
 }
