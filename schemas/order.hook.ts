@@ -1,4 +1,4 @@
-import type { ObjectHooks, Validator } from 'objectgate';
+import { GatewayError, type ObjectHooks, type Validator } from 'objectgate';
 
 interface Order {
   id: string;
@@ -9,13 +9,19 @@ interface Order {
   total: number;
 }
 
+const DECIDED = ['approved', 'rejected', 'shipped'];
+
 export default {
   // A sales person's order is their own unless it says otherwise.
   beforeCreate({ data, user }) {
     if (user?.roles.includes('sales')) data.owner ??= user.id;
   },
 
-  beforeUpdate({ data, isModified }) {
+  beforeUpdate({ data, isModified, user }) {
+    const mayDecide = !user || user.isSystem || user.isAdmin || user.roles.includes('manager');
+    if (isModified('status') && DECIDED.includes(data.status ?? '') && !mayDecide) {
+      throw new GatewayError('FORBIDDEN', `Only a manager can mark an order as ${data.status}.`);
+    }
     if (isModified('status') && data.status === 'shipped') data.shipped_at ??= new Date().toISOString();
   },
 } satisfies ObjectHooks<Order>;

@@ -28,7 +28,7 @@ test('an order with a product that is out of stock takes none', async () => {
   expect(await stockOf('campfire')).toBe(35);
 });
 
-test('a copied order is a draft, and submitting it warns of the credit limit', async () => {
+test('a copied order is a draft, submitting it warns of the credit limit, and only a manager approves it', async () => {
   const reorder = 'mutation { orderReorder(id: "order-05", input: { ordered_on: "2026-05-04" }) { id status_next } }';
   const { id, status_next } = (await app.data(reorder, {}, SAM)).orderReorder;
   expect(status_next).toEqual(['submitted', 'cancelled']);
@@ -38,6 +38,9 @@ test('a copied order is a draft, and submitting it warns of the credit limit', a
     data: { updateOrder: { total: 302 } },
     extensions: { warnings: [{ rule: 'within_credit_limit' }] },
   });
+  const approve = 'mutation($id: ID!) { updateOrder(id: $id, input: { status: approved }) { status } }';
+  expect(await app.error(approve, { id }, SAM)).toMatchObject({ code: 'FORBIDDEN' });
+  expect(await app.data(approve, { id }, MAX)).toEqual({ updateOrder: { status: 'approved' } });
 });
 
 test('repricing changes a whole category', async () => {
