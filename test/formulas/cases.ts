@@ -112,6 +112,7 @@ export const ownRules: [string, unknown, unknown][] = [
   ['HOUR(at) * 10000 + MINUTE(at) * 100 + SECOND(at)', 235958, null],
   ['DATE($year, $month, $day) == $today && TODAY() == DATE(NOW())', true, true],
   ['$hour == HOUR($now) && $minute == MINUTE($now) && $second == SECOND(new Date())', true, true],
+  ["(new Date('2031-03-03') - new Date('2031-03-01')) / 86400000", 2, 2],
   ['Date.now() == $now.getTime()', true, true],
 
   ["IF(a > 5, 'big', 'small')", 'big', 'small'],

@@ -8,7 +8,7 @@ import { allOf, anyOf, type Filter, fieldValue, literal, not } from '../../model
 import type { ObjectModel } from '../../model/object.js';
 import { truthy } from './convert.js';
 import { FormulaError, locate } from './error.js';
-import { callFunction, datePart } from './functions.js';
+import { callFunction, datePart, milliseconds } from './functions.js';
 import { callMethod, element, property } from './methods.js';
 import { binary, choose, concat, unary } from './operators.js';
 import { type FieldOptions, hasMember, memberOf, recordOf } from './records.js';
@@ -164,8 +164,13 @@ function translate(node: AnyNode, scope: Scope): Term {
         ? test(conditionOf(node, scope))
         : unary(node.operator, termOf(node.argument, scope));
     case 'BinaryExpression':
-    case 'LogicalExpression':
-      return binary(node.operator, termOf(node.left, scope), termOf(node.right, scope));
+    case 'LogicalExpression': {
+      const [left, right] = [termOf(node.left, scope), termOf(node.right, scope)];
+      // Whoever writes `new Date(a) - new Date(b)` writes JavaScript, and goes on to divide milliseconds.
+      const inMilliseconds =
+        node.operator === '-' && [node.left, node.right].every(({ type }) => type === 'NewExpression');
+      return inMilliseconds ? binary('-', milliseconds(left), milliseconds(right)) : binary(node.operator, left, right);
+    }
     case 'ConditionalExpression':
       return choose(conditionOf(node.test, scope), termOf(node.consequent, scope), termOf(node.alternate, scope));
     case 'AssignmentExpression':
