@@ -3,11 +3,11 @@ import { basename, resolve } from 'node:path';
 import { watch } from 'chokidar';
 import { SetupError } from '../common/errors.js';
 import type { Gateway } from '../gateway.js';
+import { CONFIG_NAMES } from '../metadata/config.js';
 
 /** Editors and version control write several files, or one file several times, for one change. */
 const SETTLE_MS = 100;
 const WATCHED_FILE = /\.(ya?ml|json|[cm]?[jt]s)$/;
-const CONFIG_FILES = ['yml', 'yaml', 'ts'].map((extension) => `objectgate.config.${extension}`);
 
 /** Resolves once it is watching, with the way to stop. */
 export async function reloadOnChange(
@@ -18,7 +18,7 @@ export async function reloadOnChange(
   const [root, data] = [resolve(dir), resolve(dataDir)];
   const ignored = (path: string): boolean =>
     path === data || (path !== root && /^(node_modules|\.git|\.objectgate)$/.test(basename(path)));
-  const watcher = watch([root, ...CONFIG_FILES.map((file) => resolve(file))], { ignoreInitial: true, ignored });
+  const watcher = watch([root, ...CONFIG_NAMES.map((file) => resolve(file))], { ignoreInitial: true, ignored });
   let timer: NodeJS.Timeout | undefined;
   watcher.on('error', (error) => console.error('Changes may go unnoticed:', error));
   watcher.on('all', (_event, path) => {

@@ -12,7 +12,9 @@ import { jwtShape, signInShape } from './permissions/identity-config.js';
 import { type Problems, startOf } from './problems.js';
 import { webhooksShape } from './workflows/webhooks.js';
 
-const CONFIG_NAMES = ['objectgate.config.yml', 'objectgate.config.yaml', 'objectgate.config.ts'];
+export const CONFIG_NAMES = ['yml', 'yaml', 'json', 'ts', 'js', 'mjs'].map(
+  (extension) => `objectgate.config.${extension}`,
+);
 
 const limitShapes = Object.fromEntries(
   Object.entries(defaultLimits).map(([name, limit]) => [name, z.int().min(1).default(limit)]),
@@ -89,7 +91,7 @@ export async function loadConfig(
 ): Promise<{ config: Config; configNode: Located }> {
   const layers: Located[] = [];
   for (const file of files) {
-    const documents = file.endsWith('.ts')
+    const documents = /\.(ts|m?js)$/.test(file)
       ? await importConfig(file, problems)
       : readDocuments(file, defaultLimits, problems);
     for (const document of documents) {

@@ -132,3 +132,20 @@ test('a hook file for an unknown object is an error, and an action file a warnin
   const { problems } = await load({ 'job.object.yml': JOB, 'jobs.hook.ts': '', 'jobs.action.ts': '' });
   expect(problems).toEqual(lines(/^jobs.action.ts:1:1 warning: /, /^jobs.hook.ts:1:1 error: .*Did you mean "job"/));
 });
+
+test.each([
+  ['job.hook.mjs', 'export function beforeCreate() {}'],
+  ['job.hook.cjs', 'exports.beforeCreate = () => {};'],
+  ['job.hook.mts', 'export const hooks: object = { beforeCreate() {} };\nexport default hooks;'],
+])('%s gives its hook', async (name, code) => {
+  const { app } = await loadClean({ 'job.object.yml': JOB, [name]: code });
+  expect(app.hooks.map(({ event }) => event)).toEqual(['beforeCreate']);
+});
+
+test.each([
+  'export const hooks = { beforeDelete() {} };',
+  'class Hooks { beforeDelete() {} }\nexport default new Hooks();',
+])('hooks that would be passed over are an error: %s', async (code) => {
+  const { problems } = await load({ 'job.object.yml': JOB, 'job.hook.ts': code });
+  expect(problems).toEqual(lines(/error: The hooks in .* would never be called/));
+});

@@ -109,6 +109,16 @@ indexes:
     expect(app.config.schema).toBe('shop');
   });
 
+  test('the config may be JSON or JavaScript, and a data file in CSV is pointed to import', async () => {
+    const configs = { json: '{ "schema": "shop" }', js: 'module.exports = { schema: "shop" };' };
+    for (const [extension, config] of Object.entries(configs)) {
+      const files = { 'a.object.yml': 'label: A', 'a.data.csv': 'id', [`objectgate.config.${extension}`]: config };
+      const { app, problems } = await load(files);
+      expect(app.config.schema).toBe('shop');
+      expect(problems).toEqual(lines(/^a.data.csv:1:1 warning: .*objectgate import/));
+    }
+  });
+
   test.each([
     ['export default {\n  schema: "shop",\n  pool_size: 0,\n};', /^objectgate.config.ts:3:3 error: "pool_size"/],
     ['export default {\n  schema: ,\n};', /^objectgate.config.ts:2:\d+ error: This file does not compile/],

@@ -72,9 +72,18 @@ function addHooks(exports: Exports, { object }: ObjectDefinition, { code, proble
     const event = HOOK_EVENTS.find((known) => known === name);
     if (!isFunction(value)) {
       if (event) problems.error(source, `The hook "${name}" must be a function.`);
+      else if (holdsOtherHooks(value, exports)) {
+        const hint = 'Export each hook by its name, or all in a plain object as the default export.';
+        problems.error(source, `The hooks in "${name}" would never be called.`, hint);
+      }
     } else if (event) code.hooks.push({ object, event, handler: value });
     else functions.set(name, { run: value, source });
   }
+}
+
+function holdsOtherHooks(value: unknown, exports: Exports): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return HOOK_EVENTS.some((event) => isFunction(Reflect.get(value, event)) && !exports.has(event));
 }
 
 /** The object file's declaration wins, key by key, over what the code repeats of it. */

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Jiti, ModuleCache } from 'jiti';
 import { GatewayError, messageOf, ValidationError } from '../../common/errors.js';
+import { isData } from '../../common/values.js';
 import type { Source } from '../../model/object.js';
 import { type Problems, startOf } from '../problems.js';
 
@@ -32,7 +33,9 @@ export class Importer {
       const options = { filename: file, async: true, forceTranspile: true, cache: this.#modules };
       if (!this.#modules[file]?.loaded) await this.#jiti.evalModule(text, options);
       const { default: main, ...named } = this.#modules[file]?.exports ?? {};
-      const members = Object.entries({ ...named, ...(typeof main === 'object' ? main : { default: main }) });
+      // The methods of a class's instance are not among its members, so it stays in sight as a whole too.
+      const whole = isData(main) ? {} : { default: main };
+      const members = Object.entries({ ...named, ...(typeof main === 'object' && main), ...whole });
       const present = members.filter(([name, value]) => value !== undefined && name !== '__esModule');
       return new Map(present.map(([name, value]) => [name, { value, source: mention(file, text, name) }]));
     } catch (error) {

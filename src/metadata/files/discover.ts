@@ -40,6 +40,9 @@ const KINDS_BY_EXTENSION = new Map<string, readonly FileKind[]>([
   ['json', DOCUMENT_KINDS],
   ['ts', CODE_KINDS],
   ['js', CODE_KINDS],
+  ['mts', CODE_KINDS],
+  ['mjs', CODE_KINDS],
+  ['cjs', CODE_KINDS],
 ]);
 const BUILD_OUTPUT = new Set(['dist', 'build', 'out']);
 
@@ -102,6 +105,10 @@ function classify(path: string, layer: number, problems: Problems): MetadataFile
   const kinds = KINDS_BY_EXTENSION.get(extension.toLowerCase()) ?? [];
   const kind = kinds.find((candidate) => candidate === written);
   if (kind) return { kind, path, stem, layer };
+  if (written === 'data' && ['csv', 'xlsx', 'jsonl'].includes(extension.toLowerCase())) {
+    const hint = 'Load it once with "objectgate import".';
+    problems.warning(startOf(path), 'This file is not loaded, because data files are YAML or JSON.', hint);
+  }
   const meant = kinds.find((candidate) => distance(candidate, written) <= Math.floor(candidate.length / 4));
   if (meant) {
     const hint = `Rename it to ${stem}.${meant}.${extension}.`;
