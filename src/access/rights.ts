@@ -3,6 +3,7 @@ import { GatewayError } from '../common/errors.js';
 import { memoize } from '../common/values.js';
 import type { Caller } from '../model/caller.js';
 import { ALWAYS, allOf, anyOf, compare, type Filter, isAlways, NEVER, not } from '../model/expression.js';
+import { attributesOwner } from '../model/names.js';
 import type { Action, Field, ObjectModel } from '../model/object.js';
 import type { Mask, Operation, Permissions, RecordOperation, RecordRule, Roles } from '../model/permissions.js';
 import { claimsIn, fieldsIn } from '../model/walk.js';
@@ -17,7 +18,6 @@ export interface Refusal {
 }
 
 const ADMIN: Roles = ['admin'];
-const ATTRIBUTES_SUFFIX = /\.attrs$/;
 
 /** What a set of roles may do. Claims stay parameters of its filters, so callers with equal roles share one. */
 export class Rights {
@@ -132,12 +132,6 @@ export class Rights {
       throw this.refusal(`write "${field.ref}"`, { object: field.object, operation: 'update', field });
     }
   }
-}
-
-function attributesOwner(field: Field): Field | undefined {
-  return ATTRIBUTES_SUFFIX.test(field.name)
-    ? field.object.fields.get(field.name.replace(ATTRIBUTES_SUFFIX, ''))
-    : undefined;
 }
 
 /** A condition that needs a missing claim grants nothing, even where it is a negation. Its alternatives still do. */

@@ -1,4 +1,4 @@
-import { fieldTypes } from '../fields/types.js';
+import { fieldTypes, hasDefault } from '../fields/types.js';
 import type { Field, ObjectModel } from '../model/object.js';
 import { commentOf, keyOf, typeOfShape, typeOfValue } from './values.js';
 
@@ -16,7 +16,7 @@ function noteOn({ type, relation, multiple }: Field): string {
 function membersOf(field: Field): string[] {
   const { name, system, attributes } = field;
   const filledIn = fieldTypes[field.type].generated || (system !== undefined && system !== 'id');
-  const mustBeGiven = field.required && !filledIn && field.defaultValue === undefined && !field.databaseDefault;
+  const mustBeGiven = field.required && !filledIn && !hasDefault(field) && !field.databaseDefault;
   const key = `${filledIn ? 'readonly ' : ''}${keyOf(name)}${mustBeGiven ? '' : '?'}`;
   const members = [
     ...commentOf(`${field.description ?? ''} ${noteOn(field)}`.trim(), '  '),

@@ -75,6 +75,8 @@ export interface FieldSpec {
   readonly multiple: boolean;
   /** Already checked. */
   readonly defaultValue?: unknown;
+  /** In its place, a name such as `$today` or `$current_user.id`, read for each new record. */
+  readonly dynamicDefault?: string;
   /** Decimal text, so that the bounds of an exact field are exact. */
   readonly min?: string;
   readonly max?: string;

@@ -102,6 +102,9 @@ export function checkValue(field: FieldSpec, given: unknown): unknown {
   return [...items];
 }
 
+export const hasDefault = ({ defaultValue, dynamicDefault }: FieldSpec): boolean =>
+  defaultValue !== undefined || dynamicDefault !== undefined;
+
 export const isBlank = (value: unknown): boolean =>
   value === null || value === undefined || value === '' || (Array.isArray(value) && value.length === 0);
 

@@ -53,7 +53,7 @@ function findFaults(object: ObjectModel, record: DataRecord, isComplete: boolean
   }
   for (const field of isComplete ? object.fields.values() : []) {
     if (!field.required || field.databaseDefault || fieldTypes[field.type].generated) continue;
-    if (isBlank(values.has(field) ? values.get(field) : field.defaultValue))
+    if (isBlank(values.has(field) ? values.get(field) : (field.defaultValue ?? field.dynamicDefault)))
       faults.push(`"${field.name}" is required.`);
   }
   return faults.length > 0 ? faults : takeUniqueValues(values, record.source, taken);

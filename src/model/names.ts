@@ -50,3 +50,12 @@ export function pascalCase(name: string): string {
 
 /** The stem of an object's root fields: `CrmAccount` gives `crmAccount`. */
 export const camelCase = (typeName: string): string => typeName.charAt(0).toLowerCase() + typeName.slice(1);
+
+const ATTRIBUTES_SUFFIX = /\.attrs$/;
+
+/** For the field that stores attributes, the one whose values they describe. */
+export function attributesOwner(field: Field): Field | undefined {
+  return ATTRIBUTES_SUFFIX.test(field.name)
+    ? field.object.fields.get(field.name.replace(ATTRIBUTES_SUFFIX, ''))
+    : undefined;
+}

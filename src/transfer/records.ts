@@ -1,6 +1,6 @@
 import type { Data } from '../common/values.js';
 import { ValueFault } from '../fields/spec.js';
-import { describeFault } from '../fields/types.js';
+import { describeFault, hasDefault } from '../fields/types.js';
 import type { Field } from '../model/object.js';
 import { readCell } from './cells/values.js';
 import type { Columns } from './columns.js';
@@ -28,8 +28,7 @@ export function recordReader(source: Source, columns: Columns, survey: Survey, u
   /** An empty value that is left out takes the default in a new record, and stays as it is in a stored one. */
   function isLeftOut(field: Field): boolean {
     if (field.system || field.type === 'auto_number' || field.type === 'password') return true;
-    const hasDefault = field.defaultValue !== undefined || field.databaseDefault === true;
-    return hasDefault ? field.required || !emptyIsNull : !updates;
+    return hasDefault(field) || field.databaseDefault ? field.required || !emptyIsNull : !updates;
   }
 
   return ({ at, keys, values, fault }) => {

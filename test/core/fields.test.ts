@@ -141,6 +141,20 @@ test('200 objects linked in cycles give one type each', async () => {
   ).toEqual({ o199List: [{ next: { id: 'first' } }] });
 });
 
+test('a default may be the day or the caller', async () => {
+  const fields = {
+    day: { type: 'date', required: true, default: '$today' },
+    author: { reference_to: 'vote', default: '$current_user.id' },
+    unit: { type: 'text', default: '$USD' },
+  };
+  const dated = await startApp({ 'vote.object.yml': { fields } }, { slot: 'votes' });
+  expect(await dated.repo('vote').create({ id: 'admin' })).toMatchObject({ author: null });
+  const { createVote } = await dated.data('mutation { createVote(input: {}) { day author_id unit } }');
+  expect(createVote).toMatchObject({ author_id: 'admin', unit: '$USD' });
+  expect(Date.now() - Date.parse(createVote.day)).toBeLessThan(2 * 86_400_000);
+  await dated.gateway.close();
+});
+
 test('an option that is written as a number can be given as one', async () => {
   const rated = await startApp({ 'vote.object.yml': 'fields: { stars: { options: [1, 2, 3] } }' }, { slot: 'votes' });
   expect(await rated.repo('vote').create({ stars: 2 })).toMatchObject({ stars: '2' });

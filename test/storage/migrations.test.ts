@@ -301,3 +301,12 @@ describe('a migration', () => {
     expect([await restart(1), await restart(200)]).toEqual([10, 10]);
   });
 });
+
+it('stops when stored attributes do not fit their new definition', async () => {
+  const weighed = (dataType: string) => ({ v: { type: 'text', attributes: { weight: { dataType } } } });
+  await item(weighed('string'));
+  await database.query(`insert into item (id, v, "v.attrs") values ('i', 'a', '{"a": {"weight": "much"}}')`);
+  await expect(item(weighed('number'))).rejects.toThrow(/item\.v\.attrs: 1 row .*"weight", which must be a number/);
+  await item(weighed('number'), LOSS);
+  expect(await read('v, "v.attrs"')).toEqual(['a', null]);
+});

@@ -1,6 +1,8 @@
 import { v7 as uuidv7 } from 'uuid';
 import { memoize } from '../../common/values.js';
-import type { ObjectModel } from '../../model/object.js';
+import { hasDefault } from '../../fields/types.js';
+import type { Field, ObjectModel } from '../../model/object.js';
+import { resolveDynamic } from '../../query/dynamic.js';
 import type { Session } from '../session.js';
 import { assertBulkSize } from './bulk.js';
 import type { Change, RecordInput, Written } from './change.js';
@@ -27,17 +29,19 @@ export async function createRecords(
   return announce(session, object, 'create', changes);
 }
 
-const defaulted = memoize((object: ObjectModel) =>
-  [...object.fields.values()].filter((field) => field.defaultValue !== undefined),
-);
+const defaulted = memoize((object: ObjectModel) => [...object.fields.values()].filter(hasDefault));
+
+function defaultOf({ caller }: Session, { defaultValue, dynamicDefault, value }: Field): unknown {
+  if (dynamicDefault) return resolveDynamic({ kind: 'dynamic', name: dynamicDefault, type: value }, caller, new Date());
+  return typeof defaultValue === 'object' ? structuredClone(defaultValue) : defaultValue;
+}
 
 /** The caller's input, with the defaults and an id. */
 export function startCreate(session: Session, object: ObjectModel, input: RecordInput): Change {
   const change = startChange(session, object, input);
   const { data } = change;
-  for (const { name, defaultValue } of defaulted(object)) {
-    if (!Object.hasOwn(data, name))
-      data[name] = typeof defaultValue === 'object' ? structuredClone(defaultValue) : defaultValue;
+  for (const field of defaulted(object)) {
+    if (!Object.hasOwn(data, field.name)) data[field.name] = defaultOf(session, field);
   }
   const { id } = object;
   if (data[id.name] === null) delete data[id.name];

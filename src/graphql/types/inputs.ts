@@ -1,6 +1,6 @@
 import { GraphQLID, type GraphQLInputObjectType } from 'graphql';
 import type { FieldSpec } from '../../fields/spec.js';
-import { fieldTypes } from '../../fields/types.js';
+import { fieldTypes, hasDefault } from '../../fields/types.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import { isTaken } from '../names.js';
 import { editType, itemInputType } from './attributes.js';
@@ -30,7 +30,7 @@ function inputFields(types: Types, object: ObjectModel, isNew: boolean): InputFi
 }
 
 export function describeInput(field: FieldSpec & Pick<Field, 'system'>, isNew: boolean): string {
-  const needed = isNew && field.required && field.defaultValue === undefined && !field.system;
+  const needed = isNew && field.required && !hasDefault(field) && !field.system;
   return describe(needed ? { ...field, label: `${field.label} (required)` } : field);
 }
 

@@ -1,5 +1,5 @@
 import { Decimal } from 'decimal.js';
-import { messageOf } from '../../common/errors.js';
+import { GatewayError, messageOf } from '../../common/errors.js';
 import { translated } from '../../common/languages.js';
 import { parseDecimal } from '../../fields/numbers.js';
 import {
@@ -10,6 +10,7 @@ import {
   ValueFault,
 } from '../../fields/spec.js';
 import { checkValue, describeFault, fieldTypes } from '../../fields/types.js';
+import { dynamicOperand, looksDynamic } from '../../query/dynamic.js';
 import type { Located } from '../files/located.js';
 import { checkShape } from '../files/shape.js';
 import { castAs } from '../files/values.js';
@@ -46,7 +47,9 @@ export function readField(
   const keys = { ...implied, ...checked, type: implied.type };
   const spec = toSpec(name, keys, node, problems);
   const definition = written.isMap ? written.data : node.data;
-  return { keys, node, spec: { ...spec, definition, defaultValue: readDefault(spec, keys, node, problems) } };
+  const dynamicDefault = readDynamicDefault(spec, node);
+  const defaultValue = dynamicDefault ? undefined : readDefault(spec, keys, node, problems);
+  return { keys, node, spec: { ...spec, definition, defaultValue, dynamicDefault } };
 }
 
 const STORAGE_KEYS = ['unique', 'index', 'column', 'renamed_from', 'related_name', 'deleteBehavior', 'through'];
@@ -58,7 +61,10 @@ export function readParameter(name: string, written: Located, problems: Problems
   const { spec, node } = reading;
   const isIdle = (key: string): boolean => key === 'attributes' || STORAGE_KEYS.includes(key);
   dropIdleKeys(node, isIdle, 'a parameter or an attribute', problems);
-  if (!fieldTypes[spec.type].generated) return spec;
+  if (spec.dynamicDefault) {
+    problems.warning(node.at('default'), 'The default is left out: only a field of an object takes a dynamic one.');
+  }
+  if (!fieldTypes[spec.type].generated) return { ...spec, dynamicDefault: undefined };
   problems.error(node.at('type'), `Only a field of an object can be of type ${spec.type}.`);
   return undefined;
 }
@@ -191,6 +197,17 @@ function readOptions(name: string, keys: FieldKeys, node: Located, problems: Pro
     problems.error(node.at('only', index), `"${value}" is not an option of "${name}".`, suggest(value, options.keys()));
   }
   return { options: [...options.values()], only: keys.only?.length ? keys.only : undefined };
+}
+
+/** Other text that starts with `$` is a literal default. */
+function readDynamicDefault({ value }: FieldSpec, field: Located): string | undefined {
+  const written = field.get('default')?.text;
+  try {
+    return looksDynamic(written) ? dynamicOperand(written, value).name : undefined;
+  } catch (error) {
+    if (error instanceof GatewayError) return undefined;
+    throw error;
+  }
 }
 
 function readDefault(spec: FieldSpec, keys: FieldKeys, field: Located, problems: Problems): unknown {

@@ -79,6 +79,13 @@ export function asSystemField(
   return {
     node,
     keys: { ...keys, ...Object.fromEntries(idle.map((key) => [key, undefined])) },
-    spec: { ...kept, value, required: false, defaultValue: undefined, definition: spec.definition },
+    spec: {
+      ...kept,
+      value,
+      required: false,
+      defaultValue: undefined,
+      dynamicDefault: undefined,
+      definition: spec.definition,
+    },
   };
 }

@@ -2,7 +2,7 @@ import { isObjectType } from 'graphql';
 import { type Data, isData, own } from '../../common/values.js';
 import { isSortable } from '../../fields/kinds.js';
 import type { FieldSpec } from '../../fields/spec.js';
-import { fieldTypes, operatorsOf } from '../../fields/types.js';
+import { fieldTypes, hasDefault, operatorsOf } from '../../fields/types.js';
 import type { TextPath } from '../../metadata/i18n/translations.js';
 import { isAlways } from '../../model/expression.js';
 import type { Field, Relation } from '../../model/object.js';
@@ -89,7 +89,7 @@ export function isShown(viewer: Viewer, field: Field): boolean {
   if (isReadable(viewer, field)) return true;
   if (!isWritable(viewer, field)) return false;
   if (field.type === 'password' || viewer.rights.view(field) !== 'hidden') return true;
-  const needed = field.required && field.defaultValue === undefined && viewer.rights.may(field.object, 'create');
+  const needed = field.required && !hasDefault(field) && viewer.rights.may(field.object, 'create');
   return needed || field.object.permissions?.fields.get(field)?.update !== undefined;
 }
 

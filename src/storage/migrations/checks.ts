@@ -1,4 +1,6 @@
 import { Decimal } from 'decimal.js';
+import type { FieldSpec } from '../../fields/spec.js';
+import { attributesOwner } from '../../model/names.js';
 import type { Field } from '../../model/object.js';
 
 /** What a field demands of its values, in a form that can be stored and compared. */
@@ -10,6 +12,14 @@ export interface Checks {
 }
 
 export function checksOf(field: Field): Checks {
+  const checks = checksOfValue(field);
+  const definitions = attributesOwner(field)?.attributes?.definitions;
+  if (!definitions) return checks;
+  const attributes = Array.from(definitions, ([name, spec]) => [name, spec.type, spec.multiple, checksOfValue(spec)]);
+  return { ...checks, exactly: { ...checks.exactly, attributes: JSON.stringify(attributes) } };
+}
+
+function checksOfValue(field: FieldSpec): Checks {
   const { min, minLength, minSize, minWidth, minHeight, max, maxLength, maxSize, maxWidth, maxHeight } = field;
   const { scale, precision, options, protocols, accept, format, pattern, dimension, value } = field;
   const digits = precision && precision - (scale ?? 0);

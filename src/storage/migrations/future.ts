@@ -60,8 +60,9 @@ async function conversionOf(
 async function checkRequired(plan: Plan, table: RealTable, field: Field, value: Value): Promise<void> {
   const count = await plan.count(table, `${unlessBlank(value, field)} is null`);
   if (count === 0) return;
+  const wanted = field.dynamicDefault ? 'fixed "default" for one start' : '"default"';
   plan.obstacles.push(
-    `${field.ref} is required, and ${rows(count)} would have no value. Give it a "default", or leave it optional until every record has one.`,
+    `${field.ref} is required, and ${rows(count)} would have no value. Give it a ${wanted}, or leave it optional until every record has one.`,
   );
 }
 

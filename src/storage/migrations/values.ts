@@ -1,9 +1,10 @@
 import { Decimal } from 'decimal.js';
-import { quote } from '../../common/values.js';
+import { isData, quote } from '../../common/values.js';
 import { isNumeric, kinds } from '../../fields/kinds.js';
 import { ValueFault } from '../../fields/spec.js';
 import { checkValue } from '../../fields/types.js';
-import type { Field } from '../../model/object.js';
+import { attributesOwner } from '../../model/names.js';
+import type { Attributes, Field } from '../../model/object.js';
 import { quoteName } from '../quoting.js';
 import { type Candidate, holdsAny } from './conversion.js';
 import type { RealTable } from './inspect.js';
@@ -38,12 +39,26 @@ export function clearing({ required, defaultValue }: Field): string {
   return `replace those values with ${defaultValue === undefined ? 'a "default", which the field then needs' : 'the default'}`;
 }
 
+function checkAttributes({ definitions }: Attributes, stored: unknown): void {
+  for (const item of Object.values(isData(stored) ? stored : {}).filter(isData)) {
+    for (const [name, spec] of definitions) {
+      try {
+        if (Object.hasOwn(item, name)) checkValue({ ...spec, only: undefined }, item[name]);
+      } catch (error) {
+        if (!(error instanceof ValueFault)) throw error;
+        throw new ValueFault(error.rule, `has the attribute "${name}", which ${error.message}`);
+      }
+    }
+  }
+}
+
 /** Runs each distinct value through the checks that a write would meet. */
 export async function checkValues(sample: Sample): Promise<{ refused: string[]; rounded: boolean }> {
   const { plan, table, field, candidate } = sample;
   const kind = kinds[field.value.kind];
   // `only` narrows what may be written from now on, and leaves what is stored alone.
   const spec = { ...field, only: undefined, value: { ...field.value, list: false } };
+  const attributes = attributesOwner(field)?.attributes;
   const [refused, altered]: [string[], string[]] = [[], []];
   let reason = '';
   await plan.read(table, `declare items no scroll cursor for ${distinctItems(sample)}`);
@@ -53,6 +68,7 @@ export async function checkValues(sample: Sample): Promise<{ refused: string[]; 
     for (const text of batch.map(([item]) => String(item))) {
       try {
         const value = checkValue(spec, kind.fromText(text));
+        if (attributes) checkAttributes(attributes, value);
         if (kind.encode(value) === null) throw new ValueFault('type', 'must be an id of its target');
         if (isNumeric(spec.value) && !(PLAIN_NUMBER.test(text) && new Decimal(text).eq(String(value))))
           altered.push(text);
