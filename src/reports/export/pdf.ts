@@ -20,6 +20,8 @@ const MOST_DIGITS = 20;
 const INK = { text: '#1a1a1a', faint: '#666666', rule: '#dddddd', header: '#e8e8e8', total: '#f4f4f4' };
 
 const fontFile = (name: string): string => createRequire(import.meta.url).resolve(`dejavu-fonts-ttf/ttf/${name}.ttf`);
+/** Always named by file: under a second name, the library would parse a font again on each use. */
+const FONTS = { plain: fontFile('DejaVuSans'), bold: fontFile('DejaVuSans-Bold') };
 
 function formatterOf({ type, scale, format }: Heading): (value: unknown) => string {
   const isPercent = format === 'percent';
@@ -52,10 +54,9 @@ class Pages {
     this.formatters = table.columns.map(formatterOf);
     this.document = new PdfDocument({
       autoFirstPage: false,
-      font: fontFile('DejaVuSans'),
+      font: FONTS.plain,
       info: { Title: table.title },
     });
-    this.document.registerFont('plain', fontFile('DejaVuSans')).registerFont('bold', fontFile('DejaVuSans-Bold'));
   }
 
   /** Fits the columns to the first lines: upright if they allow it, else sideways, else on a wider page. */
@@ -95,7 +96,7 @@ class Pages {
 
   private setFont(strong: boolean): void {
     this.strong = strong;
-    this.document.font(strong ? 'bold' : 'plain').fontSize(FONT_SIZE);
+    this.document.font(strong ? FONTS.bold : FONTS.plain).fontSize(FONT_SIZE);
   }
 
   /** By the glyph, which is many times faster than shaping the text. */
@@ -156,7 +157,7 @@ class Pages {
     document.fillColor(INK.faint).text(`${table.title} · ${++this.count}`, MARGIN, size[1] - 24, { lineBreak: false });
     if (this.count === 1) {
       const width = size[0] - 2 * MARGIN;
-      document.font('bold').fontSize(15).fillColor(INK.text).text(table.title, MARGIN, MARGIN, { width });
+      document.font(FONTS.bold).fontSize(15).fillColor(INK.text).text(table.title, MARGIN, MARGIN, { width });
       this.setFont(false);
       document.moveDown(0.4).fillColor(INK.faint).text(table.subtitle, { width });
       this.y = document.y + 2 * PADDING;
