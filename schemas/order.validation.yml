@@ -23,7 +23,7 @@ rules:
   - name: within_credit_limit
     type: custom
     severity: warning
-    fields: [status]
+    fields: [status, customer]
     apply_when: { field: status, operator: '=', value: submitted }
     validator: withinCreditLimit
     message: With this order, {{customer.name}} is over their credit limit.

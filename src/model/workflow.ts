@@ -159,6 +159,7 @@ export interface Step {
   /** The step is skipped unless it holds. */
   readonly condition?: Condition;
   readonly work: Work;
+  /** Earliest first. */
   readonly timers: readonly Timer[];
   readonly recovery: Recovery;
   readonly next: Next;

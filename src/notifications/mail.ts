@@ -31,7 +31,7 @@ const PATIENCE_MS = 30_000;
 export const isAddress = (text: string): boolean => address.safeParse(text).success;
 export const canSendMail = (runtime: Runtime): boolean => queues.has(runtime);
 
-/** Sent once the session's transaction commits, at least once, and tried again for most of a day. */
+/** Sent once the session's transaction commits, at least once, and tried again for at least 11 hours. */
 export async function sendMail(session: Session, mails: readonly Mail[]): Promise<void> {
   const queue = queues.get(session.runtime);
   if (!queue) throw new GatewayError('UNAVAILABLE', 'No mail can be sent, because OBJECTGATE_SMTP_URL is not set.');

@@ -10,9 +10,16 @@ export interface TaskJob {
   readonly attempt?: number;
 }
 
+export interface TimerJob extends TaskJob {
+  readonly kind: 'timer';
+  readonly timer: number;
+  /** When the step began to wait, in milliseconds. */
+  readonly since: number;
+}
+
 export type StepJob =
   | (TaskJob & { readonly kind: 'begin' | 'check' })
-  | (TaskJob & { readonly kind: 'timer'; readonly timer: number })
+  | TimerJob
   | { readonly kind: 'timeout'; readonly run: string; readonly retries: number };
 
 export interface Queues {

@@ -6,7 +6,7 @@ import type { Task } from '../storage/workflows/tasks.js';
 import { escalate, openApproval } from './approvals.js';
 import { applyEffects } from './effects.js';
 import { attempt, change, fail, finish, note, stumble } from './flow.js';
-import { enqueue, inMs, queuesOf, type StepJob, type TaskJob } from './queues.js';
+import { enqueue, inMs, queuesOf, type StepJob, type TaskJob, type TimerJob } from './queues.js';
 import { fault, type Run, type RunState, reasonOf, tentatively, withRun, withTask } from './run.js';
 import { enter, startRuns } from './start.js';
 import { chosenNext, holds, Resolver } from './values.js';
@@ -28,7 +28,7 @@ export async function runJob(session: Session, job: StepJob): Promise<void> {
   }
   return withTask(session, job.task, async (run, task) => {
     if (!isDue(run, task, job, job.kind === 'begin' ? 'ready' : 'waiting')) return;
-    if (job.kind === 'timer') return ring(run, task, job.timer);
+    if (job.kind === 'timer') return ring(run, task, job);
     if (job.kind === 'check') return attempt(run, task, (...trial) => check(...trial, job));
     if (task.failures === 0 && ++run.state.streak > run.workflow.steps.length + SPARE_STEPS) {
       return fail(run, `The run goes round through "${task.step}" without ever waiting.`);
@@ -52,9 +52,7 @@ async function begin(run: Run, task: Task): Promise<void> {
   }
   await change(run, task, { status: 'waiting' });
   const job = { task: task.id, attempt: task.attempt };
-  for (const [timer, { afterMs }] of step.timers.entries()) {
-    await enqueue(session, { ...job, kind: 'timer', timer }, inMs(afterMs));
-  }
+  await arm(run, step, { ...job, kind: 'timer', timer: 0, since: Date.now() });
   switch (work.kind) {
     case 'approval':
       return openApproval(run, task, work);
@@ -142,9 +140,16 @@ async function collectChild(run: Run, task: Task, next: Step['next']): Promise<v
   });
 }
 
-async function ring(run: Run, task: Task, index: number): Promise<void> {
-  const { timers, work } = stepOf(run.workflow, task.step);
-  const timer = timers[index];
+/** Each timer sets the next, so that they keep their order when several fall due while no gateway runs. */
+async function arm({ session }: Run, { timers }: Step, job: TimerJob): Promise<void> {
+  const timer = timers[job.timer];
+  if (timer) await enqueue(session, job, new Date(job.since + timer.afterMs));
+}
+
+async function ring(run: Run, task: Task, job: TimerJob): Promise<void> {
+  const step = stepOf(run.workflow, task.step);
+  const { timers, work } = step;
+  const timer = timers[job.timer];
   if (timer?.kind === 'expire') {
     const { next } = timer;
     run.state.streak = 0;
@@ -156,6 +161,7 @@ async function ring(run: Run, task: Task, index: number): Promise<void> {
     );
   }
   if (!timer) return;
+  await arm(run, step, { ...job, timer: job.timer + 1 });
   // An escalation that fails leaves the approval with those who have it.
   await tentatively(run, (trial) => escalate(trial, { ...task }, timer)).catch((error: unknown) => {
     const reason = reasonOf(run, error);

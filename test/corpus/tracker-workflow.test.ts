@@ -37,6 +37,7 @@ test("the tracker's two-step approval runs to its end across killed gateways", {
   const input = Array.from({ length: 40 }, (_, n) => ({
     id: `big-${n}`,
     name: `Big ${n}`,
+    description: 'Large',
     budget: 60_000,
     owner: 'someone',
   }));

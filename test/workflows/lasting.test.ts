@@ -49,10 +49,10 @@ test("the demo's submitted orders wait for a manager, and large ones for an admi
   app = await startApp('schemas');
   const [SAM, MAX, ADA] = [as('sam', 'sales'), as('max', 'manager'), as('ada', 'admin')];
   await soon(async () => expect((await app.data('{ myApprovals { id } }', {}, MAX)).myApprovals).toHaveLength(2));
-  const [product, customer] = [await app.repo('product').findOne({}), await app.repo('customer').findOne({})];
+  const product = await app.repo('product').findOne({});
   const submit = async (quantity: number) => {
     const lines = { create: [{ product: product?.id, quantity, unit_price: 10 }] };
-    const order = { customer: customer?.id, ordered_on: '2030-01-02', status: 'submitted', lines };
+    const order = { customer: 'sleepy-otter', ordered_on: '2030-01-02', status: 'submitted', lines };
     return String((await app.repo('order', SAM).create(order)).id);
   };
   const [small, large] = [await submit(1), await submit(60)];

@@ -256,6 +256,9 @@ describe('steps', () => {
     await standsAt(slow, 'review reminded');
     expect(await inbox(BO)).toContainEqual(expect.objectContaining({ subject: 'Still waiting: Review' }));
     await skip('49 hours');
+    await standsAt(slow, 'review reassigned');
+    expect([await approvals(BO, slow), await approvals(LEO, slow)]).toMatchObject([[], [{ step: 'review' }]]);
+    await skip('73 hours');
     expect(trail(await ended(slow, 'approved'))).toEqual(['review done', 'review reminded', 'review reassigned']);
     expect((await runs(slow))[0].history[0]).toMatchObject({
       action: 'approve',

@@ -193,7 +193,7 @@ export function readStep(node: Located, kind: StepKind, root: Located, next: Nex
     label,
     condition: readWorkflowCondition(node.get('condition'), context),
     work,
-    timers: kind === 'webhook' ? [] : [...timers, ...readTimeout(node, context)],
+    timers: kind === 'webhook' ? [] : [...timers, ...readTimeout(node, context)].sort((a, b) => a.afterMs - b.afterMs),
     recovery: readRecovery(node, root, work, next, context),
     next,
   };

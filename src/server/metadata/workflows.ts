@@ -1,20 +1,21 @@
 import type { Data } from '../../common/values.js';
+import { textsOf } from '../../metadata/workflows/context.js';
+import { visibleObjects } from './objects.js';
 import type { Presenter } from './viewer.js';
-import { asWrittenForReaders } from './written.js';
 
 /** Only `admin` sees the steps, which may hold the addresses and keys of other services. */
-export const presentWorkflows: Presenter = (viewer) =>
-  asWrittenForReaders('workflow')(viewer).flatMap(({ id, present }) => {
-    const { app, rights } = viewer;
-    const workflow = app.catalog.workflows.get(id);
-    if (!workflow) return [];
-    const { name, label, object, active, trigger } = workflow;
-    const { manual } = trigger;
-    const model = app.catalog.objects.get(object ?? '');
-    const isAdmin = rights.has(['admin']);
-    if (!isAdmin && model && !rights.may(model, 'read')) return [];
-    const summary = (written: Data): Data => ({
-      ...(isAdmin ? written : { description: written.description }),
+export const presentWorkflows: Presenter = (viewer) => {
+  const { app, rights } = viewer;
+  const isAdmin = rights.has(['admin']);
+  const readable = visibleObjects(viewer).map(({ name }) => name);
+  const nodes = new Map(app.documents.get('workflow')?.map(({ id, node }) => [id, node]));
+  return [...app.catalog.workflows.values()].flatMap(({ name, label, object, active, trigger: { manual } }) => {
+    const node = nodes.get(name);
+    const viewers = node?.get('permissions')?.get('view');
+    const isReader = object === undefined ? readable.length > 0 : readable.includes(object);
+    if (!isAdmin && !(isReader && (!viewers || rights.has(textsOf(viewers))))) return [];
+    const present = (): Data => ({
+      ...(isAdmin ? node?.data : { description: node?.get('description')?.text }),
       name,
       label,
       object,
@@ -23,5 +24,6 @@ export const presentWorkflows: Presenter = (viewer) =>
       button_label: manual?.button,
       confirm_message: manual?.confirm,
     });
-    return { id, present: () => summary(present()) };
+    return { id: name, present };
   });
+};

@@ -4,8 +4,7 @@ import type { Located } from '../../metadata/files/located.js';
 import type { App } from '../../metadata/load.js';
 import { mergeObjects } from '../../metadata/objects/documents.js';
 import { findField } from '../../model/names.js';
-import { visibleObjects } from './objects.js';
-import type { Entry, Presenter, Viewer } from './viewer.js';
+import type { Entry, Presenter } from './viewer.js';
 
 /** Digits that a number would change, such as `007` or `1.10`, become text, which the loader reads as it did them. */
 function faithfully(node: Located): unknown {
@@ -77,25 +76,3 @@ export const asWritten =
   (kind: DocumentKind): Presenter =>
   ({ app }) =>
     sourcesOf(app, kind).map(named);
-
-/** As written, but whole documents are withheld from a caller whom they are not meant for. */
-export const asWrittenForReaders =
-  (kind: DocumentKind): Presenter =>
-  (viewer) => {
-    if (viewer.rights.has(['admin'])) return asWritten(kind)(viewer);
-    if (visibleObjects(viewer).length === 0) return [];
-    const latest = new Map(viewer.app.documents.get(kind)?.map(({ id, node }) => [id, node]));
-    return asWritten(kind)(viewer).filter(({ id }) => {
-      const node = latest.get(id);
-      return node && isMeantFor(viewer, node);
-    });
-  };
-
-function isMeantFor({ app, rights }: Viewer, node: Located): boolean {
-  const roles = node.get('permissions')?.get('view');
-  if (roles && !rights.has([roles.value].flat().map(String))) return false;
-  const name = node.get('object')?.text;
-  if (name === undefined) return true;
-  const object = app.catalog.objects.get(name);
-  return object !== undefined && rights.may(object, 'read');
-}
