@@ -3,7 +3,6 @@ import { authorize } from '../../access/authorize.js';
 import { type Limits, limitExceeded } from '../../common/limits.js';
 import type { Data } from '../../common/values.js';
 import { encodeArray } from '../../fields/kinds.js';
-import type { Literal } from '../../model/expression.js';
 import { encodeCursor } from '../../query/paging.js';
 import type { Page, Query } from '../../query/query.js';
 import { shapeOf } from '../../query/shape.js';
@@ -12,6 +11,7 @@ import type { BatchedEntry, Entry, PagePlan, Plan } from '../../storage/plan.js'
 import type { Statement } from '../../storage/sql/statement.js';
 import { noteSensitiveRead } from '../audit/reads.js';
 import { runStatement, type Session } from '../session.js';
+import type { Planned } from './plans.js';
 import { withVectors } from './vectors.js';
 
 /** A list, a page, or the one record of totals without groups. */
@@ -26,8 +26,8 @@ export async function execute(session: Session, asked: Query): Promise<Result> {
     query = await withVectors(session, asked);
     shape = shapeOf(query);
   }
-  const { plan, literals } = session.runtime.plans.planFor(query, session.rights, shape);
-  const [result = []] = await new Run(session, literals).level(plan, [1]);
+  const planned = session.runtime.plans.planFor(query, session.rights, shape);
+  const [result = []] = await new Run(session, planned).level(planned.plan, [1]);
   noteSensitiveRead(session, query);
   return result;
 }
@@ -53,7 +53,7 @@ class Run {
 
   constructor(
     private readonly session: Session,
-    private readonly literals: readonly Literal[],
+    private readonly planned: Planned,
   ) {
     this.response = session.response ?? { records: 0, bytes: 0 };
   }
@@ -93,10 +93,13 @@ class Run {
 
   private async rowsByParent(statement: Statement, parents?: readonly string[]): Promise<Row[][]> {
     const inputs = parents && [encodeArray(parents)];
+    const { literals, repeated } = this.planned;
+    const prepare = repeated && !statement.plannedForValues;
     const rows = await runStatement(this.session, {
       statement,
       inputs,
-      literals: this.literals,
+      literals,
+      prepare,
       now: this.now,
       keep: this.fits,
     });

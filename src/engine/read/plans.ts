@@ -18,6 +18,13 @@ const sqlLength = (entries: readonly Entry[]): number =>
     return entry.kind === 'joined' ? sum + sqlLength(entry.entries) : sum;
   }, 0);
 
+export interface Planned {
+  readonly plan: Plan;
+  readonly literals: readonly Literal[];
+  /** It came from the cache, so its statements are worth preparing. */
+  readonly repeated: boolean;
+}
+
 /** Authorizes and plans once per query shape and set of roles. Values and claims stay parameters. */
 export class PlanCache {
   readonly #plans = new RepeatCache<Plan>({
@@ -31,17 +38,14 @@ export class PlanCache {
     private readonly limits: Limits,
   ) {}
 
-  planFor(
-    query: Query,
-    rights: Rights,
-    { key: shape, literals } = shapeOf(query),
-  ): { plan: Plan; literals: readonly Literal[] } {
+  planFor(query: Query, rights: Rights, { key: shape, literals } = shapeOf(query)): Planned {
     const key = rights.key + shape;
     let plan = this.#plans.get(key);
+    const repeated = plan !== undefined;
     if (!plan) {
       plan = planQuery(authorize(query, rights), { features: this.features, limits: this.limits, literals });
       this.#plans.set(key, plan);
     }
-    return { plan, literals };
+    return { plan, literals, repeated };
   }
 }
