@@ -17,8 +17,9 @@ export default defineConfig({
     // Node must load graphql once, for our code and for the libraries alike, or their schemas do not mix.
     alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }],
     projects: [
-      project('main', 'test/**/*.test.ts', ['test/corpus/**', 'test/browser/**']),
+      project('main', 'test/**/*.test.ts', ['test/corpus/**', 'test/browser/**', 'test/faults/**']),
       project('corpus', 'test/corpus/**/*.test.ts'),
+      project('faults', 'test/faults/**/*.test.ts'),
       project('browser', 'test/browser/**/*.test.ts'),
     ],
   },

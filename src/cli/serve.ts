@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { type Command, Option } from 'commander';
 import { SetupError } from '../common/errors.js';
 import type { Gateway, GatewayOptions } from '../gateway.js';
@@ -46,6 +47,8 @@ export function addServerCommands(program: Command): void {
     .option('--host <host>', 'the address to listen on', '0.0.0.0')
     .option('--workers <count>', 'the processes that share the port', wholeNumber(1, MOST_WORKERS), 1)
     .action(async (dir: string, flags: ServeFlags & { readonly workers: number }) => {
+      // On a large machine, V8 would let the heap grow to four times what is live.
+      setFlagsFromString('--heap-growing-percent=50');
       const { jsonLogger } = await import('./json-logger.js');
       const options = { ...appOptions(dir, flags), logger: jsonLogger() };
       const serve = (runner: Runner): Promise<void> => serveUntilStopped(runner, flags, options);

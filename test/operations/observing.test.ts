@@ -54,7 +54,7 @@ async function metric(series: string) {
 const doors: Record<string, (body: object, headers?: object) => Promise<Response>> = {
   'a first request': (body, headers) => fetch(`${listening.url}?first`, posting(body, headers)),
   async 'a repeated request'(body, headers) {
-    await fetch(listening.url, posting(body));
+    for (let sent = 0; sent < 3; sent++) await (await fetch(listening.url, posting(body))).text();
     return fetch(listening.url, posting(body, headers));
   },
   'gateway.fetch': (body, headers) => gateway.fetch('/graphql', posting(body, headers)),

@@ -6,7 +6,7 @@ import { LRUCache } from 'lru-cache';
 import { GatewayError, messageOf, SetupError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { quoteName } from '../quoting.js';
-import { type Database, type Executor, type Row, StatementError } from './database.js';
+import { type Database, type Executor, RANDOM_PAGE_COST, type Row, StatementError } from './database.js';
 import { claimDirectory } from './directory.js';
 import { detectFeatures } from './features.js';
 import { runTransaction } from './transaction.js';
@@ -14,7 +14,7 @@ import { Turns } from './turns.js';
 
 const IN_MEMORY = 'memory://';
 const PREPARED_STATEMENTS = 500;
-const SETTINGS = ['TimeZone=UTC', 'DateStyle=ISO,MDY', 'jit=off', 'max_wal_size=128MB'];
+const SETTINGS = ['TimeZone=UTC', 'DateStyle=ISO,MDY', 'jit=off', 'max_wal_size=128MB', `random_page_cost=${RANDOM_PAGE_COST}`];
 
 const OVERFLOWED = /^(unnamed )?prepared statement .*does not exist|^cannot drop portal .* being set up/;
 

@@ -1,7 +1,7 @@
 import postgres from 'postgres';
 import { GatewayError, messageOf, SetupError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import type { ChannelListener, Database, Executor, QueryOptions, Row } from './database.js';
+import { type ChannelListener, type Database, type Executor, type QueryOptions, RANDOM_PAGE_COST, type Row } from './database.js';
 import { isCancelled, isReadOnly, isStalePlan, reasonOf, rethrow } from './driver-errors.js';
 import { detectFeatures } from './features.js';
 import { runTransaction, type Session } from './transaction.js';
@@ -17,7 +17,11 @@ const PREPARED = { prepare: true, simple: false };
 const UNNAMED = { prepare: false, simple: false };
 const noParser = (): null => null;
 
-function createDriver(url: string, poolSize: number | undefined, limits: Limits, pooler: boolean): postgres.Sql {
+/** What a URL leads to. A server counts as tuned when an administrator has set its `random_page_cost`. */
+type Peer = 'tuned' | 'untuned' | 'pooler';
+
+function createDriver(url: string, poolSize: number | undefined, limits: Limits, peer: Peer): postgres.Sql {
+  const pooler = peer === 'pooler';
   const seconds = limits.statement_ms / 1000;
   const sql = postgres(url, {
     max: poolSize,
@@ -35,6 +39,7 @@ function createDriver(url: string, poolSize: number | undefined, limits: Limits,
       TimeZone: 'UTC',
       DateStyle: 'ISO, MDY',
       ...(pooler ? {} : { jit: 'off', statement_timeout: limits.statement_ms }),
+      ...(peer === 'untuned' && { random_page_cost: RANDOM_PAGE_COST }),
     },
   });
   // Parameters are PostgreSQL text already.
@@ -145,12 +150,13 @@ export function checkUrl(url: string): void {
 }
 
 /** A pooler refuses settings that it does not know, or if told to ignore them, still makes up a process id. */
-async function leadsToPooler(sql: postgres.Sql): Promise<boolean> {
+async function findPeer(sql: postgres.Sql): Promise<Peer> {
   try {
-    const rows = await sql.unsafe('select pg_backend_pid()').values();
-    return rows[0]?.[0] !== rows.state.pid;
+    const rows = await sql.unsafe("select pg_backend_pid(), source from pg_settings where name = 'random_page_cost'");
+    if (rows[0]?.pg_backend_pid !== rows.state.pid) return 'pooler';
+    return rows[0].source === 'default' ? 'untuned' : 'tuned';
   } catch (error) {
-    return messageOf(error).includes('unsupported startup parameter') || rethrow(error);
+    return messageOf(error).includes('unsupported startup parameter') ? 'pooler' : rethrow(error);
   }
 }
 
@@ -158,14 +164,15 @@ export async function openServer(url: string, poolSize: number | undefined, limi
   checkUrl(url);
   let sql: postgres.Sql;
   try {
-    sql = createDriver(url, poolSize, limits, false);
+    sql = createDriver(url, poolSize, limits, 'tuned');
   } catch (error) {
     throw new SetupError(`The database URL cannot be used: ${messageOf(error)}.`);
   }
   try {
-    if (await leadsToPooler(sql)) {
+    const peer = await findPeer(sql);
+    if (peer !== 'tuned') {
       await sql.end({ timeout: 0 });
-      sql = createDriver(url, poolSize, limits, true);
+      sql = createDriver(url, poolSize, limits, peer);
     }
     const pool = new Pool(sql);
     return {

@@ -4,15 +4,15 @@ import type { Database, Executor } from '../connection/database.js';
 import { INTERNAL_SCHEMA } from '../layout.js';
 import { adapt } from './adapter.js';
 
-const SCHEMA = `${INTERNAL_SCHEMA}_jobs`;
-const JOBS = `${SCHEMA}.job`;
+export const JOBS_SCHEMA = `${INTERNAL_SCHEMA}_jobs`;
+const JOBS = `${JOBS_SCHEMA}.job`;
 /** A job that was cut off this often may be what kills its process. Its priority counts the times. */
 const MOST_INTERRUPTIONS = 10;
 /** pg-boss wants a start before now, and the embedded database's clock moves in milliseconds. */
 const AT_ONCE = '-1 millisecond';
 
 const SETTINGS = {
-  schema: SCHEMA,
+  schema: JOBS_SCHEMA,
   supervise: false,
   schedule: false,
   archiveCompletedAfterSeconds: 600,
@@ -71,7 +71,7 @@ export class JobStore {
       const installer = await new Boss({ ...SETTINGS, db: adapt(transaction) }).start();
       for (const [name, definition] of Object.entries(INDEXES)) {
         // "If not exists" would wait for every transaction that has enqueued.
-        const [[found] = []] = await transaction.query('select to_regclass($1)', [`${SCHEMA}.${name}`]);
+        const [[found] = []] = await transaction.query('select to_regclass($1)', [`${JOBS_SCHEMA}.${name}`]);
         if (!found) await transaction.query(`create index ${name} on ${JOBS} ${definition}`);
       }
       for (const name of queues) await installer.createQueue(name);
@@ -124,7 +124,11 @@ export class JobStore {
   }
 
   async take<T>(queue: string, batchSize: number): Promise<Job<T>[]> {
-    const rows = await this.#boss.fetch<string>(queue, { batchSize, includeMetadata: true });
+    // pg-boss takes any error for an empty queue, so a role that may not read the jobs would never be told.
+    let fetching: ReturnType<PgBoss.Db['executeSql']> | undefined;
+    const db: PgBoss.Db = { executeSql: (text, values) => (fetching = adapt(this.#database).executeSql(text, values)) };
+    const rows = await this.#boss.fetch<string>(queue, { batchSize, includeMetadata: true, db });
+    await fetching;
     return rows.map(({ id, data, retryCount, retryLimit }) => ({
       id,
       data: JSON.parse(JSON.parse(data).json),
@@ -161,7 +165,7 @@ export class JobStore {
   reclaim(seconds: number): Promise<void> {
     const state = `case when priority < ${MOST_INTERRUPTIONS} then 'retry' else 'failed' end`;
     return this.#updateActive(
-      `state = (${state})::${SCHEMA}.job_state, priority = priority + 1, started_on = null,
+      `state = (${state})::${JOBS_SCHEMA}.job_state, priority = priority + 1, started_on = null,
        completed_on = case when priority >= ${MOST_INTERRUPTIONS} then now() end`,
       "started_on <= now() - $1::float * interval '1 second'",
       `${seconds}`,

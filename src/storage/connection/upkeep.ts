@@ -1,0 +1,32 @@
+import { GatewayError } from '../../common/errors.js';
+import type { Logger } from '../../common/logger.js';
+import type { Executor } from './database.js';
+
+const UPKEEP_MS = 30_000;
+const LOG_BYTES = 64 * 1024 * 1024;
+
+/** By the default thresholds of autovacuum. */
+const DUE = `select case when n_dead_tup > 50 + n_live_tup / 5 then 'vacuum (analyze) ' else 'analyze ' end || relid::regclass
+  from pg_stat_all_tables where schemaname <> 'pg_toast' and relname <> 'pg_statistic'
+    and (n_dead_tup > 50 + n_live_tup / 5 or n_mod_since_analyze > 50 + n_live_tup / 10)
+  union all select 'checkpoint' from pg_control_checkpoint() where pg_current_wal_lsn() - redo_lsn > ${LOG_BYTES}`;
+
+/**
+ * PGlite has none of PostgreSQL's background processes. Left alone, it keeps every old row and all of its
+ * write-ahead log, and plans without statistics. Gives the function that ends the upkeep.
+ */
+export function startUpkeep(query: Executor['query'], logger: Logger): () => void {
+  const tidy = async (): Promise<void> => {
+    for (const [statement] of await query(DUE)) {
+      await query(String(statement));
+      // The database answers without yielding, so requests would wait for all of these.
+      await new Promise(setImmediate);
+    }
+  };
+  const report = (err: unknown): void => {
+    // The database is busy or closed.
+    if (!(err instanceof GatewayError)) logger.warn({ err }, 'The upkeep of the embedded database failed.');
+  };
+  const timer = setInterval(() => tidy().catch(report), UPKEEP_MS).unref();
+  return () => clearInterval(timer);
+}
