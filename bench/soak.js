@@ -95,7 +95,14 @@ async function soak(gateway) {
     const { requests, refusals, errors, latency } = period;
     period = newPeriod();
     const times = [50, 99].map((percent) => (latency.percentile(percent) / 1000).toFixed(1));
-    row([minute, requests, refusals, errors, ...times, ...[gateway.memory(), await heapMegabytes(gateway)].map(Math.round)]);
+    row([
+      minute,
+      requests,
+      refusals,
+      errors,
+      ...times,
+      ...[gateway.memory(), await heapMegabytes(gateway)].map(Math.round),
+    ]);
   }
   running = false;
   await Promise.all(clients);
@@ -106,8 +113,13 @@ try {
   const url = await createCatalogue(server.url, 1);
   const gateway = await startObjectgate(url, { nodeFlags: ['--max-old-space-size=512'] });
   await soak(gateway).finally(gateway.stop);
-  const [{ tracks }] = await withSql(url, (sql) => sql`select count(*)::int tracks from track where album_id ~ '^soak'`);
-  console.log(`\n${totals.errors} errors. ${totals.writes} nested writes were acknowledged, and stored ${tracks} tracks.`);
+  const [{ tracks }] = await withSql(
+    url,
+    (sql) => sql`select count(*)::int tracks from track where album_id ~ '^soak'`,
+  );
+  console.log(
+    `\n${totals.errors} errors. ${totals.writes} nested writes were acknowledged, and stored ${tracks} tracks.`,
+  );
   if (totals.errors > 0 || tracks !== totals.writes * TRACKS_IN_A_WRITE) process.exitCode = 1;
 } finally {
   await server.stop();

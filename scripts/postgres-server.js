@@ -24,7 +24,7 @@ function findPrograms(names, places, debianPackage) {
 function postgresProgram(name) {
   const versions = existsSync(DEBIAN_VERSIONS) ? readdirSync(DEBIAN_VERSIONS).sort((a, b) => b - a) : [];
   const places = versions.map((version) => join(DEBIAN_VERSIONS, version, 'bin'));
-  return findPrograms(['initdb', 'pg_ctl', 'postgres'], places, 'postgresql')(name);
+  return findPrograms([name, 'initdb', 'pg_ctl', 'postgres'], places, 'postgresql')(name);
 }
 
 /** PostgreSQL and PgBouncer refuse to run as root. */

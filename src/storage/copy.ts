@@ -53,7 +53,13 @@ function assertRoom(from: ReadonlyMap<string, Columns>, to: ReadonlyMap<string, 
 }
 
 /** As text, which both ends read exactly. */
-async function copyRows(source: Executor, target: Executor, table: string, from: Columns, to: Columns): Promise<number> {
+async function copyRows(
+  source: Executor,
+  target: Executor,
+  table: string,
+  from: Columns,
+  to: Columns,
+): Promise<number> {
   const names = [...from.keys()];
   const list = names.map(quoteName).join(', ');
   const values = names.map((name) => {

@@ -109,7 +109,8 @@ test('of four gateways that start on an empty database, one is killed midway and
   await doomed.stop('SIGKILL');
   await connection`rollback`;
   const gateways = await starting;
-  for (const gateway of gateways) expect(await gateway.graphql('{ receiptCount }')).toEqual({ data: { receiptCount: 1 } });
+  for (const gateway of gateways)
+    expect(await gateway.graphql('{ receiptCount }')).toEqual({ data: { receiptCount: 1 } });
   expect(await sql`select from objectgate.migrations`).toHaveLength(1);
 
   const writers = gateways.map((gateway) => keepWriting(gateway, 'job'));

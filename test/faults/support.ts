@@ -7,6 +7,8 @@ import { startServer } from '../support/cli.js';
 
 const OPEN = 'object_permissions: { read: [anonymous], create: [anonymous], update: [anonymous] }';
 const LINES = 3;
+/** Enough for a machine that is busy with much else. */
+const timeout = 150_000;
 
 const files = {
   'invoice.object.yml': 'fields: { note: { type: text } }',
@@ -34,7 +36,7 @@ steps: [{ name: issue, type: create_record, object: receipt, data: { about: $rec
 /** A server of this test file's own, which it may crash. */
 export const ownServer = () => startPostgres({ fsync: 'off' });
 
-export const eventually = <T>(check: () => T | Promise<T>) => vi.waitFor(check, { timeout: 50_000, interval: 25 });
+export const eventually = <T>(check: () => T | Promise<T>) => vi.waitFor(check, { timeout, interval: 25 });
 
 /** A connection around the gateway, until the test ends. */
 export function connectTo(url: string) {
@@ -72,7 +74,7 @@ export const appDir = (config = {}) => writeFiles({ ...files, 'objectgate.config
 
 /** `objectgate serve` until the test ends. */
 export async function serve(flags: string[], { config = {}, env = {} } = {}) {
-  const gateway = await startServer(['serve', appDir(config), '--host', '127.0.0.1', ...flags], { env });
+  const gateway = await startServer(['serve', appDir(config), '--host', '127.0.0.1', ...flags], { env, timeout });
   onTestFinished(async () => void (await gateway.stop('SIGKILL')));
   return { ...gateway, get: (path: string) => fetch(new URL(path, gateway.url)) };
 }

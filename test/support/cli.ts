@@ -9,10 +9,12 @@ interface CliOptions {
   cwd?: string;
   env?: Record<string, string>;
   input?: string;
+  /** How long `printed` waits, in milliseconds. */
+  timeout?: number;
 }
 
 /** Starts the built command line. */
-export function spawnCli(args: string[], { cwd, env, input }: CliOptions = {}) {
+export function spawnCli(args: string[], { cwd, env, input, timeout = 55_000 }: CliOptions = {}) {
   const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { ...process.env, DATABASE_URL: '', ...env } });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {
@@ -28,7 +30,7 @@ export function spawnCli(args: string[], { cwd, env, input }: CliOptions = {}) {
     /** Waits until either stream matches. */
     async printed(pattern: RegExp) {
       const found = () => pattern.exec(output.stdout + output.stderr);
-      await vi.waitUntil(() => found() || child.exitCode !== null, { timeout: 55_000, interval: 20 });
+      await vi.waitUntil(() => found() || child.exitCode !== null, { timeout, interval: 20 });
       return found()?.[0] ?? Promise.reject(new Error(`It ended with: ${output.stderr}`));
     },
     stop(signal: NodeJS.Signals = 'SIGTERM') {
@@ -43,7 +45,10 @@ export const runCli = (args: string[], options?: CliOptions) => spawnCli(args, o
 /** Starts `dev` or `serve` on a free port, and waits until it answers. */
 export async function startServer(args: string[], options?: CliOptions) {
   const cli = spawnCli([...args, '--port', '0'], options);
-  const url = await cli.printed(/http:\S+\/graphql/);
+  const url = await cli.printed(/http:\S+\/graphql/).catch(async (error) => {
+    await cli.stop('SIGKILL');
+    throw error;
+  });
   async function graphql(query: string, variables?: object, headers = {}) {
     const body = JSON.stringify({ query, variables });
     const response = await fetch(url, {

@@ -5,16 +5,24 @@ import { vector } from '@electric-sql/pglite-pgvector';
 import { LRUCache } from 'lru-cache';
 import { GatewayError, messageOf, SetupError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
+import type { Logger } from '../../common/logger.js';
 import { quoteName } from '../quoting.js';
 import { type Database, type Executor, RANDOM_PAGE_COST, type Row, StatementError } from './database.js';
 import { claimDirectory } from './directory.js';
 import { detectFeatures } from './features.js';
 import { runTransaction } from './transaction.js';
 import { Turns } from './turns.js';
+import { startUpkeep } from './upkeep.js';
 
 const IN_MEMORY = 'memory://';
 const PREPARED_STATEMENTS = 500;
-const SETTINGS = ['TimeZone=UTC', 'DateStyle=ISO,MDY', 'jit=off', 'max_wal_size=128MB', `random_page_cost=${RANDOM_PAGE_COST}`];
+const SETTINGS = [
+  'TimeZone=UTC',
+  'DateStyle=ISO,MDY',
+  'jit=off',
+  'max_wal_size=128MB',
+  `random_page_cost=${RANDOM_PAGE_COST}`,
+];
 
 const OVERFLOWED = /^(unnamed )?prepared statement .*does not exist|^cannot drop portal .* being set up/;
 
@@ -90,7 +98,7 @@ function start(dataDir: string): Promise<PGlite> {
   });
 }
 
-export async function openEmbedded(dataDir: string, limits: Limits): Promise<Database> {
+export async function openEmbedded(dataDir: string, limits: Limits, logger: Logger): Promise<Database> {
   const directory = dataDir === IN_MEMORY ? undefined : claimDirectory(dataDir);
   const pglite = await start(directory?.cluster ?? IN_MEMORY).catch((error: unknown) => {
     directory?.unlock();
@@ -105,7 +113,10 @@ export async function openEmbedded(dataDir: string, limits: Limits): Promise<Dat
   const query = connect(pglite, channels);
   const turns = new Turns(limits.statement_ms, "a transaction that holds the embedded database's only connection");
   const session = { query, release: () => turns.release() };
+  const inTurn: Executor['query'] = (text, params, options) => turns.between(() => query(text, params, options));
+  const endUpkeep = startUpkeep(inTurn, logger);
   const close = async (): Promise<void> => {
+    endUpkeep();
     // A transaction that does not end in time is lost, as it would be on a server.
     await turns.between(() => Promise.resolve()).catch(() => {});
     await pglite.close().finally(() => directory?.unlock());
@@ -114,7 +125,7 @@ export async function openEmbedded(dataDir: string, limits: Limits): Promise<Dat
   return {
     embedded: true,
     features: await detectFeatures(query),
-    query: (text, params, options) => turns.between(() => query(text, params, options)),
+    query: inTurn,
     async transaction(work) {
       await turns.take();
       return runTransaction(session, limits.statement_ms, work);

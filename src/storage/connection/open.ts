@@ -25,7 +25,7 @@ export async function openDatabase(options: DatabaseOptions): Promise<Database> 
   if (!url) {
     if (replicaUrls.length > 0) throw new SetupError('Replicas need a PostgreSQL server: give --database too.');
     const { openEmbedded } = await import('./embedded.js');
-    return openEmbedded(dataDir ?? '.objectgate', limits);
+    return openEmbedded(dataDir ?? '.objectgate', limits, logger);
   }
   const { checkUrl, openServer } = await import('./server.js');
   for (const replicaUrl of replicaUrls) checkUrl(replicaUrl);

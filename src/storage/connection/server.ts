@@ -1,7 +1,14 @@
 import postgres from 'postgres';
 import { GatewayError, messageOf, SetupError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import { type ChannelListener, type Database, type Executor, type QueryOptions, RANDOM_PAGE_COST, type Row } from './database.js';
+import {
+  type ChannelListener,
+  type Database,
+  type Executor,
+  type QueryOptions,
+  RANDOM_PAGE_COST,
+  type Row,
+} from './database.js';
 import { isCancelled, isReadOnly, isStalePlan, reasonOf, rethrow } from './driver-errors.js';
 import { detectFeatures } from './features.js';
 import { runTransaction, type Session } from './transaction.js';
