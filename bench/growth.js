@@ -44,6 +44,31 @@ export async function moreData({ catalogue, rounds, seconds }) {
   return rows;
 }
 
+export async function idleFeatures({ catalogue, rounds, seconds }) {
+  const database = await catalogue(1);
+  const approval = { name: 'vet', type: 'approval', assignee: { type: 'role', role: 'admin' } };
+  const more = { 'vetting.workflow.yml': { object: 'artist', trigger: { event: 'create' }, steps: [approval] } };
+  const [bare, busy] = [
+    await startObjectgate(database),
+    await startObjectgate(database, { dir: catalogueApp({ more }) }),
+  ];
+  const subscription = await fetch(busy.url, {
+    method: 'POST',
+    headers: { ...busy.headers, accept: 'text/event-stream' },
+    body: JSON.stringify({ query: 'subscription { artistCreated { name } }' }),
+  });
+  const insert = (server) => () => run(server, workload('insert'), seconds);
+  const result = await alternate({ bare: insert(bare), busy: insert(busy) }, rounds);
+  await subscription.body.cancel();
+  await stopAll([bare, busy]);
+  return [
+    [
+      'One insert while another object has a workflow and a subscriber, against an app with neither',
+      `${times(result.bare.rate / result.busy.rate)} the time`,
+    ],
+  ];
+}
+
 async function plainApp(serverUrl, name, fields) {
   const dir = writeApp({ 'row.object.yml': { fields } });
   const database = await createDatabase(serverUrl, name);

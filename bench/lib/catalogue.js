@@ -36,7 +36,7 @@ const scratch = mkdtempSync(join(tmpdir(), 'objectgate-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
 /** The catalogue's app. With `recordRule`, a track is for callers whose token names its label, as all of ours do. */
-export function catalogueApp({ role = 'listener', recordRule = false } = {}) {
+export function catalogueApp({ role = 'listener', recordRule = false, more = {} } = {}) {
   const ownLabel = { field: 'label', operator: '=', value: '$current_user.label' };
   const rules = { record_rules: [{ name: 'own_label', condition: ownLabel, permissions: { read: true } }] };
   const files = Object.entries(OBJECTS).flatMap(([name, fields]) => [
@@ -46,7 +46,7 @@ export function catalogueApp({ role = 'listener', recordRule = false } = {}) {
       { object_permissions: { read: [role], create: [role] }, ...(recordRule && name === 'track' && rules) },
     ],
   ]);
-  return writeApp(Object.fromEntries(files));
+  return writeApp({ ...Object.fromEntries(files), ...more });
 }
 
 export const sizesAt = (scale) => ({ artists: 300 * scale, albums: 350 * scale, tracks: 3500 * scale });
