@@ -1,5 +1,6 @@
 name: customer
 label: Customer
+pluralLabel: Customers
 description: A business that buys tea wholesale.
 fields:
   name: { type: text, required: true, unique: true, searchable: true }

@@ -1,5 +1,6 @@
 name: order
 label: Order
+pluralLabel: Orders
 description: What a customer asked for on one day.
 fields:
   number: { type: auto_number, auto_number_format: 'SO-{0000}' }

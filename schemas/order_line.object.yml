@@ -1,5 +1,6 @@
 name: order_line
 label: Order Line
+pluralLabel: Order Lines
 description: One product on an order, at the price agreed.
 fields:
   order: { type: master_detail, reference_to: order, related_name: lines }

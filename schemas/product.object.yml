@@ -1,5 +1,6 @@
 name: product
 label: Product
+pluralLabel: Products
 description: A tea, or something to brew it with.
 fields:
   sku: { type: text, label: SKU, required: true, unique: true, regex: '^[A-Z]{3}-\d{2}$' }

@@ -1,5 +1,6 @@
 name: project
 label: Project
+pluralLabel: Projects
 description: Work that takes more than an order, for a customer or for the shop itself.
 fields:
   name: { type: text, required: true, searchable: true }

@@ -1,5 +1,6 @@
 name: task
 label: Task
+pluralLabel: Tasks
 description: One step of a project.
 fields:
   project: { type: master_detail, reference_to: project, related_name: tasks }

@@ -1,5 +1,6 @@
 name: user
 label: User
+pluralLabel: Users
 description: Someone who works at the tea shop.
 fields:
   name: { type: text, required: true, searchable: true }

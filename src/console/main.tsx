@@ -13,6 +13,10 @@ import { theme } from './theme.js';
 const nonce = document.querySelector('script')?.nonce ?? '';
 setNonce(nonce);
 
+// The browser fetches the icon again after each move, and would resolve a relative link against the new address.
+const icon = document.querySelector<HTMLLinkElement>('link[rel=icon]');
+icon?.setAttribute('href', icon.href);
+
 createRoot(document.body.appendChild(document.createElement('div'))).render(
   <MantineProvider theme={theme} defaultColorScheme="auto" getStyleNonce={() => nonce}>
     <Notifications position="bottom-right" limit={3} />

@@ -16,6 +16,7 @@ export const theme = createTheme({
   },
   components: {
     Badge: { defaultProps: { variant: 'light', radius: 'sm', tt: 'none', fw: 500, fz: 'xs' } },
+    Indicator: { styles: { indicator: { fontSize: 10, fontWeight: 600, pointerEvents: 'none' } } },
     Button: { defaultProps: { fw: 500 } },
     InputWrapper: { defaultProps: { inputWrapperOrder: ['label', 'input', 'error', 'description'] } },
     Modal: { defaultProps: { centered: true, padding: 'lg' }, styles: { title: { fontWeight: 600 } } },

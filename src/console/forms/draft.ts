@@ -1,4 +1,6 @@
 import { type Data, isData, own } from '../../common/values.js';
+import type { Form } from '../../model/ui/form.js';
+import type { Metadata } from '../metadata/metadata.js';
 import type { FieldMeta, ObjectMeta } from '../metadata/types.js';
 import { asList, cellOf, type Row } from '../records/rows.js';
 
@@ -11,6 +13,13 @@ export function draftOf(fields: readonly FieldMeta[], row: Row): Data {
       return [[name, value], ...(graphql?.attrs ? [[graphql.attrs, attributed]] : [])];
     });
   return Object.fromEntries(entries);
+}
+
+/** A lookup cannot point at a caller who has no record. */
+export function formDefaults({ caller, users, isUser }: Metadata, { fields }: ObjectMeta, { defaults }: Form): Data {
+  const isNobody = (name: string, value: unknown): boolean =>
+    !isUser && value === caller.id && users !== undefined && own(fields, name)?.reference_to === users.name;
+  return Object.fromEntries(Object.entries(defaults).filter(([name, value]) => !isNobody(name, value)));
 }
 
 /** A copy starts its life anew, and cannot share what is unique. */

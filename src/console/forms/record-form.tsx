@@ -5,12 +5,13 @@ import { type FormEvent, type ReactNode, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import { type Data, own } from '../../common/values.js';
 import type { Form } from '../../model/ui/form.js';
+import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import type { Row } from '../records/rows.js';
 import { createRecord, updateRecord } from '../records/writes.js';
 import { Failure, showDone } from '../shared/states.js';
 import { t } from '../texts/translate.js';
-import { draftOf, inputOf } from './draft.js';
+import { draftOf, formDefaults, inputOf } from './draft.js';
 import { defaultsOf, type Faults, inputFaults, NO_FAULTS, serverFaults, withoutFault } from './faults.js';
 import { fieldsIn, type ShownPart, shownParts } from './layout.js';
 import { Section } from './section.js';
@@ -30,6 +31,7 @@ const isFaulty = (part: ShownPart, { byField }: Faults): boolean =>
   fieldsIn([part]).some(({ name }) => own(byField, name));
 
 export function RecordForm({ object, form, row, preset, onSaved, onCancel }: Props): ReactNode {
+  const metadata = useMetadata();
   const element = useRef<HTMLFormElement>(null);
   const [changes, setChanges] = useState<Data>({});
   const [faults, setFaults] = useState(NO_FAULTS);
@@ -38,7 +40,7 @@ export function RecordForm({ object, form, row, preset, onSaved, onCancel }: Pro
   useWindowEvent('beforeunload', (event) => Object.keys(changes).length > 0 && event.preventDefault());
 
   const fields = Object.values(object.fields);
-  const given = row ? {} : { ...form.defaults, ...preset };
+  const given = row ? {} : { ...formDefaults(metadata, object, form), ...preset };
   const values = { ...(row ? draftOf(fields, row) : defaultsOf(fields)), ...given, ...changes };
   const parts = shownParts(object, form, values, row);
   const current = parts.find(({ index }) => index >= place) ?? parts.at(-1);

@@ -38,8 +38,8 @@ function Count({ of: { length }, children }: { of: readonly unknown[]; children:
     <Indicator
       label={length > 99 ? '99+' : length}
       disabled={length === 0}
-      size={16}
-      offset={7}
+      size={15}
+      offset={6}
       color="red.8"
       style={{ display: 'flex' }}
     >

@@ -54,6 +54,16 @@ export function AttributeInputs({ spec, value, onChange }: InputProps): ReactNod
     onChange(items.map((other) => (other === item ? { ...item, [name]: next } : other)));
   return (
     <Stack gap={6} mt={6}>
+      {items.length > 0 && (
+        <Group gap="xs" grow>
+          <span />
+          {Object.values(spec.attributes ?? {}).map(({ name, label }) => (
+            <Text key={name} size="xs" c="dimmed">
+              {label}
+            </Text>
+          ))}
+        </Group>
+      )}
       {items.map((item) => (
         <Group key={String(item.value)} gap="xs" grow>
           <Text size="sm" truncate>
@@ -62,8 +72,8 @@ export function AttributeInputs({ spec, value, onChange }: InputProps): ReactNod
           {Object.values(spec.attributes ?? {}).map((attribute) => (
             <SpecInput
               key={attribute.name}
-              bare={attribute.type !== 'boolean'}
-              spec={{ placeholder: attribute.label, ...attribute }}
+              bare
+              spec={attribute}
               value={item[attribute.name]}
               onChange={(next) => change(item, attribute.name, next)}
             />

@@ -1,4 +1,4 @@
-import { ActionIcon, Box, Button, Group, Text, Title } from '@mantine/core';
+import { ActionIcon, Anchor, Box, Button, Group, Text, Title } from '@mantine/core';
 import { ChevronLeft, ChevronRight } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
@@ -9,7 +9,7 @@ import type { Choices } from '../shared/choices.js';
 import { recordPath } from '../shared/paths.js';
 import { Failure, Note } from '../shared/states.js';
 import { t } from '../texts/translate.js';
-import { cssColor, optionColor } from '../values/colors.js';
+import { optionColor, paint } from '../values/colors.js';
 import { formatDate, localTime } from '../values/format.js';
 import { titleOf } from './cells.js';
 import type { Source } from './source.js';
@@ -45,6 +45,22 @@ interface Props {
   readonly choices: Choices;
   readonly start: Column;
   readonly end?: Column;
+}
+
+function NothingThisMonth({ source, choices, start }: Props): ReactNode {
+  const request = { filters: [choices.values.q, { [start.path]: { $null: false } }], sort: `!${start.path}`, limit: 1 };
+  const [latest] = useLoaded(request, () => source.load(request)).data?.rows ?? [];
+  const month = latest && dayIn(latest, start)?.slice(0, 7);
+  return (
+    <Text size="sm" c="dimmed" px="md" pb="sm">
+      {t('This month has no records.')}{' '}
+      {month && (
+        <Anchor component="button" inherit onClick={() => choices.change({ month })}>
+          {t('Go to the latest')}
+        </Anchor>
+      )}
+    </Text>
+  );
 }
 
 export function Calendar({ source, choices, start, end = start }: Props): ReactNode {
@@ -86,7 +102,7 @@ export function Calendar({ source, choices, start, end = start }: Props): ReactN
             className="event"
             href={recordPath(source.object.name, row.id)}
             title={titleOf(row, source)}
-            bg={`color-mix(in srgb, ${tint ? cssColor(optionColor(tint.field, cellOf(row, tint.path).value)) : cssColor('indigo')} 18%, transparent)`}
+            bg={`color-mix(in srgb, ${paint(tint ? optionColor(tint.field, cellOf(row, tint.path).value) : 'indigo')} 18%, transparent)`}
           >
             {titleOf(row, source)}
           </Box>
@@ -117,11 +133,7 @@ export function Calendar({ source, choices, start, end = start }: Props): ReactN
       </Group>
       {error && <Failure error={error} />}
       {data?.next && <Note>{t('Only the first {count} records are shown.', { count: MOST_EVENTS })}</Note>}
-      {data?.count === 0 && (
-        <Text hiddenFrom="sm" size="sm" c="dimmed" p="md">
-          {t('There are no records.')}
-        </Text>
-      )}
+      {data?.count === 0 && !loading && <NothingThisMonth source={source} choices={choices} start={start} />}
       <div className="month">
         {days.slice(0, 7).map((day) => (
           <Text key={day} className="weekday" size="xs" c="dimmed">

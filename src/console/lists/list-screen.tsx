@@ -39,9 +39,6 @@ function ViewTabs({ object, view }: { object: ObjectMeta; view?: View }): ReactN
       onChange={(path) => path && navigate(path)}
     >
       <Tabs.List className="tab-strip">
-        <Tabs.Tab value={all} leftSection={<Icon names={['list']} size={15} />}>
-          {t('All')}
-        </Tabs.Tab>
         {views.map(({ name, label, icon, type }) => (
           <Tabs.Tab
             key={name}
@@ -51,6 +48,9 @@ function ViewTabs({ object, view }: { object: ObjectMeta; view?: View }): ReactN
             {label}
           </Tabs.Tab>
         ))}
+        <Tabs.Tab value={all} leftSection={<Icon names={['box']} size={15} />}>
+          {t('All records')}
+        </Tabs.Tab>
       </Tabs.List>
     </Tabs>
   );

@@ -5,7 +5,7 @@ import type { Page } from '../../model/ui/page.js';
 import type { Report } from '../../model/ui/report.js';
 import type { View } from '../../model/ui/view.js';
 import { query } from '../api/graphql.js';
-import { ApiError, fetchJson } from '../api/http.js';
+import { ApiError, fetchJson, send } from '../api/http.js';
 import { tokenRefused } from '../api/signal.js';
 import { storedToken } from '../api/stored.js';
 import type { Caller, Language, ObjectMeta, Workflow } from './types.js';
@@ -17,6 +17,8 @@ export interface Metadata {
   readonly takesPasswords: boolean;
   /** The object whose records sign in. */
   readonly users?: ObjectMeta;
+  /** Whether the caller is one of `users`, which the user `dev` is not. */
+  readonly isUser: boolean;
   readonly objects: ReadonlyMap<string, ObjectMeta>;
   readonly languages: readonly Language[];
   readonly apps: readonly Application[];
@@ -60,11 +62,20 @@ async function loadIdentity(): Promise<Identity> {
 
 const all = async <T>(type: string): Promise<T[]> => (await fetchJson<{ items: T[] }>(`api/metadata/${type}`)).items;
 
+async function loadLanguages(): Promise<Language[]> {
+  const response = await send('api/metadata/language');
+  document.documentElement.lang = response.headers.get('content-language') ?? 'en';
+  return (await response.json()).items;
+}
+
 export async function loadMetadata(): Promise<Metadata> {
   const { me, callerType } = await loadIdentity();
-  const [objects, languages, apps, menus, views, forms, pages, reports, workflows] = await Promise.all([
+  // `me` has a `user` exactly when the gateway has `signIn`.
+  const user = callerType.fields.find(({ name }) => name === 'user');
+  const [own, objects, languages, apps, menus, views, forms, pages, reports, workflows] = await Promise.all([
+    user && query<{ me: { user: object | null } }>('{ me { user { id } } }'),
     all<ObjectMeta>('object'),
-    all<Language>('language'),
+    loadLanguages(),
     all<Application>('app'),
     all<Menu>('menu'),
     all<View>('view'),
@@ -74,13 +85,12 @@ export async function loadMetadata(): Promise<Metadata> {
     all<Workflow>('workflow'),
   ]);
   const byName = new Map(objects.map((object) => [object.name, object]));
-  // `me` has a `user` exactly when the gateway has `signIn`.
-  const user = callerType.fields.find(({ name }) => name === 'user');
   const users = objects.find(({ graphql }) => graphql.type === user?.type.name);
   return {
     caller: me,
     takesPasswords: user !== undefined,
     users,
+    isUser: Boolean(own?.me.user),
     objects: byName,
     languages,
     apps,

@@ -1,4 +1,4 @@
-import { Button, Divider, Image, Stack, Tabs, Text, Title } from '@mantine/core';
+import { Button, Divider, Group, Image, Stack, Tabs, Text, Title } from '@mantine/core';
 import { Plus } from 'lucide-react';
 import { lazy, type ReactNode, useEffect } from 'react';
 import { Link, useLocation } from 'wouter';
@@ -21,6 +21,8 @@ import { Metric } from './metric.js';
 
 const PageForm = lazy(() => import('../forms/page-form.js'));
 
+const SMALL_TYPES = ['metric', 'note', 'button'];
+
 interface Place {
   readonly page: Page;
   /** The record that a detail page is about. */
@@ -34,26 +36,32 @@ function PageView({ view, title, page, id }: Place & { view: View; title?: strin
   const choices: Choices = page.type === 'list' ? inUrl : local;
   const parents = Object.values(object.fields).filter(({ reference_to }) => id && reference_to === page.object);
   const preset = parents.length === 1 ? { [`set.${parents[0]?.name}`]: id } : {};
-  const actions = (
-    <>
-      {page.type === 'list' && <SearchBox object={object} choices={choices} />}
-      {view.actions.includes('create') && (
-        <Button
-          component={Link}
-          href={createPath(object.name, { ...preset, back: here })}
-          variant="default"
-          size={page.type === 'list' ? 'sm' : 'xs'}
-          leftSection={<Plus size={14} />}
-        >
-          {t('Add')}
-        </Button>
-      )}
-    </>
+  const listed = page.type === 'list';
+  const add = view.actions.includes('create') && view.type !== 'chart' && view.type !== 'pivot' && (
+    <Button
+      component={Link}
+      href={createPath(object.name, { ...preset, back: here })}
+      variant={listed ? 'filled' : 'default'}
+      size={listed ? 'sm' : 'xs'}
+      leftSection={<Plus size={14} />}
+    >
+      {listed ? t('New') : t('Add')}
+    </Button>
   );
-  return (
-    <Panel flush title={title} actions={actions}>
+  const panel = (
+    <Panel flush title={title} actions={!listed && add}>
       <ViewBody view={view} choices={choices} parameters={id ? { id } : undefined} brief />
     </Panel>
+  );
+  if (!listed) return panel;
+  return (
+    <Stack>
+      <Group justify="space-between" gap="xs">
+        <SearchBox object={object} choices={choices} />
+        {add}
+      </Group>
+      {panel}
+    </Stack>
   );
 }
 
@@ -119,7 +127,7 @@ function Components({ components, ...place }: Place & { components: readonly Com
   return (
     <div className="span-grid">
       {components.map((component) => (
-        <Span key={component.id} span={component.width} small={component.type === 'metric'}>
+        <Span key={component.id} span={component.width} small={SMALL_TYPES.includes(component.type)}>
           <Boundary>
             <Content {...place} component={component} />
           </Boundary>

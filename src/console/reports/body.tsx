@@ -38,7 +38,7 @@ export function ReportBody({ result, brief }: { result: ReportResult; brief?: bo
   if (count === 0) return <Empty title={t('There are no records.')} />;
   if (!axis) return <Totals result={result} />;
   const drawn = chart && measure && (
-    <Box p="md" mih={292}>
+    <Box p="md" mih={272}>
       <Boundary>
         <ReportChart result={result} chart={chart} axis={axis} measure={measure} />
       </Boundary>

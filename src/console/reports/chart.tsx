@@ -1,125 +1,152 @@
-import { AreaChart, BarChart, DonutChart, LineChart, PieChart } from '@mantine/charts';
-import { ColorSwatch, Group, Stack, Text } from '@mantine/core';
-import type { ReactNode } from 'react';
-import type { Data } from '../../common/values.js';
-import type { Chart, ReportColumn, ReportResult, ReportRow } from '../../model/ui/report.js';
+import { Box, ColorSwatch, Group, Stack, Text, useComputedColorScheme } from '@mantine/core';
+import {
+  ArcElement,
+  BarController,
+  BarElement,
+  CategoryScale,
+  Chart,
+  type ChartConfiguration,
+  DoughnutController,
+  Filler,
+  LinearScale,
+  LineController,
+  LineElement,
+  PointElement,
+  Tooltip,
+} from 'chart.js';
+import { type ReactNode, useEffect, useRef } from 'react';
 import { locale } from '../texts/translate.js';
-import { cssColor, distinctColors } from '../values/colors.js';
-import { formatCell, groupKey, groupLabel } from './cells.js';
+import { cssValue } from '../values/colors.js';
+import { formatCell } from './cells.js';
+import { type Drawing, isRound, type Plot, plotOf } from './series.js';
 
-const HEIGHT = 260;
+Chart.register(
+  ArcElement,
+  BarController,
+  BarElement,
+  CategoryScale,
+  DoughnutController,
+  Filler,
+  LinearScale,
+  LineController,
+  LineElement,
+  PointElement,
+  Tooltip,
+);
 
-interface Props {
-  readonly result: ReportResult;
-  readonly chart: Chart;
-  readonly axis: ReportColumn;
-  readonly measure: ReportColumn;
-}
-
-const distinct = (rows: readonly ReportRow[], group: ReportColumn): ReportRow[] => [
-  ...new Map(rows.map((row) => [groupKey(row, [group]), row])).values(),
-];
-
-/** One row for each value of the first `depth` groups. */
-const rowsAt = ({ subtotals, rows }: ReportResult, depth: number): readonly ReportRow[] => subtotals[depth - 1] ?? rows;
-
-function colorsOf({ colors = [] }: Chart, look: ReportColumn, values: readonly unknown[]): string[] {
-  return distinctColors(look, values).map((color, index) => cssColor(colors[index] ?? color));
-}
-
-function Slices({ result, chart, axis, measure }: Props): ReactNode {
-  const rows = rowsAt(result, 1);
-  const colors = colorsOf(
-    chart,
-    axis,
-    rows.map((row) => row[axis.key]),
-  );
-  const data = rows.map((row, index) => ({
-    name: groupLabel(row, axis),
-    value: Number(row[measure.key]),
-    color: colors[index] ?? '',
-  }));
-  const shared = {
-    data,
-    size: 200,
-    withTooltip: true,
-    tooltipDataSource: 'segment',
-    valueFormatter: (value: number) => formatCell(value, measure),
+function configure(
+  { chart, measure }: Drawing,
+  { labels, series, colors }: Plot,
+): ChartConfiguration<'bar' | 'line' | 'doughnut'> {
+  Chart.defaults.font.family = cssValue('--mantine-font-family');
+  Chart.defaults.color = cssValue('--mantine-color-dimmed');
+  const label = ({ dataset, raw }: { dataset: { label?: string }; raw: unknown }): string =>
+    ` ${dataset.label}: ${formatCell(raw, measure)}`;
+  const options = {
+    animation: false,
+    maintainAspectRatio: false,
+    plugins: { tooltip: { padding: 10, callbacks: { label } } },
   } as const;
+  if (isRound(chart)) {
+    const look = {
+      backgroundColor: colors,
+      borderColor: cssValue('--mantine-color-body'),
+      borderWidth: labels.length > 1 ? 2 : 0,
+    };
+    const datasets = series.map((one) => ({ ...one, ...look }));
+    return {
+      type: 'doughnut',
+      data: { labels, datasets },
+      options: { ...options, cutout: chart.type === 'pie' ? 0 : '62%' },
+    };
+  }
+  const { stacked } = chart;
+  const area = chart.type === 'area';
+  const datasets = series.map((one, index) => ({
+    ...one,
+    borderColor: colors[index],
+    backgroundColor: area ? `color-mix(in srgb, ${colors[index]} 25%, transparent)` : colors[index],
+    fill: area && (stacked ? 'stack' : 'origin'),
+    borderRadius: stacked ? 0 : 4,
+    maxBarThickness: 56,
+  }));
+  const ticks = {
+    maxTicksLimit: 6,
+    precision: measure.scale === 0 ? 0 : undefined,
+    format: { notation: 'compact', maximumFractionDigits: 2 },
+  } as const;
+  const scales = {
+    x: { stacked, offset: chart.type === 'bar' || labels.length === 1, grid: { display: false } },
+    y: { stacked, ticks, beginAtZero: true, border: { display: false }, grid: { color: cssValue('--well') } },
+  };
+  return {
+    type: chart.type === 'bar' ? 'bar' : 'line',
+    data: { labels, datasets },
+    options: { ...options, scales, locale: locale(), interaction: { mode: 'index', intersect: false } },
+  };
+}
+
+function Key({ color = '', label, value }: { color?: string; label: string; value?: string }): ReactNode {
   return (
-    <Group justify="center" gap="xl" mih={HEIGHT}>
-      {chart.type === 'pie' ? (
-        <PieChart {...shared} pieProps={{ isAnimationActive: false }} />
-      ) : (
-        <DonutChart {...shared} thickness={32} pieProps={{ isAnimationActive: false }} />
+    <Group gap={8} wrap="nowrap">
+      <ColorSwatch size={10} withShadow={false} color={color} />
+      <Text size="sm" flex={1}>
+        {label}
+      </Text>
+      {value && (
+        <Text size="sm" c="dimmed">
+          {value}
+        </Text>
       )}
-      <Stack gap={6}>
-        {rows.map((row, index) => (
-          <Group key={groupKey(row, [axis])} gap="xs" wrap="nowrap">
-            <ColorSwatch size={10} withShadow={false} color={colors[index] ?? ''} />
-            <Text size="sm" flex={1}>
-              {groupLabel(row, axis)}
-            </Text>
-            <Text size="sm" c="dimmed" ml="sm">
-              {formatCell(row[measure.key], measure)}
-            </Text>
-          </Group>
-        ))}
-      </Stack>
     </Group>
   );
 }
 
-function Plot({ result, chart, axis, measure }: Props): ReactNode {
-  const split = result.across ?? result.groups[1];
-  const rows = result.across ? result.rows : rowsAt(result, split ? 2 : 1);
-  const parts = split ? distinct(result.across ? result.acrossTotals : rows, split) : [];
-  // Amounts and counts cannot share an axis.
-  const measures = result.measures.filter(({ type, format }) => (format ?? type) === (measure.format ?? measure.type));
-  const labels = split ? parts.map((part) => groupLabel(part, split)) : measures.map(({ label }) => label);
-  const colors = split
-    ? colorsOf(
-        chart,
-        split,
-        parts.map((part) => part[split.key]),
-      )
-    : colorsOf(chart, measure, labels);
-  const series = labels.map((label, index) => ({ name: `s${index}`, label, color: colors[index] ?? '' }));
-  const points = new Map<string, Data>();
-  for (const row of rows) {
-    const point = points.get(groupKey(row, [axis])) ?? { label: groupLabel(row, axis) };
-    if (split)
-      point[`s${parts.findIndex((part) => groupKey(part, [split]) === groupKey(row, [split]))}`] = Number(
-        row[measure.key],
-      );
-    else for (const [index, { key }] of measures.entries()) point[`s${index}`] = Number(row[key]);
-    points.set(groupKey(row, [axis]), point);
-  }
-  const shared = {
-    h: HEIGHT,
-    data: Array.from(points.values()),
-    dataKey: 'label',
-    withLegend: series.length > 1,
-    legendProps: { verticalAlign: 'bottom' },
-    tickLine: 'none',
-    valueFormatter: (value: number) => formatCell(value, measure),
-    yAxisProps: {
-      width: 44,
-      allowDecimals: false,
-      tickFormatter: (value: number) => value.toLocaleString(locale(), { notation: 'compact' }),
-    },
-  } as const;
-  if (chart.type === 'line') return <LineChart {...shared} series={series} curveType="linear" />;
-  const type = chart.stacked ? 'stacked' : 'default';
-  if (chart.type === 'area') return <AreaChart {...shared} series={series} curveType="linear" type={type} />;
-  return <BarChart {...shared} series={series} type={type} maxBarWidth={48} />;
-}
+export default function ReportChart({ result, chart, axis, measure }: Drawing): ReactNode {
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const scheme = useComputedColorScheme();
+  // biome-ignore lint/correctness/useExhaustiveDependencies: the colours are read from the page, whose scheme may change
+  useEffect(() => {
+    const drawing = { result, chart, axis, measure };
+    const drawn = canvas.current && new Chart(canvas.current, configure(drawing, plotOf(drawing)));
+    return () => drawn?.destroy();
+  }, [result, chart, axis, measure, scheme]);
 
-export default function ReportChart(props: Props): ReactNode {
-  const { type } = props.chart;
+  const { labels, series, colors } = plotOf({ result, chart, axis, measure });
+  const figuresAt = (index: number): string => series.map(({ data }) => formatCell(data[index], measure)).join(' / ');
+  const picture = (
+    <canvas
+      ref={canvas}
+      role="img"
+      aria-label={labels.map((label, index) => `${label}: ${figuresAt(index)}`).join('; ')}
+    />
+  );
+  if (isRound(chart)) {
+    return (
+      <Group justify="center" gap="lg" mih={240}>
+        <Box pos="relative" flex="1 1 130px" miw={0} maw={220} h={200}>
+          {picture}
+        </Box>
+        <Stack gap={6}>
+          {labels.map((label, index) => (
+            <Key key={label + colors[index]} color={colors[index]} label={label} value={figuresAt(index)} />
+          ))}
+        </Stack>
+      </Group>
+    );
+  }
   return (
-    <figure aria-label={props.result.label} style={{ margin: 0 }}>
-      {type === 'pie' || type === 'donut' ? <Slices {...props} /> : <Plot {...props} />}
-    </figure>
+    <>
+      <Box pos="relative" h={240}>
+        {picture}
+      </Box>
+      {series.length > 1 && (
+        <Group justify="center" mt="xs">
+          {series.map(({ label }, index) => (
+            <Key key={label + colors[index]} color={colors[index]} label={label} />
+          ))}
+        </Group>
+      )}
+    </>
   );
 }

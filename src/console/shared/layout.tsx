@@ -53,7 +53,7 @@ interface PanelProps {
 export function Panel({ title, actions, flush, children }: PanelProps): ReactNode {
   const headed = Boolean(title || actions);
   return (
-    <Paper component="section" aria-label={title} withBorder style={{ overflow: 'clip' }}>
+    <Paper component="section" aria-label={title} withBorder flex="auto" style={{ overflow: 'clip' }}>
       {headed && (
         <Group justify="space-between" px="md" pt="sm" pb={4} mih={46} gap="xs">
           <div>{title && <Title order={2}>{title}</Title>}</div>

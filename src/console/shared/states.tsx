@@ -1,6 +1,6 @@
-import { Alert, Button, Skeleton, Stack, Text, ThemeIcon } from '@mantine/core';
+import { Alert, Button, Paper, Skeleton, Stack, Text, ThemeIcon } from '@mantine/core';
 import { notifications } from '@mantine/notifications';
-import { CircleAlert, Inbox, Info } from 'lucide-react';
+import { CircleAlert, Inbox } from 'lucide-react';
 import { Component, type ReactNode, Suspense } from 'react';
 import { ApiError, type Loading } from '../api/http.js';
 import { refresh } from '../api/signal.js';
@@ -53,9 +53,21 @@ export function Failure({ error }: { error: unknown }): ReactNode {
 /** Stands in for something that cannot be shown. */
 export function Note({ title, children }: { title?: string; children: ReactNode }): ReactNode {
   return (
-    <Alert color="gray" role="note" title={title} icon={<Info size={18} />}>
-      {children}
-    </Alert>
+    <Paper
+      role="note"
+      p="md"
+      c="dimmed"
+      bg="transparent"
+      withBorder
+      style={{ borderStyle: 'dashed', overflowWrap: 'anywhere' }}
+    >
+      {title && (
+        <Text size="sm" fw={500} mb={2}>
+          {title}
+        </Text>
+      )}
+      <Text size={title ? 'xs' : 'sm'}>{children}</Text>
+    </Paper>
   );
 }
 

@@ -3,7 +3,7 @@ import { type ReactNode, useEffect, useState } from 'react';
 import { useRevision } from '../api/signal.js';
 import { loadMetadata, type Metadata, MetadataContext } from '../metadata/metadata.js';
 import { Failure, Waiting } from '../shared/states.js';
-import { locale } from '../texts/translate.js';
+
 import { Frame } from './frame.js';
 import { SignInScreen } from './sign-in.js';
 
@@ -13,7 +13,6 @@ function useFirstMetadata(): { metadata?: Metadata; error?: unknown } {
   const revision = useRevision();
   const attempt = state.metadata ? undefined : revision;
   useEffect(() => {
-    document.documentElement.lang = locale();
     if (attempt)
       loadMetadata().then(
         (metadata) => setState({ metadata }),

@@ -3,10 +3,10 @@ import { Languages } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { storedLanguage } from '../api/stored.js';
 import { useMetadata } from '../metadata/metadata.js';
-import { locale, t } from '../texts/translate.js';
+import { language, t } from '../texts/translate.js';
 
-function choose(language: string): void {
-  storedLanguage.set(language);
+function choose(name: string): void {
+  storedLanguage.set(name);
   location.reload();
 }
 
@@ -25,7 +25,7 @@ export function LanguageMenu(): ReactNode {
           aria-label={t('Language')}
           leftSection={<Languages size={17} />}
         >
-          {locale().split('-')[0]}
+          {language()}
         </Button>
       </Menu.Target>
       <Menu.Dropdown>

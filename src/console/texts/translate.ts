@@ -1,8 +1,19 @@
 import { storedLanguage } from '../api/stored.js';
+import { LANGUAGES, TEXTS } from './texts.js';
 
-/** The language of dates, numbers and the console's own words. */
-export const locale = (): string => storedLanguage.get() ?? navigator.language;
+/** The language of dates and numbers. An app's language may be named in a way that `Intl` refuses. */
+export function locale(): string | undefined {
+  try {
+    return Intl.getCanonicalLocales(storedLanguage.get()?.replaceAll('_', '-') ?? navigator.language)[0];
+  } catch {
+    return undefined;
+  }
+}
 
-export function t(text: string, values: Readonly<Record<string, string | number>> = {}): string {
-  return text.replace(/\{(\w+)\}/g, (_, name) => String(values[name]));
+/** The page's language, which is the one that the app's labels came in, without its region. */
+export const language = (): string => document.documentElement.lang.toLowerCase().replace(/[-_].*/, '');
+
+export function t(text: keyof typeof TEXTS, values: Readonly<Record<string, string | number>> = {}): string {
+  const translated = TEXTS[text][LANGUAGES.indexOf(language())] ?? text;
+  return translated.replace(/\{(\w+)\}/g, (_, name) => String(values[name]));
 }

@@ -6,7 +6,7 @@ const BY_MEANING: readonly (readonly [RegExp, string])[] = [
   [/^(rejected|failed|lost|closed_lost|overdue|critical|urgent|blocked|high)$/, 'red'],
   [/^(approved|active|won|closed_won|paid|published)$/, 'teal'],
   [/^(done|completed|finished|shipped)$/, 'indigo'],
-  [/^(submitted|pending|waiting|running|in_progress|review|on_hold)$/, 'orange'],
+  [/^(submitted|pending|waiting|running|in_progress|review|on_hold|medium)$/, 'orange'],
   [/^(draft|cancell?ed|archived|inactive|planned|low|none)$/, 'gray'],
 ];
 
@@ -22,8 +22,10 @@ export function optionColor(look: Look, value: unknown): string {
   return themeColor(optionOf(look, value).color ?? usual ?? seriesColor(place));
 }
 
-export const cssColor = (color: string): string =>
-  /^[a-z]+$/.test(color) ? `var(--mantine-color-${color}-6, ${color})` : color;
+export const cssValue = (name: string): string => getComputedStyle(document.body).getPropertyValue(name);
+
+/** The theme's shade of a named colour, or the colour as written. */
+export const paint = (color: string): string => cssValue(`--mantine-color-${color}-6`) || color;
 
 /** For a chart: the colours that the values have elsewhere, as long as that keeps them apart. */
 export function distinctColors(look: Look, values: readonly unknown[]): string[] {
