@@ -8,6 +8,7 @@ export const defaultLimits = {
   upload_bytes: 50 * MB,
   nesting_depth: 128,
   document_tokens: 250_000,
+  name_length: 1000,
   input_values: 1_000_000,
   selection_depth: 15,
   selection_fields: 5000,

@@ -4,6 +4,8 @@ export interface TextSize {
   /** Names, values, punctuation and comments. */
   readonly tokens: number;
   readonly lines: number;
+  /** Of names and numbers. */
+  readonly longest: number;
 }
 
 export const nestedTooDeeply = (limits: Limits): Error =>
@@ -19,7 +21,7 @@ const BLOCK_END = /\\"""|"""|\r\n?|\n/g;
  * counting once it has passed `mostTokens`.
  */
 export function measureText(text: string, limits: Limits, mostTokens: number): TextSize {
-  let [position, depth, tokens, lines] = [0, 0, 0, 1];
+  let [position, depth, tokens, lines, longest] = [0, 0, 0, 1, 0];
   const next = (pattern: RegExp): string | undefined => {
     pattern.lastIndex = position;
     const found = pattern.exec(text)?.[0];
@@ -32,10 +34,11 @@ export function measureText(text: string, limits: Limits, mostTokens: number): T
       continue;
     }
     tokens++;
+    if (token[0] !== '#') longest = Math.max(longest, token.length);
     if (token === '"') while ((next(STRING_END) ?? '"') !== '"');
     else if (token === '"""') while ((next(BLOCK_END) ?? '"""') !== '"""') [tokens, lines] = [tokens + 1, lines + 1];
     else if ('}])'.includes(token)) depth--;
     else if ('{[('.includes(token) && ++depth > limits.nesting_depth) throw nestedTooDeeply(limits);
   }
-  return { tokens, lines };
+  return { tokens, lines, longest };
 }

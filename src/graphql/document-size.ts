@@ -1,5 +1,6 @@
 import {
   type DocumentNode,
+  type ExecutableDefinitionNode,
   type FieldNode,
   type FragmentDefinitionNode,
   Kind,
@@ -84,6 +85,7 @@ class Expansion {
     const variables = node.kind === Kind.OPERATION_DEFINITION ? (node.variableDefinitions ?? []) : [];
     this.#traits = { uses: new Map(), introspects: false };
     this.#defaults = new Map(variables.map(({ variable, defaultValue }) => [variable.name.value, defaultValue]));
+    this.#arguments(node);
     this.#level([{ set: node.selectionSet, via: [] }], 0, false);
     return this.#traits;
   }
@@ -129,12 +131,13 @@ class Expansion {
         // Validation refuses a fragment that is unknown or spreads itself.
         if (!fragment || via.includes(node.name.value)) continue;
         this.reached.add(fragment);
+        this.#arguments(fragment);
         this.#collect(fragment.selectionSet, [...via, node.name.value], depth, passes, level);
       }
     }
   }
 
-  #arguments(node: SelectionNode): number {
+  #arguments(node: SelectionNode | ExecutableDefinitionNode): number {
     const before = this.#spent.input_values;
     for (const holder of [node, ...(node.directives ?? [])]) {
       if ('arguments' in holder) for (const { value } of holder.arguments ?? []) this.#value(value);

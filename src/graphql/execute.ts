@@ -7,17 +7,20 @@ import type { Catalog } from '../model/catalog.js';
 import { atomically, isAtomic } from './atomic.js';
 import { traitsOf } from './document-size.js';
 import { executeFast } from './fast/execute.js';
-import { assertVariableSize } from './variable-size.js';
+import { variableSize } from './variable-size.js';
+
+/** Each error about a variable prints its value, so beyond this many values only the first is reported. */
+const LARGE_VARIABLES = 2000;
 
 /** Runs a query or a mutation as the session's caller, and adds what validation rules warned of. */
 export async function executeOperation(args: ExecutionArgs, caller: Session): Promise<ExecutionResult> {
   const session: Session = { ...caller, warnings: [], response: { records: 0, bytes: 0, conditions: 0 } };
-  const variableValues = admittedVariables(args, session);
+  const admitted = admit(args, session);
   const operation = getOperationAST(args.document, args.operationName);
   if (operation) session.visit?.runs(operation);
   const run = (inside: Session): ExecutionResult | Promise<ExecutionResult> => {
     const own = { [SESSION]: inside, gateway: inside.runtime.contextOf(inside) };
-    const call = { ...args, variableValues, contextValue: Object.assign(args.contextValue ?? {}, own) };
+    const call = { ...admitted, contextValue: Object.assign(args.contextValue ?? {}, own) };
     return operation ? executeFast(call, operation) : execute(call);
   };
   const result = await (operation && isAtomic(operation)
@@ -29,20 +32,21 @@ export async function executeOperation(args: ExecutionArgs, caller: Session): Pr
   return extensions ? { ...result, extensions: { ...result.extensions, ...extensions } } : result;
 }
 
-/** Refuses an operation that the caller may not run with these variables, and gives them as `graphql` needs them. */
-export function admittedVariables(args: ExecutionArgs, { runtime, rights }: Session): ExecutionArgs['variableValues'] {
+/** Refuses an operation that the caller may not run with these variables, and gives it as `graphql` needs it. */
+export function admit(args: ExecutionArgs, { runtime, rights }: Session): ExecutionArgs {
   const { document, operationName, variableValues } = args;
   const operation = getOperationAST(document, operationName);
-  if (!operation) return undefined;
+  if (!operation) return args;
   const traits = traitsOf(operation, document, runtime.limits);
   const { introspection } = runtime.config;
   if (traits.introspects && !(Array.isArray(introspection) ? rights.has(introspection) : introspection)) {
     throw new GatewayError('FORBIDDEN', 'The setting "introspection" does not let you read the schema.');
   }
-  if (variableValues) assertVariableSize(variableValues, traits, runtime.limits);
-  return hasBuiltInNames(runtime.catalog)
-    ? (withoutPrototypes(variableValues) as typeof variableValues)
-    : variableValues;
+  if (!variableValues) return args;
+  const isLarge = variableSize(variableValues, traits, runtime.limits) > LARGE_VARIABLES;
+  const given = isLarge ? { ...args, options: { maxCoercionErrors: 1 } } : args;
+  if (!hasBuiltInNames(runtime.catalog)) return given;
+  return { ...given, variableValues: withoutPrototypes(variableValues) as typeof variableValues };
 }
 
 const hasBuiltInNames = memoize(({ objects }: Catalog) =>

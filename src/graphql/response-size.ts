@@ -7,7 +7,7 @@ import { type Asked, readAhead } from './reading/asked.js';
 
 const LONGEST_PLAIN_ALIAS = 64;
 /** About what a property takes in memory, however short its name and value are. */
-const PROPERTY_BYTES = 16;
+const PROPERTY_BYTES = 32;
 
 const repeating = new WeakMap<OperationDefinitionNode, boolean>();
 
@@ -42,7 +42,7 @@ const fieldsBelow = memoize((asked: Asked) =>
 );
 
 const typenameBytes = memoize((asked: Asked) =>
-  asked.typenames().reduce((sum, { alias, name }) => sum + (alias ?? name).value.length + 2 * PROPERTY_BYTES, 0),
+  asked.typenames().reduce((sum, { alias, name }) => sum + (alias ?? name).value.length + PROPERTY_BYTES, 0),
 );
 
 /** Measures the response that will be built from a root field's value, in which aliases repeat what was read once. */

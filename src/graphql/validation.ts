@@ -17,10 +17,11 @@ const LOCATED = { characters: 100_000, tokensTimesLines: 2_000_000 };
 
 export function parseDocument(source: string | Source, limits: Limits): DocumentNode {
   const text = typeof source === 'string' ? source : source.body;
-  const { tokens, lines } = measureText(text, limits, limits.document_tokens);
+  const { tokens, lines, longest } = measureText(text, limits, limits.document_tokens);
   if (Math.max(tokens, lines) > limits.document_tokens) {
     throw limitExceeded(limits, 'document_tokens', 'The document is too long, so send its values as variables');
   }
+  if (longest > limits.name_length) throw limitExceeded(limits, 'name_length', 'A name or number is too long');
   return parse(source, { noLocation: text.length > LOCATED.characters || tokens * lines > LOCATED.tokensTimesLines });
 }
 

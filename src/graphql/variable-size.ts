@@ -3,8 +3,8 @@ import { nestedTooDeeply } from '../common/text-size.js';
 import { type Data, isData, own } from '../common/values.js';
 import { CHARACTERS_PER_VALUE, type Traits } from './document-size.js';
 
-/** Runs before `graphql` coerces them, which recurses. A variable counts each time that it is used. */
-export function assertVariableSize(variables: Readonly<Data>, { uses }: Traits, limits: Limits): void {
+/** Refuses too much, before `graphql` coerces it by recursion. A variable counts each time that it is used. */
+export function variableSize(variables: Readonly<Data>, { uses }: Traits, limits: Limits): number {
   function sizeOf(value: unknown, depth: number): number {
     if (typeof value === 'string') return 1 + value.length / CHARACTERS_PER_VALUE;
     const isList = Array.isArray(value);
@@ -20,4 +20,5 @@ export function assertVariableSize(variables: Readonly<Data>, { uses }: Traits, 
   let total = 0;
   for (const name in variables) total += (uses.get(name) ?? 1) * sizeOf(own(variables, name), 1);
   if (total > limits.input_values) throw limitExceeded(limits, 'input_values', 'The variables hold too much');
+  return total;
 }

@@ -54,6 +54,14 @@ const CODES_OF_LIBRARIES = new Set([
   'OPERATION_RESOLUTION_FAILURE',
 ]);
 
+const KEPT_AT_EACH_END = 500;
+
+/** `graphql` quotes a refused value in full, and says why at the end. */
+const shortened = (message: string): string =>
+  message.length > 2 * KEPT_AT_EACH_END
+    ? `${message.slice(0, KEPT_AT_EACH_END)}…${message.slice(-KEPT_AT_EACH_END)}`
+    : message;
+
 /** Gives every GraphQL error one of the gateway's codes. One without a path concerns the request as a whole. */
 export function publicGraphqlError(thrown: unknown, logger: Logger): GraphQLError {
   const error = thrown instanceof GraphQLError ? thrown : new GraphQLError('', { originalError: thrown as Error });
@@ -66,7 +74,7 @@ export function publicGraphqlError(thrown: unknown, logger: Logger): GraphQLErro
     // With a path, `graphql` found a value that does not fit its type, unless the field's arguments were at fault.
     if (!path || /^(Argument|Variable) "/.test(error.message)) {
       const http = path ? undefined : (error.extensions.http ?? { status: 400, spec: true });
-      return new GraphQLError(error.message, {
+      return new GraphQLError(shortened(error.message), {
         ...at,
         extensions: { ...error.extensions, code: 'BAD_USER_INPUT', http },
       });

@@ -4,7 +4,7 @@ import { GatewayError } from '../common/errors.js';
 import type { StopReason } from '../engine/feature.js';
 import type { Session } from '../engine/session.js';
 import { sessionOf } from '../graphql/context.js';
-import { admittedVariables, executeOperation } from '../graphql/execute.js';
+import { admit, executeOperation } from '../graphql/execute.js';
 import { stopError } from '../live/feed.js';
 import { underWay } from './operations/metrics.js';
 
@@ -32,7 +32,7 @@ export class Streams {
 
   /** `gone` aborts when the client has left. */
   async open(args: ExecutionArgs, session: Session, gone: AbortSignal): Promise<Results | ExecutionResult> {
-    const events = await createSourceEventStream({ ...args, variableValues: admittedVariables(args, session) });
+    const events = await createSourceEventStream(admit(args, session));
     if (!(Symbol.asyncIterator in events)) return events;
     const leave = (): void => stream.end();
     const stream: Stream = new Stream(events[Symbol.asyncIterator](), args, session, () => {

@@ -54,7 +54,8 @@ describe('GraphQL over HTTP', () => {
         const answer = await server.post({ query: `${query} # ${accept}`, variables }, sent);
         return { ...answer, headers: { ...answer.headers, date: '', 'x-request-id': '' } };
       };
-      expect(await ask()).toEqual(await ask());
+      const first = await ask();
+      expect([await ask(), await ask()]).toEqual([first, first]);
     }
   });
 });

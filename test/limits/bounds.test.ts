@@ -92,6 +92,7 @@ const OPERATIONS: [what: string, setting: string, query: string, variables?: str
   ['a selection too deep to parse', 'nesting_depth', `{ nodeList { ${nest(50_000, 'parent {', 'id', '}')} } }`],
   ['a value too deep to parse', 'nesting_depth', `{ nodeCount(filters: ${nest(50_000, '[', '', ']')}) }`],
   ['a flood of comments', 'document_tokens', `${'#\n'.repeat(300_000)}{ nodeCount }`],
+  ['a long name', 'name_length', `{ ${'a'.repeat(1001)} }`],
   ['many root fields', 'relation_fields', `{ ${times(201, (n) => `a${n}: nodeCount`)} }`],
   [
     'fragments that double relations',
@@ -142,7 +143,11 @@ const OPERATIONS: [what: string, setting: string, query: string, variables?: str
   ],
   ['a large value under many names', 'response_bytes', `{ node(id: "root") { ${times(1000, (n) => `a${n}: body`)} } }`],
   ['a large value that many records share', 'response_bytes', '{ nodeList(limit: 600) { parent { body } } }'],
-  ['a long alias on many records', 'response_bytes', `{ nodeList(limit: 600) { ${'a'.repeat(200_000)}: __typename } }`],
+  [
+    'long aliases on many records',
+    'response_bytes',
+    `{ nodeList(limit: 600) { ${times(150, (n) => `${'a'.repeat(900)}${n}: __typename`)} } }`,
+  ],
   [
     'a page under many names',
     'response_bytes',
@@ -190,6 +195,7 @@ const QUERIES: [what: string, setting: string, query: string][] = [
     'filter_conditions',
     `"filters":${nest(14, '{"$or":[{"size":1},{"parent":', '{"size":1}', '}]}')}`,
   ],
+  ['many joins', 'filter_conditions', `"filters":${JSON.stringify(range(100, (size) => ({ 'children.size': size })))}`],
   ['a long list', 'list_values', `"filters":{"id":{"$in":${ids(100_001)}}}`],
   ['deep includes', 'selection_depth', `"includes":${nest(16, '{"parent":', 'true', '}')}`],
   [
@@ -217,6 +223,13 @@ it.each(['/graphql', '/api/query'])('%s refuses a body before parsing it', async
   expect(faultOf(await post(path, `"${'x'.repeat(10 * 2 ** 20)}"`))).toMatchObject(refusal('body_bytes'));
   expect(faultOf(await post(path, nest(4_000_000, '[', '', ']')))).toMatchObject(refusal('nesting_depth'));
   expect(faultOf(await post(path, `[${'{},'.repeat(3_000_000)}0]`))).toMatchObject(refusal('input_values'));
+});
+
+it('reports one fault of large variables, and briefly', async () => {
+  const where = Object.fromEntries(range(3000, (n) => [`k${n}`, 1]));
+  const { errors } = await graphql(FILTERED, JSON.stringify({ where }));
+  expect(errors).toMatchObject([{ message: expect.stringContaining('"k0" is not defined') }, {}]);
+  expect(errors[0].message.length).toBeLessThan(1100);
 });
 
 it('takes what is just within the limits', async () => {

@@ -52,11 +52,12 @@ async function overSocket({ url }: Serving, query: string, headers = {}) {
 
 describe('the rate limit', () => {
   it('counts each request once, on every door, for each caller', async () => {
-    const server = await start({ rate_limit: { requests: 6, exempt_roles: ['robot'] } });
+    const server = await start({ rate_limit: { requests: 7, exempt_roles: ['robot'] } });
     const [ann, bob, robot] = await Promise.all([bearer('ann'), bearer('bob'), bearer('r2', 'robot')]);
     const query = 'query ($id: ID!) { note(id: $id) { id } }';
     const good = { query, variables: { id: 'a' } };
     const answers = [
+      await server.post(good, ann),
       await server.post(good, ann),
       await server.post(good, ann),
       await server.post({ query }, ann),
@@ -72,7 +73,7 @@ describe('the rate limit', () => {
     expect(codeOf(await overSocket(server, COUNT, ann))).toBe('LIMIT_EXCEEDED');
     expect((await fetch(`${server.origin}/healthz`, { headers: ann })).status).toBe(200);
     expect((await server.post(good, bob)).status).toBe(200);
-    for (let count = 0; count < 7; count++) expect((await server.post(good, robot)).status).toBe(200);
+    for (let count = 0; count < 8; count++) expect((await server.post(good, robot)).status).toBe(200);
 
     vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 61_000 });
     onTestFinished(() => void vi.useRealTimers());
@@ -107,7 +108,13 @@ describe('persisted operations', () => {
 
   it('run by their id, beside any other', async () => {
     const server = await start({ persisted_operations: { file: join(dir, 'apollo.json') } });
-    for (const body of [byId('count'), byId('count'), { documentId: 'count' }, { query: '{  noteCount }' }])
+    for (const body of [
+      byId('count'),
+      byId('count'),
+      byId('count'),
+      { documentId: 'count' },
+      { query: '{  noteCount }' },
+    ])
       expect(await server.post(body)).toMatchObject(counted);
     expect(await (await fetch(`${server.url}?extensions=${JSON.stringify(byId('count').extensions)}`)).json()).toEqual(
       counted,
@@ -119,7 +126,7 @@ describe('persisted operations', () => {
   it('are all that is served with "only", except to an admin', async () => {
     const server = await start({ persisted_operations: { file: join(dir, 'operations.json'), only: true } });
     const [admin, query] = [await bearer('ada', 'admin'), '{ noteList { id } }'];
-    expect(codeOf(await server.post({ query }, admin))).toBeUndefined();
+    for (let run = 0; run < 2; run++) expect(codeOf(await server.post({ query }, admin))).toBeUndefined();
     expect(codeOf(await server.post({ object: 'note' }, admin, '/api/query'))).toBeUndefined();
     const refusals = [
       await server.post({ query }),
@@ -154,7 +161,8 @@ it('keeps the schema from all but the roles in "introspection"', async () => {
     '{ __type(name: "Note") { name } }',
     '{ _service { sdl } }',
   ]) {
-    expect(codeOf(await server.post({ query }, await bearer('ada', 'admin')))).toBeUndefined();
+    for (let run = 0; run < 2; run++)
+      expect(codeOf(await server.post({ query }, await bearer('ada', 'admin')))).toBeUndefined();
     expect(await server.post({ query })).toMatchObject({ status: 403 });
     expect(codeOf(await overSocket(server, query))).toBe('FORBIDDEN');
   }
@@ -202,7 +210,7 @@ describe('pages of other sites', () => {
     const cors = { origins: [FRIEND], credentials: true };
     const direct = await start({ cors });
     expect(await preflight(direct, STRANGER)).not.toHaveProperty('access-control-allow-origin');
-    for (let run = 0; run < 2; run++) {
+    for (let run = 0; run < 3; run++) {
       expect((await direct.post({ query: COUNT }, { origin: FRIEND })).headers).toMatchObject({
         'access-control-allow-origin': FRIEND,
         'access-control-allow-credentials': 'true',

@@ -12,7 +12,7 @@ import { Outcomes } from './generated.js';
 import { prepareOperation } from './operation.js';
 import { irregular } from './projection.js';
 
-const AS_GRAPHQL_DOES = { maxErrors: 50 };
+const ERRORS_AS_GRAPHQL_DOES = 50;
 
 /**
  * As `execute`, several times faster. Root resolvers have read everything ahead, so a response without errors is a
@@ -22,12 +22,9 @@ export async function executeFast(args: ExecutionArgs, operation: OperationDefin
   const { schema, rootValue, contextValue: context } = args;
   const prepared = prepareOperation(schema, args.document, operation);
   const { fragments, rootType: parentType } = prepared;
-  const variables = getVariableValues(
-    schema,
-    operation.variableDefinitions ?? [],
-    args.variableValues ?? {},
-    AS_GRAPHQL_DOES,
-  );
+  const variables = getVariableValues(schema, operation.variableDefinitions ?? [], args.variableValues ?? {}, {
+    maxErrors: args.options?.maxCoercionErrors ?? ERRORS_AS_GRAPHQL_DOES,
+  });
   if (!variables.coerced) return { errors: variables.errors };
   const variableValues = variables.coerced;
   const fields = prepared.rootFields(variableValues);

@@ -11,13 +11,17 @@ export interface FilterTally {
 
 /** Planning a subquery takes the database far longer than planning a comparison. */
 const RELATION_WEIGHT = 10;
+const JOIN_WEIGHT = 3;
 const FORMULA_PARTS_PER_CONDITION = 10;
 
 /** The embedded database runs on the JavaScript stack, which holds about 250 levels of SQL. */
 const DEEPEST_FILTER = 220;
 
-/** PostgreSQL plans a subquery twice where it cannot make a join of it, with all that is inside. */
-function widthOf(node: Expression | Filter | undefined, joinable: boolean): number {
+/**
+ * PostgreSQL makes a join of a subquery where it can, and each join costs more to plan than the one before. Where it
+ * cannot, it plans the subquery twice, with all that is inside.
+ */
+function widthOf(node: Expression | Filter | undefined, joinable: boolean, joins: { count: number }): number {
   if (!node) return 0;
   if (node.kind === 'field') {
     const { expression } = node.field;
@@ -28,8 +32,8 @@ function widthOf(node: Expression | Filter | undefined, joinable: boolean): numb
   const inside =
     isRelation || (joinable && (node.kind === 'and' || (node.kind === 'not' && node.part.kind === 'some')));
   let width = 0;
-  for (const child of childrenOf(node)) width += widthOf(child, inside);
-  if (isRelation) return RELATION_WEIGHT + (joinable ? width : 2 * width);
+  for (const child of childrenOf(node)) width += widthOf(child, inside, joins);
+  if (isRelation) return RELATION_WEIGHT + (joinable ? width + JOIN_WEIGHT * joins.count++ : 2 * width);
   return width + Number(node.kind === 'compare');
 }
 
@@ -40,7 +44,7 @@ export function assertFewConditions(count: number, limits: Limits): void {
 
 export function counted(filter: Filter, { limits, used }: { limits: Limits; used?: FilterTally }): Filter {
   const tally = used ?? { conditions: 0 };
-  const width = widthOf(filter, true);
+  const width = widthOf(filter, true, { count: 0 });
   tally.conditions += width;
   assertFewConditions(tally.conditions, limits);
   if (width > RELATION_WEIGHT && sizeOf(filter).depth > DEEPEST_FILTER) {
