@@ -256,6 +256,8 @@ describe('bulk writes', () => {
     'mutation { deleteManyLine(filters: {}) }',
     'mutation { deleteManyLine(where: { AND: [] }) }',
     'mutation { deleteManyLine(where: { id: { notIn: [] } }) }',
+    'mutation { deleteManyLine(where: { id: { startsWith: "" } }) }',
+    'mutation { deleteManyLine(filters: { id: { op: contains, value: "" } }) }',
     'mutation ($x: ID) { deleteManyLine(where: { id: { eq: $x } }) }',
     'mutation ($x: Float) { deleteManyLine(where: { amount: { gt: 0, lt: $x } }) }',
     'mutation ($x: LineFilter) { deleteManyLine(where: $x) }',

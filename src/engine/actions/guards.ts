@@ -40,7 +40,7 @@ export async function countCall(session: Session, object: ObjectModel, { name }:
   for (const limit of object.permissions?.actions.get(name)?.rateLimits ?? []) {
     const wait = await count(session, ['action', object.name, name, session.caller.id], limit);
     if (wait === 0) continue;
-    const rate = `its rate_limit is ${limit.requests} calls in ${limit.seconds} seconds`;
+    const rate = `its rate_limit is ${limit.requests} in ${limit.seconds} seconds`;
     throw new GatewayError('LIMIT_EXCEEDED', `Wait ${wait} seconds to run "${name}" again: ${rate}.`, {
       setting: `action_permissions.${name}.rate_limit`,
       limit: limit.requests,

@@ -17,6 +17,7 @@ import {
   behind,
   deeper,
   type FilterOptions,
+  isEmptyTest,
   refuseEmptyIfStrict,
   rootScope,
   type Scope,
@@ -93,7 +94,7 @@ const MEMBERSHIP: Partial<Record<string, ConditionOperator>> = { contains: 'eq',
 function operators(subject: Subject, input: unknown, scope: Scope): Parsed {
   const { list } = typeOf(subject.expression);
   return each(input, scope, (name, operand, here) => {
-    refuseEmptyIfStrict(name === 'notIn' && Array.isArray(operand) && operand.length === 0, here);
+    refuseEmptyIfStrict(isEmptyTest(name, operand), here);
     // The schema offers nothing but operators here.
     return condition(subject, (list && MEMBERSHIP[name]) || (name as ConditionOperator), operand, here);
   });

@@ -8,7 +8,15 @@ import { condition, type Subject } from '../conditions.js';
 import { countOf, followPath, readableField, resolveValuePath } from '../paths.js';
 import { comparable, comparison, flagOf } from './comparison.js';
 import { type FilterOperator, isPresenceTest, parseOperator, positiveOf } from './operators.js';
-import { behind, deeper, type FilterOptions, refuseEmptyIfStrict, rootScope, type Scope } from './scope.js';
+import {
+  behind,
+  deeper,
+  type FilterOptions,
+  isEmptyTest,
+  refuseEmptyIfStrict,
+  rootScope,
+  type Scope,
+} from './scope.js';
 
 /** What a name in a filter refers to. */
 export interface Target {
@@ -75,7 +83,7 @@ function signedTest(target: Target, { operator, value, key }: Test): { positive:
     const positive = relation?.inverse ? some(relation, ALWAYS) : condition(subject, absence, false, scope);
     return { positive, negated: flagOf(key ?? operator, value, scope) === (operator === absence) };
   }
-  refuseEmptyIfStrict(operator === 'notIn' && Array.isArray(value) && value.length === 0, scope);
+  refuseEmptyIfStrict(isEmptyTest(operator, value), scope);
   const op = positiveOperator(operator);
   // Part of an id means nothing, so a list of records "contains" whole ids.
   const test = comparison(subject, relation?.many && op === 'contains' ? 'eq' : op, value, scope);

@@ -52,3 +52,11 @@ export function refuseEmptyIfStrict(isEmpty: boolean, { strict, path }: Scope): 
     throw badInput('A bulk write takes no empty condition. To reach every record, say "all: true".', path);
   }
 }
+
+const SUBSTRING_TESTS = ['contains', 'icontains', 'startsWith', 'endsWith'];
+
+/** An operand that every value passes, as a blank search box or an empty selection gives. */
+export function isEmptyTest(operator: string, operand: unknown): boolean {
+  if (operator === 'notIn') return Array.isArray(operand) && operand.length === 0;
+  return operand === '' && SUBSTRING_TESTS.includes(operator);
+}
