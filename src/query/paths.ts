@@ -71,3 +71,11 @@ export function resolveValuePath(object: ObjectModel, name: string, options: Pat
   const value = counted ? countOf(counted) : fieldValue(readableField(route.object, route.last, options));
   return steps.reduceRight<Expression>((inner, relation) => through(relation, inner), value);
 }
+
+/** The lookups that a value is read through, and the field at their end if it is one. */
+export function routeOf(expression: Expression): { steps: Relation[]; field?: Field } {
+  if (expression.kind !== 'through')
+    return { steps: [], field: expression.kind === 'field' ? expression.field : undefined };
+  const { steps, field } = routeOf(expression.of);
+  return { steps: [expression.relation, ...steps], field };
+}

@@ -6,6 +6,7 @@ import type { SavedValue, SavedView } from '../model/saved.js';
 import type { ViewResult } from '../model/ui/view.js';
 import { parseOrder } from '../query/json/order.js';
 import { parseJsonQuery } from '../query/json/parse.js';
+import { routeOf } from '../query/paths.js';
 import type { OrderKey, RecordsQuery } from '../query/query.js';
 import { openView, viewColumns } from './describe.js';
 import { assertNotWithheld, type Narrowing, narrowed } from './filters.js';
@@ -41,8 +42,7 @@ function orderOf(reader: Reader, { report, type, group_by }: SavedView, orderBy:
   const { limits } = reader.app.config;
   const byTitle = (key: OrderKey): OrderKey => {
     const { expression } = key;
-    if (expression.kind !== 'field') return key;
-    return { ...key, expression: displayed(reader, { key: '', expression, field: expression.field, steps: [] }) };
+    return { ...key, expression: displayed(reader, { key: '', expression, ...routeOf(expression) }) };
   };
   const asked = parseOrder(report.object, orderBy, { limits, path: ['orderBy'] });
   for (const { expression } of asked) assertNotWithheld(reader, report, expression);

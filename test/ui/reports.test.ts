@@ -74,6 +74,13 @@ describe('a view', () => {
     expect((await view('mine', { filters: { owner: 'bob' } }, BOSS)).totalCount).toBe(0);
   });
 
+  it('sorts a lookup by the title of its record', async () => {
+    await app.repo('client').update('z', { name: 'Abacus' });
+    const { items } = await view('all', { orderBy: 'client' }, BOSS);
+    await app.repo('client').update('z', { name: 'Ångström Łódź' });
+    expect(ids(items)).toBe('12');
+  });
+
   it('shows only the records and fields that the caller may read', async () => {
     const { columns, items, totalCount } = await view('all', {}, ANN);
     expect([totalCount, columns.map(({ field }) => field)]).toEqual([3, ['title', 'client', 'client.region']]);

@@ -1,13 +1,12 @@
 import { isSortable } from '../../fields/kinds.js';
 import { scalar } from '../../fields/spec.js';
 import { compare, type Expression, literal, typeOf } from '../../model/expression.js';
-import type { Relation } from '../../model/object.js';
 import type { SavedMeasure, SavedSort, SavedValue } from '../../model/saved.js';
 import type { ValueFormat } from '../../model/ui/common.js';
 import { parseFormula } from '../../query/formula/parse.js';
 import { parseMeasure, resultName } from '../../query/json/measures.js';
 import { sortTerms } from '../../query/json/order.js';
-import { resolveValuePath } from '../../query/paths.js';
+import { resolveValuePath, routeOf } from '../../query/paths.js';
 import type { Located } from '../files/located.js';
 import { titleCase } from '../naming.js';
 import { suggest } from '../problems.js';
@@ -43,12 +42,9 @@ export function valueNamed(node: Located, path: string, { object, limits, formul
   const formula = formulas?.get(path);
   if (formula) return formula;
   const expression = placed(node, () => resolveValuePath(object, path, { limits }));
-  const steps: Relation[] = [];
-  let leaf = expression;
-  for (; leaf.kind === 'through'; leaf = leaf.of) steps.push(leaf.relation);
-  if (leaf.kind !== 'field') return { key: path, label: titleCase(path.replaceAll('.', '_')), expression, steps };
-  const key = [...steps.map(({ lookup }) => lookup.name), leaf.field.name].join('.');
-  return { key, expression, steps, field: leaf.field };
+  const { steps, field } = routeOf(expression);
+  if (!field) return { key: path, label: titleCase(path.replaceAll('.', '_')), expression, steps };
+  return { key: [...steps.map(({ lookup }) => lookup.name), field.name].join('.'), expression, steps, field };
 }
 
 function formulaValue(node: Located, formula: Located, { object }: ValueContext): SavedValue {
