@@ -1,6 +1,7 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Feature } from '../engine/feature.js';
 import type { Runtime } from '../engine/runtime.js';
-import { inTransaction, openSession } from '../engine/session.js';
+import { openSession } from '../engine/session.js';
 import { SYSTEM } from '../model/caller.js';
 import { hasUnfinishedRuns } from '../storage/workflows/runs.js';
 import { storeDefinitions } from './definitions.js';
@@ -11,15 +12,24 @@ import { deliver } from './webhooks.js';
 
 /** A step's own failures are the run's business. These retries, which last for days, are for a database that is away. */
 const RETRIES = 20;
+/** Taking jobs from a long queue costs more than a step does. Each still has a transaction of its own. */
+const JOBS_PER_FETCH = 20;
 
 function defineQueues(runtime: Runtime): void {
   const steps = runtime.jobs.define<StepJob>({
     name: 'workflow-steps',
     retries: RETRIES,
-    atomic: true,
+    batchSize: JOBS_PER_FETCH,
     concurrency: runtime.database.embedded ? 1 : 3,
-    async handle(jobs, session) {
-      for (const { data } of jobs) await runJob(session, data);
+    async handle(jobs, session, signal) {
+      const errors: unknown[] = [];
+      for (const { data } of jobs) {
+        signal.throwIfAborted();
+        await runJob(session, data).catch((error: unknown) => errors.push(error));
+        // The embedded database answers without yielding to requests.
+        await setImmediate();
+      }
+      if (errors.length > 0) throw errors[0];
     },
   });
   const webhooks = runtime.jobs.define<TaskJob>({
@@ -30,8 +40,7 @@ function defineQueues(runtime: Runtime): void {
       for (const { data } of jobs) await deliver(session, data, signal);
     },
   });
-  const hurry = (job: StepJob): Promise<void> =>
-    inTransaction(openSession(runtime, SYSTEM), (session) => runJob(session, job));
+  const hurry = (job: StepJob): Promise<void> => runJob(openSession(runtime, SYSTEM), job);
   installedQueues.set(runtime, { steps, webhooks, hurry });
 }
 

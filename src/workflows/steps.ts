@@ -1,5 +1,5 @@
 import { quote } from '../common/values.js';
-import { executorOf, type Session } from '../engine/session.js';
+import { executorOf, inTransaction, type Session } from '../engine/session.js';
 import { type Pause, type Step, stepOf, type Work } from '../model/workflow.js';
 import { findRuns } from '../storage/workflows/runs.js';
 import type { Task } from '../storage/workflows/tasks.js';
@@ -19,8 +19,10 @@ const SPARE_STEPS = 100;
 export const isDue = (run: Run, task: Task, job: TaskJob, status: Task['status']): boolean =>
   run.status === 'running' && task.status === status && (job.attempt ?? task.attempt) === task.attempt;
 
-/** The session is in a transaction. */
-export async function runJob(session: Session, job: StepJob): Promise<void> {
+export const runJob = (outer: Session, job: StepJob): Promise<void> =>
+  inTransaction(outer, (session) => advance(session, job));
+
+async function advance(session: Session, job: StepJob): Promise<void> {
   if (job.kind === 'timeout') {
     return withRun(session, job.run, async (run) => {
       if (run.status === 'running' && run.state.retries === job.retries) await fail(run, 'The run took too long.');
@@ -28,7 +30,7 @@ export async function runJob(session: Session, job: StepJob): Promise<void> {
   }
   return withTask(session, job.task, async (run, task) => {
     if (!isDue(run, task, job, job.kind === 'begin' ? 'ready' : 'waiting')) return;
-    if (job.kind === 'timer') return ring(run, task, job);
+    if (job.kind === 'timer') return job.timer === task.timer ? ring(run, task, job) : undefined;
     if (job.kind === 'check') return attempt(run, task, (...trial) => check(...trial, job));
     if (task.failures === 0 && ++run.state.streak > run.workflow.steps.length + SPARE_STEPS) {
       return fail(run, `The run goes round through "${task.step}" without ever waiting.`);
@@ -50,7 +52,7 @@ async function begin(run: Run, task: Task): Promise<void> {
     const chosen = await chosenNext(run, work.branches, work.otherwise);
     return finish(run, task, { next: chosen, result: run.state.previous_step });
   }
-  await change(run, task, { status: 'waiting' });
+  await change(run, task, { status: 'waiting', timer: 0 });
   const job = { task: task.id, attempt: task.attempt };
   await arm(run, step, { ...job, kind: 'timer', timer: 0, since: Date.now() });
   switch (work.kind) {
@@ -161,7 +163,8 @@ async function ring(run: Run, task: Task, job: TimerJob): Promise<void> {
     );
   }
   if (!timer) return;
-  await arm(run, step, { ...job, timer: job.timer + 1 });
+  await change(run, task, { timer: job.timer + 1 });
+  await arm(run, step, { ...job, timer: task.timer });
   // An escalation that fails leaves the approval with those who have it.
   await tentatively(run, (trial) => escalate(trial, { ...task }, timer)).catch((error: unknown) => {
     const reason = reasonOf(run, error);

@@ -22,7 +22,7 @@ steps:
 
 let app: TestApp;
 let other: TestApp | undefined;
-const { approval, approvals, decide, ended, runs, inbox } = workflowsOf(() => app);
+const { approval, approvals, decide, ended, runs, inbox, standsAt } = workflowsOf(() => app);
 
 afterEach(async () => {
   await Promise.all([app.gateway.close(), other?.gateway.close()]);
@@ -43,6 +43,27 @@ test('a run keeps its definition when the file changes or goes', async () => {
     await ended(id, 'approved');
   }
   expect((await app.repo('item').find()).map(({ state }) => state)).toEqual(['old', 'old', 'new']);
+});
+
+test('a job that is repeated has no second effect', async () => {
+  const escalation = '\nescalation: [{ after: 0 seconds }, { after: 0 seconds, action: auto_approve }]';
+  app = await startApp({ ...OBJECTS, 'review.workflow.yml': review('done') + escalation });
+  await app.repo('item').create({ id: 'a' });
+  await ended('a', 'approved');
+  writeFiles({ 'review.workflow.yml': `${review('done')}\nescalation: [{ after: 0 seconds }]` }, app.dir);
+  await app.gateway.reload();
+  await app.repo('item').create({ id: 'b' });
+  await standsAt('b', 'review reminded');
+  const drained = () =>
+    soon(async () =>
+      expect(await app.database.query("select 1 from objectgate_jobs.job where state <> 'completed'")).toEqual([]),
+    );
+  await drained();
+  const before = [await runs(), await inbox(BOSS)];
+  await app.database.query("update objectgate_jobs.job set state = 'created'");
+  await drained();
+  expect([await runs(), await inbox(BOSS)]).toEqual(before);
+  expect(await app.repo('log').count()).toBe(1);
 });
 
 test("the demo's submitted orders wait for a manager, and large ones for an admin too", async () => {

@@ -16,6 +16,8 @@ export interface Task {
   /** Goes up each time that the step begins again, which voids the jobs of the time before. */
   attempt: number;
   failures: number;
+  /** Which of the step's timers is next. */
+  timer: number;
   /** Each `user:<id>` or `role:<name>`. */
   assignees: readonly string[] | null;
   /** While it waits for the record to change: the watched field's value, as JSON. */
@@ -45,8 +47,8 @@ export async function insertTasks(db: Executor, tasks: readonly NewTask[]): Prom
 export async function saveTask(db: Executor, task: Task): Promise<void> {
   await db.query(
     `update objectgate.workflow_tasks
-     set (status, attempt, failures, assignees, watched, action, comment, user_id, error, due_at, ended_at) = (
-       select status, attempt, failures, assignees, watched, action, comment, user_id, error, due_at,
+     set (status, attempt, failures, timer, assignees, watched, action, comment, user_id, error, due_at, ended_at) = (
+       select status, attempt, failures, timer, assignees, watched, action, comment, user_id, error, due_at,
          case when status not in ('ready', 'waiting') then now() end
        from jsonb_populate_record(null::objectgate.workflow_tasks, $2::jsonb))
      where id = $1::text`,

@@ -26,6 +26,7 @@ export const workflows: InternalPart = {
     'create index if not exists workflow_tasks_by_run on objectgate.workflow_tasks (run_id)',
     `create index if not exists workflow_tasks_by_assignee on objectgate.workflow_tasks using gin (assignees)
   where status = 'waiting'`,
+    'alter table objectgate.workflow_tasks add column if not exists timer integer not null default 0',
   ],
   objectTables: ['workflow_runs'],
 };
