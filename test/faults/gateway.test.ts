@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { get } from 'node:http';
+import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { runCli, spawnCli } from '../support/cli.js';
@@ -55,7 +57,10 @@ test.for([1, 2])('SIGTERM to %i worker(s) refuses new connections and finishes t
   const answers = Promise.all(['a', 'b'].map((id) => outcomeOf(gateway.graphql(CREATE, invoice(id)))));
   await blocked(sql, 2);
   const ended = gateway.stop();
-  await eventually(() => expect(gateway.get('/healthz')).rejects.toMatchObject({ cause: { code: 'ECONNREFUSED' } }));
+  await eventually(async () => {
+    const socket = connect(Number(new URL(gateway.url).port), '127.0.0.1');
+    await expect(once(socket, 'connect').finally(() => socket.destroy())).rejects.toThrow('ECONNREFUSED');
+  });
   await release();
   expect(await answers).toEqual(['OK', 'OK']);
   expect(await ended).toMatchObject({ code: 0, stdout: `objectgate is ready at ${gateway.url}\n` });
@@ -98,16 +103,21 @@ test('a fault in the settings stops --workers, and is told once', async () => {
 
 test('of four gateways that start on an empty database, one is killed midway and three become ready', async () => {
   const { url, sql } = await newDatabase(server.url);
-  // The migration waits here, after it has made other tables.
-  const connection = await sql.reserve();
-  await connection.unsafe('begin; create table receipt ()');
+  // All four line up for their turn to migrate. The first then stops at "receipt", having made other tables.
+  const letIn = await hold(sql, "select pg_advisory_xact_lock(hashtext('objectgate.migrate'))");
+  const obstacle = await sql.reserve();
+  await obstacle.unsafe('begin; create table receipt ()');
   const doomed = spawnCli(['serve', appDir(), '--database', url, '--port', '0', '--host', '127.0.0.1']);
   onTestFinished(async () => void (await doomed.stop('SIGKILL')));
   await blocked(sql, 1);
   const starting = Promise.all([1, 2, 3].map(() => serve(['--database', url])));
   await blocked(sql, 4);
+  await letIn();
+  await eventually(async () =>
+    expect(await sql`select from pg_stat_activity where wait_event = 'transactionid'`).toHaveLength(1),
+  );
   await doomed.stop('SIGKILL');
-  await connection`rollback`;
+  await obstacle`rollback`;
   const gateways = await starting;
   for (const gateway of gateways)
     expect(await gateway.graphql('{ receiptCount }')).toEqual({ data: { receiptCount: 1 } });
