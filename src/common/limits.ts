@@ -40,3 +40,7 @@ export function limitExceeded(limits: Limits, setting: keyof Limits, what: strin
     limit: limits[setting],
   });
 }
+
+export function assertListLength(length: number, limits: Limits): void {
+  if (length > limits.list_values) throw limitExceeded(limits, 'list_values', 'The list is too long');
+}

@@ -9,7 +9,7 @@ import {
   type SelectionSetNode,
   type ValueNode,
 } from 'graphql';
-import { type Limits, limitExceeded } from '../common/limits.js';
+import { assertListLength, type Limits, limitExceeded } from '../common/limits.js';
 import { nestedTooDeeply } from '../common/text-size.js';
 import { groupBy } from '../common/values.js';
 import { assertOperationSize, fragmentsOf } from './operation-size.js';
@@ -151,8 +151,7 @@ class Expansion {
     this.#spend('input_values', 1 + (node.kind === Kind.STRING ? node.value.length / CHARACTERS_PER_VALUE : 0));
     if (node.kind === Kind.OBJECT) for (const field of node.fields) this.#value(field.value);
     else if (node.kind === Kind.LIST) {
-      if (node.values.length > this.limits.list_values)
-        throw limitExceeded(this.limits, 'list_values', 'The list is too long');
+      assertListLength(node.values.length, this.limits);
       for (const item of node.values) this.#value(item);
     } else if (node.kind === Kind.VARIABLE) {
       const name = node.name.value;

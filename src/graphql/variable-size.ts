@@ -1,4 +1,4 @@
-import { type Limits, limitExceeded } from '../common/limits.js';
+import { assertListLength, type Limits, limitExceeded } from '../common/limits.js';
 import { nestedTooDeeply } from '../common/text-size.js';
 import { type Data, isData, own } from '../common/values.js';
 import { CHARACTERS_PER_VALUE, type Traits } from './document-size.js';
@@ -10,7 +10,7 @@ export function variableSize(variables: Readonly<Data>, { uses }: Traits, limits
     const isList = Array.isArray(value);
     if (!isList && !isData(value)) return 1;
     if (depth > limits.nesting_depth) throw nestedTooDeeply(limits);
-    if (isList && value.length > limits.list_values) throw limitExceeded(limits, 'list_values', 'The list is too long');
+    if (isList) assertListLength(value.length, limits);
     let size = 1;
     if (isList) for (const item of value) size += sizeOf(item, depth + 1);
     else for (const key in value) size += key.length / CHARACTERS_PER_VALUE + sizeOf(value[key], depth + 1);

@@ -1,5 +1,5 @@
 import { badInput, type InputPath } from '../common/errors.js';
-import { type Limits, limitExceeded } from '../common/limits.js';
+import { assertListLength, type Limits } from '../common/limits.js';
 import { didYouMean } from '../common/suggest.js';
 import { quote } from '../common/values.js';
 import { kinds, type Operator } from '../fields/kinds.js';
@@ -89,7 +89,7 @@ export function castOperand(name: string, type: ValueType, value: unknown, at: C
   };
   if (!type.list) return literal(type, castOne(value));
   if (!Array.isArray(value)) throw badInput(`"${name}" needs a list here, not ${quote(value)}.`, at.path);
-  if (value.length > at.limits.list_values) throw limitExceeded(at.limits, 'list_values', 'The list is too long');
+  assertListLength(value.length, at.limits);
   return literal(type, Array.from(value, castOne));
 }
 

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { getIntrospectionQuery } from 'graphql';
 import { createClient } from 'graphql-ws';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -196,6 +197,7 @@ const QUERIES: [what: string, setting: string, query: string][] = [
     `"filters":${nest(14, '{"$or":[{"size":1},{"parent":', '{"size":1}', '}]}')}`,
   ],
   ['many joins', 'filter_conditions', `"filters":${JSON.stringify(range(100, (size) => ({ 'children.size': size })))}`],
+  ['a long serial query', 'list_values', `"filters":"${'a '.repeat(100_001)}"`],
   ['a long list', 'list_values', `"filters":{"id":{"$in":${ids(100_001)}}}`],
   ['deep includes', 'selection_depth', `"includes":${nest(16, '{"parent":', 'true', '}')}`],
   [
@@ -223,6 +225,13 @@ it.each(['/graphql', '/api/query'])('%s refuses a body before parsing it', async
   expect(faultOf(await post(path, `"${'x'.repeat(10 * 2 ** 20)}"`))).toMatchObject(refusal('body_bytes'));
   expect(faultOf(await post(path, nest(4_000_000, '[', '', ']')))).toMatchObject(refusal('nesting_depth'));
   expect(faultOf(await post(path, `[${'{},'.repeat(3_000_000)}0]`))).toMatchObject(refusal('input_values'));
+});
+
+it('closes a socket whose message is too deep to parse', async () => {
+  const raw = new WebSocket(server.url, 'graphql-transport-ws');
+  raw.on('open', () => raw.send(nest(4_000_000, '[', '', ']')));
+  const [code, reason] = await once(raw, 'close');
+  expect([code, String(reason)]).toEqual([1009, expect.stringContaining('limits.nesting_depth')]);
 });
 
 it('reports one fault of large variables, and briefly', async () => {

@@ -1,5 +1,5 @@
 import { badInput, type InputPath } from '../../common/errors.js';
-import { limitExceeded } from '../../common/limits.js';
+import { assertListLength } from '../../common/limits.js';
 import { type Data, isData, own, quote } from '../../common/values.js';
 import { fieldTypes } from '../../fields/types.js';
 import { findField } from '../../model/names.js';
@@ -58,9 +58,7 @@ export function readKeys(session: Session, object: ObjectModel, input: unknown, 
       continue;
     }
     assertWritable(session, field, path);
-    const { limits } = session.runtime;
-    if (Array.isArray(value) && value.length > limits.list_values)
-      throw limitExceeded(limits, 'list_values', `The list in "${field.name}" is too long`);
+    if (Array.isArray(value)) assertListLength(value.length, session.runtime.limits);
     if (Object.hasOwn(data, field.name)) throw badInput(`"${field.name}" is given twice.`, [...path, key]);
     data[field.name] = value;
   }

@@ -1,11 +1,12 @@
 import { badInput } from '../../common/errors.js';
+import { assertListLength } from '../../common/limits.js';
 import { quote } from '../../common/values.js';
 import type { Operator } from '../../fields/kinds.js';
 import { type KindName, scalar, type ValueType } from '../../fields/spec.js';
 import { allOf, anyOf, type Expression, type Filter, type Operand, typeOf } from '../../model/expression.js';
 import { type ConditionContext, castOperand, condition, type Subject } from '../conditions.js';
 import { dynamicOperand, isClaim, looksDynamic, rangeOf } from '../dynamic.js';
-import { checkLength, type Scope } from './scope.js';
+import type { Scope } from './scope.js';
 
 /** `subject` against a value as a dialect wrote it. The operator is positive, so a null subject never passes. */
 export function comparison(subject: Subject, op: Operator | 'between', value: unknown, scope: Scope): Filter {
@@ -13,7 +14,7 @@ export function comparison(subject: Subject, op: Operator | 'between', value: un
   if (range && (op === 'eq' || op === 'in' || op === 'between')) return between(subject, range, scope);
   if (op === 'between') return between(subject, value, scope);
   if (op === 'in' && scope.trusted && Array.isArray(value) && value.some(looksDynamic)) {
-    checkLength(value, scope);
+    assertListLength(value.length, scope.limits);
     const fixed = value.filter((item) => !looksDynamic(item));
     const parts = [...(fixed.length ? [fixed] : []), ...value.filter(looksDynamic)];
     return anyOf(parts.map((part) => comparison(subject, 'in', part, scope)));

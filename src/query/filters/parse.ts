@@ -50,7 +50,7 @@ function jsonText(text: string, scope: Scope): Filter {
 
 function serialFilter(text: string, outer: Scope): Filter {
   const scope = { ...outer, fromText: true };
-  const conditions = parseSerialFilters(text, scope.path);
+  const conditions = parseSerialFilters(text, scope.path, scope.limits);
   assertFewConditions(conditions.length, scope.limits);
   refuseEmptyIfStrict(conditions.length === 0, scope);
   return allOf(

@@ -43,10 +43,6 @@ export const behind = (scope: Scope, relation: Relation): Scope => ({
   computed: undefined,
 });
 
-export function checkLength(list: readonly unknown[], { limits }: Scope): void {
-  if (list.length > limits.list_values) throw limitExceeded(limits, 'list_values', 'The list is too long');
-}
-
 export function refuseEmptyIfStrict(isEmpty: boolean, { strict, path }: Scope): void {
   if (isEmpty && strict) {
     throw badInput('A bulk write takes no empty condition. To reach every record, say "all: true".', path);

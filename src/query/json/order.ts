@@ -56,7 +56,7 @@ export function sortTerms(input: unknown, options: PathOptions, isName: (name: s
   }
 
   function item(written: unknown, path: InputPath): SortTerm | SortTerm[] {
-    if (typeof written === 'string') return parseSerialOrder(written).map((text) => termOfText(text, path));
+    if (typeof written === 'string') return parseSerialOrder(written, limits).map((text) => termOfText(text, path));
     if (Array.isArray(written) && written.length <= 2) return term(written[0], written[1], path);
     if (!isData(written))
       throw badInput(`Expected "field", "!field" or [field, direction], not ${quote(written)}.`, path);

@@ -57,7 +57,7 @@ function listOf(items: unknown, { path, limits }: Level): unknown[] {
 }
 
 function groupsOf(input: unknown, outer: Level): TotalsQuery['groupBy'] {
-  return listOf(typeof input === 'string' ? parseSerialOrder(input) : input, outer).map((item, index) => {
+  return listOf(typeof input === 'string' ? parseSerialOrder(input, outer.limits) : input, outer).map((item, index) => {
     const level = under(outer, index);
     const { path } = level;
     const group = withKnownKeys(

@@ -1,4 +1,5 @@
 import { badInput, type InputPath } from '../../common/errors.js';
+import { assertListLength } from '../../common/limits.js';
 import { type Data, isData, quote } from '../../common/values.js';
 import { findField, findRelation } from '../../model/names.js';
 import { unknownField } from '../conditions.js';
@@ -88,6 +89,7 @@ function entriesOf(input: unknown, level: Level): Entry[] {
   if (input === undefined || input === null) return [];
   if (typeof input === 'string') return serialEntries(parseSerialIncludes(input, path, limits), path);
   if (Array.isArray(input)) {
+    assertListLength(input.length, limits);
     return Array.from(input).flatMap((name: unknown, index): Entry[] => {
       if (typeof name !== 'string') throw badInput(`Expected a field's name, not ${quote(name)}.`, [...path, index]);
       return /[(,]/.test(name) ? entriesOf(name, under(level, index)) : [[name, true, [...path, index]]];

@@ -1,4 +1,5 @@
 import type { InputPath } from '../../common/errors.js';
+import { assertListLength, defaultLimits, type Limits } from '../../common/limits.js';
 import { matchAt, skipSpace, syntaxError } from './syntax.js';
 
 /** One token. Values stay text, so that the field's type decides what `00420` means. */
@@ -24,14 +25,17 @@ const SYMBOLS: Readonly<Record<string, string>> = {
 };
 const LIST_OPERATORS = ['in', 'notIn', 'between'];
 
-export function serialTokens(text: string, path: InputPath = []): SerialCondition[] {
+export function serialTokens(text: string, path: InputPath = [], limits: Limits = defaultLimits): SerialCondition[] {
   const tokens: SerialCondition[] = [];
+  let values = 0;
   for (let start = skipSpace(text, 0); start < text.length; ) {
     const [head = '', field = '$text', symbol = '=', named, emptiness] = matchAt(HEAD, text, start) ?? [];
     const [raw, end] = readValue(text, start + head.length, path);
     const op = emptiness ? 'empty' : (named ?? SYMBOLS[symbol] ?? symbol);
     if (field === '$text' && op !== 'eq') throw syntaxError('$text takes only "="', text, start, path);
-    const items = LIST_OPERATORS.includes(op) ? raw.split(',').map((item) => item.trim()) : raw;
+    const items = LIST_OPERATORS.includes(op) ? raw.split(',', limits.list_values + 1).map((item) => item.trim()) : raw;
+    values += typeof items === 'string' ? 1 : items.length;
+    assertListLength(values, limits);
     tokens.push({ field, op, value: emptiness ? emptiness === 'empty' : items, start, end });
     start = skipSpace(text, end);
   }
@@ -55,9 +59,13 @@ function readValue(text: string, start: number, path: InputPath): [value: string
 }
 
 /** One condition per field: words join into `$text`, equalities into `in`, and otherwise the last one stands. */
-export function parseSerialFilters(text: string, path: InputPath = []): SerialCondition[] {
+export function parseSerialFilters(
+  text: string,
+  path: InputPath = [],
+  limits: Limits = defaultLimits,
+): SerialCondition[] {
   const standing = new Map<string, SerialCondition[]>();
-  for (const token of serialTokens(text, path)) {
+  for (const token of serialTokens(text, path, limits)) {
     const run = standing.get(token.field);
     if (run?.[0] && joins(run[0]) && joins(token)) run.push(token);
     else standing.set(token.field, [token]);

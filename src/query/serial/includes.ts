@@ -1,5 +1,5 @@
 import type { InputPath } from '../../common/errors.js';
-import { defaultLimits, type Limits, limitExceeded } from '../../common/limits.js';
+import { assertListLength, defaultLimits, type Limits, limitExceeded } from '../../common/limits.js';
 import { matchAt, skipSpace, syntaxError } from './syntax.js';
 
 export interface SerialIncludes {
@@ -14,7 +14,7 @@ export function parseSerialIncludes(
   path: InputPath = [],
   limits: Limits = defaultLimits,
 ): SerialIncludes {
-  let index = 0;
+  let [index, names] = [0, 0];
 
   function take(punctuation: string): boolean {
     index = skipSpace(text, index);
@@ -32,6 +32,7 @@ export function parseSerialIncludes(
       const name = matchAt(NAME, text, index)?.[0];
       if (!name) throw syntaxError("Expected a field's name", text, index, path);
       index += name.length;
+      assertListLength(++names, limits);
       const nested = take('(') ? list(depth + 1) : undefined;
       if (nested && !take(')')) throw syntaxError('Expected "," or ")"', text, index, path);
       entries.push([name, nested ?? true]);

@@ -13,6 +13,7 @@ import type { StopReason } from '../../engine/feature.js';
 import { stopError } from '../../live/feed.js';
 import { publicError, publicGraphqlError } from '../errors.js';
 import type { HttpServer, Served } from '../http.js';
+import { assertJsonSize, SMALL_BODY_BYTES } from '../requests.js';
 import type { Results } from '../streams.js';
 import { requestOn } from './handshake.js';
 import { forSocket, withoutHttp } from './results.js';
@@ -23,7 +24,11 @@ const CLOSE_PATIENCE_MS = 1000;
 const LONGEST_CLOSE_REASON = 123;
 /** Clients connect and subscribe again by themselves after these. */
 const STOP_CODES = { close: 1001, reload: 1012 };
-const FAULT_CODES: Partial<Record<ErrorCode, number>> = { UNAVAILABLE: 1013, INTERNAL: CloseCode.InternalServerError };
+const FAULT_CODES: Partial<Record<ErrorCode, number>> = {
+  LIMIT_EXCEEDED: 1009,
+  UNAVAILABLE: 1013,
+  INTERNAL: CloseCode.InternalServerError,
+};
 /** `graphql-ws` wants a document, though the operation has run by then. */
 const STAND_IN = parse('{ __typename }');
 
@@ -84,7 +89,8 @@ export class SocketServer {
         send: (data) => new Promise((resolve) => socket.send(data, () => resolve())),
         close: (code = STOP_CODES.close, reason = '') => shut(socket, code, reason),
         // What arrives while the socket closes is left alone, and the client sends it again on its next one.
-        onMessage: (receive) => socket.on('message', (data) => this.#closing ?? receive(String(data)).catch(fail)),
+        onMessage: (receive) =>
+          socket.on('message', (data) => this.#closing ?? this.#measured(String(data)).then(receive).catch(fail)),
       },
       connection,
     );
@@ -103,6 +109,11 @@ export class SocketServer {
       clearInterval(pings);
       onClose(code, String(reason)).catch(fail);
     });
+  }
+
+  async #measured(message: string): Promise<string> {
+    if (message.length > SMALL_BODY_BYTES) assertJsonSize(message, this.served.runtime.limits);
+    return message;
   }
 
   #refuse(socket: WebSocket, error: unknown): void {
