@@ -147,17 +147,16 @@ test('a default may be the day or the caller', async () => {
     author: { reference_to: 'vote', default: '$current_user.id' },
     unit: { type: 'text', default: '$USD' },
   };
-  const dated = await startApp({ 'vote.object.yml': { fields } }, { slot: 'votes' });
+  const dated = await startApp({ 'vote.object.yml': { fields } });
   expect(await dated.repo('vote').create({ id: 'admin' })).toMatchObject({ author: null });
   const { createVote } = await dated.data('mutation { createVote(input: {}) { day author_id unit } }');
   expect(createVote).toMatchObject({ author_id: 'admin', unit: '$USD' });
   expect(Date.now() - Date.parse(createVote.day)).toBeLessThan(2 * 86_400_000);
-  await dated.gateway.close();
 });
 
 test('an option that is written as a number can be given as one', async () => {
-  const rated = await startApp({ 'vote.object.yml': 'fields: { stars: { options: [1, 2, 3] } }' }, { slot: 'votes' });
-  expect(await rated.repo('vote').create({ stars: 2 })).toMatchObject({ stars: '2' });
-  expect(await rated.repo('vote').count({ stars: { $in: [2, 3] } })).toBe(1);
-  await expect(rated.repo('vote').create({ stars: 4 })).rejects.toThrow('must be one of');
+  const rated = await startApp({ 'rating.object.yml': 'fields: { stars: { options: [1, 2, 3] } }' });
+  expect(await rated.repo('rating').create({ stars: 2 })).toMatchObject({ stars: '2' });
+  expect(await rated.repo('rating').count({ stars: { $in: [2, 3] } })).toBe(1);
+  await expect(rated.repo('rating').create({ stars: 4 })).rejects.toThrow('must be one of');
 });

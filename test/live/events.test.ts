@@ -187,10 +187,10 @@ test('a reload and a close end streams with the reason, and older contexts are s
 });
 
 test('an object may be named subscription, also beside added type definitions', async () => {
-  const options = { slot: 'billing', typeDefs: 'type Query { extra: Int }' };
+  const options = { database: app.database, typeDefs: 'type Query { extra: Int }' };
   const billing = await startApp({ 'subscription.object.yml': 'fields: { plan: text }' }, options);
   const created = await subscribe(billing, 'subscriptionCreated { __typename plan }');
   await billing.data('mutation { createSubscription(input: { plan: "gold" }) { id } }');
   expect(await created.take()).toEqual([{ __typename: 'Subscription', plan: 'gold' }]);
-  await billing.gateway.close();
+  await billing.gateway.drain();
 });

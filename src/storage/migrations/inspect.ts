@@ -105,7 +105,7 @@ export async function inspect(executor: Executor, schemas: readonly string[]): P
       kind: KINDS[String(kind)] ?? 'view',
       comment: comment ?? null,
       columns: new Map(columnsOf(oid).map((column) => [column.name, column])),
-      keys: keysOf(oid),
+      keys: keysOf(oid).sort((a, b) => (a.name < b.name ? -1 : 1)),
     }),
   );
   return new Map(tables.map((table) => [table.sql, table]));
