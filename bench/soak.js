@@ -1,5 +1,5 @@
 // A steady mixed load on `objectgate serve`, to show that nothing fails and that memory stays flat.
-// Usage: npm run build && npm ci --prefix bench && node bench/soak.js [--minutes 10] [--rate 500]
+// Usage: npm run build && node bench/soak.js [--minutes 10] [--rate 500]
 import { randomUUID } from 'node:crypto';
 import { createHistogram } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
