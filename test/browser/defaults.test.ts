@@ -144,7 +144,9 @@ it.each([
     undefined,
     { record },
   );
-  const page = await site.open(`/console/objects/sample/records/${createSample.id}`, { bypassCSP });
+  // Chromium reports the handlers that it meets in the inert document where the text is cleaned.
+  const allowed = /inline event handler/;
+  const page = await site.open(`/console/objects/sample/records/${createSample.id}`, { bypassCSP, allowed });
   await heading(page, record.name);
   await eventually(() => page.locator('.rich-text b').allTextContents()).toEqual(['kept', 'kept']);
   for (const bait of await page.locator('.rich-text').getByText('bait').all()) await bait.click();

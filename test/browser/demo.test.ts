@@ -45,6 +45,20 @@ it('asks for a sign-in when the stored token has run out', async () => {
   await heading(page, 'Overview');
 });
 
+it('keeps what was typed when the token runs out, and saves it after a new sign-in', async () => {
+  const page = await site.open('/console/objects/customer/records/sleepy-otter/edit', { token: sales, allowed: /401/ });
+  await input(page, 'Notes').fill('Typed slowly');
+  await page.evaluate((token) => localStorage.setItem('objectgate.token', token), await tokenOf('sam', 'sales', '-1h'));
+  await button(page, 'Save').click();
+  await signIn(page, 'demo-sales');
+  await page.getByRole('dialog').waitFor({ state: 'hidden' });
+  await button(page, 'Save').click();
+  await heading(page, 'Sleepy Otter Cafe');
+  expect(await site.data('{ customer(id: "sleepy-otter") { notes } }', sales)).toEqual({
+    customer: { notes: 'Typed slowly' },
+  });
+});
+
 it('shows the first screen, charts included, with under 300 kB of compressed script', async () => {
   const page = await site.open('/console', { token: manager });
   await page.getByRole('img', { name: /Jan 2026: / }).waitFor();

@@ -93,7 +93,8 @@ export const input = (within: Page | Locator, label: string) =>
   within.getByLabel(new RegExp(`^${label}( \\*)?$`)).and(within.locator('input, textarea'));
 
 export async function pick(page: Page, label: string, option: string, typed?: string) {
-  await input(page, label).click();
+  // The input of a list of choices lies under its frame.
+  await input(page, label).locator('..').click();
   if (typed) await input(page, label).fill(typed);
   await page.getByRole('option', { name: option, exact: true }).click();
 }

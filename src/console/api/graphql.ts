@@ -17,6 +17,9 @@ const socket = createSocket({
   on: { connected: (_socket, _payload, wasRetry) => wasRetry && refresh() },
 });
 
+/** A socket keeps the token that it opened with. */
+export const reconnect = (): void => socket.terminate();
+
 const fetchOptions = (): RequestInit => ({ headers: headers() });
 
 export const client = new Client({

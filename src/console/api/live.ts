@@ -3,13 +3,17 @@ import { useEffect } from 'react';
 import { useClient } from 'urql';
 import type { ObjectMeta } from '../metadata/types.js';
 import { refresh } from './signal.js';
+import { storedToken } from './stored.js';
 
 const PAUSE_MS = 1000;
 
 /** Has the screen read again when somebody changes a record of the object. */
 export function useLive(object: ObjectMeta): void {
   const client = useClient();
+  // A subscription ends with its token.
+  const token = storedToken.get();
   const changed = useThrottledCallback(refresh, PAUSE_MS);
+  // biome-ignore lint/correctness/useExhaustiveDependencies: a new token needs new subscriptions
   useEffect(() => {
     const { created, updated, deleted } = object.graphql;
     const fields = object.operations.read
@@ -21,5 +25,5 @@ export function useLive(object: ObjectMeta): void {
     return () => {
       for (const subscription of running) subscription.unsubscribe();
     };
-  }, [client, object, changed]);
+  }, [client, object, changed, token]);
 }

@@ -13,6 +13,8 @@ function setting(name: string): Setting {
 
 export const storedToken = setting('token');
 export const storedLanguage = setting('language');
+/** Set once a person has chosen to look around without signing in. */
+export const storedGuest = setting('guest');
 export const storedApp = setting('app');
 
 // Another tab has signed in or out, so what this one shows may be somebody else's.

@@ -98,8 +98,16 @@ export function AmountInput(props: InputProps): ReactNode {
       allowDecimal={spec.scale !== 0}
       rightSection={unit ? <Input.Description>{unit}</Input.Description> : undefined}
       rightSectionWidth={unit ? 48 : undefined}
-      value={typed !== undefined && parse(typed) === (value ?? null) ? typed : textOf(value)}
-      onValueChange={({ value: text }) => {
+      value={
+        typed !== undefined && parse(typed) === (value ?? null)
+          ? typed
+          : typeof value === 'number'
+            ? value
+            : textOf(value)
+      }
+      onValueChange={({ value: text }, { event }) => {
+        // Without an event, this only reports how the stored value is shown.
+        if (!event) return;
         setTyped(text);
         if (parse(text) !== (value ?? null)) onChange(parse(text));
       }}

@@ -60,7 +60,7 @@ export function VectorInput(props: InputProps): ReactNode {
   return (
     <ParsedInput
       {...props}
-      spec={{ placeholder: hint, ...props.spec }}
+      spec={{ ...props.spec, placeholder: props.spec.placeholder ?? hint }}
       initial={initial}
       parse={parseVector}
       hint={hint}

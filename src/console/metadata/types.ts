@@ -12,6 +12,7 @@ export interface Spec {
   readonly name: string;
   readonly type: string;
   readonly value_type: string;
+  readonly result_type?: string;
   readonly label: string;
   readonly description?: string;
   readonly help_text?: string;

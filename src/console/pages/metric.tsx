@@ -46,12 +46,12 @@ export function Metric({ metric, parameters }: { metric: MetricComponent; parame
           {label}
         </Text>
         {icon && (
-          <ThemeIcon variant="light" color={themeColor(color)} mb={-8}>
+          <ThemeIcon variant="light" color={themeColor(color)} mb={-8} visibleFrom="sm">
             <Icon names={[icon, 'chart']} size={16} />
           </ThemeIcon>
         )}
       </Group>
-      <Text component="div" fz={26} fw={600} truncate>
+      <Text component="div" fz={{ base: 22, sm: 26 }} fw={600} truncate>
         {'value' in metric ? formatValue(metric.value, { format }) : <Measured {...metric} parameters={parameters} />}
       </Text>
       {description && (

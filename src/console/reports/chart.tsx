@@ -72,7 +72,7 @@ function configure(
   }));
   const ticks = {
     maxTicksLimit: 6,
-    precision: measure.scale === 0 ? 0 : undefined,
+    precision: series.every(({ data }) => data.every((figure) => Number.isInteger(figure ?? 0))) ? 0 : undefined,
     format: { notation: 'compact', maximumFractionDigits: 2 },
   } as const;
   const scales = {

@@ -1,6 +1,7 @@
 import { Container } from '@mantine/core';
 import { type ReactNode, useEffect, useState } from 'react';
 import { useRevision } from '../api/signal.js';
+import { storedGuest, storedToken } from '../api/stored.js';
 import { loadMetadata, type Metadata, MetadataContext } from '../metadata/metadata.js';
 import { Failure, Waiting } from '../shared/states.js';
 
@@ -30,6 +31,6 @@ export function Console(): ReactNode {
         {error ? <Failure error={error} /> : <Waiting />}
       </Container>
     );
-  const shut = metadata.caller.id === null && metadata.objects.size === 0;
+  const shut = metadata.caller.id === null && !storedToken.get() && (metadata.objects.size === 0 || !storedGuest.get());
   return <MetadataContext value={metadata}>{shut ? <SignInScreen /> : <Frame />}</MetadataContext>;
 }

@@ -95,7 +95,7 @@ export function Frame(): ReactNode {
           </Group>
         </Group>
       </AppShell.Header>
-      <AppShell.Navbar p="xs" display="block" style={{ overflowY: 'auto' }}>
+      <AppShell.Navbar mod={{ shut: !menuOpen }} p="xs" display="block" style={{ overflowY: 'auto' }}>
         <Sidebar key={app?.name} navigation={navigation} />
       </AppShell.Navbar>
       <AppShell.Main ref={main} tabIndex={-1}>

@@ -13,9 +13,9 @@ import {
 } from '@mantine/core';
 import { useDocumentTitle } from '@mantine/hooks';
 import { type FormEvent, type ReactNode, useState } from 'react';
-import { client, dataOf } from '../api/graphql.js';
+import { client, dataOf, reconnect } from '../api/graphql.js';
 import { refresh, tokenRefused } from '../api/signal.js';
-import { storedToken } from '../api/stored.js';
+import { storedGuest, storedToken } from '../api/stored.js';
 import { useMetadata } from '../metadata/metadata.js';
 import { Failure } from '../shared/states.js';
 import { t } from '../texts/translate.js';
@@ -52,9 +52,11 @@ function SignInForm(): ReactNode {
       const { id, token } = await signIn(Object.fromEntries(new FormData(event.currentTarget)));
       const resumed = storedToken.get() !== null && id === caller.id;
       storedToken.set(token);
+      storedGuest.set(null);
       // The same person goes on where they were, with what they had typed.
       if (!resumed) return location.reload();
       tokenRefused.set(false);
+      reconnect();
       refresh();
     } catch (error) {
       setState({ error });
@@ -108,8 +110,16 @@ function SignInForm(): ReactNode {
   );
 }
 
+function enterAsGuest(): void {
+  storedGuest.set('yes');
+  location.reload();
+}
+
 export function SignInScreen(): ReactNode {
-  const [app] = useMetadata().apps;
+  const {
+    apps: [app],
+    objects,
+  } = useMetadata();
   useDocumentTitle(t('Sign in'));
   return (
     <Center component="main" mih="100dvh" p="md">
@@ -120,6 +130,11 @@ export function SignInScreen(): ReactNode {
           <SignInForm />
         </Paper>
         <Group>
+          {objects.size > 0 && (
+            <Button variant="subtle" color="gray" c="dimmed" onClick={enterAsGuest}>
+              {t('Go on without signing in')}
+            </Button>
+          )}
           <LanguageMenu />
         </Group>
       </Stack>

@@ -43,6 +43,7 @@ export const TEXTS = {
     'Von Ihrem Identitätsanbieter oder aus „objectgate token“.',
     '来自身份提供方，或由“objectgate token”生成。',
   ],
+  'Go on without signing in': ['Ohne Anmeldung fortfahren', '不登录，继续浏览'],
   'Go to the latest': ['Zum letzten Eintrag', '转到最新记录'],
   Language: ['Sprache', '语言'],
   Latitude: ['Breitengrad', '纬度'],

@@ -9,7 +9,7 @@ export const isNumeric = ({ value_type }: Pick<Spec, 'value_type'>): boolean =>
 
 /** What decides how a value reads. */
 export type Look = Partial<
-  Pick<Spec, 'type' | 'value_type' | 'format' | 'currency' | 'scale' | 'max' | 'options' | 'masked'>
+  Pick<Spec, 'type' | 'value_type' | 'result_type' | 'format' | 'currency' | 'scale' | 'max' | 'options' | 'masked'>
 >;
 
 /** A percent has no fixed range. Its `max` tells whether 1 is the whole, and without one its size does. */
@@ -17,7 +17,7 @@ const isFraction = (value: number, { max }: Look): boolean => Math.abs(Number(ma
 
 function formatNumber(value: number | string, look: Look): string {
   const { scale, currency } = look;
-  const style = look.format ?? look.type;
+  const style = look.format ?? look.result_type ?? look.type;
   // An exact value is text, which Intl formats without losing digits.
   const write = (options: Intl.NumberFormatOptions): string =>
     new Intl.NumberFormat(locale(), options).format(value as number);

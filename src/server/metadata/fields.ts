@@ -8,6 +8,7 @@ import { isAlways } from '../../model/expression.js';
 import type { Field, Relation } from '../../model/object.js';
 import { machinesOf, mayMove, statesOf } from '../../model/rules.js';
 import { fieldsIn } from '../../model/walk.js';
+import { describeValue } from '../../reports/describe.js';
 import type { Viewer } from './viewer.js';
 
 /** Each text of a definition, translated where it can be. */
@@ -100,6 +101,7 @@ export function describeField(viewer: Viewer, field: Field): Data {
   const explained = expression && fieldsIn(expression).every((source) => isPlain(viewer, source));
   return {
     ...describeSpec(viewer, field, path),
+    result_type: expression && describeValue(viewer, { key: name, field, expression, steps: [] }).type,
     system: field.system !== undefined,
     unique: field.unique,
     searchable: field.searchable && plain,
