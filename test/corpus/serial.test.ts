@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { defaultLimits } from '../../src/common/limits.js';
 import { parseSerialFilters } from '../../src/query/serial/filters.js';
 import { parseSerialIncludes } from '../../src/query/serial/includes.js';
 import { parseSerialOrder } from '../../src/query/serial/order.js';
@@ -19,7 +20,7 @@ function withGuessedTypes({ field, op, value }) {
 const grammars = {
   filters: (text) => Object.fromEntries(parseSerialFilters(text).map((each) => [each.field, withGuessedTypes(each)])),
   includes: parseSerialIncludes,
-  orderBy: parseSerialOrder,
+  orderBy: (text) => parseSerialOrder(text, defaultLimits),
 };
 
 it.each(cases.filter(({ error }) => !error))('reads the $grammar $input', ({ grammar, input, expected }) => {

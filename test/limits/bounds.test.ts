@@ -143,7 +143,7 @@ const OPERATIONS: [what: string, setting: string, query: string, variables?: str
     '{ node(id: "root") { children(limit: 1000) { parent { children(limit: 1000) { id } } } } }',
   ],
   ['a large value under many names', 'response_bytes', `{ node(id: "root") { ${times(1000, (n) => `a${n}: body`)} } }`],
-  ['a large value that many records share', 'response_bytes', '{ nodeList(limit: 600) { parent { body } } }'],
+  ['a large value that many records share', 'response_bytes', '{ nodeList(limit: 70) { parent { body } } }'],
   [
     'long aliases on many records',
     'response_bytes',
