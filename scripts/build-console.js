@@ -1,9 +1,19 @@
 // Bundles src/console into dist/console: hashed assets, and a manifest of those that the page starts with.
-import { rmSync, writeFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 
 const ENTRIES = { script: 'src/console/main.tsx', styles: 'src/console/styles.css', icon: 'src/console/icon.svg' };
+
+/** The bundle holds other people's code and a font, whose licences ask to travel with them. */
+function licencesOf(inputs) {
+  const packages = new Set(inputs.flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
+  return [...packages].flatMap((dir) =>
+    readdirSync(dir)
+      .filter((name) => /^licen[cs]e/i.test(name))
+      .map((name) => `${dir.split('node_modules/').at(-1)}\n\n${readFileSync(join(dir, name), 'utf8')}`),
+  );
+}
 
 export async function buildConsole() {
   rmSync('dist/console', { recursive: true, force: true });
@@ -14,7 +24,7 @@ export async function buildConsole() {
     loader: { '.woff2': 'file', '.svg': 'copy' },
     format: 'esm',
     target: 'es2022',
-    legalComments: 'linked',
+    legalComments: 'none',
     bundle: true,
     splitting: true,
     minify: true,
@@ -29,5 +39,6 @@ export async function buildConsole() {
     preloads: preloads.map(({ path }) => basename(path)),
     assets: Object.keys(outputs).map((path) => basename(path)),
   };
+  writeFileSync('dist/console/LICENSES.txt', licencesOf(Object.keys(metafile.inputs)).join('\n\n'));
   writeFileSync('dist/console/manifest.json', JSON.stringify(manifest, null, 2));
 }

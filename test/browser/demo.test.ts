@@ -105,7 +105,8 @@ it('creates an order and a line through forms, with defaults, valid states and e
   await input(page, 'Status').click();
   await eventually(() => page.getByRole('option').allTextContents()).toEqual(['Draft', 'Submitted']);
   await button(page, 'Save').click();
-  await eventually(() => input(page, 'Customer').getAttribute('aria-invalid')).toBe('true');
+  await page.getByText('Customer is required.').waitFor();
+  expect(await input(page, 'Customer').getAttribute('aria-invalid')).toBe('true');
   await pick(page, 'Customer', 'Sleepy Otter Cafe', 'otter');
   await button(page, 'Save').click();
   await heading(page, /^SO-\d+$/);

@@ -33,9 +33,11 @@ export function serverFaults(error: unknown, specs: readonly Spec[]): Faults {
   const byField = new Map<string, string>();
   const others: string[] = [];
   for (const { field, message } of error.issues) {
-    const name = specs.find((spec) => spec.name === field?.split(/[.[]/)[0])?.name;
-    if (name) byField.set(name, `${byField.get(name) ?? ''} ${message}`.trim());
-    else others.push(message);
+    const spec = specs.find(({ name }) => name === field?.split(/[.[]/)[0]);
+    // The server calls a field by its name, which the person has never seen.
+    const text = spec ? message.replace(`"${spec.name}"`, () => spec.label) : message;
+    if (spec) byField.set(spec.name, `${byField.get(spec.name) ?? ''} ${text}`.trim());
+    else others.push(text);
   }
   return { byField: Object.fromEntries(byField), others };
 }

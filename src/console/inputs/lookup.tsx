@@ -48,6 +48,7 @@ function TargetSearch({ target, ...props }: InputProps & { target: ObjectMeta })
     ...commonProps(props),
     placeholder: spec.placeholder ?? t('Search'),
     searchable: true,
+    openOnFocus: false,
     data: options,
     // The server has searched, also in fields other than the title.
     filter: () => options.filter((option) => matching.has(option.value)),

@@ -160,7 +160,7 @@ export function ChoiceInput(props: InputProps): ReactNode {
   const chosen = asList(value).map(String);
   const offered = (spec.options ?? []).filter(({ disabled }) => !disabled).map((option) => option.value);
   const data = [...new Set([...offered, ...chosen])].map((value) => ({ value, label: optionOf(spec, value).label }));
-  const shared = { ...commonProps(props), data, searchable: data.length >= SEARCH_FROM_OPTIONS };
+  const shared = { ...commonProps(props), data, openOnFocus: false, searchable: data.length >= SEARCH_FROM_OPTIONS };
   if (spec.multiple) return <MultiSelect {...shared} value={chosen} onChange={onChange} />;
   return (
     <Select

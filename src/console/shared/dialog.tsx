@@ -1,5 +1,5 @@
 import { Button, Group, Modal, Stack } from '@mantine/core';
-import { type FormEvent, type ReactNode, useState } from 'react';
+import { type FormEvent, type ReactNode, useEffect, useState } from 'react';
 import { t } from '../texts/translate.js';
 import { Failure } from './states.js';
 
@@ -15,6 +15,10 @@ interface Props {
 
 export function Dialog({ title, confirm, color, children, onConfirm, onClose }: Props): ReactNode {
   const [{ busy, error }, setState] = useState<{ busy?: boolean; error?: unknown }>({});
+  // The modal gives the focus back only when it closes, and this one is removed instead.
+  const [opener] = useState(document.activeElement);
+  useEffect(() => () => (opener instanceof HTMLElement ? opener.focus() : undefined), [opener]);
+
   function submit(event: FormEvent): void {
     event.preventDefault();
     event.stopPropagation();
