@@ -82,6 +82,11 @@ validation_rules:
 validation:
   rules:
     - { name: fair, type: async, validator: isFair, timeout: 200, message: '{{text}} is unfair.' }`,
+  'note.object.yml': `fields: { text: text, author: { type: text, required: true } }
+validation:
+  rules:
+    - { name: signed, type: custom, validator: isSigned, fields: [text] }`,
+  'note.hook.ts': 'export const isSigned = ({ text, author }) => text.endsWith(author.trim());',
   'word.hook.ts': `export async function isFair({ text, size }, { api, signal, previousData }) {
   if (text === 'slow') await new Promise((resolve) => signal.addEventListener('abort', resolve));
   if (text === 'crash') throw new Error('The dictionary is closed.');
@@ -122,6 +127,11 @@ describe('conditions', () => {
       { field: 'ends', rule: 'dates', message: 'Ends 2030-01-01, starts 2030-02-01.', code: 'DATES' },
       { field: 'hours', rule: 'hours', message: 'From  to 0.' },
     ]);
+  });
+
+  test('in code wait for every field, also one that the rule does not name', async () => {
+    expect(await broken(app.repo('note').create({ text: 'Hello' }))).toEqual(['required']);
+    expect(await broken(app.repo('note').create({ text: 'Hello', author: 'A' }))).toEqual(['signed']);
   });
 
   test('do not judge a value that was refused already', async () => {

@@ -11,7 +11,7 @@ import { after, before, isChanged } from './drafts.js';
 const inputsOf = (tree: Expression | Filter): Field[] =>
   fieldsIn(tree).flatMap((field) => (field.expression ? inputsOf(field.expression) : [field]));
 
-function treesOf(check: RuleCheck, { field, watched }: Rule): (Expression | Filter)[] {
+function treesOf(check: RuleCheck): (Expression | Filter)[] {
   switch (check.kind) {
     case 'holds':
       return [check.filter];
@@ -21,11 +21,11 @@ function treesOf(check: RuleCheck, { field, watched }: Rule): (Expression | Filt
     case 'unique':
       return [...[...check.fields, ...check.within].map(fieldValue), check.among];
     case 'function':
-      return [...watched, ...(field ? [field] : [])].map(fieldValue);
+      return [];
   }
 }
 
-const readBy = memoize((rule: Rule) => [rule.when, ...treesOf(rule.check, rule)].flatMap(inputsOf));
+const readBy = memoize((rule: Rule) => [rule.when, ...treesOf(rule.check)].flatMap(inputsOf));
 
 const watchedBy = memoize((rule: Rule) =>
   rule.check.kind === 'unique' ? readBy(rule) : rule.watched.map(fieldValue).flatMap(inputsOf),
@@ -39,9 +39,8 @@ function makesMove(change: Change, { field, from, to }: Move): boolean {
 /** A rule would only repeat, or misjudge, a value that has been refused already. */
 function readsFault(rule: Rule, faults: ReadonlySet<string | null> | undefined): boolean {
   if (!faults) return false;
-  // There is no telling what a function reads, unless its rule names fields.
-  if (rule.check.kind === 'function' && !rule.field && rule.watched.length === 0) return true;
-  return readBy(rule).some(({ name }) => faults.has(name));
+  // A function gets the whole record, whichever fields its rule names.
+  return rule.check.kind === 'function' || readBy(rule).some(({ name }) => faults.has(name));
 }
 
 /** The changes that a rule has to judge, as far as that is known without the database. */
