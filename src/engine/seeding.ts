@@ -1,27 +1,15 @@
 import { formatPath, GatewayError, ValidationError } from '../common/errors.js';
-import { shortHash } from '../common/identifiers.js';
-import type { DataFile, DataRecord } from '../metadata/data-files.js';
+import type { DataFile } from '../metadata/data-files.js';
 import { type Problem, Problems } from '../metadata/problems.js';
 import { SYSTEM } from '../model/caller.js';
-import { findField } from '../model/names.js';
 import type { ObjectModel } from '../model/object.js';
 import { SeedLedger } from '../storage/seeds.js';
 import { moveKeyPastRecords } from '../storage/transfer.js';
 import type { Runtime } from './runtime.js';
+import { readSeeds, type Seed, type Seeds } from './seeds.js';
 import { executorOf, inTransaction, openSession, type Session } from './session.js';
 import { createRecords } from './write/create.js';
 import { lookupsOf } from './write/lookup-checks.js';
-
-interface Seed extends DataRecord {
-  readonly file: DataFile;
-  readonly id?: string;
-  /** What the ledger knows it by: its id or, without one, its content. */
-  readonly key: string;
-  /** Its keys from before its fields were renamed. */
-  readonly formerKeys?: readonly string[];
-}
-
-type Seeds = ReadonlyMap<ObjectModel, readonly Seed[]>;
 
 /** A record that another was allowed to point at has been skipped, so the load starts again without it. */
 class BrokenPromise extends Error {}
@@ -50,53 +38,6 @@ export async function loadDataFiles(runtime: Runtime, dataFiles: readonly DataFi
   }
   for (const [seed, reason] of skipped) problems.warning(seed, `This record is skipped: ${reason}`);
   return problems.list();
-}
-
-function readSeeds(files: readonly DataFile[], problems: Problems, unfinished: Set<DataFile>): Seeds {
-  const seeds = new Map<ObjectModel, Seed[]>();
-  const repeats = new Map<string, number>();
-  for (const file of files) {
-    const content = file.read();
-    for (const problem of content.problems) problems.add(problem.severity, problem, problem.message, problem.hint);
-    if (content.problems.length > 0) unfinished.add(file);
-    const { object } = content;
-    if (!object) continue;
-    const list = seeds.get(object) ?? [];
-    seeds.set(object, list);
-    for (const record of content.records) {
-      const entries = Object.entries(record.data);
-      const given = entries.find(([name, value]) => value !== null && findField(object, name) === object.id);
-      if (given) list.push({ ...record, file, id: String(given[1]), key: `id ${given[1]}` });
-      else {
-        const hash = hashOf(entries);
-        const nth = (repeats.get(`${file.hash} ${hash}`) ?? 0) + 1;
-        repeats.set(`${file.hash} ${hash}`, nth);
-        const formerKeys = formerSpellings(object, entries).map((spelling) => `${hashOf(spelling)} ${nth}`);
-        list.push({ ...record, file, key: `${hash} ${nth}`, formerKeys });
-      }
-    }
-  }
-  return seeds;
-}
-
-type Entries = readonly (readonly [string, unknown])[];
-
-const MOST_SPELLINGS = 256;
-
-const hashOf = (entries: Entries): string =>
-  shortHash(JSON.stringify(entries.toSorted(([a], [b]) => (a < b ? -1 : 1))), 32);
-
-/** The record under each mix of its fields' former names, since they need not have been renamed together. */
-function formerSpellings(object: ObjectModel, entries: Entries): Entries[] {
-  let spellings = [entries];
-  for (const [index, [name, value]] of entries.entries()) {
-    const renamed = (findField(object, name)?.renamedFrom ?? []).flatMap((former) =>
-      spellings.map((spelling) => spelling.with(index, [former, value])),
-    );
-    // From the end, to keep the one in which every field has a former name.
-    if (renamed.length > 0) spellings = [...spellings, ...renamed].slice(-MOST_SPELLINGS);
-  }
-  return spellings.filter((spelling) => spelling !== entries);
 }
 
 /** Targets before the objects that point at them, as far as cycles allow. */
