@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { plural } from '../common/text.js';
 import { checkDataFiles } from '../metadata/data-checks.js';
 import { loadApp } from '../metadata/load.js';
 import { displayPath, formatProblem, isError, Problems } from '../metadata/problems.js';
@@ -18,8 +19,6 @@ export function addCheckCommand(program: Command): void {
     .action(check);
 }
 
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
-
 async function check(dir: string, { strict, json }: CheckOptions): Promise<void> {
   const app = await loadApp([dir]);
   const found = new Problems();
@@ -33,7 +32,7 @@ async function check(dir: string, { strict, json }: CheckOptions): Promise<void>
     const located = problems.map((problem) => ({ ...problem, file: displayPath(problem.file) }));
     console.log(JSON.stringify({ ok, objects, errors, warnings, problems: located }, null, 2));
   } else {
-    const summary = `${counted(objects, 'object')}, ${counted(errors, 'error')}, ${counted(warnings, 'warning')}.`;
+    const summary = `${plural(objects, 'object')}, ${plural(errors, 'error')}, ${plural(warnings, 'warning')}.`;
     console.log([...problems.map(formatProblem), summary].join('\n'));
   }
   if (!ok) process.exitCode = 1;

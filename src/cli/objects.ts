@@ -1,4 +1,5 @@
 import { badInput } from '../common/errors.js';
+import { plural } from '../common/text.js';
 import type { Session } from '../engine/session.js';
 import type { ObjectModel } from '../model/object.js';
 import { findObject, noSuchObject } from '../query/json/parse.js';
@@ -9,5 +10,4 @@ export function objectNamed({ runtime: { catalog } }: Session, name: string): Ob
   return object;
 }
 
-export const countOf = (count: number, object: ObjectModel): string =>
-  `${count} "${object.name}" record${count === 1 ? '' : 's'}`;
+export const countOf = (count: number, object: ObjectModel): string => plural(count, `"${object.name}" record`);

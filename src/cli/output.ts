@@ -1,5 +1,5 @@
 import stringWidth from 'string-width';
-import { cellText } from '../common/csv.js';
+import { plainText } from '../common/text.js';
 import { type Data, isData } from '../common/values.js';
 import { type Column, valueAt } from '../query/columns.js';
 import { csvLine } from '../transfer/csv-text.js';
@@ -17,12 +17,12 @@ const WIDEST_CELL = 60;
 
 /** A short list reads better without JSON's punctuation. */
 function readable(value: unknown): string {
-  if (!Array.isArray(value)) return cellText(value);
+  if (!Array.isArray(value)) return plainText(value);
   const only = (item: unknown): unknown => {
     const values = isData(item) ? Object.values(item) : [];
     return values.length === 1 ? values[0] : item;
   };
-  return value.map((item) => cellText(only(item))).join(', ');
+  return value.map((item) => plainText(only(item))).join(', ');
 }
 
 /** One line without control characters, which a terminal would obey. */

@@ -27,7 +27,7 @@ const BY_TYPE: Readonly<Partial<Record<FieldTypeName, string>>> = {
   grid: `${MAP}[]`,
 };
 
-export const literalOf = (text: string): string =>
+const literalOf = (text: string): string =>
   `'${JSON.stringify(text).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`;
 
 export const keyOf = (name: string): string => (/^[a-z_]\w*$/i.test(name) ? name : literalOf(name));

@@ -57,3 +57,6 @@ export function checkText(text: string, field: FieldSpec, format = field.format)
   if (pattern && !matches(pattern, text)) throw new ValueFault('regex', `must match ${pattern.source}`);
   return text;
 }
+
+export const isLongText = ({ type }: FieldSpec): boolean =>
+  type === 'textarea' || type === 'markdown' || type === 'html';

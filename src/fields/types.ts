@@ -32,7 +32,7 @@ const file: FieldType = { kind: 'json', multiple: 'json', check: checkFiles };
 
 const OPTIONS_IN_MESSAGE = 12;
 
-export function checkOption(value: unknown, allowed: readonly string[]): unknown {
+function checkOption(value: unknown, allowed: readonly string[]): unknown {
   if (allowed.includes(String(value))) return value;
   const shown = allowed.slice(0, OPTIONS_IN_MESSAGE).map(quote).join(', ');
   const rest = allowed.length > OPTIONS_IN_MESSAGE ? ', …' : '';

@@ -1,4 +1,4 @@
-import { GraphQLSchema, specifiedDirectives } from 'graphql';
+import { type GraphQLObjectType, GraphQLSchema, specifiedDirectives } from 'graphql';
 import type { Config } from '../metadata/config.js';
 import type { Catalog } from '../model/catalog.js';
 import { actionMutations } from './actions.js';
@@ -36,7 +36,7 @@ const PARTS: readonly SchemaPart[] = [
 export function buildSchema(catalog: Catalog, config?: Config): GraphQLSchema {
   const types = new Types(catalog);
   const parts = [...PARTS, ...(config?.federation ? [federationFields] : [])].map((part) => part(types));
-  const root = (name: string, kind: keyof RootFields) => {
+  const root = (name: string, kind: keyof RootFields): GraphQLObjectType | undefined => {
     const fields: OutputFields = Object.assign({}, ...parts.map((part) => part[kind]));
     return Object.keys(fields).length > 0 ? types.object(name, () => replayable(fields)) : undefined;
   };

@@ -11,7 +11,7 @@ export const plainName = (name: string): string =>
     .replace(/\W+/g, '_')
     .replace(/^[\d_]+|_+$/g, '');
 
-export function validNameHint(name: string): string {
+function validNameHint(name: string): string {
   const plain = plainName(name);
   return `Use letters, digits and underscores, starting with a letter${plain ? `, such as "${plain}"` : ''}.`;
 }

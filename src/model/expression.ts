@@ -84,7 +84,8 @@ export interface Test {
   readonly filter: Filter;
 }
 
-export type Interval = 'day' | 'week' | 'month' | 'quarter' | 'year';
+export const INTERVALS = ['day', 'week', 'month', 'quarter', 'year'] as const;
+export type Interval = (typeof INTERVALS)[number];
 
 /** The first day of the interval that holds a date, or a datetime in UTC. Weeks start on Monday. */
 export interface Bucket {

@@ -4,6 +4,8 @@ import type { Field, ObjectModel, Source } from './object.js';
 export type RecordOperation = 'read' | 'update' | 'delete';
 export type Operation = 'create' | RecordOperation;
 
+export const OPERATIONS: readonly Operation[] = ['read', 'create', 'update', 'delete'];
+
 /** `*` is any signed-in caller; `anonymous` is a caller without a token. */
 export type Roles = readonly string[];
 

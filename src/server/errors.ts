@@ -3,7 +3,7 @@ import { type ErrorCode, GatewayError } from '../common/errors.js';
 import type { Logger } from '../common/logger.js';
 import { requestIdOf } from './operations/visit.js';
 
-export const STATUS: Readonly<Record<ErrorCode, number>> = {
+const STATUS: Readonly<Record<ErrorCode, number>> = {
   BAD_USER_INPUT: 400,
   VALIDATION_FAILED: 422,
   REJECTED: 422,

@@ -2,6 +2,7 @@ import { type SQL, sql } from 'drizzle-orm';
 import { fitIdentifier, shortHash } from '../common/identifiers.js';
 import { memoize } from '../common/values.js';
 import { kinds, sqlTypeOf } from '../fields/kinds.js';
+import { isLongText } from '../fields/text.js';
 import type { Field, LinkTable, ObjectModel } from '../model/object.js';
 import type { Features } from './connection/database.js';
 import { qualifiedName, quoteName, quoteText } from './quoting.js';
@@ -124,15 +125,11 @@ const keysOf = memoize((object: ObjectModel): ReadonlyMap<string, KeyLayout> => 
   return new Map(keys.map((key) => [key.name, key]));
 });
 
-const LONG_TYPES: readonly Field['type'][] = ['textarea', 'markdown', 'html'];
-
 /** What a unique rule looks its rivals up by. It leaves out values that may be too long for an index. */
 function ruleKeys({ table, rules, managed }: ObjectModel, { caseCollation }: Features): KeyLayout[] {
   return (managed ? rules : []).flatMap(({ check }) => {
     if (check.kind !== 'unique') return [];
-    const fields = check.fields.filter(
-      ({ column, type, value }) => column && value.kind !== 'json' && !LONG_TYPES.includes(type),
-    );
+    const fields = check.fields.filter((field) => field.column && field.value.kind !== 'json' && !isLongText(field));
     const terms = fields.map(({ column, name, value }) => {
       const quoted = quoteName(column ?? name);
       return check.ignoreCase && value.kind === 'text'
@@ -202,7 +199,7 @@ export type AutoNumberPart =
   | { readonly kind: 'date'; readonly pattern: string }
   | { readonly kind: 'counter'; readonly digits: number };
 
-export function autoNumberParts({ autoNumberFormat = '' }: Field): AutoNumberPart[] {
+function autoNumberParts({ autoNumberFormat = '' }: Field): AutoNumberPart[] {
   const parts = autoNumberFormat.split(/\{(0+|YYYY|YY|MM|DD)\}/).flatMap((text, index): AutoNumberPart[] => {
     if (index % 2 === 0) return text ? [{ kind: 'text', text }] : [];
     return [text.startsWith('0') ? { kind: 'counter', digits: text.length } : { kind: 'date', pattern: text }];

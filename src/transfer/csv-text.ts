@@ -1,4 +1,4 @@
-import { cellText } from '../common/csv.js';
+import { plainText } from '../common/text.js';
 
 /** Apostrophes in front count too, so that taking one away always gives the text back. */
 const FORMULA_START = /^'*(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
@@ -10,7 +10,7 @@ const needsGuard = (text: string): boolean => FORMULA_START.test(text) && !PLAIN
 
 function csvCell(value: unknown): string {
   if (value === null || value === undefined) return '';
-  const text = typeof value === 'string' && needsGuard(value) ? `'${value}` : cellText(value);
+  const text = typeof value === 'string' && needsGuard(value) ? `'${value}` : plainText(value);
   return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

@@ -2,7 +2,7 @@ import { GatewayError } from '../common/errors.js';
 import type { Source } from './reading/source.js';
 
 /** An import stops looking once it has found this many bad rows. */
-export const MOST_BAD_ROWS = 1000;
+const MOST_BAD_ROWS = 1000;
 
 export interface RowFault {
   readonly at: number;

@@ -1,8 +1,9 @@
+import { plainText } from '../common/text.js';
 import type { Notice, Party, WorkflowEvent } from '../model/workflow.js';
 import { peopleOf } from '../notifications/audience.js';
 import { notify } from '../notifications/notify.js';
 import type { Run } from './run.js';
-import { asText, Resolver } from './values.js';
+import { Resolver } from './values.js';
 
 type Named = Record<'users' | 'roles' | 'emails', string[]>;
 
@@ -14,7 +15,7 @@ export async function peopleIn(run: Run, parties: readonly Party[]): Promise<Nam
       const { users, roles } = peopleOf(run.state.assignees ?? []);
       named.users.push(...users);
       named.roles.push(...roles);
-    } else named[`${party.kind}s`].push(...[await resolver.one(party.value)].flat().map(asText).filter(Boolean));
+    } else named[`${party.kind}s`].push(...[await resolver.one(party.value)].flat().map(plainText).filter(Boolean));
   }
   return named;
 }

@@ -1,3 +1,4 @@
+import { plainText } from '../common/text.js';
 import { type Data, own } from '../common/values.js';
 import { storedById } from '../engine/read/stored.js';
 import { evaluate } from '../engine/rules/drafts.js';
@@ -87,9 +88,6 @@ export async function chosenNext(run: Run, branches: readonly Branch[], otherwis
   return otherwise;
 }
 
-export const asText = (value: unknown): string =>
-  value === null || value === undefined ? '' : typeof value === 'object' ? JSON.stringify(value) : String(value);
-
 /** Resolves values against the record as it is when the first of them needs it. */
 export class Resolver {
   #record?: Promise<Data>;
@@ -104,10 +102,10 @@ export class Resolver {
 
   /** `encode` is applied to what stands in for each placeholder. */
   async text(value: Value, encode = (text: string): string => text): Promise<string> {
-    if (value.kind !== 'text') return asText(await this.one(value));
+    if (value.kind !== 'text') return plainText(await this.one(value));
     let text = '';
     for (const part of value.parts) {
-      const piece = asText(await this.one(part));
+      const piece = plainText(await this.one(part));
       text += part.kind === 'literal' || part.kind === 'secret' ? piece : encode(piece);
     }
     return text;

@@ -2,7 +2,7 @@ import type { Data } from '../../common/values.js';
 import { fieldValue } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import type { FunctionCheck, Rule, WriteOperation } from '../../model/rules.js';
-import { draftValues } from '../../storage/sql/rules.js';
+import { type DraftStatement, draftValues } from '../../storage/sql/rules.js';
 import { codeContext, runCode } from '../hooks/run.js';
 import type { CodeContext } from '../hooks/types.js';
 import { inTransaction, type Session } from '../session.js';
@@ -43,7 +43,7 @@ async function recordsOf(session: Session, object: ObjectModel, changes: readonl
   const computed = fields.filter((field) => field.expression);
   const expressions = computed.map(fieldValue);
   const drafts = changes.map(after);
-  const build = () => draftValues(session.runtime.database.features, object, expressions);
+  const build = (): DraftStatement => draftValues(session.runtime.database.features, object, expressions);
   const rows =
     computed.length > 0 ? await evaluate(session, cached(object, 'computed', build), expressions, drafts) : [];
   return drafts.map((draft, index) =>

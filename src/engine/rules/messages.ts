@@ -1,6 +1,7 @@
 import { authorizeValue } from '../../access/authorize.js';
 import { applyMask } from '../../access/masks.js';
 import { translated } from '../../common/languages.js';
+import { plainText } from '../../common/text.js';
 import { memoize } from '../../common/values.js';
 import { ALWAYS, type Expression, fieldValue } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
@@ -50,10 +51,7 @@ function templateOf({ rule, change, text }: Failure, languages: readonly string[
   return translated(rule.messages, languages) ?? (starts ? atStart : usual);
 }
 
-function display(value: unknown): string {
-  if (Array.isArray(value)) return value.map(display).join(', ');
-  return typeof value === 'object' && value !== null ? JSON.stringify(value) : String(value ?? '');
-}
+const display = (value: unknown): string => (Array.isArray(value) ? value.map(display).join(', ') : plainText(value));
 
 /** Gives the text of a placeholder for a change, showing only what the session's audience may read. */
 async function readPlaceholders(

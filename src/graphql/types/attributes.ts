@@ -1,13 +1,24 @@
-import { type GraphQLInputObjectType, GraphQLInt, type GraphQLObjectType } from 'graphql';
+import {
+  type GraphQLInputObjectType,
+  type GraphQLInputType,
+  GraphQLInt,
+  type GraphQLObjectType,
+  type GraphQLOutputType,
+} from 'graphql';
 import { type Data, isData, own } from '../../common/values.js';
 import { attributeKey } from '../../fields/attributes.js';
 import type { Field } from '../../model/object.js';
 import { required, type Types } from './registry.js';
 import { describe, leafType, valueType } from './values.js';
 
+interface ItemField {
+  readonly type: GraphQLInputType & GraphQLOutputType;
+  readonly description?: string;
+}
+
 const stemOf = (field: Field): string => `${field.object.typeName}_${field.name}`;
 
-function itemFields(types: Types, field: Field) {
+function itemFields(types: Types, field: Field): Record<string, ItemField> {
   const { typeName } = field.object;
   const attributes = Array.from(field.attributes?.definitions ?? [], ([name, spec]) => {
     return [name, { type: valueType(types, stemOf(field), spec), description: describe(spec) }] as const;

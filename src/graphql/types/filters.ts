@@ -63,7 +63,7 @@ function fieldFilter(types: Types, field: Field): GraphQLInputObjectType {
   return operatorsType(types, `${leaf.name}_Filter`, leaf, ['eq', 'in', ...membership, 'isNull', 'isEmpty']);
 }
 
-export function filterType(types: Types, object: ObjectModel): GraphQLInputObjectType {
+function filterType(types: Types, object: ObjectModel): GraphQLInputObjectType {
   return types.input(`${object.typeName}Filter`, () => {
     const self = filterType(types, object);
     const values = Array.from(valueNames(object), ([name, field]) => [name, { type: fieldFilter(types, field) }]);
@@ -98,7 +98,7 @@ function directionType(types: Types): GraphQLEnumType {
   }));
 }
 
-export function orderType(types: Types, object: ObjectModel): GraphQLInputObjectType {
+function orderType(types: Types, object: ObjectModel): GraphQLInputObjectType {
   return types.input(`${object.typeName}OrderBy`, () => {
     const direction = { type: directionType(types) };
     const values = [...valueNames(object)]

@@ -3,10 +3,12 @@ import type { Limits } from '../../common/limits.js';
 import type { FieldSpec } from '../../fields/spec.js';
 import type { MetadataFile } from '../files/discover.js';
 import { readDocuments } from '../files/document.js';
+import { text } from '../files/key-shapes.js';
 import type { Located } from '../files/located.js';
+import { itemsAt } from '../files/values.js';
 import { type Problems, suggest } from '../problems.js';
 import { readParameter } from './read-field.js';
-import { fieldKeysShape, TYPE_NAMES, text, writtenFieldShape } from './shapes.js';
+import { fieldKeysShape, TYPE_NAMES, writtenFieldShape } from './shapes.js';
 
 export type AttributeDefinitions = ReadonlyMap<string, FieldSpec>;
 
@@ -26,7 +28,7 @@ export function loadAttributes(
 ): AttributeDefinitions {
   const definitions = new Map<string, FieldSpec>();
   for (const { path, stem } of files) {
-    for (const node of readDocuments(path, limits, problems).flatMap((root) => (root.isList ? root.items : [root]))) {
+    for (const node of readDocuments(path, limits, problems).flatMap(itemsAt)) {
       if (!node.isMap) {
         problems.error(node, 'An attribute must be a map, such as { dataType: number }.');
       } else if (node.get('type')?.text === 'Field') {
@@ -69,7 +71,7 @@ export function readFieldAttributes(
       problems.warning(at, `No attribute is named "${key}", so it is left out.`, hint);
     }
   };
-  for (const item of node.isList ? node.items : [node]) {
+  for (const item of itemsAt(node)) {
     const key = node.isList ? item.get('key')?.text : undefined;
     if (key !== undefined) add(key, item, true);
     else if (!item.isMap) add(item.text ?? '', item, false);

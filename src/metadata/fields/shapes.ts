@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { FieldTypeName } from '../../fields/spec.js';
 import { METRICS } from '../../fields/spec.js';
 import { fieldTypes } from '../../fields/types.js';
+import { anything, flag, names, text } from '../files/key-shapes.js';
 
 /** Other names of types, with the keys that they imply. */
 export const TYPE_SPELLINGS: ReadonlyMap<string, { type: FieldTypeName; scale?: number; multiple?: true }> = new Map([
@@ -40,16 +41,8 @@ export const KEY_SPELLINGS = new Map<string, FieldKey>([
   ['delete_behavior', 'deleteBehavior'],
 ]);
 
-export const text = (description: string) => z.string().optional().describe(description);
-export const flag = (description: string) => z.boolean().optional().describe(description);
-export const names = (description: string) =>
-  z
-    .union([z.string(), z.array(z.string())])
-    .optional()
-    .describe(description);
 const count = (description: string) => z.int().min(0).optional().describe(description);
 const bound = (description: string) => z.union([z.number(), z.string()]).optional().describe(description);
-const anything = (description: string) => z.unknown().optional().describe(description);
 
 export const listOf = (value: string | readonly string[] | undefined): readonly string[] =>
   typeof value === 'string' ? [value] : (value ?? []);

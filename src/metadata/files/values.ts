@@ -18,3 +18,9 @@ export function castAs(kind: KindName, node: Located): unknown {
     throw error;
   }
 }
+
+/** One item may stand without its list. */
+export const itemsAt = (node: Located | undefined): readonly Located[] =>
+  node?.isList ? node.items : node ? [node] : [];
+
+export const textsAt = (node: Located | undefined): string[] => itemsAt(node).flatMap((item) => item.text ?? []);

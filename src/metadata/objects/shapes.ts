@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { aiContextShape, flag, names, text } from '../fields/shapes.js';
+import { aiContextShape } from '../fields/shapes.js';
+import { anything, flag, names, text } from '../files/key-shapes.js';
 
 const identifier = (description: string) => z.string().min(1).optional().describe(description);
-const part = (description: string) => z.unknown().optional().describe(description);
 
 const MOST_INDEX_COLUMNS = 32;
 
@@ -34,8 +34,8 @@ export const actionShape = z.object({
   icon: text('An icon to show it with.'),
   confirm_text: text('A question to ask before it runs.'),
   internal: flag('Keeps the action out of the API.'),
-  params: part('The input, written like fields.'),
-  return_type: part('The result: a field type, an object, [an object], or a map of fields.'),
+  params: anything('The input, written like fields.'),
+  return_type: anything('The result: a field type, an object, [an object], or a map of fields.'),
   ai_context: aiContextShape,
 });
 
@@ -58,12 +58,12 @@ export const objectShape = z.object({
   renamed_from: names('Earlier names of the object, whose data it takes over.'),
   datasource: text('Only "default": all objects share one database.'),
   enable_search: flag('Makes every text field searchable, unless it says otherwise.'),
-  fields: part('The fields, by name.'),
-  indexes: part('The composite indexes, by name.'),
-  actions: part('The actions, by name.'),
-  ai: part('Semantic search.'),
-  validation: part('Validation rules, under "rules".'),
-  validation_rules: part('Validation rules.'),
+  fields: anything('The fields, by name.'),
+  indexes: anything('The composite indexes, by name.'),
+  actions: anything('The actions, by name.'),
+  ai: anything('Semantic search.'),
+  validation: anything('Validation rules, under "rules".'),
+  validation_rules: anything('Validation rules.'),
 });
 
 export type ObjectKeys = z.output<typeof objectShape>;

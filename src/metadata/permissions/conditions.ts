@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { GatewayError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { quote } from '../../common/values.js';
-import { type KindName, ValueFault } from '../../fields/spec.js';
+import type { KindName } from '../../fields/spec.js';
 import {
   ALWAYS,
   allOf,
@@ -21,8 +20,9 @@ import { findTarget, parseCondition } from '../../query/filters/condition.js';
 import { isPresenceTest, parseOperator } from '../../query/filters/operators.js';
 import { parseFilter } from '../../query/filters/parse.js';
 import { rootScope } from '../../query/filters/scope.js';
-import { FormulaError, parseFormula, parseFormulaCondition } from '../../query/formula/parse.js';
+import { parseFormula, parseFormulaCondition } from '../../query/formula/parse.js';
 import type { Located } from '../files/located.js';
+import { placed, Unusable } from '../files/unusable.js';
 import { castAs } from '../files/values.js';
 import { type Problems, type Severity, suggest } from '../problems.js';
 import { passingWhenMissing } from './missing.js';
@@ -46,7 +46,7 @@ export function readCondition(node: Located, object: ObjectModel, options: Condi
   try {
     return read(node, { ...options, object });
   } catch (error) {
-    if (!(error instanceof Misread)) throw error;
+    if (!(error instanceof Unusable)) throw error;
     options.problems.add(options.severity ?? 'error', error.node, error.message, error.hint);
     return undefined;
   }
@@ -56,43 +56,22 @@ interface Context extends ConditionOptions {
   readonly object: ObjectModel;
 }
 
-class Misread extends Error {
-  constructor(
-    readonly node: Located,
-    message: string,
-    readonly hint?: string,
-  ) {
-    super(message);
-  }
-}
-
-/** Places the complaint of a parser that knows nothing of files. */
-function at<T>(node: Located, parse: () => T): T {
-  try {
-    return parse();
-  } catch (error) {
-    if (error instanceof FormulaError) throw new Misread(node, error.message, error.hint);
-    if (error instanceof ValueFault) throw new Misread(node, `This value ${error.message}.`);
-    throw error instanceof GatewayError ? new Misread(node, error.message) : error;
-  }
-}
-
 function allowKeys(node: Located, ...keys: string[]): void {
   for (const [key, entry] of node.entries) {
     if (keys.includes(key) || key === 'type' || key === 'description') continue;
-    throw new Misread(entry, `Unknown key "${key}" in this condition.`, suggest(key, keys, `Use ${keys.join(', ')}.`));
+    throw new Unusable(entry, `Unknown key "${key}" in this condition.`, suggest(key, keys, `Use ${keys.join(', ')}.`));
   }
 }
 
 function needed(node: Located, ...spellings: string[]): Located {
   const [entry, second] = spellings.flatMap((key) => node.get(key) ?? []);
-  if (!entry) throw new Misread(node, `The key "${spellings[0]}" is missing from this condition.`);
-  if (second) throw new Misread(second, `"${entry.key}" and "${second.key}" say the same thing. Keep one.`);
+  if (!entry) throw new Unusable(node, `The key "${spellings[0]}" is missing from this condition.`);
+  if (second) throw new Unusable(second, `"${entry.key}" and "${second.key}" say the same thing. Keep one.`);
   return entry;
 }
 
 function textOf(node: Located): string {
-  if (node.text === undefined) throw new Misread(node, `"${node.key}" must be text.`);
+  if (node.text === undefined) throw new Unusable(node, `"${node.key}" must be text.`);
   return node.text;
 }
 
@@ -124,7 +103,7 @@ const BY_KEY = new Map<string, Reader>([
 function read(node: Located, context: Context): Filter {
   if (node.isList) return sequence(node, context);
   if (typeof node.value === 'string') return formula(node, context);
-  if (!node.isMap) throw new Misread(node, `Expected a condition, not ${node.isNull ? 'nothing' : node.text}.`);
+  if (!node.isMap) throw new Unusable(node, `Expected a condition, not ${node.isNull ? 'nothing' : node.text}.`);
   const type = node.entries.get('type');
   const byType = BY_TYPE.get(type?.text ?? '');
   if (byType) return byType(node, context);
@@ -132,17 +111,17 @@ function read(node: Located, context: Context): Filter {
   if (!byKey) return filterDialect(node, context);
   if (!type) return byKey(node, context);
   const hint = suggest(type.text ?? '', BY_TYPE.keys(), `Use ${[...BY_TYPE.keys()].join(', ')}.`);
-  throw new Misread(type, `${quote(type.value)} is not a type of condition.`, hint);
+  throw new Unusable(type, `${quote(type.value)} is not a type of condition.`, hint);
 }
 
 function filterDialect(node: Located, context: Context): Filter {
-  const filter = at(node, () => parseFilter(context.object, node.value, { limits: context.limits, trusted: true }));
-  if (isAlways(filter)) throw new Misread(node, 'This condition is empty.');
+  const filter = placed(node, () => parseFilter(context.object, node.value, { limits: context.limits, trusted: true }));
+  if (isAlways(filter)) throw new Unusable(node, 'This condition is empty.');
   return asserted(filter, context);
 }
 
 function formula(node: Located, context: Context): Filter {
-  const filter = at(node, () => parseFormulaCondition(textOf(node), context.object));
+  const filter = placed(node, () => parseFormulaCondition(textOf(node), context.object));
   return asserted(filter, context);
 }
 
@@ -152,14 +131,14 @@ function expression(node: Located, context: Context): Filter {
     allowKeys(node, body.key);
     return read(body, context);
   }
-  const left = at(body, () => parseFormula(textOf(body), context.object));
+  const left = placed(body, () => parseFormula(textOf(body), context.object));
   return compared(node, body, left, context);
 }
 
 function comparison(node: Located, context: Context): Filter {
   const field = needed(node, 'field');
   const name = textOf(field);
-  const claim = isClaim(name) ? at(field, () => claimLike(name, node.get('value'))) : undefined;
+  const claim = isClaim(name) ? placed(field, () => claimLike(name, node.get('value'))) : undefined;
   return compared(node, field, claim, context);
 }
 
@@ -176,19 +155,19 @@ function compared(node: Located, subject: Located, left: Expression | undefined,
   const { object, limits } = context;
   const field = textOf(subject);
   const options = { limits, trusted: true, computed: left && new Map([[field, left]]) };
-  const target = at(subject, () => findTarget(field, rootScope(object, options)));
-  const operator = at(node.at('operator'), () => parseOperator(node.entries.get('operator')?.value ?? '=', []));
+  const target = placed(subject, () => findTarget(field, rootScope(object, options)));
+  const operator = placed(node.at('operator'), () => parseOperator(node.entries.get('operator')?.value ?? '=', []));
   const [value, other] = [node.entries.get('value'), node.entries.get('compare_to')];
-  if (value && other) throw new Misread(other, 'A condition takes "value" or "compare_to", not both.');
+  if (value && other) throw new Unusable(other, 'A condition takes "value" or "compare_to", not both.');
   const kind = isPresenceTest(operator) ? 'boolean' : typeOf(target.subject.expression).kind;
-  const filter = at(other ?? value ?? node, () =>
+  const filter = placed(other ?? value ?? node, () =>
     parseCondition(object, { field, operator, value: value && castAs(kind, value), compareTo: other?.value }, options),
   );
   return asserted(filter, context);
 }
 
 function itemsOf(node: Located): readonly Located[] {
-  if (node.items.length === 0) throw new Misread(node, `"${node.key}" must be a list of one or more conditions.`);
+  if (node.items.length === 0) throw new Unusable(node, `"${node.key}" must be a list of one or more conditions.`);
   return node.items;
 }
 
@@ -222,7 +201,7 @@ function sequence(node: Located, context: Context): Filter {
     const connector = connectorOf(item);
     if (!connector) run.push(read(item, context));
     else if (index === 0 || index === items.length - 1 || connectorOf(items[index - 1])) {
-      throw new Misread(item, `"${connector}" must stand between two conditions.`);
+      throw new Unusable(item, `"${connector}" must stand between two conditions.`);
     } else if (connector === 'or') {
       run = [];
       alternatives.push(run);
@@ -245,8 +224,8 @@ function relationTo(node: Located, candidates: readonly Relation[], from: Object
   const named = node.get('object');
   const [relation, second] = candidates.filter(({ target }) => !named || target.name === named.text);
   const to = named ? ` and ${quote(named.text)}` : ' and another object';
-  if (!relation) throw new Misread(named ?? node, `No such lookup links "${from.name}"${to}.`);
-  if (second) throw new Misread(node, `Several lookups link "${from.name}"${to}.`, `Name one with "${key}".`);
+  if (!relation) throw new Unusable(named ?? node, `No such lookup links "${from.name}"${to}.`);
+  if (second) throw new Unusable(node, `Several lookups link "${from.name}"${to}.`, `Name one with "${key}".`);
   return relation;
 }
 
@@ -260,7 +239,7 @@ function parent(node: Located, context: Context): Filter {
     const name = textOf(via);
     const relation = findRelation(object, name);
     if (!relation) {
-      throw new Misread(via, `"${object.name}" has no lookup ${quote(name)}.`, suggest(name, object.relations.keys()));
+      throw new Unusable(via, `"${object.name}" has no lookup ${quote(name)}.`, suggest(name, object.relations.keys()));
     }
     candidates = [relation];
   }

@@ -3,8 +3,9 @@ import { findField, findRelation } from '../../model/names.js';
 import type { Field } from '../../model/object.js';
 import { fieldsIn } from '../../model/walk.js';
 import { Located } from '../files/located.js';
+import { itemsAt } from '../files/values.js';
 import { suggest } from '../problems.js';
-import { assertionAt, fieldAt, fieldsAt, gateAt, itemsAt, type RuleBody, type RuleContext } from './context.js';
+import { assertionAt, fieldAt, fieldsAt, gateAt, type RuleBody, type RuleContext } from './context.js';
 import type { RuleKeys } from './shapes.js';
 
 const FLAT_KEYS = ['operator', 'value', 'compare_to', 'expression'];

@@ -5,6 +5,7 @@ import { findField, namesOf } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { Rule } from '../../model/rules.js';
 import type { Located } from '../files/located.js';
+import { itemsAt } from '../files/values.js';
 import { readCondition } from '../permissions/conditions.js';
 import { type Problems, suggest } from '../problems.js';
 
@@ -33,10 +34,6 @@ export function fieldAt(node: Located, { object, problems }: RuleContext): Field
   if (!field) problems.error(node, `Object "${object.name}" has no field "${name}".`, suggest(name, namesOf(object)));
   return field;
 }
-
-/** One item may stand without its list. */
-export const itemsAt = (node: Located | undefined): readonly Located[] =>
-  node?.isList ? node.items : node ? [node] : [];
 
 export const fieldsAt = (node: Located | undefined, context: RuleContext): Field[] =>
   itemsAt(node).flatMap((item) => fieldAt(item, context) ?? []);

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { aiContextShape, flag, names, text } from '../fields/shapes.js';
+import { aiContextShape } from '../fields/shapes.js';
+import { flag, names, text } from '../files/key-shapes.js';
 import { conditionShape } from '../permissions/conditions.js';
 
 const oneOrMore = <S extends z.ZodType>(shape: S) => z.union([shape, z.array(shape).min(1)]);

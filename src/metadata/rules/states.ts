@@ -2,8 +2,9 @@ import type { Field } from '../../model/object.js';
 import type { StateMachine } from '../../model/rules.js';
 import type { Located } from '../files/located.js';
 import { checkShape } from '../files/shape.js';
+import { itemsAt } from '../files/values.js';
 import { type Problems, type Severity, suggest } from '../problems.js';
-import { fieldAt, gateAt, itemsAt, type RuleBody, type RuleContext } from './context.js';
+import { fieldAt, gateAt, type RuleBody, type RuleContext } from './context.js';
 import { readMessages } from './messages.js';
 import { type RuleKeys, transitionConditionShape } from './shapes.js';
 

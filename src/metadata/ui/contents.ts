@@ -3,7 +3,8 @@ import type { Relation } from '../../model/object.js';
 import type { Roles } from '../../model/permissions.js';
 import { type Gate, RECORD_PARAMETER, type SavedContent, type SavedReport } from '../../model/saved.js';
 import { Located } from '../files/located.js';
-import { itemsAt } from '../rules/context.js';
+import { Unusable } from '../files/unusable.js';
+import { itemsAt } from '../files/values.js';
 import {
   anyOfKeys,
   assertShape,
@@ -13,7 +14,6 @@ import {
   type ObjectContext,
   textAt,
   type UiContext,
-  Unusable,
   withObject,
 } from './context.js';
 import { readForm } from './forms.js';

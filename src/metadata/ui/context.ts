@@ -1,17 +1,15 @@
 import type { z } from 'zod';
-import { GatewayError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { findField, namesOf } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { Gate, SavedUi } from '../../model/saved.js';
 import type { Titled } from '../../model/ui/common.js';
-import { FormulaError } from '../../query/formula/parse.js';
 import type { Located } from '../files/located.js';
 import { checkShape } from '../files/shape.js';
-import { castAs } from '../files/values.js';
+import { Unusable } from '../files/unusable.js';
+import { castAs, itemsAt, textsAt } from '../files/values.js';
 import { titleCase } from '../naming.js';
 import { type Problems, suggest } from '../problems.js';
-import { itemsAt } from '../rules/context.js';
 
 export interface UiContext {
   readonly objects: ReadonlyMap<string, ObjectModel>;
@@ -24,27 +22,6 @@ export interface UiContext {
 
 export interface ObjectContext extends UiContext {
   readonly object: ObjectModel;
-}
-
-/** Gives up the piece that is being read, as far as the nearest `attempt`. */
-export class Unusable extends Error {
-  constructor(
-    readonly node: Located,
-    message: string,
-    readonly hint?: string,
-  ) {
-    super(message);
-  }
-}
-
-/** Places the complaint of a parser that knows nothing of files. */
-export function placed<T>(node: Located, parse: () => T): T {
-  try {
-    return parse();
-  } catch (error) {
-    if (error instanceof FormulaError) throw new Unusable(node, error.message, error.hint);
-    throw error instanceof GatewayError ? new Unusable(node, error.message) : error;
-  }
 }
 
 /** What `read` gives, or else a warning that this piece is left out. */
@@ -89,8 +66,6 @@ export function flagAt(node: Located | undefined, ...keys: readonly string[]): b
   const entry = anyOfKeys(node, ...keys);
   return entry && castAs('boolean', entry) === true;
 }
-
-export const textsAt = (node: Located | undefined): string[] => itemsAt(node).flatMap((item) => item.text ?? []);
 
 /** Moves the entries of these blocks up beside the node's own, which win. */
 export function lifted(node: Located, ...blocks: readonly string[]): Located {

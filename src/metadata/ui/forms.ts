@@ -3,6 +3,8 @@ import type { SavedForm } from '../../model/saved.js';
 import type { FormField, FormPart, FormSection } from '../../model/ui/form.js';
 import { nodesIn } from '../../model/walk.js';
 import type { Located } from '../files/located.js';
+import { Unusable } from '../files/unusable.js';
+import { textsAt } from '../files/values.js';
 import { readCondition } from '../permissions/conditions.js';
 import {
   anyOfKeys,
@@ -16,10 +18,8 @@ import {
   ownField,
   readEach,
   textAt,
-  textsAt,
   titleAt,
   type UiContext,
-  Unusable,
   withObject,
 } from './context.js';
 import { readDefault } from './parameters.js';

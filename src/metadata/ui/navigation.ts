@@ -1,7 +1,9 @@
-import type { Operation } from '../../model/permissions.js';
+import { OPERATIONS } from '../../model/permissions.js';
 import type { SavedApplication, SavedItem, SavedMenu } from '../../model/saved.js';
 import type { Link } from '../../model/ui/common.js';
 import type { Located } from '../files/located.js';
+import { Unusable } from '../files/unusable.js';
+import { textsAt } from '../files/values.js';
 import { titleCase } from '../naming.js';
 import { suggest } from '../problems.js';
 import {
@@ -14,10 +16,8 @@ import {
   numberAt,
   readEach,
   textAt,
-  textsAt,
   titleAt,
   type UiContext,
-  Unusable,
   withObject,
 } from './context.js';
 import { appShape, menuShape } from './shapes.js';
@@ -58,8 +58,6 @@ export function readLink(node: Located, context: UiContext): Link | undefined {
   const to = TARGETS.find((key) => node.get(key));
   return to ? linkTo(node.at(to), textAt(node, to) ?? '', [to], context) : path && readPath(path, context);
 }
-
-const OPERATIONS: readonly Operation[] = ['read', 'create', 'update', 'delete'];
 
 function readNeeds(node: Located | undefined, context: UiContext): SavedItem['needs'] {
   const stray = [...(node?.without('view', 'object', 'operation').entries.values() ?? [])][0];

@@ -6,20 +6,11 @@ import {
   type SavedPage,
 } from '../../model/saved.js';
 import { Located } from '../files/located.js';
+import { Unusable } from '../files/unusable.js';
+import { textsAt } from '../files/values.js';
 import { suggest } from '../problems.js';
 import { CONTENT_READERS, type ContentContext, settingsOf, withKeys } from './contents.js';
-import {
-  anyOfKeys,
-  assertShape,
-  gatesAt,
-  named,
-  numberAt,
-  textAt,
-  textsAt,
-  titleAt,
-  type UiContext,
-  Unusable,
-} from './context.js';
+import { anyOfKeys, assertShape, gatesAt, named, numberAt, textAt, titleAt, type UiContext } from './context.js';
 import { refuseSql } from './reports.js';
 import { pageShape } from './shapes.js';
 

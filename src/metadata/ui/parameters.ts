@@ -7,8 +7,9 @@ import { parseFilter } from '../../query/filters/parse.js';
 import { fillIn, placeholderName, withDollar } from '../../query/placeholders.js';
 import { readParameter } from '../fields/read-field.js';
 import { Located } from '../files/located.js';
+import { placed, Unusable } from '../files/unusable.js';
 import { castAs } from '../files/values.js';
-import { anyOfKeys, type ObjectContext, placed, textAt, type UiContext, Unusable } from './context.js';
+import { anyOfKeys, type ObjectContext, textAt, type UiContext } from './context.js';
 
 /** Names that a report's URL has its own use for. */
 const RESERVED_PARAMETERS = ['q', 'lang', 'details', 'limit', 'after'];

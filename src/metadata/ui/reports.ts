@@ -2,7 +2,8 @@ import type { ObjectModel } from '../../model/object.js';
 import type { SavedMeasure, SavedReport, SavedSort, SavedValue } from '../../model/saved.js';
 import type { Chart, ReportType } from '../../model/ui/report.js';
 import type { Located } from '../files/located.js';
-import { itemsAt } from '../rules/context.js';
+import { Unusable } from '../files/unusable.js';
+import { itemsAt, textsAt } from '../files/values.js';
 import {
   anyOfKeys,
   assertShape,
@@ -14,10 +15,8 @@ import {
   type ObjectContext,
   readEach,
   textAt,
-  textsAt,
   titleAt,
   type UiContext,
-  Unusable,
   withObject,
 } from './context.js';
 import { readFilters } from './parameters.js';

@@ -1,10 +1,12 @@
-import { createRequire } from 'node:module';
 import { z } from 'zod';
-import { messageOf } from '../../common/errors.js';
+import { quote } from '../../common/values.js';
 import type { Distribution, Parameter } from '../../model/saved.js';
 import type { ExportFormat } from '../../model/ui/report.js';
+import { cronFault, isTimeZone } from '../cron.js';
 import type { Located } from '../files/located.js';
-import { flagAt, textAt, textsAt, Unusable } from './context.js';
+import { Unusable } from '../files/unusable.js';
+import { textsAt } from '../files/values.js';
+import { flagAt, textAt } from './context.js';
 import { EXPORT_FORMATS } from './shapes.js';
 
 export const exportFormatOf = (name: string): ExportFormat => EXPORT_FORMATS.find((one) => one === name) ?? 'xlsx';
@@ -23,17 +25,6 @@ function cronOf(node: Located): string {
   return `${Number(minute)} ${Number(hour)} ${dayOfMonth} ${frequency === 'quarterly' ? '1,4,7,10' : '*'} ${weekdays}`;
 }
 
-function assertTimes(node: Located, cron: string, timeZone = 'UTC'): void {
-  const parser: typeof import('cron-parser') = createRequire(import.meta.url)('cron-parser');
-  try {
-    if (!/^\s*(@\w+|\S+(\s+\S+){4,5})\s*$/.test(cron)) throw new Error('a cron line has five fields');
-    new Intl.DateTimeFormat('en', { timeZone });
-    parser.parseExpression(cron, { tz: timeZone }).next();
-  } catch (error) {
-    throw new Unusable(node, `Its times are not understood: ${messageOf(error)}.`);
-  }
-}
-
 export function readSchedule(node: Located, parameters: ReadonlyMap<string, Parameter>): Distribution | undefined {
   if (flagAt(node, 'enabled') === false) return undefined;
   const [roles, recipients] = [textsAt(node.get('roles')), textsAt(node.get('recipients'))];
@@ -46,7 +37,8 @@ export function readSchedule(node: Located, parameters: ReadonlyMap<string, Para
   const open = [...parameters.values()].find(({ spec, fallback }) => spec.required && fallback === undefined);
   if (open) throw new Unusable(node, `The parameter "${open.spec.name}" is required, and has no default.`);
   const [cron, timeZone] = [cronOf(node), textAt(node, 'timezone')];
-  assertTimes(node, cron, timeZone);
+  const fault = isTimeZone(timeZone) ? cronFault(cron) : `${quote(timeZone)} is not a time zone`;
+  if (fault) throw new Unusable(node, `Its times are not understood: ${fault}.`);
   return {
     cron,
     timeZone,

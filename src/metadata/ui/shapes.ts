@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { aiContextShape, text } from '../fields/shapes.js';
+import { INTERVALS } from '../../model/expression.js';
+import { aiContextShape } from '../fields/shapes.js';
+import { anything, flag, text } from '../files/key-shapes.js';
 
-const flag = (description: string) => z.boolean().optional().describe(description);
 const count = (description: string) => z.number().int().min(1).optional().describe(description);
-const anything = (description: string) => z.unknown().optional().describe(description);
 const oneOrMore = <S extends z.ZodType>(item: S, description: string) =>
   z
     .union([z.array(item), item])
@@ -13,7 +13,6 @@ const names = (description: string) => oneOrMore(z.string(), description);
 const openMap = z.record(z.string(), z.unknown());
 
 export const VALUE_FORMATS = ['number', 'currency', 'percent', 'date', 'datetime', 'badge'] as const;
-export const INTERVALS = ['day', 'week', 'month', 'quarter', 'year'] as const;
 export const EXPORT_FORMATS = ['csv', 'xlsx', 'pdf'] as const;
 
 const label = text('The name shown to people.');

@@ -1,6 +1,6 @@
 import { isSortable } from '../../fields/kinds.js';
 import { scalar } from '../../fields/spec.js';
-import { compare, type Expression, literal, typeOf } from '../../model/expression.js';
+import { compare, type Expression, INTERVALS, literal, typeOf } from '../../model/expression.js';
 import type { SavedMeasure, SavedSort, SavedValue } from '../../model/saved.js';
 import type { ValueFormat } from '../../model/ui/common.js';
 import { parseFormula } from '../../query/formula/parse.js';
@@ -8,20 +8,11 @@ import { parseMeasure, resultName } from '../../query/json/measures.js';
 import { sortTerms } from '../../query/json/order.js';
 import { resolveValuePath, routeOf } from '../../query/paths.js';
 import type { Located } from '../files/located.js';
+import { placed, Unusable } from '../files/unusable.js';
 import { titleCase } from '../naming.js';
 import { suggest } from '../problems.js';
-import {
-  anyOfKeys,
-  attempt,
-  flagAt,
-  numberAt,
-  type ObjectContext,
-  placed,
-  textAt,
-  type UiContext,
-  Unusable,
-} from './context.js';
-import { INTERVALS, VALUE_FORMATS } from './shapes.js';
+import { anyOfKeys, attempt, flagAt, numberAt, type ObjectContext, textAt, type UiContext } from './context.js';
+import { VALUE_FORMATS } from './shapes.js';
 
 export interface ValueContext extends ObjectContext {
   readonly formulas?: ReadonlyMap<string, SavedValue>;

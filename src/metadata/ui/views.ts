@@ -2,8 +2,9 @@ import { type Gate, isEmbedded, type SavedReport, type SavedView } from '../../m
 import type { ReportType } from '../../model/ui/report.js';
 import type { ViewType } from '../../model/ui/view.js';
 import type { Located } from '../files/located.js';
+import { Unusable } from '../files/unusable.js';
+import { itemsAt, textsAt } from '../files/values.js';
 import { suggest } from '../problems.js';
-import { itemsAt } from '../rules/context.js';
 import {
   anyOfKeys,
   assertShape,
@@ -14,10 +15,8 @@ import {
   ownField,
   readEach,
   textAt,
-  textsAt,
   titleAt,
   type UiContext,
-  Unusable,
   withObject,
 } from './context.js';
 import { readQuery, refuseSql } from './reports.js';

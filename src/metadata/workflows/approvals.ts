@@ -1,18 +1,9 @@
 import type { Approval, Choice, Effect, Next, Outcome, Timer, Values } from '../../model/workflow.js';
 import type { Located } from '../files/located.js';
+import { itemsAt, textsAt } from '../files/values.js';
 import { titleCase } from '../naming.js';
 import { readWorkflowCondition } from './conditions.js';
-import {
-  type Context,
-  either,
-  flagOf,
-  listed,
-  needed,
-  readDuration,
-  recordObject,
-  spelled,
-  textsOf,
-} from './context.js';
+import { type Context, either, flagOf, needed, readDuration, recordObject, spelled } from './context.js';
 import { readOwnUpdate } from './effects.js';
 import { readNotice, readParties } from './notices.js';
 import { readTarget } from './outline.js';
@@ -45,11 +36,11 @@ function readChoice(name: string, node: Located, step: Located, following: Next,
     label: node.get('label')?.text ?? titleCase(name),
     condition: readWorkflowCondition(node.get('condition'), context),
     commentRequired: flagOf(node.get('comment_required'), flagOf(step.get('require_comments'))),
-    requiredInput: textsOf(node.get('required_input')),
+    requiredInput: textsAt(node.get('required_input')),
     outcome,
     effects: [
       ...readOwnUpdate(updates, context, commentTarget(node.get('comment_field'), context)),
-      ...listed(node.get('notifications')).map(
+      ...itemsAt(node.get('notifications')).map(
         (item): Effect => ({ kind: 'notify', notice: readNotice(item, context) }),
       ),
     ],
@@ -96,16 +87,16 @@ export function readApproval(
   const actions = written.length > 0 ? written : ['approve', 'reject'].map((name) => [name, blank] as const);
   const choices = actions.map(([name, action]) => readChoice(name, action, node, next, context));
   const aboutThis = (key: string): Located[] =>
-    listed(root.get(key)).filter((item) => [undefined, node.at('name').text].includes(item.get('step')?.text));
+    itemsAt(root.get(key)).filter((item) => [undefined, node.at('name').text].includes(item.get('step')?.text));
   const due = either(context, node.get('due_in'), node.get('sla')?.get('response_time'));
   const deadlines = [
     ...aboutThis('deadlines').map((item) => ({ time: item.get('duration'), escalation: item.get('escalation') })),
     { time: due, escalation: node.get('sla')?.get('escalation') },
   ].map(({ time, escalation }) => ({
     dueMs: time && readDuration(time, context),
-    escalations: listed(escalation ?? (time && blank)),
+    escalations: itemsAt(escalation ?? (time && blank)),
   }));
-  const others = { dueMs: undefined, escalations: [...listed(node.get('escalation')), ...aboutThis('escalation')] };
+  const others = { dueMs: undefined, escalations: [...itemsAt(node.get('escalation')), ...aboutThis('escalation')] };
   const timers = [...deadlines, others].flatMap(({ dueMs, escalations }) =>
     escalations.map((item) => readEscalation(item, { label, choices, dueMs }, context)),
   );

@@ -39,9 +39,6 @@ export function needed(context: Reporting, node: Located, ...keys: readonly stri
   return entry;
 }
 
-export const listed = (node: Located | undefined): readonly Located[] =>
-  node?.isList ? node.items : node ? [node] : [];
-export const textsOf = (node: Located | undefined): string[] => listed(node).flatMap(({ text }) => text ?? []);
 export const flagOf = (node: Located | undefined, otherwise = false): boolean =>
   node ? castAs('boolean', node) === true : otherwise;
 

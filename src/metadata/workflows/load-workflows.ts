@@ -5,10 +5,11 @@ import type { MetadataDocument } from '../documents.js';
 import type { AppDraft } from '../draft.js';
 import type { Located } from '../files/located.js';
 import { checkShape } from '../files/shape.js';
+import { itemsAt } from '../files/values.js';
 import { titleCase } from '../naming.js';
 import { formatSource, Problems, suggest } from '../problems.js';
 import { readWorkflowCondition } from './conditions.js';
-import { type Context, either, flagOf, listed, objectNamed, readDuration } from './context.js';
+import { type Context, either, flagOf, objectNamed, readDuration } from './context.js';
 import { readOwnUpdate } from './effects.js';
 import { readNotice } from './notices.js';
 import { nextOf, outline, type Placed, readTarget } from './outline.js';
@@ -26,7 +27,7 @@ interface Reading {
   readonly placed: ReadonlyMap<string, Placed>;
 }
 
-export async function loadWorkflows(app: AppDraft): Promise<void> {
+export function loadWorkflows(app: AppDraft): void {
   const documents = new Map<string, MetadataDocument>();
   const readings = new Map<string, Reading>();
   for (const document of app.documents.get('workflow') ?? []) {
@@ -35,7 +36,7 @@ export async function loadWorkflows(app: AppDraft): Promise<void> {
     if (earlier)
       app.problems.warning(node.at('name'), `This replaces the workflow "${id}" of ${formatSource(earlier.node)}.`);
     documents.set(id, document);
-    const reading = await readWorkflow(document, app);
+    const reading = readWorkflow(document, app);
     if (reading) readings.set(id, reading);
   }
   app.catalog.workflows = new Map(Array.from(readings, ([name, { workflow }]) => [name, workflow]));
@@ -65,11 +66,13 @@ function objectIn({ id, file }: MetadataDocument, { catalog }: AppDraft): Object
 function readEnding(node: Located | undefined, context: Context): Effect[] {
   return [
     ...readOwnUpdate(node?.get('updates'), context),
-    ...listed(node?.get('notification')).map((item): Effect => ({ kind: 'notify', notice: readNotice(item, context) })),
+    ...itemsAt(node?.get('notification')).map(
+      (item): Effect => ({ kind: 'notify', notice: readNotice(item, context) }),
+    ),
   ];
 }
 
-async function readWorkflow(document: MetadataDocument, app: AppDraft): Promise<Reading | undefined> {
+function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | undefined {
   const { id: name, node: root } = document;
   const { problems } = app;
   if (!checkRoot(root, problems)) return undefined;
@@ -102,13 +105,13 @@ async function readWorkflow(document: MetadataDocument, app: AppDraft): Promise<
     label: root.get('label')?.text ?? titleCase(name),
     object: object?.name,
     active: flagOf(root.get('is_active'), true),
-    trigger: await readTrigger(root, context),
+    trigger: readTrigger(root, context),
     cancelWhen: readWorkflowCondition(root.get('cancel_when'), context),
     first: first ?? '',
     steps,
     variables: readValues(root.get('variables'), context),
     timeoutMs: timeout && readDuration(timeout, context),
-    notices: listed(root.get('notifications')).map((item) => {
+    notices: itemsAt(root.get('notifications')).map((item) => {
       const event = item.at('event').text?.replace('workflow_', '') as WorkflowEvent;
       return { ...readNotice(item, context, event === 'step_assigned' ? { to: [{ kind: 'assignee' }] } : {}), event };
     }),
@@ -123,7 +126,7 @@ function checkEscalated(root: Located, placed: ReadonlyMap<string, Placed>, { pr
   const approvals = [...placed.values()]
     .filter(({ node }) => node.get('type')?.text === 'approval')
     .map(({ name }) => name);
-  for (const item of [...listed(root.get('escalation')), ...listed(root.get('deadlines'))]) {
+  for (const item of [...itemsAt(root.get('escalation')), ...itemsAt(root.get('deadlines'))]) {
     const name = item.get('step')?.text;
     if (name === undefined ? approvals.length > 0 : approvals.includes(name)) continue;
     const message = name === undefined ? 'There is no approval to escalate.' : `There is no approval ${quote(name)}.`;

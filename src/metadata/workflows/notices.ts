@@ -3,7 +3,8 @@ import { findField, findRelation } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { Channel, Notice, Party } from '../../model/workflow.js';
 import type { Located } from '../files/located.js';
-import { type Context, listed, needed, spelled, textsOf } from './context.js';
+import { itemsAt, textsAt } from '../files/values.js';
+import { type Context, needed, spelled } from './context.js';
 import { PARTY_TYPES } from './shapes.js';
 import { fixed, readFormula, readPath, readText } from './values.js';
 
@@ -45,7 +46,7 @@ function readParty(node: Located, context: Context): Party[] {
       type ? `"${entry.key}" does not fit the type "${type}".` : 'The key "type" is missing.',
     );
   }
-  return listed(entry).map((item): Party => {
+  return itemsAt(entry).map((item): Party => {
     if (type === 'field') return byField(item.text ?? '', item, context);
     if (type === 'formula') return { kind: 'user', value: readFormula(item, context) };
     return { kind: type === 'user' || type === 'email' ? type : 'role', value: readText(item, context) };
@@ -54,7 +55,7 @@ function readParty(node: Located, context: Context): Party[] {
 
 export function readParties(node: Located | undefined, context: Context): Party[] {
   if (node?.isList && node.items.length === 0) context.problems.error(node, `"${node.key}" is empty.`);
-  return listed(node).flatMap((item) => readParty(item, context));
+  return itemsAt(node).flatMap((item) => readParty(item, context));
 }
 
 function bodyOf(node: Located, context: Context): Located | undefined {
@@ -68,7 +69,7 @@ function bodyOf(node: Located, context: Context): Located | undefined {
 /** `defaults.to` makes the recipients optional. */
 export function readNotice(node: Located, context: Context, defaults: Partial<Notice> = {}): Notice {
   const to = (defaults.to ? spelled : needed)(context, node, 'recipients', 'to', 'notify');
-  const channels = textsOf(spelled(context, node, 'channels', 'type')) as Channel[];
+  const channels = textsAt(spelled(context, node, 'channels', 'type')) as Channel[];
   const subject = spelled(context, node, 'subject', 'title');
   const body = bodyOf(node, context);
   return {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { aiContextShape, flag, names, text } from '../fields/shapes.js';
+import { aiContextShape } from '../fields/shapes.js';
+import { flag, names, text } from '../files/key-shapes.js';
 import { conditionShape } from '../permissions/conditions.js';
 
 const condition = conditionShape.optional();
@@ -67,7 +68,7 @@ const retryShape = z.object({
   delay: duration('The wait before the first retry.'),
 });
 
-export const recoveryShape = z.object({
+const recoveryShape = z.object({
   on_error: z
     .object({
       action: z.enum(['fail', 'continue', 'retry', 'skip']).optional(),
@@ -236,7 +237,7 @@ const scheduleShape = z
   })
   .optional();
 
-export const triggerShape = z.object({
+const triggerShape = z.object({
   event: z.enum(['create', 'update', 'delete', 'create_or_update', 'field_change', 'schedule', 'manual']).optional(),
   type: z.enum(['scheduled', 'manual']).optional(),
   object: text('The same as "object" at the root.'),
@@ -250,7 +251,7 @@ export const triggerShape = z.object({
   confirm_message: text('A question to ask before it starts.'),
 });
 
-export const NOTICE_EVENTS = ['step_assigned', 'escalated', 'approved', 'rejected', 'completed', 'failed'] as const;
+const NOTICE_EVENTS = ['step_assigned', 'escalated', 'approved', 'rejected', 'completed', 'failed'] as const;
 
 const ending = z.object({ updates, notification: noticeShape.optional() }).optional();
 const stepName = text('The approval that it is for. By default, each.');

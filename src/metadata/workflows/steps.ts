@@ -1,6 +1,7 @@
 import { kinds } from '../../fields/kinds.js';
 import type { Branch, Effect, Next, Pause, Recovery, Step, Timer, Value, Webhook, Work } from '../../model/workflow.js';
 import type { Located } from '../files/located.js';
+import { itemsAt } from '../files/values.js';
 import { titleCase } from '../naming.js';
 import { readApproval } from './approvals.js';
 import { readWorkflowCondition } from './conditions.js';
@@ -10,7 +11,6 @@ import {
   fieldNamed,
   flagOf,
   flattened,
-  listed,
   needed,
   readDuration,
   recordObject,
@@ -76,7 +76,7 @@ function readBranches(node: Located, context: Context, next: Next): Work {
   if (source?.key === 'conditions') {
     return { kind: 'branch', branches: branch(source, target(node.get('yes'))), otherwise: target(node.get('no')) };
   }
-  const first = (side: string): Next => listed(source?.get(side)).map(nameOf)[0] ?? next;
+  const first = (side: string): Next => itemsAt(source?.get(side)).map(nameOf)[0] ?? next;
   return {
     kind: 'branch',
     branches: branch(source?.get('condition'), first('then_steps')),

@@ -1,9 +1,10 @@
-import { messageOf } from '../../common/errors.js';
 import { quote } from '../../common/values.js';
 import type { Trigger } from '../../model/workflow.js';
+import { cronFault, isTimeZone } from '../cron.js';
 import type { Located } from '../files/located.js';
+import { itemsAt, textsAt } from '../files/values.js';
 import { readWorkflowCondition } from './conditions.js';
-import { type Context, either, fieldNamed, flagOf, listed, needed, readDuration, spelled, textsOf } from './context.js';
+import { type Context, either, fieldNamed, flagOf, needed, readDuration, spelled } from './context.js';
 
 const WRITES = new Map<string, Trigger['writes']>([
   ['create', ['create']],
@@ -41,35 +42,30 @@ function cronOfInterval(node: Located, context: Context): string {
   return '0 0 * * *';
 }
 
-async function readSchedule(node: Located, context: Context): Promise<Trigger['schedule']> {
+function readSchedule(node: Located, context: Context): Trigger['schedule'] {
   const line = needed(context, node, 'cron', 'expression', 'interval');
   if (!line) return undefined;
   const cron = line.key === 'interval' ? cronOfInterval(line, context) : (line.text ?? '');
   const timeZone = node.get('timezone')?.text;
-  try {
-    new Intl.DateTimeFormat('en', { timeZone });
-  } catch {
+  if (!isTimeZone(timeZone)) {
     context.problems.error(
       node.at('timezone'),
       `${quote(timeZone)} is not a time zone.`,
       'Use a name such as Europe/Oslo.',
     );
   }
-  const { default: parser } = await import('cron-parser');
-  try {
-    if (!/^\s*(@\w+|\S+(\s+\S+){4,5})\s*$/.test(cron)) throw new Error('it needs five fields');
-    parser.parseExpression(cron).next();
-  } catch (error) {
+  const fault = cronFault(cron);
+  if (fault) {
     context.problems.error(
       line,
-      `${quote(cron)} is not a cron line: ${messageOf(error)}.`,
+      `${quote(cron)} is not a cron line: ${fault}.`,
       'Write minute, hour, day, month and weekday.',
     );
   }
   return { cron, timeZone };
 }
 
-export async function readTrigger(root: Located, context: Context): Promise<Trigger> {
+export function readTrigger(root: Located, context: Context): Trigger {
   const { problems, object, perRecord } = context;
   const node = root.get('trigger') ?? root.withEntries([]);
   const event = eventOf(root);
@@ -91,13 +87,13 @@ export async function readTrigger(root: Located, context: Context): Promise<Trig
   const [button, confirm] = [node.get('button_label')?.text, node.get('confirm_message')?.text];
   return {
     writes,
-    fields: listed(fields).flatMap(
+    fields: itemsAt(fields).flatMap(
       (item) => (object && fieldNamed(item.text ?? '', item, object, context)?.name) ?? [],
     ),
     condition: readWorkflowCondition(node.get('conditions'), context),
     once: flagOf(node.get('run_once')),
-    schedule: schedule && (await readSchedule(schedule, context)),
-    manual: event === 'manual' ? { roles: roles ? textsOf(roles) : ['admin'], button, confirm } : undefined,
+    schedule: schedule && readSchedule(schedule, context),
+    manual: event === 'manual' ? { roles: roles ? textsAt(roles) : ['admin'], button, confirm } : undefined,
     perRecord,
   };
 }

@@ -1,13 +1,13 @@
-import { GatewayError } from '../../common/errors.js';
 import { quote } from '../../common/values.js';
-import { type FieldSpec, type KindName, scalar, ValueFault } from '../../fields/spec.js';
+import { type FieldSpec, type KindName, scalar } from '../../fields/spec.js';
 import { checkValue, fieldTypes } from '../../fields/types.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import { RECORD_ID, type Value, type Values } from '../../model/workflow.js';
 import { dynamicOperand, isClaim, looksDynamic } from '../../query/dynamic.js';
-import { FormulaError, parseFormula } from '../../query/formula/parse.js';
+import { parseFormula } from '../../query/formula/parse.js';
 import { resolveValuePath } from '../../query/paths.js';
 import type { Located } from '../files/located.js';
+import { placed, Unusable } from '../files/unusable.js';
 import { castAs } from '../files/values.js';
 import { suggest } from '../problems.js';
 import { type Context, fieldNamed, readDuration, recordObject } from './context.js';
@@ -18,15 +18,13 @@ const CLOCK_PARTS = /^\$(year|month|day|hour|minute|second)$/;
 
 export const fixed = (value: unknown): Value => ({ kind: 'literal', value });
 
-/** Places the complaint of a parser that knows nothing of files. */
+/** Reports what `check` complains of, and goes on. */
 function checking(node: Located, { problems }: Context, check: () => unknown): void {
   try {
-    check();
+    placed(node, check);
   } catch (error) {
-    if (error instanceof FormulaError) problems.error(node, error.message, error.hint);
-    else if (error instanceof ValueFault) problems.error(node, `This value ${error.message}.`);
-    else if (error instanceof GatewayError) problems.error(node, error.message);
-    else throw error;
+    if (!(error instanceof Unusable)) throw error;
+    problems.error(node, error.message, error.hint);
   }
 }
 

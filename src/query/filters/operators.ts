@@ -6,7 +6,7 @@ import type { ConditionOperator } from '../conditions.js';
 export type FilterOperator = ConditionOperator | 'between' | 'notBetween' | 'isNotNull' | 'isNotEmpty';
 
 /** Case, spaces, underscores and a leading `$` do not matter: `not in`, `NOT_IN` and `$notIn` are one spelling. */
-export const operatorSpellings: Readonly<Record<FilterOperator, readonly string[]>> = {
+const operatorSpellings: Readonly<Record<FilterOperator, readonly string[]>> = {
   eq: ['=', '==', 'eq', 'equals'],
   ne: ['!=', '<>', 'ne', 'neq', 'not', 'not_equals'],
   gt: ['>', 'gt', 'greater_than'],

@@ -26,7 +26,7 @@ export const recordOf = (object: ObjectModel): Records => ({
   ids: fieldValue(object.id),
 });
 
-export const isMany = (path: readonly Relation[]): boolean => path.some((relation) => relation.many);
+const isMany = (path: readonly Relation[]): boolean => path.some((relation) => relation.many);
 
 const along = (path: readonly Relation[], value: Expression): Expression =>
   path.reduceRight((inner, relation) => bounded(through(relation, inner)), value);

@@ -3,7 +3,7 @@ import { limitExceeded } from '../../common/limits.js';
 import { didYouMean } from '../../common/suggest.js';
 import { type Data, isData, quote } from '../../common/values.js';
 import { isSortable } from '../../fields/kinds.js';
-import { type Interval, typeOf } from '../../model/expression.js';
+import { INTERVALS, typeOf } from '../../model/expression.js';
 import { oneSpelling, withKnownKeys } from '../keys.js';
 import { resolveValuePath } from '../paths.js';
 import type { TotalsQuery } from '../query.js';
@@ -13,8 +13,6 @@ import { parseMeasure, resultName } from './measures.js';
 import { sortTerms } from './order.js';
 
 export const TOTALS_KEYS = ['groupBy', 'aggregate', 'aggregations'] as const;
-
-const INTERVALS: readonly Interval[] = ['day', 'week', 'month', 'quarter', 'year'];
 
 export function parseTotals(request: Data, level: Level): TotalsQuery {
   const groupBy = groupsOf(request.groupBy ?? [], under(level, 'groupBy'));

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import PdfDocument from 'pdfkit';
-import { cellText } from '../../common/csv.js';
+import { plainText } from '../../common/text.js';
 import { isNumeric } from '../../fields/kinds.js';
 import type { Heading, Line, Table } from './table.js';
 
@@ -34,7 +34,7 @@ function formatterOf({ type, scale, format }: Heading): (value: unknown) => stri
   return (value) => {
     if (typeof value === 'number') return numbers.format(value);
     if (typeof value === 'boolean') return value ? '✓' : '–';
-    const text = cellText(value);
+    const text = plainText(value);
     return type?.kind === 'datetime' ? text.replace(/^(\d{4}-\d\d-\d\d)T(\d\d:\d\d).*Z$/, '$1 $2 UTC') : text;
   };
 }

@@ -3,10 +3,9 @@ import { titleField } from '../../access/titles.js';
 import { type Data, own } from '../../common/values.js';
 import { camelCase, pascalCase } from '../../model/names.js';
 import type { Action, ActionResult, ObjectModel, Relation } from '../../model/object.js';
+import { OPERATIONS } from '../../model/permissions.js';
 import { describeField, describeSpec, describeSpecs, isFollowable, isShown, textsOf } from './fields.js';
 import type { Presenter, Viewer } from './viewer.js';
-
-const OPERATIONS = ['read', 'create', 'update', 'delete'] as const;
 
 /** In the order of the object's file, then those that only code defines. */
 function actionsFor({ app, rights }: Viewer, object: ObjectModel): Action[] {

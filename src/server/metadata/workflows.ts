@@ -1,5 +1,5 @@
 import type { Data } from '../../common/values.js';
-import { textsOf } from '../../metadata/workflows/context.js';
+import { textsAt } from '../../metadata/files/values.js';
 import { visibleObjects } from './objects.js';
 import type { Presenter } from './viewer.js';
 
@@ -13,7 +13,7 @@ export const presentWorkflows: Presenter = (viewer) => {
     const node = nodes.get(name);
     const viewers = node?.get('permissions')?.get('view');
     const isReader = object === undefined ? readable.length > 0 : readable.includes(object);
-    if (!isAdmin && !(isReader && (!viewers || rights.has(textsOf(viewers))))) return [];
+    if (!isAdmin && !(isReader && (!viewers || rights.has(textsAt(viewers))))) return [];
     const present = (): Data => ({
       ...(isAdmin ? node?.data : { description: node?.get('description')?.text }),
       name,

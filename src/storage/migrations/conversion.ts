@@ -1,4 +1,5 @@
 import { encodeArray, encodeValue } from '../../fields/kinds.js';
+import { holdsFiles } from '../../fields/uploads.js';
 import type { Field } from '../../model/object.js';
 import { quoteText } from '../quoting.js';
 
@@ -17,11 +18,10 @@ export interface Candidate {
   readonly partial?: { readonly where: string; readonly what: string; readonly kept: string };
 }
 
-export const textArray = (items: readonly string[]): string => `${quoteText(encodeArray(items))}::text[]`;
+const textArray = (items: readonly string[]): string => `${quoteText(encodeArray(items))}::text[]`;
 
 const isVector = (type: string): boolean => type === 'real[]' || type.startsWith('vector');
 const isList = (type: string): boolean => type.endsWith('[]') && !isVector(type);
-const holdsFiles = ({ type }: Field): boolean => type === 'file' || type === 'image' || type === 'avatar';
 const several = (where: string): Candidate['partial'] => ({ where, what: 'several values', kept: 'the first' });
 
 function fromMoment(sql: string, field: Field): Candidate {

@@ -1,3 +1,4 @@
+import { plural } from '../../common/text.js';
 import type { ObjectModel } from '../../model/object.js';
 import type { Executor, Features, Row } from '../connection/database.js';
 import type { RealTable } from './inspect.js';
@@ -14,7 +15,7 @@ export interface Step {
 
 export const ALLOW_DATA_LOSS = '`objectgate migrate --allow-data-loss`';
 
-export const rows = (count: number): string => `${count} ${count === 1 ? 'row' : 'rows'}`;
+export const rows = (count: number): string => plural(count, 'row');
 
 /** The changes, as they are worked out. Planning only reads, so its queries see the tables as they were. */
 export class Plan {

@@ -82,8 +82,10 @@ export async function writeRecords(
   next: readonly ObjectRecord[],
 ): Promise<void> {
   const stored: ObjectRecord[] = JSON.parse(JSON.stringify(next));
-  const missingFrom = (others: readonly ObjectRecord[]) => (record: ObjectRecord) =>
-    !others.some((other) => other.table === record.table && isDeepStrictEqual(other, record));
+  const missingFrom =
+    (others: readonly ObjectRecord[]) =>
+    (record: ObjectRecord): boolean =>
+      !others.some((other) => other.table === record.table && isDeepStrictEqual(other, record));
   const [stale, fresh] = [records.filter(missingFrom(stored)), stored.filter(missingFrom(records))];
   const rows = "select r ->> 'schema', r ->> 'table'";
   const given = 'from jsonb_array_elements($1::jsonb) r';

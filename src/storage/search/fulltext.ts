@@ -1,5 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { badInput } from '../../common/errors.js';
+import { isLongText } from '../../fields/text.js';
 import type { Expression, Operand } from '../../model/expression.js';
 import type { Field } from '../../model/object.js';
 import { quoteName } from '../quoting.js';
@@ -21,7 +22,6 @@ export interface Searched {
   readonly value: SQL;
 }
 
-const LONG_TYPES: readonly (Field['type'] | undefined)[] = ['textarea', 'markdown', 'html'];
 /** No search holds this word, so no phrase runs from one value into the next. */
 const GAP = sql.raw(` || '-:1'::tsvector || `);
 /** Divides by the logarithm of the length, and then maps to the range from 0 to 1. */
@@ -105,7 +105,7 @@ export class FullText {
     const parts = this.searched.map(({ expression, value }) => {
       const field = fieldOf(expression);
       const text = wrap(splitting(this.scope.builder.features), wrap(searchedPart(field), value));
-      const weight = expression.kind === 'field' && !LONG_TYPES.includes(field?.type) ? `'A'` : `'B'`;
+      const weight = expression.kind === 'field' && !(field && isLongText(field)) ? `'A'` : `'B'`;
       return sql`setweight(to_tsvector(${sql.raw(configuration(language))}, ${text}), ${sql.raw(weight)})`;
     });
     return sql.join(parts, GAP);

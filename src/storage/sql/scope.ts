@@ -60,7 +60,7 @@ export function links(builder: StatementBuilder, field: Field, link: LinkTable):
 }
 
 /** The field of the parent whose value finds the related records. */
-export const parentKeyOf = (relation: Relation): Field => (relation.many ? relation.from.id : relation.lookup);
+const parentKeyOf = (relation: Relation): Field => (relation.many ? relation.from.id : relation.lookup);
 
 /** The records behind a relation, for the parent whose `parentKeyOf` is `key`. */
 export function sourceByKey(builder: StatementBuilder, relation: Relation, key: SQL): Source {

@@ -104,7 +104,7 @@ function itemsOf(field: FieldSpec, text: string): unknown[] {
 }
 
 /** A node of a YAML file as the value that was typed. */
-export const unwrapped = (field: FieldSpec, cell: unknown): unknown =>
+const unwrapped = (field: FieldSpec, cell: unknown): unknown =>
   cell instanceof Located ? castAs(field.value.kind, cell) : cell;
 
 /** What a cell means to its field, for the write path to check. Throws `ValueFault`. */

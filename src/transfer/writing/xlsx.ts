@@ -2,8 +2,8 @@ import { PassThrough, type Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { Decimal } from 'decimal.js';
 import type { CellValue, Style } from 'exceljs';
-import { cellText } from '../../common/csv.js';
 import { GatewayError } from '../../common/errors.js';
+import { plainText } from '../../common/text.js';
 import { DOUBLE_DIGITS } from '../../fields/numbers.js';
 import type { KindName } from '../../fields/spec.js';
 import type { TableColumn, TableRows } from './table.js';
@@ -49,7 +49,7 @@ function typedCell(text: string, { type, scale }: TableColumn): number | Date | 
 function cellOf(value: unknown, column: TableColumn): CellValue {
   if (value === null || value === undefined) return null;
   if (typeof value === 'number' || typeof value === 'boolean') return value;
-  return (typeof value === 'string' ? typedCell(value, column) : undefined) ?? textCell(cellText(value), column);
+  return (typeof value === 'string' ? typedCell(value, column) : undefined) ?? textCell(plainText(value), column);
 }
 
 function styleOf({ type, scale }: TableColumn): Partial<Style> {

@@ -1,0 +1,8 @@
+/** A value as a cell or a message shows it: nothing for null, JSON for a list or an object. */
+export function plainText(value: unknown): string {
+  if (value === null || value === undefined) return '';
+  return typeof value === 'object' ? JSON.stringify(value) : String(value);
+}
+
+/** "1 row", "2 rows". */
+export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
