@@ -18,7 +18,7 @@ fields:
   day: { type: date }
   moment: { type: datetime }
   alarm: { type: time }
-  tags: { type: select, multiple: true, options: [red, two words] }
+  tags: { type: select, multiple: true, options: [red, { value: two words, label: Two words }] }
   secret: { type: password }
   photo: { type: image }
   place: { type: location }
@@ -77,7 +77,7 @@ it('stores what is entered in each kind of input, and on an edit only what chang
   for (const [label, text] of Object.entries(typed)) await input(page, label).fill(text);
   await input(page, 'Ratio').pressSequentially('-1.05');
   await input(page, 'Done').check();
-  await pick(page, 'Tags', 'two words');
+  await pick(page, 'Tags', 'Two words');
   await page.keyboard.press('Escape');
   await button(page, 'Add column').click();
   await button(page, 'Add row').click();

@@ -114,6 +114,7 @@ it('creates an order and a line through forms, with defaults, valid states and e
   await page.getByRole('link', { name: 'Add' }).click();
   await pick(page, 'Product', 'Slow Dragon', 'slow');
   await input(page, 'Quantity').fill('3');
+  await input(page, 'Unit Price').fill('56');
   await button(page, 'Save').click();
   await page.getByRole('region', { name: 'Details' }).getByText('168.00').waitFor();
 });

@@ -93,12 +93,13 @@ export const input = (within: Page | Locator, label: string) =>
   within.getByLabel(new RegExp(`^${label}( \\*)?$`)).and(within.locator('input, textarea'));
 
 export async function pick(page: Page, label: string, option: string, typed?: string) {
-  // The input of a list of choices lies under its frame.
-  await input(page, label).locator('..').click();
+  // The input of a list of choices may be hidden in its frame.
+  await page.locator('.mantine-Input-wrapper', { has: input(page, label) }).click();
   if (typed) await input(page, label).fill(typed);
   await page.getByRole('option', { name: option, exact: true }).click();
 }
 
 export const firstColumn = (within: Page | Locator) => within.locator('tbody tr td:first-child').allTextContents();
 
-export const heading = (page: Page, name: string | RegExp) => page.getByRole('heading', { level: 1, name }).waitFor();
+export const heading = (page: Page, name: string | RegExp) =>
+  page.getByRole('heading', { level: 1, name, exact: true }).waitFor();

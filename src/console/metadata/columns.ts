@@ -16,7 +16,7 @@ export interface Column {
 
 type Wanted = string | { field: string; label?: string; width?: number | string; format?: string };
 
-export const fieldOf = (object: ObjectMeta, name: string): FieldMeta | undefined =>
+const fieldOf = (object: ObjectMeta, name: string): FieldMeta | undefined =>
   own(object.fields, name) ?? Object.values(object.fields).find((field) => field.relation === name);
 
 export const isSelectable = (field: FieldMeta): boolean => field.readable && field.graphql !== undefined;

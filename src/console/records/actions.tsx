@@ -12,7 +12,7 @@ import { formatValue } from '../values/format.js';
 
 const ParamsDialog = lazy(() => import('../forms/params-dialog.js'));
 
-export interface ActionCall {
+interface ActionCall {
   readonly object: ObjectMeta;
   readonly action: ActionMeta;
   readonly id?: string;

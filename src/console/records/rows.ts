@@ -48,7 +48,7 @@ function readCell(node: Data, { steps }: Column, key: string): Cell {
   };
 }
 
-export interface RowReader {
+interface RowReader {
   /** A GraphQL selection, without its braces. */
   readonly selection: string;
   read(node: Data): Row;
