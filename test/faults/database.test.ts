@@ -99,8 +99,8 @@ test('of two writes in a deadlock, one is stored whole and the other is a CONFLI
   expect([...(await sql`select distinct note from invoice`)]).toEqual([{ note: outcomes[0] === 'OK' ? 'a' : 'b' }]);
 });
 
-test('a client that hangs up has its statement cancelled and its write undone', async () => {
-  const { sql, gateway } = await start({ limits: { statement_ms: 600_000 } });
+test('a client that hangs up has its statement cancelled and its write undone, and harms no other on its connection', async () => {
+  const { sql, gateway } = await start({ pool_size: 1, limits: { statement_ms: 600_000 } });
   const post = (body: object) => ({
     method: 'POST',
     headers: { 'content-type': 'application/json' },
@@ -114,9 +114,11 @@ test('a client that hangs up has its statement cancelled and its write undone', 
     const client = new AbortController();
     const answer = fetch(new URL(path, gateway.url), { ...init, signal: client.signal });
     await blocked(sql, 1);
+    const bystander = gateway.graphql('{ receiptCount }');
     client.abort();
     await expect(answer).rejects.toThrow();
     await blocked(sql, 0);
+    expect(await bystander).toEqual({ data: { receiptCount: 1 } });
   }
   await release();
   expect(await gateway.graphql('{ invoiceCount lineCount }')).toEqual({ data: { invoiceCount: 0, lineCount: 0 } });

@@ -68,6 +68,19 @@ test('a PgBouncer that ignores unknown settings is recognised too, and slow stat
   await release();
 });
 
+test('while the server behind PgBouncer is away, requests are UNAVAILABLE', async () => {
+  const { start } = await behindPooler({ server_login_retry: 1, query_wait_timeout: 2 });
+  const gateway = await start();
+  const writing = keepWriting(gateway);
+  await writing.more(5);
+  await server.halt('immediate');
+  for (let asked = 0; asked < 2; asked++) expect(await outcomeOf(gateway.graphql('{ lineCount }'))).toBe('UNAVAILABLE');
+  await server.resume();
+  await writing.more(5).then(writing.stop);
+  expect([...writing.failures]).toEqual(['UNAVAILABLE']);
+  await eventually(() => expectWhole(gateway, writing.acknowledged));
+});
+
 test('a replica answers queries, but never without a write that has been acknowledged', async () => {
   const { url } = await newDatabase(server.url);
   const replica = await startReplica(server.url, { shared_preload_libraries: 'pg_stat_statements' });

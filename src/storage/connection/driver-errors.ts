@@ -2,8 +2,8 @@ import postgres from 'postgres';
 import { GatewayError, messageOf } from '../../common/errors.js';
 import { StatementError } from './database.js';
 
-/** Connection faults, shutdowns, a server that is starting, full or out of room, and a login or database that is gone. */
-const SERVER_GONE = /^(08(?!P01)|57P|53|28|3D000)/;
+/** Connection faults, shutdowns, a server that is starting or full, and a login or database that is gone. */
+const SERVER_GONE = /^(08(?!P01)|57P|53300|28|3D000)/;
 /** A standby where the primary was, as during a failover. */
 const READ_ONLY = '25006';
 
