@@ -102,7 +102,9 @@ describe('a formula', () => {
     onTestFinished(() => void vi.unstubAllEnvs());
     await app.database.transaction(async (transaction) => {
       await transaction.query("set local time zone 'America/Los_Angeles'");
-      const { data } = await startApp(files, { database: { ...app.database, ...transaction } });
+      // To listen, it would wait for the connection that this transaction holds.
+      const listen = async () => async () => {};
+      const { data, gateway } = await startApp(files, { database: { ...app.database, ...transaction, listen } });
       expect(
         await data(`{
           saleList(where: { at_day: { eq: "2031-03-01" } }) { due at_day parts }
@@ -112,6 +114,7 @@ describe('a formula', () => {
         saleList: [{ due: '2031-04-01', at_day: '2031-03-01', parts: '1 1 0 2031-03-01 2031-03-01T00:30:00.000Z' }],
         saleGroups: [{ key: { due: '2031-03-01' } }, { key: { due: '2031-04-01' } }],
       });
+      await gateway.close();
     });
   });
 });

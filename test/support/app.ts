@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { type ContextOptions, createGateway, type GatewayOptions } from '../../src/index.js';
 import type { Executor } from '../../src/storage/connection/database.js';
-import { freshDatabase, scratchDir } from './database.js';
+import { closeWith, freshDatabase, scratchDir } from './database.js';
 
 export const ADMIN = { userId: 'admin', roles: ['admin'] };
 
@@ -52,6 +52,7 @@ export async function startApp(files: Files | string, { slot, ...options }: Gate
     config: { log: { slow_query_ms: 600_000 }, ...options.config },
     database: recording(database, statements),
   });
+  closeWith(database, gateway);
 
   /** A request as a caller; null sends none. A body that is not text is sent as JSON, by POST. */
   function request(path: string, body?: unknown, caller: ContextOptions | null = ADMIN, headers = {}) {

@@ -68,11 +68,23 @@ async function empty(database: Database): Promise<void> {
 }
 
 // Not a module variable, so that it outlives a reset of the module registry.
-const worker = globalThis as { testDatabases?: Map<string, Promise<Database>> };
+const worker = globalThis as { testDatabases?: Map<string, Promise<Database>>; testUsers?: Map<unknown, User[]> };
 worker.testDatabases ??= new Map();
-const slots = worker.testDatabases;
+worker.testUsers ??= new Map();
+const { testDatabases: slots, testUsers: users } = worker;
+
+interface User {
+  close(): Promise<void>;
+}
+
+/** Closes a gateway before its database is emptied, or its background work would go on in a later test's. */
+export function closeWith({ query }: Database, user: User) {
+  users.set(query, [...(users.get(query) ?? []), user]);
+}
 
 async function renew(previous: Database | undefined): Promise<Database> {
+  for (const user of users.get(previous?.query) ?? []) await user.close();
+  users.delete(previous?.query);
   if (onServer) {
     await previous?.close();
     return openDatabase({ url: await freshDatabaseUrl(), limits: defaultLimits });
