@@ -65,8 +65,7 @@ class Feed implements Feature, WriteTracker {
     this.#network = new Network(runtime, {
       written: (written) => this.#deliver(written),
       missed: () => {
-        const message = 'The database connection was lost, so changes may have been missed. The subscription goes on.';
-        for (const group of this.#allGroups()) group.warn(new GatewayError('UNAVAILABLE', message));
+        for (const group of this.#allGroups()) group.warnOfMissed();
       },
     });
   }

@@ -1,3 +1,4 @@
+import { GatewayError } from '../common/errors.js';
 import { noteSensitiveRead } from '../engine/audit/reads.js';
 import type { Session } from '../engine/session.js';
 import type { RecordsQuery } from '../query/query.js';
@@ -5,6 +6,9 @@ import { readEach } from './reading.js';
 import type { Batch, Subscriber } from './subscriber.js';
 
 const BATCH_SIZE = 100;
+
+const missedError = (): GatewayError =>
+  new GatewayError('UNAVAILABLE', 'The database was away, so changes may have been missed. The subscription goes on.');
 
 class Changes implements Batch {
   readonly #ids: string[] = [];
@@ -34,8 +38,14 @@ class Changes implements Batch {
     // Without a turn of the event loop, a long backlog on the embedded database would keep all else waiting.
     await new Promise(setImmediate);
     if (!this.query) return this.#ids;
-    const records = await readEach(session, this.query, [...new Set(this.#ids)]);
-    return this.#ids.flatMap((id) => records.get(id) ?? []);
+    try {
+      const records = await readEach(session, this.query, [...new Set(this.#ids)]);
+      return this.#ids.flatMap((id) => records.get(id) ?? []);
+    } catch (error) {
+      // An outage must not end the subscriptions that happened to be reading.
+      if (error instanceof GatewayError && error.code === 'UNAVAILABLE') return [missedError()];
+      throw error;
+    }
   }
 }
 
@@ -66,7 +76,8 @@ export class Group {
   }
 
   /** As an event, an error does not end the stream. */
-  warn(error: Error): void {
+  warnOfMissed(): void {
+    const error = missedError();
     this.#last = undefined;
     for (const subscriber of this.subscribers) subscriber.push([{ size: 0, read: async () => [error] }], 0);
   }
