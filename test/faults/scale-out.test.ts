@@ -81,6 +81,13 @@ test('while the server behind PgBouncer is away, requests are UNAVAILABLE', asyn
   await eventually(() => expectWhole(gateway, writing.acknowledged));
 });
 
+test('while PgBouncer itself is away, requests are UNAVAILABLE', async () => {
+  const { pooler, start } = await behindPooler();
+  const gateway = await start();
+  await pooler.stop();
+  for (let asked = 0; asked < 2; asked++) expect(await outcomeOf(gateway.graphql('{ lineCount }'))).toBe('UNAVAILABLE');
+});
+
 test('a replica answers queries, but never without a write that has been acknowledged', async () => {
   const { url } = await newDatabase(server.url);
   const replica = await startReplica(server.url, { shared_preload_libraries: 'pg_stat_statements' });

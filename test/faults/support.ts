@@ -8,7 +8,7 @@ import { startServer } from '../support/cli.js';
 const OPEN = 'object_permissions: { read: [anonymous], create: [anonymous], update: [anonymous] }';
 const LINES = 3;
 /** Enough for a machine that is busy with much else. */
-const timeout = 150_000;
+const timeout = 60_000;
 
 const files = {
   'invoice.object.yml': 'fields: { note: { type: text } }',

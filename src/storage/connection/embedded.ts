@@ -112,7 +112,7 @@ export async function openEmbedded(dataDir: string, limits: Limits, logger: Logg
   const channels = new EventEmitter().setMaxListeners(0);
   const query = connect(pglite, channels);
   const turns = new Turns(limits.statement_ms, "a transaction that holds the embedded database's only connection");
-  const session = { query, release: () => turns.release() };
+  const connection = { query, release: () => turns.release() };
   const inTurn: Executor['query'] = (text, params, options) => turns.between(() => query(text, params, options));
   const endUpkeep = startUpkeep(inTurn, logger);
   const close = async (): Promise<void> => {
@@ -128,7 +128,7 @@ export async function openEmbedded(dataDir: string, limits: Limits, logger: Logg
     query: inTurn,
     async transaction(work) {
       await turns.take();
-      return runTransaction(session, limits.statement_ms, work);
+      return runTransaction(connection, limits.statement_ms, work);
     },
     async listen(channel, listener) {
       const receive = (payload: string): void => listener.message(payload);

@@ -11,7 +11,8 @@ import {
 } from './database.js';
 import { isCancelled, isReadOnly, isStalePlan, reasonOf, rethrow } from './driver-errors.js';
 import { detectFeatures } from './features.js';
-import { runTransaction, type Session } from './transaction.js';
+import { connectToPooler } from './pooler-socket.js';
+import { type Connection, runTransaction } from './transaction.js';
 
 const CONNECT_SECONDS = 10;
 const CLOSE_SECONDS = 5;
@@ -40,6 +41,7 @@ function createDriver(url: string, poolSize: number | undefined, limits: Limits,
     query_timeout: pooler ? seconds : 0,
     // Through a pooler, the next statement may meet a connection that has not seen this one's name.
     prepare: pooler ? false : undefined,
+    socket: pooler ? connectToPooler : undefined,
     backoff: (attempts) => Math.min(2 ** attempts / 100, LONGEST_BACKOFF_SECONDS),
     connection: {
       application_name: 'objectgate',
@@ -84,7 +86,7 @@ class Pool {
    * table is known to have changed, the pool's connections are replaced, and their prepared statements with them.
    * They are also replaced when their server takes no writes, since its address may lead to a new primary by now.
    */
-  async reserve(): Promise<Session> {
+  async reserve(): Promise<Connection> {
     const connection = await this.#sql.reserve().catch(rethrow);
     let outdated = false;
     return {

@@ -2,7 +2,7 @@ import { type Executor, StatementError } from './database.js';
 import { Turns } from './turns.js';
 
 /** One connection, held by one transaction. It runs statements in the order of the calls, awaited or not. */
-export interface Session {
+export interface Connection {
   readonly query: Executor['query'];
   release(): void;
 }
@@ -19,11 +19,11 @@ interface Scope {
 const ended = (): Promise<never> =>
   Promise.reject(new Error('The transaction is over. Await every call that uses it before returning.'));
 
-export async function runTransaction<T>(session: Session, patienceMs: number, work: Work<T>): Promise<T> {
+export async function runTransaction<T>(connection: Connection, patienceMs: number, work: Work<T>): Promise<T> {
   try {
-    return await runScope({ send: session.query, patienceMs, depth: 0 }, work);
+    return await runScope({ send: connection.query, patienceMs, depth: 0 }, work);
   } finally {
-    session.release();
+    connection.release();
   }
 }
 
