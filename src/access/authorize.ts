@@ -25,8 +25,8 @@ export function authorize(query: Query, rights: Rights): AuthorizedQuery {
 }
 
 /** For a write that picks its records by the caller's filter. */
-export function authorizeFilter(filter: Filter, rights: Rights): Filter {
-  return new Authorizer(rights).filter(filter);
+export function authorizeFilter(filter: Filter, rights: Rights, scopes?: Query['reachedScopes']): Filter {
+  return new Authorizer(rights, scopes).filter(filter);
 }
 
 /** One value as the caller may see it, or undefined when it is hidden. */

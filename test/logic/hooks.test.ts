@@ -217,6 +217,7 @@ describe('read hooks', () => {
     expect(await json.json()).toMatchObject({ books: open });
     expect(await app.repo('book').distinct('title', { shelf: 'r' })).toEqual(['Open']);
     await expect(app.repo('book').update('r-Shut', { pages: 2 })).rejects.toMatchObject({ code: 'NOT_FOUND' });
+    expect(await app.repo('note').updateMany({ 'book.title': 'Shut' }, { text: 'reached' })).toBe(0);
   });
 
   test('change results at every level, once for each level', async () => {

@@ -32,14 +32,20 @@ type Slot = readonly [holder: Data, key: string];
 export async function readWithHooks(session: Session, query: Query, options: HookedRead = {}): Promise<Result> {
   session.rights.assertMay(query.object, 'read');
   const root = await prepare(session, query, options);
-  const reachedScopes = [];
-  for (const object of new Set(objectsReached(root.query))) {
-    const filter = await findScope(session, object);
-    if (filter !== ALWAYS) reachedScopes.push({ object, filter });
-  }
+  const reachedScopes = await scopesReached(session, root.query);
   const holder = { result: await execute(session, { ...root.query, reachedScopes }) };
   await finish(session, root, [[holder, 'result']], options);
   return holder.result;
+}
+
+/** What `beforeFind` lets through of each object that the query reaches without listing it. */
+export async function scopesReached(session: Session, query: Query): Promise<Query['reachedScopes']> {
+  const scopes = [];
+  for (const object of new Set(objectsReached(query))) {
+    const filter = await findScope(session, object);
+    if (filter !== ALWAYS) scopes.push({ object, filter });
+  }
+  return scopes;
 }
 
 export function objectsReached(query: Query): ObjectModel[] {

@@ -6,6 +6,7 @@ import { ALWAYS, allOf, type Filter, fieldIn } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { recordsQuery, selectId, selectValue } from '../../query/builders.js';
 import { castOperand } from '../../query/conditions.js';
+import { scopesReached } from '../read/hooked.js';
 import { notFound } from '../read/json.js';
 import { findScope } from '../read/narrowing.js';
 import { readStored } from '../read/stored.js';
@@ -61,7 +62,7 @@ export async function lockMatching(
   const scope = allOf([
     await visible(session, object, operation),
     rights.rows(object, operation),
-    authorizeFilter(filter, rights),
+    authorizeFilter(filter, rights, await scopesReached(session, recordsQuery(object, filter, []))),
   ]);
   const found = await readStored(session, {
     ...recordsQuery(object, ALWAYS, [selectId(object)]),
