@@ -51,7 +51,7 @@ interface Identity {
 
 async function loadIdentity(): Promise<Identity> {
   try {
-    return await query('{ me { id roles } callerType: __type(name: "GateCaller") { fields { name type { name } } } }');
+    return await query('{ me { id roles } callerType: __type(name: "Gate_Caller") { fields { name type { name } } } }');
   } catch (error) {
     if (!(error instanceof ApiError && error.code === 'UNAUTHENTICATED' && storedToken.get())) throw error;
     storedToken.set(null);

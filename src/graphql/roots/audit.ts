@@ -9,7 +9,7 @@ export const auditFields: SchemaPart = (types) => ({
     auditLog: {
       type: required(
         listOf(
-          types.object('GateAuditEntry', () => ({
+          types.object('Gate_AuditEntry', () => ({
             id: { type: required(GraphQLID) },
             at: { type: required(DateTimeScalar) },
             event: { type: required(GraphQLString) },

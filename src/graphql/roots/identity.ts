@@ -14,7 +14,7 @@ const roles = { type: required(listOf(GraphQLString)) };
 
 export const identityFields: SchemaPart = (types) => {
   const settings = types.catalog.signIn;
-  const callerType = types.object('GateCaller', () => ({
+  const callerType = types.object('Gate_Caller', () => ({
     id: { type: GraphQLID, description: 'Null without a token.' },
     roles,
     claims: { type: required(JsonScalar), description: 'What rules can read as `$current_user.<claim>`.' },
@@ -42,7 +42,7 @@ function userField(types: Types, object: ObjectModel): OutputField {
 
 function signInField(types: Types, settings: SignIn): OutputField {
   return {
-    type: types.object('GateSignIn', () => ({
+    type: types.object('Gate_SignIn', () => ({
       token: { type: required(GraphQLString), description: 'Send it in the header `Authorization: Bearer <token>`.' },
       expires_at: { type: required(DateTimeScalar) },
       id: { type: required(GraphQLID) },
