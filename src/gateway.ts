@@ -24,7 +24,7 @@ import { type Doors, openDoors } from './server/doors.js';
 import { Guard } from './server/guard/guard.js';
 import { type Authenticate, identifier } from './server/identify.js';
 import type { Editable } from './server/metadata/save.js';
-import { belowBase, requestBelowBase } from './server/mounting.js';
+import { askedUrlOf, belowBase, requestBelowBase } from './server/mounting.js';
 import { type AppOptions, dirsOf, loadAppFiles, loadCheckedApp, openApp, type Started, startApp } from './startup.js';
 import type { Database } from './storage/connection/database.js';
 
@@ -74,13 +74,22 @@ interface Version extends Started, Doors {
 
 type Setup = (runtime: Runtime) => void;
 
+function checkOptions(options: GatewayOptions): void {
+  withKnownKeys({ ...options }, OPTION_NAMES, ['options']);
+  const { database, dataDir, basePath, logger } = options;
+  if (database && dataDir) throw new SetupError('Give "database" or "dataDir", not both.');
+  for (const name of ['embed', 'authenticate'] as const) {
+    if (options[name] && typeof options[name] !== 'function') throw new SetupError(`"${name}" must be a function.`);
+  }
+  if (basePath !== undefined && !/^(\/[\w.~-]+)+$/.test(basePath))
+    throw new SetupError('"basePath" must start with a slash and not end with one, as /data does.');
+  if (logger !== undefined && ![logger?.info, logger?.warn, logger?.error].every((log) => typeof log === 'function'))
+    throw new SetupError('"logger" must be an object with the functions info, warn and error.');
+}
+
 /** Loads the files, brings the database up to date, and gives the gateway ready to answer. */
 export async function createGateway(options: GatewayOptions = {}): Promise<Gateway> {
-  withKnownKeys({ ...options }, OPTION_NAMES, ['options']);
-  if (options.database && options.dataDir) throw new SetupError('Give "database" or "dataDir", not both.');
-  if (options.embed && typeof options.embed !== 'function') throw new SetupError('"embed" must be a function.');
-  if (options.basePath !== undefined && !/^(\/[\w.~-]+)+$/.test(options.basePath))
-    throw new SetupError('"basePath" must start with a slash and not end with one, as /data does.');
+  checkOptions(options);
   const replicas =
     options.replicas ?? (options.database ? process.env.OBJECTGATE_REPLICA_URLS?.match(/\S+/g) : null) ?? [];
   if (!Array.isArray(replicas)) throw new SetupError('"replicas" must be a list of URLs.');
@@ -164,8 +173,9 @@ export class Gateway {
 
   /** For `http.createServer`, Express and the like. */
   readonly handler = (request: IncomingMessage, response: ServerResponse): void => {
+    const context = { editable: this.#editable, askedUrl: askedUrlOf(request) };
     request.url = belowBase(request.url ?? '/', this.#options.basePath);
-    this.#version.http.handle(request, response, { editable: this.#editable });
+    this.#version.http.handle(request, response, context);
   };
 
   /** For the `upgrade` event of the same server: GraphQL over WebSockets. */
@@ -179,7 +189,10 @@ export class Gateway {
       input instanceof Request && !init
         ? input
         : new Request(typeof input === 'string' ? new URL(input, 'http://localhost') : input, init);
-    return this.#version.http.fetch(requestBelowBase(request, this.#options.basePath), { editable: this.#editable });
+    return this.#version.http.fetch(requestBelowBase(request, this.#options.basePath), {
+      editable: this.#editable,
+      askedUrl: request.url,
+    });
   };
 
   /** Without options, the caller is anonymous. */

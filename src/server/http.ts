@@ -18,7 +18,7 @@ import type { Arrival, Guard } from './guard/guard.js';
 import { useCors } from './guard/origins.js';
 import type { Identify } from './identify.js';
 import type { Editable } from './metadata/save.js';
-import { unframed } from './mounting.js';
+import { graphqlFromRoot, unframed } from './mounting.js';
 import { type Observed, useVisits } from './operations/observe.js';
 import { assertJsonSize, checkStatedLength, languagesOf, readBody, SMALL_BODY_BYTES } from './requests.js';
 import { findRoute } from './routes.js';
@@ -40,6 +40,7 @@ export interface Served {
 /** What the gateway hands in with each request, since it outlives the server of one version. */
 export interface ServerContext extends Arrival, Observed {
   readonly editable?: Editable;
+  readonly askedUrl?: string;
 }
 
 export interface HttpServer {
@@ -108,7 +109,8 @@ function useRoutes(served: Served): Plugin<object, ServerContext> {
   async function answer(request: Request, context: ServerContext): Promise<Response> {
     try {
       const url = new URL(request.url);
-      if (url.pathname === '/') return new Response(null, { status: 302, headers: { location: 'graphql' } });
+      if (url.pathname === '/')
+        return new Response(null, { status: 302, headers: { location: graphqlFromRoot(context.askedUrl) } });
       const { route, params } = findRoute(request.method, url.pathname);
       const session = await sessionFor(served, request, context.visit);
       await served.guard.admitRoute(session.caller, route.path, context, request);

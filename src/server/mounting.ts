@@ -14,6 +14,15 @@ export function belowBase(url: string, basePath = ''): string {
   return basePath && url.startsWith(basePath) && /^($|[/?])/.test(rest) ? rest.replace(/^\/?/, '/') : url;
 }
 
+/** As the client wrote it, before a framework took its mount off. */
+export const askedUrlOf = ({ originalUrl, url = '/' }: Framed): string => originalUrl ?? url;
+
+/** The relative way from the gateway's root to GraphQL. The root of a mount may be asked for without its slash. */
+export function graphqlFromRoot(askedUrl = '/'): string {
+  const mount = askedUrl.split('?')[0]?.split('/').at(-1);
+  return mount ? `./${mount}/graphql` : 'graphql';
+}
+
 export function requestBelowBase(request: Request, basePath: string | undefined): Request {
   if (!basePath) return request;
   const { origin, pathname, search } = new URL(request.url);

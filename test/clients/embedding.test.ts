@@ -4,7 +4,7 @@ import { parse } from 'graphql';
 import { createClient } from 'graphql-ws';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { WebSocket } from 'ws';
-import type { Context } from '../../src/index.js';
+import { type Context, createGateway } from '../../src/index.js';
 import { files, staff } from '../live/support.js';
 import { ADMIN, startApp, type TestApp } from '../support/app.js';
 import { type Serving, serve } from './support.js';
@@ -65,8 +65,8 @@ describe.each(['/data', '/bare', '/parsed', '/raw'])('mounted at %s', (base) => 
     });
   });
 
-  it('leads from its root to GraphQL', async () => {
-    const response = await fetch(`${server.origin}${base}/`, { redirect: 'manual' });
+  it.each(['/', ''])('leads from its root%s to GraphQL', async (end) => {
+    const response = await fetch(`${server.origin}${base}${end}`, { redirect: 'manual' });
     expect(new URL(response.headers.get('location') ?? '', response.url).pathname).toBe(`${base}/graphql`);
   });
 });
@@ -80,6 +80,13 @@ it('takes sockets and fetch under basePath, and leaves a framework its own view 
   });
   expect(urlsAfterwards).toContain('/parsed/graphql');
 });
+
+it.each([{ logger: false }, { authenticate: 'yes' }, { basePath: '/data/' }])(
+  'refuses the option %j',
+  async (options) => {
+    await expect(createGateway(options as object)).rejects.toThrow(`"${Object.keys(options)}" must`);
+  },
+);
 
 it("runs plugins each time, and extra resolvers with the caller's rights", async () => {
   for (let run = 0; run < 2; run++) {

@@ -1,7 +1,8 @@
 import { GatewayError } from '../../common/errors.js';
 import type { Logger } from '../../common/logger.js';
-import type { Executor } from './database.js';
+import { type Executor, StatementError } from './database.js';
 
+const NO_SUCH_TABLE = /^(42P01|3F000)$/;
 const UPKEEP_MS = 30_000;
 const LOG_BYTES = 64 * 1024 * 1024;
 
@@ -24,8 +25,10 @@ export function startUpkeep(query: Executor['query'], logger: Logger): () => voi
     }
   };
   const report = (err: unknown): void => {
-    // The database is busy or closed.
-    if (!(err instanceof GatewayError)) logger.warn({ err }, 'The upkeep of the embedded database failed.');
+    // The database is busy or closed, or a migration has taken the table away meanwhile.
+    const passing =
+      err instanceof GatewayError || (err instanceof StatementError && NO_SUCH_TABLE.test(err.fault.code));
+    if (!passing) logger.warn({ err }, 'The upkeep of the embedded database failed.');
   };
   const timer = setInterval(() => tidy().catch(report), UPKEEP_MS).unref();
   return () => clearInterval(timer);

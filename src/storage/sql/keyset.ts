@@ -48,7 +48,7 @@ class Step {
   }
 }
 
-const either = (conditions: readonly (SQL | undefined)[]): SQL =>
+export const either = (conditions: readonly (SQL | undefined)[]): SQL =>
   sql`(${sql.join(
     conditions.filter((condition) => condition !== undefined),
     sql` or `,
@@ -78,5 +78,3 @@ export function rangesAfter(scope: Scope, keys: readonly OrderKey[], position: P
   const across = steps[0]?.acrossNull;
   return across ? [onThisSide(steps, inclusive), across] : [onThisSide(steps, inclusive)];
 }
-
-export const anyRange = either;

@@ -3,7 +3,7 @@ import type { Filter } from '../../model/expression.js';
 import type { OrderKey, Paging, RecordsQuery, TotalsQuery } from '../../query/query.js';
 import { amongNearest } from '../search/scores.js';
 import { matching, measureSql, valueSql } from './expressions.js';
-import { anyRange, direction, rangesAfter, reversed } from './keyset.js';
+import { direction, either, rangesAfter, reversed } from './keyset.js';
 import type { Source } from './scope.js';
 import { inlineInteger } from './statement.js';
 import { commaList, qualified } from './tables.js';
@@ -48,7 +48,7 @@ export function pickRecords(
     const nearest = amongNearest(scope, first.expression, query.filter, limit);
     if (nearest) rows = sql`${rows} and ${nearest}`;
   }
-  if (end) rows = sql`${rows} and ${anyRange(rangesAfter(scope, reversed(keys), end.position))}`;
+  if (end) rows = sql`${rows} and ${either(rangesAfter(scope, reversed(keys), end.position))}`;
   const [range, nulls] = start ? rangesAfter(scope, keys, start.position) : [];
   if (range && nulls) rows = sql`(${rows} and ${range} ${cut}) union all (${rows} and ${nulls} ${cut})`;
   else if (range) rows = sql`${rows} and ${range}`;
