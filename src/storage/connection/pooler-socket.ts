@@ -20,6 +20,6 @@ class PatientSocket extends Socket {
   }
 }
 
-export function connectToPooler({ path }: { path: string | false }, host: string, port: number): Socket {
+export function connectToPooler({ path }: { path: string | false }, host: string, port: number): PatientSocket {
   return new PatientSocket().setNoDelay(true).connect(path ? { path } : { host, port });
 }
