@@ -311,6 +311,13 @@ describe('a file as people save it', () => {
     ['a.tsv', 'name\tprice\na\t1\nTotal\t1', 'line 3: This last row, "Total", looks like a footer'],
     ['a.csv', '```csv\nname\na\n```', 'looks like a footer'],
     ['a.json', '[\n{"name" 1}]', 'a.json, line 2: This is not valid JSON'],
+    [
+      'a.json',
+      '[\n{"name": "first"},\n{"name": "b"},\n]\n',
+      "a.json, line 4: This is not valid JSON: Unexpected token ']'.",
+    ],
+    ['a.json', '', 'a.json is empty'],
+    ['a.jsonl', '[\n{"name": "a"}\n]', '--format json.'],
     ['a.jsonl', '{"name":"a"}\n\n{"name"\n5', /line 3: This is not valid JSON.*line 4: Expected the fields/],
     ['a.yml', '- name: [a', 'not valid YAML'],
     ['a.xlsx', 'name\na', 'cannot be read as a workbook'],

@@ -29,14 +29,27 @@ function rowOf(record: unknown, at: number): SourceRow {
   return { at, keys: Object.keys(record), values: Object.values(record) };
 }
 
+/** For an unexpected token, V8 gives no position, but quotes this many characters before it. */
+const QUOTED_BEFORE = 10;
+const EXCERPT = /, (\.{3})?"(.*)"(?:\.{3})? is not valid JSON$/s;
+
+function positionOf(message: string, text: string): number | undefined {
+  const [, isCut, excerpt] = EXCERPT.exec(message) ?? [];
+  if (excerpt) return isCut ? text.indexOf(excerpt) + QUOTED_BEFORE : undefined;
+  const [, position] = /position (\d+)/.exec(message) ?? [];
+  return position ? Number(position) : undefined;
+}
+
 function parseDocument(file: string, text: string): unknown {
+  if (text.trim() === '') throw badInput(`${file} is empty. It needs a list of records.`);
   try {
     return parseExactly(text);
   } catch (error) {
-    const [, position] = /position (\d+)/.exec(messageOf(error)) ?? [];
-    const where = position ? `${file}, line ${text.slice(0, Number(position)).split('\n').length}` : file;
-    const hint = /after JSON/.test(messageOf(error)) ? ' For one record on each line, say --format jsonl.' : '';
-    throw badInput(`${where}: This is not valid JSON: ${messageOf(error)}.${hint}`);
+    const message = messageOf(error);
+    const position = positionOf(message, text);
+    const where = position === undefined ? file : `${file}, line ${text.slice(0, position).split('\n').length}`;
+    const hint = /after JSON/.test(message) ? ' For one record on each line, say --format jsonl.' : '';
+    throw badInput(`${where}: This is not valid JSON: ${message.replace(EXCERPT, '')}.${hint}`);
   }
 }
 
@@ -51,31 +64,34 @@ export async function openJson(reading: Reading): Promise<Source> {
   return { unit: 'record', rows: () => records.map((record, index) => rowOf(record, index + 1)) };
 }
 
-function lineOf(text: string, at: number): SourceRow {
+function lineOf(file: string, text: string, at: number): SourceRow {
+  if (at === 1 && text.startsWith('['))
+    throw badInput(`${file} starts with a list. To read it as one, say --format json.`);
   try {
     return rowOf(parseExactly(text), at);
   } catch (error) {
-    return unreadable(at, `This is not valid JSON: ${messageOf(error)}.`);
+    return unreadable(at, `This is not valid JSON: ${messageOf(error).replace(EXCERPT, '')}.`);
   }
 }
 
 export async function openJsonLines(reading: Reading): Promise<Source> {
+  const { file } = reading;
   const encoding = await detectEncoding(reading);
   return {
     unit: 'line',
     async *rows() {
       let at = 0;
       let rest = '';
-      for await (const piece of textOf(reading.file, encoding)) {
+      for await (const piece of textOf(file, encoding)) {
         const lines = piece.split('\n');
         lines[0] = rest + lines[0];
         rest = lines.pop() ?? '';
         for (const line of lines) {
           at++;
-          if (line.trim()) yield lineOf(line.trim(), at);
+          if (line.trim()) yield lineOf(file, line.trim(), at);
         }
       }
-      if (rest.trim()) yield lineOf(rest.trim(), at + 1);
+      if (rest.trim()) yield lineOf(file, rest.trim(), at + 1);
     },
   };
 }
