@@ -1,4 +1,7 @@
 import type { Command } from 'commander';
+import type { App } from '../metadata/load.js';
+import { QUEUES } from '../storage/jobs/queues.js';
+import type { Migration } from '../storage/migrations/migrate.js';
 import { appOptions, type DatabaseFlags, wholeNumber, withDatabaseFlags } from './options.js';
 
 interface MigrateFlags extends DatabaseFlags {
@@ -23,18 +26,32 @@ export function addMigrateCommand(program: Command): void {
     .action(run);
 }
 
-/** Standard output is SQL and nothing else. */
 async function run(dir: string, flags: MigrateFlags): Promise<void> {
-  const [{ openApp }, { migrate }] = await Promise.all([
+  const [{ openApp }, { migrate }, { JobStore }] = await Promise.all([
     import('../startup.js'),
     import('../storage/migrations/migrate.js'),
+    import('../storage/jobs/store.js'),
   ]);
   const { dryRun, allowDataLoss, lockTimeout } = flags;
   const { app, database } = await openApp(appOptions(dir, flags));
   const options = { dryRun, allowDataLoss, lockTimeoutMs: lockTimeout && lockTimeout * 1000 };
-  const { statements, withheld, warnings } = await migrate(database, app.catalog, options).finally(() =>
-    database.close(),
-  );
+  try {
+    print(await migrate(database, app.catalog, options), flags);
+    if (!dryRun && needsJobs(app)) await JobStore.open(database, Object.values(QUEUES));
+  } finally {
+    await database.close();
+  }
+}
+
+/** A start would make their tables too, but the role that serves may lack the right. */
+const needsJobs = ({ catalog, ui }: App): boolean =>
+  Boolean(process.env.OBJECTGATE_SMTP_URL) ||
+  catalog.workflows.size > 0 ||
+  [...catalog.objects.values()].some(({ semanticSearch }) => semanticSearch) ||
+  [...ui.reports.values()].some(({ schedule }) => schedule);
+
+/** Standard output is SQL and nothing else. */
+function print({ statements, withheld, warnings }: Migration, { dryRun }: MigrateFlags): void {
   for (const statement of statements) console.log(`${statement};`);
   for (const statement of withheld)
     console.log(`-- Only with --allow-data-loss: ${statement.replace(/[\r\n]/g, ' ')};`);

@@ -5,6 +5,7 @@ import { quote } from '../common/values.js';
 import type { Queue } from '../engine/jobs/jobs.js';
 import type { Runtime } from '../engine/runtime.js';
 import type { Session } from '../engine/session.js';
+import { QUEUES } from '../storage/jobs/queues.js';
 
 export interface Attachment {
   readonly filename: string;
@@ -67,7 +68,7 @@ export function installMail(runtime: Runtime): void {
   }
   let transport: Promise<Transporter> | undefined;
   const queue = runtime.jobs.define<QueuedMail>({
-    name: 'mail',
+    name: QUEUES.mail,
     retries: 13,
     retrySeconds: 5,
     concurrency: 4,

@@ -4,6 +4,7 @@ import type { Runtime } from '../engine/runtime.js';
 import { openSession, type Session } from '../engine/session.js';
 import type { Distribution, SavedReport } from '../model/saved.js';
 import { canSendMail, sendMail } from '../notifications/mail.js';
+import { QUEUES } from '../storage/jobs/queues.js';
 import { exportReport, MEDIA_TYPES } from './export/write.js';
 
 /** Encoded, this is about what mail servers accept. */
@@ -55,7 +56,7 @@ export function scheduleReports(runtime: Runtime, reports: ReadonlyMap<string, S
     return;
   }
   const queue = runtime.jobs.define<{ name: string; day: string }>({
-    name: 'report',
+    name: QUEUES.reports,
     retries: 3,
     retrySeconds: 30,
     async handle(jobs, session) {

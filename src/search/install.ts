@@ -9,6 +9,7 @@ import type { RecordEvent, WriteListener } from '../engine/write/listener.js';
 import { SYSTEM } from '../model/caller.js';
 import { ALWAYS, compare, fieldIn, fieldValue, literal } from '../model/expression.js';
 import type { ObjectModel } from '../model/object.js';
+import { QUEUES } from '../storage/jobs/queues.js';
 import { forgetEmbeddings, indexEmbeddings } from '../storage/search/embeddings.js';
 import { Embedder } from './embedder.js';
 import { endpointOf } from './provider.js';
@@ -76,7 +77,7 @@ function keepEmbedded(runtime: Runtime, objects: readonly EmbeddedObject[], embe
   };
 
   const changes = jobs.define<Changed>({
-    name: 'embed',
+    name: QUEUES.changedTexts,
     retries: RETRIES,
     batchSize: 50,
     async handle(batch, session, signal) {
@@ -93,7 +94,7 @@ function keepEmbedded(runtime: Runtime, objects: readonly EmbeddedObject[], embe
 
   const step = (data: Pass): { data: Pass; key: string } => ({ data, key: JSON.stringify(data) });
   const passes: Queue<Pass> = jobs.define<Pass>({
-    name: 'embed-all',
+    name: QUEUES.allTexts,
     retries: RETRIES,
     async handle(batch, session, signal) {
       for (const { data } of batch) {

@@ -147,8 +147,16 @@ test('a job that a stop or a kill cut off runs again, without using up a retry',
   await database.query(
     "update objectgate_jobs.job set state = 'active', started_on = now() - interval '13 seconds' where name = 'cut'",
   );
-  await (await open(define)).start();
+  const second = await open(define);
+  await second.start();
   await eventually(() => expect(attempts).toEqual([1, 1]));
+
+  await second.stop('close');
+  await database.query(
+    "update objectgate_jobs.job set state = 'active', started_on = '2000-01-01', priority = 10 where name = 'cut'",
+  );
+  await (await open(define)).start();
+  expect(logged).toContain('The queue "cut" gave up a job: its process keeps ending while it runs.');
 });
 
 test('jobs that ended a while ago are cleared out', async () => {

@@ -64,6 +64,31 @@ describe.runIf(onServer)('on a server', () => {
     expect(await migrate('--allow-data-loss')).toMatchObject({ code: 0, stdout: drop });
   });
 
+  it('migrate makes all that a role without CREATE needs to serve', async () => {
+    const [flags, role] = [await freshDatabaseFlags(), `lesser_${process.pid}`];
+    const dir = writeFiles({
+      'item.object.yml': { fields: { number: 'auto_number', state: 'text' } },
+      'item.data.yml': [{ id: 'a' }],
+      'mark.workflow.yml': {
+        object: 'item',
+        trigger: { event: 'create' },
+        steps: [{ name: 'mark', type: 'update', updates: { state: 'marked' } }],
+      },
+    });
+    await runCli(['migrate', dir, ...flags]);
+    const database = await openByFlags(flags);
+    onTestFinished(() => database.close());
+    const schemas = 'public, objectgate, objectgate_jobs';
+    await database.query(`create role ${role} login password 'secret'`);
+    await database.query(`grant usage on schema ${schemas} to ${role}`);
+    await database.query(`grant select, insert, update, delete on all tables in schema ${schemas} to ${role}`);
+    await database.query(`grant usage on all sequences in schema ${schemas} to ${role}`);
+    const url = Object.assign(new URL(String(flags[1])), { username: role, password: 'secret' });
+    const server = await startServer(['serve', dir, '--host', '127.0.0.1', '--database', url.href]);
+    onTestFinished(async () => void (await server.stop()));
+    await vi.waitUntil(async () => (await database.query("select from item where state = 'marked'")).length, 30_000);
+  });
+
   it('applies each step and seed once when four gateways race and one is killed midway', async () => {
     const flags = await freshDatabaseFlags();
     const dir = writeFiles({

@@ -1,5 +1,6 @@
 import { within } from '../../common/time.js';
 import { SYSTEM } from '../../model/caller.js';
+import { QUEUES } from '../../storage/jobs/queues.js';
 import { JobStore, type NewJob } from '../../storage/jobs/store.js';
 import type { Feature } from '../feature.js';
 import type { Runtime } from '../runtime.js';
@@ -47,7 +48,7 @@ export class Jobs {
   schedule(schedule: Schedule): void {
     this.#schedules.set(keyOf(schedule), schedule);
     this.#ticks ??= this.define<Tick>({
-      name: 'ticks',
+      name: QUEUES.ticks,
       atomic: true,
       handle: async (jobs, session) => {
         for (const { data } of jobs) {
@@ -95,16 +96,21 @@ export class Jobs {
       const session = openSession(runtime, SYSTEM);
       for (const schedule of this.#schedules.values()) await this.#plan(session, schedule, new Date());
     };
+    const reclaim = async (seconds: number): Promise<void> => {
+      for (const name of await store.reclaim(seconds)) {
+        runtime.logger.error({}, `The queue "${name}" gave up a job: its process keeps ending while it runs.`);
+      }
+    };
 
     // No other process can have the embedded database open. Should this fail, the upkeep makes up for it.
-    await store.reclaim(runtime.database.embedded ? 0 : LEASE_SECONDS).catch(report);
+    await reclaim(runtime.database.embedded ? 0 : LEASE_SECONDS).catch(report);
     for (const [name, queue] of this.#queues) this.#workers.set(name, new Worker(runtime, store, queue));
     wake();
     every(POLL_MS, wake);
     every(RENEW_MS, async () => {
       const held = [...this.#workers.values()].flatMap((worker) => worker.held);
       if (held.length > 0) await store.renew(held);
-      await store.reclaim(LEASE_SECONDS);
+      await reclaim(LEASE_SECONDS);
       // A tick that fails does not plan the next one.
       await plan();
     });

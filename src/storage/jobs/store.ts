@@ -1,6 +1,6 @@
 import type PgBoss from 'pg-boss';
 import { encodeArray } from '../../fields/kinds.js';
-import type { Database, Executor } from '../connection/database.js';
+import type { Database, Executor, Row } from '../connection/database.js';
 import { INTERNAL_SCHEMA } from '../layout.js';
 import { adapt } from './adapter.js';
 
@@ -8,8 +8,6 @@ export const JOBS_SCHEMA = `${INTERNAL_SCHEMA}_jobs`;
 const JOBS = `${JOBS_SCHEMA}.job`;
 /** A job that was cut off this often may be what kills its process. Its priority counts the times. */
 const MOST_INTERRUPTIONS = 10;
-/** pg-boss wants a start before now, and the embedded database's clock moves in milliseconds. */
-const AT_ONCE = '-1 millisecond';
 
 const SETTINGS = {
   schema: JOBS_SCHEMA,
@@ -94,7 +92,7 @@ export class JobStore {
         // As text, because `jsonb` cannot hold every string.
         data: { json: JSON.stringify(data) },
         singletonKey: key,
-        startAfter: startAfter?.toISOString() ?? AT_ONCE,
+        startAfter: startAfter?.toISOString(),
         retryLimit: policy.retries,
         retryDelay: policy.retrySeconds,
         retryBackoff: true,
@@ -123,17 +121,22 @@ export class JobStore {
     return new Map(rows.map(([key, seconds]) => [String(key), Math.round(Number(seconds) * 1000)]));
   }
 
+  /** Longest due first, as the index has them. pg-boss's own fetch sorts the whole backlog, and hides its errors. */
   async take<T>(queue: string, batchSize: number): Promise<Job<T>[]> {
-    // pg-boss takes any error for an empty queue, so a role that may not read the jobs would never be told.
-    let fetching: ReturnType<PgBoss.Db['executeSql']> | undefined;
-    const db: PgBoss.Db = { executeSql: (text, values) => (fetching = adapt(this.#database).executeSql(text, values)) };
-    const rows = await this.#boss.fetch<string>(queue, { batchSize, includeMetadata: true, db });
-    await fetching;
-    return rows.map(({ id, data, retryCount, retryLimit }) => ({
-      id,
-      data: JSON.parse(JSON.parse(data).json),
-      attempt: Number(retryCount) + 1,
-      last: Number(retryCount) >= Number(retryLimit),
+    const rows = await this.#database.query(
+      `update ${JOBS} set state = 'active', started_on = now(), retry_count = retry_count + (started_on is not null)::int
+       where name = $1 and id = any(array(
+         select id from ${JOBS} where name = $1 and state < 'active' and start_after <= now()
+         order by start_after limit ${batchSize} for update skip locked))
+       returning id, data ->> 'json', retry_count, retry_limit`,
+      [queue],
+      { prepare: true },
+    );
+    return rows.map(([id, json, retried, retries]) => ({
+      id: String(id),
+      data: JSON.parse(String(json)),
+      attempt: Number(retried) + 1,
+      last: Number(retried) >= Number(retries),
     }));
   }
 
@@ -152,31 +155,33 @@ export class JobStore {
     await Promise.all(ids.map((id) => this.#boss.fail(queue, id, { json: JSON.stringify(reason) })));
   }
 
-  renew(ids: readonly string[]): Promise<void> {
-    return this.#updateActive('started_on = now()', 'id = any($1::uuid[])', encodeArray(ids));
+  async renew(ids: readonly string[]): Promise<void> {
+    await this.#updateActive('started_on = now()', 'id = any($1::uuid[])', encodeArray(ids));
   }
 
   /** Hands jobs back as if this attempt had not been. */
-  release(ids: readonly string[]): Promise<void> {
-    return this.#updateActive("state = 'retry', started_on = null", 'id = any($1::uuid[])', encodeArray(ids));
+  async release(ids: readonly string[]): Promise<void> {
+    await this.#updateActive("state = 'retry', started_on = null", 'id = any($1::uuid[])', encodeArray(ids));
   }
 
-  /** Hands back the jobs whose worker has been silent for so long. */
-  reclaim(seconds: number): Promise<void> {
+  /** Hands back the jobs whose worker has been silent for so long. Gives the queue of each that is given up. */
+  async reclaim(seconds: number): Promise<string[]> {
     const state = `case when priority < ${MOST_INTERRUPTIONS} then 'retry' else 'failed' end`;
-    return this.#updateActive(
+    const rows = await this.#updateActive(
       `state = (${state})::${JOBS_SCHEMA}.job_state, priority = priority + 1, started_on = null,
        completed_on = case when priority >= ${MOST_INTERRUPTIONS} then now() end`,
       "started_on <= now() - $1::float * interval '1 second'",
       `${seconds}`,
     );
+    return rows.flatMap(([queue, now]) => (now === 'failed' ? String(queue) : []));
   }
 
   /** A locked job is in the transaction that completes it, so its worker lives. */
-  async #updateActive(changes: string, condition: string, param: string): Promise<void> {
-    await this.#database.query(
+  #updateActive(changes: string, condition: string, param: string): Promise<Row[]> {
+    return this.#database.query(
       `update ${JOBS} set ${changes} where (name, id) in
-       (select name, id from ${JOBS} where state = 'active' and ${condition} for update skip locked)`,
+       (select name, id from ${JOBS} where state = 'active' and ${condition} for update skip locked)
+       returning name, state`,
       [param],
       { prepare: true },
     );
