@@ -3,7 +3,8 @@ import type { Feature } from '../engine/feature.js';
 import type { Runtime } from '../engine/runtime.js';
 import { openSession } from '../engine/session.js';
 import { SYSTEM } from '../model/caller.js';
-import { hasUnfinishedRuns } from '../storage/workflows/runs.js';
+import { QUEUES } from '../storage/jobs/queues.js';
+import { objectsOfUnfinishedRuns } from '../storage/workflows/runs.js';
 import { storeDefinitions } from './definitions.js';
 import { installedQueues, type StepJob, type TaskJob } from './queues.js';
 import { runJob } from './steps.js';
@@ -17,7 +18,7 @@ const JOBS_PER_FETCH = 20;
 
 function defineQueues(runtime: Runtime): void {
   const steps = runtime.jobs.define<StepJob>({
-    name: 'workflow-steps',
+    name: QUEUES.steps,
     retries: RETRIES,
     batchSize: JOBS_PER_FETCH,
     concurrency: runtime.database.embedded ? 1 : 3,
@@ -33,7 +34,7 @@ function defineQueues(runtime: Runtime): void {
     },
   });
   const webhooks = runtime.jobs.define<TaskJob>({
-    name: 'workflow-webhooks',
+    name: QUEUES.webhooks,
     retries: RETRIES,
     concurrency: 8,
     async handle(jobs, session, signal) {
@@ -47,12 +48,8 @@ function defineQueues(runtime: Runtime): void {
 /** Comes before the jobs' own feature, which opens the queues. */
 export function installWorkflows(runtime: Runtime): Feature {
   const workflows = [...runtime.catalog.workflows.values()];
-  if (workflows.length === 0) {
-    // Runs outlive their files.
-    return { prepare: async () => ((await hasUnfinishedRuns(runtime.database)) ? defineQueues(runtime) : undefined) };
-  }
-  defineQueues(runtime);
-  runtime.listeners.push(workflowListener(workflows));
+  const withRuns = new Set<string | null>();
+  runtime.listeners.push(workflowListener(workflows, withRuns));
   for (const workflow of workflows) {
     const { name, active, trigger } = workflow;
     if (!active || !trigger.schedule) continue;
@@ -62,5 +59,12 @@ export function installWorkflows(runtime: Runtime): Feature {
       tick: (session) => tick(session, workflow),
     });
   }
-  return { prepare: () => storeDefinitions(runtime) };
+  return {
+    async prepare() {
+      // Runs outlive their files.
+      for (const object of await objectsOfUnfinishedRuns(runtime.database)) withRuns.add(object);
+      if (workflows.length + withRuns.size > 0) defineQueues(runtime);
+      if (workflows.length > 0) await storeDefinitions(runtime);
+    },
+  };
 }

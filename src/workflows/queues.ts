@@ -42,6 +42,12 @@ export const inMs = (ms: number): Date => new Date(Date.now() + ms);
 export const enqueue = (session: Session, data: StepJob, startAfter?: Date): Promise<void> =>
   queuesOf(session).steps.enqueue(session, [{ data, startAfter }]);
 
+const PUT_OFF_MS = 60_000;
+
+/** Leaves a job to whichever gateway takes it later. */
+export const putOff = <T>(session: Session, queue: Queue<T>, data: T): Promise<void> =>
+  queue.enqueue(session, [{ data, startAfter: inMs(PUT_OFF_MS) }]);
+
 /** Has these tasks look again at what they wait for. */
 export const wake = (session: Session, tasks: readonly string[]): Promise<void> =>
   queuesOf(session).steps.enqueue(

@@ -64,12 +64,16 @@ export async function cancel(session: Session, runIds: readonly string[], reason
   if (runIds.length > 0) await wake(session, await cancelRuns(executorOf(session), runIds, reason));
 }
 
+/** This gateway's files lack the run's object. Those of another may have it, as in a rolling update, or it may return. */
+export const isStranded = ({ session, row }: Run): boolean =>
+  row.object !== null && !session.runtime.catalog.objects.has(row.object);
+
 /** The record is locked before the run, as a write does it, so that the two cannot wait for each other. */
 async function lockRecord({ session, row, state, status }: Run): Promise<void> {
-  if (row.object === null || row.record_id === null || state.deleted) return;
-  const object = session.runtime.catalog.objects.get(row.object);
-  const query = object && recordsQuery(object, idIs(object, row.record_id), [selectId(object)]);
-  const found = query ? await readStored(session, { ...query, lock: 'update' }) : [];
+  const object = session.runtime.catalog.objects.get(row.object ?? '');
+  if (!object || row.record_id === null || state.deleted) return;
+  const query = recordsQuery(object, idIs(object, row.record_id), [selectId(object)]);
+  const found = await readStored(session, { ...query, lock: 'update' });
   if (found.length === 0 && status === 'running') await cancel(session, [row.id], 'The record is gone.');
 }
 

@@ -6,8 +6,8 @@ import type { Task } from '../storage/workflows/tasks.js';
 import { escalate, openApproval } from './approvals.js';
 import { applyEffects } from './effects.js';
 import { attempt, change, fail, finish, note, stumble } from './flow.js';
-import { enqueue, inMs, queuesOf, type StepJob, type TaskJob, type TimerJob } from './queues.js';
-import { fault, type Run, type RunState, reasonOf, tentatively, withRun, withTask } from './run.js';
+import { enqueue, inMs, putOff, queuesOf, type StepJob, type TaskJob, type TimerJob } from './queues.js';
+import { fault, isStranded, type Run, type RunState, reasonOf, tentatively, withRun, withTask } from './run.js';
 import { enter, startRuns } from './start.js';
 import { chosenNext, holds, Resolver } from './values.js';
 
@@ -23,13 +23,16 @@ export const runJob = (outer: Session, job: StepJob): Promise<void> =>
   inTransaction(outer, (session) => advance(session, job));
 
 async function advance(session: Session, job: StepJob): Promise<void> {
+  const later = (): Promise<void> => putOff(session, queuesOf(session).steps, job);
   if (job.kind === 'timeout') {
     return withRun(session, job.run, async (run) => {
-      if (run.status === 'running' && run.state.retries === job.retries) await fail(run, 'The run took too long.');
+      if (run.status !== 'running' || run.state.retries !== job.retries) return;
+      return isStranded(run) ? later() : fail(run, 'The run took too long.');
     });
   }
   return withTask(session, job.task, async (run, task) => {
     if (!isDue(run, task, job, job.kind === 'begin' ? 'ready' : 'waiting')) return;
+    if (isStranded(run)) return later();
     if (job.kind === 'timer') return job.timer === task.timer ? ring(run, task, job) : undefined;
     if (job.kind === 'check') return attempt(run, task, (...trial) => check(...trial, job));
     if (task.failures === 0 && ++run.state.streak > run.workflow.steps.length + SPARE_STEPS) {

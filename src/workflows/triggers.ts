@@ -46,11 +46,12 @@ async function disturb(session: Session, object: ObjectModel, events: readonly R
   }
 }
 
-export function workflowListener(workflows: readonly Workflow[]): WriteListener {
+/** `withRuns` names the objects whose records have runs, which need no longer have a file. */
+export function workflowListener(workflows: readonly Workflow[], withRuns: ReadonlySet<string | null>): WriteListener {
   const perRecord = workflows.filter(({ trigger }) => trigger.perRecord);
   const byObject = groupBy(perRecord, ({ object }) => object);
   return {
-    follows: ({ name }) => byObject.has(name),
+    follows: ({ name }) => byObject.has(name) || withRuns.has(name),
     async written(session, object, operation, events) {
       if (operation !== 'create') await disturb(session, object, events);
       for (const workflow of byObject.get(object.name) ?? []) {

@@ -4,12 +4,14 @@ import { webhookRefusal } from '../metadata/workflows/webhooks.js';
 import { stepOf, type Webhook } from '../model/workflow.js';
 import type { Task } from '../storage/workflows/tasks.js';
 import { attempt, finish, stumble } from './flow.js';
-import type { TaskJob } from './queues.js';
-import { fault, type Run, withTask } from './run.js';
+import { putOff, queuesOf, type TaskJob } from './queues.js';
+import { fault, isStranded, type Run, withTask } from './run.js';
 import { isDue } from './steps.js';
 import { Resolver } from './values.js';
 
 const MOST_ANSWER_BYTES = 65_536;
+/** No encoding keeps a record's value from making one. */
+const DOT_SEGMENT = /^[^?#]*\/\.\.?([/?#]|$)/;
 
 interface Call {
   readonly request: Request;
@@ -28,6 +30,7 @@ async function callOf(run: Run, task: Task, webhook: Webhook): Promise<Call> {
   const url = await resolver.text(webhook.url, encodeURIComponent);
   const refusal = webhookRefusal(url, session.runtime.config.webhooks.allowed_hosts);
   if (refusal) throw fault(refusal);
+  if (DOT_SEGMENT.test(url)) throw fault('The path of the URL holds "." or "..", which would lead somewhere else.');
   const headers = new Headers({
     'content-type': 'application/json',
     'user-agent': 'objectgate',
@@ -88,9 +91,10 @@ async function ask({ request, timeoutMs }: Call, stopping: AbortSignal): Promise
 export async function deliver(outer: Session, job: TaskJob, stopping: AbortSignal): Promise<void> {
   const whileDue = (work: (run: Run, task: Task) => Promise<void>): Promise<void> =>
     inTransaction(outer, (session) =>
-      withTask(session, job.task, async (run, task) =>
-        isDue(run, task, job, 'waiting') ? work(run, task) : undefined,
-      ),
+      withTask(session, job.task, async (run, task) => {
+        if (!isDue(run, task, job, 'waiting')) return;
+        return isStranded(run) ? putOff(session, queuesOf(session).webhooks, job) : work(run, task);
+      }),
     );
   let call: Call | undefined;
   await whileDue((...held) =>

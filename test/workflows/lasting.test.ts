@@ -22,7 +22,7 @@ steps:
 
 let app: TestApp;
 let other: TestApp | undefined;
-const { approval, approvals, decide, ended, runs, inbox, standsAt } = workflowsOf(() => app);
+const { approval, approvals, decide, ended, runs, inbox, standsAt, skip } = workflowsOf(() => app);
 
 afterEach(async () => {
   await Promise.all([app.gateway.close(), other?.gateway.close()]);
@@ -43,6 +43,35 @@ test('a run keeps its definition when the file changes or goes', async () => {
     await ended(id, 'approved');
   }
   expect((await app.repo('item').find()).map(({ state }) => state)).toEqual(['old', 'old', 'new']);
+});
+
+test('a run whose file has gone still ends with its record, or by its cancel_when', async () => {
+  app = await startApp({ ...OBJECTS, 'review.workflow.yml': `${review('done')}\ncancel_when: { state: withdrawn }` });
+  await app.repo('item').createMany([{ id: 'a' }, { id: 'b' }]);
+  rmSync(join(app.dir, 'review.workflow.yml'));
+  await app.gateway.reload();
+  await app.repo('item').delete('a');
+  await app.repo('item').update('b', { state: 'withdrawn' });
+  expect(await runs()).toMatchObject([{ status: 'cancelled' }, { status: 'cancelled' }]);
+});
+
+test('a gateway whose files lack the object of a run leaves the run to one that has it', async () => {
+  const flow =
+    'object: item\ntrigger: { event: create }\nsteps: [{ name: rest, type: wait, duration: 1 hour }, { name: log, type: create, object: log }]';
+  const files = { ...OBJECTS, 'rest.workflow.yml': flow };
+  app = await startApp(files);
+  await app.repo('item').create({ id: 'a' });
+  await standsAt('a', 'rest waiting');
+  for (const name of ['item.object.yml', 'rest.workflow.yml']) rmSync(join(app.dir, name));
+  await app.gateway.reload();
+  await skip('2 hours');
+  const overdue = "select from objectgate_jobs.job where state < 'completed' and start_after < now()";
+  await soon(async () => expect(await app.database.query(overdue)).toEqual([]));
+  expect(await runs()).toMatchObject([{ status: 'running' }]);
+  writeFiles(files, app.dir);
+  await app.gateway.reload();
+  await skip('1 minute');
+  await ended('a', 'completed');
 });
 
 test('a job that is repeated has no second effect', async () => {

@@ -285,8 +285,9 @@ describe('webhooks', () => {
     expect(await stored(id)).toMatchObject({ status: 'T-7' });
   });
 
-  test('a redirect is not followed, and a host that is not allowed is not called', async () => {
+  test('a redirect is not followed, a value cannot leave its path, and a host that is not allowed is not called', async () => {
     expect((await ended(await claim('hook', { code: '307' }), 'failed')).error).toContain('redirects are not followed');
+    expect((await ended(await claim('hook', { code: 'a', remark: '..' }), 'failed')).error).toContain('somewhere else');
     expect(hooks.requests.slice(2).map(({ url }) => url)).toEqual(['/307/?title=']);
     const other = await startHookServer();
     const run = await ended(await claim('roaming', { title: `http://${other.host}/` }), 'failed').finally(other.close);

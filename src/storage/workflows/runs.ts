@@ -43,9 +43,13 @@ export async function findVersion(db: Executor, version: string): Promise<string
   return String(definition);
 }
 
-export async function hasUnfinishedRuns(db: Executor): Promise<boolean> {
-  const rows = await db.query("select 1 from objectgate.workflow_runs where status in ('running', 'failed') limit 1");
-  return rows.length > 0;
+/** Null stands for the runs without a record. A failed run counts, since it can be retried. */
+export async function objectsOfUnfinishedRuns(db: Executor): Promise<(string | null)[]> {
+  const rows = await db.query(
+    `select distinct case when record_id is not null then object end from objectgate.workflow_runs
+     where status = 'running' or status = 'failed'`,
+  );
+  return rows.map(([object]) => object ?? null);
 }
 
 /** Gives the ids of those that start: not where the record has an active run or, with `once`, has ever had one. */

@@ -12,6 +12,7 @@ export const workflows: InternalPart = {
   started_at timestamptz not null default now(), ended_at timestamptz)`,
     `create unique index if not exists workflow_runs_active on objectgate.workflow_runs (object, record_id, workflow)
   where status = 'running'`,
+    "create index if not exists workflow_runs_failed on objectgate.workflow_runs (object) where status = 'failed'",
     'create index if not exists workflow_runs_by_record on objectgate.workflow_runs (object, record_id, id)',
     'create index if not exists workflow_runs_by_name on objectgate.workflow_runs (workflow, id)',
     `create index if not exists workflow_runs_by_parent on objectgate.workflow_runs (parent_id)
@@ -20,13 +21,12 @@ export const workflows: InternalPart = {
   id text collate "C" primary key, position bigint generated always as identity,
   run_id text collate "C" not null references objectgate.workflow_runs on delete cascade,
   parent_id text collate "C", step text not null, status text not null,
-  attempt integer not null default 1, failures integer not null default 0, assignees jsonb, watched text,
-  action text, comment text, user_id text, error text,
+  attempt integer not null default 1, failures integer not null default 0, timer integer not null default 0,
+  assignees jsonb, watched text, action text, comment text, user_id text, error text,
   due_at timestamptz, started_at timestamptz not null default now(), ended_at timestamptz)`,
     'create index if not exists workflow_tasks_by_run on objectgate.workflow_tasks (run_id)',
     `create index if not exists workflow_tasks_by_assignee on objectgate.workflow_tasks using gin (assignees)
   where status = 'waiting'`,
-    'alter table objectgate.workflow_tasks add column if not exists timer integer not null default 0',
   ],
   objectTables: ['workflow_runs'],
 };
