@@ -1,0 +1,1 @@
+- { email: deleted@example.com }

@@ -1,0 +1,41 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { startApp } from '../support/app.js';
+import { freshDatabase, onServer } from '../support/database.js';
+import { as, workflowsOf } from '../workflows/support.js';
+
+// A dump of what version 0.1.0 stored for the app beside it. Never make it anew: a later format adds a dump of its own.
+const FORMAT = 'test/storage/format-1';
+
+test('what the first release stored opens, and its work goes on', async () => {
+  const database = await freshDatabase();
+  for (const statement of readFileSync(`${FORMAT}/dump.sql`, 'utf8').split('\n--\n')) await database.query(statement);
+  await database.query('update objectgate_jobs.job set start_after = now()');
+  const app = await startApp(`${FORMAT}/app`, { database, jwtSecret: 'x'.repeat(32) });
+  const { decide, ended, inbox } = workflowsOf(() => app);
+  const people = app.repo('person');
+
+  const applied = await database.query('select unnest(statements) from objectgate.migrations');
+  expect(applied.flat().filter((statement) => statement?.includes('"person'))).toEqual([]);
+  const [ada, ...others] = await people.find({ orderBy: 'number' });
+  expect([ada, ...others]).toMatchObject([{ id: 'ada' }, { id: 'bo', boss: 'ada', friends: ['bo', 'ada'] }]);
+  expect(await people.create({})).toMatchObject({ number: 'P-004' });
+  await app.data('mutation { signIn(login: "ada@example.com", password: "a long password") { id } }');
+  expect(await (await app.request(Object(ada?.photo).url)).text()).toBe('Hello');
+  expect(await app.repo('person', as('bo', 'staff')).count()).toBe(2);
+  expect((await app.data('{ auditLog(record_id: "bo") { event } }')).auditLog).toContainEqual({ event: 'create' });
+  expect(await inbox(as('ada'))).toContainEqual(expect.objectContaining({ subject: 'Welcome, bo@example.com' }));
+
+  // The app has no workflow file, so the run goes on by its stored job, state and definition.
+  await decide(as('ada'), 'bo', 'approve', { comment: 'fine' });
+  await ended('bo', 'approved');
+  expect(await people.findOne('bo')).toMatchObject({ state: 'kept and fine' });
+  await app.gateway.close();
+});
+
+test.skipIf(onServer)('the embedded database is the PostgreSQL that data directories were made with', async () => {
+  // No other can open them, so a PGlite that changes this needs a way to carry the data over.
+  const version =
+    "select current_setting('server_version_num')::int / 10000, catalog_version_no from pg_control_system()";
+  expect(await (await freshDatabase()).query(version)).toEqual([['19', '202610061']]);
+});
