@@ -114,6 +114,11 @@ export const ownRules: [string, unknown, unknown][] = [
   ['$hour == HOUR($now) && $minute == MINUTE($now) && $second == SECOND(new Date())', true, true],
   ["(new Date('2031-03-03') - new Date('2031-03-01')) / 86400000", 2, 2],
   ['Date.now() == $now.getTime()', true, true],
+  ['(day + 3 - day) / 86400000', 3, null],
+  ['Math.floor((at + 0.125 - at) / (1000 * 60 * 60))', 3, null],
+  ['const gap = Math.abs(day - (day + 2)); gap / 1000 / 60', 2880, null],
+  ['(day + 14 - day) / 7', 2, null],
+  ['(at.getTime() - at) + (new Date(day) - day.getTime())', 0, null],
 
   ["IF(a > 5, 'big', 'small')", 'big', 'small'],
   ['IF(flag, a)', 7, null],

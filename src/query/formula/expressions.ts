@@ -8,8 +8,9 @@ import { allOf, anyOf, type Filter, fieldValue, literal, not } from '../../model
 import type { ObjectModel } from '../../model/object.js';
 import { truthy } from './convert.js';
 import { FormulaError, locate } from './error.js';
-import { callFunction, datePart, milliseconds } from './functions.js';
+import { callFunction, datePart } from './functions.js';
 import { callMethod, element, property } from './methods.js';
+import { milliseconds } from './milliseconds.js';
 import { binary, choose, concat, unary } from './operators.js';
 import { type FieldOptions, hasMember, memberOf, recordOf } from './records.js';
 import { bounded, DEEPEST, tooLarge } from './size.js';

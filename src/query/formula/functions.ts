@@ -5,7 +5,8 @@ import { allOf, anyOf, compare, type Expression, type Filter, not, typeOf } from
 import type { FunctionName } from '../../model/functions.js';
 import { asMoment, asNumber, asText, convert, isMoment, momentAt, numericType, truthy } from './convert.js';
 import { FormulaError } from './error.js';
-import { arithmetic, binary, choose, comparison, concat, epoch, variadic } from './operators.js';
+import { milliseconds } from './milliseconds.js';
+import { arithmetic, binary, choose, comparison, concat, variadic } from './operators.js';
 import { isCollection, measure } from './records.js';
 import {
   call,
@@ -49,9 +50,6 @@ export function datePart(fn: FunctionName, term: Term): Expression {
 }
 
 export const ofDate = (fn: FunctionName): Builtin => takes(1, 1, (value) => datePart(fn, value));
-
-export const milliseconds = (term: Term): Expression =>
-  arithmetic('floor', arithmetic('multiply', epoch(asMoment(term)), number(1000)));
 
 export const substring = (value: Term, start: Term, end: Term): Expression =>
   call('substring', TEXT, asText(value), asNumber(start), asNumber(end));

@@ -11,13 +11,13 @@ import {
   checkCount,
   datePart,
   lengthOf,
-  milliseconds,
   ofDate,
   ofText,
   replaces,
   substring,
   takes,
 } from './functions.js';
+import { milliseconds } from './milliseconds.js';
 import { arithmetic, choose, comparison, concat } from './operators.js';
 import { type FieldOptions, hasMember, isCollection, measure, memberOf } from './records.js';
 import {

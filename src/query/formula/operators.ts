@@ -28,6 +28,7 @@ import {
   unlessFalsy,
 } from './convert.js';
 import { FormulaError } from './error.js';
+import { dividendOf, isMilliseconds, milliseconds } from './milliseconds.js';
 import {
   BOOLEAN,
   call,
@@ -54,7 +55,7 @@ export function arithmetic(fn: FunctionName, ...terms: Term[]): Expression {
 export const concat = (terms: readonly Term[]): Expression =>
   terms.length > 0 ? call('concat', TEXT, ...terms.map(asText)) : text('');
 
-export const epoch = (moment: Expression): Expression => call('epoch', NUMBER, moment);
+const epoch = (moment: Expression): Expression => call('epoch', NUMBER, moment);
 
 function is(term: Term, check: (type: ValueType) => boolean): boolean {
   const type = typeOfTerm(term);
@@ -86,6 +87,8 @@ function plus(left: Term, right: Term): Expression {
 
 function minus(left: Term, right: Term): Expression {
   if (!is(left, isMoment) && !is(right, isMoment)) return arithmetic('subtract', left, right);
+  if (isMilliseconds(left)) return arithmetic('subtract', left, milliseconds(right));
+  if (isMilliseconds(right)) return arithmetic('subtract', milliseconds(left), right);
   if (!is(right, isMoment) && !is(right, isText)) return shift('subtract', left, right);
   const seconds = (term: Term): Expression => epoch(is(term, isMoment) ? expressionOf(term) : convert(term, DATETIME));
   return arithmetic('divide', arithmetic('subtract', seconds(left), seconds(right)), number(SECONDS_A_DAY));
@@ -170,7 +173,7 @@ const binaryOperators = new Map<string, Binary>([
   ['+', plus],
   ['-', minus],
   ['*', computes('multiply')],
-  ['/', computes('divide')],
+  ['/', (left, right) => arithmetic('divide', dividendOf(left, right), right)],
   ['%', computes('modulo')],
   ['**', computes('power')],
   ['==', compares('eq')],

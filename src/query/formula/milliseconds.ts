@@ -1,0 +1,39 @@
+import type { Call, Expression } from '../../model/expression.js';
+import type { FunctionName } from '../../model/functions.js';
+import { asMoment } from './convert.js';
+import { call, NUMBER, number, type Term } from './terms.js';
+
+// A date minus a date is days here, and milliseconds in JavaScript. This tells where an author means the latter.
+// No formula can spell `epoch`, so the shapes that hold it are known to come from dates.
+
+const isCall = (term: Term | undefined, fn: FunctionName): term is Call => term?.kind === 'call' && term.fn === fn;
+
+const thousandfold = (seconds: Expression): Expression => call('multiply', NUMBER, seconds, number(1000));
+
+export const milliseconds = (term: Term): Expression =>
+  call('floor', NUMBER, thousandfold(call('epoch', NUMBER, asMoment(term))));
+
+/** As `Date.now()` and `.getTime()` give. */
+export function isMilliseconds(term: Term): boolean {
+  const product = isCall(term, 'floor') ? term.args[0] : undefined;
+  return isCall(product, 'multiply') && isCall(product.args[0], 'epoch');
+}
+
+/** A written number, or a product of such as in `1000 * 60`. */
+function constantOf(term: Term): number {
+  if (term.kind === 'literal' && typeof term.value === 'number') return term.value;
+  return isCall(term, 'multiply') ? term.args.reduce((product, arg) => product * constantOf(arg), 1) : Number.NaN;
+}
+
+function differenceInMilliseconds(days: Term | undefined): Expression | undefined {
+  if (days?.kind !== 'call') return undefined;
+  const [inner] = days.args;
+  if (days.fn === 'divide' && isCall(inner, 'subtract') && isCall(inner.args[0], 'epoch')) return thousandfold(inner);
+  const signed = days.fn === 'abs' ? differenceInMilliseconds(inner) : undefined;
+  return signed && call('abs', NUMBER, signed);
+}
+
+/** Nobody counts thousands of days, so `(end - start) / 86400000` divides milliseconds. */
+export function dividendOf(term: Term, divisor: Term): Term {
+  return (constantOf(divisor) % 1000 === 0 && differenceInMilliseconds(term)) || term;
+}
