@@ -52,11 +52,14 @@ type Operators<V> = [V] extends [boolean]
     ? TextOperators<Operand<V>>
     : OrderOperators<Operand<V>>;
 
+type TextOp = 'contains' | 'notContains' | 'startsWith' | 'endsWith' | 'like' | 'match' | 'similar' | 'search';
+
 type OpCondition<V> =
   | { op: 'eq' | 'not' | 'gt' | 'gte' | 'lt' | 'lte'; value: Operand<V> }
   | { op: 'in' | 'notIn'; value: readonly Operand<V>[] }
-  | { op: 'empty'; value: boolean }
-  | ([V] extends [string] ? { op: 'contains' | 'notContains' | 'match' | 'similar' | 'search'; value: string } : never);
+  | { op: 'between'; value: readonly [Operand<V>, Operand<V>] }
+  | { op: 'empty' | 'isNull'; value: boolean }
+  | ([V] extends [string] ? { op: TextOp; value: string } : never);
 
 interface Quantifiers<T> {
   $some?: Filter<T>;
@@ -103,7 +106,10 @@ type TextOperator =
   | 'endswith'
   | 'ends_with'
   | 'like'
-  | 'not like';
+  | 'not like'
+  | 'match'
+  | 'similar'
+  | 'search';
 
 type Written<K, C> = C extends { operator: infer O; value: infer V }
   ? readonly [field: K, operator: O, value: V] | ({ field: K } & C)
@@ -169,6 +175,16 @@ export interface ComputedField {
   separator?: string;
 }
 
+export interface ComputedScore {
+  op: 'search' | 'match' | 'similar';
+  type?: 'fulltext' | 'vector' | 'hybrid';
+  query?: string;
+  vector?: readonly number[];
+  fields?: readonly string[];
+  relations?: Readonly<Record<string, readonly string[]>>;
+  candidates?: number;
+}
+
 export type Includes = string | readonly string[] | { readonly [name: string]: boolean | Includes | NestedQuery };
 
 export interface NestedQuery<T = Untyped> {
@@ -178,7 +194,7 @@ export interface NestedQuery<T = Untyped> {
   fields?: string | readonly AnyName<T>[];
   includes?: Includes;
   expand?: Includes;
-  computed?: Readonly<Record<string, ComputedField>>;
+  computed?: Readonly<Record<string, ComputedField | ComputedScore>>;
   orderBy?: Sort<T>;
   sort?: Sort<T>;
   limit?: number;

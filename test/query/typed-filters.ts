@@ -20,10 +20,14 @@ export const accepted: Filter<Product>[] = [
   { 'maker.name': 'x', reviews: { $some: { stars: { $gt: 3 } } } },
   [['price', '>', 1], 'and', [['status', '=', 'open'], 'or', ['name', 'contains', 'x']]],
   [{ field: 'price', operator: 'between', value: [1, 2] }, ['price', 'is_null']],
+  { price: { op: 'between', value: [1, 2] }, name: { op: 'startsWith', value: 'A' } },
+  ['name', 'match', 'x'],
   'price>100',
 ];
 
 export const untyped: Filter[] = [{ anything: { $gt: 1 } }, [['anything', '=', 1]]];
+
+export const scored: FindQuery<Product> = { computed: { score: { op: 'search', type: 'fulltext', query: 'x' } } };
 
 export const refused: Filter<Product>[] = [
   // @ts-expect-error: no such field
