@@ -1,10 +1,9 @@
 import { quote } from '../common/values.js';
 import { ValueFault } from '../fields/spec.js';
 import { checkValue, describeFault, fieldTypes, isBlank } from '../fields/types.js';
-import { findField } from '../model/names.js';
 import type { Field, ObjectModel, Source } from '../model/object.js';
 import { unknownField } from '../query/conditions.js';
-import type { DataRecord } from './data-files.js';
+import { type DataRecord, fieldOfKey } from './data-files.js';
 import type { App } from './load.js';
 import { formatSource, type Problem, Problems } from './problems.js';
 
@@ -15,9 +14,9 @@ type Taken = Map<Field, Map<string, Source>>;
  * Reads the data files and finds the faults that show without a database. Lookups, validation rules and attributes
  * are checked only as the records are written.
  */
-export function checkDataFiles({ dataFiles, files }: App): Problem[] {
+export function checkDataFiles({ dataFiles, hooks }: App): Problem[] {
   const problems = new Problems();
-  const hooked = new Set(files.filter(({ kind }) => kind === 'hook').map(({ stem }) => stem));
+  const hooked = new Set(hooks.filter(({ event }) => event === 'beforeCreate').map(({ object }) => object));
   const taken: Taken = new Map();
   for (const file of dataFiles) {
     const { object, records, problems: found } = file.read();
@@ -25,7 +24,7 @@ export function checkDataFiles({ dataFiles, files }: App): Problem[] {
     if (!object) continue;
     for (const record of records) {
       // A hook may fill in a required field.
-      const faults = findFaults(object, record, !hooked.has(object.name), taken);
+      const faults = findFaults(object, record, !hooked.has(object), taken);
       if (faults.length > 0) problems.warning(record, `This record is not valid: ${faults.join(' ')}`);
     }
   }
@@ -36,7 +35,7 @@ function findFaults(object: ObjectModel, record: DataRecord, isComplete: boolean
   const faults: string[] = [];
   const values = new Map<Field, unknown>();
   for (const [key, given] of Object.entries(record.data)) {
-    const field = findField(object, key) ?? attributesOwner(object, key);
+    const field = fieldOfKey(object, key);
     if (!field) {
       faults.push(unknownField(object, key, []).message);
       continue;
@@ -57,11 +56,6 @@ function findFaults(object: ObjectModel, record: DataRecord, isComplete: boolean
       faults.push(`"${field.name}" is required.`);
   }
   return faults.length > 0 ? faults : takeUniqueValues(values, record.source, taken);
-}
-
-function attributesOwner(object: ObjectModel, key: string): Field | undefined {
-  const field = findField(object, key.replace(/[._]attrs$/, ''));
-  return field?.attributes && field;
 }
 
 function takeUniqueValues(values: ReadonlyMap<Field, unknown>, source: Source, taken: Taken): string[] {

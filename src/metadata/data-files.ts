@@ -111,11 +111,16 @@ function readRecord(object: ObjectModel, node: Located, problems: Problems): Dat
   return Object.fromEntries(entries);
 }
 
-function readEntry(object: ObjectModel, key: string, node: Located): unknown {
-  const field = findField(object, key);
-  if (field) return field.attributes ? withAttributes(field, node) : castAs(field.value.kind, node);
+/** A key of a record names a field, or its attributes. */
+export function fieldOfKey(object: ObjectModel, key: string): Field | undefined {
   const owner = findField(object, key.replace(/[._]attrs$/, ''));
-  return owner?.attributes ? withAttributes(owner, node) : node.value;
+  return findField(object, key) ?? (owner?.attributes && owner);
+}
+
+function readEntry(object: ObjectModel, key: string, node: Located): unknown {
+  const field = fieldOfKey(object, key);
+  if (!field) return node.value;
+  return field.attributes ? withAttributes(field, node) : castAs(field.value.kind, node);
 }
 
 /** Reads a value in any of its forms: bare, `{ value: attributes }`, `[value, attributes]` or `{ value, …attributes }`. */

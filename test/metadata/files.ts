@@ -1,19 +1,11 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { relative } from 'node:path';
 import { expect } from 'vitest';
 import { type LoadOptions, loadApp } from '../../src/metadata/load.js';
-import { scratchDir } from '../support/database.js';
+import { writeFiles } from '../support/app.js';
 
-export type Files = Record<string, string | Uint8Array>;
+export { writeFiles };
 
-export function writeFiles(files: Files) {
-  const dir = scratchDir();
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(dir, name)), { recursive: true });
-    writeFileSync(join(dir, name), content);
-  }
-  return dir;
-}
+export type Files = Parameters<typeof writeFiles>[0];
 
 export function found<T>(value: T | undefined): T {
   if (value === undefined) throw new Error('Expected a value.');

@@ -1,4 +1,5 @@
-import { isData } from '../../common/values.js';
+import { basename } from 'node:path';
+import { groupBy, isData } from '../../common/values.js';
 import { HOOK_EVENTS, type HookEvent, type UserFunction } from '../../model/code.js';
 import type { ObjectModel, Source } from '../../model/object.js';
 import { type AppDraft, filesOf, type ObjectDefinition } from '../draft.js';
@@ -35,6 +36,7 @@ const isFunction = (value: unknown): value is UserFunction => typeof value === '
 export async function loadCode(app: AppDraft): Promise<void> {
   const { definitions, code, problems } = app;
   const importer = new Importer(problems);
+  refuseCompiledCopies(app);
   for (const { kind, path, stem } of [...filesOf(app, 'hook'), ...filesOf(app, 'action')]) {
     const name = stem.replace(/\..*/, '');
     const definition = definitions.get(name);
@@ -62,6 +64,15 @@ export async function loadCode(app: AppDraft): Promise<void> {
       const hint = `Add "export const ${action.name} = { handler }" to ${object.name}.action.ts.`;
       problems.warning(action, `The action "${action.name}" has no handler, so it is left out.`, hint);
     }
+  }
+}
+
+/** `tsc` without an `outDir` leaves `order.hook.js` beside `order.hook.ts`. */
+function refuseCompiledCopies(app: AppDraft): void {
+  for (const [first, second] of groupBy(filesOf(app, 'hook'), ({ path }) => path.replace(/\.\w+$/, '')).values()) {
+    if (!first || !second) continue;
+    const message = `${basename(first.path)} is in the same directory, so each hook would run twice.`;
+    app.problems.error(startOf(second.path), message, 'Keep one of them. TypeScript needs no build step.');
   }
 }
 

@@ -95,24 +95,42 @@ function isDirectory(entry: Dirent, path: string): boolean {
   return entry.isSymbolicLink() ? existsSync(path) && statSync(path).isDirectory() : entry.isDirectory();
 }
 
+const FILE_NAME = /^(.+)\.(\w+)\.(\w+)$/;
+
+function partsOf(name: string): { stem: string; word: string; extension: string; kinds: readonly FileKind[] } {
+  const [, stem = '', word = '', extension = ''] = FILE_NAME.exec(name) ?? [];
+  return { stem, word, extension, kinds: KINDS_BY_EXTENSION.get(extension.toLowerCase()) ?? [] };
+}
+
+function kindOf(name: string): FileKind | undefined {
+  const { word, kinds } = partsOf(name);
+  return kinds.find((kind) => kind === word.toLowerCase());
+}
+
 function classify(path: string, layer: number, problems: Problems): MetadataFile | undefined {
-  const folder = dirname(path);
-  if (basename(dirname(folder)) === 'i18n' && path.endsWith('.json')) {
-    return { kind: 'i18n', path, stem: basename(path, '.json'), layer, language: basename(folder) };
+  const [folder, name] = [dirname(path), basename(path)];
+  if (basename(dirname(folder)) === 'i18n' && name.endsWith('.json')) {
+    return { kind: 'i18n', path, stem: basename(name, '.json'), layer, language: basename(folder) };
   }
-  const [, stem = '', word = '', extension = ''] = /^(.+)\.(\w+)\.(\w+)$/.exec(basename(path)) ?? [];
-  const written = word.toLowerCase();
-  const kinds = KINDS_BY_EXTENSION.get(extension.toLowerCase()) ?? [];
-  const kind = kinds.find((candidate) => candidate === written);
-  if (kind) return { kind, path, stem, layer };
-  if (written === 'data' && ['csv', 'xlsx', 'jsonl'].includes(extension.toLowerCase())) {
-    const hint = 'Load it once with "objectgate import".';
-    problems.warning(startOf(path), 'This file is not loaded, because data files are YAML or JSON.', hint);
-  }
-  const meant = kinds.find((candidate) => distance(candidate, written) <= Math.floor(candidate.length / 4));
-  if (meant) {
-    const hint = `Rename it to ${stem}.${meant}.${extension}.`;
-    problems.warning(startOf(path), `This file is not loaded, because "${word}" is not a kind of file.`, hint);
-  }
+  const kind = kindOf(name);
+  if (kind) return { kind, path, stem: partsOf(name).stem, layer };
+  const [reason, hint] = nearMiss(folder, name) ?? [];
+  if (reason) problems.warning(startOf(path), `This file is not loaded, because ${reason}.`, hint);
   return undefined;
+}
+
+/** Why a file that seems meant for the app is not one of its files. */
+function nearMiss(folder: string, name: string): [reason: string, hint: string] | undefined {
+  if (/\.data\.(csv|xlsx|jsonl)$/i.test(name)) {
+    return ['data files are YAML or JSON', 'Load it once with "objectgate import".'];
+  }
+  if (/\.(json|ya?ml)$/i.test(name) && [folder, dirname(folder)].some((dir) => basename(dir) === 'i18n')) {
+    return ['translations are JSON files in a folder for each language', 'Save it as i18n/<language>/<name>.json.'];
+  }
+  // Notepad adds this ending, and Explorer hides it.
+  const bare = name.replace(/\.txt$/i, '');
+  if (kindOf(bare)) return ['its name ends in .txt', `Rename it to ${bare}.`];
+  const { stem, word, extension, kinds } = partsOf(name);
+  const meant = kinds.find((kind) => distance(kind, word.toLowerCase()) <= Math.floor(kind.length / 4));
+  return meant && [`"${word}" is not a kind of file`, `Rename it to ${stem}.${meant}.${extension}.`];
 }
