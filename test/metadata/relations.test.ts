@@ -132,3 +132,11 @@ indexes: { i: { fields: [typo] } }`,
     expect(object('port').fields.has('n')).toBe(false);
   });
 });
+
+test('a parameter that points at a missing object is a warning', async () => {
+  const { problems } = await load({
+    'part.object.yml': 'actions: { swap: { params: { other: { reference_to: prat } } } }',
+    'part.action.js': 'export const swap = () => null;',
+  });
+  expect(problems).toEqual(lines(/warning: No object is named "prat", so "other" takes any id. Did you mean "part"/));
+});

@@ -7,7 +7,7 @@ import { findType } from '../fields/spellings.js';
 import type { Located } from '../files/located.js';
 import { checkShape } from '../files/shape.js';
 import { checkName, describe, titleCase } from '../naming.js';
-import { type Problems, suggest } from '../problems.js';
+import { suggest } from '../problems.js';
 import { byName } from './documents.js';
 import { actionShape } from './shapes.js';
 
@@ -32,26 +32,31 @@ export function readAction(name: string, written: Located, app: AppDraft): Actio
     label: keys.label ?? titleCase(name),
     description: describe(keys.description, keys.ai_context?.intent),
     internal: keys.internal ?? false,
-    params: params ? readParameters(params, problems) : new Map(),
+    params: params ? readParameters(params, app) : new Map(),
     returns: result && readResult(result, app),
     source: node.source,
     definition: node.data,
   };
 }
 
-function readParameters(node: Located, problems: Problems): Map<string, FieldSpec> {
+function readParameters(node: Located, { catalog, problems }: AppDraft): Map<string, FieldSpec> {
   const parameters = new Map<string, FieldSpec>();
   for (const [name, written] of byName(node, problems).entries) {
     const parameter = readParameter(name, written, problems);
     if (parameter) parameters.set(name, parameter);
+    const target = written.get('reference_to')?.text;
+    if (target === undefined || catalog.objects.has(target)) continue;
+    const message = `No object is named "${target}", so "${name}" takes any id.`;
+    problems.warning(written.at('reference_to'), message, suggest(target, catalog.objects.keys()));
   }
   return parameters;
 }
 
 /** Undefined stands for any JSON. */
-function readResult(node: Located, { catalog, problems }: AppDraft): ActionResult | undefined {
+function readResult(node: Located, app: AppDraft): ActionResult | undefined {
+  const { catalog, problems } = app;
   if (node.isMap) {
-    const fields = readParameters(node, problems);
+    const fields = readParameters(node, app);
     return fields.size > 0 ? { kind: 'shape', fields } : undefined;
   }
   const written = node.isList ? `${node.items.map((item) => item.text).join(', ')}[]` : (node.text ?? '');
