@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { checkDataFiles } from '../../src/metadata/data-checks.js';
 import { fieldKeysShape, TYPE_NAMES } from '../../src/metadata/fields/shapes.js';
 import { actionShape, objectShape } from '../../src/metadata/objects/shapes.js';
-import { load } from './files.js';
+import { lines, load } from './files.js';
 
 const name = fc.constantFrom('a', 'b', 'a_id', 'id', '_id', 'created_by', 'constructor', '__proto__', '');
 const word = fc.oneof(name, fc.constantFrom('sum', 'count', 'a + 1', 'b.a', '(', true, false, null, 0, -1, 1.5));
@@ -41,4 +41,13 @@ test('whatever the files say, loading gives a catalog and located problems', asy
     }
   });
   await fc.assert(property, { seed: 1, numRuns: 80 });
+});
+
+test('a "type" in the data source of a report is not taken for that of the report', async () => {
+  const { app, problems } = await load({
+    'part.object.yml': 'fields: { code: text }',
+    'parts.report.yml': 'data_source: { type: object, object: part }',
+  });
+  expect(problems).toEqual(lines(/warning: The key "type" has no effect here/));
+  expect(app.ui.reports.get('parts')?.type).toBe('tabular');
 });

@@ -19,6 +19,13 @@ export function castAs(kind: KindName, node: Located): unknown {
   }
 }
 
+/** A filter, whose parser casts text by each field's type. What YAML would change, such as `007`, stays as typed. */
+export function asTyped(node: Located | undefined): unknown {
+  if (node?.isList) return node.items.map(asTyped);
+  if (node?.isMap) return Object.fromEntries(Array.from(node.entries, ([key, entry]) => [key, asTyped(entry)]));
+  return node?.text === undefined || node.text === String(node.value) ? node?.value : node.text;
+}
+
 /** One item may stand without its list. */
 export const itemsAt = (node: Located | undefined): readonly Located[] =>
   node?.isList ? node.items : node ? [node] : [];

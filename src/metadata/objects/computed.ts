@@ -84,7 +84,7 @@ export function resolveComputedFields(app: AppDraft): void {
 
 function expressionOf(computed: Computed, app: AppDraft, resolve: (field: Field) => void): Expression {
   const { object, field, reading } = computed;
-  const expression = field.type === 'summary' ? summarize(object, reading.keys, app) : formulaOf(computed, resolve);
+  const expression = field.type === 'summary' ? summarize(object, reading, app) : formulaOf(computed, resolve);
   if (isNumeric(typeOf(expression))) return reading.keys.exact ? convert(expression, scalar('decimal')) : expression;
   for (const key of ['scale', 'precision', 'exact'] as const) {
     if (reading.keys[key] === undefined || reading.keys[key] === false) continue;

@@ -7,13 +7,18 @@ import { FormulaError } from '../../query/formula/parse.js';
 import { bounded } from '../../query/formula/size.js';
 import { resolveValuePath } from '../../query/paths.js';
 import type { AppDraft } from '../draft.js';
-import type { FieldKeys } from '../fields/shapes.js';
+import type { FieldReading } from '../fields/read-field.js';
+import { asTyped } from '../files/values.js';
 import { suggest } from '../problems.js';
 
 const FUNCTIONS = ['count', 'sum', 'avg', 'min', 'max'] as const;
 
 /** What a summary field computes. Throws `FormulaError`, or `GatewayError` for a bad field or filter. */
-export function summarize(object: ObjectModel, keys: FieldKeys, { catalog, config }: AppDraft): Expression {
+export function summarize(
+  object: ObjectModel,
+  { keys, node }: FieldReading,
+  { catalog, config }: AppDraft,
+): Expression {
   const { summary_object: childName, summary_type: asked, summary_field: fieldName } = keys;
   if (childName === undefined) throw new FormulaError('It has no "summary_object".');
   const child = catalog.objects.get(childName);
@@ -25,7 +30,11 @@ export function summarize(object: ObjectModel, keys: FieldKeys, { catalog, confi
     kind: 'aggregate',
     fn,
     relation: childrenOf(object, child, keys.summary_link),
-    filter: parseFilter(child, keys.summary_filters, { limits, trusted: true, path: ['summary_filters'] }),
+    filter: parseFilter(child, asTyped(node.get('summary_filters')), {
+      limits,
+      trusted: true,
+      path: ['summary_filters'],
+    }),
   };
   if (fieldName === undefined) {
     if (fn === 'count') return bounded(summary);

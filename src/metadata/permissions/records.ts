@@ -1,8 +1,8 @@
 import { ALWAYS, allOf, type Filter, NEVER, typeOf } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import type { Grants, Permissions, RecordRule, RowSecurity, SharingRule } from '../../model/permissions.js';
+import { type ConditionOptions, readCondition } from '../conditions/read-condition.js';
 import { Located } from '../files/located.js';
-import { type ConditionOptions, readCondition } from './conditions.js';
 import type { PermissionFile } from './shapes.js';
 
 export interface FileContext extends ConditionOptions {

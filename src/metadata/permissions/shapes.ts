@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AUDIT_EVENTS } from '../../model/permissions.js';
-import { conditionShape } from './conditions.js';
+import { conditionShape } from '../conditions/read-condition.js';
 
 const names = z.array(z.string().min(1));
 const roles = names.describe('Roles. "*" is any signed-in caller, and "anonymous" a caller without a token.');

@@ -4,9 +4,9 @@ import { type Filter, NEVER } from '../../model/expression.js';
 import { findField, namesOf } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { Rule } from '../../model/rules.js';
+import { readCondition } from '../conditions/read-condition.js';
 import type { Located } from '../files/located.js';
 import { itemsAt } from '../files/values.js';
-import { readCondition } from '../permissions/conditions.js';
 import { type Problems, suggest } from '../problems.js';
 
 export interface RuleContext {

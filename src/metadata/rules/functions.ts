@@ -1,6 +1,6 @@
 import { findField } from '../../model/names.js';
+import { readCondition } from '../conditions/read-condition.js';
 import type { Located } from '../files/located.js';
-import { readCondition } from '../permissions/conditions.js';
 import { Problems, suggest } from '../problems.js';
 import { holds } from './assertions.js';
 import type { RuleBody, RuleContext } from './context.js';

@@ -2,10 +2,10 @@ import type { Filter } from '../../model/expression.js';
 import type { SavedForm } from '../../model/saved.js';
 import type { FormField, FormPart, FormSection } from '../../model/ui/form.js';
 import { nodesIn } from '../../model/walk.js';
+import { readCondition } from '../conditions/read-condition.js';
 import type { Located } from '../files/located.js';
 import { Unusable } from '../files/unusable.js';
 import { textsAt } from '../files/values.js';
-import { readCondition } from '../permissions/conditions.js';
 import {
   anyOfKeys,
   assertShape,

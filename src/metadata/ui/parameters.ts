@@ -8,7 +8,7 @@ import { fillIn, placeholderName, withDollar } from '../../query/placeholders.js
 import { readParameter } from '../fields/read-field.js';
 import { Located } from '../files/located.js';
 import { placed, Unusable } from '../files/unusable.js';
-import { castAs } from '../files/values.js';
+import { asTyped, castAs } from '../files/values.js';
 import { anyOfKeys, type ObjectContext, textAt, type UiContext } from './context.js';
 
 /** Names that a report's URL has its own use for. */
@@ -63,7 +63,7 @@ export function readFilters(
     ? [...written.entries]
     : (written?.items ?? []).map((item) => [textAt(item, 'name') ?? '', item] as const);
   const parameters = new Map(entries.map(([name, item]) => [name, parameterAt(name, item, context)]));
-  const filters = node.get('filters')?.value;
+  const filters = asTyped(node.get('filters'));
   if (!parameters.has(RECORD_PARAMETER) && mentions(filters, RECORD_PARAMETER)) {
     const definition = Located.of({ label: 'Record', required: true }, node.source);
     parameters.set(RECORD_PARAMETER, parameterAt(RECORD_PARAMETER, definition, context));

@@ -131,7 +131,7 @@ export function readReport(written: Located, name: string, context: UiContext): 
   assertShape(written, reportShape, context);
   const node = lifted(written, 'data_source', 'matrix');
   const implied = anyOfKeys(written, 'matrix', 'column_dimension') && 'matrix';
-  const type = reportShape.shape.type.parse(textAt(node, 'type') ?? implied);
+  const type = reportShape.shape.type.parse(textAt(written, 'type') ?? implied);
   const report = readQuery(node, name, type, withObject(node, context));
   const [formats, schedule] = [node.get('export')?.get('formats'), node.get('schedule')];
   return {

@@ -5,7 +5,7 @@ import type { PathOptions } from '../paths.js';
 import type { FilterTally } from './width.js';
 
 export interface FilterOptions extends PathOptions {
-  /** The filter comes from metadata, so `$today` and the like are dynamic values. A caller's text stays text. */
+  /** The filter comes from metadata: `$today` and the like are dynamic values, and other text is cast by the field. */
   readonly trusted?: boolean;
   /** For bulk writes, where an empty condition must not come to mean every record. */
   readonly strict?: boolean;
@@ -26,6 +26,7 @@ export const rootScope = (object: ObjectModel, options: FilterOptions): Scope =>
   object,
   path: options.path ?? [],
   depth: 0,
+  fromText: options.trusted,
 });
 
 export const at = (scope: Scope, step: string | number): Scope => ({ ...scope, path: [...scope.path, step] });

@@ -23,7 +23,7 @@ import { rootScope } from '../../query/filters/scope.js';
 import { parseFormula, parseFormulaCondition } from '../../query/formula/parse.js';
 import type { Located } from '../files/located.js';
 import { placed, Unusable } from '../files/unusable.js';
-import { castAs } from '../files/values.js';
+import { asTyped, castAs } from '../files/values.js';
 import { type Problems, type Severity, suggest } from '../problems.js';
 import { passingWhenMissing } from './missing.js';
 
@@ -115,7 +115,9 @@ function read(node: Located, context: Context): Filter {
 }
 
 function filterDialect(node: Located, context: Context): Filter {
-  const filter = placed(node, () => parseFilter(context.object, node.value, { limits: context.limits, trusted: true }));
+  const filter = placed(node, () =>
+    parseFilter(context.object, asTyped(node), { limits: context.limits, trusted: true }),
+  );
   if (isAlways(filter)) throw new Unusable(node, 'This condition is empty.');
   return asserted(filter, context);
 }
