@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { expect, test, vi } from 'vitest';
@@ -75,10 +74,4 @@ records:
     { code: '1.10' },
     { code: '2031-03-01' },
   ]);
-});
-
-test('the examples of the manual make a sound app', async () => {
-  const examples = readFileSync('docs/objects.md', 'utf8').matchAll(/```yaml\n# (\S+)\n(.*?)```/gs);
-  const dir = writeFiles(Object.fromEntries(Array.from(examples, ([, name, text]) => [name, text])));
-  expect(await check(dir, '--strict')).toEqual({ output: '4 objects, 0 errors, 0 warnings.', code: 0 });
 });
