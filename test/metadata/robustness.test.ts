@@ -51,3 +51,11 @@ test('a "type" in the data source of a report is not taken for that of the repor
   expect(problems).toEqual(lines(/warning: The key "type" has no effect here/));
   expect(app.ui.reports.get('parts')?.type).toBe('tabular');
 });
+
+test('a comment in JSON and a tab in a list are named as the cause', async () => {
+  const { problems } = await load({
+    'a.object.json': '{\n  // The parts\n  "fields": { "code": "text" }\n}',
+    'b.object.yml': 'fields:\n- name: code\n\ttype: text',
+  });
+  expect(problems).toEqual(lines(/^a.object.json:2:1 error: JSON has no comments/, /^b.object.yml:3:.* with spaces/));
+});

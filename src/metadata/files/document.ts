@@ -23,10 +23,11 @@ const SYNTAX_HINTS = new Map([
   ['BAD_DQ_ESCAPE', 'Use single quotes around text that holds backslashes.'],
 ]);
 
-/** For the marks that copying from a web page leaves, which the parser's message does not name. */
-function pastingHint(text: string, offset: number): string | undefined {
+/** For the marks that an editor or a web page leaves, which the parser's message does not name. */
+function pastingHint(text: string, offset: number, format: string): string | undefined {
   const [line = ''] = text.slice(text.lastIndexOf('\n', offset) + 1).split('\n', 1);
   if (line.startsWith('```')) return 'Remove the lines that start with ```.';
+  if (format === 'YAML' && /^ *\t/.test(line)) return 'Indent with spaces, not tabs.';
   return line.includes('\u00A0') ? 'This line holds a no-break space. Type a plain one.' : undefined;
 }
 
@@ -45,13 +46,19 @@ export function parseDocuments(file: string, bytes: Uint8Array, limits: Limits, 
     return { file, line, column: col };
   };
   const format = /\.json$/i.test(file) ? 'JSON' : 'YAML';
+  // The parser would take such a comment for a part of the next key.
+  const comment = format === 'JSON' ? text.split('\n').findIndex((line) => /^\s*\/[/*]/.test(line)) : -1;
+  if (comment >= 0) {
+    problems.error({ file, line: comment + 1, column: 1 }, 'JSON has no comments.', 'Remove it, or write YAML.');
+    return [];
+  }
   try {
     return parseAllDocuments(text, { ...YAML_OPTIONS, lineCounter }).flatMap(({ contents, errors, warnings }) => {
       // After a syntax error the parser is guessing, so what else it finds in the document is noise.
       const fault = errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
       if (fault) {
         const hint =
-          pastingHint(text, fault.pos[0]) ??
+          pastingHint(text, fault.pos[0], format) ??
           SYNTAX_HINTS.get(fault.code) ??
           (errors.length === 0 ? QUOTE_IT : undefined);
         problems.error(locate(fault.pos[0]), `This is not valid ${format}: ${fault.message}.`, hint);
