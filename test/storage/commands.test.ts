@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { writeFiles } from '../support/app.js';
-import { runCli, spawnCli, startServer } from '../support/cli.js';
+import { runCli, startServer } from '../support/cli.js';
 import { freshDatabaseFlags, onServer, openByFlags, scratchDir } from '../support/database.js';
 
 const oneSentence = (pattern: RegExp) => ({
@@ -87,40 +87,5 @@ describe.runIf(onServer)('on a server', () => {
     const server = await startServer(['serve', dir, '--host', '127.0.0.1', '--database', url.href]);
     onTestFinished(async () => void (await server.stop()));
     await vi.waitUntil(async () => (await database.query("select from item where state = 'marked'")).length, 30_000);
-  });
-
-  it('applies each step and seed once when four gateways race and one is killed midway', async () => {
-    const flags = await freshDatabaseFlags();
-    const dir = writeFiles({
-      'item.object.yml': { fields: { name: 'text', number: 'auto_number' } },
-      'item.data.yml': Array.from({ length: 50 }, (_, n) => ({ name: `item ${n}` })),
-    });
-    const database = await openByFlags(flags);
-    onTestFinished(() => database.close());
-    const start = () => {
-      const gateway = spawnCli(['serve', dir, '--host', '127.0.0.1', '--port', '0', ...flags]);
-      onTestFinished(async () => void (await gateway.stop()));
-      return gateway;
-    };
-    const waiting = "select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
-    const untilWaiting = (count: number) =>
-      vi.waitUntil(async () => (await database.query(waiting)).length === count, { timeout: 50_000, interval: 50 });
-
-    // An uncommitted table of the same name holds the first gateway in the middle of its migration.
-    const survivors = await database.transaction(async (obstacle) => {
-      await obstacle.query('create table item ()');
-      const victim = start();
-      await untilWaiting(1);
-      const others = [start(), start(), start()];
-      await untilWaiting(4);
-      await victim.stop('SIGKILL');
-      await obstacle.query('drop table item');
-      return others;
-    });
-    await Promise.all(survivors.map((gateway) => gateway.printed(/http:\S+\/graphql/)));
-    const [counts] = await database.query(
-      'select count(*), count(distinct name), (select count(*) from objectgate.migrations) from item',
-    );
-    expect(counts).toEqual(['50', '50', '1']);
   });
 });

@@ -14,9 +14,9 @@ const headersOf =
   (name) =>
     headers.get(name) ?? undefined;
 
-function hangUp(visit: RequestVisit): void {
+function hangUp(visit: RequestVisit, status = CLIENT_GONE): void {
   visit.cancellation?.cancel();
-  visit.end(CLIENT_GONE);
+  visit.end(status);
 }
 
 /** The same server, where probes are answered first and every other request is a visit. */
@@ -31,7 +31,11 @@ export function observed(http: HttpServer, served: Served, probes: Probes): Http
       const visit = new RequestVisit(served, method, path, header);
       response.setHeader(ID_HEADER, visit.id);
       if (response.closed) hangUp(visit);
-      response.on('close', () => (response.writableEnded ? visit.end(response.statusCode) : hangUp(visit)));
+      response.on('close', () => {
+        if (response.writableEnded) visit.end(response.statusCode);
+        // A client that has had every byte of a download may close before the stream ends.
+        else hangUp(visit, response.headersSent ? response.statusCode : CLIENT_GONE);
+      });
       inSpan(visit.span, () => http.handle(request, response, { ...context, visit }));
     },
 
