@@ -1,7 +1,6 @@
-import { useEffect, useState } from 'react';
 import { type Data, isData } from '../../common/values.js';
 import { t } from '../texts/translate.js';
-import { tokenRefused, useRevision } from './signal.js';
+import { tokenRefused } from './signal.js';
 import { storedLanguage, storedToken } from './stored.js';
 
 /** Scripts are served from `console/assets/`, wherever the gateway is mounted. */
@@ -49,31 +48,6 @@ export async function send(path: string, body?: object): Promise<Response> {
 }
 
 export const fetchJson = async <T>(path: string, body?: object): Promise<T> => (await send(path, body)).json();
-
-/** A result keeps its last data while it is read again, and when that fails. */
-export interface Loading<T> {
-  readonly data?: T;
-  readonly error?: Error;
-  readonly loading: boolean;
-}
-
-/** Calls `load` when `key` changes, and after every write. */
-export function useLoaded<T>(key: unknown, load: () => Promise<T>): Loading<T> {
-  const [state, setState] = useState<Omit<Loading<T>, 'loading'> & { text?: string }>({});
-  const [text, revision] = [JSON.stringify(key), useRevision()];
-  // biome-ignore lint/correctness/useExhaustiveDependencies: the key stands for all that `load` uses
-  useEffect(() => {
-    let wanted = true;
-    load().then(
-      (data) => wanted && setState({ data, text }),
-      (error) => wanted && setState((last) => ({ data: last.text === text ? last.data : undefined, error, text })),
-    );
-    return () => {
-      wanted = false;
-    };
-  }, [text, revision]);
-  return { data: state.data, error: state.error, loading: state.text !== text };
-}
 
 /** Saves a file that needs the caller's token, which a plain link cannot send. */
 export async function download(path: string, name: string): Promise<void> {

@@ -24,7 +24,7 @@ const COMPARISONS: Readonly<Record<Comparison['op'], (value: unknown, operand: u
   endsWith: (value, operand) => String(value).endsWith(String(operand)),
 };
 
-/** No condition holds always. */
+/** Without a condition, true. */
 export function holds(condition: Condition | undefined, values: Readonly<Data>): boolean {
   if (!condition) return true;
   if ('all' in condition) return condition.all.every((part) => holds(part, values));

@@ -6,7 +6,7 @@ import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { useRecord } from '../records/use-record.js';
 import { Panel, Screen } from '../shared/layout.js';
-import { pathTo, recordPath } from '../shared/paths.js';
+import { pathTo, recordPath, valueIn } from '../shared/paths.js';
 import { Loaded, Missing } from '../shared/states.js';
 import { t } from '../texts/translate.js';
 import { copyOf } from './draft.js';
@@ -15,9 +15,7 @@ import { RecordForm } from './record-form.js';
 
 function presetOf({ fields }: ObjectMeta, search: URLSearchParams): Data {
   const given = Object.values(fields).filter(({ name }) => search.has(`set.${name}`));
-  return Object.fromEntries(
-    given.map(({ name, multiple }) => [name, multiple ? search.getAll(`set.${name}`) : search.get(`set.${name}`)]),
-  );
+  return Object.fromEntries(given.map((field) => [field.name, valueIn(search, `set.${field.name}`, field)]));
 }
 
 /** Changes the record `id`, or creates one. */

@@ -1,7 +1,7 @@
 import { Anchor, Group, Paper, Text } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { useLoaded } from '../api/http.js';
+import { useLoaded } from '../api/loading.js';
 import { CellValue } from '../lists/cells.js';
 import { objectSource } from '../lists/source.js';
 import { defaultColumns } from '../metadata/columns.js';

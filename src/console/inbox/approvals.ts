@@ -1,6 +1,7 @@
 import { query } from '../api/graphql.js';
-import { type Loading, useLoaded } from '../api/http.js';
+import { type Loading, useLoaded } from '../api/loading.js';
 import { useMetadata } from '../metadata/metadata.js';
+import { usePolls } from './polls.js';
 
 export interface Choice {
   readonly name: string;
@@ -30,7 +31,7 @@ const MY_APPROVALS = `{
 /** What waits for the caller's decision. */
 export function useApprovals(): Loading<readonly Approval[]> {
   const { caller } = useMetadata();
-  return useLoaded(caller.id, async () =>
+  return useLoaded(usePolls(), async () =>
     caller.id === null ? [] : (await query<{ myApprovals: Approval[] }>(MY_APPROVALS)).myApprovals,
   );
 }

@@ -1,14 +1,14 @@
 import { ActionIcon, Indicator, Menu, Text } from '@mantine/core';
-import { useInterval } from '@mantine/hooks';
 import { Bell, Inbox } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { mutate, query } from '../api/graphql.js';
-import { useLoaded } from '../api/http.js';
+import { useLoaded } from '../api/loading.js';
 import { recordPath } from '../shared/paths.js';
 import { Empty, showFailure } from '../shared/states.js';
 import { t } from '../texts/translate.js';
 import { formatMoment } from '../values/format.js';
+import { usePolls } from './polls.js';
 
 interface Notice {
   readonly id: string;
@@ -25,9 +25,6 @@ const INBOX = `{
   unread: myNotifications(unread: true) { id }
   notices: myNotifications(limit: 30) { id subject body object record_id read created_at }
 }`;
-
-/** There is no subscription for these. */
-const POLL_MS = 30_000;
 
 function markRead(ids?: readonly string[]): void {
   mutate('mutation ($ids: [ID!]) { markNotificationsRead(ids: $ids) }', { ids }).catch(showFailure);
@@ -50,9 +47,9 @@ function Count({ of: { length }, children }: { of: readonly unknown[]; children:
 
 export function InboxButtons(): ReactNode {
   const [here, navigate] = useLocation();
-  const [polls, setPolls] = useState(0);
-  useInterval(() => document.hidden || setPolls((last) => last + 1), POLL_MS, { autoInvoke: true });
-  const { data } = useLoaded([polls, here], () => query<Record<'approvals' | 'unread' | 'notices', Notice[]>>(INBOX));
+  const { data } = useLoaded([usePolls(), here], () =>
+    query<Record<'approvals' | 'unread' | 'notices', Notice[]>>(INBOX),
+  );
   const { approvals = [], unread = [], notices = [] } = data ?? {};
   const look = { variant: 'subtle', color: 'gray', c: 'dimmed', size: 36 };
 

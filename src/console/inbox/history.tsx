@@ -1,7 +1,7 @@
 import { Group, Stack, Text, Timeline } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { query } from '../api/graphql.js';
-import { useLoaded } from '../api/http.js';
+import { useLoaded } from '../api/loading.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { UserName } from '../metadata/user-name.js';
 import { Panel } from '../shared/layout.js';

@@ -2,7 +2,7 @@ import { MultiSelect, Select, TagsInput } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { type ReactNode, useState } from 'react';
 import { query } from '../api/graphql.js';
-import { useLoaded } from '../api/http.js';
+import { useLoaded } from '../api/loading.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { asList } from '../records/rows.js';

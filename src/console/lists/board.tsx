@@ -12,7 +12,7 @@ import {
 import { Badge, Box, Button, Group, Paper, Stack, Text } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
 import { own } from '../../common/values.js';
-import { useLoaded } from '../api/http.js';
+import { useLoaded } from '../api/loading.js';
 import type { Column } from '../metadata/columns.js';
 import { MoveMenu } from '../records/move-menu.js';
 import { cellOf, type Row } from '../records/rows.js';

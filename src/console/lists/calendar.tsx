@@ -2,7 +2,7 @@ import { ActionIcon, Anchor, Box, Button, Group, Text, Title } from '@mantine/co
 import { ChevronLeft, ChevronRight } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { useLoaded } from '../api/http.js';
+import { useLoaded } from '../api/loading.js';
 import type { Column } from '../metadata/columns.js';
 import { cellOf, type Row } from '../records/rows.js';
 import type { Choices } from '../shared/choices.js';

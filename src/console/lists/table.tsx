@@ -1,15 +1,16 @@
-import { ActionIcon, Divider, Group, Table, Text, UnstyledButton, VisuallyHidden } from '@mantine/core';
-import { ArrowDown, ArrowUp, ChevronLeft, ChevronRight } from 'lucide-react';
+import { Table, UnstyledButton, VisuallyHidden } from '@mantine/core';
+import { ArrowDown, ArrowUp } from 'lucide-react';
 import { Fragment, type ReactNode } from 'react';
 import { own } from '../../common/values.js';
-import { useLoaded } from '../api/http.js';
+import { useLoaded } from '../api/loading.js';
 import type { Column } from '../metadata/columns.js';
 import { RecordMenu } from '../records/record-menu.js';
 import type { Row } from '../records/rows.js';
 import type { Choices } from '../shared/choices.js';
+import { Pager } from '../shared/pager.js';
 import { Empty, Loaded } from '../shared/states.js';
 import { t } from '../texts/translate.js';
-import { formatValue, isNumeric } from '../values/format.js';
+import { isNumeric } from '../values/format.js';
 import { CellValue, cellText, RowLink } from './cells.js';
 import type { RowPage, Source } from './source.js';
 
@@ -41,35 +42,6 @@ function Heading({ column, sort, onSort }: { column: Column; sort?: string; onSo
         column.label
       )}
     </Table.Th>
-  );
-}
-
-interface PagerProps {
-  readonly count: number;
-  onPrevious?(): void;
-  onNext?(): void;
-}
-
-export function Pager({ count, onPrevious, onNext }: PagerProps): ReactNode {
-  return (
-    <>
-      <Divider />
-      <Group justify="space-between" px="md" mih={44}>
-        <Text size="xs" c="dimmed" role="status">
-          {count === 1 ? t('1 record') : t('{count} records', { count: formatValue(count) })}
-        </Text>
-        {(onPrevious || onNext) && (
-          <ActionIcon.Group>
-            <ActionIcon variant="default" aria-label={t('Previous page')} disabled={!onPrevious} onClick={onPrevious}>
-              <ChevronLeft size={16} />
-            </ActionIcon>
-            <ActionIcon variant="default" aria-label={t('Next page')} disabled={!onNext} onClick={onNext}>
-              <ChevronRight size={16} />
-            </ActionIcon>
-          </ActionIcon.Group>
-        )}
-      </Group>
-    </>
   );
 }
 

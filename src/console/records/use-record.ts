@@ -1,6 +1,6 @@
 import type { Data } from '../../common/values.js';
 import { query } from '../api/graphql.js';
-import { type Loading, useLoaded } from '../api/http.js';
+import { type Loading, useLoaded } from '../api/loading.js';
 import { isSelectable, ownColumn } from '../metadata/columns.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { type Row, rowReader } from './rows.js';

@@ -3,11 +3,11 @@ import { useDebouncedValue } from '@mantine/hooks';
 import type { ReactNode } from 'react';
 import { useLocation, useSearch } from 'wouter';
 import type { Data } from '../../common/values.js';
-import type { Report, ReportParameter } from '../../model/ui/report.js';
+import type { Report } from '../../model/ui/report.js';
 import { SpecInput } from '../inputs/input.js';
 import { Unfinished } from '../inputs/props.js';
 import { Screen } from '../shared/layout.js';
-import { withSearch } from '../shared/paths.js';
+import { valueIn, withSearch } from '../shared/paths.js';
 import { Note } from '../shared/states.js';
 import { t } from '../texts/translate.js';
 import { isBlank } from '../values/format.js';
@@ -15,22 +15,16 @@ import { valueTypeOf } from './cells.js';
 import { ExportButtons } from './export.js';
 import { ReportPanels } from './report.js';
 
-function parameterIn(search: URLSearchParams, { name, type, multiple }: ReportParameter): unknown {
-  const values = search
-    .getAll(name)
-    .map((text) => (type === 'boolean' ? text === 'true' : valueTypeOf(type) === 'number' ? Number(text) : text));
-  return multiple && values.length > 0 ? values : values[0];
-}
-
 /** The parameters are in the address, so that a link gives the same figures. */
 export default function ReportScreen({ report }: { report: Report }): ReactNode {
   const [[path, navigate], search] = [useLocation(), useSearch()];
-  const { name, label, description, formats, parameters } = report;
+  const { name, label, description, formats } = report;
+  const parameters = report.parameters.map((parameter) => ({ ...parameter, value_type: valueTypeOf(parameter.type) }));
   const valuesIn = (text: string): Data =>
     Object.fromEntries(
       parameters.map((parameter) => [
         parameter.name,
-        parameterIn(new URLSearchParams(text), parameter) ?? parameter.default,
+        valueIn(new URLSearchParams(text), parameter.name, parameter) ?? parameter.default,
       ]),
     );
   const [settled] = useDebouncedValue(search, 300);
@@ -50,7 +44,7 @@ export default function ReportScreen({ report }: { report: Report }): ReactNode 
           {parameters.map((parameter) => (
             <Box key={parameter.name} flex="1 1 10rem" maw={260}>
               <SpecInput
-                spec={{ ...parameter, value_type: valueTypeOf(parameter.type) }}
+                spec={parameter}
                 value={values[parameter.name]}
                 onChange={(value) => change(parameter.name, value)}
               />

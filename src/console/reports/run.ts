@@ -1,7 +1,7 @@
 import type { Data } from '../../common/values.js';
 import type { ReportResult } from '../../model/ui/report.js';
 import { query } from '../api/graphql.js';
-import { type Loading, useLoaded } from '../api/http.js';
+import { type Loading, useLoaded } from '../api/loading.js';
 
 interface Request {
   readonly name: string;

@@ -1,5 +1,6 @@
 import type { Data } from '../../common/values.js';
 import type { Link } from '../../model/ui/common.js';
+import type { Spec } from '../metadata/types.js';
 
 // The router decodes a path once before it splits it, so a "%" is encoded twice.
 const encodeStep = (text: string): string => encodeURIComponent(text.replaceAll('%', '%25'));
@@ -18,6 +19,18 @@ export function withSearch(path: string, values: Readonly<Data>): string {
     [value ?? []].flat().flatMap((item) => (item === '' ? [] : [[key, String(item)]])),
   );
   return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
+}
+
+/** What `withSearch` wrote under a key, as a value of the given type. */
+export function valueIn(
+  search: URLSearchParams,
+  key: string,
+  { value_type, multiple }: Pick<Spec, 'value_type' | 'multiple'>,
+): unknown {
+  const values = search
+    .getAll(key)
+    .map((text) => (value_type === 'boolean' ? text === 'true' : value_type === 'number' ? Number(text) : text));
+  return multiple && values.length > 0 ? values : values[0];
 }
 
 export const pathTo = (kind: 'objects' | 'views' | 'forms' | 'pages' | 'reports', name: string): string =>

@@ -2,7 +2,8 @@ import { Alert, Button, Paper, Skeleton, Stack, Text, ThemeIcon } from '@mantine
 import { notifications } from '@mantine/notifications';
 import { CircleAlert, Inbox } from 'lucide-react';
 import { Component, type ReactNode, Suspense } from 'react';
-import { ApiError, type Loading } from '../api/http.js';
+import { ApiError } from '../api/http.js';
+import type { Loading } from '../api/loading.js';
 import { refresh } from '../api/signal.js';
 import { t } from '../texts/translate.js';
 

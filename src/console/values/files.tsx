@@ -3,18 +3,9 @@ import { Paperclip } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import { type Data, isData } from '../../common/values.js';
 import { download, send } from '../api/http.js';
+import { OuterLink } from '../shared/outer-link.js';
 import { showFailure } from '../shared/states.js';
 import { locale } from '../texts/translate.js';
-
-/** A link to another site, if the address is one that is safe to follow. */
-export function OuterLink({ href, children }: { href: string; children: ReactNode }): ReactNode {
-  if (!/^(https?:\/\/|mailto:|tel:)/i.test(href)) return children;
-  return (
-    <Anchor href={href} target={/^http/i.test(href) ? '_blank' : undefined} rel="noreferrer" inherit>
-      {children}
-    </Anchor>
-  );
-}
 
 function asDataUrl(blob: Blob): Promise<string> {
   const reader = new FileReader();

@@ -4,9 +4,10 @@ import { Link } from 'wouter';
 import { type Data, isData } from '../../common/values.js';
 import type { Spec } from '../metadata/types.js';
 import { asList, type Cell } from '../records/rows.js';
+import { OuterLink } from '../shared/outer-link.js';
 import { recordPath } from '../shared/paths.js';
 import { optionColor } from './colors.js';
-import { FileValue, OuterLink } from './files.js';
+import { FileValue } from './files.js';
 import { formatValue, humanize, isBlank, type Look, optionOf } from './format.js';
 
 export const RichText = lazy(() => import('./rich-text.js'));
