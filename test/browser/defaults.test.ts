@@ -6,6 +6,8 @@ const PIXEL = 'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQD
 
 const site = siteFor('dev', () =>
   writeFiles({
+    // The console must do without it.
+    'objectgate.config.yml': { introspection: false },
     'sample.object.yml': `
 fields:
   name: { type: text, required: true }

@@ -44,14 +44,13 @@ export function useObject(name: string): ObjectMeta {
   return object;
 }
 
-interface Identity {
-  readonly me: Caller;
-  readonly callerType: { readonly fields: readonly { name: string; type: { name: string | null } }[] };
+interface Identity extends Caller {
+  readonly user_object: string | null;
 }
 
 async function loadIdentity(): Promise<Identity> {
   try {
-    return await query('{ me { id roles } callerType: __type(name: "Gate_Caller") { fields { name type { name } } } }');
+    return (await query<{ me: Identity }>('{ me { id roles user_object } }')).me;
   } catch (error) {
     if (!(error instanceof ApiError && error.code === 'UNAUTHENTICATED' && storedToken.get())) throw error;
     storedToken.set(null);
@@ -69,11 +68,10 @@ async function loadLanguages(): Promise<Language[]> {
 }
 
 export async function loadMetadata(): Promise<Metadata> {
-  const { me, callerType } = await loadIdentity();
-  // `me` has a `user` exactly when the gateway has `signIn`.
-  const user = callerType.fields.find(({ name }) => name === 'user');
+  const { user_object, ...caller } = await loadIdentity();
+  const takesPasswords = user_object !== null;
   const [own, objects, languages, apps, menus, views, forms, pages, reports, workflows] = await Promise.all([
-    user && query<{ me: { user: object | null } }>('{ me { user { id } } }'),
+    takesPasswords ? query<{ me: { user: object | null } }>('{ me { user { id } } }') : undefined,
     all<ObjectMeta>('object'),
     loadLanguages(),
     all<Application>('app'),
@@ -85,11 +83,10 @@ export async function loadMetadata(): Promise<Metadata> {
     all<Workflow>('workflow'),
   ]);
   const byName = new Map(objects.map((object) => [object.name, object]));
-  const users = objects.find(({ graphql }) => graphql.type === user?.type.name);
   return {
-    caller: me,
-    takesPasswords: user !== undefined,
-    users,
+    caller,
+    takesPasswords,
+    users: objects.find(({ name }) => name === user_object),
     isUser: Boolean(own?.me.user),
     objects: byName,
     languages,

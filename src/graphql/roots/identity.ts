@@ -18,6 +18,11 @@ export const identityFields: SchemaPart = (types) => {
     id: { type: GraphQLID, description: 'Null without a token.' },
     roles,
     claims: { type: required(JsonScalar), description: 'What rules can read as `$current_user.<claim>`.' },
+    user_object: {
+      type: GraphQLString,
+      description: 'The object whose records sign in. Null when the gateway has no `signIn`.',
+      resolve: () => settings?.object.name,
+    },
     ...(settings && { user: userField(types, settings.object) }),
   }));
   const me: OutputField = {
