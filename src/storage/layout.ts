@@ -1,10 +1,10 @@
-import { type SQL, sql } from 'drizzle-orm';
 import { fitIdentifier, shortHash } from '../common/identifiers.js';
 import { memoize } from '../common/values.js';
 import { kinds, sqlTypeOf } from '../fields/kinds.js';
 import { isLongText } from '../fields/text.js';
 import type { Field, LinkTable, ObjectModel } from '../model/object.js';
 import type { Features } from './connection/database.js';
+import { type SQL, sql } from './drizzle.js';
 import { qualifiedName, quoteName, quoteText } from './quoting.js';
 import { MOST_PGVECTOR_DIMENSIONS, searchIndexes } from './search/indexes.js';
 

@@ -1,4 +1,3 @@
-import { type SQL, sql } from 'drizzle-orm';
 import type { AuthorizedQuery } from '../access/authorize.js';
 import { applyMask } from '../access/masks.js';
 import type { Limits } from '../common/limits.js';
@@ -9,6 +8,7 @@ import { countQuery } from '../query/builders.js';
 import { assertCursorsFit, cursorType, orderingMark, totalOrder } from '../query/paging.js';
 import type { Query, RecordsQuery, Selection, TotalsQuery } from '../query/query.js';
 import type { Features } from './connection/database.js';
+import { type SQL, sql } from './drizzle.js';
 import { rankedBy } from './search/scores.js';
 import { filterSql, valueSql } from './sql/expressions.js';
 import { column, relatedSource, type Scope, type Source, sourceByKey, tableSource } from './sql/scope.js';

@@ -1,8 +1,8 @@
-import { type SQL, sql } from 'drizzle-orm';
 import { badInput } from '../../common/errors.js';
 import { isLongText } from '../../fields/text.js';
 import type { Expression, Operand } from '../../model/expression.js';
 import type { Field } from '../../model/object.js';
+import { type SQL, sql } from '../drizzle.js';
 import { quoteName } from '../quoting.js';
 import type { Scope } from '../sql/scope.js';
 import {

@@ -1,5 +1,5 @@
-import { type SQL, sql } from 'drizzle-orm';
 import type { Metric } from '../../fields/spec.js';
+import { type SQL, sql } from '../drizzle.js';
 
 export interface MetricSql {
   /** pgvector's, for the distance and for its index. */

@@ -1,4 +1,3 @@
-import { type SQL, sql } from 'drizzle-orm';
 import { badInput } from '../../common/errors.js';
 import {
   allOf,
@@ -12,6 +11,7 @@ import {
 } from '../../model/expression.js';
 import { nodesIn } from '../../model/walk.js';
 import { isHit } from '../../query/search.js';
+import { type SQL, sql } from '../drizzle.js';
 import { matching, valueSql } from '../sql/expressions.js';
 import { column, type Scope, tableSource } from '../sql/scope.js';
 import { inlineInteger } from '../sql/statement.js';

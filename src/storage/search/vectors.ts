@@ -1,6 +1,6 @@
-import { type SQL, sql } from 'drizzle-orm';
 import { badInput } from '../../common/errors.js';
 import type { Similarity } from '../../model/expression.js';
+import { type SQL, sql } from '../drizzle.js';
 import { columnTypeOf } from '../layout.js';
 import { column, type Scope, type Source } from '../sql/scope.js';
 import { inlineInteger } from '../sql/statement.js';

@@ -1,6 +1,6 @@
-import { sql } from 'drizzle-orm';
 import type { SignIn } from '../../model/permissions.js';
 import type { Features } from '../connection/database.js';
+import { sql } from '../drizzle.js';
 import { column, tableSource } from './scope.js';
 import { type Statement, StatementBuilder } from './statement.js';
 

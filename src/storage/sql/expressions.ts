@@ -1,4 +1,3 @@
-import { type SQL, sql } from 'drizzle-orm';
 import { isNumeric } from '../../fields/kinds.js';
 import {
   type Comparison,
@@ -11,6 +10,7 @@ import {
   type Measure,
   typeOf,
 } from '../../model/expression.js';
+import { type SQL, sql } from '../drizzle.js';
 import { fullText, scoreComparisonSql, scoreSql } from '../search/scores.js';
 import { callSql } from './functions.js';
 import { type BinaryOperator, operators, type RightSide } from './operators.js';

@@ -1,4 +1,3 @@
-import { type SQL, sql } from 'drizzle-orm';
 import { scalar, type ValueType } from '../../fields/spec.js';
 import { type Call, typeOf } from '../../model/expression.js';
 import type {
@@ -10,6 +9,7 @@ import type {
   TextFunction,
 } from '../../model/functions.js';
 import type { Features } from '../connection/database.js';
+import { type SQL, sql } from '../drizzle.js';
 
 // Two rules hold throughout. No value makes a function raise an error: it gives null. And an argument's SQL is written
 // once, or nesting would double the statement at each level: what needs an argument twice goes through `bind`.

@@ -1,6 +1,6 @@
-import { type SQL, sql } from 'drizzle-orm';
 import type { Literal } from '../../model/expression.js';
 import type { OrderKey, Position } from '../../query/query.js';
+import { type SQL, sql } from '../drizzle.js';
 import { valueSql } from './expressions.js';
 import type { Scope } from './scope.js';
 

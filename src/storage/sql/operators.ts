@@ -1,6 +1,6 @@
-import { type SQL, sql } from 'drizzle-orm';
 import type { Operator } from '../../fields/kinds.js';
 import type { Operand } from '../../model/expression.js';
+import { type SQL, sql } from '../drizzle.js';
 import type { StatementBuilder } from './statement.js';
 
 export type BinaryOperator = Exclude<Operator, 'isNull' | 'isEmpty' | 'match'>;

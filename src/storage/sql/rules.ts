@@ -1,9 +1,9 @@
-import { type SQL, sql } from 'drizzle-orm';
 import { encodeArray, encodeValue, sqlTypeOf } from '../../fields/kinds.js';
 import type { Expression } from '../../model/expression.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { Uniqueness } from '../../model/rules.js';
 import type { Features } from '../connection/database.js';
+import { type SQL, sql } from '../drizzle.js';
 import { withCollation } from '../layout.js';
 import { filterSql, valueSql } from './expressions.js';
 import { column, type Scope, tableSource } from './scope.js';

@@ -1,7 +1,7 @@
-import { type SQL, sql } from 'drizzle-orm';
 import { sqlTypeOf } from '../../fields/kinds.js';
 import type { Filter } from '../../model/expression.js';
 import type { Field, LinkTable, ObjectModel, Relation } from '../../model/object.js';
+import { type SQL, sql } from '../drizzle.js';
 import type { StatementBuilder } from './statement.js';
 import { columnOf, linkTableOf, qualified, tableOf } from './tables.js';
 

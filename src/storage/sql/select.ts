@@ -1,6 +1,6 @@
-import { type SQL, sql } from 'drizzle-orm';
 import type { Filter } from '../../model/expression.js';
 import type { OrderKey, Paging, RecordsQuery, TotalsQuery } from '../../query/query.js';
+import { type SQL, sql } from '../drizzle.js';
 import { amongNearest } from '../search/scores.js';
 import { matching, measureSql, valueSql } from './expressions.js';
 import { direction, either, rangesAfter, reversed } from './keyset.js';

@@ -1,11 +1,10 @@
-import { is, Placeholder, type SQL, sql } from 'drizzle-orm';
-import { PgDialect } from 'drizzle-orm/pg-core';
 import { GatewayError } from '../../common/errors.js';
 import { encodeValue, sqlTypeOf } from '../../fields/kinds.js';
 import type { Caller } from '../../model/caller.js';
 import type { Literal, Operand } from '../../model/expression.js';
 import { resolveDynamic } from '../../query/dynamic.js';
 import type { Features } from '../connection/database.js';
+import { is, PgDialect, Placeholder, type SQL, sql } from '../drizzle.js';
 
 /** What differs between two runs of one statement. */
 export interface Bindings {

@@ -1,8 +1,7 @@
-import { type SQL, sql } from 'drizzle-orm';
-import { alias, customType, type PgColumn, PgSchema, type PgTable } from 'drizzle-orm/pg-core';
 import { memoize } from '../../common/values.js';
 import { sqlTypeOf } from '../../fields/kinds.js';
 import type { Field, LinkTable, ObjectModel } from '../../model/object.js';
+import { alias, customType, type PgColumn, PgSchema, type PgTable, type SQL, sql } from '../drizzle.js';
 import { storedFields } from '../layout.js';
 
 /** Values cross the wire as text, so Drizzle needs only a column's name and type. */

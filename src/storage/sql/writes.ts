@@ -1,9 +1,9 @@
-import { type SQL, sql } from 'drizzle-orm';
 import { LRUCache } from 'lru-cache';
 import { memoize } from '../../common/values.js';
 import { encodeArray, encodeValue, sqlTypeOf } from '../../fields/kinds.js';
 import type { Field, LinkTable, ObjectModel } from '../../model/object.js';
 import type { Features } from '../connection/database.js';
+import { type SQL, sql } from '../drizzle.js';
 import { nextAutoNumber } from '../layout.js';
 import { type Statement, StatementBuilder } from './statement.js';
 import { commaList, linkTableOf, tableOf } from './tables.js';
