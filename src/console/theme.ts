@@ -18,6 +18,7 @@ export const theme = createTheme({
     Badge: { defaultProps: { variant: 'light', radius: 'sm', tt: 'none', fw: 500, fz: 'xs' } },
     Indicator: { styles: { indicator: { fontSize: 10, fontWeight: 600, pointerEvents: 'none' } } },
     Button: { defaultProps: { fw: 500 } },
+    Checkbox: { defaultProps: { radius: 'sm' } },
     InputWrapper: { defaultProps: { inputWrapperOrder: ['label', 'input', 'error', 'description'] } },
     Modal: { defaultProps: { centered: true, padding: 'lg' }, styles: { title: { fontWeight: 600 } } },
   },

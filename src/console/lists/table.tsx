@@ -78,7 +78,7 @@ export function RecordTable({ source, choices, pageSize, groupBy, actions }: Pro
               {place === 0 ? <RowLink row={row} source={source} /> : <CellValue row={row} column={column} />}
             </Table.Td>
           ))}
-          <Table.Td py={0} pl={0} pr="xs" ta="right">
+          <Table.Td className="row-menu" py={0} pl={0} pr="xs" ta="right">
             <RecordMenu object={object} row={row} only={actions} />
           </Table.Td>
         </Table.Tr>
@@ -111,7 +111,7 @@ export function RecordTable({ source, choices, pageSize, groupBy, actions }: Pro
                         onSort={(next) => turn({ sort: next })}
                       />
                     ))}
-                    <Table.Th w={44}>
+                    <Table.Th className="row-menu" w={44}>
                       <VisuallyHidden>{t('Actions')}</VisuallyHidden>
                     </Table.Th>
                   </Table.Tr>

@@ -49,7 +49,7 @@ function RelatedTabs({ object, id, lists }: { object: ObjectMeta; id: string; li
   return (
     <Panel flush>
       <Tabs value={relation.name} onChange={choose}>
-        <Group wrap="nowrap" justify="space-between" gap="xs" pr="sm">
+        <Group className="tab-bar" wrap="nowrap" justify="space-between" gap="xs" pr="sm">
           <Tabs.List className="tab-strip" flex={1}>
             {lists.map((list) => (
               <Tabs.Tab
