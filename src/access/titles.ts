@@ -2,7 +2,8 @@ import { findField } from '../model/names.js';
 import type { Field, ObjectModel } from '../model/object.js';
 import type { Rights } from './rights.js';
 
-const TITLE_NAMES = ['name', 'title', 'subject', 'full_name', 'display_name', 'label'];
+/** A person's names come before `title`, which is then their job. */
+const TITLE_NAMES = ['name', 'full_name', 'display_name', 'last_name', 'title', 'subject', 'label'];
 const TITLE_TYPES = ['auto_number', 'text', 'email'];
 
 /** `nameField`, else a field with a telling name, else the first of a fitting type, else the id. */

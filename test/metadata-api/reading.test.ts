@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { ADMIN, startApp, type TestApp } from '../support/app.js';
 
 const CLERK = { userId: 'c', roles: ['clerk'] };
@@ -67,6 +67,19 @@ async function get(path: string, caller: object | null = ADMIN, headers = {}) {
 const names = async (type: string, caller?: object | null) => (await get(type, caller)).items.map(({ name }) => name);
 
 describe("an object's description", () => {
+  it('names a person by their name, not by their job title', async () => {
+    const people = await startApp(
+      {
+        'contact.object.yml': `fields: { title: text, last_name: text, full_name: { type: formula, formula: "CONCAT('Dr ', last_name)" } }`,
+        'employee.object.yml': 'fields: { title: text, last_name: text }',
+      },
+      { slot: 'second' },
+    );
+    onTestFinished(() => people.gateway.close());
+    const { items } = await (await people.request('/api/metadata/object', undefined, ADMIN)).json();
+    expect(items.map(({ title_field }) => title_field)).toEqual(['full_name', 'last_name']);
+  });
+
   it('gives each field under one spelling, with its checks, options and notes', async () => {
     const ticket = await get('object/ticket');
     expect(ticket).toMatchObject({ label: 'Ticket', title_field: 'subject', ai_context: { aliases: ['issue'] } });
