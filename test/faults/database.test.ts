@@ -12,6 +12,7 @@ import {
   newDatabase,
   outcomeOf,
   ownServer,
+  reportTime,
   serve,
 } from './support.js';
 
@@ -43,15 +44,18 @@ test('through a restart and a crash under load, requests are UNAVAILABLE, and th
     eventually(() => expect(writing.acknowledged.slice(from).some((id) => heard.includes(id))).toBe(true));
   const statusOf = async (path: string) => (await gateway.get(path)).status;
 
+  await hearsNewWrites();
   for (const mode of ['fast', 'immediate']) {
-    await hearsNewWrites();
     await server.halt(mode);
     expect(await outcomeOf(gateway.graphql('{ invoiceCount }'))).toBe('UNAVAILABLE');
     expect(await Promise.all(['/healthz', '/readyz', '/api/query/invoice'].map(statusOf))).toEqual([200, 503, 503]);
     await server.resume();
+    await Promise.all([
+      reportTime(`Writes again, ${mode} stop`, () => writing.more(1)),
+      reportTime(`Events again, ${mode} stop`, hearsNewWrites),
+    ]);
     await eventually(async () => expect(await statusOf('/readyz')).toBe(200));
   }
-  await hearsNewWrites();
   await writing.stop();
   expect([[...writing.failures], ends]).toEqual([['UNAVAILABLE'], []]);
   await expectWhole(gateway, writing.acknowledged);

@@ -18,6 +18,7 @@ import {
   newDatabase,
   outcomeOf,
   ownServer,
+  reportTime,
   serve,
 } from './support.js';
 
@@ -37,7 +38,8 @@ async function killWhileWriting(flags: string[], note: string) {
   await first.stop('SIGKILL');
   await writing.stop();
   expect(await stalled).toBe('NO_ANSWER');
-  expect(await expectWhole(await serve(flags), writing.acknowledged)).not.toContain('stalled');
+  const second = await reportTime(`Start after kill -9 and ${writing.acknowledged.length} writes`, () => serve(flags));
+  expect(await expectWhole(second, writing.acknowledged)).not.toContain('stalled');
 }
 
 test('kill -9 during nested writes loses no acknowledged write or job, and leaves none half done', async () => {

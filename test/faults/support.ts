@@ -38,6 +38,14 @@ export const ownServer = () => startPostgres({ fsync: 'off' });
 
 export const eventually = <T>(check: () => T | Promise<T>) => vi.waitFor(check, { timeout, interval: 25 });
 
+/** Prints how long a recovery takes, for docs/deployment.md. No test depends on the figure. */
+export async function reportTime<T>(what: string, work: () => Promise<T>) {
+  const start = performance.now();
+  const result = await work();
+  console.log(`${what}: ${((performance.now() - start) / 1000).toFixed(2)} s`);
+  return result;
+}
+
 /** A connection around the gateway, until the test ends. */
 export function connectTo(url: string) {
   const sql = postgres(url, { onnotice() {}, backoff: () => 0.05, fetch_types: false });
