@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { writeFiles } from '../support/app.js';
 import { runCli, startServer } from '../support/cli.js';
 import { freshDatabaseFlags, onServer, openByFlags, scratchDir } from '../support/database.js';
