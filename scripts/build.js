@@ -11,6 +11,6 @@ const { bin } = JSON.parse(readFileSync('package.json', 'utf8'));
 for (const file of Object.values(bin).filter(existsSync)) chmodSync(file, 0o755);
 process.exitCode = status ?? 1;
 
-const { jsonSchemas } = await import('../dist/metadata/schemas/json-schemas.js');
+const { jsonSchemas } = await import('../dist/metadata/json-schema/json-schemas.js');
 mkdirSync('dist/schemas', { recursive: true });
 for (const [name, schema] of jsonSchemas()) writeFileSync(`dist/schemas/${name}`, JSON.stringify(schema, null, 2));

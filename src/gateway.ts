@@ -23,12 +23,20 @@ import { checkKeySet } from './metadata/permissions/key-set.js';
 import type { Problem } from './metadata/problems.js';
 import { HOOK_EVENTS } from './model/code.js';
 import { withKnownKeys } from './query/keys.js';
-import { type Doors, openDoors } from './server/doors.js';
 import { Guard } from './server/guard/guard.js';
-import { type Authenticate, identifier } from './server/identify.js';
+import { type Authenticate, callerResolver } from './server/identify.js';
 import type { Editable } from './server/metadata/save.js';
 import { askedUrlOf, belowBase, requestBelowBase } from './server/mounting.js';
-import { type AppOptions, dirsOf, loadAppFiles, loadCheckedApp, openApp, type Started, startApp } from './startup.js';
+import { openTransports, type Transports } from './server/transports.js';
+import {
+  type AppOptions,
+  dirsOf,
+  loadAppFiles,
+  loadCheckedApp,
+  openApp,
+  type StartedApp,
+  startApp,
+} from './startup.js';
 import type { Database } from './storage/connection/database.js';
 import { warnOfExposure } from './storage/exposure.js';
 
@@ -72,7 +80,7 @@ const OPTION_NAMES: readonly (keyof GatewayOptions)[] = [
 ];
 
 /** All that a reload replaces. */
-interface Version extends Started, Doors {
+interface LoadedApp extends StartedApp, Transports {
   readonly schema: GraphQLSchema;
 }
 
@@ -101,7 +109,7 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
   if (!Array.isArray(replicas)) throw new SetupError('"replicas" must be a list of URLs.');
   const { app, database } = await openApp({ ...options, replicas }, options.logger, loaded);
   for (const notice of unreadEnvFiles(dirsOf(options))) (options.logger ?? terminalLogger).info({}, notice);
-  let version: Version | undefined;
+  let version: LoadedApp | undefined;
   try {
     if (typeof options.database !== 'object') await database.announce?.(options.logger ?? terminalLogger);
     version = await startVersion(options, app, database, []);
@@ -119,7 +127,7 @@ async function startVersion(
   loaded: App,
   database: Database,
   setups: readonly Setup[],
-): Promise<Version> {
+): Promise<LoadedApp> {
   const { logger = terminalLogger, dev = false, plugins = [], typeDefs, resolvers } = options;
   const generated = buildSchema(loaded.catalog, loaded.config);
   const schema = typeDefs || resolvers ? mergeSchemas({ schemas: [generated], typeDefs, resolvers }) : generated;
@@ -138,12 +146,12 @@ async function startVersion(
   await warnOfExposure(database, logger);
   const { tokens } = started.runtime;
   if (tokens.weakness) logger.warn({}, tokens.weakness);
-  const doors = openDoors({
+  const doors = openTransports({
     ...started,
     dirs: dirsOf(options),
     schema,
     guard: new Guard(started.app, started.runtime, dev),
-    identify: identifier(started.runtime, options),
+    identify: callerResolver(started.runtime, options),
     direct: !dev && !options.authenticate && plugins.length === 0,
     dev,
     plugins,
@@ -158,11 +166,11 @@ export class Gateway {
   readonly #setups: Setup[] = [];
   readonly #actions = new Set<RegisteredAction>();
   readonly #editable: Editable;
-  #version: Version;
+  #version: LoadedApp;
   #reloading: Promise<unknown> = Promise.resolve();
   #closing?: Promise<void>;
 
-  constructor(options: GatewayOptions, database: Database, version: Version) {
+  constructor(options: GatewayOptions, database: Database, version: LoadedApp) {
     this.#options = options;
     this.#database = database;
     this.#version = version;

@@ -1,22 +1,22 @@
 import type { TokenKeys } from './access/tokens.js';
 import type { Logger } from './common/logger.js';
+import { installEmbeddings } from './embeddings/install.js';
 import { installAuditRetention } from './engine/audit/retention.js';
 import type { Feature, StopReason } from './engine/feature.js';
 import { createRuntime, type Runtime } from './engine/runtime.js';
 import { loadDataFiles } from './engine/seeding.js';
-import { installFiles } from './files/install.js';
-import { installLive } from './live/feed.js';
 import type { ConfigInput } from './metadata/config.js';
 import { type App, type LoadOptions, loadApp } from './metadata/load.js';
 import { formatProblem, isError, MetadataError, type Problem } from './metadata/problems.js';
 import { installNotifications } from './notifications/notify.js';
 import { installReports } from './reports/install.js';
-import { installSearch } from './search/install.js';
 import { readNativeColumns } from './storage/adoption/native-columns.js';
 import type { Database } from './storage/connection/database.js';
 import { openDatabase } from './storage/connection/open.js';
 import { validateForeignKeys } from './storage/migrations/lookup-defaults.js';
 import { migrate } from './storage/migrations/migrate.js';
+import { installSubscriptions } from './subscriptions/feed.js';
+import { installUploads } from './uploads/install.js';
 import { installWorkflows } from './workflows/install.js';
 
 /** Adds a feature's listeners, queues and schedules to a new runtime. The tables may not exist yet. */
@@ -24,14 +24,14 @@ type Install = (runtime: Runtime, app: App) => Feature | undefined;
 
 /** They prepare and start in this order. */
 const FEATURES: readonly Install[] = [
-  installLive,
-  installFiles,
+  installSubscriptions,
+  installUploads,
   installAuditRetention,
   installNotifications,
   installReports,
   installWorkflows,
   (runtime) => runtime.jobs.featureOn(runtime),
-  installSearch,
+  installEmbeddings,
 ];
 
 export interface AppOptions {
@@ -95,7 +95,7 @@ export async function openApp(
   }
 }
 
-export interface Started {
+export interface StartedApp {
   readonly app: App;
   readonly runtime: Runtime;
   /** Of the files, and of the data records that were skipped. */
@@ -112,7 +112,7 @@ export async function startApp(
   logger: Logger,
   prepare?: (runtime: Runtime) => void,
   keys?: TokenKeys,
-): Promise<Started> {
+): Promise<StartedApp> {
   const { catalog, config } = app;
   const runtime = createRuntime({ catalog, config, database, logger }, keys);
   for (const { event, object, handler } of app.hooks) runtime.hooks.add(event, object, handler);

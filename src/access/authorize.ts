@@ -3,11 +3,11 @@ import {
   ALWAYS,
   allOf,
   type Expression,
-  type Filter,
   fieldValue,
   isAlways,
   type Measure,
   NEVER,
+  type Predicate,
   type Relevance,
   relatedIds,
 } from '../model/expression.js';
@@ -25,26 +25,26 @@ export type AuthorizedQuery = Query & { readonly [authorized]: true };
 /** Narrows every table that a query reaches to the caller's records, and drops or refuses fields it may not read. */
 export function authorize(query: Query, rights: Rights): AuthorizedQuery {
   rights.assertMay(query.object, 'read');
-  return new Authorizer(rights, query.reachedScopes).query(query) as AuthorizedQuery;
+  return new Authorizer(rights, query.relatedFilters).query(query) as AuthorizedQuery;
 }
 
 /** For a write that picks its records by the caller's filter. */
-export function authorizeFilter(filter: Filter, rights: Rights, scopes?: Query['reachedScopes']): Filter {
+export function authorizeFilter(filter: Predicate, rights: Rights, scopes?: Query['relatedFilters']): Predicate {
   return new Authorizer(rights, scopes).filter(filter);
 }
 
 /** One value as the caller may see it, or undefined when it is hidden. */
-export function authorizeValue(expression: Expression, rights: Rights): Shown | undefined {
+export function authorizeValue(expression: Expression, rights: Rights): VisibleValue | undefined {
   try {
     // The caller did not ask for it, so a refusal here is not a denied attempt.
-    return new Authorizer(rights.watchedBy(() => {})).shown(expression);
+    return new Authorizer(rights.reportingTo(() => {})).shown(expression);
   } catch (error) {
     if (error instanceof GatewayError) return undefined;
     throw error;
   }
 }
 
-interface Shown {
+interface VisibleValue {
   readonly expression: Expression;
   readonly mask?: string;
 }
@@ -52,16 +52,20 @@ interface Shown {
 class Authorizer {
   constructor(
     private readonly rights: Rights,
-    private readonly scopes: NonNullable<Query['reachedScopes']> = [],
+    private readonly scopes: NonNullable<Query['relatedFilters']> = [],
   ) {}
 
   query(query: Query): Query {
-    const filter = allOf([this.rights.rows(query.object, 'read'), query.scope ?? ALWAYS, this.filter(query.filter)]);
+    const filter = allOf([
+      this.rights.rows(query.object, 'read'),
+      query.trustedFilter ?? ALWAYS,
+      this.filter(query.filter),
+    ]);
     if (query.kind === 'totals') {
       return {
         ...query,
         filter,
-        scope: undefined,
+        trustedFilter: undefined,
         groupBy: query.groupBy.map(({ key, expression }) => ({ key, expression: this.expression(expression) })),
         measures: query.measures.map(({ key, measure }) => ({ key, measure: this.measure(measure) })),
       };
@@ -69,7 +73,7 @@ class Authorizer {
     return {
       ...query,
       filter,
-      scope: undefined,
+      trustedFilter: undefined,
       select: query.select.flatMap((selection) => this.selection(selection) ?? []),
       orderBy: query.orderBy.map((key) => ({ ...key, expression: this.expression(key.expression) })),
     };
@@ -86,7 +90,7 @@ class Authorizer {
   }
 
   /** A field, directly or along a path, is left out or masked. Anything computed from one needs it in the clear. */
-  shown(expression: Expression): Shown | undefined {
+  shown(expression: Expression): VisibleValue | undefined {
     if (expression.kind === 'field') {
       const view = this.rights.view(expression.field);
       if (view === 'hidden') return undefined;
@@ -101,7 +105,7 @@ class Authorizer {
     return { ...inner, expression: { ...expression, filter: this.related(expression), of: inner.expression } };
   }
 
-  filter(filter: Filter): Filter {
+  filter(filter: Predicate): Predicate {
     switch (filter.kind) {
       case 'and':
       case 'or':
@@ -163,12 +167,12 @@ class Authorizer {
     return { ...measure, of: measure.of && this.expression(measure.of) };
   }
 
-  private related({ relation, filter }: { relation: Relation; filter: Filter }): Filter {
+  private related({ relation, filter }: { relation: Relation; filter: Predicate }): Predicate {
     this.assertPlain(relation.lookup);
     return allOf([this.readable(relation.target), this.filter(filter)]);
   }
 
-  private readable(target: ObjectModel): Filter {
+  private readable(target: ObjectModel): Predicate {
     const scope = this.scopes.find(({ object }) => object === target)?.filter ?? ALWAYS;
     return allOf([this.rights.rows(target, 'read'), scope]);
   }

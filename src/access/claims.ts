@@ -6,7 +6,7 @@ import { claimAt } from '../query/claim-path.js';
 
 // Between a caller and the claims of a token, which each identity provider lays out in its own way.
 
-type Settings = Config['jwt'];
+type JwtSettings = Config['jwt'];
 
 export interface Identity {
   readonly id: string;
@@ -67,13 +67,13 @@ function idOf(claims: Data, path: string): string | null {
 }
 
 /** The client that asked for a token counts only where the token names no audience: it may ask for other APIs too. */
-function audiencesOf(claims: Data, { audience_claim }: Settings): unknown[] {
+function audiencesOf(claims: Data, { audience_claim }: JwtSettings): unknown[] {
   if (audience_claim) return [claims[audience_claim]].flat();
   const named = [claims.aud ?? []].flat();
   return named.length > 0 ? named : [claims.client_id ?? claims.azp];
 }
 
-function assertMeantForUs(claims: Data, settings: Settings): void {
+function assertMeantForUs(claims: Data, settings: JwtSettings): void {
   const audiences = audiencesOf(claims, settings);
   if (settings.audience && ![settings.audience].flat().some((ours) => audiences.includes(ours))) {
     throw badToken('is for another audience');
@@ -84,7 +84,7 @@ function assertMeantForUs(claims: Data, settings: Settings): void {
 }
 
 /** The caller of a token whose signature, issuer and times have been checked. */
-export function callerOf(claims: Data, settings: Settings): Caller {
+export function callerOf(claims: Data, settings: JwtSettings): Caller {
   assertMeantForUs(claims, settings);
   // Also where the value is missing, so that a claim of the same short name cannot stand in for it.
   const aliases = Object.entries(settings.claims).map(([name, path]) => [name, unpacked(valueAt(claims, path))]);
@@ -97,7 +97,7 @@ export function callerOf(claims: Data, settings: Settings): Caller {
 }
 
 /** The claims that `callerOf` reads back as this identity. A path is written as the name of one claim. */
-export function claimsOf({ id, roles, claims }: Identity, settings: Settings): Data {
+export function claimsOf({ id, roles, claims }: Identity, settings: JwtSettings): Data {
   const aliased = Object.entries(settings.claims).filter(([name]) => Object.hasOwn(claims, name));
   return {
     iss: [settings.issuer].flat()[0],

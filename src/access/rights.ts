@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { GatewayError } from '../common/errors.js';
 import { memoize } from '../common/values.js';
 import type { Caller } from '../model/caller.js';
-import { ALWAYS, allOf, anyOf, compare, type Filter, isAlways, NEVER, not } from '../model/expression.js';
+import { ALWAYS, allOf, anyOf, compare, isAlways, NEVER, not, type Predicate } from '../model/expression.js';
 import { attributesOwner } from '../model/names.js';
 import type { Action, Field, ObjectModel } from '../model/object.js';
 import type {
@@ -17,7 +17,7 @@ import type {
 import type { WriteOperation } from '../model/rules.js';
 import { claimsIn, fieldsIn } from '../model/walk.js';
 
-export type FieldView = 'plain' | 'hidden' | Mask;
+export type FieldAccess = 'plain' | 'hidden' | Mask;
 
 export interface Refusal {
   readonly object?: ObjectModel;
@@ -35,12 +35,12 @@ export class Rights {
     private readonly roles: ReadonlySet<string>,
     readonly signedIn: boolean,
     readonly isSystem: boolean,
-    private readonly views = new WeakMap<Field, FieldView>(),
+    private readonly views = new WeakMap<Field, FieldAccess>(),
     private readonly onRefusal?: (refusal: Refusal) => void,
   ) {}
 
   /** The same rights, which tell of each refusal. */
-  watchedBy(onRefusal: (refusal: Refusal) => void): Rights {
+  reportingTo(onRefusal: (refusal: Refusal) => void): Rights {
     return new Rights(this.key, this.roles, this.signedIn, this.isSystem, this.views, onRefusal);
   }
 
@@ -66,34 +66,34 @@ export class Rights {
   }
 
   /** The records that the operation may touch. Changing one also needs the filter for `read`. */
-  rows(object: ObjectModel, operation: RecordOperation, { shares = true } = {}): Filter {
+  rows(object: ObjectModel, operation: RecordOperation, { shares = true } = {}): Predicate {
     if (!this.may(object, operation)) return NEVER;
     if (this.isSystem || !object.permissions) return ALWAYS;
     const rules = operation === 'read' ? [] : this.writeRules(object, operation).map(({ condition }) => condition);
-    return allOf([this.fence(object), this.granted(object.permissions, operation, shares), ...rules]);
+    return allOf([this.rowSecurity(object), this.granted(object.permissions, operation, shares), ...rules]);
   }
 
   /** Row-level security, which also holds for what a write makes of a record. */
-  fence(object: ObjectModel): Filter {
-    const chosen = this.chosenFence(object);
-    return chosen === 'bypass' ? ALWAYS : givenClaims(chosen);
+  rowSecurity(object: ObjectModel): Predicate {
+    const chosen = this.rowSecurityRule(object);
+    return chosen === 'bypass' ? ALWAYS : requireClaims(chosen);
   }
 
   /** The records whose runs, audit entries and data files an `admin` may see, who need not be among the readers. */
-  administered(object: ObjectModel): Filter {
-    return this.may(object, 'read') ? this.rows(object, 'read') : this.fence(object);
+  adminRows(object: ObjectModel): Predicate {
+    return this.may(object, 'read') ? this.rows(object, 'read') : this.rowSecurity(object);
   }
 
   /** The write rules that bind this caller, each with the condition to test. */
   writeRules(object: ObjectModel, operation: WriteOperation): WriteRule[] {
     const rules = object.permissions?.writeRules ?? [];
-    if (rules.length === 0 || this.chosenFence(object) === 'bypass') return [];
+    if (rules.length === 0 || this.rowSecurityRule(object) === 'bypass') return [];
     return rules
       .filter(({ operations, roles }) => operations.includes(operation) && (!roles || this.has(roles)))
-      .map((rule) => ({ ...rule, condition: givenClaims(rule.condition) }));
+      .map((rule) => ({ ...rule, condition: requireClaims(rule.condition) }));
   }
 
-  private chosenFence(object: ObjectModel): Filter | 'bypass' {
+  private rowSecurityRule(object: ObjectModel): Predicate | 'bypass' {
     if (this.isSystem) return 'bypass';
     const security = object.permissions?.rowSecurity;
     if (!security) return ALWAYS;
@@ -101,7 +101,7 @@ export class Rights {
     return conditions.includes('bypass') ? 'bypass' : (conditions[0] ?? security.defaultRule);
   }
 
-  private granted(permissions: Permissions, operation: RecordOperation, shares: boolean): Filter {
+  private granted(permissions: Permissions, operation: RecordOperation, shares: boolean): Predicate {
     const { roles, recordRules, sharingRules, manualSharing } = permissions;
     const seesAll = this.has(roles.modify_all) || (operation === 'read' && this.has(roles.view_all));
     if (seesAll || recordRules.length === 0) return ALWAYS;
@@ -109,13 +109,13 @@ export class Rights {
       ...recordRules.filter((rule) => rule.grants[operation]).map((rule) => decidedBy(rule, recordRules, operation)),
       ...sharingRules
         .filter((rule) => rule.grants[operation] && this.has(rule.roles))
-        .map((rule) => givenClaims(rule.condition)),
+        .map((rule) => requireClaims(rule.condition)),
     ];
     if (shares && manualSharing?.[operation]) ways.push({ kind: 'shared', operation });
     return ways.some(isAlways) ? ALWAYS : anyOf(ways);
   }
 
-  view(field: Field): FieldView {
+  view(field: Field): FieldAccess {
     let view = this.views.get(field);
     if (!view) {
       view = this.decideView(field);
@@ -124,7 +124,7 @@ export class Rights {
     return view;
   }
 
-  private decideView(field: Field): FieldView {
+  private decideView(field: Field): FieldAccess {
     if (field.type === 'password') return 'hidden';
     if (this.isSystem) return 'plain';
     const owner = attributesOwner(field);
@@ -164,19 +164,19 @@ export class Rights {
 }
 
 /** A condition that needs a missing claim grants nothing, even where it is a negation. Its alternatives still do. */
-export function givenClaims(condition: Filter): Filter {
-  if (condition.kind === 'and') return allOf(condition.parts.map(givenClaims));
-  if (condition.kind === 'or') return anyOf(condition.parts.map(givenClaims));
-  if (condition.kind === 'some') return { ...condition, filter: givenClaims(condition.filter) };
+export function requireClaims(condition: Predicate): Predicate {
+  if (condition.kind === 'and') return allOf(condition.parts.map(requireClaims));
+  if (condition.kind === 'or') return anyOf(condition.parts.map(requireClaims));
+  if (condition.kind === 'some') return { ...condition, filter: requireClaims(condition.filter) };
   // A comparison with null is false as it stands.
   const claims = claimsIn(condition).filter((claim) => condition.kind !== 'compare' || claim !== condition.right);
   return allOf([...claims.map((claim) => not(compare(claim, 'isNull'))), condition]);
 }
 
 /** A granting rule decides unless a rule of higher priority matches and refuses, with none above that one granting. */
-function decidedBy(rule: RecordRule, rules: readonly RecordRule[], operation: RecordOperation): Filter {
+function decidedBy(rule: RecordRule, rules: readonly RecordRule[], operation: RecordOperation): Predicate {
   const overruling = rules.filter((other) => other.priority > rule.priority && !other.grants[operation]);
-  return allOf([givenClaims(rule.condition), ...overruling.map((other) => not(other.condition))]);
+  return allOf([requireClaims(rule.condition), ...overruling.map((other) => not(other.condition))]);
 }
 
 const ROLE_SETS_KEPT = 1000;

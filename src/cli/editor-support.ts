@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { DOCUMENT_KINDS } from '../metadata/files/discover.js';
+import { DOCUMENT_KINDS } from '../metadata/discover.js';
 
 export const SETTINGS_FILE = '.vscode/settings.json';
 

@@ -2,14 +2,14 @@ import stringWidth from 'string-width';
 import { stringifyJson } from '../common/json.js';
 import { plainText } from '../common/text.js';
 import { type Data, isData } from '../common/values.js';
-import { type Column, valueAt } from '../query/columns.js';
+import { type ColumnPath, valueAt } from '../query/columns.js';
 import { csvLine } from '../transfer/csv-text.js';
 
-const headerOf = (columns: readonly Column[]): string[] => columns.map((column) => column.join('.'));
+const headerOf = (columns: readonly ColumnPath[]): string[] => columns.map((column) => column.join('.'));
 
 export const asJson = (value: unknown): string => `${stringifyJson(value, 2)}\n`;
 
-export function asCsv(records: readonly Data[], columns: readonly Column[]): string {
+export function asCsv(records: readonly Data[], columns: readonly ColumnPath[]): string {
   const rows = records.map((record) => columns.map((column) => valueAt(record, column)));
   return [headerOf(columns), ...rows].map(csvLine).join('');
 }
@@ -34,7 +34,7 @@ function tableCell(value: unknown): string {
   return characters.length > WIDEST_CELL ? `${characters.slice(0, WIDEST_CELL - 1).join('')}…` : line;
 }
 
-export function asTable(records: readonly Data[], columns: readonly Column[], header = headerOf(columns)): string {
+export function asTable(records: readonly Data[], columns: readonly ColumnPath[], header = headerOf(columns)): string {
   const padded = header.map(tableCell).map((name, index) => {
     const values = records.map((record) => valueAt(record, columns[index] ?? []));
     const cells = values.map(tableCell);

@@ -1,16 +1,16 @@
 import { pipeline } from 'node:stream/promises';
 import type { Data } from '../common/values.js';
-import { atOneMoment, type Session } from '../engine/session.js';
+import { inRepeatableRead, type Session } from '../engine/session.js';
 import { tableOf } from '../reports/export/table.js';
 import { exportReport } from '../reports/export/write.js';
-import { type Narrowing, parametersOf } from '../reports/filters.js';
-import { prepareRun, runReport } from '../reports/run-report.js';
+import { parametersOf, type ReportArguments } from '../reports/filters.js';
+import { prepareReport, runReport } from '../reports/run-report.js';
 import { withDestination } from './destination.js';
 import { asJson, asTable } from './output.js';
 import type { ReportFlags, ReportFormat } from './report.js';
 
-async function forTerminal(session: Session, name: string, asked: Narrowing, details: boolean): Promise<string> {
-  const { columns, lines } = await tableOf(session, prepareRun(session, name, asked), details);
+async function forTerminal(session: Session, name: string, asked: ReportArguments, details: boolean): Promise<string> {
+  const { columns, lines } = await tableOf(session, prepareReport(session, name, asked), details);
   const most = session.runtime.limits.max_page_size;
   const rounded = (cell: unknown, index: number): unknown => {
     const scale = columns[index]?.scale;
@@ -41,7 +41,7 @@ export async function report(session: Session, name: string, format: ReportForma
     const text =
       format === 'json'
         ? asJson(await runReport(session, name, asked))
-        : await atOneMoment(session, (inside) => forTerminal(inside, name, asked, details));
+        : await inRepeatableRead(session, (inside) => forTerminal(inside, name, asked, details));
     return pipeline([text], destination);
   });
 }

@@ -8,12 +8,12 @@ import { isBlank } from '../fields/types.js';
 import type { Catalog } from '../model/catalog.js';
 import { findField } from '../model/names.js';
 import type { ObjectModel } from '../model/object.js';
-import { type Column, columnsOf, valueAt } from '../query/columns.js';
+import { type ColumnPath, columnsOf, valueAt } from '../query/columns.js';
 import { findObject, noSuchObject, objectOfQuery, parseJsonQuery } from '../query/json/parse.js';
 import { joinSerialTokens, serialTokens } from '../query/serial/filters.js';
 import { parametersOf } from '../reports/filters.js';
-import { readerOf } from '../reports/reader.js';
 import { runView } from '../reports/run-view.js';
+import { viewerOf } from '../reports/viewer.js';
 import { asCsv, asJson, asTable } from './output.js';
 import type { SearchFlags } from './search.js';
 
@@ -46,9 +46,9 @@ function ranked(object: ObjectModel, input: Data, { query, mode, fields, orderBy
 
 interface Found {
   readonly result: ListResult;
-  readonly columns: readonly Column[];
+  readonly columns: readonly ColumnPath[];
   /** Those for a table, where that has fewer. */
-  readonly shown?: readonly Column[];
+  readonly shown?: readonly ColumnPath[];
 }
 
 async function inObject(session: Session, words: readonly string[], flags: SearchFlags): Promise<Found> {
@@ -65,7 +65,7 @@ async function inObject(session: Session, words: readonly string[], flags: Searc
 
 async function inView(session: Session, name: string, words: readonly string[], flags: SearchFlags): Promise<Found> {
   const { orderBy, limit, after, before, param = [] } = flags;
-  const object = readerOf(session).app.ui.views.get(name)?.report.object;
+  const object = viewerOf(session).app.ui.views.get(name)?.report.object;
   const filters = joinSerialTokens(words[0] === object?.name ? words.slice(1) : words);
   const asked = { filters, parameters: parametersOf(param), orderBy, limit, after, before };
   const { columns, items, pagination } = await runView(session, name, asked);
@@ -93,7 +93,7 @@ export async function search(session: Session, words: readonly string[], flags: 
 }
 
 /** Unless fields are named, a table leaves out the stamps and the empty columns, to fit a terminal. */
-function worthShowing(object: ObjectModel, records: readonly Data[], columns: readonly Column[]): Column[] {
+function worthShowing(object: ObjectModel, records: readonly Data[], columns: readonly ColumnPath[]): ColumnPath[] {
   return columns.filter((column) => {
     const { system = 'id' } = object.fields.get(column.join('.')) ?? {};
     return system === 'id' && records.some((record) => !isBlank(valueAt(record, column)));

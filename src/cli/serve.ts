@@ -3,9 +3,9 @@ import { type Command, Option } from 'commander';
 import { SetupError } from '../common/errors.js';
 import type { Gateway, GatewayOptions } from '../gateway.js';
 import { listen } from '../server/listen.js';
+import { ensureDevSecret } from './dev-secret.js';
 import { appOptions, type DatabaseFlags, wholeNumber, withDatabaseFlags } from './options.js';
-import { ensureTrialSecret } from './trial-secret.js';
-import { type Runner, serveInWorkers, terminal } from './workers.js';
+import { type Lifecycle, serveInWorkers, terminal } from './workers.js';
 
 const MOST_WORKERS = 256;
 
@@ -28,7 +28,7 @@ function serverCommand(program: Command, name: string, description: string): Com
   );
 }
 
-const devSecret = ({ dataDir }: ServeFlags): string => process.env.OBJECTGATE_JWT_SECRET || ensureTrialSecret(dataDir);
+const devSecret = ({ dataDir }: ServeFlags): string => process.env.OBJECTGATE_JWT_SECRET || ensureDevSecret(dataDir);
 
 export function addServerCommands(program: Command): void {
   serverCommand(program, 'dev', 'Serve on loopback as an admin, and reload on change').action(
@@ -51,7 +51,7 @@ export function addServerCommands(program: Command): void {
       setFlagsFromString('--heap-growing-percent=50');
       const { jsonLogger } = await import('./json-logger.js');
       const options = { ...appOptions(dir, flags), logger: jsonLogger() };
-      const serve = (runner: Runner): Promise<void> => serveUntilStopped(runner, flags, options);
+      const serve = (runner: Lifecycle): Promise<void> => serveUntilStopped(runner, flags, options);
       if (flags.workers === 1) return serve(terminal);
       if (options.database) return serveInWorkers(flags.workers, options.logger, serve);
       throw new SetupError(
@@ -63,7 +63,7 @@ export function addServerCommands(program: Command): void {
 type Stop = () => Promise<void>;
 
 async function serveUntilStopped(
-  runner: Runner,
+  runner: Lifecycle,
   { port, host }: ServeFlags,
   options: GatewayOptions,
   alongside?: (gateway: Gateway) => Promise<Stop>,

@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { SetupError } from '../common/errors.js';
 import type { Data } from '../common/values.js';
 import { claimOption } from './claims.js';
+import { readDevSecret } from './dev-secret.js';
 import { commaSeparated, wholeNumber } from './options.js';
-import { readTrialSecret } from './trial-secret.js';
 
 interface TokenFlags {
   readonly user: string;
@@ -34,7 +34,7 @@ async function printToken({ user, roles = [], claim = {}, minutes, dir, dataDir 
       import('../metadata/config.js'),
       import('../metadata/problems.js'),
     ]);
-  const secret = process.env.OBJECTGATE_JWT_SECRET || readTrialSecret(dataDir);
+  const secret = process.env.OBJECTGATE_JWT_SECRET || readDevSecret(dataDir);
   if (!secret) {
     throw new SetupError(`Set OBJECTGATE_JWT_SECRET, or start "objectgate dev" here first. ${SECRET_ADVICE}`);
   }

@@ -1,8 +1,8 @@
 import cluster, { type Worker } from 'node:cluster';
 import { SetupError } from '../common/errors.js';
 import type { Logger } from '../common/logger.js';
-import { within } from '../common/time.js';
-import type { Snapshot } from '../server/operations/metrics.js';
+import { waitAtMost } from '../common/timeout.js';
+import type { MetricsSnapshot } from '../server/telemetry/metrics.js';
 
 const RESTART_MS = 1000;
 const SNAPSHOT_PATIENCE_MS = 3000;
@@ -12,15 +12,15 @@ type Message =
   | { readonly type: 'stop' }
   /** A worker asks the primary for everyone's metrics, and the primary asks each worker for its own. */
   | { readonly type: 'ask'; readonly id: number }
-  | { readonly type: 'metrics'; readonly id: number; readonly snapshots: Snapshot[] };
+  | { readonly type: 'metrics'; readonly id: number; readonly snapshots: MetricsSnapshot[] };
 
 /** The line between the primary and one worker, from either end. A message to a process that has gone is dropped. */
-class Line {
+class IpcChannel {
   readonly #worker: Worker;
-  readonly #asked = new Map<number, (snapshots: Snapshot[]) => void>();
+  readonly #asked = new Map<number, (snapshots: MetricsSnapshot[]) => void>();
   #count = 0;
 
-  constructor(worker: Worker, metrics: () => Promise<Snapshot[]>) {
+  constructor(worker: Worker, metrics: () => Promise<MetricsSnapshot[]>) {
     this.#worker = worker;
     worker.on('message', async (message: Message) => {
       if (message.type === 'metrics') this.#asked.get(message.id)?.(message.snapshots);
@@ -33,19 +33,19 @@ class Line {
   }
 
   /** None, if the other end takes too long. */
-  async askForMetrics(patienceMs: number): Promise<Snapshot[]> {
+  async askForMetrics(patienceMs: number): Promise<MetricsSnapshot[]> {
     const id = this.#count++;
-    const found: Snapshot[] = [];
+    const found: MetricsSnapshot[] = [];
     const answered = new Promise((resolve) => this.#asked.set(id, (snapshots) => resolve(found.push(...snapshots))));
     this.send({ type: 'ask', id });
-    await within(patienceMs, answered);
+    await waitAtMost(patienceMs, answered);
     this.#asked.delete(id);
     return found;
   }
 }
 
 /** How a serving process learns when to stop, and says that it is ready. */
-export interface Runner {
+export interface Lifecycle {
   /** Resolves when it is time to stop. */
   serving(url: string): Promise<unknown>;
 }
@@ -53,7 +53,7 @@ export interface Runner {
 const signalled = (): Promise<unknown> =>
   new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
 
-export const terminal: Runner = {
+export const terminal: Lifecycle = {
   serving(url) {
     const stopped = signalled();
     console.log(`objectgate is ready at ${url}`);
@@ -62,14 +62,18 @@ export const terminal: Runner = {
 };
 
 /** Runs `serve` in `count` processes on one port. Each runs this same command, and so comes here too. */
-export function serveInWorkers(count: number, logger: Logger, serve: (runner: Runner) => Promise<void>): Promise<void> {
+export function serveInWorkers(
+  count: number,
+  logger: Logger,
+  serve: (runner: Lifecycle) => Promise<void>,
+): Promise<void> {
   return cluster.worker ? work(cluster.worker, serve) : new Supervisor(logger).run(count);
 }
 
-async function work(worker: Worker, serve: (runner: Runner) => Promise<void>): Promise<void> {
-  const { shareMetrics } = await import('../server/operations/metrics.js');
+async function work(worker: Worker, serve: (runner: Lifecycle) => Promise<void>): Promise<void> {
+  const { shareMetrics } = await import('../server/telemetry/metrics.js');
   const own = shareMetrics(Number(process.env.OBJECTGATE_WORKER), () => line.askForMetrics(2 * SNAPSHOT_PATIENCE_MS));
-  const line: Line = new Line(worker, async () => [await own()]);
+  const line: IpcChannel = new IpcChannel(worker, async () => [await own()]);
   await serve({
     serving(url) {
       const told = new Promise((resolve) => worker.on('message', ({ type }: Message) => type === 'stop' && resolve(0)));
@@ -80,16 +84,16 @@ async function work(worker: Worker, serve: (runner: Runner) => Promise<void>): P
   }).finally(() => worker.disconnect());
 }
 
-interface Child {
+interface WorkerProcess {
   readonly worker: Worker;
-  readonly line: Line;
+  readonly line: IpcChannel;
   readonly exited: Promise<unknown>;
   ready: boolean;
 }
 
 /** The primary process: serves nothing itself, and replaces a worker that ends. */
 class Supervisor {
-  readonly #children = new Set<Child>();
+  readonly #children = new Set<WorkerProcess>();
   readonly #logger: Logger;
   #state: 'starting' | 'serving' | 'stopping' = 'starting';
 
@@ -118,7 +122,7 @@ class Supervisor {
   #start(slot: number): Promise<string> {
     const worker = cluster.fork({ OBJECTGATE_WORKER: slot });
     const exited = new Promise((resolve) => worker.once('exit', (code, signal) => resolve(signal ?? `code ${code}`)));
-    const child: Child = { worker, exited, line: new Line(worker, () => this.#gather()), ready: false };
+    const child: WorkerProcess = { worker, exited, line: new IpcChannel(worker, () => this.#gather()), ready: false };
     this.#children.add(child);
     // A connection that is handed to a worker as it dies.
     worker.on('error', (err) => this.#logger.warn({ err }, `Worker ${slot} cannot be reached.`));
@@ -144,7 +148,7 @@ class Supervisor {
     }, RESTART_MS);
   }
 
-  async #gather(): Promise<Snapshot[]> {
+  async #gather(): Promise<MetricsSnapshot[]> {
     const serving = [...this.#children].filter(({ ready }) => ready);
     return (await Promise.all(serving.map(({ line }) => line.askForMetrics(SNAPSHOT_PATIENCE_MS)))).flat();
   }

@@ -1,5 +1,5 @@
 import type { Logger } from './logger.js';
-import { within } from './time.js';
+import { waitAtMost } from './timeout.js';
 
 const STOP_PATIENCE_MS = 5000;
 
@@ -46,6 +46,6 @@ export class Scheduler {
   async stop(): Promise<void> {
     this.#stopping.abort();
     for (const timer of this.#timers.splice(0)) clearInterval(timer);
-    await within(STOP_PATIENCE_MS, Promise.all(this.#running.values()));
+    await waitAtMost(STOP_PATIENCE_MS, Promise.all(this.#running.values()));
   }
 }

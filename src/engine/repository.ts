@@ -1,6 +1,6 @@
 import { badInput } from '../common/errors.js';
 import { type Data, isData, quote } from '../common/values.js';
-import type { Filter as FilterTree } from '../model/expression.js';
+import type { Predicate as FilterTree } from '../model/expression.js';
 import { findField } from '../model/names.js';
 import type { ObjectModel } from '../model/object.js';
 import { countQuery, idIs, recordsQuery } from '../query/builders.js';
@@ -15,8 +15,8 @@ import { type ListResult, runJsonQuery } from './read/json.js';
 import { readOne, readPage, readRecords, readTotals } from './read/read.js';
 import { currentSession, openTransactionOf, parseOptions, type Session } from './session.js';
 import { type ShareOptions, shareRecord, unshareRecord } from './sharing.js';
-import { bulkFilter, numbered } from './write/bulk.js';
-import type { Written } from './write/change.js';
+import { bulkFilter, recordInputs } from './write/bulk.js';
+import type { WrittenRecord } from './write/change.js';
 import { createRecords } from './write/create.js';
 import { deleteById, deleteMatching } from './write/delete.js';
 import { readBack } from './write/read-back.js';
@@ -103,7 +103,7 @@ export class Repository<T = Data> {
   }
 
   createMany(records: readonly (Partial<T> | Data)[]): Promise<T[]> {
-    return this.#write((session, object) => createRecords(session, object, numbered(session, records)));
+    return this.#write((session, object) => createRecords(session, object, recordInputs(session, records)));
   }
 
   /** A number may be given as `{ $inc: n }`, which adds to the stored one. */
@@ -206,7 +206,7 @@ export class Repository<T = Data> {
   }
 
   /** A caller who may write a record but not read it gets only its id. */
-  #write(write: Work<readonly Written[]>): Promise<T[]> {
+  #write(write: Work<readonly WrittenRecord[]>): Promise<T[]> {
     return this.#inTransaction(async (session, object) => {
       const written = await write(session, object);
       const records = await readBack(session, object, written, allFields(object));
@@ -214,7 +214,7 @@ export class Repository<T = Data> {
     });
   }
 
-  async #writeOne(write: Work<readonly Written[]>): Promise<T> {
+  async #writeOne(write: Work<readonly WrittenRecord[]>): Promise<T> {
     return (await this.#write(write))[0] as T;
   }
 }

@@ -76,7 +76,7 @@ export async function assertOwnerNotRevoked(
 }
 
 /** Follows the writes of the object whose records sign in. */
-export function revoker({ object: users, password, roles, active, claims }: SignIn): WriteListener {
+export function revocationListener({ object: users, password, roles, active, claims }: SignIn): WriteListener {
   const copied = [roles, ...(active ? [active] : []), ...claims.values()];
   const endsTokens = ({ previous = {}, record, fields }: RecordEvent): boolean =>
     !record ||

@@ -10,9 +10,9 @@ import { AuditTrail } from './audit/trail.js';
 import { Context } from './context.js';
 import { Hooks } from './hooks/registry.js';
 import { Jobs } from './jobs/jobs.js';
-import { PlanCache } from './read/plans.js';
+import { PlanCache } from './read/plan-cache.js';
 import type { Embedding } from './read/vectors.js';
-import { revoker } from './revocation.js';
+import { revocationListener } from './revocation.js';
 import type { Session } from './session.js';
 import type { WriteListener, WriteTracker } from './write/listener.js';
 
@@ -48,7 +48,7 @@ export function createRuntime(
     ...parts,
     limits,
     hooks: new Hooks(),
-    listeners: [changeLogger, ...(signIn ? [revoker(signIn)] : [])],
+    listeners: [changeLogger, ...(signIn ? [revocationListener(signIn)] : [])],
     trackers: [],
     tokens: new Tokens(keys, parts.config.jwt),
     audit: new AuditTrail(parts.catalog, parts.database, parts.logger),

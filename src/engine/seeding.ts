@@ -3,8 +3,8 @@ import type { DataFile } from '../metadata/data-files.js';
 import { type Problem, Problems } from '../metadata/problems.js';
 import { SYSTEM } from '../model/caller.js';
 import type { ObjectModel } from '../model/object.js';
+import { moveKeyPastRecords } from '../storage/bulk-load.js';
 import { SeedLedger } from '../storage/seeds.js';
-import { moveKeyPastRecords } from '../storage/transfer.js';
 import { namingRecords } from './rules/commit.js';
 import type { Runtime } from './runtime.js';
 import { readSeeds, type Seed, type Seeds } from './seeds.js';
@@ -13,7 +13,7 @@ import { createRecords } from './write/create.js';
 import { lookupsOf } from './write/lookup-checks.js';
 
 /** A record that another was allowed to point at has been skipped, so the load starts again without it. */
-class BrokenPromise extends Error {}
+class SkippedTarget extends Error {}
 
 /** Loads each record of the data files once, through the write path. Gives a warning for each that it skips. */
 export async function loadDataFiles(runtime: Runtime, dataFiles: readonly DataFile[]): Promise<Problem[]> {
@@ -37,7 +37,7 @@ export async function loadDataFiles(runtime: Runtime, dataFiles: readonly DataFi
     } catch (error) {
       // Several records break such a rule together, so there is no one to skip.
       if (error instanceof ValidationError) throw new SetupError(`The data files were not loaded. ${error.message}`);
-      if (!(error instanceof BrokenPromise)) throw error;
+      if (!(error instanceof SkippedTarget)) throw error;
     }
   }
   for (const [seed, reason] of skipped) problems.warning(seed, `This record is skipped: ${reason}`);
@@ -47,12 +47,12 @@ export async function loadDataFiles(runtime: Runtime, dataFiles: readonly DataFi
 /** Targets before the objects that point at them, as far as cycles allow. */
 function inDependencyOrder(seeds: Seeds): ObjectModel[] {
   const seen = new Set<ObjectModel>();
-  const visit = (object: ObjectModel): ObjectModel[] => {
+  const request = (object: ObjectModel): ObjectModel[] => {
     if (seen.has(object) || !seeds.has(object)) return [];
     seen.add(object);
-    return [...lookupsOf(object).flatMap(({ target }) => visit(target)), object];
+    return [...lookupsOf(object).flatMap(({ target }) => request(target)), object];
   };
-  return [...seeds.keys()].flatMap(visit);
+  return [...seeds.keys()].flatMap(request);
 }
 
 /** One attempt, in one transaction. */
@@ -65,13 +65,13 @@ class SeedLoad {
     session: Session,
     private readonly skipped: Map<Seed, string>,
   ) {
-    const awaits = (object: ObjectModel, id: string): boolean => {
+    const comesLater = (object: ObjectModel, id: string): boolean => {
       const seed = this.coming.get(object)?.get(id);
       if (!seed || skipped.has(seed)) return false;
       this.promised.add(seed);
       return true;
     };
-    this.session = { ...session, loading: { awaits } };
+    this.session = { ...session, bulkLoad: { comesLater } };
   }
 
   async run(seeds: Seeds): Promise<SeedLedger> {
@@ -96,7 +96,7 @@ class SeedLoad {
       await ledger.addKeys(object.name, keys);
       await moveKeyPastRecords(executorOf(this.session), object);
     }
-    if ([...this.promised].some((seed) => this.skipped.has(seed))) throw new BrokenPromise();
+    if ([...this.promised].some((seed) => this.skipped.has(seed))) throw new SkippedTarget();
     if (pending.size > 0) await ledger.analyze([...pending.keys()]);
     return ledger;
   }

@@ -4,17 +4,17 @@ import type { Limits } from '../common/limits.js';
 import { type Caller, SYSTEM } from '../model/caller.js';
 import type { Literal } from '../model/expression.js';
 import type { Field, ObjectModel } from '../model/object.js';
+import { holdSnapshot } from '../storage/bulk-load.js';
 import type { Executor, QueryOptions, Row } from '../storage/connection/database.js';
-import { explainFault } from '../storage/faults.js';
+import { toGatewayError } from '../storage/errors.js';
 import type { Statement } from '../storage/sql/statement.js';
-import { holdSnapshot } from '../storage/transfer.js';
+import { instrumented, type RequestContext } from './request-context.js';
 import type { Runtime } from './runtime.js';
-import { type Visit, watched } from './visit.js';
 
-type SideEffect = () => unknown;
+type CommitCallback = () => unknown;
 
 /** Runs in the session around the transaction that was undone. */
-type Amend = (outer: Session) => unknown;
+type RollbackCallback = (outer: Session) => unknown;
 
 /** Work that waits for the end of a transaction, and then gets all that was noted for it. */
 type DeferredTask<T> = (session: Session, notes: readonly T[]) => Promise<void>;
@@ -34,8 +34,8 @@ export interface TransactionState {
 
 interface Transaction {
   readonly db: Executor;
-  readonly sideEffects: SideEffect[];
-  readonly amends: Amend[];
+  readonly onCommit: CommitCallback[];
+  readonly onRollback: RollbackCallback[];
   readonly deferred: Map<DeferredTask<never>, unknown[]>;
   readonly state: TransactionState;
 }
@@ -58,36 +58,36 @@ export interface Session {
   /** Where several reads make up one response: what they have given and tested so far. */
   readonly response?: { records: number; bytes: number; conditions: number };
   /** Set while records that were made elsewhere are loaded: they may bring their auto numbers along. */
-  readonly loading?: Loading;
+  readonly bulkLoad?: BulkLoad;
   /** The workflows whose steps led to this work. Its writes do not start them again. */
   readonly causes?: readonly string[];
-  readonly visit?: Visit;
+  readonly request?: RequestContext;
   /** Takes the statements outside transactions, in place of the database. */
   readonly reader?: Executor;
 }
 
-export interface Loading {
+export interface BulkLoad {
   /** Whether a lookup may point at this missing record, because it comes later in the transaction. */
-  awaits(object: ObjectModel, id: string): boolean;
+  comesLater(object: ObjectModel, id: string): boolean;
   /** An auto number for a record that will be rolled back, so that it draws no real one. */
-  standIn?(field: Field): string | undefined;
+  dummyNumber?(field: Field): string | undefined;
   /** Takes the warnings, of which a session would otherwise keep every one. */
   warn?(issue: Issue): void;
 }
 
 function rightsIn({ audit }: Runtime, caller: Caller): Rights {
   const rights = rightsOf(caller);
-  return audit.watchesRefusals ? rights.watchedBy((refusal) => audit.refused(caller, refusal)) : rights;
+  return audit.watchesRefusals ? rights.reportingTo((refusal) => audit.refused(caller, refusal)) : rights;
 }
 
 export function openSession(
   runtime: Runtime,
   caller: Caller,
   languages: readonly string[] = [],
-  visit?: Visit,
+  request?: RequestContext,
 ): Session {
   const rights = rightsIn(runtime, caller);
-  return { runtime, caller, rights, audience: rights, languages, warnings: [], depth: 0, visit };
+  return { runtime, caller, rights, audience: rights, languages, warnings: [], depth: 0, request };
 }
 
 /** For parsing a caller's filter or query. */
@@ -117,8 +117,8 @@ export const openTransactionOf = ({ transaction }: Session): Transaction | undef
   transaction?.state.committed ? undefined : transaction;
 
 export function executorOf(session: Session): Executor {
-  const { runtime, reader, visit } = session;
-  return watched(openTransactionOf(session)?.db ?? reader ?? runtime.database, runtime, visit);
+  const { runtime, reader, request } = session;
+  return instrumented(openTransactionOf(session)?.db ?? reader ?? runtime.database, runtime, request);
 }
 
 /** For one operation that only reads, which a replica may answer. */
@@ -128,9 +128,9 @@ export function preferringReplica(session: Session): Session {
 }
 
 const explained = ({ runtime }: Session, error: unknown): unknown =>
-  explainFault(error, runtime.catalog, runtime.limits);
+  toGatewayError(error, runtime.catalog, runtime.limits);
 
-export interface Runnable {
+export interface StatementCall {
   readonly statement: Statement;
   readonly inputs?: readonly (string | null)[];
   readonly literals?: readonly Literal[];
@@ -140,7 +140,7 @@ export interface Runnable {
   readonly keep?: QueryOptions['keep'];
 }
 
-export function runStatement(session: Session, runnable: Runnable): Promise<Row[]> {
+export function runStatement(session: Session, runnable: StatementCall): Promise<Row[]> {
   const { statement, inputs = [], literals = [], now = new Date(), prepare = !statement.plannedForValues } = runnable;
   const params = statement.bind({ caller: session.caller, inputs, literals, now });
   return executorOf(session)
@@ -158,26 +158,26 @@ export async function inTransaction<T>(
 ): Promise<T> {
   const outer = openTransactionOf(session);
   const state = outer?.state ?? fresh;
-  const sideEffects: SideEffect[] = [];
-  const amends: Amend[] = [];
+  const onCommit: CommitCallback[] = [];
+  const onRollback: RollbackCallback[] = [];
   const deferred: Transaction['deferred'] = new Map();
   const result = await executorOf(session)
     .transaction(async (db) => {
-      const inside = { ...session, transaction: { db, sideEffects, amends, deferred, state } };
+      const inside = { ...session, transaction: { db, onCommit, onRollback, deferred, state } };
       const value = await work(inside);
       if (!outer && deferred.size > 0) await runDeferred(inside);
       return value;
     })
     .catch(async (error: unknown) => {
-      for (const amend of amends) await runSideEffect(session, () => amend(session));
+      for (const callback of onRollback) await runCallback(session, () => callback(session));
       throw explained(session, error);
     });
   state.committed = !outer;
   for (const [task, notes] of deferred) for (const note of notes) beforeCommit(session, task, note as never);
-  outer?.amends.push(...amends);
-  for (const effect of sideEffects) {
-    if (outer) outer.sideEffects.push(effect);
-    else await runSideEffect(session, effect);
+  outer?.onRollback.push(...onRollback);
+  for (const callback of onCommit) {
+    if (outer) outer.onCommit.push(callback);
+    else await runCallback(session, callback);
   }
   return result;
 }
@@ -193,7 +193,7 @@ export function inSnapshot<T>(
 }
 
 /** The same for work whose hooks may write, at the cost of a whole transaction. */
-export function atOneMoment<T>(session: Session, work: (session: Session) => Promise<T>): Promise<T> {
+export function inRepeatableRead<T>(session: Session, work: (session: Session) => Promise<T>): Promise<T> {
   if (openTransactionOf(session)) return work(session);
   const holding = async (inside: Session): Promise<T> => {
     await holdSnapshot(executorOf(inside));
@@ -228,23 +228,23 @@ export function currentSession(session: Session): Session {
 }
 
 /** Outside a transaction there is nothing to wait for. */
-export function afterCommit(session: Session, effect: SideEffect): void {
+export function afterCommit(session: Session, callback: CommitCallback): void {
   const transaction = openTransactionOf(session);
-  if (transaction) transaction.sideEffects.push(effect);
-  else void runSideEffect(session, effect);
+  if (transaction) transaction.onCommit.push(callback);
+  else void runCallback(session, callback);
 }
 
 /** For what must outlast a rollback. Outside a transaction there is none. */
-export function afterRollback(session: Session, amend: Amend): void {
-  openTransactionOf(session)?.amends.push(amend);
+export function afterRollback(session: Session, callback: RollbackCallback): void {
+  openTransactionOf(session)?.onRollback.push(callback);
 }
 
 /** The write is stored by now, so a failure here must not make it look failed. */
-async function runSideEffect({ runtime, visit }: Session, effect: SideEffect): Promise<void> {
-  visit?.outliveClient();
+async function runCallback({ runtime, request }: Session, callback: CommitCallback): Promise<void> {
+  request?.detach();
   try {
-    await effect();
+    await callback();
   } catch (err) {
-    runtime.logger.error({ err, requestId: visit?.id }, 'An afterCommit callback failed.');
+    runtime.logger.error({ err, requestId: request?.id }, 'An afterCommit callback failed.');
   }
 }

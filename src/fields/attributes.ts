@@ -1,5 +1,5 @@
 import { isData } from '../common/values.js';
-import { type FieldSpec, ValueFault } from './spec.js';
+import { type FieldSpec, ValueError } from './spec.js';
 import { checkValue } from './types.js';
 
 const sortKeys = (_key: string, value: unknown): unknown =>
@@ -10,7 +10,7 @@ function stored(field: FieldSpec, value: unknown): unknown {
     return field.value.list ? [checkValue(field, [value])].flat()[0] : checkValue(field, value);
   } catch (error) {
     // A value that is refused, or was stored under older rules, still needs a key.
-    if (error instanceof ValueFault) return value;
+    if (error instanceof ValueError) return value;
     throw error;
   }
 }

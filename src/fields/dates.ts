@@ -1,5 +1,5 @@
 import { quote } from '../common/values.js';
-import { ValueFault } from './spec.js';
+import { ValueError } from './spec.js';
 
 const DATE = /^(\d{4})-(\d\d)-(\d\d)$/;
 const TIME = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?$/;
@@ -21,13 +21,13 @@ export function parseDate(value: unknown): string {
   const text = value instanceof Date && typeof iso === 'string' ? iso.slice(0, 10) : iso;
   // A Date at midnight, after a trip through JSON.
   const day = typeof text === 'string' ? text.replace(/T00:00:00(\.0+)?Z$/, '') : '';
-  if (!isCalendarDay(day)) throw new ValueFault('type', `must be a date written YYYY-MM-DD, not ${quote(value)}`);
+  if (!isCalendarDay(day)) throw new ValueError('type', `must be a date written YYYY-MM-DD, not ${quote(value)}`);
   return day;
 }
 
 export function parseTime(value: unknown): string {
   const [, hours, minutes, seconds = '00'] = (typeof value === 'string' && TIME.exec(value)) || [];
-  if (!hours) throw new ValueFault('type', `must be a time written HH:mm:ss, not ${quote(value)}`);
+  if (!hours) throw new ValueError('type', `must be a time written HH:mm:ss, not ${quote(value)}`);
   return `${hours.padStart(2, '0')}:${minutes}:${seconds}`;
 }
 
@@ -41,7 +41,7 @@ export function parseDateTime(value: unknown): string {
     const utc = new Date(`${day}T${hours}:${minutes}:${seconds}${offset}`).toISOString();
     if (isCalendarDay(utc.slice(0, 10))) return withFraction(utc.slice(0, 19), fraction);
   }
-  throw new ValueFault('type', `must be an ISO 8601 date and time such as 2031-03-01T09:30:00Z, not ${quote(value)}`);
+  throw new ValueError('type', `must be an ISO 8601 date and time such as 2031-03-01T09:30:00Z, not ${quote(value)}`);
 }
 
 function withFraction(seconds: string, fraction: string): string {

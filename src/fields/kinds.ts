@@ -2,7 +2,7 @@ import { InexactNumber, parseJson, stringifyJson } from '../common/json.js';
 import { quote } from '../common/values.js';
 import { decodeDateTime, parseDate, parseDateTime, parseTime } from './dates.js';
 import { decodeNumber, numberFromText, parseDecimal, parseNumber } from './numbers.js';
-import { type KindName, ValueFault, type ValueType } from './spec.js';
+import { type KindName, ValueError, type ValueType } from './spec.js';
 import { jsonFromText, parseJsonValue, parseVector } from './structured.js';
 import { parseText } from './text.js';
 
@@ -27,7 +27,7 @@ export interface Kind {
   readonly sqlType: string;
   readonly scalar: string;
   readonly operators: readonly Operator[];
-  /** The canonical form of a value from JSON or from code. Throws `ValueFault`. */
+  /** The canonical form of a value from JSON or from code. Throws `ValueError`. */
   parse(value: unknown): unknown;
   /** The same for untyped text: a serial query, an unquoted YAML scalar, a CSV cell. */
   fromText(text: string): unknown;
@@ -51,12 +51,12 @@ const TRUTH = new Map([
 function parseId(value: unknown): string {
   if (Number.isSafeInteger(value) || typeof value === 'bigint') return String(value);
   if (value instanceof InexactNumber && /^-?\d+$/.test(value.text)) return value.text;
-  if (typeof value !== 'string') throw new ValueFault('type', `must be an id, not ${quote(value)}`);
+  if (typeof value !== 'string') throw new ValueError('type', `must be an id, not ${quote(value)}`);
   return parseText(value);
 }
 
 function parseBoolean(value: unknown): boolean {
-  if (typeof value !== 'boolean') throw new ValueFault('type', `must be true or false, not ${quote(value)}`);
+  if (typeof value !== 'boolean') throw new ValueError('type', `must be true or false, not ${quote(value)}`);
   return value;
 }
 

@@ -1,13 +1,13 @@
 import { Decimal } from 'decimal.js';
 import { InexactNumber, looksRounded } from '../common/json.js';
 import { quote } from '../common/values.js';
-import { type FieldSpec, ValueFault } from './spec.js';
+import { type FieldSpec, ValueError } from './spec.js';
 
 const DECIMAL_TEXT = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,3})?$/i;
 const LONGEST_DECIMAL_TEXT = 1000;
 
-const tooManyDigits = (value: unknown): ValueFault =>
-  new ValueFault(
+const tooManyDigits = (value: unknown): ValueError =>
+  new ValueError(
     'precision',
     `cannot hold ${quote(value)} without losing digits; that takes a field with "exact: true" and a string`,
   );
@@ -16,7 +16,7 @@ export function parseNumber(value: unknown): number {
   if (typeof value === 'bigint') return numberFromText(String(value));
   if (value instanceof InexactNumber) return nearestDouble(value);
   if (typeof value !== 'number' || !Number.isFinite(value)) {
-    throw new ValueFault('type', `must be a number, not ${quote(value)}`);
+    throw new ValueError('type', `must be a number, not ${quote(value)}`);
   }
   if (looksRounded(value)) throw tooManyDigits(value);
   return value;
@@ -55,7 +55,7 @@ export function parseDecimal(value: unknown): string {
   const hasAllDigits = typeof value === 'bigint' || value instanceof InexactNumber;
   const text = typeof value === 'number' ? String(parseNumber(value)) : hasAllDigits ? `${value}` : value;
   if (typeof text !== 'string' || text.length > LONGEST_DECIMAL_TEXT || !DECIMAL_TEXT.test(text)) {
-    throw new ValueFault('type', `must be a number, not ${quote(value)}`);
+    throw new ValueError('type', `must be a number, not ${quote(value)}`);
   }
   return /^-?(0|[1-9]\d*)(\.\d+)?$/.test(text) ? text : new Decimal(text).toFixed();
 }
@@ -65,11 +65,11 @@ export function checkNumber(value: number | string, field: FieldSpec): number | 
   const { scale, precision, min, max } = field;
   if (scale === undefined && min === undefined && max === undefined) return value;
   const exact = scale === undefined ? new Decimal(value) : new Decimal(value).toDP(scale, Decimal.ROUND_HALF_UP);
-  if (min !== undefined && exact.lt(min)) throw new ValueFault('min', `must be at least ${min}`);
-  if (max !== undefined && exact.gt(max)) throw new ValueFault('max', `must be at most ${max}`);
+  if (min !== undefined && exact.lt(min)) throw new ValueError('min', `must be at least ${min}`);
+  if (max !== undefined && exact.gt(max)) throw new ValueError('max', `must be at most ${max}`);
   if (scale === undefined) return value;
   if (precision !== undefined && exact.abs().gte(`1e${precision - scale}`)) {
-    throw new ValueFault('precision', `must have at most ${precision - scale} digits before the point`);
+    throw new ValueError('precision', `must have at most ${precision - scale} digits before the point`);
   }
   return typeof value === 'number' ? exact.toNumber() : exact.toFixed(scale);
 }

@@ -98,7 +98,7 @@ export interface FieldSpec {
   readonly only?: readonly string[];
   readonly dimension?: number;
   /** How vectors are compared. Absent means `cosine`. */
-  readonly metric?: Metric;
+  readonly metric?: VectorMetric;
   readonly accept?: readonly string[];
   readonly minSize?: number;
   readonly maxSize?: number;
@@ -111,7 +111,7 @@ export interface FieldSpec {
 }
 
 /** A value that a field or kind cannot take. The message continues a sentence that starts with the field's name. */
-export class ValueFault extends Error {
+export class ValueError extends Error {
   readonly rule: string;
 
   constructor(rule: string, message: string) {
@@ -123,4 +123,4 @@ export class ValueFault extends Error {
 export const scalar = (kind: KindName): ValueType => ({ kind, list: false });
 
 export const METRICS = ['cosine', 'euclidean', 'inner_product'] as const;
-export type Metric = (typeof METRICS)[number];
+export type VectorMetric = (typeof METRICS)[number];

@@ -2,7 +2,7 @@ import { InexactNumber, jsonNumber, looksRounded, parseJson } from '../common/js
 import { didYouMean } from '../common/suggest.js';
 import { type Data, isData, quote } from '../common/values.js';
 import { parseDecimal } from './numbers.js';
-import { type FieldSpec, ValueFault } from './spec.js';
+import { type FieldSpec, ValueError } from './spec.js';
 import { parseText } from './text.js';
 
 const DEEPEST_JSON = 64;
@@ -10,7 +10,7 @@ const LARGEST_REAL = 3.4e38;
 
 /** A copy that holds only what `jsonb` can store unchanged. */
 export function parseJsonValue(value: unknown, depth = 0): unknown {
-  if (depth > DEEPEST_JSON) throw new ValueFault('type', `must not be nested more than ${DEEPEST_JSON} levels deep`);
+  if (depth > DEEPEST_JSON) throw new ValueError('type', `must not be nested more than ${DEEPEST_JSON} levels deep`);
   if (value === null || typeof value === 'boolean') return value;
   if (typeof value === 'bigint' || value instanceof InexactNumber) {
     // This bounds its size.
@@ -19,7 +19,7 @@ export function parseJsonValue(value: unknown, depth = 0): unknown {
   }
   if (typeof value === 'number' && Number.isFinite(value)) {
     if (!looksRounded(value)) return value;
-    throw new ValueFault(
+    throw new ValueError(
       'precision',
       `holds ${value}, which has probably lost digits; give it as a string or a BigInt`,
     );
@@ -27,7 +27,7 @@ export function parseJsonValue(value: unknown, depth = 0): unknown {
   if (typeof value === 'string') return parseText(value);
   if (value instanceof Date) return value.toJSON();
   if (Array.isArray(value)) return value.map((item) => parseJsonValue(item ?? null, depth + 1));
-  if (!isData(value)) throw new ValueFault('type', `must be JSON, which cannot hold ${quote(value)}`);
+  if (!isData(value)) throw new ValueError('type', `must be JSON, which cannot hold ${quote(value)}`);
   const entries = Object.entries(value).filter(([, item]) => item !== undefined);
   return Object.fromEntries(entries.map(([key, item]) => [parseText(key), parseJsonValue(item, depth + 1)]));
 }
@@ -36,27 +36,27 @@ export function jsonFromText(text: string): unknown {
   try {
     return parseJsonValue(parseJson(text));
   } catch (error) {
-    throw error instanceof ValueFault ? error : new ValueFault('type', `must be JSON, not ${quote(text)}`);
+    throw error instanceof ValueError ? error : new ValueError('type', `must be JSON, not ${quote(text)}`);
   }
 }
 
 function withKeys(value: unknown, keys: readonly string[], what: string): Data {
-  if (!isData(value)) throw new ValueFault('type', `must be ${what}, not ${quote(value)}`);
+  if (!isData(value)) throw new ValueError('type', `must be ${what}, not ${quote(value)}`);
   const stray = Object.keys(value).find((key) => !keys.includes(key));
   if (stray !== undefined) {
-    throw new ValueFault('type', `has the unknown key ${quote(stray)}.${didYouMean(stray, keys)}`);
+    throw new ValueError('type', `has the unknown key ${quote(stray)}.${didYouMean(stray, keys)}`);
   }
   return value;
 }
 
 export function checkObject(value: unknown): unknown {
   if (typeof value !== 'object' || value instanceof InexactNumber)
-    throw new ValueFault('type', `must be a JSON object or list, not ${quote(value)}`);
+    throw new ValueError('type', `must be a JSON object or list, not ${quote(value)}`);
   return value;
 }
 
 export function checkGrid(value: unknown): unknown {
-  if (!Array.isArray(value) || !value.every(isData)) throw new ValueFault('type', 'must be a list of objects');
+  if (!Array.isArray(value) || !value.every(isData)) throw new ValueError('type', 'must be a list of objects');
   return value;
 }
 
@@ -69,7 +69,7 @@ export function checkLocation(value: unknown): Data {
   const within = (degrees: unknown, bound: number): boolean =>
     typeof degrees === 'number' && Math.abs(degrees) <= bound;
   if (!within(location.lat, 90) || !within(location.lng, 180)) {
-    throw new ValueFault('type', 'must have a lat from -90 to 90 and a lng from -180 to 180');
+    throw new ValueError('type', 'must have a lat from -90 to 90 and a lng from -180 to 180');
   }
   return location;
 }
@@ -109,7 +109,7 @@ export function checkMeasured(upload: { readonly type: string; readonly width?: 
     (bound) => bound !== undefined,
   );
   if (bounded && upload.type.startsWith('image/') && upload.width === undefined) {
-    throw new ValueFault('dimensions', 'must be an image whose width and height can be read');
+    throw new ValueError('dimensions', 'must be an image whose width and height can be read');
   }
 }
 
@@ -117,16 +117,16 @@ function checkFile(value: unknown, field: FieldSpec): Data {
   const described = typeof value === 'string' ? { url: value } : value;
   const file = withKeys(described, Object.keys(fileKeys), 'a URL or an object such as { name, url, size, type }');
   for (const [key, type] of Object.entries(fileKeys)) {
-    if (file[key] != null && typeof file[key] !== type) throw new ValueFault('type', `needs its ${key} as a ${type}`);
+    if (file[key] != null && typeof file[key] !== type) throw new ValueError('type', `needs its ${key} as a ${type}`);
   }
-  if (!file.id && !file.url && !file.name) throw new ValueFault('type', 'needs a url, an id or a name');
+  if (!file.id && !file.url && !file.name) throw new ValueError('type', 'needs a url, an id or a name');
   if (typeof file.url === 'string' && isScript(file.url))
-    throw new ValueFault('type', 'must not have a script as its url');
+    throw new ValueError('type', 'must not have a script as its url');
   if (field.type !== 'file' && typeof file.type === 'string' && !file.type.startsWith('image/')) {
-    throw new ValueFault('accept', `must be an image, not ${quote(file.type)}`);
+    throw new ValueError('accept', `must be an image, not ${quote(file.type)}`);
   }
   if (field.accept && !isAccepted(file, field.accept)) {
-    throw new ValueFault('accept', `must be one of ${field.accept.join(', ')}`);
+    throw new ValueError('accept', `must be one of ${field.accept.join(', ')}`);
   }
   const bounds = [
     ['size', 'bytes', field.minSize, field.maxSize],
@@ -136,30 +136,30 @@ function checkFile(value: unknown, field: FieldSpec): Data {
   for (const [key, unit, min = 0, max = Number.POSITIVE_INFINITY] of bounds) {
     const measure = file[key];
     if (typeof measure !== 'number') continue;
-    if (measure < min) throw new ValueFault(`min_${key}`, `must have a ${key} of at least ${min} ${unit}`);
-    if (measure > max) throw new ValueFault(`max_${key}`, `must have a ${key} of at most ${max} ${unit}`);
+    if (measure < min) throw new ValueError(`min_${key}`, `must have a ${key} of at least ${min} ${unit}`);
+    if (measure > max) throw new ValueError(`max_${key}`, `must have a ${key} of at most ${max} ${unit}`);
   }
   return file;
 }
 
 export function checkFiles(value: unknown, field: FieldSpec): Data | Data[] {
   if (!field.multiple) return checkFile(value, field);
-  if (!Array.isArray(value)) throw new ValueFault('type', `must be a list, not ${quote(value)}`);
+  if (!Array.isArray(value)) throw new ValueError('type', `must be a list, not ${quote(value)}`);
   return value.map((file) => checkFile(file, field));
 }
 
 export function parseVector(value: unknown): number[] {
   const numbers: unknown = value instanceof Float32Array || value instanceof Float64Array ? [...value] : value;
-  if (!Array.isArray(numbers)) throw new ValueFault('type', `must be a list of numbers, not ${quote(value)}`);
+  if (!Array.isArray(numbers)) throw new ValueError('type', `must be a list of numbers, not ${quote(value)}`);
   return numbers.map(rounded) as number[];
 }
 
 export function checkVector(vector: readonly unknown[], { dimension }: Pick<FieldSpec, 'dimension'>): number[] {
   const finite = (item: unknown): item is number => typeof item === 'number' && Math.abs(item) <= LARGEST_REAL;
   if (vector.length !== dimension) {
-    throw new ValueFault('dimension', `must have ${dimension} dimensions, not ${vector.length}`);
+    throw new ValueError('dimension', `must have ${dimension} dimensions, not ${vector.length}`);
   }
-  if (!vector.every(finite)) throw new ValueFault('type', `must be ${dimension} finite numbers`);
+  if (!vector.every(finite)) throw new ValueError('type', `must be ${dimension} finite numbers`);
   // PostgreSQL refuses a number too small for a real instead of rounding it to zero.
   return vector.map((item) => (Math.fround(item) === 0 ? 0 : item));
 }

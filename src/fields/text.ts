@@ -1,14 +1,14 @@
 import { quote } from '../common/values.js';
 import { parseDate, parseDateTime } from './dates.js';
 import { matches } from './patterns.js';
-import { type FieldSpec, type TextFormat, ValueFault } from './spec.js';
+import { type FieldSpec, type TextFormat, ValueError } from './spec.js';
 
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
 export function parseText(value: unknown): string {
-  if (typeof value !== 'string') throw new ValueFault('type', `must be text, not ${quote(value)}`);
-  if (value.includes('\0')) throw new ValueFault('type', 'must not contain the NUL character');
-  if (LONE_SURROGATE.test(value)) throw new ValueFault('type', 'must be well-formed Unicode');
+  if (typeof value !== 'string') throw new ValueError('type', `must be text, not ${quote(value)}`);
+  if (value.includes('\0')) throw new ValueError('type', 'must not contain the NUL character');
+  if (LONE_SURROGATE.test(value)) throw new ValueError('type', 'must be well-formed Unicode');
   return value;
 }
 
@@ -21,16 +21,16 @@ const WEB_PROTOCOLS = ['http', 'https'];
 
 const formats: Record<TextFormat, (text: string, field: FieldSpec) => void> = {
   email(text) {
-    if (text.length > LONGEST_EMAIL || !EMAIL.test(text)) throw new ValueFault('format', 'must be an email address');
+    if (text.length > LONGEST_EMAIL || !EMAIL.test(text)) throw new ValueError('format', 'must be an email address');
   },
   phone(text) {
     if (text.length > LONGEST_PHONE || !PHONE.test(text) || text.replace(/\D/g, '').length < 3) {
-      throw new ValueFault('format', 'must be a phone number');
+      throw new ValueError('format', 'must be a phone number');
     }
   },
   url(text, { protocols = WEB_PROTOCOLS }) {
     if (/\s/.test(text) || !URL.canParse(text) || !protocols.includes(new URL(text).protocol.slice(0, -1))) {
-      throw new ValueFault('format', `must be a URL that starts with ${protocols.map((p) => `${p}:`).join(' or ')}`);
+      throw new ValueError('format', `must be a URL that starts with ${protocols.map((p) => `${p}:`).join(' or ')}`);
     }
   },
   date: parseDate,
@@ -48,13 +48,13 @@ export function checkText(text: string, field: FieldSpec, format = field.format)
   const { minLength, maxLength, pattern } = field;
   if (text === '') return text;
   if (minLength !== undefined && countCharacters(text) < minLength) {
-    throw new ValueFault('min_length', `must have at least ${minLength} characters`);
+    throw new ValueError('min_length', `must have at least ${minLength} characters`);
   }
   if (maxLength !== undefined && text.length > maxLength && countCharacters(text) > maxLength) {
-    throw new ValueFault('max_length', `must have at most ${maxLength} characters`);
+    throw new ValueError('max_length', `must have at most ${maxLength} characters`);
   }
   if (format) formats[format](text, field);
-  if (pattern && !matches(pattern, text)) throw new ValueFault('regex', `must match ${pattern.source}`);
+  if (pattern && !matches(pattern, text)) throw new ValueError('regex', `must match ${pattern.source}`);
   return text;
 }
 

@@ -3,7 +3,7 @@ import { didYouMean } from '../common/suggest.js';
 import { quote } from '../common/values.js';
 import { isNumeric, kinds, type Operator } from './kinds.js';
 import { checkNumber, nearestDouble } from './numbers.js';
-import { type FieldSpec, type FieldTypeName, type KindName, type TextFormat, ValueFault } from './spec.js';
+import { type FieldSpec, type FieldTypeName, type KindName, type TextFormat, ValueError } from './spec.js';
 import { checkFiles, checkGrid, checkLocation, checkObject, checkVector, parseVector } from './structured.js';
 import { checkText } from './text.js';
 
@@ -16,7 +16,7 @@ export interface FieldType {
   readonly generated?: true;
   /** `$text` looks in it. */
   readonly prose?: true;
-  /** Checks one parsed value and returns it as it is stored. Throws `ValueFault`. */
+  /** Checks one parsed value and returns it as it is stored. Throws `ValueError`. */
   check?(value: unknown, field: FieldSpec): unknown;
 }
 
@@ -38,7 +38,7 @@ function checkOption(value: unknown, allowed: readonly string[]): unknown {
   const shown = allowed.slice(0, OPTIONS_IN_MESSAGE).map(quote).join(', ');
   const rest = allowed.length > OPTIONS_IN_MESSAGE ? ', …' : '';
   const hint = didYouMean(String(value), allowed);
-  throw new ValueFault('options', `must be one of ${shown}${rest}, not ${quote(value)}.${hint}`);
+  throw new ValueError('options', `must be one of ${shown}${rest}, not ${quote(value)}.${hint}`);
 }
 
 export const fieldTypes: Readonly<Record<FieldTypeName, FieldType>> = {
@@ -87,7 +87,7 @@ export function optionAsText(field: FieldSpec | undefined, given: unknown): unkn
   return typeof given === 'number' || typeof given === 'boolean' ? String(given) : given;
 }
 
-/** The value to store for one that was given, which is not null. Throws `ValueFault`. */
+/** The value to store for one that was given, which is not null. Throws `ValueError`. */
 export function checkValue(field: FieldSpec, given: unknown): unknown {
   const checkOne = (item: unknown): unknown => {
     const { kind } = field.value;
@@ -96,10 +96,10 @@ export function checkValue(field: FieldSpec, given: unknown): unknown {
     return fieldTypes[field.type].check?.(parsed, field) ?? parsed;
   };
   if (!field.value.list) return checkOne(given);
-  if (!Array.isArray(given)) throw new ValueFault('type', `must be a list, not ${quote(given)}`);
+  if (!Array.isArray(given)) throw new ValueError('type', `must be a list, not ${quote(given)}`);
   const items = new Set<unknown>();
   for (const item of given.map(checkOne)) {
-    if (items.has(item)) throw new ValueFault('duplicate', `holds ${quote(item)} twice`);
+    if (items.has(item)) throw new ValueError('duplicate', `holds ${quote(item)} twice`);
     items.add(item);
   }
   return [...items];
@@ -112,7 +112,7 @@ export const isBlank = (value: unknown): boolean =>
   value === null || value === undefined || value === '' || (Array.isArray(value) && value.length === 0);
 
 /** The whole sentence for a fault, such as `"price" must be at least 0.` */
-export function describeFault(name: string, fault: ValueFault): string {
+export function describeValueError(name: string, fault: ValueError): string {
   return `"${name}" ${fault.message}${/[.?]$/.test(fault.message) ? '' : '.'}`;
 }
 

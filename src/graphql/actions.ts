@@ -3,10 +3,10 @@ import { runAction } from '../engine/actions/run.js';
 import type { FieldSpec } from '../fields/spec.js';
 import { camelCase, pascalCase } from '../model/names.js';
 import type { Action, ActionResult, ObjectModel } from '../model/object.js';
-import { recordType, selectionOf } from './members.js';
-import { mutating, type SchemaPart } from './roots/root.js';
+import { recordType, selectionOf } from './record-fields.js';
+import { mutationResolver, type SchemaPart } from './roots/resolvers.js';
 import { describeInput } from './types/inputs.js';
-import { type InputFields, listOf, type OutputField, required, type Types } from './types/registry.js';
+import { type InputFields, listOf, type OutputField, required, type TypeRegistry } from './types/registry.js';
 import { JsonScalar } from './types/scalars.js';
 import { describe, valueType } from './types/values.js';
 
@@ -20,7 +20,7 @@ export const actionMutations: SchemaPart = (types) => ({
   ),
 });
 
-function mutationOf(types: Types, object: ObjectModel, action: Action): OutputField {
+function mutationOf(types: TypeRegistry, object: ObjectModel, action: Action): OutputField {
   const { name, params, returns } = action;
   const prefix = `${object.typeName}_${pascalCase(name)}`;
   const args: InputFields = {};
@@ -30,15 +30,15 @@ function mutationOf(types: Types, object: ObjectModel, action: Action): OutputFi
     type: returns ? resultType(types, `${prefix}Result`, returns) : JsonScalar,
     description: describe(action),
     args,
-    resolve: mutating((session, { id, input }, asked) => {
-      const select = returns?.kind === 'record' ? selectionOf(returns.object, asked) : undefined;
+    resolve: mutationResolver((session, { id, input }, lookahead) => {
+      const select = returns?.kind === 'record' ? selectionOf(returns.object, lookahead) : undefined;
       return runAction(session, object, { name, id, params: input, select });
     }),
   };
 }
 
 /** As for a record, nothing is non-null, so that all faults come together. */
-function inputType(types: Types, name: string, params: readonly FieldSpec[]): InputFields[string]['type'] {
+function inputType(types: TypeRegistry, name: string, params: readonly FieldSpec[]): InputFields[string]['type'] {
   const entryOf = (param: FieldSpec): [string, InputFields[string]] => [
     param.name,
     {
@@ -50,7 +50,7 @@ function inputType(types: Types, name: string, params: readonly FieldSpec[]): In
   return types.input(name, () => Object.fromEntries(params.map(entryOf)));
 }
 
-function resultType(types: Types, name: string, result: ActionResult): GraphQLOutputType {
+function resultType(types: TypeRegistry, name: string, result: ActionResult): GraphQLOutputType {
   if (result.kind === 'value') return valueType(types, name, result.field);
   if (result.kind === 'record') {
     const record = recordType(types, result.object);

@@ -16,7 +16,7 @@ export const AtomicDirective = new GraphQLDirective({
 export const isAtomic = ({ directives }: OperationDefinitionNode): boolean =>
   directives?.some(({ name }) => name.value === AtomicDirective.name) ?? false;
 
-class Undone extends Error {
+class RolledBack extends Error {
   constructor(readonly result: ExecutionResult) {
     super('The mutation was undone.');
   }
@@ -29,11 +29,11 @@ export async function atomically(
   try {
     return await inTransaction(session, async (inside) => {
       const result = await execute(inside);
-      if (result.errors?.length) throw new Undone(result);
+      if (result.errors?.length) throw new RolledBack(result);
       return result;
     });
   } catch (error) {
-    if (!(error instanceof Undone)) return { data: null, errors: [locatedError(error, undefined, [])] };
+    if (!(error instanceof RolledBack)) return { data: null, errors: [locatedError(error, undefined, [])] };
     return 'data' in error.result ? { ...error.result, data: null } : error.result;
   }
 }

@@ -16,9 +16,9 @@ import { completeRecords } from '../engine/read/complete.js';
 import type { Session } from '../engine/session.js';
 import type { Catalog } from '../model/catalog.js';
 import type { GraphqlContext } from './context.js';
-import { selectionOf } from './members.js';
-import { type Asked, askedAs } from './reading/asked.js';
-import { reading } from './roots/root.js';
+import { selectionOf } from './record-fields.js';
+import { type Lookahead, lookaheadAs } from './request/lookahead.js';
+import { queryResolver } from './roots/resolvers.js';
 
 // A record's generated fields expect their values to have been read ahead, which a team's own resolver does not do.
 // So what such a resolver returns is completed here, before `graphql` goes on.
@@ -47,7 +47,7 @@ export function completeCustomRecords(schema: GraphQLSchema, generated: GraphQLS
 function completing({ resolve = defaultFieldResolver }: Field): Field['resolve'] {
   return (source, args, context, info) => {
     if (!context?.[SESSION]) return resolve(source, args, context, info);
-    const completed = reading((session, _args, asked) => {
+    const completed = queryResolver((session, _args, lookahead) => {
       const each = async (pending: unknown): Promise<unknown> => {
         const value = await pending;
         if (typeof value !== 'object' || value === null || value instanceof Error) return value;
@@ -59,7 +59,7 @@ function completing({ resolve = defaultFieldResolver }: Field): Field['resolve']
         const name = isAbstractType(named)
           ? await (named.resolveType ?? defaultTypeResolver)(value, context, info, named)
           : named.name;
-        return loaderFor(session, asked, String(name), info)?.load(value as Data) ?? value;
+        return loaderFor(session, lookahead, String(name), info)?.load(value as Data) ?? value;
       };
       return each(resolve(source, args, context, info));
     });
@@ -72,14 +72,19 @@ type Loader = DataLoader<Data, Data>;
 /** By the execution, which has its own variables, then by the place in the operation, then by the type. */
 const loadersOf = memoize((_variables: object) => memoize((_fieldNodes: object) => new Map<string, Loader>()));
 
-function loaderFor(session: Session, asked: Asked, typeName: string, info: GraphQLResolveInfo): Loader | undefined {
+function loaderFor(
+  session: Session,
+  lookahead: Lookahead,
+  typeName: string,
+  info: GraphQLResolveInfo,
+): Loader | undefined {
   const [object, type] = [objectsByType(session.runtime.catalog).get(typeName), info.schema.getType(typeName)];
   if (!object || !isObjectType(type)) return undefined;
   const loaders = loadersOf(info.variableValues)(info.fieldNodes);
   const loader =
     loaders.get(typeName) ??
     new DataLoader<Data, Data>(
-      (records) => completeRecords(session, object, records, selectionOf(object, askedAs(asked, type, info))),
+      (records) => completeRecords(session, object, records, selectionOf(object, lookaheadAs(lookahead, type, info))),
       { cache: false },
     );
   loaders.set(typeName, loader);

@@ -15,7 +15,7 @@ import { groupBy } from '../common/values.js';
 import { assertOperationSize, fragmentsOf } from './operation-size.js';
 
 /** What one operation does once its fragments are expanded. */
-export interface Traits {
+export interface OperationTraits {
   /** How often each variable is used. */
   readonly uses: Map<string, number>;
   introspects: boolean;
@@ -28,7 +28,7 @@ const SCHEMA_FIELDS = new Set(['__schema', '__type', '_service']);
 const ARGUMENT_WEIGHT = 10;
 export const CHARACTERS_PER_VALUE = 32;
 
-const measured = new WeakMap<OperationDefinitionNode, Traits>();
+const measured = new WeakMap<OperationDefinitionNode, OperationTraits>();
 
 /** Runs before validation, some of whose rules take quadratic time, also in fragments that nothing uses. */
 export function assertDocumentSize(document: DocumentNode, limits: Limits): void {
@@ -44,14 +44,14 @@ export function assertDocumentSize(document: DocumentNode, limits: Limits): void
   for (const [operation, traits] of found) measured.set(operation, traits);
 }
 
-export function traitsOf(operation: OperationDefinitionNode, document: DocumentNode, limits: Limits): Traits {
+export function traitsOf(operation: OperationDefinitionNode, document: DocumentNode, limits: Limits): OperationTraits {
   const traits = measured.get(operation) ?? new Expansion(document, limits).definition(operation);
   measured.set(operation, traits);
   return traits;
 }
 
 /** A field, and the fragments through which it was reached. */
-interface Reached {
+interface ExpandedField {
   readonly node: FieldNode;
   readonly via: readonly string[];
   /** The values in its arguments. */
@@ -60,7 +60,7 @@ interface Reached {
 
 /** The fields that make up one object of the response. */
 interface Level {
-  readonly fields: Reached[];
+  readonly fields: ExpandedField[];
   spreads: number;
 }
 
@@ -69,7 +69,7 @@ class Expansion {
   readonly fragments;
   readonly reached = new Set<FragmentDefinitionNode>();
   readonly #spent = { selection_fields: 0, field_comparisons: 0, input_values: 0, document_tokens: 0 };
-  #traits: Traits = { uses: new Map(), introspects: false };
+  #traits: OperationTraits = { uses: new Map(), introspects: false };
   #defaults = new Map<string, ValueNode | undefined>();
   /** Validation looks at a field again for each inline fragment around it. */
   #passes = 1;
@@ -81,7 +81,7 @@ class Expansion {
     this.fragments = fragmentsOf(document);
   }
 
-  definition(node: OperationDefinitionNode | FragmentDefinitionNode): Traits {
+  definition(node: OperationDefinitionNode | FragmentDefinitionNode): OperationTraits {
     const variables = node.kind === Kind.OPERATION_DEFINITION ? (node.variableDefinitions ?? []) : [];
     this.#traits = { uses: new Map(), introspects: false };
     this.#defaults = new Map(variables.map(({ variable, defaultValue }) => [variable.name.value, defaultValue]));

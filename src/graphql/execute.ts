@@ -8,7 +8,7 @@ import type { Catalog } from '../model/catalog.js';
 import { atomically, isAtomic } from './atomic.js';
 import { traitsOf } from './document-size.js';
 import { executeFast } from './fast/execute.js';
-import { withSettledNumbers } from './variable-numbers.js';
+import { coerceInexactNumbers } from './variable-numbers.js';
 import { variableSize } from './variable-size.js';
 
 /** Each error about a variable prints its value, so beyond this many values only the first is reported. */
@@ -17,9 +17,9 @@ const LARGE_VARIABLES = 2000;
 /** Runs a query or a mutation as the session's caller, and adds what validation rules warned of. */
 export async function executeOperation(args: ExecutionArgs, caller: Session): Promise<ExecutionResult> {
   const session: Session = { ...caller, warnings: [], response: { records: 0, bytes: 0, conditions: 0 } };
-  const admitted = admit(args, session);
+  const admitted = checkOperation(args, session);
   const operation = getOperationAST(args.document, args.operationName);
-  if (operation) session.visit?.runs(operation);
+  if (operation) session.request?.onOperation(operation);
   if (operation?.operation === 'mutation' && isRevocable(session.runtime, session.caller)) {
     await assertNotRevoked(session.runtime, session.caller, { fresh: true });
   }
@@ -31,14 +31,14 @@ export async function executeOperation(args: ExecutionArgs, caller: Session): Pr
   const result = await (operation && isAtomic(operation)
     ? atomically(session, run)
     : run(operation?.operation === 'query' ? preferringReplica(session) : session));
-  const { warnings, visit } = session;
-  for (const error of result.errors ?? []) visit?.claim(error);
-  const extensions = warnings.length > 0 ? { ...visit?.extensions(), warnings } : visit?.extensions();
+  const { warnings, request } = session;
+  for (const error of result.errors ?? []) request?.tagError(error);
+  const extensions = warnings.length > 0 ? { ...request?.extensions(), warnings } : request?.extensions();
   return extensions ? { ...result, extensions: { ...result.extensions, ...extensions } } : result;
 }
 
 /** Refuses an operation that the caller may not run with these variables, and gives it as `graphql` needs it. */
-export function admit(args: ExecutionArgs, { runtime, rights }: Session): ExecutionArgs {
+export function checkOperation(args: ExecutionArgs, { runtime, rights }: Session): ExecutionArgs {
   const { document, operationName, variableValues } = args;
   const operation = getOperationAST(document, operationName);
   if (!operation) return args;
@@ -49,7 +49,7 @@ export function admit(args: ExecutionArgs, { runtime, rights }: Session): Execut
   }
   if (!variableValues) return args;
   const isLarge = variableSize(variableValues, traits, runtime.limits) > LARGE_VARIABLES;
-  const variables = withSettledNumbers(variableValues, operation, args.schema);
+  const variables = coerceInexactNumbers(variableValues, operation, args.schema);
   return {
     ...args,
     ...(isLarge && { options: { maxCoercionErrors: 1 } }),

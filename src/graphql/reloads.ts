@@ -1,7 +1,7 @@
 import { badInput } from '../common/errors.js';
 import { SESSION } from '../engine/context.js';
 import type { Catalog } from '../model/catalog.js';
-import type { RootFields } from './roots/root.js';
+import type { RootFields } from './roots/resolvers.js';
 import type { OutputField, OutputFields } from './types/registry.js';
 
 const rootsByCatalog = new WeakMap<Catalog, RootFields>();

@@ -3,7 +3,7 @@ import { type GraphQLResolveInfo, getNamedType, isLeafType, type OperationDefini
 import { type Data, memoize, own } from '../common/values.js';
 import { responseTooLarge } from '../engine/read/execute.js';
 import { isGenerated } from './fast/generated.js';
-import { type Asked, readAhead } from './reading/asked.js';
+import { type Lookahead, resolvePrefetched } from './request/lookahead.js';
 
 const LONGEST_PLAIN_ALIAS = 64;
 /** About what a property takes in memory, however short its name and value are. */
@@ -33,30 +33,35 @@ export function mayRepeat({ operation, fragments }: GraphQLResolveInfo): boolean
 /** By the coerced variables, of which each run of an operation has its own. */
 const spentBy = memoize((_: GraphQLResolveInfo['variableValues']) => ({ bytes: 0 }));
 
-const fieldsBelow = memoize((asked: Asked) =>
-  asked.fields().map((field) => {
+const fieldsBelow = memoize((lookahead: Lookahead) =>
+  lookahead.fields().map((field) => {
     const names = new Set(field.nodes.map(({ alias, name }) => (alias ?? name).value));
     const bytes = [...names].reduce((sum, name) => sum + name.length + PROPERTY_BYTES, 0);
     return { field, repeats: names.size, bytes };
   }),
 );
 
-const typenameBytes = memoize((asked: Asked) =>
-  asked.typenames().reduce((sum, { alias, name }) => sum + (alias ?? name).value.length + PROPERTY_BYTES, 0),
+const typenameBytes = memoize((lookahead: Lookahead) =>
+  lookahead.typenames().reduce((sum, { alias, name }) => sum + (alias ?? name).value.length + PROPERTY_BYTES, 0),
 );
 
 /** Measures the response that will be built from a root field's value, in which aliases repeat what was read once. */
-export function assertResponseSize(root: unknown, asked: Asked, context: unknown, info: GraphQLResolveInfo): void {
-  const { limits } = asked.request.session.runtime;
+export function assertResponseSize(
+  root: unknown,
+  lookahead: Lookahead,
+  context: unknown,
+  info: GraphQLResolveInfo,
+): void {
+  const { limits } = lookahead.request.session.runtime;
   const spent = spentBy(info.variableValues);
 
-  function valueIn(source: Data, { definition, name, key }: Asked): unknown {
+  function valueIn(source: Data, { definition, name, key }: Lookahead): unknown {
     const resolve = definition?.resolve;
-    if (resolve === readAhead) return own(source, key);
+    if (resolve === resolvePrefetched) return own(source, key);
     return resolve && isGenerated(resolve) ? resolve(source, {}, context, info) : own(source, name);
   }
 
-  function measure(value: unknown, of: Asked, weight: number): void {
+  function measure(value: unknown, of: Lookahead, weight: number): void {
     if (value === null || value === undefined || !of.definition) return;
     if (isLeafType(getNamedType(of.definition.type))) {
       spent.bytes += weight * (typeof value === 'object' ? JSON.stringify(value) : String(value)).length;
@@ -72,5 +77,5 @@ export function assertResponseSize(root: unknown, asked: Asked, context: unknown
     if (spent.bytes > limits.response_bytes) throw responseTooLarge(limits);
   }
 
-  measure(root, asked, 1);
+  measure(root, lookahead, 1);
 }

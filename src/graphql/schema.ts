@@ -14,14 +14,14 @@ import { objectMutations } from './roots/mutations.js';
 import { notificationFields } from './roots/notifications.js';
 import { objectQueries } from './roots/queries.js';
 import { reportFields } from './roots/reports.js';
-import type { RootFields, SchemaPart } from './roots/root.js';
+import type { RootFields, SchemaPart } from './roots/resolvers.js';
 import { searchQueries } from './roots/search.js';
 import { sharingFields } from './roots/sharing.js';
 import { objectSubscriptions } from './roots/subscriptions.js';
 import { workflowFields } from './roots/workflows.js';
 import { prefixed } from './subgraph/prefix.js';
 import { ReferringTypes } from './subgraph/references.js';
-import { type OutputFields, Types } from './types/registry.js';
+import { type OutputFields, TypeRegistry } from './types/registry.js';
 
 const OBJECT_PARTS: readonly SchemaPart[] = [
   objectQueries,
@@ -48,7 +48,7 @@ const namesIn = (parts: readonly RootFields[]): string[] =>
 export function buildSchema(catalog: Catalog, config?: Config): GraphQLSchema {
   const federation = config?.federation ?? false;
   const references = referencesOf(catalog, federation);
-  const types = references.length > 0 ? new ReferringTypes(catalog, references) : new Types(catalog);
+  const types = references.length > 0 ? new ReferringTypes(catalog, references) : new TypeRegistry(catalog);
   const ofObjects = OBJECT_PARTS.map((part) => part(types));
   const builtIn = BUILT_IN_PARTS.map((part) => part(types));
   const prefix = typeof federation === 'object' ? federation.prefix : undefined;

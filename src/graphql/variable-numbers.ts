@@ -37,7 +37,7 @@ function settled(value: unknown, type: GraphQLType | undefined, path: InputPath,
 }
 
 /** `graphql` knows only doubles, so each longer number becomes what its type can hold, or is refused. */
-export function withSettledNumbers(variables: Data, operation: OperationDefinitionNode, schema: GraphQLSchema): Data {
+export function coerceInexactNumbers(variables: Data, operation: OperationDefinitionNode, schema: GraphQLSchema): Data {
   if (!holdsInexact(variables)) return variables;
   const entries = (operation.variableDefinitions ?? []).flatMap(({ variable: { name }, type }) => {
     const value = own(variables, name.value);

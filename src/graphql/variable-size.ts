@@ -1,10 +1,10 @@
 import { assertListLength, type Limits, limitExceeded } from '../common/limits.js';
 import { nestedTooDeeply } from '../common/text-size.js';
 import { type Data, isData, own } from '../common/values.js';
-import { CHARACTERS_PER_VALUE, type Traits } from './document-size.js';
+import { CHARACTERS_PER_VALUE, type OperationTraits } from './document-size.js';
 
 /** Refuses too much, before `graphql` coerces it by recursion. A variable counts each time that it is used. */
-export function variableSize(variables: Readonly<Data>, { uses }: Traits, limits: Limits): number {
+export function variableSize(variables: Readonly<Data>, { uses }: OperationTraits, limits: Limits): number {
   function sizeOf(value: unknown, depth: number): number {
     if (typeof value === 'string') return 1 + value.length / CHARACTERS_PER_VALUE;
     const isList = Array.isArray(value);

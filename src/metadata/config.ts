@@ -7,14 +7,14 @@ import { Importer } from './code/modules.js';
 import { connectionShape } from './connection-config.js';
 import { loadConfiguredEnvFile } from './env-file.js';
 import { federationShape } from './federation.js';
-import { readDocuments } from './files/document.js';
-import { Located, mergeDeeply } from './files/located.js';
-import { checkShape } from './files/shape.js';
 import { guardShapes } from './guard-config.js';
 import { jwtShape, signInShape } from './permissions/identity-config.js';
 import { type Problems, startOf } from './problems.js';
 import { retentionShapes } from './retention-config.js';
 import { webhooksShape } from './workflows/webhooks.js';
+import { readDocuments } from './yaml/document.js';
+import { mergeDeeply, YamlNode } from './yaml/node.js';
+import { checkShape } from './yaml/shape.js';
 
 export const CONFIG_NAMES = ['yml', 'yaml', 'json', 'ts', 'js', 'mjs'].map(
   (extension) => `objectgate.config.${extension}`,
@@ -95,8 +95,8 @@ export async function loadConfig(
   files: readonly string[],
   overrides: ConfigInput,
   problems: Problems,
-): Promise<{ config: Config; configNode: Located }> {
-  const layers: Located[] = [];
+): Promise<{ config: Config; configNode: YamlNode }> {
+  const layers: YamlNode[] = [];
   for (const file of files) {
     const documents = /\.(ts|m?js)$/.test(file)
       ? await importConfig(file, problems)
@@ -106,7 +106,7 @@ export async function loadConfig(
       else problems.error(document, 'A config file must hold a map of settings.');
     }
   }
-  const merged = [...layers, Located.of(overrides, startOf('(options)'))].reduce(mergeDeeply);
+  const merged = [...layers, YamlNode.of(overrides, startOf('(options)'))].reduce(mergeDeeply);
   const config = checkShape(merged, configShape, problems, { unknownKeys: 'error' }) ?? configShape.parse({});
   loadConfiguredEnvFile(merged, problems);
   const { limits } = config;
@@ -118,9 +118,12 @@ export async function loadConfig(
   return { config, configNode: merged };
 }
 
-async function importConfig(file: string, problems: Problems): Promise<Located[]> {
+async function importConfig(file: string, problems: Problems): Promise<YamlNode[]> {
   const exports = await new Importer(problems).exportsOf(file);
   if (!exports) return [];
-  const settings = Array.from(exports, ([name, { value, source }]) => [name, Located.of(value, source, name)] as const);
-  return [Located.of({}, startOf(file)).withEntries(settings)];
+  const settings = Array.from(
+    exports,
+    ([name, { value, source }]) => [name, YamlNode.of(value, source, name)] as const,
+  );
+  return [YamlNode.of({}, startOf(file)).withEntries(settings)];
 }

@@ -1,14 +1,14 @@
 import { quote } from '../common/values.js';
-import { ValueFault } from '../fields/spec.js';
-import { checkValue, describeFault, fieldTypes, isBlank } from '../fields/types.js';
-import type { Field, ObjectModel, Source } from '../model/object.js';
+import { ValueError } from '../fields/spec.js';
+import { checkValue, describeValueError, fieldTypes, isBlank } from '../fields/types.js';
+import type { Field, ObjectModel, SourceLocation } from '../model/object.js';
 import { unknownField } from '../query/conditions.js';
 import { type DataRecord, fieldOfKey } from './data-files.js';
 import type { App } from './load.js';
-import { formatSource, type Problem, Problems } from './problems.js';
+import { formatLocation, type Problem, Problems } from './problems.js';
 
 /** For each unique field, the record that first had each value. */
-type Taken = Map<Field, Map<string, Source>>;
+type Taken = Map<Field, Map<string, SourceLocation>>;
 
 /**
  * Reads the data files and finds the faults that show without a database. Lookups, validation rules and attributes
@@ -43,11 +43,11 @@ function findFaults(object: ObjectModel, record: DataRecord, isComplete: boolean
     values.set(field, given);
     if (field.attributes || isBlank(given)) continue;
     try {
-      if (field.expression) throw new ValueFault('readonly', 'is computed, so it cannot be written');
+      if (field.expression) throw new ValueError('readonly', 'is computed, so it cannot be written');
       values.set(field, checkValue(field, given));
     } catch (error) {
-      if (!(error instanceof ValueFault)) throw error;
-      faults.push(field.message ?? describeFault(key, error));
+      if (!(error instanceof ValueError)) throw error;
+      faults.push(field.message ?? describeValueError(key, error));
     }
   }
   for (const field of isComplete ? object.fields.values() : []) {
@@ -58,14 +58,14 @@ function findFaults(object: ObjectModel, record: DataRecord, isComplete: boolean
   return faults.length > 0 ? faults : takeUniqueValues(values, record.source, taken);
 }
 
-function takeUniqueValues(values: ReadonlyMap<Field, unknown>, source: Source, taken: Taken): string[] {
+function takeUniqueValues(values: ReadonlyMap<Field, unknown>, source: SourceLocation, taken: Taken): string[] {
   const unique = [...values].filter(([field, value]) => field.unique && !isBlank(value));
   const faults = unique.flatMap(([field, value]) => {
     const first = taken.get(field)?.get(JSON.stringify(value));
-    return first ? `"${field.name}" is ${quote(value)} also at ${formatSource(first)}.` : [];
+    return first ? `"${field.name}" is ${quote(value)} also at ${formatLocation(first)}.` : [];
   });
   for (const [field, value] of faults.length > 0 ? [] : unique) {
-    taken.set(field, (taken.get(field) ?? new Map<string, Source>()).set(JSON.stringify(value), source));
+    taken.set(field, (taken.get(field) ?? new Map<string, SourceLocation>()).set(JSON.stringify(value), source));
   }
   return faults;
 }

@@ -3,23 +3,23 @@ import { basename } from 'node:path';
 import { z } from 'zod';
 import type { Limits } from '../common/limits.js';
 import type { Data } from '../common/values.js';
-import { type FieldSpec, ValueFault } from '../fields/spec.js';
-import { describeFault } from '../fields/types.js';
+import { type FieldSpec, ValueError } from '../fields/spec.js';
+import { describeValueError } from '../fields/types.js';
 import type { Catalog } from '../model/catalog.js';
 import { findField } from '../model/names.js';
-import type { Field, ObjectModel, Source } from '../model/object.js';
-import type { MetadataFile } from './files/discover.js';
-import { parseDocuments } from './files/document.js';
-import type { Located } from './files/located.js';
-import { checkShape } from './files/shape.js';
-import { readBytes } from './files/text.js';
-import { castAs } from './files/values.js';
+import type { Field, ObjectModel, SourceLocation } from '../model/object.js';
+import type { MetadataFile } from './discover.js';
+import { readBytes } from './file-text.js';
 import { type Problem, Problems, suggest } from './problems.js';
+import { parseDocuments } from './yaml/document.js';
+import type { YamlNode } from './yaml/node.js';
+import { checkShape } from './yaml/shape.js';
+import { castAs } from './yaml/values.js';
 
 export interface DataRecord {
   /** Under the keys as written. */
   readonly data: Data;
-  readonly source: Source;
+  readonly source: SourceLocation;
 }
 
 export interface DataContent {
@@ -93,7 +93,7 @@ function objectNameOf(stem: string, catalog: Catalog): string {
   return catalog.objects.has(stem) ? stem : stem.replace(/^\d+[-_. ]*/, '').replace(/\..*/, '');
 }
 
-function readRecord(object: ObjectModel, node: Located, problems: Problems): Data | undefined {
+function readRecord(object: ObjectModel, node: YamlNode, problems: Problems): Data | undefined {
   if (!node.isMap) {
     problems.warning(node, 'This record is skipped: it must be a map of field to value.');
     return undefined;
@@ -103,8 +103,8 @@ function readRecord(object: ObjectModel, node: Located, problems: Problems): Dat
     try {
       entries.push([key, readEntry(object, key, entry)]);
     } catch (error) {
-      if (!(error instanceof ValueFault)) throw error;
-      problems.warning(entry, `This record is skipped: ${describeFault(key, error)}`);
+      if (!(error instanceof ValueError)) throw error;
+      problems.warning(entry, `This record is skipped: ${describeValueError(key, error)}`);
       return undefined;
     }
   }
@@ -117,14 +117,14 @@ export function fieldOfKey(object: ObjectModel, key: string): Field | undefined 
   return findField(object, key) ?? (owner?.attributes && owner);
 }
 
-function readEntry(object: ObjectModel, key: string, node: Located): unknown {
+function readEntry(object: ObjectModel, key: string, node: YamlNode): unknown {
   const field = fieldOfKey(object, key);
   if (!field) return node.value;
   return field.attributes ? withAttributes(field, node) : castAs(field.value.kind, node);
 }
 
 /** Reads a value in any of its forms: bare, `{ value: attributes }`, `[value, attributes]` or `{ value, …attributes }`. */
-function withAttributes(field: Field, node: Located): unknown {
+function withAttributes(field: Field, node: YamlNode): unknown {
   if (node.isList) return node.items.map((item) => withAttributes(field, item));
   if (!node.isMap) return castAs(field.value.kind, node);
   const entries = Array.from(node.entries, ([key, entry]) => {

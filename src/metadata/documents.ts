@@ -1,7 +1,7 @@
+import { DOCUMENT_KINDS, type MetadataFile } from './discover.js';
 import type { AppDraft } from './draft.js';
-import { DOCUMENT_KINDS, type MetadataFile } from './files/discover.js';
-import { readDocuments } from './files/document.js';
-import type { Located } from './files/located.js';
+import { readDocuments } from './yaml/document.js';
+import type { YamlNode } from './yaml/node.js';
 
 /** Every kind of file that holds no code. */
 export type DocumentKind = (typeof DOCUMENT_KINDS)[number] | 'i18n';
@@ -11,7 +11,7 @@ export interface MetadataDocument {
   /** What the metadata API calls it. Several documents may share one. */
   readonly id: string;
   readonly file: MetadataFile;
-  readonly node: Located;
+  readonly node: YamlNode;
 }
 
 /** In load order. Data files are left out, since they may be large. */

@@ -3,13 +3,13 @@ import type { Action, Field, Index, ObjectModel, Relation } from '../model/objec
 import type { Rule } from '../model/rules.js';
 import type { CodeDraft } from './code/load-code.js';
 import type { Config } from './config.js';
+import type { FileKind, MetadataFile } from './discover.js';
 import type { Documents } from './documents.js';
-import type { FieldReading } from './fields/read-field.js';
-import type { FileKind, MetadataFile } from './files/discover.js';
-import type { Located } from './files/located.js';
+import type { ParsedField } from './fields/read-field.js';
 import type { NativeColumns } from './objects/adopted.js';
 import type { ObjectKeys } from './objects/shapes.js';
 import type { Problems } from './problems.js';
+import type { YamlNode } from './yaml/node.js';
 
 export type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
 
@@ -32,7 +32,7 @@ export interface CatalogDraft extends Writable<Catalog> {
 
 export interface ObjectDocument {
   readonly file: MetadataFile;
-  readonly node: Located;
+  readonly node: YamlNode;
 }
 
 /** An object, with what its files say. */
@@ -41,10 +41,10 @@ export interface ObjectDefinition {
   /** In load order. Inline rules add up over these, while `node` has only the last file's. */
   readonly documents: readonly ObjectDocument[];
   /** The documents merged. */
-  readonly node: Located;
+  readonly node: YamlNode;
   readonly keys: ObjectKeys;
   /** The declared fields. */
-  readonly readings: Map<FieldDraft, FieldReading>;
+  readonly readings: Map<FieldDraft, ParsedField>;
   /** The declared actions. One enters `object.actions` when it is paired with a handler. */
   readonly declaredActions: Map<string, Action>;
 }
@@ -53,7 +53,7 @@ export interface ObjectDefinition {
 export interface AppDraft {
   readonly config: Config;
   /** Where the settings were written. */
-  readonly configNode: Located;
+  readonly configNode: YamlNode;
   readonly files: readonly MetadataFile[];
   readonly problems: Problems;
   readonly catalog: CatalogDraft;

@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { parse } from 'dotenv';
 import { defaultLimits } from '../common/limits.js';
-import type { Located } from './files/located.js';
-import { decodeText, readBytes } from './files/text.js';
+import { decodeText, readBytes } from './file-text.js';
 import { Problems } from './problems.js';
+import type { YamlNode } from './yaml/node.js';
 
 const OUR_VARIABLE = /^(DATABASE_URL$|OBJECTGATE_)/;
 
@@ -35,7 +35,7 @@ export function loadEnvFile(file: string, problems: Problems): void {
 }
 
 /** Loads the config's `env_file`. A server often has real variables in its place, so it may be missing. */
-export function loadConfiguredEnvFile(config: Located, problems: Problems): void {
+export function loadConfiguredEnvFile(config: YamlNode, problems: Problems): void {
   const node = config.get('env_file');
   const file = node?.text && resolve(dirname(node.source.file), node.text);
   if (file && existsSync(file)) loadEnvFile(file, problems);

@@ -1,13 +1,13 @@
 import type { Catalog } from '../model/catalog.js';
-import type { Action, ObjectModel, Source } from '../model/object.js';
+import type { Action, ObjectModel, SourceLocation } from '../model/object.js';
 import type { SavedUi } from '../model/saved.js';
 import { type FileHook, loadCode, type RegisteredAction } from './code/load-code.js';
 import { type Config, type ConfigInput, findConfigFiles, loadConfig } from './config.js';
 import { type DataFile, openDataFile } from './data-files.js';
+import { discoverFiles, type MetadataFile } from './discover.js';
 import { collectDocuments, type Documents } from './documents.js';
 import { type AppDraft, filesOf } from './draft.js';
 import { checkReferences } from './federation.js';
-import { discoverFiles, type MetadataFile } from './files/discover.js';
 import { loadTranslations } from './i18n/load-translations.js';
 import type { Translations } from './i18n/translations.js';
 import { readDeclaredActions } from './objects/actions.js';
@@ -41,7 +41,7 @@ export interface App {
   readonly catalog: Catalog;
   readonly config: Config;
   /** Where the settings for tokens stand, or would. */
-  readonly jwtSource: Source;
+  readonly jwtSource: SourceLocation;
   readonly dataFiles: readonly DataFile[];
   readonly hooks: readonly FileHook[];
   /** What the object files declare, also the actions that have no handler yet. */

@@ -1,4 +1,4 @@
-import type { Problems, Where } from './problems.js';
+import type { HasLocation, Problems } from './problems.js';
 
 const GRAPHQL_NAME = /^(?!__)[A-Za-z_]\w*$/;
 const FILTER_WORDS = ['AND', 'OR', 'NOT', 'TEXT'];
@@ -16,7 +16,7 @@ function validNameHint(name: string): string {
   return `Use letters, digits and underscores, starting with a letter${plain ? `, such as "${plain}"` : ''}.`;
 }
 
-export function checkName(name: string, where: Where, problems: Problems): boolean {
+export function checkName(name: string, where: HasLocation, problems: Problems): boolean {
   if (GRAPHQL_NAME.test(name)) return true;
   problems.error(where, `"${name}" is not a valid name in GraphQL.`, validNameHint(name));
   return false;
@@ -24,7 +24,7 @@ export function checkName(name: string, where: Where, problems: Problems): boole
 
 export const isFieldName = (name: string): boolean => GRAPHQL_NAME.test(name) && !FILTER_WORDS.includes(name);
 
-export function checkFieldName(name: string, where: Where, problems: Problems): boolean {
+export function checkFieldName(name: string, where: HasLocation, problems: Problems): boolean {
   if (!FILTER_WORDS.includes(name)) return checkName(name, where, problems);
   problems.error(where, `"${name}" is a word of the filter language.`, `Name it "${name.toLowerCase()}".`);
   return false;

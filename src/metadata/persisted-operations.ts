@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import type { AppDraft } from './draft.js';
-import { describeIoError } from './files/text.js';
+import { describeIoError } from './file-text.js';
 
 /** As Apollo writes it, and as GraphQL Code Generator and Relay do. */
 const manifestShape = z.union([

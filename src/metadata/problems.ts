@@ -1,32 +1,32 @@
 import { isAbsolute, relative } from 'node:path';
 import { SetupError } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
-import type { Source } from '../model/object.js';
+import type { SourceLocation } from '../model/object.js';
 
 export type Severity = 'error' | 'warning';
 
-export interface Problem extends Source {
+export interface Problem extends SourceLocation {
   readonly severity: Severity;
   readonly message: string;
   readonly hint?: string;
 }
 
 /** A place, or anything that has one: a node of a document, a field, an object. */
-export type Where = Source | { readonly source: Source };
+export type HasLocation = SourceLocation | { readonly source: SourceLocation };
 
-const sourceOf = (where: Where): Source => ('source' in where ? where.source : where);
+const sourceOf = (where: HasLocation): SourceLocation => ('source' in where ? where.source : where);
 
-export const startOf = (file: string): Source => ({ file, line: 1, column: 1 });
+export const startOf = (file: string): SourceLocation => ({ file, line: 1, column: 1 });
 
 export const displayPath = (file: string): string => (isAbsolute(file) ? relative('.', file) || '.' : file);
 
-export function formatSource(where: Where): string {
+export function formatLocation(where: HasLocation): string {
   const { file, line, column } = sourceOf(where);
   return `${displayPath(file)}:${line}:${column}`;
 }
 
 export function formatProblem(problem: Problem): string {
-  const headline = `${formatSource(problem)}: ${problem.severity}: ${problem.message}`;
+  const headline = `${formatLocation(problem)}: ${problem.severity}: ${problem.message}`;
   return problem.hint ? `${headline}\n  hint: ${problem.hint}` : headline;
 }
 
@@ -41,7 +41,7 @@ export function suggest(name: string, candidates: Iterable<string>, otherwise?: 
 export class Problems {
   readonly #found = new Map<string, Problem>();
 
-  add(severity: Severity, where: Where, message: string, hint?: string): void {
+  add(severity: Severity, where: HasLocation, message: string, hint?: string): void {
     const { file, line, column } = sourceOf(where);
     const problem = { severity, file, line, column, message, ...(hint ? { hint } : {}) };
     this.#found.set(`${file}:${line}:${column}:${message}`, problem);
@@ -56,11 +56,11 @@ export class Problems {
     return [...this.#found.values()].some(({ file }) => file === path);
   }
 
-  error(where: Where, message: string, hint?: string): void {
+  error(where: HasLocation, message: string, hint?: string): void {
     this.add('error', where, message, hint);
   }
 
-  warning(where: Where, message: string, hint?: string): void {
+  warning(where: HasLocation, message: string, hint?: string): void {
     this.add('warning', where, message, hint);
   }
 

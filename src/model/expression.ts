@@ -4,7 +4,8 @@ import type { FunctionName } from './functions.js';
 import type { Field, ObjectModel, Relation } from './object.js';
 
 /** A value of one record. Formulas, summaries, computed fields, sort keys and both sides of a comparison are all this. */
-export type Expression = Operand | FieldValue | Through | Aggregate | Call | Test | Bucket | LinkPosition | Score;
+export type Expression =
+  Operand | FieldValue | Through | Aggregate | FunctionCall | PredicateValue | Bucket | LinkPosition | Score;
 
 export type Operand = Literal | Dynamic;
 
@@ -35,7 +36,7 @@ export interface FieldValue {
 export interface Through {
   readonly kind: 'through';
   readonly relation: Relation;
-  readonly filter: Filter;
+  readonly filter: Predicate;
   readonly of: Expression;
 }
 
@@ -67,11 +68,11 @@ export interface Measure {
 export interface Aggregate extends Measure {
   readonly kind: 'aggregate';
   readonly relation: Relation;
-  readonly filter: Filter;
+  readonly filter: Predicate;
 }
 
 /** An operator or function of the formula language. */
-export interface Call {
+export interface FunctionCall {
   readonly kind: 'call';
   readonly fn: FunctionName;
   readonly args: readonly Expression[];
@@ -79,9 +80,9 @@ export interface Call {
 }
 
 /** A filter as a boolean value, never null. */
-export interface Test {
+export interface PredicateValue {
   readonly kind: 'test';
-  readonly filter: Filter;
+  readonly filter: Predicate;
 }
 
 export const INTERVALS = ['day', 'week', 'month', 'quarter', 'year'] as const;
@@ -135,7 +136,7 @@ export const isScore = (expression: Expression): expression is Score =>
   expression.kind === 'relevance' || expression.kind === 'similarity' || expression.kind === 'fusion';
 
 /** Two-valued: a filter holds or it does not, and `not` is its exact complement. */
-export type Filter = Comparison | Junction | Negation | Related | TextSearch | Shared;
+export type Predicate = Comparison | Junction | Negation | Exists | TextSearch | SharedWithCaller;
 
 /** False when either side is null. Where `left` is a list, some element must match (the two `is…` aside). */
 export interface Comparison {
@@ -148,19 +149,19 @@ export interface Comparison {
 
 export interface Junction {
   readonly kind: 'and' | 'or';
-  readonly parts: readonly Filter[];
+  readonly parts: readonly Predicate[];
 }
 
 export interface Negation {
   readonly kind: 'not';
-  readonly part: Filter;
+  readonly part: Predicate;
 }
 
 /** Some record behind the relation, to-one or to-many, passes `filter`. */
-export interface Related {
+export interface Exists {
   readonly kind: 'some';
   readonly relation: Relation;
-  readonly filter: Filter;
+  readonly filter: Predicate;
 }
 
 /** `$text`. Authorizing it drops the fields that the caller may not read. */
@@ -171,33 +172,33 @@ export interface TextSearch {
 }
 
 /** The record was shared by hand with the caller, for this operation. */
-export interface Shared {
+export interface SharedWithCaller {
   readonly kind: 'shared';
   readonly operation: 'read' | 'update' | 'delete';
 }
 
-export const ALWAYS: Filter = { kind: 'and', parts: [] };
-export const NEVER: Filter = { kind: 'or', parts: [] };
+export const ALWAYS: Predicate = { kind: 'and', parts: [] };
+export const NEVER: Predicate = { kind: 'or', parts: [] };
 
-export const isAlways = (filter: Filter): boolean => filter.kind === 'and' && filter.parts.length === 0;
-export const isNever = (filter: Filter): boolean => filter.kind === 'or' && filter.parts.length === 0;
+export const isAlways = (filter: Predicate): boolean => filter.kind === 'and' && filter.parts.length === 0;
+export const isNever = (filter: Predicate): boolean => filter.kind === 'or' && filter.parts.length === 0;
 
-function join(kind: Junction['kind'], filters: readonly Filter[]): Filter {
+function join(kind: Junction['kind'], filters: readonly Predicate[]): Predicate {
   const parts = filters.flatMap((filter) => (filter.kind === kind ? filter.parts : [filter]));
   return parts.length === 1 && parts[0] ? parts[0] : { kind, parts };
 }
 
-export const allOf = (filters: readonly Filter[]): Filter => join('and', filters);
-export const anyOf = (filters: readonly Filter[]): Filter => join('or', filters);
+export const allOf = (filters: readonly Predicate[]): Predicate => join('and', filters);
+export const anyOf = (filters: readonly Predicate[]): Predicate => join('or', filters);
 
-export function not(part: Filter): Filter {
+export function not(part: Predicate): Predicate {
   if (isAlways(part)) return NEVER;
   if (isNever(part)) return ALWAYS;
   return part.kind === 'not' ? part.part : { kind: 'not', part };
 }
 
-export const some = (relation: Relation, filter: Filter): Filter => ({ kind: 'some', relation, filter });
-export const compare = (left: Expression, op: Operator, right?: Expression): Filter =>
+export const some = (relation: Relation, filter: Predicate): Predicate => ({ kind: 'some', relation, filter });
+export const compare = (left: Expression, op: Operator, right?: Expression): Predicate =>
   right ? { kind: 'compare', left, op, right } : { kind: 'compare', left, op };
 export const literal = (type: ValueType, value: unknown): Literal => ({ kind: 'literal', type, value });
 export const fieldValue = (field: Field): FieldValue => ({ kind: 'field', field });
@@ -209,7 +210,7 @@ export const through = (relation: Relation, of: Expression): Through => ({
 });
 
 /** The ids of the records behind a relation that pass `filter`, as a list. */
-export const relatedIds = (relation: Relation, filter: Filter = ALWAYS): Aggregate => ({
+export const relatedIds = (relation: Relation, filter: Predicate = ALWAYS): Aggregate => ({
   kind: 'aggregate',
   fn: 'collect',
   of: fieldValue(relation.target.id),
@@ -218,7 +219,7 @@ export const relatedIds = (relation: Relation, filter: Filter = ALWAYS): Aggrega
 });
 
 /** `values` must be canonical for the field. One value is an equality, which PostgreSQL need not plan each time. */
-export function fieldIn(field: Field, values: readonly unknown[]): Filter {
+export function fieldIn(field: Field, values: readonly unknown[]): Predicate {
   const list = values.length !== 1;
   return compare(
     fieldValue(field),

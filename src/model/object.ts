@@ -6,7 +6,7 @@ import type { Permissions } from './permissions.js';
 import type { Rule } from './rules.js';
 
 /** Lines and columns count from 1. */
-export interface Source {
+export interface SourceLocation {
   readonly file: string;
   readonly line: number;
   readonly column: number;
@@ -18,7 +18,7 @@ export interface Field extends FieldSpec {
   /** `object.field`: unique in the catalog, and stable between starts. */
   readonly ref: string;
   readonly object: ObjectModel;
-  readonly source: Source;
+  readonly source: SourceLocation;
   /** Null for a formula, a summary or a multiple lookup. */
   readonly column: string | null;
   /** The column's type in an adopted table, as `format_type` prints it. */
@@ -90,7 +90,7 @@ export interface Action {
   readonly returns?: ActionResult;
   /** From the object's action file. */
   readonly handler?: UserFunction;
-  readonly source: Source;
+  readonly source: SourceLocation;
   readonly definition: Readonly<Data>;
 }
 
@@ -115,7 +115,7 @@ export interface ObjectModel {
   readonly label: string;
   /** From `description` and `ai_context.intent`. */
   readonly description?: string;
-  readonly source: Source;
+  readonly source: SourceLocation;
   /** The PostgreSQL schema and table. */
   readonly schema: string;
   readonly table: string;

@@ -1,5 +1,5 @@
-import type { Filter } from './expression.js';
-import type { Field, ObjectModel, Source } from './object.js';
+import type { Predicate } from './expression.js';
+import type { Field, ObjectModel, SourceLocation } from './object.js';
 import type { Rule, WriteOperation } from './rules.js';
 
 export type RecordOperation = 'read' | 'update' | 'delete';
@@ -14,9 +14,9 @@ export type Grants = Readonly<Record<RecordOperation, boolean>>;
 
 export interface RecordRule {
   readonly name: string;
-  readonly source: Source;
+  readonly source: SourceLocation;
   readonly priority: number;
-  readonly condition: Filter;
+  readonly condition: Predicate;
   readonly grants: Grants;
 }
 
@@ -26,21 +26,21 @@ export interface WriteRule {
   readonly operations: readonly WriteOperation[];
   /** Absent when it applies to every caller. */
   readonly roles?: Roles;
-  readonly condition: Filter;
+  readonly condition: Predicate;
   readonly messages: Rule['messages'];
 }
 
 export interface RowSecurity {
-  readonly defaultRule: Filter;
+  readonly defaultRule: Predicate;
   /** A bypass wins; otherwise the first of the caller's roles listed here replaces the default rule. */
-  readonly exceptions: readonly { readonly role: string; readonly condition: Filter | 'bypass' }[];
+  readonly exceptions: readonly { readonly role: string; readonly condition: Predicate | 'bypass' }[];
 }
 
 /** A criteria or team rule. Named users and teams are part of `condition`, as tests of the caller's claims. */
 export interface SharingRule {
   readonly name: string;
   readonly roles: Roles;
-  readonly condition: Filter;
+  readonly condition: Predicate;
   readonly grants: Grants;
 }
 
@@ -52,7 +52,7 @@ export interface RateLimit {
 export interface ActionPermission {
   readonly execute: Roles;
   /** Tested on the record. */
-  readonly condition: Filter;
+  readonly condition: Predicate;
   readonly rateLimits: readonly RateLimit[];
 }
 
@@ -92,7 +92,7 @@ export interface AuditSettings {
 
 /** A permission file with its defaults filled in: an operation that it does not list is for `admin`. */
 export interface Permissions {
-  readonly source: Source;
+  readonly source: SourceLocation;
   readonly roles: Readonly<Record<Operation | 'view_all' | 'modify_all', Roles>>;
   /** An absent list inherits from the object; an empty one means nobody. */
   readonly fields: ReadonlyMap<Field, { readonly read?: Roles; readonly update?: Roles }>;

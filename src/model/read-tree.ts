@@ -1,5 +1,5 @@
 import { memoize } from '../common/values.js';
-import type { Expression, Filter } from './expression.js';
+import type { Expression, Predicate } from './expression.js';
 import type { Field, ObjectModel, Relation } from './object.js';
 import { childrenOf } from './walk.js';
 
@@ -16,10 +16,10 @@ const emptyTree = (object: ObjectModel): ReadTree => ({ object, fields: new Set(
 /** With `intoFormulas: false`, a formula or a summary counts as a field, and what it is computed from does not. */
 export function readTree(
   object: ObjectModel,
-  parts: readonly (Expression | Filter)[],
+  parts: readonly (Expression | Predicate)[],
   { intoFormulas = true } = {},
 ): ReadTree {
-  function visit(node: Expression | Filter, tree: ReadTree): void {
+  function visit(node: Expression | Predicate, tree: ReadTree): void {
     for (const field of node.kind === 'field' ? [node.field] : node.kind === 'text' ? node.fields : []) {
       if (field.expression && intoFormulas) visit(field.expression, tree);
       else tree.fields.add(field);
@@ -38,14 +38,14 @@ export function readTree(
   return root;
 }
 
-export interface Reached {
+export interface ReadBranch {
   readonly tree: ReadTree;
   /** The relations that lead to it from the root. */
   readonly path: readonly Relation[];
 }
 
 /** Every part of the tree, the root first. */
-export function flattenTree(tree: ReadTree, path: readonly Relation[] = []): Reached[] {
+export function flattenTree(tree: ReadTree, path: readonly Relation[] = []): ReadBranch[] {
   const below = Array.from(tree.branches, ([relation, branch]) => flattenTree(branch, [...path, relation]));
   return [{ tree, path }, ...below.flat()];
 }

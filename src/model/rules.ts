@@ -1,6 +1,6 @@
 import type { UserFunction } from './code.js';
-import { type Expression, type Filter, fieldValue } from './expression.js';
-import type { Field, Source } from './object.js';
+import { type Expression, fieldValue, type Predicate } from './expression.js';
+import type { Field, SourceLocation } from './object.js';
 
 export type WriteOperation = 'create' | 'update' | 'delete';
 
@@ -21,7 +21,7 @@ export interface Uniqueness {
   /** Only records that agree on these compete. Two missing values agree. */
   readonly within: readonly Field[];
   /** Only records that pass it compete. */
-  readonly among: Filter;
+  readonly among: Predicate;
 }
 
 /** A function that the object's hook file exports. */
@@ -32,7 +32,7 @@ export interface FunctionCheck {
 }
 
 export type RuleCheck =
-  | { readonly kind: 'holds'; readonly filter: Filter }
+  | { readonly kind: 'holds'; readonly filter: Predicate }
   /** The write itself must give the field a value. */
   | { readonly kind: 'given'; readonly field: Field }
   | StateMachine
@@ -40,7 +40,7 @@ export type RuleCheck =
   | FunctionCheck;
 
 /** A change of state. An absent list stands for every state. */
-export interface Move {
+export interface Transition {
   readonly field: Field;
   readonly from?: readonly string[];
   readonly to?: readonly string[];
@@ -56,7 +56,7 @@ export type MessagePart = string | Placeholder;
 
 export interface Rule {
   readonly name: string;
-  readonly source: Source;
+  readonly source: SourceLocation;
   readonly severity: 'error' | 'warning' | 'info';
   readonly triggers: readonly WriteOperation[];
   /** An update that changes none of these skips the rule. When empty, no update does. */
@@ -66,9 +66,9 @@ export interface Rule {
   /** The lookup of a dependency rule. An update that changes it is also judged on the record as it was. */
   readonly parentLookup?: Field;
   /** Limits the rule to the writes that make this move. */
-  readonly move?: Move;
+  readonly move?: Transition;
   /** Limits the rule to the records that pass. */
-  readonly when: Filter;
+  readonly when: Predicate;
   readonly check: RuleCheck;
   /** The field that its issues name. */
   readonly field?: Field;
@@ -77,7 +77,7 @@ export interface Rule {
   readonly code?: string;
 }
 
-function partsOf(check: RuleCheck): (Expression | Filter)[] {
+function partsOf(check: RuleCheck): (Expression | Predicate)[] {
   switch (check.kind) {
     case 'holds':
       return [check.filter];
@@ -92,10 +92,10 @@ function partsOf(check: RuleCheck): (Expression | Filter)[] {
 }
 
 /** All that a rule has the database work out. What a function reads is not known. */
-export const conditionsIn = ({ when, check }: Rule): (Expression | Filter)[] => [when, ...partsOf(check)];
+export const conditionsIn = ({ when, check }: Rule): (Expression | Predicate)[] => [when, ...partsOf(check)];
 
 /** A record without a state is at the start. No move leads back there. */
-export function mayMove({ transitions, initial }: StateMachine, from: unknown, to: unknown): boolean {
+export function allowsTransition({ transitions, initial }: StateMachine, from: unknown, to: unknown): boolean {
   if (typeof to !== 'string') return false;
   return typeof from === 'string' ? (transitions.get(from)?.includes(to) ?? false) : (initial?.includes(to) ?? true);
 }
@@ -109,7 +109,7 @@ export function nextStates(field: Field, machines: readonly StateMachine[], stat
     typeof state === 'string' ? (transitions.get(state) ?? []) : (initial ?? [...transitions.keys()]),
   );
   return [...new Set([...named, ...statesOf(field)])].filter(
-    (next) => next !== state && machines.every((machine) => mayMove(machine, state, next)),
+    (next) => next !== state && machines.every((machine) => allowsTransition(machine, state, next)),
   );
 }
 

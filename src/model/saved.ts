@@ -1,21 +1,21 @@
 import type { FieldSpec } from '../fields/spec.js';
-import type { Expression, Filter, Interval, Measure } from './expression.js';
+import type { Expression, Interval, Measure, Predicate } from './expression.js';
 import type { Field, ObjectModel, Relation } from './object.js';
 import type { Operation, Roles } from './permissions.js';
 import type { Link, Titled, ValueFormat } from './ui/common.js';
 import type { Form } from './ui/form.js';
-import type { Metric, Page, Placed, StaticContent } from './ui/page.js';
+import type { ComponentBase, Metric, Page, StaticContent } from './ui/page.js';
 import type { Chart, ExportFormat, ReportType } from './ui/report.js';
 import type { View } from './ui/view.js';
 
 /** Who may open something. A caller must pass each of its gates, by a role or by their id. */
-export interface Gate {
+export interface AccessRule {
   readonly roles: Roles;
   readonly users?: readonly string[];
 }
 
-export interface Gated {
-  readonly gates: readonly Gate[];
+export interface Restricted {
+  readonly gates: readonly AccessRule[];
 }
 
 /** One value of each record: a field, a path through lookups, a count of children, or a formula. */
@@ -63,13 +63,13 @@ export interface Distribution {
   readonly message?: string;
 }
 
-export interface SavedReport extends Titled, Gated {
+export interface SavedReport extends Titled, Restricted {
   readonly type: ReportType;
   readonly object: ObjectModel;
   /** As written, with placeholders for the parameters. */
   readonly filters: unknown;
   /** The same with a stand-in for each parameter, which tells what it reads. */
-  readonly sampleFilter: Filter;
+  readonly sampleFilter: Predicate;
   readonly parameters: ReadonlyMap<string, Parameter>;
   /** From the view's permission: the roles that may see a field here. */
   readonly visibleTo?: ReadonlyMap<Field, Roles>;
@@ -89,7 +89,7 @@ export interface SavedView extends Omit<View, 'object' | 'columns' | 'sort' | 'r
   readonly report: SavedReport;
 }
 
-export interface SavedForm extends Omit<Form<Filter>, 'object'>, Gated {
+export interface SavedForm extends Omit<Form<Predicate>, 'object'>, Restricted {
   readonly object: ObjectModel;
   /** Others only read it. */
   readonly editors?: Roles;
@@ -104,14 +104,14 @@ export type SavedContent =
   | { readonly type: 'button'; readonly link: Link; readonly confirm?: string }
   | { readonly type: 'container' | 'tabs'; readonly components: readonly SavedComponent[] };
 
-export type SavedComponent = Placed & Gated & SavedContent;
+export type SavedComponent = ComponentBase & Restricted & SavedContent;
 
-export interface SavedPage extends Omit<Page, 'object' | 'components'>, Gated {
+export interface SavedPage extends Omit<Page, 'object' | 'components'>, Restricted {
   readonly object?: ObjectModel;
   readonly components: readonly SavedComponent[];
 }
 
-export interface SavedItem extends Gated {
+export interface SavedItem extends Restricted {
   readonly label?: string;
   readonly icon?: string;
   readonly link?: Link;
@@ -119,12 +119,12 @@ export interface SavedItem extends Gated {
   readonly needs?: { readonly object: ObjectModel; readonly operation: Operation };
 }
 
-export interface SavedMenu extends Titled, Gated {
+export interface SavedMenu extends Titled, Restricted {
   readonly app?: string;
   readonly items: readonly SavedItem[];
 }
 
-export interface SavedApplication extends Titled, Gated {
+export interface SavedApplication extends Titled, Restricted {
   readonly logo?: string;
   readonly color?: string;
   readonly home?: Link;

@@ -1,7 +1,7 @@
-import type { Dynamic, Expression, Filter } from './expression.js';
+import type { Dynamic, Expression, Predicate } from './expression.js';
 import type { Field } from './object.js';
 
-type Node = Expression | Filter;
+type Node = Expression | Predicate;
 
 export function childrenOf(node: Node): readonly (Node | undefined)[] {
   switch (node.kind) {

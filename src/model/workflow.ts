@@ -11,7 +11,7 @@ export interface Workflow {
   readonly object?: string;
   readonly active: boolean;
   readonly trigger: Trigger;
-  readonly cancelWhen?: Condition;
+  readonly cancelWhen?: WorkflowCondition;
   /** The paths of the values that its approvals are about. Absent when there are none. */
   readonly covers?: readonly string[];
   /** Absent, as with `all`, a role means every holder of it. */
@@ -20,7 +20,7 @@ export interface Workflow {
   readonly selfApproval?: boolean;
   readonly first: string;
   readonly steps: readonly Step[];
-  readonly variables: Values;
+  readonly variables: WorkflowValues;
   readonly timeoutMs?: number;
   readonly timeoutInDays?: InDays;
   readonly notices: readonly (Notice & { readonly event: WorkflowEvent })[];
@@ -37,7 +37,7 @@ export interface Trigger {
   readonly writes: readonly ('create' | 'update' | 'delete')[];
   /** When it lists any, an update counts only if it changed one of them. */
   readonly fields: readonly string[];
-  readonly condition?: Condition;
+  readonly condition?: WorkflowCondition;
   readonly once: boolean;
   readonly schedule?: { readonly cron: string; readonly timeZone?: string };
   readonly manual?: { readonly roles: Roles; readonly button?: string; readonly confirm?: string };
@@ -46,12 +46,12 @@ export interface Trigger {
 }
 
 /** As written, with the typed text of each scalar. It is compiled against the objects of the day. */
-export type Condition =
-  | { readonly entries: readonly (readonly [string, Condition])[] }
-  | { readonly items: readonly Condition[] }
+export type WorkflowCondition =
+  | { readonly entries: readonly (readonly [string, WorkflowCondition])[] }
+  | { readonly items: readonly WorkflowCondition[] }
   | { readonly value: unknown; readonly typed?: string };
 
-export type Value =
+export type WorkflowValue =
   | { readonly kind: 'literal'; readonly value: unknown }
   /** The whole record, where `path` is empty. */
   | { readonly kind: 'record'; readonly path: string }
@@ -65,126 +65,127 @@ export type Value =
     }
   | { readonly kind: 'state'; readonly path: string }
   | { readonly kind: 'secret'; readonly name: string }
-  | { readonly kind: 'text' | 'list'; readonly parts: readonly Value[] }
-  | { readonly kind: 'map'; readonly entries: Values };
+  | { readonly kind: 'text' | 'list'; readonly parts: readonly WorkflowValue[] }
+  | { readonly kind: 'map'; readonly entries: WorkflowValues };
 
-export type Values = Readonly<Record<string, Value>>;
+export type WorkflowValues = Readonly<Record<string, WorkflowValue>>;
 
 /** Its value gives one or several ids, role names or addresses. */
-export type Party = { readonly kind: 'user' | 'role' | 'email'; readonly value: Value } | { readonly kind: 'assignee' };
+export type Recipient =
+  { readonly kind: 'user' | 'role' | 'email'; readonly value: WorkflowValue } | { readonly kind: 'assignee' };
 
 export type Channel = 'in_app' | 'email';
 
 export interface Notice {
-  readonly to: readonly Party[];
+  readonly to: readonly Recipient[];
   readonly channels: readonly Channel[];
-  readonly subject?: Value;
-  readonly body?: Value;
+  readonly subject?: WorkflowValue;
+  readonly body?: WorkflowValue;
 }
 
 export type Effect =
-  | { readonly kind: 'update'; readonly object: string; readonly id: Value; readonly values: Values }
-  | { readonly kind: 'create'; readonly object: string; readonly values: Values }
+  | { readonly kind: 'update'; readonly object: string; readonly id: WorkflowValue; readonly values: WorkflowValues }
+  | { readonly kind: 'create'; readonly object: string; readonly values: WorkflowValues }
   | {
       readonly kind: 'call';
       readonly object: string;
       readonly action: string;
-      readonly id?: Value;
-      readonly params: Values;
+      readonly id?: WorkflowValue;
+      readonly params: WorkflowValues;
     }
   | {
       readonly kind: 'variable';
       readonly name: string;
       readonly operation: 'set' | 'increment' | 'append';
-      readonly value: Value;
+      readonly value: WorkflowValue;
     }
   | { readonly kind: 'notify'; readonly notice: Notice };
 
 export const isWrite = ({ kind }: Effect): boolean => kind === 'update' || kind === 'create' || kind === 'call';
 
 /** The name of a step, or null for the end. */
-export type Next = string | null;
+export type NextStep = string | null;
 export type Outcome = 'approved' | 'rejected';
 
 export interface Branch {
-  readonly condition: Condition;
-  readonly next: Next;
+  readonly condition: WorkflowCondition;
+  readonly next: NextStep;
 }
 
 export interface Choice {
   readonly name: string;
   readonly label: string;
-  readonly condition?: Condition;
+  readonly condition?: WorkflowCondition;
   readonly commentRequired: boolean;
   readonly requiredInput: readonly string[];
   readonly outcome?: Outcome;
   readonly effects: readonly Effect[];
   /** The first that holds wins over `next`. */
   readonly branches: readonly Branch[];
-  readonly next: Next;
+  readonly next: NextStep;
 }
 
 /** What happens to a step that is still waiting after a time. */
 export type Timer = { readonly afterMs: number; readonly inDays?: InDays } & (
   | { readonly kind: 'remind'; readonly effects: readonly Effect[] }
-  | { readonly kind: 'reassign'; readonly effects: readonly Effect[]; readonly to: readonly Party[] }
+  | { readonly kind: 'reassign'; readonly effects: readonly Effect[]; readonly to: readonly Recipient[] }
   | { readonly kind: 'decide'; readonly effects: readonly Effect[]; readonly action: string }
   /** Without `next`, the step fails. */
-  | { readonly kind: 'expire'; readonly next?: Next }
+  | { readonly kind: 'expire'; readonly next?: NextStep }
 );
 
 export interface Webhook {
   readonly kind: 'webhook';
-  readonly url: Value;
+  readonly url: WorkflowValue;
   readonly method: string;
-  readonly headers: Values;
-  readonly basicAuth?: Value;
-  readonly body?: Value;
+  readonly headers: WorkflowValues;
+  readonly basicAuth?: WorkflowValue;
+  readonly body?: WorkflowValue;
   readonly timeoutMs: number;
 }
 
 export interface Approval {
   readonly kind: 'approval';
-  readonly assignees: readonly Party[];
+  readonly assignees: readonly Recipient[];
   readonly choices: readonly Choice[];
   readonly dueMs?: number;
   readonly dueInDays?: InDays;
 }
 
 export type Pause =
-  | { readonly kind: 'sleep'; readonly until: Value }
-  | { readonly kind: 'watch'; readonly condition?: Condition; readonly field?: string };
+  | { readonly kind: 'sleep'; readonly until: WorkflowValue }
+  | { readonly kind: 'watch'; readonly condition?: WorkflowCondition; readonly field?: string };
 
-export type Work =
+export type StepAction =
   | Approval
   | Pause
   | Webhook
   | { readonly kind: 'effects'; readonly effects: readonly Effect[] }
-  | { readonly kind: 'branch'; readonly branches: readonly Branch[]; readonly otherwise: Next }
+  | { readonly kind: 'branch'; readonly branches: readonly Branch[]; readonly otherwise: NextStep }
   | { readonly kind: 'parallel'; readonly members: readonly string[]; readonly waitFor: 'all' | 'any' }
-  | { readonly kind: 'workflow'; readonly workflow: string; readonly input: Values; readonly wait: boolean };
+  | { readonly kind: 'workflow'; readonly workflow: string; readonly input: WorkflowValues; readonly wait: boolean };
 
-export interface Recovery {
+export interface RetryPolicy {
   readonly attempts: number;
   readonly delayMs: number;
   readonly backoff: 'fixed' | 'linear' | 'exponential';
   /** Where to go when no attempt is left. Without it, the run fails. */
-  readonly next?: Next;
+  readonly next?: NextStep;
 }
 
 export interface Step {
   readonly name: string;
   readonly label: string;
   /** The step is skipped unless it holds. */
-  readonly condition?: Condition;
-  readonly work: Work;
+  readonly condition?: WorkflowCondition;
+  readonly work: StepAction;
   /** Earliest first. */
   readonly timers: readonly Timer[];
-  readonly recovery: Recovery;
-  readonly next: Next;
+  readonly recovery: RetryPolicy;
+  readonly next: NextStep;
 }
 
-export const RECORD_ID: Value = { kind: 'record', path: 'id' };
+export const RECORD_ID: WorkflowValue = { kind: 'record', path: 'id' };
 
 export function stepOf({ name, steps }: Workflow, stepName: string): Step {
   const step = steps.find((one) => one.name === stepName);

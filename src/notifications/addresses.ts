@@ -1,5 +1,5 @@
-import { canRead } from '../engine/read/record-scopes.js';
 import { readStored } from '../engine/read/stored.js';
+import { canRead } from '../engine/read/visibility.js';
 import { actingAs, type Session } from '../engine/session.js';
 import { callerIn, selectCaller } from '../engine/sign-in.js';
 import { ALWAYS, allOf, anyOf, fieldIn, fieldValue } from '../model/expression.js';

@@ -1,5 +1,5 @@
 import type { Data } from '../common/values.js';
-import { readerScopes } from '../engine/read/record-scopes.js';
+import { visibleToReader } from '../engine/read/visibility.js';
 import { executorOf, type Session } from '../engine/session.js';
 import { scalar } from '../fields/spec.js';
 import { castOperand } from '../query/conditions.js';
@@ -12,7 +12,7 @@ import {
   objectsOfNotifications,
   type Reader,
 } from '../storage/notifications.js';
-import type { RecordScopes } from '../storage/sql/record-scopes.js';
+import type { VisibleRecords } from '../storage/sql/visibility.js';
 import { readerOf } from './audience.js';
 
 /** An argument as text that the database can hold, unless it is absent. */
@@ -22,19 +22,19 @@ export function textArgument({ runtime: { limits } }: Session, args: Data, name:
   return String(castOperand(name, scalar('text'), value, { limits, path: [] }).value);
 }
 
-export const newestIn = (session: Session, args: Data): Newest => ({
+export const newestArgsOf = (session: Session, args: Data): Newest => ({
   limit: pageSize('limit', args.limit, session.runtime.limits),
   before: textArgument(session, args, 'before'),
 });
 
-const scopesFor = async (session: Session, reader: Reader): Promise<RecordScopes> =>
-  readerScopes(session, await objectsOfNotifications(executorOf(session), reader));
+const scopesFor = async (session: Session, reader: Reader): Promise<VisibleRecords> =>
+  visibleToReader(session, await objectsOfNotifications(executorOf(session), reader));
 
 export async function listNotifications(session: Session, args: Data): Promise<NewNotification[]> {
   const unread = typeof args.unread === 'boolean' ? args.unread : undefined;
   const reader = readerOf(session, 'read your notifications');
   return findNotifications(executorOf(session), reader, await scopesFor(session, reader), {
-    ...newestIn(session, args),
+    ...newestArgsOf(session, args),
     ...session.runtime.config.notifications,
     unread,
   });

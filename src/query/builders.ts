@@ -1,4 +1,4 @@
-import { ALWAYS, compare, type Expression, type Filter, fieldValue, literal } from '../model/expression.js';
+import { ALWAYS, compare, type Expression, fieldValue, literal, type Predicate } from '../model/expression.js';
 import type { ObjectModel } from '../model/object.js';
 import type { RecordsQuery, Selection, TotalsQuery, ValueSelection } from './query.js';
 
@@ -10,15 +10,15 @@ export const selectValue = (key: string, expression: Expression): ValueSelection
 
 export const selectId = (object: ObjectModel, key = 'id'): ValueSelection => selectValue(key, fieldValue(object.id));
 
-export function recordsQuery(object: ObjectModel, filter: Filter, select: readonly Selection[]): RecordsQuery {
+export function recordsQuery(object: ObjectModel, filter: Predicate, select: readonly Selection[]): RecordsQuery {
   return { kind: 'records', object, filter, select, orderBy: [], limit: null };
 }
 
 /** Gives `[{ count }]`. */
-export function countQuery(object: ObjectModel, filter: Filter = ALWAYS): TotalsQuery {
+export function countQuery(object: ObjectModel, filter: Predicate = ALWAYS): TotalsQuery {
   const measures = [{ key: 'count', measure: { fn: 'count' as const } }];
   return { kind: 'totals', object, filter, groupBy: [], measures, orderBy: [], limit: null };
 }
 
-export const idIs = (object: ObjectModel, id: string): Filter =>
+export const idIs = (object: ObjectModel, id: string): Predicate =>
   compare(fieldValue(object.id), 'eq', literal(object.id.value, id));

@@ -2,10 +2,10 @@ import { type Data, isData, own } from '../common/values.js';
 import type { Selection } from './query.js';
 
 /** The keys that lead to a value, through to-one relations. */
-export type Column = readonly string[];
+export type ColumnPath = readonly string[];
 
 /** A to-one relation spreads into a column for each of its fields; anything else fills one cell. */
-export function columnsOf(select: readonly Selection[]): Column[] {
+export function columnsOf(select: readonly Selection[]): ColumnPath[] {
   return select.flatMap((selection) =>
     selection.kind === 'relation' && !selection.relation.many && selection.query.kind === 'records'
       ? columnsOf(selection.query.select).map((column) => [selection.key, ...column])
@@ -13,5 +13,5 @@ export function columnsOf(select: readonly Selection[]): Column[] {
   );
 }
 
-export const valueAt = (record: Data, column: Column): unknown =>
+export const valueAt = (record: Data, column: ColumnPath): unknown =>
   column.reduce<unknown>((value, key) => (isData(value) ? own(value, key) : value), record);

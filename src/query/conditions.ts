@@ -3,16 +3,16 @@ import { assertListLength, type Limits } from '../common/limits.js';
 import { didYouMean } from '../common/suggest.js';
 import { quote } from '../common/values.js';
 import { kinds, type Operator } from '../fields/kinds.js';
-import { scalar, ValueFault, type ValueType } from '../fields/spec.js';
-import { describeFault, fieldTypes, operatorsOf, optionAsText } from '../fields/types.js';
+import { scalar, ValueError, type ValueType } from '../fields/spec.js';
+import { describeValueError, fieldTypes, operatorsOf, optionAsText } from '../fields/types.js';
 import {
   compare,
   type Expression,
-  type Filter,
   type Literal,
   literal,
   not,
   type Operand,
+  type Predicate,
   typeOf,
 } from '../model/expression.js';
 import { namesOf } from '../model/names.js';
@@ -34,7 +34,7 @@ const complements: Partial<Record<ConditionOperator, Operator>> = {
 };
 
 /** The thing that a condition is about, and how to name it in an error. */
-export interface Subject {
+export interface ConditionSubject {
   readonly name: string;
   readonly expression: Expression;
 }
@@ -50,7 +50,12 @@ export interface ConditionContext {
 }
 
 /** The one place where a field, an operator and a value become a filter, whatever the dialect. */
-export function condition(subject: Subject, asked: ConditionOperator, value: unknown, at: ConditionContext): Filter {
+export function condition(
+  subject: ConditionSubject,
+  asked: ConditionOperator,
+  value: unknown,
+  at: ConditionContext,
+): Predicate {
   const op = complements[asked] ?? (asked as Operator);
   const field = subject.expression.kind === 'field' ? subject.expression.field : undefined;
   const { kind } = typeOf(subject.expression);
@@ -97,11 +102,11 @@ export function asInput<T>(name: string, path: InputPath, cast: () => T): T {
   try {
     return cast();
   } catch (error) {
-    throw error instanceof ValueFault ? badInput(describeFault(name, error), path) : error;
+    throw error instanceof ValueError ? badInput(describeValueError(name, error), path) : error;
   }
 }
 
-export function textSearch(object: ObjectModel, text: Operand): Filter {
+export function textSearch(object: ObjectModel, text: Operand): Predicate {
   const fields = [...object.fields.values()].filter((field) => fieldTypes[field.type].prose && !field.system);
   return { kind: 'text', fields, text };
 }

@@ -3,7 +3,7 @@ import { didYouMean } from '../common/suggest.js';
 import { DAY_MS } from '../common/time-zones.js';
 import { own, quote } from '../common/values.js';
 import { kinds } from '../fields/kinds.js';
-import { type KindName, ValueFault, type ValueType } from '../fields/spec.js';
+import { type KindName, ValueError, type ValueType } from '../fields/spec.js';
 import type { Caller } from '../model/caller.js';
 import type { Dynamic } from '../model/expression.js';
 import { claimAt } from './claim-path.js';
@@ -126,7 +126,7 @@ export function resolveDynamic({ name, type }: Dynamic, caller: Caller, now: Dat
   try {
     return type.list ? [value].flat().map((item) => castClaim(item, type.kind)) : castClaim(value, type.kind);
   } catch (error) {
-    if (error instanceof ValueFault) return null;
+    if (error instanceof ValueError) return null;
     throw error;
   }
 }

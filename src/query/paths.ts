@@ -14,14 +14,14 @@ export interface PathOptions {
 }
 
 /** A dotted name, followed as far as its last step. */
-export interface Route {
+export interface RelationPath {
   readonly relations: readonly Relation[];
   /** The object that `last` belongs to. */
   readonly object: ObjectModel;
   readonly last: string;
 }
 
-export function followPath(start: ObjectModel, name: string, { limits, path = [] }: PathOptions): Route {
+export function followPath(start: ObjectModel, name: string, { limits, path = [] }: PathOptions): RelationPath {
   const steps = name.split('.', limits.filter_depth + 1);
   if (steps.length > limits.filter_depth) throw limitExceeded(limits, 'filter_depth', 'The path has too many steps');
   const last = steps.pop() ?? name;
@@ -73,9 +73,9 @@ export function resolveValuePath(object: ObjectModel, name: string, options: Pat
 }
 
 /** The lookups that a value is read through, and the field at their end if it is one. */
-export function routeOf(expression: Expression): { steps: Relation[]; field?: Field } {
+export function relationPathOf(expression: Expression): { steps: Relation[]; field?: Field } {
   if (expression.kind !== 'through')
     return { steps: [], field: expression.kind === 'field' ? expression.field : undefined };
-  const { steps, field } = routeOf(expression.of);
+  const { steps, field } = relationPathOf(expression.of);
   return { steps: [expression.relation, ...steps], field };
 }

@@ -44,10 +44,10 @@ function withoutGaps(items: readonly unknown[]): unknown[] {
  * A filter from metadata with its parameters filled in. A condition whose parameter is in `values` as undefined is
  * left out, and the result is undefined when nothing remains.
  */
-export function fillIn(filter: unknown, values: ReadonlyMap<string, unknown>): unknown {
+export function bindParameters(filter: unknown, values: ReadonlyMap<string, unknown>): unknown {
   if (Array.isArray(filter)) return fillInList(filter, values);
   if (isData(filter)) {
-    const entries = Object.entries(filter).map(([key, value]) => [key, fillIn(value, values)] as const);
+    const entries = Object.entries(filter).map(([key, value]) => [key, bindParameters(value, values)] as const);
     const kept = entries.filter(([, value]) => value !== undefined);
     const isOneCondition = ['field', 'op', 'operator'].some((key) => Object.hasOwn(filter, key));
     return kept.length < entries.length && (isOneCondition || kept.length === 0) ? undefined : Object.fromEntries(kept);
@@ -57,7 +57,7 @@ export function fillIn(filter: unknown, values: ReadonlyMap<string, unknown>): u
 }
 
 function fillInList(written: readonly unknown[], values: ReadonlyMap<string, unknown>): unknown {
-  const items = written.map((item) => fillIn(item, values));
+  const items = written.map((item) => bindParameters(item, values));
   const gap = items.indexOf(undefined);
   if (gap < 0) return items;
   if (typeof written[0] === 'string' && findOperator(written[1])) return undefined;

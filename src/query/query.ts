@@ -1,4 +1,4 @@
-import type { Expression, Filter, Literal, Measure } from '../model/expression.js';
+import type { Expression, Literal, Measure, Predicate } from '../model/expression.js';
 import type { ObjectModel, Relation } from '../model/object.js';
 
 /** What every door builds. Immutable plain data, apart from the catalog's objects, fields and relations. */
@@ -7,11 +7,11 @@ export type Query = RecordsQuery | TotalsQuery;
 interface Matching {
   readonly object: ObjectModel;
   /** The caller's conditions, which may use only what the caller can read. */
-  readonly filter: Filter;
+  readonly filter: Predicate;
   /** Further conditions from trusted code, such as a find hook. */
-  readonly scope?: Filter;
+  readonly trustedFilter?: Predicate;
   /** At the root: the same for the objects that filters and computed values reach. */
-  readonly reachedScopes?: readonly { readonly object: ObjectModel; readonly filter: Filter }[];
+  readonly relatedFilters?: readonly { readonly object: ObjectModel; readonly filter: Predicate }[];
 }
 
 /** Gives a list of records, or a `Page` when `page` is set. */

@@ -6,17 +6,23 @@ import {
   anyOf,
   compare,
   type Expression,
-  type Filter,
   fieldValue,
   type Literal,
   literal,
   not,
+  type Predicate,
   type Score,
   type Similarity,
 } from '../model/expression.js';
 import type { Field, ObjectModel } from '../model/object.js';
 import { type SearchMode, searchedFields, vectorFields } from '../model/search.js';
-import { asInput, type ConditionContext, castOperand, type SearchOperator, type Subject } from './conditions.js';
+import {
+  asInput,
+  type ConditionContext,
+  type ConditionSubject,
+  castOperand,
+  type SearchOperator,
+} from './conditions.js';
 import { withKnownKeys } from './keys.js';
 
 /** How many records of each ranking a hybrid search fuses, unless more are asked for. */
@@ -103,16 +109,16 @@ export function scoreOf(object: ObjectModel, search: Search, at: ConditionContex
 }
 
 /** The records that a search finds. */
-export const isHit = (score: Score): Filter =>
+export const isHit = (score: Score): Predicate =>
   score.kind === 'similarity' ? not(compare(score, 'isNull')) : compare(score, 'gt', literal(scalar('number'), 0));
 
 /** `similar` and `search` in a filter. Both take text, a vector, or `{ query, vector, min_score }`. */
 export function searchCondition(
-  { name, expression }: Subject,
+  { name, expression }: ConditionSubject,
   op: SearchOperator,
   value: unknown,
   at: ConditionContext,
-): Filter {
+): Predicate {
   const field = expression.kind === 'field' ? expression.field : undefined;
   const isVector = field?.type === 'vector';
   const embedded = field !== undefined && field.object.semanticSearch?.fields.includes(field) === true;

@@ -1,7 +1,7 @@
 import { shortHash } from '../common/identifiers.js';
 import type { Literal } from '../model/expression.js';
 
-export interface Shape {
+export interface QueryShape {
   /** Equal for two trees only when they differ in nothing but the values of their literals. */
   readonly key: string;
   /** In the order in which they occur, so that one position means the same in every tree of this shape. */
@@ -36,7 +36,7 @@ function digestOf(list: readonly unknown[]): string | false | undefined {
 }
 
 /** Walks whatever the tree holds instead of a list of node kinds, so that no new property can be left out of a key. */
-export function shapeOf(tree: unknown): Shape {
+export function shapeOf(tree: unknown): QueryShape {
   const positions = new Map<Literal, number>();
   let key = '';
 

@@ -11,15 +11,15 @@ import {
 import type { Report, ReportColumn, ReportParameter } from '../model/ui/report.js';
 import type { View, ViewColumn } from '../model/ui/view.js';
 import { percentStyle } from './percent.js';
-import { cut, type Reader, resolved, say, titled } from './reader.js';
+import { type ReportViewer, resolved, titled, translate, withoutHidden } from './viewer.js';
 
 const textOf = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
 
-const fieldLabel = ({ translator }: Reader, { object, name, label }: Field): string =>
+const fieldLabel = ({ translator }: ReportViewer, { object, name, label }: Field): string =>
   translator.text([object.name, 'fields', name, 'label']) ?? label;
 
-function labelOf(reader: Reader, { label, steps, field, key }: SavedValue): string {
-  if (label || !field) return say(reader, label ?? key);
+function labelOf(reader: ReportViewer, { label, steps, field, key }: SavedValue): string {
+  if (label || !field) return translate(reader, label ?? key);
   const owner = steps.at(-1)?.lookup;
   return [...(owner ? [owner] : []), field].map((one) => fieldLabel(reader, one)).join(' ');
 }
@@ -34,7 +34,7 @@ function resultType(field: Field): string {
   return source?.kind === 'field' ? resultType(source.field) : typeOfField(field);
 }
 
-export function describeValue(reader: Reader, value: SavedValue): ReportColumn {
+export function describeValue(reader: ReportViewer, value: SavedValue): ReportColumn {
   const { key, field, format, interval, expression } = value;
   const type = field && !interval ? resultType(field) : typeOf(expression).kind;
   return {
@@ -68,10 +68,13 @@ const FUNCTION_LABELS: Partial<Record<AggregateFunction, string>> = {
   variance: 'Variance',
 };
 
-function describeMeasure(reader: Reader, { key, label, format, of, measure: { fn } }: SavedMeasure): ReportColumn {
+function describeMeasure(
+  reader: ReportViewer,
+  { key, label, format, of, measure: { fn } }: SavedMeasure,
+): ReportColumn {
   const source = of && describeValue(reader, of);
-  const word = say(reader, FUNCTION_LABELS[fn] ?? fn);
-  const named = { key, label: say(reader, label) ?? (source ? `${source.label} (${word})` : word), format };
+  const word = translate(reader, FUNCTION_LABELS[fn] ?? fn);
+  const named = { key, label: translate(reader, label) ?? (source ? `${source.label} (${word})` : word), format };
   const isCounted = !source || source.type === 'boolean' || ['count', 'countDistinct', 'variance'].includes(fn);
   if (fn === 'concat' || fn === 'collect') return { ...named, type: 'text' };
   if (fn === 'every' || fn === 'some') return { ...named, type: 'boolean' };
@@ -81,23 +84,23 @@ function describeMeasure(reader: Reader, { key, label, format, of, measure: { fn
   return { ...source, ...named, format: format ?? source.format, scale, reference_to: undefined };
 }
 
-function describeParameter(reader: Reader, spec: FieldSpec, fallback: unknown): ReportParameter {
+function describeParameter(reader: ReportViewer, spec: FieldSpec, fallback: unknown): ReportParameter {
   const { name, type, required, multiple, options, definition } = spec;
   return {
     name,
-    label: say(reader, spec.label),
+    label: translate(reader, spec.label),
     type,
     required,
     multiple,
     default: resolved(reader, fallback, spec.value) ?? undefined,
     percent: percentStyle(spec),
-    options: options?.map(({ value, label }) => ({ value, label: say(reader, label) })),
+    options: options?.map(({ value, label }) => ({ value, label: translate(reader, label) })),
     reference_to: textOf(definition.reference_to),
   };
 }
 
 /** Of a report that has been cut to the reader. */
-export function describeReport(reader: Reader, report: SavedReport): Report {
+export function describeReport(reader: ReportViewer, report: SavedReport): Report {
   const { type, object, across, chart, formats } = report;
   const asked = [...report.parameters.values()].filter(({ spec }) => spec.name !== RECORD_PARAMETER);
   return {
@@ -114,7 +117,7 @@ export function describeReport(reader: Reader, report: SavedReport): Report {
   };
 }
 
-export function viewColumns(reader: Reader, { columns }: SavedReport): ViewColumn[] {
+export function viewColumns(reader: ReportViewer, { columns }: SavedReport): ViewColumn[] {
   return columns.flatMap((value) => {
     const { key, field, width, format } = value;
     if (!field) return [];
@@ -123,7 +126,7 @@ export function viewColumns(reader: Reader, { columns }: SavedReport): ViewColum
   });
 }
 
-function mayRun({ rights }: Reader, object: ObjectModel, name: string): boolean {
+function mayRun({ rights }: ReportViewer, object: ObjectModel, name: string): boolean {
   const action = object.actions.get(name);
   if (action) return !action.internal && rights.mayExecute(object, action);
   if (name === 'export') return true;
@@ -131,8 +134,8 @@ function mayRun({ rights }: Reader, object: ObjectModel, name: string): boolean 
 }
 
 /** The view with its query cut to the reader, unless they may not open it. */
-export function openView(reader: Reader, view: SavedView): SavedView | undefined {
-  const report = cut(reader, view.report);
+export function openView(reader: ReportViewer, view: SavedView): SavedView | undefined {
+  const report = withoutHidden(reader, view.report);
   const { fields } = view.report.object;
   const isPlain = (name?: string): boolean => {
     const field = name === undefined ? undefined : fields.get(name);
@@ -145,7 +148,7 @@ export function openView(reader: Reader, view: SavedView): SavedView | undefined
 }
 
 /** Of a view from `openView`. */
-export function describeView(reader: Reader, { report, ...view }: SavedView): View {
+export function describeView(reader: ReportViewer, { report, ...view }: SavedView): View {
   const { object, sort, measures } = report;
   return {
     ...view,

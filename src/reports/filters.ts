@@ -1,17 +1,17 @@
 import { badInput } from '../common/errors.js';
 import { type Data, groupBy } from '../common/values.js';
 import { kinds } from '../fields/kinds.js';
-import { type FieldSpec, ValueFault } from '../fields/spec.js';
-import { checkValue, describeFault, isBlank } from '../fields/types.js';
-import { allOf, type Expression, type Filter } from '../model/expression.js';
+import { type FieldSpec, ValueError } from '../fields/spec.js';
+import { checkValue, describeValueError, isBlank } from '../fields/types.js';
+import { allOf, type Expression, type Predicate } from '../model/expression.js';
 import { RECORD_PARAMETER, type SavedReport } from '../model/saved.js';
 import { parseFilter } from '../query/filters/parse.js';
 import { withKnownKeys } from '../query/keys.js';
-import { fillIn } from '../query/placeholders.js';
-import { type Reader, resolved, withheldField } from './reader.js';
+import { bindParameters } from '../query/placeholders.js';
+import { type ReportViewer, resolved, withheldField } from './viewer.js';
 
 /** What a caller adds to a saved query. */
-export interface Narrowing {
+export interface ReportArguments {
   readonly parameters?: unknown;
   /** In any dialect. */
   readonly filters?: unknown;
@@ -35,11 +35,11 @@ function checkParameter(spec: FieldSpec, given: unknown): unknown {
   try {
     return checkValue(spec, spec.value.list ? [given].flat().map(typed) : typed(given));
   } catch (error) {
-    throw error instanceof ValueFault ? badInput(describeFault(spec.name, error), ['parameters']) : error;
+    throw error instanceof ValueError ? badInput(describeValueError(spec.name, error), ['parameters']) : error;
   }
 }
 
-function parameterValues(reader: Reader, { parameters }: SavedReport, input: unknown): Map<string, unknown> {
+function parameterValues(reader: ReportViewer, { parameters }: SavedReport, input: unknown): Map<string, unknown> {
   // A page gives its record's id to each of its components, whether or not that one needs it.
   const names = [...new Set([...parameters.keys(), RECORD_PARAMETER])];
   const given = new Map(Object.entries(withKnownKeys(input ?? {}, names, ['parameters'])));
@@ -56,17 +56,21 @@ function parameterValues(reader: Reader, { parameters }: SavedReport, input: unk
   );
 }
 
-export function assertNotWithheld(reader: Reader, report: SavedReport, tree: Expression | Filter): void {
+export function assertNotWithheld(reader: ReportViewer, report: SavedReport, tree: Expression | Predicate): void {
   const field = withheldField(reader, report, tree);
   if (!field) return;
   const about = { object: field.object, operation: 'read', field };
   throw reader.rights.refusal(`filter or sort this view by "${field.ref}"`, about, false);
 }
 
-export function narrowed(reader: Reader, report: SavedReport, asked: Narrowing): { filter: Filter; parameters: Data } {
+export function withArguments(
+  reader: ReportViewer,
+  report: SavedReport,
+  asked: ReportArguments,
+): { filter: Predicate; parameters: Data } {
   const [{ object }, { limits }] = [report, reader.app.config];
   const values = parameterValues(reader, report, asked.parameters);
-  const saved = parseFilter(object, fillIn(report.filters, values), { limits, trusted: true });
+  const saved = parseFilter(object, bindParameters(report.filters, values), { limits, trusted: true });
   const extra = parseFilter(object, asked.filters, { limits, warn: reader.warn, path: ['filters'] });
   assertNotWithheld(reader, report, extra);
   return { filter: allOf([saved, extra]), parameters: Object.fromEntries(values) };

@@ -1,9 +1,9 @@
 import type { Data } from '../common/values.js';
-import type { Expression, Filter } from '../model/expression.js';
+import type { Expression, Predicate } from '../model/expression.js';
 import type { SavedReport, SavedValue } from '../model/saved.js';
 import { recordsQuery, selectId, selectValue } from '../query/builders.js';
 import type { OrderKey, RecordsQuery, TotalsQuery } from '../query/query.js';
-import { displayed, type Reader } from './reader.js';
+import { displayed, type ReportViewer } from './viewer.js';
 
 export const idKeyOf = (key: string): string => `${key}.id`;
 
@@ -11,7 +11,7 @@ export const idKeyOf = (key: string): string => `${key}.id`;
 export const MATCHING = '#count';
 
 /** A lookup gives its title and its id, so two records of one title stay apart. */
-function cellsOf(reader: Reader, value: SavedValue): { key: string; expression: Expression }[] {
+function cellsOf(reader: ReportViewer, value: SavedValue): { key: string; expression: Expression }[] {
   const { key, expression, field } = value;
   if (!field?.relation || field.relation.many) return [{ key, expression }];
   return [
@@ -29,7 +29,7 @@ export function withTitles(values: readonly SavedValue[], row: Data): Data {
 const isDescending = ({ sort }: SavedReport, group: SavedValue): boolean =>
   sort.some(({ key, descending }) => descending && (key === group.key || `${key}:${group.interval}` === group.key));
 
-export function recordOrder(reader: Reader, report: SavedReport): OrderKey[] {
+export function recordOrder(reader: ReportViewer, report: SavedReport): OrderKey[] {
   const grouped = report.groups.flatMap((group) =>
     cellsOf(reader, group).map(({ expression }) => ({ expression, descending: isDescending(report, group) })),
   );
@@ -39,7 +39,7 @@ export function recordOrder(reader: Reader, report: SavedReport): OrderKey[] {
   return [...grouped, ...sorted].map((key) => ({ ...key, nullsFirst: key.descending }));
 }
 
-export function detailsQuery(reader: Reader, report: SavedReport, filter: Filter): RecordsQuery {
+export function detailsQuery(reader: ReportViewer, report: SavedReport, filter: Predicate): RecordsQuery {
   const { object, groups, columns } = report;
   const cells = [...groups, ...columns].flatMap((value) => cellsOf(reader, value));
   const select = [selectId(object), ...cells.map(({ key, expression }) => selectValue(key, expression))];
@@ -49,9 +49,9 @@ export function detailsQuery(reader: Reader, report: SavedReport, filter: Filter
 
 /** Sorting by a measure orders the innermost groups within their outer ones, so that these stay together. */
 export function totalsQuery(
-  reader: Reader,
+  reader: ReportViewer,
   report: SavedReport,
-  filter: Filter,
+  filter: Predicate,
   by: readonly SavedValue[],
 ): TotalsQuery {
   const innermost = report.groups.at(-1);

@@ -1,21 +1,21 @@
 import type { Data } from '../common/values.js';
 import { readPage, readTotals } from '../engine/read/read.js';
-import { atOneMoment, type Session } from '../engine/session.js';
-import type { Filter } from '../model/expression.js';
+import { inRepeatableRead, type Session } from '../engine/session.js';
+import type { Predicate } from '../model/expression.js';
 import type { SavedReport, SavedValue } from '../model/saved.js';
 import type { ReportResult } from '../model/ui/report.js';
 import { decodeCursor, pageSize } from '../query/paging.js';
 import type { OrderKey } from '../query/query.js';
 import { describeReport } from './describe.js';
-import { type Narrowing, narrowed } from './filters.js';
+import { type ReportArguments, withArguments } from './filters.js';
 import { detailsQuery, idKeyOf, MATCHING, totalsQuery, withTitles } from './queries.js';
-import { cut, openNamed, type Reader, readerOf } from './reader.js';
+import { openNamed, type ReportViewer, viewerOf, withoutHidden } from './viewer.js';
 
 /** A report as one caller has asked for it. */
-export interface Run {
-  readonly reader: Reader;
+export interface ReportRun {
+  readonly reader: ReportViewer;
   readonly report: SavedReport;
-  readonly filter: Filter;
+  readonly filter: Predicate;
   readonly parameters: Data;
   /** Of the records, in place of the report's own. */
   readonly orderBy?: readonly OrderKey[];
@@ -23,10 +23,10 @@ export interface Run {
 
 export type Figures = Pick<ReportResult, 'rows' | 'subtotals' | 'acrossTotals' | 'totals' | 'count'>;
 
-export function prepareRun(session: Session, name: string, asked: Narrowing): Run {
-  const reader = readerOf(session);
-  const report = openNamed('report', name, reader.app.ui.reports, (saved) => cut(reader, saved));
-  return { reader, report, ...narrowed(reader, report, asked) };
+export function prepareReport(session: Session, name: string, asked: ReportArguments): ReportRun {
+  const reader = viewerOf(session);
+  const report = openNamed('report', name, reader.app.ui.reports, (saved) => withoutHidden(reader, saved));
+  return { reader, report, ...withArguments(reader, report, asked) };
 }
 
 /** Equal for the rows that belong to one combination of these groups. */
@@ -34,7 +34,7 @@ export const groupMark = (groups: readonly { readonly key: string }[], row: Read
   JSON.stringify(groups.map(({ key }) => [row[key], row[idKeyOf(key)]]));
 
 /** Each level is its own statement, since an average or a distinct count cannot be added up from the one below. */
-export async function readFigures(session: Session, { reader, report, filter }: Run): Promise<Figures> {
+export async function readFigures(session: Session, { reader, report, filter }: ReportRun): Promise<Figures> {
   const { groups, across } = report;
   async function totalsBy(by: readonly SavedValue[], limit?: number): Promise<Data[]> {
     const rows = await readTotals(session, { ...totalsQuery(reader, report, filter, by), limit: limit ?? null });
@@ -52,7 +52,7 @@ export async function readFigures(session: Session, { reader, report, filter }: 
   return { rows, subtotals: levels, acrossTotals: await totalsBy([across]), ...whole };
 }
 
-export interface ReportRequest extends Narrowing {
+export interface ReportRequest extends ReportArguments {
   readonly limit?: unknown;
   readonly after?: unknown;
 }
@@ -62,7 +62,7 @@ export const recordLimit = ({ groups, limit }: SavedReport): number | undefined 
 
 async function readDetails(
   session: Session,
-  { reader, report, filter }: Run,
+  { reader, report, filter }: ReportRun,
   request: ReportRequest,
 ): Promise<Pick<ReportResult, 'records' | 'nextCursor'>> {
   if (report.columns.length === 0) return { records: [], nextCursor: null };
@@ -80,7 +80,7 @@ async function readDetails(
 }
 
 export function runReport(session: Session, name: string, request: ReportRequest): Promise<ReportResult> {
-  const run = prepareRun(session, name, request);
+  const run = prepareReport(session, name, request);
   const { reader, report, parameters } = run;
   const read = async (inside: Session): Promise<ReportResult> => ({
     ...describeReport(reader, report),
@@ -89,5 +89,5 @@ export function runReport(session: Session, name: string, request: ReportRequest
     ...(await readFigures(inside, run)),
   });
   const isOneStatement = report.columns.length + report.groups.length === 0;
-  return isOneStatement ? read(session) : atOneMoment(session, read);
+  return isOneStatement ? read(session) : inRepeatableRead(session, read);
 }

@@ -6,15 +6,15 @@ import type { SavedValue, SavedView } from '../model/saved.js';
 import type { ViewResult } from '../model/ui/view.js';
 import { parseOrder } from '../query/json/order.js';
 import { parseJsonQuery } from '../query/json/parse.js';
-import { routeOf } from '../query/paths.js';
+import { relationPathOf } from '../query/paths.js';
 import type { OrderKey, RecordsQuery } from '../query/query.js';
 import { openView, viewColumns } from './describe.js';
-import { assertNotWithheld, type Narrowing, narrowed } from './filters.js';
+import { assertNotWithheld, type ReportArguments, withArguments } from './filters.js';
 import { recordOrder } from './queries.js';
-import { displayed, openNamed, type Reader, readerOf, titleBehind } from './reader.js';
-import type { Run } from './run-report.js';
+import type { ReportRun } from './run-report.js';
+import { displayed, openNamed, type ReportViewer, titleBehind, viewerOf } from './viewer.js';
 
-export interface ViewRequest extends Narrowing {
+export interface ViewRequest extends ReportArguments {
   /** Replaces the view's own. */
   readonly orderBy?: unknown;
   readonly limit?: number;
@@ -24,7 +24,7 @@ export interface ViewRequest extends Narrowing {
 }
 
 /** A lookup comes with the id and the title of its record, and so does each one on the way to a column. */
-function includesOf(reader: Reader, { report, group_by, date_field, end_date_field }: SavedView): string[] {
+function includesOf(reader: ReportViewer, { report, group_by, date_field, end_date_field }: SavedView): string[] {
   const { object, columns } = report;
   const placing = [group_by, date_field, end_date_field].flatMap((key): SavedValue[] => {
     const field = object.fields.get(key ?? '');
@@ -39,11 +39,11 @@ function includesOf(reader: Reader, { report, group_by, date_field, end_date_fie
   return [...new Set(['id', ...paths])];
 }
 
-function orderOf(reader: Reader, { report, type, group_by }: SavedView, orderBy: unknown): OrderKey[] {
+function orderOf(reader: ReportViewer, { report, type, group_by }: SavedView, orderBy: unknown): OrderKey[] {
   const { limits } = reader.app.config;
   const byTitle = (key: OrderKey): OrderKey => {
     const { expression } = key;
-    return { ...key, expression: displayed(reader, { key: '', expression, ...routeOf(expression) }) };
+    return { ...key, expression: displayed(reader, { key: '', expression, ...relationPathOf(expression) }) };
   };
   const asked = parseOrder(report.object, orderBy, { limits, path: ['orderBy'] });
   for (const { expression } of asked) assertNotWithheld(reader, report, expression);
@@ -53,17 +53,17 @@ function orderOf(reader: Reader, { report, type, group_by }: SavedView, orderBy:
 }
 
 /** The view that a report such as `view:open_orders` stands for. */
-function viewBehind({ app }: Reader, name: string): SavedView | undefined {
+function viewBehind({ app }: ReportViewer, name: string): SavedView | undefined {
   const view = app.ui.views.get(name.replace(/^view:/, ''));
   return view?.report.name === name ? view : undefined;
 }
 
 /** Whether `orderBy` in a report's address is an order. A parameter may have that name too, and then keeps it. */
 export const takesOrder = (session: Session, name: string): boolean =>
-  viewBehind(readerOf(session), name)?.report.parameters.has('orderBy') === false;
+  viewBehind(viewerOf(session), name)?.report.parameters.has('orderBy') === false;
 
 /** Has the export of a view list its records in the order that `runView` gives them. */
-export function inViewOrder(run: Run, { orderBy, details }: { orderBy?: unknown; details?: boolean }): Run {
+export function inViewOrder(run: ReportRun, { orderBy, details }: { orderBy?: unknown; details?: boolean }): ReportRun {
   const { reader, report } = run;
   const saved = viewBehind(reader, report.name);
   const view = saved && openView(reader, saved);
@@ -73,7 +73,7 @@ export function inViewOrder(run: Run, { orderBy, details }: { orderBy?: unknown;
 }
 
 export async function runView(session: Session, name: string, request: ViewRequest): Promise<ViewResult> {
-  const reader = readerOf(session);
+  const reader = viewerOf(session);
   const view = openNamed('view', name, reader.app.ui.views, (saved) => openView(reader, saved));
   const { report } = view;
   if (report.columns.length === 0) {
@@ -84,7 +84,7 @@ export async function runView(session: Session, name: string, request: ViewReque
   const listed = parseJsonQuery(report.object, input, session.runtime).query as RecordsQuery;
   const { total, ...page } = await pageOfRecords(session, {
     ...listed,
-    filter: narrowed(reader, report, request).filter,
+    filter: withArguments(reader, report, request).filter,
     orderBy: orderOf(reader, view, request.orderBy),
     page: listed.page && { ...listed.page, total: true },
   });

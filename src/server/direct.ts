@@ -5,13 +5,13 @@ import { isData } from '../common/values.js';
 import { openSession } from '../engine/session.js';
 import { executeOperation } from '../graphql/execute.js';
 import { ACT_AS_HEADER } from './act-as.js';
-import type { Documents } from './documents.js';
+import type { DocumentCache } from './document-cache.js';
 import { utf8Text } from './encodings.js';
 import { publicGraphqlError } from './errors.js';
-import type { HttpServer, Served, ServerContext } from './http.js';
+import type { HttpServer, ServerContext, ServerSetup } from './http.js';
 import { bearerCaller } from './identify.js';
-import { inTrace } from './operations/tracing.js';
 import { parseLanguages, parseSentJson, SMALL_BODY_BYTES } from './requests.js';
+import { inTrace } from './telemetry/tracing.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 const RESPONSE_TYPES = new Map([
@@ -27,7 +27,11 @@ const PARAMETERS = new Set(['query', 'variables', 'operationName', 'extensions']
  * Answers the commonest request without Yoga, which would take half of its time: a plain POST of an operation that
  * Yoga has accepted before. All else goes to Yoga, as does whatever fails before a resolver has run.
  */
-export function withDirectPath(served: Served, documents: Documents, yoga: HttpServer['handle']): HttpServer['handle'] {
+export function withDirectPath(
+  served: ServerSetup,
+  documents: DocumentCache,
+  yoga: HttpServer['handle'],
+): HttpServer['handle'] {
   const mostBytes = Math.min(served.runtime.limits.body_bytes, SMALL_BODY_BYTES);
   return (request, response, context) => {
     const { accept = '*/*', 'content-type': sent = '', 'content-length': length } = request.headers;
@@ -47,17 +51,17 @@ export function withDirectPath(served: Served, documents: Documents, yoga: HttpS
       if (result) send(served, request, response, type, result, context);
       else yoga(Object.assign(request, { body }), response, context);
     };
-    request.on('end', () => inTrace(context.visit?.trace, answer));
+    request.on('end', () => inTrace(context.telemetry?.trace, answer));
   };
 }
 
 /** Undefined when nothing has happened, and the request is Yoga's. */
 async function run(
-  { runtime, schema, guard }: Served,
-  documents: Documents,
+  { runtime, schema, guard }: ServerSetup,
+  documents: DocumentCache,
   request: IncomingMessage,
   body: Buffer,
-  { visit }: ServerContext,
+  { telemetry }: ServerContext,
 ): Promise<ExecutionResult | undefined> {
   const { headers } = request;
   if (headers[ACT_AS_HEADER] !== undefined) return undefined;
@@ -74,7 +78,7 @@ async function run(
     const caller = await bearerCaller(runtime, headers.authorization ?? null);
     if (guard.isOn) await guard.admitOperation(caller, query, { req: request });
     if (extensions) guard.persisted.learn(parameters);
-    const session = openSession(runtime, caller, parseLanguages(headers['accept-language']), visit);
+    const session = openSession(runtime, caller, parseLanguages(headers['accept-language']), telemetry);
     const result = await executeOperation({ schema, document, operationName, variableValues: variables }, session);
     return 'data' in result ? result : undefined;
   } catch {
@@ -83,16 +87,16 @@ async function run(
 }
 
 function send(
-  { runtime, guard }: Served,
+  { runtime, guard }: ServerSetup,
   request: IncomingMessage,
   response: ServerResponse,
   type: string,
   result: ExecutionResult,
-  { visit }: ServerContext,
+  { telemetry }: ServerContext,
 ): void {
   const shown = (error: GraphQLError): object => {
     const { extensions, ...rest } = publicGraphqlError(error, runtime.logger).toJSON();
-    visit?.failed(extensions?.code);
+    telemetry?.failed(extensions?.code);
     return { ...rest, extensions: { ...extensions, http: undefined } };
   };
   let text: string;

@@ -1,7 +1,7 @@
 import { GraphQLError } from 'graphql';
 import { type ErrorCode, GatewayError } from '../common/errors.js';
 import type { Logger } from '../common/logger.js';
-import { requestIdOf } from './operations/visit.js';
+import { requestIdOf } from './telemetry/request.js';
 
 const STATUS: Readonly<Record<ErrorCode, number>> = {
   BAD_USER_INPUT: 400,

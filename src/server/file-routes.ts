@@ -1,10 +1,10 @@
 import contentDisposition from 'content-disposition';
 import { badInput } from '../common/errors.js';
 import { FILES_PATH } from '../fields/uploads.js';
-import { contentOf, findReadableFile } from '../files/download.js';
-import { Upload } from '../files/upload.js';
 import { withKnownKeys } from '../query/keys.js';
 import type { FileValue } from '../storage/files.js';
+import { contentOf, findReadableFile } from '../uploads/download.js';
+import { Upload } from '../uploads/upload.js';
 import type { Route, RouteCall } from './route.js';
 import { isForm, partsOf, wholeBody } from './upload-parts.js';
 

@@ -3,38 +3,38 @@ import type { ExecutionResult, GraphQLSchema } from 'graphql';
 import { createYoga, type GraphQLParams, type Plugin } from 'graphql-yoga';
 import { badInput } from '../common/errors.js';
 import { SESSION } from '../engine/context.js';
+import type { RequestContext } from '../engine/request-context.js';
 import type { Runtime } from '../engine/runtime.js';
 import { openSession, type Session } from '../engine/session.js';
-import type { Visit } from '../engine/visit.js';
 import { sessionOf } from '../graphql/context.js';
 import { assertDocumentSize } from '../graphql/document-size.js';
 import { executeOperation } from '../graphql/execute.js';
 import { NoLostDigitsRule, parseDocument } from '../graphql/validation.js';
 import type { App } from '../metadata/load.js';
 import { withDirectPath } from './direct.js';
-import { Documents } from './documents.js';
+import { DocumentCache } from './document-cache.js';
 import { assertUtf8Escapes, queryStringOf } from './encodings.js';
 import { headersOf, publicError, publicGraphqlError, statusOf } from './errors.js';
 import { exampleQueries, renderGraphiql } from './graphiql.js';
 import { useGraphqlParams } from './graphql-params.js';
-import type { Arrival, Guard } from './guard/guard.js';
+import type { Guard, RequestOrigin } from './guard/guard.js';
 import { useCors } from './guard/origins.js';
-import type { Identify } from './identify.js';
+import type { CallerResolver } from './identify.js';
 import type { Editable } from './metadata/save.js';
-import { graphqlFromRoot, unframed } from './mounting.js';
-import { refusal as plainRefusal } from './operations/answers.js';
-import { type Observed, useVisits } from './operations/observe.js';
+import { graphqlFromRoot, withoutFramework } from './mounting.js';
 import { languagesOf } from './requests.js';
 import { routeResponse, withAllDigits } from './responses.js';
 import { findRoute } from './routes.js';
 import { type Streams, useStreams } from './streams.js';
+import { type TelemetryContext, useTelemetry } from './telemetry/middleware.js';
+import { refusal as plainRefusal } from './telemetry/probe-responses.js';
 
-export interface Served {
+export interface ServerSetup {
   readonly dirs: readonly string[];
   readonly app: App;
   readonly runtime: Runtime;
   readonly schema: GraphQLSchema;
-  readonly identify: Identify;
+  readonly identify: CallerResolver;
   readonly guard: Guard;
   /** False where plugins, `authenticate` or the guard of `dev` need to see each request as Yoga gives it. */
   readonly direct: boolean;
@@ -43,7 +43,7 @@ export interface Served {
 }
 
 /** What the gateway hands in with each request, since it outlives the server of one version. */
-export interface ServerContext extends Arrival, Observed {
+export interface ServerContext extends RequestOrigin, TelemetryContext {
   readonly editable?: Editable;
   readonly askedUrl?: string;
 }
@@ -61,13 +61,13 @@ export interface HttpServer {
 
 export const GRAPHQL_URL = /^[^/]*\/\/[^/]*\/graphql\/?(\?|$)/;
 
-export function createHttpServer(served: Served, streams: Streams): HttpServer {
+export function createHttpServer(served: ServerSetup, streams: Streams): HttpServer {
   const { runtime, dirs, guard } = served;
-  const documents = new Documents();
+  const documents = new DocumentCache();
   const yoga = createYoga<ServerContext, object>({
     schema: served.schema,
-    context: async ({ request, visit }) => {
-      const session = await sessionFor(served, request, visit);
+    context: async ({ request, telemetry }) => {
+      const session = await sessionFor(served, request, telemetry);
       return { [SESSION]: session, gateway: runtime.contextOf(session) };
     },
     plugins: [
@@ -77,7 +77,7 @@ export function createHttpServer(served: Served, streams: Streams): HttpServer {
       ...guard.plugins(served.identify),
       useGateway(runtime, documents),
       useStreams(streams),
-      useVisits(),
+      useTelemetry(),
       ...served.plugins,
     ],
     maskedErrors: { maskError: (error) => publicGraphqlError(error, runtime.logger) },
@@ -95,7 +95,7 @@ export function createHttpServer(served: Served, streams: Streams): HttpServer {
   const handle: HttpServer['handle'] = (request, response, context) => {
     // Yoga would answer this with a 500 and a stack trace.
     if (!hasValidUrl(request)) refuseUrl(response, context);
-    else unframed(request, () => void yoga.handle(request, response, context));
+    else withoutFramework(request, () => void yoga.handle(request, response, context));
   };
   return {
     handle: served.direct ? withDirectPath(served, documents, handle) : handle,
@@ -109,23 +109,27 @@ function hasValidUrl({ headers, url }: IncomingMessage): boolean {
   return !/[/\\?#@]/.test(host) && URL.canParse(`http://${host}${url}`);
 }
 
-function refuseUrl(response: ServerResponse, { visit }: ServerContext): void {
+function refuseUrl(response: ServerResponse, { telemetry }: ServerContext): void {
   const error = badInput('The Host header and the path make no valid URL.');
-  visit?.failed(error.code);
+  telemetry?.failed(error.code);
   const { status, headers, body } = plainRefusal(statusOf(error), error);
   response.writeHead(status, headers).end(body);
 }
 
-async function sessionFor({ runtime, identify }: Served, request: Request, visit?: Visit): Promise<Session> {
+async function sessionFor(
+  { runtime, identify }: ServerSetup,
+  request: Request,
+  telemetry?: RequestContext,
+): Promise<Session> {
   const caller = await identify(request).catch((error: unknown) => {
-    visit?.claim(error);
+    telemetry?.tagError(error);
     throw error;
   });
-  return openSession(runtime, caller, languagesOf(request), visit);
+  return openSession(runtime, caller, languagesOf(request), telemetry);
 }
 
 /** Answers all that is not GraphQL. */
-function useRoutes(served: Served): Plugin<object, ServerContext> {
+function useRoutes(served: ServerSetup): Plugin<object, ServerContext> {
   const writable = served.app.config.metadata_writes ?? served.dev;
   async function answer(request: Request, context: ServerContext): Promise<Response> {
     try {
@@ -133,8 +137,8 @@ function useRoutes(served: Served): Plugin<object, ServerContext> {
       if (url.pathname === '/')
         return new Response(null, { status: 302, headers: { location: graphqlFromRoot(context.askedUrl) } });
       const { route, params } = findRoute(request.method, url.pathname);
-      context.visit?.matches(route.path);
-      const session = await sessionFor(served, request, context.visit);
+      context.telemetry?.matches(route.path);
+      const session = await sessionFor(served, request, context.telemetry);
       await served.guard.admitRoute(session.caller, route.path, context, request);
       const result = await route.handle({
         request,
@@ -150,10 +154,10 @@ function useRoutes(served: Served): Plugin<object, ServerContext> {
       return refusal(error, false, context);
     }
   }
-  function refusal(error: unknown, graphql: boolean, { visit }: ServerContext): Response {
-    visit?.claim(error);
+  function refusal(error: unknown, graphql: boolean, { telemetry }: ServerContext): Response {
+    telemetry?.tagError(error);
     const shown = publicError(error, served.runtime.logger);
-    visit?.failed(shown.code);
+    telemetry?.failed(shown.code);
     const { message, extensions } = shown;
     const body = graphql ? { errors: [{ message, extensions }] } : { error: { ...extensions, message } };
     return Response.json(body, { status: statusOf(shown), headers: headersOf(shown) });
@@ -174,7 +178,7 @@ function useRoutes(served: Served): Plugin<object, ServerContext> {
 }
 
 /** The gateway's limits and its executor. */
-function useGateway({ limits }: Runtime, documents: Documents): Plugin {
+function useGateway({ limits }: Runtime, documents: DocumentCache): Plugin {
   return {
     onParse({ setParseFn }) {
       setParseFn((source) => parseDocument(source, limits));

@@ -12,14 +12,14 @@ export type Authenticate = (
 ) => ContextOptions | null | undefined | Promise<ContextOptions | null | undefined>;
 
 /** The caller of a request, for every door. */
-export type Identify = (request: Request) => Promise<Caller>;
+export type CallerResolver = (request: Request) => Promise<Caller>;
 
 const DEVELOPER: Caller = { id: 'dev', roles: ['admin'], claims: {}, isSystem: false };
 
-export function identifier(
+export function callerResolver(
   runtime: Runtime,
   { authenticate, dev }: { authenticate?: Authenticate; dev?: boolean },
-): Identify {
+): CallerResolver {
   return memoize(async (request: Request) => {
     const actingAs = request.headers.get(ACT_AS_HEADER);
     if (actingAs !== null) return callerToActAs(actingAs, dev);

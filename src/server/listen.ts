@@ -2,7 +2,7 @@ import { createServer, type IncomingMessage, type RequestListener, type Server }
 import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { messageOf, SetupError } from '../common/errors.js';
-import { answerWhileStarting } from './operations/answers.js';
+import { responseWhileStarting } from './telemetry/probe-responses.js';
 
 type UpgradeListener = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
 
@@ -27,7 +27,7 @@ export async function listen(port: number, host: string): Promise<Listening> {
   });
   const early: Parameters<RequestListener>[] = [];
   server.on('request', (request, response) => {
-    const answer = answerWhileStarting(request.url);
+    const answer = responseWhileStarting(request.url);
     if (answer) response.writeHead(answer.status, answer.headers).end(answer.body);
     else early.push([request, response]);
   });

@@ -4,7 +4,7 @@ import { looksRounded } from '../common/json.js';
 import { isData } from '../common/values.js';
 
 /** What Express and its kind add to a request. */
-interface Framed extends IncomingMessage {
+interface FrameworkRequest extends IncomingMessage {
   originalUrl?: string;
   body?: unknown;
 }
@@ -16,7 +16,7 @@ export function belowBase(url: string, basePath = ''): string {
 }
 
 /** As the client wrote it, before a framework took its mount off. */
-export const askedUrlOf = ({ originalUrl, url = '/' }: Framed): string => originalUrl ?? url;
+export const askedUrlOf = ({ originalUrl, url = '/' }: FrameworkRequest): string => originalUrl ?? url;
 
 /** The relative way from the gateway's root to GraphQL. The root of a mount may be asked for without its slash. */
 export function graphqlFromRoot(askedUrl = '/'): string {
@@ -36,7 +36,7 @@ function refuseRounded(_key: string, value: unknown): unknown {
   throw new Error(`a body parser has rounded the number ${value}, so mount the gateway before that parser`);
 }
 
-function bytesOf({ body = '', headers }: Framed): Uint8Array {
+function bytesOf({ body = '', headers }: FrameworkRequest): Uint8Array {
   if (body instanceof Uint8Array) return body;
   if (typeof body === 'string') return Buffer.from(body);
   const isForm = isData(body) && headers['content-type']?.startsWith('application/x-www-form-urlencoded');
@@ -44,7 +44,7 @@ function bytesOf({ body = '', headers }: Framed): Uint8Array {
   return Buffer.from(JSON.stringify(body, refuseRounded));
 }
 
-function bodyOf(request: Framed): Readable {
+function bodyOf(request: FrameworkRequest): Readable {
   try {
     return Readable.from([bytesOf(request)], { objectMode: false });
   } catch (error) {
@@ -60,7 +60,7 @@ function bodyOf(request: Framed): Readable {
  * Shows a request to Yoga as it would be without a framework: at the path below its mount, with its query string
  * and its body unread. Yoga looks at once, so the framework gets its own values back.
  */
-export function unframed(request: Framed, handle: () => void): void {
+export function withoutFramework(request: FrameworkRequest, handle: () => void): void {
   if (request.originalUrl === undefined && !request.readableEnded) {
     handle();
     return;

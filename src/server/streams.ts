@@ -5,10 +5,10 @@ import type { StopReason } from '../engine/feature.js';
 import { assertNotRevoked, isRevocable } from '../engine/revocation.js';
 import type { Session } from '../engine/session.js';
 import { sessionOf } from '../graphql/context.js';
-import { admit, executeOperation } from '../graphql/execute.js';
-import { stopError } from '../live/feed.js';
-import { underWay } from './operations/metrics.js';
+import { checkOperation, executeOperation } from '../graphql/execute.js';
+import { stopError } from '../subscriptions/feed.js';
 import { withAllDigits } from './responses.js';
+import { underWay } from './telemetry/metrics.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const TOKEN_CHECK_MS = 1000;
@@ -36,7 +36,7 @@ export class Streams {
 
   /** `gone` aborts when the client has left. */
   async open(args: ExecutionArgs, session: Session, gone: AbortSignal): Promise<Results | ExecutionResult> {
-    const events = await createSourceEventStream(admit(args, session));
+    const events = await createSourceEventStream(checkOperation(args, session));
     if (!(Symbol.asyncIterator in events)) return events;
     const leave = (): void => stream.end();
     const stream: Stream = new Stream(events[Symbol.asyncIterator](), args, session, () => {

@@ -2,7 +2,7 @@ import { parseJson, stringifyJson } from '../common/json.js';
 import type { Data } from '../common/values.js';
 import { kinds } from '../fields/kinds.js';
 import type { Executor } from './connection/database.js';
-import { type RecordScopes, scopedRows } from './sql/record-scopes.js';
+import { type VisibleRecords, visibleRows } from './sql/visibility.js';
 
 export interface NewAuditEntry {
   readonly object: string;
@@ -51,8 +51,12 @@ const CONDITIONS = {
 } as const;
 
 /** Newest first. Of an object that has a scope, only entries about the records in it, and the caller's own about none. */
-export async function findAuditEntries(db: Executor, search: AuditSearch, scopes: RecordScopes): Promise<AuditEntry[]> {
-  const { inScope, params, bind } = scopedRows(scopes, 'entry');
+export async function findAuditEntries(
+  db: Executor,
+  search: AuditSearch,
+  scopes: VisibleRecords,
+): Promise<AuditEntry[]> {
+  const { inScope, params, bind } = visibleRows(scopes, 'entry');
   // An id may have belonged to another record before.
   const known = `case ${inScope}
     when true then not exists (select from objectgate.audit_log later

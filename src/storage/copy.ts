@@ -1,12 +1,12 @@
 import { SetupError } from '../common/errors.js';
 import { encodeArray } from '../fields/kinds.js';
 import type { Catalog } from '../model/catalog.js';
+import { checkForeignKeys, deferForeignKeys } from './bulk-load.js';
 import type { Database, Executor } from './connection/database.js';
 import { JOBS_SCHEMA, JobStore } from './jobs/store.js';
 import { INTERNAL_SCHEMA } from './layout.js';
 import { migrate } from './migrations/migrate.js';
 import { quoteName } from './quoting.js';
-import { checkForeignKeys, deferForeignKeys } from './transfer.js';
 
 const BATCH_ROWS = 1000;
 /** Each is a chunk of a file. */

@@ -2,7 +2,7 @@ import { encodeArray } from '../fields/kinds.js';
 import type { Caller } from '../model/caller.js';
 import type { Executor } from './connection/database.js';
 
-export interface Interest {
+export interface Registration {
   readonly key: string;
   readonly topic: string;
   /** For deletions: stands for all who may read the same records. */
@@ -12,7 +12,11 @@ export interface Interest {
 /** Unless its gateway stores it again, an interest lapses after this. */
 const LIFETIME = "interval '1 minute'";
 
-export async function storeInterests(db: Executor, gateway: string, interests: readonly Interest[]): Promise<void> {
+export async function storeRegistrations(
+  db: Executor,
+  gateway: string,
+  interests: readonly Registration[],
+): Promise<void> {
   const rows = interests.map(({ key, topic, caller }) => ({ key, topic, caller: caller && JSON.stringify(caller) }));
   await db.query(
     `insert into objectgate.interests (gateway, key, topic, caller, until)
@@ -24,20 +28,20 @@ export async function storeInterests(db: Executor, gateway: string, interests: r
 }
 
 /** Drops the gateway's other interests, and those of any gateway that have lapsed. */
-export async function keepInterests(db: Executor, gateway: string, keys: readonly string[]): Promise<void> {
+export async function keepRegistrations(db: Executor, gateway: string, keys: readonly string[]): Promise<void> {
   await db.query(
     'delete from objectgate.interests where until < now() or gateway = $1::uuid and key <> all($2::text[])',
     [gateway, encodeArray(keys)],
   );
 }
 
-export async function wantedTopics(db: Executor): Promise<string[]> {
+export async function registeredTopics(db: Executor): Promise<string[]> {
   const rows = await db.query('select distinct topic from objectgate.interests where until > now()');
   return rows.map(([topic]) => String(topic));
 }
 
 /** By the key of their interest. */
-export async function interestedCallers(db: Executor, topic: string): Promise<Map<string, Caller>> {
+export async function registeredCallers(db: Executor, topic: string): Promise<Map<string, Caller>> {
   const rows = await db.query(
     'select key, caller from objectgate.interests where topic = $1 and caller is not null and until > now()',
     [topic],

@@ -4,7 +4,7 @@ import { kinds, sqlTypeOf } from '../fields/kinds.js';
 import { isLongText } from '../fields/text.js';
 import { mayBeEmptyText } from '../fields/types.js';
 import type { Field, LinkTable, ObjectModel } from '../model/object.js';
-import type { Features } from './connection/database.js';
+import type { DatabaseFeatures } from './connection/database.js';
 import { pgvectorType } from './connection/extensions.js';
 import { type SQL, sql } from './drizzle.js';
 import { loginIndexes } from './logins.js';
@@ -50,7 +50,7 @@ export function storedFields(object: ObjectModel): Field[] {
 }
 
 /** Without `features`, a vector is `real[]`, which can be assigned to either kind of vector column. */
-export function columnTypeOf(field: Field, features?: Features): string {
+export function columnTypeOf(field: Field, features?: DatabaseFeatures): string {
   const { nativeType, value, dimension } = field;
   const pgvector = value.kind === 'vector' && features?.vector && dimension && dimension <= MOST_PGVECTOR_DIMENSIONS;
   return nativeType ?? (pgvector ? pgvectorType(features, dimension) : sqlTypeOf(value));
@@ -59,7 +59,7 @@ export function columnTypeOf(field: Field, features?: Features): string {
 /** Text sorts by code point, so that every database gives the same order, whatever its locale. */
 export const withCollation = (type: string): string => (/^text(\[\])?$/.test(type) ? `${type} collate "C"` : type);
 
-export function columnLayout(field: Field, features: Features): ColumnLayout {
+export function columnLayout(field: Field, features: DatabaseFeatures): ColumnLayout {
   const stamped = field.system === 'created_at' || field.system === 'updated_at';
   return {
     name: field.column ?? field.name,
@@ -139,7 +139,7 @@ const keysOf = memoize((object: ObjectModel): ReadonlyMap<string, KeyLayout> => 
 });
 
 /** What a unique rule looks its rivals up by. It leaves out values that may be too long for an index. */
-function ruleKeys({ table, rules, managed }: ObjectModel, { caseCollation }: Features): KeyLayout[] {
+function ruleKeys({ table, rules, managed }: ObjectModel, { caseCollation }: DatabaseFeatures): KeyLayout[] {
   return (managed ? rules : []).flatMap(({ check }) => {
     if (check.kind !== 'unique') return [];
     const fields = check.fields.filter((field) => field.column && field.value.kind !== 'json' && !isLongText(field));
@@ -155,10 +155,10 @@ function ruleKeys({ table, rules, managed }: ObjectModel, { caseCollation }: Fea
 }
 
 /** The fields whose whole values are in some index. */
-export const indexedFieldsOf = (object: ObjectModel, features: Features): Set<Field> =>
+export const indexedFieldsOf = (object: ObjectModel, features: DatabaseFeatures): Set<Field> =>
   new Set([...keysOf(object).values(), ...ruleKeys(object, features)].flatMap(({ fields }) => fields));
 
-export function tableLayout(object: ObjectModel, features: Features): TableLayout {
+export function tableLayout(object: ObjectModel, features: DatabaseFeatures): TableLayout {
   const columns = storedFields(object).map((field) => columnLayout(field, features));
   const searchKeys = [...searchIndexes(object, features), ...loginIndexes(object, features)].map((index) =>
     namedKey(object.table, { kind: 'index', columns: [], ...index }),

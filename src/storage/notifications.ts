@@ -1,7 +1,7 @@
 import { encodeArray } from '../fields/kinds.js';
 import type { Executor } from './connection/database.js';
 import { jsonRows, type Newest } from './json-rows.js';
-import { type RecordScopes, type ScopedRows, scopedRows } from './sql/record-scopes.js';
+import { type VisibleRecords, type VisibleRows, visibleRows } from './sql/visibility.js';
 
 export interface NewNotification {
   readonly id: string;
@@ -32,7 +32,7 @@ export interface Reader {
 }
 
 /** SQL for whether the column `audience` names the reader, in a row whose record `rows` tests. */
-export function addressedTo(reader: Reader, audience: string, { inScope, bind }: ScopedRows): string {
+export function addressedTo(reader: Reader, audience: string, { inScope, bind }: VisibleRows): string {
   const named = (entries: readonly string[]): string => `${audience} ?| ${bind(encodeArray(entries))}::text[]`;
   return `(${named(reader.audience)} or ${named(reader.audienceIfReadable)} and ${inScope})`;
 }
@@ -56,10 +56,10 @@ export async function insertNotification(db: Executor, notification: NewNotifica
 export async function findNotifications(
   db: Executor,
   reader: Reader,
-  scopes: RecordScopes,
+  scopes: VisibleRecords,
   { limit, before, unread, keep_read_days }: Newest & Retention & { readonly unread?: boolean },
 ): Promise<(NewNotification & { readonly read: boolean })[]> {
-  const scoped = scopedRows(scopes, 'note');
+  const scoped = visibleRows(scopes, 'note');
   const { bind, params } = scoped;
   const conditions = [
     addressedTo(reader, 'audience', scoped),
@@ -81,10 +81,10 @@ export async function findNotifications(
 export async function markRead(
   db: Executor,
   reader: Reader,
-  scopes: RecordScopes,
+  scopes: VisibleRecords,
   ids?: readonly string[],
 ): Promise<number> {
-  const scoped = scopedRows(scopes, 'note');
+  const scoped = visibleRows(scopes, 'note');
   const { bind, params } = scoped;
   const [[count] = []] = await db.query(
     `with marked as (

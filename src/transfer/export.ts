@@ -3,16 +3,16 @@ import { pipeline } from 'node:stream/promises';
 import { badInput, GatewayError } from '../common/errors.js';
 import type { Data } from '../common/values.js';
 import { readPage } from '../engine/read/read.js';
-import { atOneMoment, parseOptions, type Session } from '../engine/session.js';
+import { inRepeatableRead, parseOptions, type Session } from '../engine/session.js';
 import { typeOf } from '../model/expression.js';
 import type { Field, ObjectModel } from '../model/object.js';
-import { type Column, columnsOf, valueAt } from '../query/columns.js';
+import { type ColumnPath, columnsOf, valueAt } from '../query/columns.js';
 import { parseJsonQuery } from '../query/json/parse.js';
 import { decodeCursor } from '../query/paging.js';
 import type { Cursor, RecordsQuery, Selection } from '../query/query.js';
 import type { Format } from './formats.js';
-import { writeRows } from './writing/rows.js';
-import type { TableColumn } from './writing/table.js';
+import { writeRows } from './writers/rows.js';
+import type { TableColumn } from './writers/table.js';
 
 /** `filters`, `fields` and `orderBy` are those of a JSON query, in any of its dialects. */
 export interface ExportOptions {
@@ -24,7 +24,7 @@ export interface ExportOptions {
 
 const PAGE_SIZE = 1000;
 
-function selectionAt(select: readonly Selection[], [key, ...rest]: Column): Selection | undefined {
+function selectionAt(select: readonly Selection[], [key, ...rest]: ColumnPath): Selection | undefined {
   const found = select.find((selection) => selection.key === key);
   const goesOn = rest.length > 0 && found?.kind === 'relation';
   return goesOn && found.query.kind === 'records' ? selectionAt(found.query.select, rest) : found;
@@ -33,7 +33,7 @@ function selectionAt(select: readonly Selection[], [key, ...rest]: Column): Sele
 const fieldOf = (selection?: Selection): Field | undefined =>
   selection?.kind === 'value' && selection.expression.kind === 'field' ? selection.expression.field : undefined;
 
-function describe(select: readonly Selection[], column: Column): TableColumn {
+function describe(select: readonly Selection[], column: ColumnPath): TableColumn {
   const selection = selectionAt(select, column);
   const type = selection?.kind === 'value' ? typeOf(selection.expression) : undefined;
   return { name: column.join('.'), type, scale: fieldOf(selection)?.scale };
@@ -79,7 +79,7 @@ export async function exportRecords(
   });
   if (columns.length === 0) throw rights.refusal('read any of these fields', { object, operation: 'read' });
   const table = columns.map((column) => describe(query.select, column));
-  return atOneMoment(session, async (inside) => {
+  return inRepeatableRead(session, async (inside) => {
     let count = 0;
     const rows = rowsOf(inside, query, (record) => {
       count++;

@@ -1,5 +1,5 @@
 import { GatewayError } from '../common/errors.js';
-import type { Source } from './reading/source.js';
+import type { ImportFile } from './readers/import-file.js';
 
 /** An import stops looking once it has found this many bad rows. */
 const MOST_BAD_ROWS = 1000;
@@ -11,7 +11,7 @@ export interface RowFault {
   readonly message: string;
 }
 
-export const describeRowFault = (unit: Source['unit'], { at, column, message }: RowFault): string =>
+export const describeRowFault = (unit: ImportFile['unit'], { at, column, message }: RowFault): string =>
   `${unit} ${at}${column === null ? '' : `, column ${JSON.stringify(column)}`}: ${message}`;
 
 /** The bad rows of one import. */
@@ -36,7 +36,7 @@ export class Faults {
   }
 
   /** Lists them all, in the order of the file. */
-  toError(file: string, unit: Source['unit']): GatewayError {
+  toError(file: string, unit: ImportFile['unit']): GatewayError {
     const rows = [...this.rows].sort(([a], [b]) => a - b).slice(0, MOST_BAD_ROWS);
     const faults = rows.flatMap(([, some]) => some);
     const count = this.full

@@ -10,12 +10,12 @@ import {
   moveCounterPast,
   moveKeyPastRecords,
   refreshStatistics,
-} from '../storage/transfer.js';
+} from '../storage/bulk-load.js';
 import { Columns } from './columns.js';
 import { describeRowFault, type RowFault } from './faults.js';
 import type { Format } from './formats.js';
 import { Load } from './load.js';
-import { openSource } from './reading/open.js';
+import { openImportFile } from './readers/open.js';
 import { batchesOf, recordReader } from './records.js';
 import { type Conventions, survey } from './survey.js';
 
@@ -58,7 +58,7 @@ export async function importFile(
   };
   const columns = new Columns(session, object, ignore, notice);
   const { limits } = runtime;
-  const source = await openSource({ file, limits, encoding, sheet, isColumn: columns.isColumn, notice }, format);
+  const source = await openImportFile({ file, limits, encoding, sheet, isColumn: columns.isColumn, notice }, format);
   const found = await survey(source, columns, options, notice);
   const absent = key?.find((field) => !found.fields.has(field));
   if (absent && found.rows > 0) throw badInput(`--upsert-on needs the column "${absent.name}", which ${file} lacks.`);

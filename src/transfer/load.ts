@@ -5,7 +5,7 @@ import { readStored } from '../engine/read/stored.js';
 import { inTransaction, type Session } from '../engine/session.js';
 import type { RecordInput } from '../engine/write/change.js';
 import { createRecords } from '../engine/write/create.js';
-import { checked } from '../engine/write/field-checks.js';
+import { checkedValue } from '../engine/write/field-checks.js';
 import { idsIn, lookupsOf, missingTarget } from '../engine/write/lookup-checks.js';
 import { upsertRecords } from '../engine/write/upsert.js';
 import { fieldIn } from '../model/expression.js';
@@ -43,20 +43,20 @@ export class Load {
     private readonly object: ObjectModel,
     private readonly options: LoadOptions,
   ) {
-    const loading = {
-      awaits: (target: ObjectModel): boolean => {
+    const bulkLoad = {
+      comesLater: (target: ObjectModel): boolean => {
         // The foreign keys of an adopted table may not be able to wait.
         const awaited = target === object && object.managed;
         this.pointsAhead ||= awaited;
         return awaited;
       },
-      standIn: (field: Field) => (options.dryRun || this.faults.any ? this.standIn(field) : undefined),
+      dummyNumber: (field: Field) => (options.dryRun || this.faults.any ? this.dummyNumber(field) : undefined),
       warn: (issue: Issue): void => {
         const record = this.batch.get(issue.path?.[0]);
         if (record) options.warn(faultOf(record, issue));
       },
     };
-    this.session = { ...session, loading };
+    this.session = { ...session, bulkLoad };
   }
 
   /** Rows with cells that could not be read go along, so that their other faults come out too. */
@@ -125,7 +125,7 @@ export class Load {
   }
 
   /** An auto number of the right shape, for a record that will not be kept. */
-  private standIn({ autoNumberFormat = '' }: Field): string {
+  private dummyNumber({ autoNumberFormat = '' }: Field): string {
     const dated = autoNumberFormat.replace(/\{([YMD]+)\}/g, (_, part: string) => '1'.repeat(part.length));
     return dated.replace(/\{0+\}|$/, `${this.standIns++}`);
   }
@@ -133,7 +133,7 @@ export class Load {
 
 /** A value as a unique index sees it, where `1.5` is `1.50`. The write reports the fault of a bad one. */
 function comparable(field: Field, given: unknown): unknown {
-  const value = checked(field, given, []);
+  const value = checkedValue(field, given, []);
   return field.value.kind === 'decimal' && typeof value === 'string' ? new Decimal(value).toFixed() : value;
 }
 

@@ -1,11 +1,11 @@
 import type { Data } from '../common/values.js';
-import { ValueFault } from '../fields/spec.js';
-import { describeFault, hasDefault } from '../fields/types.js';
+import { ValueError } from '../fields/spec.js';
+import { describeValueError, hasDefault } from '../fields/types.js';
 import type { Field } from '../model/object.js';
 import { readCell } from './cells/values.js';
 import type { Columns } from './columns.js';
 import type { RowFault } from './faults.js';
-import { type Source, type SourceRow, sizeOfCells } from './reading/source.js';
+import { type ImportFile, type ImportRow, sizeOfCells } from './readers/import-file.js';
 import type { Survey } from './survey.js';
 
 /** One row, ready for the write path. */
@@ -18,9 +18,9 @@ export interface RowRecord {
   columnOf(name: string): string;
 }
 
-export type RecordReader = (row: SourceRow) => RowRecord;
+export type RecordReader = (row: ImportRow) => RowRecord;
 
-export function recordReader(source: Source, columns: Columns, survey: Survey, updates: boolean): RecordReader {
+export function recordReader(source: ImportFile, columns: Columns, survey: Survey, updates: boolean): RecordReader {
   // A file with stamps holds records as they were stored, where a default has had its turn.
   const isExport = [...survey.fields].some(({ system }) => system === 'created_at');
   const emptyIsNull = !source.header || isExport || updates;
@@ -43,8 +43,8 @@ export function recordReader(source: Source, columns: Columns, survey: Survey, u
         const value = readCell(field, values[index], survey.styleOf(field));
         if (value !== null || !isLeftOut(field)) input[field.name] = value;
       } catch (error) {
-        if (!(error instanceof ValueFault)) throw error;
-        faults.push({ at, column: columnOf(field.name), message: describeFault(field.name, error) });
+        if (!(error instanceof ValueError)) throw error;
+        faults.push({ at, column: columnOf(field.name), message: describeValueError(field.name, error) });
       }
     }
     return { at, input, faults, columnOf };
@@ -54,7 +54,7 @@ export function recordReader(source: Source, columns: Columns, survey: Survey, u
 /** Long rows make shorter batches, so that a batch fits in memory. */
 const BATCH_BYTES = 16 * 1024 * 1024;
 
-export async function* batchesOf(source: Source, read: RecordReader, size: number): AsyncGenerator<RowRecord[]> {
+export async function* batchesOf(source: ImportFile, read: RecordReader, size: number): AsyncGenerator<RowRecord[]> {
   let batch: RowRecord[] = [];
   let bytes = 0;
   for await (const row of source.rows()) {

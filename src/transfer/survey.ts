@@ -2,14 +2,14 @@ import { badInput, GatewayError } from '../common/errors.js';
 import { offsetAt } from '../common/time-zones.js';
 import { memoize, quote } from '../common/values.js';
 import { isNumeric, isTemporal } from '../fields/kinds.js';
-import { Located } from '../metadata/files/located.js';
+import { YamlNode } from '../metadata/yaml/node.js';
 import type { Field } from '../model/object.js';
 import { counterPattern } from '../storage/layout.js';
 import { type DateOrder, orderShownBy } from './cells/dates.js';
 import { type DecimalMark, markShownBy, type PercentStyle } from './cells/numbers.js';
 import type { Style } from './cells/values.js';
 import type { Columns } from './columns.js';
-import type { Reading, Source, SourceRow } from './reading/source.js';
+import type { ImportFile, ImportRow, ReaderOptions } from './readers/import-file.js';
 
 /** What settles spellings that the file itself leaves open. */
 export interface Conventions {
@@ -52,7 +52,7 @@ class Evidence<T> {
 
 const counterFinder = memoize((field: Field) => new RegExp(counterPattern(field)));
 
-function fieldsOf(columns: Columns, { keys, at }: SourceRow, { unit }: Source): readonly (Field | undefined)[] {
+function fieldsOf(columns: Columns, { keys, at }: ImportRow, { unit }: ImportFile): readonly (Field | undefined)[] {
   try {
     return columns.fieldsOf(keys);
   } catch (error) {
@@ -66,7 +66,7 @@ const OVERRIDES = {
 };
 
 /** Tells of the first value of a field that each default settles. */
-function defaultTeller({ name }: Field, notice: Reading['notice']): Style['onDefault'] {
+function defaultTeller({ name }: Field, notice: ReaderOptions['notice']): Style['onDefault'] {
   const told = new Set<string>();
   return (missing, text, value) => {
     if (!told.has(missing)) notice(`In "${name}", ${quote(text)} is read as ${value}. ${OVERRIDES[missing]}`);
@@ -84,10 +84,10 @@ function assertTimeZone(name: string): void {
 
 /** Reads the file once, keeping nothing of its rows. */
 export async function survey(
-  source: Source,
+  source: ImportFile,
   columns: Columns,
   conventions: Conventions,
-  notice: Reading['notice'],
+  notice: ReaderOptions['notice'],
 ): Promise<Survey> {
   const { dateOrder, decimal, percent, firstYear, timeZone } = conventions;
   const zone = source.timesAreUtc ? 'UTC' : timeZone;
@@ -106,7 +106,7 @@ export async function survey(
       if (!field) continue;
       fields.add(field);
       const cell = row.values[index];
-      const text = cell instanceof Located ? cell.text : cell;
+      const text = cell instanceof YamlNode ? cell.text : cell;
       if (field.type === 'auto_number') {
         const [, counter] = counterFinder(field).exec(String(text)) ?? [];
         if (counter && BigInt(counter) > (counters.get(field) ?? 0n)) counters.set(field, BigInt(counter));

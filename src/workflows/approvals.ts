@@ -1,6 +1,6 @@
 import type { Data } from '../common/values.js';
 import { type Caller, SYSTEM } from '../model/caller.js';
-import { type Approval, type Choice, type Party, stepOf, type Timer } from '../model/workflow.js';
+import { type Approval, type Choice, type Recipient, stepOf, type Timer } from '../model/workflow.js';
 import { audienceOf } from '../notifications/audience.js';
 import { exceptUser, type Task } from '../storage/workflows/tasks.js';
 import { applyEffects } from './effects.js';
@@ -8,18 +8,18 @@ import { change, finish, note } from './flow.js';
 import { endOf } from './moments.js';
 import { announce, peopleIn } from './notices.js';
 import { findOutdated, restart } from './restart.js';
-import { fault, type Run, requesterOf } from './run.js';
+import { fault, requesterOf, type WorkflowRun } from './run.js';
 import { chosenNext, holds } from './values.js';
 
-const labelOf = (run: Run, task: Task): string => stepOf(run.workflow, task.step).label;
+const labelOf = (run: WorkflowRun, task: Task): string => stepOf(run.workflow, task.step).label;
 
-export function choicesOf(run: Run, task: Task): readonly Choice[] {
+export function choicesOf(run: WorkflowRun, task: Task): readonly Choice[] {
   const { work } = stepOf(run.workflow, task.step);
   return work.kind === 'approval' ? work.choices : [];
 }
 
 /** False when the parties come to nobody. */
-async function assign(run: Run, task: Task, parties: readonly Party[]): Promise<boolean> {
+async function assign(run: WorkflowRun, task: Task, parties: readonly Recipient[]): Promise<boolean> {
   const { users, roles, emails } = await peopleIn(run, parties);
   const { reach, selfApproval } = run.workflow;
   const barred = selfApproval === false ? requesterOf(run) : null;
@@ -33,7 +33,11 @@ async function assign(run: Run, task: Task, parties: readonly Party[]): Promise<
   return true;
 }
 
-export async function openApproval(run: Run, task: Task, { assignees, dueMs, dueInDays }: Approval): Promise<void> {
+export async function openApproval(
+  run: WorkflowRun,
+  task: Task,
+  { assignees, dueMs, dueInDays }: Approval,
+): Promise<void> {
   task.due_at = dueMs === undefined ? null : endOf(run.workflow, dueMs, dueInDays).toISOString();
   if (!(await assign(run, task, assignees))) throw fault('There is nobody to assign it to.');
 }
@@ -44,7 +48,7 @@ export interface Decision {
   readonly input?: Data;
 }
 
-export async function decide(run: Run, task: Task, choice: Choice, decision: Decision): Promise<void> {
+export async function decide(run: WorkflowRun, task: Task, choice: Choice, decision: Decision): Promise<void> {
   const { user, comment = null, input } = decision;
   const { state } = run;
   Object.assign(state, { user, streak: 0, assignees: task.assignees, input: { ...state.input, ...input, comment } });
@@ -58,7 +62,7 @@ export async function decide(run: Run, task: Task, choice: Choice, decision: Dec
   await finish(run, task, { next, outcome: choice.outcome, result });
 }
 
-export async function escalate(run: Run, task: Task, timer: Exclude<Timer, { kind: 'expire' }>): Promise<void> {
+export async function escalate(run: WorkflowRun, task: Task, timer: Exclude<Timer, { kind: 'expire' }>): Promise<void> {
   const outdated = timer.kind === 'decide' && (await findOutdated(run));
   if (outdated) return restart(run, outdated);
   run.state.assignees = task.assignees ?? [];

@@ -1,8 +1,8 @@
 import { badInput, GatewayError } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
 import { type Data, isData, own, quote } from '../common/values.js';
-import { adminScopes, canRead } from '../engine/read/record-scopes.js';
 import { storedById } from '../engine/read/stored.js';
+import { canRead, visibleToAdmin } from '../engine/read/visibility.js';
 import { executorOf, type Session } from '../engine/session.js';
 import { recordId } from '../engine/write/targets.js';
 import { isBlank } from '../fields/types.js';
@@ -17,9 +17,9 @@ import { change, note } from './flow.js';
 import { assertReadable, offeredChoices, presentRuns } from './lists.js';
 import { enqueue } from './queues.js';
 import { assertNotOutdated } from './restart.js';
-import { cancel, type Run, withRun, withTask } from './run.js';
+import { cancel, type WorkflowRun, withRun, withTask } from './run.js';
 import { armTimeouts, startRuns } from './start.js';
-import { meeting } from './values.js';
+import { filterByCondition } from './values.js';
 
 const conflict = (message: string): GatewayError => new GatewayError('CONFLICT', message);
 
@@ -34,7 +34,12 @@ async function presentRun(session: Session, id: string): Promise<Data | undefine
   return row && (await presentRuns(session, [row]))[0];
 }
 
-async function isAssigned(session: Session, reader: Reader, { row }: Run, { assignees }: Task): Promise<boolean> {
+async function isAssigned(
+  session: Session,
+  reader: Reader,
+  { row }: WorkflowRun,
+  { assignees }: Task,
+): Promise<boolean> {
   const isAmong = (audience: readonly string[]): boolean => assignees?.some((one) => audience.includes(one)) ?? false;
   if (isAmong(reader.audience)) return true;
   if (!isAmong(reader.audienceIfReadable) || row.object === null || row.record_id === null || row.record_deleted)
@@ -91,7 +96,7 @@ async function startable(session: Session, workflow: Workflow, given: string | u
   const id = recordId(object, given);
   await assertReadable(session, object, id);
   const records = Array.from((await storedById(session, object, [id])).values(), (record) => ({ record }));
-  if ((await meeting(session, object, workflow.trigger.condition, records)).length > 0) return id;
+  if ((await filterByCondition(session, object, workflow.trigger.condition, records)).length > 0) return id;
   throw new GatewayError('REJECTED', `This record does not meet the conditions of "${workflow.name}".`);
 }
 
@@ -117,11 +122,11 @@ async function administer(
   session: Session,
   args: Data,
   verb: string,
-  work: (run: Run) => Promise<void>,
+  work: (run: WorkflowRun) => Promise<void>,
 ): Promise<Data> {
   if (!session.rights.has(['admin'])) throw session.rights.refusal(`${verb} a run`, { operation: 'update' });
   const id = textArgument(session, args, 'id') ?? '';
-  const [known] = await findRuns(executorOf(session), { id, limit: 1 }, adminScopes(session));
+  const [known] = await findRuns(executorOf(session), { id, limit: 1 }, visibleToAdmin(session));
   if (known) await withRun(session, id, work);
   const run = known && (await presentRun(session, id));
   if (!run) throw new GatewayError('NOT_FOUND', `There is no run ${quote(id)}.`);

@@ -9,7 +9,7 @@ import { fieldIn } from '../model/expression.js';
 import type { Field, ObjectModel } from '../model/object.js';
 import { recordsQuery, selectId } from '../query/builders.js';
 import { type ActiveRun, findActiveRuns, findRun, type RunRow, saveCovered } from '../storage/workflows/runs.js';
-import { objectIn, type Run } from './run.js';
+import { objectIn, type WorkflowRun } from './run.js';
 
 // An approval is about certain values of its record. A run keeps a digest of each, which only its own writes renew.
 
@@ -67,7 +67,7 @@ export const changesCovered = (run: ActiveRun, { previous = {}, record = {} }: R
   Object.keys(digestsIn(run)).some((name) => !isDeepStrictEqual(own(previous, name), own(record, name)));
 
 /** Whether anything but the run has changed a covered value since it began. */
-export async function isOutdated(run: Run): Promise<boolean> {
+export async function isOutdated(run: WorkflowRun): Promise<boolean> {
   // Read again, since a step of this transaction may have renewed the digests.
   const row = run.workflow.covers && (await findRun(executorOf(run.session), run.row.id));
   if (!row?.covered || row.record_id === null) return false;
@@ -78,7 +78,7 @@ export async function isOutdated(run: Run): Promise<boolean> {
 }
 
 /** What `write` changes becomes the covered value, for this run and for those of its record that led to it. */
-export async function asOwnWrite<T>(run: Run, write: () => Promise<T>): Promise<T> {
+export async function asOwnWrite<T>(run: WorkflowRun, write: () => Promise<T>): Promise<T> {
   const { session, row, workflow, state } = run;
   const { object: name, record_id: id } = row;
   const transaction = session.transaction?.state;

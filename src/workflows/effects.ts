@@ -6,11 +6,15 @@ import { updateById } from '../engine/write/update.js';
 import { type Effect, isWrite } from '../model/workflow.js';
 import { asOwnWrite } from './covered-values.js';
 import { send, sendAside } from './notices.js';
-import { fault, objectIn, type Run } from './run.js';
-import { Resolver } from './values.js';
+import { fault, objectIn, type WorkflowRun } from './run.js';
+import { ValueResolver } from './values.js';
 
 /** Gives what the last of them gave. With `aside`, a notice that reaches nobody is logged and is no failure. */
-export async function applyEffects(run: Run, effects: readonly Effect[], { aside = true } = {}): Promise<unknown> {
+export async function applyEffects(
+  run: WorkflowRun,
+  effects: readonly Effect[],
+  { aside = true } = {},
+): Promise<unknown> {
   let result: unknown = null;
   for (const effect of effects) {
     const work = (): Promise<unknown> => apply(run, effect, aside);
@@ -20,9 +24,9 @@ export async function applyEffects(run: Run, effects: readonly Effect[], { aside
   return result;
 }
 
-async function apply(run: Run, effect: Effect, aside: boolean): Promise<unknown> {
+async function apply(run: WorkflowRun, effect: Effect, aside: boolean): Promise<unknown> {
   const { session, state } = run;
-  const resolver = new Resolver(run);
+  const resolver = new ValueResolver(run);
   switch (effect.kind) {
     case 'update': {
       const edit = { id: await resolver.one(effect.id), input: await resolver.all(effect.values), path: [] };

@@ -1,38 +1,41 @@
 import { v7 as uuidv7 } from 'uuid';
 import { GatewayError } from '../common/errors.js';
 import { executorOf } from '../engine/session.js';
-import { type Next, type Outcome, type Recovery, stepOf } from '../model/workflow.js';
+import { type NextStep, type Outcome, type RetryPolicy, stepOf } from '../model/workflow.js';
 import { findChildRun, type RunStatus } from '../storage/workflows/runs.js';
 import { findTasksIn, insertTasks, type NewTask, saveTask, type Task } from '../storage/workflows/tasks.js';
 import { applyEffects } from './effects.js';
 import { announce } from './notices.js';
 import { enqueue, inMs, wake } from './queues.js';
-import { cancel, type Run, reasonOf, tentatively } from './run.js';
+import { cancel, inSavepoint, reasonOf, type WorkflowRun } from './run.js';
 import { enter } from './start.js';
 
 const LONGEST_DELAY_MS = 86_400_000;
 /** A collision with another write, or a lost connection, is not the step's fault. */
 const ATTEMPTS_AFTER_MISHAP = 3;
 
-export interface Ending {
+export interface StepResult {
   readonly status?: 'done' | 'skipped' | 'diverted';
-  readonly next: Next;
+  readonly next: NextStep;
   readonly outcome?: Outcome;
   readonly result?: unknown;
 }
 
-export const change = (run: Run, task: Task, changes: Partial<Task>): Promise<void> =>
+export const change = (run: WorkflowRun, task: Task, changes: Partial<Task>): Promise<void> =>
   saveTask(executorOf(run.session), Object.assign(task, changes));
 
 /** Adds to the run's history something that befell a task. */
-export const note = (run: Run, { run_id, step }: Task, entry: Omit<NewTask, 'id' | 'run_id' | 'step'>): Promise<void> =>
-  insertTasks(executorOf(run.session), [{ ...entry, id: uuidv7(), run_id, step }]);
+export const note = (
+  run: WorkflowRun,
+  { run_id, step }: Task,
+  entry: Omit<NewTask, 'id' | 'run_id' | 'step'>,
+): Promise<void> => insertTasks(executorOf(run.session), [{ ...entry, id: uuidv7(), run_id, step }]);
 
-const openTasks = ({ session, row }: Run): Promise<Task[]> =>
+const openTasks = ({ session, row }: WorkflowRun): Promise<Task[]> =>
   findTasksIn(executorOf(session), row.id, ['ready', 'waiting']);
 
 /** Closes a task, and stops a sub-workflow that it still waits for. */
-async function close(run: Run, task: Task, changes: Partial<Task>): Promise<void> {
+async function close(run: WorkflowRun, task: Task, changes: Partial<Task>): Promise<void> {
   await change(run, task, changes);
   if (stepOf(run.workflow, task.step).work.kind !== 'workflow') return;
   const child = await findChildRun(executorOf(run.session), task.id);
@@ -40,7 +43,7 @@ async function close(run: Run, task: Task, changes: Partial<Task>): Promise<void
     await cancel(run.session, [child.id], 'The workflow that started it has stopped waiting.');
 }
 
-async function cancelParts(run: Run, group: Task, open: readonly Task[]): Promise<void> {
+async function cancelParts(run: WorkflowRun, group: Task, open: readonly Task[]): Promise<void> {
   for (const part of open.filter(({ parent_id }) => parent_id === group.id)) {
     await close(run, part, { status: 'cancelled' });
     await cancelParts(run, part, open);
@@ -48,7 +51,7 @@ async function cancelParts(run: Run, group: Task, open: readonly Task[]): Promis
 }
 
 /** Closes a task and moves the run on. */
-export async function finish(run: Run, task: Task, ending: Ending): Promise<void> {
+export async function finish(run: WorkflowRun, task: Task, ending: StepResult): Promise<void> {
   const { status = 'done', next, outcome, result = null } = ending;
   const { state, session, workflow } = run;
   await close(run, task, { status, error: status === 'diverted' ? task.error : null });
@@ -61,7 +64,7 @@ export async function finish(run: Run, task: Task, ending: Ending): Promise<void
 }
 
 /** A part that is rejected, or takes an error path, decides for the whole parallel step. */
-async function join(run: Run, part: Task, { status = 'done', next, outcome }: Ending): Promise<void> {
+async function join(run: WorkflowRun, part: Task, { status = 'done', next, outcome }: StepResult): Promise<void> {
   const open = await openTasks(run);
   const group = open.find(({ id }) => id === part.parent_id);
   if (!group) return;
@@ -73,7 +76,7 @@ async function join(run: Run, part: Task, { status = 'done', next, outcome }: En
   await finish(run, group, leaves ? { status, next, outcome } : { next: step.next });
 }
 
-async function end(run: Run, status: Exclude<RunStatus, 'running' | 'cancelled' | 'failed'>): Promise<void> {
+async function end(run: WorkflowRun, status: Exclude<RunStatus, 'running' | 'cancelled' | 'failed'>): Promise<void> {
   const { workflow, session, row } = run;
   run.status = status;
   await applyEffects(run, status === 'rejected' ? workflow.onFailure : workflow.onSuccess);
@@ -85,7 +88,7 @@ async function end(run: Run, status: Exclude<RunStatus, 'running' | 'cancelled' 
 }
 
 /** Every open task counts as failed, so that a retry takes them all up again. */
-export async function fail(run: Run, reason: string): Promise<void> {
+export async function fail(run: WorkflowRun, reason: string): Promise<void> {
   const { workflow, session, row } = run;
   for (const task of await openTasks(run)) await close(run, task, { status: 'failed' });
   run.status = 'failed';
@@ -93,18 +96,18 @@ export async function fail(run: Run, reason: string): Promise<void> {
   const { logger } = session.runtime;
   logger.error({ run: row.id }, `The run ${row.id} of "${workflow.name}" failed. ${reason}`);
   const aftermath = [
-    (trial: Run) => applyEffects(trial, workflow.onFailure).then(() => undefined),
-    (trial: Run) => announce(trial, 'failed', `${workflow.label}: failed`),
+    (trial: WorkflowRun) => applyEffects(trial, workflow.onFailure).then(() => undefined),
+    (trial: WorkflowRun) => announce(trial, 'failed', `${workflow.label}: failed`),
   ];
   for (const work of aftermath) {
-    await tentatively(run, work).catch((err: unknown) =>
+    await inSavepoint(run, work).catch((err: unknown) =>
       logger.error({ err }, `What follows the failure of ${row.id} failed too.`),
     );
   }
   if (row.parent_id !== null) await wake(session, [row.parent_id]);
 }
 
-function delayOf({ delayMs, backoff }: Recovery, failures: number): number {
+function delayOf({ delayMs, backoff }: RetryPolicy, failures: number): number {
   const factor = { fixed: 1, linear: failures, exponential: 2 ** (failures - 1) }[backoff];
   return Math.min(delayMs * factor, Math.max(delayMs, LONGEST_DELAY_MS));
 }
@@ -113,7 +116,12 @@ const isMishap = (error: unknown): boolean =>
   error instanceof GatewayError && (error.code === 'UNAVAILABLE' || error.extensions.retryable === true);
 
 /** Tries the step again, takes its error path, or fails the run. */
-export async function stumble(run: Run, task: Task, error: unknown, { final = false } = {}): Promise<void> {
+export async function handleFailure(
+  run: WorkflowRun,
+  task: Task,
+  error: unknown,
+  { final = false } = {},
+): Promise<void> {
   const { recovery } = stepOf(run.workflow, task.step);
   const attempts = Math.max(recovery.attempts, isMishap(error) ? ATTEMPTS_AFTER_MISHAP : 1);
   const reason = reasonOf(run, error);
@@ -129,12 +137,18 @@ export async function stumble(run: Run, task: Task, error: unknown, { final = fa
   await change(run, task, { failures, error: reason });
   const { next } = recovery;
   if (next === undefined) return fail(run, `The step "${task.step}" failed: ${reason}`);
-  await tentatively(run, (trial) => finish(trial, task, { status: 'diverted', next, result: { error: reason } })).catch(
+  await inSavepoint(run, (trial) => finish(trial, task, { status: 'diverted', next, result: { error: reason } })).catch(
     (another: unknown) => fail(run, `The step "${task.step}" failed: ${reasonOf(run, another)}`),
   );
 }
 
 /** Does some of a task's work. When that throws, nothing of it is kept, and the task stumbles. */
-export function attempt(run: Run, task: Task, work: (run: Run, task: Task) => Promise<void>): Promise<void> {
-  return tentatively(run, (trial) => work(trial, { ...task })).catch((error: unknown) => stumble(run, task, error));
+export function attempt(
+  run: WorkflowRun,
+  task: Task,
+  work: (run: WorkflowRun, task: Task) => Promise<void>,
+): Promise<void> {
+  return inSavepoint(run, (trial) => work(trial, { ...task })).catch((error: unknown) =>
+    handleFailure(run, task, error),
+  );
 }

@@ -3,24 +3,24 @@ import { didYouMean } from '../common/suggest.js';
 import { type Data, groupBy, quote } from '../common/values.js';
 import { notFound } from '../engine/read/json.js';
 import { readOne } from '../engine/read/read.js';
-import { adminScopes, readerScopes } from '../engine/read/record-scopes.js';
 import { storedIdsAmong } from '../engine/read/stored.js';
+import { visibleToAdmin, visibleToReader } from '../engine/read/visibility.js';
 import { executorOf, type Session } from '../engine/session.js';
 import { recordId } from '../engine/write/targets.js';
 import type { ObjectModel } from '../model/object.js';
 import { type Choice, stepOf, type Workflow } from '../model/workflow.js';
 import { peopleOf, readerOf } from '../notifications/audience.js';
-import { newestIn, textArgument } from '../notifications/inbox.js';
+import { newestArgsOf, textArgument } from '../notifications/inbox.js';
 import { idIs, recordsQuery, selectId } from '../query/builders.js';
 import { findObject, noSuchObject } from '../query/json/parse.js';
 import { findRuns, RUN_STATUSES, type RunRow } from '../storage/workflows/runs.js';
 import { findAssigned, findHistory, objectsOfApprovals, type Task } from '../storage/workflows/tasks.js';
 import { choicesOf } from './approvals.js';
 import { definitionOf } from './definitions.js';
-import { type Run, runFrom } from './run.js';
+import { runFrom, type WorkflowRun } from './run.js';
 import { holds } from './values.js';
 
-export async function offeredChoices(run: Run, task: Task): Promise<Choice[]> {
+export async function offeredChoices(run: WorkflowRun, task: Task): Promise<Choice[]> {
   const offered: Choice[] = [];
   for (const choice of choicesOf(run, task)) {
     // One run whose record or condition has gone bad must not take the whole list with it.
@@ -36,9 +36,9 @@ export async function offeredChoices(run: Run, task: Task): Promise<Choice[]> {
 export async function listApprovals(session: Session, args: Data): Promise<Data[]> {
   const reader = readerOf(session, 'see your approvals');
   const db = executorOf(session);
-  const scopes = await readerScopes(session, await objectsOfApprovals(db, reader));
+  const scopes = await visibleToReader(session, await objectsOfApprovals(db, reader));
   const approvals: Data[] = [];
-  for (const { run: row, ...task } of await findAssigned(db, reader, scopes, newestIn(session, args))) {
+  for (const { run: row, ...task } of await findAssigned(db, reader, scopes, newestArgsOf(session, args))) {
     const run = await runFrom(session, row);
     run.state.user = session.caller;
     const choices = await offeredChoices(run, task);
@@ -106,7 +106,14 @@ export async function listRuns(session: Session, args: Data): Promise<Data[]> {
   // The runs of a deleted record are listed under its id only until another record takes that.
   const ofStoredRecords =
     !isAdmin || (object && id !== undefined && (await storedIdsAmong(session, object, [id])).size > 0);
-  const search = { ...newestIn(session, args), object: object?.name, record_id: id, workflow, status, ofStoredRecords };
-  const scopes = isAdmin ? adminScopes(session) : await readerScopes(session, []);
+  const search = {
+    ...newestArgsOf(session, args),
+    object: object?.name,
+    record_id: id,
+    workflow,
+    status,
+    ofStoredRecords,
+  };
+  const scopes = isAdmin ? visibleToAdmin(session) : await visibleToReader(session, []);
   return presentRuns(session, await findRuns(executorOf(session), search, scopes));
 }

@@ -1,7 +1,7 @@
 import { laterOnClock } from '../common/time-zones.js';
 import { quote } from '../common/values.js';
 import { kinds } from '../fields/kinds.js';
-import { ValueFault } from '../fields/spec.js';
+import { ValueError } from '../fields/spec.js';
 import type { Workflow } from '../model/workflow.js';
 import { fault } from './run.js';
 
@@ -20,6 +20,6 @@ export function momentOf(value: unknown): Date {
   try {
     return new Date(String(kinds.datetime.parse(given)));
   } catch (error) {
-    throw error instanceof ValueFault ? fault(`${quote(value)} is not a moment to wait for.`) : error;
+    throw error instanceof ValueError ? fault(`${quote(value)} is not a moment to wait for.`) : error;
   }
 }

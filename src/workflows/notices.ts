@@ -1,14 +1,14 @@
 import { plainText } from '../common/text.js';
-import type { Notice, Party, WorkflowEvent } from '../model/workflow.js';
+import type { Notice, Recipient, WorkflowEvent } from '../model/workflow.js';
 import { peopleOf } from '../notifications/audience.js';
 import { notify } from '../notifications/notify.js';
-import type { Run } from './run.js';
-import { Resolver } from './values.js';
+import type { WorkflowRun } from './run.js';
+import { ValueResolver } from './values.js';
 
 type Named = Record<'users' | 'roles' | 'emails', string[]>;
 
-export async function peopleIn(run: Run, parties: readonly Party[]): Promise<Named> {
-  const resolver = new Resolver(run);
+export async function peopleIn(run: WorkflowRun, parties: readonly Recipient[]): Promise<Named> {
+  const resolver = new ValueResolver(run);
   const named: Named = { users: [], roles: [], emails: [] };
   for (const party of parties) {
     if (party.kind === 'assignee') {
@@ -21,9 +21,13 @@ export async function peopleIn(run: Run, parties: readonly Party[]): Promise<Nam
 }
 
 /** Says why, if it could not be delivered. Unless the file says more, a notice tells nothing of the record but its id. */
-export async function send(run: Run, notice: Notice, usualSubject = run.workflow.label): Promise<string | undefined> {
+export async function send(
+  run: WorkflowRun,
+  notice: Notice,
+  usualSubject = run.workflow.label,
+): Promise<string | undefined> {
   const { object, record_id: recordId } = run.row;
-  const resolver = new Resolver(run);
+  const resolver = new ValueResolver(run);
   const subject = notice.subject ? await resolver.text(notice.subject) : usualSubject;
   const about = recordId === null ? undefined : `${run.workflow.label}: ${object} ${recordId}`;
   const body = notice.body ? await resolver.text(notice.body) : about;
@@ -41,14 +45,14 @@ export async function send(run: Run, notice: Notice, usualSubject = run.workflow
 }
 
 /** For a notice beside the work, which must not hold that up when nobody can be reached. */
-export async function sendAside(run: Run, notice: Notice, usualSubject?: string): Promise<void> {
+export async function sendAside(run: WorkflowRun, notice: Notice, usualSubject?: string): Promise<void> {
   const trouble = notice.to.length > 0 && (await send(run, notice, usualSubject));
   if (trouble) run.session.runtime.logger.warn({ run: run.row.id }, `The workflow "${run.workflow.name}": ${trouble}`);
 }
 
 const TO_ASSIGNEES: Notice = { to: [{ kind: 'assignee' }], channels: ['in_app'] };
 
-export async function announce(run: Run, event: WorkflowEvent, usualSubject: string): Promise<void> {
+export async function announce(run: WorkflowRun, event: WorkflowEvent, usualSubject: string): Promise<void> {
   const notices: Notice[] = run.workflow.notices.filter((notice) => notice.event === event);
   if (event === 'step_assigned' && notices.length === 0) notices.push(TO_ASSIGNEES);
   for (const notice of notices) await sendAside(run, notice, usualSubject);

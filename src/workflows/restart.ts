@@ -5,16 +5,16 @@ import { isWrite, type Step } from '../model/workflow.js';
 import { findRun } from '../storage/workflows/runs.js';
 import { findTask } from '../storage/workflows/tasks.js';
 import { isOutdated } from './covered-values.js';
-import { cancel, objectIn, type Run, runFrom, withRun } from './run.js';
+import { cancel, objectIn, runFrom, type WorkflowRun, withRun } from './run.js';
 import { startRuns } from './start.js';
-import { meeting, recordOf } from './values.js';
+import { filterByCondition, recordOf } from './values.js';
 
 // A run whose covered values have changed is not decided. It makes way for a new one, about the record as it is now.
 
 const CHANGED = 'The record changed after it was submitted';
 
 /** Of the run and those that wait for it, the outermost one that is outdated. */
-export async function findOutdated(run: Run): Promise<Run | undefined> {
+export async function findOutdated(run: WorkflowRun): Promise<WorkflowRun | undefined> {
   const db = executorOf(run.session);
   const task = run.row.parent_id === null ? undefined : await findTask(db, run.row.parent_id);
   const parent = task && (await findRun(db, task.run_id));
@@ -23,19 +23,21 @@ export async function findOutdated(run: Run): Promise<Run | undefined> {
 }
 
 /** Conditions that no longer fit the object do not hold. */
-export async function stillApplies(run: Run): Promise<boolean> {
+export async function stillApplies(run: WorkflowRun): Promise<boolean> {
   const { session, workflow, state } = run;
   const asRequester = actingAs(session, state.origin?.user ?? state.user);
   const records = [{ record: await recordOf(run) }];
-  const met = await meeting(asRequester, objectIn(run), workflow.trigger.condition, records).catch((error: unknown) => {
-    if (error instanceof GatewayError && error.code === 'REJECTED') return [];
-    throw error;
-  });
+  const met = await filterByCondition(asRequester, objectIn(run), workflow.trigger.condition, records).catch(
+    (error: unknown) => {
+      if (error instanceof GatewayError && error.code === 'REJECTED') return [];
+      throw error;
+    },
+  );
   return met.length > 0;
 }
 
 /** Cancels `outdated`, which is the held run or waits for it, and starts it again if its conditions still hold. */
-export async function restart(held: Run, outdated: Run): Promise<void> {
+export async function restart(held: WorkflowRun, outdated: WorkflowRun): Promise<void> {
   const { session, workflow, row, state } = outdated;
   const again = await stillApplies(outdated);
   const reason = again ? `${CHANGED}, so the run started again.` : `${CHANGED}, and no longer meets the conditions.`;
@@ -47,7 +49,7 @@ export async function restart(held: Run, outdated: Run): Promise<void> {
 }
 
 /** Refuses a decision on an outdated run. The restart must outlast the rollback that the refusal causes. */
-export async function assertNotOutdated(run: Run): Promise<void> {
+export async function assertNotOutdated(run: WorkflowRun): Promise<void> {
   const outdated = await findOutdated(run);
   if (!outdated) return;
   const restartAfterRollback = async (outer: Session): Promise<void> => {
@@ -70,7 +72,7 @@ export async function assertNotOutdated(run: Run): Promise<void> {
  * The steps that carry a decision out run a moment after it, and the record may change in that moment too. Says
  * whether it has, and the run has therefore ended.
  */
-export async function restartBeforeActing(run: Run, { work }: Step): Promise<boolean> {
+export async function restartBeforeActing(run: WorkflowRun, { work }: Step): Promise<boolean> {
   const acts =
     work.kind === 'webhook' ||
     (work.kind === 'effects' && work.effects.some(isWrite)) ||

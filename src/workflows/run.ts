@@ -40,7 +40,7 @@ export interface RunState {
   retries: number;
 }
 
-export interface Run {
+export interface WorkflowRun {
   /** The system's. */
   readonly session: Session;
   /** As it was read. */
@@ -51,19 +51,19 @@ export interface Run {
   state: RunState;
 }
 
-export const requesterOf = ({ state, row }: Run): string | null => state.requester ?? row.started_by;
+export const requesterOf = ({ state, row }: WorkflowRun): string | null => state.requester ?? row.started_by;
 
 /** A fault of a step, whose message is the run's reason. */
 export const fault = (message: string): GatewayError => new GatewayError('REJECTED', message);
 
-export function objectIn({ session, workflow, row }: Run, name = workflow.object): ObjectModel {
+export function objectIn({ session, workflow, row }: WorkflowRun, name = workflow.object): ObjectModel {
   // The row follows a renamed object.
   const object = session.runtime.catalog.objects.get((name === workflow.object && row.object) || name || '');
   if (!object) throw fault(`The object "${name}" no longer exists.`);
   return object;
 }
 
-export async function runFrom(outer: Session, row: RunRow): Promise<Run> {
+export async function runFrom(outer: Session, row: RunRow): Promise<WorkflowRun> {
   const state = parseJson(row.state) as RunState;
   const session = { ...actingAs(outer, SYSTEM), causes: [...state.causes, row.workflow] };
   return { session, row, state, status: row.status, error: row.error, workflow: await definitionOf(outer, row) };
@@ -74,11 +74,11 @@ export async function cancel(session: Session, runIds: readonly string[], reason
 }
 
 /** This gateway's files lack the run's object. Those of another may have it, as in a rolling update, or it may return. */
-export const isStranded = ({ session, row }: Run): boolean =>
+export const isStranded = ({ session, row }: WorkflowRun): boolean =>
   row.object !== null && !session.runtime.catalog.objects.has(row.object);
 
 /** The record is locked before the run, as a write does it, so that the two cannot wait for each other. */
-async function lockRecord({ session, row, state, status }: Run): Promise<void> {
+async function lockRecord({ session, row, state, status }: WorkflowRun): Promise<void> {
   const object = session.runtime.catalog.objects.get(row.object ?? '');
   if (!object || row.record_id === null || state.deleted) return;
   const query = recordsQuery(object, idIs(object, row.record_id), [selectId(object)]);
@@ -87,7 +87,11 @@ async function lockRecord({ session, row, state, status }: Run): Promise<void> {
 }
 
 /** Holds the run while `work` changes it. The session is in a transaction. Undefined when there is no such run. */
-export async function withRun<T>(session: Session, id: string, work: (run: Run) => Promise<T>): Promise<T | undefined> {
+export async function withRun<T>(
+  session: Session,
+  id: string,
+  work: (run: WorkflowRun) => Promise<T>,
+): Promise<T | undefined> {
   const db = executorOf(session);
   const seen = await findRun(db, id);
   if (seen) await lockRecord(await runFrom(session, seen));
@@ -104,7 +108,7 @@ export async function withRun<T>(session: Session, id: string, work: (run: Run) 
 export async function withTask<T>(
   session: Session,
   id: string,
-  work: (run: Run, task: Task) => Promise<T>,
+  work: (run: WorkflowRun, task: Task) => Promise<T>,
 ): Promise<T | undefined> {
   const db = executorOf(session);
   const seen = await findTask(db, id);
@@ -112,7 +116,7 @@ export async function withTask<T>(
 }
 
 /** All of `work` or none of it, in the database and in `run`. */
-export async function tentatively(run: Run, work: (run: Run) => Promise<void>): Promise<void> {
+export async function inSavepoint(run: WorkflowRun, work: (run: WorkflowRun) => Promise<void>): Promise<void> {
   const { status, error, state } = await inTransaction(run.session, async (session) => {
     const trial = { ...run, session, state: clone(run.state) };
     await work(trial);
@@ -124,7 +128,7 @@ export async function tentatively(run: Run, work: (run: Run) => Promise<void>): 
 }
 
 /** Why something failed, in words that may be stored and shown. An error that was not written for people is logged. */
-export function reasonOf({ session, row }: Run, error: unknown): string {
+export function reasonOf({ session, row }: WorkflowRun, error: unknown): string {
   if (error instanceof GatewayError) return error.message.replaceAll('\0', '').replace(/\p{Cs}/gu, '');
   session.runtime.logger.error({ err: error, run: row.id }, `A step of the run ${row.id} failed.`);
   return `Something went wrong. The server's log has it under the run's id, ${row.id}.`;

@@ -13,10 +13,10 @@ import type { RunState } from './run.js';
 
 const MOST_HURRIED = 10;
 
-type Visit = Pick<NewTask, 'run_id' | 'step' | 'parent_id'>;
+type StepStart = Pick<NewTask, 'run_id' | 'step' | 'parent_id'>;
 
 /** Each step is a job. A few approvals are also opened right after the commit, so that the next request finds them. */
-export async function enter(session: Session, workflow: Workflow, visits: readonly Visit[]): Promise<void> {
+export async function enter(session: Session, workflow: Workflow, visits: readonly StepStart[]): Promise<void> {
   const tasks = visits.map((visit): NewTask => ({ ...visit, id: uuidv7(), status: 'ready' }));
   const jobOf = ({ id }: NewTask): StepJob => ({ kind: 'begin', task: id, attempt: 1 });
   const queues = queuesOf(session);
@@ -25,7 +25,7 @@ export async function enter(session: Session, workflow: Workflow, visits: readon
     session,
     tasks.map((task) => ({ data: jobOf(task) })),
   );
-  if (tasks.length > MOST_HURRIED || session.loading) return;
+  if (tasks.length > MOST_HURRIED || session.bulkLoad) return;
   for (const task of tasks) {
     const { kind } = stepOf(workflow, task.step).work;
     if (kind === 'approval' || kind === 'parallel') afterCommit(session, () => queues.hurry(jobOf(task)));

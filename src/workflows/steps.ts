@@ -1,34 +1,34 @@
 import { parseJson } from '../common/json.js';
 import { executorOf, inTransaction, type Session } from '../engine/session.js';
-import { type Pause, type Step, stepOf, type Work } from '../model/workflow.js';
+import { type Pause, type Step, type StepAction, stepOf } from '../model/workflow.js';
 import { findChildRun } from '../storage/workflows/runs.js';
 import type { Task } from '../storage/workflows/tasks.js';
 import { escalate, openApproval } from './approvals.js';
 import { applyEffects } from './effects.js';
-import { attempt, change, fail, finish, note, stumble } from './flow.js';
+import { attempt, change, fail, finish, handleFailure, note } from './flow.js';
 import { endOf, momentOf } from './moments.js';
 import { enqueue, inMs, putOff, queuesOf, type StepJob, type TaskJob, type TimerJob } from './queues.js';
 import { restartBeforeActing } from './restart.js';
 import {
   fault,
+  inSavepoint,
   isStranded,
-  type Run,
   type RunState,
   reasonOf,
   requesterOf,
-  tentatively,
+  type WorkflowRun,
   withRun,
   withTask,
 } from './run.js';
 import { enter, startRuns } from './start.js';
-import { chosenNext, holds, Resolver } from './values.js';
+import { chosenNext, holds, ValueResolver } from './values.js';
 
 /** For a condition that time or a related record makes true. A write to the record itself is noticed at once. */
 const RECHECK_MS = 900_000;
 /** How many steps more than it has a workflow may take without waiting. */
 const SPARE_STEPS = 100;
 
-export const isDue = (run: Run, task: Task, job: TaskJob, status: Task['status']): boolean =>
+export const isDue = (run: WorkflowRun, task: Task, job: TaskJob, status: Task['status']): boolean =>
   run.status === 'running' && task.status === status && (job.attempt ?? task.attempt) === task.attempt;
 
 export const runJob = (outer: Session, job: StepJob): Promise<void> =>
@@ -54,11 +54,11 @@ async function advance(session: Session, job: StepJob): Promise<void> {
   });
 }
 
-async function begin(run: Run, task: Task): Promise<void> {
+async function begin(run: WorkflowRun, task: Task): Promise<void> {
   const { session, workflow } = run;
   const step = stepOf(workflow, task.step);
   const { work, next } = step;
-  run.state.variables ??= await new Resolver(run).all(workflow.variables);
+  run.state.variables ??= await new ValueResolver(run).all(workflow.variables);
   if (await restartBeforeActing(run, step)) return;
   if (!(await holds(run, step.condition))) return finish(run, task, { status: 'skipped', next });
   if (work.kind === 'effects') {
@@ -87,11 +87,11 @@ async function begin(run: Run, task: Task): Promise<void> {
   }
 }
 
-async function watchedValue(run: Run, field: string | undefined): Promise<string> {
-  return JSON.stringify(field === undefined ? null : await new Resolver(run).one({ kind: 'record', path: field }));
+async function watchedValue(run: WorkflowRun, field: string | undefined): Promise<string> {
+  return JSON.stringify(field === undefined ? null : await new ValueResolver(run).one({ kind: 'record', path: field }));
 }
 
-async function pause(run: Run, task: Task, { next }: Step, work: Pause): Promise<void> {
+async function pause(run: WorkflowRun, task: Task, { next }: Step, work: Pause): Promise<void> {
   const job = { kind: 'check', task: task.id, attempt: task.attempt } as const;
   // What happens during a wait is meant to.
   run.state.decision = undefined;
@@ -100,17 +100,17 @@ async function pause(run: Run, task: Task, { next }: Step, work: Pause): Promise
     await change(run, task, { watched: await watchedValue(run, work.field) });
     return enqueue(run.session, job, inMs(RECHECK_MS));
   }
-  const moment = momentOf(await new Resolver(run).one(work.until));
+  const moment = momentOf(await new ValueResolver(run).one(work.until));
   if (moment.getTime() <= Date.now()) return finish(run, task, { next });
   await change(run, task, { due_at: moment.toISOString() });
   return enqueue(run.session, job, moment);
 }
 
 async function startChild(
-  run: Run,
+  run: WorkflowRun,
   task: Task,
   { next }: Step,
-  work: Extract<Work, { kind: 'workflow' }>,
+  work: Extract<StepAction, { kind: 'workflow' }>,
 ): Promise<void> {
   const { session, row, state } = run;
   const child = session.runtime.catalog.workflows.get(work.workflow);
@@ -119,7 +119,7 @@ async function startChild(
     throw fault(`"${child.name}" is now about another object.`);
   const subject = child.trigger.perRecord ? { id: row.record_id, deleted: state.deleted } : { id: null };
   const origin = {
-    input: await new Resolver(run).all(work.input),
+    input: await new ValueResolver(run).all(work.input),
     user: state.user,
     requester: requesterOf(run),
     parent: work.wait ? task.id : undefined,
@@ -130,7 +130,7 @@ async function startChild(
 }
 
 /** Looks whether what a task waits for has come. */
-async function check(run: Run, task: Task, job: StepJob & TaskJob): Promise<void> {
+async function check(run: WorkflowRun, task: Task, job: StepJob & TaskJob): Promise<void> {
   const { work, next } = stepOf(run.workflow, task.step);
   if (work.kind === 'workflow') return collectChild(run, task, next);
   if (work.kind === 'watch') {
@@ -144,7 +144,7 @@ async function check(run: Run, task: Task, job: StepJob & TaskJob): Promise<void
   await finish(run, task, { next });
 }
 
-async function collectChild(run: Run, task: Task, next: Step['next']): Promise<void> {
+async function collectChild(run: WorkflowRun, task: Task, next: Step['next']): Promise<void> {
   const child = await findChildRun(executorOf(run.session), task.id);
   if (!child || child.status === 'running') return;
   const { id, status, workflow, error } = child;
@@ -161,19 +161,19 @@ async function collectChild(run: Run, task: Task, next: Step['next']): Promise<v
 }
 
 /** Each timer sets the next, so that they keep their order when several fall due while no gateway runs. */
-async function arm({ session, workflow }: Run, { timers }: Step, job: TimerJob): Promise<void> {
+async function arm({ session, workflow }: WorkflowRun, { timers }: Step, job: TimerJob): Promise<void> {
   const timer = timers[job.timer];
   if (timer) await enqueue(session, job, endOf(workflow, timer.afterMs, timer.inDays, job.since));
 }
 
-async function ring(run: Run, task: Task, job: TimerJob): Promise<void> {
+async function ring(run: WorkflowRun, task: Task, job: TimerJob): Promise<void> {
   const step = stepOf(run.workflow, task.step);
   const { timers, work } = step;
   const timer = timers[job.timer];
   if (timer?.kind === 'expire') {
     const { next } = timer;
     run.state.streak = 0;
-    if (next === undefined) return stumble(run, task, fault('It waited too long.'), { final: true });
+    if (next === undefined) return handleFailure(run, task, fault('It waited too long.'), { final: true });
     // Nobody approved, so an earlier step's outcome must not become the run's.
     if (work.kind !== 'sleep' && work.kind !== 'watch') run.state.outcome = undefined;
     return attempt(run, { ...task, error: 'It waited too long.' }, (...trial) =>
@@ -184,7 +184,7 @@ async function ring(run: Run, task: Task, job: TimerJob): Promise<void> {
   await change(run, task, { timer: job.timer + 1 });
   await arm(run, step, { ...job, timer: task.timer });
   // An escalation that fails leaves the approval with those who have it.
-  await tentatively(run, (trial) => escalate(trial, { ...task }, timer)).catch((error: unknown) => {
+  await inSavepoint(run, (trial) => escalate(trial, { ...task }, timer)).catch((error: unknown) => {
     const reason = reasonOf(run, error);
     run.session.runtime.logger.error({ run: run.row.id }, `An escalation of "${task.step}" failed: ${reason}`);
     return note(run, task, { status: 'not_escalated', error: reason });

@@ -15,7 +15,7 @@ import { definitionOf } from './definitions.js';
 import { wake } from './queues.js';
 import { cancel } from './run.js';
 import { startRuns } from './start.js';
-import { meeting } from './values.js';
+import { filterByCondition } from './values.js';
 
 const RECORDS_PER_READ = 1000;
 
@@ -46,7 +46,7 @@ async function disturb(session: Session, object: ObjectModel, events: readonly R
       const record = records.get(record_id);
       return record ? { id, record } : [];
     });
-    const ended = await meeting(session, object, cancelWhen, present).catch((error: unknown) => {
+    const ended = await filterByCondition(session, object, cancelWhen, present).catch((error: unknown) => {
       // An old definition that no longer fits the object must not block its writes.
       if (!(error instanceof GatewayError && error.code === 'REJECTED')) throw error;
       return [];
@@ -73,7 +73,7 @@ export function workflowListener(workflows: readonly Workflow[], withRuns: Reado
             record: record ?? previous ?? {},
             deleted: record ? undefined : previous,
           }));
-        await startRuns(session, workflow, await meeting(session, object, trigger.condition, subjects));
+        await startRuns(session, workflow, await filterByCondition(session, object, trigger.condition, subjects));
       }
     },
   };

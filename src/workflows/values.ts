@@ -1,14 +1,14 @@
 import { plainText } from '../common/text.js';
 import { clone, type Data, own } from '../common/values.js';
 import { storedById } from '../engine/read/stored.js';
-import { evaluate } from '../engine/rules/drafts.js';
+import { evaluateDrafts } from '../engine/rules/drafts.js';
 import { actingAs, type Session } from '../engine/session.js';
 import { scalar } from '../fields/spec.js';
 import { compileCondition, RUN_CLAIM } from '../metadata/workflows/conditions.js';
 import type { Expression } from '../model/expression.js';
 import { findField } from '../model/names.js';
 import type { ObjectModel } from '../model/object.js';
-import type { Branch, Condition, Next, Value, Values } from '../model/workflow.js';
+import type { Branch, NextStep, WorkflowCondition, WorkflowValue, WorkflowValues } from '../model/workflow.js';
 import { peopleOf } from '../notifications/audience.js';
 import { claimAt } from '../query/claim-path.js';
 import { resolveDynamic } from '../query/dynamic.js';
@@ -16,16 +16,19 @@ import { parseFormula } from '../query/formula/parse.js';
 import { resolveValuePath } from '../query/paths.js';
 import { type DraftStatement, draftValues } from '../storage/sql/rules.js';
 import { endOf } from './moments.js';
-import { fault, objectIn, type Run } from './run.js';
+import { fault, objectIn, type WorkflowRun } from './run.js';
 
 /** By the part of a definition that it was made from. No two runtimes share one. */
-const compiled = new WeakMap<Condition | Value, { expressions: Expression[]; statement: DraftStatement }>();
+const compiled = new WeakMap<
+  WorkflowCondition | WorkflowValue,
+  { expressions: Expression[]; statement: DraftStatement }
+>();
 
 /** One value for each record, in one statement. The records need not be stored any more. */
 async function compute(
   session: Session,
   object: ObjectModel,
-  source: Condition | Value,
+  source: WorkflowCondition | WorkflowValue,
   build: () => Expression,
   records: readonly Data[],
 ): Promise<unknown[]> {
@@ -36,14 +39,14 @@ async function compute(
     compiled.set(source, known);
   }
   const drafts = records.map((record) => (field: { name: string }) => own(record, field.name) ?? null);
-  return (await evaluate(session, known.statement, known.expressions, drafts)).map(([value]) => value);
+  return (await evaluateDrafts(session, known.statement, known.expressions, drafts)).map(([value]) => value);
 }
 
 /** Those that meet the condition. */
-export async function meeting<T extends { readonly record: Data }>(
+export async function filterByCondition<T extends { readonly record: Data }>(
   session: Session,
   object: ObjectModel,
-  condition: Condition | undefined,
+  condition: WorkflowCondition | undefined,
   items: readonly T[],
 ): Promise<readonly T[]> {
   if (!condition || items.length === 0) return items;
@@ -56,7 +59,7 @@ export async function meeting<T extends { readonly record: Data }>(
   return items.filter((_, index) => verdicts[index]);
 }
 
-export async function recordOf(run: Run): Promise<Data> {
+export async function recordOf(run: WorkflowRun): Promise<Data> {
   const id = String(run.row.record_id);
   const record = run.state.deleted ?? (await storedById(run.session, objectIn(run), [id])).get(id);
   if (!record) throw fault('The record is gone.');
@@ -64,7 +67,7 @@ export async function recordOf(run: Run): Promise<Data> {
 }
 
 /** What `$input`, `$step` and the like read. */
-function referencesOf({ row, state }: Run): Data {
+function referencesOf({ row, state }: WorkflowRun): Data {
   const { user, input, variables, step, previous_step, response, assignees = [] } = state;
   const { users, roles } = peopleOf(assignees);
   return {
@@ -75,35 +78,39 @@ function referencesOf({ row, state }: Run): Data {
   };
 }
 
-function asUser(run: Run): Session {
+function asUser(run: WorkflowRun): Session {
   const { user } = run.state;
   return actingAs(run.session, { ...user, isSystem: true, claims: { ...user.claims, [RUN_CLAIM]: referencesOf(run) } });
 }
 
-export async function holds(run: Run, condition: Condition | undefined): Promise<boolean> {
+export async function holds(run: WorkflowRun, condition: WorkflowCondition | undefined): Promise<boolean> {
   if (!condition) return true;
-  return (await meeting(asUser(run), objectIn(run), condition, [{ record: await recordOf(run) }])).length > 0;
+  return (await filterByCondition(asUser(run), objectIn(run), condition, [{ record: await recordOf(run) }])).length > 0;
 }
 
-export async function chosenNext(run: Run, branches: readonly Branch[], otherwise: Next): Promise<Next> {
+export async function chosenNext(
+  run: WorkflowRun,
+  branches: readonly Branch[],
+  otherwise: NextStep,
+): Promise<NextStep> {
   for (const { condition, next } of branches) if (await holds(run, condition)) return next;
   return otherwise;
 }
 
 /** Resolves values against the record as it is when the first of them needs it. */
-export class Resolver {
+export class ValueResolver {
   #record?: Promise<Data>;
 
-  constructor(private readonly run: Run) {}
+  constructor(private readonly run: WorkflowRun) {}
 
-  async all(values: Values): Promise<Data> {
+  async all(values: WorkflowValues): Promise<Data> {
     const entries: [string, unknown][] = [];
     for (const [key, value] of Object.entries(values)) entries.push([key, await this.one(value)]);
     return Object.fromEntries(entries);
   }
 
   /** `encode` is applied to what stands in for each placeholder. */
-  async text(value: Value, encode = (text: string): string => text): Promise<string> {
+  async text(value: WorkflowValue, encode = (text: string): string => text): Promise<string> {
     if (value.kind !== 'text') return plainText(await this.one(value));
     let text = '';
     for (const part of value.parts) {
@@ -113,7 +120,7 @@ export class Resolver {
     return text;
   }
 
-  async one(value: Value): Promise<unknown> {
+  async one(value: WorkflowValue): Promise<unknown> {
     const { run } = this;
     switch (value.kind) {
       case 'literal':
@@ -139,7 +146,7 @@ export class Resolver {
     }
   }
 
-  async #ofRecord(value: Extract<Value, { kind: 'record' | 'formula' }>): Promise<unknown> {
+  async #ofRecord(value: Extract<WorkflowValue, { kind: 'record' | 'formula' }>): Promise<unknown> {
     const { run } = this;
     if (value.kind === 'record' && value.path === 'id') return run.row.record_id;
     this.#record ??= recordOf(run);

@@ -4,11 +4,11 @@ import { inTransaction, type Session } from '../engine/session.js';
 import { webhookRefusal } from '../metadata/workflows/webhooks.js';
 import { stepOf, type Webhook } from '../model/workflow.js';
 import type { Task } from '../storage/workflows/tasks.js';
-import { attempt, finish, stumble } from './flow.js';
+import { attempt, finish, handleFailure } from './flow.js';
 import { putOff, queuesOf, type TaskJob } from './queues.js';
-import { fault, isStranded, type Run, withTask } from './run.js';
+import { fault, isStranded, type WorkflowRun, withTask } from './run.js';
 import { isDue } from './steps.js';
-import { Resolver } from './values.js';
+import { ValueResolver } from './values.js';
 
 const MOST_ANSWER_BYTES = 65_536;
 /** No encoding keeps a record's value from making one. */
@@ -24,10 +24,10 @@ interface Answer {
   readonly body: unknown;
 }
 
-async function callOf(run: Run, task: Task, webhook: Webhook): Promise<Call> {
+async function callOf(run: WorkflowRun, task: Task, webhook: Webhook): Promise<Call> {
   const { method, basicAuth, timeoutMs } = webhook;
   const { row, session } = run;
-  const resolver = new Resolver(run);
+  const resolver = new ValueResolver(run);
   const url = await resolver.text(webhook.url, encodeURIComponent);
   const refusal = webhookRefusal(url, session.runtime.config.webhooks.allowed_hosts);
   if (refusal) throw fault(refusal);
@@ -90,7 +90,7 @@ async function ask({ request, timeoutMs }: Call, stopping: AbortSignal): Promise
 
 /** No transaction is open while the other side is asked, so the request may be repeated, under the same key. */
 export async function deliver(outer: Session, job: TaskJob, stopping: AbortSignal): Promise<void> {
-  const whileDue = (work: (run: Run, task: Task) => Promise<void>): Promise<void> =>
+  const whileDue = (work: (run: WorkflowRun, task: Task) => Promise<void>): Promise<void> =>
     inTransaction(outer, (session) =>
       withTask(session, job.task, async (run, task) => {
         if (!isDue(run, task, job, 'waiting')) return;
@@ -108,12 +108,12 @@ export async function deliver(outer: Session, job: TaskJob, stopping: AbortSigna
   const { host } = new URL(call.request.url);
   const answer = await ask(call, stopping);
   await whileDue((run, task) => {
-    if (typeof answer === 'string') return stumble(run, task, fault(`${host} ${answer}.`));
+    if (typeof answer === 'string') return handleFailure(run, task, fault(`${host} ${answer}.`));
     const { status, body } = answer;
     if (status >= 300) {
       const final = status < 500 && status !== 408 && status !== 429;
       const remark = status < 400 ? ', and redirects are not followed' : '';
-      return stumble(run, task, fault(`${host} answered with status ${status}${remark}.`), { final });
+      return handleFailure(run, task, fault(`${host} answered with status ${status}${remark}.`), { final });
     }
     run.state.response = body;
     const { next } = stepOf(run.workflow, task.step);

@@ -2,14 +2,14 @@ import { afterEach, beforeAll, expect, test, vi } from 'vitest';
 import type { Jobs } from '../../src/engine/jobs/jobs.js';
 import { executorOf, inTransaction, openSession } from '../../src/engine/session.js';
 import { SYSTEM } from '../../src/model/caller.js';
-import { loadCheckedApp, type Started, startApp } from '../../src/startup.js';
+import { loadCheckedApp, type StartedApp, startApp } from '../../src/startup.js';
 import type { Database } from '../../src/storage/connection/database.js';
 import { JobStore } from '../../src/storage/jobs/store.js';
 import { writeFiles } from '../support/app.js';
 import { freshDatabase, onServer } from '../support/database.js';
 
 const dir = writeFiles({ 'note.object.yml': { name: 'note', fields: { text: { type: 'text' } } } });
-const running: Started[] = [];
+const running: StartedApp[] = [];
 const logged: string[] = [];
 const log = (_: unknown, message: string) => void logged.push(message);
 const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 20_000, interval: 20 });

@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { Ajv } from 'ajv';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { FILE_SHAPES } from '../../src/metadata/schemas/file-shapes.js';
+import { FILE_SHAPES } from '../../src/metadata/json-schema/file-shapes.js';
 import { runCli } from '../support/cli.js';
 import { scratchDir } from '../support/database.js';
 

@@ -8,7 +8,7 @@ import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { withDestination } from '../../src/cli/destination.js';
 import { ProgressBar } from '../../src/cli/progress.js';
 import { FORMATS } from '../../src/transfer/formats.js';
-import { writeRows } from '../../src/transfer/writing/rows.js';
+import { writeRows } from '../../src/transfer/writers/rows.js';
 import { writeFiles } from '../support/app.js';
 import { type Shop, startShop } from './support.js';
 import { describeValues } from './value-cases.js';

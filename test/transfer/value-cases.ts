@@ -4,7 +4,7 @@ import excel from 'exceljs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { FORMATS } from '../../src/transfer/formats.js';
-import { writeRows } from '../../src/transfer/writing/rows.js';
+import { writeRows } from '../../src/transfer/writers/rows.js';
 import { seeded } from '../support/property.js';
 import type { Shop } from './support.js';
 

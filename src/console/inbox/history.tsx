@@ -20,7 +20,7 @@ interface Entry {
   readonly ended_at: string | null;
 }
 
-interface Run {
+interface RunHistory {
   readonly id: string;
   readonly workflow_label: string;
   readonly status: string;
@@ -34,7 +34,7 @@ const RUNS = `query ($object: String, $id: ID) {
   }
 }`;
 
-function Steps({ run: { workflow_label, status, history } }: { run: Run }): ReactNode {
+function Steps({ run: { workflow_label, status, history } }: { run: RunHistory }): ReactNode {
   const entries = history.filter((entry) => entry.status !== 'skipped');
   return (
     <div>
@@ -75,7 +75,7 @@ function Steps({ run: { workflow_label, status, history } }: { run: Run }): Reac
 }
 
 export function ApprovalHistory({ object, id }: { object: ObjectMeta; id: string }): ReactNode {
-  const runs = useLoaded(id, () => query<{ workflowRuns: Run[] }>(RUNS, { object: object.name, id })).data
+  const runs = useLoaded(id, () => query<{ workflowRuns: RunHistory[] }>(RUNS, { object: object.name, id })).data
     ?.workflowRuns;
   if (!runs?.length) return null;
   return (

@@ -22,14 +22,14 @@ import { t } from '../texts/translate.js';
 import { isBlank, optionOf } from '../values/format.js';
 import { OptionBadge } from '../values/value.js';
 import { CellValue, RowLink } from './cells.js';
-import type { RowPage, Source } from './source.js';
+import type { RecordSource, RowPage } from './source.js';
 
 const LARGEST_PAGE = 1000;
 
 type State = string | null;
 
 interface Props {
-  readonly source: Source;
+  readonly source: RecordSource;
   /** The select field whose options are the lanes. */
   readonly by: Column;
   readonly search?: string;

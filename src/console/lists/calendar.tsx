@@ -13,7 +13,7 @@ import { boundsOfDay, clockAt, dayAt, isoDay } from '../values/clock.js';
 import { optionColor, paint } from '../values/colors.js';
 import { printPeriod } from '../values/print-date.js';
 import { titleOf } from './cells.js';
-import type { Source } from './source.js';
+import type { RecordSource } from './source.js';
 
 const MOST_EVENTS = 1000;
 
@@ -40,7 +40,7 @@ function within(days: readonly string[], start: Column, end: Column): unknown {
 }
 
 interface Props {
-  readonly source: Source;
+  readonly source: RecordSource;
   readonly choices: Choices;
   readonly start: Column;
   readonly end?: Column;

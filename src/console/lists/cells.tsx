@@ -6,7 +6,7 @@ import { cellOf, type Row } from '../records/rows.js';
 import { recordPath } from '../shared/paths.js';
 import { formatValue } from '../values/format.js';
 import { OptionBadge, Value } from '../values/value.js';
-import type { Source } from './source.js';
+import type { RecordSource } from './source.js';
 
 /** The cell as plain text. */
 export function cellText(row: Row, column: Column | undefined): string {
@@ -16,9 +16,9 @@ export function cellText(row: Row, column: Column | undefined): string {
 }
 
 /** The first column names a record. */
-export const titleOf = (row: Row, { columns }: Source): string => cellText(row, columns[0]) || row.title;
+export const titleOf = (row: Row, { columns }: RecordSource): string => cellText(row, columns[0]) || row.title;
 
-export function RowLink({ row, source }: { row: Row; source: Source }): ReactNode {
+export function RowLink({ row, source }: { row: Row; source: RecordSource }): ReactNode {
   return (
     <Anchor component={Link} href={recordPath(source.object.name, row.id)} inherit fw={500} draggable={false}>
       {titleOf(row, source)}

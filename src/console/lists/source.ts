@@ -27,7 +27,7 @@ export interface RowPage {
 }
 
 /** Where a table, a board or a calendar gets its records. */
-export interface Source {
+export interface RecordSource {
   readonly object: ObjectMeta;
   readonly columns: readonly Column[];
   /** The order when the request has none. */
@@ -46,7 +46,7 @@ function orderByOf(sort: string): unknown {
   return steps.reduceRight<unknown>((inner, step) => ({ [step]: inner }), sort.startsWith('!') ? 'DESC' : 'ASC');
 }
 
-export function objectSource(object: ObjectMeta, columns: readonly Column[], fixed?: Data): Source {
+export function objectSource(object: ObjectMeta, columns: readonly Column[], fixed?: Data): RecordSource {
   const { selection, read } = rowReader(object, columns);
   const title = own(object.fields, object.title_field);
   const usualSort = title?.sortable ? (title.type === 'auto_number' ? '!' : '') + title.name : undefined;
@@ -91,7 +91,7 @@ const RUN_VIEW = `query ($name: String!, $filters: JSON, $sort: JSON, $limit: In
   result: runView(name: $name, filters: $filters, orderBy: $sort, limit: $limit, after: $after, before: $before, parameters: $parameters)
 }`;
 
-export function viewSource(metadata: Metadata, object: ObjectMeta, view: View, parameters?: Data): Source {
+export function viewSource(metadata: Metadata, object: ObjectMeta, view: View, parameters?: Data): RecordSource {
   const columns = columnsOf(metadata, object, view.columns);
   const extras = columnsOf(
     metadata,

@@ -12,7 +12,7 @@ import { Empty, Loaded } from '../shared/states.js';
 import { t } from '../texts/translate.js';
 import { isNumeric } from '../values/format.js';
 import { CellValue, cellText, RowLink } from './cells.js';
-import type { RowPage, Source } from './source.js';
+import type { RecordSource, RowPage } from './source.js';
 
 /** A lookup sorts by the title that it shows. */
 function sortPath({ steps, owner, field }: Column): string | undefined {
@@ -46,7 +46,7 @@ function Heading({ column, sort, onSort }: { column: Column; sort?: string; onSo
 }
 
 interface Props {
-  readonly source: Source;
+  readonly source: RecordSource;
   readonly choices: Choices;
   readonly pageSize: number;
   /** Divides the rows. The server sorts by it first, whatever order is asked for. */

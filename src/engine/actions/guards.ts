@@ -1,4 +1,4 @@
-import { givenClaims } from '../../access/rights.js';
+import { requireClaims } from '../../access/rights.js';
 import { GatewayError } from '../../common/errors.js';
 import { ALWAYS } from '../../model/expression.js';
 import type { Action, ObjectModel } from '../../model/object.js';
@@ -18,7 +18,7 @@ export function assertMayExecute({ rights }: Session, object: ObjectModel, actio
 export async function lockRecord(session: Session, object: ObjectModel, { name }: Action, id: string): Promise<void> {
   const { rights } = session;
   const condition = rights.isSystem ? undefined : object.permissions?.actions.get(name)?.condition;
-  const allowed = selectValue('allowed', { kind: 'test', filter: givenClaims(condition ?? ALWAYS) });
+  const allowed = selectValue('allowed', { kind: 'test', filter: requireClaims(condition ?? ALWAYS) });
   const record = await lockReadable(session, object, id, [allowed]);
   if (record.allowed) return;
   throw rights.refusal(`run "${name}" on this "${object.name}" record as it is now`, {

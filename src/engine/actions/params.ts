@@ -6,7 +6,7 @@ import { holdsFiles } from '../../fields/uploads.js';
 import type { Action } from '../../model/object.js';
 import { storedIdsAmong } from '../read/stored.js';
 import type { Session } from '../session.js';
-import { checked, inLanguage } from '../write/field-checks.js';
+import { checkedValue, translateIssue } from '../write/field-checks.js';
 import { idsIn, missingTarget } from '../write/lookup-checks.js';
 import { resolveUploads } from '../write/uploads.js';
 
@@ -27,11 +27,11 @@ export async function checkParams(session: Session, action: Action, params: unkn
     const written = own(holder.data, name);
     const value = written === undefined ? clone(spec.defaultValue) : written;
     if (value === undefined && !spec.required) continue;
-    input[name] = checked(spec, value, issues);
+    input[name] = checkedValue(spec, value, issues);
     issues.push(...(await missingTargets(session, spec, input[name])));
   }
   if (issues.length > 0)
-    throw new ValidationError(issues.map((issue) => inLanguage(issue, action.params, session.languages)));
+    throw new ValidationError(issues.map((issue) => translateIssue(issue, action.params, session.languages)));
   return input;
 }
 

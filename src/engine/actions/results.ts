@@ -6,7 +6,7 @@ import type { Action, ActionResult } from '../../model/object.js';
 import { allFields } from '../../query/json/selection.js';
 import type { Selection } from '../../query/query.js';
 import type { Session } from '../session.js';
-import { checked } from '../write/field-checks.js';
+import { checkedValue } from '../write/field-checks.js';
 import { readBack } from '../write/read-back.js';
 
 /** A fault of the handler and not of the caller, so it is logged and masked like any other bug. */
@@ -29,11 +29,11 @@ export async function typedResult(
   const issues: Issue[] = [];
   const entryOf = (spec: FieldSpec): [string, unknown] => [
     spec.name,
-    checked(spec, own(result as Data, spec.name) ?? spec.defaultValue, issues),
+    checkedValue(spec, own(result as Data, spec.name) ?? spec.defaultValue, issues),
   ];
   const value =
     returns.kind === 'value'
-      ? checked(returns.field, result, issues)
+      ? checkedValue(returns.field, result, issues)
       : Object.fromEntries(Array.from(returns.fields.values(), entryOf));
   if (issues.length > 0) throw wrongResult(action, issues.map(({ message }) => message).join(' '));
   return value;

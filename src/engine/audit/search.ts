@@ -10,7 +10,7 @@ import { AUDIT_EVENTS } from '../../model/permissions.js';
 import { castOperand } from '../../query/conditions.js';
 import { pageSize } from '../../query/paging.js';
 import { type AuditEntry, type AuditSearch, findAuditEntries } from '../../storage/audit.js';
-import { adminScopes } from '../read/record-scopes.js';
+import { visibleToAdmin } from '../read/visibility.js';
 import type { Session } from '../session.js';
 import { writtenField } from '../write/input.js';
 import { WITHHELD } from './changes.js';
@@ -37,7 +37,7 @@ export async function searchAuditLog(session: Session, search: Partial<AuditSear
   const size = pageSize('limit', limit, limits);
   await audit.settled();
   await audit.sweep();
-  const entries = await findAuditEntries(database, { ...conditions, limit: size }, adminScopes(session));
+  const entries = await findAuditEntries(database, { ...conditions, limit: size }, visibleToAdmin(session));
   return entries.map((entry) => ({ ...entry, changes: entry.changes && shown(session, entry.object, entry.changes) }));
 }
 

@@ -16,7 +16,7 @@ import type { Executor } from '../../storage/connection/database.js';
 export const audits = (object: ObjectModel, event: AuditEvent): boolean =>
   object.permissions?.audit?.events.has(event) === true;
 
-interface Occurrence {
+interface AuditOccurrence {
   readonly caller: Caller;
   readonly object: ObjectModel;
   readonly event: AuditEvent;
@@ -43,7 +43,7 @@ export class AuditTrail {
   readonly watchesReads: boolean;
   /** Tells the roles under `notify`. */
   onAlert?: (alert: Alert) => Promise<void>;
-  private waiting: Occurrence[] = [];
+  private waiting: AuditOccurrence[] = [];
   private dropped = 0;
   private stored = Promise.resolve();
 
@@ -62,7 +62,7 @@ export class AuditTrail {
     this.note({ caller, object, event: 'access_denied', recordId, details: { operation, field: field?.name } });
   }
 
-  note(occurrence: Occurrence): void {
+  note(occurrence: AuditOccurrence): void {
     if (this.waiting.length === 0) this.stored = this.stored.then(() => this.storeWaiting());
     if (this.waiting.length < MOST_WAITING) this.waiting.push(occurrence);
     else this.dropped++;
@@ -91,7 +91,7 @@ export class AuditTrail {
     });
   }
 
-  private async store(batch: readonly Occurrence[]): Promise<void> {
+  private async store(batch: readonly AuditOccurrence[]): Promise<void> {
     const entries = batch.flatMap(({ caller, object, event, recordId, details }) =>
       details ? { ...actor(caller), object: object.name, event, record_id: recordId, details } : [],
     );
@@ -100,7 +100,7 @@ export class AuditTrail {
     for (const [first] of alike.values()) if (first) await this.raiseAlerts(first);
   }
 
-  private async raiseAlerts({ caller, object, event }: Occurrence): Promise<void> {
+  private async raiseAlerts({ caller, object, event }: AuditOccurrence): Promise<void> {
     for (const { threshold, windowMinutes: minutes, notify, ...alert } of object.permissions?.audit?.alerts ?? []) {
       if (alert.event !== event) continue;
       const about = { object: object.name, event, userId: caller.id, minutes, threshold };

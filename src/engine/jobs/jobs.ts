@@ -1,4 +1,4 @@
-import { within } from '../../common/time.js';
+import { waitAtMost } from '../../common/timeout.js';
 import { SYSTEM } from '../../model/caller.js';
 import { QUEUES } from '../../storage/jobs/queues.js';
 import { JobStore, type NewJob } from '../../storage/jobs/store.js';
@@ -112,6 +112,6 @@ export class Jobs {
 
   /** A handler that ignores its signal is left behind, and its job runs again once the lease is over. */
   async #stop(): Promise<void> {
-    await within(STOP_PATIENCE_MS, Promise.all(Array.from(this.#workers.values(), (worker) => worker.stop())));
+    await waitAtMost(STOP_PATIENCE_MS, Promise.all(Array.from(this.#workers.values(), (worker) => worker.stop())));
   }
 }

@@ -7,18 +7,18 @@ import { encodeCursor } from '../../query/paging.js';
 import type { Page, Query } from '../../query/query.js';
 import { shapeOf } from '../../query/shape.js';
 import type { Row } from '../../storage/connection/database.js';
-import type { BatchedEntry, CombinedPlan, Entry, PagePlan, Plan } from '../../storage/plan.js';
+import type { BatchedEntry, CombinedPlan, Entry, PagePlan, QueryPlan } from '../../storage/planner.js';
 import type { Statement } from '../../storage/sql/statement.js';
 import { noteSensitiveRead } from '../audit/reads.js';
 import { inSnapshot, openTransactionOf, runStatement, type Session } from '../session.js';
-import type { Planned } from './plans.js';
+import type { BoundPlan } from './plan-cache.js';
 import { withVectors } from './vectors.js';
 
 /** A list, a page, or the one record of totals without groups. */
-export type Result = Data[] | Page<Data> | Data;
+export type ReadResult = Data[] | Page<Data> | Data;
 
 /** Runs a query as it stands, with the session's rights and without hooks. */
-export async function execute(session: Session, asked: Query): Promise<Result> {
+export async function executeQuery(session: Session, asked: Query): Promise<ReadResult> {
   let [query, shape] = [asked, shapeOf(asked)];
   if (shape.literals.some(({ type }) => type.kind === 'vector')) {
     // A search that is refused must not reach the embedding provider.
@@ -27,28 +27,28 @@ export async function execute(session: Session, asked: Query): Promise<Result> {
     shape = shapeOf(query);
   }
   const planned = session.runtime.plans.planFor(query, session.rights, shape);
-  const [result = []] = await runAtOneMoment(session, query, planned);
+  const [result = []] = await runInSnapshot(session, query, planned);
   noteSensitiveRead(session, query);
   return result;
 }
 
 /** All levels of a read see the same data, so that a total agrees with its lines. */
-function runAtOneMoment(session: Session, query: Query, planned: Planned): Promise<Result[]> {
-  const run = (reader: Session): Promise<Result[]> => new Run(reader, planned).level(planned.plan, [1]);
+function runInSnapshot(session: Session, query: Query, planned: BoundPlan): Promise<ReadResult[]> {
+  const run = (reader: Session): Promise<ReadResult[]> => new PlanExecution(reader, planned).level(planned.plan, [1]);
   const transaction = openTransactionOf(session);
   if (planned.plan.statements === 1 || transaction?.state.holdsSnapshot) return run(session);
   if (!transaction) return runOutsideTransaction(session, query, planned);
   const combined = session.runtime.plans.combinedFor(query, session.rights, planned);
-  return combined ? new Run(session, planned).combined(combined) : run(session);
+  return combined ? new PlanExecution(session, planned).combined(combined) : run(session);
 }
 
 /** On a server, a small read that is asked for again and again spares its transaction by going as one statement. */
-async function runOutsideTransaction(session: Session, query: Query, planned: Planned): Promise<Result[]> {
+async function runOutsideTransaction(session: Session, query: Query, planned: BoundPlan): Promise<ReadResult[]> {
   const { plans, database } = session.runtime;
   const combines = !database.embedded && plans.isUsuallySmall(planned);
   const combined = combines ? plans.combinedFor(query, session.rights, planned) : undefined;
-  const read = async (reader: Session, whole?: CombinedPlan): Promise<Result[]> => {
-    const run = new Run(reader, planned);
+  const read = async (reader: Session, whole?: CombinedPlan): Promise<ReadResult[]> => {
+    const run = new PlanExecution(reader, planned);
     // One that fails may have been too large.
     let records = Number.POSITIVE_INFINITY;
     try {
@@ -67,18 +67,18 @@ export const responseTooLarge = (limits: Limits): Error =>
   limitExceeded(limits, 'response_bytes', 'The response would be too large');
 
 /** The records of one level that wait for a to-many relation. */
-interface Waiting {
+interface PendingParents {
   readonly records: Data[];
   readonly ids: string[];
   /** How often each parent occurs in the response. */
   readonly weights: Map<string, number>;
 }
 
-type Batches = Map<BatchedEntry, Waiting>;
+type Batches = Map<BatchedEntry, PendingParents>;
 
 const NO_ROWS: readonly Row[] = [];
 
-class Run {
+class PlanExecution {
   /** Of all levels, without the joined ones. */
   records = 0;
   private readonly now = new Date();
@@ -88,19 +88,19 @@ class Run {
 
   constructor(
     private readonly session: Session,
-    private readonly planned: Planned,
+    private readonly planned: BoundPlan,
   ) {
     this.response = session.response ?? { records: 0, bytes: 0 };
   }
 
-  async combined({ statement, split, plan }: CombinedPlan): Promise<Result[]> {
+  async combined({ statement, split, plan }: CombinedPlan): Promise<ReadResult[]> {
     const [rows = []] = await this.rowsByParent(statement);
     this.readAhead = split(rows);
     return this.level(plan, [1]);
   }
 
   /** One result per parent. The root level has no `parents`, and one weight. */
-  async level(plan: Plan, weights: readonly number[], parents?: readonly string[]): Promise<Result[]> {
+  async level(plan: QueryPlan, weights: readonly number[], parents?: readonly string[]): Promise<ReadResult[]> {
     const { page } = plan;
     const [rows, totals, behind] = await Promise.all([
       this.rowsByParent(plan.rows, parents),
@@ -109,7 +109,7 @@ class Run {
     ]);
     const batches: Batches = new Map();
     const column = parents ? 1 : 0;
-    const results = weights.map((weight, index): Result => {
+    const results = weights.map((weight, index): ReadResult => {
       const found = rows[index] ?? NO_ROWS;
       const kept = page ? pageRows(found, page) : found;
       const items = kept.map((row) => this.shape(row, plan.entries, weight, batches));
@@ -180,8 +180,8 @@ class Run {
   }
 
   /** A loader lives for one level of one read, so a write never leaves it stale. */
-  private async load({ key, plan }: BatchedEntry, { records, ids, weights }: Waiting): Promise<void> {
-    const loader = new DataLoader<string, Result>(
+  private async load({ key, plan }: BatchedEntry, { records, ids, weights }: PendingParents): Promise<void> {
+    const loader = new DataLoader<string, ReadResult>(
       (parents) =>
         this.level(
           plan,

@@ -1,16 +1,16 @@
 import type { Data } from '../../common/values.js';
 import type { Page, Query, RecordsQuery, TotalsQuery } from '../../query/query.js';
 import type { Session } from '../session.js';
-import { execute, type Result } from './execute.js';
-import { type HookedRead, readWithHooks } from './hooked.js';
+import { executeQuery, type ReadResult } from './execute.js';
+import { type ReadOptions, readWithHooks } from './hooks.js';
 
 /** The one read path: find hooks, authorization, the cached plan, its statements. */
-export function read(session: Session, query: Query, options?: HookedRead): Promise<Result> {
-  return session.runtime.hooks.onReads ? readWithHooks(session, query, options) : execute(session, query);
+export function read(session: Session, query: Query, options?: ReadOptions): Promise<ReadResult> {
+  return session.runtime.hooks.onReads ? readWithHooks(session, query, options) : executeQuery(session, query);
 }
 
 /** For a query without `page`. */
-export const readRecords = (session: Session, query: RecordsQuery, options?: HookedRead): Promise<Data[]> =>
+export const readRecords = (session: Session, query: RecordsQuery, options?: ReadOptions): Promise<Data[]> =>
   read(session, query, options) as Promise<Data[]>;
 
 /** For a query with `page`. */

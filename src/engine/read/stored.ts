@@ -1,15 +1,15 @@
 import type { Data } from '../../common/values.js';
-import { ALWAYS, type Filter, fieldIn } from '../../model/expression.js';
+import { ALWAYS, fieldIn, type Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { recordsQuery, selectId } from '../../query/builders.js';
 import { allFields } from '../../query/json/selection.js';
 import type { RecordsQuery } from '../../query/query.js';
 import { type Session, unrestricted } from '../session.js';
-import { execute } from './execute.js';
+import { executeQuery } from './execute.js';
 
 /** Records as they are stored, past permissions and hooks: for the engine's own decisions, never for a caller. */
 export const readStored = (session: Session, query: RecordsQuery): Promise<Data[]> =>
-  execute(unrestricted(session), query) as Promise<Data[]>;
+  executeQuery(unrestricted(session), query) as Promise<Data[]>;
 
 export const idOf = (object: ObjectModel, record: Data): string => String(record[object.id.name]);
 
@@ -28,12 +28,12 @@ export async function storedIdsAmong(
   session: Session,
   object: ObjectModel,
   ids: readonly string[],
-  scope: Filter = ALWAYS,
+  trustedFilter: Predicate = ALWAYS,
 ): Promise<Set<string>> {
   if (ids.length === 0) return new Set();
   const found = await readStored(session, {
     ...recordsQuery(object, fieldIn(object.id, ids), [selectId(object)]),
-    scope,
+    trustedFilter,
   });
   return new Set(found.map(({ id }) => String(id)));
 }

@@ -52,7 +52,7 @@ export async function withVectors(session: Session, query: Query): Promise<Query
   }
 
   // Like `shapeOf`, this walks whatever the tree holds, and stops at literals and at the catalog.
-  async function visit(value: unknown): Promise<unknown> {
+  async function request(value: unknown): Promise<unknown> {
     if (!Array.isArray(value) && (!isData(value) || value.kind === 'literal' || value.ref)) return value;
     if (!done.has(value)) done.set(value, await rebuilt(value));
     return done.get(value);
@@ -62,11 +62,11 @@ export async function withVectors(session: Session, query: Query): Promise<Query
     if (isNode(node, 'similarity')) return similarity(node);
     if (isNode(node, 'fusion')) return fusion(node);
     const copy = Array.isArray(node) ? [] : {};
-    for (const [key, part] of Object.entries(node)) Reflect.set(copy, key, await visit(part));
+    for (const [key, part] of Object.entries(node)) Reflect.set(copy, key, await request(part));
     return copy;
   }
 
-  return (await visit(query)) as Query;
+  return (await request(query)) as Query;
 }
 
 const isBlank = ({ value }: Literal): boolean => String(value).trim() === '';

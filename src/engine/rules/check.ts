@@ -1,24 +1,24 @@
 import type { Issue } from '../../common/errors.js';
 import { groupBy } from '../../common/values.js';
-import { allOf, type Expression, type Filter, isAlways, not } from '../../model/expression.js';
+import { allOf, type Expression, isAlways, not, type Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
-import { mayMove, type Rule, type WriteOperation } from '../../model/rules.js';
+import { allowsTransition, type Rule, type WriteOperation } from '../../model/rules.js';
 import { draftValues } from '../../storage/sql/rules.js';
 import type { Session } from '../session.js';
-import { asItWas, type Change } from '../write/change.js';
-import { after, before, cached, evaluate, isChanged } from './drafts.js';
-import { dueChanges } from './due.js';
+import { type Change, previousState } from '../write/change.js';
+import { changesToCheck } from './applicability.js';
+import { after, before, cachedDraftStatement, evaluateDrafts, isChanged } from './drafts.js';
 import { callValidator } from './functions.js';
 import { type Failure, messagesOf } from './messages.js';
 import { findDuplicates } from './unique.js';
 
-export interface Finding {
+export interface ChangeIssue {
   readonly change: Change;
   readonly issue: Issue;
 }
 
 /** A rule, and the changes that may yet break it. */
-export type Suspects = readonly [rule: Rule, changes: readonly Change[]];
+export type RuleCandidates = readonly [rule: Rule, changes: readonly Change[]];
 
 /**
  * What the object's rules say about a batch, in the order of the rules. `faults` are those of its fields. An issue
@@ -29,8 +29,8 @@ export async function checkRules(
   object: ObjectModel,
   operation: WriteOperation,
   changes: readonly Change[],
-  faults: readonly Finding[] = [],
-): Promise<Finding[]> {
+  faults: readonly ChangeIssue[] = [],
+): Promise<ChangeIssue[]> {
   if (object.rules.length === 0 || changes.length === 0) return [];
   const faultsOf = groupBy(faults, ({ change }) => change);
   const faulty = new Map(
@@ -38,21 +38,21 @@ export async function checkRules(
   );
   const due = object.rules
     .filter(({ atCommit }) => !atCommit)
-    .map((rule): Suspects => [rule, dueChanges(session, rule, operation, changes, faulty)])
+    .map((rule): RuleCandidates => [rule, changesToCheck(session, rule, operation, changes, faulty)])
     .filter(([, some]) => some.length > 0);
-  return judgeSuspects(session, object, operation, await sift(session, object, due, changes));
+  return checkCandidates(session, object, operation, await prefilter(session, object, due, changes));
 }
 
-/** The issues of the records that have passed `sieveOf`. */
-export async function judgeSuspects(
+/** The issues of the records that have passed `prefilterOf`. */
+export async function checkCandidates(
   session: Session,
   object: ObjectModel,
   operation: WriteOperation,
-  sifted: readonly Suspects[],
-): Promise<Finding[]> {
+  sifted: readonly RuleCandidates[],
+): Promise<ChangeIssue[]> {
   const byRule: Failure[][] = [];
   for (const [rule, suspects] of sifted) {
-    if (suspects.length > 0) byRule.push(await judge(session, object, operation, [rule, suspects]));
+    if (suspects.length > 0) byRule.push(await failuresOf(session, object, operation, [rule, suspects]));
   }
   const failures = byRule.flat();
   const messages = await messagesOf(session, object, failures);
@@ -69,21 +69,23 @@ export async function judgeSuspects(
 }
 
 /** Passes the records to which a rule applies, and which its condition, if it is one, refuses. */
-export const sieveOf = ({ when, check }: Rule): Filter =>
+export const prefilterOf = ({ when, check }: Rule): Predicate =>
   check.kind === 'holds' ? allOf([when, not(check.filter)]) : when;
 
 /** Tests every condition of every rule in one statement. */
-async function sift(
+async function prefilter(
   session: Session,
   object: ObjectModel,
-  due: readonly Suspects[],
+  due: readonly RuleCandidates[],
   changes: readonly Change[],
-): Promise<readonly Suspects[]> {
-  const tested = due.map(([rule]) => rule).filter((rule) => !isAlways(sieveOf(rule)));
+): Promise<readonly RuleCandidates[]> {
+  const tested = due.map(([rule]) => rule).filter((rule) => !isAlways(prefilterOf(rule)));
   if (tested.length === 0) return due;
-  const tests = tested.map((rule): Expression => ({ kind: 'test', filter: sieveOf(rule) }));
+  const tests = tested.map((rule): Expression => ({ kind: 'test', filter: prefilterOf(rule) }));
   const key = `sift ${tested.map((rule) => object.rules.indexOf(rule))}`;
-  const statement = cached(object, key, () => draftValues(session.runtime.database.features, object, tests));
+  const statement = cachedDraftStatement(object, key, () =>
+    draftValues(session.runtime.database.features, object, tests),
+  );
   // A record may not leave a parent that a dependency rule would not let it stay with.
   const leaves = ({ parentLookup }: Rule, change: Change): boolean =>
     parentLookup !== undefined &&
@@ -91,9 +93,9 @@ async function sift(
     change.previous !== undefined &&
     isChanged(change, parentLookup);
   const moved = changes.filter((change) => tested.some((rule) => leaves(rule, change)));
-  const formers = new Map(moved.map((change) => [change, asItWas(change)]));
+  const formers = new Map(moved.map((change) => [change, previousState(change)]));
   const judged = [...changes, ...formers.values()];
-  const rows = await evaluate(session, statement, tests, judged.map(after));
+  const rows = await evaluateDrafts(session, statement, tests, judged.map(after));
   const rowOf = new Map(judged.map((change, index) => [change, rows[index]]));
   return due.map(([rule, suspects]) => {
     const column = tested.indexOf(rule);
@@ -104,11 +106,11 @@ async function sift(
   });
 }
 
-async function judge(
+async function failuresOf(
   session: Session,
   object: ObjectModel,
   operation: WriteOperation,
-  [rule, suspects]: Suspects,
+  [rule, suspects]: RuleCandidates,
 ): Promise<Failure[]> {
   const { check } = rule;
   const failed = (changes: readonly Change[]): Failure[] => changes.map((change) => ({ rule, change }));
@@ -119,7 +121,7 @@ async function judge(
       return failed(suspects.filter(({ values }) => String(values.get(check.field) ?? '').trim() === ''));
     case 'transition':
       return failed(
-        suspects.filter((change) => !mayMove(check, before(change)(check.field), after(change)(check.field))),
+        suspects.filter((change) => !allowsTransition(check, before(change)(check.field), after(change)(check.field))),
       );
     case 'unique':
       return failed(await findDuplicates(session, object, rule, check, suspects));

@@ -8,8 +8,8 @@ import { allFields } from '../../query/json/selection.js';
 import { idOf, readStored, storedIdsAmong } from '../read/stored.js';
 import { beforeCommit, type Session, unrestricted } from '../session.js';
 import { type Change, unchanged } from '../write/change.js';
-import { settleIssues } from '../write/validate.js';
-import { judgeSuspects, type Suspects, sieveOf } from './check.js';
+import { raiseIssues } from '../write/validate.js';
+import { checkCandidates, prefilterOf, type RuleCandidates } from './check.js';
 import { dependenciesOf } from './dependencies.js';
 import { after, before, isChanged } from './drafts.js';
 import { endOf, LinkFollower } from './links.js';
@@ -17,7 +17,7 @@ import { endOf, LinkFollower } from './links.js';
 // Rules with `when: commit`. Each write notes the records that it may have broken, and the commit judges those.
 
 /** The records that have one of `ids` in `field`, which is their id or a lookup. */
-interface Suspected {
+interface DeferredCheck {
   readonly rule: Rule;
   readonly field: Field;
   readonly ids: readonly string[];
@@ -30,7 +30,7 @@ const IDS_PER_STATEMENT = 1000;
 const MOST_ISSUES = 100;
 
 /** Call it once the changes are stored or, for a deletion, just before. */
-export async function noteForCommit(
+export async function deferRuleChecks(
   session: Session,
   object: ObjectModel,
   operation: WriteOperation,
@@ -51,7 +51,7 @@ export async function noteForCommit(
   }
 }
 
-async function judgeAtCommit(outer: Session, notes: readonly Suspected[]): Promise<void> {
+async function judgeAtCommit(outer: Session, notes: readonly DeferredCheck[]): Promise<void> {
   // The records may be hidden from the caller, and the messages then show nothing of them.
   const session = unrestricted(outer);
   const issues: Issue[] = [];
@@ -73,7 +73,7 @@ async function judgeAtCommit(outer: Session, notes: readonly Suspected[]): Promi
     // Issues about hidden records look alike, and their number is not for the caller to know.
     issues.push(...new Map(found.slice(0, MOST_ISSUES).map((issue) => [JSON.stringify(issue), issue])).values());
   }
-  settleIssues(session, issues);
+  raiseIssues(session, issues);
 }
 
 /** The stored records that the rule applies to, and that its condition, if it is one, refuses. */
@@ -81,7 +81,7 @@ async function sift(session: Session, rule: Rule, field: Field, ids: readonly st
   const { object } = field;
   const records = await readStored(session, {
     ...recordsQuery(object, fieldIn(field, ids), allFields(object)),
-    scope: sieveOf(rule),
+    trustedFilter: prefilterOf(rule),
     limit: rule.check.kind === 'holds' ? MOST_ISSUES : null,
   });
   return records.map((record) => unchanged(idOf(object, record), record));
@@ -91,9 +91,9 @@ async function judge(
   session: Session,
   object: ObjectModel,
   operation: WriteOperation,
-  suspects: Suspects,
+  suspects: RuleCandidates,
 ): Promise<Issue[]> {
-  const findings = await judgeSuspects(session, object, operation, [suspects]);
+  const findings = await checkCandidates(session, object, operation, [suspects]);
   const ids = findings.map(({ change }) => change.id);
   const known = await storedIdsAmong(session, object, ids, session.audience.rows(object, 'read'));
   return findings.map(({ change: { id }, issue }) => ({ ...issue, object: object.name, ...(known.has(id) && { id }) }));

@@ -3,10 +3,10 @@ import { memoize } from '../../common/values.js';
 import type { Catalog } from '../../model/catalog.js';
 import type { Field, ObjectModel, Relation } from '../../model/object.js';
 import type { WriteRule } from '../../model/permissions.js';
-import { flattenTree, type Reached, readTree, reverseOf } from '../../model/read-tree.js';
+import { flattenTree, type ReadBranch, readTree, reverseOf } from '../../model/read-tree.js';
 import { conditionsIn, type Rule, type WriteOperation } from '../../model/rules.js';
 import type { RowLockMode } from '../../storage/sql/locks.js';
-import { mayBeDue } from './due.js';
+import { mayApply } from './applicability.js';
 
 // Works out from the catalog which other records each object's writes depend on, and which depend on them.
 
@@ -44,7 +44,7 @@ export const dependenciesOf = (catalog: Catalog, object: ObjectModel): Dependenc
 
 /** The parts of the read tree of each rule of an object, the root first. */
 export const readsOf = memoize(
-  (object: ObjectModel): ReadonlyMap<Rule, readonly Reached[]> =>
+  (object: ObjectModel): ReadonlyMap<Rule, readonly ReadBranch[]> =>
     new Map(object.rules.map((rule) => [rule, flattenTree(readTree(object, conditionsIn(rule)))])),
 );
 
@@ -80,20 +80,20 @@ const analyse = memoize(({ objects }: Catalog): ReadonlyMap<ObjectModel, Depende
   return found;
 });
 
-type Route = Pick<LockPath, 'steps' | 'mode'>;
+type LockRoute = Pick<LockPath, 'steps' | 'mode'>;
 
 const wayBack = (path: readonly Relation[]): Relation[] => path.map(reverseOf).reverse();
 
 const followsLookups = (path: readonly Relation[]): boolean => path.length > 0 && path.every(({ inverse }) => !inverse);
 
 /** Whether a write of the record at this place in a rule's tree can change the rule's answer. */
-function affects(rule: Rule, { tree, path }: Reached): Dependent['applies'] {
-  if (path.length === 0) return (operation, touches) => mayBeDue(rule, operation, touches);
+function affects(rule: Rule, { tree, path }: ReadBranch): Dependent['applies'] {
+  if (path.length === 0) return (operation, touches) => mayApply(rule, operation, touches);
   return (operation, touches) => operation !== 'update' || [...tree.fields].some(touches);
 }
 
 /** A rule holds the parents that it reads. One whose children it reads stands for all of those, so writers take turns. */
-const parentRoutes = (reads: readonly Reached[]): Route[] =>
+const parentRoutes = (reads: readonly ReadBranch[]): LockRoute[] =>
   reads
     .filter(({ path }) => followsLookups(path))
     .map(({ tree, path }) => ({
@@ -105,7 +105,7 @@ const parentRoutes = (reads: readonly Reached[]): Route[] =>
  * A child that a rule reads waits for that rule's lock on its parent. Without a rule over other records of its own
  * it need not: its write then fits after the other one, whatever that has read.
  */
-function childRoutes({ tree, path }: Reached): Route[] {
+function childRoutes({ tree, path }: ReadBranch): LockRoute[] {
   const top = path.findIndex(({ inverse }) => inverse);
   if (top < 0 || !hasRuleOverOthers(tree.object)) return [];
   const way = wayBack(path.slice(top));
@@ -116,14 +116,14 @@ function childRoutes({ tree, path }: Reached): Route[] {
  * Two writes that bear on one `when: commit` rule must meet at some record, so that the later sees the earlier. Each
  * goes up the rule's tree, holding every record whose children it changes, and shares the parents to either side.
  */
-function commitRoutes(reads: readonly Reached[], { path }: Reached): Route[] {
+function commitRoutes(reads: readonly ReadBranch[], { path }: ReadBranch): LockRoute[] {
   const way = wayBack(path);
-  const upwards = way.flatMap((step, index): Route[] => {
+  const upwards = way.flatMap((step, index): LockRoute[] => {
     const steps = way.slice(0, index + 1);
     if (path.at(-1 - index)?.many) return [{ steps, mode: 'exclusive' }];
     return step.inverse ? [] : [{ steps, mode: 'share' }];
   });
-  const sideways = reads.flatMap((other): Route[] => {
+  const sideways = reads.flatMap((other): LockRoute[] => {
     const fork = other.path.findIndex((relation, index) => relation !== path[index]);
     const down = fork < 0 ? [] : other.path.slice(fork);
     return followsLookups(down) ? [{ steps: [...wayBack(path.slice(fork)), ...down], mode: 'share' }] : [];

@@ -25,7 +25,7 @@ export const isChanged = (change: Change, field: Field): boolean =>
 const STATEMENTS_PER_OBJECT = 64;
 const statementsOf = memoize((_: ObjectModel) => new LRUCache<string, DraftStatement>({ max: STATEMENTS_PER_OBJECT }));
 
-export function cached(object: ObjectModel, key: string, build: () => DraftStatement): DraftStatement {
+export function cachedDraftStatement(object: ObjectModel, key: string, build: () => DraftStatement): DraftStatement {
   const statements = statementsOf(object);
   const statement = statements.get(key) ?? build();
   statements.set(key, statement);
@@ -33,7 +33,7 @@ export function cached(object: ObjectModel, key: string, build: () => DraftState
 }
 
 /** For each draft, the values of the expressions from which `statement` was built. */
-export async function evaluate(
+export async function evaluateDrafts(
   session: Session,
   statement: DraftStatement,
   expressions: readonly Expression[],

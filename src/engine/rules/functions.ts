@@ -8,7 +8,7 @@ import { codeContext, runCode } from '../hooks/run.js';
 import type { CodeContext } from '../hooks/types.js';
 import { inTransaction, type Session } from '../session.js';
 import type { Change } from '../write/change.js';
-import { after, cached, evaluate } from './drafts.js';
+import { after, cachedDraftStatement, evaluateDrafts } from './drafts.js';
 import type { Failure } from './messages.js';
 
 export interface ValidatorContext<T = Data> extends CodeContext {
@@ -24,14 +24,14 @@ type Verdict = boolean | string;
 /** What a `custom` or `async` rule names. Only true passes; text is the message of the failure. */
 export type Validator<T = Data> = (record: T, context: ValidatorContext<T>) => Verdict | Promise<Verdict>;
 
-class TimeUp extends Error {}
+class ValidatorTimeout extends Error {}
 
 async function withinTime(ms: number, work: (signal: AbortSignal) => Promise<unknown>): Promise<unknown> {
   const controller = new AbortController();
   let timer: NodeJS.Timeout | undefined;
   const timeUp = new Promise((_, reject) => {
     timer = setTimeout(() => {
-      reject(new TimeUp());
+      reject(new ValidatorTimeout());
       controller.abort();
     }, ms);
   });
@@ -46,7 +46,9 @@ async function recordsOf(session: Session, object: ObjectModel, changes: readonl
   const drafts = changes.map(after);
   const build = (): DraftStatement => draftValues(session.runtime.database.features, object, expressions);
   const rows =
-    computed.length > 0 ? await evaluate(session, cached(object, 'computed', build), expressions, drafts) : [];
+    computed.length > 0
+      ? await evaluateDrafts(session, cachedDraftStatement(object, 'computed', build), expressions, drafts)
+      : [];
   return drafts.map((draft, index) =>
     Object.fromEntries(
       fields.map((field) => [field.name, field.expression ? rows[index]?.[computed.indexOf(field)] : draft(field)]),
@@ -80,7 +82,7 @@ export async function callValidator(
       }
     });
   } catch (error) {
-    if (!(error instanceof TimeUp)) throw error;
+    if (!(error instanceof ValidatorTimeout)) throw error;
     const text = `The rule "${rule.name}" timed out after ${timeoutMs} ms.`;
     return [...failures, ...changes.slice(judged).map((change) => ({ rule, change, text }))];
   }

@@ -42,7 +42,7 @@ export class LinkFollower {
 /** The ids at the end of these steps are values of the record itself, so finding them takes no statement. */
 export const isInDraft = ([first, second]: readonly Relation[]): boolean => !second && !first?.inverse;
 
-export interface Target {
+export interface LockTarget {
   readonly path: LockPath;
   readonly object: ObjectModel;
   readonly ids: readonly string[];
@@ -57,9 +57,9 @@ export async function targetsOf(
   operation: WriteOperation,
   changes: readonly Change[],
   paths: readonly LockPath[],
-): Promise<Target[][]> {
+): Promise<LockTarget[][]> {
   const follower = new LinkFollower(session, [...changes.map(after), ...changes.map(before)]);
-  const targets = changes.map((): Target[] => []);
+  const targets = changes.map((): LockTarget[] => []);
   for (const path of paths) {
     const due = changes.map((change) => path.applies(operation, (field) => isChanged(change, field), session.rights));
     if (!due.includes(true)) continue;

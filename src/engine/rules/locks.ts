@@ -10,7 +10,7 @@ import { canLockRows, lockRows, type RowLockMode } from '../../storage/sql/locks
 import { idOf, readStored } from '../read/stored.js';
 import { executorOf, runStatement, type Session } from '../session.js';
 import type { Change } from '../write/change.js';
-import { checked } from '../write/field-checks.js';
+import { checkedValue } from '../write/field-checks.js';
 import { lookupsOf } from '../write/lookup-checks.js';
 import { dependenciesOf, type LockPath, type Touches } from './dependencies.js';
 import { endOf, isInDraft, LinkFollower, targetsOf } from './links.js';
@@ -36,19 +36,19 @@ export async function lockDependencies(
 }
 
 /** The write that records are locked for. */
-export interface Intent {
+export interface PendingWrite {
   readonly operation: WriteOperation;
   /** As the caller gave them, unchecked. */
   readonly inputs: readonly unknown[];
 }
 
 /** Reads and locks the records of a query, and before them the parents that their rules will lock. */
-export async function lockStored(session: Session, query: RecordsQuery, intent?: Intent): Promise<Data[]> {
+export async function lockStored(session: Session, query: RecordsQuery, intent?: PendingWrite): Promise<Data[]> {
   await lockParents(session, query, intent);
   return readStored(session, { ...query, lock: intent?.operation === 'delete' ? 'delete' : 'update' });
 }
 
-async function lockParents(session: Session, query: RecordsQuery, intent?: Intent): Promise<void> {
+async function lockParents(session: Session, query: RecordsQuery, intent?: PendingWrite): Promise<void> {
   const { object } = query;
   if (session.runtime.database.embedded) return;
   const paths = expectedPaths(session, object, intent).filter(
@@ -64,7 +64,7 @@ async function lockParents(session: Session, query: RecordsQuery, intent?: Inten
     session,
     [...records, ...given].map((record) => (field) => own(record, field.name)),
   );
-  const wanted: Wanted[] = [];
+  const wanted: LockRequest[] = [];
   for (const path of paths) {
     const ids = (await follower.follow(object, path.steps)).flat();
     wanted.push({ object: endOf(object, path.steps), ids, mode: modeFor(session, object, path) });
@@ -77,7 +77,7 @@ async function lockParents(session: Session, query: RecordsQuery, intent?: Inten
 }
 
 /** The paths that a write will probably lock, with those that its children will follow through it. */
-function expectedPaths(session: Session, object: ObjectModel, intent?: Intent): LockPath[] {
+function expectedPaths(session: Session, object: ObjectModel, intent?: PendingWrite): LockPath[] {
   const keys = new Set((intent?.inputs ?? []).flatMap((input) => (isData(input) ? Object.keys(input) : [])));
   const touches: Touches = (field) => [...keys].some((key) => findField(object, key) === field);
   const direct = lockPathsOf(session, object).filter(
@@ -95,7 +95,7 @@ function expectedPaths(session: Session, object: ObjectModel, intent?: Intent): 
 function givenLookups(object: ObjectModel, input: Data, lookups: ReadonlySet<Field>): Data {
   const entries = Object.entries(input).flatMap(([key, value]) => {
     const field = findField(object, key);
-    return field && lookups.has(field) ? [[field.name, checked(field, value, [])]] : [];
+    return field && lookups.has(field) ? [[field.name, checkedValue(field, value, [])]] : [];
   });
   return Object.fromEntries(entries);
 }
@@ -105,14 +105,14 @@ const lockPathsOf = ({ runtime }: Session, object: ObjectModel): readonly LockPa
   runtime.database.embedded ? [] : dependenciesOf(runtime.catalog, object).locks;
 
 /** Two transactions that share a parent and then both write it would deadlock, so one that may do so does not share. */
-function modeFor({ runtime, transaction, loading }: Session, object: ObjectModel, { mode }: LockPath): RowLockMode {
+function modeFor({ runtime, transaction, bulkLoad }: Session, object: ObjectModel, { mode }: LockPath): RowLockMode {
   const { isOneWrite, ranCode } = transaction?.state ?? {};
   const mayWriteMore = !isOneWrite || ranCode || runtime.hooks.has(object, ...Object.values(WRITE_EVENTS).flat());
   // An import would keep everyone else waiting for as long as it runs.
-  return mayWriteMore && !loading ? 'exclusive' : mode;
+  return mayWriteMore && !bulkLoad ? 'exclusive' : mode;
 }
 
-interface Wanted {
+interface LockRequest {
   readonly object: ObjectModel;
   readonly ids: readonly string[];
   readonly mode: RowLockMode;
@@ -122,7 +122,7 @@ interface Wanted {
 const heldBy = memoize((_transaction: object) => new Map<string, RowLockMode>());
 
 /** Says whether it has locked anything that was not held already. */
-async function lockInOrder(session: Session, wanted: readonly Wanted[]): Promise<boolean> {
+async function lockInOrder(session: Session, wanted: readonly LockRequest[]): Promise<boolean> {
   const held = heldBy(session.transaction ?? session);
   const missing = wanted.flatMap(({ object, ids, mode }) =>
     ids.flatMap((id) => {

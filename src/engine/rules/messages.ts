@@ -9,7 +9,7 @@ import type { MessagePart, Placeholder, Rule } from '../../model/rules.js';
 import { draftValues } from '../../storage/sql/rules.js';
 import type { Session } from '../session.js';
 import type { Change } from '../write/change.js';
-import { after, before, evaluate } from './drafts.js';
+import { after, before, evaluateDrafts } from './drafts.js';
 
 export interface Failure {
   readonly rule: Rule;
@@ -73,7 +73,7 @@ async function readPlaceholders(
   };
   const expressions = [...shown.map(({ expression }) => expression), known];
   const statement = draftValues(runtime.database.features, object, expressions);
-  const rows = await evaluate(
+  const rows = await evaluateDrafts(
     session,
     statement,
     expressions,

@@ -2,13 +2,13 @@ import { groupBy, memoize } from '../../common/values.js';
 import { WRITE_EVENTS } from '../../model/code.js';
 import type { ObjectModel } from '../../model/object.js';
 import type { Rule, WriteOperation } from '../../model/rules.js';
-import { deferForeignKeys } from '../../storage/transfer.js';
+import { deferForeignKeys } from '../../storage/bulk-load.js';
 import { executorOf, type Session } from '../session.js';
 import type { Change } from '../write/change.js';
 import { idsIn, lookupsOf } from '../write/lookup-checks.js';
+import { changesToCheck } from './applicability.js';
 import { dependenciesOf, readsOf } from './dependencies.js';
 import { after } from './drafts.js';
-import { dueChanges } from './due.js';
 import { targetsOf } from './links.js';
 
 // A rule must see the earlier records of its own batch. So a batch whose records bear on each other is written in
@@ -22,7 +22,7 @@ export async function planRounds(
   changes: readonly Change[],
 ): Promise<(readonly Change[])[]> {
   if (changes.length < 2) return [changes];
-  const rules = blockingRules(object).filter((rule) => dueChanges(session, rule, operation, changes).length > 0);
+  const rules = blockingRules(object).filter((rule) => changesToCheck(session, rule, operation, changes).length > 0);
   if (rules.some(mayReadAnything) || (operation === 'delete' && cascadesToOrderedRules(object))) {
     return oneByOne(session, object, operation, changes);
   }

@@ -4,7 +4,7 @@ import type { Rule, Uniqueness } from '../../model/rules.js';
 import { duplicateDrafts, lockAllKeys, lockKeys } from '../../storage/sql/rules.js';
 import { runStatement, type Session } from '../session.js';
 import type { Change } from '../write/change.js';
-import { after, cached } from './drafts.js';
+import { after, cachedDraftStatement } from './drafts.js';
 
 /** PostgreSQL has room for a few thousand locks in all, so beyond this a transaction locks the whole rule. */
 const KEY_LOCKS_PER_TRANSACTION = 200;
@@ -28,7 +28,9 @@ export async function lockUniqueKeys(
   const transaction = session.transaction?.state ?? session;
   const locked = (keysLocked.get(transaction) ?? 0) + changes.length;
   keysLocked.set(transaction, locked);
-  const byKey = cached(object, `lock ${object.rules.indexOf(rule)}`, () => lockKeys(features, object, unique));
+  const byKey = cachedDraftStatement(object, `lock ${object.rules.indexOf(rule)}`, () =>
+    lockKeys(features, object, unique),
+  );
   await runStatement(
     session,
     locked > KEY_LOCKS_PER_TRANSACTION ? lockAllKeys(features, object, unique) : byKey(changes.map(after)),
@@ -48,7 +50,7 @@ export async function findDuplicates(
   const drafts = changes.map(after);
   // A statement of its own, so that the next one sees what the previous holder stored.
   await lockUniqueKeys(session, object, rule, changes);
-  const statement = cached(object, `unique ${key}`, () => duplicateDrafts(features, object, unique));
+  const statement = cachedDraftStatement(object, `unique ${key}`, () => duplicateDrafts(features, object, unique));
   // Planned each time, since one record calls for an index and ten thousand for a hash.
   const rows = await runStatement(session, { ...statement(drafts), prepare: changes.length === 1 });
   const positions = new Set(rows.map(([position]) => Number(position) - 1));

@@ -4,20 +4,20 @@ import type { ObjectModel } from '../../model/object.js';
 import { readTree } from '../../model/read-tree.js';
 import { conditionsIn } from '../../model/rules.js';
 import { storedIdsAmong } from '../read/stored.js';
-import { checkRules, type Finding } from '../rules/check.js';
-import { noteForCommit } from '../rules/commit.js';
-import { dueChanges } from '../rules/due.js';
+import { changesToCheck } from '../rules/applicability.js';
+import { type ChangeIssue, checkRules } from '../rules/check.js';
+import { deferRuleChecks } from '../rules/commit.js';
 import { lockDependencies } from '../rules/locks.js';
 import { planRounds } from '../rules/rounds.js';
 import { lockUniqueKeys } from '../rules/unique.js';
 import type { Session } from '../session.js';
-import type { Change, Written } from './change.js';
+import type { Change, WrittenRecord } from './change.js';
 import { writeChildren } from './children.js';
-import { announce, refreshPrevious, runBeforeHooks } from './hooks.js';
+import { refreshPrevious, runAfterWrite, runBeforeHooks } from './hooks.js';
 import { idsIn } from './lookup-checks.js';
 import { assertPermittedAsStored, findRefused, refusalOf } from './permissions.js';
 import { store } from './store.js';
-import { checkValues, locateIssues, settleIssues } from './validate.js';
+import { checkValues, locateIssues, raiseIssues } from './validate.js';
 
 /** Takes new or changed records from their before hooks to their after hooks. The session is in a transaction. */
 export async function writeBatch(
@@ -25,9 +25,9 @@ export async function writeBatch(
   object: ObjectModel,
   operation: 'create' | 'update',
   changes: readonly Change[],
-): Promise<Written[]> {
-  const settle = (findings: readonly Finding[]): void =>
-    settleIssues(session, locateIssues(session, findings, changes.length > 1 && operation === 'update'));
+): Promise<WrittenRecord[]> {
+  const settle = (findings: readonly ChangeIssue[]): void =>
+    raiseIssues(session, locateIssues(session, findings, changes.length > 1 && operation === 'update'));
 
   await runBeforeHooks(session, object, operation, changes);
   const faults = await checkValues(session, object, operation, changes);
@@ -42,9 +42,9 @@ export async function writeBatch(
   const rounds = await planRounds(session, object, operation, changes);
   // All keys at once, since taking them round by round could deadlock with another batch.
   for (const rule of rounds.length > 1 ? object.rules.filter(({ atCommit }) => !atCommit) : []) {
-    await lockUniqueKeys(session, object, rule, dueChanges(session, rule, operation, changes));
+    await lockUniqueKeys(session, object, rule, changesToCheck(session, rule, operation, changes));
   }
-  const written = new Map<Change, Written | undefined>();
+  const written = new Map<Change, WrittenRecord | undefined>();
   for (const [index, round] of rounds.entries()) {
     if (index > 0) {
       if (operation === 'update') await refreshPrevious(session, object, round);
@@ -55,9 +55,9 @@ export async function writeBatch(
     settle([...findings, ...(await checkRules(session, object, operation, rest))]);
     await store(session, object, operation, round);
     await assertPermittedAsStored(session, object, operation, round, written.keys());
-    await noteForCommit(session, object, operation, round);
+    await deferRuleChecks(session, object, operation, round);
     await writeChildren(session, round);
-    const results = await announce(session, object, operation, round);
+    const results = await runAfterWrite(session, object, operation, round);
     for (const [at, change] of round.entries()) written.set(change, results[at]);
   }
   return changes.flatMap((change) => written.get(change) ?? []);

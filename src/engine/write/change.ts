@@ -54,12 +54,12 @@ export const unchanged = (id: string, previous: Data | undefined): Change => ({
   state: {},
 });
 
-export const asItWas = (change: Change): Change => ({
+export const previousState = (change: Change): Change => ({
   ...unchanged(change.id, change.previous),
   formerStateOf: change,
 });
 
-export interface Written {
+export interface WrittenRecord {
   readonly id: string;
   /** What an after hook changed in its `result`, which the caller sees in place of the stored values. */
   readonly overrides?: Data;

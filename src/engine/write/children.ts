@@ -1,5 +1,5 @@
 import { groupBy } from '../../common/values.js';
-import { allOf, type Filter, fieldIn, fieldValue } from '../../model/expression.js';
+import { allOf, fieldIn, fieldValue, type Predicate } from '../../model/expression.js';
 import type { Relation } from '../../model/object.js';
 import { recordsQuery, selectId, selectValue } from '../../query/builders.js';
 import { readStored } from '../read/stored.js';
@@ -52,7 +52,7 @@ async function ownChildren(
   session: Session,
   { target, lookup }: Relation,
   named: readonly { readonly parent: string; readonly id: unknown }[],
-): Promise<Filter> {
+): Promise<Predicate> {
   const parentOf = new Map(named.map(({ id, parent }) => [recordId(target, id), parent]));
   const select = [selectId(target), selectValue('parents', fieldValue(lookup))];
   const found = await readStored(session, recordsQuery(target, fieldIn(target.id, [...parentOf.keys()]), select));

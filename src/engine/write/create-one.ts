@@ -6,13 +6,13 @@ import { ALWAYS, isAlways } from '../../model/expression.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import { recordsQuery } from '../../query/builders.js';
 import type { Selection } from '../../query/query.js';
-import { exceedsIndexLimit } from '../../storage/faults.js';
+import { exceedsIndexLimit } from '../../storage/errors.js';
 import { insertRows } from '../../storage/sql/writes.js';
 import { openTransactionOf, runStatement, type Session } from '../session.js';
 import type { Change, RecordInput } from './change.js';
 import { createRecords, startCreate } from './create.js';
 import { checkFields } from './field-checks.js';
-import { isWatched } from './hooks.js';
+import { hasObservers } from './hooks.js';
 import { restrictsWrites } from './permissions.js';
 import { readBack } from './read-back.js';
 import { columnsOf, stamp } from './store.js';
@@ -45,7 +45,7 @@ export async function createOne(
 function isUnobserved(session: Session, object: ObjectModel): boolean {
   const { rights, runtime } = session;
   const tracked = runtime.trackers.some((tracker) => tracker.wants(object, 'create'));
-  const seenByCode = tracked || isWatched(session, object, 'create') || runtime.hooks.has(object, 'afterFind');
+  const seenByCode = tracked || hasObservers(session, object, 'create') || runtime.hooks.has(object, 'afterFind');
   const allowed =
     rights.may(object, 'create') && rights.may(object, 'read') && !restrictsWrites(session, object, 'create');
   return object.managed && allowed && !seenByCode && !openTransactionOf(session) && fileFieldsOf(object).length === 0;

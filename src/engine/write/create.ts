@@ -6,7 +6,7 @@ import { resolveDynamic } from '../../query/dynamic.js';
 import type { Session } from '../session.js';
 import { writeBatch } from './batch.js';
 import { assertBulkSize } from './bulk.js';
-import type { Change, RecordInput, Written } from './change.js';
+import type { Change, RecordInput, WrittenRecord } from './change.js';
 import { startChange } from './input.js';
 
 /** The session is in a transaction, as for every write. */
@@ -14,7 +14,7 @@ export async function createRecords(
   session: Session,
   object: ObjectModel,
   inputs: readonly RecordInput[],
-): Promise<Written[]> {
+): Promise<WrittenRecord[]> {
   session.rights.assertMay(object, 'create');
   assertBulkSize(session, inputs.length);
   if (inputs.length === 0) return [];

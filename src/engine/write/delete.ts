@@ -1,22 +1,22 @@
 import { GatewayError } from '../../common/errors.js';
 import type { Data } from '../../common/values.js';
-import { allOf, type Filter, fieldIn, fieldValue, not } from '../../model/expression.js';
+import { allOf, fieldIn, fieldValue, not, type Predicate } from '../../model/expression.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
 import { recordsQuery, selectId, selectValue } from '../../query/builders.js';
 import { deleteRows } from '../../storage/sql/writes.js';
 import { readStored, storedById } from '../read/stored.js';
 import { checkRules } from '../rules/check.js';
-import { noteForCommit } from '../rules/commit.js';
+import { deferRuleChecks } from '../rules/commit.js';
 import { lockDependencies } from '../rules/locks.js';
 import { planRounds } from '../rules/rounds.js';
 import { runStatement, type Session, unrestricted } from '../session.js';
 import { assertBulkSize } from './bulk.js';
 import { type Change, unchanged } from './change.js';
-import { announce, isWatched, refreshPrevious, runBeforeHooks } from './hooks.js';
+import { hasObservers, refreshPrevious, runAfterWrite, runBeforeHooks } from './hooks.js';
 import { track } from './listener.js';
 import { lockById, lockMatching, type TargetConditions } from './targets.js';
 import { updateLocked } from './update.js';
-import { locateIssues, settleIssues } from './validate.js';
+import { locateIssues, raiseIssues } from './validate.js';
 
 export async function deleteById(
   session: Session,
@@ -36,7 +36,7 @@ export async function deleteById(
   return locked;
 }
 
-export async function deleteMatching(session: Session, object: ObjectModel, filter: Filter): Promise<number> {
+export async function deleteMatching(session: Session, object: ObjectModel, filter: Predicate): Promise<number> {
   const ids = await lockMatching(session, object, 'delete', filter);
   if (ids.length > 0) await deleteLocked(session, object, ids);
   return ids.length;
@@ -56,7 +56,7 @@ async function deleteLocked(session: Session, object: ObjectModel, ids: readonly
 }
 
 async function startDeletion(session: Session, object: ObjectModel, ids: readonly string[]): Promise<Change[]> {
-  const stored = isWatched(session, object, 'delete') ? await storedById(session, object, ids) : undefined;
+  const stored = hasObservers(session, object, 'delete') ? await storedById(session, object, ids) : undefined;
   return ids.map((id) => unchanged(id, stored?.get(id)));
 }
 
@@ -93,7 +93,7 @@ class Deletion {
       }
     }
     await runStatement(session, deleteRows(session.runtime.database.features, doomed));
-    for (const batch of batches.reverse()) await announce(session, batch.object, 'delete', batch.changes);
+    for (const batch of batches.reverse()) await runAfterWrite(session, batch.object, 'delete', batch.changes);
     return doomed.get(object) ?? [];
   }
 
@@ -103,8 +103,8 @@ class Deletion {
     const session = isCascade ? unrestricted(this.session) : this.session;
     if (isCascade) await lockDependencies(session, object, 'delete', changes);
     const findings = await checkRules(session, object, 'delete', changes);
-    settleIssues(session, locateIssues(session, findings, isCascade ? changes.length > 1 : this.isBulk));
-    await noteForCommit(session, object, 'delete', changes);
+    raiseIssues(session, locateIssues(session, findings, isCascade ? changes.length > 1 : this.isBulk));
+    await deferRuleChecks(session, object, 'delete', changes);
     const doomed = this.doomed.get(object) ?? new Set();
     for (const { id } of changes) doomed.add(id);
     this.doomed.set(object, doomed);

@@ -4,25 +4,29 @@ import { didYouMean } from '../../common/suggest.js';
 import { type Data, isData, memoize, own, quote } from '../../common/values.js';
 import { attributeKey } from '../../fields/attributes.js';
 import { kinds } from '../../fields/kinds.js';
-import { type FieldSpec, ValueFault } from '../../fields/spec.js';
-import { checkValue, describeFault, fieldTypes, isBlank } from '../../fields/types.js';
+import { type FieldSpec, ValueError } from '../../fields/spec.js';
+import { checkValue, describeValueError, fieldTypes, isBlank } from '../../fields/types.js';
 import type { Attributes, Field, ObjectModel } from '../../model/object.js';
 import type { Change } from './change.js';
 
 /** The value to store, or undefined once its fault is in `issues`. Serves fields, attributes and action parameters. */
-export function checked(spec: FieldSpec, given: unknown, issues: Issue[], name = spec.name): unknown {
+export function checkedValue(spec: FieldSpec, given: unknown, issues: Issue[], name = spec.name): unknown {
   try {
-    if (spec.required && isBlank(given)) throw new ValueFault('required', 'is required');
+    if (spec.required && isBlank(given)) throw new ValueError('required', 'is required');
     return given === null || given === undefined ? null : checkValue(spec, given);
   } catch (error) {
-    if (!(error instanceof ValueFault)) throw error;
-    issues.push({ field: name, rule: error.rule, message: spec.message ?? describeFault(name, error) });
+    if (!(error instanceof ValueError)) throw error;
+    issues.push({ field: name, rule: error.rule, message: spec.message ?? describeValueError(name, error) });
     return undefined;
   }
 }
 
 /** The fault of one of `specs` in the caller's language, where its `message` is written in several. */
-export function inLanguage(issue: Issue, specs: ReadonlyMap<string, FieldSpec>, languages: readonly string[]): Issue {
+export function translateIssue(
+  issue: Issue,
+  specs: ReadonlyMap<string, FieldSpec>,
+  languages: readonly string[],
+): Issue {
   const messages = specs.get(issue.field ?? '')?.messages;
   return messages ? { ...issue, message: translated(messages, languages) ?? issue.message } : issue;
 }
@@ -39,7 +43,7 @@ export function checkFields(object: ObjectModel, change: Change, isNew: boolean)
   for (const field of checkable(object)) {
     const given = own(data, field.name);
     if (given !== undefined || (isNew && field.required && !filledLater(field))) {
-      const value = checked(field, given, issues);
+      const value = checkedValue(field, given, issues);
       if (value === undefined) continue;
       values.set(field, value);
     }
@@ -91,7 +95,7 @@ function checkItem(field: Field, definitions: Attributes['definitions'], item: u
   }
   const entries = Array.from(definitions, ([name, spec]) => {
     const value = Object.hasOwn(given, name) ? given[name] : spec.defaultValue;
-    return [name, checked(spec, value, issues, `${field.name}.${name}`)] as const;
+    return [name, checkedValue(spec, value, issues, `${field.name}.${name}`)] as const;
   });
   return Object.fromEntries(entries.filter(([, value]) => value !== null && value !== undefined));
 }

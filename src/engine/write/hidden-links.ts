@@ -3,7 +3,7 @@ import { type Data, isData, own } from '../../common/values.js';
 import { ALWAYS, isAlways } from '../../model/expression.js';
 import { findField } from '../../model/names.js';
 import type { Field, ObjectModel, Relation } from '../../model/object.js';
-import { readableScope } from '../read/narrowing.js';
+import { readableFilter } from '../read/hook-filters.js';
 import { storedIdsAmong } from '../read/stored.js';
 import type { Session } from '../session.js';
 import { isListEdit } from './attributes.js';
@@ -75,7 +75,7 @@ export async function findHiddenLinks(
     const store = lookup.attributes?.store;
     if (!(many || store) || !(written.has(lookup) || (store && written.has(store)))) continue;
     const ids = [...new Set(stored.flatMap((record) => idsIn(own(record, lookup.name))))];
-    const scope = ids.length > 0 ? await readableScope(session, target) : ALWAYS;
+    const scope = ids.length > 0 ? await readableFilter(session, target) : ALWAYS;
     if (isAlways(scope)) continue;
     const readable = await storedIdsAmong(session, target, ids, scope);
     targets.set(relation, new Set(ids.filter((id) => !readable.has(id))));

@@ -9,13 +9,13 @@ import type { CodeContext } from '../hooks/types.js';
 import { storedById } from '../read/stored.js';
 import { type Dependencies, dependenciesOf } from '../rules/dependencies.js';
 import { type Session, unrestricted } from '../session.js';
-import type { Change, Written } from './change.js';
-import { checked } from './field-checks.js';
+import type { Change, WrittenRecord } from './change.js';
+import { checkedValue } from './field-checks.js';
 import { dropOwnId, readKeys } from './input.js';
 import { track } from './listener.js';
 
 /** Whether a hook, a rule or a listener will look at the records that are being changed. */
-export function isWatched({ runtime }: Session, object: ObjectModel, operation: WriteOperation): boolean {
+export function hasObservers({ runtime }: Session, object: ObjectModel, operation: WriteOperation): boolean {
   return (
     runtime.hooks.has(object, ...WRITE_EVENTS[operation]) ||
     object.rules.length > 0 ||
@@ -26,7 +26,7 @@ export function isWatched({ runtime }: Session, object: ObjectModel, operation: 
 
 const hasDependencies = ({ locks, dependents }: Dependencies): boolean => locks.length + dependents.length > 0;
 
-interface WriteContext extends CodeContext {
+interface WriteHookContext extends CodeContext {
   readonly operation: WriteOperation;
   readonly state: Data;
   readonly id?: string;
@@ -36,9 +36,9 @@ interface WriteContext extends CodeContext {
   isModified(name: string): boolean;
 }
 
-function contextOf(session: Session, object: ObjectModel, operation: WriteOperation, change: Change): WriteContext {
+function contextOf(session: Session, object: ObjectModel, operation: WriteOperation, change: Change): WriteHookContext {
   const { previous } = change;
-  const context: WriteContext = {
+  const context: WriteHookContext = {
     ...codeContext(session, object),
     operation,
     state: change.state,
@@ -49,7 +49,7 @@ function contextOf(session: Session, object: ObjectModel, operation: WriteOperat
       const field = findField(object, name);
       const value = field && own(context.data ?? {}, field.name);
       if (!field || value === undefined) return false;
-      return !previous || !isDeepStrictEqual(checked(field, value, []), own(previous, field.name));
+      return !previous || !isDeepStrictEqual(checkedValue(field, value, []), own(previous, field.name));
     },
   };
   return context;
@@ -108,12 +108,12 @@ export async function refreshPrevious(
 }
 
 /** Tells the listeners of a stored batch, then runs its after hooks. */
-export async function announce(
+export async function runAfterWrite(
   session: Session,
   object: ObjectModel,
   operation: WriteOperation,
   changes: readonly Change[],
-): Promise<Written[]> {
+): Promise<WrittenRecord[]> {
   const [, event] = WRITE_EVENTS[operation];
   const listeners = session.runtime.listeners.filter((listener) => listener.follows(object));
   const hooked = session.runtime.hooks.has(object, event);
@@ -133,7 +133,7 @@ export async function announce(
   }));
   for (const listener of listeners) await listener.written(session, object, operation, events);
   if (!hooked) return ids.map((id) => ({ id }));
-  const results: Written[] = [];
+  const results: WrittenRecord[] = [];
   for (const change of changes) {
     const record = records?.get(change.id) ?? change.previous ?? {};
     const context = Object.assign(contextOf(session, object, operation, change), { result: clone(record) });

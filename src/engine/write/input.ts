@@ -8,7 +8,7 @@ import { unknownField } from '../../query/conditions.js';
 import { withKnownKeys } from '../../query/keys.js';
 import type { Session } from '../session.js';
 import { looksIntoList, splitAttributes } from './attributes.js';
-import { numbered } from './bulk.js';
+import { recordInputs } from './bulk.js';
 import type { Change, ChildWrites, RecordInput } from './change.js';
 import { incremented, isIncrement } from './increments.js';
 
@@ -46,9 +46,9 @@ export function dropOwnId({ id: { name } }: ObjectModel, data: Data, id: string,
   delete data[name];
 }
 
-export type Reading = Pick<Change, 'path' | 'children' | 'previous'>;
+export type InputState = Pick<Change, 'path' | 'children' | 'previous'>;
 
-export function readKeys(session: Session, object: ObjectModel, input: unknown, reading: Reading): Data {
+export function readKeys(session: Session, object: ObjectModel, input: unknown, reading: InputState): Data {
   const { path } = reading;
   if (!isData(input)) throw badInput(`Expected the fields of a record, not ${quote(input)}.`, path);
   const data: Data = {};
@@ -99,8 +99,8 @@ function resolved(
   return incremented(field, own(previous, field.name), value, path);
 }
 
-function assertWritable({ rights, loading }: Session, field: Field, path: InputPath): void {
-  const brought = field.type === 'auto_number' && loading;
+function assertWritable({ rights, bulkLoad }: Session, field: Field, path: InputPath): void {
+  const brought = field.type === 'auto_number' && bulkLoad;
   const stamp = field.system && field.system !== 'id';
   if ((fieldTypes[field.type].generated && !brought) || (stamp && !rights.isSystem)) {
     throw badInput(`"${field.name}" is filled in by the gateway, so it cannot be written.`, [...path, field.name]);
@@ -110,7 +110,7 @@ function assertWritable({ rights, loading }: Session, field: Field, path: InputP
 
 function childWrites(session: Session, input: unknown, path: InputPath): ChildWrites {
   const writes = withKnownKeys(input, ['create', 'update', 'delete'], path);
-  const listed = (key: string): RecordInput[] => numbered(session, writes[key] ?? [], [...path, key]);
+  const listed = (key: string): RecordInput[] => recordInputs(session, writes[key] ?? [], [...path, key]);
   return {
     create: listed('create'),
     update: listed('update').map((item) => {

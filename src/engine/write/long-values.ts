@@ -1,13 +1,13 @@
 import { badInput } from '../../common/errors.js';
 import { encodeValue } from '../../fields/kinds.js';
 import type { Field, ObjectModel } from '../../model/object.js';
-import { exceedsIndexLimit, INDEX_ENTRY_BYTES } from '../../storage/faults.js';
+import { exceedsIndexLimit, INDEX_ENTRY_BYTES } from '../../storage/errors.js';
 import { indexedFieldsOf } from '../../storage/layout.js';
 import type { Session } from '../session.js';
 import type { Change } from './change.js';
 
 /** PostgreSQL does not say which value was too long for an index, so this names the longest that has one. */
-export function namingLongValue(
+export function explainLongValue(
   error: unknown,
   { runtime }: Session,
   object: ObjectModel,

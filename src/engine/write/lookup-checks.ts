@@ -45,7 +45,7 @@ export async function checkLookups(
     return changes.flatMap((change, index) =>
       (added[index] ?? [])
         .filter((id) =>
-          known.has(id) ? !known.get(id) && isCallers(relation, change, id) : !session.loading?.awaits(target, id),
+          known.has(id) ? !known.get(id) && isCallers(relation, change, id) : !session.bulkLoad?.comesLater(target, id),
         )
         .map((id) => ({ change, lookup, issue: missingTarget(lookup, target, id) })),
     );

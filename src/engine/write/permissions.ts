@@ -10,7 +10,7 @@ import { readTree } from '../../model/read-tree.js';
 import type { WriteOperation } from '../../model/rules.js';
 import { draftValues } from '../../storage/sql/rules.js';
 import { storedById } from '../read/stored.js';
-import { after, before, cached, evaluate, isChanged } from '../rules/drafts.js';
+import { after, before, cachedDraftStatement, evaluateDrafts, isChanged } from '../rules/drafts.js';
 import { fillTemplates } from '../rules/messages.js';
 import type { Session } from '../session.js';
 import { type Change, unchanged } from './change.js';
@@ -19,7 +19,7 @@ import { type Change, unchanged } from './change.js';
 // condition sees that record as it will be and all others as they were, so no batch can grant its own permission.
 
 /** A record that the caller may not write. Without a rule, the fence or the record rules refuse it. */
-export interface Refused {
+export interface RefusedChange {
   readonly change: Change;
   readonly rule?: WriteRule;
 }
@@ -40,7 +40,7 @@ function conditionsOf({ rights }: Session, object: ObjectModel, operation: Write
   let conditions = conditionsByRights(object).get(key);
   if (!conditions) {
     const rules = rights.writeRules(object, operation);
-    const filters = [rights.fence(object), ...rules.map(({ condition }) => condition)];
+    const filters = [rights.rowSecurity(object), ...rules.map(({ condition }) => condition)];
     const tests = filters.every(isAlways) ? [] : filters.map((filter): Expression => ({ kind: 'test', filter }));
     conditions = { rules, tests, fields: [...readTree(object, tests).fields] };
     conditionsByRights(object).set(key, conditions);
@@ -57,7 +57,7 @@ export async function findRefused(
   object: ObjectModel,
   operation: 'create' | 'update',
   changes: readonly Change[],
-): Promise<Refused | undefined> {
+): Promise<RefusedChange | undefined> {
   const conditions = conditionsOf(session, object, operation);
   if (!conditions) return undefined;
   const { fields } = conditions;
@@ -118,16 +118,16 @@ async function firstFailing(
   operation: WriteOperation,
   changes: readonly Change[],
   alsoStored?: readonly string[],
-): Promise<Refused | undefined> {
+): Promise<RefusedChange | undefined> {
   const conditions = conditionsOf(session, object, operation);
   if (!conditions || changes.length === 0) return undefined;
   const { tests, rules } = conditions;
   const stored = alsoStored !== undefined;
-  const statement = cached(object, `permit ${operation} ${stored} ${session.rights.key}`, () =>
+  const statement = cachedDraftStatement(object, `permit ${operation} ${stored} ${session.rights.key}`, () =>
     draftValues(session.runtime.database.features, object, tests, { stored }),
   );
   const bystanders = (alsoStored ?? []).map((id) => unchanged(id, { [object.id.name]: id }));
-  const rows = await evaluate(session, statement, tests, [...changes, ...bystanders].map(after));
+  const rows = await evaluateDrafts(session, statement, tests, [...changes, ...bystanders].map(after));
   const index = rows.findIndex((verdicts) => verdicts.includes(false));
   const change = changes[index];
   return change && { change, rule: rules[(rows[index]?.indexOf(false) ?? 0) - 1] };
@@ -152,7 +152,7 @@ export async function refusalOf(
   session: Session,
   object: ObjectModel,
   operation: WriteOperation,
-  { change, rule }: Refused,
+  { change, rule }: RefusedChange,
 ): Promise<GatewayError> {
   const about = { object, operation, recordId: (operation !== 'create' && change.id) || undefined };
   if (!rule)

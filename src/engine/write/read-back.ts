@@ -7,13 +7,13 @@ import type { Selection } from '../../query/query.js';
 import { readRecords } from '../read/read.js';
 import { idOf } from '../read/stored.js';
 import type { Session } from '../session.js';
-import type { Written } from './change.js';
+import type { WrittenRecord } from './change.js';
 
 /** The written records in order, as the caller may read them: null where the caller may not. */
 export async function readBack(
   session: Session,
   object: ObjectModel,
-  written: readonly Written[],
+  written: readonly WrittenRecord[],
   asked: readonly Selection[],
 ): Promise<(Data | null)[]> {
   const { rights } = session;

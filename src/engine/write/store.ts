@@ -5,7 +5,7 @@ import { storedFields } from '../../storage/layout.js';
 import { deleteLinks, detachHistory, insertLinks, insertRows, updateRows } from '../../storage/sql/writes.js';
 import { runStatement, type Session } from '../session.js';
 import type { Change } from './change.js';
-import { namingLongValue } from './long-values.js';
+import { explainLongValue } from './long-values.js';
 import { idsIn } from './lookup-checks.js';
 
 type Operation = 'create' | 'update';
@@ -21,7 +21,7 @@ export async function store(
 ): Promise<void> {
   await hashPasswords(object, changes);
   await (operation === 'create' ? insert : update)(session, object, changes).catch((error: unknown) => {
-    throw namingLongValue(error, session, object, changes);
+    throw explainLongValue(error, session, object, changes);
   });
   await link(session, object, operation, changes);
   if (operation === 'create') await detachEarlierHistory(session, object, changes);
@@ -72,9 +72,9 @@ function byColumns(changes: readonly Change[], deciding: readonly Field[]): Chan
 
 async function insert(session: Session, object: ObjectModel, changes: readonly Change[]): Promise<void> {
   const columns = columnsOf(object);
-  const { loading } = session;
-  for (const field of loading?.standIn ? columns.filter(({ type }) => type === 'auto_number') : []) {
-    for (const { values } of changes) values.set(field, values.get(field) ?? loading?.standIn?.(field));
+  const { bulkLoad } = session;
+  for (const field of bulkLoad?.dummyNumber ? columns.filter(({ type }) => type === 'auto_number') : []) {
+    for (const { values } of changes) values.set(field, values.get(field) ?? bulkLoad?.dummyNumber?.(field));
   }
   const defaulted = columns.filter((field) => field.databaseDefault);
   for (const group of byColumns(changes, defaulted)) {

@@ -2,14 +2,14 @@ import { authorizeFilter } from '../../access/authorize.js';
 import { badInput, GatewayError } from '../../common/errors.js';
 import { defaultLimits } from '../../common/limits.js';
 import { type Data, quote } from '../../common/values.js';
-import { ALWAYS, allOf, type Filter, fieldIn, isAlways } from '../../model/expression.js';
+import { ALWAYS, allOf, fieldIn, isAlways, type Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { idIs, recordsQuery, selectId, selectValue } from '../../query/builders.js';
 import { castOperand } from '../../query/conditions.js';
 import type { Selection } from '../../query/query.js';
-import { scopesReached } from '../read/hooked.js';
+import { readableFilter } from '../read/hook-filters.js';
+import { hookFiltersOf } from '../read/hooks.js';
 import { notFound } from '../read/json.js';
-import { readableScope } from '../read/narrowing.js';
 import { storedIdsAmong } from '../read/stored.js';
 import { lockStored } from '../rules/locks.js';
 import type { Session } from '../session.js';
@@ -23,16 +23,16 @@ export function recordId(object: ObjectModel, id: unknown): string {
   return String(castOperand('id', object.id.value, id, { limits: defaultLimits, path: [] }).value);
 }
 
-async function visible(session: Session, object: ObjectModel, operation: Operation): Promise<Filter> {
+async function visible(session: Session, object: ObjectModel, operation: Operation): Promise<Predicate> {
   session.rights.assertMay(object, operation);
-  return readableScope(session, object);
+  return readableFilter(session, object);
 }
 
 export interface TargetConditions {
   /** A record that fails it counts as missing. */
-  readonly within?: Filter;
+  readonly within?: Predicate;
   /** The caller's. A record that fails it, once it is locked, is a `CONFLICT`. */
-  readonly expect?: Filter;
+  readonly expect?: Predicate;
 }
 
 /** Locks the records that a caller names. A hidden one is as good as missing. */
@@ -43,13 +43,17 @@ export async function lockById(
   named: readonly { readonly id: unknown; readonly input?: unknown }[],
   { within = ALWAYS, expect }: TargetConditions = {},
 ): Promise<string[]> {
-  const scope = await visible(session, object, operation);
+  const trustedFilter = await visible(session, object, operation);
   const ids = named.map(({ id }) => recordId(object, id));
   if (expect && isAlways(expect)) throw badInput('It holds no condition. Give one, or leave it out.', ['expect']);
   const expected = expect && (await callersFilter(session, object, expect));
   const allowed = selectValue('allowed', { kind: 'test', filter: session.rights.rows(object, operation) });
   const query = recordsQuery(object, allOf([fieldIn(object.id, ids), within]), [selectId(object), allowed]);
-  const found = await lockStored(session, { ...query, scope }, { operation, inputs: named.map(({ input }) => input) });
+  const found = await lockStored(
+    session,
+    { ...query, trustedFilter },
+    { operation, inputs: named.map(({ input }) => input) },
+  );
   const verdicts = new Map(found.map((record) => [record.id, record.allowed]));
   const seen = new Set<string>();
   for (const id of ids) {
@@ -73,15 +77,15 @@ export async function lockMatching(
   session: Session,
   object: ObjectModel,
   operation: Operation,
-  filter: Filter,
+  filter: Predicate,
   { input, limit = session.runtime.limits.bulk_records + 1 }: { input?: unknown; limit?: number } = {},
 ): Promise<string[]> {
-  const scope = allOf([
+  const trustedFilter = allOf([
     await visible(session, object, operation),
     session.rights.rows(object, operation),
     await callersFilter(session, object, filter),
   ]);
-  const query = { ...recordsQuery(object, ALWAYS, [selectId(object)]), scope, limit };
+  const query = { ...recordsQuery(object, ALWAYS, [selectId(object)]), trustedFilter, limit };
   const found = await lockStored(session, query, { operation, inputs: [input] });
   assertBulkSize(session, found.length);
   return found.map(({ id }) => String(id));
@@ -95,11 +99,11 @@ export async function lockReadable(
   select: readonly Selection[] = [selectId(object)],
 ): Promise<Data> {
   session.rights.assertMay(object, 'read');
-  const scope = await readableScope(session, object);
-  const [record] = await lockStored(session, { ...recordsQuery(object, idIs(object, id), select), scope });
+  const trustedFilter = await readableFilter(session, object);
+  const [record] = await lockStored(session, { ...recordsQuery(object, idIs(object, id), select), trustedFilter });
   if (!record) throw notFound(object, id);
   return record;
 }
 
-const callersFilter = async (session: Session, object: ObjectModel, filter: Filter): Promise<Filter> =>
-  authorizeFilter(filter, session.rights, await scopesReached(session, recordsQuery(object, filter, [])));
+const callersFilter = async (session: Session, object: ObjectModel, filter: Predicate): Promise<Predicate> =>
+  authorizeFilter(filter, session.rights, await hookFiltersOf(session, recordsQuery(object, filter, [])));

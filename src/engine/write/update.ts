@@ -1,16 +1,16 @@
 import { applyMask } from '../../access/masks.js';
 import { badInput } from '../../common/errors.js';
 import { isData, own } from '../../common/values.js';
-import type { Filter } from '../../model/expression.js';
+import type { Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { storedById } from '../read/stored.js';
 import { assertOwnerNotRevoked } from '../revocation.js';
 import type { Session } from '../session.js';
 import { writeBatch } from './batch.js';
 import { assertBulkSize } from './bulk.js';
-import type { Change, RecordInput, Written } from './change.js';
+import type { Change, RecordInput, WrittenRecord } from './change.js';
 import { findHiddenLinks } from './hidden-links.js';
-import { isWatched } from './hooks.js';
+import { hasObservers } from './hooks.js';
 import { isIncrement } from './increments.js';
 import { readKeys, startChange, writtenField } from './input.js';
 import { restrictsWrites } from './permissions.js';
@@ -25,7 +25,7 @@ export async function updateById(
   object: ObjectModel,
   edits: readonly Edit[],
   conditions?: TargetConditions,
-): Promise<Written[]> {
+): Promise<WrittenRecord[]> {
   if (edits.length === 0) return [];
   assertBulkSize(session, edits.length);
   const ids = await lockById(session, object, 'update', edits, conditions);
@@ -39,7 +39,7 @@ export async function updateById(
 export async function updateMatching(
   session: Session,
   object: ObjectModel,
-  filter: Filter,
+  filter: Predicate,
   input: unknown,
 ): Promise<number> {
   const ids = await lockMatching(session, object, 'update', filter, { input });
@@ -65,7 +65,7 @@ export async function updateLocked(
   session: Session,
   object: ObjectModel,
   edits: readonly Edit<string>[],
-): Promise<Written[]> {
+): Promise<WrittenRecord[]> {
   if (edits.length === 0) return [];
   await assertOwnerNotRevoked(
     session,
@@ -73,7 +73,7 @@ export async function updateLocked(
     edits.map(({ id }) => id),
   );
   const needed =
-    isWatched(session, object, 'update') ||
+    hasObservers(session, object, 'update') ||
     (!object.managed && restrictsWrites(session, object, 'update')) ||
     edits.some(({ input }) => buildsOnStored(session, object, input));
   // Not by the statement that locks: after a wait, that one would still see the links and children of before.

@@ -1,8 +1,8 @@
 import type { Issue } from '../../common/errors.js';
 import { type Data, memoize, own, quote } from '../../common/values.js';
-import { type FieldSpec, ValueFault } from '../../fields/spec.js';
+import { type FieldSpec, ValueError } from '../../fields/spec.js';
 import { checkMeasured } from '../../fields/structured.js';
-import { describeFault } from '../../fields/types.js';
+import { describeValueError } from '../../fields/types.js';
 import { holdsFiles, isUploadId, uploadIdOf, uploadIdsIn } from '../../fields/uploads.js';
 import { fieldIn, fieldValue } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
@@ -37,7 +37,7 @@ export async function usableFiles(session: Session, files: readonly StoredFile[]
 }
 
 /** A record that is being written, or the parameters of an action. */
-export interface Holder {
+export interface UploadOwner {
   readonly data: Data;
   readonly previous?: Data;
 }
@@ -46,7 +46,7 @@ export interface Holder {
  * Replaces what each value claims about an upload with what was measured, ready for the field's own checks. Gives
  * the faults of the values that name an upload which the caller cannot use. No upload, no statement.
  */
-export async function resolveUploads<T extends Holder>(
+export async function resolveUploads<T extends UploadOwner>(
   session: Session,
   specs: readonly FieldSpec[],
   holders: readonly T[],
@@ -78,7 +78,7 @@ export async function resolveUploads<T extends Holder>(
       if (id === undefined) return file;
       const value = values.get(id);
       if (kept.has(id)) return value ? { ...value } : file;
-      if (!value || !usable.has(id)) throw new ValueFault('upload', `names ${quote(id)}, but you have no such upload`);
+      if (!value || !usable.has(id)) throw new ValueError('upload', `names ${quote(id)}, but you have no such upload`);
       checkMeasured(value, spec);
       return { ...value };
     };
@@ -86,8 +86,8 @@ export async function resolveUploads<T extends Holder>(
     try {
       holder.data[spec.name] = Array.isArray(given) ? given.map(resolve) : resolve(given);
     } catch (error) {
-      if (!(error instanceof ValueFault)) throw error;
-      const issue = { field: spec.name, rule: error.rule, message: describeFault(spec.name, error) };
+      if (!(error instanceof ValueError)) throw error;
+      const issue = { field: spec.name, rule: error.rule, message: describeValueError(spec.name, error) };
       faults.set(holder, [...(faults.get(holder) ?? []), issue]);
     }
   }

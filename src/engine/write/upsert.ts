@@ -10,9 +10,9 @@ import { unknownField } from '../../query/conditions.js';
 import { lockKey } from '../../storage/sql/writes.js';
 import { lockStored } from '../rules/locks.js';
 import { inTransaction, runStatement, type Session } from '../session.js';
-import type { RecordInput, Written } from './change.js';
+import type { RecordInput, WrittenRecord } from './change.js';
 import { createRecords } from './create.js';
-import { checked } from './field-checks.js';
+import { checkedValue } from './field-checks.js';
 import { incremented, isIncrement } from './increments.js';
 import { updateById } from './update.js';
 
@@ -34,7 +34,7 @@ export async function upsertRecords(
   object: ObjectModel,
   on: readonly string[],
   inputs: readonly RecordInput[],
-): Promise<Written[]> {
+): Promise<WrittenRecord[]> {
   const { rights, runtime } = session;
   if (!rights.may(object, 'update')) rights.assertMay(object, 'create');
   const fields = keyFields(object, on);
@@ -47,14 +47,14 @@ export async function upsertRecords(
       ),
     ),
   );
-  const scope = allOf([rights.rows(object, 'read'), authorizeFilter(matching, rights)]);
+  const trustedFilter = allOf([rights.rows(object, 'read'), authorizeFilter(matching, rights)]);
   // Two upserts of one new key would otherwise both try to create it. A lock per key of a batch would exhaust them.
   await runStatement(
     session,
     lockKey(runtime.database.features, object, keyed.length === 1 ? textOf(fields, keyed[0]?.key) : 'upsert'),
   );
   const select = [selectId(object), ...fields.map((field, index) => selectValue(`key${index}`, fieldValue(field)))];
-  const query = { ...recordsQuery(object, ALWAYS, select), scope };
+  const query = { ...recordsQuery(object, ALWAYS, select), trustedFilter };
   const keyOf = (record: Data): string =>
     textOf(
       fields,
@@ -88,7 +88,7 @@ interface Keyed extends RecordInput {
   readonly id: unknown;
 }
 
-async function writeKeyed(session: Session, object: ObjectModel, items: readonly Keyed[]): Promise<Written[]> {
+async function writeKeyed(session: Session, object: ObjectModel, items: readonly Keyed[]): Promise<WrittenRecord[]> {
   const edits = items.filter(({ id }) => id !== undefined).map((item) => ({ ...item, input: item.rest }));
   const fresh = items.filter(({ id }) => id === undefined).map((item) => startingCounts(object, item));
   const updated = (await updateById(session, object, edits)).values();
@@ -146,7 +146,7 @@ function splitKey(
   const key = fields.map((field) => {
     const given = entries.find((entry) => entry.field === field)?.value;
     if (isBlank(given)) throw badInput(`An upsert on "${field.name}" needs its value.`, path);
-    return checked(field, given, issues);
+    return checkedValue(field, given, issues);
   });
   if (issues.length > 0) throw new ValidationError(issues.map((issue) => (path.length ? { ...issue, path } : issue)));
   const others = entries.filter(({ field }) => !field || !fields.includes(field));

@@ -8,7 +8,7 @@ import {
   type OperationDefinitionNode,
 } from 'graphql';
 import type { Data } from '../../common/values.js';
-import { Outcomes } from './generated.js';
+import { SettledRoots } from './generated.js';
 import { prepareOperation } from './operation.js';
 import { irregular } from './projection.js';
 
@@ -58,7 +58,7 @@ export async function executeFast(args: ExecutionArgs, operation: OperationDefin
     }
     return { data };
   } catch {
-    const outcomes = new Outcomes(settled.map((outcome, index) => [fields[index]?.name ?? '', outcome]));
+    const outcomes = new SettledRoots(settled.map((outcome, index) => [fields[index]?.name ?? '', outcome]));
     return execute({ ...args, rootValue: outcomes });
   }
 }

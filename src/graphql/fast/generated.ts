@@ -2,7 +2,7 @@ import type { GraphQLFieldResolver } from 'graphql';
 import type { OutputFields } from '../types/registry.js';
 
 /** How each root field's resolver ended, by its name in the response. As a root value, it stands in for them. */
-export class Outcomes extends Map<string | number, PromiseSettledResult<unknown>> {}
+export class SettledRoots extends Map<string | number, PromiseSettledResult<unknown>> {}
 
 const generated = new WeakSet<object>();
 
@@ -15,14 +15,14 @@ export function markGenerated<Source>(fields: OutputFields<Source>): OutputField
   return fields;
 }
 
-/** Lets `graphql` complete a response from `Outcomes`, without reading or writing again. */
+/** Lets `graphql` complete a response from `SettledRoots`, without reading or writing again. */
 export function replayable(fields: OutputFields): OutputFields {
   const entries = Object.entries(fields).map(([name, field]): [string, OutputFields[string]] => [
     name,
     {
       ...field,
       resolve(root, args, context, info) {
-        const outcome = root instanceof Outcomes ? root.get(info.path.key) : undefined;
+        const outcome = root instanceof SettledRoots ? root.get(info.path.key) : undefined;
         if (outcome?.status === 'rejected') throw outcome.reason;
         return outcome ? outcome.value : field.resolve?.(root, args, context, info);
       },

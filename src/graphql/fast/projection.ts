@@ -14,19 +14,19 @@ import {
 } from 'graphql';
 import { collectSubfields } from 'graphql/execution/collectFields.js';
 import type { Data } from '../../common/values.js';
-import { keyOf, readAhead } from '../reading/asked.js';
+import { keyOf, resolvePrefetched } from '../request/lookahead.js';
 import { isGenerated } from './generated.js';
 
 /** The request at hand. `info` is that of the root field. */
-export interface Call {
+export interface RootCall {
   readonly context: unknown;
   readonly info: GraphQLResolveInfo;
 }
 
 /** Gives the part of a response for a value. Throws at anything that is not plain success. */
-export type Projection = (value: unknown, call: Call) => unknown;
+export type Projection = (value: unknown, call: RootCall) => unknown;
 
-type Document = Pick<GraphQLResolveInfo, 'schema' | 'fragments' | 'variableValues'>;
+type OperationInfo = Pick<GraphQLResolveInfo, 'schema' | 'fragments' | 'variableValues'>;
 
 /** Never shown: `graphql` then does the work again, and words the error. */
 const IRREGULAR = new Error('Not for the fast path.');
@@ -36,7 +36,11 @@ export function irregular(): never {
 }
 
 /** Throws for a selection that only `graphql` can complete. */
-export function projectionOf(type: GraphQLOutputType, nodes: readonly FieldNode[], document: Document): Projection {
+export function projectionOf(
+  type: GraphQLOutputType,
+  nodes: readonly FieldNode[],
+  document: OperationInfo,
+): Projection {
   const inner = isNonNullType(type) ? type.ofType : type;
   const absent = inner === type ? (): null => null : irregular;
   if (isLeafType(inner)) return leaf(inner, absent);
@@ -77,7 +81,7 @@ interface Property {
 function record(
   type: GraphQLObjectType,
   nodes: readonly FieldNode[],
-  document: Document,
+  document: OperationInfo,
   absent: () => null,
 ): Projection {
   if (type.isTypeOf) irregular();
@@ -99,7 +103,7 @@ function property(
   parentType: GraphQLObjectType,
   name: string,
   fieldNodes: readonly FieldNode[],
-  document: Document,
+  document: OperationInfo,
 ): Property {
   const [node] = fieldNodes;
   if (!node || name === '__proto__') return irregular();
@@ -107,7 +111,7 @@ function property(
   const { name: fieldName, type, resolve, args } = parentType.getFields()[node.name.value] ?? irregular();
   const project = projectionOf(type, fieldNodes, document);
   if (!resolve) return { name, key: fieldName, project };
-  if (resolve === readAhead) return { name, key: keyOf(node), project };
+  if (resolve === resolvePrefetched) return { name, key: keyOf(node), project };
   if (!isGenerated(resolve) || args.length > 0) return irregular();
   const own = { fieldName, fieldNodes, parentType, returnType: type };
   return {

@@ -2,7 +2,7 @@ import { GraphQLID, GraphQLInt, GraphQLString } from 'graphql';
 import { searchAuditLog } from '../../engine/audit/search.js';
 import { listOf, required } from '../types/registry.js';
 import { DateTimeScalar, JsonScalar } from '../types/scalars.js';
-import { reading, type SchemaPart } from './root.js';
+import { queryResolver, type SchemaPart } from './resolvers.js';
 
 export const auditFields: SchemaPart = (types) => ({
   query: {
@@ -32,7 +32,7 @@ export const auditFields: SchemaPart = (types) => ({
         before: { type: GraphQLID, description: 'For the next page: the id of the last entry.' },
         limit: { type: GraphQLInt },
       },
-      resolve: reading((session, args) =>
+      resolve: queryResolver((session, args) =>
         searchAuditLog(session, Object.fromEntries(Object.entries(args).filter(([, value]) => value !== null))),
       ),
     },

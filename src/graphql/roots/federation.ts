@@ -11,18 +11,18 @@ import { badInput } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import { type Data, groupBy, isData, memoize, quote } from '../../common/values.js';
 import { readRecords } from '../../engine/read/read.js';
-import { atOneMoment, inSnapshot, type Session } from '../../engine/session.js';
+import { inRepeatableRead, inSnapshot, type Session } from '../../engine/session.js';
 import { recordId } from '../../engine/write/targets.js';
 import { fieldIn, fieldValue } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { recordsQuery, selectValue } from '../../query/builders.js';
 import { type GraphqlContext, sessionOf } from '../context.js';
-import { recordType, selectionOf } from '../members.js';
-import { askedAs } from '../reading/asked.js';
+import { recordType, selectionOf } from '../record-fields.js';
+import { lookaheadAs } from '../request/lookahead.js';
 import { assertResponseSize } from '../response-size.js';
 import { type Subgraph, subgraphSdl } from '../subgraph/sdl.js';
-import { listOf, type OutputFields, required, type Types } from '../types/registry.js';
-import { askedOf, type RootFields } from './root.js';
+import { listOf, type OutputFields, required, type TypeRegistry } from '../types/registry.js';
+import { lookaheadOf, type RootFields } from './resolvers.js';
 
 /** No field has a name like this. */
 const ENTITY_ID = 'entity.id';
@@ -30,7 +30,7 @@ const ENTITY_ID = 'entity.id';
 const AnyScalar = new GraphQLScalarType({ name: '_Any' });
 
 /** Makes the schema an Apollo Federation subgraph, in which every object is an entity with the key `id`. */
-export function federationFields(types: Types, subgraph: Subgraph): RootFields {
+export function federationFields(types: TypeRegistry, subgraph: Subgraph): RootFields {
   const sdlOf = memoize((schema: GraphQLSchema) => subgraphSdl(schema, subgraph));
   const objects = new Map(Array.from(types.catalog.objects.values(), (object) => [object.typeName, object]));
   const service = types.object('_Service', () => ({ sdl: { type: required(GraphQLString) } }));
@@ -61,7 +61,7 @@ async function entities(
 ): Promise<unknown[]> {
   const session = sessionOf(context);
   const { limits } = session.runtime;
-  const root = askedOf(session, info);
+  const root = lookaheadOf(session, info);
   if (representations.length > limits.response_records)
     throw limitExceeded(limits, 'response_records', 'The response would hold too many records');
   const results: unknown[] = representations.map(() => null);
@@ -80,8 +80,8 @@ async function entities(
   const readAll = (reader: Session): Promise<unknown> =>
     Promise.all(
       byObject.map(async ([object, items]) => {
-        const asked = askedAs(root, info.schema.getType(object.typeName) as GraphQLObjectType, info);
-        const select = [...selectionOf(object, asked), selectValue(ENTITY_ID, fieldValue(object.id))];
+        const lookahead = lookaheadAs(root, info.schema.getType(object.typeName) as GraphQLObjectType, info);
+        const select = [...selectionOf(object, lookahead), selectValue(ENTITY_ID, fieldValue(object.id))];
         const query = recordsQuery(object, fieldIn(object.id, [...new Set(items.map(({ id }) => id))]), select);
         const found = await readRecords(reader, query).catch((error: Error) => error);
         const records = found instanceof Error ? [] : found;
@@ -91,13 +91,13 @@ async function entities(
         for (const { id, index } of items) results[index] = found instanceof Error ? found : (byId.get(id) ?? null);
         assertResponseSize(
           items.map(({ id }) => byId.get(id)),
-          asked,
+          lookahead,
           context,
           info,
         );
       }),
     );
-  const together = session.runtime.hooks.onReads ? atOneMoment : inSnapshot;
+  const together = session.runtime.hooks.onReads ? inRepeatableRead : inSnapshot;
   await (byObject.length > 1 ? together(session, readAll) : readAll(session));
   return results;
 }

@@ -5,10 +5,10 @@ import type { ObjectModel } from '../../model/object.js';
 import type { SignIn } from '../../model/permissions.js';
 import { idIs, recordsQuery } from '../../query/builders.js';
 import { sessionOf } from '../context.js';
-import { recordType, selectionOf } from '../members.js';
-import { listOf, type OutputField, required, type Types } from '../types/registry.js';
+import { recordType, selectionOf } from '../record-fields.js';
+import { listOf, type OutputField, required, type TypeRegistry } from '../types/registry.js';
 import { DateTimeScalar, JsonScalar } from '../types/scalars.js';
-import { reading, type SchemaPart } from './root.js';
+import { queryResolver, type SchemaPart } from './resolvers.js';
 
 const roles = { type: required(listOf(GraphQLString)) };
 
@@ -33,19 +33,19 @@ export const identityFields: SchemaPart = (types) => {
   return { query: { me }, mutation: settings && { signIn: signInField(types, settings) } };
 };
 
-function userField(types: Types, object: ObjectModel): OutputField {
+function userField(types: TypeRegistry, object: ObjectModel): OutputField {
   return {
     type: recordType(types, object),
     description: 'Your own record, if you may read it.',
-    resolve: reading((session, _args, asked) => {
+    resolve: queryResolver((session, _args, lookahead) => {
       const { id } = session.caller;
       if (id === null || !session.rights.may(object, 'read')) return null;
-      return readOne(session, { ...recordsQuery(object, idIs(object, id), selectionOf(object, asked)), limit: 1 });
+      return readOne(session, { ...recordsQuery(object, idIs(object, id), selectionOf(object, lookahead)), limit: 1 });
     }),
   };
 }
 
-function signInField(types: Types, settings: SignIn): OutputField {
+function signInField(types: TypeRegistry, settings: SignIn): OutputField {
   return {
     type: types.object('Gate_SignIn', () => ({
       token: { type: required(GraphQLString), description: 'Send it in the header `Authorization: Bearer <token>`.' },
@@ -55,7 +55,7 @@ function signInField(types: Types, settings: SignIn): OutputField {
     })),
     description: `Trades the ${settings.login.name} and the password of a ${settings.object.label} for a token.`,
     args: { login: { type: required(GraphQLString) }, password: { type: required(GraphQLString) } },
-    resolve: reading(async (session, { login, password }) => {
+    resolve: queryResolver(async (session, { login, password }) => {
       const { expiresAt, ...user } = await signIn(session, settings, String(login), String(password));
       return { ...user, expires_at: expiresAt.toISOString() };
     }),

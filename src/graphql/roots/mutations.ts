@@ -2,8 +2,8 @@ import { GraphQLBoolean, GraphQLID, GraphQLInt, Kind, visit } from 'graphql';
 import { badInput } from '../../common/errors.js';
 import { type Data, isData } from '../../common/values.js';
 import { parseOptions, type Session } from '../../engine/session.js';
-import { bulkFilter, numbered } from '../../engine/write/bulk.js';
-import type { RecordInput, Written } from '../../engine/write/change.js';
+import { bulkFilter, recordInputs } from '../../engine/write/bulk.js';
+import type { RecordInput, WrittenRecord } from '../../engine/write/change.js';
 import { createRecords } from '../../engine/write/create.js';
 import { createOne } from '../../engine/write/create-one.js';
 import { deleteById, deleteMatching } from '../../engine/write/delete.js';
@@ -11,25 +11,25 @@ import { readBack } from '../../engine/write/read-back.js';
 import type { TargetConditions } from '../../engine/write/targets.js';
 import { updateById, updateMatching } from '../../engine/write/update.js';
 import { uniqueKeysOf, upsertRecords } from '../../engine/write/upsert.js';
-import { allOf, type Filter } from '../../model/expression.js';
+import { allOf, type Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
-import { recordType, selectionOf } from '../members.js';
 import { namesFor } from '../names.js';
-import type { Asked } from '../reading/asked.js';
-import { recordInput } from '../reading/input.js';
-import { conditionsOf } from '../reading/where.js';
+import { recordType, selectionOf } from '../record-fields.js';
+import { recordInput } from '../request/input.js';
+import type { Lookahead } from '../request/lookahead.js';
+import { conditionsOf } from '../request/where.js';
 import { filterType, matchArguments } from '../types/filters.js';
 import { createInputType, updateInputType } from '../types/inputs.js';
-import { listOf, type OutputField, type OutputFields, required, type Types } from '../types/registry.js';
-import { mutating, type SchemaPart, writing } from './root.js';
+import { listOf, type OutputField, type OutputFields, required, type TypeRegistry } from '../types/registry.js';
+import { mutationResolver, type SchemaPart, transactionalResolver } from './resolvers.js';
 
 export const objectMutations: SchemaPart = (types) => ({
   mutation: Object.assign({}, ...Array.from(types.catalog.objects.values(), (object) => mutationsOf(types, object))),
 });
 
-type Write = (session: Session, args: Data, asked: Asked) => Promise<readonly Written[]>;
+type Write = (session: Session, args: Data, lookahead: Lookahead) => Promise<readonly WrittenRecord[]>;
 
-function mutationsOf(types: Types, object: ObjectModel): OutputFields {
+function mutationsOf(types: TypeRegistry, object: ObjectModel): OutputFields {
   const name = object.typeName;
   const record = recordType(types, object);
   const id = { type: required(GraphQLID) };
@@ -42,24 +42,24 @@ function mutationsOf(types: Types, object: ObjectModel): OutputFields {
   const one = (input: unknown): RecordInput => ({ input: recordInput(object, input), path: [] });
   /** The selection is read first, so that a fault in it stops the write before any hook runs. */
   const returning = (write: Write, many = false): OutputField['resolve'] =>
-    writing(async (session, args, asked) => {
-      const select = selectionOf(object, asked);
-      const records = await readBack(session, object, await write(session, args, asked), select);
+    transactionalResolver(async (session, args, lookahead) => {
+      const select = selectionOf(object, lookahead);
+      const records = await readBack(session, object, await write(session, args, lookahead), select);
       return many ? records.filter(isData) : records[0];
     });
   return {
     [`create${name}`]: {
       type: record,
       args: { input: { type: required(created) } },
-      resolve: mutating((session, { input }, asked) =>
-        createOne(session, object, one(input), selectionOf(object, asked)),
+      resolve: mutationResolver((session, { input }, lookahead) =>
+        createOne(session, object, one(input), selectionOf(object, lookahead)),
       ),
     },
     [`createMany${name}`]: {
       type: listOf(record),
       args: { input: { type: required(listOf(created)) } },
       resolve: returning((session, args) => {
-        const inputs = numbered(session, args.input).map(({ input, path }) => ({
+        const inputs = recordInputs(session, args.input).map(({ input, path }) => ({
           input: recordInput(object, input, path),
           path,
         }));
@@ -69,31 +69,33 @@ function mutationsOf(types: Types, object: ObjectModel): OutputFields {
     [`update${name}`]: {
       type: record,
       args: { id, input: { type: required(updated) }, expect },
-      resolve: returning((session, args, asked) =>
-        updateById(session, object, [{ id: args.id, ...one(args.input) }], expectation(object, args, asked)),
+      resolve: returning((session, args, lookahead) =>
+        updateById(session, object, [{ id: args.id, ...one(args.input) }], expectation(object, args, lookahead)),
       ),
     },
     [`updateMany${name}`]: {
       type: GraphQLInt,
       description: 'Gives the number of records changed.',
       args: { ...bulk, input: { type: required(updated) } },
-      resolve: writing((session, args, asked) =>
-        updateMatching(session, object, strictFilter(object, args, asked), recordInput(object, args.input)),
+      resolve: transactionalResolver((session, args, lookahead) =>
+        updateMatching(session, object, strictFilter(object, args, lookahead), recordInput(object, args.input)),
       ),
     },
     [`delete${name}`]: {
       type: GraphQLID,
       args: { id, expect },
-      resolve: writing(
-        async (session, args, asked) =>
-          (await deleteById(session, object, [args.id], expectation(object, args, asked)))[0],
+      resolve: transactionalResolver(
+        async (session, args, lookahead) =>
+          (await deleteById(session, object, [args.id], expectation(object, args, lookahead)))[0],
       ),
     },
     [`deleteMany${name}`]: {
       type: GraphQLInt,
       description: 'Gives the number of records deleted.',
       args: bulk,
-      resolve: writing((session, args, asked) => deleteMatching(session, object, strictFilter(object, args, asked))),
+      resolve: transactionalResolver((session, args, lookahead) =>
+        deleteMatching(session, object, strictFilter(object, args, lookahead)),
+      ),
     },
     [`upsert${name}`]: {
       type: record,
@@ -110,7 +112,12 @@ function mutationsOf(types: Types, object: ObjectModel): OutputFields {
 }
 
 /** An absent variable would leave no trace in the coerced filter, and widen the write. */
-function refuseAbsentVariables({ nodes, request }: Asked, argument: string, what: string, mayBeAbsent: boolean): void {
+function refuseAbsentVariables(
+  { nodes, request }: Lookahead,
+  argument: string,
+  what: string,
+  mayBeAbsent: boolean,
+): void {
   const value = nodes[0]?.arguments?.find(({ name }) => name.value === argument)?.value;
   if (!value || (value.kind === Kind.VARIABLE && mayBeAbsent)) return;
   visit(value, {
@@ -121,10 +128,10 @@ function refuseAbsentVariables({ nodes, request }: Asked, argument: string, what
   });
 }
 
-function expectation(object: ObjectModel, { expect }: Data, asked: Asked): TargetConditions {
-  refuseAbsentVariables(asked, 'expect', '"expect"', true);
+function expectation(object: ObjectModel, { expect }: Data, lookahead: Lookahead): TargetConditions {
+  refuseAbsentVariables(lookahead, 'expect', '"expect"', true);
   if (!isData(expect)) return {};
-  const { session } = asked.request;
+  const { session } = lookahead.request;
   return {
     expect: allOf(
       conditionsOf(object, { where: expect }, { ...parseOptions(session), used: session.response, path: ['expect'] }),
@@ -132,9 +139,9 @@ function expectation(object: ObjectModel, { expect }: Data, asked: Asked): Targe
   };
 }
 
-function strictFilter(object: ObjectModel, args: Data, asked: Asked): Filter {
-  const { request } = asked;
-  for (const name of ['where', 'filters']) refuseAbsentVariables(asked, name, 'a bulk write', args.all === true);
+function strictFilter(object: ObjectModel, args: Data, lookahead: Lookahead): Predicate {
+  const { request } = lookahead;
+  for (const name of ['where', 'filters']) refuseAbsentVariables(lookahead, name, 'a bulk write', args.all === true);
   const where =
     args.all === true && isData(args.where) && Object.keys(args.where).length === 0 ? undefined : args.where;
   const { session } = request;

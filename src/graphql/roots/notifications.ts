@@ -2,7 +2,7 @@ import { GraphQLBoolean, GraphQLID, GraphQLInt, GraphQLString } from 'graphql';
 import { listNotifications, markNotificationsRead } from '../../notifications/inbox.js';
 import { listOf, required } from '../types/registry.js';
 import { DateTimeScalar } from '../types/scalars.js';
-import { reading, type SchemaPart, writing } from './root.js';
+import { queryResolver, type SchemaPart, transactionalResolver } from './resolvers.js';
 
 export const newestArgs = {
   limit: { type: GraphQLInt },
@@ -25,7 +25,7 @@ export const notificationFields: SchemaPart = (types) => {
         type: required(listOf(notification)),
         description: 'What was sent to the caller or to one of their roles, newest first.',
         args: { unread: { type: GraphQLBoolean }, ...newestArgs },
-        resolve: reading(listNotifications),
+        resolve: queryResolver(listNotifications),
       },
     },
     mutation: {
@@ -33,7 +33,7 @@ export const notificationFields: SchemaPart = (types) => {
         type: GraphQLInt,
         description: 'Marks these as read for the caller, or all without `ids`. Gives how many were unread.',
         args: { ids: { type: listOf(GraphQLID) } },
-        resolve: writing(markNotificationsRead),
+        resolve: transactionalResolver(markNotificationsRead),
       },
     },
   };

@@ -4,19 +4,19 @@ import { recordId } from '../../engine/write/targets.js';
 import { camelCase } from '../../model/names.js';
 import type { ObjectModel } from '../../model/object.js';
 import { countQuery, idIs, recordsQuery } from '../../query/builders.js';
-import { recordType, selectionOf } from '../members.js';
-import { connectionQuery, filterOf, listQuery, totalsQuery } from '../reading/queries.js';
+import { recordType, selectionOf } from '../record-fields.js';
+import { connectionQuery, filterOf, listQuery, totalsQuery } from '../request/queries.js';
 import { connectionType } from '../types/connection.js';
 import { connectionArguments, listArguments, matchArguments } from '../types/filters.js';
-import { listOf, type OutputFields, required, type Types } from '../types/registry.js';
+import { listOf, type OutputFields, required, type TypeRegistry } from '../types/registry.js';
 import { aggregateType, groupByType, groupResultType } from '../types/totals.js';
-import { reading, type SchemaPart } from './root.js';
+import { queryResolver, type SchemaPart } from './resolvers.js';
 
 export const objectQueries: SchemaPart = (types) => ({
   query: Object.assign({}, ...Array.from(types.catalog.objects.values(), (object) => queriesOf(types, object))),
 });
 
-function queriesOf(types: Types, object: ObjectModel): OutputFields {
+function queriesOf(types: TypeRegistry, object: ObjectModel): OutputFields {
   const name = camelCase(object.typeName);
   const record = recordType(types, object);
   const { label } = object;
@@ -25,8 +25,8 @@ function queriesOf(types: Types, object: ObjectModel): OutputFields {
       type: record,
       description: `One ${label} record, or null.`,
       args: { id: { type: required(GraphQLID) } },
-      resolve: reading((session, { id }, asked) => {
-        const query = recordsQuery(object, idIs(object, recordId(object, id)), selectionOf(object, asked));
+      resolve: queryResolver((session, { id }, lookahead) => {
+        const query = recordsQuery(object, idIs(object, recordId(object, id)), selectionOf(object, lookahead));
         return readOne(session, { ...query, limit: 1 });
       }),
     },
@@ -34,32 +34,36 @@ function queriesOf(types: Types, object: ObjectModel): OutputFields {
       type: required(listOf(record)),
       description: `${label} records, by limit and offset.`,
       args: listArguments(types, object),
-      resolve: reading((session, args, asked) => read(session, listQuery(object, asked, args, selectionOf))),
+      resolve: queryResolver((session, args, lookahead) =>
+        read(session, listQuery(object, lookahead, args, selectionOf)),
+      ),
     },
     [`${name}Connection`]: {
       type: required(connectionType(types, record)),
       description: `${label} records, by cursor.`,
       args: connectionArguments(types, object),
-      resolve: reading((session, args, asked) => read(session, connectionQuery(object, asked, args, selectionOf))),
+      resolve: queryResolver((session, args, lookahead) =>
+        read(session, connectionQuery(object, lookahead, args, selectionOf)),
+      ),
     },
     [`${name}Count`]: {
       type: required(GraphQLInt),
       args: matchArguments(types, object),
-      resolve: reading(async (session, args, asked) => {
-        const [totals] = await readTotals(session, countQuery(object, filterOf(object, asked, args)));
+      resolve: queryResolver(async (session, args, lookahead) => {
+        const [totals] = await readTotals(session, countQuery(object, filterOf(object, lookahead, args)));
         return totals?.count;
       }),
     },
     [`${name}Aggregate`]: {
       type: required(aggregateType(types, object)),
       args: matchArguments(types, object),
-      resolve: reading((session, args, asked) => read(session, totalsQuery(object, asked, args))),
+      resolve: queryResolver((session, args, lookahead) => read(session, totalsQuery(object, lookahead, args))),
     },
     [`${name}Groups`]: {
       type: required(listOf(groupResultType(types, object))),
       description: 'Aggregates for each group, sorted by key.',
       args: { by: { type: required(listOf(groupByType(types, object))) }, ...matchArguments(types, object) },
-      resolve: reading((session, args, asked) => readTotals(session, totalsQuery(object, asked, args))),
+      resolve: queryResolver((session, args, lookahead) => readTotals(session, totalsQuery(object, lookahead, args))),
     },
   };
 }

@@ -4,7 +4,7 @@ import { runReport } from '../../reports/run-report.js';
 import { runView } from '../../reports/run-view.js';
 import { required } from '../types/registry.js';
 import { JsonScalar } from '../types/scalars.js';
-import { reading, type SchemaPart } from './root.js';
+import { queryResolver, type SchemaPart } from './resolvers.js';
 
 const given = (args: Data): Data => Object.fromEntries(Object.entries(args).filter(([, value]) => value !== null));
 
@@ -27,13 +27,13 @@ export const reportFields: SchemaPart = () => ({
         offset: { type: GraphQLInt },
         orderBy: { type: JsonScalar, description: "Replaces the view's order." },
       },
-      resolve: reading((session, args) => runView(session, String(args.name), given(args))),
+      resolve: queryResolver((session, args) => runView(session, String(args.name), given(args))),
     },
     runReport: {
       type: required(JsonScalar),
       description: 'A saved report, with its `records`, grouped `rows`, `subtotals` and `totals`.',
       args: shared,
-      resolve: reading((session, args) => runReport(session, String(args.name), given(args))),
+      resolve: queryResolver((session, args) => runReport(session, String(args.name), given(args))),
     },
   },
 });

@@ -7,12 +7,12 @@ import type { ObjectModel } from '../../model/object.js';
 import { isSearchable, SEARCH_MODES, vectorFields } from '../../model/search.js';
 import { selectValue } from '../../query/builders.js';
 import { FUSION_DEPTH, isHit, scoreOf } from '../../query/search.js';
-import { recordType, selectionOf } from '../members.js';
-import { Asked } from '../reading/asked.js';
-import { listQuery } from '../reading/queries.js';
+import { recordType, selectionOf } from '../record-fields.js';
+import { Lookahead } from '../request/lookahead.js';
+import { listQuery } from '../request/queries.js';
 import { matchArguments } from '../types/filters.js';
-import { type InputFields, listOf, type OutputField, required, type Types } from '../types/registry.js';
-import { reading, type SchemaPart } from './root.js';
+import { type InputFields, listOf, type OutputField, required, type TypeRegistry } from '../types/registry.js';
+import { queryResolver, type SchemaPart } from './resolvers.js';
 
 /** No field can have this name. */
 const SCORE = '#score';
@@ -25,7 +25,7 @@ export const searchQueries: SchemaPart = (types) => ({
   ),
 });
 
-function searchArguments(types: Types, object: ObjectModel): InputFields {
+function searchArguments(types: TypeRegistry, object: ObjectModel): InputFields {
   const modes = types.enum('Gate_SearchMode', () =>
     Object.fromEntries(SEARCH_MODES.map((value) => [value.toUpperCase(), { value }])),
   );
@@ -41,7 +41,7 @@ function searchArguments(types: Types, object: ObjectModel): InputFields {
   };
 }
 
-function searchField(types: Types, object: ObjectModel): OutputField {
+function searchField(types: TypeRegistry, object: ObjectModel): OutputField {
   const hit = types.object<Data>(`${object.typeName}SearchHit`, () => ({
     score: { type: required(GraphQLFloat), description: 'Higher is better.', resolve: (record) => record[SCORE] },
     node: { type: required(recordType(types, object)), resolve: (record) => record },
@@ -50,12 +50,12 @@ function searchField(types: Types, object: ObjectModel): OutputField {
     type: required(listOf(hit)),
     description: `${object.label} records by words, by similarity or by both, the best first.`,
     args: searchArguments(types, object),
-    resolve: reading((session, args, asked) => {
+    resolve: queryResolver((session, args, lookahead) => {
       // Before parsing, whose errors would tell about an object that the caller may not read.
       session.rights.assertMay(object, 'read');
-      const nodes = asked.fields().filter(({ name }) => name === 'node');
-      const merged = new Asked(
-        asked.request,
+      const nodes = lookahead.fields().filter(({ name }) => name === 'node');
+      const merged = new Lookahead(
+        lookahead.request,
         nodes[0]?.definition,
         nodes.flatMap((node) => node.nodes),
       );

@@ -1,16 +1,16 @@
 import { GraphQLID } from 'graphql';
-import { followDeletions, followRecords } from '../../live/feed.js';
 import { camelCase } from '../../model/names.js';
 import type { ObjectModel } from '../../model/object.js';
 import { recordsQuery } from '../../query/builders.js';
+import { followDeletions, followRecords } from '../../subscriptions/feed.js';
 import { sessionOf } from '../context.js';
-import { recordType, selectionOf } from '../members.js';
-import { Asked } from '../reading/asked.js';
-import { filterOf } from '../reading/queries.js';
+import { recordType, selectionOf } from '../record-fields.js';
+import { Lookahead } from '../request/lookahead.js';
+import { filterOf } from '../request/queries.js';
 import { assertResponseSize, mayRepeat } from '../response-size.js';
 import { matchArguments } from '../types/filters.js';
-import { type OutputField, type OutputFields, required, type Types } from '../types/registry.js';
-import { reading, type SchemaPart } from './root.js';
+import { type OutputField, type OutputFields, required, type TypeRegistry } from '../types/registry.js';
+import { queryResolver, type SchemaPart } from './resolvers.js';
 
 export const objectSubscriptions: SchemaPart = (types) => ({
   subscription: Object.assign(
@@ -21,21 +21,21 @@ export const objectSubscriptions: SchemaPart = (types) => ({
 
 const resolve: OutputField['resolve'] = (event, _args, context, info) => {
   if (event instanceof Error) throw event;
-  if (mayRepeat(info)) assertResponseSize(event, Asked.root(sessionOf(context), info), context, info);
+  if (mayRepeat(info)) assertResponseSize(event, Lookahead.root(sessionOf(context), info), context, info);
   return event;
 };
 
-function subscriptionsOf(types: Types, object: ObjectModel): OutputFields {
+function subscriptionsOf(types: TypeRegistry, object: ObjectModel): OutputFields {
   const name = camelCase(object.typeName);
   const records = (operation: 'create' | 'update'): OutputField => ({
     type: required(recordType(types, object)),
     description: `Each ${object.label} record that matches once it is ${operation}d.`,
     args: matchArguments(types, object),
-    subscribe: reading((session, args, asked) =>
+    subscribe: queryResolver((session, args, lookahead) =>
       followRecords(
         session,
         operation,
-        recordsQuery(object, filterOf(object, asked, args), selectionOf(object, asked)),
+        recordsQuery(object, filterOf(object, lookahead, args), selectionOf(object, lookahead)),
       ),
     ),
     resolve,
@@ -46,7 +46,7 @@ function subscriptionsOf(types: Types, object: ObjectModel): OutputFields {
     [`${name}Deleted`]: {
       type: required(GraphQLID),
       description: `The id of each ${object.label} record that is deleted.`,
-      subscribe: reading((session) => followDeletions(session, object)),
+      subscribe: queryResolver((session) => followDeletions(session, object)),
       resolve,
     },
   };

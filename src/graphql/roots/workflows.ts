@@ -1,10 +1,10 @@
 import { GraphQLBoolean, GraphQLID, type GraphQLObjectType, GraphQLString } from 'graphql';
 import { cancelWorkflow, decideApproval, retryWorkflow, startWorkflow } from '../../workflows/commands.js';
 import { listApprovals, listRuns } from '../../workflows/lists.js';
-import { listOf, required, type Types } from '../types/registry.js';
+import { listOf, required, type TypeRegistry } from '../types/registry.js';
 import { DateTimeScalar, JsonScalar } from '../types/scalars.js';
 import { newestArgs } from './notifications.js';
-import { reading, type SchemaPart, writing } from './root.js';
+import { queryResolver, type SchemaPart, transactionalResolver } from './resolvers.js';
 
 const id = { type: required(GraphQLID) };
 const text = { type: required(GraphQLString) };
@@ -15,7 +15,7 @@ const times = { started_at: { type: required(DateTimeScalar) }, ended_at: { type
 const error = { type: GraphQLString, description: 'Why it failed or was cancelled. Only `admin` sees it.' };
 const input = { type: JsonScalar, description: 'What the workflow reads as `$input`.' };
 
-function approvalType(types: Types): GraphQLObjectType {
+function approvalType(types: TypeRegistry): GraphQLObjectType {
   const choice = types.object('Gate_ApprovalChoice', () => ({
     name: text,
     label: text,
@@ -37,7 +37,7 @@ function approvalType(types: Types): GraphQLObjectType {
   }));
 }
 
-function runType(types: Types): GraphQLObjectType {
+function runType(types: TypeRegistry): GraphQLObjectType {
   const entry = types.object('Gate_WorkflowHistoryEntry', () => ({
     step: text,
     step_label: text,
@@ -77,13 +77,13 @@ export const workflowFields: SchemaPart = (types) => {
         type: required(listOf(approvalType(types))),
         description: 'The approvals that wait for the caller, newest first.',
         args: newestArgs,
-        resolve: reading(listApprovals),
+        resolve: queryResolver(listApprovals),
       },
       workflowRuns: {
         type: required(listOf(run)),
         description: 'Newest first. A caller other than `admin` names a record that they can read.',
         args: { ...record, workflow: optionalText, status: optionalText, ...newestArgs },
-        resolve: reading(listRuns),
+        resolve: queryResolver(listRuns),
       },
     },
     mutation: {
@@ -91,25 +91,25 @@ export const workflowFields: SchemaPart = (types) => {
         type: JsonScalar,
         description: 'For an assignee, once. Gives `{ run_id, status }`.',
         args: { id, action: text, comment: optionalText, input },
-        resolve: writing(decideApproval),
+        resolve: transactionalResolver(decideApproval),
       },
       startWorkflow: {
         type: run,
         description: 'For `admin`, and for the roles under `can_trigger` of a manual workflow.',
         args: { workflow: text, record_id: record.record_id, input },
-        resolve: writing(startWorkflow),
+        resolve: transactionalResolver(startWorkflow),
       },
       retryWorkflow: {
         type: run,
         description: 'Takes a failed run up again where it failed. For `admin`.',
         args: { id },
-        resolve: writing(retryWorkflow),
+        resolve: transactionalResolver(retryWorkflow),
       },
       cancelWorkflow: {
         type: run,
         description: 'Ends a run, and withdraws its approvals. For `admin`.',
         args: { id },
-        resolve: writing(cancelWorkflow),
+        resolve: transactionalResolver(cancelWorkflow),
       },
     },
   };

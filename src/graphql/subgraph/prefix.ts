@@ -1,19 +1,19 @@
-import type { RootFields, SchemaPart } from '../roots/root.js';
-import { type OutputFields, Types } from '../types/registry.js';
+import type { RootFields, SchemaPart } from '../roots/resolvers.js';
+import { type OutputFields, TypeRegistry } from '../types/registry.js';
 
 /** Adds to another registry, with other names for the built-in object types. */
-class PrefixedTypes extends Types {
+class PrefixedTypes extends TypeRegistry {
   constructor(
-    private readonly types: Types,
+    private readonly types: TypeRegistry,
     private readonly prefix: string,
   ) {
     super(types.catalog);
   }
 
-  override object: Types['object'] = (name, ...rest) =>
+  override object: TypeRegistry['object'] = (name, ...rest) =>
     this.types.object(name.replace(/^Gate_/, `Gate_${this.prefix}_`), ...rest);
-  override input: Types['input'] = (...all) => this.types.input(...all);
-  override enum: Types['enum'] = (...all) => this.types.enum(...all);
+  override input: TypeRegistry['input'] = (...all) => this.types.input(...all);
+  override enum: TypeRegistry['enum'] = (...all) => this.types.enum(...all);
 }
 
 /**

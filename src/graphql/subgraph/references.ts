@@ -3,7 +3,7 @@ import { own } from '../../common/values.js';
 import type { Reference } from '../../metadata/federation.js';
 import type { Catalog } from '../../model/catalog.js';
 import { sessionOf } from '../context.js';
-import { listOf, type OutputField, type OutputFields, required, Types } from '../types/registry.js';
+import { listOf, type OutputField, type OutputFields, required, TypeRegistry } from '../types/registry.js';
 
 function referenceField({ field }: Reference, entity: GraphQLObjectType): OutputField {
   return {
@@ -20,7 +20,7 @@ function referenceField({ field }: Reference, entity: GraphQLObjectType): Output
 }
 
 /** Gives records a field for each reference. Of the entity it knows only the id, and a router fetches the rest. */
-export class ReferringTypes extends Types {
+export class ReferringTypes extends TypeRegistry {
   readonly #added = new Map<string, OutputFields>();
 
   constructor(catalog: Catalog, references: readonly Reference[]) {

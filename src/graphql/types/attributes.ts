@@ -8,7 +8,7 @@ import {
 import { type Data, isData, own } from '../../common/values.js';
 import { attributeKey } from '../../fields/attributes.js';
 import type { Field } from '../../model/object.js';
-import { required, type Types } from './registry.js';
+import { required, type TypeRegistry } from './registry.js';
 import { describe, leafType, valueType } from './values.js';
 
 interface ItemField {
@@ -18,7 +18,7 @@ interface ItemField {
 
 const stemOf = (field: Field): string => `${field.object.typeName}_${field.name}`;
 
-function itemFields(types: Types, field: Field): Record<string, ItemField> {
+function itemFields(types: TypeRegistry, field: Field): Record<string, ItemField> {
   const { typeName } = field.object;
   const attributes = Array.from(field.attributes?.definitions ?? [], ([name, spec]) => {
     return [name, { type: valueType(types, stemOf(field), spec), description: describe(spec) }] as const;
@@ -27,14 +27,14 @@ function itemFields(types: Types, field: Field): Record<string, ItemField> {
   return { value: { type: value }, ...Object.fromEntries(attributes) };
 }
 
-export const itemType = (types: Types, field: Field): GraphQLObjectType =>
+export const itemType = (types: TypeRegistry, field: Field): GraphQLObjectType =>
   types.object(`${stemOf(field)}_Item`, () => itemFields(types, field));
 
-export const itemInputType = (types: Types, field: Field): GraphQLInputObjectType =>
+export const itemInputType = (types: TypeRegistry, field: Field): GraphQLInputObjectType =>
   types.input(`${stemOf(field)}_ItemInput`, () => itemFields(types, field));
 
 /** One operation on a field with several values. */
-export function editType(types: Types, field: Field): GraphQLInputObjectType {
+export function editType(types: TypeRegistry, field: Field): GraphQLInputObjectType {
   return types.input(`${stemOf(field)}_Edit`, () => {
     const leaf = leafType(types, field.object.typeName, field);
     const item = field.attributes ? itemInputType(types, field) : leaf;

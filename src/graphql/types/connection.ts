@@ -1,7 +1,7 @@
 import { GraphQLBoolean, GraphQLInt, type GraphQLObjectType, GraphQLString } from 'graphql';
 import type { Data } from '../../common/values.js';
 import type { Page } from '../../query/query.js';
-import { listOf, required, type Types } from './registry.js';
+import { listOf, required, type TypeRegistry } from './registry.js';
 
 type RecordPage = Page<Data>;
 
@@ -11,7 +11,7 @@ interface Edge {
   readonly node: Data;
 }
 
-function pageInfoType(types: Types): GraphQLObjectType {
+function pageInfoType(types: TypeRegistry): GraphQLObjectType {
   return types.object<RecordPage>('PageInfo', () => ({
     hasNextPage: { type: required(GraphQLBoolean), resolve: (page) => page.hasNext },
     hasPreviousPage: { type: required(GraphQLBoolean), resolve: (page) => page.hasPrevious },
@@ -20,7 +20,7 @@ function pageInfoType(types: Types): GraphQLObjectType {
   }));
 }
 
-export function connectionType(types: Types, record: GraphQLObjectType): GraphQLObjectType {
+export function connectionType(types: TypeRegistry, record: GraphQLObjectType): GraphQLObjectType {
   const edge = types.object<Edge>(`${record.name}Edge`, () => ({
     cursor: {
       type: required(GraphQLString),

@@ -11,7 +11,7 @@ import type { KindName } from '../../fields/spec.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { ConditionOperator } from '../../query/conditions.js';
 import { valueNames } from '../names.js';
-import { type InputFields, listOf, type Types } from './registry.js';
+import { type InputFields, listOf, type TypeRegistry } from './registry.js';
 import { JsonScalar, scalars } from './scalars.js';
 import { leafType } from './values.js';
 
@@ -29,7 +29,7 @@ const DESCRIPTIONS: Partial<Record<ConditionOperator, string>> = {
 };
 
 function operatorsType(
-  types: Types,
+  types: TypeRegistry,
   name: string,
   leaf: GraphQLScalarType | GraphQLEnumType,
   operators: readonly ConditionOperator[],
@@ -43,7 +43,7 @@ function operatorsType(
   );
 }
 
-function kindFilter(types: Types, kind: KindName): GraphQLInputObjectType {
+function kindFilter(types: TypeRegistry, kind: KindName): GraphQLInputObjectType {
   if (kind === 'vector')
     return operatorsType(types, 'Gate_VectorFilter', JsonScalar, [...kinds.vector.operators, 'similar']);
   const leaf = scalars[kind];
@@ -56,14 +56,14 @@ function kindFilter(types: Types, kind: KindName): GraphQLInputObjectType {
   );
 }
 
-function fieldFilter(types: Types, field: Field): GraphQLInputObjectType {
+function fieldFilter(types: TypeRegistry, field: Field): GraphQLInputObjectType {
   const leaf = leafType(types, field.object.typeName, field);
   if (!(leaf instanceof GraphQLEnumType)) return kindFilter(types, field.value.kind);
   const membership = field.value.list ? (['contains'] as const) : [];
   return operatorsType(types, `${leaf.name}_Filter`, leaf, ['eq', 'in', ...membership, 'isNull', 'isEmpty']);
 }
 
-export function filterType(types: Types, object: ObjectModel): GraphQLInputObjectType {
+export function filterType(types: TypeRegistry, object: ObjectModel): GraphQLInputObjectType {
   return types.input(`${object.typeName}Filter`, () => {
     const self = filterType(types, object);
     const values = Array.from(valueNames(object), ([name, field]) => [name, { type: fieldFilter(types, field) }]);
@@ -81,7 +81,7 @@ export function filterType(types: Types, object: ObjectModel): GraphQLInputObjec
   });
 }
 
-function listFilterType(types: Types, object: ObjectModel): GraphQLInputObjectType {
+function listFilterType(types: TypeRegistry, object: ObjectModel): GraphQLInputObjectType {
   return types.input(`${object.typeName}ListFilter`, () => {
     const type = filterType(types, object);
     const count = operatorsType(types, 'IntFilter', GraphQLInt, ['eq', 'in', 'gt', 'gte', 'lt', 'lte']);
@@ -89,7 +89,7 @@ function listFilterType(types: Types, object: ObjectModel): GraphQLInputObjectTy
   });
 }
 
-function directionType(types: Types): GraphQLEnumType {
+function directionType(types: TypeRegistry): GraphQLEnumType {
   return types.enum('Gate_Direction', () => ({
     ASC: { description: 'Nulls come last.' },
     DESC: { description: 'Nulls come first.' },
@@ -98,7 +98,7 @@ function directionType(types: Types): GraphQLEnumType {
   }));
 }
 
-function orderType(types: Types, object: ObjectModel): GraphQLInputObjectType {
+function orderType(types: TypeRegistry, object: ObjectModel): GraphQLInputObjectType {
   return types.input(`${object.typeName}OrderBy`, () => {
     const direction = { type: directionType(types) };
     const values = [...valueNames(object)]
@@ -116,7 +116,7 @@ function orderType(types: Types, object: ObjectModel): GraphQLInputObjectType {
   });
 }
 
-export const matchArguments = (types: Types, object: ObjectModel): InputFields => ({
+export const matchArguments = (types: TypeRegistry, object: ObjectModel): InputFields => ({
   where: { type: filterType(types, object) },
   filters: {
     type: JsonScalar,
@@ -124,18 +124,18 @@ export const matchArguments = (types: Types, object: ObjectModel): InputFields =
   },
 });
 
-const sortedArguments = (types: Types, object: ObjectModel): InputFields => ({
+const sortedArguments = (types: TypeRegistry, object: ObjectModel): InputFields => ({
   ...matchArguments(types, object),
   orderBy: { type: listOf(orderType(types, object)) },
 });
 
-export const listArguments = (types: Types, object: ObjectModel): InputFields => ({
+export const listArguments = (types: TypeRegistry, object: ObjectModel): InputFields => ({
   ...sortedArguments(types, object),
   limit: { type: GraphQLInt },
   offset: { type: GraphQLInt },
 });
 
-export const connectionArguments = (types: Types, object: ObjectModel): InputFields => ({
+export const connectionArguments = (types: TypeRegistry, object: ObjectModel): InputFields => ({
   ...sortedArguments(types, object),
   first: { type: GraphQLInt },
   after: { type: GraphQLString },

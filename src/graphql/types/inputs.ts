@@ -4,11 +4,11 @@ import { fieldTypes, hasDefault, takesIncrements } from '../../fields/types.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import { isTaken } from '../names.js';
 import { editType, itemInputType } from './attributes.js';
-import { type InputFields, listOf, required, type Types } from './registry.js';
+import { type InputFields, listOf, required, type TypeRegistry } from './registry.js';
 import { describe, valueType } from './values.js';
 
 /** Nothing is non-null, since a default, a hook or a parent may supply it, and since all faults should come together. */
-function inputFields(types: Types, object: ObjectModel, isNew: boolean): InputFields {
+function inputFields(types: TypeRegistry, object: ObjectModel, isNew: boolean): InputFields {
   const entries: [string, InputFields[string]][] = [];
   const derived = (name: string, type: GraphQLInputObjectType, description: string): void => {
     if (!isTaken(object, name)) entries.push([name, { type: listOf(type), description }]);
@@ -39,13 +39,13 @@ export function describeInput(field: FieldSpec & Pick<Field, 'system'>, isNew: b
   return describe(needed ? { ...field, label: `${field.label} (required)` } : field);
 }
 
-export const createInputType = (types: Types, object: ObjectModel): GraphQLInputObjectType =>
+export const createInputType = (types: TypeRegistry, object: ObjectModel): GraphQLInputObjectType =>
   types.input(`${object.typeName}CreateInput`, () => inputFields(types, object, true));
 
-export const updateInputType = (types: Types, object: ObjectModel): GraphQLInputObjectType =>
+export const updateInputType = (types: TypeRegistry, object: ObjectModel): GraphQLInputObjectType =>
   types.input(`${object.typeName}UpdateInput`, () => inputFields(types, object, false));
 
-function childInputType(types: Types, object: ObjectModel): GraphQLInputObjectType {
+function childInputType(types: TypeRegistry, object: ObjectModel): GraphQLInputObjectType {
   const update = types.input(`${object.typeName}ChildUpdate`, () => ({
     id: { type: required(GraphQLID) },
     input: { type: required(updateInputType(types, object)) },

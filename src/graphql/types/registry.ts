@@ -29,7 +29,7 @@ export const listOf = <T extends GraphQLNullableType>(type: T): GraphQLList<Grap
 export const isEnumName = (name: string): boolean => /^(?!__|(true|false|null)$)[_A-Za-z]\w*$/.test(name);
 
 /** The named types of one schema. Each is made once, on first use, so types can refer to each other in cycles. */
-export class Types {
+export class TypeRegistry {
   readonly #byName = new Map<string, GraphQLNamedType>();
 
   constructor(readonly catalog: Catalog) {}

@@ -3,7 +3,7 @@ import type { Data } from '../../common/values.js';
 import { isNumeric, isSortable, isTemporal } from '../../fields/kinds.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import { namesFor, valueNames } from '../names.js';
-import { type OutputField, type OutputFields, required, type Types } from './registry.js';
+import { type OutputField, type OutputFields, required, type TypeRegistry } from './registry.js';
 import { JsonScalar, scalars } from './scalars.js';
 
 /** Totals are one flat record, with keys such as `sum.price`. */
@@ -14,7 +14,7 @@ const part =
     return Object.fromEntries(entries.map(([key, value]) => [key.slice(prefix.length), value]));
   };
 
-function measureFields(types: Types, object: ObjectModel): OutputFields {
+function measureFields(types: TypeRegistry, object: ObjectModel): OutputFields {
   const measures = (
     suffix: string,
     names: readonly string[],
@@ -38,16 +38,16 @@ function measureFields(types: Types, object: ObjectModel): OutputFields {
   };
 }
 
-export const aggregateType = (types: Types, object: ObjectModel): GraphQLObjectType =>
+export const aggregateType = (types: TypeRegistry, object: ObjectModel): GraphQLObjectType =>
   types.object(`${object.typeName}Aggregate`, () => measureFields(types, object));
 
-export const groupResultType = (types: Types, object: ObjectModel): GraphQLObjectType =>
+export const groupResultType = (types: TypeRegistry, object: ObjectModel): GraphQLObjectType =>
   types.object(`${object.typeName}GroupResult`, () => ({
     key: { type: JsonScalar, description: "The group's value of each field in `by`.", resolve: part('key.') },
     ...measureFields(types, object),
   }));
 
-export function groupByType(types: Types, object: ObjectModel): GraphQLInputObjectType {
+export function groupByType(types: TypeRegistry, object: ObjectModel): GraphQLInputObjectType {
   return types.input(`${object.typeName}GroupBy`, () => {
     const fields = [...valueNames(object).values()].filter(({ value }) => isSortable(value));
     return {

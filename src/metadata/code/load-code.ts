@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
 import { groupBy, isData } from '../../common/values.js';
 import { HOOK_EVENTS, type HookEvent, type UserFunction } from '../../model/code.js';
-import type { ObjectModel, Source } from '../../model/object.js';
+import type { ObjectModel, SourceLocation } from '../../model/object.js';
 import { type AppDraft, filesOf, type ObjectDefinition } from '../draft.js';
-import { Located, mergeMaps } from '../files/located.js';
 import { readAction } from '../objects/actions.js';
 import { startOf, suggest } from '../problems.js';
+import { mergeMaps, YamlNode } from '../yaml/node.js';
 import { type Exports, Importer } from './modules.js';
 
 export interface FileHook {
@@ -26,7 +26,7 @@ export interface CodeDraft {
   readonly registered: readonly RegisteredAction[];
   readonly hooks: FileHook[];
   /** What each object's hook files export beside hooks, for its rules to name. */
-  readonly functions: Map<ObjectModel, Map<string, { readonly run: UserFunction; readonly source: Source }>>;
+  readonly functions: Map<ObjectModel, Map<string, { readonly run: UserFunction; readonly source: SourceLocation }>>;
   /** Those with a file that could not be loaded. What it would have exported is not reported as missing. */
   readonly broken: Set<ObjectModel>;
 }
@@ -103,7 +103,7 @@ function addActions(exports: Exports, { object, node, declaredActions }: ObjectD
     const declared = node.get('actions')?.entries.get(name);
     const { handler, ...keys } = isData(value) ? value : { handler: value };
     if (isFunction(handler) && (declared || handler !== value)) {
-      const inCode = Located.of(keys, source, name);
+      const inCode = YamlNode.of(keys, source, name);
       const written = declared?.isMap ? declared.withEntries(mergeMaps(inCode, declared).entries) : inCode;
       const action = readAction(name, written, app);
       if (action) object.actions.set(name, { ...action, handler });

@@ -2,11 +2,11 @@ import { readFileSync } from 'node:fs';
 import type { Jiti, ModuleCache } from 'jiti';
 import { GatewayError, messageOf, ValidationError } from '../../common/errors.js';
 import { isData } from '../../common/values.js';
-import type { Source } from '../../model/object.js';
+import type { SourceLocation } from '../../model/object.js';
 import { type Problems, startOf } from '../problems.js';
 
 /** What a file exports, each under its name and with the line that first mentions it. */
-export type Exports = ReadonlyMap<string, { readonly value: unknown; readonly source: Source }>;
+export type Exports = ReadonlyMap<string, { readonly value: unknown; readonly source: SourceLocation }>;
 
 /** Runs TypeScript and JavaScript files. Each importer reads them afresh, and the local files they import once. */
 export class Importer {
@@ -57,14 +57,14 @@ export class Importer {
   }
 }
 
-function mention(file: string, text: string, name: string): Source {
+function mention(file: string, text: string, name: string): SourceLocation {
   const lines = text.split('\n');
   const index = lines.findIndex((line) => !/^\s*(import|\/[/*]|\*)/.test(line) && line.split(/[^\w$]+/).includes(name));
   return index < 0 ? startOf(file) : { file, line: index + 1, column: (lines[index]?.indexOf(name) ?? 0) + 1 };
 }
 
 /** Compiling keeps lines where they were, but not columns. */
-function whereThrown(file: string, error: unknown): Source {
+function whereThrown(file: string, error: unknown): SourceLocation {
   const [, after = ''] = (error instanceof Error ? (error.stack ?? '') : '').split(`${file}:`);
   return { file, line: Number.parseInt(after, 10) || 1, column: 1 };
 }

@@ -4,23 +4,23 @@ import {
   type Comparison,
   compare,
   type Expression,
-  type Filter,
   not,
+  type Predicate,
   some,
   typeOf,
 } from '../../model/expression.js';
 import { nodesIn } from '../../model/walk.js';
 
-const comparesValues = (node: Filter | Expression): boolean => node.kind === 'compare' && node.right !== undefined;
+const comparesValues = (node: Predicate | Expression): boolean => node.kind === 'compare' && node.right !== undefined;
 
-function missingSides({ left, right }: Comparison): Filter[] {
+function missingSides({ left, right }: Comparison): Predicate[] {
   if (!right) return [];
   const sides = [left, right].filter((side) => side.kind !== 'literal');
   return sides.map((side) => compare(side, side === left && typeOf(side).list ? 'isEmpty' : 'isNull'));
 }
 
 /** Like a CHECK in SQL: a comparison with a missing value counts as whichever answer lets the whole filter pass. */
-export function passingWhenMissing(filter: Filter, wanted = true): Filter {
+export function passingWhenMissing(filter: Predicate, wanted = true): Predicate {
   switch (filter.kind) {
     case 'and':
     case 'or':

@@ -7,9 +7,9 @@ import {
   allOf,
   anyOf,
   type Expression,
-  type Filter,
   isAlways,
   not,
+  type Predicate,
   some,
   typeOf,
 } from '../../model/expression.js';
@@ -17,14 +17,14 @@ import { findRelation } from '../../model/names.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
 import { dynamicOperand, isClaim } from '../../query/dynamic.js';
 import { findTarget, parseCondition } from '../../query/filters/condition.js';
+import { rootContext } from '../../query/filters/context.js';
 import { isPresenceTest, parseOperator } from '../../query/filters/operators.js';
 import { parseFilter } from '../../query/filters/parse.js';
-import { rootScope } from '../../query/filters/scope.js';
 import { parseFormula, parseFormulaCondition } from '../../query/formula/parse.js';
-import type { Located } from '../files/located.js';
-import { placed, Unusable } from '../files/unusable.js';
-import { asTyped, castAs } from '../files/values.js';
 import { type Problems, type Severity, suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { ParseError, withLocation } from '../yaml/parse-error.js';
+import { asTyped, castAs } from '../yaml/values.js';
 import { passingWhenMissing } from './missing.js';
 
 /** Stands for a condition in the shape of a file. `readCondition` checks the rest. */
@@ -42,45 +42,49 @@ export interface ConditionOptions {
 }
 
 /** A condition in any spelling. Undefined when a part of it was not understood, which has then been reported. */
-export function readCondition(node: Located, object: ObjectModel, options: ConditionOptions): Filter | undefined {
+export function readCondition(node: YamlNode, object: ObjectModel, options: ConditionOptions): Predicate | undefined {
   try {
     return read(node, { ...options, object });
   } catch (error) {
-    if (!(error instanceof Unusable)) throw error;
+    if (!(error instanceof ParseError)) throw error;
     options.problems.add(options.severity ?? 'error', error.node, error.message, error.hint);
     return undefined;
   }
 }
 
-interface Context extends ConditionOptions {
+interface ConditionReadContext extends ConditionOptions {
   readonly object: ObjectModel;
 }
 
-function allowKeys(node: Located, ...keys: string[]): void {
+function allowKeys(node: YamlNode, ...keys: string[]): void {
   for (const [key, entry] of node.entries) {
     if (keys.includes(key) || key === 'type' || key === 'description') continue;
-    throw new Unusable(entry, `Unknown key "${key}" in this condition.`, suggest(key, keys, `Use ${keys.join(', ')}.`));
+    throw new ParseError(
+      entry,
+      `Unknown key "${key}" in this condition.`,
+      suggest(key, keys, `Use ${keys.join(', ')}.`),
+    );
   }
 }
 
-function needed(node: Located, ...spellings: string[]): Located {
+function needed(node: YamlNode, ...spellings: string[]): YamlNode {
   const [entry, second] = spellings.flatMap((key) => node.get(key) ?? []);
-  if (!entry) throw new Unusable(node, `The key "${spellings[0]}" is missing from this condition.`);
-  if (second) throw new Unusable(second, `"${entry.key}" and "${second.key}" say the same thing. Keep one.`);
+  if (!entry) throw new ParseError(node, `The key "${spellings[0]}" is missing from this condition.`);
+  if (second) throw new ParseError(second, `"${entry.key}" and "${second.key}" say the same thing. Keep one.`);
   return entry;
 }
 
-function textOf(node: Located): string {
-  if (node.text === undefined) throw new Unusable(node, `"${node.key}" must be text.`);
+function textOf(node: YamlNode): string {
+  if (node.text === undefined) throw new ParseError(node, `"${node.key}" must be text.`);
   return node.text;
 }
 
-const asserted = (filter: Filter, { missingPasses }: Context): Filter =>
+const asserted = (filter: Predicate, { missingPasses }: ConditionReadContext): Predicate =>
   missingPasses ? passingWhenMissing(filter) : filter;
 
-type Reader = (node: Located, context: Context) => Filter;
+type ConditionReader = (node: YamlNode, context: ConditionReadContext) => Predicate;
 
-const BY_TYPE = new Map<string, Reader>([
+const BY_TYPE = new Map<string, ConditionReader>([
   ['simple', comparison],
   ['complex', expression],
   ['formula', expression],
@@ -88,7 +92,7 @@ const BY_TYPE = new Map<string, Reader>([
 ]);
 
 /** Without a `type`, the first of these keys that a condition has says what it is. */
-const BY_KEY = new Map<string, Reader>([
+const BY_KEY = new Map<string, ConditionReader>([
   ['field', comparison],
   ['all_of', group],
   ['any_of', group],
@@ -100,10 +104,10 @@ const BY_KEY = new Map<string, Reader>([
   ['has_related', wrapped('has_related', children)],
 ]);
 
-function read(node: Located, context: Context): Filter {
+function read(node: YamlNode, context: ConditionReadContext): Predicate {
   if (node.isList) return sequence(node, context);
   if (typeof node.value === 'string') return formula(node, context);
-  if (!node.isMap) throw new Unusable(node, `Expected a condition, not ${node.isNull ? 'nothing' : node.text}.`);
+  if (!node.isMap) throw new ParseError(node, `Expected a condition, not ${node.isNull ? 'nothing' : node.text}.`);
   const type = node.entries.get('type');
   const byType = BY_TYPE.get(type?.text ?? '');
   if (byType) return byType(node, context);
@@ -111,103 +115,110 @@ function read(node: Located, context: Context): Filter {
   if (!byKey) return filterDialect(node, context);
   if (!type) return byKey(node, context);
   const hint = suggest(type.text ?? '', BY_TYPE.keys(), `Use ${[...BY_TYPE.keys()].join(', ')}.`);
-  throw new Unusable(type, `${quote(type.value)} is not a type of condition.`, hint);
+  throw new ParseError(type, `${quote(type.value)} is not a type of condition.`, hint);
 }
 
-function filterDialect(node: Located, context: Context): Filter {
-  const filter = placed(node, () =>
+function filterDialect(node: YamlNode, context: ConditionReadContext): Predicate {
+  const filter = withLocation(node, () =>
     parseFilter(context.object, asTyped(node), {
       limits: context.limits,
       trusted: true,
       warn: ({ message }) => context.problems.warning(node, message),
     }),
   );
-  if (isAlways(filter)) throw new Unusable(node, 'This condition is empty.');
+  if (isAlways(filter)) throw new ParseError(node, 'This condition is empty.');
   return asserted(filter, context);
 }
 
-function formula(node: Located, context: Context): Filter {
-  const filter = placed(node, () => parseFormulaCondition(textOf(node), context.object));
+function formula(node: YamlNode, context: ConditionReadContext): Predicate {
+  const filter = withLocation(node, () => parseFormulaCondition(textOf(node), context.object));
   return asserted(filter, context);
 }
 
-function expression(node: Located, context: Context): Filter {
+function expression(node: YamlNode, context: ConditionReadContext): Predicate {
   const body = needed(node, 'expression', 'formula');
   if (!node.entries.has('operator')) {
     allowKeys(node, body.key);
     return read(body, context);
   }
-  const left = placed(body, () => parseFormula(textOf(body), context.object));
+  const left = withLocation(body, () => parseFormula(textOf(body), context.object));
   return compared(node, body, left, context);
 }
 
-function comparison(node: Located, context: Context): Filter {
+function comparison(node: YamlNode, context: ConditionReadContext): Predicate {
   const field = needed(node, 'field');
   const name = textOf(field);
-  const claim = isClaim(name) ? placed(field, () => claimLike(name, node.get('value'))) : undefined;
+  const claim = isClaim(name) ? withLocation(field, () => claimLike(name, node.get('value'))) : undefined;
   return compared(node, field, claim, context);
 }
 
 /** A claim has no declared type, so it takes that of the value that it is compared with. */
-function claimLike(name: string, value: Located | undefined): Expression {
+function claimLike(name: string, value: YamlNode | undefined): Expression {
   const sample = typeof (value?.items[0] ?? value)?.value;
   const kind: KindName = sample === 'number' || sample === 'boolean' ? sample : 'text';
   return dynamicOperand(name, { kind, list: /\.(roles|teams|groups)$/.test(name) });
 }
 
 /** `subject` names a field, or stands for `left`. */
-function compared(node: Located, subject: Located, left: Expression | undefined, context: Context): Filter {
+function compared(
+  node: YamlNode,
+  subject: YamlNode,
+  left: Expression | undefined,
+  context: ConditionReadContext,
+): Predicate {
   allowKeys(node, subject.key, 'operator', 'value', 'compare_to');
   const { object, limits } = context;
   const field = textOf(subject);
   const options = { limits, trusted: true, computed: left && new Map([[field, left]]) };
-  const target = placed(subject, () => findTarget(field, rootScope(object, options)));
-  const operator = placed(node.at('operator'), () => parseOperator(node.entries.get('operator')?.value ?? '=', []));
+  const target = withLocation(subject, () => findTarget(field, rootContext(object, options)));
+  const operator = withLocation(node.at('operator'), () =>
+    parseOperator(node.entries.get('operator')?.value ?? '=', []),
+  );
   const [value, other] = [node.entries.get('value'), node.entries.get('compare_to')];
-  if (value && other) throw new Unusable(other, 'A condition takes "value" or "compare_to", not both.');
+  if (value && other) throw new ParseError(other, 'A condition takes "value" or "compare_to", not both.');
   const kind = isPresenceTest(operator) ? 'boolean' : typeOf(target.subject.expression).kind;
-  const filter = placed(other ?? value ?? node, () =>
+  const filter = withLocation(other ?? value ?? node, () =>
     parseCondition(object, { field, operator, value: value && castAs(kind, value), compareTo: other?.value }, options),
   );
   return asserted(filter, context);
 }
 
-function itemsOf(node: Located): readonly Located[] {
-  if (node.items.length === 0) throw new Unusable(node, `"${node.key}" must be a list of one or more conditions.`);
+function itemsOf(node: YamlNode): readonly YamlNode[] {
+  if (node.items.length === 0) throw new ParseError(node, `"${node.key}" must be a list of one or more conditions.`);
   return node.items;
 }
 
-function group(node: Located, context: Context): Filter {
+function group(node: YamlNode, context: ConditionReadContext): Predicate {
   allowKeys(node, 'all_of', 'any_of');
-  const joined = (key: string, join: (parts: Filter[]) => Filter): Filter => {
+  const joined = (key: string, join: (parts: Predicate[]) => Predicate): Predicate => {
     const list = node.entries.get(key);
     return list ? join(itemsOf(list).map((item) => read(item, context))) : ALWAYS;
   };
   return allOf([joined('all_of', allOf), joined('any_of', anyOf)]);
 }
 
-function implication(node: Located, context: Context): Filter {
+function implication(node: YamlNode, context: ConditionReadContext): Predicate {
   allowKeys(node, 'if', 'then');
   const gate = read(needed(node, 'if'), { ...context, missingPasses: false });
   return anyOf([not(gate), read(needed(node, 'then'), context)]);
 }
 
-function connectorOf(item: Located | undefined): 'and' | 'or' | undefined {
+function connectorOf(item: YamlNode | undefined): 'and' | 'or' | undefined {
   const word = item?.text?.toLowerCase();
   return word === 'and' || word === 'or' ? word : undefined;
 }
 
 /** Conditions with `and` or `or` between them. A missing word means `and`, which binds tighter. */
-function sequence(node: Located, context: Context): Filter {
+function sequence(node: YamlNode, context: ConditionReadContext): Predicate {
   const items = itemsOf(node);
   if (/^[\w.]+$/.test(items[0]?.text ?? '') && !connectorOf(items[0])) return filterDialect(node, context);
-  let run: Filter[] = [];
+  let run: Predicate[] = [];
   const alternatives = [run];
   for (const [index, item] of items.entries()) {
     const connector = connectorOf(item);
     if (!connector) run.push(read(item, context));
     else if (index === 0 || index === items.length - 1 || connectorOf(items[index - 1])) {
-      throw new Unusable(item, `"${connector}" must stand between two conditions.`);
+      throw new ParseError(item, `"${connector}" must stand between two conditions.`);
     } else if (connector === 'or') {
       run = [];
       alternatives.push(run);
@@ -216,7 +227,7 @@ function sequence(node: Located, context: Context): Filter {
   return anyOf(alternatives.map(allOf));
 }
 
-function wrapped(key: string, reader: Reader): Reader {
+function wrapped(key: string, reader: ConditionReader): ConditionReader {
   return (node, context) => {
     allowKeys(node, key);
     const inner = needed(node, key);
@@ -226,17 +237,17 @@ function wrapped(key: string, reader: Reader): Reader {
 }
 
 /** The one relation among `candidates` that leads to the condition's `object`. */
-function relationTo(node: Located, candidates: readonly Relation[], from: ObjectModel, key: string): Relation {
+function relationTo(node: YamlNode, candidates: readonly Relation[], from: ObjectModel, key: string): Relation {
   const named = node.get('object');
   const [relation, second] = candidates.filter(({ target }) => !named || target.name === named.text);
   const to = named ? ` and ${quote(named.text)}` : ' and another object';
-  if (!relation) throw new Unusable(named ?? node, `No such lookup links "${from.name}"${to}.`);
-  if (second) throw new Unusable(node, `Several lookups link "${from.name}"${to}.`, `Name one with "${key}".`);
+  if (!relation) throw new ParseError(named ?? node, `No such lookup links "${from.name}"${to}.`);
+  if (second) throw new ParseError(node, `Several lookups link "${from.name}"${to}.`, `Name one with "${key}".`);
   return relation;
 }
 
 /** The record behind a lookup passes a condition. */
-function parent(node: Located, context: Context): Filter {
+function parent(node: YamlNode, context: ConditionReadContext): Predicate {
   allowKeys(node, 'object', 'via', 'match_field', 'condition', 'validate');
   const { object } = context;
   let candidates = [...object.fields.values()].flatMap((field) => field.relation ?? []);
@@ -245,7 +256,11 @@ function parent(node: Located, context: Context): Filter {
     const name = textOf(via);
     const relation = findRelation(object, name);
     if (!relation) {
-      throw new Unusable(via, `"${object.name}" has no lookup ${quote(name)}.`, suggest(name, object.relations.keys()));
+      throw new ParseError(
+        via,
+        `"${object.name}" has no lookup ${quote(name)}.`,
+        suggest(name, object.relations.keys()),
+      );
     }
     candidates = [relation];
   }
@@ -255,7 +270,7 @@ function parent(node: Located, context: Context): Filter {
 }
 
 /** Some record that points here passes a filter. */
-function children(node: Located, { object, ...options }: Context): Filter {
+function children(node: YamlNode, { object, ...options }: ConditionReadContext): Predicate {
   allowKeys(node, 'object', 'relation_field', 'filter');
   const name = node.get('relation_field')?.text;
   const candidates = object.dependents.filter(

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import type { Limits } from '../../common/limits.js';
 import type { FieldSpec } from '../../fields/spec.js';
-import type { MetadataFile } from '../files/discover.js';
-import { readDocuments } from '../files/document.js';
-import { text } from '../files/key-shapes.js';
-import type { Located } from '../files/located.js';
-import { itemsAt } from '../files/values.js';
+import type { MetadataFile } from '../discover.js';
 import { type Problems, suggest } from '../problems.js';
+import { readDocuments } from '../yaml/document.js';
+import { text } from '../yaml/key-shapes.js';
+import type { YamlNode } from '../yaml/node.js';
+import { itemsAt } from '../yaml/values.js';
 import { readParameter } from './read-field.js';
 import { fieldKeysShape, TYPE_NAMES, writtenFieldShape } from './shapes.js';
 
@@ -42,7 +42,7 @@ export function loadAttributes(
   return definitions;
 }
 
-function readAttribute(key: string, written: Located, problems: Problems): FieldSpec | undefined {
+function readAttribute(key: string, written: YamlNode, problems: Problems): FieldSpec | undefined {
   if (key === 'value') {
     problems.error(written, 'An attribute cannot be named "value", which names the value that it describes.');
     return undefined;
@@ -58,12 +58,12 @@ function readAttribute(key: string, written: Located, problems: Problems): Field
 
 /** A field's `attributes`: keys of shared definitions, a map of inline ones, or a list of both. */
 export function readFieldAttributes(
-  node: Located,
+  node: YamlNode,
   shared: AttributeDefinitions,
   problems: Problems,
 ): AttributeDefinitions {
   const definitions = new Map<string, FieldSpec>();
-  const add = (key: string, at: Located, inline: boolean): void => {
+  const add = (key: string, at: YamlNode, inline: boolean): void => {
     const attribute = inline ? readAttribute(key, at, problems) : shared.get(key);
     if (attribute) definitions.set(key, attribute);
     else if (!inline) {

@@ -7,37 +7,37 @@ import {
   type FieldTypeName,
   type SelectOption,
   type TextFormat,
-  ValueFault,
+  ValueError,
 } from '../../fields/spec.js';
-import { checkValue, describeFault, fieldTypes } from '../../fields/types.js';
+import { checkValue, describeValueError, fieldTypes } from '../../fields/types.js';
 import { dynamicOperand, looksDynamic } from '../../query/dynamic.js';
-import type { Located } from '../files/located.js';
-import { checkShape } from '../files/shape.js';
-import { castAs } from '../files/values.js';
 import { checkFieldName, describe, titleCase } from '../naming.js';
 import { type Problems, suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { checkShape } from '../yaml/shape.js';
+import { castAs } from '../yaml/values.js';
 import { type FieldKeys, fieldKeysShape, listOf, TYPE_NAMES } from './shapes.js';
-import { appliesTo, dropIdleKeys, findType, impliedType, respell } from './spellings.js';
+import { appliesTo, dropUnusedKeys, findType, impliedType, normalizeKeys } from './spellings.js';
 
-export interface FieldReading {
+export interface ParsedField {
   readonly spec: FieldSpec;
   /** The checked keys, and where each was written, both under their one spelling. */
   readonly keys: FieldKeys;
-  readonly node: Located;
+  readonly node: YamlNode;
 }
 
 /** Reads the definition of a field, a parameter or an attribute. Without a type, and nothing to imply one, it is `fallback`. */
 export function readField(
   name: string,
-  written: Located,
+  written: YamlNode,
   problems: Problems,
   fallback: FieldTypeName = 'text',
-): FieldReading | undefined {
-  const respelt = respell(written, problems);
+): ParsedField | undefined {
+  const respelt = normalizeKeys(written, problems);
   const typeName = respelt.get('type')?.text ?? impliedType(respelt) ?? fallback;
   const implied = findType(typeName);
   const applies = (key: string): boolean => !implied || appliesTo(implied.type, key);
-  const node = dropIdleKeys(respelt, (key) => !applies(key), `a field of type ${typeName}`, problems);
+  const node = dropUnusedKeys(respelt, (key) => !applies(key), `a field of type ${typeName}`, problems);
   const checked = checkShape(node, fieldKeysShape, problems);
   if (!implied) {
     const hint = suggest(typeName, TYPE_NAMES, `The types are ${Object.keys(fieldTypes).join(', ')}.`);
@@ -55,12 +55,12 @@ export function readField(
 const STORAGE_KEYS = ['unique', 'index', 'column', 'renamed_from', 'related_name', 'deleteBehavior', 'through'];
 
 /** Reads a value that has no column: a parameter or result of an action, or an attribute. */
-export function readParameter(name: string, written: Located, problems: Problems): FieldSpec | undefined {
+export function readParameter(name: string, written: YamlNode, problems: Problems): FieldSpec | undefined {
   const reading = checkFieldName(name, written, problems) ? readField(name, written, problems) : undefined;
   if (!reading) return undefined;
   const { spec, node } = reading;
   const isIdle = (key: string): boolean => key === 'attributes' || STORAGE_KEYS.includes(key);
-  dropIdleKeys(node, isIdle, 'a parameter or an attribute', problems);
+  dropUnusedKeys(node, isIdle, 'a parameter or an attribute', problems);
   if (spec.dynamicDefault) {
     problems.warning(node.at('default'), 'The default is left out: only a field of an object takes a dynamic one.');
   }
@@ -69,7 +69,12 @@ export function readParameter(name: string, written: Located, problems: Problems
   return undefined;
 }
 
-function toSpec(name: string, keys: FieldKeys & { type: FieldTypeName }, node: Located, problems: Problems): FieldSpec {
+function toSpec(
+  name: string,
+  keys: FieldKeys & { type: FieldTypeName },
+  node: YamlNode,
+  problems: Problems,
+): FieldSpec {
   const { kind, multiple: storage } = fieldTypes[keys.type];
   const multiple = keys.multiple ?? false;
   if (keys.type === 'vector' && !node.get('dimension')) {
@@ -120,7 +125,7 @@ function readMessage(message: FieldKeys['message']): Pick<FieldSpec, 'message' |
   return { message: translated(messages, []), messages };
 }
 
-function asDecimal(node: Located | undefined): string | undefined {
+function asDecimal(node: YamlNode | undefined): string | undefined {
   try {
     return node && parseDecimal(node.text);
   } catch {
@@ -128,7 +133,7 @@ function asDecimal(node: Located | undefined): string | undefined {
   }
 }
 
-function readBound(node: Located | undefined, problems: Problems): string | undefined {
+function readBound(node: YamlNode | undefined, problems: Problems): string | undefined {
   const bound = asDecimal(node);
   if (node?.text !== undefined && bound === undefined) {
     problems.error(node, `"${node.key}" must be a number, not "${node.text}".`);
@@ -136,7 +141,7 @@ function readBound(node: Located | undefined, problems: Problems): string | unde
   return bound;
 }
 
-function checkRange(field: Located, suffix: string, problems: Problems): void {
+function checkRange(field: YamlNode, suffix: string, problems: Problems): void {
   const [lower, upper] = [field.get(`min${suffix}`), field.get(`max${suffix}`)];
   const [min, max] = [asDecimal(lower), asDecimal(upper)];
   if (lower && upper && min && max && new Decimal(min).gt(max)) {
@@ -144,7 +149,7 @@ function checkRange(field: Located, suffix: string, problems: Problems): void {
   }
 }
 
-function readDigits(keys: FieldKeys, node: Located, problems: Problems): Pick<FieldSpec, 'scale' | 'precision'> {
+function readDigits(keys: FieldKeys, node: YamlNode, problems: Problems): Pick<FieldSpec, 'scale' | 'precision'> {
   const { scale, precision } = keys;
   if (scale === undefined || precision === undefined) return { scale: scale ?? precision };
   if (precision >= Math.max(scale, 1)) return { scale, precision };
@@ -152,7 +157,7 @@ function readDigits(keys: FieldKeys, node: Located, problems: Problems): Pick<Fi
   return { scale };
 }
 
-function readPattern(source: string, node: Located, problems: Problems): RegExp | undefined {
+function readPattern(source: string, node: YamlNode, problems: Problems): RegExp | undefined {
   // Read literally, `/^…/i` could never match.
   const [, body = source, flags = ''] = /^\/(\^.*)\/([ims]*)$/s.exec(source) ?? [];
   try {
@@ -170,7 +175,7 @@ function readPattern(source: string, node: Located, problems: Problems): RegExp 
 
 const FORMATS: readonly TextFormat[] = ['email', 'url', 'phone', 'date', 'datetime'];
 
-function readFormat(node: Located | undefined, problems: Problems): TextFormat | undefined {
+function readFormat(node: YamlNode | undefined, problems: Problems): TextFormat | undefined {
   const format = FORMATS.find((known) => known === node?.text);
   if (node?.text !== undefined && !format) {
     const hint = suggest(node.text, FORMATS, `The formats are ${FORMATS.join(', ')}; for others, use "regex".`);
@@ -179,7 +184,7 @@ function readFormat(node: Located | undefined, problems: Problems): TextFormat |
   return format;
 }
 
-function readOptions(name: string, keys: FieldKeys, node: Located, problems: Problems): Partial<FieldSpec> {
+function readOptions(name: string, keys: FieldKeys, node: YamlNode, problems: Problems): Partial<FieldSpec> {
   const options = new Map<string, SelectOption>();
   for (const [index, written] of (keys.options ?? []).entries()) {
     const option = typeof written === 'string' ? { value: written } : written;
@@ -200,7 +205,7 @@ function readOptions(name: string, keys: FieldKeys, node: Located, problems: Pro
 }
 
 /** Other text that starts with `$` is a literal default. */
-function readDynamicDefault({ value }: FieldSpec, field: Located): string | undefined {
+function readDynamicDefault({ value }: FieldSpec, field: YamlNode): string | undefined {
   const written = field.get('default')?.text;
   try {
     return looksDynamic(written) ? dynamicOperand(written, value).name : undefined;
@@ -210,7 +215,7 @@ function readDynamicDefault({ value }: FieldSpec, field: Located): string | unde
   }
 }
 
-function readDefault(spec: FieldSpec, keys: FieldKeys, field: Located, problems: Problems): unknown {
+function readDefault(spec: FieldSpec, keys: FieldKeys, field: YamlNode, problems: Problems): unknown {
   const node = field.get('default');
   const marked = keys.options?.flatMap((option) => (typeof option === 'object' && option.default ? option.value : []));
   if (!node && !marked?.length) return undefined;
@@ -219,8 +224,8 @@ function readDefault(spec: FieldSpec, keys: FieldKeys, field: Located, problems:
     const value = castAs(spec.value.kind, node);
     return checkValue(spec, spec.multiple && !node.isList ? [value] : value);
   } catch (error) {
-    if (!(error instanceof ValueFault)) throw error;
-    problems.warning(node ?? field.at('options'), `The default is left out: ${describeFault(spec.name, error)}`);
+    if (!(error instanceof ValueError)) throw error;
+    problems.warning(node ?? field.at('options'), `The default is left out: ${describeValueError(spec.name, error)}`);
     return undefined;
   }
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { FieldTypeName } from '../../fields/spec.js';
 import { METRICS } from '../../fields/spec.js';
 import { fieldTypes } from '../../fields/types.js';
-import { anything, flag, names, text } from '../files/key-shapes.js';
+import { anything, flag, names, text } from '../yaml/key-shapes.js';
 
 /** Other names of types, with the keys that they imply. */
 export const TYPE_SPELLINGS: ReadonlyMap<string, { type: FieldTypeName; scale?: number; multiple?: true }> = new Map([

@@ -1,26 +1,26 @@
 import type { FieldTypeName } from '../../fields/spec.js';
 import { fieldTypes } from '../../fields/types.js';
-import { type Located, mergeDeeply, mergeMaps } from '../files/located.js';
 import type { Problems } from '../problems.js';
+import { mergeDeeply, mergeMaps, type YamlNode } from '../yaml/node.js';
 import { type FieldKey, KEY_SPELLINGS, TYPE_SPELLINGS } from './shapes.js';
 
 const canonical = (key: string): string => KEY_SPELLINGS.get(key) ?? key;
 
 /** `title: text` is short for `title: { type: text }`. */
-function asMap(field: Located): Located {
+function asMap(field: YamlNode): YamlNode {
   return field.isMap || field.isList ? field : field.withEntries(field.isNull ? [] : [['type', field]]);
 }
 
-function flatEntries(field: Located): [string, Located][] {
+function flatEntries(field: YamlNode): [string, YamlNode][] {
   return [...field.entries].flatMap(([key, entry]) =>
     key === 'validation' && (entry.isMap || entry.isNull) ? [...entry.entries] : [[key, entry]],
   );
 }
 
 /** The field with each key under its one spelling, and those of `validation` moved up. */
-export function respell(written: Located, problems: Problems): Located {
+export function normalizeKeys(written: YamlNode, problems: Problems): YamlNode {
   if (written.isList) return written;
-  const entries = new Map<string, Located>();
+  const entries = new Map<string, YamlNode>();
   for (const [key, entry] of flatEntries(asMap(written))) {
     const earlier = entries.get(canonical(key));
     if (earlier && JSON.stringify(earlier.value) !== JSON.stringify(entry.value)) {
@@ -32,11 +32,11 @@ export function respell(written: Located, problems: Problems): Located {
 }
 
 /** Merges property by property. A later property replaces an earlier one however each was spelt. */
-export function mergeField(earlier: Located, later: Located): Located {
+export function mergeField(earlier: YamlNode, later: YamlNode): YamlNode {
   if (earlier.isList) return later;
   const replaced = new Set(flatEntries(asMap(later)).map(([key]) => canonical(key)));
   replaced.delete('ai_context');
-  const remaining = (node: Located): Located =>
+  const remaining = (node: YamlNode): YamlNode =>
     node.withEntries(
       [...node.entries]
         .filter(([key]) => !replaced.has(canonical(key)))
@@ -60,7 +60,7 @@ const IMPLIED_TYPES: readonly [FieldKey, FieldTypeName][] = [
   ['auto_number_format', 'auto_number'],
 ];
 
-export function impliedType(field: Located): FieldTypeName | undefined {
+export function impliedType(field: YamlNode): FieldTypeName | undefined {
   return IMPLIED_TYPES.find(([key]) => field.get(key))?.[1];
 }
 
@@ -107,12 +107,12 @@ export function appliesTo(type: FieldTypeName, key: string): boolean {
 }
 
 /** Leaves out the keys that do nothing here, with a warning unless they only say `false`. */
-export function dropIdleKeys(
-  field: Located,
+export function dropUnusedKeys(
+  field: YamlNode,
   isIdle: (key: string) => boolean,
   what: string,
   problems: Problems,
-): Located {
+): YamlNode {
   const idle = [...field.entries.keys()].filter(isIdle);
   for (const key of idle) {
     const entry = field.get(key);

@@ -1,9 +1,9 @@
 import type { FieldSpec } from '../../fields/spec.js';
 import { findField } from '../../model/names.js';
 import type { AppDraft, ObjectDefinition } from '../draft.js';
-import type { Located } from '../files/located.js';
-import { checkShape } from '../files/shape.js';
 import { type Problems, suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { checkShape } from '../yaml/shape.js';
 import { type ObjectTexts, objectTextsShape, uiTextsShape } from './shapes.js';
 import { type Language, languageKey, type TextPath, type Translations, textKey, UI_TEXTS } from './translations.js';
 
@@ -39,7 +39,7 @@ export function loadTranslations(app: AppDraft): Translations {
 }
 
 /** A module's file has the names of objects at its root. */
-function isModule(root: Located, { definitions }: AppDraft): boolean {
+function isModule(root: YamlNode, { definitions }: AppDraft): boolean {
   return [...root.without('$schema').entries].every(
     ([key, entry]) => entry.isMap && (definitions.has(key) || !Object.hasOwn(objectTextsShape.shape, key)),
   );
@@ -53,7 +53,7 @@ class TextReader {
     private readonly problems: Problems,
   ) {}
 
-  object({ object, declaredActions }: ObjectDefinition, texts: ObjectTexts, node: Located): void {
+  object({ object, declaredActions }: ObjectDefinition, texts: ObjectTexts, node: YamlNode): void {
     const { $schema: _, fields, options = {}, actions = {}, ...own } = texts;
     const find = (name: string): FieldSpec | undefined => findField(object, name);
     this.add([object.name], own);
@@ -79,7 +79,7 @@ class TextReader {
   private fields(
     path: TextPath,
     texts: ObjectTexts['fields'],
-    node: Located,
+    node: YamlNode,
     known: ReadonlyMap<string, FieldSpec>,
     find = (name: string): FieldSpec | undefined => known.get(name),
   ): void {
@@ -95,7 +95,7 @@ class TextReader {
     }
   }
 
-  private options(path: TextPath, field: FieldSpec, labels: Texts, node: Located): void {
+  private options(path: TextPath, field: FieldSpec, labels: Texts, node: YamlNode): void {
     const values = new Set(field.options?.map(({ value }) => value));
     for (const value of Object.keys(labels)) {
       if (!values.has(value)) this.unknown('option', value, node.at(value), values);
@@ -108,7 +108,7 @@ class TextReader {
     for (const [key, text] of Object.entries(texts)) if (text) this.language.texts.set(textKey([...path, key]), text);
   }
 
-  private unknown(what: string, name: string, node: Located, known: Iterable<string>): void {
+  private unknown(what: string, name: string, node: YamlNode, known: Iterable<string>): void {
     this.problems.warning(node, `There is no ${what} "${name}" to translate.`, suggest(name, known));
   }
 }

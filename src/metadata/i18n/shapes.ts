@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { text } from '../files/key-shapes.js';
+import { text } from '../yaml/key-shapes.js';
 
 const optionLabels = z.record(z.string(), z.string());
 

@@ -4,10 +4,10 @@ import type { AppDraft } from '../draft.js';
 import { readParameter } from '../fields/read-field.js';
 import { TYPE_NAMES } from '../fields/shapes.js';
 import { findType } from '../fields/spellings.js';
-import type { Located } from '../files/located.js';
-import { checkShape } from '../files/shape.js';
 import { checkName, describe, titleCase } from '../naming.js';
 import { suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { checkShape } from '../yaml/shape.js';
 import { byName } from './documents.js';
 import { actionShape } from './shapes.js';
 
@@ -20,7 +20,7 @@ export function readDeclaredActions(app: AppDraft): void {
   }
 }
 
-export function readAction(name: string, written: Located, app: AppDraft): Action | undefined {
+export function readAction(name: string, written: YamlNode, app: AppDraft): Action | undefined {
   const { problems } = app;
   const node = written.isNull ? written.withEntries([]) : written;
   const keys = checkShape(node, actionShape, problems);
@@ -39,7 +39,7 @@ export function readAction(name: string, written: Located, app: AppDraft): Actio
   };
 }
 
-function readParameters(node: Located, { catalog, problems }: AppDraft): Map<string, FieldSpec> {
+function readParameters(node: YamlNode, { catalog, problems }: AppDraft): Map<string, FieldSpec> {
   const parameters = new Map<string, FieldSpec>();
   for (const [name, written] of byName(node, problems).entries) {
     const parameter = readParameter(name, written, problems);
@@ -53,7 +53,7 @@ function readParameters(node: Located, { catalog, problems }: AppDraft): Map<str
 }
 
 /** Undefined stands for any JSON. */
-function readResult(node: Located, app: AppDraft): ActionResult | undefined {
+function readResult(node: YamlNode, app: AppDraft): ActionResult | undefined {
   const { catalog, problems } = app;
   if (node.isMap) {
     const fields = readParameters(node, app);

@@ -1,19 +1,19 @@
 import { kinds } from '../../fields/kinds.js';
 import { takesIncrements } from '../../fields/types.js';
 import { camelCase, pascalCase } from '../../model/names.js';
-import type { Field, ObjectModel, Source } from '../../model/object.js';
+import type { Field, ObjectModel, SourceLocation } from '../../model/object.js';
 import type { AppDraft } from '../draft.js';
-import { formatSource, type Problems } from '../problems.js';
+import { formatLocation, type Problems } from '../problems.js';
 
 /** Something that takes a name: an object, a field or an action. */
-interface Claimant {
+interface NameOwner {
   readonly ref: string;
-  readonly source: Source;
+  readonly source: SourceLocation;
 }
 
 /** Names of which each can be given out once. */
 class Namespace {
-  readonly #owners = new Map<string, Claimant | 'built in'>();
+  readonly #owners = new Map<string, NameOwner | 'built in'>();
   readonly #what: string;
   readonly #problems: Problems;
 
@@ -24,11 +24,12 @@ class Namespace {
   }
 
   /** Reports only the first name that is taken, since one clash tends to bring many. */
-  claim(names: readonly string[], claimant: Claimant, hint: string): boolean {
+  claim(names: readonly string[], claimant: NameOwner, hint: string): boolean {
     for (const name of names) {
       const owner = this.#owners.get(name);
       if (!owner) continue;
-      const rival = owner === 'built in' ? 'which is reserved' : `and so does "${owner.ref}" in ${formatSource(owner)}`;
+      const rival =
+        owner === 'built in' ? 'which is reserved' : `and so does "${owner.ref}" in ${formatLocation(owner)}`;
       this.#problems.error(claimant, `"${claimant.ref}" needs the ${this.#what} "${name}", ${rival}.`, hint);
       return false;
     }
@@ -116,7 +117,7 @@ function checkPrefix(object: ObjectModel, byTypeName: ReadonlyMap<string, Object
     const prefix = typeName.slice(0, index);
     const owner = byTypeName.get(prefix);
     if (!owner && prefix !== BUILT_IN_PREFIX) continue;
-    const whose = owner ? `"${owner.name}" in ${formatSource(owner)}` : 'built-in types';
+    const whose = owner ? `"${owner.name}" in ${formatLocation(owner)}` : 'built-in types';
     const message = `"${name}" needs the GraphQL type "${typeName}", but the prefix "${prefix}_" belongs to ${whose}.`;
     problems.error(object, message, RENAME_TYPE);
     return false;

@@ -8,7 +8,7 @@ import { fieldsIn } from '../../model/walk.js';
 import { convert } from '../../query/formula/convert.js';
 import { FormulaError, parseFormula } from '../../query/formula/parse.js';
 import type { AppDraft, FieldDraft, ObjectDraft } from '../draft.js';
-import type { FieldReading } from '../fields/read-field.js';
+import type { ParsedField } from '../fields/read-field.js';
 import { findType } from '../fields/spellings.js';
 import { suggest } from '../problems.js';
 import { summarize } from './summaries.js';
@@ -16,7 +16,7 @@ import { summarize } from './summaries.js';
 interface Computed {
   readonly object: ObjectDraft;
   readonly field: FieldDraft;
-  readonly reading: FieldReading;
+  readonly reading: ParsedField;
 }
 
 /** Keeps a long chain of formulas from overflowing the stack. */

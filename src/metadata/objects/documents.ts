@@ -1,10 +1,10 @@
 import { groupBy } from '../../common/values.js';
+import { inLoadOrder } from '../discover.js';
 import { type AppDraft, filesOf, type ObjectDocument } from '../draft.js';
 import { mergeField } from '../fields/spellings.js';
-import { inLoadOrder } from '../files/discover.js';
-import { readDocuments } from '../files/document.js';
-import { type Located, mergeMaps } from '../files/located.js';
 import { type Problems, startOf } from '../problems.js';
+import { readDocuments } from '../yaml/document.js';
+import { mergeMaps, type YamlNode } from '../yaml/node.js';
 import { objectShape } from './shapes.js';
 
 /** The documents of each object, in load order. */
@@ -29,25 +29,25 @@ export function readObjectDocuments(app: AppDraft): Map<string, ObjectDocument[]
 }
 
 /** One document may hold several objects, each under its name. */
-function isBundle({ entries }: Located): boolean {
-  const holdsObject = ([key, entry]: [string, Located]): boolean =>
+function isBundle({ entries }: YamlNode): boolean {
+  const holdsObject = ([key, entry]: [string, YamlNode]): boolean =>
     !Object.hasOwn(objectShape.shape, key) && entry.entries.has('fields');
   return entries.size > 0 && [...entries].every(holdsObject);
 }
 
 const NAMED_PARTS = ['fields', 'indexes', 'actions'];
 
-function keyed(node: Located, problems: Problems): Located {
+function keyed(node: YamlNode, problems: Problems): YamlNode {
   return node.withEntries(
     Array.from(node.entries, ([key, entry]) => [key, NAMED_PARTS.includes(key) ? byName(entry, problems) : entry]),
   );
 }
 
 /** Named things as a map, also when they are written as a list with a `name` in each. */
-export function byName(node: Located, problems: Problems): Located {
+export function byName(node: YamlNode, problems: Problems): YamlNode {
   if (node.isMap) return node;
   if (node.text !== undefined) problems.error(node, `"${node.key}" must be a map of name to definition.`);
-  const entries = new Map<string, Located>();
+  const entries = new Map<string, YamlNode>();
   for (const item of node.items) {
     const name = item.get('name')?.text ?? (node.key === 'indexes' ? unnamedIndex(item) : undefined);
     const first = name === undefined ? undefined : entries.get(name);
@@ -62,13 +62,13 @@ export function byName(node: Located, problems: Problems): Located {
   return node.withEntries(entries);
 }
 
-const unnamedIndex = (index: Located): string =>
+const unnamedIndex = (index: YamlNode): string =>
   [...(index.get('fields')?.items.map((item) => item.text) ?? []), index.get('unique')?.value ? 'key' : 'idx'].join(
     '_',
   );
 
 /** Fields merge property by property, and indexes and actions by name. Any other key is replaced. */
-export function mergeObjects(first: Located, second: Located): Located {
+export function mergeObjects(first: YamlNode, second: YamlNode): YamlNode {
   return mergeMaps(first, second, (earlier, later, key) => {
     if (key === 'fields') return mergeMaps(earlier, later, mergeField);
     return NAMED_PARTS.includes(key) ? mergeMaps(earlier, later) : later;

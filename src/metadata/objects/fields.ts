@@ -1,15 +1,15 @@
 import { fitIdentifier } from '../../common/identifiers.js';
 import { type FieldSpec, scalar } from '../../fields/spec.js';
 import { fieldTypes } from '../../fields/types.js';
-import type { ObjectModel, Source, SystemFieldName } from '../../model/object.js';
+import type { ObjectModel, SourceLocation, SystemFieldName } from '../../model/object.js';
 import type { FieldDraft, ObjectDefinition } from '../draft.js';
 import { type AttributeDefinitions, readFieldAttributes } from '../fields/attributes.js';
-import { type FieldReading, readField } from '../fields/read-field.js';
+import { type ParsedField, readField } from '../fields/read-field.js';
 import { listOf } from '../fields/shapes.js';
-import type { Located } from '../files/located.js';
 import { checkFieldName } from '../naming.js';
 import type { Problems } from '../problems.js';
 import { withReasonFields } from '../rules/ai-context.js';
+import type { YamlNode } from '../yaml/node.js';
 import { asSystemField, STAMPS, systemNameOf, systemSpec } from './system-fields.js';
 
 /** Gives the object `id`, its declared fields in order, then the other system fields. */
@@ -33,7 +33,7 @@ export function addFields(definition: ObjectDefinition, shared: AttributeDefinit
   for (const [field, reading] of definition.readings) addAttributes(field, reading, shared, problems);
 }
 
-function plainField(object: ObjectModel, spec: FieldSpec, source: Source): FieldDraft {
+function plainField(object: ObjectModel, spec: FieldSpec, source: SourceLocation): FieldDraft {
   return {
     ...spec,
     ref: `${object.name}.${spec.name}`,
@@ -49,7 +49,7 @@ function plainField(object: ObjectModel, spec: FieldSpec, source: Source): Field
 
 function declareField(
   name: string,
-  written: Located,
+  written: YamlNode,
   definition: ObjectDefinition,
   problems: Problems,
 ): FieldDraft | undefined {
@@ -81,7 +81,7 @@ function declareField(
   return field;
 }
 
-function readAutoNumberFormat({ keys, node }: FieldReading, problems: Problems): string {
+function readAutoNumberFormat({ keys, node }: ParsedField, problems: Problems): string {
   const format = keys.auto_number_format ?? '{0}';
   const where = node.at('auto_number_format');
   const hint = 'The tokens are a run of zeros such as {0000}, {YYYY}, {YY}, {MM} and {DD}.';
@@ -94,7 +94,7 @@ function readAutoNumberFormat({ keys, node }: FieldReading, problems: Problems):
 
 function addAttributes(
   field: FieldDraft,
-  reading: FieldReading,
+  reading: ParsedField,
   shared: AttributeDefinitions,
   problems: Problems,
 ): void {

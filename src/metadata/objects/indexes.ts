@@ -1,9 +1,9 @@
 import { findField, namesOf } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { AppDraft } from '../draft.js';
-import type { Located } from '../files/located.js';
-import { checkShape } from '../files/shape.js';
 import { type Problems, suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { checkShape } from '../yaml/shape.js';
 import { aiShape, indexShape } from './shapes.js';
 
 /** A place where a file names fields. */
@@ -14,7 +14,7 @@ interface Use {
   readonly outcome: string;
 }
 
-function namedField(object: ObjectModel, node: Located, use: Use, problems: Problems): Field | undefined {
+function namedField(object: ObjectModel, node: YamlNode, use: Use, problems: Problems): Field | undefined {
   const name = node.text ?? '';
   const field = findField(object, name);
   if (field && use.fits(field)) return field;

@@ -3,10 +3,10 @@ import { pascalCase } from '../../model/names.js';
 import { type AppDraft, filesOf, type ObjectDefinition, type ObjectDocument, type ObjectDraft } from '../draft.js';
 import { loadAttributes } from '../fields/attributes.js';
 import { listOf } from '../fields/shapes.js';
-import type { Located } from '../files/located.js';
-import { checkShape } from '../files/shape.js';
 import { checkName, describe, titleCase } from '../naming.js';
 import type { Problems } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { checkShape } from '../yaml/shape.js';
 import { mergeObjects, readObjectDocuments } from './documents.js';
 import { addFields } from './fields.js';
 import { type ObjectKeys, objectShape } from './shapes.js';
@@ -55,7 +55,7 @@ function defineObject(name: string, documents: readonly ObjectDocument[], app: A
   return { object, documents, node, keys, readings: new Map(), declaredActions: new Map() };
 }
 
-function checkStorageKeys(keys: ObjectKeys, node: Located, problems: Problems): void {
+function checkStorageKeys(keys: ObjectKeys, node: YamlNode, problems: Problems): void {
   if (keys.managed !== false) {
     for (const key of ['schema', 'primary_key'] as const) {
       if (!keys[key]) continue;

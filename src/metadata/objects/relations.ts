@@ -1,14 +1,14 @@
 import { fitIdentifier } from '../../common/identifiers.js';
 import type { Field, LinkTable, Relation } from '../../model/object.js';
 import type { AppDraft, FieldDraft, ObjectDraft } from '../draft.js';
-import type { FieldReading } from '../fields/read-field.js';
+import type { ParsedField } from '../fields/read-field.js';
 import { checkFieldName, isFieldName } from '../naming.js';
-import { formatSource, type Problems, suggest } from '../problems.js';
+import { formatLocation, type Problems, suggest } from '../problems.js';
 
 interface Lookup {
   readonly object: ObjectDraft;
   readonly field: FieldDraft;
-  readonly reading: FieldReading;
+  readonly reading: ParsedField;
 }
 
 /** Gives each lookup its relation, and its target the list of the records that point at it. */
@@ -82,7 +82,7 @@ function linkTable({ object, field, reading }: Lookup, problems: Problems): Link
   return { table, sourceColumn: 'source_id', targetColumn: 'target_id', positionColumn: 'position' };
 }
 
-function deleteBehavior(field: Field, { keys, node }: FieldReading, problems: Problems): Field['onDelete'] {
+function deleteBehavior(field: Field, { keys, node }: ParsedField, problems: Problems): Field['onDelete'] {
   const usual = field.type === 'master_detail' ? 'cascade' : field.required ? 'restrict' : 'set_null';
   if (keys.deleteBehavior !== 'set_null' || !field.required) return keys.deleteBehavior ?? usual;
   problems.warning(node.at('deleteBehavior'), `"${field.name}" is required, so it cannot be set to null.`);
@@ -103,7 +103,7 @@ function addChildren({ object, field, reading }: Lookup, target: ObjectDraft, pr
   if (isFree) {
     target.relations.set(name, relation);
   } else if (rival) {
-    const message = `"${target.name}" already has a "${name}", from "${rival.ref}" in ${formatSource(rival)}.`;
+    const message = `"${target.name}" already has a "${name}", from "${rival.ref}" in ${formatLocation(rival)}.`;
     problems.error(written ?? field, message, hint);
   } else {
     const message = `"${target.name}" has a field "${name}", so its list of "${object.name}" is left out.`;

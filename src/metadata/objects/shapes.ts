@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { aiContextShape } from '../fields/shapes.js';
-import { anything, flag, names, text } from '../files/key-shapes.js';
+import { anything, flag, names, text } from '../yaml/key-shapes.js';
 
 const identifier = (description: string) => z.string().min(1).optional().describe(description);
 

@@ -7,16 +7,16 @@ import { FormulaError } from '../../query/formula/parse.js';
 import { bounded } from '../../query/formula/size.js';
 import { resolveValuePath } from '../../query/paths.js';
 import type { AppDraft } from '../draft.js';
-import type { FieldReading } from '../fields/read-field.js';
-import { asTyped } from '../files/values.js';
+import type { ParsedField } from '../fields/read-field.js';
 import { suggest } from '../problems.js';
+import { asTyped } from '../yaml/values.js';
 
 const FUNCTIONS = ['count', 'sum', 'avg', 'min', 'max'] as const;
 
 /** What a summary field computes. Throws `FormulaError`, or `GatewayError` for a bad field or filter. */
 export function summarize(
   object: ObjectModel,
-  { keys, node }: FieldReading,
+  { keys, node }: ParsedField,
   { catalog, config, problems }: AppDraft,
 ): Expression {
   const { summary_object: childName, summary_type: asked, summary_field: fieldName } = keys;

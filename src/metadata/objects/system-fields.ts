@@ -2,11 +2,11 @@ import { type FieldSpec, type FieldTypeName, type KindName, scalar } from '../..
 import { SYSTEM_ALIASES } from '../../model/names.js';
 import type { SystemFieldName } from '../../model/object.js';
 import type { ObjectDefinition } from '../draft.js';
-import type { FieldReading } from '../fields/read-field.js';
-import { dropIdleKeys } from '../fields/spellings.js';
-import type { Located } from '../files/located.js';
+import type { ParsedField } from '../fields/read-field.js';
+import { dropUnusedKeys } from '../fields/spellings.js';
 import { titleCase } from '../naming.js';
 import type { Problems } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
 
 export const STAMPS = ['created_at', 'updated_at', 'created_by', 'updated_by'] as const;
 
@@ -21,7 +21,7 @@ export function systemSpec(name: SystemFieldName): FieldSpec {
 /** The system field that a declaration is about, if any. */
 export function systemNameOf(
   name: string,
-  written: Located,
+  written: YamlNode,
   { object, keys, node }: ObjectDefinition,
   problems: Problems,
 ): SystemFieldName | undefined {
@@ -49,7 +49,7 @@ function allowedTypes(name: SystemFieldName, managed: boolean): readonly FieldTy
   return name.endsWith('_at') ? ['datetime'] : ['text', 'lookup'];
 }
 
-function keyKind({ spec, node }: FieldReading): KindName {
+function keyKind({ spec, node }: ParsedField): KindName {
   if (spec.type === 'number') return 'serial';
   return node.get('type')?.text?.toLowerCase() === 'uuid' ? 'uuid' : 'id';
 }
@@ -60,10 +60,10 @@ function keyKind({ spec, node }: FieldReading): KindName {
  */
 export function asSystemField(
   name: SystemFieldName,
-  reading: FieldReading,
+  reading: ParsedField,
   managed: boolean,
   problems: Problems,
-): FieldReading | undefined {
+): ParsedField | undefined {
   const { spec, keys, node } = reading;
   const base = systemSpec(name);
   const fits = allowedTypes(name, managed).includes(spec.type) && !spec.multiple;
@@ -73,7 +73,7 @@ export function asSystemField(
     problems.warning(node.at('type'), message, 'For a field of your own, choose another name.');
   }
   const idle = name === 'id' ? ['default', 'renamed_from'] : ['default', 'unique', 'deleteBehavior'];
-  dropIdleKeys(node, (key) => idle.includes(key), 'a system field', problems);
+  dropUnusedKeys(node, (key) => idle.includes(key), 'a system field', problems);
   const kept = fits && spec.type !== 'number' ? spec : { ...base, label: spec.label, description: spec.description };
   const value = name === 'id' && !managed ? scalar(keyKind(reading)) : base.value;
   return {

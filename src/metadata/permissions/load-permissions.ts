@@ -1,21 +1,21 @@
 import { type AppDraft, filesOf, type ObjectDraft } from '../draft.js';
-import { readDocuments } from '../files/document.js';
-import type { Located } from '../files/located.js';
-import { formatSource, suggest } from '../problems.js';
+import { formatLocation, suggest } from '../problems.js';
+import { readDocuments } from '../yaml/document.js';
+import type { YamlNode } from '../yaml/node.js';
 import { readPermissions } from './read-permissions.js';
 
 /** An object has one permission file. That of a later directory replaces an earlier one whole. */
 export function loadPermissions(app: AppDraft): void {
   const { problems } = app;
   const { limits } = app.config;
-  const seen = new Map<ObjectDraft, { layer: number; root: Located }>();
+  const seen = new Map<ObjectDraft, { layer: number; root: YamlNode }>();
   for (const { path, stem, layer } of filesOf(app, 'permission')) {
     for (const root of readDocuments(path, limits, problems)) {
       const object = objectOf(root, stem, app);
       if (!object) continue;
       const earlier = seen.get(object);
       if (earlier?.layer === layer) {
-        const message = `The permissions of "${object.name}" are already set at ${formatSource(earlier.root)}.`;
+        const message = `The permissions of "${object.name}" are already set at ${formatLocation(earlier.root)}.`;
         problems.error(root, message, 'Keep one permission file for each object.');
       }
       seen.set(object, { layer, root });
@@ -24,7 +24,7 @@ export function loadPermissions(app: AppDraft): void {
   }
 }
 
-function objectOf(root: Located, stem: string, { catalog: { objects }, problems }: AppDraft): ObjectDraft | undefined {
+function objectOf(root: YamlNode, stem: string, { catalog: { objects }, problems }: AppDraft): ObjectDraft | undefined {
   const name = root.get('object')?.text ?? stem;
   const object = objects.get(name);
   if (!object) {

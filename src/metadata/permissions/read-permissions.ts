@@ -12,12 +12,12 @@ import {
   type Permissions,
   type ViewPermission,
 } from '../../model/permissions.js';
-import type { Located } from '../files/located.js';
-import { checkShape } from '../files/shape.js';
 import { suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { checkShape } from '../yaml/shape.js';
 import {
   conditionAt,
-  type FileContext,
+  type PermissionContext,
   readRecordRules,
   readRowSecurity,
   readSharing,
@@ -26,7 +26,7 @@ import {
 import { type PermissionFile, permissionFileShape } from './shapes.js';
 
 /** Anything that is not understood is an error, since leaving it out could show what it was meant to hide. */
-export function readPermissions(root: Located, context: FileContext): Permissions | undefined {
+export function readPermissions(root: YamlNode, context: PermissionContext): Permissions | undefined {
   const file = checkShape(root, permissionFileShape, context.problems, { unknownKeys: 'error' });
   if (!file) return undefined;
   return {
@@ -49,9 +49,9 @@ export function readPermissions(root: Located, context: FileContext): Permission
 
 function byField<T, R>(
   entries: Record<string, T>,
-  section: Located,
-  { object, problems }: FileContext,
-  read: (entry: T, field: Field, node: Located) => R,
+  section: YamlNode,
+  { object, problems }: PermissionContext,
+  read: (entry: T, field: Field, node: YamlNode) => R,
 ): Map<Field, R> {
   const results = new Map<Field, R>();
   for (const [name, entry] of Object.entries(entries)) {
@@ -64,11 +64,11 @@ function byField<T, R>(
   return results;
 }
 
-function refuseHidingId(field: Field, node: Located, { object, problems }: FileContext): void {
+function refuseHidingId(field: Field, node: YamlNode, { object, problems }: PermissionContext): void {
   if (field === object.id) problems.error(node, 'The id cannot be hidden or masked.', 'Use a record rule.');
 }
 
-function readMasks(file: PermissionFile, root: Located, context: FileContext): Map<Field, Mask> {
+function readMasks(file: PermissionFile, root: YamlNode, context: PermissionContext): Map<Field, Mask> {
   return byField(file.field_masking, root.at('field_masking'), context, (mask, field, node) => {
     refuseHidingId(field, node, context);
     const [unknown] = /\{\w*\}/.exec(mask.mask_format.replace(MASK_TOKEN, '')) ?? [];
@@ -86,7 +86,7 @@ const RATE_WINDOWS = [
   ['requests_per_day', 86_400],
 ] as const;
 
-function readActions(file: PermissionFile, root: Located, context: FileContext): Map<string, ActionPermission> {
+function readActions(file: PermissionFile, root: YamlNode, context: PermissionContext): Map<string, ActionPermission> {
   const { object, problems } = context;
   // An action without a handler is declared all the same.
   const declared = isData(object.definition.actions) ? Object.keys(object.definition.actions) : [];
@@ -112,7 +112,7 @@ function readActions(file: PermissionFile, root: Located, context: FileContext):
   return actions;
 }
 
-function readViews(file: PermissionFile, root: Located, context: FileContext): Map<string, ViewPermission> {
+function readViews(file: PermissionFile, root: YamlNode, context: PermissionContext): Map<string, ViewPermission> {
   return new Map(
     Object.entries(file.view_permissions).map(([name, { access, field_restrictions }]) => {
       const section = root.at('view_permissions', name, 'field_restrictions');

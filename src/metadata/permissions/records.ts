@@ -1,23 +1,23 @@
-import { ALWAYS, allOf, type Filter, NEVER, typeOf } from '../../model/expression.js';
+import { ALWAYS, allOf, NEVER, type Predicate, typeOf } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import type { Grants, Permissions, RecordRule, RowSecurity, SharingRule, WriteRule } from '../../model/permissions.js';
 import { type ConditionOptions, readCondition } from '../conditions/read-condition.js';
-import { Located } from '../files/located.js';
 import { readMessages } from '../rules/messages.js';
+import { YamlNode } from '../yaml/node.js';
 import type { PermissionFile } from './shapes.js';
 
-export interface FileContext extends ConditionOptions {
+export interface PermissionContext extends ConditionOptions {
   readonly object: ObjectModel;
 }
 
 type WrittenSharingRule = PermissionFile['sharing_rules'][number];
 
-export const conditionAt = (node: Located, context: FileContext): Filter =>
+export const conditionAt = (node: YamlNode, context: PermissionContext): Predicate =>
   readCondition(node, context.object, context) ?? NEVER;
 
 const grantsOf = (written: Partial<Grants>): Grants => ({ read: false, update: false, delete: false, ...written });
 
-export function readRecordRules(file: PermissionFile, root: Located, context: FileContext): RecordRule[] {
+export function readRecordRules(file: PermissionFile, root: YamlNode, context: PermissionContext): RecordRule[] {
   return file.record_rules.map((rule, index) => ({
     name: rule.name ?? `record_rules[${index}]`,
     source: root.at('record_rules', index).source,
@@ -27,7 +27,7 @@ export function readRecordRules(file: PermissionFile, root: Located, context: Fi
   }));
 }
 
-export function readWriteRules(file: PermissionFile, root: Located, context: FileContext): WriteRule[] {
+export function readWriteRules(file: PermissionFile, root: YamlNode, context: PermissionContext): WriteRule[] {
   return file.write_rules.map(({ name, operations, roles }, index) => {
     const node = root.at('write_rules', index);
     return {
@@ -40,7 +40,11 @@ export function readWriteRules(file: PermissionFile, root: Located, context: Fil
   });
 }
 
-export function readRowSecurity(file: PermissionFile, root: Located, context: FileContext): RowSecurity | undefined {
+export function readRowSecurity(
+  file: PermissionFile,
+  root: YamlNode,
+  context: PermissionContext,
+): RowSecurity | undefined {
   const written = file.row_level_security;
   if (!written) return undefined;
   const node = root.at('row_level_security');
@@ -66,8 +70,8 @@ const SHARING_KEYS = {
 
 export function readSharing(
   file: PermissionFile,
-  root: Located,
-  context: FileContext,
+  root: YamlNode,
+  context: PermissionContext,
 ): Pick<Permissions, 'sharingRules' | 'manualSharing'> {
   const sharingRules: SharingRule[] = [];
   const manual: Grants[] = [];
@@ -100,11 +104,21 @@ type Audience = Pick<SharingRule, 'roles' | 'condition'>;
 
 const AUDIENCE_CLAIMS = { users: ['id'], teams: ['teams', 'team_id'], groups: ['groups'] } as const;
 
-function signedInWhere(field: string, operator: string, value: unknown, node: Located, context: FileContext): Audience {
-  return { roles: ['*'], condition: conditionAt(Located.of({ field, operator, value }, node.source), context) };
+function signedInWhere(
+  field: string,
+  operator: string,
+  value: unknown,
+  node: YamlNode,
+  context: PermissionContext,
+): Audience {
+  return { roles: ['*'], condition: conditionAt(YamlNode.of({ field, operator, value }, node.source), context) };
 }
 
-function audiencesOf({ shared_with: audience }: WrittenSharingRule, rule: Located, context: FileContext): Audience[] {
+function audiencesOf(
+  { shared_with: audience }: WrittenSharingRule,
+  rule: YamlNode,
+  context: PermissionContext,
+): Audience[] {
   if (!audience) return [];
   const node = rule.at('shared_with');
   const audiences: Audience[] = audience.roles ? [{ roles: audience.roles, condition: ALWAYS }] : [];
@@ -123,7 +137,7 @@ function audiencesOf({ shared_with: audience }: WrittenSharingRule, rule: Locate
 }
 
 /** A list holds the ids of the members. A single value is the id of a team that the caller's token names. */
-function teamOf(rule: Located, context: FileContext): Audience[] {
+function teamOf(rule: YamlNode, context: PermissionContext): Audience[] {
   const node = rule.get('team_field');
   if (!node?.text) return [];
   const name = node.text;
@@ -132,7 +146,7 @@ function teamOf(rule: Located, context: FileContext): Audience[] {
   return AUDIENCE_CLAIMS.teams.map((claim) => signedInWhere(name, 'in', `$current_user.${claim}`, node, context));
 }
 
-function holdsMany(test: Filter): boolean {
+function holdsMany(test: Predicate): boolean {
   if (test.kind === 'some') return test.relation.many || holdsMany(test.filter);
   return test.kind === 'compare' && typeOf(test.left).list;
 }

@@ -2,8 +2,8 @@ import { findField, namesOf } from '../../model/names.js';
 import type { Field } from '../../model/object.js';
 import type { Roles, SignIn } from '../../model/permissions.js';
 import type { AppDraft } from '../draft.js';
-import type { Located } from '../files/located.js';
 import { type Problems, suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
 import { RESERVED_CLAIMS } from './identity-config.js';
 
 export function readSignIn({ config, configNode, catalog, problems }: AppDraft): void {
@@ -20,7 +20,7 @@ export function readSignIn({ config, configNode, catalog, problems }: AppDraft):
     );
     return;
   }
-  const fieldAt = (at: Located, name: string, fits: (field: Field) => boolean, wanted: string): Field | undefined => {
+  const fieldAt = (at: YamlNode, name: string, fits: (field: Field) => boolean, wanted: string): Field | undefined => {
     const field = findField(object, name);
     if (field && fits(field)) return field;
     if (field) problems.error(at, `"${name}" cannot stand under "${at.key}", which takes ${wanted}.`);

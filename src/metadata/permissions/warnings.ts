@@ -1,4 +1,4 @@
-import { ALWAYS, type Filter, isAlways } from '../../model/expression.js';
+import { ALWAYS, isAlways, type Predicate } from '../../model/expression.js';
 import type { Field, ObjectModel, Relation } from '../../model/object.js';
 import { type Permissions, type RecordRule, type Roles, restrictsRecords } from '../../model/permissions.js';
 import { flattenTree, type ReadTree, readTree } from '../../model/read-tree.js';
@@ -34,7 +34,7 @@ type Write = 'create' | 'update';
 const includesRole = (roles: Roles, role: string): boolean =>
   roles.includes(role) || (roles.includes('*') && role !== 'anonymous');
 
-function fenceFor({ rowSecurity }: Permissions, role: string): Filter | 'bypass' {
+function fenceFor({ rowSecurity }: Permissions, role: string): Predicate | 'bypass' {
   const own = rowSecurity?.exceptions
     .filter((exception) => includesRole([exception.role], role))
     .map(({ condition }) => condition);
@@ -54,19 +54,19 @@ function writersOf(field: Field, operation: Write): string[] {
   return roles.filter((role) => includesRole(listed, role) && !isTrusted(role));
 }
 
-const writeRulesFor = ({ writeRules }: Permissions, role: string, operation: Write): Filter[] =>
+const writeRulesFor = ({ writeRules }: Permissions, role: string, operation: Write): Predicate[] =>
   writeRules
     .filter(({ operations, roles }) => operations.includes(operation) && (!roles || includesRole(roles, role)))
     .map(({ condition }) => condition);
 
 /** The conditions that a role's write must meet, as the record will be. */
-function checksOn(permissions: Permissions, role: string, operation: Write): Filter[] {
+function checksOn(permissions: Permissions, role: string, operation: Write): Predicate[] {
   const fence = fenceFor(permissions, role);
   return [fence === 'bypass' ? ALWAYS : fence, ...writeRulesFor(permissions, role, operation)];
 }
 
 /** The parts of a condition that say whose a record is: those about the caller. */
-function partsAboutCaller(condition: Filter): Filter[] {
+function partsAboutCaller(condition: Predicate): Predicate[] {
   if (condition.kind === 'and' || condition.kind === 'or') return condition.parts.flatMap(partsAboutCaller);
   return claimsIn(condition).length > 0 ? [condition] : [];
 }
@@ -106,7 +106,7 @@ function warnOfUncheckedRule(
 }
 
 /** Equal for two conditions that say the same in the same way. */
-function shapeText(condition: Filter | 'bypass'): string {
+function shapeText(condition: Predicate | 'bypass'): string {
   const { key, literals } = shapeOf(condition);
   return key + JSON.stringify(literals);
 }

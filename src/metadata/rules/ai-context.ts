@@ -1,46 +1,46 @@
 import { ALWAYS } from '../../model/expression.js';
 import type { Field } from '../../model/object.js';
 import { type Rule, type StateMachine, statesOf } from '../../model/rules.js';
-import { Located } from '../files/located.js';
-import { checkShape } from '../files/shape.js';
-import { castAs } from '../files/values.js';
+import { YamlNode } from '../yaml/node.js';
+import { checkShape } from '../yaml/shape.js';
+import { castAs } from '../yaml/values.js';
 import { fieldAt, type RuleContext } from './context.js';
 import { fieldStatesShape, optionStatesShape } from './shapes.js';
 import { holdsStates, isState, statesAt } from './states.js';
 
-function says(node: Located, key: string): boolean {
+function says(node: YamlNode, key: string): boolean {
   const entry = node.get('ai_context')?.get(key);
   return entry !== undefined && castAs('boolean', entry) !== false;
 }
 
-const stateOf = (option: Located): string => option.get('value')?.text ?? '';
+const stateOf = (option: YamlNode): string => option.get('value')?.text ?? '';
 
 /** Where the reason for entering a state goes: the field that the object has for it, or else `<field>_reason`. */
-function reasonName(name: string, field: Located, option: Located, has: (name: string) => boolean): string {
+function reasonName(name: string, field: YamlNode, option: YamlNode, has: (name: string) => boolean): string {
   const named = field.get('ai_context')?.get('reason_field')?.text;
   return named ?? [`${stateOf(option)}_reason`, `${name}_reason`, 'reason'].find(has) ?? `${name}_reason`;
 }
 
-const needingReason = (field: Located): Located[] =>
+const needingReason = (field: YamlNode): YamlNode[] =>
   says(field, 'enforce_transitions')
     ? (field.get('options')?.items ?? []).filter((option) => says(option, 'requires_reason'))
     : [];
 
 /** An object's fields, with `<field>_reason` added wherever a state requires a reason that has no field to go in. */
-export function withReasonFields(fields: Located): Located {
+export function withReasonFields(fields: YamlNode): YamlNode {
   const has = (name: string): boolean => fields.entries.has(name);
   const added = [...fields.entries].flatMap(([name, field]) => {
     const reason = `${name}_reason`;
     const option = needingReason(field).find((option) => reasonName(name, field, option, has) === reason);
     if (!option || has(reason)) return [];
     const definition = { type: 'textarea', description: `Why "${name}" entered a state that requires a reason.` };
-    return [[reason, Located.of(definition, option.at('ai_context', 'requires_reason').source, reason)] as const];
+    return [[reason, YamlNode.of(definition, option.at('ai_context', 'requires_reason').source, reason)] as const];
   });
   return added.length > 0 ? fields.withEntries([...fields.entries, ...added]) : fields;
 }
 
 /** The rules that a field's `ai_context` asks for with `enforce_transitions`. */
-export function readContextRules(field: Field, node: Located, context: RuleContext): Rule[] {
+export function readContextRules(field: Field, node: YamlNode, context: RuleContext): Rule[] {
   if (!says(node, 'enforce_transitions')) return [];
   const place = node.at('ai_context', 'enforce_transitions');
   const keys = checkShape(node.at('ai_context'), fieldStatesShape, context.problems);
@@ -55,7 +55,7 @@ export function readContextRules(field: Field, node: Located, context: RuleConte
   } as const;
   const reasons = needingReason(node).flatMap((option): Rule[] => {
     const name = reasonName(field.name, node, option, (name) => field.object.fields.has(name));
-    const reason = fieldAt(Located.of(name, node.at('ai_context', 'reason_field').source), context);
+    const reason = fieldAt(YamlNode.of(name, node.at('ai_context', 'reason_field').source), context);
     if (!reason) return [];
     const move = { field, to: [stateOf(option)] };
     return [{ ...shared, name: 'requires_reason', move, field: reason, check: { kind: 'given', field: reason } }];
@@ -64,7 +64,7 @@ export function readContextRules(field: Field, node: Located, context: RuleConte
 }
 
 /** These are notes as well as rules, so a state that is not an option is only a warning: no record can reach it. */
-function readMachine(field: Field, node: Located, { problems }: RuleContext): StateMachine {
+function readMachine(field: Field, node: YamlNode, { problems }: RuleContext): StateMachine {
   const notes = node.at('ai_context');
   const table = notes.get('transitions');
   const listed = new Map<string, readonly string[]>();

@@ -1,33 +1,33 @@
-import { ALWAYS, allOf, anyOf, compare, type Filter, fieldValue, NEVER, not } from '../../model/expression.js';
+import { ALWAYS, allOf, anyOf, compare, fieldValue, NEVER, not, type Predicate } from '../../model/expression.js';
 import { findField, findRelation } from '../../model/names.js';
 import type { Field } from '../../model/object.js';
 import { readTree } from '../../model/read-tree.js';
 import { fieldsIn } from '../../model/walk.js';
-import { Located } from '../files/located.js';
-import { itemsAt } from '../files/values.js';
 import { suggest } from '../problems.js';
+import { YamlNode } from '../yaml/node.js';
+import { itemsAt } from '../yaml/values.js';
 import { assertionAt, fieldAt, fieldsAt, gateAt, type RuleBody, type RuleContext } from './context.js';
 import type { RuleKeys } from './shapes.js';
 
 const FLAT_KEYS = ['operator', 'value', 'compare_to', 'expression'];
 
 /** The field that an assertion is about: the one that it names first, or else the only one that it reads. */
-function subjectOf(node: Located, filter: Filter, { object }: RuleContext): Field | undefined {
+function subjectOf(node: YamlNode, filter: Predicate, { object }: RuleContext): Field | undefined {
   const named = (node.get('then') ?? node).get('field')?.text?.split('.')[0];
   const read = new Set(fieldsIn(filter).filter((field) => field.object === object));
   return (named ? findField(object, named) : undefined) ?? (read.size === 1 ? [...read][0] : undefined);
 }
 
-export function holds(node: Located, context: RuleContext, filter = assertionAt(node, context)): RuleBody {
+export function holds(node: YamlNode, context: RuleContext, filter = assertionAt(node, context)): RuleBody {
   return { check: { kind: 'holds', filter }, field: subjectOf(node, filter, context) };
 }
 
 /** A rule of type `field`, `cross_field` or `conditional`. */
-export function readAssertion(node: Located, context: RuleContext): RuleBody | undefined {
+export function readAssertion(node: YamlNode, context: RuleContext): RuleBody | undefined {
   const [rule, condition] = [node.get('rule'), node.get('condition')];
   const flatKeys = FLAT_KEYS.filter((key) => node.entries.has(key));
   const field = node.get('field');
-  const withField = (condition: Located): Located =>
+  const withField = (condition: YamlNode): YamlNode =>
     field && !condition.get('expression') ? condition.withEntries([['field', field], ...condition.entries]) : condition;
   if (rule && flatKeys[0]) {
     context.problems.error(node.at(flatKeys[0]), `"${flatKeys[0]}" belongs under "rule".`);
@@ -43,16 +43,16 @@ export function readAssertion(node: Located, context: RuleContext): RuleBody | u
   return undefined;
 }
 
-const hasValue = (field: Field | undefined): Filter => (field ? not(compare(fieldValue(field), 'isEmpty')) : NEVER);
+const hasValue = (field: Field | undefined): Predicate => (field ? not(compare(fieldValue(field), 'isEmpty')) : NEVER);
 
-export function readBusinessRule(node: Located, context: RuleContext): RuleBody | undefined {
+export function readBusinessRule(node: YamlNode, context: RuleContext): RuleBody | undefined {
   const constraint = node.at('constraint');
   const demanded = constraint.get('then_require');
-  const listed = (key: string, read: typeof gateAt): Filter[] =>
+  const listed = (key: string, read: typeof gateAt): Predicate[] =>
     itemsAt(constraint.get(key)).map((item) =>
       /^\w+$/.test(item.text ?? '') ? hasValue(fieldAt(item, context)) : read(item, context),
     );
-  const premise = (read: typeof gateAt): Filter[] => [
+  const premise = (read: typeof gateAt): Predicate[] => [
     ...listed('all_of', read),
     ...(constraint.get('any_of') ? [anyOf(listed('any_of', read))] : []),
   ];
@@ -70,7 +70,7 @@ export function readBusinessRule(node: Located, context: RuleContext): RuleBody 
 }
 
 /** The expression, with a constant for each name under `relationships`. */
-function withRelationships(constraint: Located, context: RuleContext): Located | undefined {
+function withRelationships(constraint: YamlNode, context: RuleContext): YamlNode | undefined {
   const { object, problems } = context;
   const constants = [...(constraint.get('relationships')?.entries ?? [])].flatMap(([name, entry]) => {
     const via = entry.at('via').text ?? '';
@@ -87,10 +87,10 @@ function withRelationships(constraint: Located, context: RuleContext): Located |
     return findRelation(object, name) === relation ? [] : [`const ${name} = record.${via}; `];
   });
   const expression = constraint.get('expression');
-  return expression && Located.of(constants.join('') + expression.text, expression.source, expression.key);
+  return expression && YamlNode.of(constants.join('') + expression.text, expression.source, expression.key);
 }
 
-export function readDependency(node: Located, context: RuleContext): RuleBody | undefined {
+export function readDependency(node: YamlNode, context: RuleContext): RuleBody | undefined {
   const condition = node.at('condition');
   const [parent, children] = [condition.get('lookup'), condition.get('has_related')];
   if (parent && !children) {
@@ -105,7 +105,7 @@ export function readDependency(node: Located, context: RuleContext): RuleBody | 
   return undefined;
 }
 
-export function readUnique(node: Located, keys: RuleKeys<'unique'>, context: RuleContext): RuleBody | undefined {
+export function readUnique(node: YamlNode, keys: RuleKeys<'unique'>, context: RuleContext): RuleBody | undefined {
   const { problems } = context;
   const written = node.get('fields') ?? node.get('field');
   if (itemsAt(written).length === 0) problems.error(node, 'A unique rule needs "field" or "fields".');

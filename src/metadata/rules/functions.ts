@@ -1,7 +1,7 @@
 import { findField } from '../../model/names.js';
 import { readCondition } from '../conditions/read-condition.js';
-import type { Located } from '../files/located.js';
 import { Problems, suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
 import { holds } from './assertions.js';
 import type { RuleBody, RuleContext } from './context.js';
 import type { RuleKeys } from './shapes.js';
@@ -10,7 +10,7 @@ const DEFAULT_TIMEOUT_MS = 5000;
 
 /** A rule of type `custom` or `async`. Its `validator` is never run as JavaScript. */
 export function readValidator(
-  node: Located,
+  node: YamlNode,
   { validator, timeout }: RuleKeys<'custom' | 'async'>,
   context: RuleContext,
 ): RuleBody | undefined {
@@ -32,7 +32,7 @@ export function readValidator(
 }
 
 /** JavaScript text is a rule only as far as it is a formula. */
-export function readScript(node: Located, context: RuleContext): RuleBody | undefined {
+export function readScript(node: YamlNode, context: RuleContext): RuleBody | undefined {
   const { object } = context;
   const problems = new Problems();
   const filter = readCondition(node, object, { ...context, problems, missingPasses: true });

@@ -1,9 +1,9 @@
 import { HOOK_EVENTS } from '../../model/code.js';
 import type { ObjectModel } from '../../model/object.js';
 import { type AppDraft, filesOf, type ObjectDefinition } from '../draft.js';
-import { readDocuments } from '../files/document.js';
-import { checkShape } from '../files/shape.js';
 import { suggest } from '../problems.js';
+import { readDocuments } from '../yaml/document.js';
+import { checkShape } from '../yaml/shape.js';
 import { readContextRules } from './ai-context.js';
 import type { RuleContext } from './context.js';
 import { readRuleSet, readScriptRules } from './read-rules.js';

@@ -5,7 +5,7 @@ import { findField } from '../../model/names.js';
 import type { Field } from '../../model/object.js';
 import type { MessagePart, Rule } from '../../model/rules.js';
 import { resolveValuePath } from '../../query/paths.js';
-import type { Located } from '../files/located.js';
+import type { YamlNode } from '../yaml/node.js';
 import type { RuleContext } from './context.js';
 
 const PLACEHOLDER = /\{\{\s*(.*?)\s*\}\}|\$\{\s*([\w.]+)\s*\}/;
@@ -17,12 +17,12 @@ export interface MessageNames {
 }
 
 /** Text, or a map from language to text. Plain text counts as English, the language that all fall back to. */
-export function readMessages(node: Located | undefined, context: RuleContext, names: MessageNames): Rule['messages'] {
+export function readMessages(node: YamlNode | undefined, context: RuleContext, names: MessageNames): Rule['messages'] {
   const texts = node?.isMap ? [...node.entries] : node ? [['en', node] as const] : [];
   return new Map(texts.map(([language, text]) => [language.toLowerCase(), readTemplate(text, context, names)]));
 }
 
-function readTemplate(node: Located, context: RuleContext, names: MessageNames): MessagePart[] {
+function readTemplate(node: YamlNode, context: RuleContext, names: MessageNames): MessagePart[] {
   // Splitting gives the text, then the pattern's two groups, of which one is undefined.
   return (node.text ?? '').split(PLACEHOLDER).flatMap((piece: string | undefined, index) => {
     if (piece === undefined) return [];

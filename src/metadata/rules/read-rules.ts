@@ -1,8 +1,8 @@
 import { ALWAYS, allOf } from '../../model/expression.js';
 import type { Rule } from '../../model/rules.js';
-import type { Located } from '../files/located.js';
-import { checkShape } from '../files/shape.js';
 import { suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { checkShape } from '../yaml/shape.js';
 import { readAssertion, readBusinessRule, readDependency, readUnique } from './assertions.js';
 import { fieldAt, fieldsAt, gateAt, type RuleBody, type RuleContext } from './context.js';
 import { readScript, readValidator } from './functions.js';
@@ -17,7 +17,7 @@ const TYPES = Object.keys(ruleShapes);
 const isRuleType = (name: string): name is RuleType => TYPES.includes(name);
 
 /** The rules of a validation file, or of the `validation` in an object file. */
-export function readRuleSet(node: Located, context: RuleContext): Rule[] {
+export function readRuleSet(node: YamlNode, context: RuleContext): Rule[] {
   const { problems } = context;
   const set = node.isList ? node.withEntries([['rules', node]]) : node;
   const keys = checkShape(set, ruleSetShape, problems, STRICT);
@@ -39,7 +39,7 @@ export function readRuleSet(node: Located, context: RuleContext): Rule[] {
 }
 
 /** The `validation_rules` of an object file: a map of name to script. */
-export function readScriptRules(node: Located, context: RuleContext): Rule[] {
+export function readScriptRules(node: YamlNode, context: RuleContext): Rule[] {
   if (node.isList) return readRuleSet(node, context);
   if (!node.isMap) context.problems.error(node, `"${node.key}" must be a map of name to rule.`);
   return [...node.entries].flatMap(([name, entry]) => {
@@ -49,7 +49,7 @@ export function readScriptRules(node: Located, context: RuleContext): Rule[] {
   });
 }
 
-function readRule(node: Located, context: RuleContext): Rule[] {
+function readRule(node: YamlNode, context: RuleContext): Rule[] {
   const type = node.get('type')?.text;
   if (type === undefined || !isRuleType(type)) {
     const message = type === undefined ? 'A rule must be a map with a "type".' : `Unknown rule type "${type}".`;
@@ -60,7 +60,7 @@ function readRule(node: Located, context: RuleContext): Rule[] {
   return keys ? complete([readBodies(node, keys, context) ?? []].flat(), node, { name: type, ...keys }, context) : [];
 }
 
-function readBodies(node: Located, keys: RuleKeys, context: RuleContext): RuleBody | RuleBody[] | undefined {
+function readBodies(node: YamlNode, keys: RuleKeys, context: RuleContext): RuleBody | RuleBody[] | undefined {
   switch (keys.type) {
     case 'field':
     case 'cross_field':
@@ -82,7 +82,7 @@ function readBodies(node: Located, keys: RuleKeys, context: RuleContext): RuleBo
 
 type SharedKeys = CommonKeys & { name: string; message_params?: Record<string, string> };
 
-function complete(bodies: readonly RuleBody[], node: Located, keys: SharedKeys, context: RuleContext): Rule[] {
+function complete(bodies: readonly RuleBody[], node: YamlNode, keys: SharedKeys, context: RuleContext): Rule[] {
   if (!runsHere(node, keys, context)) return [];
   const [gate, named] = [node.get('apply_when'), node.get('field')];
   const when = gate ? gateAt(gate, context) : ALWAYS;
@@ -122,7 +122,7 @@ function whyNotAtCommit({ check, triggers, messages }: Rule): string | undefined
   return looksBack ? 'At the commit a record has no old values, so the message cannot insert one.' : undefined;
 }
 
-function runsHere(node: Located, keys: CommonKeys, { problems }: RuleContext): boolean {
+function runsHere(node: YamlNode, keys: CommonKeys, { problems }: RuleContext): boolean {
   if (keys.skip_bulk) {
     problems.error(node.at('skip_bulk'), 'A rule cannot be skipped for bulk writes.', 'Remove "skip_bulk".');
   }

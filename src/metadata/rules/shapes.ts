@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { conditionShape } from '../conditions/read-condition.js';
 import { aiContextShape } from '../fields/shapes.js';
-import { flag, names, text } from '../files/key-shapes.js';
+import { flag, names, text } from '../yaml/key-shapes.js';
 
 const oneOrMore = <S extends z.ZodType>(shape: S) => z.union([shape, z.array(shape).min(1)]);
 const condition = (description: string) => conditionShape.optional().describe(description);

@@ -1,14 +1,14 @@
 import type { Field } from '../../model/object.js';
 import type { StateMachine } from '../../model/rules.js';
-import type { Located } from '../files/located.js';
-import { checkShape } from '../files/shape.js';
-import { itemsAt } from '../files/values.js';
 import { type Problems, type Severity, suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { checkShape } from '../yaml/shape.js';
+import { itemsAt } from '../yaml/values.js';
 import { fieldAt, gateAt, type RuleBody, type RuleContext } from './context.js';
 import { readMessages } from './messages.js';
 import { type RuleKeys, transitionConditionShape } from './shapes.js';
 
-export function holdsStates(field: Field, where: Located, problems: Problems): boolean {
+export function holdsStates(field: Field, where: YamlNode, problems: Problems): boolean {
   if (field.column !== null && field.value.kind === 'text' && !field.value.list && field.type !== 'password')
     return true;
   problems.error(where, `"${field.name}" cannot hold a state.`, 'Use a select or text field with one value.');
@@ -16,21 +16,21 @@ export function holdsStates(field: Field, where: Located, problems: Problems): b
 }
 
 /** Reports the name unless it is an option of the field. A text field takes any state. */
-export function isState(field: Field, name: string, where: Located, problems: Problems, severity: Severity): boolean {
+export function isState(field: Field, name: string, where: YamlNode, problems: Problems, severity: Severity): boolean {
   const options = field.options?.map(({ value }) => value);
   if (!options || options.includes(name)) return true;
   problems.add(severity, where, `"${name}" is not an option of "${field.name}".`, suggest(name, options));
   return false;
 }
 
-export function statesAt(node: Located | undefined, field: Field, problems: Problems, severity: Severity): string[] {
+export function statesAt(node: YamlNode | undefined, field: Field, problems: Problems, severity: Severity): string[] {
   return itemsAt(node).flatMap((item) =>
     isState(field, item.text ?? '', item, problems, severity) ? (item.text ?? '') : [],
   );
 }
 
 /** The machine itself, then one rule for each condition on a move. */
-export function readStateMachine(node: Located, keys: RuleKeys<'state_machine'>, context: RuleContext): RuleBody[] {
+export function readStateMachine(node: YamlNode, keys: RuleKeys<'state_machine'>, context: RuleContext): RuleBody[] {
   const { problems } = context;
   const field = fieldAt(node.at('field'), context);
   if (!field || !holdsStates(field, node.at('field'), problems)) return [];
@@ -49,7 +49,7 @@ export function readStateMachine(node: Located, keys: RuleKeys<'state_machine'>,
   return [{ check, field }, ...conditions];
 }
 
-function readMove(node: Located, field: Field, context: RuleContext): RuleBody | undefined {
+function readMove(node: YamlNode, field: Field, context: RuleContext): RuleBody | undefined {
   const { problems } = context;
   const keys = checkShape(node, transitionConditionShape, problems, { unknownKeys: 'error' });
   if (!keys) return undefined;

@@ -1,14 +1,14 @@
 import { findRelation } from '../../model/names.js';
 import type { Relation } from '../../model/object.js';
 import type { Roles } from '../../model/permissions.js';
-import { type Gate, RECORD_PARAMETER, type SavedContent, type SavedReport } from '../../model/saved.js';
-import { Located } from '../files/located.js';
-import { Unusable } from '../files/unusable.js';
-import { itemsAt } from '../files/values.js';
+import { type AccessRule, RECORD_PARAMETER, type SavedContent, type SavedReport } from '../../model/saved.js';
+import { YamlNode } from '../yaml/node.js';
+import { ParseError } from '../yaml/parse-error.js';
+import { itemsAt } from '../yaml/values.js';
 import {
   anyOfKeys,
   assertShape,
-  lifted,
+  flattenBlocks,
   named,
   numberAt,
   type ObjectContext,
@@ -26,25 +26,25 @@ import { readView } from './views.js';
 export interface ContentContext extends UiContext, Partial<Pick<ObjectContext, 'object'>> {
   /** For the view, report or form that the component becomes. */
   readonly name: string;
-  readonly gates: readonly Gate[];
+  readonly gates: readonly AccessRule[];
   readonly editors?: Roles;
   /** The reports of the page's metrics so far, by id. */
   readonly metrics: Map<string, SavedReport>;
 }
 
 /** `node` holds the component's own keys, with those of its `config` and its data source. */
-type Reader = (node: Located, context: ContentContext) => SavedContent;
+type Reader = (node: YamlNode, context: ContentContext) => SavedContent;
 
-type Entries = Readonly<Record<string, Located | undefined>>;
+type Entries = Readonly<Record<string, YamlNode | undefined>>;
 
-export function withKeys(node: Located, added: Entries): Located {
+export function withKeys(node: YamlNode, added: Entries): YamlNode {
   const entries = Object.entries(added).flatMap(([key, entry]) => (entry ? [[key, entry] as const] : []));
   return node.withEntries([...node.entries, ...entries]);
 }
 
-const made = (value: unknown, beside: Located): Located => Located.of(value, beside.source);
+const made = (value: unknown, beside: YamlNode): YamlNode => YamlNode.of(value, beside.source);
 
-function warnOfOthers(node: Located, known: readonly string[], { problems }: UiContext): void {
+function warnOfOthers(node: YamlNode, known: readonly string[], { problems }: UiContext): void {
   for (const [key, entry] of node.without('label', 'title', 'description', ...known).entries) {
     problems.warning(entry, `Unknown key "${key}".`);
   }
@@ -65,7 +65,7 @@ function viewOf(type: string): Reader {
   };
 }
 
-function childrenOf(node: Located, context: ContentContext): Relation {
+function childrenOf(node: YamlNode, context: ContentContext): Relation {
   const { object } = withObject(node.without('object'), context);
   const [name, child] = [textAt(node, 'relationship', 'relation') ?? '', textAt(node, 'object')];
   const relation = findRelation(object, name);
@@ -77,7 +77,7 @@ function childrenOf(node: Located, context: ContentContext): Relation {
           : target.name === name,
       );
   if (found) return found;
-  throw new Unusable(node, `Object "${object.name}" has no list of children "${name || child}".`);
+  throw new ParseError(node, `Object "${object.name}" has no list of children "${name || child}".`);
 }
 
 const relatedList: Reader = (node, context) => {
@@ -91,7 +91,7 @@ const relatedList: Reader = (node, context) => {
 const TOTALS_KEYS = ['op', 'field', 'function', 'aggregate', 'aggregation', 'interval', 'value_field', 'fields'];
 
 /** The data source of a metric or a chart, as a report whose one measure is `value`. */
-function totalsOf(node: Located, type: 'summary' | 'chart', context: ContentContext): SavedReport {
+function totalsOf(node: YamlNode, type: 'summary' | 'chart', context: ContentContext): SavedReport {
   const op = textAt(node, 'op');
   const groupsByField = op === 'group_by' || op === 'time_series';
   const interval = textAt(node, 'interval') ?? (op === 'time_series' ? 'day' : undefined);
@@ -110,7 +110,7 @@ function totalsOf(node: Located, type: 'summary' | 'chart', context: ContentCont
   const keys = withKeys(node.without(...TOTALS_KEYS, 'group_by'), { grouping, aggregations: own ?? aggregations });
   assertShape(keys, reportShape, context);
   const query = readQuery(keys, context.name, type, withObject(keys, context));
-  if (!own && query.measures[0]?.key !== 'value') throw new Unusable(node, 'Its value cannot be computed.');
+  if (!own && query.measures[0]?.key !== 'value') throw new ParseError(node, 'Its value cannot be computed.');
   const report = { ...query, gates: context.gates };
   context.ui.reports.set(report.name, report);
   return report;
@@ -128,7 +128,7 @@ const metric: Reader = (node, context) => {
   const metricNamed = (id: string): SavedReport => named(written, 'earlier metric', context.metrics, id);
   if (part && whole) return { ...look, report: metricNamed(part), per: metricNamed(whole) };
   const value = numberAt(node, 'value');
-  if (value === undefined) throw new Unusable(written, 'Its value is neither a number nor "{{metric / metric}}".');
+  if (value === undefined) throw new ParseError(written, 'Its value is neither a number nor "{{metric / metric}}".');
   return { ...look, value: format === 'percent' && value > 1 ? value / 100 : value };
 };
 
@@ -171,14 +171,14 @@ const image: Reader = (node, context) => {
   warnOfOthers(node, ['src', 'alt'], context);
   const src = textAt(node, 'src') ?? '';
   if (/^(https:\/\/|data:image\/)/i.test(src)) return { type: 'image', src, alt: textAt(node, 'alt') ?? '' };
-  throw new Unusable(node.at('src'), `The image "${src}" has no https or data address.`);
+  throw new ParseError(node.at('src'), `The image "${src}" has no https or data address.`);
 };
 
 const button: Reader = (node, context) => {
   const click = node.get('actions')?.get('on_click') ?? node;
   const link = readLink(click, context);
   if (link) return { type: 'button', link, confirm: textAt(click, 'confirm') };
-  throw new Unusable(click, 'A button can only open something or run an action.');
+  throw new ParseError(click, 'A button can only open something or run an action.');
 };
 
 const actionGroup: Reader = (node, context) => {
@@ -212,8 +212,8 @@ export const CONTENT_READERS: ReadonlyMap<string, Reader> = new Map([
 ]);
 
 /** A component's settings, wherever it has them, as one map. */
-export function settingsOf(component: Located): Located {
-  const flat = lifted(lifted(component, 'config', 'data_source', 'source'), 'query');
+export function settingsOf(component: YamlNode): YamlNode {
+  const flat = flattenBlocks(flattenBlocks(component, 'config', 'data_source', 'source'), 'query');
   const keys = flat.without('id', 'name', 'type', 'grid', 'position', 'width', 'permissions', 'filter');
   return withKeys(keys, { filters: flat.get('filter') });
 }

@@ -1,22 +1,22 @@
-import type { Filter } from '../../model/expression.js';
+import type { Predicate } from '../../model/expression.js';
 import type { SavedForm } from '../../model/saved.js';
 import type { FormField, FormPart, FormSection } from '../../model/ui/form.js';
 import { nodesIn } from '../../model/walk.js';
 import { readCondition } from '../conditions/read-condition.js';
-import type { Located } from '../files/located.js';
-import { Unusable } from '../files/unusable.js';
-import { textsAt } from '../files/values.js';
+import type { YamlNode } from '../yaml/node.js';
+import { ParseError } from '../yaml/parse-error.js';
+import { textsAt } from '../yaml/values.js';
 import {
   anyOfKeys,
   assertShape,
-  attempt,
   flagAt,
+  flattenBlocks,
   gatesAt,
-  lifted,
   numberAt,
   type ObjectContext,
   ownField,
   readEach,
+  readOrWarn,
   textAt,
   titleAt,
   type UiContext,
@@ -34,13 +34,13 @@ interface FormContext extends ObjectContext {
 const MOST_COLUMNS = 4;
 
 /** A browser tests these while someone types, so they reach no further than the form's own values. */
-const isTestable = (filter: Filter): boolean =>
+const isTestable = (filter: Predicate): boolean =>
   nodesIn(filter).every((node) => {
     if (node.kind !== 'compare') return ['and', 'or', 'not', 'field', 'literal', 'dynamic'].includes(node.kind);
     return node.left.kind === 'field' && node.right?.kind !== 'field' && node.op !== 'like' && node.op !== 'match';
   });
 
-function conditionAt(node: Located, key: string, context: ObjectContext): Filter | undefined {
+function conditionAt(node: YamlNode, key: string, context: ObjectContext): Predicate | undefined {
   const written = node.get(key);
   const filter = written && readCondition(written, context.object, { ...context, severity: 'warning' });
   if (!written || !filter || isTestable(filter)) return filter;
@@ -48,15 +48,15 @@ function conditionAt(node: Located, key: string, context: ObjectContext): Filter
   return undefined;
 }
 
-function addDefault(node: Located, name: string, context: FormContext): void {
-  attempt('default', context, () => {
+function addDefault(node: YamlNode, name: string, context: FormContext): void {
+  readOrWarn('default', context, () => {
     const field = ownField(node, context, name);
     context.defaults.set(field.name, readDefault(node, field));
   });
 }
 
 /** A name, a map with `name`, or a map from the name to the rest. */
-function readField(item: Located, context: FormContext): FormField<Filter> | undefined {
+function readField(item: YamlNode, context: FormContext): FormField<Predicate> | undefined {
   const [first] = item.entries.values();
   const isKeyed = first && item.entries.size === 1 && (first.isMap || first.isNull);
   const node = isKeyed ? first : item;
@@ -77,14 +77,14 @@ function readField(item: Located, context: FormContext): FormField<Filter> | und
   };
 }
 
-const headingOf = (node: Located, context: FormContext): Omit<FormPart<Filter>, 'sections'> => ({
+const headingOf = (node: YamlNode, context: FormContext): Omit<FormPart<Predicate>, 'sections'> => ({
   label: textAt(node, 'label', 'title'),
   description: textAt(node, 'description'),
   visible_when: conditionAt(node, 'visible_when', context),
 });
 
-function readSections(node: Located, context: FormContext): FormSection<Filter>[] {
-  const bodyOf = (section: Located): FormSection<Filter> => ({
+function readSections(node: YamlNode, context: FormContext): FormSection<Predicate>[] {
+  const bodyOf = (section: YamlNode): FormSection<Predicate> => ({
     columns: Math.min(numberAt(section, 'columns') ?? 2, MOST_COLUMNS),
     collapsible: flagAt(section, 'collapsible') || flagAt(section, 'collapsed'),
     collapsed: flagAt(section, 'collapsed'),
@@ -95,14 +95,14 @@ function readSections(node: Located, context: FormContext): FormSection<Filter>[
 }
 
 /** For a form that lists no fields. */
-function everyField({ object, hidden, readOnly }: FormContext): FormSection<Filter> {
+function everyField({ object, hidden, readOnly }: FormContext): FormSection<Predicate> {
   const shown = [...object.fields.values()].filter(({ name, system }) => !system && !hidden.includes(name));
   return { columns: 2, fields: shown.map(({ name }) => ({ name, readonly: readOnly.includes(name) || undefined })) };
 }
 
-export function readForm(written: Located, name: string, outer: UiContext & Partial<ObjectContext>): SavedForm {
+export function readForm(written: YamlNode, name: string, outer: UiContext & Partial<ObjectContext>): SavedForm {
   assertShape(written, formShape, outer);
-  const node = lifted(written, 'layout');
+  const node = flattenBlocks(written, 'layout');
   const scope = withObject(node, outer);
   const fieldsAt = (...keys: string[]): string[] =>
     keys.flatMap((key) => readEach('field', node.get(key), scope, (item) => ownField(item, scope).name));
@@ -116,7 +116,7 @@ export function readForm(written: Located, name: string, outer: UiContext & Part
     ? divided.items.map((part) => ({ ...headingOf(part, context), sections: readSections(part, context) }))
     : [{ sections: anyOfKeys(node, 'sections', 'fields') ? readSections(node, context) : [everyField(context)] }];
   const filled = parts.filter(({ sections }) => sections.length > 0);
-  if (filled.length === 0) throw new Unusable(node, 'It has no fields.');
+  if (filled.length === 0) throw new ParseError(node, 'It has no fields.');
   const [type, editors] = [textAt(node, 'type'), node.get('permissions')?.get('edit')];
   return {
     ...titleAt(node, name),

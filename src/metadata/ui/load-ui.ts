@@ -1,10 +1,10 @@
 import { isEmbedded, type SavedUi } from '../../model/saved.js';
 import type { DocumentKind } from '../documents.js';
 import type { AppDraft } from '../draft.js';
-import type { Located } from '../files/located.js';
-import { Unusable } from '../files/unusable.js';
-import { formatSource, Problems, suggest } from '../problems.js';
-import { attempt, type UiContext } from './context.js';
+import { formatLocation, Problems, suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { ParseError } from '../yaml/parse-error.js';
+import { readOrWarn, type UiContext } from './context.js';
 import { readForm } from './forms.js';
 import { readApplication, readMenu } from './navigation.js';
 import { readPage } from './pages.js';
@@ -30,18 +30,18 @@ function passOn(found: Problems, { problems }: AppDraft): void {
   }
 }
 
-function documentsOf(kind: DocumentKind, app: AppDraft): Map<string, Located> {
-  const byName = new Map<string, Located>();
+function documentsOf(kind: DocumentKind, app: AppDraft): Map<string, YamlNode> {
+  const byName = new Map<string, YamlNode>();
   for (const { id, node } of app.documents.get(kind) ?? []) {
     const earlier = byName.get(id);
-    if (earlier) app.problems.warning(node, `This replaces the ${kind} "${id}" at ${formatSource(earlier)}.`);
+    if (earlier) app.problems.warning(node, `This replaces the ${kind} "${id}" at ${formatLocation(earlier)}.`);
     byName.set(id, node);
   }
   return byName;
 }
 
 /** A menu that names no app, and that no app lists, belongs to all of them. */
-function shareMenus({ ui: { menus, apps }, problems }: UiContext, nodes: ReadonlyMap<string, Located>): void {
+function shareMenus({ ui: { menus, apps }, problems }: UiContext, nodes: ReadonlyMap<string, YamlNode>): void {
   const claimed = new Set([...apps.values()].flatMap((app) => app.menus));
   const shared = [...menus.values()].filter((menu) => !claimed.has(menu) && menu.app === undefined);
   for (const app of apps.values()) apps.set(app.name, { ...app, menus: [...app.menus, ...shared] });
@@ -53,7 +53,7 @@ function shareMenus({ ui: { menus, apps }, problems }: UiContext, nodes: Readonl
 }
 
 /** A misspelt name would leave the view that was meant open to everyone. */
-function checkViewPermissions(app: AppDraft, views: ReadonlyMap<string, Located>): void {
+function checkViewPermissions(app: AppDraft, views: ReadonlyMap<string, YamlNode>): void {
   for (const { node } of app.documents.get('permission') ?? []) {
     for (const [name, entry] of node.get('view_permissions')?.entries ?? []) {
       if (!views.has(name)) app.problems.warning(entry, `There is no view "${name}".`, suggest(name, views.keys()));
@@ -78,12 +78,12 @@ export function loadUi(app: AppDraft): SavedUi {
   function load<T>(
     kind: DocumentKind,
     into: Map<string, T>,
-    read: (node: Located, name: string, context: UiContext) => T | undefined,
+    read: (node: YamlNode, name: string, context: UiContext) => T | undefined,
     nodes = documentsOf(kind, app),
   ): void {
     for (const [name, node] of nodes) {
-      const piece = attempt(`${kind} "${name}"`, context, () => {
-        if (isEmbedded(name)) throw new Unusable(node.at('name'), 'A name cannot hold ":".');
+      const piece = readOrWarn(`${kind} "${name}"`, context, () => {
+        if (isEmbedded(name)) throw new ParseError(node.at('name'), 'A name cannot hold ":".');
         return read(node, name, context);
       });
       if (piece) into.set(name, piece);

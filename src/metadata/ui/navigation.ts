@@ -1,20 +1,20 @@
 import { OPERATIONS } from '../../model/permissions.js';
 import type { SavedApplication, SavedItem, SavedMenu } from '../../model/saved.js';
 import type { Link } from '../../model/ui/common.js';
-import type { Located } from '../files/located.js';
-import { Unusable } from '../files/unusable.js';
-import { textsAt } from '../files/values.js';
 import { titleCase } from '../naming.js';
 import { suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { ParseError } from '../yaml/parse-error.js';
+import { textsAt } from '../yaml/values.js';
 import {
   anyOfKeys,
   assertShape,
-  attempt,
   flagAt,
   gatesAt,
   named,
   numberAt,
   readEach,
+  readOrWarn,
   textAt,
   titleAt,
   type UiContext,
@@ -29,7 +29,7 @@ const namesOf = (to: Target, { objects, pageNames, ui }: UiContext): string[] =>
   ...{ page: pageNames, object: objects, view: ui.views, report: ui.reports, form: ui.forms }[to].keys(),
 ];
 
-function linkTo(node: Located, name: string, targets: readonly Target[], context: UiContext): Link {
+function linkTo(node: YamlNode, name: string, targets: readonly Target[], context: UiContext): Link {
   const spellings = [name, name.replaceAll('-', '_'), name.replaceAll('-', '_').replace(/s$/, '')];
   for (const spelling of spellings) {
     const to = targets.find((target) => namesOf(target, context).includes(spelling));
@@ -37,18 +37,18 @@ function linkTo(node: Located, name: string, targets: readonly Target[], context
   }
   const known = targets.flatMap((target) => namesOf(target, context));
   const kind = targets.length === 1 ? targets[0] : 'page, view, report, form or object';
-  throw new Unusable(node, `There is no ${kind} "${name}".`, suggest(name, known));
+  throw new ParseError(node, `There is no ${kind} "${name}".`, suggest(name, known));
 }
 
 /** A web address, `/name`, or `/kind/name`. */
-function readPath(node: Located, context: UiContext): Link {
+function readPath(node: YamlNode, context: UiContext): Link {
   const path = node.text ?? '';
   if (/^(https?:\/\/|mailto:)/i.test(path)) return { to: 'url', url: path };
   const [, kind, name = path] = /^\/?(?:(page|view|report|form|object)s?\/)?(.*)$/.exec(path) ?? [];
   return linkTo(node, name, kind ? TARGETS.filter((to) => to === kind) : TARGETS, context);
 }
 
-export function readLink(node: Located, context: UiContext): Link | undefined {
+export function readLink(node: YamlNode, context: UiContext): Link | undefined {
   const action = node.get('action');
   if (action) {
     const { object } = withObject(node, context);
@@ -59,22 +59,22 @@ export function readLink(node: Located, context: UiContext): Link | undefined {
   return to ? linkTo(node.at(to), textAt(node, to) ?? '', [to], context) : path && readPath(path, context);
 }
 
-function readNeeds(node: Located | undefined, context: UiContext): SavedItem['needs'] {
+function readNeeds(node: YamlNode | undefined, context: UiContext): SavedItem['needs'] {
   const stray = [...(node?.without('view', 'object', 'operation').entries.values() ?? [])][0];
-  if (stray) throw new Unusable(stray, `A permission by "${stray.key}" is not understood.`, 'Use "view" with roles.');
+  if (stray) throw new ParseError(stray, `A permission by "${stray.key}" is not understood.`, 'Use "view" with roles.');
   if (!node || !anyOfKeys(node, 'object', 'operation')) return undefined;
   const operation = OPERATIONS.find((name) => name === (textAt(node, 'operation') ?? 'read'));
-  if (!operation) throw new Unusable(node.at('operation'), `An operation is one of ${OPERATIONS.join(', ')}.`);
+  if (!operation) throw new ParseError(node.at('operation'), `An operation is one of ${OPERATIONS.join(', ')}.`);
   return { object: withObject(node, context).object, operation };
 }
 
-function readItem(node: Located, context: UiContext): SavedItem | undefined {
+function readItem(node: YamlNode, context: UiContext): SavedItem | undefined {
   if (flagAt(node, 'hidden')) return undefined;
   const [name, type, roles] = [textAt(node, 'name'), textAt(node, 'type') ?? '', node.get('permission')];
   const items = node.get('items') && readItems(node, context);
   const link = items ? undefined : readLink(node, context);
   if (!items && !link && !flagAt(node, 'separator') && !['separator', 'divider', 'header'].includes(type)) {
-    throw new Unusable(node, 'It leads nowhere.', 'Give it a "path", an "object" or "items".');
+    throw new ParseError(node, 'It leads nowhere.', 'Give it a "path", an "object" or "items".');
   }
   return {
     label: textAt(node, 'label') ?? (link || !name ? undefined : titleCase(name)),
@@ -86,22 +86,22 @@ function readItem(node: Located, context: UiContext): SavedItem | undefined {
   };
 }
 
-const readItems = (node: Located, context: UiContext): SavedItem[] =>
+const readItems = (node: YamlNode, context: UiContext): SavedItem[] =>
   readEach('menu item', node.get('items'), context, (item) => readItem(item, context));
 
-export function readMenu(node: Located, name: string, context: UiContext): SavedMenu | undefined {
+export function readMenu(node: YamlNode, name: string, context: UiContext): SavedMenu | undefined {
   assertShape(node, menuShape, context);
   if (flagAt(node, 'is_active') === false) return undefined;
   return { ...titleAt(node, name), gates: gatesAt(node), app: textAt(node, 'app'), items: readItems(node, context) };
 }
 
-const referenceAt = (item: Located): string => textAt(item, 'id', 'name') ?? item.text ?? '';
+const referenceAt = (item: YamlNode): string => textAt(item, 'id', 'name') ?? item.text ?? '';
 
-export function readApplication(node: Located, name: string, context: UiContext): SavedApplication | undefined {
+export function readApplication(node: YamlNode, name: string, context: UiContext): SavedApplication | undefined {
   assertShape(node, appShape, context);
   if (flagAt(node, 'is_active') === false) return undefined;
   const { menus } = context.ui;
-  const offered = (list: Located | undefined, to: Target): SavedItem[] =>
+  const offered = (list: YamlNode | undefined, to: Target): SavedItem[] =>
     readEach(to, list, context, (item) => ({
       label: textAt(item, 'label'),
       link: linkTo(item, referenceAt(item), [to], context),
@@ -119,7 +119,7 @@ export function readApplication(node: Located, name: string, context: UiContext)
     gates: gatesAt(node),
     logo: textAt(node, 'logo'),
     color: textAt(node, 'color'),
-    home: home && attempt('home page', context, () => readPath(home, context)),
+    home: home && readOrWarn('home page', context, () => readPath(home, context)),
     order: numberAt(node, 'sort_order', 'sort_no') ?? Number.MAX_SAFE_INTEGER,
     menus: [...new Set([...listed, ...[...menus.values()].filter(({ app }) => app === name)])],
     items: [...offered(node.get('pages'), 'page'), ...offered(node.get('objects'), 'object'), ...groups],

@@ -1,14 +1,14 @@
 import {
-  type Gate,
+  type AccessRule,
   RECORD_PARAMETER,
   type SavedComponent,
   type SavedContent,
   type SavedPage,
 } from '../../model/saved.js';
-import { Located } from '../files/located.js';
-import { Unusable } from '../files/unusable.js';
-import { textsAt } from '../files/values.js';
 import { suggest } from '../problems.js';
+import { YamlNode } from '../yaml/node.js';
+import { ParseError } from '../yaml/parse-error.js';
+import { textsAt } from '../yaml/values.js';
 import { CONTENT_READERS, type ContentContext, settingsOf, withKeys } from './contents.js';
 import { anyOfKeys, assertShape, gatesAt, named, numberAt, textAt, titleAt, type UiContext } from './context.js';
 import { refuseSql } from './reports.js';
@@ -30,9 +30,9 @@ interface PageContext extends ContentContext {
   readonly ids: Set<string>;
 }
 
-const gridOf = (node: Located): Located | undefined => anyOfKeys(node, 'grid', 'position');
+const gridOf = (node: YamlNode): YamlNode | undefined => anyOfKeys(node, 'grid', 'position');
 
-function widthOf(node: Located, usual: number | undefined): number {
+function widthOf(node: YamlNode, usual: number | undefined): number {
   const percent = /^(\d+)%$/.exec(textAt(node.get('style'), 'width') ?? '')?.[1];
   const written = numberAt(gridOf(node), 'w', 'width') ?? numberAt(node, 'width');
   const width = written ?? (percent ? (Number(percent) * GRID_COLUMNS) / 100 : usual);
@@ -41,20 +41,20 @@ function widthOf(node: Located, usual: number | undefined): number {
 }
 
 /** Top to bottom and then left to right, where all of them say where they stand. */
-function inReadingOrder(nodes: readonly Located[]): readonly Located[] {
-  const at = (node: Located, axis: string): number => numberAt(gridOf(node), axis) ?? 0;
+function inReadingOrder(nodes: readonly YamlNode[]): readonly YamlNode[] {
+  const at = (node: YamlNode, axis: string): number => numberAt(gridOf(node), axis) ?? 0;
   if (!nodes.every(gridOf)) return nodes;
   return nodes.toSorted((a, b) => at(a, 'y') - at(b, 'y') || at(a, 'x') - at(b, 'x'));
 }
 
-const childrenOf = (node: Located): Located[] =>
+const childrenOf = (node: YamlNode): YamlNode[] =>
   ['components', 'sections', 'widgets'].flatMap((key) => node.get(key)?.items ?? []);
 
-function contentOf(node: Located, context: PageContext): SavedContent {
+function contentOf(node: YamlNode, context: PageContext): SavedContent {
   const type = textAt(node, 'type') ?? (node.get('fields') ? 'fields' : 'container');
   const read = CONTENT_READERS.get(type);
   if (node.get('visible_when')) {
-    throw new Unusable(node.at('visible_when'), 'A page cannot test "visible_when".', 'Use "permissions.view".');
+    throw new ParseError(node.at('visible_when'), 'A page cannot test "visible_when".', 'Use "permissions.view".');
   }
   if (read) {
     refuseSql(node);
@@ -63,14 +63,14 @@ function contentOf(node: Located, context: PageContext): SavedContent {
   const children = [...childrenOf(node), ...(node.get('tabs')?.items ?? [])];
   if (children.length === 0) {
     const hint = suggest(type, CONTENT_READERS.keys());
-    throw new Unusable(node.at('type'), `A component of the type "${type}" cannot be shown.`, hint);
+    throw new ParseError(node.at('type'), `A component of the type "${type}" cannot be shown.`, hint);
   }
   const repeated = /^repeat\((\d+)/.exec(textAt(node.get('style'), 'grid_template_columns') ?? '')?.[1];
   const columns = numberAt(node, 'columns') ?? (repeated ? Number(repeated) : undefined);
   return { type: type === 'tabs' ? 'tabs' : 'container', components: readComponents(children, context, columns) };
 }
 
-function freshId(node: Located, { ids }: PageContext): string {
+function freshId(node: YamlNode, { ids }: PageContext): string {
   const wanted = textAt(node, 'id', 'name') ?? textAt(node, 'type') ?? 'part';
   let id = wanted;
   for (let count = 2; ids.has(id); count++) id = `${wanted}_${count}`;
@@ -78,7 +78,7 @@ function freshId(node: Located, { ids }: PageContext): string {
   return id;
 }
 
-function readComponent(node: Located, outer: PageContext, usualWidth?: number): SavedComponent {
+function readComponent(node: YamlNode, outer: PageContext, usualWidth?: number): SavedComponent {
   const [id, gates] = [freshId(node, outer), gatesAt(node)];
   const [label, description] = [textAt(node, 'label', 'title'), textAt(node, 'description')];
   const place = { id, label, description, gates, width: widthOf(node, usualWidth) };
@@ -87,37 +87,37 @@ function readComponent(node: Located, outer: PageContext, usualWidth?: number): 
     if (content.type === 'metric' && 'report' in content && !content.per) outer.metrics.set(id, content.report);
     return { ...place, ...content };
   } catch (error) {
-    if (!(error instanceof Unusable)) throw error;
+    if (!(error instanceof ParseError)) throw error;
     outer.problems.warning(error.node, `A note stands in for the component "${id}". ${error.message}`, error.hint);
     return { ...place, type: 'note', message: error.message };
   }
 }
 
-const readComponents = (nodes: readonly Located[], context: PageContext, columns?: number): SavedComponent[] =>
+const readComponents = (nodes: readonly YamlNode[], context: PageContext, columns?: number): SavedComponent[] =>
   inReadingOrder(nodes).map((node) => readComponent(node, context, columns && GRID_COLUMNS / columns));
 
-const formsIn = (node: Located): Located[] =>
+const formsIn = (node: YamlNode): YamlNode[] =>
   textAt(node, 'type') === 'form' ? [settingsOf(node)] : childrenOf(node).flatMap(formsIn);
 
 /** The steps of a wizard page fill in one record, so together they are one form. */
-function wizardOf(page: Located): Located {
+function wizardOf(page: YamlNode): YamlNode {
   const actions = [...(page.get('actions')?.entries.values() ?? [])];
   const submit = actions.find((action) => action.get('object'));
   const steps = childrenOf(page).map((step) => {
     const fields = step.withItems(formsIn(step).flatMap((form) => form.get('fields')?.items ?? []));
     return withKeys(step.withEntries([]), { label: step.get('label'), description: step.get('description'), fields });
   });
-  return withKeys(Located.of({ type: 'form' }, page.source), {
+  return withKeys(YamlNode.of({ type: 'form' }, page.source), {
     object: page.get('object') ?? submit?.get('object'),
     success_message: submit?.get('success_message'),
     steps: page.withItems(steps).movedTo({ locate: () => page.source, offset: 0, key: 'steps' }),
   });
 }
 
-function bodyOf(page: Located, { problems }: UiContext): Located[] {
+function bodyOf(page: YamlNode, { problems }: UiContext): YamlNode[] {
   const [layout, view, actions] = [textAt(page, 'layout'), page.get('view'), page.get('actions')];
-  const component = (type: string, keys: Parameters<typeof withKeys>[1]): Located =>
-    withKeys(Located.of({ type }, page.source), keys);
+  const component = (type: string, keys: Parameters<typeof withKeys>[1]): YamlNode =>
+    withKeys(YamlNode.of({ type }, page.source), keys);
   if (layout === 'wizard') return [wizardOf(page)];
   if (layout === 'tabs') return [component('tabs', { tabs: page.withItems(childrenOf(page)) })];
   const isList = view !== undefined || textAt(page, 'type') === 'list';
@@ -138,12 +138,12 @@ function needsRecord(component: SavedComponent): boolean {
   return report !== false && report.parameters.has(RECORD_PARAMETER);
 }
 
-export function readPage(node: Located, name: string, outer: UiContext): SavedPage {
+export function readPage(node: YamlNode, name: string, outer: UiContext): SavedPage {
   assertShape(node, pageShape, outer);
   const [written, editors] = [node.get('object'), node.get('permissions')?.get('edit')];
   const stated = written && named(written, 'object', outer.objects);
   // Its texts are for no one in particular, so no object's permissions would keep them from the public.
-  const gates: Gate[] = node.get('permissions')?.get('view') ? gatesAt(node) : [{ roles: ['*'] }];
+  const gates: AccessRule[] = node.get('permissions')?.get('view') ? gatesAt(node) : [{ roles: ['*'] }];
   const context = { ...outer, object: stated, name, page: name, gates, editors: editors && textsAt(editors) };
   const layout = textAt(node, 'layout') ?? '';
   const body = bodyOf(node, outer);
@@ -156,7 +156,7 @@ export function readPage(node: Located, name: string, outer: UiContext): SavedPa
   const object = stated ?? aboutRecord.flatMap((one) => (one.type === 'form' ? one.form.object : []))[0];
   const implied = layout === 'dashboard' ? layout : 'custom';
   const type = aboutRecord.length > 0 ? 'detail' : (pageShape.shape.type.parse(textAt(node, 'type')) ?? implied);
-  if (type === 'detail' && !object) throw new Unusable(node, 'It is about one record, but names no "object".');
+  if (type === 'detail' && !object) throw new ParseError(node, 'It is about one record, but names no "object".');
   const refresh_interval = numberAt(node, 'refresh_interval');
   return { ...titleAt(node, name), type, object, gates, components, refresh_interval };
 }

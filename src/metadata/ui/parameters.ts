@@ -1,35 +1,35 @@
 import { isData } from '../../common/values.js';
-import { type FieldSpec, type KindName, ValueFault } from '../../fields/spec.js';
-import { checkValue, describeFault } from '../../fields/types.js';
+import { type FieldSpec, type KindName, ValueError } from '../../fields/spec.js';
+import { checkValue, describeValueError } from '../../fields/types.js';
 import { type Parameter, RECORD_PARAMETER, type SavedReport } from '../../model/saved.js';
 import { dynamicOperand, looksDynamic } from '../../query/dynamic.js';
 import { parseFilter } from '../../query/filters/parse.js';
-import { fillIn, placeholderName, withDollar } from '../../query/placeholders.js';
+import { bindParameters, placeholderName, withDollar } from '../../query/placeholders.js';
 import { readParameter } from '../fields/read-field.js';
-import { Located } from '../files/located.js';
-import { placed, Unusable } from '../files/unusable.js';
-import { asTyped, castAs } from '../files/values.js';
+import { YamlNode } from '../yaml/node.js';
+import { ParseError, withLocation } from '../yaml/parse-error.js';
+import { asTyped, castAs } from '../yaml/values.js';
 import { anyOfKeys, type ObjectContext, textAt, type UiContext } from './context.js';
 
 /** Names that a report's URL has its own use for. */
 const RESERVED_PARAMETERS = ['q', 'lang', 'details', 'limit', 'after'];
 
 /** A value that the field can take, or the name of a dynamic one. */
-export function readDefault(node: Located, spec: FieldSpec): unknown {
+export function readDefault(node: YamlNode, spec: FieldSpec): unknown {
   const value = withDollar(node.value);
-  if (looksDynamic(value)) return placed(node, () => dynamicOperand(value, spec.value)).name;
+  if (looksDynamic(value)) return withLocation(node, () => dynamicOperand(value, spec.value)).name;
   try {
     return checkValue(spec, castAs(spec.value.kind, node));
   } catch (error) {
-    throw error instanceof ValueFault ? new Unusable(node, describeFault(spec.name, error)) : error;
+    throw error instanceof ValueError ? new ParseError(node, describeValueError(spec.name, error)) : error;
   }
 }
 
-function parameterAt(name: string, node: Located, { problems }: UiContext): Parameter {
-  if (RESERVED_PARAMETERS.includes(name)) throw new Unusable(node, `A parameter cannot be named "${name}".`);
+function parameterAt(name: string, node: YamlNode, { problems }: UiContext): Parameter {
+  if (RESERVED_PARAMETERS.includes(name)) throw new ParseError(node, `A parameter cannot be named "${name}".`);
   const spec = readParameter(name, node.without('name', 'default', 'defaultValue'), problems);
   if (!spec || spec.value.kind === 'json' || spec.value.kind === 'vector') {
-    throw new Unusable(node, `The parameter "${name}" needs the type of a plain value.`);
+    throw new ParseError(node, `The parameter "${name}" needs the type of a plain value.`);
   }
   const fallback = anyOfKeys(node, 'default', 'defaultValue');
   return { spec, fallback: fallback && readDefault(fallback, spec) };
@@ -55,7 +55,7 @@ function sampleOf({ value, options }: FieldSpec): unknown {
 
 /** A filter that is not understood makes the whole piece unusable, since it would show too much without it. */
 export function readFilters(
-  node: Located,
+  node: YamlNode,
   context: ObjectContext,
 ): Pick<SavedReport, 'filters' | 'sampleFilter' | 'parameters'> {
   const written = node.get('parameters');
@@ -65,7 +65,7 @@ export function readFilters(
   const parameters = new Map(entries.map(([name, item]) => [name, parameterAt(name, item, context)]));
   const filters = asTyped(node.get('filters'));
   if (!parameters.has(RECORD_PARAMETER) && mentions(filters, RECORD_PARAMETER)) {
-    const definition = Located.of({ label: 'Record', required: true }, node.source);
+    const definition = YamlNode.of({ label: 'Record', required: true }, node.source);
     parameters.set(RECORD_PARAMETER, parameterAt(RECORD_PARAMETER, definition, context));
   }
   for (const [name, item] of entries) {
@@ -74,8 +74,8 @@ export function readFilters(
   }
   const samples = new Map(Array.from(parameters, ([name, { spec }]) => [name, sampleOf(spec)]));
   const { object, limits } = context;
-  const sampleFilter = placed(node.at('filters'), () =>
-    parseFilter(object, fillIn(filters, samples), {
+  const sampleFilter = withLocation(node.at('filters'), () =>
+    parseFilter(object, bindParameters(filters, samples), {
       limits,
       trusted: true,
       path: ['filters'],

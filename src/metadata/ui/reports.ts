@@ -1,19 +1,19 @@
 import type { ObjectModel } from '../../model/object.js';
 import type { SavedMeasure, SavedReport, SavedSort, SavedValue } from '../../model/saved.js';
 import type { Chart, ReportType } from '../../model/ui/report.js';
-import type { Located } from '../files/located.js';
-import { Unusable } from '../files/unusable.js';
-import { itemsAt, textsAt } from '../files/values.js';
+import type { YamlNode } from '../yaml/node.js';
+import { ParseError } from '../yaml/parse-error.js';
+import { itemsAt, textsAt } from '../yaml/values.js';
 import {
   anyOfKeys,
   assertShape,
-  attempt,
   flagAt,
+  flattenBlocks,
   gatesAt,
-  lifted,
   numberAt,
   type ObjectContext,
   readEach,
+  readOrWarn,
   textAt,
   titleAt,
   type UiContext,
@@ -26,13 +26,13 @@ import { readGroup, readMeasures, readSort, readValue, type ValueContext, valueN
 
 const SQL_KEYS = ['custom_query', 'sql', 'raw_sql', 'query'];
 
-export function refuseSql(node: Located): void {
-  const flat = lifted(node, 'data_source', 'source', 'config');
+export function refuseSql(node: YamlNode): void {
+  const flat = flattenBlocks(node, 'data_source', 'source', 'config');
   const sql = SQL_KEYS.map((key) => flat.get(key)).find((entry) => entry && (entry.key !== 'query' || !entry.isMap));
   const found = sql ?? anyOfKeys(flat.get('query'), ...SQL_KEYS);
   if (!found) return;
   const hint = 'Use "object" with filters, dotted paths, groupings and aggregations.';
-  throw new Unusable(found, 'Raw SQL is refused, because permissions could not hold in it.', hint);
+  throw new ParseError(found, 'Raw SQL is refused, because permissions could not hold in it.', hint);
 }
 
 const CHART_TYPES = new Map<string, Chart['type']>([
@@ -45,7 +45,7 @@ const CHART_TYPES = new Map<string, Chart['type']>([
   ['doughnut', 'donut'],
 ]);
 
-function readChart(root: Located, isChart: boolean, { problems }: UiContext): Chart | undefined {
+function readChart(root: YamlNode, isChart: boolean, { problems }: UiContext): Chart | undefined {
   const block = anyOfKeys(root, 'chart', 'visualization');
   const written = anyOfKeys(block, 'chart_type', 'type') ?? root.get('chart_type');
   if (!written && !block && !isChart) return undefined;
@@ -71,7 +71,7 @@ function uniqueKeys<T extends { readonly key: string }>(items: readonly T[]): T[
   return items.filter(({ key }, index) => items.findIndex((other) => other.key === key) === index);
 }
 
-function readColumns(node: Located, isNeeded: boolean, context: ValueContext): SavedValue[] {
+function readColumns(node: YamlNode, isNeeded: boolean, context: ValueContext): SavedValue[] {
   const written = anyOfKeys(node, 'columns', 'fields');
   const columns = readEach('column', written, context, (item) => readValue(item, context));
   if (columns.length > 0 || !isNeeded) return uniqueKeys(columns);
@@ -83,7 +83,7 @@ const COUNT: SavedMeasure = { key: 'count', measure: { fn: 'count' } };
 
 /** What views, reports and the components of pages share. `node` has passed its shape. */
 export function readQuery(
-  node: Located,
+  node: YamlNode,
   name: string,
   asked: ReportType | undefined,
   outer: ObjectContext,
@@ -94,15 +94,15 @@ export function readQuery(
   const type = asked ?? (grouping.length > 0 ? 'summary' : 'tabular');
   const top = type === 'matrix' ? itemsAt(anyOfKeys(node, 'column_dimension', 'columns')) : [];
   if (type === 'matrix' && (top.length !== 1 || grouping.length === 0)) {
-    throw new Unusable(node, 'A matrix needs "rows", and exactly one field in "columns".');
+    throw new ParseError(node, 'A matrix needs "rows", and exactly one field in "columns".');
   }
-  if (type === 'chart' && grouping.length === 0) throw new Unusable(node, 'A chart needs a field to group by.');
+  if (type === 'chart' && grouping.length === 0) throw new ParseError(node, 'A chart needs a field to group by.');
   const grouped = [...grouping, ...top].map((item) => ({ item, value: readGroup(item, context) }));
   const written = readMeasures(anyOfKeys(node, 'aggregations', 'values'), context);
   const measures = written.length === 0 && (type !== 'tabular' || grouping.length > 0) ? [COUNT] : written;
   const keys = [...grouped.map(({ value }) => value), ...measures].map(({ key }) => key);
   const repeated = keys.find((key, index) => keys.indexOf(key) < index);
-  if (repeated) throw new Unusable(node, `Two of its groups and aggregations are named "${repeated}".`);
+  if (repeated) throw new ParseError(node, `Two of its groups and aggregations are named "${repeated}".`);
   const descending = grouped
     .filter(({ item }) => /^desc/i.test(textAt(item, 'sort', 'sort_order') ?? ''))
     .map(({ value }): SavedSort => ({ key: value.key, value, descending: true }));
@@ -123,13 +123,13 @@ export function readQuery(
   };
 }
 
-export function readReport(written: Located, name: string, context: UiContext): SavedReport {
+export function readReport(written: YamlNode, name: string, context: UiContext): SavedReport {
   refuseSql(written);
   if (textAt(written, 'type') === 'dashboard') {
-    throw new Unusable(written.at('type'), 'A dashboard is a page.', 'Move its widgets to a *.page.yml file.');
+    throw new ParseError(written.at('type'), 'A dashboard is a page.', 'Move its widgets to a *.page.yml file.');
   }
   assertShape(written, reportShape, context);
-  const node = lifted(written, 'data_source', 'matrix');
+  const node = flattenBlocks(written, 'data_source', 'matrix');
   const implied = anyOfKeys(written, 'matrix', 'column_dimension') && 'matrix';
   const type = reportShape.shape.type.parse(textAt(written, 'type') ?? implied);
   const report = readQuery(node, name, type, withObject(node, context));
@@ -137,6 +137,6 @@ export function readReport(written: Located, name: string, context: UiContext): 
   return {
     ...report,
     formats: formats ? textsAt(formats).map(exportFormatOf) : report.formats,
-    schedule: schedule && attempt('schedule', context, () => readSchedule(schedule, report.parameters)),
+    schedule: schedule && readOrWarn('schedule', context, () => readSchedule(schedule, report.parameters)),
   };
 }

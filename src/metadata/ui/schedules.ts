@@ -3,42 +3,42 @@ import { quote } from '../../common/values.js';
 import type { Distribution, Parameter } from '../../model/saved.js';
 import type { ExportFormat } from '../../model/ui/report.js';
 import { cronFault, isTimeZone } from '../cron.js';
-import type { Located } from '../files/located.js';
-import { Unusable } from '../files/unusable.js';
-import { textsAt } from '../files/values.js';
+import type { YamlNode } from '../yaml/node.js';
+import { ParseError } from '../yaml/parse-error.js';
+import { textsAt } from '../yaml/values.js';
 import { flagAt, textAt } from './context.js';
 import { EXPORT_FORMATS } from './shapes.js';
 
 export const exportFormatOf = (name: string): ExportFormat => EXPORT_FORMATS.find((one) => one === name) ?? 'xlsx';
 
-function cronOf(node: Located): string {
+function cronOf(node: YamlNode): string {
   const [cron, frequency] = [textAt(node, 'cron'), textAt(node, 'frequency')];
   if (cron) return cron;
-  if (!frequency) throw new Unusable(node, 'It needs a "cron" line or a "frequency".');
+  if (!frequency) throw new ParseError(node, 'It needs a "cron" line or a "frequency".');
   const [, hour, minute] = /^(\d\d?):(\d\d)(?::00)?$/.exec(textAt(node, 'time') ?? '00:00') ?? [];
-  if (!hour) throw new Unusable(node.at('time'), 'A time is written like 08:00.');
+  if (!hour) throw new ParseError(node.at('time'), 'A time is written like 08:00.');
   const days = textsAt(node.get('days')).map((day) => day.slice(0, 3));
   const dayOfMonth = frequency === 'daily' || frequency === 'weekly' ? '*' : (textAt(node, 'day_of_month') ?? '1');
   const idle = node.get(dayOfMonth === '*' ? 'day_of_month' : 'days');
-  if (idle) throw new Unusable(idle, `"${idle.key}" does not go with "frequency: ${frequency}".`);
+  if (idle) throw new ParseError(idle, `"${idle.key}" does not go with "frequency: ${frequency}".`);
   const weekdays = days.join(',') || (frequency === 'weekly' ? 'mon' : '*');
   return `${Number(minute)} ${Number(hour)} ${dayOfMonth} ${frequency === 'quarterly' ? '1,4,7,10' : '*'} ${weekdays}`;
 }
 
-export function readSchedule(node: Located, parameters: ReadonlyMap<string, Parameter>): Distribution | undefined {
+export function readSchedule(node: YamlNode, parameters: ReadonlyMap<string, Parameter>): Distribution | undefined {
   if (flagAt(node, 'enabled') === false) return undefined;
   const [roles, recipients] = [textsAt(node.get('roles')), textsAt(node.get('recipients'))];
   if (roles.length === 0) {
-    throw new Unusable(node, 'It names no "roles" to run with.', 'The mail holds what those roles may read.');
+    throw new ParseError(node, 'It names no "roles" to run with.', 'The mail holds what those roles may read.');
   }
-  if (recipients.length === 0) throw new Unusable(node, 'It has no "recipients".');
+  if (recipients.length === 0) throw new ParseError(node, 'It has no "recipients".');
   const wrong = recipients.find((address) => !z.email().safeParse(address).success);
-  if (wrong !== undefined) throw new Unusable(node.at('recipients'), `"${wrong}" is no email address.`);
+  if (wrong !== undefined) throw new ParseError(node.at('recipients'), `"${wrong}" is no email address.`);
   const open = [...parameters.values()].find(({ spec, fallback }) => spec.required && fallback === undefined);
-  if (open) throw new Unusable(node, `The parameter "${open.spec.name}" is required, and has no default.`);
+  if (open) throw new ParseError(node, `The parameter "${open.spec.name}" is required, and has no default.`);
   const [cron, timeZone] = [cronOf(node), textAt(node, 'timezone')];
   const fault = isTimeZone(timeZone) ? cronFault(cron) : `${quote(timeZone)} is not a time zone`;
-  if (fault) throw new Unusable(node, `Its times are not understood: ${fault}.`);
+  if (fault) throw new ParseError(node, `Its times are not understood: ${fault}.`);
   return {
     cron,
     timeZone,

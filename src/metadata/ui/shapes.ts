@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { INTERVALS } from '../../model/expression.js';
 import { aiContextShape } from '../fields/shapes.js';
-import { anything, flag, text } from '../files/key-shapes.js';
+import { anything, flag, text } from '../yaml/key-shapes.js';
 
 const count = (description: string) => z.number().int().min(1).optional().describe(description);
 const oneOrMore = <S extends z.ZodType>(item: S, description: string) =>

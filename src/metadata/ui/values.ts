@@ -6,19 +6,19 @@ import type { ValueFormat } from '../../model/ui/common.js';
 import { parseFormula } from '../../query/formula/parse.js';
 import { parseMeasure, resultName } from '../../query/json/measures.js';
 import { sortTerms } from '../../query/json/order.js';
-import { resolveValuePath, routeOf } from '../../query/paths.js';
-import type { Located } from '../files/located.js';
-import { placed, Unusable } from '../files/unusable.js';
+import { relationPathOf, resolveValuePath } from '../../query/paths.js';
 import { titleCase } from '../naming.js';
 import { suggest } from '../problems.js';
-import { anyOfKeys, attempt, flagAt, numberAt, type ObjectContext, textAt, type UiContext } from './context.js';
+import type { YamlNode } from '../yaml/node.js';
+import { ParseError, withLocation } from '../yaml/parse-error.js';
+import { anyOfKeys, flagAt, numberAt, type ObjectContext, readOrWarn, textAt, type UiContext } from './context.js';
 import { VALUE_FORMATS } from './shapes.js';
 
 export interface ValueContext extends ObjectContext {
   readonly formulas?: ReadonlyMap<string, SavedValue>;
 }
 
-export function formatAt(node: Located, { problems }: UiContext): ValueFormat | undefined {
+export function formatAt(node: YamlNode, { problems }: UiContext): ValueFormat | undefined {
   const written = textAt(node, 'format')?.replace('percentage', 'percent');
   const format = VALUE_FORMATS.find((name) => name === written);
   if (written && !format) {
@@ -29,23 +29,23 @@ export function formatAt(node: Located, { problems }: UiContext): ValueFormat | 
 }
 
 /** Keyed by declared names, whichever spelling the path uses. */
-export function valueNamed(node: Located, path: string, { object, limits, formulas }: ValueContext): SavedValue {
+export function valueNamed(node: YamlNode, path: string, { object, limits, formulas }: ValueContext): SavedValue {
   const formula = formulas?.get(path);
   if (formula) return formula;
-  const expression = placed(node, () => resolveValuePath(object, path, { limits }));
-  const { steps, field } = routeOf(expression);
+  const expression = withLocation(node, () => resolveValuePath(object, path, { limits }));
+  const { steps, field } = relationPathOf(expression);
   if (!field) return { key: path, label: titleCase(path.replaceAll('.', '_')), expression, steps };
   return { key: [...steps.map(({ lookup }) => lookup.name), field.name].join('.'), expression, steps, field };
 }
 
-function formulaValue(node: Located, formula: Located, { object }: ValueContext): SavedValue {
-  const key = placed(node, () => resultName(textAt(node, 'name', 'field'), []));
-  if (object.fields.has(key)) throw new Unusable(node, `Object "${object.name}" has a field "${key}" already.`);
-  const expression = placed(formula, () => parseFormula(formula.text ?? '', object));
+function formulaValue(node: YamlNode, formula: YamlNode, { object }: ValueContext): SavedValue {
+  const key = withLocation(node, () => resultName(textAt(node, 'name', 'field'), []));
+  if (object.fields.has(key)) throw new ParseError(node, `Object "${object.name}" has a field "${key}" already.`);
+  const expression = withLocation(formula, () => parseFormula(formula.text ?? '', object));
   return { key, label: titleCase(key), expression, steps: [] };
 }
 
-export function readValue(node: Located, context: ValueContext): SavedValue {
+export function readValue(node: YamlNode, context: ValueContext): SavedValue {
   const formula = anyOfKeys(node, 'formula', 'expression');
   const path = anyOfKeys(node, 'field', 'name') ?? node;
   const value = formula ? formulaValue(node, formula, context) : valueNamed(path, path.text ?? '', context);
@@ -57,14 +57,14 @@ export function readValue(node: Located, context: ValueContext): SavedValue {
   };
 }
 
-export function readGroup(node: Located, context: ValueContext): SavedValue {
+export function readGroup(node: YamlNode, context: ValueContext): SavedValue {
   const value = readValue(node, context);
   const type = typeOf(value.expression);
-  if (!isSortable(type)) throw new Unusable(node, `"${value.key}" holds a list or JSON, which cannot be grouped.`);
+  if (!isSortable(type)) throw new ParseError(node, `"${value.key}" holds a list or JSON, which cannot be grouped.`);
   const interval = INTERVALS.find((name) => name === textAt(node, 'interval', 'date_interval', 'group_by'));
   if (!interval) return value;
   if (type.kind !== 'date' && type.kind !== 'datetime') {
-    throw new Unusable(node, `"${value.key}" is no date, so it cannot be grouped by ${interval}.`);
+    throw new ParseError(node, `"${value.key}" is no date, so it cannot be grouped by ${interval}.`);
   }
   const expression: Expression = { kind: 'bucket', interval, of: value.expression };
   return { ...value, key: `${value.key}:${interval}`, expression, interval };
@@ -77,7 +77,7 @@ function asOneOrZero(flag: Expression): Expression {
   return { kind: 'call', fn: 'case', args: [isTrue, literal(type, 1), literal(type, 0)], type };
 }
 
-function readMeasure(node: Located, alias: string | undefined, context: ValueContext): SavedMeasure {
+function readMeasure(node: YamlNode, alias: string | undefined, context: ValueContext): SavedMeasure {
   const fn = textAt(node, 'function')?.toLowerCase().replace('average', 'avg') ?? 'count';
   const field = textAt(node, 'field');
   const read = field && field !== '*' ? valueNamed(node.at('field'), field, context) : undefined;
@@ -85,7 +85,7 @@ function readMeasure(node: Located, alias: string | undefined, context: ValueCon
   const isShare = of && typeOf(of.expression).kind === 'boolean' && (fn === 'sum' || fn === 'avg');
   const computed = new Map(of ? [[of.key, isShare ? asOneOrZero(of.expression) : of.expression]] : []);
   const { object, limits } = context;
-  const measure = placed(node, () => parseMeasure(object, { fn, field: of?.key }, { limits, computed }));
+  const measure = withLocation(node, () => parseMeasure(object, { fn, field: of?.key }, { limits, computed }));
   const name = alias ?? textAt(node, 'name', 'alias');
   return {
     key: name ?? (of ? `${fn}_${of.key.replaceAll('.', '_')}` : 'count'),
@@ -97,27 +97,27 @@ function readMeasure(node: Located, alias: string | undefined, context: ValueCon
 }
 
 /** A list, or a map by key. */
-export function readMeasures(node: Located | undefined, context: ValueContext): SavedMeasure[] {
+export function readMeasures(node: YamlNode | undefined, context: ValueContext): SavedMeasure[] {
   const written = node?.isMap ? [...node.entries] : (node?.items.map((item) => [undefined, item] as const) ?? []);
   return written.flatMap(
-    ([alias, item]) => attempt('aggregation', context, () => readMeasure(item, alias, context)) ?? [],
+    ([alias, item]) => readOrWarn('aggregation', context, () => readMeasure(item, alias, context)) ?? [],
   );
 }
 
 export function readSort(
-  node: Located | undefined,
+  node: YamlNode | undefined,
   measures: readonly SavedMeasure[],
   context: ValueContext,
 ): SavedSort[] {
   if (!node) return [];
   const isName = (name: string): boolean => context.object.fields.has(name);
-  const terms = attempt('order', context, () => placed(node, () => sortTerms(node.value, context, isName)));
+  const terms = readOrWarn('order', context, () => withLocation(node, () => sortTerms(node.value, context, isName)));
   return (terms ?? []).flatMap(({ name, descending, path }): SavedSort | SavedSort[] => {
     if (measures.some(({ key }) => key === name)) return { key: name, descending };
-    const sort = attempt('sort key', context, () => {
+    const sort = readOrWarn('sort key', context, () => {
       const value = valueNamed(node.at(...path), name, context);
       if (isSortable(typeOf(value.expression))) return { key: value.key, value, descending };
-      throw new Unusable(node.at(...path), `"${name}" holds a list or JSON, which has no order.`);
+      throw new ParseError(node.at(...path), `"${name}" holds a list or JSON, which has no order.`);
     });
     return sort ?? [];
   });

@@ -1,15 +1,15 @@
-import { type Gate, isEmbedded, type SavedReport, type SavedView } from '../../model/saved.js';
+import { type AccessRule, isEmbedded, type SavedReport, type SavedView } from '../../model/saved.js';
 import type { ReportType } from '../../model/ui/report.js';
 import type { ViewType } from '../../model/ui/view.js';
-import type { Located } from '../files/located.js';
-import { Unusable } from '../files/unusable.js';
-import { itemsAt, textsAt } from '../files/values.js';
 import { suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { ParseError } from '../yaml/parse-error.js';
+import { itemsAt, textsAt } from '../yaml/values.js';
 import {
   anyOfKeys,
   assertShape,
   flagAt,
-  lifted,
+  flattenBlocks,
   numberAt,
   type ObjectContext,
   ownField,
@@ -27,7 +27,7 @@ const VIEW_TYPES: readonly ViewType[] = ['list', 'kanban', 'calendar', 'chart', 
 const REPORT_TYPES: Partial<Record<ViewType, ReportType>> = { chart: 'chart', pivot: 'matrix' };
 const STANDARD_ACTIONS = ['create', 'edit', 'delete', 'clone', 'export'];
 
-function typeOf(node: Located, { problems }: UiContext): ViewType {
+function typeOf(node: YamlNode, { problems }: UiContext): ViewType {
   const written = textAt(node, 'type') ?? 'list';
   const type = VIEW_TYPES.find((name) => name === written);
   if (!type && written !== 'table' && written !== 'grid') {
@@ -37,17 +37,17 @@ function typeOf(node: Located, { problems }: UiContext): ViewType {
   return type ?? 'list';
 }
 
-function readAction(item: Located, { object }: ObjectContext): string {
+function readAction(item: YamlNode, { object }: ObjectContext): string {
   const written = textAt(item, 'custom', 'action', 'name') ?? item.text ?? '';
   if (object.actions.has(written)) return written;
   const standard = STANDARD_ACTIONS.find((name) => written === name || written.startsWith(`${name}_`));
   if (standard) return standard;
   const hint = suggest(written, [...STANDARD_ACTIONS, ...object.actions.keys()]);
-  throw new Unusable(item, `Object "${object.name}" has no action "${written}".`, hint);
+  throw new ParseError(item, `Object "${object.name}" has no action "${written}".`, hint);
 }
 
 /** A view that says nothing of it is for everyone who may read its object. */
-function audienceOf(node: Located): Gate[] {
+function audienceOf(node: YamlNode): AccessRule[] {
   const [shared, visibility] = [node.get('shared_with'), textAt(node, 'visibility')];
   const isPublic = visibility ? visibility === 'public' : (flagAt(node, 'is_public') ?? !shared);
   if (isPublic) return [];
@@ -57,7 +57,7 @@ function audienceOf(node: Located): Gate[] {
 }
 
 /** Under the keys that a report has for the same things. */
-function asQuery(node: Located, type: ViewType): Located {
+function asQuery(node: YamlNode, type: ViewType): YamlNode {
   const entries = new Map(node.without('limit', 'group_by', 'group_field', 'grouping', 'groupings').entries);
   const [aggregations, limit] = [node.get('aggregations'), node.get('limit')];
   const [metric, dimension] = [aggregations?.get('metric'), aggregations?.get('dimension')];
@@ -70,18 +70,18 @@ function asQuery(node: Located, type: ViewType): Located {
   return node.withEntries(entries);
 }
 
-function layoutOf(node: Located, type: ViewType, context: ObjectContext): Partial<SavedView> {
+function layoutOf(node: YamlNode, type: ViewType, context: ObjectContext): Partial<SavedView> {
   if (REPORT_TYPES[type]) return {};
   const [group] = itemsAt(anyOfKeys(node, 'group_by', 'group_field', 'grouping', 'groupings'));
   const lanes = group && ownField(group.get('field') ?? group, context);
   if (type === 'kanban' && (lanes?.type !== 'select' || lanes.multiple)) {
-    throw new Unusable(group ?? node, 'A board needs a select field with one value in "group_by".');
+    throw new ParseError(group ?? node, 'A board needs a select field with one value in "group_by".');
   }
   if (type !== 'calendar') return { group_by: lanes?.name };
-  const dateAt = (entry: Located | undefined): string => {
+  const dateAt = (entry: YamlNode | undefined): string => {
     const field = entry && ownField(entry, context);
     if (field?.value.kind === 'date' || field?.value.kind === 'datetime') return field.name;
-    throw new Unusable(entry ?? node, `A calendar needs a date field in "${entry?.key ?? 'date_field'}".`);
+    throw new ParseError(entry ?? node, `A calendar needs a date field in "${entry?.key ?? 'date_field'}".`);
   };
   const end = node.get('end_date_field');
   return { date_field: dateAt(anyOfKeys(node, 'date_field', 'start_date_field')), end_date_field: end && dateAt(end) };
@@ -89,14 +89,14 @@ function layoutOf(node: Located, type: ViewType, context: ObjectContext): Partia
 
 /** `gates` are those of the page that it is part of. */
 export function readView(
-  written: Located,
+  written: YamlNode,
   name: string,
   outer: UiContext & Partial<ObjectContext>,
-  gates: readonly Gate[] = [],
+  gates: readonly AccessRule[] = [],
 ): SavedView {
   refuseSql(written);
   assertShape(written, viewShape, outer);
-  const node = lifted(written, ...VIEW_BLOCKS);
+  const node = flattenBlocks(written, ...VIEW_BLOCKS);
   const context = withObject(node, outer);
   const type = typeOf(node, context);
   const permission = isEmbedded(name) ? undefined : context.object.permissions?.views.get(name);
@@ -127,13 +127,13 @@ export function readView(
 }
 
 /** With the keys of the views that it extends. Its own replace theirs. */
-export function withInherited(node: Located, views: ReadonlyMap<string, Located>, seen: string[] = []): Located {
+export function withInherited(node: YamlNode, views: ReadonlyMap<string, YamlNode>, seen: string[] = []): YamlNode {
   const name = textAt(node, 'extends');
   if (name === undefined) return node;
   const parent = views.get(name);
-  if (!parent) throw new Unusable(node.at('extends'), `There is no view "${name}".`, suggest(name, views.keys()));
-  if (seen.includes(name)) throw new Unusable(node.at('extends'), `The view "${name}" extends itself.`);
-  const base = lifted(withInherited(parent, views, [...seen, name]), 'config');
+  if (!parent) throw new ParseError(node.at('extends'), `There is no view "${name}".`, suggest(name, views.keys()));
+  if (seen.includes(name)) throw new ParseError(node.at('extends'), `The view "${name}" extends itself.`);
+  const base = flattenBlocks(withInherited(parent, views, [...seen, name]), 'config');
   const inherited = base.without('name', 'label', 'title', 'description', 'is_default');
-  return node.withEntries([...inherited.entries, ...lifted(node, 'config').entries]);
+  return node.withEntries([...inherited.entries, ...flattenBlocks(node, 'config').entries]);
 }

@@ -1,13 +1,22 @@
-import type { Approval, Choice, Effect, Next, Outcome, Timer, Values } from '../../model/workflow.js';
-import type { Located } from '../files/located.js';
-import { itemsAt, textsAt } from '../files/values.js';
+import type { Approval, Choice, Effect, NextStep, Outcome, Timer, WorkflowValues } from '../../model/workflow.js';
 import { titleCase } from '../naming.js';
+import type { YamlNode } from '../yaml/node.js';
+import { itemsAt, textsAt } from '../yaml/values.js';
 import { readWorkflowCondition } from './conditions.js';
-import { type Context, either, flagOf, isInDays, needed, readDuration, recordObject, spelled } from './context.js';
+import {
+  anySpelling,
+  flagOf,
+  isInDays,
+  oneOf,
+  readDuration,
+  recordObject,
+  requiredKey,
+  type WorkflowContext,
+} from './context.js';
 import { readOwnUpdate } from './effects.js';
 import { readNotice, readParties } from './notices.js';
 import { readTarget } from './outline.js';
-import { fixed, writableField } from './values.js';
+import { literalValue, writableField } from './values.js';
 
 const OUTCOMES = new Map<string | undefined, Outcome>([
   ['approve', 'approved'],
@@ -16,21 +25,27 @@ const OUTCOMES = new Map<string | undefined, Outcome>([
   ['rejected', 'rejected'],
 ]);
 
-function commentTarget(node: Located | undefined, context: Context): Values {
+function commentTarget(node: YamlNode | undefined, context: WorkflowContext): WorkflowValues {
   const object = node && recordObject(node, context);
   const field = node && object && writableField(node.text ?? '', node, object, context);
   return field ? { [field.name]: { kind: 'state', path: 'input.comment' } } : {};
 }
 
-function readChoice(name: string, node: Located, step: Located, following: Next, context: Context): Choice {
+function readChoice(
+  name: string,
+  node: YamlNode,
+  step: YamlNode,
+  following: NextStep,
+  context: WorkflowContext,
+): Choice {
   const declared = node.get('outcome')?.text;
   const outcome = OUTCOMES.get(declared ?? name);
   const usual = outcome === 'rejected' || declared === 'approved' ? null : following;
   const [target, otherwise] = [node.get('next_step'), node.get('next_step_else')];
   const next = target ? readTarget(target, context) : usual;
   const condition = readWorkflowCondition(node.get('next_step_condition'), context);
-  if (otherwise) needed(context, node, 'next_step_condition');
-  const updates = spelled(context, node, 'updates', 'update_fields');
+  if (otherwise) requiredKey(context, node, 'next_step_condition');
+  const updates = anySpelling(context, node, 'updates', 'update_fields');
   return {
     name,
     label: node.get('label')?.text ?? titleCase(name),
@@ -51,7 +66,7 @@ function readChoice(name: string, node: Located, step: Located, following: Next,
 
 type Delay = Pick<Timer, 'afterMs' | 'inDays'>;
 
-const readDelay = (node: Located, context: Context): Delay => ({
+const readDelay = (node: YamlNode, context: WorkflowContext): Delay => ({
   afterMs: readDuration(node, context),
   inDays: isInDays(node.text),
 });
@@ -63,17 +78,22 @@ interface Escalating {
   readonly due?: Delay;
 }
 
-function readEscalation(node: Located, { label, choices, due }: Escalating, context: Context): Timer {
-  const after = (due ? spelled : needed)(context, node, 'after');
+function readEscalation(node: YamlNode, { label, choices, due }: Escalating, context: WorkflowContext): Timer {
+  const after = (due ? anySpelling : requiredKey)(context, node, 'after');
   const delay = after ? readDelay(after, context) : (due ?? { afterMs: 0 });
-  const to = spelled(context, node, 'assignee', 'escalate_to');
+  const to = anySpelling(context, node, 'assignee', 'escalate_to');
   const action = node.get('action')?.text ?? (to ? 'reassign' : 'send_reminder');
   const isReminder = action === 'send_reminder';
-  const subject = fixed(`${isReminder ? 'Still waiting' : 'Escalated'}: ${label}`);
+  const subject = literalValue(`${isReminder ? 'Still waiting' : 'Escalated'}: ${label}`);
   const notice = readNotice(node, context, { to: isReminder ? [{ kind: 'assignee' }] : [], subject });
   const effects: Effect[] = [...readOwnUpdate(node.get('update_fields'), context), { kind: 'notify', notice }];
   if (action === 'reassign') {
-    return { kind: 'reassign', ...delay, effects, to: readParties(to ?? needed(context, node, 'assignee'), context) };
+    return {
+      kind: 'reassign',
+      ...delay,
+      effects,
+      to: readParties(to ?? requiredKey(context, node, 'assignee'), context),
+    };
   }
   if (to) context.problems.error(to, `"${to.key}" goes with the action "reassign".`);
   if (isReminder) return { kind: 'remind', ...delay, effects };
@@ -85,17 +105,17 @@ function readEscalation(node: Located, { label, choices, due }: Escalating, cont
 
 /** `root` is the workflow, whose escalations and deadlines may be about this step. */
 export function readApproval(
-  node: Located,
-  { root, label, next }: { root: Located; label: string; next: Next },
-  context: Context,
+  node: YamlNode,
+  { root, label, next }: { root: YamlNode; label: string; next: NextStep },
+  context: WorkflowContext,
 ): { work: Approval; timers: Timer[] } {
   const blank = node.withEntries([]);
   const written = [...(node.get('actions')?.entries ?? [])];
   const actions = written.length > 0 ? written : ['approve', 'reject'].map((name) => [name, blank] as const);
   const choices = actions.map(([name, action]) => readChoice(name, action, node, next, context));
-  const aboutThis = (key: string): Located[] =>
+  const aboutThis = (key: string): YamlNode[] =>
     itemsAt(root.get(key)).filter((item) => [undefined, node.at('name').text].includes(item.get('step')?.text));
-  const dueIn = either(context, node.get('due_in'), node.get('sla')?.get('response_time'));
+  const dueIn = oneOf(context, node.get('due_in'), node.get('sla')?.get('response_time'));
   const deadlines = [
     ...aboutThis('deadlines').map((item) => ({ time: item.get('duration'), escalation: item.get('escalation') })),
     { time: dueIn, escalation: node.get('sla')?.get('escalation') },
@@ -108,7 +128,7 @@ export function readApproval(
     escalations.map((item) => readEscalation(item, { label, choices, due }, context)),
   );
   const [first] = deadlines.flatMap(({ due }) => due ?? []).sort((a, b) => a.afterMs - b.afterMs);
-  const assignees = readParties(needed(context, node, 'assignee'), context);
+  const assignees = readParties(requiredKey(context, node, 'assignee'), context);
   return {
     work: { kind: 'approval', assignees, choices, dueMs: first?.afterMs, dueInDays: first?.inDays },
     timers,

@@ -1,13 +1,13 @@
 import { GatewayError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
-import type { Expression, Filter } from '../../model/expression.js';
+import type { Expression, Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { childrenOf } from '../../model/walk.js';
-import type { Condition } from '../../model/workflow.js';
+import type { WorkflowCondition } from '../../model/workflow.js';
 import { type ConditionOptions, readCondition } from '../conditions/read-condition.js';
-import { Located } from '../files/located.js';
 import { Problems, startOf } from '../problems.js';
-import { type Context, recordObject } from './context.js';
+import { YamlNode } from '../yaml/node.js';
+import { recordObject, type WorkflowContext } from './context.js';
 import { statePath } from './values.js';
 
 /** A condition reads the state of its run as this claim, and so needs no operand of its own in the filter tree. */
@@ -15,7 +15,10 @@ export const RUN_CLAIM = '$run';
 
 const RECORD = '$record.';
 
-export function readWorkflowCondition(node: Located | undefined, context: Context): Condition | undefined {
+export function readWorkflowCondition(
+  node: YamlNode | undefined,
+  context: WorkflowContext,
+): WorkflowCondition | undefined {
   if (!node) return undefined;
   const object = recordObject(node, context);
   const plain = inFilterLanguage(node, context);
@@ -27,52 +30,52 @@ export function readWorkflowCondition(node: Located | undefined, context: Contex
   return packed(plain);
 }
 
-const readsChildren = (tree: Filter | Expression): boolean =>
+const readsChildren = (tree: Predicate | Expression): boolean =>
   childrenOf(tree).some((child) => child && !('relation' in tree) && readsChildren(child)) ||
   ('relation' in tree && tree.relation.many) ||
   (tree.kind === 'field' && tree.field.expression !== undefined && readsChildren(tree.field.expression));
 
-function inFilterLanguage(node: Located, context: Context): Located {
+function inFilterLanguage(node: YamlNode, context: WorkflowContext): YamlNode {
   if (node.isList) return node.withItems(node.items.map((item) => inFilterLanguage(item, context)));
-  const saying = (text: string): Located => Located.of(text, node.source, node.key);
+  const saying = (text: string): YamlNode => YamlNode.of(text, node.source, node.key);
   if (!node.isMap) {
     const path = statePath(node.text ?? '', node, context);
     if (path) return saying(`$current_user.${RUN_CLAIM}.${path}`);
     return node;
   }
   return node.withEntries(
-    Array.from(node.entries, ([key, entry]): [string, Located] => {
+    Array.from(node.entries, ([key, entry]): [string, YamlNode] => {
       if (!['field', 'value', 'compare_to'].includes(key) || !entry.text?.startsWith(RECORD)) {
         return [key, inFilterLanguage(entry, context)];
       }
-      return [key === 'value' ? 'compare_to' : key, Located.of(entry.text.slice(RECORD.length), entry.source, key)];
+      return [key === 'value' ? 'compare_to' : key, YamlNode.of(entry.text.slice(RECORD.length), entry.source, key)];
     }),
   );
 }
 
-function packed(node: Located): Condition {
+function packed(node: YamlNode): WorkflowCondition {
   if (node.isMap) return { entries: Array.from(node.entries, ([key, entry]) => [key, packed(entry)]) };
   return node.isList ? { items: node.items.map(packed) } : { value: node.value ?? null, typed: node.typed };
 }
 
-function unpacked(condition: Condition, key: string): Located {
+function unpacked(condition: WorkflowCondition, key: string): YamlNode {
   const place = { locate: () => startOf(''), offset: 0, key };
   if ('entries' in condition) {
-    return new Located(place, new Map(condition.entries.map(([name, entry]) => [name, unpacked(entry, name)])));
+    return new YamlNode(place, new Map(condition.entries.map(([name, entry]) => [name, unpacked(entry, name)])));
   }
-  if (!('items' in condition)) return new Located(place, condition.value, condition.typed);
+  if (!('items' in condition)) return new YamlNode(place, condition.value, condition.typed);
   const items = condition.items.map((item) => unpacked(item, key));
-  return new Located(place, items);
+  return new YamlNode(place, items);
 }
 
 export const tryCondition = (
-  condition: Condition,
+  condition: WorkflowCondition,
   object: ObjectModel,
   options: ConditionOptions,
-): Filter | undefined => readCondition(unpacked(condition, 'condition'), object, options);
+): Predicate | undefined => readCondition(unpacked(condition, 'condition'), object, options);
 
 /** Throws when the object has changed since the run began, so that the condition no longer fits it. */
-export function compileCondition(condition: Condition, object: ObjectModel, limits: Limits): Filter {
+export function compileCondition(condition: WorkflowCondition, object: ObjectModel, limits: Limits): Predicate {
   const problems = new Problems();
   const filter = tryCondition(condition, object, { limits, problems });
   if (filter) return filter;

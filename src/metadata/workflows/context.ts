@@ -2,12 +2,12 @@ import { quote } from '../../common/values.js';
 import { findField, namesOf } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { AppDraft } from '../draft.js';
-import type { Located } from '../files/located.js';
-import { castAs } from '../files/values.js';
 import { type Problems, suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { castAs } from '../yaml/values.js';
 
 /** The readers of a workflow report a fault and go on with a stand-in, since an app with errors is never served. */
-export interface Context {
+export interface WorkflowContext {
   readonly app: AppDraft;
   readonly problems: Problems;
   readonly object?: ObjectModel;
@@ -21,30 +21,30 @@ export interface Context {
   readonly secrets?: boolean;
 }
 
-type Reporting = Pick<Context, 'problems'>;
+type Reporting = Pick<WorkflowContext, 'problems'>;
 
 /** The one entry among those that say the same thing. */
-export function either({ problems }: Reporting, ...entries: readonly (Located | undefined)[]): Located | undefined {
+export function oneOf({ problems }: Reporting, ...entries: readonly (YamlNode | undefined)[]): YamlNode | undefined {
   const [entry, second] = entries.filter((one) => one !== undefined);
   if (entry && second) problems.error(second, `"${entry.key}" and "${second.key}" cannot both be given. Keep one.`);
   return entry;
 }
 
-export const spelled = (context: Reporting, node: Located, ...keys: readonly string[]): Located | undefined =>
-  either(context, ...keys.map((key) => node.get(key)));
+export const anySpelling = (context: Reporting, node: YamlNode, ...keys: readonly string[]): YamlNode | undefined =>
+  oneOf(context, ...keys.map((key) => node.get(key)));
 
-export function needed(context: Reporting, node: Located, ...keys: readonly string[]): Located | undefined {
-  const entry = spelled(context, node, ...keys);
+export function requiredKey(context: Reporting, node: YamlNode, ...keys: readonly string[]): YamlNode | undefined {
+  const entry = anySpelling(context, node, ...keys);
   if (!entry) context.problems.error(node, `The key "${keys[0]}" is missing.`);
   return entry;
 }
 
-export const flagOf = (node: Located | undefined, otherwise = false): boolean =>
+export const flagOf = (node: YamlNode | undefined, otherwise = false): boolean =>
   node ? castAs('boolean', node) === true : otherwise;
 
 /** One spelling keeps a step's settings under `key`, and the other beside its name. */
-export function flattened({ problems }: Reporting, node: Located, key: string): Located {
-  const inner = node.get(key)?.entries ?? new Map<string, Located>();
+export function flattened({ problems }: Reporting, node: YamlNode, key: string): YamlNode {
+  const inner = node.get(key)?.entries ?? new Map<string, YamlNode>();
   for (const [name, entry] of inner) {
     if (name !== 'type' && node.get(name)) problems.error(entry, `"${name}" is given twice.`);
   }
@@ -52,8 +52,8 @@ export function flattened({ problems }: Reporting, node: Located, key: string): 
 }
 
 export function objectNamed(
-  name: Located,
-  { app, problems }: Pick<Context, 'app' | 'problems'>,
+  name: YamlNode,
+  { app, problems }: Pick<WorkflowContext, 'app' | 'problems'>,
 ): ObjectModel | undefined {
   const { objects } = app.catalog;
   const object = objects.get(name.text ?? '');
@@ -63,7 +63,10 @@ export function objectNamed(
 }
 
 /** The object whose records the runs are about. */
-export function recordObject(node: Located, { object, perRecord, problems }: Context): ObjectModel | undefined {
+export function recordObject(
+  node: YamlNode,
+  { object, perRecord, problems }: WorkflowContext,
+): ObjectModel | undefined {
   if (object && perRecord) return object;
   const hint = object ? 'Give the trigger "conditions", for a run of each record that meets them.' : 'Set "object".';
   problems.error(node, 'This needs a record, and the runs of this workflow have none.', hint);
@@ -71,7 +74,7 @@ export function recordObject(node: Located, { object, perRecord, problems }: Con
 }
 
 /** The same, for a key that needs the record to be stored while the run goes on. */
-export function storedRecordObject(node: Located, context: Context): ObjectModel | undefined {
+export function storedRecordObject(node: YamlNode, context: WorkflowContext): ObjectModel | undefined {
   if (!context.deleted) return recordObject(node, context);
   context.problems.error(
     node,
@@ -80,7 +83,12 @@ export function storedRecordObject(node: Located, context: Context): ObjectModel
   return undefined;
 }
 
-export function fieldNamed(name: string, at: Located, object: ObjectModel, { problems }: Reporting): Field | undefined {
+export function fieldNamed(
+  name: string,
+  at: YamlNode,
+  object: ObjectModel,
+  { problems }: Reporting,
+): Field | undefined {
   const field = findField(object, name);
   if (!field) problems.error(at, `"${object.name}" has no field ${quote(name)}.`, suggest(name, namesOf(object)));
   return field;
@@ -95,7 +103,7 @@ const UNITS: readonly [RegExp, number][] = [
   [/^(w|weeks?)$/, 604_800_000],
 ];
 
-export function readDuration(node: Located, { problems }: Reporting, text = node.text ?? ''): number {
+export function readDuration(node: YamlNode, { problems }: Reporting, text = node.text ?? ''): number {
   const [, count, unit = ''] = /^(\d{1,5}(?:\.\d+)?)\s*([a-z]+)$/.exec(text.trim().toLowerCase()) ?? [];
   const size = UNITS.find(([names]) => names.test(unit))?.[1];
   if (size) return Math.round(Number(count) * size);

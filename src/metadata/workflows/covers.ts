@@ -5,14 +5,14 @@ import { findField, findRelation, namesOf } from '../../model/names.js';
 import type { Field, ObjectModel, Relation } from '../../model/object.js';
 import { flattenTree, readTree } from '../../model/read-tree.js';
 import { inputsOf } from '../../model/walk.js';
-import type { Condition, Workflow } from '../../model/workflow.js';
+import type { Workflow, WorkflowCondition } from '../../model/workflow.js';
 import { recordsQuery, selectValue } from '../../query/builders.js';
 import type { Selection } from '../../query/query.js';
-import type { Located } from '../files/located.js';
-import { itemsAt, textsAt } from '../files/values.js';
 import { Problems, suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { itemsAt, textsAt } from '../yaml/values.js';
 import { tryCondition } from './conditions.js';
-import { type Context, storedRecordObject } from './context.js';
+import { storedRecordObject, type WorkflowContext } from './context.js';
 
 /** Runs outlive renames, so a former name still counts. */
 const fieldCalled = (object: ObjectModel, name: string): Field | undefined =>
@@ -45,7 +45,7 @@ export function coveredValue(object: ObjectModel, path: string): CoveredValue | 
   };
 }
 
-export function readCovers(root: Located, workflow: Workflow, context: Context): string[] | undefined {
+export function readCovers(root: YamlNode, workflow: Workflow, context: WorkflowContext): string[] | undefined {
   const { app, problems, object } = context;
   const node = root.get('covers');
   const isDecided = workflow.steps.some(({ work }) => work.kind === 'approval' || work.kind === 'workflow');
@@ -65,7 +65,7 @@ export function readCovers(root: Located, workflow: Workflow, context: Context):
   return paths.length > 0 ? paths : undefined;
 }
 
-function pathsIn(condition: Condition | undefined, object: ObjectModel, limits: Limits): string[] {
+function pathsIn(condition: WorkflowCondition | undefined, object: ObjectModel, limits: Limits): string[] {
   // What is wrong with the condition has been reported where it stands.
   const filter = condition && tryCondition(condition, object, { limits, problems: new Problems() });
   return flattenTree(readTree(object, filter ? [filter] : [], { intoFormulas: false })).flatMap(({ tree, path }) =>

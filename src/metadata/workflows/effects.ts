@@ -1,26 +1,26 @@
 import { quote } from '../../common/values.js';
 import type { ObjectModel } from '../../model/object.js';
-import { type Channel, type Effect, RECORD_ID, type Value, type Values } from '../../model/workflow.js';
-import type { Located } from '../files/located.js';
-import { checkShape } from '../files/shape.js';
+import { type Channel, type Effect, RECORD_ID, type WorkflowValue, type WorkflowValues } from '../../model/workflow.js';
 import { suggest } from '../problems.js';
-import { type Context, flattened, needed, objectNamed, recordObject, spelled } from './context.js';
+import type { YamlNode } from '../yaml/node.js';
+import { checkShape } from '../yaml/shape.js';
+import { anySpelling, flattened, objectNamed, recordObject, requiredKey, type WorkflowContext } from './context.js';
 import { readNotice } from './notices.js';
 import { noticeShape } from './shapes.js';
-import { fixed, readFields, readFormula, readPath, readText, readValue, writableField } from './values.js';
+import { literalValue, readFields, readFormula, readPath, readText, readValue, writableField } from './values.js';
 
 const SENDERS = new Map<string, Channel>([
   ['send_email', 'email'],
   ['send_notification', 'in_app'],
 ]);
 
-function objectOf(node: Located, context: Context): ObjectModel | undefined {
+function objectOf(node: YamlNode, context: WorkflowContext): ObjectModel | undefined {
   const name = node.get('object');
   if (!name && !context.object) context.problems.error(node, 'The key "object" is missing.');
   return name ? objectNamed(name, context) : context.object;
 }
 
-function idOf(node: Located, object: ObjectModel, context: Context): Value {
+function idOf(node: YamlNode, object: ObjectModel, context: WorkflowContext): WorkflowValue {
   const id = node.get('record_id');
   if (id) return readText(id, context);
   if (object === context.object) recordObject(node, context);
@@ -29,26 +29,30 @@ function idOf(node: Located, object: ObjectModel, context: Context): Value {
 }
 
 /** Sets fields of the run's own record. */
-export function readOwnUpdate(node: Located | undefined, context: Context, more: Values = {}): Effect[] {
+export function readOwnUpdate(
+  node: YamlNode | undefined,
+  context: WorkflowContext,
+  more: WorkflowValues = {},
+): Effect[] {
   const object = node ? recordObject(node, context) : context.object;
   const values = object && { ...more, ...readFields(node, object, context) };
   if (!object || !values || Object.keys(values).length === 0) return [];
   return [{ kind: 'update', object: object.name, id: RECORD_ID, values }];
 }
 
-function readFieldUpdate(node: Located, object: ObjectModel, context: Context): [string, Value] {
+function readFieldUpdate(node: YamlNode, object: ObjectModel, context: WorkflowContext): [string, WorkflowValue] {
   const name = node.at('field').text ?? '';
   const field = writableField(name, node.at('field'), object, context);
-  if (node.entries.get('value')?.isNull) return [name, fixed(null)];
-  const source = needed(context, node, 'value', 'expression', 'copy_from');
+  if (node.entries.get('value')?.isNull) return [name, literalValue(null)];
+  const source = requiredKey(context, node, 'value', 'expression', 'copy_from');
   if (source?.key === 'expression') return [name, readFormula(source, context)];
   if (source?.key === 'copy_from') return [name, readPath(source.text ?? '', source, context)];
-  return [name, source ? readValue(source, context, field) : fixed(null)];
+  return [name, source ? readValue(source, context, field) : literalValue(null)];
 }
 
-export function readUpdate(node: Located, context: Context): Effect[] {
+export function readUpdate(node: YamlNode, context: WorkflowContext): Effect[] {
   const object = objectOf(node, context);
-  const source = needed(context, node, 'update_fields', 'updates', 'data', 'fields', 'field_updates');
+  const source = requiredKey(context, node, 'update_fields', 'updates', 'data', 'fields', 'field_updates');
   if (!object || !source) return [];
   const values = source.isList
     ? Object.fromEntries(source.items.map((item) => readFieldUpdate(item, object, context)))
@@ -56,26 +60,26 @@ export function readUpdate(node: Located, context: Context): Effect[] {
   return [{ kind: 'update', object: object.name, id: idOf(node, object, context), values }];
 }
 
-export function readCreate(written: Located, context: Context): Effect[] {
+export function readCreate(written: YamlNode, context: WorkflowContext): Effect[] {
   const node = flattened(context, written, 'create_record');
   const object = objectOf(node, context);
   if (!object) return [];
-  const copied = Array.from(node.get('field_mappings')?.entries ?? [], ([name, path]): [string, Value] => {
+  const copied = Array.from(node.get('field_mappings')?.entries ?? [], ([name, path]): [string, WorkflowValue] => {
     writableField(name, path, object, context);
     return [name, readPath(path.text?.replace(/^\$record\./, '') ?? '', path, context)];
   });
-  return (node.get('records')?.items ?? [spelled(context, node, 'data', 'values')]).map((record) => ({
+  return (node.get('records')?.items ?? [anySpelling(context, node, 'data', 'values')]).map((record) => ({
     kind: 'create',
     object: object.name,
     values: { ...Object.fromEntries(copied), ...readFields(record, object, context) },
   }));
 }
 
-export const readNotify = (node: Located, context: Context): Effect[] => [
+export const readNotify = (node: YamlNode, context: WorkflowContext): Effect[] => [
   { kind: 'notify', notice: readNotice(flattened(context, node, 'notification'), context) },
 ];
 
-export function readCall(node: Located, context: Context): Effect[] {
+export function readCall(node: YamlNode, context: WorkflowContext): Effect[] {
   const { problems, app } = context;
   const name = node.at('action').text ?? '';
   const params = node.get('params') ?? node.withEntries([]);
@@ -96,9 +100,9 @@ export function readCall(node: Located, context: Context): Effect[] {
     return [];
   }
   for (const { name: param, required, defaultValue } of action.params.values()) {
-    if (required && defaultValue === undefined) needed(context, params, param);
+    if (required && defaultValue === undefined) requiredKey(context, params, param);
   }
-  const values = Array.from(params.entries, ([key, entry]): [string, Value] => {
+  const values = Array.from(params.entries, ([key, entry]): [string, WorkflowValue] => {
     const spec = action.params.get(key);
     if (!spec) problems.error(entry, `"${name}" has no parameter ${quote(key)}.`, suggest(key, action.params.keys()));
     return [key, readValue(entry, context, spec)];
@@ -107,7 +111,7 @@ export function readCall(node: Located, context: Context): Effect[] {
   return [{ kind: 'call', object: object.name, action: name, id, params: Object.fromEntries(values) }];
 }
 
-export function readVariableChange(node: Located, context: Context): Effect[] {
+export function readVariableChange(node: YamlNode, context: WorkflowContext): Effect[] {
   const name = node.at('variable').text ?? '';
   if (!context.variables.has(name)) {
     const hint = suggest(name, context.variables, 'Declare it under "variables".');
@@ -115,11 +119,11 @@ export function readVariableChange(node: Located, context: Context): Effect[] {
   }
   const operation = (node.get('operation')?.text ?? 'set') as 'set' | 'increment' | 'append';
   const value =
-    operation === 'increment' ? node.get('value') : (node.entries.get('value') ?? needed(context, node, 'value'));
-  return [{ kind: 'variable', name, operation, value: value ? readValue(value, context) : fixed(1) }];
+    operation === 'increment' ? node.get('value') : (node.entries.get('value') ?? requiredKey(context, node, 'value'));
+  return [{ kind: 'variable', name, operation, value: value ? readValue(value, context) : literalValue(1) }];
 }
 
-export const readAutomated = (node: Located, context: Context): Effect[] =>
+export const readAutomated = (node: YamlNode, context: WorkflowContext): Effect[] =>
   node.at('actions').items.flatMap((item) => {
     const type = item.get('type')?.text;
     return (type === 'update_fields' ? readUpdate : type === 'create_record' ? readCreate : readNotify)(item, context);

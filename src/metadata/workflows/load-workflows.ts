@@ -4,17 +4,17 @@ import type { ObjectModel } from '../../model/object.js';
 import type { Effect, Workflow, WorkflowEvent } from '../../model/workflow.js';
 import type { MetadataDocument } from '../documents.js';
 import type { AppDraft } from '../draft.js';
-import type { Located } from '../files/located.js';
-import { checkShape } from '../files/shape.js';
-import { itemsAt } from '../files/values.js';
 import { titleCase } from '../naming.js';
-import { formatSource, Problems, suggest } from '../problems.js';
+import { formatLocation, Problems, suggest } from '../problems.js';
+import type { YamlNode } from '../yaml/node.js';
+import { checkShape } from '../yaml/shape.js';
+import { itemsAt } from '../yaml/values.js';
 import { readWorkflowCondition } from './conditions.js';
-import { type Context, either, flagOf, isInDays, objectNamed, readDuration } from './context.js';
+import { flagOf, isInDays, objectNamed, oneOf, readDuration, type WorkflowContext } from './context.js';
 import { readCovers } from './covers.js';
 import { readOwnUpdate } from './effects.js';
 import { readNotice } from './notices.js';
-import { nextOf, outline, type Placed, readTarget } from './outline.js';
+import { nextOf, outline, readTarget, type StepEntry } from './outline.js';
 import { checkPaths, loopFrom } from './paths.js';
 import { readReach } from './reach.js';
 import { headShape, partsShape } from './shapes.js';
@@ -27,7 +27,7 @@ const PARTS = Object.keys(partsShape.shape);
 
 interface Reading {
   readonly workflow: Workflow;
-  readonly placed: ReadonlyMap<string, Placed>;
+  readonly placed: ReadonlyMap<string, StepEntry>;
 }
 
 export function loadWorkflows(app: AppDraft): void {
@@ -37,7 +37,7 @@ export function loadWorkflows(app: AppDraft): void {
     const { id, node } = document;
     const earlier = documents.get(id);
     if (earlier)
-      app.problems.warning(node.at('name'), `This replaces the workflow "${id}" of ${formatSource(earlier.node)}.`);
+      app.problems.warning(node.at('name'), `This replaces the workflow "${id}" of ${formatLocation(earlier.node)}.`);
     documents.set(id, document);
     const reading = readWorkflow(document, app);
     if (reading) readings.set(id, reading);
@@ -49,7 +49,7 @@ export function loadWorkflows(app: AppDraft): void {
 const GUARDS = ['covers', 'self_approval', 'reach'];
 
 /** Another unknown key is only a warning. One that was meant to guard approvals would leave them open. */
-function refuseMisspeltGuard(key: string, entry: Located, problems: Problems): boolean {
+function refuseMisspeltGuard(key: string, entry: YamlNode, problems: Problems): boolean {
   const isKnown = key in headShape.shape || PARTS.includes(key) || WITHOUT_EFFECT.includes(key);
   const meant = nearest(key, GUARDS) ?? (/self.?approv/i.test(key) ? 'self_approval' : undefined);
   if (!meant || (isKnown && !(GUARDS.includes(key) && entry.isNull))) return false;
@@ -58,7 +58,7 @@ function refuseMisspeltGuard(key: string, entry: Located, problems: Problems): b
   return true;
 }
 
-function checkRoot(root: Located, problems: Problems): boolean {
+function checkRoot(root: YamlNode, problems: Problems): boolean {
   const found = new Problems();
   for (const entry of WITHOUT_EFFECT.flatMap((key) => root.get(key) ?? [])) {
     found.warning(entry, `"${entry.key}" is not supported, and has no effect.`);
@@ -85,7 +85,7 @@ function objectIn({ id, file }: MetadataDocument, { catalog }: AppDraft): Object
     .sort((a, b) => b.name.length - a.name.length)[0];
 }
 
-function readEnding(node: Located | undefined, context: Context): Effect[] {
+function readEnding(node: YamlNode | undefined, context: WorkflowContext): Effect[] {
   return [
     ...readOwnUpdate(node?.get('updates'), context),
     ...itemsAt(node?.get('notification')).map(
@@ -98,14 +98,14 @@ function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | unde
   const { id: name, node: root } = document;
   const { problems } = app;
   if (!checkRoot(root, problems)) return undefined;
-  const named = either(app, root.get('object'), root.get('trigger')?.get('object'));
+  const named = oneOf(app, root.get('object'), root.get('trigger')?.get('object'));
   const object = named ? objectNamed(named, { app, problems }) : objectIn(document, app);
   if (!object && (named || followsWrites(root))) {
     if (!named) problems.error(root, 'The key "object" is missing: say whose records start this workflow.');
     return undefined;
   }
   const placed = outline(root.at('steps').items, problems);
-  const context: Context = {
+  const context: WorkflowContext = {
     app,
     problems,
     object,
@@ -151,7 +151,7 @@ function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | unde
   return { workflow: { ...workflow, ...guards }, placed };
 }
 
-function checkEscalated(root: Located, placed: ReadonlyMap<string, Placed>, { problems }: Context): void {
+function checkEscalated(root: YamlNode, placed: ReadonlyMap<string, StepEntry>, { problems }: WorkflowContext): void {
   const approvals = [...placed.values()]
     .filter(({ node }) => node.get('type')?.text === 'approval')
     .map(({ name }) => name);

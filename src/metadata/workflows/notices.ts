@@ -1,30 +1,30 @@
 import { quote } from '../../common/values.js';
 import { findField, findRelation } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
-import type { Channel, Notice, Party } from '../../model/workflow.js';
-import type { Located } from '../files/located.js';
-import { itemsAt, textsAt } from '../files/values.js';
-import { type Context, needed, spelled } from './context.js';
+import type { Channel, Notice, Recipient } from '../../model/workflow.js';
+import type { YamlNode } from '../yaml/node.js';
+import { itemsAt, textsAt } from '../yaml/values.js';
+import { anySpelling, requiredKey, type WorkflowContext } from './context.js';
 import { PARTY_TYPES } from './shapes.js';
-import { fixed, readFormula, readPath, readText } from './values.js';
+import { literalValue, readFormula, readPath, readText } from './values.js';
 
-const REQUESTER: Party = { kind: 'user', value: { kind: 'state', path: 'requester' } };
+const REQUESTER: Recipient = { kind: 'user', value: { kind: 'state', path: 'requester' } };
 
 function fieldAt(object: ObjectModel | undefined, [step = '', ...rest]: readonly string[]): Field | undefined {
   if (!object) return undefined;
   return rest.length > 0 ? fieldAt(findRelation(object, step)?.target, rest) : findField(object, step);
 }
 
-function byField(text: string, node: Located, context: Context): Party {
+function byField(text: string, node: YamlNode, context: WorkflowContext): Recipient {
   const path = text.replace(/^\$record\./, '');
   const kind = fieldAt(context.object, path.split('.'))?.type === 'email' ? 'email' : 'user';
   return { kind, value: readPath(path, node, context) };
 }
 
-function readWord(node: Located, context: Context): Party {
+function readWord(node: YamlNode, context: WorkflowContext): Recipient {
   const text = node.text ?? '';
   const [, kind, name] = /^(role|user):\s*(.+)$/.exec(text) ?? [];
-  if (kind === 'role' || kind === 'user') return { kind, value: fixed(name) };
+  if (kind === 'role' || kind === 'user') return { kind, value: literalValue(name) };
   if (text.startsWith('$record.') || fieldAt(context.object, text.split('.'))) return byField(text, node, context);
   if (/^\$?(new_)?assignee$/.test(text)) return { kind: 'assignee' };
   if (/^(requester|submitter)$/.test(text)) return REQUESTER;
@@ -35,9 +35,9 @@ function readWord(node: Located, context: Context): Party {
   return REQUESTER;
 }
 
-function readParty(node: Located, context: Context): Party[] {
+function readParty(node: YamlNode, context: WorkflowContext): Recipient[] {
   if (!node.isMap) return [readWord(node, context)];
-  const entry = needed(context, node, 'value', 'expression', ...PARTY_TYPES);
+  const entry = requiredKey(context, node, 'value', 'expression', ...PARTY_TYPES);
   const named = entry?.key === 'expression' ? 'formula' : PARTY_TYPES.find((type) => type === entry?.key);
   const type = node.get('type')?.text ?? named;
   if (entry && (!type || (named && named !== type))) {
@@ -46,31 +46,32 @@ function readParty(node: Located, context: Context): Party[] {
       type ? `"${entry.key}" does not fit the type "${type}".` : 'The key "type" is missing.',
     );
   }
-  return itemsAt(entry).map((item): Party => {
+  return itemsAt(entry).map((item): Recipient => {
     if (type === 'field') return byField(item.text ?? '', item, context);
     if (type === 'formula') return { kind: 'user', value: readFormula(item, context) };
     return { kind: type === 'user' || type === 'email' ? type : 'role', value: readText(item, context) };
   });
 }
 
-export function readParties(node: Located | undefined, context: Context): Party[] {
+export function readParties(node: YamlNode | undefined, context: WorkflowContext): Recipient[] {
   if (node?.isList && node.items.length === 0) context.problems.error(node, `"${node.key}" is empty.`);
   return itemsAt(node).flatMap((item) => readParty(item, context));
 }
 
-function bodyOf(node: Located, context: Context): Located | undefined {
+function bodyOf(node: YamlNode, context: WorkflowContext): YamlNode | undefined {
   const template = node.get('template');
-  if (!template || /\s|\{\{/.test(template.text ?? '')) return spelled(context, node, 'body', 'message', 'template');
+  if (!template || /\s|\{\{/.test(template.text ?? ''))
+    return anySpelling(context, node, 'body', 'message', 'template');
   const message = `There are no named templates, so ${quote(template.text)} is not used.`;
   context.problems.warning(template, message, 'Write "subject" and "body" here.');
-  return spelled(context, node, 'body', 'message');
+  return anySpelling(context, node, 'body', 'message');
 }
 
 /** `defaults.to` makes the recipients optional. */
-export function readNotice(node: Located, context: Context, defaults: Partial<Notice> = {}): Notice {
-  const to = (defaults.to ? spelled : needed)(context, node, 'recipients', 'to', 'notify');
-  const channels = textsAt(spelled(context, node, 'channels', 'type')) as Channel[];
-  const subject = spelled(context, node, 'subject', 'title');
+export function readNotice(node: YamlNode, context: WorkflowContext, defaults: Partial<Notice> = {}): Notice {
+  const to = (defaults.to ? anySpelling : requiredKey)(context, node, 'recipients', 'to', 'notify');
+  const channels = textsAt(anySpelling(context, node, 'channels', 'type')) as Channel[];
+  const subject = anySpelling(context, node, 'subject', 'title');
   const body = bodyOf(node, context);
   return {
     to: to ? readParties(to, context) : (defaults.to ?? []),

@@ -1,19 +1,19 @@
 import { quote } from '../../common/values.js';
-import type { Next } from '../../model/workflow.js';
-import type { Located } from '../files/located.js';
-import { checkShape } from '../files/shape.js';
+import type { NextStep } from '../../model/workflow.js';
 import { type Problems, suggest } from '../problems.js';
-import { type Context, spelled } from './context.js';
+import type { YamlNode } from '../yaml/node.js';
+import { checkShape } from '../yaml/shape.js';
+import { anySpelling, type WorkflowContext } from './context.js';
 import { STEP_TYPES, type StepKind } from './shapes.js';
 
 /** A step, and where it stands among the others. */
-export interface Placed {
+export interface StepEntry {
   readonly name: string;
-  readonly node: Located;
+  readonly node: YamlNode;
   /** Absent when its keys are not in order, which has been reported. */
   readonly kind?: StepKind;
   /** The parallel or branch step that lists it, and the step after it in a branch's list. */
-  owner?: { readonly step: Placed; readonly follower?: string };
+  owner?: { readonly step: StepEntry; readonly follower?: string };
 }
 
 const NOT_RUN = new Map([
@@ -23,15 +23,15 @@ const NOT_RUN = new Map([
   ['loop', 'Call an action that loops, or lead "next_step" back through a wait.'],
 ]);
 
-export const nameOf = (item: Located): string => (item.isMap ? item.get('name')?.text : item.text) ?? '';
+export const nameOf = (item: YamlNode): string => (item.isMap ? item.get('name')?.text : item.text) ?? '';
 
-export const membersOf = (node: Located): readonly Located[] =>
+export const membersOf = (node: YamlNode): readonly YamlNode[] =>
   (node.get('steps') ?? node.get('parallel_steps'))?.items ?? [];
 
-const sidesOf = (node: Located): (readonly Located[])[] =>
+const sidesOf = (node: YamlNode): (readonly YamlNode[])[] =>
   ['then_steps', 'else_steps'].map((side) => node.get('conditional')?.get(side)?.items ?? []);
 
-function kindOf(node: Located, problems: Problems): StepKind | undefined {
+function kindOf(node: YamlNode, problems: Problems): StepKind | undefined {
   const type = node.get('type')?.text;
   const known = STEP_TYPES.get(type ?? '');
   if (!known) {
@@ -50,9 +50,9 @@ function kindOf(node: Located, problems: Problems): StepKind | undefined {
 }
 
 /** Every step by its name, also those written inside another, in the order of the file. */
-export function outline(steps: readonly Located[], problems: Problems): Map<string, Placed> {
-  const placed = new Map<string, Placed>();
-  const add = (node: Located): void => {
+export function outline(steps: readonly YamlNode[], problems: Problems): Map<string, StepEntry> {
+  const placed = new Map<string, StepEntry>();
+  const add = (node: YamlNode): void => {
     const name = nameOf(node);
     if (name === 'end') problems.error(node.at('name'), '"end" finishes a run, so no step can have that name.');
     if (name && placed.has(name)) problems.error(node.at('name'), `Two steps are named ${quote(name)}.`);
@@ -60,7 +60,7 @@ export function outline(steps: readonly Located[], problems: Problems): Map<stri
     for (const item of [membersOf(node), ...sidesOf(node)].flat()) if (item.isMap) add(item);
   };
   for (const node of steps) add(node);
-  const own = (item: Located, owner: NonNullable<Placed['owner']>): void => {
+  const own = (item: YamlNode, owner: NonNullable<StepEntry['owner']>): void => {
     const step = placed.get(
       readTarget(item.isMap ? item.at('name') : item, { problems, steps: new Set(placed.keys()) }) ?? '',
     );
@@ -81,10 +81,10 @@ export function outline(steps: readonly Located[], problems: Problems): Map<stri
   return placed;
 }
 
-type Naming = Pick<Context, 'problems' | 'steps'>;
+type Naming = Pick<WorkflowContext, 'problems' | 'steps'>;
 
 /** `node` is a step's name, or a map with `next_step`. */
-export function readTarget(node: Located, { problems, steps }: Naming): Next {
+export function readTarget(node: YamlNode, { problems, steps }: Naming): NextStep {
   const target = node.at('next_step');
   const name = target.text ?? '';
   if (name === 'end') return null;
@@ -94,8 +94,8 @@ export function readTarget(node: Located, { problems, steps }: Naming): Next {
 }
 
 /** Where a step leads when it is done: where it says, or on in the list that it stands in. */
-export function nextOf(step: Placed, placed: ReadonlyMap<string, Placed>, context: Naming, depth = 0): Next {
-  const written = spelled(context, step.node, 'next_step', 'on_success', 'on_complete');
+export function nextOf(step: StepEntry, placed: ReadonlyMap<string, StepEntry>, context: Naming, depth = 0): NextStep {
+  const written = anySpelling(context, step.node, 'next_step', 'on_success', 'on_complete');
   if (written) return readTarget(written, context);
   // Steps that list each other are reported as a loop.
   if (depth > placed.size) return null;

@@ -1,6 +1,6 @@
-import type { Next, Step, Workflow } from '../../model/workflow.js';
+import type { NextStep, Step, Workflow } from '../../model/workflow.js';
 import type { Problems } from '../problems.js';
-import type { Placed } from './outline.js';
+import type { StepEntry } from './outline.js';
 
 /** A way from `start` back to it, if there is one. */
 export function loopFrom(start: string, leadsTo: (name: string) => readonly string[]): string[] | undefined {
@@ -15,7 +15,7 @@ export function loopFrom(start: string, leadsTo: (name: string) => readonly stri
 }
 
 /** Where a step may lead when nothing goes wrong and nobody rejects. */
-function onwards({ work, next, condition }: Step): Next[] {
+function onwards({ work, next, condition }: Step): NextStep[] {
   const skipped = condition ? [next] : [];
   if (work.kind === 'branch') return [...work.branches.map((branch) => branch.next), work.otherwise, ...skipped];
   if (work.kind !== 'approval') return [next];
@@ -35,7 +35,11 @@ function exitsOf(step: Step): string[] {
   ].filter((name) => typeof name === 'string');
 }
 
-export function checkPaths({ steps, first }: Workflow, placed: ReadonlyMap<string, Placed>, problems: Problems): void {
+export function checkPaths(
+  { steps, first }: Workflow,
+  placed: ReadonlyMap<string, StepEntry>,
+  problems: Problems,
+): void {
   const byName = new Map(steps.map((step) => [step.name, step]));
   const membersOf = (name: string): readonly string[] => {
     const work = byName.get(name)?.work;

@@ -1,9 +1,9 @@
 import { restrictsRecords } from '../../model/permissions.js';
-import type { Effect, Party, Workflow } from '../../model/workflow.js';
-import type { Located } from '../files/located.js';
-import { type Context, storedRecordObject } from './context.js';
+import type { Effect, Recipient, Workflow } from '../../model/workflow.js';
+import type { YamlNode } from '../yaml/node.js';
+import { storedRecordObject, type WorkflowContext } from './context.js';
 
-export function readReach(root: Located, workflow: Workflow, context: Context): Workflow['reach'] {
+export function readReach(root: YamlNode, workflow: Workflow, context: WorkflowContext): Workflow['reach'] {
   const node = root.get('reach');
   if (node?.text === 'readers') return storedRecordObject(node, context) && 'readers';
   if (node) return 'all';
@@ -19,8 +19,8 @@ export function readReach(root: Located, workflow: Workflow, context: Context): 
   return undefined;
 }
 
-function partiesOf({ steps, notices, onSuccess, onFailure }: Workflow): Party[] {
-  const told = (effects: readonly Effect[]): Party[] =>
+function partiesOf({ steps, notices, onSuccess, onFailure }: Workflow): Recipient[] {
+  const told = (effects: readonly Effect[]): Recipient[] =>
     effects.flatMap((one) => (one.kind === 'notify' ? one.notice.to : []));
   const ofSteps = steps.flatMap(({ work, timers }) => [
     ...(work.kind === 'effects' ? told(work.effects) : []),

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { conditionShape } from '../conditions/read-condition.js';
 import { aiContextShape } from '../fields/shapes.js';
-import { flag, names, text } from '../files/key-shapes.js';
+import { flag, names, text } from '../yaml/key-shapes.js';
 
 const condition = conditionShape.optional();
 const duration = (description: string) => text(`${description} A number and a unit, such as "2 days".`);

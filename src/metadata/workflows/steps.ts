@@ -1,36 +1,47 @@
 import { kinds } from '../../fields/kinds.js';
-import type { Branch, Effect, Next, Pause, Recovery, Step, Timer, Value, Webhook, Work } from '../../model/workflow.js';
-import type { Located } from '../files/located.js';
-import { itemsAt } from '../files/values.js';
+import type {
+  Branch,
+  Effect,
+  NextStep,
+  Pause,
+  RetryPolicy,
+  Step,
+  StepAction,
+  Timer,
+  Webhook,
+  WorkflowValue,
+} from '../../model/workflow.js';
 import { titleCase } from '../naming.js';
+import type { YamlNode } from '../yaml/node.js';
+import { itemsAt } from '../yaml/values.js';
 import { readApproval } from './approvals.js';
 import { readWorkflowCondition } from './conditions.js';
 import {
-  type Context,
-  either,
+  anySpelling,
   fieldNamed,
   flagOf,
   flattened,
   isInDays,
-  needed,
+  oneOf,
   readDuration,
   recordObject,
-  spelled,
+  requiredKey,
+  type WorkflowContext,
 } from './context.js';
 import { readAutomated, readCall, readCreate, readNotify, readUpdate, readVariableChange } from './effects.js';
 import { membersOf, nameOf, readTarget } from './outline.js';
 import type { StepKind } from './shapes.js';
-import { fixed, readText, readValue, readValues } from './values.js';
+import { literalValue, readText, readValue, readValues } from './values.js';
 import { webhookRefusal } from './webhooks.js';
 
 const USUAL_ATTEMPTS = 4;
 const USUAL_DELAY_MS = 5000;
 const WEBHOOK_TIMEOUT_MS = 10_000;
 
-type Reader = (node: Located, context: Context, next: Next) => Work;
+type Reader = (node: YamlNode, context: WorkflowContext, next: NextStep) => StepAction;
 
 const doing =
-  (read: (node: Located, context: Context) => Effect[]): Reader =>
+  (read: (node: YamlNode, context: WorkflowContext) => Effect[]): Reader =>
   (node, context) => ({ kind: 'effects', effects: read(node, context) });
 
 const READERS: Record<Exclude<StepKind, 'approval'>, Reader> = {
@@ -45,7 +56,7 @@ const READERS: Record<Exclude<StepKind, 'approval'>, Reader> = {
   wait: readWait,
   webhook: readWebhook,
   parallel(node, context) {
-    const list = needed(context, node, 'steps', 'parallel_steps');
+    const list = requiredKey(context, node, 'steps', 'parallel_steps');
     if (list?.items.length === 0) context.problems.error(list, `"${list.key}" is empty.`);
     const members = [...new Set(membersOf(node).map(nameOf))];
     return { kind: 'parallel', members, waitFor: node.get('wait_for')?.text === 'any' ? 'any' : 'all' };
@@ -58,17 +69,17 @@ const READERS: Record<Exclude<StepKind, 'approval'>, Reader> = {
   }),
 };
 
-function readBranches(node: Located, context: Context, next: Next): Work {
-  const target = (written: Located | undefined): Next => (written ? readTarget(written, context) : next);
-  const branch = (written: Located | undefined, to: Next): Branch[] => {
+function readBranches(node: YamlNode, context: WorkflowContext, next: NextStep): StepAction {
+  const target = (written: YamlNode | undefined): NextStep => (written ? readTarget(written, context) : next);
+  const branch = (written: YamlNode | undefined, to: NextStep): Branch[] => {
     const condition = readWorkflowCondition(written, context);
     return condition ? [{ condition, next: to }] : [];
   };
-  const source = needed(context, node, 'branches', 'conditional', 'conditions');
-  if (node.get('yes') ?? node.get('no')) needed(context, node, 'conditions');
+  const source = requiredKey(context, node, 'branches', 'conditional', 'conditions');
+  if (node.get('yes') ?? node.get('no')) requiredKey(context, node, 'conditions');
   if (source?.key === 'branches') {
     const [fallback, second] = source.items.filter(
-      (item) => needed(context, item, 'condition', 'default')?.key === 'default',
+      (item) => requiredKey(context, item, 'condition', 'default')?.key === 'default',
     );
     if (second) context.problems.error(second, 'Only one branch can be the default.');
     const branches = source.items.flatMap((item) => branch(item.get('condition'), target(item)));
@@ -77,7 +88,7 @@ function readBranches(node: Located, context: Context, next: Next): Work {
   if (source?.key === 'conditions') {
     return { kind: 'branch', branches: branch(source, target(node.get('yes'))), otherwise: target(node.get('no')) };
   }
-  const first = (side: string): Next => itemsAt(source?.get(side)).map(nameOf)[0] ?? next;
+  const first = (side: string): NextStep => itemsAt(source?.get(side)).map(nameOf)[0] ?? next;
   return {
     kind: 'branch',
     branches: branch(source?.get('condition'), first('then_steps')),
@@ -85,9 +96,9 @@ function readBranches(node: Located, context: Context, next: Next): Work {
   };
 }
 
-function readWait(node: Located, context: Context): Pause {
+function readWait(node: YamlNode, context: WorkflowContext): Pause {
   const inner = ['duration', 'until', 'field', 'condition'].map((key) => node.get('wait')?.get(key));
-  const source = either(context, spelled(context, node, 'duration', 'until', 'wait_for'), ...inner);
+  const source = oneOf(context, anySpelling(context, node, 'duration', 'until', 'wait_for'), ...inner);
   if (!source) context.problems.error(node, 'Say what to wait for.', 'Give "duration", "until" or "wait_for".');
   if (source?.key === 'duration') {
     const [offsetMs, inDays] = [readDuration(source, context), isInDays(source.text)];
@@ -113,7 +124,7 @@ function isMoment(value: unknown): boolean {
   }
 }
 
-function checkUrl(node: Located, { problems, app }: Context): void {
+function checkUrl(node: YamlNode, { problems, app }: WorkflowContext): void {
   const text = node.text ?? '';
   // A host that is known only in the run is checked there.
   if (text.startsWith('$') || /^(\w+:\/\/)?[^/?#]*\{\{/.test(text)) return;
@@ -121,11 +132,11 @@ function checkUrl(node: Located, { problems, app }: Context): void {
   if (refusal) problems.error(node, refusal);
 }
 
-function readWebhook(written: Located, outer: Context): Webhook {
+function readWebhook(written: YamlNode, outer: WorkflowContext): Webhook {
   const context = { ...outer, secrets: true };
   const node = flattened(context, written, 'webhook');
   const [url, auth, body, timeout] = [
-    needed(context, node, 'url'),
+    requiredKey(context, node, 'url'),
     node.get('auth'),
     node.get('body'),
     node.get('timeout'),
@@ -133,15 +144,15 @@ function readWebhook(written: Located, outer: Context): Webhook {
   if (url) checkUrl(url, context);
   const method = node.get('method')?.text ?? 'POST';
   if (body && method === 'GET') context.problems.error(body, 'A GET request has no body.');
-  const joined = (...parts: (string | Located)[]): Value => ({
+  const joined = (...parts: (string | YamlNode)[]): WorkflowValue => ({
     kind: 'text',
-    parts: parts.map((part) => (typeof part === 'string' ? fixed(part) : readText(part, context))),
+    parts: parts.map((part) => (typeof part === 'string' ? literalValue(part) : readText(part, context))),
   });
   const headers = Array.from(node.get('headers')?.entries ?? [], ([name, value]) => [name, joined(value)]);
   if (auth?.get('token')) headers.push(['authorization', joined('Bearer ', auth.at('token'))]);
   return {
     kind: 'webhook',
-    url: url ? readText(url, context) : fixed(''),
+    url: url ? readText(url, context) : literalValue(''),
     method,
     headers: Object.fromEntries(headers),
     basicAuth: auth?.get('username') && joined(auth.at('username'), ':', auth.at('password')),
@@ -150,11 +161,17 @@ function readWebhook(written: Located, outer: Context): Webhook {
   };
 }
 
-function readRecovery(node: Located, root: Located, work: Work, next: Next, context: Context): Recovery {
+function readRecovery(
+  node: YamlNode,
+  root: YamlNode,
+  work: StepAction,
+  next: NextStep,
+  context: WorkflowContext,
+): RetryPolicy {
   const shared = root.get('error_handling');
   const onError = node.get('on_error') ?? shared?.get('on_error');
   const policy =
-    either(context, node.get('retry_policy'), node.get('retry'), node.get('webhook')?.get('retry')) ??
+    oneOf(context, node.get('retry_policy'), node.get('retry'), node.get('webhook')?.get('retry')) ??
     shared?.get('retry_policy');
   const action = onError?.get('action')?.text;
   const retry = onError?.get('retry');
@@ -167,20 +184,26 @@ function readRecovery(node: Located, root: Located, work: Work, next: Next, cont
   return {
     attempts: counted ?? Number(policy?.get('max_attempts')?.text ?? (retries ? USUAL_ATTEMPTS : 1)),
     delayMs: delay ? readDuration(delay, context) : USUAL_DELAY_MS,
-    backoff: (policy?.get('backoff')?.text ?? 'exponential') as Recovery['backoff'],
+    backoff: (policy?.get('backoff')?.text ?? 'exponential') as RetryPolicy['backoff'],
     next: !target && (action === 'continue' || action === 'skip') ? next : diverted,
   };
 }
 
-function readTimeout(node: Located, context: Context): Timer[] {
+function readTimeout(node: YamlNode, context: WorkflowContext): Timer[] {
   const target = node.get('on_timeout');
-  const timeout = (target ? needed : spelled)(context, node, 'timeout');
+  const timeout = (target ? requiredKey : anySpelling)(context, node, 'timeout');
   if (!timeout) return [];
   const [afterMs, inDays] = [readDuration(timeout, context), isInDays(timeout.text)];
   return [{ kind: 'expire', afterMs, inDays, next: target && readTarget(target, context) }];
 }
 
-export function readStep(node: Located, kind: StepKind, root: Located, next: Next, context: Context): Step {
+export function readStep(
+  node: YamlNode,
+  kind: StepKind,
+  root: YamlNode,
+  next: NextStep,
+  context: WorkflowContext,
+): Step {
   const name = nameOf(node);
   const label = node.get('label')?.text ?? titleCase(name);
   const { work, timers } =

@@ -1,10 +1,10 @@
 import { quote } from '../../common/values.js';
 import type { Trigger } from '../../model/workflow.js';
 import { cronFault, isTimeZone } from '../cron.js';
-import type { Located } from '../files/located.js';
-import { itemsAt, textsAt } from '../files/values.js';
+import type { YamlNode } from '../yaml/node.js';
+import { itemsAt, textsAt } from '../yaml/values.js';
 import { readWorkflowCondition } from './conditions.js';
-import { type Context, either, fieldNamed, flagOf, needed, readDuration, spelled } from './context.js';
+import { anySpelling, fieldNamed, flagOf, oneOf, readDuration, requiredKey, type WorkflowContext } from './context.js';
 
 const WRITES = new Map<string, Trigger['writes']>([
   ['create', ['create']],
@@ -14,10 +14,11 @@ const WRITES = new Map<string, Trigger['writes']>([
   ['delete', ['delete']],
 ]);
 
-const scheduleOf = (root: Located): Located | undefined => root.get('trigger')?.get('schedule') ?? root.get('schedule');
+const scheduleOf = (root: YamlNode): YamlNode | undefined =>
+  root.get('trigger')?.get('schedule') ?? root.get('schedule');
 
 /** Without a trigger, a workflow is started by hand or by another. */
-function eventOf(root: Located): string {
+function eventOf(root: YamlNode): string {
   const trigger = root.get('trigger');
   const event = (trigger?.get('event') ?? trigger?.get('type'))?.text;
   if (event) return event === 'scheduled' ? 'schedule' : event;
@@ -25,13 +26,13 @@ function eventOf(root: Located): string {
   return scheduleOf(root) || root.get('type')?.text === 'scheduled' ? 'schedule' : 'manual';
 }
 
-export const followsWrites = (root: Located): boolean => WRITES.has(eventOf(root));
+export const followsWrites = (root: YamlNode): boolean => WRITES.has(eventOf(root));
 
 /** Each tick of a schedule without conditions starts one run, which has no record. */
-export const picksRecords = (root: Located): boolean =>
+export const picksRecords = (root: YamlNode): boolean =>
   eventOf(root) !== 'schedule' || root.get('trigger')?.get('conditions') !== undefined;
 
-function cronOfInterval(node: Located, context: Context): string {
+function cronOfInterval(node: YamlNode, context: WorkflowContext): string {
   const seconds = readDuration(node, context) / 1000;
   const divides = (count: number, whole: number): boolean => Number.isInteger(count) && whole % count === 0;
   if (seconds === 86_400) return '0 0 * * *';
@@ -42,8 +43,8 @@ function cronOfInterval(node: Located, context: Context): string {
   return '0 0 * * *';
 }
 
-function readSchedule(node: Located, context: Context): Trigger['schedule'] {
-  const line = needed(context, node, 'cron', 'expression', 'interval');
+function readSchedule(node: YamlNode, context: WorkflowContext): Trigger['schedule'] {
+  const line = requiredKey(context, node, 'cron', 'expression', 'interval');
   if (!line) return undefined;
   const cron = line.key === 'interval' ? cronOfInterval(line, context) : (line.text ?? '');
   const timeZone = node.get('timezone')?.text;
@@ -65,17 +66,17 @@ function readSchedule(node: Located, context: Context): Trigger['schedule'] {
   return { cron, timeZone };
 }
 
-export function readTrigger(root: Located, context: Context): Trigger {
+export function readTrigger(root: YamlNode, context: WorkflowContext): Trigger {
   const { problems, object, perRecord } = context;
   const node = root.get('trigger') ?? root.withEntries([]);
   const event = eventOf(root);
   const writes = WRITES.get(event) ?? [];
   const type = node.get('type');
   if (type && !type.text?.startsWith(event)) problems.error(type, `"type" does not fit the event "${event}".`);
-  const schedule = either(context, node.get('schedule'), root.get('schedule'));
-  if (event === 'schedule' && !schedule) needed(context, node, 'schedule');
-  const fields = (event === 'field_change' ? needed : spelled)(context, node, 'fields', 'field_changes');
-  const roles = either(context, node.get('can_trigger'), root.get('permissions')?.get('execute'));
+  const schedule = oneOf(context, node.get('schedule'), root.get('schedule'));
+  if (event === 'schedule' && !schedule) requiredKey(context, node, 'schedule');
+  const fields = (event === 'field_change' ? requiredKey : anySpelling)(context, node, 'fields', 'field_changes');
+  const roles = oneOf(context, node.get('can_trigger'), root.get('permissions')?.get('execute'));
   const unused = [
     event !== 'schedule' && schedule,
     !writes.includes('update') && fields,
@@ -83,7 +84,7 @@ export function readTrigger(root: Located, context: Context): Trigger {
     ...(event === 'manual' ? [] : [roles, node.get('button_label'), node.get('confirm_message')]),
   ];
   for (const entry of unused) if (entry) problems.error(entry, `"${entry.key}" does not go with this trigger.`);
-  if (event === 'manual' && node.get('conditions') && !node.get('event') && !type) needed(context, node, 'event');
+  if (event === 'manual' && node.get('conditions') && !node.get('event') && !type) requiredKey(context, node, 'event');
   const [button, confirm] = [node.get('button_label')?.text, node.get('confirm_message')?.text];
   return {
     writes,

@@ -2,34 +2,38 @@ import { quote } from '../../common/values.js';
 import { type FieldSpec, type KindName, scalar } from '../../fields/spec.js';
 import { checkValue, fieldTypes } from '../../fields/types.js';
 import type { Field, ObjectModel } from '../../model/object.js';
-import { RECORD_ID, type Value, type Values } from '../../model/workflow.js';
+import { RECORD_ID, type WorkflowValue, type WorkflowValues } from '../../model/workflow.js';
 import { dynamicOperand, isClaim, looksDynamic } from '../../query/dynamic.js';
 import { parseFormula } from '../../query/formula/parse.js';
 import { resolveValuePath } from '../../query/paths.js';
-import type { Located } from '../files/located.js';
-import { placed, Unusable } from '../files/unusable.js';
-import { castAs, withAllDigits } from '../files/values.js';
 import { suggest } from '../problems.js';
-import { type Context, fieldNamed, isInDays, readDuration, recordObject } from './context.js';
+import type { YamlNode } from '../yaml/node.js';
+import { ParseError, withLocation } from '../yaml/parse-error.js';
+import { castAs, withAllDigits } from '../yaml/values.js';
+import { fieldNamed, isInDays, readDuration, recordObject, type WorkflowContext } from './context.js';
 
 const SECRET_PREFIX = 'OBJECTGATE_WEBHOOK_';
 const STATE = /^\$(input|variables|step|previous_step|response|assignee|new_assignee|requester)(?:\.([^.]+).*)?$/;
 const CLOCK_PARTS = /^\$(year|month|day|hour|minute|second)$/;
 
-export const fixed = (value: unknown): Value => ({ kind: 'literal', value });
+export const literalValue = (value: unknown): WorkflowValue => ({ kind: 'literal', value });
 
 /** Reports what `check` complains of, and goes on. */
-function checking(node: Located, { problems }: Context, check: () => unknown): void {
+function checking(node: YamlNode, { problems }: WorkflowContext, check: () => unknown): void {
   try {
-    placed(node, check);
+    withLocation(node, check);
   } catch (error) {
-    if (!(error instanceof Unusable)) throw error;
+    if (!(error instanceof ParseError)) throw error;
     problems.error(node, error.message, error.hint);
   }
 }
 
 /** Where in a run's state a text such as `$input.reason` points, if it is such a text. */
-export function statePath(text: string, at: Located, { steps, variables, problems }: Context): string | undefined {
+export function statePath(
+  text: string,
+  at: YamlNode,
+  { steps, variables, problems }: WorkflowContext,
+): string | undefined {
   const [, root, name] = STATE.exec(text) ?? [];
   const known = root === 'step' ? steps : root === 'variables' ? variables : undefined;
   if (known && name !== undefined && !known.has(name)) {
@@ -38,21 +42,21 @@ export function statePath(text: string, at: Located, { steps, variables, problem
   return root && text.slice(1).replace(/^new_/, '');
 }
 
-export function readPath(path: string, at: Located, context: Context): Value {
+export function readPath(path: string, at: YamlNode, context: WorkflowContext): WorkflowValue {
   const object = recordObject(at, context);
   if (object && path)
     checking(at, context, () => resolveValuePath(object, path, { limits: context.app.config.limits }));
   return { kind: 'record', path };
 }
 
-export function readFormula(node: Located, context: Context): Value {
+export function readFormula(node: YamlNode, context: WorkflowContext): WorkflowValue {
   const object = recordObject(node, context);
   const text = node.text ?? '';
   if (object) checking(node, context, () => parseFormula(text, object));
   return { kind: 'formula', text };
 }
 
-function readSecret(name: string, at: Located, { secrets, problems }: Context): Value {
+function readSecret(name: string, at: YamlNode, { secrets, problems }: WorkflowContext): WorkflowValue {
   if (!secrets) problems.error(at, 'Only a webhook may read the environment.');
   else if (!name.startsWith(SECRET_PREFIX)) {
     problems.error(at, `A webhook may read only the variables whose names start with ${SECRET_PREFIX}.`);
@@ -60,7 +64,7 @@ function readSecret(name: string, at: Located, { secrets, problems }: Context): 
   return { kind: 'secret', name };
 }
 
-function readReference(text: string, at: Located, context: Context, field?: FieldSpec): Value {
+function readReference(text: string, at: YamlNode, context: WorkflowContext, field?: FieldSpec): WorkflowValue {
   if (text === '$record') {
     const whole = readPath('', at, context);
     return field && field.value.kind !== 'json' ? RECORD_ID : whole;
@@ -82,9 +86,9 @@ function readReference(text: string, at: Located, context: Context, field?: Fiel
 }
 
 /** Text with `{{…}}` placeholders. One holds a field path of the record, or a reference with or without its `$`. */
-function readTemplate(text: string, at: Located, context: Context): Value {
+function readTemplate(text: string, at: YamlNode, context: WorkflowContext): WorkflowValue {
   const parts = text.split(/\{\{\s*(.*?)\s*\}\}/).map((part, index) => {
-    if (index % 2 === 0) return fixed(part);
+    if (index % 2 === 0) return literalValue(part);
     if (part.startsWith('$')) return readReference(part, at, context);
     const isReference = /^(record|current_user|input|variables|step|previous_step|response)\./.test(part);
     return isReference && !context.object?.relations.has(part.replace(/\..*/, ''))
@@ -95,30 +99,35 @@ function readTemplate(text: string, at: Located, context: Context): Value {
 }
 
 /** `field` is where the value will go, when that is known. */
-export function readValue(node: Located, context: Context, field?: FieldSpec): Value {
+export function readValue(node: YamlNode, context: WorkflowContext, field?: FieldSpec): WorkflowValue {
   if (node.isMap) return { kind: 'map', entries: readValues(node, context) };
   const { value } = node;
   if (Array.isArray(value)) return { kind: 'list', parts: node.items.map((item) => readValue(item, context)) };
   if (looksDynamic(value)) return readReference(value, node, context, field);
   if (typeof value === 'string' && /\{\{.*\}\}/.test(value)) return readTemplate(value, node, context);
-  if (typeof value === 'string' && value.startsWith('$$')) return fixed(value.slice(1));
-  if (!field || node.isNull) return fixed(withAllDigits(node) ?? null);
+  if (typeof value === 'string' && value.startsWith('$$')) return literalValue(value.slice(1));
+  if (!field || node.isNull) return literalValue(withAllDigits(node) ?? null);
   let cast = value;
   checking(node, context, () => {
     cast = castAs(field.value.kind, node);
     checkValue(field, cast);
   });
-  return fixed(cast);
+  return literalValue(cast);
 }
 
 /** A value that is text, however YAML read it. */
-export const readText = (node: Located, context: Context): Value =>
-  typeof node.value === 'string' ? readValue(node, context) : fixed(node.text ?? '');
+export const readText = (node: YamlNode, context: WorkflowContext): WorkflowValue =>
+  typeof node.value === 'string' ? readValue(node, context) : literalValue(node.text ?? '');
 
-export const readValues = (node: Located | undefined, context: Context): Values =>
+export const readValues = (node: YamlNode | undefined, context: WorkflowContext): WorkflowValues =>
   Object.fromEntries(Array.from(node?.entries ?? [], ([key, entry]) => [key, readValue(entry, context)]));
 
-export function writableField(name: string, at: Located, object: ObjectModel, context: Context): Field | undefined {
+export function writableField(
+  name: string,
+  at: YamlNode,
+  object: ObjectModel,
+  context: WorkflowContext,
+): Field | undefined {
   const field = fieldNamed(name, at, object, context);
   if (field && fieldTypes[field.type].generated) {
     context.problems.error(at, `"${field.name}" is filled in by the gateway, so it cannot be written.`);
@@ -127,7 +136,7 @@ export function writableField(name: string, at: Located, object: ObjectModel, co
 }
 
 /** The values for a record of `object`. */
-export function readFields(node: Located | undefined, object: ObjectModel, context: Context): Values {
+export function readFields(node: YamlNode | undefined, object: ObjectModel, context: WorkflowContext): WorkflowValues {
   return Object.fromEntries(
     Array.from(node?.entries ?? [], ([name, entry]) => {
       const isChildList = object.relations.get(name)?.inverse;

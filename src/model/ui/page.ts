@@ -3,7 +3,7 @@ import type { Condition, Form } from './form.js';
 import type { Report } from './report.js';
 import type { View } from './view.js';
 
-export interface Placed {
+export interface ComponentBase {
   readonly id: string;
   readonly label?: string;
   readonly description?: string;
@@ -39,7 +39,7 @@ export type Content =
   /** Each component of `tabs` is one tab. */
   | { readonly type: 'container' | 'tabs'; readonly components: readonly Component[] };
 
-export type Component = Placed & Content;
+export type Component = ComponentBase & Content;
 
 export interface Page extends Titled {
   /** A `detail` page shows one record of `object`, whose id its views and reports take as the parameter `id`. */

@@ -3,53 +3,66 @@ import { assertListLength } from '../../common/limits.js';
 import { quote } from '../../common/values.js';
 import type { Operator } from '../../fields/kinds.js';
 import { type KindName, scalar, type ValueType } from '../../fields/spec.js';
-import { allOf, anyOf, type Expression, type Filter, type Operand, typeOf } from '../../model/expression.js';
-import { type ConditionContext, castOperand, condition, type Subject } from '../conditions.js';
+import { allOf, anyOf, type Expression, type Operand, type Predicate, typeOf } from '../../model/expression.js';
+import { type ConditionContext, type ConditionSubject, castOperand, condition } from '../conditions.js';
 import { dynamicOperand, isClaim, looksDynamic, rangeOf } from '../dynamic.js';
-import type { Scope } from './scope.js';
+import type { FilterContext } from './context.js';
 
 /** `subject` against a value as a dialect wrote it. The operator is positive, so a null subject never passes. */
-export function comparison(subject: Subject, op: Operator | 'between', value: unknown, scope: Scope): Filter {
-  const range = scope.trusted ? rangeOf(value) : undefined;
-  if (range && (op === 'eq' || op === 'in' || op === 'between')) return between(subject, range, scope);
-  if (op === 'between') return between(subject, value, scope);
-  if (op === 'in' && scope.trusted && Array.isArray(value) && value.some(looksDynamic)) {
-    assertListLength(value.length, scope.limits);
+export function comparison(
+  subject: ConditionSubject,
+  op: Operator | 'between',
+  value: unknown,
+  context: FilterContext,
+): Predicate {
+  const range = context.trusted ? rangeOf(value) : undefined;
+  if (range && (op === 'eq' || op === 'in' || op === 'between')) return between(subject, range, context);
+  if (op === 'between') return between(subject, value, context);
+  if (op === 'in' && context.trusted && Array.isArray(value) && value.some(looksDynamic)) {
+    assertListLength(value.length, context.limits);
     const fixed = value.filter((item) => !looksDynamic(item));
     const parts = [...(fixed.length ? [fixed] : []), ...value.filter(looksDynamic)];
-    return anyOf(parts.map((part) => comparison(subject, 'in', part, scope)));
+    return anyOf(parts.map((part) => comparison(subject, 'in', part, context)));
   }
-  const isOneValue = op === 'in' && scope.trusted && looksDynamic(value) && !isClaim(value);
-  const context: ConditionContext = { ...scope, operand: (given, type) => operandOf(subject.name, type, given, scope) };
-  return condition(subject, isOneValue ? 'eq' : op, value, context);
+  const isOneValue = op === 'in' && context.trusted && looksDynamic(value) && !isClaim(value);
+  const conditionContext: ConditionContext = {
+    ...context,
+    operand: (given, type) => operandOf(subject.name, type, given, context),
+  };
+  return condition(subject, isOneValue ? 'eq' : op, value, conditionContext);
 }
 
-function between(subject: Subject, bounds: unknown, scope: Scope): Filter {
+function between(subject: ConditionSubject, bounds: unknown, context: FilterContext): Predicate {
   if (!Array.isArray(bounds) || bounds.length !== 2) {
-    throw badInput(`"between" needs a list of two values for "${subject.name}".`, scope.path);
+    throw badInput(`"between" needs a list of two values for "${subject.name}".`, context.path);
   }
-  const [low, high] = scope.trusted ? bounds.map((bound, edge) => rangeOf(bound)?.[edge] ?? bound) : bounds;
-  return allOf([comparison(subject, 'gte', low, scope), comparison(subject, 'lte', high, scope)]);
+  const [low, high] = context.trusted ? bounds.map((bound, edge) => rangeOf(bound)?.[edge] ?? bound) : bounds;
+  return allOf([comparison(subject, 'gte', low, context), comparison(subject, 'lte', high, context)]);
 }
 
-export function operandOf(name: string, type: ValueType, value: unknown, scope: Scope): Operand {
-  if (!scope.trusted) return castOperand(name, type, value, scope);
-  if (looksDynamic(value)) return dynamicOperand(value, type, scope.path);
+export function operandOf(name: string, type: ValueType, value: unknown, context: FilterContext): Operand {
+  if (!context.trusted) return castOperand(name, type, value, context);
+  if (looksDynamic(value)) return dynamicOperand(value, type, context.path);
   const asMeant = (item: unknown): unknown => {
     if (typeof item === 'string') return item.startsWith('$$') ? item.slice(1) : item;
     // YAML reads an unquoted option such as 1 or true as a number or a boolean.
     return type.kind === 'text' && (typeof item === 'number' || typeof item === 'boolean') ? String(item) : item;
   };
-  return castOperand(name, type, Array.isArray(value) ? value.map(asMeant) : asMeant(value), scope);
+  return castOperand(name, type, Array.isArray(value) ? value.map(asMeant) : asMeant(value), context);
 }
 
-export const flagOf = (name: string, value: unknown, scope: Scope): boolean =>
-  castOperand(name, scalar('boolean'), value, scope).value === true;
+export const flagOf = (name: string, value: unknown, context: FilterContext): boolean =>
+  castOperand(name, scalar('boolean'), value, context).value === true;
 
 const FAMILIES: Partial<Record<KindName, KindName>> = { id: 'text', decimal: 'number', datetime: 'date' };
 
 /** For `compare_to`: the other side as an operand of the wanted type. */
-export function comparable(subject: Subject, other: Subject, wanted: ValueType, scope: Scope): Expression {
+export function comparable(
+  subject: ConditionSubject,
+  other: ConditionSubject,
+  wanted: ValueType,
+  context: FilterContext,
+): Expression {
   const type = typeOf(other.expression);
   if ((FAMILIES[type.kind] ?? type.kind) === (FAMILIES[wanted.kind] ?? wanted.kind) && type.list === wanted.list) {
     return other.expression;
@@ -57,6 +70,6 @@ export function comparable(subject: Subject, other: Subject, wanted: ValueType, 
   const describe = ({ kind, list }: ValueType): string => (list ? `a list of ${kind}` : kind);
   throw badInput(
     `${quote(subject.name)} cannot be compared with ${quote(other.name)}, which is ${describe(type)}, not ${describe(wanted)}.`,
-    scope.path,
+    context.path,
   );
 }

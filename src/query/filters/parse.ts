@@ -3,7 +3,7 @@ import { parseJson } from '../../common/json.js';
 import { didYouMean } from '../../common/suggest.js';
 import { type Data, isData, own, quote } from '../../common/values.js';
 import { scalar } from '../../fields/spec.js';
-import { ALWAYS, allOf, anyOf, type Filter, not, some } from '../../model/expression.js';
+import { ALWAYS, allOf, anyOf, not, type Predicate, some } from '../../model/expression.js';
 import { findField } from '../../model/names.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
 import { textSearch } from '../conditions.js';
@@ -11,61 +11,69 @@ import { oneSpelling, withKnownKeys } from '../keys.js';
 import { countOf } from '../paths.js';
 import { parseSerialFilters } from '../serial/filters.js';
 import { operandOf } from './comparison.js';
-import { applyTests, findTarget, type Target, type Test, within, writtenCondition } from './condition.js';
+import { applyTests, type FilterTarget, findTarget, type OperatorTest, rawCondition, within } from './condition.js';
+import {
+  at,
+  behind,
+  deeper,
+  type FilterContext,
+  type FilterOptions,
+  refuseEmptyIfStrict,
+  rootContext,
+} from './context.js';
 import { findOperator, ignoringCase, isPresenceTest, parseOperator } from './operators.js';
-import { at, behind, deeper, type FilterOptions, refuseEmptyIfStrict, rootScope, type Scope } from './scope.js';
 import { assertFewConditions, counted } from './width.js';
 
 /** A filter in any JSON dialect, or a serial string, or a mix. Without one, every record passes. */
-export function parseFilter(object: ObjectModel, input: unknown, options: FilterOptions): Filter {
-  return counted(anyFilter(input ?? {}, rootScope(object, options)), options);
+export function parseFilter(object: ObjectModel, input: unknown, options: FilterOptions): Predicate {
+  return counted(anyFilter(input ?? {}, rootContext(object, options)), options);
 }
 
-function anyFilter(input: unknown, outer: Scope): Filter {
-  const scope = deeper(outer);
-  if (typeof input === 'string') return (JSON_START.test(input) ? jsonText : serialFilter)(input, scope);
-  if (Array.isArray(input)) return isTuple(input, scope) ? tuple(input, scope) : sequence(input, scope);
-  if (!isData(input)) throw badInput(`Expected a filter, not ${quote(input)}.`, scope.path);
-  if (isWrittenCondition(input, scope)) return conditionObject(input, scope);
-  if (isWrittenGroup(input, scope)) return groupObject(input, scope);
+function anyFilter(input: unknown, outer: FilterContext): Predicate {
+  const context = deeper(outer);
+  if (typeof input === 'string') return (JSON_START.test(input) ? jsonText : serialFilter)(input, context);
+  if (Array.isArray(input)) return isTuple(input, context) ? tuple(input, context) : sequence(input, context);
+  if (!isData(input)) throw badInput(`Expected a filter, not ${quote(input)}.`, context.path);
+  if (isWrittenCondition(input, context)) return conditionObject(input, context);
+  if (isWrittenGroup(input, context)) return groupObject(input, context);
   const entries = Object.entries(input);
-  refuseEmptyIfStrict(entries.length === 0, scope);
-  return allOf(entries.map(([key, value]) => entry(key, value, at(scope, key))));
+  refuseEmptyIfStrict(entries.length === 0, context);
+  return allOf(entries.map(([key, value]) => entry(key, value, at(context, key))));
 }
 
-const hasName = ({ object, computed }: Scope, name: string): boolean =>
+const hasName = ({ object, computed }: FilterContext, name: string): boolean =>
   findField(object, name) !== undefined || object.relations.has(name) || computed?.has(name) === true;
 
 /** No one searches for such text, while `[draft]` may well be searched for. */
 const JSON_START = /^\s*(\{\s*["}]|\[\s*[[\]{"])/;
 
-function jsonText(text: string, scope: Scope): Filter {
+function jsonText(text: string, context: FilterContext): Predicate {
   let input: unknown;
   try {
     input = parseJson(text);
   } catch (error) {
-    throw badInput(`The filter is not valid JSON: ${messageOf(error)}.`, scope.path);
+    throw badInput(`The filter is not valid JSON: ${messageOf(error)}.`, context.path);
   }
-  return anyFilter(input, scope);
+  return anyFilter(input, context);
 }
 
-function serialFilter(text: string, outer: Scope): Filter {
-  const scope = { ...outer, fromText: true };
-  const conditions = parseSerialFilters(text, scope.path, scope.limits, scope.warn);
-  assertFewConditions(conditions.length, scope.limits);
-  refuseEmptyIfStrict(conditions.length === 0, scope);
+function serialFilter(text: string, outer: FilterContext): Predicate {
+  const context = { ...outer, fromText: true };
+  const conditions = parseSerialFilters(text, context.path, context.limits, context.warn);
+  assertFewConditions(conditions.length, context.limits);
+  refuseEmptyIfStrict(conditions.length === 0, context);
   return allOf(
     conditions.map(({ field, op, value }) => {
-      const here = at(scope, field);
+      const here = at(context, field);
       if (field === '$text') return textFilter(value, here);
       return applyTests(findTarget(field, here), [{ operator: ignoringCase(parseOperator(op, here.path)), value }]);
     }),
   );
 }
 
-function textFilter(text: unknown, scope: Scope): Filter {
-  refuseEmptyIfStrict(text === '', scope);
-  return text === '' ? ALWAYS : textSearch(scope.object, operandOf('$text', scalar('text'), text, scope));
+function textFilter(text: unknown, context: FilterContext): Predicate {
+  refuseEmptyIfStrict(text === '', context);
+  return text === '' ? ALWAYS : textSearch(context.object, operandOf('$text', scalar('text'), text, context));
 }
 
 function connectorOf(item: unknown): 'and' | 'or' | undefined {
@@ -75,28 +83,28 @@ function connectorOf(item: unknown): 'and' | 'or' | undefined {
 
 const SERIAL_OPERATOR = /[=<>:]/;
 
-function isTuple([first]: readonly unknown[], scope: Scope): boolean {
-  return typeof first === 'string' && !SERIAL_OPERATOR.test(first) && (!connectorOf(first) || hasName(scope, first));
+function isTuple([first]: readonly unknown[], context: FilterContext): boolean {
+  return typeof first === 'string' && !SERIAL_OPERATOR.test(first) && (!connectorOf(first) || hasName(context, first));
 }
 
-function tuple(items: readonly unknown[], scope: Scope): Filter {
-  if (items.length < 2 || items.length > 3) throw badInput('A condition is [field, operator, value].', scope.path);
+function tuple(items: readonly unknown[], context: FilterContext): Predicate {
+  if (items.length < 2 || items.length > 3) throw badInput('A condition is [field, operator, value].', context.path);
   const [field, operator, value] = items;
-  return writtenCondition({ field, operator, value }, scope);
+  return rawCondition({ field, operator, value }, context);
 }
 
 /** Filters with `and` or `or` between them. A missing word means `and`, which binds tighter. */
-function sequence(items: readonly unknown[], scope: Scope): Filter {
+function sequence(items: readonly unknown[], context: FilterContext): Predicate {
   // Every other item may be a connector.
-  assertFewConditions(items.length / 2, scope.limits);
-  refuseEmptyIfStrict(items.length === 0, scope);
-  let run: Filter[] = [];
+  assertFewConditions(items.length / 2, context.limits);
+  refuseEmptyIfStrict(items.length === 0, context);
+  let run: Predicate[] = [];
   const alternatives = [run];
   for (const [index, item] of items.entries()) {
     const connector = connectorOf(item);
-    if (!connector) run.push(listItem(item, at(scope, index)));
+    if (!connector) run.push(listItem(item, at(context, index)));
     else if (index === 0 || index === items.length - 1 || connectorOf(items[index - 1])) {
-      throw badInput(`"${connector}" must stand between two conditions.`, [...scope.path, index]);
+      throw badInput(`"${connector}" must stand between two conditions.`, [...context.path, index]);
     } else if (connector === 'or') {
       run = [];
       alternatives.push(run);
@@ -106,50 +114,50 @@ function sequence(items: readonly unknown[], scope: Scope): Filter {
 }
 
 /** A lone word in a list is a misspelt connector far more often than a text search. */
-function listItem(item: unknown, scope: Scope): Filter {
+function listItem(item: unknown, context: FilterContext): Predicate {
   if (typeof item === 'string' && !SERIAL_OPERATOR.test(item)) {
-    throw badInput(`Expected a condition, not ${quote(item)}.${didYouMean(item, ['and', 'or'])}`, scope.path);
+    throw badInput(`Expected a condition, not ${quote(item)}.${didYouMean(item, ['and', 'or'])}`, context.path);
   }
-  return anyFilter(item, scope);
+  return anyFilter(item, context);
 }
 
-function junction(join: (parts: Filter[]) => Filter, items: unknown, scope: Scope): Filter {
-  if (!Array.isArray(items)) throw badInput(`Expected a list of filters, not ${quote(items)}.`, scope.path);
-  assertFewConditions(items.length, scope.limits);
-  refuseEmptyIfStrict(items.length === 0, scope);
-  return join(Array.from(items, (item, index) => listItem(item, at(scope, index))));
+function junction(join: (parts: Predicate[]) => Predicate, items: unknown, context: FilterContext): Predicate {
+  if (!Array.isArray(items)) throw badInput(`Expected a list of filters, not ${quote(items)}.`, context.path);
+  assertFewConditions(items.length, context.limits);
+  refuseEmptyIfStrict(items.length === 0, context);
+  return join(Array.from(items, (item, index) => listItem(item, at(context, index))));
 }
 
 const CONDITION_KEYS = ['field', 'operator', 'op', 'value', 'values', 'compare_to'];
 
 /** An object may have a field named `field`; it is then a condition only with a real operator beside it. */
-function isWrittenCondition(input: Data, scope: Scope): boolean {
+function isWrittenCondition(input: Data, context: FilterContext): boolean {
   if (!Object.hasOwn(input, 'field')) return false;
-  return !hasName(scope, 'field') || findOperator(input.operator ?? input.op) !== undefined;
+  return !hasName(context, 'field') || findOperator(input.operator ?? input.op) !== undefined;
 }
 
-function conditionObject(input: Data, scope: Scope): Filter {
-  withKnownKeys(input, CONDITION_KEYS, scope.path);
-  const [, operator = '='] = oneSpelling(input, ['operator', 'op'], scope.path);
-  const [key, value] = oneSpelling(input, ['value', 'values', 'compare_to'], scope.path);
+function conditionObject(input: Data, context: FilterContext): Predicate {
+  withKnownKeys(input, CONDITION_KEYS, context.path);
+  const [, operator = '='] = oneSpelling(input, ['operator', 'op'], context.path);
+  const [key, value] = oneSpelling(input, ['value', 'values', 'compare_to'], context.path);
   const operand = key === 'compare_to' ? { compareTo: value } : { value };
-  return writtenCondition({ field: input.field, operator, ...operand }, scope);
+  return rawCondition({ field: input.field, operator, ...operand }, context);
 }
 
-const isWrittenGroup = (input: Data, scope: Scope): boolean =>
-  Array.isArray(input.filters) && (Object.hasOwn(input, 'operator') || !hasName(scope, 'filters'));
+const isWrittenGroup = (input: Data, context: FilterContext): boolean =>
+  Array.isArray(input.filters) && (Object.hasOwn(input, 'operator') || !hasName(context, 'filters'));
 
-function groupObject(input: Data, scope: Scope): Filter {
-  const { operator = 'and', filters } = withKnownKeys(input, ['operator', 'filters'], scope.path);
+function groupObject(input: Data, context: FilterContext): Predicate {
+  const { operator = 'and', filters } = withKnownKeys(input, ['operator', 'filters'], context.path);
   const connector = connectorOf(operator);
-  if (!connector) throw badInput(`A group's operator is "and" or "or", not ${quote(operator)}.`, scope.path);
-  return junction(connector === 'and' ? allOf : anyOf, filters, at(scope, 'filters'));
+  if (!connector) throw badInput(`A group's operator is "and" or "or", not ${quote(operator)}.`, context.path);
+  return junction(connector === 'and' ? allOf : anyOf, filters, at(context, 'filters'));
 }
 
-type Logic = (value: unknown, scope: Scope) => Filter;
-const all: Logic = (value, scope) => junction(allOf, value, scope);
-const any: Logic = (value, scope) => junction(anyOf, value, scope);
-const negation: Logic = (value, scope) => not(anyFilter(value, scope));
+type Logic = (value: unknown, context: FilterContext) => Predicate;
+const all: Logic = (value, context) => junction(allOf, value, context);
+const any: Logic = (value, context) => junction(anyOf, value, context);
+const negation: Logic = (value, context) => not(anyFilter(value, context));
 
 const logic: Readonly<Record<string, Logic>> = {
   $and: all,
@@ -167,32 +175,32 @@ const logic: Readonly<Record<string, Logic>> = {
   TEXT: textFilter,
 };
 
-function entry(key: string, value: unknown, scope: Scope): Filter {
+function entry(key: string, value: unknown, context: FilterContext): Predicate {
   const combine = own(logic, key);
   // A field may be named `or`, and wins unless the value can only be a list of filters.
   const holdsFilters = Array.isArray(value) && (isData(value[0]) || Array.isArray(value[0]));
-  if (combine && (holdsFilters || !hasName(scope, key))) return combine(value, scope);
+  if (combine && (holdsFilters || !hasName(context, key))) return combine(value, context);
   if (key.startsWith('$')) {
     const hint = didYouMean(key, Object.keys(logic));
-    throw badInput(`${quote(key)} cannot stand here, where a field's name is expected.${hint}`, scope.path);
+    throw badInput(`${quote(key)} cannot stand here, where a field's name is expected.${hint}`, context.path);
   }
-  const target = findTarget(key, scope);
-  if (target.relation && isData(value) && !isOperatorObject(value, behind(scope, target.relation))) {
-    return within(target.steps, related(target.relation, value, target.scope));
+  const target = findTarget(key, context);
+  if (target.relation && isData(value) && !isOperatorObject(value, behind(context, target.relation))) {
+    return within(target.steps, related(target.relation, value, target.context));
   }
   return fieldFilter(target, value);
 }
 
 /** Under a lookup's name, `{ $in: […] }` tests the id, while `{ title: … }` tests the record. */
-function isOperatorObject(value: Data, inner: Scope): boolean {
+function isOperatorObject(value: Data, inner: FilterContext): boolean {
   if (Object.hasOwn(value, 'op') && !Object.hasOwn(value, 'field') && !hasName(inner, 'op')) return true;
   const keys = Object.keys(value);
   return keys.length > 0 && keys.every((key) => findOperator(key) && !own(logic, key) && !hasName(inner, key));
 }
 
-function fieldFilter(target: Target, value: unknown): Filter {
+function fieldFilter(target: FilterTarget, value: unknown): Predicate {
   if (!isData(value)) return applyTests(target, [{ operator: Array.isArray(value) ? 'in' : 'eq', value }]);
-  const { path } = target.scope;
+  const { path } = target.context;
   if (Object.hasOwn(value, 'op')) {
     withKnownKeys(value, ['op', 'value'], path);
     const operator = ignoringCase(parseOperator(value.op, path));
@@ -201,35 +209,36 @@ function fieldFilter(target: Target, value: unknown): Filter {
   }
   const entries = Object.entries(value);
   if (entries.length === 0) throw badInput(`The condition on "${target.subject.name}" is empty.`, path);
-  const tests: Test[] = [];
-  const negations: Filter[] = [];
+  const tests: OperatorTest[] = [];
+  const negations: Predicate[] = [];
   for (const [key, operand] of entries) {
-    if (key === '$not') negations.push(not(fieldFilter({ ...target, scope: deeper(at(target.scope, key)) }, operand)));
+    if (key === '$not')
+      negations.push(not(fieldFilter({ ...target, context: deeper(at(target.context, key)) }, operand)));
     else tests.push({ operator: parseOperator(key, path), value: operand, key });
   }
   return allOf(tests.length ? [applyTests(target, tests), ...negations] : negations);
 }
 
-type Quantifier = (relation: Relation, value: unknown, scope: Scope) => Filter;
+type Quantifier = (relation: Relation, value: unknown, context: FilterContext) => Predicate;
 
 const quantifiers: Readonly<Record<string, Quantifier>> = {
-  some: (relation, value, scope) => some(relation, anyFilter(value, scope)),
-  every: (relation, value, scope) => not(some(relation, not(anyFilter(value, scope)))),
-  none: (relation, value, scope) => not(some(relation, anyFilter(value, scope))),
-  count: (relation, value, scope) =>
-    fieldFilter({ steps: [], subject: { name: 'count', expression: countOf(relation) }, scope }, value),
+  some: (relation, value, context) => some(relation, anyFilter(value, context)),
+  every: (relation, value, context) => not(some(relation, not(anyFilter(value, context)))),
+  none: (relation, value, context) => not(some(relation, anyFilter(value, context))),
+  count: (relation, value, context) =>
+    fieldFilter({ steps: [], subject: { name: 'count', expression: countOf(relation) }, context }, value),
 };
 
-function related(relation: Relation, filter: Data, outer: Scope): Filter {
-  const scope = behind(outer, relation);
-  const parts: Filter[] = [];
+function related(relation: Relation, filter: Data, outer: FilterContext): Predicate {
+  const context = behind(outer, relation);
+  const parts: Predicate[] = [];
   const plain: [string, unknown][] = [];
   for (const [key, value] of Object.entries(filter)) {
-    const quantify = relation.many && !hasName(scope, key) && own(quantifiers, key.replace(/^\$/, ''));
-    if (quantify) parts.push(quantify(relation, value, at(scope, key)));
+    const quantify = relation.many && !hasName(context, key) && own(quantifiers, key.replace(/^\$/, ''));
+    if (quantify) parts.push(quantify(relation, value, at(context, key)));
     else plain.push([key, value]);
   }
-  if (plain.length + parts.length === 0) throw badInput(`The condition on "${relation.name}" is empty.`, scope.path);
-  if (plain.length) parts.push(some(relation, anyFilter(Object.fromEntries(plain), scope)));
+  if (plain.length + parts.length === 0) throw badInput(`The condition on "${relation.name}" is empty.`, context.path);
+  if (plain.length) parts.push(some(relation, anyFilter(Object.fromEntries(plain), context)));
   return allOf(parts);
 }

@@ -1,6 +1,6 @@
 import { GatewayError } from '../../common/errors.js';
 import { type Limits, limitExceeded } from '../../common/limits.js';
-import type { Expression, Filter } from '../../model/expression.js';
+import type { Expression, Predicate } from '../../model/expression.js';
 import { childrenOf } from '../../model/walk.js';
 import { sizeOf } from '../formula/size.js';
 
@@ -21,7 +21,7 @@ const DEEPEST_FILTER = 220;
  * PostgreSQL makes a join of a subquery where it can, and each join costs more to plan than the one before. Where it
  * cannot, it plans the subquery twice, with all that is inside.
  */
-function widthOf(node: Expression | Filter | undefined, joinable: boolean, joins: { count: number }): number {
+function widthOf(node: Expression | Predicate | undefined, joinable: boolean, joins: { count: number }): number {
   if (!node) return 0;
   if (node.kind === 'field') {
     const { expression } = node.field;
@@ -42,7 +42,7 @@ export function assertFewConditions(count: number, limits: Limits): void {
   throw limitExceeded(limits, 'filter_conditions', 'The filters have too many conditions or relations');
 }
 
-export function counted(filter: Filter, { limits, used }: { limits: Limits; used?: FilterTally }): Filter {
+export function counted(filter: Predicate, { limits, used }: { limits: Limits; used?: FilterTally }): Predicate {
   const tally = used ?? { conditions: 0 };
   const width = widthOf(filter, true, { count: 0 });
   tally.conditions += width;

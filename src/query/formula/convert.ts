@@ -1,6 +1,15 @@
 import { isNumeric, kinds } from '../../fields/kinds.js';
-import { scalar, ValueFault, type ValueType } from '../../fields/spec.js';
-import { ALWAYS, compare, type Expression, type Filter, literal, NEVER, not, typeOf } from '../../model/expression.js';
+import { scalar, ValueError, type ValueType } from '../../fields/spec.js';
+import {
+  ALWAYS,
+  compare,
+  type Expression,
+  literal,
+  NEVER,
+  not,
+  type Predicate,
+  typeOf,
+} from '../../model/expression.js';
 import { FormulaError } from './error.js';
 import { BOOLEAN, call, describe, expressionOf, NUMBER, TEXT, type Term, test, text, typeOfTerm } from './terms.js';
 
@@ -43,7 +52,7 @@ function written(value: string, type: ValueType): Expression {
   try {
     return literal(type, kinds[type.kind].fromText(value));
   } catch (error) {
-    throw error instanceof ValueFault ? new FormulaError(`This value ${error.message}.`) : error;
+    throw error instanceof ValueError ? new FormulaError(`This value ${error.message}.`) : error;
   }
 }
 
@@ -73,7 +82,7 @@ export function unlessFalsy(value: Expression): Expression {
   return canBeFalsy ? call('truthy', type, value) : value;
 }
 
-export function truthy(term: Term): Filter {
+export function truthy(term: Term): Predicate {
   if (term.kind === 'nothing') return NEVER;
   if (term.kind === 'test') return term.filter;
   if (term.kind === 'literal') return term.value ? ALWAYS : NEVER;

@@ -2,9 +2,9 @@ import type { AnyNode, CallExpression, Literal, MemberExpression, ObjectExpressi
 import { didYouMean } from '../../common/suggest.js';
 import { quote } from '../../common/values.js';
 import { fitsDouble, parseDecimal } from '../../fields/numbers.js';
-import { scalar, ValueFault } from '../../fields/spec.js';
+import { scalar, ValueError } from '../../fields/spec.js';
 import { parseText } from '../../fields/text.js';
-import { allOf, anyOf, type Filter, fieldValue, literal, not } from '../../model/expression.js';
+import { allOf, anyOf, fieldValue, literal, not, type Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { truthy } from './convert.js';
 import { FormulaError, locate } from './error.js';
@@ -22,7 +22,7 @@ export interface Variable {
   readonly constant: boolean;
 }
 
-export interface Scope {
+export interface FormulaScope {
   readonly object: ObjectModel;
   readonly options: FieldOptions;
   readonly variables: Map<string, Variable>;
@@ -36,12 +36,12 @@ const MATH_CONSTANTS = new Map([
   ['E', Math.E],
 ]);
 
-export function deeper(scope: Scope): Scope {
+export function deeper(scope: FormulaScope): FormulaScope {
   if (scope.depth >= DEEPEST) throw tooLarge();
   return { ...scope, depth: scope.depth + 1 };
 }
 
-function dollarVariable(name: string, { object, inRule }: Scope): Term {
+function dollarVariable(name: string, { object, inRule }: FormulaScope): Term {
   if (name === '$is_new' && inRule) {
     throw new FormulaError('A rule cannot use $is_new.', 'Give the rule "trigger: [create]".');
   }
@@ -62,7 +62,7 @@ function dollarVariable(name: string, { object, inRule }: Scope): Term {
   return term;
 }
 
-function named(name: string, scope: Scope): Term {
+function named(name: string, scope: FormulaScope): Term {
   const variable = scope.variables.get(name);
   if (variable) return variable.term;
   if (name.startsWith('$')) return dollarVariable(name, scope);
@@ -84,11 +84,11 @@ function written({ value, raw = '', regex }: Literal): Term {
     const digits = parseDecimal(/^0[box]|n$/i.test(raw) ? value : raw.replaceAll('_', ''));
     return fitsDouble(digits) ? number(Number(digits)) : literal(scalar('decimal'), digits);
   } catch (error) {
-    throw error instanceof ValueFault ? new FormulaError(`This value ${error.message}.`) : error;
+    throw error instanceof ValueError ? new FormulaError(`This value ${error.message}.`) : error;
   }
 }
 
-function template({ quasis, expressions }: TemplateLiteral, scope: Scope): Term {
+function template({ quasis, expressions }: TemplateLiteral, scope: FormulaScope): Term {
   return concat(
     quasis.flatMap((quasi, index) => {
       const value = quasi.value.cooked;
@@ -101,7 +101,7 @@ function template({ quasis, expressions }: TemplateLiteral, scope: Scope): Term 
   );
 }
 
-function objectTerm({ properties }: ObjectExpression, scope: Scope): Term {
+function objectTerm({ properties }: ObjectExpression, scope: FormulaScope): Term {
   const entries = properties.map((entry): [string, Term] => {
     if (entry.type !== 'Property' || entry.computed) throw unsupported(entry);
     const { key } = entry;
@@ -113,7 +113,7 @@ function objectTerm({ properties }: ObjectExpression, scope: Scope): Term {
 
 const nameOf = (node: AnyNode): string | undefined => (node.type === 'Identifier' ? node.name : undefined);
 
-function member(node: MemberExpression, scope: Scope): Term {
+function member(node: MemberExpression, scope: FormulaScope): Term {
   const name = node.computed ? undefined : nameOf(node.property);
   const constant = nameOf(node.object) === 'Math' ? MATH_CONSTANTS.get(name ?? '') : undefined;
   if (constant) return number(constant);
@@ -123,10 +123,10 @@ function member(node: MemberExpression, scope: Scope): Term {
   );
 }
 
-const argumentsOf = (node: Pick<CallExpression, 'arguments'>, scope: Scope) => (): Term[] =>
+const argumentsOf = (node: Pick<CallExpression, 'arguments'>, scope: FormulaScope) => (): Term[] =>
   node.arguments.map((argument) => termOf(argument, scope));
 
-function invocation(node: CallExpression, scope: Scope): Term {
+function invocation(node: CallExpression, scope: FormulaScope): Term {
   const { callee } = node;
   const args = argumentsOf(node, scope);
   if (callee.type === 'Identifier') return callFunction(callee.name, args);
@@ -137,7 +137,7 @@ function invocation(node: CallExpression, scope: Scope): Term {
   return locate(callee.property.start, () => callMethod(receiver, name, args));
 }
 
-function translate(node: AnyNode, scope: Scope): Term {
+function translate(node: AnyNode, scope: FormulaScope): Term {
   switch (node.type) {
     case 'Literal':
       return written(node);
@@ -181,12 +181,12 @@ function translate(node: AnyNode, scope: Scope): Term {
   }
 }
 
-export function termOf(node: AnyNode, scope: Scope): Term {
+export function termOf(node: AnyNode, scope: FormulaScope): Term {
   return locate(node.start, () => translate(node, deeper(scope)));
 }
 
 /** Where only the truth of `a && b` counts, its sides need no common type. */
-export function conditionOf(node: AnyNode, scope: Scope): Filter {
+export function conditionOf(node: AnyNode, scope: FormulaScope): Predicate {
   return locate(node.start, () => {
     if (node.type === 'UnaryExpression' && node.operator === '!') return not(conditionOf(node.argument, deeper(scope)));
     if (node.type !== 'LogicalExpression' || node.operator === '??') return truthy(termOf(node, scope));

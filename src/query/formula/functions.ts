@@ -1,7 +1,7 @@
 import { didYouMean } from '../../common/suggest.js';
 import { own, quote } from '../../common/values.js';
 import { isNumeric } from '../../fields/kinds.js';
-import { allOf, anyOf, compare, type Expression, type Filter, not, typeOf } from '../../model/expression.js';
+import { allOf, anyOf, compare, type Expression, not, type Predicate, typeOf } from '../../model/expression.js';
 import type { FunctionName } from '../../model/functions.js';
 import { asMoment, asNumber, asText, convert, isMoment, momentAt, numericType, truthy } from './convert.js';
 import { FormulaError } from './error.js';
@@ -96,7 +96,7 @@ const numericExtreme = (fn: 'greatest' | 'least'): Builtin =>
     return call(fn, numericType(values), ...values);
   });
 
-const isNull = (term: Term): Filter => comparison(term, 'eq', NOTHING);
+const isNull = (term: Term): Predicate => comparison(term, 'eq', NOTHING);
 const makeDate = (...parts: Term[]): Expression => call('makeDate', DATE, ...parts.map(asNumber));
 const power = takes(2, 2, (base, exponent) => arithmetic('power', base, exponent));
 const coalesce = takes(1, MANY, (...terms) => variadic('coalesce', terms));

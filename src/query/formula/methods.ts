@@ -2,7 +2,7 @@ import { didYouMean } from '../../common/suggest.js';
 import { quote } from '../../common/values.js';
 import { isNumeric, type Operator } from '../../fields/kinds.js';
 import { scalar } from '../../fields/spec.js';
-import { anyOf, compare, type Filter, fieldValue, some, typeOf } from '../../model/expression.js';
+import { anyOf, compare, fieldValue, type Predicate, some, typeOf } from '../../model/expression.js';
 import type { FunctionName } from '../../model/functions.js';
 import { asNumber, asText, convert, isText } from './convert.js';
 import { FormulaError } from './error.js';
@@ -40,7 +40,7 @@ const JSON_VALUE = scalar('json');
 /** Any other claim that is searched with `includes` is taken for a list. */
 const TEXT_CLAIM = /^\$current_user(\.(id|role|name|email))?$/;
 
-function includes(whole: Term, part: Term): Filter {
+function includes(whole: Term, part: Term): Predicate {
   if (whole.kind === 'array') return anyOf(whole.items.map((item) => comparison(part, 'eq', item)));
   if (whole.kind === 'claim' && !TEXT_CLAIM.test(whole.name)) {
     const item = expressionOf(part);

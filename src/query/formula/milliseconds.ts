@@ -1,4 +1,4 @@
-import type { Call, Expression } from '../../model/expression.js';
+import type { Expression, FunctionCall } from '../../model/expression.js';
 import type { FunctionName } from '../../model/functions.js';
 import { asMoment } from './convert.js';
 import { call, NUMBER, number, type Term } from './terms.js';
@@ -6,7 +6,8 @@ import { call, NUMBER, number, type Term } from './terms.js';
 // A date minus a date is days here, and milliseconds in JavaScript. This tells where an author means the latter.
 // No formula can spell `epoch`, so the shapes that hold it are known to come from dates.
 
-const isCall = (term: Term | undefined, fn: FunctionName): term is Call => term?.kind === 'call' && term.fn === fn;
+const isCall = (term: Term | undefined, fn: FunctionName): term is FunctionCall =>
+  term?.kind === 'call' && term.fn === fn;
 
 const thousandfold = (seconds: Expression): Expression => call('multiply', NUMBER, seconds, number(1000));
 

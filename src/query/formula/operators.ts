@@ -6,10 +6,10 @@ import {
   anyOf,
   compare,
   type Expression,
-  type Filter,
   isAlways,
   isNever,
   not,
+  type Predicate,
   typeOf,
 } from '../../model/expression.js';
 import type { FunctionName } from '../../model/functions.js';
@@ -109,7 +109,7 @@ function comparedAs(left: Term, right: Term): ValueType {
   throw new FormulaError(`The formula compares ${describe(a)} with ${describe(b)}.`);
 }
 
-export function comparison(left: Term, op: Operator, right: Term): Filter {
+export function comparison(left: Term, op: Operator, right: Term): Predicate {
   if (op === 'eq' && left.kind === 'nothing') return isMissing(right);
   if (op === 'eq' && right.kind === 'nothing') return isMissing(left);
   if (is(left, (type) => type.list) || is(right, (type) => type.list)) {
@@ -124,13 +124,13 @@ export function comparison(left: Term, op: Operator, right: Term): Filter {
   return compare(side(left), op, side(right));
 }
 
-function isMissing(term: Term): Filter {
+function isMissing(term: Term): Predicate {
   if (term.kind === 'nothing') return ALWAYS;
   const value = expressionOf(term, { kind: 'json', list: false });
   return compare(value, typeOf(value).list ? 'isEmpty' : 'isNull');
 }
 
-export function choose(condition: Filter, then: Term, otherwise: Term): Term {
+export function choose(condition: Predicate, then: Term, otherwise: Term): Term {
   if (isAlways(condition) || then === otherwise) return then;
   if (isNever(condition)) return otherwise;
   const type = commonType([then, otherwise]);

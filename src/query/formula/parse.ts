@@ -1,6 +1,6 @@
 import { isSortable } from '../../fields/kinds.js';
 import type { ValueType } from '../../fields/spec.js';
-import { type Expression, type Filter, typeOf } from '../../model/expression.js';
+import { type Expression, type Predicate, typeOf } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { asText, convert, isId, truthy } from './convert.js';
 import { FormulaError, locate } from './error.js';
@@ -36,6 +36,6 @@ export function parseFormula(text: string, object: ObjectModel, options: Formula
 }
 
 /** The records for which the formula's result is truthy. Throws `FormulaError`. */
-export function parseFormulaCondition(text: string, object: ObjectModel, options: FieldOptions = {}): Filter {
+export function parseFormulaCondition(text: string, object: ObjectModel, options: FieldOptions = {}): Predicate {
   return locate(0, () => bounded(truthy(read(text, object, options, true))));
 }

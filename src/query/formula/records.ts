@@ -1,14 +1,14 @@
 import { didYouMean } from '../../common/suggest.js';
 import { quote } from '../../common/values.js';
 import { isNumeric, isSortable, kinds } from '../../fields/kinds.js';
-import { ValueFault } from '../../fields/spec.js';
+import { ValueError } from '../../fields/spec.js';
 import { ALWAYS, type Expression, fieldValue, literal, type Measure, through, typeOf } from '../../model/expression.js';
 import { findField, namesOf } from '../../model/names.js';
 import type { Field, ObjectModel, Relation } from '../../model/object.js';
 import { asText, isId, isText } from './convert.js';
 import { FormulaError } from './error.js';
 import { bounded } from './size.js';
-import { type Column, call, describe, type Records, type Term } from './terms.js';
+import { type ColumnTerm, call, describe, type RecordsTerm, type Term } from './terms.js';
 
 export interface FieldOptions {
   /** Called for each field before its type is read, so that another formula can be parsed first. */
@@ -19,7 +19,7 @@ export interface FieldOptions {
   readonly blankAs?: unknown;
 }
 
-export const recordOf = (object: ObjectModel): Records => ({
+export const recordOf = (object: ObjectModel): RecordsTerm => ({
   kind: 'records',
   object,
   path: [],
@@ -37,10 +37,10 @@ function childrenNamed(object: ObjectModel, name: string): Relation | undefined 
   return object.relations.get(name) ?? (byObject.length === 1 ? byObject[0] : undefined);
 }
 
-export const hasMember = ({ object }: Records, name: string): boolean =>
+export const hasMember = ({ object }: RecordsTerm, name: string): boolean =>
   (findField(object, name) ?? childrenNamed(object, name)) !== undefined;
 
-export function memberOf(records: Records, name: string, options: FieldOptions): Term {
+export function memberOf(records: RecordsTerm, name: string, options: FieldOptions): Term {
   const { object, path } = records;
   const field = findField(object, name);
   if (!field) {
@@ -52,7 +52,7 @@ export function memberOf(records: Records, name: string, options: FieldOptions):
   options.resolve?.(field);
   const value = bounded(fieldValue(field));
   if (field.relation) {
-    const target: Records = { kind: 'records', object: field.relation.target, path: [...path, field.relation] };
+    const target: RecordsTerm = { kind: 'records', object: field.relation.target, path: [...path, field.relation] };
     return isMany(path) ? target : { ...target, ids: along(path, value) };
   }
   if (isMany(path)) return { kind: 'column', path, of: unlessBlank(value, options) };
@@ -70,17 +70,17 @@ function unlessBlank(value: Expression, { blankAs, blankAsZero }: FieldOptions):
       const stored = isText(type) ? call('truthy', type, value) : value;
       return call('coalesce', type, stored, literal(type, kinds[type.kind].parse(candidate)));
     } catch (error) {
-      if (!(error instanceof ValueFault)) throw error;
+      if (!(error instanceof ValueError)) throw error;
     }
   }
   return value;
 }
 
-export const isCollection = (term: Term | undefined): term is Column | Records =>
+export const isCollection = (term: Term | undefined): term is ColumnTerm | RecordsTerm =>
   (term?.kind === 'column' || term?.kind === 'records') && isMany(term.path);
 
 /** Over several to-many relations in a row, the inner results are measured again. */
-export function measure(term: Column | Records, { fn, separator }: Omit<Measure, 'of'>): Expression {
+export function measure(term: ColumnTerm | RecordsTerm, { fn, separator }: Omit<Measure, 'of'>): Expression {
   const last = term.path.findLastIndex((relation) => relation.many);
   const tail = term.path.slice(last + 1);
   if (term.kind === 'records' && fn !== 'count' && fn !== 'concat') {

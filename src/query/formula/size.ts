@@ -1,5 +1,5 @@
 import { memoize } from '../../common/values.js';
-import type { Expression, Filter } from '../../model/expression.js';
+import type { Expression, Predicate } from '../../model/expression.js';
 import { childrenOf } from '../../model/walk.js';
 import { FormulaError } from './error.js';
 
@@ -7,7 +7,7 @@ const MOST_NODES = 2000;
 /** The embedded database runs on the JavaScript stack, which holds about 250 levels of SQL. The query needs some too. */
 export const DEEPEST = 150;
 
-type Node = Expression | Filter;
+type Node = Expression | Predicate;
 
 /** About how many levels of SQL a node puts around its children. */
 function levelsOf(node: Node): number {

@@ -1,7 +1,7 @@
 import type { AnyNode, AssignmentExpression, IfStatement, UpdateExpression, VariableDeclaration } from 'acorn';
-import { ALWAYS, allOf, anyOf, type Filter, isAlways, NEVER, not } from '../../model/expression.js';
+import { ALWAYS, allOf, anyOf, isAlways, NEVER, not, type Predicate } from '../../model/expression.js';
 import { FormulaError, locate } from './error.js';
-import { conditionOf, deeper, type Scope, termOf } from './expressions.js';
+import { conditionOf, deeper, type FormulaScope, termOf } from './expressions.js';
 import { binary, choose } from './operators.js';
 import { bounded } from './size.js';
 import { unsupported } from './syntax.js';
@@ -9,24 +9,24 @@ import { call, expressionOf, NOTHING, number, type Term, test, text } from './te
 
 /** Statements return `term` for the records that pass `when`, and go on for the others. */
 interface Exit {
-  readonly when: Filter;
+  readonly when: Predicate;
   readonly term: Term;
 }
 
 /** Holds the last bare expression, which is the result where nothing is returned. No formula can spell this name. */
 const LAST_VALUE = 'last value';
 
-const resultOf = (node: AnyNode, scope: Scope): Term =>
+const resultOf = (node: AnyNode, scope: FormulaScope): Term =>
   scope.inRule ? test(conditionOf(node, scope)) : termOf(node, scope);
 
-function declare({ declarations, kind }: VariableDeclaration, scope: Scope): void {
+function declare({ declarations, kind }: VariableDeclaration, scope: FormulaScope): void {
   for (const { id, init } of declarations) {
     if (id.type !== 'Identifier') throw unsupported(id);
     scope.variables.set(id.name, { term: init ? termOf(init, scope) : NOTHING, constant: kind === 'const' });
   }
 }
 
-function assign(node: AssignmentExpression | UpdateExpression, scope: Scope): void {
+function assign(node: AssignmentExpression | UpdateExpression, scope: FormulaScope): void {
   const target = node.type === 'UpdateExpression' ? node.argument : node.left;
   const variable = target.type === 'Identifier' ? scope.variables.get(target.name) : undefined;
   if (target.type !== 'Identifier' || !variable || variable.constant) {
@@ -41,7 +41,7 @@ function assign(node: AssignmentExpression | UpdateExpression, scope: Scope): vo
 }
 
 /** After `if (c) score += 5` this gives `score + (c ? 5 : 0)`, so that a run of such lines does not double each time. */
-function merge(condition: Filter, then: Term, otherwise: Term): Term {
+function merge(condition: Predicate, then: Term, otherwise: Term): Term {
   if (then.kind === 'call' && then.args.length === 2) {
     const [before, step] = then.args;
     const neverNull = otherwise.kind === 'literal' || (otherwise.kind === 'call' && otherwise.fn === 'concat');
@@ -53,7 +53,7 @@ function merge(condition: Filter, then: Term, otherwise: Term): Term {
   return choose(condition, then, otherwise);
 }
 
-function branch(node: IfStatement, scope: Scope): Exit | undefined {
+function branch(node: IfStatement, scope: FormulaScope): Exit | undefined {
   const condition = conditionOf(node.test, scope);
   const [yes, no] = [new Map(scope.variables), new Map(scope.variables)];
   const then = run(node.consequent, { ...scope, variables: yes });
@@ -74,7 +74,7 @@ function branch(node: IfStatement, scope: Scope): Exit | undefined {
   return { when: isAlways(otherwise.when) ? ALWAYS : anyOf([condition, otherwise.when]), term };
 }
 
-function sequence(nodes: readonly AnyNode[], scope: Scope): Exit | undefined {
+function sequence(nodes: readonly AnyNode[], scope: FormulaScope): Exit | undefined {
   const exits = nodes.flatMap((node) => run(node, scope) ?? []);
   const last = exits.pop();
   return exits.reduceRight(
@@ -89,7 +89,7 @@ function sequence(nodes: readonly AnyNode[], scope: Scope): Exit | undefined {
   );
 }
 
-function block(nodes: readonly AnyNode[], scope: Scope): Exit | undefined {
+function block(nodes: readonly AnyNode[], scope: FormulaScope): Exit | undefined {
   const outer = new Map(scope.variables);
   const exit = sequence(nodes, scope);
   for (const node of nodes) {
@@ -104,7 +104,7 @@ function block(nodes: readonly AnyNode[], scope: Scope): Exit | undefined {
   return exit;
 }
 
-function run(node: AnyNode, outer: Scope): Exit | undefined {
+function run(node: AnyNode, outer: FormulaScope): Exit | undefined {
   return locate(node.start, () => {
     const scope = deeper(outer);
     switch (node.type) {
@@ -133,7 +133,7 @@ function run(node: AnyNode, outer: Scope): Exit | undefined {
 }
 
 /** Follows every branch at once, so that the statements come down to one value. */
-export function termOfProgram(nodes: readonly AnyNode[], scope: Scope): Term {
+export function termOfProgram(nodes: readonly AnyNode[], scope: FormulaScope): Term {
   const exit = sequence(nodes, scope);
   const last = scope.variables.get(LAST_VALUE)?.term;
   if (exit) return choose(exit.when, exit.term, last ?? NOTHING);

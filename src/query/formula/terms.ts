@@ -1,26 +1,33 @@
 import { scalar, type ValueType } from '../../fields/spec.js';
-import { type Call, type Dynamic, type Expression, type Filter, literal, typeOf } from '../../model/expression.js';
+import {
+  type Dynamic,
+  type Expression,
+  type FunctionCall,
+  literal,
+  type Predicate,
+  typeOf,
+} from '../../model/expression.js';
 import type { FunctionName } from '../../model/functions.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
 import { FormulaError } from './error.js';
 import { bounded } from './size.js';
 
 /** What a piece of a formula means: an expression, or something that becomes one only by the way it is used. */
-export type Term = Expression | Nothing | Claim | Records | Column | ArrayTerm | ObjectTerm;
+export type Term = Expression | NullTerm | ClaimTerm | RecordsTerm | ColumnTerm | ArrayTerm | ObjectTerm;
 
 /** `null` or `undefined`, which takes the type of what it meets. */
-export interface Nothing {
+export interface NullTerm {
   readonly kind: 'nothing';
 }
 
 /** `$current_user.<path>`, which takes the type of what it meets. */
-export interface Claim {
+export interface ClaimTerm {
   readonly kind: 'claim';
   readonly name: string;
 }
 
 /** The record itself, or those at the end of a path of relations. */
-export interface Records {
+export interface RecordsTerm {
   readonly kind: 'records';
   readonly object: ObjectModel;
   readonly path: readonly Relation[];
@@ -29,7 +36,7 @@ export interface Records {
 }
 
 /** A value of each record at the end of a path that has a to-many relation. */
-export interface Column {
+export interface ColumnTerm {
   readonly kind: 'column';
   readonly path: readonly Relation[];
   readonly of: Expression;
@@ -51,14 +58,14 @@ export const BOOLEAN = scalar('boolean');
 export const DATE = scalar('date');
 export const DATETIME = scalar('datetime');
 
-export const NOTHING: Nothing = { kind: 'nothing' };
+export const NOTHING: NullTerm = { kind: 'nothing' };
 export const TODAY: Dynamic = { kind: 'dynamic', type: DATE, name: '$today' };
 export const NOW: Dynamic = { kind: 'dynamic', type: DATETIME, name: '$now' };
 
 export const number = (value: number): Expression => literal(NUMBER, value);
 export const text = (value: string): Expression => literal(TEXT, value);
-export const test = (filter: Filter): Expression => bounded({ kind: 'test', filter });
-export const call = (fn: FunctionName, type: ValueType, ...args: Expression[]): Call =>
+export const test = (filter: Predicate): Expression => bounded({ kind: 'test', filter });
+export const call = (fn: FunctionName, type: ValueType, ...args: Expression[]): FunctionCall =>
   bounded({ kind: 'call', fn, args, type });
 
 /** The term as a value. `open` is the type for one that has none of its own. */

@@ -1,7 +1,7 @@
 import type { InputPath, Issue } from '../../common/errors.js';
 import { type Limits, limitExceeded } from '../../common/limits.js';
 import type { Data } from '../../common/values.js';
-import type { Expression, Filter } from '../../model/expression.js';
+import type { Expression, Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { parseFilter } from '../filters/parse.js';
 import { oneSpelling } from '../keys.js';
@@ -18,7 +18,7 @@ export interface JsonQueryOptions {
 }
 
 /** One level of a query: the root, or the inside of a relation. */
-export interface Level extends JsonQueryOptions {
+export interface QueryLevel extends JsonQueryOptions {
   readonly object: ObjectModel;
   readonly path: InputPath;
   readonly depth: number;
@@ -27,9 +27,12 @@ export interface Level extends JsonQueryOptions {
   readonly used: { relations: number; conditions: number };
 }
 
-export const under = (level: Level, ...steps: InputPath): Level => ({ ...level, path: [...level.path, ...steps] });
+export const under = (level: QueryLevel, ...steps: InputPath): QueryLevel => ({
+  ...level,
+  path: [...level.path, ...steps],
+});
 
-export function countRelation({ used, limits }: Level): void {
+export function countRelation({ used, limits }: QueryLevel): void {
   if (++used.relations > limits.relation_fields) {
     throw limitExceeded(limits, 'relation_fields', 'The query reads too many relations');
   }
@@ -39,13 +42,13 @@ export const FILTER_KEYS = ['filters', 'where'] as const;
 export const ORDER_KEYS = ['orderBy', 'sort'] as const;
 export const RANGE_KEYS = ['limit', 'top', 'skip', 'offset'] as const;
 
-export function filterOf(request: Data, level: Level): Filter {
+export function filterOf(request: Data, level: QueryLevel): Predicate {
   const [key, filters] = oneSpelling(request, FILTER_KEYS, level.path);
   return parseFilter(level.object, filters, under(level, key));
 }
 
 /** The limit and offset as asked. Without a limit, there is none. */
-export function windowOf(request: Data, { path, limits, unpaged }: Level): Pick<RecordsQuery, 'limit' | 'offset'> {
+export function windowOf(request: Data, { path, limits, unpaged }: QueryLevel): Pick<RecordsQuery, 'limit' | 'offset'> {
   const [key, asked] = oneSpelling(request, ['limit', 'top'], path);
   const bounds = unpaged ? { ...limits, max_page_size: Number.POSITIVE_INFINITY } : limits;
   const limit = asked === undefined || asked === null ? null : pageSize(key, asked, bounds);

@@ -9,7 +9,7 @@ import type { ObjectModel } from '../../model/object.js';
 import { castOperand } from '../conditions.js';
 import { oneSpelling, withKnownKeys } from '../keys.js';
 import { followPath, notARelation, type PathOptions, resolveValuePath } from '../paths.js';
-import { countRelation, FILTER_KEYS, filterOf, type Level, under } from './context.js';
+import { countRelation, FILTER_KEYS, filterOf, type QueryLevel, under } from './context.js';
 import { definesScore, parseScore } from './scores.js';
 
 interface Operand {
@@ -48,13 +48,13 @@ const functions: Readonly<Record<string, readonly [AggregateFunction, Operand]>>
   some: ['some', booleans],
 };
 
-export interface WrittenMeasure {
+export interface RawMeasure {
   readonly fn: unknown;
   readonly field?: unknown;
   readonly separator?: unknown;
 }
 
-export function parseMeasure(object: ObjectModel, written: WrittenMeasure, options: PathOptions): Measure {
+export function parseMeasure(object: ObjectModel, written: RawMeasure, options: PathOptions): Measure {
   const { path = [], limits } = options;
   const { fn: name, field, separator } = written;
   const [fn, operand] = (typeof name === 'string' && own(functions, name)) || [];
@@ -79,7 +79,7 @@ export function resultName(name: unknown, path: InputPath): string {
   throw badInput(`${quote(name)} cannot name a result: start with a letter, and use letters, digits and "_".`, path);
 }
 
-export function parseComputed(input: unknown, level: Level): ReadonlyMap<string, Expression> | undefined {
+export function parseComputed(input: unknown, level: QueryLevel): ReadonlyMap<string, Expression> | undefined {
   if (input === undefined || input === null) return undefined;
   if (!isData(input)) throw badInput(`Expected a map of names to definitions, not ${quote(input)}.`, level.path);
   const { object } = level;
@@ -94,7 +94,7 @@ export function parseComputed(input: unknown, level: Level): ReadonlyMap<string,
   );
 }
 
-function computedField(input: unknown, level: Level): Expression {
+function computedField(input: unknown, level: QueryLevel): Expression {
   countRelation(level);
   if (definesScore(input)) return parseScore(input, level);
   const { path } = level;
@@ -106,7 +106,7 @@ function computedField(input: unknown, level: Level): Expression {
   if (!relation.many || relations.some((step) => step.many)) {
     throw badInput(`"relation" must end in a to-many relation and pass through no other.`, path);
   }
-  const inside: Level = { ...level, object: relation.target, computed: undefined };
+  const inside: QueryLevel = { ...level, object: relation.target, computed: undefined };
   const [, fn] = oneSpelling(definition, ['op', 'func'], path);
   const measure = parseMeasure(relation.target, { ...definition, fn }, inside);
   const aggregate: Expression = { kind: 'aggregate', ...measure, relation, filter: filterOf(definition, inside) };

@@ -2,20 +2,20 @@ import { badInput } from '../../common/errors.js';
 import { didYouMean } from '../../common/suggest.js';
 import { type Data, isData, quote } from '../../common/values.js';
 import { kinds } from '../../fields/kinds.js';
-import { ValueFault } from '../../fields/spec.js';
+import { ValueError } from '../../fields/spec.js';
 import type { Catalog } from '../../model/catalog.js';
-import { allOf, anyOf, compare, type Filter, fieldValue, literal } from '../../model/expression.js';
+import { allOf, anyOf, compare, fieldValue, literal, type Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { condition } from '../conditions.js';
 import { oneSpelling, withKnownKeys } from '../keys.js';
 import { decodeCursor, pageSize } from '../paging.js';
 import type { Query, RecordsQuery } from '../query.js';
 import { serialTokens } from '../serial/filters.js';
-import { FILTER_KEYS, type JsonQueryOptions, type Level, ORDER_KEYS, RANGE_KEYS, under } from './context.js';
+import { FILTER_KEYS, type JsonQueryOptions, ORDER_KEYS, type QueryLevel, RANGE_KEYS, under } from './context.js';
+import { NESTED_KEYS, SELECTION_KEYS } from './includes.js';
 import { parseComputed } from './measures.js';
 import { parseRecords } from './selection.js';
 import { parseTotals, TOTALS_KEYS } from './totals.js';
-import { NESTED_KEYS, SELECTION_KEYS } from './wishes.js';
 
 export interface JsonQuery {
   /** For `one`, the query gives a list of at most one record. */
@@ -41,7 +41,7 @@ export function parseJsonQuery(object: ObjectModel, input: unknown, options: Jso
   if (request.object !== undefined && request.object !== object.name && request.object !== object.typeName) {
     throw badInput(`This is a query of "${object.name}", not of ${quote(request.object)}.`, ['object']);
   }
-  const level: Level = { ...options, object, path: [], depth: 1, used: { relations: 0, conditions: 0 } };
+  const level: QueryLevel = { ...options, object, path: [], depth: 1, used: { relations: 0, conditions: 0 } };
   // An undefined `ref` is a lost variable, and must not turn into a list of everything.
   if (Object.hasOwn(request, 'ref')) {
     refuseOthers(request, KEYS_BESIDE_REF, 'ref');
@@ -59,7 +59,7 @@ function refuseOthers(request: Data, allowed: readonly string[], reason: string)
   if (stray) throw badInput(`"${stray}" cannot be used with "${reason}".`, [stray]);
 }
 
-function oneRecord(request: Data, level: Level): RecordsQuery {
+function oneRecord(request: Data, level: QueryLevel): RecordsQuery {
   const { object } = level;
   const { ref } = request;
   if (typeof ref !== 'string' && typeof ref !== 'number')
@@ -72,18 +72,18 @@ function oneRecord(request: Data, level: Level): RecordsQuery {
   return { ...records, filter: allOf([anyOf([byId, byKey]), records.filter]), orderBy: [idFirst], limit: 1 };
 }
 
-function keyIs(object: ObjectModel, ref: string): Filter | undefined {
+function keyIs(object: ObjectModel, ref: string): Predicate | undefined {
   const key = object.fields.get('key');
   if (!key?.unique || key.type === 'password' || key.value.list || key.value.kind === 'json') return undefined;
   try {
     return compare(fieldValue(key), 'eq', literal(key.value, kinds[key.value.kind].fromText(ref)));
   } catch (error) {
-    if (error instanceof ValueFault) return undefined;
+    if (error instanceof ValueError) return undefined;
     throw error;
   }
 }
 
-function list(request: Data, level: Level): RecordsQuery {
+function list(request: Data, level: QueryLevel): RecordsQuery {
   const pagination = withKnownKeys(request.pagination ?? {}, ['limit', 'after', 'before'], ['pagination']);
   if (pagination.limit !== undefined && (request.limit ?? request.top) !== undefined) {
     throw badInput('Give the limit once, here or beside "pagination".', ['pagination', 'limit']);

@@ -8,7 +8,7 @@ import { withKnownKeys } from '../keys.js';
 import { pageSize } from '../paging.js';
 import { notARelation, readableField } from '../paths.js';
 import { scoreOf } from '../search.js';
-import { countRelation, type Level, under } from './context.js';
+import { countRelation, type QueryLevel, under } from './context.js';
 
 const MODE_OF_OP = new Map<unknown, SearchMode | undefined>([
   ['search', undefined],
@@ -19,14 +19,14 @@ const KEYS = ['op', 'type', 'query', 'vector', 'fields', 'relations', 'candidate
 
 export const definesScore = (definition: unknown): boolean => isData(definition) && MODE_OF_OP.has(definition.op);
 
-function namedFields(object: ObjectModel, names: unknown, level: Level): Field[] {
+function namedFields(object: ObjectModel, names: unknown, level: QueryLevel): Field[] {
   if (!Array.isArray(names) || !names.every((name) => typeof name === 'string')) {
     throw badInput(`Expected a list of field names, not ${quote(names)}.`, level.path);
   }
   return [...new Set(names.map((name) => readableField(object, name, level)))];
 }
 
-function relatedTexts(relations: unknown, level: Level): Expression[] {
+function relatedTexts(relations: unknown, level: QueryLevel): Expression[] {
   if (!isData(relations)) throw badInput(`Expected a map of relations to fields, not ${quote(relations)}.`, level.path);
   return Object.entries(relations).flatMap(([name, names]) => {
     const here = under(level, name);
@@ -42,7 +42,7 @@ function relatedTexts(relations: unknown, level: Level): Expression[] {
   });
 }
 
-function modeOf(op: unknown, type: unknown, level: Level): SearchMode | undefined {
+function modeOf(op: unknown, type: unknown, level: QueryLevel): SearchMode | undefined {
   const implied = MODE_OF_OP.get(op);
   if (type === undefined) return implied;
   const allowed: readonly SearchMode[] = implied ? [implied] : SEARCH_MODES;
@@ -52,7 +52,7 @@ function modeOf(op: unknown, type: unknown, level: Level): SearchMode | undefine
 }
 
 /** A computed field with the `op` `search`, `match` or `similar`. */
-export function parseScore(input: unknown, level: Level): Score {
+export function parseScore(input: unknown, level: QueryLevel): Score {
   const { object, path, limits } = level;
   const { op, type, query, vector, fields, relations, candidates } = withKnownKeys(input, KEYS, path);
   const named = fields === undefined ? [] : namedFields(object, fields, under(level, 'fields'));

@@ -8,10 +8,10 @@ import { selectValue } from '../builders.js';
 import { oneSpelling, withKnownKeys } from '../keys.js';
 import { notARelation, readableField } from '../paths.js';
 import type { RecordsQuery, Selection } from '../query.js';
-import { countRelation, filterOf, type Level, ORDER_KEYS, under, windowOf } from './context.js';
+import { countRelation, filterOf, ORDER_KEYS, type QueryLevel, under, windowOf } from './context.js';
+import { includesOf, NESTED_KEYS, type RequestedInclude } from './includes.js';
 import { parseComputed } from './measures.js';
 import { parseOrder } from './order.js';
-import { NESTED_KEYS, type Wish, wishesOf } from './wishes.js';
 
 function attributesOf(field: Field | undefined): Selection[] {
   const store = field?.attributes?.store;
@@ -26,7 +26,7 @@ export const allFields = memoize((object: ObjectModel): readonly Selection[] =>
 );
 
 /** The records that one level of a JSON query asks for, without paging. */
-export function parseRecords(request: Data, outer: Level, columns: readonly string[] = []): RecordsQuery {
+export function parseRecords(request: Data, outer: QueryLevel, columns: readonly string[] = []): RecordsQuery {
   const level = { ...outer, computed: parseComputed(request.computed, under(outer, 'computed')) };
   const [orderKey, order] = oneSpelling(request, ORDER_KEYS, level.path);
   return {
@@ -39,22 +39,24 @@ export function parseRecords(request: Data, outer: Level, columns: readonly stri
   };
 }
 
-function selectionOf(request: Data, columns: readonly string[], level: Level): readonly Selection[] {
-  const { everyField, named } = wishesOf(request, columns, level);
+function selectionOf(request: Data, columns: readonly string[], level: QueryLevel): readonly Selection[] {
+  const { everyField, named } = includesOf(request, columns, level);
   const defaults = everyField ? allFields(level.object) : [];
   if (named.size === 0) return defaults;
   const byKey = new Map(defaults.map((selection) => [selection.key, selection]));
-  for (const [name, wish] of named) {
-    const here = { ...level, path: wish.path };
+  for (const [name, requested] of named) {
+    const here = { ...level, path: requested.path };
     const selected =
-      wish.request || wish.columns.length ? expanded(name, wish, here) : selectValue(name, ownValue(name, here));
+      requested.request || requested.columns.length
+        ? expanded(name, requested, here)
+        : selectValue(name, ownValue(name, here));
     for (const selection of [selected, ...attributesOf(findField(level.object, name))])
       byKey.set(selection.key, selection);
   }
   return [...byKey.values()];
 }
 
-function ownValue(name: string, level: Level): Expression {
+function ownValue(name: string, level: QueryLevel): Expression {
   const { object, computed } = level;
   const store = findField(object, name.replace(/\.attrs$/, ''))?.attributes?.store;
   if (store?.name === name) return fieldValue(store);
@@ -64,16 +66,16 @@ function ownValue(name: string, level: Level): Expression {
   return relatedIds(relation);
 }
 
-function expanded(key: string, wish: Wish, level: Level): Selection {
+function expanded(key: string, requested: RequestedInclude, level: QueryLevel): Selection {
   const { object, limits, path, depth } = level;
   const relation = findRelation(object, key);
   if (!relation) throw notARelation(object, key, path);
   if (depth >= limits.selection_depth)
     throw limitExceeded(limits, 'selection_depth', 'The includes are nested too deeply');
   countRelation(level);
-  const request = withKnownKeys(wish.request ?? {}, NESTED_KEYS, path);
+  const request = withKnownKeys(requested.request ?? {}, NESTED_KEYS, path);
   // The record takes the place of the id that was asked for beside its fields.
-  const columns = wish.value && wish.columns.length ? ['id', ...wish.columns] : wish.columns;
+  const columns = requested.value && requested.columns.length ? ['id', ...requested.columns] : requested.columns;
   const query = parseRecords(
     request,
     { ...level, object: relation.target, depth: depth + 1, computed: undefined },

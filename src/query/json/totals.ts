@@ -8,13 +8,13 @@ import { oneSpelling, withKnownKeys } from '../keys.js';
 import { resolveValuePath } from '../paths.js';
 import type { TotalsQuery } from '../query.js';
 import { parseSerialOrder } from '../serial/order.js';
-import { filterOf, type Level, ORDER_KEYS, under, windowOf } from './context.js';
+import { filterOf, ORDER_KEYS, type QueryLevel, under, windowOf } from './context.js';
 import { parseMeasure, resultName } from './measures.js';
 import { sortTerms } from './order.js';
 
 export const TOTALS_KEYS = ['groupBy', 'aggregate', 'aggregations'] as const;
 
-export function parseTotals(request: Data, level: Level): TotalsQuery {
+export function parseTotals(request: Data, level: QueryLevel): TotalsQuery {
   const groupBy = groupsOf(request.groupBy ?? [], under(level, 'groupBy'));
   const [measuresKey, written] = oneSpelling(request, ['aggregate', 'aggregations'], level.path);
   const measures = measuresOf(written ?? [], under(level, measuresKey));
@@ -47,14 +47,14 @@ export function parseTotals(request: Data, level: Level): TotalsQuery {
   };
 }
 
-function listOf(items: unknown, { path, limits }: Level): unknown[] {
+function listOf(items: unknown, { path, limits }: QueryLevel): unknown[] {
   if (!Array.isArray(items)) throw badInput(`Expected a list, not ${quote(items)}.`, path);
   if (items.length > limits.relation_fields)
     throw limitExceeded(limits, 'relation_fields', 'The query has too many groups or aggregates');
   return [...items];
 }
 
-function groupsOf(input: unknown, outer: Level): TotalsQuery['groupBy'] {
+function groupsOf(input: unknown, outer: QueryLevel): TotalsQuery['groupBy'] {
   return listOf(typeof input === 'string' ? parseSerialOrder(input, outer.limits) : input, outer).map((item, index) => {
     const level = under(outer, index);
     const { path } = level;
@@ -79,7 +79,7 @@ function groupsOf(input: unknown, outer: Level): TotalsQuery['groupBy'] {
 }
 
 /** A list of `{ func, field, alias }`, or a map from each alias to the rest. */
-function measuresOf(input: unknown, outer: Level): TotalsQuery['measures'] {
+function measuresOf(input: unknown, outer: QueryLevel): TotalsQuery['measures'] {
   const aliases = isData(input) ? Object.keys(input) : undefined;
   return listOf(isData(input) ? Object.values(input) : input, outer).map((item, index) => {
     const level = under(outer, aliases?.[index] ?? index);

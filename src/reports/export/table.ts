@@ -7,11 +7,11 @@ import type { SavedValue } from '../../model/saved.js';
 import type { ReportColumn, ReportRow } from '../../model/ui/report.js';
 import { rowsOf } from '../../transfer/export.js';
 import { MOST_COLUMNS } from '../../transfer/spreadsheet.js';
-import type { TableColumn } from '../../transfer/writing/table.js';
+import type { TableColumn } from '../../transfer/writers/table.js';
 import { describeReport, describeValue } from '../describe.js';
 import { detailsQuery, withTitles } from '../queries.js';
-import { displayed, say } from '../reader.js';
-import { type Figures, groupMark, type Run, readFigures, recordLimit } from '../run-report.js';
+import { type Figures, groupMark, type ReportRun, readFigures, recordLimit } from '../run-report.js';
+import { displayed, translate } from '../viewer.js';
 
 export interface Line {
   readonly cells: readonly unknown[];
@@ -50,15 +50,15 @@ function headingOf({ label, scale, format, percent, type: shownAs }: ReportColum
   return { name: label, type, format, percent, scale: scale ?? ((format ?? shownAs) === 'currency' ? 2 : undefined) };
 }
 
-function valueHeading({ reader }: Run, value: SavedValue): Heading {
+function valueHeading({ reader }: ReportRun, value: SavedValue): Heading {
   const isNamed = value.interval !== undefined && value.interval !== 'day' && value.interval !== 'week';
   return headingOf(describeValue(reader, value), isNamed ? scalar('text') : typeOf(displayed(reader, value)));
 }
 
-const measureHeadings = ({ report }: Run, measures: readonly ReportColumn[]): Heading[] =>
+const measureHeadings = ({ report }: ReportRun, measures: readonly ReportColumn[]): Heading[] =>
   measures.map((column, index) => headingOf(column, typeOfMeasure(report.measures[index]?.measure ?? { fn: 'count' })));
 
-function recordsTable(session: Session, run: Run): Body {
+function recordsTable(session: Session, run: ReportRun): Body {
   const { reader, report, filter } = run;
   const others = report.columns.filter(({ key }) => !report.groups.some((group) => group.key === key));
   const values = [...report.groups, ...others];
@@ -101,10 +101,10 @@ function recordsTable(session: Session, run: Run): Body {
 }
 
 /** A matrix is a summary with its measures repeated for each value across the top, and once more for all of them. */
-function groupsTable(run: Run, { rows, subtotals, acrossTotals, totals }: Figures): Body {
+function groupsTable(run: ReportRun, { rows, subtotals, acrossTotals, totals }: Figures): Body {
   const { reader, report } = run;
   const { groups, across, measures } = describeReport(reader, report);
-  const [total, subtotal] = [say(reader, 'Total'), say(reader, 'Subtotal')];
+  const [total, subtotal] = [translate(reader, 'Total'), translate(reader, 'Subtotal')];
   const lines = across ? (subtotals.at(-1) ?? []) : rows;
   const cells = groupBy(across ? rows : [], (cell) => groupMark([...groups, across ?? []].flat(), cell));
   const figures = (row: ReportRow | undefined): unknown[] => measures.map((measure) => cellOf(measure, row));
@@ -141,7 +141,7 @@ function groupsTable(run: Run, { rows, subtotals, acrossTotals, totals }: Figure
 }
 
 /** `details` asks for the records of a report that has groups. Records are read as the lines are. */
-export async function tableOf(session: Session, run: Run, details: boolean): Promise<Table> {
+export async function tableOf(session: Session, run: ReportRun, details: boolean): Promise<Table> {
   const { reader, report, parameters } = run;
   const described = describeReport(reader, report);
   const subtitle = described.parameters

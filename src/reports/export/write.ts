@@ -1,11 +1,11 @@
 import type { Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { badInput } from '../../common/errors.js';
-import { atOneMoment, type Session } from '../../engine/session.js';
+import { inRepeatableRead, type Session } from '../../engine/session.js';
 import type { ExportFormat } from '../../model/ui/report.js';
-import { writeRows } from '../../transfer/writing/rows.js';
-import type { Narrowing } from '../filters.js';
-import { prepareRun } from '../run-report.js';
+import { writeRows } from '../../transfer/writers/rows.js';
+import type { ReportArguments } from '../filters.js';
+import { prepareReport } from '../run-report.js';
 import { inViewOrder } from '../run-view.js';
 import { type Table, tableOf } from './table.js';
 
@@ -15,7 +15,7 @@ export const MEDIA_TYPES: Readonly<Record<ExportFormat, string>> = {
   pdf: 'application/pdf',
 };
 
-export interface ExportRequest extends Narrowing {
+export interface ExportRequest extends ReportArguments {
   readonly format: ExportFormat;
   /** The records of a report that has groups, in place of those. */
   readonly details?: boolean;
@@ -40,12 +40,12 @@ export async function exportReport(
   destination: Writable,
 ): Promise<void> {
   const { format, details = false } = request;
-  const run = inViewOrder(prepareRun(session, name, request), request);
+  const run = inViewOrder(prepareReport(session, name, request), request);
   const { formats } = run.report;
   if (!formats.includes(format)) {
     throw badInput(`The report "${name}" is not exported as ${format}. Its formats: ${formats.join(', ') || 'none'}.`);
   }
-  await atOneMoment(session, async (inside) => {
+  await inRepeatableRead(session, async (inside) => {
     await pipeline(await bytesOf(await tableOf(inside, run, details), format), destination);
   });
 }

@@ -5,13 +5,13 @@ import { GatewayError } from '../../common/errors.js';
 import type { Runtime } from '../../engine/runtime.js';
 import type { App } from '../../metadata/load.js';
 import type { Caller } from '../../model/caller.js';
-import type { Identify } from '../identify.js';
+import type { CallerResolver } from '../identify.js';
 import { Origins } from './origins.js';
 import { PersistedOperations } from './persisted-operations.js';
 import { type Peer, RateLimiter } from './rate-limit.js';
 
 /** How a request reached the gateway: `req` over Node's HTTP server, `address` over a socket, neither by `fetch`. */
-export interface Arrival {
+export interface RequestOrigin {
   readonly req?: IncomingMessage;
   readonly address?: string;
 }
@@ -50,21 +50,21 @@ export class Guard {
     this.isOn = Boolean(rate_limit || persisted_operations?.only);
   }
 
-  async admitOperation(caller: Caller, text: unknown, arrival: Arrival, request?: Request): Promise<void> {
+  async admitOperation(caller: Caller, text: unknown, arrival: RequestOrigin, request?: Request): Promise<void> {
     await this.#count(caller, arrival, request);
     if (text && !this.#listed.has(text)) this.#assertMayAskAnything(caller);
   }
 
   /** Probes, metrics and the console's own files are not part of the API, and always pass. */
-  async admitRoute(caller: Caller, path: string, arrival: Arrival, request: Request): Promise<void> {
+  async admitRoute(caller: Caller, path: string, arrival: RequestOrigin, request: Request): Promise<void> {
     if (path.startsWith('/api/')) await this.#count(caller, arrival, request);
     if (path.startsWith('/api/query')) this.#assertMayAskAnything(caller);
   }
 
-  plugins(identify: Identify): Plugin[] {
+  plugins(identify: CallerResolver): Plugin[] {
     const admission: Plugin = {
       onParams: async ({ params, request, context }) =>
-        this.admitOperation(await identify(request), params?.query, context as Arrival, request),
+        this.admitOperation(await identify(request), params?.query, context as RequestOrigin, request),
     };
     return [
       ...(this.isOn ? [admission] : []),
@@ -73,7 +73,7 @@ export class Guard {
     ];
   }
 
-  async #count(caller: Caller, { req, address }: Arrival, request?: Request): Promise<void> {
+  async #count(caller: Caller, { req, address }: RequestOrigin, request?: Request): Promise<void> {
     if (!this.#limiter || (req && this.#counted.has(req))) return;
     const forwardedFor = request ? request.headers.get('x-forwarded-for') : req?.headers['x-forwarded-for']?.toString();
     const peer: Peer = { address: address ?? req?.socket.remoteAddress, forwardedFor };

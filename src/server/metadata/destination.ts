@@ -2,8 +2,8 @@ import { existsSync, lstatSync, realpathSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { badInput, GatewayError } from '../../common/errors.js';
 import { quote } from '../../common/values.js';
+import type { MetadataFile } from '../../metadata/discover.js';
 import { type DocumentKind, idOfFile } from '../../metadata/documents.js';
-import type { MetadataFile } from '../../metadata/files/discover.js';
 import type { App } from '../../metadata/load.js';
 
 const SAFE_ID = /^\w[\w-]{0,99}$/;

@@ -6,7 +6,7 @@ import { fieldTypes, hasDefault, operatorsOf } from '../../fields/types.js';
 import type { TextPath } from '../../metadata/i18n/translations.js';
 import { isAlways } from '../../model/expression.js';
 import type { Field, Relation } from '../../model/object.js';
-import { machinesOf, mayMove, statesOf } from '../../model/rules.js';
+import { allowsTransition, machinesOf, statesOf } from '../../model/rules.js';
 import { fieldsIn } from '../../model/walk.js';
 import { describeValue } from '../../reports/describe.js';
 import { percentStyle } from '../../reports/percent.js';
@@ -140,7 +140,7 @@ function describeStates(field: Field): Data | undefined {
   const states = [...new Set([...statesOf(field), ...machines.flatMap(({ check }) => [...check.transitions].flat(2))])];
   const next = (from: string | null): string[] =>
     states.filter(
-      (to) => to !== from && machines.every(({ check, when }) => !isAlways(when) || mayMove(check, from, to)),
+      (to) => to !== from && machines.every(({ check, when }) => !isAlways(when) || allowsTransition(check, from, to)),
     );
   return { initial: next(null), transitions: Object.fromEntries(states.map((state) => [state, next(state)])) };
 }

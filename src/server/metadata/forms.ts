@@ -1,11 +1,11 @@
-import type { Filter } from '../../model/expression.js';
+import type { Predicate } from '../../model/expression.js';
 import type { SavedForm } from '../../model/saved.js';
 import type { Condition, Form, FormField, FormPart, FormSection } from '../../model/ui/form.js';
-import { passes, resolved, say, titled } from '../../reports/reader.js';
+import { passes, resolved, titled, translate } from '../../reports/viewer.js';
 import { isShown } from './fields.js';
 import type { Viewer } from './viewer.js';
 
-function plainCondition(viewer: Viewer, filter: Filter): Condition {
+function plainCondition(viewer: Viewer, filter: Predicate): Condition {
   if (filter.kind === 'not') return { not: plainCondition(viewer, filter.part) };
   if (filter.kind === 'and' || filter.kind === 'or') {
     const parts = filter.parts.map((part) => plainCondition(viewer, part));
@@ -29,21 +29,21 @@ export function describeForm(viewer: Viewer, saved: SavedForm): Form | undefined
   const isOpen = saved.type === 'create' ? isEditor && rights.may(object, 'create') : rights.may(object, 'read');
   if (!isOpen || !passes(viewer, saved)) return undefined;
   const mayEdit = isEditor && (rights.may(object, 'update') || rights.may(object, 'create'));
-  const when = (filter?: Filter): Condition | undefined => filter && plainCondition(viewer, filter);
-  const heading = (part: Omit<FormPart<Filter>, 'sections'>): Omit<FormPart, 'sections'> => ({
-    label: say(viewer, part.label),
-    description: say(viewer, part.description),
+  const when = (filter?: Predicate): Condition | undefined => filter && plainCondition(viewer, filter);
+  const heading = (part: Omit<FormPart<Predicate>, 'sections'>): Omit<FormPart, 'sections'> => ({
+    label: translate(viewer, part.label),
+    description: translate(viewer, part.description),
     visible_when: when(part.visible_when),
   });
-  const describeField = (field: FormField<Filter>): FormField => ({
+  const describeField = (field: FormField<Predicate>): FormField => ({
     ...field,
-    label: say(viewer, field.label),
-    help_text: say(viewer, field.help_text),
-    placeholder: say(viewer, field.placeholder),
+    label: translate(viewer, field.label),
+    help_text: translate(viewer, field.help_text),
+    placeholder: translate(viewer, field.placeholder),
     visible_when: when(field.visible_when),
     required_when: when(field.required_when),
   });
-  const describeSection = (section: FormSection<Filter>): FormSection[] => {
+  const describeSection = (section: FormSection<Predicate>): FormSection[] => {
     const { columns, collapsible, collapsed } = section;
     const fields = section.fields.filter(({ name }) => {
       const field = object.fields.get(name);
@@ -68,6 +68,6 @@ export function describeForm(viewer: Viewer, saved: SavedForm): Form | undefined
       .map((part) => ({ ...heading(part), sections: part.sections.flatMap(describeSection) }))
       .filter(({ sections }) => sections.length > 0),
     defaults: Object.fromEntries(defaults),
-    success_message: say(viewer, saved.success_message),
+    success_message: translate(viewer, saved.success_message),
   };
 }

@@ -4,13 +4,13 @@ import type { Component, Content, Page } from '../../model/ui/page.js';
 import type { Report } from '../../model/ui/report.js';
 import type { View } from '../../model/ui/view.js';
 import { describeReport, describeView, openView } from '../../reports/describe.js';
-import { cut, passes, say, titled } from '../../reports/reader.js';
+import { passes, titled, translate, withoutHidden } from '../../reports/viewer.js';
 import { describeForm } from './forms.js';
 import { pluralOf } from './objects.js';
 import type { Viewer } from './viewer.js';
 
 export function reportFor(viewer: Viewer, saved: SavedReport): Report | undefined {
-  const report = cut(viewer, saved);
+  const report = withoutHidden(viewer, saved);
   return report && describeReport(viewer, report);
 }
 
@@ -76,14 +76,14 @@ function describeContent(viewer: Viewer, content: SavedContent): Content | undef
       return form && { type: 'form', form };
     }
     case 'button':
-      return targetOf(viewer, content.link) && { ...content, confirm: say(viewer, content.confirm) };
+      return targetOf(viewer, content.link) && { ...content, confirm: translate(viewer, content.confirm) };
     case 'container':
     case 'tabs': {
       const components = describeComponents(viewer, content.components);
       return components.length > 0 ? { type: content.type, components } : undefined;
     }
     case 'text':
-      return { ...content, content: say(viewer, content.content) };
+      return { ...content, content: translate(viewer, content.content) };
     default:
       return content;
   }
@@ -93,7 +93,9 @@ function describeContent(viewer: Viewer, content: SavedContent): Content | undef
 function describeComponents(viewer: Viewer, components: readonly SavedComponent[]): Component[] {
   return components.flatMap(({ id, label, description, width, gates, ...saved }) => {
     const content = passes(viewer, { gates }) && describeContent(viewer, saved);
-    return content ? { id, label: say(viewer, label), description: say(viewer, description), width, ...content } : [];
+    return content
+      ? { id, label: translate(viewer, label), description: translate(viewer, description), width, ...content }
+      : [];
   });
 }
 

@@ -1,5 +1,5 @@
 import { groupBy } from '../../common/values.js';
-import type { FileKind } from '../../metadata/files/discover.js';
+import type { FileKind } from '../../metadata/discover.js';
 import { languageKey } from '../../metadata/i18n/translations.js';
 import { presentActions, presentObjects } from './objects.js';
 import { UI_PRESENTERS } from './ui.js';

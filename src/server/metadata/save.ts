@@ -8,10 +8,10 @@ import { stringifyJson } from '../../common/json.js';
 import { type Data, isData, own, quote } from '../../common/values.js';
 import { inexactNumberTag } from '../../common/yaml.js';
 import type { Session } from '../../engine/session.js';
-import { ValueFault } from '../../fields/spec.js';
+import { ValueError } from '../../fields/spec.js';
 import { parseJsonValue } from '../../fields/structured.js';
+import type { MetadataFile } from '../../metadata/discover.js';
 import { type DocumentKind, idKeyOf } from '../../metadata/documents.js';
-import type { MetadataFile } from '../../metadata/files/discover.js';
 import type { App, LoadOptions } from '../../metadata/load.js';
 import { displayPath, isError, type Problem } from '../../metadata/problems.js';
 import { isAlways } from '../../model/expression.js';
@@ -56,7 +56,7 @@ function checkContent({ kind, id, content }: Definition): void {
   try {
     parseJsonValue(content);
   } catch (error) {
-    throw error instanceof ValueFault ? badInput(`The body ${error.message}.`) : error;
+    throw error instanceof ValueError ? badInput(`The body ${error.message}.`) : error;
   }
   const [data, key]: [Data, string | null] = [isData(content) ? content : {}, idKeyOf(kind)];
   const name = key && own(data, key);
@@ -95,7 +95,7 @@ async function save(gateway: Editable, { runtime, rights }: Session, definition:
     assertSound(app, definition, draft, shown);
     // A data file is loaded as the system.
     const filled = app.dataFiles.find((one) => one.file === draft)?.read().object;
-    if (filled && !isAlways(rights.administered(filled))) {
+    if (filled && !isAlways(rights.adminRows(filled))) {
       throw rights.refusal(`write data files of "${filled.name}", since some of its records are kept from you`, {
         operation: 'change',
       });

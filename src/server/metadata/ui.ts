@@ -1,7 +1,7 @@
 import { isEmbedded, type SavedApplication, type SavedItem, type SavedMenu, type SavedUi } from '../../model/saved.js';
 import type { Titled } from '../../model/ui/common.js';
 import type { Application, Menu, MenuItem } from '../../model/ui/navigation.js';
-import { passes, say, titled } from '../../reports/reader.js';
+import { passes, titled, translate } from '../../reports/viewer.js';
 import { describeForm } from './forms.js';
 import { describePage, reportFor, targetOf, viewFor } from './pages.js';
 import type { Presenter, Viewer } from './viewer.js';
@@ -11,7 +11,7 @@ const leadsSomewhere = (item: MenuItem | undefined): boolean => (item?.link ?? i
 function describeItem(viewer: Viewer, item: SavedItem): MenuItem | undefined {
   const { needs, link, icon } = item;
   if (!passes(viewer, item) || (needs && !viewer.rights.may(needs.object, needs.operation))) return undefined;
-  const label = say(viewer, item.label);
+  const label = translate(viewer, item.label);
   if (link) {
     const target = targetOf(viewer, link);
     return target && { label: label ?? target.label, icon: icon ?? target.icon, link };

@@ -1,5 +1,5 @@
 import type { Data } from '../../common/values.js';
-import { textsAt } from '../../metadata/files/values.js';
+import { textsAt } from '../../metadata/yaml/values.js';
 import { visibleObjects } from './objects.js';
 import type { Presenter } from './viewer.js';
 

@@ -2,14 +2,14 @@ import type { Rights } from '../../access/rights.js';
 import { type Data, groupBy } from '../../common/values.js';
 import { writtenField } from '../../engine/write/input.js';
 import { type DocumentKind, idKeyOf, idOfFile } from '../../metadata/documents.js';
-import type { Located } from '../../metadata/files/located.js';
 import type { App } from '../../metadata/load.js';
 import { mergeObjects } from '../../metadata/objects/documents.js';
+import type { YamlNode } from '../../metadata/yaml/node.js';
 import { isAlways } from '../../model/expression.js';
 import type { Entry, Presenter, Viewer } from './viewer.js';
 
 /** Digits that a number would change, such as `007` or `1.10`, become text, which the loader reads as it did them. */
-function faithfully(node: Located): unknown {
+function faithfully(node: YamlNode): unknown {
   const isPlainJson = node.key === 'ai_context' || (node.isMap && /^default(Value|_value)?$/.test(node.key));
   if (isPlainJson) return node.value;
   if (node.isMap) return mapOf(node);
@@ -18,11 +18,11 @@ function faithfully(node: Located): unknown {
   return /^[-+]?\d+(\.\d+)?$/.test(typed) && typed !== String(value) ? typed : value;
 }
 
-const mapOf = ({ entries }: Located): Data =>
+const mapOf = ({ entries }: YamlNode): Data =>
   Object.fromEntries(Array.from(entries, ([key, entry]) => [key, faithfully(entry)]));
 
 /** Objects merge and rules add up. Of other documents with one id, the last counts. */
-function joined(kind: DocumentKind, nodes: readonly Located[]): Located {
+function joined(kind: DocumentKind, nodes: readonly YamlNode[]): YamlNode {
   if (kind === 'object') return nodes.reduce(mergeObjects);
   return nodes.reduce((earlier, later) => {
     if (kind !== 'validation') return later;
@@ -55,7 +55,7 @@ export function sourcesOf({ app, rights }: Viewer, kind: DocumentKind): Entry[] 
 /** A data file holds whole records, so it is only for an admin from whom no record of its object is kept. */
 function dataSources({ files, dataFiles, catalog }: App, rights: Rights): Entry[] {
   const withheld = new Set<unknown>(
-    [...catalog.objects.values()].filter((object) => !isAlways(rights.administered(object))),
+    [...catalog.objects.values()].filter((object) => !isAlways(rights.adminRows(object))),
   );
   const byPath = new Map(dataFiles.map((dataFile) => [dataFile.file, dataFile]));
   return files.flatMap((file) => {

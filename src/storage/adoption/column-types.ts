@@ -1,6 +1,6 @@
 import { DOUBLE_DIGITS } from '../../common/json.js';
 import type { Data } from '../../common/values.js';
-import { type RealColumn, withoutSchema } from '../migrations/inspect.js';
+import { type DbColumn, withoutSchema } from '../migrations/inspect.js';
 
 function numeric(precision?: number, scale = 0): Data {
   const digits = precision !== undefined && scale >= 0 && scale <= precision ? { precision, scale } : {};
@@ -25,7 +25,7 @@ const MAPPINGS: readonly (readonly [RegExp, (...modifiers: number[]) => Data | u
 ];
 
 /** The keys of the field that serves a column, or undefined when no field type can. */
-export function fieldTypeOf({ baseType, labels }: RealColumn): Data | undefined {
+export function fieldTypeOf({ baseType, labels }: DbColumn): Data | undefined {
   if (labels) return { type: 'select', multiple: baseType.endsWith('[]') || undefined, options: labels };
   const type = withoutSchema(baseType);
   const [written = '', modifiers] = /\(([\d,-]+)\)/.exec(type) ?? [];
@@ -34,7 +34,7 @@ export function fieldTypeOf({ baseType, labels }: RealColumn): Data | undefined 
 }
 
 /** The type of the `id` field, where the column can be a key. */
-export function keyTypeOf({ baseType }: RealColumn): 'text' | 'number' | undefined {
+export function keyTypeOf({ baseType }: DbColumn): 'text' | 'number' | undefined {
   if (/^(smallint|integer|bigint)$/.test(baseType)) return 'number';
   return /^(text|citext|uuid|character( varying)?(\(\d+\))?)$/.test(withoutSchema(baseType)) ? 'text' : undefined;
 }

@@ -1,11 +1,11 @@
 import type { NativeColumns } from '../../metadata/objects/adopted.js';
 import type { Executor } from '../connection/database.js';
-import { inspect, type RealTable } from '../migrations/inspect.js';
+import { type DbTable, inspect } from '../migrations/inspect.js';
 import { qualifiedName } from '../quoting.js';
 
 /** For `loadApp`. It reads each schema once, so make a new one for each load. */
 export function readNativeColumns(executor: Executor): NativeColumns {
-  const schemas = new Map<string, ReadonlyMap<string, RealTable>>();
+  const schemas = new Map<string, ReadonlyMap<string, DbTable>>();
   return async (schema, name) => {
     const tables = schemas.get(schema) ?? (await inspect(executor, [schema]));
     schemas.set(schema, tables);

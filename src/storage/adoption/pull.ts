@@ -2,8 +2,8 @@ import type { Data } from '../../common/values.js';
 import { spareTypeNames } from '../../metadata/objects/clashes.js';
 import type { Executor } from '../connection/database.js';
 import { INTERNAL_SCHEMA } from '../layout.js';
-import { inspect, type RealColumn, type RealKey, type RealTable, withoutSchema } from '../migrations/inspect.js';
-import { readBooks } from '../migrations/records.js';
+import { type DbColumn, type DbKey, type DbTable, inspect, withoutSchema } from '../migrations/inspect.js';
+import { readStoredSchema } from '../migrations/stored-schema.js';
 import { qualifiedName } from '../quoting.js';
 import { fieldTypeOf, keyTypeOf } from './column-types.js';
 import { Names } from './names.js';
@@ -17,8 +17,8 @@ export interface Pulled {
 
 interface Adopted {
   readonly name: string;
-  readonly table: RealTable;
-  readonly key: RealColumn;
+  readonly table: DbTable;
+  readonly key: DbColumn;
   readonly names: Names;
   /** The name of each column's field. */
   readonly fieldNames: Map<string, string>;
@@ -27,26 +27,25 @@ interface Adopted {
 
 type AdoptedTables = ReadonlyMap<string, Adopted>;
 
-const display = ({ schema, name }: RealTable): string => (schema === 'public' ? name : `${schema}.${name}`);
-const isUnique = ({ kind }: RealKey): boolean => kind === 'primary' || kind === 'unique';
-const covers = ({ columns }: RealKey, column: RealColumn): boolean =>
-  columns.length === 1 && columns[0] === column.name;
+const display = ({ schema, name }: DbTable): string => (schema === 'public' ? name : `${schema}.${name}`);
+const isUnique = ({ kind }: DbKey): boolean => kind === 'primary' || kind === 'unique';
+const covers = ({ columns }: DbKey, column: DbColumn): boolean => columns.length === 1 && columns[0] === column.name;
 
 /** The primary key, or else a unique column that is never null. */
-function keyOf(table: RealTable): RealColumn | undefined {
+function keyOf(table: DbTable): DbColumn | undefined {
   const usable = [...table.columns.values()].filter((column) => column.notNull && keyTypeOf(column));
-  const keyed = (kind: RealKey['kind']): RealColumn | undefined =>
+  const keyed = (kind: DbKey['kind']): DbColumn | undefined =>
     usable.find((column) => table.keys.some((key) => key.kind === kind && covers(key, column)));
   return keyed('primary') ?? keyed('unique');
 }
 
 /** The object whose id a foreign key holds. */
-function targetOf({ references }: RealKey, adopted: AdoptedTables): Adopted | undefined {
+function targetOf({ references }: DbKey, adopted: AdoptedTables): Adopted | undefined {
   const target = references ? adopted.get(qualifiedName(references.schema, references.table)) : undefined;
   return references?.columns.length === 1 && references.columns[0] === target?.key.name ? target : undefined;
 }
 
-function lookupOf(table: RealTable, column: RealColumn, adopted: AdoptedTables): Data | undefined {
+function lookupOf(table: DbTable, column: DbColumn, adopted: AdoptedTables): Data | undefined {
   const key = table.keys.find((key) => covers(key, column) && targetOf(key, adopted));
   const usual = column.notNull && !column.hasDefault ? 'restrict' : 'set_null';
   const onDelete = key?.references?.onDelete;
@@ -55,7 +54,7 @@ function lookupOf(table: RealTable, column: RealColumn, adopted: AdoptedTables):
 }
 
 /** Under these names the gateway would fill the column in, with a caller's id that it may be unable to hold. */
-const isAuthorKey = (column: RealColumn, definition: Data): boolean =>
+const isAuthorKey = (column: DbColumn, definition: Data): boolean =>
   /^(created|updated)_by$/.test(column.name) && (definition.type === 'lookup' || column.baseType === 'uuid');
 
 function addFields(object: Adopted, adopted: AdoptedTables, unmapped: string[]): void {
@@ -90,7 +89,7 @@ function addFields(object: Adopted, adopted: AdoptedTables, unmapped: string[]):
 }
 
 /** A table of nothing but two foreign keys becomes a multiple lookup, from the first one's object to the second's. */
-function addLink(table: RealTable, adopted: AdoptedTables): boolean {
+function addLink(table: DbTable, adopted: AdoptedTables): boolean {
   const columns = [...table.columns.values()];
   const [source, target] = columns.map((column) =>
     table.keys.flatMap((key) => (covers(key, column) && targetOf(key, adopted)) || []).at(0),
@@ -128,7 +127,7 @@ function definitionOf({ name, table, key, fields, fieldNames }: Adopted, typeNam
 /** Describes the tables of `schemas` as adopted objects. It only reads. */
 export async function pull(executor: Executor, schemas: readonly string[]): Promise<Pulled> {
   const real = await inspect(executor, [INTERNAL_SCHEMA, ...schemas]);
-  const ours = (await readBooks(executor, real, schemas)).records.flatMap(({ schema, table, fields }) =>
+  const ours = (await readStoredSchema(executor, real, schemas)).records.flatMap(({ schema, table, fields }) =>
     [table, ...fields.flatMap(({ link }) => link?.table ?? [])].map((name) => qualifiedName(schema, name)),
   );
   // In the order of `schemas`, so that of two tables with one name, that in the first keeps it.

@@ -52,7 +52,7 @@ export interface Extension {
 
 export type ExtensionName = 'vector' | 'pg_trgm';
 
-export interface Features {
+export interface DatabaseFeatures {
   /** pgvector is installed, or can be. Without it, vectors are `real[]`. */
   readonly vector: boolean;
   /** pg_trgm is installed, or can be. */
@@ -78,7 +78,7 @@ export interface Database extends Executor {
   readonly description: string;
   /** The schema that the URL names for the tables. */
   readonly schema?: string;
-  readonly features: Features;
+  readonly features: DatabaseFeatures;
   /** For a gateway's start: tries what only serving needs, and logs which database it is and what was found there. */
   announce?(logger: Logger): Promise<void>;
   /** Resolves, once the channel is heard, to the function that ends that. A server gives it a connection of its own. */
@@ -90,7 +90,7 @@ export interface Database extends Executor {
   close(): Promise<void>;
 }
 
-export interface StatementFault {
+export interface ServerErrorFields {
   /** The SQLSTATE. */
   readonly code: string;
   readonly message: string;
@@ -103,9 +103,9 @@ export interface StatementFault {
 /** The server refused a statement. Its text may name constraints and data, so it never reaches a client. */
 export class StatementError extends Error {
   override readonly name = 'StatementError';
-  readonly fault: StatementFault;
+  readonly fault: ServerErrorFields;
 
-  constructor(fault: StatementFault, options?: ErrorOptions) {
+  constructor(fault: ServerErrorFields, options?: ErrorOptions) {
     super(fault.message, options);
     this.fault = fault;
   }

@@ -2,12 +2,12 @@ import { TLSSocket } from 'node:tls';
 import postgres from 'postgres';
 import { messageOf, SetupError } from '../../common/errors.js';
 import { leaveClosingToPeer, openSocket } from './socket.js';
-import type { Host, Target } from './target.js';
+import type { ConnectionTarget, Host } from './target.js';
 
 const LONGEST_BACKOFF_SECONDS = 1;
 
 /** Where a connection has led. */
-export interface Reached {
+export interface Endpoint {
   readonly host: Host;
   readonly encrypted: boolean;
 }
@@ -15,17 +15,17 @@ export interface Reached {
 export interface DriverSetup {
   /** The startup parameters, beside the user, the database and the application's name. */
   readonly startup: Readonly<Record<string, string>>;
-  readonly options?: Target['driver'];
+  readonly options?: ConnectionTarget['driver'];
   /** A proxy or a pooler is in between. */
   readonly proxied?: boolean;
   /** The driver opens the sockets, without TLS. It reads from its own faster than from ours. */
   readonly plain?: boolean;
-  readonly onSocket?: (reached: Reached) => void;
+  readonly onSocket?: (reached: Endpoint) => void;
 }
 
 /** A pool that has not connected yet. */
 export function createDriver(
-  target: Target,
+  target: ConnectionTarget,
   { startup, options, proxied, plain, onSocket }: DriverSetup,
 ): postgres.Sql {
   const { hosts, tls, driver, passfile, applicationName } = target;

@@ -8,13 +8,13 @@ import { GatewayError, messageOf, SetupError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import type { Logger } from '../../common/logger.js';
 import { quoteName } from '../quoting.js';
+import { startAutovacuum } from './autovacuum.js';
 import { type Database, type Executor, RANDOM_PAGE_COST, type Row, StatementError } from './database.js';
 import { claimDirectory } from './directory.js';
 import { detectFeatures } from './features.js';
+import { Mutex } from './mutex.js';
 import { runReads } from './snapshot.js';
 import { runTransaction } from './transaction.js';
-import { Turns } from './turns.js';
-import { startUpkeep } from './upkeep.js';
 
 const IN_MEMORY = 'memory://';
 const PREPARED_STATEMENTS = 500;
@@ -113,14 +113,14 @@ export async function openEmbedded(dataDir: string, limits: Limits, logger: Logg
 
   const channels = new EventEmitter().setMaxListeners(0);
   const query = connect(pglite, channels);
-  const turns = new Turns(limits.statement_ms, "a transaction that holds the embedded database's only connection");
+  const turns = new Mutex(limits.statement_ms, "a transaction that holds the embedded database's only connection");
   const connection = { query, release: () => turns.release() };
-  const inTurn: Executor['query'] = (text, params, options) => turns.between(() => query(text, params, options));
-  const endUpkeep = startUpkeep(inTurn, logger);
+  const inTurn: Executor['query'] = (text, params, options) => turns.whenFree(() => query(text, params, options));
+  const endUpkeep = startAutovacuum(inTurn, logger);
   const close = async (): Promise<void> => {
     endUpkeep();
     // A transaction that does not end in time is lost, as it would be on a server.
-    await turns.between(() => Promise.resolve()).catch(() => {});
+    await turns.whenFree(() => Promise.resolve()).catch(() => {});
     await pglite.close().finally(() => directory?.unlock());
   };
   let closing: Promise<void> | undefined;
@@ -130,14 +130,14 @@ export async function openEmbedded(dataDir: string, limits: Limits, logger: Logg
     features: await detectFeatures(query),
     query: inTurn,
     async transaction(work, options) {
-      await turns.take();
+      await turns.acquire();
       // Nothing else runs while the only connection is held.
       if (options?.snapshot) return runReads(query, work).finally(connection.release);
       return runTransaction(connection, limits.statement_ms, work);
     },
     async listen(channel, listener) {
       const receive = (payload: string): void => listener.message(payload);
-      await turns.between(() => query(`listen ${quoteName(channel)}`));
+      await turns.whenFree(() => query(`listen ${quoteName(channel)}`));
       channels.on(channel, receive);
       return async () => void channels.off(channel, receive);
     },

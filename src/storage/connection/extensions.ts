@@ -1,6 +1,6 @@
 // The extensions that the gateway uses. They may be in any schema, so nothing finds them by the search path.
 import { quoteName } from '../quoting.js';
-import type { Executor, Extension, ExtensionName, Features } from './database.js';
+import type { DatabaseFeatures, Executor, Extension, ExtensionName } from './database.js';
 
 export const EXTENSION_TITLES: Readonly<Record<ExtensionName, string>> = { vector: 'pgvector', pg_trgm: 'pg_trgm' };
 
@@ -19,17 +19,17 @@ const EXTENSIONS = `
   from unnest(array['vector', 'pg_trgm']) wanted
   left join pg_extension on extname = wanted left join pg_namespace n on n.oid = extnamespace`;
 
-export async function findExtensions(query: Executor['query']): Promise<Features['extensions']> {
+export async function findExtensions(query: Executor['query']): Promise<DatabaseFeatures['extensions']> {
   return JSON.parse(String((await query(EXTENSIONS))[0]?.[0]));
 }
 
 export const isUsable = ({ state }: Extension): boolean => state === 'installed' || state === 'available';
 
 /** One of an extension's types, operators or operator classes. */
-export const inExtension = ({ extensions }: Features, extension: ExtensionName, name: string): string =>
+export const inExtension = ({ extensions }: DatabaseFeatures, extension: ExtensionName, name: string): string =>
   `${quoteName(extensions[extension].schema)}.${name}`;
 
-export const pgvectorType = (features: Features, dimension?: number): string =>
+export const pgvectorType = (features: DatabaseFeatures, dimension?: number): string =>
   inExtension(features, 'vector', dimension ? `vector(${dimension})` : 'vector');
 
 export const isPgvector = (type: string): boolean => /\.vector(\(\d+\))?$/.test(type);

@@ -1,4 +1,4 @@
-import { type Executor, type Features, StatementError } from './database.js';
+import { type DatabaseFeatures, type Executor, StatementError } from './database.js';
 import { findExtensions, isUsable } from './extensions.js';
 
 const CASE_COLLATIONS = ['und-x-icu', 'pg_c_utf8', 'C.utf8', 'C.UTF-8', 'en_US.utf8', 'en_US.UTF-8'];
@@ -16,7 +16,7 @@ async function findCaseCollation(query: Executor['query']): Promise<string> {
   return 'default';
 }
 
-export async function detectFeatures(query: Executor['query']): Promise<Features> {
+export async function detectFeatures(query: Executor['query']): Promise<DatabaseFeatures> {
   const extensions = await findExtensions(query);
   const [[utf8] = []] = await query("select current_setting('server_encoding') = 'UTF8'");
   return {

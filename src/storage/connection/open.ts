@@ -25,7 +25,7 @@ export interface DatabaseOptions {
 export async function openDatabase(options: DatabaseOptions): Promise<Database> {
   const { url, replicaUrls = [], dataDir, limits, logger = terminalLogger } = options;
   if (url) {
-    const { openServers } = await import('./servers.js');
+    const { openServers } = await import('./cluster.js');
     return openServers(url, options, logger);
   }
   if (replicaUrls.length > 0) throw new SetupError('Replicas need a PostgreSQL server: give --database too.');

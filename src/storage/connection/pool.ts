@@ -3,7 +3,7 @@ import type postgres from 'postgres';
 import { GatewayError, messageOf } from '../../common/errors.js';
 import type { Executor, QueryOptions, Row, TransactionOptions } from './database.js';
 import { isCancelled, isReadOnly, isStalePlan, rethrow, rootCauseOf } from './driver-errors.js';
-import type { Route } from './probe.js';
+import type { ConnectionProfile } from './probe.js';
 import { Snapshot } from './snapshot.js';
 import { BEGIN, type Connection, isAftermath, type Work } from './transaction.js';
 
@@ -22,12 +22,12 @@ export class Pool {
   /** Where cancel requests go nowhere, the driver would close the connection under other requests' statements. */
   cancels = true;
   readonly #sql: postgres.Sql;
-  readonly #route: Route;
+  readonly #route: ConnectionProfile;
   #tag = '';
   #lastCancel = Number.NEGATIVE_INFINITY;
   #nextSnapshot?: Snapshot;
 
-  constructor(sql: postgres.Sql, route: Route) {
+  constructor(sql: postgres.Sql, route: ConnectionProfile) {
     this.#sql = sql;
     this.#route = route;
     this.#retag();

@@ -2,21 +2,21 @@
 import { randomUUID } from 'node:crypto';
 import postgres from 'postgres';
 import { SetupError } from '../../common/errors.js';
-import { within } from '../../common/time.js';
+import { waitAtMost } from '../../common/timeout.js';
 import { encodeArray } from '../../fields/kinds.js';
 import type { ConnectionConfig } from '../../metadata/connection-config.js';
 import { quoteName } from '../quoting.js';
 import { RANDOM_PAGE_COST } from './database.js';
-import { createDriver, type DriverSetup, type Reached } from './driver.js';
-import { asOptions, asStatements, FIXED, type Settings } from './settings.js';
-import type { Target } from './target.js';
+import { createDriver, type DriverSetup, type Endpoint } from './driver.js';
+import { asOptions, asStatements, FIXED, type SessionSettings } from './settings.js';
+import type { ConnectionTarget } from './target.js';
 
 type Startup = DriverSetup['startup'];
 
-export interface Route {
+export interface ConnectionProfile {
   /** With the use of TLS that the server has accepted. */
-  readonly target: Target;
-  readonly reached: Reached;
+  readonly target: ConnectionTarget;
+  readonly reached: Endpoint;
   readonly user: string;
   readonly database: string;
   readonly version: string;
@@ -54,18 +54,18 @@ interface SessionRow {
 interface Login extends SessionRow {
   readonly sql: postgres.Sql;
   readonly startup: Startup;
-  readonly reached: Reached;
+  readonly reached: Endpoint;
   /** The process id that came with the login is the session's, which only the server itself can arrange. */
   readonly isServer: boolean;
 }
 
-const oneConnection = (target: Target, startup: Startup, onSocket?: DriverSetup['onSocket']): postgres.Sql =>
+const oneConnection = (target: ConnectionTarget, startup: Startup, onSocket?: DriverSetup['onSocket']): postgres.Sql =>
   createDriver(target, { startup, onSocket, options: { max: 1, min: 0, prepare: true } });
 
 const hangUp = (sql: postgres.Sql): Promise<void> => sql.end({ timeout: 1 });
 
-async function logIn(target: Target, startup: Startup, settings: Settings): Promise<Login> {
-  const sockets: Reached[] = [];
+async function logIn(target: ConnectionTarget, startup: Startup, settings: SessionSettings): Promise<Login> {
+  const sockets: Endpoint[] = [];
   const sql = oneConnection(target, startup, (reached) => sockets.push(reached));
   try {
     const rows = await sql.unsafe<SessionRow[]>(SESSION, [encodeArray([...settings.keys()])]);
@@ -79,7 +79,7 @@ async function logIn(target: Target, startup: Startup, settings: Settings): Prom
 }
 
 /** A value that merely happens to be right does not count: the server's default may change. */
-function haveArrived(settings: Settings, login: Login): boolean {
+function haveArrived(settings: SessionSettings, login: Login): boolean {
   return [...settings].every(([name, wanted]) => {
     const [value, source] = login.settings[name] ?? [];
     if (!source) return value === wanted;
@@ -93,7 +93,7 @@ const isProxyRefusal = (error: unknown): boolean =>
 const withOptions = (...parts: string[]): Startup => (parts.some(Boolean) ? { options: parts.join(' ').trim() } : {});
 
 /** The ways to send settings with the login. Some proxies pass on nothing but `options`. */
-const CARRIERS: readonly ((target: Target, settings: Settings) => Startup)[] = [
+const CARRIERS: readonly ((target: ConnectionTarget, settings: SessionSettings) => Startup)[] = [
   ({ options }, settings) => ({ ...Object.fromEntries(settings), ...withOptions(options) }),
   ({ options }, settings) => withOptions(options, asOptions(settings)),
 ];
@@ -104,7 +104,11 @@ interface Delivery {
   readonly carrier?: (typeof CARRIERS)[number];
 }
 
-async function deliver(target: Target, settings: Settings, config: ConnectionConfig): Promise<Delivery> {
+async function deliver(
+  target: ConnectionTarget,
+  settings: SessionSettings,
+  config: ConnectionConfig,
+): Promise<Delivery> {
   let accepted: Startup | undefined;
   for (const [index, carrier] of config.startup_parameters === false ? [] : CARRIERS.entries()) {
     const login = await logIn(target, carrier(target, settings), settings).catch((error: unknown) => {
@@ -123,14 +127,20 @@ async function deliver(target: Target, settings: Settings, config: ConnectionCon
 }
 
 /** As libpq does, `prefer` and `allow` try the other way when the server refuses the login. */
-async function reach(target: Target, attempt: (target: Target) => Promise<Delivery>): Promise<[Target, Delivery]> {
+async function reach(
+  target: ConnectionTarget,
+  attempt: (target: ConnectionTarget) => Promise<Delivery>,
+): Promise<[ConnectionTarget, Delivery]> {
   try {
     return [target, await attempt(target)];
   } catch (error) {
     const { mode } = target.tls;
     const isRefused = error instanceof postgres.PostgresError;
     if (!isRefused || !(mode === 'allow' || (mode === 'prefer' && error.code === '28000'))) throw error;
-    const other: Target = { ...target, tls: { ...target.tls, mode: mode === 'allow' ? 'prefer' : 'disable' } };
+    const other: ConnectionTarget = {
+      ...target,
+      tls: { ...target.tls, mode: mode === 'allow' ? 'prefer' : 'disable' },
+    };
     const delivery = await attempt(other).catch((second: unknown) => {
       // The other way may have got further, as far as the password.
       throw second instanceof postgres.PostgresError && second.code !== '28000' ? second : error;
@@ -140,7 +150,7 @@ async function reach(target: Target, attempt: (target: Target) => Promise<Delive
 }
 
 /** Two clients take turns. Whichever way a pooler lends sessions, one of them meets another's, or a second one. */
-async function sharesSessions(target: Target, { sql, startup, pid }: Login): Promise<boolean> {
+async function sharesSessions(target: ConnectionTarget, { sql, startup, pid }: Login): Promise<boolean> {
   const other = oneConnection(target, startup);
   const pidOf = async (client: postgres.Sql): Promise<unknown> =>
     (await client.unsafe('select pg_backend_pid() p'))[0]?.p;
@@ -154,7 +164,7 @@ async function sharesSessions(target: Target, { sql, startup, pid }: Login): Pro
     }
     shares = false;
   };
-  await within(
+  await waitAtMost(
     SECOND_SESSION_MS,
     takeTurns().catch(() => {}),
   );
@@ -174,7 +184,11 @@ function tracksStatements(sql: postgres.Sql): Promise<boolean> {
 }
 
 /** `config` overrides what would be found. Rejects with the driver's error. */
-export async function findRoute(given: Target, statementMs: number, config: ConnectionConfig): Promise<Route> {
+export async function probeConnection(
+  given: ConnectionTarget,
+  statementMs: number,
+  config: ConnectionConfig,
+): Promise<ConnectionProfile> {
   const settings = new Map([...FIXED, ['jit', 'off'], ['statement_timeout', `${statementMs}`], ...given.settings]);
   const [target, { login, carrier }] = await reach(given, (one) => deliver(one, settings, config));
   const { sql, reached, user, database, version } = login;

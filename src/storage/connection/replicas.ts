@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GatewayError, messageOf } from '../../common/errors.js';
 import type { Logger } from '../../common/logger.js';
-import { within } from '../../common/time.js';
+import { waitAtMost } from '../../common/timeout.js';
 import { type Database, type Executor, StatementError } from './database.js';
 
 /** How long a query waits for a replica to catch up. */
@@ -73,7 +73,7 @@ class Replica {
 
   /** Itself, once it has all that the primary had written at `position`. */
   async at(position: bigint): Promise<Executor | undefined> {
-    if (this.#replayed < position) await within(CATCH_UP_MS, this.#catchUp(position));
+    if (this.#replayed < position) await waitAtMost(CATCH_UP_MS, this.#catchUp(position));
     if (this.#replayed >= position) return this.#database;
     this.#restsUntil = performance.now() + REST_MS;
     return undefined;

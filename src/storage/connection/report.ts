@@ -1,15 +1,15 @@
 // What the start says about the database. Nothing here comes from the URL but its hosts.
 import { isIPv6 } from 'node:net';
-import type { Extension, ExtensionName, Features } from './database.js';
+import type { DatabaseFeatures, Extension, ExtensionName } from './database.js';
 import { EXTENSION_TITLES } from './extensions.js';
-import type { Route } from './probe.js';
+import type { ConnectionProfile } from './probe.js';
 import type { Host } from './target.js';
 
 export const placeOf = ({ name, port }: Host): string => `${isIPv6(name) ? `[${name}]` : name}:${port}`;
 
 const TLS = { nothing: 'with unverified TLS', chain: 'with TLS verified by authority', host: 'with verified TLS' };
 
-export function describeRoute({ target, reached, user, database, version }: Route): string {
+export function describeConnection({ target, reached, user, database, version }: ConnectionProfile): string {
   const tls = reached.encrypted ? TLS[target.tls.verifies] : 'without TLS';
   return `the database "${database}" at ${placeOf(reached.host)} as "${user}" (PostgreSQL ${version}, ${tls})`;
 }
@@ -21,13 +21,13 @@ const STATES: Readonly<Record<Extension['state'], (schema: string) => string>> =
   missing: () => 'is missing',
 };
 
-export function describeExtensions({ extensions }: Features): string {
+export function describeExtensions({ extensions }: DatabaseFeatures): string {
   const names: readonly ExtensionName[] = ['vector', 'pg_trgm'];
   const stateOf = ({ state, schema }: Extension): string => STATES[state](schema);
   return `${names.map((name) => `${EXTENSION_TITLES[name]} ${stateOf(extensions[name])}`).join(', and ')}.`;
 }
 
-export interface Signals {
+export interface SignalSupport {
   readonly cancels: boolean;
   readonly listens: boolean;
 }
@@ -38,7 +38,10 @@ const PEERS = {
   pooler: 'A pooler is in between, and shares sessions among connections',
 };
 
-export function describeAbilities({ peer, prepares, preamble }: Route, { cancels, listens }: Signals): string {
+export function describeAbilities(
+  { peer, prepares, preamble }: ConnectionProfile,
+  { cancels, listens }: SignalSupport,
+): string {
   const abilities = { 'prepared statements': prepares, 'cancel requests': cancels, LISTEN: listens };
   const answers = Object.entries(abilities).map(([name, works]) => `${name}: ${works ? 'yes' : 'no'}`);
   return `${PEERS[peer]} (${answers.join(', ')}, settings: sent ${preamble ? 'with each transaction' : 'at login'}).`;

@@ -7,10 +7,10 @@ import { createDriver } from './driver.js';
 import { reasonOf, rethrow } from './driver-errors.js';
 import { detectFeatures } from './features.js';
 import { Pool } from './pool.js';
-import { findRoute, type Route } from './probe.js';
-import { describeRoute, placeOf } from './report.js';
+import { type ConnectionProfile, probeConnection } from './probe.js';
+import { describeConnection, placeOf } from './report.js';
 import { passesCancelRequests } from './signals.js';
-import { socketPath, type Target } from './target.js';
+import { type ConnectionTarget, socketPath } from './target.js';
 import { runTransaction } from './transaction.js';
 
 const CLOSE_SECONDS = 5;
@@ -22,7 +22,7 @@ export interface ServerOptions {
 }
 
 export interface Server extends Database {
-  readonly route: Route;
+  readonly route: ConnectionProfile;
   /** Finds out whether statements can be cancelled, and stops trying if not. That answer takes two seconds. */
   tryCancelling(): Promise<boolean>;
 }
@@ -42,11 +42,11 @@ async function listen(sql: postgres.Sql, channel: string, listener: ChannelListe
 }
 
 /** Straight to the only host, over TCP without TLS. */
-const isPlain = ({ peer, target, reached: { host, encrypted } }: Route): boolean =>
+const isPlain = ({ peer, target, reached: { host, encrypted } }: ConnectionProfile): boolean =>
   peer === 'server' && !encrypted && target.hosts.length === 1 && !host.address && !socketPath(host);
 
-async function connect(target: Target, { poolSize, limits, connection }: ServerOptions): Promise<Server> {
-  const route = await findRoute(target, limits.statement_ms, connection);
+async function connect(target: ConnectionTarget, { poolSize, limits, connection }: ServerOptions): Promise<Server> {
+  const route = await probeConnection(target, limits.statement_ms, connection);
   const sql = createDriver(route.target, {
     startup: route.startup,
     proxied: route.peer !== 'server',
@@ -62,7 +62,7 @@ async function connect(target: Target, { poolSize, limits, connection }: ServerO
   try {
     return {
       embedded: false,
-      description: describeRoute(route),
+      description: describeConnection(route),
       schema: target.schema,
       route,
       features: await detectFeatures(pool.query),
@@ -88,7 +88,7 @@ async function connect(target: Target, { poolSize, limits, connection }: ServerO
   }
 }
 
-export function openServer(target: Target, options: ServerOptions): Promise<Server> {
+export function openServer(target: ConnectionTarget, options: ServerOptions): Promise<Server> {
   return connect(target, options).catch((error: unknown) => {
     if (error instanceof SetupError) throw error;
     const { database } = createDriver(target, { startup: {} }).options;

@@ -3,10 +3,10 @@ import { quoteName, quoteText } from '../quoting.js';
 import type { Keywords } from './keywords.js';
 
 /** By their names in lower case. */
-export type Settings = ReadonlyMap<string, string>;
+export type SessionSettings = ReadonlyMap<string, string>;
 
 /** These decide how values are read and printed, and what a statement sees. Each is written as `show` prints it. */
-export const FIXED: Settings = new Map([
+export const FIXED: SessionSettings = new Map([
   ['client_encoding', 'UTF8'],
   ['timezone', 'UTC'],
   ['datestyle', 'ISO, MDY'],
@@ -25,7 +25,7 @@ const VARIABLES = { PGTZ: 'timezone', PGDATESTYLE: 'datestyle', PGGEQO: 'geqo' }
 const OPTION = /(?<=^|\s)(?:-c\s*|--)([\w.-]+)=((?:\\.|[^\s\\])*)|(?:\\.|\S)+/gs;
 
 export interface UrlSettings {
-  readonly settings: Settings;
+  readonly settings: SessionSettings;
   /** `options` as it is written. */
   readonly options: string;
   /** Its words that are no settings. A proxy may route by them, as Neon's does by `endpoint=`. */
@@ -67,7 +67,7 @@ export function readSettings(keywords: Keywords, env: NodeJS.ProcessEnv): UrlSet
 }
 
 /** For the startup parameter `options`. */
-export const asOptions = (settings: Settings): string =>
+export const asOptions = (settings: SessionSettings): string =>
   Array.from(settings, ([name, value]) => `-c ${name}=${value.replace(/[\s\\]/g, '\\$&')}`).join(' ');
 
 /** `set` takes each name of these lists as an argument of its own. */
@@ -80,7 +80,7 @@ function listOf(value: string): string[] {
 }
 
 /** For the start of a transaction. Not `set_config`: after a query, the isolation level can no longer be raised. */
-export function asStatements(settings: Settings): string {
+export function asStatements(settings: SessionSettings): string {
   const statements = Array.from(settings, ([name, value]) => {
     const values = LISTS.includes(name) ? listOf(value) : [value];
     // The default would come too late for the transaction that has begun.

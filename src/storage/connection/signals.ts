@@ -1,7 +1,7 @@
 // Tries the two things that travel outside a statement's own exchange, and that proxies often lose.
 import { randomUUID } from 'node:crypto';
 import type postgres from 'postgres';
-import { within } from '../../common/time.js';
+import { waitAtMost } from '../../common/timeout.js';
 import type { Database } from './database.js';
 import { rethrow } from './driver-errors.js';
 
@@ -25,7 +25,7 @@ export async function passesCancelRequests(sql: postgres.Sql): Promise<boolean> 
     });
   // A request that overtakes the statement is lost, so it is repeated.
   for (let wait = FIRST_CANCEL_MS; !over; wait *= 3) {
-    await within(wait, outcome);
+    await waitAtMost(wait, outcome);
     if (!over) await Promise.race([statement.cancel().catch(() => {}), outcome]);
   }
   connection.release();
@@ -44,7 +44,7 @@ export async function passesNotifications(database: Database): Promise<boolean> 
   const unlisten = await database.listen(channel, { message: hear, lost() {}, resumed() {} });
   try {
     await database.query("select pg_notify($1, '')", [channel]);
-    await within(PATIENCE_SECONDS * 1000, arrival);
+    await waitAtMost(PATIENCE_SECONDS * 1000, arrival);
     return heard;
   } finally {
     await unlisten();

@@ -17,7 +17,7 @@ export interface Host {
 
 type DriverOptions = Omit<postgres.Options, 'types'>;
 
-export interface Target extends UrlSettings {
+export interface ConnectionTarget extends UrlSettings {
   readonly hosts: readonly Host[];
   readonly tls: Tls;
   /** Those that the driver acts on by itself. */
@@ -133,7 +133,7 @@ function sortOutUnused(keywords: Keywords): void {
 }
 
 /** Throws a `SetupError` that names the part which cannot be used. It connects to nothing. */
-export function readTarget(url: string, env = process.env): Target {
+export function readTarget(url: string, env = process.env): ConnectionTarget {
   const keywords = new Keywords(url, env);
   const [hosts, tls, driver] = [readHosts(keywords), readTls(keywords), readDriverOptions(keywords)];
   const [passfile, schema] = [keywords.take('passfile'), keywords.take('schema')];

@@ -1,5 +1,5 @@
 import { type Executor, StatementError } from './database.js';
-import { Turns } from './turns.js';
+import { Mutex } from './mutex.js';
 
 /** One connection, held by one transaction. It runs statements in the order of the calls, awaited or not. */
 export interface Connection {
@@ -9,7 +9,7 @@ export interface Connection {
 
 export type Work<T> = (transaction: Executor) => Promise<T>;
 
-interface Scope {
+interface TransactionLevel {
   readonly send: Executor['query'];
   readonly patienceMs: number;
   /** 0 for the transaction itself, and one more for each savepoint. */
@@ -30,9 +30,9 @@ export async function runTransaction<T>(connection: Connection, patienceMs: numb
   }
 }
 
-async function runScope<T>({ send, patienceMs, depth }: Scope, work: Work<T>): Promise<T> {
+async function runScope<T>({ send, patienceMs, depth }: TransactionLevel, work: Work<T>): Promise<T> {
   const savepoint = `savepoint s${depth}`;
-  const turns = new Turns(patienceMs, 'a nested transaction to end');
+  const turns = new Mutex(patienceMs, 'a nested transaction to end');
   let over = false;
   let failure: unknown;
 
@@ -48,14 +48,14 @@ async function runScope<T>({ send, patienceMs, depth }: Scope, work: Work<T>): P
   });
   const executor: Executor = {
     query: (text, params, options) =>
-      turns.between(() => {
+      turns.whenFree(() => {
         const rows = sendWhileOpen(text, params, options).catch(remember);
         latest = rows;
         return rows;
       }),
     async transaction(nested, options) {
       if (options?.snapshot) return nested(executor);
-      await turns.take();
+      await turns.acquire();
       try {
         if (over) return await ended();
         return await runScope({ send: sendWhileOpen, patienceMs, depth: depth + 1 }, nested);
@@ -67,7 +67,7 @@ async function runScope<T>({ send, patienceMs, depth }: Scope, work: Work<T>): P
 
   try {
     const result = await work(executor);
-    await turns.between(async () => {
+    await turns.whenFree(async () => {
       over = true;
     });
     await latest;

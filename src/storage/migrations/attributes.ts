@@ -1,38 +1,43 @@
 import type { Field } from '../../model/object.js';
 import { ownLinkOf } from '../layout.js';
 import { qualifiedName, quoteName } from '../quoting.js';
-import { candidateOf, isList } from './conversion.js';
-import type { Future } from './future.js';
-import { type Holding, linkedIds } from './holdings.js';
-import type { Plan } from './plan.js';
+import { candidateOf, isList } from './casts.js';
+import type { ColumnConversion } from './column-conversion.js';
+import { type ExistingColumn, linkedIds } from './existing-columns.js';
+import type { MigrationPlan } from './plan.js';
 
 // A field's attributes are stored under the text of the value that they describe (`attributeKey`). When a migration
 // converts the values, the attributes follow them, and those of a dropped value go with it.
 
 /** The value that the key `entry.key` stood for, as the field stored it when that was its only one. */
-const formerValue = ({ value: { type } }: Holding): string =>
+const formerValue = ({ value: { type } }: ExistingColumn): string =>
   `${isList(type) ? 'array[entry.key]' : 'entry.key'}::${type}`;
 
 /** The key of the converted value `item`. */
-function keyOf(field: Field, holding: Holding, type: string): string {
+function keyOf(field: Field, existing: ExistingColumn, type: string): string {
   if (field.value.list) return 'item::text';
   if (field.value.kind === 'number') return 'trim_scale(item)::text';
   if (field.value.kind !== 'json') return candidateOf({ sql: 'item', type }, field).sql;
   // A text that has become a file is its URL.
-  if (holding.value.type !== 'jsonb') return `replace(item::text, '{"url": ', '{"url":')`;
+  if (existing.value.type !== 'jsonb') return `replace(item::text, '{"url": ', '{"url":')`;
   // Several files are one value, so its attributes stay only where no file is dropped.
   return `case entry.key::jsonb when item then entry.key when item -> 0 then '[' || entry.key || ']'
     when jsonb_build_array(item) then left(substr(entry.key, 2), -1) end`;
 }
 
-export function planAttributes(plan: Plan, field: Field, holding: Holding, { type, converted }: Future): void {
+export function planAttributes(
+  plan: MigrationPlan,
+  field: Field,
+  existing: ExistingColumn,
+  { type, converted }: ColumnConversion,
+): void {
   const storeColumn = field.attributes?.store.column;
   if (!storeColumn || !converted) return;
   const [store, link] = [quoteName(storeColumn), ownLinkOf(field)];
   const held = link ? linkedIds(field.object, link) : `t.${quoteName(field.column ?? field.name)}`;
-  const value = `(${converted(formerValue(holding))})`;
+  const value = `(${converted(formerValue(existing))})`;
   const [item, isHeld] = field.value.list ? [`${value}[1]`, `item = any(${held}::${type})`] : [value, `item = ${held}`];
-  const key = keyOf(field, holding, type);
+  const key = keyOf(field, existing, type);
   const entries = `jsonb_each(t.${store}) entry, lateral (select ${item} as item) converted`;
   const kept = `select jsonb_object_agg(${key}, entry.value) from ${entries} where ${isHeld} and ${key} is not null`;
   const table = qualifiedName(field.object.schema, field.object.table);

@@ -1,81 +1,102 @@
 import type { Field } from '../../model/object.js';
 import { type ColumnLayout, columnLayout, linkLayout, type OwnLink, ownLinkOf, withCollation } from '../layout.js';
 import { qualifiedName, quoteName } from '../quoting.js';
-import { differ } from './conversion.js';
+import { differ } from './casts.js';
+import type { ColumnConversion } from './column-conversion.js';
 import { numberRecords, planCounter } from './counters.js';
 import { columnDefinition, createTable } from './ddl.js';
-import type { Future } from './future.js';
-import { dropHolding, type Holding, idColumnOf } from './holdings.js';
-import type { Plan } from './plan.js';
+import { dropColumn, type ExistingColumn, idColumnOf } from './existing-columns.js';
+import type { MigrationPlan } from './plan.js';
 
 const tableOf = ({ object }: Field): string => qualifiedName(object.schema, object.table);
 
-function addColumn(field: Field, layout: ColumnLayout, future: Future, holding: Holding | undefined): string[] {
+function addColumn(
+  field: Field,
+  layout: ColumnLayout,
+  future: ColumnConversion,
+  existing: ExistingColumn | undefined,
+): string[] {
   const [table, name] = [tableOf(field), quoteName(layout.name)];
   const add = (fallback?: string): string =>
     `alter table ${table} add column ${columnDefinition({ ...layout, notNull: false, default: fallback })}`;
-  if (holding) {
-    return [add(), `update ${table} t set ${name} = ${future.from(holding.value.sql)}`, dropHolding(table, holding)];
+  if (existing) {
+    return [add(), `update ${table} t set ${name} = ${future.from(existing.value.sql)}`, dropColumn(table, existing)];
   }
   if (layout.default || !future.differs) return [add(layout.default)];
   // A passing default fills the rows without rewriting the table. Later ones get theirs from the write path.
   return [add(future.from('null')), `alter table ${table} alter column ${name} drop default`];
 }
 
-function planColumn(plan: Plan, field: Field, future: Future, holding: Holding | undefined): void {
+function planColumn(
+  plan: MigrationPlan,
+  field: Field,
+  future: ColumnConversion,
+  existing: ExistingColumn | undefined,
+): void {
   const layout = columnLayout(field, plan.features);
   const [table, name] = [tableOf(field), quoteName(layout.name)];
   const add = (...statements: string[]): void => plan.add('tables', field.ref, ...statements);
   const alter = (change: string): void => add(`alter table ${table} alter column ${name} ${change}`);
-  const column = holding?.column;
+  const column = existing?.column;
   if (column) {
     const value = future.from(name);
     if (column.name !== layout.name) add(`alter table ${table} rename column ${quoteName(column.name)} to ${name}`);
     if (column.notNull && !layout.notNull) alter('drop not null');
-    if (holding.value.type !== layout.type) alter(`type ${withCollation(layout.type)} using ${value}`);
+    if (existing.value.type !== layout.type) alter(`type ${withCollation(layout.type)} using ${value}`);
     else if (future.differs) add(`update ${table} set ${name} = ${value} where ${differ(name, value, layout.type)}`);
     if (layout.default && !column.hasDefault) alter(`set default ${layout.default}`);
-  } else add(...addColumn(field, layout, future, holding));
+  } else add(...addColumn(field, layout, future, existing));
 
-  const restarted = planCounter(plan, field, holding?.record);
-  const reformatted = holding?.record?.counter?.format !== field.autoNumberFormat;
+  const restarted = planCounter(plan, field, existing?.record);
+  const reformatted = existing?.record?.counter?.format !== field.autoNumberFormat;
   const tightened = layout.notNull && !column?.notNull;
   if (field.type === 'auto_number' && (restarted || reformatted || tightened)) add(...numberRecords(field));
   if (tightened) alter('set not null');
 }
 
-function planLink(plan: Plan, field: Field, link: OwnLink, future: Future, holding: Holding | undefined): void {
+function planLink(
+  plan: MigrationPlan,
+  field: Field,
+  link: OwnLink,
+  future: ColumnConversion,
+  existing: ExistingColumn | undefined,
+): void {
   const add = (...statements: string[]): void => plan.add('tables', field.ref, ...statements);
   const table = qualifiedName(field.object.schema, link.table);
-  planCounter(plan, field, holding?.record);
-  if (holding?.link && !future.differs) {
-    if (holding.link.table !== link.table)
-      add(`alter table ${holding.linkTable.sql} rename to ${quoteName(link.table)}`);
+  planCounter(plan, field, existing?.record);
+  if (existing?.link && !future.differs) {
+    if (existing.link.table !== link.table)
+      add(`alter table ${existing.linkTable.sql} rename to ${quoteName(link.table)}`);
     for (const role of ['sourceColumn', 'targetColumn', 'positionColumn'] as const) {
-      const [was, is] = [quoteName(holding.link[role]), quoteName(link[role])];
+      const [was, is] = [quoteName(existing.link[role]), quoteName(link[role])];
       if (was !== is) add(`alter table ${table} rename column ${was} to ${is}`);
     }
     // While the field was out of the metadata, deleted records left their links behind.
-    if (holding.record?.removed) {
+    if (existing.record?.removed) {
       const owner = `select from ${tableOf(field)} t where t.${idColumnOf(field.object)} = link.${quoteName(link.sourceColumn)}`;
       add(`delete from ${table} link where not exists (${owner})`);
     }
     return;
   }
   // Made under another name, since the links may be coming from the table that has this one.
-  const name = holding?.link ? 'objectgate_new_links' : link.table;
+  const name = existing?.link ? 'objectgate_new_links' : link.table;
   const made = qualifiedName(field.object.schema, name);
-  const items = `unnest(${future.from(holding?.value.sql ?? 'null')}) with ordinality items(item, place)`;
+  const items = `unnest(${future.from(existing?.value.sql ?? 'null')}) with ordinality items(item, place)`;
   add(createTable({ ...linkLayout(field, link), name }));
   if (future.differs)
     add(`insert into ${made} select t.${idColumnOf(field.object)}, item, place - 1 from ${tableOf(field)} t, ${items}`);
-  if (holding) add(dropHolding(tableOf(field), holding));
+  if (existing) add(dropColumn(tableOf(field), existing));
   if (made !== table) add(`alter table ${made} rename to ${quoteName(link.table)}`);
 }
 
 /** Brings a field of an existing table from where its data is to where the layout wants it. */
-export function planStorage(plan: Plan, field: Field, future: Future, holding: Holding | undefined): void {
+export function planStorage(
+  plan: MigrationPlan,
+  field: Field,
+  future: ColumnConversion,
+  existing: ExistingColumn | undefined,
+): void {
   const link = ownLinkOf(field);
-  if (link) planLink(plan, field, link, { ...future, differs: future.differs || Boolean(holding?.column) }, holding);
-  else planColumn(plan, field, future, holding);
+  if (link) planLink(plan, field, link, { ...future, differs: future.differs || Boolean(existing?.column) }, existing);
+  else planColumn(plan, field, future, existing);
 }

@@ -1,21 +1,21 @@
 import type { Field } from '../../model/object.js';
 import { autoNumberText, counterPattern, INTERNAL_SCHEMA, sequenceOf } from '../layout.js';
 import { qualifiedName, quoteName, quoteText } from '../quoting.js';
-import { idColumnOf } from './holdings.js';
-import type { Plan } from './plan.js';
-import type { FieldRecord } from './records.js';
+import { idColumnOf } from './existing-columns.js';
+import type { MigrationPlan } from './plan.js';
+import type { StoredField } from './stored-schema.js';
 
 const sequenceName = (name: string): string => qualifiedName(INTERNAL_SCHEMA, name);
 
-export const dropCounter = (record: FieldRecord | undefined): string[] =>
+export const dropCounter = (record: StoredField | undefined): string[] =>
   record?.counter ? [`drop sequence if exists ${sequenceName(record.counter.sequence)}`] : [];
 
 /** Notes that the sequence is about to go or move. False when there is none. */
-export const forgetCounter = (plan: Plan, record: FieldRecord | undefined): boolean =>
+export const forgetCounter = (plan: MigrationPlan, record: StoredField | undefined): boolean =>
   record?.counter !== undefined && plan.sequences.delete(sequenceName(record.counter.sequence));
 
 /** Gives an auto number its sequence, and takes it from a field that is no longer one. True when it starts anew. */
-export function planCounter(plan: Plan, field: Field, record?: FieldRecord): boolean {
+export function planCounter(plan: MigrationPlan, field: Field, record?: StoredField): boolean {
   const previous = record?.counter && sequenceName(record.counter.sequence);
   const moved = forgetCounter(plan, record);
   if (field.type !== 'auto_number') {

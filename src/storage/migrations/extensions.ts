@@ -1,13 +1,13 @@
 import { encodeArray } from '../../fields/kinds.js';
 import type { Catalog } from '../../model/catalog.js';
-import type { Executor, ExtensionName, Features } from '../connection/database.js';
+import type { DatabaseFeatures, Executor, ExtensionName } from '../connection/database.js';
 import { EXTENSION_TITLES, findExtensions, isPgvector } from '../connection/extensions.js';
 import { columnTypeOf, storedFields } from '../layout.js';
 import { qualifiedName, quoteName } from '../quoting.js';
 import { trigramFields } from '../search/indexes.js';
-import type { RealTable } from './inspect.js';
-import type { Plan } from './plan.js';
-import type { Books } from './records.js';
+import type { DbTable } from './inspect.js';
+import type { MigrationPlan } from './plan.js';
+import type { StoredSchema } from './stored-schema.js';
 
 const TRIGRAM_INDEX = `select from pg_index join pg_class c on c.oid = indexrelid join pg_opclass o on o.oid = indclass[0]
   where opcname = 'gin_trgm_ops' and relname = any($1::text[]) limit 1`;
@@ -18,10 +18,10 @@ const TRIGRAM_INDEX = `select from pg_index join pg_class c on c.oid = indexreli
  */
 export async function featuresFor(
   executor: Executor,
-  features: Features,
-  real: ReadonlyMap<string, RealTable>,
-  { records }: Books,
-): Promise<Features> {
+  features: DatabaseFeatures,
+  real: ReadonlyMap<string, DbTable>,
+  { records }: StoredSchema,
+): Promise<DatabaseFeatures> {
   // Someone may have installed or moved one since the database was opened.
   Object.assign(features.extensions, await findExtensions(executor.query));
   const holdsVectors = records.some(({ schema, table, fields }) => {
@@ -34,7 +34,7 @@ export async function featuresFor(
 }
 
 /** Installs the extensions that the app needs, or says what their lack means. */
-export function planExtensions(plan: Plan, catalog: Catalog): void {
+export function planExtensions(plan: MigrationPlan, catalog: Catalog): void {
   const { features } = plan;
   const objects = [...catalog.objects.values()];
   const managed = objects.filter((object) => object.managed);

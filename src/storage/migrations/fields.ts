@@ -2,29 +2,29 @@ import type { Field, ObjectModel } from '../../model/object.js';
 import { ownLinkOf, sequenceOf } from '../layout.js';
 import { qualifiedName, quoteName } from '../quoting.js';
 import { planAttributes } from './attributes.js';
+import { comparable } from './casts.js';
 import { checksOf } from './checks.js';
+import { type ColumnConversion, planConversion } from './column-conversion.js';
 import { planStorage } from './columns.js';
-import { comparable } from './conversion.js';
 import { dropCounter, forgetCounter } from './counters.js';
-import { type Future, futureOf } from './future.js';
-import { dropHolding, type Holding, holdingsOf, wantedFields } from './holdings.js';
-import type { RealTable } from './inspect.js';
+import { dropColumn, type ExistingColumn, existingColumns, wantedFields } from './existing-columns.js';
+import type { DbTable } from './inspect.js';
 import { checkLookupDefault } from './lookup-defaults.js';
 import { describeContest, pair } from './pairing.js';
-import { ALLOW_DATA_LOSS, type Plan, rows } from './plan.js';
-import type { FieldRecord, ObjectRecord } from './records.js';
+import { ALLOW_DATA_LOSS, type MigrationPlan, rows } from './plan.js';
+import type { StoredField, StoredObjectSchema } from './stored-schema.js';
 
 export interface FieldChanges {
-  readonly records: readonly FieldRecord[];
+  readonly records: readonly StoredField[];
   /** SQL for what each field will hold, in the row `t` of the table as it is now. */
   readonly futures: ReadonlyMap<Field, string>;
   /** The link tables that live on, with their keys. */
-  readonly links: ReadonlyMap<Field, RealTable>;
+  readonly links: ReadonlyMap<Field, DbTable>;
   /** The fields whose column or values change, so that their keys must be made again. */
   readonly reshaped: ReadonlySet<Field>;
 }
 
-export function recordOf(field: Field): FieldRecord {
+export function recordOf(field: Field): StoredField {
   const { name, column, type, multiple, required, autoNumberFormat: format, renamedFrom: formerNames } = field;
   const counter = type === 'auto_number' ? { sequence: sequenceOf(field), format } : undefined;
   return {
@@ -41,7 +41,13 @@ export function recordOf(field: Field): FieldRecord {
 }
 
 /** Joins what was written under the new name with what the former name holds. */
-async function merge(plan: Plan, table: RealTable, field: Field, current: Holding, former: Holding): Promise<Holding> {
+async function merge(
+  plan: MigrationPlan,
+  table: DbTable,
+  field: Field,
+  current: ExistingColumn,
+  former: ExistingColumn,
+): Promise<ExistingColumn> {
   const [now, then] = [current.value, former.value];
   const joinable = current.column && former.column && now.type === then.type;
   const unequal = `${comparable(now.sql, now.type)} <> ${comparable(then.sql, then.type)}`;
@@ -59,16 +65,16 @@ async function merge(plan: Plan, table: RealTable, field: Field, current: Holdin
       `update ${name} t set ${column} = ${now.sql} where ${then.sql} is null and ${now.sql} is not null`,
     );
   }
-  plan.add('tables', field.ref, dropHolding(name, current), ...dropCounter(current.record));
+  plan.add('tables', field.ref, dropColumn(name, current), ...dropCounter(current.record));
   forgetCounter(plan, current.record);
   return joinable ? { ...former, value: { ...then, sql: `coalesce(${then.sql}, ${now.sql})` } } : former;
 }
 
 /** Returns the record of a field that has left the metadata, for as long as its data is kept. */
-function planRemoval(plan: Plan, object: ObjectModel, holding: Holding): FieldRecord[] {
-  const { record, column } = holding;
+function planRemoval(plan: MigrationPlan, object: ObjectModel, existing: ExistingColumn): StoredField[] {
+  const { record, column } = existing;
   const table = qualifiedName(object.schema, object.table);
-  const subject = `${object.name}.${holding.name}`;
+  const subject = `${object.name}.${existing.name}`;
   if (!record) {
     if (column?.notNull && !column.hasDefault) {
       plan.warnings.push(
@@ -77,7 +83,7 @@ function planRemoval(plan: Plan, object: ObjectModel, holding: Holding): FieldRe
     }
     return [];
   }
-  const drops = [dropHolding(table, holding), ...dropCounter(record)];
+  const drops = [dropColumn(table, existing), ...dropCounter(record)];
   if (plan.allowsLoss) {
     plan.add('tables', subject, ...drops);
     forgetCounter(plan, record);
@@ -93,43 +99,43 @@ function planRemoval(plan: Plan, object: ObjectModel, holding: Holding): FieldRe
 }
 
 export async function planFields(
-  plan: Plan,
+  plan: MigrationPlan,
   object: ObjectModel,
-  table: RealTable,
-  record?: ObjectRecord,
+  table: DbTable,
+  record?: StoredObjectSchema,
 ): Promise<FieldChanges> {
-  const holdings = holdingsOf(plan, object, table, record);
+  const holdings = existingColumns(plan, object, table, record);
   const unclaimed = new Set(holdings);
-  const records: FieldRecord[] = [];
+  const records: StoredField[] = [];
   const futures = new Map<Field, string>();
-  const links = new Map<Field, RealTable>();
+  const links = new Map<Field, DbTable>();
   const reshaped = new Set<Field>();
-  const converted: [Field, Holding, Future][] = [];
+  const converted: [Field, ExistingColumn, ColumnConversion][] = [];
   for (const { wanted, stored, former, contested } of pair(wantedFields(object), holdings)) {
     const { field } = wanted;
     if (contested) plan.obstacles.push(describeContest(field.ref, contested));
     const merged = stored && former && (await merge(plan, table, field, stored, former));
-    const holding = merged ?? stored;
+    const existing = merged ?? stored;
     if (stored) unclaimed.delete(stored);
     if (former) unclaimed.delete(former);
 
-    const future = await futureOf(plan, table, field, holding);
+    const future = await planConversion(plan, table, field, existing);
     // By the time that the field's own steps run, the former column has all the values.
     planStorage(plan, field, future, merged ? former : stored);
-    const value = future.from(holding?.value.sql ?? 'null');
+    const value = future.from(existing?.value.sql ?? 'null');
     futures.set(field, value);
     if (future.differs) await checkLookupDefault(plan, table, field, value);
-    if (future.differs && holding) converted.push([field, holding, future]);
-    if (holding?.link && ownLinkOf(field) && !future.differs) links.set(field, holding.linkTable);
-    if (future.differs || holding?.place !== wanted.place) reshaped.add(field);
+    if (future.differs && existing) converted.push([field, existing, future]);
+    if (existing?.link && ownLinkOf(field) && !future.differs) links.set(field, existing.linkTable);
+    if (future.differs || existing?.place !== wanted.place) reshaped.add(field);
     records.push(recordOf(field));
   }
   // Only now, when the columns of the attributes have their new names too.
   for (const conversion of converted) planAttributes(plan, ...conversion);
-  records.push(...[...unclaimed].flatMap((holding) => planRemoval(plan, object, holding)));
+  records.push(...[...unclaimed].flatMap((existing) => planRemoval(plan, object, existing)));
   return { records: records.sort(byPlace), futures, links, reshaped };
 }
 
 /** So that a record does not depend on the order in which its fields were planned. */
-export const byPlace = (a: FieldRecord, b: FieldRecord): number =>
+export const byPlace = (a: StoredField, b: StoredField): number =>
   (a.column ?? a.link?.table ?? '') < (b.column ?? b.link?.table ?? '') ? -1 : 1;

@@ -4,7 +4,7 @@ import type { Executor } from '../connection/database.js';
 import type { KeyLayout } from '../layout.js';
 import { qualifiedName } from '../quoting.js';
 
-export interface RealColumn {
+export interface DbColumn {
   readonly name: string;
   /** As `format_type` prints it, but always with its schema, in quotes, unless it is built in. */
   readonly type: string;
@@ -20,7 +20,7 @@ export interface RealColumn {
   readonly comment: string | null;
 }
 
-export interface RealKey {
+export interface DbKey {
   readonly name: string;
   readonly kind: KeyLayout['kind'];
   /** Empty for an expression or partial index. */
@@ -33,15 +33,15 @@ export interface RealKey {
   } | null;
 }
 
-export interface RealTable {
+export interface DbTable {
   readonly schema: string;
   readonly name: string;
   /** Qualified and quoted. */
   readonly sql: string;
   readonly kind: 'table' | 'view' | 'sequence';
   readonly comment: string | null;
-  readonly columns: ReadonlyMap<string, RealColumn>;
-  readonly keys: readonly RealKey[];
+  readonly columns: ReadonlyMap<string, DbColumn>;
+  readonly keys: readonly DbKey[];
 }
 
 const RELATIONS = `
@@ -91,20 +91,20 @@ const KEYS = `
       from pg_class c join pg_namespace n on n.oid = relnamespace where c.oid = confrelid))
   from pg_constraint where conrelid = any($1::oid[]) and contype = 'f' and conparentid = 0`;
 
-const KINDS: Readonly<Record<string, RealTable['kind']>> = { r: 'table', p: 'table', S: 'sequence' };
+const KINDS: Readonly<Record<string, DbTable['kind']>> = { r: 'table', p: 'table', S: 'sequence' };
 
 /** What the schemas really hold, by `qualifiedName`, in three statements however much that is. */
-export async function inspect(executor: Executor, schemas: readonly string[]): Promise<Map<string, RealTable>> {
+export async function inspect(executor: Executor, schemas: readonly string[]): Promise<Map<string, DbTable>> {
   const relations = await executor.query(RELATIONS, [encodeArray(schemas)]);
   const oids = encodeArray(relations.map(([oid]) => oid ?? null));
   const partsOf = async <T>(statement: string): Promise<(oid: unknown) => T[]> => {
     const groups = groupBy(await executor.query(statement, [oids]), ([oid]): unknown => oid);
     return (oid) => (groups.get(oid) ?? []).map(([, json]) => JSON.parse(String(json)));
   };
-  const columnsOf = await partsOf<RealColumn>(COLUMNS);
-  const keysOf = await partsOf<RealKey>(KEYS);
+  const columnsOf = await partsOf<DbColumn>(COLUMNS);
+  const keysOf = await partsOf<DbKey>(KEYS);
   const tables = relations.map(
-    ([oid, schema, name, kind, comment]): RealTable => ({
+    ([oid, schema, name, kind, comment]): DbTable => ({
       schema: String(schema),
       name: String(name),
       sql: qualifiedName(String(schema), String(name)),
@@ -120,5 +120,5 @@ export async function inspect(executor: Executor, schemas: readonly string[]): P
 export const withoutSchema = (type: string): string => type.replace(/^"([^"]|"")*"\./, '');
 
 /** A column's type as the layout spells it. */
-export const shortType = ({ type }: RealColumn): string =>
+export const shortType = ({ type }: DbColumn): string =>
   type.replace('timestamp with time zone', 'timestamptz').replace('time without time zone', 'time');

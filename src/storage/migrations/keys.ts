@@ -3,19 +3,19 @@ import type { Field } from '../../model/object.js';
 import type { KeyLayout, TableLayout } from '../layout.js';
 import { qualifiedName, quoteName } from '../quoting.js';
 import { createKey } from './ddl.js';
-import type { RealKey, RealTable } from './inspect.js';
-import { type Plan, rows } from './plan.js';
+import type { DbKey, DbTable } from './inspect.js';
+import { type MigrationPlan, rows } from './plan.js';
 
 /** A table that exists, and what is about to happen to it. */
 export interface KeySite {
-  readonly table: RealTable;
+  readonly table: DbTable;
   /** The names of the keys that the gateway made. It leaves the others alone. */
   readonly ours: readonly string[];
   readonly futures?: ReadonlyMap<Field, string>;
   readonly reshaped?: ReadonlySet<Field>;
 }
 
-export function dropKey(plan: Plan, subject: string, table: RealTable, key: RealKey): void {
+export function dropKey(plan: MigrationPlan, subject: string, table: DbTable, key: DbKey): void {
   const sql =
     key.kind === 'index' || key.columns.length === 0
       ? `drop index ${qualifiedName(table.schema, key.name)}`
@@ -23,7 +23,7 @@ export function dropKey(plan: Plan, subject: string, table: RealTable, key: Real
   plan.add(key.kind === 'foreign' ? 'dropForeignKeys' : 'dropKeys', subject, sql);
 }
 
-async function checkUnique(plan: Plan, { table, futures }: KeySite, { fields }: KeyLayout): Promise<void> {
+async function checkUnique(plan: MigrationPlan, { table, futures }: KeySite, { fields }: KeyLayout): Promise<void> {
   // An auto number that is blank is about to be drawn.
   const values = fields.map((field) =>
     field.type === 'auto_number' || mayBeEmptyText(field) ? `nullif(${futures?.get(field)}, '')` : futures?.get(field),
@@ -39,20 +39,20 @@ async function checkUnique(plan: Plan, { table, futures }: KeySite, { fields }: 
 }
 
 /** A key's name tells its definition, unless what is behind the names is changing. */
-function isIntact(plan: Plan, site: KeySite, real: RealKey, wanted: KeyLayout): boolean {
+function isIntact(plan: MigrationPlan, site: KeySite, real: DbKey, wanted: KeyLayout): boolean {
   if (wanted.fields.some((field) => site.reshaped?.has(field))) return false;
   return !wanted.references || plan.sources.get(wanted.references)?.name === real.references?.table;
 }
 
 /** A foreign key that the team has added rests on it, so PostgreSQL would refuse to drop it. */
-const isReferenced = (plan: Plan, table: RealTable, { kind, columns }: RealKey): boolean =>
+const isReferenced = (plan: MigrationPlan, table: DbTable, { kind, columns }: DbKey): boolean =>
   kind === 'unique' &&
   [...plan.real.values()]
     .flatMap(({ keys }) => keys.flatMap(({ references }) => references ?? []))
     .some((to) => to.schema === table.schema && to.table === table.name && to.columns.join() === columns.join());
 
 /** Drops the keys that are no longer wanted, and returns those of the layout that exist. */
-function keepKeys(plan: Plan, subject: string, layout: TableLayout, site: KeySite): KeyLayout[] {
+function keepKeys(plan: MigrationPlan, subject: string, layout: TableLayout, site: KeySite): KeyLayout[] {
   return site.table.keys.flatMap((real) => {
     const wanted = layout.keys.find((key) =>
       real.kind === 'primary' ? key.kind === 'primary' : key.name === real.name,
@@ -75,7 +75,12 @@ function keepKeys(plan: Plan, subject: string, layout: TableLayout, site: KeySit
   });
 }
 
-export async function planKeys(plan: Plan, subject: string, layout: TableLayout, site?: KeySite): Promise<void> {
+export async function planKeys(
+  plan: MigrationPlan,
+  subject: string,
+  layout: TableLayout,
+  site?: KeySite,
+): Promise<void> {
   const kept = site ? keepKeys(plan, subject, layout, site) : [];
   for (const key of layout.keys.filter((key) => !kept.includes(key))) {
     if (key.kind === 'unique' && site?.futures) await checkUnique(plan, site, key);

@@ -7,10 +7,10 @@ import { quoteName } from '../quoting.js';
 import { featuresFor, planExtensions } from './extensions.js';
 import { inspect } from './inspect.js';
 import { planObjects } from './objects.js';
-import { Plan, type PlanOptions } from './plan.js';
-import { readBooks, writeRecords } from './records.js';
+import { MigrationPlan, type MigrationPlanOptions } from './plan.js';
+import { readStoredSchema, writeRecords } from './stored-schema.js';
 
-export interface MigrateOptions extends PlanOptions {
+export interface MigrateOptions extends MigrationPlanOptions {
   /** How long to wait for a table that is in use. Requests for that table queue behind the wait. */
   readonly lockTimeoutMs?: number;
 }
@@ -42,7 +42,7 @@ async function takeTurn(transaction: Executor, lockTimeoutMs: number): Promise<v
   await waitAtMost(lockTimeoutMs);
 }
 
-async function planSchemas(plan: Plan, catalog: Catalog): Promise<void> {
+async function planSchemas(plan: MigrationPlan, catalog: Catalog): Promise<void> {
   const managed = [...catalog.objects.values()].filter((object) => object.managed);
   // Not "if not exists", which needs the privilege even when there is nothing to do.
   const existing = (await plan.executor.query('select nspname from pg_namespace')).flat();
@@ -82,8 +82,13 @@ export async function migrate(database: Database, catalog: Catalog, options: Mig
   const run = async (transaction: Executor): Promise<Migration> => {
     await takeTurn(transaction, options.lockTimeoutMs ?? LOCK_TIMEOUT_MS);
     const real = await inspect(transaction, [INTERNAL_SCHEMA, ...schemas]);
-    const books = await readBooks(transaction, real, schemas);
-    const plan = new Plan(transaction, await featuresFor(transaction, database.features, real, books), real, options);
+    const books = await readStoredSchema(transaction, real, schemas);
+    const plan = new MigrationPlan(
+      transaction,
+      await featuresFor(transaction, database.features, real, books),
+      real,
+      options,
+    );
     await planSchemas(plan, catalog);
     planExtensions(plan, catalog);
     plan.add('setup', "the gateway's own tables", ...books.upgrade);

@@ -4,18 +4,18 @@ import { linkLayout, ownLinkOf, type TableLayout, tableLayout } from '../layout.
 import { qualifiedName, quoteName, quoteText } from '../quoting.js';
 import { dropCounter, forgetCounter, planCounter } from './counters.js';
 import { createTable } from './ddl.js';
+import { linkTablesOf, wantedFields } from './existing-columns.js';
 import { byPlace, type FieldChanges, planFields, recordOf } from './fields.js';
-import { linkTablesOf, wantedFields } from './holdings.js';
-import type { RealTable } from './inspect.js';
+import type { DbTable } from './inspect.js';
 import { internalParts } from './internal/parts.js';
 import { dropKey, type KeySite, planKeys } from './keys.js';
 import { describeContest, pair, type Stored } from './pairing.js';
-import { ALLOW_DATA_LOSS, type Plan, rows } from './plan.js';
-import type { ObjectRecord } from './records.js';
+import { ALLOW_DATA_LOSS, type MigrationPlan, rows } from './plan.js';
+import type { StoredObjectSchema } from './stored-schema.js';
 
 interface StoredObject extends Stored {
-  readonly table: RealTable;
-  readonly record?: ObjectRecord;
+  readonly table: DbTable;
+  readonly record?: StoredObjectSchema;
 }
 
 const placeOf = ({ schema, table }: { schema: string; table: string }): string => qualifiedName(schema, table);
@@ -25,7 +25,11 @@ const forgetObject = (name: string): string[] =>
   internalTables('objectTables').map((table) => `delete from ${table} where object = ${quoteText(name)}`);
 
 /** The recorded tables that still exist, and the unrecorded ones that an object asks for. */
-function storedObjects(plan: Plan, objects: readonly ObjectModel[], records: readonly ObjectRecord[]): StoredObject[] {
+function storedObjects(
+  plan: MigrationPlan,
+  objects: readonly ObjectModel[],
+  records: readonly StoredObjectSchema[],
+): StoredObject[] {
   const adopted = new Set(objects.filter(({ managed }) => !managed).map(placeOf));
   const stored = new Map<string, StoredObject>();
   for (const record of records) {
@@ -47,7 +51,7 @@ function storedObjects(plan: Plan, objects: readonly ObjectModel[], records: rea
   return [...stored.values()];
 }
 
-function createObject(plan: Plan, object: ObjectModel): FieldChanges {
+function createObject(plan: MigrationPlan, object: ObjectModel): FieldChanges {
   const fields = wantedFields(object);
   plan.add('tables', object.name, createTable(tableLayout(object, plan.features)));
   for (const { field } of fields) {
@@ -59,7 +63,11 @@ function createObject(plan: Plan, object: ObjectModel): FieldChanges {
   return { records, futures: new Map(), links: new Map(), reshaped: new Set() };
 }
 
-function alterObject(plan: Plan, object: ObjectModel, { name, table, record }: StoredObject): Promise<FieldChanges> {
+function alterObject(
+  plan: MigrationPlan,
+  object: ObjectModel,
+  { name, table, record }: StoredObject,
+): Promise<FieldChanges> {
   const add = (...statements: string[]): void => plan.add('tables', object.name, ...statements);
   if (table.name !== object.table) add(`alter table ${table.sql} rename to ${quoteName(object.table)}`);
   if (name !== object.name) {
@@ -70,7 +78,11 @@ function alterObject(plan: Plan, object: ObjectModel, { name, table, record }: S
   return planFields(plan, object, table, record);
 }
 
-async function planObject(plan: Plan, object: ObjectModel, stored: StoredObject | undefined): Promise<ObjectRecord> {
+async function planObject(
+  plan: MigrationPlan,
+  object: ObjectModel,
+  stored: StoredObject | undefined,
+): Promise<StoredObjectSchema> {
   const changes = stored ? await alterObject(plan, object, stored) : createObject(plan, object);
   const ours = stored?.record?.keys ?? [];
   const layouts: TableLayout[] = [];
@@ -103,13 +115,13 @@ async function planObject(plan: Plan, object: ObjectModel, stored: StoredObject 
   };
 }
 
-function dropForeignKeys(plan: Plan, subject: string, table: RealTable, ours: readonly string[]): void {
+function dropForeignKeys(plan: MigrationPlan, subject: string, table: DbTable, ours: readonly string[]): void {
   for (const key of table.keys)
     if (key.kind === 'foreign' && ours.includes(key.name)) dropKey(plan, subject, table, key);
 }
 
 /** Returns the record of an object that has left the metadata, for as long as its data is kept. */
-function removeObject(plan: Plan, { name, table, record }: StoredObject, drop: boolean): ObjectRecord[] {
+function removeObject(plan: MigrationPlan, { name, table, record }: StoredObject, drop: boolean): StoredObjectSchema[] {
   const tables = [table, ...(record ? linkTablesOf(plan, record) : [])];
   // Records that nobody can see must not keep others from being deleted.
   for (const one of tables) dropForeignKeys(plan, name, one, record?.keys ?? []);
@@ -136,7 +148,7 @@ function removeObject(plan: Plan, { name, table, record }: StoredObject, drop: b
 }
 
 /** Drops the table that was made before `renamed_from` was written. */
-async function giveWay(plan: Plan, current: StoredObject, former: StoredObject): Promise<void> {
+async function giveWay(plan: MigrationPlan, current: StoredObject, former: StoredObject): Promise<void> {
   const count = await plan.count(current.table);
   if (count > 0) {
     const finding = `${current.name} is renamed from "${former.name}", but has ${rows(count)} of its own.`;
@@ -147,10 +159,10 @@ async function giveWay(plan: Plan, current: StoredObject, former: StoredObject):
 
 /** Plans every object's tables, and returns the records that describe the outcome. */
 export async function planObjects(
-  plan: Plan,
+  plan: MigrationPlan,
   catalog: Catalog,
-  records: readonly ObjectRecord[],
-): Promise<ObjectRecord[]> {
+  records: readonly StoredObjectSchema[],
+): Promise<StoredObjectSchema[]> {
   const objects = [...catalog.objects.values()];
   const unclaimed = new Set(storedObjects(plan, objects, records));
   const wanted = objects

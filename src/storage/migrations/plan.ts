@@ -1,14 +1,14 @@
 import { plural } from '../../common/text.js';
 import type { DataFile } from '../../metadata/data-files.js';
 import type { Field, ObjectModel } from '../../model/object.js';
-import type { Executor, Features, Row } from '../connection/database.js';
-import type { RealTable } from './inspect.js';
+import type { DatabaseFeatures, Executor, Row } from '../connection/database.js';
+import type { DbTable } from './inspect.js';
 
 /** In the order in which they run. Those before `tables` know everything by its old name. */
 const PHASES = ['setup', 'dropForeignKeys', 'dropKeys', 'dropTables', 'tables', 'keys', 'foreignKeys'] as const;
 type Phase = (typeof PHASES)[number];
 
-export interface Step {
+export interface MigrationStep {
   /** The object or field that it is for. */
   readonly subject: string;
   readonly sql: string;
@@ -18,7 +18,7 @@ export const ALLOW_DATA_LOSS = '`objectgate migrate --allow-data-loss`';
 
 export const rows = (count: number): string => plural(count, 'row');
 
-export interface PlanOptions {
+export interface MigrationPlanOptions {
   readonly dryRun?: boolean;
   readonly allowDataLoss?: boolean;
   /** The app's data files, which load after the migration. */
@@ -26,25 +26,25 @@ export interface PlanOptions {
 }
 
 /** The changes, as they are worked out. Planning only reads, so its queries see the tables as they were. */
-export class Plan {
+export class MigrationPlan {
   readonly withheld: string[] = [];
   readonly warnings: string[] = [];
   /** Each is a reason why nothing may run. */
   readonly obstacles: string[] = [];
   /** The table that holds an object's records so far. */
-  readonly sources = new Map<ObjectModel, RealTable>();
+  readonly sources = new Map<ObjectModel, DbTable>();
   /** The lookups whose default names a record that the data files are about to bring. */
   readonly awaitingData = new Set<Field>();
   /** The sequences that exist once the steps so far have run. */
   readonly sequences: Set<string>;
-  readonly #steps = new Map<Phase, Step[]>(PHASES.map((phase) => [phase, []]));
-  readonly #locked = new Set<RealTable>();
+  readonly #steps = new Map<Phase, MigrationStep[]>(PHASES.map((phase) => [phase, []]));
+  readonly #locked = new Set<DbTable>();
 
   constructor(
     readonly executor: Executor,
-    readonly features: Features,
-    readonly real: ReadonlyMap<string, RealTable>,
-    private readonly options: PlanOptions,
+    readonly features: DatabaseFeatures,
+    readonly real: ReadonlyMap<string, DbTable>,
+    private readonly options: MigrationPlanOptions,
   ) {
     this.sequences = new Set([...real.values()].filter(({ kind }) => kind === 'sequence').map(({ sql }) => sql));
   }
@@ -61,7 +61,7 @@ export class Plan {
       );
   }
 
-  get steps(): Step[] {
+  get steps(): MigrationStep[] {
     return [...this.#steps.values()].flat();
   }
 
@@ -76,7 +76,7 @@ export class Plan {
   }
 
   /** Asks about a table's data. Writes to it then wait, so the answer still holds when the steps run. */
-  async read(table: RealTable, statement: string): Promise<Row[]> {
+  async read(table: DbTable, statement: string): Promise<Row[]> {
     if (!this.options.dryRun && !this.#locked.has(table)) {
       this.#locked.add(table);
       await this.executor.query(`lock table ${table.sql} in exclusive mode`);
@@ -85,7 +85,7 @@ export class Plan {
   }
 
   /** In `condition`, the table is `t`. */
-  async count(table: RealTable, condition = 'true'): Promise<number> {
+  async count(table: DbTable, condition = 'true'): Promise<number> {
     return Number((await this.read(table, `select count(*) from ${table.sql} t where ${condition}`))[0]?.[0]);
   }
 }

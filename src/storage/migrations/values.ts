@@ -1,22 +1,22 @@
 import { Decimal } from 'decimal.js';
 import { isData, quote } from '../../common/values.js';
 import { isNumeric, kinds } from '../../fields/kinds.js';
-import { ValueFault } from '../../fields/spec.js';
+import { ValueError } from '../../fields/spec.js';
 import { checkValue } from '../../fields/types.js';
 import { attributesOwner } from '../../model/names.js';
 import type { Attributes, Field } from '../../model/object.js';
 import { quoteName } from '../quoting.js';
-import { type Candidate, holdsAny } from './conversion.js';
-import type { RealTable } from './inspect.js';
-import { type Plan, rows } from './plan.js';
+import { type Candidate, holdsAny } from './casts.js';
+import type { DbTable } from './inspect.js';
+import { type MigrationPlan, rows } from './plan.js';
 
 const BATCH = 10_000;
 const PLAIN_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?$/;
 
 /** The stored values of one field. */
 export interface Sample {
-  readonly plan: Plan;
-  readonly table: RealTable;
+  readonly plan: MigrationPlan;
+  readonly table: DbTable;
   readonly field: Field;
   readonly candidate: Candidate;
 }
@@ -45,8 +45,8 @@ function checkAttributes({ definitions }: Attributes, stored: unknown): void {
       try {
         if (Object.hasOwn(item, name)) checkValue({ ...spec, only: undefined }, item[name]);
       } catch (error) {
-        if (!(error instanceof ValueFault)) throw error;
-        throw new ValueFault(error.rule, `has the attribute "${name}", which ${error.message}`);
+        if (!(error instanceof ValueError)) throw error;
+        throw new ValueError(error.rule, `has the attribute "${name}", which ${error.message}`);
       }
     }
   }
@@ -69,11 +69,11 @@ export async function checkValues(sample: Sample): Promise<{ refused: string[]; 
       try {
         const value = checkValue(spec, kind.fromText(text));
         if (attributes) checkAttributes(attributes, value);
-        if (kind.encode(value) === null) throw new ValueFault('type', 'must be an id of its target');
+        if (kind.encode(value) === null) throw new ValueError('type', 'must be an id of its target');
         if (isNumeric(spec.value) && !(PLAIN_NUMBER.test(text) && new Decimal(text).eq(String(value))))
           altered.push(text);
       } catch (error) {
-        if (!(error instanceof ValueFault)) throw error;
+        if (!(error instanceof ValueError)) throw error;
         reason ||= error.message.replace(/\. Did you mean.*|\.$/s, '');
         refused.push(text);
       }

@@ -4,7 +4,7 @@ import type { Expression, Operand } from '../../model/expression.js';
 import type { Field } from '../../model/object.js';
 import { type SQL, sql } from '../drizzle.js';
 import { quoteName } from '../quoting.js';
-import type { Scope } from '../sql/scope.js';
+import type { TableRef } from '../sql/from.js';
 import {
   configuration,
   folding,
@@ -39,7 +39,7 @@ export class FullText {
   readonly #text: Operand;
 
   constructor(
-    private readonly scope: Scope,
+    private readonly scope: TableRef,
     private readonly searched: readonly Searched[],
     text: Expression,
   ) {

@@ -1,6 +1,6 @@
 import type { Field, ObjectModel } from '../../model/object.js';
 import { vectorFields } from '../../model/search.js';
-import type { ExtensionName, Features } from '../connection/database.js';
+import type { DatabaseFeatures, ExtensionName } from '../connection/database.js';
 import { inExtension } from '../connection/extensions.js';
 import { quoteName } from '../quoting.js';
 import { caseFolded, foldingJoins } from '../sql/case-folding.js';
@@ -10,15 +10,15 @@ import { indexedFields, indexedWords } from './words.js';
 export const MOST_PGVECTOR_DIMENSIONS = 16_000;
 const MOST_HNSW_DIMENSIONS = 2000;
 
-export const fitsHnsw = (dimension: number | undefined, features: Features): boolean =>
+export const fitsHnsw = (dimension: number | undefined, features: DatabaseFeatures): boolean =>
   features.vector && dimension !== undefined && dimension <= MOST_HNSW_DIMENSIONS;
 
 const hnsw = (vector: string, operatorClass: string): string => `using hnsw (${vector} ${operatorClass})`;
 
-export const hnswOver = (vector: string, features: Features): string =>
+export const hnswOver = (vector: string, features: DatabaseFeatures): string =>
   hnsw(vector, inExtension(features, 'vector', metrics.cosine.operatorClass));
 
-export const hasHnsw = (field: Field, features: Features): boolean =>
+export const hasHnsw = (field: Field, features: DatabaseFeatures): boolean =>
   (field.indexed || field === field.object.semanticSearch?.target) && fitsHnsw(field.dimension, features);
 
 export const trigramFields = (object: ObjectModel): Field[] =>
@@ -30,7 +30,7 @@ interface SearchIndex {
   readonly fields: Field[];
 }
 
-export function searchIndexes(object: ObjectModel, features: Features): SearchIndex[] {
+export function searchIndexes(object: ObjectModel, features: DatabaseFeatures): SearchIndex[] {
   if (!object.managed) return [];
   const on = (field: Field, define: typeof hnsw, extension: ExtensionName, operatorClass: string): SearchIndex => {
     const column = quoteName(field.column ?? field.name);

@@ -1,4 +1,4 @@
-import type { Metric } from '../../fields/spec.js';
+import type { VectorMetric } from '../../fields/spec.js';
 import { type SQL, sql } from '../drizzle.js';
 
 export interface MetricSql {
@@ -11,7 +11,7 @@ export interface MetricSql {
   score(distance: SQL): SQL;
 }
 
-export const metrics: Readonly<Record<Metric, MetricSql>> = {
+export const metrics: Readonly<Record<VectorMetric, MetricSql>> = {
   cosine: {
     operator: '<=>',
     operatorClass: 'vector_cosine_ops',

@@ -3,7 +3,7 @@ import type { Similarity } from '../../model/expression.js';
 import { inExtension, isPgvector, pgvectorType } from '../connection/extensions.js';
 import { type SQL, sql } from '../drizzle.js';
 import { columnTypeOf } from '../layout.js';
-import { column, type Scope, type Source } from '../sql/scope.js';
+import { column, type FromClause, type TableRef } from '../sql/from.js';
 import { columnOf, qualified } from '../sql/tables.js';
 import { EMBEDDINGS, embeddingsOf } from './embeddings.js';
 import { fitsHnsw, hasHnsw, MOST_PGVECTOR_DIMENSIONS } from './indexes.js';
@@ -14,7 +14,7 @@ export class Vectors {
   readonly #dimension: number;
 
   constructor(
-    private readonly scope: Scope,
+    private readonly scope: TableRef,
     private readonly node: Similarity,
   ) {
     // Only the read path gives a query its embeddings.
@@ -47,7 +47,7 @@ export class Vectors {
   }
 
   /** The records that have a vector, and the distance by which the index orders them. */
-  ordered(source: Source): { source: Source; distance: SQL } {
+  ordered(source: FromClause): { source: FromClause; distance: SQL } {
     if (this.node.field) {
       const where = sql`${source.where} and ${this.#own()} is not null`;
       return { source: { ...source, where }, distance: this.#distance(this.#own()) };

@@ -1,6 +1,6 @@
 import type { Field, ObjectModel } from '../../model/object.js';
 import { searchedFields } from '../../model/search.js';
-import type { Features } from '../connection/database.js';
+import type { DatabaseFeatures } from '../connection/database.js';
 import { quoteName, quoteText } from '../quoting.js';
 
 // How text becomes words. An index serves only a query that spells this the same way, so both take it from here.
@@ -31,7 +31,7 @@ const replacing = (pattern: string, by: string): Wrapper => [
 ];
 
 /** Lower case, without accents. Built in functions do it, so that it needs no extension. */
-export function folding({ caseCollation, utf8 }: Features): Wrapper {
+export function folding({ caseCollation, utf8 }: DatabaseFeatures): Wrapper {
   const lower: Wrapper = ['lower((', `) collate ${quoteName(caseCollation)})`];
   if (!utf8) return lower;
   return nest(
@@ -48,7 +48,7 @@ export function folding({ caseCollation, utf8 }: Features): Wrapper {
 }
 
 /** Folded words between spaces, so that PostgreSQL's parser sees no addresses, paths or signed numbers. */
-export function splitting(features: Features): Wrapper {
+export function splitting(features: DatabaseFeatures): Wrapper {
   if (!features.utf8) return nest(folding(features), replacing(`[${ASCII_MARKS}]+`, ' '));
   return nest(
     folding(features),
@@ -73,7 +73,7 @@ export function indexedFields(object: ObjectModel): Field[] {
 }
 
 /** The stems and the plain words of all indexed fields. `prefix` qualifies their columns. */
-export function indexedWords(object: ObjectModel, features: Features, prefix = ''): string {
+export function indexedWords(object: ObjectModel, features: DatabaseFeatures, prefix = ''): string {
   const parts = indexedFields(object).map((field) => searchedPart(field).join(prefix + quoteName(`${field.column}`)));
   const text = splitting(features).join(parts.join(" || ' ' || "));
   const languages = new Set([object.searchLanguage, 'simple']);

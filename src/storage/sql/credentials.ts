@@ -1,21 +1,21 @@
 import { fieldValue } from '../../model/expression.js';
 import type { SignIn } from '../../model/permissions.js';
-import type { Features } from '../connection/database.js';
+import type { DatabaseFeatures } from '../connection/database.js';
 import { type SQL, sql } from '../drizzle.js';
 import { valueSql } from './expressions.js';
+import { column, fromTable, type TableRef } from './from.js';
 import { encodeIds } from './locks.js';
-import { column, type Scope, tableSource } from './scope.js';
 import { type Statement, StatementBuilder } from './statement.js';
 import { commaList } from './tables.js';
-import { idListType, type Write } from './writes.js';
+import { idListType, type WriteStatement } from './writes.js';
 
 // The only statements that read a password's hash. Each row holds a user's id, the hash, and all else that a token
 // depends on.
 
-function selectUsers(features: Features, signIn: SignIn, rest: (scope: Scope) => SQL): Statement {
+function selectUsers(features: DatabaseFeatures, signIn: SignIn, rest: (scope: TableRef) => SQL): Statement {
   const { object, password, roles, active, claims } = signIn;
   const builder = new StatementBuilder(features);
-  const { scope, from } = tableSource(builder, object);
+  const { scope, from } = fromTable(builder, object);
   const id = column(scope, object.id);
   const values = [password, roles, ...(active ? [active] : []), ...claims.values()].map((field) =>
     valueSql(scope, fieldValue(field)),
@@ -28,11 +28,11 @@ function selectUsers(features: Features, signIn: SignIn, rest: (scope: Scope) =>
  * The user whose login is as typed, or else one of two other spellings, which are the three inputs in that order.
  * Failing those, the only user whose login differs from the second in nothing but case.
  */
-export const selectByLogin = (features: Features, signIn: SignIn): Statement =>
+export const selectByLogin = (features: DatabaseFeatures, signIn: SignIn): Statement =>
   selectUsers(features, signIn, (scope) => {
     const { builder } = scope;
     const [typed, trimmed, lower] = [0, 1, 2].map((index) => builder.input(index, 'text'));
-    const { scope: candidate, from } = tableSource(builder, signIn.object);
+    const { scope: candidate, from } = fromTable(builder, signIn.object);
     const login = column(candidate, signIn.login);
     const folded = (text: SQL | undefined): SQL =>
       sql`lower(${text}::text collate ${sql.identifier(features.caseCollation)})`;
@@ -47,9 +47,9 @@ export const selectByLogin = (features: Features, signIn: SignIn): Statement =>
 
 const byIds = new WeakMap<SignIn, Statement>();
 
-export function selectByIds(features: Features, signIn: SignIn, ids: readonly string[]): Write {
+export function selectByIds(features: DatabaseFeatures, signIn: SignIn, ids: readonly string[]): WriteStatement {
   const { object } = signIn;
-  const isNamed = (scope: Scope): SQL =>
+  const isNamed = (scope: TableRef): SQL =>
     sql`${column(scope, object.id)} = any(${scope.builder.input(0, idListType(object))})`;
   const statement = byIds.get(signIn) ?? selectUsers(features, signIn, isNamed);
   byIds.set(signIn, statement);

@@ -1,19 +1,20 @@
 import { isNumeric } from '../../fields/kinds.js';
 import {
-  type Call,
   type Comparison,
   compare,
   type Expression,
   type FieldValue,
-  type Filter,
+  type FunctionCall,
   fieldValue,
   isAlways,
   type Measure,
+  type Predicate,
   typeOf,
 } from '../../model/expression.js';
 import type { FunctionName } from '../../model/functions.js';
 import { type SQL, sql } from '../drizzle.js';
 import { fullText, scoreComparisonSql, scoreSql } from '../search/scores.js';
+import { column, type FromClause, fromRelation, links, type TableRef } from './from.js';
 import { callSql } from './functions.js';
 import {
   carriesGuardDigits,
@@ -24,17 +25,16 @@ import {
   withoutGuardDigits,
 } from './guard-digits.js';
 import { type BinaryOperator, operators, type RightSide } from './operators.js';
-import { column, links, relatedSource, type Scope, type Source } from './scope.js';
 import { inlineInteger } from './statement.js';
 
 /** `from … where …` for the records of a source that pass a filter. */
-export function matching(source: Source, filter: Filter): SQL {
+export function matching(source: FromClause, filter: Predicate): SQL {
   const where = isAlways(filter) ? source.where : sql`${source.where} and ${filterSql(source.scope, filter)}`;
   return sql`from ${source.from} where ${where}`;
 }
 
 /** True when the filter holds. Otherwise false or null, which `not` and `test` make two-valued. */
-export function filterSql(scope: Scope, filter: Filter): SQL {
+export function filterSql(scope: TableRef, filter: Predicate): SQL {
   switch (filter.kind) {
     case 'and':
     case 'or': {
@@ -51,7 +51,7 @@ export function filterSql(scope: Scope, filter: Filter): SQL {
     case 'compare':
       return sql`(${scoreComparisonSql(scope, filter) ?? comparisonSql(scope, filter)})`;
     case 'some':
-      return sql`exists (select ${matching(relatedSource(scope, filter.relation), filter.filter)})`;
+      return sql`exists (select ${matching(fromRelation(scope, filter.relation), filter.filter)})`;
     case 'text': {
       const parts = filter.fields.map((field) => compare(fieldValue(field), 'icontains', filter.text));
       return filterSql(scope, { kind: 'or', parts });
@@ -65,7 +65,7 @@ export function filterSql(scope: Scope, filter: Filter): SQL {
   }
 }
 
-function comparisonSql(scope: Scope, { left, op, right }: Comparison): SQL {
+function comparisonSql(scope: TableRef, { left, op, right }: Comparison): SQL {
   const type = typeOf(left);
   if (op === 'isNull' || op === 'isEmpty') {
     const value = valueSql(scope, left);
@@ -89,7 +89,7 @@ function comparisonSql(scope: Scope, { left, op, right }: Comparison): SQL {
   return type.list ? elementSql(scope, left, op, side) : operators[op](sideSql(scope, left), side);
 }
 
-function elementSql(scope: Scope, list: Expression, op: BinaryOperator, right: RightSide): SQL {
+function elementSql(scope: TableRef, list: Expression, op: BinaryOperator, right: RightSide): SQL {
   if (list.kind === 'field' && list.field.link && !scope.unsaved) {
     const link = links(scope.builder, list.field, list.field.link);
     const own = sql`${link.source} = ${column(scope, scope.object.id)}`;
@@ -103,13 +103,13 @@ function elementSql(scope: Scope, list: Expression, op: BinaryOperator, right: R
 }
 
 /** The value as a caller sees it. */
-export function valueSql(scope: Scope, expression: Expression): SQL {
+export function valueSql(scope: TableRef, expression: Expression): SQL {
   const value = workingSql(scope, expression);
   return hasGuardDigits(expression) ? forOutput(value) : value;
 }
 
 /** The value to round or compare. */
-function exactSql(scope: Scope, expression: Expression): SQL {
+function exactSql(scope: TableRef, expression: Expression): SQL {
   const value = workingSql(scope, expression);
   return hasGuardDigits(expression) ? withoutGuardDigits(value) : value;
 }
@@ -117,14 +117,14 @@ function exactSql(scope: Scope, expression: Expression): SQL {
 /** These would print hundreds of decimals, or take long over them. */
 const TAKES_OUTPUT: ReadonlySet<FunctionName> = new Set(['toText', 'power', 'sqrt', 'exp', 'ln', 'log10']);
 
-function argumentsSql(scope: Scope, { fn, args }: Call): SQL[] {
+function argumentsSql(scope: TableRef, { fn, args }: FunctionCall): SQL[] {
   const argumentSql = carriesGuardDigits(fn) ? workingSql : TAKES_OUTPUT.has(fn) ? valueSql : exactSql;
   const isBase = (index: number): boolean => fn === 'power' && index === 0;
   return args.map((argument, index) => (isBase(index) ? workingSql : argumentSql)(scope, argument));
 }
 
 /** The value with its guard digits, if it has any. */
-function workingSql(scope: Scope, expression: Expression): SQL {
+function workingSql(scope: TableRef, expression: Expression): SQL {
   switch (expression.kind) {
     case 'literal':
     case 'dynamic':
@@ -132,11 +132,11 @@ function workingSql(scope: Scope, expression: Expression): SQL {
     case 'field':
       return fieldSql(scope, expression);
     case 'through': {
-      const source = relatedSource(scope, expression.relation);
+      const source = fromRelation(scope, expression.relation);
       return sql`(select ${workingSql(source.scope, expression.of)} ${matching(source, expression.filter)})`;
     }
     case 'aggregate': {
-      const source = relatedSource(scope, expression.relation);
+      const source = fromRelation(scope, expression.relation);
       return sql`(select ${aggregateSql(source.scope, expression)} ${matching(source, expression.filter)})`;
     }
     case 'call':
@@ -158,7 +158,7 @@ function workingSql(scope: Scope, expression: Expression): SQL {
   }
 }
 
-function fieldSql(scope: Scope, { field, formula = field.expression }: FieldValue): SQL {
+function fieldSql(scope: TableRef, { field, formula = field.expression }: FieldValue): SQL {
   if (formula) {
     if (field.scale === undefined || !isNumeric(field.value)) return workingSql(scope, formula);
     return sql`round(${exactSql(scope, formula)}::numeric, ${inlineInteger(field.scale)})`;
@@ -170,13 +170,13 @@ function fieldSql(scope: Scope, { field, formula = field.expression }: FieldValu
 }
 
 /** The measure as a caller sees it. */
-export function measureSql(scope: Scope, measure: Measure): SQL {
+export function measureSql(scope: TableRef, measure: Measure): SQL {
   if (!measureHasGuardDigits(measure)) return aggregateSql(scope, measure);
   // An aggregate that names no column would belong to the subquery of `forOutput`.
   return forOutput(aggregateSql(scope, measure, sql` filter (where ${column(scope, scope.object.id)} is not null)`));
 }
 
-function aggregateSql(scope: Scope, measure: Measure, filter: SQL = sql``): SQL {
+function aggregateSql(scope: TableRef, measure: Measure, filter: SQL = sql``): SQL {
   const { fn, of, separator } = measure;
   if (!of) return sql`count(*)`;
   const value = (measureHasGuardDigits(measure) ? workingSql : valueSql)(scope, of);

@@ -1,5 +1,5 @@
 import { scalar, type ValueType } from '../../fields/spec.js';
-import { type Call, typeOf } from '../../model/expression.js';
+import { type FunctionCall, typeOf } from '../../model/expression.js';
 import type {
   ChoiceFunction,
   CollectionFunction,
@@ -8,7 +8,7 @@ import type {
   NumberFunction,
   TextFunction,
 } from '../../model/functions.js';
-import type { Features } from '../connection/database.js';
+import type { DatabaseFeatures } from '../connection/database.js';
 import { type SQL, sql } from '../drizzle.js';
 import { bind } from './bind.js';
 import {
@@ -33,7 +33,7 @@ interface Arguments {
   readonly type: ValueType;
   /** Which of the arguments come with guard digits. */
   readonly guarded: readonly boolean[];
-  readonly features: Features;
+  readonly features: DatabaseFeatures;
 }
 
 type Table<Name extends FunctionName> = Readonly<Record<Name, (args: Arguments) => SQL>>;
@@ -278,7 +278,7 @@ const collections: Table<CollectionFunction> = {
 
 const functions: Table<FunctionName> = { ...choices, ...numbers, ...texts, ...dates, ...collections };
 
-export function callSql(call: Call, args: SQL[], features: Features): SQL {
+export function callSql(call: FunctionCall, args: SQL[], features: DatabaseFeatures): SQL {
   const types = call.args.map(typeOf);
   const all = args.map((arg, index) => {
     const { kind, list } = types[index] ?? call.type;

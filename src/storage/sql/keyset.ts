@@ -2,7 +2,7 @@ import type { Literal } from '../../model/expression.js';
 import type { OrderKey, Position } from '../../query/query.js';
 import { type SQL, sql } from '../drizzle.js';
 import { valueSql } from './expressions.js';
-import type { Scope } from './scope.js';
+import type { TableRef } from './from.js';
 
 export const reversed = (keys: readonly OrderKey[]): OrderKey[] =>
   keys.map((key) => ({ ...key, descending: !key.descending, nullsFirst: !key.nullsFirst }));
@@ -20,7 +20,7 @@ function mayBeNull({ expression }: OrderKey): boolean {
 /** One sort key, and the value that a cursor holds for it. */
 class Step {
   constructor(
-    private readonly scope: Scope,
+    private readonly scope: TableRef,
     readonly key: OrderKey,
     readonly at: Literal | null,
   ) {}
@@ -73,7 +73,7 @@ function onThisSide([step, ...rest]: readonly Step[], inclusive: boolean): SQL {
  * The records that follow a position, as one or two ranges. The nulls of the first key are a range of their own,
  * because an `or … is null` would make PostgreSQL scan the index from its start.
  */
-export function rangesAfter(scope: Scope, keys: readonly OrderKey[], position: Position, inclusive = false): SQL[] {
+export function rangesAfter(scope: TableRef, keys: readonly OrderKey[], position: Position, inclusive = false): SQL[] {
   const steps = keys.map((key, index) => new Step(scope, key, position[index] ?? null));
   const across = steps[0]?.acrossNull;
   return across ? [onThisSide(steps, inclusive), across] : [onThisSide(steps, inclusive)];

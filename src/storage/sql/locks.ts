@@ -1,10 +1,10 @@
 import { encodeArray, encodeValue } from '../../fields/kinds.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
-import type { Executor, Features } from '../connection/database.js';
+import type { DatabaseFeatures, Executor } from '../connection/database.js';
 import { sql } from '../drizzle.js';
 import { qualifiedName } from '../quoting.js';
-import { column, relatedSource, tableSource } from './scope.js';
-import { cachedStatement, idListType, type Write } from './writes.js';
+import { column, fromRelation, fromTable } from './from.js';
+import { cachedStatement, idListType, type WriteStatement } from './writes.js';
 
 export type RowLockMode = 'share' | 'exclusive';
 
@@ -15,9 +15,14 @@ export const encodeIds = (object: ObjectModel, ids: readonly string[]): string =
   encodeArray(ids.map((id) => encodeValue(object.id.value, id)));
 
 /** Locks these records until the transaction ends, in the order of their ids. */
-export function lockRows(features: Features, object: ObjectModel, mode: RowLockMode, ids: readonly string[]): Write {
+export function lockRows(
+  features: DatabaseFeatures,
+  object: ObjectModel,
+  mode: RowLockMode,
+  ids: readonly string[],
+): WriteStatement {
   const statement = cachedStatement(features, object, `lock ${mode}`, (builder) => {
-    const { scope, from } = tableSource(builder, object);
+    const { scope, from } = fromTable(builder, object);
     const id = column(scope, object.id);
     return sql`select from ${from} where ${id} = any(${builder.input(0, idListType(object))}) order by ${id} ${sql.raw(CLAUSES[mode])}`;
   });
@@ -25,11 +30,11 @@ export function lockRows(features: Features, object: ObjectModel, mode: RowLockM
 }
 
 /** A row for each link of these records: the record's id, and that of the one behind the relation. */
-export function selectLinks(features: Features, relation: Relation, ids: readonly string[]): Write {
+export function selectLinks(features: DatabaseFeatures, relation: Relation, ids: readonly string[]): WriteStatement {
   const object = relation.from;
   const statement = cachedStatement(features, object, `links ${relation.ref}`, (builder) => {
-    const { scope, from } = tableSource(builder, object);
-    const related = relatedSource(scope, relation);
+    const { scope, from } = fromTable(builder, object);
+    const related = fromRelation(scope, relation);
     const id = column(scope, object.id);
     return sql`select ${id}, ${column(related.scope, relation.target.id)} from ${from}, ${related.from}
       where ${id} = any(${builder.input(0, idListType(object))}) and ${related.where}`;

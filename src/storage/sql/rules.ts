@@ -3,26 +3,26 @@ import { mayBeEmptyText } from '../../fields/types.js';
 import type { Expression } from '../../model/expression.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { Uniqueness } from '../../model/rules.js';
-import type { Features } from '../connection/database.js';
+import type { DatabaseFeatures } from '../connection/database.js';
 import { type SQL, sql } from '../drizzle.js';
 import { withCollation } from '../layout.js';
 import { filterSql, valueSql } from './expressions.js';
-import { column, type Scope, tableSource } from './scope.js';
+import { column, fromTable, type TableRef } from './from.js';
 import { StatementBuilder } from './statement.js';
 import { commaList } from './tables.js';
-import { idListType, type Write } from './writes.js';
+import { idListType, type WriteStatement } from './writes.js';
 
 /** A record as a write would leave it. */
 export type Draft = (field: Field) => unknown;
 
 /** A statement about records that are not stored yet, which can be run for any number of them. */
-export type DraftStatement = (drafts: readonly Draft[]) => Write;
+export type DraftStatement = (drafts: readonly Draft[]) => WriteStatement;
 
 /** `build` gets the drafts' scope. It calls `from` last, since only the fields used by then are sent. */
 function overDrafts(
-  features: Features,
+  features: DatabaseFeatures,
   object: ObjectModel,
-  build: (scope: Scope, from: () => SQL) => SQL,
+  build: (scope: TableRef, from: () => SQL) => SQL,
 ): DraftStatement {
   const builder = new StatementBuilder(features);
   const fields = [object.id];
@@ -49,7 +49,7 @@ function overDrafts(
  * already, and relations do not reach them.
  */
 export function draftValues(
-  features: Features,
+  features: DatabaseFeatures,
   object: ObjectModel,
   expressions: readonly Expression[],
   { stored = false } = {},
@@ -63,7 +63,7 @@ export function draftValues(
 }
 
 /** What two records must share to be duplicates. */
-function keysOf(scope: Scope, { fields, ignoreCase, within }: Uniqueness): SQL[] {
+function keysOf(scope: TableRef, { fields, ignoreCase, within }: Uniqueness): SQL[] {
   const read = (field: Field): SQL => valueSql(scope, { kind: 'field', field });
   const collation = sql.identifier(scope.builder.features.caseCollation);
   const keys = fields.map((field) =>
@@ -72,7 +72,7 @@ function keysOf(scope: Scope, { fields, ignoreCase, within }: Uniqueness): SQL[]
   return within.length > 0 ? [...keys, sql`jsonb_build_array(${commaList(within.map(read))})`] : keys;
 }
 
-function competes(scope: Scope, unique: Uniqueness): SQL {
+function competes(scope: TableRef, unique: Uniqueness): SQL {
   const present = keysOf(scope, unique).map((key) => sql`${key} is not null`);
   const filled = unique.fields
     .filter(mayBeEmptyText)
@@ -80,13 +80,13 @@ function competes(scope: Scope, unique: Uniqueness): SQL {
   return sql.join([...present, ...filled, filterSql(scope, unique.among)], sql` and `);
 }
 
-const lockNumber = ({ builder, object }: Scope, { fields }: Uniqueness): SQL => {
+const lockNumber = ({ builder, object }: TableRef, { fields }: Uniqueness): SQL => {
   const name = [object.schema, object.table, ...fields.map((field) => field.name)].join(' ');
   return sql`hashtextextended(${builder.parameter('text', () => `unique ${name}`)}, 0)`;
 };
 
 /** Until this transaction ends, others wait before they give any record one of the drafts' keys. */
-export function lockKeys(features: Features, object: ObjectModel, unique: Uniqueness): DraftStatement {
+export function lockKeys(features: DatabaseFeatures, object: ObjectModel, unique: Uniqueness): DraftStatement {
   return overDrafts(features, object, (scope, from) => {
     const rule = lockNumber(scope, unique);
     const hash = sql`jsonb_hash_extended(jsonb_build_array(${commaList(keysOf(scope, unique))}), ${rule})`;
@@ -98,18 +98,18 @@ export function lockKeys(features: Features, object: ObjectModel, unique: Unique
 }
 
 /** The same for every key of the rule at once. */
-export function lockAllKeys(features: Features, object: ObjectModel, unique: Uniqueness): Write {
+export function lockAllKeys(features: DatabaseFeatures, object: ObjectModel, unique: Uniqueness): WriteStatement {
   const builder = new StatementBuilder(features);
   const rule = lockNumber({ builder, object, alias: '' }, unique);
   return { statement: builder.finish(sql`select pg_advisory_xact_lock(${rule})`), inputs: [] };
 }
 
 /** The positions, from 1, of the drafts whose key an earlier draft has, or a stored record that is not among them. */
-export function duplicateDrafts(features: Features, object: ObjectModel, unique: Uniqueness): DraftStatement {
+export function duplicateDrafts(features: DatabaseFeatures, object: ObjectModel, unique: Uniqueness): DraftStatement {
   return overDrafts(features, object, (scope, from) => {
     const keys = keysOf(scope, unique);
     const names = commaList(keys.map((_, index) => sql.raw(`k${index}`)));
-    const stored = tableSource(scope.builder, object);
+    const stored = fromTable(scope.builder, object);
     const same = keysOf(stored.scope, unique).map((key, index) => sql`${key} = keyed.${sql.raw(`k${index}`)}`);
     const rival = sql.join([...same, filterSql(stored.scope, unique.among)], sql` and `);
     const columns = commaList([column(scope, object.id), competes(scope, unique), ...keys]);

@@ -1,10 +1,10 @@
-import type { Filter } from '../../model/expression.js';
+import type { Predicate } from '../../model/expression.js';
 import type { OrderKey, Paging, RecordsQuery, TotalsQuery } from '../../query/query.js';
 import { type SQL, sql } from '../drizzle.js';
 import { amongNearest } from '../search/scores.js';
 import { matching, measureSql, valueSql } from './expressions.js';
+import type { FromClause } from './from.js';
 import { direction, either, rangesAfter, reversed } from './keyset.js';
-import type { Source } from './scope.js';
 import { inlineInteger } from './statement.js';
 import { commaList, qualified } from './tables.js';
 
@@ -24,7 +24,7 @@ export interface PickedRecords {
  * A backward page comes out in reverse.
  */
 export function pickRecords(
-  source: Source,
+  source: FromClause,
   query: RecordsQuery,
   order: readonly OrderKey[],
   limit: number,
@@ -63,7 +63,7 @@ export function pickRecords(
 }
 
 /** Whether any record lies on the side of the cursor that the page does not read, the cursor's own included. */
-export function selectAnyBehind(source: Source, filter: Filter, order: readonly OrderKey[], page: Paging): SQL {
+export function selectAnyBehind(source: FromClause, filter: Predicate, order: readonly OrderKey[], page: Paging): SQL {
   const keys = page.backward ? order : reversed(order);
   const sorted = commaList(keys.map((key) => sql`${valueSql(source.scope, key.expression)} ${direction(key)}`));
   const ranges = rangesAfter(source.scope, keys, (page.backward ? page.before : page.after)?.position ?? [], true);
@@ -75,7 +75,7 @@ export function selectAnyBehind(source: Source, filter: Filter, order: readonly 
 }
 
 /** The groups' keys, then the measures. */
-export function selectTotals(source: Source, query: TotalsQuery, limit: number): SQL {
+export function selectTotals(source: FromClause, query: TotalsQuery, limit: number): SQL {
   const { scope } = source;
   const columns = [
     ...query.groupBy.map(({ expression }) => valueSql(scope, expression)),

@@ -3,7 +3,7 @@ import { encodeValue, sqlTypeOf } from '../../fields/kinds.js';
 import type { Caller } from '../../model/caller.js';
 import type { Literal, Operand } from '../../model/expression.js';
 import { resolveDynamic } from '../../query/dynamic.js';
-import type { Features } from '../connection/database.js';
+import type { DatabaseFeatures } from '../connection/database.js';
 import { is, PgDialect, Placeholder, type SQL, sql } from '../drizzle.js';
 
 /** What differs between two runs of one statement. */
@@ -45,7 +45,7 @@ export class StatementBuilder {
 
   /** `literals` vary from run to run. Any other literal comes from the catalog and is fixed. */
   constructor(
-    readonly features: Features,
+    readonly features: DatabaseFeatures,
     literals: readonly Literal[] = [],
   ) {
     // Already here, since putting so much SQL together takes seconds.

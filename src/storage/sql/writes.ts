@@ -2,17 +2,17 @@ import { LRUCache } from 'lru-cache';
 import { memoize } from '../../common/values.js';
 import { encodeArray, encodeValue, sqlTypeOf } from '../../fields/kinds.js';
 import type { Field, LinkTable, ObjectModel } from '../../model/object.js';
-import type { Features } from '../connection/database.js';
+import type { DatabaseFeatures } from '../connection/database.js';
 import { type SQL, sql } from '../drizzle.js';
 import { nextAutoNumber } from '../layout.js';
 import { type Statement, StatementBuilder } from './statement.js';
 import { commaList, linkTableOf, tableOf } from './tables.js';
 
 /** Checked values by field. */
-export type Values = ReadonlyMap<Field, unknown>;
+export type FieldValues = ReadonlyMap<Field, unknown>;
 
 /** A statement and its inputs. Every list travels as one array, so no write can run out of parameters. */
-export interface Write {
+export interface WriteStatement {
   readonly statement: Statement;
   readonly inputs: readonly (string | null)[];
 }
@@ -21,7 +21,7 @@ const STATEMENTS_PER_OBJECT = 64;
 const statementsOf = memoize((_: ObjectModel) => new LRUCache<string, Statement>({ max: STATEMENTS_PER_OBJECT }));
 
 export function cachedStatement(
-  features: Features,
+  features: DatabaseFeatures,
   object: ObjectModel,
   key: string,
   build: (builder: StatementBuilder) => SQL,
@@ -53,7 +53,7 @@ class Columns {
 
   constructor(
     private readonly fields: readonly Field[],
-    rows: readonly Values[],
+    rows: readonly FieldValues[],
   ) {
     // The first column always varies, since it is what gives one row per record.
     this.varies = fields.map(
@@ -82,12 +82,12 @@ class Columns {
 
 /** Returns each new id in order, followed by `returned`. `fields` have columns; an auto number that is null takes the next number. */
 export function insertRows(
-  features: Features,
+  features: DatabaseFeatures,
   object: ObjectModel,
   fields: readonly Field[],
-  rows: readonly Values[],
+  rows: readonly FieldValues[],
   returned: readonly Field[] = [],
-): Write {
+): WriteStatement {
   // With nothing but defaults to insert, the ids' nulls still have to say how many rows there are.
   const columns = new Columns(fields.length ? fields : [object.id], rows);
   const key = `insert ${fields.length} ${columns.key} ${returned.map(({ name }) => name)}`;
@@ -104,11 +104,11 @@ export function insertRows(
 
 /** Each row holds the record's id beside the values of `fields`. */
 export function updateRows(
-  features: Features,
+  features: DatabaseFeatures,
   object: ObjectModel,
   fields: readonly Field[],
-  rows: readonly Values[],
-): Write {
+  rows: readonly FieldValues[],
+): WriteStatement {
   const columns = new Columns([object.id, ...fields], rows);
   const statement = cachedStatement(features, object, `update ${columns.key}`, (builder) => {
     const changes = commaList(fields.map((field) => sql`${nameOf(field)} = ${columns.value(builder, field)}`));
@@ -120,7 +120,12 @@ export function updateRows(
 
 export const idListType = (object: ObjectModel): string => sqlTypeOf({ kind: object.id.value.kind, list: true });
 
-export function deleteLinks(features: Features, field: Field, link: LinkTable, ids: readonly string[]): Write {
+export function deleteLinks(
+  features: DatabaseFeatures,
+  field: Field,
+  link: LinkTable,
+  ids: readonly string[],
+): WriteStatement {
   const statement = cachedStatement(features, field.object, `unlink ${field.name}`, (builder) => {
     const sources = builder.input(0, idListType(field.object));
     return sql`delete from ${linkTableOf(field, link)} where ${sql.identifier(link.sourceColumn)} = any(${sources})`;
@@ -129,11 +134,11 @@ export function deleteLinks(features: Features, field: Field, link: LinkTable, i
 }
 
 export function insertLinks(
-  features: Features,
+  features: DatabaseFeatures,
   field: Field,
   link: LinkTable,
   targetsById: ReadonlyMap<string, readonly string[]>,
-): Write {
+): WriteStatement {
   const statement = cachedStatement(features, field.object, `link ${field.name}`, (builder) => {
     const names = [link.sourceColumn, link.targetColumn, ...(link.positionColumn ? [link.positionColumn] : [])];
     const types = [idListType(field.object), sqlTypeOf(field.value), 'integer[]'];
@@ -159,7 +164,7 @@ function detachments({ name }: ObjectModel, ids: SQL, runs: SQL): SQL[] {
 }
 
 /** For new records, whose ids may have belonged to ones that were deleted behind the gateway's back. */
-export function detachHistory(features: Features, object: ObjectModel, ids: readonly string[]): Write {
+export function detachHistory(features: DatabaseFeatures, object: ObjectModel, ids: readonly string[]): WriteStatement {
   const statement = cachedStatement(features, object, 'detach', (builder) =>
     together(detachments(object, builder.input(0, 'text[]'), sql`true`)),
   );
@@ -167,7 +172,10 @@ export function detachHistory(features: Features, object: ObjectModel, ids: read
 }
 
 /** One statement for all tables: foreign keys are checked at its end, so records that refer to each other can go. */
-export function deleteRows(features: Features, idsByObject: ReadonlyMap<ObjectModel, Iterable<string>>): Write {
+export function deleteRows(
+  features: DatabaseFeatures,
+  idsByObject: ReadonlyMap<ObjectModel, Iterable<string>>,
+): WriteStatement {
   const builder = new StatementBuilder(features);
   // The runs that are under way are for the workflows to end.
   const history = (object: ObjectModel, index: number): SQL[] =>
@@ -191,7 +199,7 @@ export function deleteRows(features: Features, idsByObject: ReadonlyMap<ObjectMo
 }
 
 /** Makes other transactions that ask for the same key wait until this one ends. */
-export function lockKey(features: Features, object: ObjectModel, key: string): Write {
+export function lockKey(features: DatabaseFeatures, object: ObjectModel, key: string): WriteStatement {
   const statement = cachedStatement(features, object, 'lock', (builder) => {
     return sql`select pg_advisory_xact_lock(hashtextextended(${builder.input(0, 'text')}, 0))`;
   });

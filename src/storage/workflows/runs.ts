@@ -1,7 +1,7 @@
 import { encodeArray } from '../../fields/kinds.js';
 import type { Executor } from '../connection/database.js';
 import { jsonRows, type Newest } from '../json-rows.js';
-import { type RecordScopes, scopedRows } from '../sql/record-scopes.js';
+import { type VisibleRecords, visibleRows } from '../sql/visibility.js';
 
 export const RUN_STATUSES = ['running', 'completed', 'approved', 'rejected', 'failed', 'cancelled'] as const;
 export type RunStatus = (typeof RUN_STATUSES)[number];
@@ -96,8 +96,8 @@ export type RunSearch = Newest & { readonly [Key in (typeof SEARCHED)[number]]?:
 };
 
 /** Of an object that has a scope, only the runs of the records in it, and those without a record. */
-export async function findRuns(db: Executor, search: RunSearch, scopes: RecordScopes): Promise<RunRow[]> {
-  const { inScope, params, bind } = scopedRows(scopes, 'run');
+export async function findRuns(db: Executor, search: RunSearch, scopes: VisibleRecords): Promise<RunRow[]> {
+  const { inScope, params, bind } = visibleRows(scopes, 'run');
   const test = (left: string, value?: string): string[] =>
     value === undefined ? [] : [`${left} ${bind(value)}::text`];
   const conditions = [

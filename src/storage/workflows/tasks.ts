@@ -2,7 +2,7 @@ import { encodeArray } from '../../fields/kinds.js';
 import type { Executor } from '../connection/database.js';
 import { jsonRows, type Newest } from '../json-rows.js';
 import { addressedTo, type Reader } from '../notifications.js';
-import { type RecordScopes, scopedRows } from '../sql/record-scopes.js';
+import { type VisibleRecords, visibleRows } from '../sql/visibility.js';
 import type { RunRow } from './runs.js';
 
 type StepStatus = 'ready' | 'waiting' | 'done' | 'skipped' | 'diverted' | 'failed' | 'cancelled';
@@ -89,10 +89,10 @@ export const exceptUser = (id: string): string => `except:${id}`;
 export async function findAssigned(
   db: Executor,
   reader: Reader,
-  scopes: RecordScopes,
+  scopes: VisibleRecords,
   { limit, before }: Newest,
 ): Promise<(Task & { readonly run: RunRow })[]> {
-  const scoped = scopedRows(scopes, 'run');
+  const scoped = visibleRows(scopes, 'run');
   const { bind, params } = scoped;
   const addressed = addressedTo(reader, 'assignees', {
     ...scoped,

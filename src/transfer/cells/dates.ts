@@ -1,7 +1,7 @@
 import { instantsAt } from '../../common/time-zones.js';
 import { quote } from '../../common/values.js';
 import { parseDate, parseDateTime, parseTime } from '../../fields/dates.js';
-import { ValueFault } from '../../fields/spec.js';
+import { ValueError } from '../../fields/spec.js';
 
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
@@ -78,7 +78,7 @@ function dayIn(text: string, style: DateStyle): Day | undefined {
     if (order) return order === 'dmy' ? [last, second, first] : [last, first, second];
     if (Number(first) > 12) return undefined;
     const choice = 'say --date-order dmy or --date-order mdy';
-    throw new ValueFault('ambiguous', `holds ${quote(text)}, where day and month could be either way round; ${choice}`);
+    throw new ValueError('ambiguous', `holds ${quote(text)}, where day and month could be either way round; ${choice}`);
   }
   const [, number, name = '', end] = DAY_THEN_NAME.exec(text.replace(NAME_THEN_DAY, '$2 $1 $3')) ?? [];
   const named = monthNamed(name);
@@ -110,7 +110,7 @@ function parsed(parse: (iso: unknown) => string, iso: string | undefined, compla
   try {
     return parse(iso);
   } catch (error) {
-    throw error instanceof ValueFault ? new ValueFault('type', complaint()) : error;
+    throw error instanceof ValueError ? new ValueError('type', complaint()) : error;
   }
 }
 
@@ -123,7 +123,7 @@ export function readDate(text: string, style: DateStyle): string {
   const [day, clock] = splitClock(text);
   const found = isoDayIn(day, style);
   if (found && clock && /[1-9]/.test(isoClock(clock) ?? '1')) {
-    throw new ValueFault('type', `must be a date without a time of day, not ${quote(text)}`);
+    throw new ValueError('type', `must be a date without a time of day, not ${quote(text)}`);
   }
   return parsed(parseDate, found, () => `must be a date${inOrder(day, style)}, not ${quote(text)}`);
 }
@@ -132,9 +132,9 @@ export function readDate(text: string, style: DateStyle): string {
 function inZone(asUtc: string, zone: string, text: string): string {
   const [seconds, fraction] = asUtc.split('.');
   const [moment, other] = instantsAt(Date.parse(`${seconds}Z`), zone);
-  if (moment === undefined) throw new ValueFault('type', `holds ${quote(text)}, which the clocks skip in ${zone}`);
+  if (moment === undefined) throw new ValueError('type', `holds ${quote(text)}, which the clocks skip in ${zone}`);
   if (other === undefined) return new Date(moment).toISOString().replace(/000Z$/, fraction ?? '000Z');
-  throw new ValueFault('ambiguous', `holds ${quote(text)}, which comes twice in ${zone}; add its offset`);
+  throw new ValueError('ambiguous', `holds ${quote(text)}, which comes twice in ${zone}; add its offset`);
 }
 
 export function readDateTime(text: string, style: DateStyle): string {

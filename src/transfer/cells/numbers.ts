@@ -1,6 +1,6 @@
 import { quote } from '../../common/values.js';
 import { parseDecimal } from '../../fields/numbers.js';
-import { type FieldSpec, ValueFault } from '../../fields/spec.js';
+import { type FieldSpec, ValueError } from '../../fields/spec.js';
 import { shifted } from './typed-number.js';
 
 export type DecimalMark = 'point' | 'comma';
@@ -57,15 +57,15 @@ export function markShownBy(text: string): DecimalMark | undefined {
 function plainNumber(text: string, style: NumberStyle): string {
   const found = readings(text);
   const { point, comma } = found;
-  if (!point && !comma) throw new ValueFault('type', `must be a number, not ${quote(text)}`);
+  if (!point && !comma) throw new ValueError('type', `must be a number, not ${quote(text)}`);
   const doubted = text.includes(',') ? style.afterComma : style.afterPoint;
   const mark = style.decimal ?? (point && comma && point !== comma ? doubted : point ? 'point' : 'comma');
   if (!mark) {
     const choice = `${point} or ${comma}; say --decimal point or --decimal comma`;
-    throw new ValueFault('ambiguous', `holds ${quote(text)}, which may be ${choice}`);
+    throw new ValueError('ambiguous', `holds ${quote(text)}, which may be ${choice}`);
   }
   const number = found[mark];
-  if (!number) throw new ValueFault('type', `must be a number with a decimal ${mark}, not ${quote(text)}`);
+  if (!number) throw new ValueError('type', `must be a number with a decimal ${mark}, not ${quote(text)}`);
   return number;
 }
 
@@ -81,7 +81,7 @@ export function readPercentage(whole: string, field: FieldSpec, style: NumberSty
   const percent = style.percent ?? PERCENT_BY_MAX.get(field.max);
   if (percent) return percent === 'whole' ? whole : fraction;
   const choice = `${whole} or ${fraction}; say --percent whole or --percent fraction`;
-  throw new ValueFault('ambiguous', `holds ${whole}%, which may be stored as ${choice}`);
+  throw new ValueError('ambiguous', `holds ${whole}%, which may be stored as ${choice}`);
 }
 
 /** A number as people write it, as plain decimal text. */

@@ -1,5 +1,5 @@
 import { Decimal } from 'decimal.js';
-import type { ValueFault } from '../../fields/spec.js';
+import type { ValueError } from '../../fields/spec.js';
 
 /** Times ten to a power, without the rounding of `times` and `div`. */
 export const shifted = (number: Decimal.Value, power: number): string =>
@@ -11,7 +11,7 @@ export class TypedNumber {
     /** As decimal text. That of 15% is `15`. */
     readonly digits: string,
     /** What a text field gets, such as `007`, or why it can get nothing. */
-    readonly shown: string | ValueFault = digits,
+    readonly shown: string | ValueError = digits,
     readonly isPercentage = false,
   ) {}
 

@@ -2,10 +2,10 @@ import { Decimal } from 'decimal.js';
 import { InexactNumber } from '../../common/json.js';
 import { groupBy, memoize, quote } from '../../common/values.js';
 import { kinds } from '../../fields/kinds.js';
-import { type FieldSpec, ValueFault } from '../../fields/spec.js';
+import { type FieldSpec, ValueError } from '../../fields/spec.js';
 import { jsonFromText } from '../../fields/structured.js';
-import { Located } from '../../metadata/files/located.js';
-import { castAs } from '../../metadata/files/values.js';
+import { YamlNode } from '../../metadata/yaml/node.js';
+import { castAs } from '../../metadata/yaml/values.js';
 import { type DateStyle, readDate, readDateTime, readTime } from './dates.js';
 import { type NumberStyle, readNumber, readPercentage } from './numbers.js';
 import { TypedNumber } from './typed-number.js';
@@ -40,7 +40,7 @@ const optionFinder = memoize(({ options = [] }: FieldSpec) =>
 function readOption(field: FieldSpec, text: string): string {
   const [option, other] = optionFinder(field)(text);
   if (!option || !other) return option?.value ?? text;
-  throw new ValueFault(
+  throw new ValueError(
     'ambiguous',
     `holds ${quote(text)}, which may be ${quote(option.value)} or ${quote(other.value)}`,
   );
@@ -95,7 +95,7 @@ function readTypedNumber(field: FieldSpec, { digits, shown, isPercentage }: Type
   if (kind === 'number' || kind === 'decimal') {
     return kinds[kind].fromText(isPercentage ? readPercentage(digits, field, style) : digits);
   }
-  if (shown instanceof ValueFault) throw shown;
+  if (shown instanceof ValueError) throw shown;
   return readText(field, shown, style);
 }
 
@@ -118,16 +118,16 @@ function itemsOf(field: FieldSpec, text: string): unknown[] {
 
 /** A node of a YAML file as the value that was typed. What YAML reads as a number has a decimal point. */
 function unwrapped(field: FieldSpec, cell: unknown): unknown {
-  if (!(cell instanceof Located)) return cell;
+  if (!(cell instanceof YamlNode)) return cell;
   // A cast would settle text without asking the column's style, such as its time zone or decimal mark.
   if (!cell.isList && !cell.isMap && typeof cell.value === 'string') return cell.value;
   const value = castAs(field.value.kind, cell);
   return field.value.kind === 'decimal' && typeof value === 'string' ? new TypedNumber(value) : value;
 }
 
-/** What a cell means to its field, for the write path to check. Throws `ValueFault`. */
+/** What a cell means to its field, for the write path to check. Throws `ValueError`. */
 export function readCell(field: FieldSpec, cell: unknown, style: Style): unknown {
-  if (cell instanceof ValueFault) throw cell;
+  if (cell instanceof ValueError) throw cell;
   const given = unwrapped(field, cell) ?? null;
   if (given === null || !field.value.list) return readOne(field, given, style);
   if (typeof given === 'string' && given.trim() === '') return null;

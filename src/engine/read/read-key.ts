@@ -1,0 +1,31 @@
+import { createHash } from 'node:crypto';
+import type { Query } from '../../query/query.js';
+import { shapeOf } from '../../query/shape.js';
+import type { Entry, QueryPlan } from '../../storage/planner.js';
+import type { Statement } from '../../storage/sql/statement.js';
+import type { Session } from '../session.js';
+import { objectsReached } from './hooks.js';
+
+function statementsOf({ rows, page, entries }: QueryPlan): Statement[] {
+  return [rows, page?.total, page?.behind].flatMap((statement) => statement ?? []).concat(entries.flatMap(below));
+}
+
+function below(entry: Entry): Statement[] {
+  if (entry.kind === 'value') return [];
+  return entry.kind === 'joined' ? entry.entries.flatMap(below) : statementsOf(entry.plan);
+}
+
+/**
+ * Equal for two reads only if they give the same result at any one time. A claim counts where a statement takes it,
+ * and the whole caller counts where a hook could look at it. Refuses a query that the caller may not run.
+ */
+export function readKey({ runtime, rights, caller, languages }: Session, query: Query): string {
+  const { plan, literals } = runtime.plans.planFor(query, rights);
+  const bindings = { caller, literals, inputs: [], now: new Date(0) };
+  const hooked = [query.object, ...objectsReached(query)].some((object) =>
+    runtime.hooks.has(object, 'beforeFind', 'afterFind', 'beforeCount', 'afterCount'),
+  );
+  const parameters = statementsOf(plan).map((statement) => statement.bind(bindings));
+  const parts = [rights.key, shapeOf(query).key, parameters, hooked && [caller, languages]];
+  return createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
+}

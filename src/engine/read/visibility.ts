@@ -1,0 +1,37 @@
+import { GatewayError } from '../../common/errors.js';
+import { isAlways, NEVER, type Predicate } from '../../model/expression.js';
+import type { ObjectModel } from '../../model/object.js';
+import type { VisibleRecords } from '../../storage/sql/visibility.js';
+import type { Session } from '../session.js';
+import { readableFilter } from './hook-filters.js';
+import { storedIdsAmong } from './stored.js';
+
+/** For the lists that an `admin` has of all objects: the filters of those that keep some records from them. */
+export function visibleToAdmin({ runtime, caller, rights }: Session): VisibleRecords {
+  const filters = Array.from(runtime.catalog.objects.values(), (object) => [object, rights.adminRows(object)] as const);
+  return {
+    features: runtime.database.features,
+    caller,
+    filters: new Map(filters.filter(([, filter]) => !isAlways(filter))),
+  };
+}
+
+/** The records of these objects that the caller can read. A find hook that refuses the caller leaves none. */
+export async function visibleToReader(session: Session, names: readonly string[]): Promise<VisibleRecords> {
+  const { runtime, caller } = session;
+  const filters = new Map<ObjectModel, Predicate>();
+  for (const object of names.flatMap((name) => runtime.catalog.objects.get(name) ?? [])) {
+    const filter = await readableFilter(session, object).catch((error: unknown) => {
+      if (error instanceof GatewayError && ['REJECTED', 'FORBIDDEN', 'UNAUTHENTICATED'].includes(error.code))
+        return NEVER;
+      throw error;
+    });
+    filters.set(object, filter);
+  }
+  return { features: runtime.database.features, caller, filters };
+}
+
+export async function canRead(session: Session, objectName: string, id: string): Promise<boolean> {
+  const [found] = (await visibleToReader(session, [objectName])).filters;
+  return found !== undefined && (await storedIdsAmong(session, found[0], [id], found[1])).size > 0;
+}

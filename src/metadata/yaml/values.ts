@@ -1,0 +1,51 @@
+import { jsonNumber } from '../../common/json.js';
+import { kinds } from '../../fields/kinds.js';
+import { type KindName, ValueError } from '../../fields/spec.js';
+import type { YamlNode } from './node.js';
+
+/**
+ * A node's value for a field of this kind: a scalar is read from the text that was typed. One that will not
+ * cast stays as YAML read it, for the field's checks to refuse. Throws `ValueError` for a number that would lose digits.
+ */
+export function castAs(kind: KindName, node: YamlNode): unknown {
+  if (kind === 'json' || kind === 'vector') return withAllDigits(node);
+  if (node.isList) return node.items.map((item) => castAs(kind, item));
+  const text = node.typed ?? node.value;
+  if (typeof text !== 'string' || node.isNull) return node.value;
+  try {
+    return kinds[kind].fromText(text);
+  } catch (error) {
+    if (error instanceof ValueError && error.rule !== 'precision') return node.value;
+    throw error;
+  }
+}
+
+/** The node's value, in which a number that a double cannot hold is an `InexactNumber`. */
+export function withAllDigits(node: YamlNode): unknown {
+  if (node.isList) return node.items.map(withAllDigits);
+  if (node.isMap) return Object.fromEntries(Array.from(node.entries, ([key, entry]) => [key, withAllDigits(entry)]));
+  const { typed, value } = node;
+  if (typeof value !== 'number' || typed === undefined || !/^[+-]?[\d.]*\d[\d.]*(e[+-]?\d+)?$/i.test(typed))
+    return value;
+  // YAML may write +1, .5, 5. and 007, which JSON may not.
+  return jsonNumber(
+    typed
+      .replace(/^\+/, '')
+      .replace(/^(-?)0*(?=\d)/, '$1')
+      .replace(/^(-?)\./, (_, sign) => `${sign}0.`)
+      .replace(/\.(?!\d)/, ''),
+  );
+}
+
+/** A filter, whose parser casts text by each field's type. What YAML would change, such as `007`, stays as typed. */
+export function asTyped(node: YamlNode | undefined): unknown {
+  if (node?.isList) return node.items.map(asTyped);
+  if (node?.isMap) return Object.fromEntries(Array.from(node.entries, ([key, entry]) => [key, asTyped(entry)]));
+  return node?.text === undefined || node.text === String(node.value) ? node?.value : node.text;
+}
+
+/** One item may stand without its list. */
+export const itemsAt = (node: YamlNode | undefined): readonly YamlNode[] =>
+  node?.isList ? node.items : node ? [node] : [];
+
+export const textsAt = (node: YamlNode | undefined): string[] => itemsAt(node).flatMap((item) => item.text ?? []);

@@ -1,0 +1,29 @@
+import type { DocumentNode } from 'graphql';
+import { RepeatCache } from '../common/repeat-cache.js';
+
+const DOCUMENTS_KEPT = 1000;
+/** A parsed document takes up to a hundred times the memory of its text. */
+const CHARACTERS_KEPT = 500_000;
+
+const byText = <T extends object>(): RepeatCache<T> =>
+  new RepeatCache<T>({
+    max: DOCUMENTS_KEPT,
+    maxSize: CHARACTERS_KEPT,
+    sizeCalculation: (_, text) => text.length + 1,
+  });
+
+/** The documents that one schema has been sent lately. */
+export class DocumentCache {
+  readonly documentCache = byText<DocumentNode>();
+  readonly errorCache = byText<Error>();
+  readonly #valid = new WeakSet<DocumentNode>();
+
+  markValid(document: DocumentNode): void {
+    this.#valid.add(document);
+  }
+
+  findValid(text: string): DocumentNode | undefined {
+    const document = this.documentCache.get(text);
+    return document && this.#valid.has(document) ? document : undefined;
+  }
+}

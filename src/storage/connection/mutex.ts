@@ -1,0 +1,56 @@
+import { GatewayError } from '../../common/errors.js';
+
+/** One holder at a time, in order of arrival. A wait has an end, because the holder may be waiting for the waiter. */
+export class Mutex {
+  readonly #waiting = new Set<() => void>();
+  readonly #patienceMs: number;
+  readonly #holder: string;
+  #busy = false;
+
+  /** `holder` names, in the error, what a waiter was kept waiting by. */
+  constructor(patienceMs: number, holder: string) {
+    this.#patienceMs = patienceMs;
+    this.#holder = holder;
+  }
+
+  acquire(): Promise<void> {
+    if (!this.#busy) {
+      this.#busy = true;
+      return Promise.resolve();
+    }
+    return new Promise((resolve, reject) => {
+      const grant = (): void => {
+        clearTimeout(timer);
+        resolve();
+      };
+      const timer = setTimeout(() => {
+        this.#waiting.delete(grant);
+        const message = `Waited ${this.#patienceMs} ms (limits.statement_ms) for ${this.#holder}.`;
+        reject(new GatewayError('UNAVAILABLE', message));
+      }, this.#patienceMs);
+      this.#waiting.add(grant);
+    });
+  }
+
+  release(): void {
+    const [next] = this.#waiting;
+    if (!next) {
+      this.#busy = false;
+      return;
+    }
+    this.#waiting.delete(next);
+    next();
+  }
+
+  /** Calls `send` once nobody holds the turn. The turn is not held while its answer is awaited. */
+  whenFree<T>(send: () => Promise<T>): Promise<T> {
+    if (!this.#busy) return send();
+    return this.acquire().then(() => {
+      try {
+        return send();
+      } finally {
+        this.release();
+      }
+    });
+  }
+}

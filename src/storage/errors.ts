@@ -1,0 +1,75 @@
+import { badInput, GatewayError, ValidationError } from '../common/errors.js';
+import { type Limits, limitExceeded } from '../common/limits.js';
+import type { Catalog } from '../model/catalog.js';
+import type { Field, ObjectModel } from '../model/object.js';
+import { type ServerErrorFields, StatementError } from './connection/database.js';
+import { fieldsOfConstraint } from './layout.js';
+
+/** Puts a statement's failure in the caller's terms, without its SQL or constraint. Anything else stays as it is. */
+export function toGatewayError(error: unknown, catalog: Catalog, limits: Limits): unknown {
+  if (!(error instanceof StatementError)) return error;
+  const explained = explain(error.fault, catalog, limits);
+  if (!explained) return error;
+  explained.cause = error;
+  return explained;
+}
+
+/** In a B-tree, after compression. */
+export const INDEX_ENTRY_BYTES = 2700;
+
+/** For an error that `toGatewayError` gave. */
+export const exceedsIndexLimit = (error: unknown): boolean =>
+  error instanceof GatewayError && error.cause instanceof StatementError && error.cause.fault.code === '54000';
+
+/** The constraints of an adopted table have names of their own, but the detail starts with their columns. */
+function fieldsAtFault(object: ObjectModel, { constraint = '', detail = '' }: ServerErrorFields): readonly Field[] {
+  if (object.managed) return fieldsOfConstraint(object, constraint) ?? [];
+  const columns = /\((.*?)\)=/.exec(detail)?.[1]?.replaceAll('"', '').split(', ') ?? [];
+  return [...object.fields.values()].filter(({ column }) => column !== null && columns.includes(column));
+}
+
+function explain(fault: ServerErrorFields, catalog: Catalog, limits: Limits): Error | undefined {
+  const object = [...catalog.objects.values()].find(({ table }) => table === fault.table);
+  const fields = object ? fieldsAtFault(object, fault) : [];
+  const names = fields.map((field) => field.name);
+  const record = object ? `"${object.name}" record` : 'record';
+  switch (fault.code) {
+    case '23505': {
+      const key = names.length ? names.map((name) => `"${name}"`).join(' and ') : 'unique value';
+      return new GatewayError('CONFLICT', `Another ${record} already has this ${key}.`, { fields: names });
+    }
+    case '23001':
+    case '23503':
+      return new GatewayError('CONFLICT', `This would leave a ${record} pointing at one that does not exist.`);
+    case '23502': {
+      const field: Field | undefined = [...(object?.fields.values() ?? [])].find(
+        ({ column }) => column === fault.column,
+      );
+      const message = field
+        ? `"${field.name}" is required.`
+        : `The table of this ${record} needs a value that has no field.`;
+      return new ValidationError([{ field: field?.name ?? null, rule: 'required', message }]);
+    }
+    case '23514':
+    case '23P01':
+      return new ValidationError([
+        { field: null, rule: 'database', message: `A check in the database refuses this ${record}.` },
+      ]);
+    case '40001':
+    case '40P01':
+      return new GatewayError('CONFLICT', 'This write collided with another one and was undone. Try it again.', {
+        retryable: true,
+      });
+    case '57014':
+      return limitExceeded(limits, 'statement_ms', 'The database took too long');
+    case '428C9':
+      return badInput('A value was given for a field that the database fills in by itself.');
+    case '54000':
+      return badInput('A value is too large to be stored or indexed.');
+    case '54011':
+    case '54001':
+      return new GatewayError('LIMIT_EXCEEDED', 'The query is too large for the database; ask for less at once.');
+    default:
+      return fault.code.startsWith('22') ? badInput('A value does not fit its column in the database.') : undefined;
+  }
+}

@@ -1,0 +1,105 @@
+import type { Field } from '../../model/object.js';
+import { columnLayout, linkLayout, ownLinkOf, tableLayout } from '../layout.js';
+import { candidateOf, convert, defaultOf, differ, type SqlValue, unlessBlank } from './casts.js';
+import { checksOf, isStricter } from './checks.js';
+import type { ExistingColumn } from './existing-columns.js';
+import type { DbTable } from './inspect.js';
+import { type MigrationPlan, rows } from './plan.js';
+import { checkTargets, checkValues, clearing, reportLoss } from './values.js';
+
+/** What a field will hold in each row that exists. */
+export interface ColumnConversion {
+  readonly type: string;
+  /** Takes SQL for what the field holds now. */
+  from(stored: string): string;
+  /** As `from`, but a value that does not fit gives null and not the default. */
+  converted?(stored: string): string;
+  /** Some row's value changes. */
+  readonly differs: boolean;
+}
+
+function lacksForeignKey(plan: MigrationPlan, field: Field, table: DbTable, existing: ExistingColumn): boolean {
+  const target = field.relation?.target;
+  if (!target?.managed) return false;
+  const link = ownLinkOf(field);
+  const { keys } = link ? linkLayout(field, link) : tableLayout(field.object, plan.features);
+  if (!keys.some((key) => key.kind === 'foreign' && key.fields.includes(field))) return false;
+  const [holder, column] = existing.link
+    ? [existing.linkTable, existing.link.targetColumn]
+    : [table, existing.column.name];
+  const source = plan.sources.get(target);
+  return !holder.keys.some((key) => source && key.columns[0] === column && key.references?.table === source.name);
+}
+
+/** Checks the stored values against what is new in the field's definition, and says how they are to change. */
+async function conversionOf(
+  plan: MigrationPlan,
+  table: DbTable,
+  field: Field,
+  existing: ExistingColumn,
+  type: string,
+): Promise<ColumnConversion['from'] | undefined> {
+  const { record, value } = existing;
+  const sample = { plan, table, field, candidate: candidateOf(value, field) };
+  const secret = field.type === 'password';
+  if (record && secret !== (record.type === 'password')) {
+    const what = secret ? 'a value that is not hashed' : 'the hash of a password';
+    await reportLoss(sample, `${value.sql} is not null`, what, clearing(field));
+    return () => `null::${type}`;
+  }
+  const redefined = record
+    ? record.type !== field.type || record.multiple !== field.multiple || isStricter(record.checks, checksOf(field))
+    : !field.system;
+  const suspect = (redefined && !secret) || value.type !== type;
+  const unlinked = lacksForeignKey(plan, field, table, existing);
+  if (!suspect && !unlinked) return undefined;
+
+  const { partial } = sample.candidate;
+  if (partial) await reportLoss(sample, partial.where, partial.what, `keep only ${partial.kept}`);
+  const { refused, rounded } = suspect ? await checkValues(sample) : { refused: [], rounded: false };
+  const dropped = unlinked ? refused.concat(await checkTargets(sample)) : refused;
+  return (sql) => convert(candidateOf({ ...value, sql }, field), type, dropped, rounded ? field.scale : undefined);
+}
+
+async function checkRequired(plan: MigrationPlan, table: DbTable, field: Field, value: SqlValue): Promise<void> {
+  const count = await plan.count(table, `${unlessBlank(value, field)} is null`);
+  if (count === 0) return;
+  const wanted = field.dynamicDefault ? 'fixed "default" for one start' : '"default"';
+  plan.obstacles.push(
+    `${field.ref} is required, and ${rows(count)} would have no value. Give it a ${wanted}, or leave it optional until every record has one.`,
+  );
+}
+
+export async function planConversion(
+  plan: MigrationPlan,
+  table: DbTable,
+  field: Field,
+  existing: ExistingColumn | undefined,
+): Promise<ColumnConversion> {
+  const layout = columnLayout(field, plan.features);
+  const { type } = layout;
+  const fallback = layout.default ?? defaultOf(field, type);
+  const demanded = layout.notNull && field.type !== 'auto_number';
+  if (!existing) {
+    const sql = fallback ?? `null::${type}`;
+    if (demanded) await checkRequired(plan, table, field, { sql, type });
+    return { type, from: () => sql, differs: fallback !== undefined };
+  }
+
+  const obstacles = plan.obstacles.length;
+  const conversion = await conversionOf(plan, table, field, existing, type);
+  const converted = conversion ?? ((stored: string): string => stored);
+  const wasDemanded = existing.column ? existing.column.notNull : existing.record?.required;
+  const mayLack = demanded && (conversion !== undefined || !wasDemanded);
+  const from: ColumnConversion['from'] =
+    mayLack && fallback
+      ? (stored) => `coalesce(${unlessBlank({ sql: converted(stored), type }, field)}, ${fallback})`
+      : converted;
+  const { value } = existing;
+  if (mayLack && plan.obstacles.length === obstacles)
+    await checkRequired(plan, table, field, { sql: from(value.sql), type });
+  const mayDiffer = from(value.sql) !== value.sql;
+  const differs =
+    value.type !== type || (mayDiffer && (await plan.count(table, differ(from(value.sql), value.sql, type))) > 0);
+  return { type, from, converted, differs };
+}

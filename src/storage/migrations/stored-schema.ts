@@ -1,0 +1,98 @@
+import { isDeepStrictEqual } from 'node:util';
+import { SetupError } from '../../common/errors.js';
+import { shortHash } from '../../common/identifiers.js';
+import { encodeArray } from '../../fields/kinds.js';
+import type { FieldTypeName } from '../../fields/spec.js';
+import type { Executor } from '../connection/database.js';
+import { INTERNAL_SCHEMA, type OwnLink } from '../layout.js';
+import { qualifiedName, quoteText } from '../quoting.js';
+import type { Checks } from './checks.js';
+import type { DbTable } from './inspect.js';
+import { FORMAT_VERSION } from './internal/bookkeeping.js';
+import { internalParts } from './internal/parts.js';
+
+/** What the database cannot tell about a field that the gateway has stored. */
+export interface StoredField {
+  readonly name: string;
+  readonly column: string | null;
+  readonly link?: OwnLink;
+  readonly type: FieldTypeName;
+  readonly multiple: boolean;
+  readonly required: boolean;
+  /** The stored values are known to pass these. */
+  readonly checks: Checks;
+  readonly counter?: { readonly sequence: string; readonly format?: string };
+  /** The entries of `renamed_from` that have had their effect. */
+  readonly formerNames: readonly string[];
+  /** It has left the metadata, and its data is kept. */
+  readonly removed?: true;
+}
+
+/** The gateway drops only what such a record lists, and so never what someone else has added. */
+export interface StoredObjectSchema {
+  readonly name: string;
+  readonly schema: string;
+  readonly table: string;
+  readonly fields: readonly StoredField[];
+  /** The constraints and indexes of the table and its link tables. */
+  readonly keys: readonly string[];
+  readonly formerNames: readonly string[];
+  readonly removed?: true;
+}
+
+export interface StoredSchema {
+  readonly records: readonly StoredObjectSchema[];
+  /** Those that bring the gateway's own tables up to date. */
+  readonly upgrade: readonly string[];
+}
+
+const BOOKS = `select (select json_object_agg(name, hash) from objectgate.parts),
+  (select json_agg(record order by schema, name) from objectgate.objects where schema = any($1::text[]))`;
+
+async function checkFormat(executor: Executor): Promise<void> {
+  const version = Number((await executor.query('select max(version) from objectgate.format'))[0]?.[0]);
+  if (version <= FORMAT_VERSION) return;
+  throw new SetupError(
+    `This database was written by a newer objectgate (format ${version}, and this one knows ${FORMAT_VERSION}): upgrade objectgate.`,
+  );
+}
+
+export async function readStoredSchema(
+  executor: Executor,
+  real: ReadonlyMap<string, DbTable>,
+  schemas: readonly string[],
+): Promise<StoredSchema> {
+  const started = real.has(qualifiedName(INTERNAL_SCHEMA, 'format'));
+  // First and by itself, since a newer format may have changed the other tables.
+  if (started) await checkFormat(executor);
+  const [parts, records] = (started && (await executor.query(BOOKS, [encodeArray(schemas)]))[0]) || [];
+  const hashes: Record<string, string> = JSON.parse(parts ?? '{}');
+  const upgrade = internalParts.flatMap(({ name, statements }) => {
+    const hash = shortHash(statements.join(';'));
+    const note = `insert into objectgate.parts values (${quoteText(name)}, '${hash}') on conflict (name) do update set hash = excluded.hash`;
+    return hashes[name] === hash ? [] : [...statements, note];
+  });
+  return { records: JSON.parse(records ?? '[]'), upgrade };
+}
+
+/** Replaces the records that were read with `next`, writing only those that differ. */
+export async function writeRecords(
+  executor: Executor,
+  { records }: StoredSchema,
+  next: readonly StoredObjectSchema[],
+): Promise<void> {
+  const stored: StoredObjectSchema[] = JSON.parse(JSON.stringify(next));
+  const missingFrom =
+    (others: readonly StoredObjectSchema[]) =>
+    (record: StoredObjectSchema): boolean =>
+      !others.some((other) => other.table === record.table && isDeepStrictEqual(other, record));
+  const [stale, fresh] = [records.filter(missingFrom(stored)), stored.filter(missingFrom(records))];
+  const rows = "select r ->> 'schema', r ->> 'table'";
+  const given = 'from jsonb_array_elements($1::jsonb) r';
+  if (stale.length) {
+    await executor.query(`delete from objectgate.objects where (schema, name) in (${rows} ${given})`, [
+      JSON.stringify(stale),
+    ]);
+  }
+  if (fresh.length) await executor.query(`insert into objectgate.objects ${rows}, r ${given}`, [JSON.stringify(fresh)]);
+}

@@ -1,0 +1,235 @@
+import type { AuthorizedQuery } from '../access/authorize.js';
+import { applyMask } from '../access/masks.js';
+import type { Limits } from '../common/limits.js';
+import { decoderOf } from '../fields/kinds.js';
+import { type Literal, typeOf, typeOfMeasure } from '../model/expression.js';
+import type { Relation } from '../model/object.js';
+import { countQuery } from '../query/builders.js';
+import { assertCursorsFit, cursorType, orderingMark, totalOrder } from '../query/paging.js';
+import type { Query, RecordsQuery, Selection, TotalsQuery } from '../query/query.js';
+import type { DatabaseFeatures } from './connection/database.js';
+import { type SQL, sql } from './drizzle.js';
+import { rankedBy } from './search/scores.js';
+import { type CombinedStatement, Combiner, type ParentColumn, type Part } from './sql/combined.js';
+import { filterSql, valueSql } from './sql/expressions.js';
+import { column, type FromClause, fromKey, fromRelation, fromTable, type TableRef } from './sql/from.js';
+import { pickRecords, selectAnyBehind, selectTotals } from './sql/select.js';
+import { inlineInteger, type Statement, StatementBuilder } from './sql/statement.js';
+import { commaList } from './sql/tables.js';
+import { idListType } from './sql/writes.js';
+
+export interface Cell {
+  readonly column: number;
+  readonly decode: (text: string) => unknown;
+}
+
+/** How one entry of a record is made from a row. */
+export type Entry = ({ readonly kind: 'value'; readonly key: string } & Cell) | JoinedEntry | BatchedEntry;
+
+/** A to-one relation, read in its parent's statement. `column` says whether there is a record. */
+export interface JoinedEntry {
+  readonly kind: 'joined';
+  readonly key: string;
+  readonly column: number;
+  readonly repeats: number;
+  readonly entries: readonly Entry[];
+}
+
+/** A to-many relation, read for all parents at once. `column` holds the parent's id. */
+export interface BatchedEntry {
+  readonly kind: 'batched';
+  readonly key: string;
+  readonly column: number;
+  readonly repeats: number;
+  readonly plan: QueryPlan;
+}
+
+/**
+ * The statements for one level of a query. Those of a batched level take the parents' ids as their one input, and
+ * the first column of each row says which parent it belongs to, counting from 1.
+ */
+export interface QueryPlan {
+  readonly rows: Statement;
+  readonly entries: readonly Entry[];
+  /** Totals without groups: one record, not a list. */
+  readonly single: boolean;
+  readonly page?: PagePlan;
+  /** How many this level and those below it send, at most. */
+  readonly statements: number;
+}
+
+/** `rows` reads one record more than `size`, to see whether the page is the last. */
+export interface PagePlan {
+  readonly size: number;
+  readonly backward: boolean;
+  readonly mark: string;
+  readonly sortCells: readonly Cell[];
+  readonly total?: Statement;
+  readonly behind?: Statement;
+}
+
+export interface PlanOptions {
+  readonly features: DatabaseFeatures;
+  readonly limits: Limits;
+  /** Of the query before it was authorized. */
+  readonly literals: readonly Literal[];
+}
+
+export function planQuery(query: AuthorizedQuery, options: PlanOptions): QueryPlan {
+  return new LevelPlanner(options, query).plan();
+}
+
+/** A plan whose statements are all parts of one. */
+export interface CombinedPlan extends CombinedStatement {
+  readonly plan: QueryPlan;
+}
+
+export function planCombined(query: AuthorizedQuery, options: PlanOptions): CombinedPlan | undefined {
+  const combiner = new Combiner(new StatementBuilder(options.features, options.literals));
+  const plan = new LevelPlanner({ ...options, combiner }, query).plan();
+  const combined = combiner.finish();
+  return combined && { ...combined, plan };
+}
+
+class LevelPlanner {
+  private readonly columns: SQL[] = [];
+  private readonly joins: SQL[] = [];
+  private statementsBelow = 0;
+  /** In a combined plan: the part that is being written. */
+  private part?: Part;
+
+  constructor(
+    private readonly options: PlanOptions & { readonly combiner?: Combiner },
+    private readonly query: Query,
+    private readonly via?: Relation,
+    private readonly parents?: ParentColumn,
+  ) {}
+
+  plan(): QueryPlan {
+    return this.query.kind === 'totals' ? this.totals(this.query) : this.records(this.query);
+  }
+
+  /** One more than a response may hold, so that too many is noticed without reading them all. */
+  private get ceiling(): number {
+    return this.options.limits.response_records + 1;
+  }
+
+  private get firstColumn(): number {
+    return this.via ? 1 : 0;
+  }
+
+  /** A level under a relation is the same select, run for each parent by a lateral join. Limits count per parent. */
+  private statement(select: (source: FromClause) => SQL, countColumns = (): number => 1): Statement {
+    const { features, literals, combiner } = this.options;
+    const builder = combiner?.builder ?? new StatementBuilder(features, literals);
+    const part = combiner?.newPart();
+    this.part = part;
+    const whole = this.via ? this.forEachParent(builder, this.via, select) : this.atRoot(builder, select);
+    if (!part) return builder.finish(whole);
+    return Object.assign(part, { select: whole, width: this.firstColumn + Math.max(countColumns(), 1) });
+  }
+
+  private atRoot(builder: StatementBuilder, select: (source: FromClause) => SQL): SQL {
+    const source = fromTable(builder, this.query.object);
+    return select({ ...source, scope: { ...source.scope, ranked: rankedBy(this.query.filter) } });
+  }
+
+  private forEachParent(builder: StatementBuilder, via: Relation, select: (source: FromClause) => SQL): SQL {
+    const type = idListType(via.from);
+    const above = this.parents && this.options.combiner?.idsIn(this.parents, type);
+    const level = select(fromKey(builder, via, sql`parent.id`));
+    // Twice the ceiling, since each parent's page reads one record that is not part of the response.
+    return sql`select parent.${sql.raw(above ? 'id' : 'n')}, level.* from unnest(${above ?? builder.input(0, type)}) with ordinality parent(id, n) cross join lateral (${level}) level limit ${inlineInteger(2 * this.ceiling)}`;
+  }
+
+  private totals(query: TotalsQuery): QueryPlan {
+    const typed = [
+      ...query.groupBy.map(({ key, expression }) => ({ key, type: typeOf(expression) })),
+      ...query.measures.map(({ key, measure }) => ({ key, type: typeOfMeasure(measure) })),
+    ];
+    return {
+      rows: this.statement(
+        (source) => selectTotals(source, query, Math.min(query.limit ?? Infinity, this.ceiling)),
+        () => typed.length,
+      ),
+      entries: typed.map(({ key, type }, index) => ({
+        kind: 'value',
+        key,
+        column: this.firstColumn + index,
+        decode: decoderOf(type),
+      })),
+      single: query.groupBy.length === 0,
+      statements: 1,
+    };
+  }
+
+  private records(query: RecordsQuery): QueryPlan {
+    const { object, filter, page } = query;
+    const order = totalOrder(object, query.orderBy, this.via);
+    const mark = page ? orderingMark(order) : '';
+    if (page) assertCursorsFit(page, mark);
+    const size = Math.min(query.limit ?? Infinity, this.ceiling);
+    let entries: Entry[] = [];
+    let sortCells: Cell[] = [];
+    const rows = this.statement(
+      (source) => {
+        const picked = pickRecords(source, query, order, page ? size + 1 : size);
+        entries = query.select.map((selection) => this.entry(source.scope, selection));
+        if (page) {
+          const decoders = order.map((key) => decoderOf(cursorType(key)));
+          sortCells = picked.sortValues.map((value, index) => ({
+            column: this.add(value),
+            decode: decoders[index] ?? String,
+          }));
+        }
+        const columns = this.columns.length ? commaList(this.columns) : sql`true`;
+        return sql`select ${columns} from ${picked.from}${sql.join(this.joins)} order by ${picked.orderBy}`;
+      },
+      () => this.columns.length,
+    );
+    if (!page) return { rows, entries, single: false, statements: 1 + this.statementsBelow };
+    const looksBehind = page.lookBehind && (page.backward ? page.before : page.after);
+    const total = page.total
+      ? this.statement((source) => selectTotals(source, countQuery(object, filter), 1))
+      : undefined;
+    const behind = looksBehind ? this.statement((source) => selectAnyBehind(source, filter, order, page)) : undefined;
+    const paging = { size, backward: page.backward, mark, sortCells, total, behind };
+    return {
+      rows,
+      entries,
+      single: false,
+      page: paging,
+      statements: [rows, total, behind].filter(Boolean).length + this.statementsBelow,
+    };
+  }
+
+  private add(value: SQL): number {
+    return this.firstColumn + this.columns.push(value) - 1;
+  }
+
+  private entry(scope: TableRef, selection: Selection): Entry {
+    const { key } = selection;
+    if (selection.kind === 'value') {
+      const { expression, mask } = selection;
+      const plain = decoderOf(typeOf(expression));
+      const decode = mask === undefined ? plain : (text: string) => applyMask(mask, plain(text));
+      return { kind: 'value', key, column: this.add(valueSql(scope, expression)), decode };
+    }
+    const { relation, query, repeats = 1 } = selection;
+    if (relation.many || query.kind === 'totals') {
+      const id = this.add(column(scope, scope.object.id));
+      const plan = new LevelPlanner(this.options, query, relation, this.part && { part: this.part, column: id }).plan();
+      this.statementsBelow += plan.statements;
+      return { kind: 'batched', key, column: id, repeats, plan };
+    }
+    const target = fromRelation(scope, relation);
+    this.joins.push(sql` left join ${target.from} on ${target.where} and ${filterSql(target.scope, query.filter)}`);
+    return {
+      kind: 'joined',
+      key,
+      column: this.add(sql`${column(target.scope, relation.target.id)} is not null`),
+      repeats,
+      entries: query.select.map((inner) => this.entry(target.scope, inner)),
+    };
+  }
+}

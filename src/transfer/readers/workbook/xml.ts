@@ -1,0 +1,87 @@
+// Streams the XML parts of a workbook. Names count without their prefix and namespace, which vary by maker.
+import { TextDecoder } from 'node:util';
+import sax from 'sax';
+import { encodingOf } from '../../../metadata/file-text.js';
+import type { Archive } from './archive.js';
+
+export type Attributes = Readonly<Record<string, string | undefined>>;
+
+export interface XmlHandler {
+  open?(name: string, attributes: Attributes, parent: string | undefined): void;
+  text?(text: string, element: string | undefined, parent: string | undefined): void;
+  close?(name: string, parent: string | undefined): void;
+}
+
+export const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
+
+/** The spellings of `xsd:boolean`, and that of the first edition of the standard. */
+export const isTrue = (value: string | undefined): boolean => /^\s*(1|true|on)\s*$/i.test(value ?? '');
+
+/** In pieces, with each line end as one line feed: XML says so, and the parser leaves it undone. */
+async function* textOf(archive: Archive, part: string): AsyncGenerator<string> {
+  let decoder: TextDecoder | undefined;
+  let afterReturn = false;
+  for await (const bytes of archive.bytesOf(part)) {
+    decoder ??= new TextDecoder(encodingOf(bytes), { fatal: true });
+    const text = decoder.decode(bytes, { stream: true });
+    yield (afterReturn && text[0] === '\n' ? text.slice(1) : text).replace(/\r\n?/g, '\n');
+    afterReturn = text.endsWith('\r');
+  }
+}
+
+const LONGEST_MENTION = 100;
+
+/** Whether a short pattern occurs in a part, which is many times faster to find out than by parsing it. */
+export async function mentions(archive: Archive, part: string, pattern: RegExp): Promise<boolean> {
+  let tail = '';
+  try {
+    for await (const text of textOf(archive, part)) {
+      if (pattern.test(tail + text)) return true;
+      tail = (tail + text).slice(-LONGEST_MENTION);
+    }
+  } catch (error) {
+    throw archive.damaged(error);
+  }
+  return false;
+}
+
+/** Calls the handler for a part's elements, and pauses after each piece so that the caller can use what came of it. */
+export async function* parseInSteps(archive: Archive, part: string, handler: XmlHandler): AsyncGenerator<void> {
+  const parser = sax.parser(true);
+  const path: string[] = [];
+  let sinceTag = 0;
+  parser.onerror = (error) => {
+    throw error;
+  };
+  parser.ondoctype = () => {
+    throw archive.damaged('its XML declares a document type');
+  };
+  parser.onopentag = (tag) => {
+    const name = localName(tag.name);
+    // Without the `xmlns` option, attributes are plain text.
+    handler.open?.(name, tag.attributes as Attributes, path.at(-1));
+    archive.assertWithin('nesting_depth', path.push(name), 'is nested too deeply');
+    sinceTag = 0;
+  };
+  parser.ontext = (text) => handler.text?.(text, path.at(-1), path.at(-2));
+  parser.oncdata = parser.ontext;
+  parser.onclosetag = () => {
+    const name = path.pop() ?? '';
+    handler.close?.(name, path.at(-1));
+  };
+  try {
+    for await (const text of textOf(archive, part)) {
+      archive.assertWithin('body_bytes', sinceTag, 'holds too long a text');
+      sinceTag += text.length;
+      parser.write(text);
+      yield;
+    }
+    parser.close();
+  } catch (error) {
+    throw archive.damaged(error);
+  }
+}
+
+export async function parseWhole(archive: Archive, part: string, handler: XmlHandler): Promise<void> {
+  for await (const _ of parseInSteps(archive, part, handler));
+}
