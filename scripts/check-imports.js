@@ -26,7 +26,10 @@ const LEVELS = [
 const CONSOLE = 'console';
 
 /** The files that import each other because they handle something recursive. No other cycle is allowed. */
-const CYCLES = {};
+const CYCLES = {
+  'nested writes': ['batch', 'children', 'create', 'delete', 'update'].map((name) => `engine/write/${name}`),
+  'scores, which are expressions and hold expressions': ['storage/search/scores', 'storage/sql/expressions'],
+};
 
 const IMPORT = /^(?:import|export)( type)?\s[^;'=]*?'([^']+)';|\bimport\('([^']+)'\)/gm;
 

@@ -27,6 +27,8 @@ export interface RequestContext {
   detach(): void;
   onOperation(operation: OperationDefinitionNode): void;
   onStatement(statement: StatementTiming): void;
+  /** The fast executor has handed over to `graphql`, because of what is selected or because of what came back. */
+  onFallback(reason: 'operation' | 'result'): void;
   /** Should this error be logged, it is under the request's id. */
   tagError(error: unknown): void;
   /** What the request asked to be told in `extensions`. */

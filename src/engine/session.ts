@@ -1,6 +1,7 @@
 import { type Rights, rightsOf } from '../access/rights.js';
 import type { Issue } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
+import type { Data } from '../common/values.js';
 import { type Caller, SYSTEM } from '../model/caller.js';
 import type { Literal } from '../model/expression.js';
 import type { Field, ObjectModel } from '../model/object.js';
@@ -61,6 +62,8 @@ export interface Session {
   readonly bulkLoad?: BulkLoad;
   /** The workflows whose steps led to this work. Its writes do not start them again. */
   readonly causes?: readonly string[];
+  /** What `$run` reads, while a workflow's condition is tested. */
+  readonly runState?: Data;
   readonly request?: RequestContext;
   /** Takes the statements outside transactions, in place of the database. */
   readonly reader?: Executor;
@@ -142,7 +145,7 @@ export interface StatementCall {
 
 export function runStatement(session: Session, runnable: StatementCall): Promise<Row[]> {
   const { statement, inputs = [], literals = [], now = new Date(), prepare = !statement.plannedForValues } = runnable;
-  const params = statement.bind({ caller: session.caller, inputs, literals, now });
+  const params = statement.bind({ caller: session.caller, runState: session.runState, inputs, literals, now });
   return executorOf(session)
     .query(statement.text, params, { prepare, keep: runnable.keep })
     .catch((error: unknown) => {

@@ -3,7 +3,7 @@ import { ValueError } from './spec.js';
 
 const DATE = /^(\d{4})-(\d\d)-(\d\d)$/;
 const TIME = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?$/;
-const DATETIME =
+export const DATETIME =
   /^(\d{4}-\d\d-\d\d)(?:[T ]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)? ?(Z|[+-](?:0\d|1[0-5])(?::?[0-5]\d)?)?)?$/i;
 
 function isCalendarDay(text: string): boolean {
@@ -44,13 +44,7 @@ export function parseDateTime(value: unknown): string {
   throw new ValueError('type', `must be an ISO 8601 date and time such as 2031-03-01T09:30:00Z, not ${quote(value)}`);
 }
 
-function withFraction(seconds: string, fraction: string): string {
+export function withFraction(seconds: string, fraction: string): string {
   const micros = fraction.padEnd(6, '0').slice(0, 6);
   return `${seconds}.${micros.endsWith('000') ? micros.slice(0, 3) : micros}Z`;
-}
-
-/** From PostgreSQL's ISO style. Sessions are in UTC, unless the URL names a zone, which takes the slower branch. */
-export function decodeDateTime(text: string): string {
-  if (!text.endsWith('+00')) return DATETIME.test(text) ? parseDateTime(text) : text;
-  return withFraction(`${text.slice(0, 10)}T${text.slice(11, 19)}`, text.slice(20, -3));
 }

@@ -41,12 +41,6 @@ export function numberFromText(text: string): number {
   return parseNumber(Number(exact));
 }
 
-/** A sum can outgrow a double, and an adopted column can hold NaN. JSON has neither. */
-export function decodeNumber(text: string): number | null {
-  const value = Number(text);
-  return Number.isFinite(value) ? value : null;
-}
-
 export function fitsDouble(decimalText: string): boolean {
   return new Decimal(decimalText).eq(Number(decimalText));
 }

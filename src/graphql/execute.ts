@@ -26,7 +26,7 @@ export async function executeOperation(args: ExecutionArgs, caller: Session): Pr
   const run = (inside: Session): ExecutionResult | Promise<ExecutionResult> => {
     const own = { [SESSION]: inside, gateway: inside.runtime.contextOf(inside) };
     const call = { ...admitted, contextValue: Object.assign(args.contextValue ?? {}, own) };
-    return operation ? executeFast(call, operation) : execute(call);
+    return operation ? executeFast(call, operation, session.request) : execute(call);
   };
   const result = await (operation && isAtomic(operation)
     ? atomically(session, run)

@@ -10,7 +10,7 @@ import type { InputPath } from '../common/errors.js';
 import { InexactNumber } from '../common/json.js';
 import { type Data, isData, own } from '../common/values.js';
 import { nearestDouble } from '../fields/numbers.js';
-import { asInput } from '../query/conditions.js';
+import { asInput } from '../query/operands.js';
 
 function holdsInexact(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;

@@ -21,7 +21,7 @@ export interface Field extends FieldSpec {
   readonly source: SourceLocation;
   /** Null for a formula, a summary or a multiple lookup. */
   readonly column: string | null;
-  /** The column's type in an adopted table, as `format_type` prints it. */
+  /** The column's type in an adopted table. Only storage/ reads it. */
   readonly nativeType?: string;
   /** The column of an adopted table has a default, so an insert that omits it must leave it to the database. */
   readonly databaseDefault?: boolean;

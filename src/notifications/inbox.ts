@@ -2,7 +2,7 @@ import type { Data } from '../common/values.js';
 import { visibleToReader } from '../engine/read/visibility.js';
 import { executorOf, type Session } from '../engine/session.js';
 import { scalar } from '../fields/spec.js';
-import { castOperand } from '../query/conditions.js';
+import { castOperand } from '../query/operands.js';
 import { pageSize } from '../query/paging.js';
 import type { Newest } from '../storage/json-rows.js';
 import {

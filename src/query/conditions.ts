@@ -1,22 +1,13 @@
 import { badInput, type InputPath } from '../common/errors.js';
-import { assertListLength, type Limits } from '../common/limits.js';
 import { didYouMean } from '../common/suggest.js';
 import { quote } from '../common/values.js';
 import { kinds, type Operator } from '../fields/kinds.js';
-import { scalar, ValueError, type ValueType } from '../fields/spec.js';
-import { describeValueError, fieldTypes, operatorsOf, optionAsText } from '../fields/types.js';
-import {
-  compare,
-  type Expression,
-  type Literal,
-  literal,
-  not,
-  type Operand,
-  type Predicate,
-  typeOf,
-} from '../model/expression.js';
+import { scalar, type ValueType } from '../fields/spec.js';
+import { fieldTypes, operatorsOf, optionAsText } from '../fields/types.js';
+import { compare, type Expression, not, type Operand, type Predicate, typeOf } from '../model/expression.js';
 import { namesOf } from '../model/names.js';
 import type { Field, ObjectModel } from '../model/object.js';
+import { type ConditionContext, castOperand } from './operands.js';
 import { searchCondition, searchText } from './search.js';
 
 /** The operators that a dialect may ask for: the tree's own, and their complements. */
@@ -37,16 +28,6 @@ const complements: Partial<Record<ConditionOperator, Operator>> = {
 export interface ConditionSubject {
   readonly name: string;
   readonly expression: Expression;
-}
-
-export interface ConditionContext {
-  readonly limits: Limits;
-  /** Where the condition stands in the input. */
-  readonly path: InputPath;
-  /** Lets a dialect supply an operand that is not a JSON literal: a dynamic value, or another field. */
-  readonly operand?: (value: unknown, type: ValueType) => Expression | undefined;
-  /** Values are untyped text, to be cast by the subject's type. */
-  readonly fromText?: boolean;
 }
 
 /** The one place where a field, an operator and a value become a filter, whatever the dialect. */
@@ -76,34 +57,6 @@ export function condition(
   const given = optionAsText(field, value);
   const test = compare(subject.expression, op, at.operand?.(given, type) ?? castOperand(subject.name, type, given, at));
   return op === asked ? test : not(test);
-}
-
-/** What `JSON.stringify` makes of a `Date`. A filter means the same by it over HTTP as in code. */
-const DATE_AS_JSON = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z$/;
-
-export function castOperand(name: string, type: ValueType, value: unknown, at: ConditionContext): Literal {
-  const kind = kinds[type.kind];
-  const castOne = (item: unknown): unknown => {
-    if (item === null || item === undefined) {
-      throw badInput(`"${name}" cannot be compared with ${item}; test for a missing value with isNull.`, at.path);
-    }
-    if (type.kind === 'date' && typeof item === 'string' && DATE_AS_JSON.test(item)) return castOne(item.slice(0, 10));
-    return asInput(name, at.path, () =>
-      at.fromText && typeof item === 'string' ? kind.fromText(item) : kind.parse(item),
-    );
-  };
-  if (!type.list) return literal(type, castOne(value));
-  if (!Array.isArray(value)) throw badInput(`"${name}" needs a list here, not ${quote(value)}.`, at.path);
-  assertListLength(value.length, at.limits);
-  return literal(type, Array.from(value, castOne));
-}
-
-export function asInput<T>(name: string, path: InputPath, cast: () => T): T {
-  try {
-    return cast();
-  } catch (error) {
-    throw error instanceof ValueError ? badInput(describeValueError(name, error), path) : error;
-  }
 }
 
 export function textSearch(object: ObjectModel, text: Operand): Predicate {

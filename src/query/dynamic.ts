@@ -1,7 +1,7 @@
 import { badInput, type InputPath } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
 import { DAY_MS } from '../common/time-zones.js';
-import { own, quote } from '../common/values.js';
+import { type Data, own, quote } from '../common/values.js';
 import { kinds } from '../fields/kinds.js';
 import { type KindName, ValueError, type ValueType } from '../fields/spec.js';
 import type { Caller } from '../model/caller.js';
@@ -9,6 +9,8 @@ import type { Dynamic } from '../model/expression.js';
 import { claimAt } from './claim-path.js';
 
 const USER = '$current_user';
+/** The state of a workflow run. Only a workflow's conditions may read it. */
+export const RUN = '$run';
 
 /** Midnight in UTC of some day near `now`. */
 type Day = (now: Date) => number;
@@ -94,14 +96,23 @@ export const looksDynamic = (value: unknown): value is string => typeof value ==
 
 export const isClaim = (name: string): boolean => name === USER || name.startsWith(`${USER}.`);
 
+export const isRunState = (name: string): boolean => name.startsWith(`${RUN}.`);
+
+/** A claim or a run's state has no declared type, so it takes the type of what it is compared with. */
+export const isUntyped = (name: string): boolean => isClaim(name) || isRunState(name);
+
 /** The names of the first and last instant of a value that spans days, such as `$last_7_days`. */
 export function rangeOf(value: unknown): [start: string, end: string] | undefined {
   return typeof value === 'string' && own(ranges, value) ? [`${value}.start`, `${value}.end`] : undefined;
 }
 
 /** Refuses a name that is unknown, or that could never give a value of this type. */
-export function dynamicOperand(name: string, type: ValueType, path: InputPath = []): Dynamic {
-  if (isClaim(name)) {
+export function dynamicOperand(
+  name: string,
+  type: ValueType,
+  { path = [], inWorkflow }: { readonly path?: InputPath; readonly inWorkflow?: boolean } = {},
+): Dynamic {
+  if (isClaim(name) || (inWorkflow && isRunState(name))) {
     if (name.split('.').includes('')) throw badInput(`${quote(name)} lacks the name of a claim.`, path);
   } else if (instants.has(name) || clockParts.has(name)) {
     const fitting: KindName[] = instants.has(name) ? ['date', 'datetime', 'time'] : ['number', 'decimal', 'text'];
@@ -115,13 +126,15 @@ export function dynamicOperand(name: string, type: ValueType, path: InputPath = 
 }
 
 /** Canonical for the operand's type, or null when the caller lacks the claim or it does not fit. */
-export function resolveDynamic({ name, type }: Dynamic, caller: Caller, now: Date): unknown {
+export function resolveDynamic({ name, type }: Dynamic, caller: Caller, now: Date, runState?: Data): unknown {
   const instant = instants.get(name)?.(now);
   if (instant !== undefined) {
     const value = type.kind === 'date' ? instant.slice(0, 10) : type.kind === 'time' ? instant.slice(11, 19) : instant;
     return type.list ? [value] : value;
   }
-  const value = isClaim(name) ? claimOf(caller, name.slice(USER.length + 1)) : clockParts.get(name)?.(now);
+  const value = isClaim(name)
+    ? claimOf(caller, name.slice(USER.length + 1))
+    : (clockParts.get(name)?.(now) ?? claimAt(runState, name.slice(RUN.length + 1)));
   if (value === undefined || value === null) return null;
   try {
     return type.list ? [value].flat().map((item) => castClaim(item, type.kind)) : castClaim(value, type.kind);

@@ -2,13 +2,13 @@ import { badInput } from '../common/errors.js';
 import { isData } from '../common/values.js';
 import { looksDynamic } from './dynamic.js';
 import { findOperator } from './filters/operators.js';
+import { solePlaceholder } from './template.js';
 
-const BRACES = /^\{\{\s*\$?([\w.]+)\s*\}\}$/;
 const PARAMETER_PREFIX = /^\$(route\.params|parameters|params?|record)\./;
 
 /** `{{today}}` is another spelling of `$today`. */
 export function withDollar(value: unknown): unknown {
-  const name = typeof value === 'string' ? BRACES.exec(value)?.[1] : undefined;
+  const name = typeof value === 'string' ? /^\$?([\w.]+)$/.exec(solePlaceholder(value) ?? '')?.[1] : undefined;
   return name ? `$${name.replace(/^user\./, 'current_user.')}` : value;
 }
 

@@ -16,14 +16,9 @@ import {
 } from '../model/expression.js';
 import type { Field, ObjectModel } from '../model/object.js';
 import { type SearchMode, searchedFields, vectorFields } from '../model/search.js';
-import {
-  asInput,
-  type ConditionContext,
-  type ConditionSubject,
-  castOperand,
-  type SearchOperator,
-} from './conditions.js';
+import type { ConditionSubject, SearchOperator } from './conditions.js';
 import { withKnownKeys } from './keys.js';
+import { asInput, type ConditionContext, castOperand } from './operands.js';
 
 /** How many records of each ranking a hybrid search fuses, unless more are asked for. */
 export const FUSION_DEPTH = 100;

@@ -1,6 +1,6 @@
 import { parseJson, stringifyJson } from '../common/json.js';
 import type { Data } from '../common/values.js';
-import { kinds } from '../fields/kinds.js';
+import { codecs } from './codecs.js';
 import type { Executor } from './connection/database.js';
 import { type VisibleRecords, visibleRows } from './sql/visibility.js';
 
@@ -76,7 +76,7 @@ export async function findAuditEntries(
   return rows.map(([id, at, entry]) => ({
     ...(parseJson(String(entry)) as AuditEntry),
     id: String(id),
-    at: String(kinds.datetime.decode(String(at))),
+    at: String(codecs.datetime.decode(String(at))),
   }));
 }
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { parseJson, stringifyJson } from '../common/json.js';
-import { encodeArray } from '../fields/kinds.js';
+import { encodeArray } from './codecs.js';
 import type { ChannelListener, Database, Executor } from './connection/database.js';
 
 /** PostgreSQL takes under 8,000 bytes, and the head of a part needs some. */

@@ -1,7 +1,7 @@
 import { SetupError } from '../common/errors.js';
-import { encodeArray } from '../fields/kinds.js';
 import type { Catalog } from '../model/catalog.js';
 import { checkForeignKeys, deferForeignKeys } from './bulk-load.js';
+import { encodeArray } from './codecs.js';
 import type { Database, Executor } from './connection/database.js';
 import { JOBS_SCHEMA, JobStore } from './jobs/store.js';
 import { INTERNAL_SCHEMA } from './layout.js';

@@ -1,4 +1,4 @@
-import { encodeArray } from '../fields/kinds.js';
+import { encodeArray } from './codecs.js';
 import type { Executor } from './connection/database.js';
 
 /** What a file field holds for an upload. */

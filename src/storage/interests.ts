@@ -1,5 +1,5 @@
-import { encodeArray } from '../fields/kinds.js';
 import type { Caller } from '../model/caller.js';
+import { encodeArray } from './codecs.js';
 import type { Executor } from './connection/database.js';
 
 export interface Registration {

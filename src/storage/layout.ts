@@ -1,9 +1,9 @@
 import { fitIdentifier, shortHash } from '../common/identifiers.js';
 import { memoize } from '../common/values.js';
-import { kinds, sqlTypeOf } from '../fields/kinds.js';
 import { isLongText } from '../fields/text.js';
 import { mayBeEmptyText } from '../fields/types.js';
 import type { Field, LinkTable, ObjectModel } from '../model/object.js';
+import { codecs, sqlTypeOf } from './codecs.js';
 import type { DatabaseFeatures } from './connection/database.js';
 import { pgvectorType } from './connection/extensions.js';
 import { type SQL, sql } from './drizzle.js';
@@ -184,7 +184,7 @@ export function linkLayout(field: Field, link: OwnLink): TableLayout {
     name: table,
     columns: [
       { name: sourceColumn, type: sqlTypeOf(field.object.id.value), notNull: true },
-      { name: targetColumn, type: kinds[field.value.kind].sqlType, notNull: true },
+      { name: targetColumn, type: codecs[field.value.kind].sqlType, notNull: true },
       { name: positionColumn, type: 'integer', notNull: true },
     ],
     keys: [

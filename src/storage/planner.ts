@@ -1,12 +1,12 @@
 import type { AuthorizedQuery } from '../access/authorize.js';
 import { applyMask } from '../access/masks.js';
 import type { Limits } from '../common/limits.js';
-import { decoderOf } from '../fields/kinds.js';
 import { type Literal, typeOf, typeOfMeasure } from '../model/expression.js';
 import type { Relation } from '../model/object.js';
 import { countQuery } from '../query/builders.js';
 import { assertCursorsFit, cursorType, orderingMark, totalOrder } from '../query/paging.js';
 import type { Query, RecordsQuery, Selection, TotalsQuery } from '../query/query.js';
+import { decoderOf } from './codecs.js';
 import type { DatabaseFeatures } from './connection/database.js';
 import { type SQL, sql } from './drizzle.js';
 import { rankedBy } from './search/scores.js';

@@ -1,4 +1,4 @@
-import { encodeArray } from '../fields/kinds.js';
+import { encodeArray } from './codecs.js';
 import type { Executor } from './connection/database.js';
 
 export async function countSignOuts(db: Executor, object: string, userIds: readonly string[]): Promise<void> {

@@ -4,7 +4,7 @@ import { storedById } from '../engine/read/stored.js';
 import { evaluateDrafts } from '../engine/rules/drafts.js';
 import { actingAs, type Session } from '../engine/session.js';
 import { scalar } from '../fields/spec.js';
-import { compileCondition, RUN_CLAIM } from '../metadata/workflows/conditions.js';
+import { compileCondition } from '../metadata/workflows/conditions.js';
 import type { Expression } from '../model/expression.js';
 import { findField } from '../model/names.js';
 import type { ObjectModel } from '../model/object.js';
@@ -78,10 +78,10 @@ function referencesOf({ row, state }: WorkflowRun): Data {
   };
 }
 
-function asUser(run: WorkflowRun): Session {
-  const { user } = run.state;
-  return actingAs(run.session, { ...user, isSystem: true, claims: { ...user.claims, [RUN_CLAIM]: referencesOf(run) } });
-}
+const asUser = (run: WorkflowRun): Session => ({
+  ...actingAs(run.session, { ...run.state.user, isSystem: true }),
+  runState: referencesOf(run),
+});
 
 export async function holds(run: WorkflowRun, condition: WorkflowCondition | undefined): Promise<boolean> {
   if (!condition) return true;

@@ -39,6 +39,14 @@ beforeAll(async () => {
       if (book.title === 'odd kind') book.kind = 'essay';
     }
   });
+  app.gateway.on('afterFind', 'shelf', ({ result }) => {
+    if (result?.id !== 't') return;
+    Object.defineProperty(result, 'created_by', {
+      get() {
+        throw new Error('a getter that fails');
+      },
+    });
+  });
   app.gateway.on('beforeCreate', 'book', () => void created++);
   server = createServer(app.gateway.handler).listen(0, '127.0.0.1');
   await once(server, 'listening');
@@ -96,6 +104,13 @@ test.each([
   ['a null that moves up one level', '{ book(id: "b") { id title } bookCount }', {}],
   ['a null that moves up to the top', '{ shelfList { books { title } } }', {}],
   ['a value that does not fit', '{ bookList { id kind } }', {}],
+  ['a getter that throws', '{ shelf(id: "t") { id created_by } }', {}],
+  ['a null in a directive', 'query ($on: Boolean = true) { bookCount @skip(if: $on) }', { on: null }],
+  [
+    'a fragment that is first skipped',
+    '{ book(id: "a") { ...B @skip(if: true) id ...B ...B } } fragment B on Book { title }',
+    {},
+  ],
   ['a failing root field', '{ bookCount book(id: "a") { shelf { books(limit: -1) { id } } } }', {}],
   ['introspection', '{ __typename __type(name: "Book") { name } bookCount }', {}],
 ])('answers as plain graphql does: %s', async (_, query, variables) => {

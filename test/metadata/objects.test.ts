@@ -180,9 +180,9 @@ fields:
     'visit.object.yml': 'fields: { shop: { reference_to: shop } }',
   };
   const columns = new Map([
-    ['ShopId', { type: 'integer', hasDefault: true }],
-    ['Title', { type: 'character varying(40)', hasDefault: false }],
-    ['created_by', { type: 'integer', hasDefault: false }],
+    ['ShopId', { type: 'integer', keyKind: 'serial', hasDefault: true }],
+    ['Title', { type: 'character varying(40)', keyKind: 'id', hasDefault: false }],
+    ['created_by', { type: 'integer', keyKind: 'serial', hasDefault: false }],
   ]);
 
   test('take their key type from the database, and get no system fields', async () => {

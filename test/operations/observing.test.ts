@@ -237,6 +237,18 @@ test('metrics count requests, errors and statements, and hold no name from a req
   expect(await (await get('/metrics')).text()).not.toMatch(/secret|note/i);
 });
 
+test.each([
+  ['{ noteList { id } }', [0, 0]],
+  ['{ __schema { description } }', [1, 0]],
+  ['{ noteCount }', [0, 1]],
+])('metrics count whether the fast executor falls back for %s', async (query, counts) => {
+  const series = ['operation', 'result'].map((reason) => `objectgate_executor_fallbacks_total{reason="${reason}"}`);
+  const before = await Promise.all(series.map(metric));
+  await (await fetch(listening.url, posting({ query }))).text();
+  const after = await Promise.all(series.map(metric));
+  expect(after.map((value, index) => value - Number(before[index]))).toEqual(counts);
+});
+
 test('an open subscription is counted as one, and not as a request', async () => {
   const [requests, subscriptions] = [
     await metric('objectgate_requests_in_flight'),

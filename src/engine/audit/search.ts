@@ -1,13 +1,13 @@
 import { badInput } from '../../common/errors.js';
 import { didYouMean } from '../../common/suggest.js';
 import { type Data, quote } from '../../common/values.js';
-import { kinds } from '../../fields/kinds.js';
+import { isPossibleId } from '../../fields/kinds.js';
 import { scalar } from '../../fields/spec.js';
 import { isAlways } from '../../model/expression.js';
 import { attributesOwner } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import { AUDIT_EVENTS } from '../../model/permissions.js';
-import { castOperand } from '../../query/conditions.js';
+import { castOperand } from '../../query/operands.js';
 import { pageSize } from '../../query/paging.js';
 import { type AuditEntry, type AuditSearch, findAuditEntries } from '../../storage/audit.js';
 import { visibleToAdmin } from '../read/visibility.js';
@@ -31,7 +31,7 @@ export async function searchAuditLog(session: Session, search: Partial<AuditSear
   if (event !== undefined && !EVENTS.includes(event)) {
     throw badInput(`${quote(event)} is not an audit event.${didYouMean(event, EVENTS)}`, ['event']);
   }
-  if (before !== undefined && kinds.serial.encode(before) === null) {
+  if (before !== undefined && !isPossibleId('serial', before)) {
     throw badInput(`Expected the id of an entry, not ${quote(before)}.`, ['before']);
   }
   const size = pageSize('limit', limit, limits);

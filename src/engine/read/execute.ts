@@ -2,10 +2,10 @@ import DataLoader from 'dataloader';
 import { authorize } from '../../access/authorize.js';
 import { type Limits, limitExceeded } from '../../common/limits.js';
 import { type Data, groupBy } from '../../common/values.js';
-import { encodeArray } from '../../fields/kinds.js';
 import { encodeCursor } from '../../query/paging.js';
 import type { Page, Query } from '../../query/query.js';
 import { shapeOf } from '../../query/shape.js';
+import { decodeBoolean, encodeArray } from '../../storage/codecs.js';
 import type { Row } from '../../storage/connection/database.js';
 import type { BatchedEntry, CombinedPlan, Entry, PagePlan, QueryPlan } from '../../storage/planner.js';
 import type { Statement } from '../../storage/sql/statement.js';
@@ -115,7 +115,7 @@ class PlanExecution {
       const items = kept.map((row) => this.shape(row, plan.entries, weight, batches));
       this.records += items.length;
       if (!page) return plan.single ? (items[0] ?? {}) : items;
-      const [ahead, back] = [found.length > page.size, behind?.[index]?.[0]?.[column] === 't'];
+      const [ahead, back] = [found.length > page.size, decodeBoolean(behind?.[index]?.[0]?.[column])];
       return {
         items,
         cursorAt: (at) => cursorOf(kept.at(at), page),
@@ -170,7 +170,9 @@ class PlanExecution {
       if (weight > 1) this.response.bytes += (weight - 1) * (cell?.length ?? 0);
       if (entry.kind === 'value') record[entry.key] = cell === null ? null : entry.decode(cell);
       else if (entry.kind === 'joined') {
-        record[entry.key] = cell === 't' ? this.shape(row, entry.entries, weight * entry.repeats, batches) : null;
+        record[entry.key] = decodeBoolean(cell)
+          ? this.shape(row, entry.entries, weight * entry.repeats, batches)
+          : null;
       } else {
         record[entry.key] = null;
         enqueue(batches, entry, record, String(cell), weight * entry.repeats);

@@ -1,5 +1,7 @@
 import type { Data } from '../../common/values.js';
+import type { ObjectModel } from '../../model/object.js';
 import type { Page, Query, RecordsQuery, TotalsQuery } from '../../query/query.js';
+import { audits } from '../audit/trail.js';
 import type { Session } from '../session.js';
 import { executeQuery, type ReadResult } from './execute.js';
 import { type ReadOptions, readWithHooks } from './hooks.js';
@@ -8,6 +10,10 @@ import { type ReadOptions, readWithHooks } from './hooks.js';
 export function read(session: Session, query: Query, options?: ReadOptions): Promise<ReadResult> {
   return session.runtime.hooks.onReads ? readWithHooks(session, query, options) : executeQuery(session, query);
 }
+
+/** Whether anything follows the reads of an object. If so, a record that was just written is read back by `read`. */
+export const isReadObserved = ({ runtime }: Session, object: ObjectModel): boolean =>
+  runtime.hooks.has(object, 'afterFind') || audits(object, 'sensitive_field_access');
 
 /** For a query without `page`. */
 export const readRecords = (session: Session, query: RecordsQuery, options?: ReadOptions): Promise<Data[]> =>

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { LRUCache } from 'lru-cache';
 import { memoize, own } from '../../common/values.js';
-import { decoderOf } from '../../fields/kinds.js';
 import { type Expression, typeOf } from '../../model/expression.js';
 import type { Field, ObjectModel } from '../../model/object.js';
+import { decoderOf } from '../../storage/codecs.js';
 import type { Draft, DraftStatement } from '../../storage/sql/rules.js';
 import { runStatement, type Session } from '../session.js';
 import type { Change } from '../write/change.js';

@@ -7,60 +7,115 @@ import { storedIdsAmong } from '../read/stored.js';
 import { changesToCheck } from '../rules/applicability.js';
 import { type ChangeIssue, checkRules } from '../rules/check.js';
 import { deferRuleChecks } from '../rules/commit.js';
+import { dependenciesOf } from '../rules/dependencies.js';
 import { lockDependencies } from '../rules/locks.js';
 import { planRounds } from '../rules/rounds.js';
 import { lockUniqueKeys } from '../rules/unique.js';
 import type { Session } from '../session.js';
 import type { Change, WrittenRecord } from './change.js';
 import { writeChildren } from './children.js';
-import { refreshPrevious, runAfterWrite, runBeforeHooks } from './hooks.js';
-import { idsIn } from './lookup-checks.js';
-import { assertPermittedAsStored, findRefused, refusalOf } from './permissions.js';
-import { store } from './store.js';
-import { checkValues, locateIssues, raiseIssues } from './validate.js';
+import { afterWrite, beforeHooks, refreshPrevious } from './hooks.js';
+import { idsIn, lookupChecks } from './lookup-checks.js';
+import { assertPermittedAsStored, findRefused, refusalOf, restrictsWrites } from './permissions.js';
+import type { Batch, WriteStep } from './step.js';
+import { stamp, storeSteps } from './store.js';
+import { fieldChecks, locateIssues, raiseIssues } from './validate.js';
 
-/** Takes new or changed records from their before hooks to their after hooks. The session is in a transaction. */
+const withoutRules: WriteStep['skip'] = {
+  object({ runtime }, object) {
+    const { locks, dependents } = dependenciesOf(runtime.catalog, object);
+    return object.rules.length + locks.length + dependents.length === 0;
+  },
+};
+const unrestricted: WriteStep['skip'] = { object: (session, object) => !restrictsWrites(session, object, 'create') };
+
+/** These run once, for the whole batch. */
+const BATCH_STEPS: readonly WriteStep[] = [
+  beforeHooks,
+  fieldChecks,
+  lookupChecks,
+  // `createOne` stamps its record itself.
+  { run: ({ session, object, operation, changes }) => stamp(session, object, operation, changes), skip: {} },
+  {
+    run: ({ session, object, operation, changes }) => lockDependencies(session, object, operation, changes),
+    skip: withoutRules,
+  },
+  { run: refuseTakenIds, skip: { object: (_, object) => !readsOwnChildren(object) } },
+  { run: assertPermittedAndValid, skip: unrestricted },
+];
+
+/** These run for each round. A batch has several rounds only if a rule must see its earlier records. */
+const ROUND_STEPS: readonly WriteStep[] = [
+  { run: assertRulesHold, skip: withoutRules },
+  ...storeSteps,
+  { run: assertPermittedAsStored, skip: unrestricted },
+  {
+    run: ({ session, object, operation, changes }) => deferRuleChecks(session, object, operation, changes),
+    skip: withoutRules,
+  },
+  {
+    run: ({ session, changes }) => writeChildren(session, changes),
+    skip: { change: (_, __, { children }) => children.size === 0 },
+  },
+  afterWrite,
+];
+
+/** The write path of creates and updates, in order. Whatever a write must do is a step in one of the two lists. */
+export const WRITE_STEPS: readonly WriteStep[] = [...BATCH_STEPS, ...ROUND_STEPS];
+
+/** Takes new or changed records through every step. The session is in a transaction. */
 export async function writeBatch(
   session: Session,
   object: ObjectModel,
   operation: 'create' | 'update',
   changes: readonly Change[],
 ): Promise<WrittenRecord[]> {
-  const settle = (findings: readonly ChangeIssue[]): void =>
-    raiseIssues(session, locateIssues(session, findings, changes.length > 1 && operation === 'update'));
-
-  await runBeforeHooks(session, object, operation, changes);
-  const faults = await checkValues(session, object, operation, changes);
-  await lockDependencies(session, object, operation, changes);
-  if (operation === 'create') await refuseTakenIds(session, object, changes);
-  // Before the rules, whose answers would tell a refused caller about other people's records.
-  const refused = await findRefused(session, object, operation, changes);
-  if (refused && faults.length === 0) throw await refusalOf(session, object, operation, refused);
-  if (faults.length > 0)
-    settle([...faults, ...(refused ? [] : await checkRules(session, object, operation, changes, faults))]);
-
+  const batch: Batch = {
+    session,
+    object,
+    operation,
+    changes,
+    isBulk: changes.length > 1,
+    later: () => [],
+    errors: [],
+    written: new Map(),
+  };
+  for (const step of BATCH_STEPS) await step.run(batch);
   const rounds = await planRounds(session, object, operation, changes);
   // All keys at once, since taking them round by round could deadlock with another batch.
   for (const rule of rounds.length > 1 ? object.rules.filter(({ atCommit }) => !atCommit) : []) {
     await lockUniqueKeys(session, object, rule, changesToCheck(session, rule, operation, changes));
   }
-  const written = new Map<Change, WrittenRecord | undefined>();
   for (const [index, round] of rounds.entries()) {
     if (index > 0) {
       if (operation === 'update') await refreshPrevious(session, object, round);
       await lockDependencies(session, object, operation, round);
     }
-    const findings = await checkRules(session, object, operation, round);
-    const rest = findings.some(({ issue }) => !issue.severity) ? rounds.slice(index + 1).flat() : [];
-    settle([...findings, ...(await checkRules(session, object, operation, rest))]);
-    await store(session, object, operation, round);
-    await assertPermittedAsStored(session, object, operation, round, written.keys());
-    await deferRuleChecks(session, object, operation, round);
-    await writeChildren(session, round);
-    const results = await runAfterWrite(session, object, operation, round);
-    for (const [at, change] of round.entries()) written.set(change, results[at]);
+    const part = { ...batch, changes: round, later: () => rounds.slice(index + 1).flat() };
+    for (const step of ROUND_STEPS) await step.run(part);
   }
-  return changes.flatMap((change) => written.get(change) ?? []);
+  return changes.flatMap((change) => batch.written.get(change) ?? []);
+}
+
+function report({ session, operation, isBulk }: Batch, issues: readonly ChangeIssue[]): void {
+  raiseIssues(session, locateIssues(session, issues, isBulk && operation === 'update'));
+}
+
+/** Permissions come before rules, whose messages could tell a refused caller about other people's records. */
+async function assertPermittedAndValid(batch: Batch): Promise<void> {
+  const { session, object, operation, changes, errors } = batch;
+  const refused = await findRefused(session, object, operation, changes);
+  if (refused && errors.length === 0) throw await refusalOf(session, object, operation, refused);
+  if (errors.length === 0) return;
+  report(batch, [...errors, ...(refused ? [] : await checkRules(session, object, operation, changes, errors))]);
+}
+
+/** Once a round has failed, the later ones are checked too, so that the caller gets every error. */
+async function assertRulesHold(batch: Batch): Promise<void> {
+  const { session, object, operation, changes } = batch;
+  const issues = await checkRules(session, object, operation, changes);
+  const rest = issues.some(({ issue }) => !issue.severity) ? batch.later() : [];
+  report(batch, [...issues, ...(await checkRules(session, object, operation, rest))]);
 }
 
 /** Whether a rule or a message reads the children of the record that it is about. */
@@ -73,8 +128,8 @@ const readsOwnChildren = memoize((object: ObjectModel): boolean => {
 });
 
 /** A new record with the id of a hidden one would be judged on that one's children, and its errors tell of them. */
-async function refuseTakenIds(session: Session, object: ObjectModel, changes: readonly Change[]): Promise<void> {
-  if (session.audience.isSystem || !readsOwnChildren(object)) return;
+async function refuseTakenIds({ session, object, operation, changes }: Batch): Promise<void> {
+  if (operation !== 'create' || session.audience.isSystem || !readsOwnChildren(object)) return;
   const { name } = object.id;
   const ids = changes.flatMap(({ given, values }) =>
     own(given, name) === undefined ? [] : idsIn(values.get(object.id)),

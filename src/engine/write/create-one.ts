@@ -1,34 +1,39 @@
 import { authorize } from '../../access/authorize.js';
 import { GatewayError } from '../../common/errors.js';
 import type { Data } from '../../common/values.js';
-import { decoderOf } from '../../fields/kinds.js';
 import { ALWAYS, isAlways } from '../../model/expression.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import { recordsQuery } from '../../query/builders.js';
 import type { Selection } from '../../query/query.js';
+import { decoderOf } from '../../storage/codecs.js';
 import { exceedsIndexLimit } from '../../storage/errors.js';
 import { insertRows } from '../../storage/sql/writes.js';
+import { isReadObserved } from '../read/read.js';
 import { openTransactionOf, runStatement, type Session } from '../session.js';
+import { WRITE_STEPS } from './batch.js';
 import type { Change, RecordInput } from './change.js';
 import { createRecords, startCreate } from './create.js';
-import { checkFields } from './field-checks.js';
-import { hasObservers } from './hooks.js';
-import { restrictsWrites } from './permissions.js';
 import { readBack } from './read-back.js';
 import { columnsOf, stamp } from './store.js';
 import { inWriteTransaction } from './transaction.js';
-import { fileFieldsOf } from './uploads.js';
 
-/** Creates a record and reads it back, in one transaction. Where nothing but an insert is needed, that is all it sends. */
+/**
+ * Creates a record and reads it back, in one transaction. If every step of the write path declares that it can be
+ * skipped, and the selection is plain columns, it sends a single `insert … returning` instead.
+ */
 export async function createOne(
   session: Session,
   object: ObjectModel,
   input: RecordInput,
   select: readonly Selection[],
 ): Promise<Data | null> {
-  const returned = isUnobserved(session, object) ? plainColumns(session, object, select) : undefined;
-  const change = returned && plainChange(session, object, input);
-  if (change) {
+  const isCandidate =
+    session.rights.may(object, 'create') &&
+    !openTransactionOf(session) &&
+    WRITE_STEPS.every(({ skip }) => skip && (skip.object?.(session, object) ?? true));
+  const returned = isCandidate && plainColumns(session, object, select);
+  const change = returned && startCreate(session, object, input);
+  if (change && WRITE_STEPS.every(({ skip }) => skip?.change?.(session, object, change) ?? true)) {
     try {
       return await insertReturning(session, object, change, returned);
     } catch (error) {
@@ -42,19 +47,12 @@ export async function createOne(
   });
 }
 
-function isUnobserved(session: Session, object: ObjectModel): boolean {
-  const { rights, runtime } = session;
-  const tracked = runtime.trackers.some((tracker) => tracker.wants(object, 'create'));
-  const seenByCode = tracked || hasObservers(session, object, 'create') || runtime.hooks.has(object, 'afterFind');
-  const allowed =
-    rights.may(object, 'create') && rights.may(object, 'read') && !restrictsWrites(session, object, 'create');
-  return object.managed && allowed && !seenByCode && !openTransactionOf(session) && fileFieldsOf(object).length === 0;
-}
-
 type Returned = readonly { readonly key: string; readonly field: Field }[];
 
 /** The selection as columns, if the caller may read every record and asks for nothing but stored values. */
-function plainColumns({ rights }: Session, object: ObjectModel, select: readonly Selection[]): Returned | undefined {
+function plainColumns(session: Session, object: ObjectModel, select: readonly Selection[]): Returned | undefined {
+  const { rights } = session;
+  if (!rights.may(object, 'read') || isReadObserved(session, object)) return undefined;
   const query = authorize(recordsQuery(object, ALWAYS, select), rights);
   if (query.kind !== 'records' || !isAlways(query.filter)) return undefined;
   const columns = query.select.flatMap((item) =>
@@ -63,18 +61,6 @@ function plainColumns({ rights }: Session, object: ObjectModel, select: readonly
       : [],
   );
   return columns.length === query.select.length ? columns : undefined;
-}
-
-/** A valid change whose lookups need no more checking than their foreign keys give. */
-function plainChange(session: Session, object: ObjectModel, input: RecordInput): Change | undefined {
-  const change = startCreate(session, object, input);
-  if (change.children.size > 0 || checkFields(object, change, true).length > 0) return undefined;
-  for (const { link, type, relation } of change.values.keys()) {
-    if (link || type === 'password' || relation?.lookup.system) return undefined;
-    if (relation && !(relation.target.managed && isAlways(session.rights.rows(relation.target, 'read'))))
-      return undefined;
-  }
-  return change;
 }
 
 async function insertReturning(

@@ -3,7 +3,7 @@ import { translated } from '../../common/languages.js';
 import { didYouMean } from '../../common/suggest.js';
 import { type Data, isData, memoize, own, quote } from '../../common/values.js';
 import { attributeKey } from '../../fields/attributes.js';
-import { kinds } from '../../fields/kinds.js';
+import { isPossibleId } from '../../fields/kinds.js';
 import { type FieldSpec, ValueError } from '../../fields/spec.js';
 import { checkValue, describeValueError, fieldTypes, isBlank } from '../../fields/types.js';
 import type { Attributes, Field, ObjectModel } from '../../model/object.js';
@@ -58,7 +58,7 @@ export function checkFields(object: ObjectModel, change: Change, isNew: boolean)
 
 function checkNewId({ name, value: { kind } }: Field, id: unknown): Issue[] {
   if (id === '') return [{ field: name, rule: 'required', message: `"${name}" cannot be empty.` }];
-  if (id === null || kinds[kind].encode(id) !== null) return [];
+  if (id === null || isPossibleId(kind, String(id))) return [];
   const message = `"${name}" must be ${kind === 'uuid' ? 'a UUID' : 'a whole number'}, not ${quote(id)}.`;
   return [{ field: name, rule: 'type', message }];
 }

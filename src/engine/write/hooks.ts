@@ -13,6 +13,7 @@ import type { Change, WrittenRecord } from './change.js';
 import { checkedValue } from './field-checks.js';
 import { dropOwnId, readKeys } from './input.js';
 import { track } from './listener.js';
+import type { WriteStep } from './step.js';
 
 /** Whether a hook, a rule or a listener will look at the records that are being changed. */
 export function hasObservers({ runtime }: Session, object: ObjectModel, operation: WriteOperation): boolean {
@@ -23,6 +24,24 @@ export function hasObservers({ runtime }: Session, object: ObjectModel, operatio
     runtime.listeners.some((listener) => listener.follows(object))
   );
 }
+
+export const beforeHooks: WriteStep = {
+  run: ({ session, object, operation, changes }) => runBeforeHooks(session, object, operation, changes),
+  skip: { object: ({ runtime }, object) => !runtime.hooks.has(object, 'beforeCreate') },
+};
+
+export const afterWrite: WriteStep = {
+  async run({ session, object, operation, changes, written }) {
+    const results = await runAfterWrite(session, object, operation, changes);
+    for (const [index, change] of changes.entries()) written.set(change, results[index]);
+  },
+  skip: {
+    object: ({ runtime: { hooks, listeners, trackers } }, object) =>
+      !hooks.has(object, 'afterCreate') &&
+      !listeners.some((listener) => listener.follows(object)) &&
+      !trackers.some((tracker) => tracker.wants(object, 'create')),
+  },
+};
 
 const hasDependencies = ({ locks, dependents }: Dependencies): boolean => locks.length + dependents.length > 0;
 

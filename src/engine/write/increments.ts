@@ -4,8 +4,8 @@ import { jsonNumber } from '../../common/json.js';
 import { type Data, isData } from '../../common/values.js';
 import { kinds } from '../../fields/kinds.js';
 import type { Field } from '../../model/object.js';
-import { asInput } from '../../query/conditions.js';
 import { withKnownKeys } from '../../query/keys.js';
+import { asInput } from '../../query/operands.js';
 
 /** Enough digits that no sum is rounded. */
 const Exact = Decimal.clone({ precision: 3000 });

@@ -1,6 +1,6 @@
 import { badInput } from '../../common/errors.js';
-import { encodeValue } from '../../fields/kinds.js';
 import type { Field, ObjectModel } from '../../model/object.js';
+import { encodeValue } from '../../storage/codecs.js';
 import { exceedsIndexLimit, INDEX_ENTRY_BYTES } from '../../storage/errors.js';
 import { indexedFieldsOf } from '../../storage/layout.js';
 import type { Session } from '../session.js';

@@ -1,12 +1,12 @@
 import type { Issue } from '../../common/errors.js';
 import { memoize, own, quote } from '../../common/values.js';
 import type { FieldSpec } from '../../fields/spec.js';
-import { fieldIn } from '../../model/expression.js';
+import { fieldIn, isAlways } from '../../model/expression.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
 import { recordsQuery, selectId, selectValue } from '../../query/builders.js';
 import { readStored } from '../read/stored.js';
-import type { Session } from '../session.js';
 import type { Change } from './change.js';
+import type { Batch, WriteStep } from './step.js';
 
 export const lookupsOf = memoize((object: ObjectModel) =>
   [...object.fields.values()].flatMap(({ relation }) => relation ?? []),
@@ -21,13 +21,20 @@ export const missingTarget = ({ name }: FieldSpec, target: ObjectModel, id: stri
   message: `"${name}" points at ${quote(id)}, but there is no such "${target.name}" record.`,
 });
 
-/** A lookup may only come to point at a record that the caller can read. One statement per lookup field. */
-export async function checkLookups(
-  session: Session,
-  object: ObjectModel,
-  changes: readonly Change[],
-  report: (change: Change, issue: Issue) => void,
-): Promise<void> {
+/** A lookup may only come to point at a record that the caller can read. It takes one statement per lookup field. */
+export const lookupChecks: WriteStep = {
+  run: checkLookups,
+  skip: {
+    // A foreign key is check enough where the caller can read every target.
+    change: ({ rights }, object, { values }) =>
+      lookupsOf(object).every(
+        ({ lookup, target }) =>
+          !values.has(lookup) || (!lookup.system && target.managed && isAlways(rights.rows(target, 'read'))),
+      ),
+  },
+};
+
+async function checkLookups({ session, object, changes, errors }: Batch): Promise<void> {
   const checks = lookupsOf(object).map(async (relation) => {
     const { lookup, target } = relation;
     const added = changes.map((change) => addedIds(relation, change));
@@ -52,7 +59,7 @@ export async function checkLookups(
   });
   for (const { change, lookup, issue } of (await Promise.all(checks)).flat()) {
     change.values.delete(lookup);
-    report(change, issue);
+    errors.push({ change, issue });
   }
 }
 

@@ -14,6 +14,7 @@ import { after, before, cachedDraftStatement, evaluateDrafts, isChanged } from '
 import { fillTemplates } from '../rules/messages.js';
 import type { Session } from '../session.js';
 import { type Change, unchanged } from './change.js';
+import type { Batch } from './step.js';
 
 // Row-level security and write rules, for what a write makes of a record. As in PostgreSQL's own row security, a
 // condition sees that record as it will be and all others as they were, so no batch can grant its own permission.
@@ -81,14 +82,8 @@ const awaitsDatabase = (change: Change, fields: readonly Field[]): boolean =>
     field.object.managed ? field.type === 'auto_number' && after(change)(field) === null : !change.values.has(field),
   );
 
-/** Judges the values that only the database knew, once it has stored them. `earlier` are the batch's other records. */
-export async function assertPermittedAsStored(
-  session: Session,
-  object: ObjectModel,
-  operation: 'create' | 'update',
-  changes: readonly Change[],
-  earlier: Iterable<Change>,
-): Promise<void> {
+/** Checks the values that only the database knew, once it has stored them. */
+export async function assertPermittedAsStored({ session, object, operation, changes, written }: Batch): Promise<void> {
   const fields = conditionsOf(session, object, operation)?.fields ?? [];
   const awaited = (change: Change): boolean => operation === 'create' && awaitsDatabase(change, fields);
   // A trigger or a generated column of an adopted table may change any value.
@@ -100,7 +95,7 @@ export async function assertPermittedAsStored(
     fields.some((field) => !isDeepStrictEqual(after(change)(field), before(asStored(change))(field)));
   const doubtful = new Set(changes.filter((change) => awaited(change) || differs(change)));
   if (doubtful.size === 0) return;
-  const others = [...changes.filter((change) => !doubtful.has(change)), ...earlier];
+  const others = [...changes.filter((change) => !doubtful.has(change)), ...written.keys()];
   const refused = await firstFailing(
     session,
     object,

@@ -7,33 +7,42 @@ import { runStatement, type Session } from '../session.js';
 import type { Change } from './change.js';
 import { explainLongValue } from './long-values.js';
 import { idsIn } from './lookup-checks.js';
+import type { Batch, WriteStep } from './step.js';
 
 type Operation = 'create' | 'update';
 
 export const columnsOf = memoize(storedFields);
 
-/** Writes a checked batch: a statement for each set of columns, and two for each multiple lookup. */
-export async function store(
-  session: Session,
-  object: ObjectModel,
-  operation: Operation,
-  changes: readonly Change[],
-): Promise<void> {
-  await hashPasswords(object, changes);
-  await (operation === 'create' ? insert : update)(session, object, changes).catch((error: unknown) => {
-    throw explainLongValue(error, session, object, changes);
-  });
-  await link(session, object, operation, changes);
-  if (operation === 'create') await detachEarlierHistory(session, object, changes);
+/** They write checked records: a statement for each set of columns, and two for each multiple lookup. */
+export const storeSteps: readonly WriteStep[] = [
+  { run: hashPasswords, skip: setsNo(({ type }) => type === 'password') },
+  // The shortcut is this insert, without the defaults that an adopted table has of its own.
+  { run: storeRows, skip: { object: (_, { managed }) => managed } },
+  { run: storeLinks, skip: setsNo(({ link }) => link !== undefined) },
+  {
+    run: detachEarlierHistory,
+    skip: { change: (session, object, change) => change.generatedId !== undefined || !hasHistory(session, object) },
+  },
+];
+
+function setsNo(test: (field: Field) => boolean): WriteStep['skip'] {
+  return { change: (_, __, { values }) => ![...values.keys()].some(test) };
 }
 
-/** Other programs delete records too, and leave behind what the gateway keeps about them. */
-async function detachEarlierHistory(session: Session, object: ObjectModel, changes: readonly Change[]): Promise<void> {
-  const { catalog, database } = session.runtime;
-  const hasHistory =
-    object.permissions?.manualSharing || [...catalog.workflows.values()].some((one) => one.object === object.name);
+function storeRows({ session, object, operation, changes }: Batch): Promise<void> {
+  return (operation === 'create' ? insert : update)(session, object, changes).catch((error: unknown) => {
+    throw explainLongValue(error, session, object, changes);
+  });
+}
+
+const hasHistory = ({ runtime }: Session, { name, permissions }: ObjectModel): boolean =>
+  Boolean(permissions?.manualSharing) || [...runtime.catalog.workflows.values()].some(({ object }) => object === name);
+
+/** A record that another program has deleted leaves its shares and runs behind. A new one must not inherit them. */
+async function detachEarlierHistory({ session, object, operation, changes }: Batch): Promise<void> {
   const ids = changes.flatMap(({ id, generatedId }) => (id === generatedId ? [] : id));
-  if (hasHistory && ids.length > 0) await runStatement(session, detachHistory(database.features, object, ids));
+  if (operation !== 'create' || ids.length === 0 || !hasHistory(session, object)) return;
+  await runStatement(session, detachHistory(session.runtime.database.features, object, ids));
 }
 
 export function stamp(
@@ -55,7 +64,7 @@ export function stamp(
   }
 }
 
-async function hashPasswords(object: ObjectModel, changes: readonly Change[]): Promise<void> {
+async function hashPasswords({ object, changes }: Batch): Promise<void> {
   for (const field of columnsOf(object)) {
     if (field.type !== 'password') continue;
     const hashing = changes.map(async ({ values }) => {
@@ -95,12 +104,7 @@ async function update(session: Session, object: ObjectModel, changes: readonly C
   }
 }
 
-async function link(
-  session: Session,
-  object: ObjectModel,
-  operation: Operation,
-  changes: readonly Change[],
-): Promise<void> {
+async function storeLinks({ session, object, operation, changes }: Batch): Promise<void> {
   const { features } = session.runtime.database;
   for (const lookup of object.fields.values()) {
     if (!lookup.link) continue;

@@ -5,7 +5,7 @@ import { type Data, quote } from '../../common/values.js';
 import { ALWAYS, allOf, fieldIn, isAlways, type Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { idIs, recordsQuery, selectId, selectValue } from '../../query/builders.js';
-import { castOperand } from '../../query/conditions.js';
+import { castOperand } from '../../query/operands.js';
 import type { Selection } from '../../query/query.js';
 import { readableFilter } from '../read/hook-filters.js';
 import { hookFiltersOf } from '../read/hooks.js';

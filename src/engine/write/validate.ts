@@ -1,36 +1,30 @@
 import { type Issue, ValidationError } from '../../common/errors.js';
-import type { ObjectModel } from '../../model/object.js';
 import type { ChangeIssue } from '../rules/check.js';
 import { afterCommit, type Session } from '../session.js';
-import type { Change } from './change.js';
 import { checkFields, translateIssue } from './field-checks.js';
-import { checkLookups } from './lookup-checks.js';
-import { stamp } from './store.js';
+import type { WriteStep } from './step.js';
 import { fileFieldsOf, resolveUploads } from './uploads.js';
 
-/** The faults of a batch's own values. Afterwards `values` holds what is to be stored. */
-export async function checkValues(
-  session: Session,
-  object: ObjectModel,
-  operation: 'create' | 'update',
-  changes: readonly Change[],
-): Promise<ChangeIssue[]> {
-  const faults: ChangeIssue[] = [];
-  const report = (change: Change, issue: Issue): void => void faults.push({ change, issue });
-  const fileFields = fileFieldsOf(object);
-  const refusals = fileFields.length > 0 ? await resolveUploads(session, fileFields, changes) : undefined;
-  for (const change of changes) {
-    const refused = refusals?.get(change);
-    for (const issue of refused ?? []) report(change, issue);
-    for (const issue of checkFields(object, change, operation === 'create')) {
-      if (refused?.some(({ field }) => field === issue.field)) continue;
-      report(change, translateIssue(issue, object.fields, session.languages));
+/** Checks each value against its field, and puts those that pass into `change.values`. */
+export const fieldChecks: WriteStep = {
+  async run({ session, object, operation, changes, errors }) {
+    const fileFields = fileFieldsOf(object);
+    const refusals = fileFields.length > 0 ? await resolveUploads(session, fileFields, changes) : undefined;
+    for (const change of changes) {
+      const refused = refusals?.get(change);
+      for (const issue of refused ?? []) errors.push({ change, issue });
+      for (const issue of checkFields(object, change, operation === 'create')) {
+        if (refused?.some(({ field }) => field === issue.field)) continue;
+        errors.push({ change, issue: translateIssue(issue, object.fields, session.languages) });
+      }
     }
-  }
-  await checkLookups(session, object, changes, report);
-  stamp(session, object, operation, changes);
-  return faults;
-}
+  },
+  skip: {
+    object: (_, object) => fileFieldsOf(object).length === 0,
+    // This fills `change.values` for the later steps' tests and for the insert.
+    change: (_, object, change) => checkFields(object, change, true).length === 0,
+  },
+};
 
 /** Each issue with the place of its record in the caller's input or, in a bulk write by condition, with its id. */
 export function locateIssues(session: Session, findings: readonly ChangeIssue[], isBulk: boolean): Issue[] {

@@ -8,9 +8,10 @@ import {
   type OperationDefinitionNode,
 } from 'graphql';
 import type { Data } from '../../common/values.js';
+import type { RequestContext } from '../../engine/request-context.js';
+import { fallBack, unlessFallback } from './fallback.js';
 import { SettledRoots } from './generated.js';
 import { prepareOperation } from './operation.js';
-import { irregular } from './projection.js';
 
 const ERRORS_AS_GRAPHQL_DOES = 50;
 
@@ -18,7 +19,11 @@ const ERRORS_AS_GRAPHQL_DOES = 50;
  * As `execute`, several times faster. Root resolvers have read everything ahead, so a response without errors is a
  * plain copy. At the first error or null that must not be, `graphql` completes the same values in its own way.
  */
-export async function executeFast(args: ExecutionArgs, operation: OperationDefinitionNode): Promise<ExecutionResult> {
+export async function executeFast(
+  args: ExecutionArgs,
+  operation: OperationDefinitionNode,
+  request?: RequestContext,
+): Promise<ExecutionResult> {
   const { schema, rootValue, contextValue: context } = args;
   const prepared = prepareOperation(schema, args.document, operation);
   const { fragments, rootType: parentType } = prepared;
@@ -28,7 +33,10 @@ export async function executeFast(args: ExecutionArgs, operation: OperationDefin
   if (!variables.coerced) return { errors: variables.errors };
   const variableValues = variables.coerced;
   const fields = prepared.rootFields(variableValues);
-  if (!fields || !parentType) return execute(args);
+  if (!fields || !parentType) {
+    request?.onFallback('operation');
+    return execute(args);
+  }
 
   const runs = fields.map((field) => {
     const info: GraphQLResolveInfo = {
@@ -50,15 +58,16 @@ export async function executeFast(args: ExecutionArgs, operation: OperationDefin
       definition.resolve?.(rootValue, getArgumentValues(definition, node, variableValues), context, info),
     ),
   );
-  try {
+  const result = unlessFallback(() => {
     const data: Data = {};
     for (const [index, run] of runs.entries()) {
       const outcome = settled[index];
-      data[run.field.name] = outcome?.status === 'fulfilled' ? run.field.project(outcome.value, run) : irregular();
+      data[run.field.name] = outcome?.status === 'fulfilled' ? run.field.project(outcome.value, run) : fallBack();
     }
     return { data };
-  } catch {
-    const outcomes = new SettledRoots(settled.map((outcome, index) => [fields[index]?.name ?? '', outcome]));
-    return execute({ ...args, rootValue: outcomes });
-  }
+  });
+  if (result) return result;
+  request?.onFallback('result');
+  const outcomes = new SettledRoots(settled.map((outcome, index) => [fields[index]?.name ?? '', outcome]));
+  return execute({ ...args, rootValue: outcomes });
 }

@@ -10,10 +10,11 @@ import {
   type OperationDefinitionNode,
   visit,
 } from 'graphql';
-import { collectFields } from 'graphql/execution/collectFields.js';
 import { memoize } from '../../common/values.js';
+import { collectFields } from '../collect-fields.js';
+import { fallBack, fallBackOnError, unlessFallback } from './fallback.js';
 import { isGenerated } from './generated.js';
-import { irregular, type Projection, projectionOf } from './projection.js';
+import { type Projection, projectionOf } from './projection.js';
 
 export interface RootField {
   readonly name: string;
@@ -57,32 +58,25 @@ export class PreparedOperation {
   rootFields(variables: Variables): readonly RootField[] | undefined {
     const variant = this.#switches.map((name) => String(variables[name])).join();
     if (!this.#variants.has(variant) && this.#variants.size < VARIANTS_KEPT)
-      this.#variants.set(variant, this.#prepare(variables));
+      this.#variants.set(
+        variant,
+        unlessFallback(() => this.#prepare(variables)),
+      );
     return this.#variants.get(variant);
   }
 
-  #prepare(variableValues: Variables): RootField[] | undefined {
-    const { schema, fragments, rootType, operation } = this;
-    if (!rootType) return undefined;
-    try {
-      const fields = collectFields(schema, fragments, variableValues, rootType, operation.selectionSet);
-      // Whether a later mutation runs can depend on how the one before it completes.
-      if (operation.operation !== 'query' && fields.size > 1) return undefined;
-      return Array.from(fields, ([name, nodes]) => {
-        const [node = irregular()] = nodes;
-        const definition = rootType.getFields()[node.name.value];
-        if (!definition?.resolve || !isGenerated(definition.resolve) || name === '__proto__') return irregular();
-        return {
-          name,
-          definition,
-          node,
-          nodes,
-          project: projectionOf(definition.type, nodes, { schema, fragments, variableValues }),
-        };
-      });
-    } catch {
-      return undefined;
-    }
+  #prepare(variableValues: Variables): RootField[] {
+    const { schema, fragments, rootType = fallBack(), operation } = this;
+    const info = { schema, fragments, variableValues };
+    const fields = fallBackOnError(() => collectFields(info, rootType, [operation]));
+    // Whether a later mutation runs can depend on how the one before it completes.
+    if (operation.operation !== 'query' && fields.size > 1) fallBack();
+    return Array.from(fields, ([name, nodes]) => {
+      const [node = fallBack()] = nodes;
+      const definition = rootType.getFields()[node.name.value];
+      if (!definition?.resolve || !isGenerated(definition.resolve) || name === '__proto__') return fallBack();
+      return { name, definition, node, nodes, project: projectionOf(definition.type, nodes, info) };
+    });
   }
 }
 

@@ -12,9 +12,10 @@ import {
   isNonNullType,
   isObjectType,
 } from 'graphql';
-import { collectSubfields } from 'graphql/execution/collectFields.js';
 import type { Data } from '../../common/values.js';
+import { collectFields, type OperationInfo } from '../collect-fields.js';
 import { keyOf, resolvePrefetched } from '../request/lookahead.js';
+import { fallBack, fallBackOnError } from './fallback.js';
 import { isGenerated } from './generated.js';
 
 /** The request at hand. `info` is that of the root field. */
@@ -26,29 +27,20 @@ export interface RootCall {
 /** Gives the part of a response for a value. Throws at anything that is not plain success. */
 export type Projection = (value: unknown, call: RootCall) => unknown;
 
-type OperationInfo = Pick<GraphQLResolveInfo, 'schema' | 'fragments' | 'variableValues'>;
-
-/** Never shown: `graphql` then does the work again, and words the error. */
-const IRREGULAR = new Error('Not for the fast path.');
-
-export function irregular(): never {
-  throw IRREGULAR;
-}
-
 /** Throws for a selection that only `graphql` can complete. */
 export function projectionOf(
   type: GraphQLOutputType,
   nodes: readonly FieldNode[],
-  document: OperationInfo,
+  operation: OperationInfo,
 ): Projection {
   const inner = isNonNullType(type) ? type.ofType : type;
-  const absent = inner === type ? (): null => null : irregular;
+  const absent = inner === type ? (): null => null : fallBack;
   if (isLeafType(inner)) return leaf(inner, absent);
-  if (isObjectType(inner)) return record(inner, nodes, document, absent);
-  if (!isListType(inner)) return irregular();
-  const item = projectionOf(inner.ofType, nodes, document);
+  if (isObjectType(inner)) return record(inner, nodes, operation, absent);
+  if (!isListType(inner)) return fallBack();
+  const item = projectionOf(inner.ofType, nodes, operation);
   return (value, call) => {
-    if (!Array.isArray(value)) return value === null || value === undefined ? absent() : irregular();
+    if (!Array.isArray(value)) return value === null || value === undefined ? absent() : fallBack();
     const items = new Array(value.length);
     for (let index = 0; index < value.length; index++) items[index] = item(value[index], call);
     return items;
@@ -58,7 +50,8 @@ export function projectionOf(
 function leaf(type: GraphQLLeafType, absent: () => null): Projection {
   const serialize = (value: unknown): unknown => {
     if (value === null || value === undefined) return absent();
-    return typeof value === 'function' || isUnsettled(value) ? irregular() : (type.serialize(value) ?? irregular());
+    if (typeof value === 'function' || isUnsettled(value)) return fallBack();
+    return fallBackOnError(() => type.serialize(value)) ?? fallBack();
   };
   if (type === GraphQLString || type === GraphQLID)
     return (value) => (typeof value === 'string' ? value : serialize(value));
@@ -71,6 +64,15 @@ function isUnsettled(value: unknown): boolean {
   return value instanceof Promise || value instanceof Error;
 }
 
+/** A hook's record may have a getter that throws. This runs for every value, so it makes no closure. */
+function valueAt(source: Data, key: string): unknown {
+  try {
+    return source[key];
+  } catch {
+    return fallBack();
+  }
+}
+
 interface Property {
   readonly name: string;
   /** Where the source holds the value. Without it, `project` takes the source itself. */
@@ -81,20 +83,19 @@ interface Property {
 function record(
   type: GraphQLObjectType,
   nodes: readonly FieldNode[],
-  document: OperationInfo,
+  operation: OperationInfo,
   absent: () => null,
 ): Projection {
-  if (type.isTypeOf) irregular();
-  const { schema, fragments, variableValues } = document;
-  const fields = collectSubfields(schema, fragments, variableValues, type, nodes);
-  const properties = Array.from(fields, ([name, fieldNodes]) => property(type, name, fieldNodes, document));
+  if (type.isTypeOf) fallBack();
+  const fields = fallBackOnError(() => collectFields(operation, type, nodes));
+  const properties = Array.from(fields, ([name, fieldNodes]) => property(type, name, fieldNodes, operation));
   const template: Data = Object.fromEntries(properties.map(({ name }) => [name, null]));
   return (source, call) => {
     if (source === null || source === undefined) return absent();
-    if (typeof source !== 'object' || isUnsettled(source)) return irregular();
+    if (typeof source !== 'object' || isUnsettled(source)) return fallBack();
     const result = { ...template };
     for (const { name, key, project } of properties)
-      result[name] = project(key === undefined ? source : (source as Data)[key], call);
+      result[name] = project(key === undefined ? source : valueAt(source as Data, key), call);
     return result;
   };
 }
@@ -103,20 +104,24 @@ function property(
   parentType: GraphQLObjectType,
   name: string,
   fieldNodes: readonly FieldNode[],
-  document: OperationInfo,
+  operation: OperationInfo,
 ): Property {
   const [node] = fieldNodes;
-  if (!node || name === '__proto__') return irregular();
+  if (!node || name === '__proto__') return fallBack();
   if (node.name.value === '__typename') return { name, key: undefined, project: () => parentType.name };
-  const { name: fieldName, type, resolve, args } = parentType.getFields()[node.name.value] ?? irregular();
-  const project = projectionOf(type, fieldNodes, document);
+  const { name: fieldName, type, resolve, args } = parentType.getFields()[node.name.value] ?? fallBack();
+  const project = projectionOf(type, fieldNodes, operation);
   if (!resolve) return { name, key: fieldName, project };
   if (resolve === resolvePrefetched) return { name, key: keyOf(node), project };
-  if (!isGenerated(resolve) || args.length > 0) return irregular();
+  if (!isGenerated(resolve) || args.length > 0) return fallBack();
   const own = { fieldName, fieldNodes, parentType, returnType: type };
   return {
     name,
     key: undefined,
-    project: (source, call) => project(resolve(source, {}, call.context, { ...call.info, ...own }), call),
+    project: (source, call) =>
+      project(
+        fallBackOnError(() => resolve(source, {}, call.context, { ...call.info, ...own })),
+        call,
+      ),
   };
 }

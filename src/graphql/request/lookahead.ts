@@ -1,31 +1,25 @@
 import {
   type FieldNode,
   type GraphQLField,
-  GraphQLIncludeDirective,
   type GraphQLObjectType,
   type GraphQLResolveInfo,
-  GraphQLSkipDirective,
   getArgumentValues,
-  getDirectiveValues,
   getNamedType,
   isObjectType,
   Kind,
   print,
-  type SelectionNode,
   visit,
 } from 'graphql';
-import { collectSubfields } from 'graphql/execution/collectFields.js';
 import { type Data, memoize, own } from '../../common/values.js';
 import type { Session } from '../../engine/session.js';
 import type { ObjectModel } from '../../model/object.js';
 import type { Selection } from '../../query/query.js';
 import { withFixedShape } from '../../query/shape.js';
+import { collectFields, type OperationInfo } from '../collect-fields.js';
 import type { OutputField } from '../types/registry.js';
 
-export interface LookaheadState {
+export interface LookaheadState extends OperationInfo {
   readonly session: Session;
-  readonly fragments: GraphQLResolveInfo['fragments'];
-  readonly variables: GraphQLResolveInfo['variableValues'];
   /** Goes up whenever a variable may have decided something. */
   variablesRead: number;
 }
@@ -64,7 +58,8 @@ export class Lookahead {
   ) {}
 
   static root(session: Session, info: GraphQLResolveInfo): Lookahead {
-    const request = { session, fragments: info.fragments, variables: info.variableValues, variablesRead: 0 };
+    const { schema, fragments, variableValues } = info;
+    const request = { session, schema, fragments, variableValues, variablesRead: 0 };
     return new Lookahead(request, info.parentType.getFields()[info.fieldName], info.fieldNodes);
   }
 
@@ -72,11 +67,17 @@ export class Lookahead {
     return this.definition?.name ?? '';
   }
 
+  /** Undefined for a leaf. */
+  private get type(): GraphQLObjectType | undefined {
+    const type = getNamedType(this.definition?.type);
+    return isObjectType(type) ? type : undefined;
+  }
+
   get args(): Data {
     const [node] = this.nodes;
     if (node && hasVariables(node)) this.request.variablesRead++;
     return node?.arguments?.length && this.definition
-      ? getArgumentValues(this.definition, node, this.request.variables)
+      ? getArgumentValues(this.definition, node, this.request.variableValues)
       : {};
   }
 
@@ -87,12 +88,9 @@ export class Lookahead {
 
   /** The fields below it, without `__typename`. */
   fields(): Lookahead[] {
-    const type = this.definition && getNamedType(this.definition.type);
-    if (!isObjectType(type)) return [];
-    const byKey = fixedFields.get(this.nodes) ?? this.collectAll();
-    const definitions = type.getFields();
+    const definitions = this.type?.getFields() ?? {};
     const fields: Lookahead[] = [];
-    for (const [key, nodes] of byKey) {
+    for (const [key, nodes] of this.collect()) {
       const definition = definitions[nodes[0]?.name.value ?? ''];
       if (definition) fields.push(new Lookahead(this.request, definition, nodes, key));
     }
@@ -101,7 +99,7 @@ export class Lookahead {
 
   /** The nodes below it that ask for `__typename`. */
   typenames(): readonly FieldNode[] {
-    return (fixedFields.get(this.nodes) ?? this.collectAll()).get('__typename') ?? [];
+    return this.collect().get('__typename') ?? [];
   }
 
   /** Builds a selection only once, unless it depends on a variable. */
@@ -115,50 +113,21 @@ export class Lookahead {
     return selection;
   }
 
-  private collectAll(): Map<string, FieldNode[]> {
-    const before = this.request.variablesRead;
-    const byKey = new Map<string, FieldNode[]>();
-    const spread = new Set<string>();
-    for (const node of this.nodes) this.collect(node.selectionSet?.selections, byKey, spread);
-    if (this.request.variablesRead === before) fixedFields.set(this.nodes, byKey);
+  private collect(): ReadonlyMap<string, readonly FieldNode[]> {
+    const { request, nodes, type } = this;
+    const known = fixedFields.get(nodes);
+    if (known || !type) return known ?? new Map();
+    const before = request.variablesRead;
+    const byKey = collectFields(request, type, nodes, keyOf, () => request.variablesRead++);
+    if (request.variablesRead === before) fixedFields.set(nodes, byKey);
     return byKey;
-  }
-
-  /** Every type here is concrete, so each fragment that passed validation applies. */
-  private collect(
-    selections: readonly SelectionNode[] = [],
-    byKey: Map<string, FieldNode[]>,
-    spread: Set<string>,
-  ): void {
-    for (const node of selections) {
-      if (node.directives?.length && !this.includes(node)) continue;
-      if (node.kind === Kind.FIELD) {
-        const key = keyOf(node);
-        const nodes = byKey.get(key);
-        if (nodes) nodes.push(node);
-        else byKey.set(key, [node]);
-      } else if (node.kind === Kind.INLINE_FRAGMENT) this.collect(node.selectionSet.selections, byKey, spread);
-      else if (!spread.has(node.name.value)) {
-        spread.add(node.name.value);
-        this.collect(this.request.fragments[node.name.value]?.selectionSet.selections, byKey, spread);
-      }
-    }
-  }
-
-  private includes(node: SelectionNode): boolean {
-    const { variables } = this.request;
-    this.request.variablesRead++;
-    return (
-      getDirectiveValues(GraphQLSkipDirective, node, variables)?.if !== true &&
-      getDirectiveValues(GraphQLIncludeDirective, node, variables)?.if !== false
-    );
   }
 }
 
 /** A field of a union or an interface, as if it gave records of one type only. */
 export function lookaheadAs(lookahead: Lookahead, type: GraphQLObjectType, info: GraphQLResolveInfo): Lookahead {
   const { request, definition } = lookahead;
-  const fields = collectSubfields(info.schema, info.fragments, info.variableValues, type, info.fieldNodes);
+  const fields = collectFields(info, type, info.fieldNodes);
   const node: FieldNode = {
     kind: Kind.FIELD,
     name: { kind: Kind.NAME, value: info.fieldName },

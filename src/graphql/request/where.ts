@@ -6,7 +6,6 @@ import type { ObjectModel, Relation } from '../../model/object.js';
 import {
   type ConditionOperator,
   type ConditionSubject,
-  castOperand,
   condition,
   textSearch,
   unknownField,
@@ -23,6 +22,7 @@ import {
 } from '../../query/filters/context.js';
 import { parseFilter } from '../../query/filters/parse.js';
 import { assertFewConditions, counted } from '../../query/filters/width.js';
+import { castOperand } from '../../query/operands.js';
 import { countOf } from '../../query/paths.js';
 import { valueNames } from '../names.js';
 

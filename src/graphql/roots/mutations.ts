@@ -122,7 +122,7 @@ function refuseAbsentVariables(
   if (!value || (value.kind === Kind.VARIABLE && mayBeAbsent)) return;
   visit(value, {
     Variable({ name: { value: variable } }) {
-      if (Object.hasOwn(request.variables, variable)) return;
+      if (Object.hasOwn(request.variableValues, variable)) return;
       throw badInput(`The variable $${variable} is missing, and ${what} drops no condition.`, [argument]);
     },
   });

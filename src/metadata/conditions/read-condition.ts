@@ -15,7 +15,7 @@ import {
 } from '../../model/expression.js';
 import { findRelation } from '../../model/names.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
-import { dynamicOperand, isClaim } from '../../query/dynamic.js';
+import { dynamicOperand, isUntyped } from '../../query/dynamic.js';
 import { findTarget, parseCondition } from '../../query/filters/condition.js';
 import { rootContext } from '../../query/filters/context.js';
 import { isPresenceTest, parseOperator } from '../../query/filters/operators.js';
@@ -35,6 +35,7 @@ export const conditionShape = z
 export interface ConditionOptions {
   readonly limits: Limits;
   readonly problems: Problems;
+  readonly inWorkflow?: boolean;
   /** For what a validation rule asserts: a comparison with a missing value passes. The `if` of an `if`/`then` never does. */
   readonly missingPasses?: boolean;
   /** Of what is not understood. An error unless given. */
@@ -123,6 +124,7 @@ function filterDialect(node: YamlNode, context: ConditionReadContext): Predicate
     parseFilter(context.object, asTyped(node), {
       limits: context.limits,
       trusted: true,
+      inWorkflow: context.inWorkflow,
       warn: ({ message }) => context.problems.warning(node, message),
     }),
   );
@@ -131,7 +133,7 @@ function filterDialect(node: YamlNode, context: ConditionReadContext): Predicate
 }
 
 function formula(node: YamlNode, context: ConditionReadContext): Predicate {
-  const filter = withLocation(node, () => parseFormulaCondition(textOf(node), context.object));
+  const filter = withLocation(node, () => parseFormulaCondition(textOf(node), context.object, context));
   return asserted(filter, context);
 }
 
@@ -141,22 +143,21 @@ function expression(node: YamlNode, context: ConditionReadContext): Predicate {
     allowKeys(node, body.key);
     return read(body, context);
   }
-  const left = withLocation(body, () => parseFormula(textOf(body), context.object));
+  const left = withLocation(body, () => parseFormula(textOf(body), context.object, context));
   return compared(node, body, left, context);
 }
 
 function comparison(node: YamlNode, context: ConditionReadContext): Predicate {
   const field = needed(node, 'field');
   const name = textOf(field);
-  const claim = isClaim(name) ? withLocation(field, () => claimLike(name, node.get('value'))) : undefined;
-  return compared(node, field, claim, context);
+  const left = isUntyped(name) ? withLocation(field, () => typedLike(name, node.get('value'), context)) : undefined;
+  return compared(node, field, left, context);
 }
 
-/** A claim has no declared type, so it takes that of the value that it is compared with. */
-function claimLike(name: string, value: YamlNode | undefined): Expression {
+function typedLike(name: string, value: YamlNode | undefined, context: ConditionOptions): Expression {
   const sample = typeof (value?.items[0] ?? value)?.value;
   const kind: KindName = sample === 'number' || sample === 'boolean' ? sample : 'text';
-  return dynamicOperand(name, { kind, list: /\.(roles|teams|groups)$/.test(name) });
+  return dynamicOperand(name, { kind, list: /\.(roles|teams|groups)$/.test(name) }, context);
 }
 
 /** `subject` names a field, or stands for `left`. */
@@ -167,9 +168,9 @@ function compared(
   context: ConditionReadContext,
 ): Predicate {
   allowKeys(node, subject.key, 'operator', 'value', 'compare_to');
-  const { object, limits } = context;
+  const { object, limits, inWorkflow } = context;
   const field = textOf(subject);
-  const options = { limits, trusted: true, computed: left && new Map([[field, left]]) };
+  const options = { limits, trusted: true, inWorkflow, computed: left && new Map([[field, left]]) };
   const target = withLocation(subject, () => findTarget(field, rootContext(object, options)));
   const operator = withLocation(node.at('operator'), () =>
     parseOperator(node.entries.get('operator')?.value ?? '=', []),

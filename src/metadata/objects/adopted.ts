@@ -3,8 +3,10 @@ import type { AppDraft, ObjectDefinition } from '../draft.js';
 import { type Problems, suggest } from '../problems.js';
 
 export interface NativeColumn {
-  /** As `format_type` prints it. */
+  /** The database's name for the type. Only storage/ reads it. */
   readonly type: string;
+  /** The kind of id that the column gives as a primary key. */
+  readonly keyKind: KindName;
   /** Also true for an identity or generated column. */
   readonly hasDefault: boolean;
 }
@@ -30,11 +32,6 @@ export async function readNativeColumns({ definitions, nativeColumns, problems }
   }
 }
 
-function keyKindOf(type: string): KindName {
-  if (type === 'uuid') return 'uuid';
-  return ['smallint', 'integer', 'bigint'].includes(type) ? 'serial' : 'id';
-}
-
 function adoptColumns({ object }: ObjectDefinition, columns: Columns, problems: Problems): void {
   for (const field of object.fields.values()) {
     if (field.column === null) continue;
@@ -47,6 +44,6 @@ function adoptColumns({ object }: ObjectDefinition, columns: Columns, problems: 
     }
     field.nativeType = native.type;
     field.databaseDefault = native.hasDefault;
-    if (field === object.id) field.value = scalar(keyKindOf(native.type));
+    if (field === object.id) field.value = scalar(native.keyKind);
   }
 }

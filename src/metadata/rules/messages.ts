@@ -5,10 +5,9 @@ import { findField } from '../../model/names.js';
 import type { Field } from '../../model/object.js';
 import type { MessagePart, Rule } from '../../model/rules.js';
 import { resolveValuePath } from '../../query/paths.js';
+import { parseTemplate } from '../../query/template.js';
 import type { YamlNode } from '../yaml/node.js';
 import type { RuleContext } from './context.js';
-
-const PLACEHOLDER = /\{\{\s*(.*?)\s*\}\}|\$\{\s*([\w.]+)\s*\}/;
 
 export interface MessageNames {
   /** The field that `old_status` and `new_status` stand for. */
@@ -23,15 +22,13 @@ export function readMessages(node: YamlNode | undefined, context: RuleContext, n
 }
 
 function readTemplate(node: YamlNode, context: RuleContext, names: MessageNames): MessagePart[] {
-  // Splitting gives the text, then the pattern's two groups, of which one is undefined.
-  return (node.text ?? '').split(PLACEHOLDER).flatMap((piece: string | undefined, index) => {
-    if (piece === undefined) return [];
-    if (index % 3 === 0) return piece;
+  return parseTemplate(node.text ?? '', { dollar: true }).flatMap((part) => {
+    if (typeof part === 'string') return part;
     try {
-      return placeholder(piece, context, names);
+      return placeholder(part.placeholder, context, names);
     } catch (error) {
       if (!(error instanceof GatewayError)) throw error;
-      context.problems.error(node, `The message cannot insert "${piece}". ${error.message}`);
+      context.problems.error(node, `The message cannot insert "${part.placeholder}". ${error.message}`);
       return [];
     }
   });

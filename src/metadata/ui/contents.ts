@@ -2,6 +2,7 @@ import { findRelation } from '../../model/names.js';
 import type { Relation } from '../../model/object.js';
 import type { Roles } from '../../model/permissions.js';
 import { type AccessRule, RECORD_PARAMETER, type SavedContent, type SavedReport } from '../../model/saved.js';
+import { solePlaceholder } from '../../query/template.js';
 import { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
 import { itemsAt } from '../yaml/values.js';
@@ -116,7 +117,7 @@ function totalsOf(node: YamlNode, type: 'summary' | 'chart', context: ContentCon
   return report;
 }
 
-const RATIO = /^\{\{\s*(\w+)\s*\/\s*(\w+)\s*\}\}$/;
+const RATIO = /^(\w+)\s*\/\s*(\w+)$/;
 
 const metric: Reader = (node, context) => {
   const format = formatAt(node, context);
@@ -124,7 +125,7 @@ const metric: Reader = (node, context) => {
   const written = node.get('value');
   if (!written) return { ...look, report: totalsOf(node.without('format', 'color'), 'summary', context) };
   warnOfOthers(node, ['value', 'format', 'icon', 'color'], context);
-  const [, part, whole] = RATIO.exec(written.text ?? '') ?? [];
+  const [, part, whole] = RATIO.exec(solePlaceholder(written.text ?? '') ?? '') ?? [];
   const metricNamed = (id: string): SavedReport => named(written, 'earlier metric', context.metrics, id);
   if (part && whole) return { ...look, report: metricNamed(part), per: metricNamed(whole) };
   const value = numberAt(node, 'value');

@@ -4,14 +4,15 @@ import type { Expression, Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { childrenOf } from '../../model/walk.js';
 import type { WorkflowCondition } from '../../model/workflow.js';
+import { RUN } from '../../query/dynamic.js';
 import { type ConditionOptions, readCondition } from '../conditions/read-condition.js';
 import { Problems, startOf } from '../problems.js';
 import { YamlNode } from '../yaml/node.js';
 import { recordObject, type WorkflowContext } from './context.js';
 import { statePath } from './values.js';
 
-/** A condition reads the state of its run as this claim, and so needs no operand of its own in the filter tree. */
-export const RUN_CLAIM = '$run';
+/** How stored definitions spell `$run`. Waiting runs depend on it, and so does a definition's version. */
+const STORED_RUN = '$current_user.$run';
 
 const RECORD = '$record.';
 
@@ -22,8 +23,8 @@ export function readWorkflowCondition(
   if (!node) return undefined;
   const object = recordObject(node, context);
   const plain = inFilterLanguage(node, context);
-  const filter =
-    object && readCondition(plain, object, { limits: context.app.config.limits, problems: context.problems });
+  const options = { limits: context.app.config.limits, problems: context.problems, inWorkflow: true };
+  const filter = object && readCondition(plain, object, options);
   if (filter && context.deleted && readsChildren(filter)) {
     context.problems.error(node, 'This condition reads the children of a record, which a deleted one no longer has.');
   }
@@ -37,11 +38,9 @@ const readsChildren = (tree: Predicate | Expression): boolean =>
 
 function inFilterLanguage(node: YamlNode, context: WorkflowContext): YamlNode {
   if (node.isList) return node.withItems(node.items.map((item) => inFilterLanguage(item, context)));
-  const saying = (text: string): YamlNode => YamlNode.of(text, node.source, node.key);
   if (!node.isMap) {
     const path = statePath(node.text ?? '', node, context);
-    if (path) return saying(`$current_user.${RUN_CLAIM}.${path}`);
-    return node;
+    return path ? YamlNode.of(`${RUN}.${path}`, node.source, node.key) : node;
   }
   return node.withEntries(
     Array.from(node.entries, ([key, entry]): [string, YamlNode] => {
@@ -53,9 +52,13 @@ function inFilterLanguage(node: YamlNode, context: WorkflowContext): YamlNode {
   );
 }
 
+const respelled = (value: unknown, from: string, to: string): unknown =>
+  typeof value === 'string' && value.startsWith(`${from}.`) ? to + value.slice(from.length) : value;
+
 function packed(node: YamlNode): WorkflowCondition {
   if (node.isMap) return { entries: Array.from(node.entries, ([key, entry]) => [key, packed(entry)]) };
-  return node.isList ? { items: node.items.map(packed) } : { value: node.value ?? null, typed: node.typed };
+  if (node.isList) return { items: node.items.map(packed) };
+  return { value: respelled(node.value ?? null, RUN, STORED_RUN), typed: node.typed };
 }
 
 function unpacked(condition: WorkflowCondition, key: string): YamlNode {
@@ -63,16 +66,19 @@ function unpacked(condition: WorkflowCondition, key: string): YamlNode {
   if ('entries' in condition) {
     return new YamlNode(place, new Map(condition.entries.map(([name, entry]) => [name, unpacked(entry, name)])));
   }
-  if (!('items' in condition)) return new YamlNode(place, condition.value, condition.typed);
-  const items = condition.items.map((item) => unpacked(item, key));
-  return new YamlNode(place, items);
+  if ('items' in condition) {
+    const items = condition.items.map((item) => unpacked(item, key));
+    return new YamlNode(place, items);
+  }
+  const value = respelled(condition.value, STORED_RUN, RUN);
+  return new YamlNode(place, value, value === condition.value ? condition.typed : undefined);
 }
 
 export const tryCondition = (
   condition: WorkflowCondition,
   object: ObjectModel,
   options: ConditionOptions,
-): Predicate | undefined => readCondition(unpacked(condition, 'condition'), object, options);
+): Predicate | undefined => readCondition(unpacked(condition, 'condition'), object, { ...options, inWorkflow: true });
 
 /** Throws when the object has changed since the run began, so that the condition no longer fits it. */
 export function compileCondition(condition: WorkflowCondition, object: ObjectModel, limits: Limits): Predicate {

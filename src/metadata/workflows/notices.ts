@@ -2,6 +2,7 @@ import { quote } from '../../common/values.js';
 import { findField, findRelation } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { Channel, Notice, Recipient } from '../../model/workflow.js';
+import { isTemplate } from '../../query/template.js';
 import type { YamlNode } from '../yaml/node.js';
 import { itemsAt, textsAt } from '../yaml/values.js';
 import { anySpelling, requiredKey, type WorkflowContext } from './context.js';
@@ -60,7 +61,8 @@ export function readParties(node: YamlNode | undefined, context: WorkflowContext
 
 function bodyOf(node: YamlNode, context: WorkflowContext): YamlNode | undefined {
   const template = node.get('template');
-  if (!template || /\s|\{\{/.test(template.text ?? ''))
+  const text = template?.text ?? '';
+  if (!template || /\s/.test(text) || isTemplate(text))
     return anySpelling(context, node, 'body', 'message', 'template');
   const message = `There are no named templates, so ${quote(template.text)} is not used.`;
   context.problems.warning(template, message, 'Write "subject" and "body" here.');

@@ -11,6 +11,7 @@ import type {
   Webhook,
   WorkflowValue,
 } from '../../model/workflow.js';
+import { parseTemplate } from '../../query/template.js';
 import { titleCase } from '../naming.js';
 import type { YamlNode } from '../yaml/node.js';
 import { itemsAt } from '../yaml/values.js';
@@ -127,7 +128,8 @@ function isMoment(value: unknown): boolean {
 function checkUrl(node: YamlNode, { problems, app }: WorkflowContext): void {
   const text = node.text ?? '';
   // A host that is known only in the run is checked there.
-  if (text.startsWith('$') || /^(\w+:\/\/)?[^/?#]*\{\{/.test(text)) return;
+  const [start, placeholder] = parseTemplate(text);
+  if (text.startsWith('$') || (placeholder && /^(\w+:\/\/)?[^/?#]*$/.test(String(start)))) return;
   const refusal = webhookRefusal(text, app.config.webhooks.allowed_hosts);
   if (refusal) problems.error(node, refusal);
 }

@@ -6,6 +6,7 @@ import { RECORD_ID, type WorkflowValue, type WorkflowValues } from '../../model/
 import { dynamicOperand, isClaim, looksDynamic } from '../../query/dynamic.js';
 import { parseFormula } from '../../query/formula/parse.js';
 import { resolveValuePath } from '../../query/paths.js';
+import { isTemplate, parseTemplate } from '../../query/template.js';
 import { suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError, withLocation } from '../yaml/parse-error.js';
@@ -87,8 +88,9 @@ function readReference(text: string, at: YamlNode, context: WorkflowContext, fie
 
 /** Text with `{{…}}` placeholders. One holds a field path of the record, or a reference with or without its `$`. */
 function readTemplate(text: string, at: YamlNode, context: WorkflowContext): WorkflowValue {
-  const parts = text.split(/\{\{\s*(.*?)\s*\}\}/).map((part, index) => {
-    if (index % 2 === 0) return literalValue(part);
+  const parts = parseTemplate(text).map((piece) => {
+    if (typeof piece === 'string') return literalValue(piece);
+    const part = piece.placeholder;
     if (part.startsWith('$')) return readReference(part, at, context);
     const isReference = /^(record|current_user|input|variables|step|previous_step|response)\./.test(part);
     return isReference && !context.object?.relations.has(part.replace(/\..*/, ''))
@@ -104,7 +106,7 @@ export function readValue(node: YamlNode, context: WorkflowContext, field?: Fiel
   const { value } = node;
   if (Array.isArray(value)) return { kind: 'list', parts: node.items.map((item) => readValue(item, context)) };
   if (looksDynamic(value)) return readReference(value, node, context, field);
-  if (typeof value === 'string' && /\{\{.*\}\}/.test(value)) return readTemplate(value, node, context);
+  if (typeof value === 'string' && isTemplate(value)) return readTemplate(value, node, context);
   if (typeof value === 'string' && value.startsWith('$$')) return literalValue(value.slice(1));
   if (!field || node.isNull) return literalValue(withAllDigits(node) ?? null);
   let cast = value;

@@ -4,8 +4,9 @@ import { quote } from '../../common/values.js';
 import type { Operator } from '../../fields/kinds.js';
 import { type KindName, scalar, type ValueType } from '../../fields/spec.js';
 import { allOf, anyOf, type Expression, type Operand, type Predicate, typeOf } from '../../model/expression.js';
-import { type ConditionContext, type ConditionSubject, castOperand, condition } from '../conditions.js';
-import { dynamicOperand, isClaim, looksDynamic, rangeOf } from '../dynamic.js';
+import { type ConditionSubject, condition } from '../conditions.js';
+import { dynamicOperand, isUntyped, looksDynamic, rangeOf } from '../dynamic.js';
+import { type ConditionContext, castOperand } from '../operands.js';
 import type { FilterContext } from './context.js';
 
 /** `subject` against a value as a dialect wrote it. The operator is positive, so a null subject never passes. */
@@ -24,7 +25,7 @@ export function comparison(
     const parts = [...(fixed.length ? [fixed] : []), ...value.filter(looksDynamic)];
     return anyOf(parts.map((part) => comparison(subject, 'in', part, context)));
   }
-  const isOneValue = op === 'in' && context.trusted && looksDynamic(value) && !isClaim(value);
+  const isOneValue = op === 'in' && context.trusted && looksDynamic(value) && !isUntyped(value);
   const conditionContext: ConditionContext = {
     ...context,
     operand: (given, type) => operandOf(subject.name, type, given, context),
@@ -42,7 +43,7 @@ function between(subject: ConditionSubject, bounds: unknown, context: FilterCont
 
 export function operandOf(name: string, type: ValueType, value: unknown, context: FilterContext): Operand {
   if (!context.trusted) return castOperand(name, type, value, context);
-  if (looksDynamic(value)) return dynamicOperand(value, type, context.path);
+  if (looksDynamic(value)) return dynamicOperand(value, type, context);
   const asMeant = (item: unknown): unknown => {
     if (typeof item === 'string') return item.startsWith('$$') ? item.slice(1) : item;
     // YAML reads an unquoted option such as 1 or true as a number or a boolean.

@@ -7,6 +7,8 @@ import type { FilterTally } from './width.js';
 export interface FilterOptions extends PathOptions {
   /** The filter comes from metadata: `$today` and the like are dynamic values, and other text is cast by the field. */
   readonly trusted?: boolean;
+  /** It is a workflow's condition, and may read `$run`. */
+  readonly inWorkflow?: boolean;
   /** For bulk writes, where an empty condition must not come to mean every record. */
   readonly strict?: boolean;
   readonly used?: FilterTally;

@@ -6,6 +6,7 @@ import { scalar, ValueError } from '../../fields/spec.js';
 import { parseText } from '../../fields/text.js';
 import { allOf, anyOf, fieldValue, literal, not, type Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
+import { RUN } from '../dynamic.js';
 import { truthy } from './convert.js';
 import { FormulaError, locate } from './error.js';
 import { callFunction, datePart } from './functions.js';
@@ -41,7 +42,8 @@ export function deeper(scope: FormulaScope): FormulaScope {
   return { ...scope, depth: scope.depth + 1 };
 }
 
-function dollarVariable(name: string, { object, inRule }: FormulaScope): Term {
+function dollarVariable(name: string, { object, options, inRule }: FormulaScope): Term {
+  if (name === RUN && options.inWorkflow) return { kind: 'untyped', name };
   if (name === '$is_new' && inRule) {
     throw new FormulaError('A rule cannot use $is_new.', 'Give the rule "trigger: [create]".');
   }
@@ -55,7 +57,7 @@ function dollarVariable(name: string, { object, inRule }: FormulaScope): Term {
     ['$is_new', literal(BOOLEAN, false)],
     ['$record', recordOf(object)],
     ['$record_id', fieldValue(object.id)],
-    ['$current_user', { kind: 'claim', name: '$current_user' }],
+    ['$current_user', { kind: 'untyped', name: '$current_user' }],
   ]);
   const term = variables.get(name);
   if (!term) throw new FormulaError(`A formula has no variable ${quote(name)}.`, didYouMean(name, variables.keys()));

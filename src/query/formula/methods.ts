@@ -42,12 +42,12 @@ const TEXT_CLAIM = /^\$current_user(\.(id|role|name|email))?$/;
 
 function includes(whole: Term, part: Term): Predicate {
   if (whole.kind === 'array') return anyOf(whole.items.map((item) => comparison(part, 'eq', item)));
-  if (whole.kind === 'claim' && !TEXT_CLAIM.test(whole.name)) {
+  if (whole.kind === 'untyped' && !TEXT_CLAIM.test(whole.name)) {
     const item = expressionOf(part);
     return compare(item, 'in', expressionOf(whole, { kind: typeOf(item).kind, list: true }));
   }
   if (isCollection(whole) && !(whole.kind === 'records' && whole.ids)) {
-    if (!['literal', 'claim', 'dynamic'].includes(part.kind)) {
+    if (!['literal', 'untyped', 'dynamic'].includes(part.kind)) {
       throw new FormulaError('Related records can be searched only for a written value or a $ variable.');
     }
     const found = comparison(whole.kind === 'column' ? whole.of : fieldValue(whole.object.id), 'eq', part);
@@ -58,7 +58,7 @@ function includes(whole: Term, part: Term): Predicate {
   if (kind === 'json') throw new FormulaError('JSON cannot be searched.', 'Put it in String() to search its text.');
   if (!list) return compare(asText(value), 'contains', asText(part));
   // A list of ids is text in SQL, as is any other value that may stand for one.
-  return compare(value, 'eq', kind === 'id' && part.kind !== 'claim' ? asText(part) : convert(part, scalar(kind)));
+  return compare(value, 'eq', kind === 'id' && part.kind !== 'untyped' ? asText(part) : convert(part, scalar(kind)));
 }
 
 function join(whole: Term, separator: Term = text(',')): Term {
@@ -146,7 +146,7 @@ export function property(term: Term, name: string, options: FieldOptions): Term 
     return { ...term, of: call('property', JSON_VALUE, term.of, text(name)) };
   }
   if (name === 'length') return lengthOf(term);
-  if (term.kind === 'claim') return { kind: 'claim', name: `${term.name}.${name}` };
+  if (term.kind === 'untyped') return { kind: 'untyped', name: `${term.name}.${name}` };
   const value = expressionOf(term);
   const type = typeOf(value);
   if (type.kind === 'json') return call('property', JSON_VALUE, value, text(name));

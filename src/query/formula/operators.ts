@@ -79,7 +79,7 @@ function plus(left: Term, right: Term): Expression {
   if (is(left, joins) || is(right, joins)) return concat([left, right]);
   if (is(left, isMoment)) return shift('add', left, right);
   if (is(right, isMoment)) return shift('add', right, left);
-  if ([left, right].every((term) => term.kind === 'claim' || typeOfTerm(term)?.kind === 'json')) {
+  if ([left, right].every((term) => term.kind === 'untyped' || typeOfTerm(term)?.kind === 'json')) {
     throw new FormulaError('This + could add or join.', 'Put one side in Number() or String().');
   }
   return arithmetic('add', left, right);

@@ -17,6 +17,8 @@ export interface FieldOptions {
   readonly blankAsZero?: boolean | undefined;
   /** Stands in for a missing value in every field whose type it fits. */
   readonly blankAs?: unknown;
+  /** It is a workflow's condition, and may read `$run`. */
+  readonly inWorkflow?: boolean;
 }
 
 export const recordOf = (object: ObjectModel): RecordsTerm => ({

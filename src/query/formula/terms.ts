@@ -13,16 +13,16 @@ import { FormulaError } from './error.js';
 import { bounded } from './size.js';
 
 /** What a piece of a formula means: an expression, or something that becomes one only by the way it is used. */
-export type Term = Expression | NullTerm | ClaimTerm | RecordsTerm | ColumnTerm | ArrayTerm | ObjectTerm;
+export type Term = Expression | NullTerm | UntypedTerm | RecordsTerm | ColumnTerm | ArrayTerm | ObjectTerm;
 
 /** `null` or `undefined`, which takes the type of what it meets. */
 export interface NullTerm {
   readonly kind: 'nothing';
 }
 
-/** `$current_user.<path>`, which takes the type of what it meets. */
-export interface ClaimTerm {
-  readonly kind: 'claim';
+/** A claim or a workflow run's state. It takes the type of the value that it is used with. */
+export interface UntypedTerm {
+  readonly kind: 'untyped';
   readonly name: string;
 }
 
@@ -73,7 +73,7 @@ export function expressionOf(term: Term, open: ValueType = TEXT): Expression {
   switch (term.kind) {
     case 'nothing':
       return literal(open, null);
-    case 'claim':
+    case 'untyped':
       return { kind: 'dynamic', type: open, name: term.name === '$current_user' ? '$current_user.id' : term.name };
     case 'records':
       if (term.ids) return term.ids;
@@ -98,6 +98,6 @@ function manyRecords(path: readonly Relation[]): FormulaError {
 }
 
 export const typeOfTerm = (term: Term): ValueType | undefined =>
-  term.kind === 'nothing' || term.kind === 'claim' ? undefined : typeOf(expressionOf(term));
+  term.kind === 'nothing' || term.kind === 'untyped' ? undefined : typeOf(expressionOf(term));
 
 export const describe = ({ kind, list }: ValueType): string => (list ? `a list of ${kind}` : kind);

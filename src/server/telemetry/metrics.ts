@@ -30,6 +30,13 @@ export const errorsSent = new Counter({
   registers,
 });
 
+export const executorFallbacks = new Counter({
+  name: 'objectgate_executor_fallbacks_total',
+  help: 'Operations that the fast executor left to graphql-js.',
+  labelNames: ['reason'],
+  registers,
+});
+
 /** Changed with every request, so kept as plain numbers. */
 export const underWay = { requests: 0, subscriptions: 0 };
 

@@ -6,7 +6,7 @@ import type { RequestContext, StatementTiming } from '../../engine/request-conte
 import type { Runtime } from '../../engine/runtime.js';
 import { Cancellation } from '../../storage/connection/cancellation.js';
 import type { Incoming } from './attributes.js';
-import { errorsSent, requestSeconds, statementSeconds, underWay } from './metrics.js';
+import { errorsSent, executorFallbacks, requestSeconds, statementSeconds, underWay } from './metrics.js';
 import { RequestTrace } from './tracing.js';
 
 export const ID_HEADER = 'x-request-id';
@@ -72,6 +72,10 @@ export class RequestTelemetry implements RequestContext {
     if (this.#ended) return;
     this.#statements?.push(statement);
     this.trace?.addStatement(statement, this.served.runtime.config.schema);
+  }
+
+  onFallback(reason: string): void {
+    executorFallbacks.inc({ reason });
   }
 
   tagError(error: unknown): void {

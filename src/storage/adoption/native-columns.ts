@@ -1,7 +1,12 @@
-import type { NativeColumns } from '../../metadata/objects/adopted.js';
+import type { NativeColumn, NativeColumns } from '../../metadata/objects/adopted.js';
 import type { Executor } from '../connection/database.js';
-import { type DbTable, inspect } from '../migrations/inspect.js';
+import { type DbColumn, type DbTable, inspect } from '../migrations/inspect.js';
 import { qualifiedName } from '../quoting.js';
+
+function nativeColumn({ baseType: type, hasDefault }: DbColumn): NativeColumn {
+  const isInteger = ['smallint', 'integer', 'bigint'].includes(type);
+  return { type, hasDefault, keyKind: isInteger ? 'serial' : type === 'uuid' ? 'uuid' : 'id' };
+}
 
 /** For `loadApp`. It reads each schema once, so make a new one for each load. */
 export function readNativeColumns(executor: Executor): NativeColumns {
@@ -10,9 +15,6 @@ export function readNativeColumns(executor: Executor): NativeColumns {
     const tables = schemas.get(schema) ?? (await inspect(executor, [schema]));
     schemas.set(schema, tables);
     const columns = tables.get(qualifiedName(schema, name))?.columns.values();
-    return (
-      columns &&
-      new Map(Array.from(columns, ({ name, baseType, hasDefault }) => [name, { type: baseType, hasDefault }]))
-    );
+    return columns && new Map(Array.from(columns, (column) => [column.name, nativeColumn(column)]));
   };
 }

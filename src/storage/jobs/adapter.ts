@@ -1,5 +1,5 @@
 import type PgBoss from 'pg-boss';
-import { encodeArray } from '../../fields/kinds.js';
+import { encodeArray } from '../codecs.js';
 import type { Executor } from '../connection/database.js';
 
 const SCRIPT = /^\s*BEGIN;([\s\S]*)COMMIT;\s*$/;

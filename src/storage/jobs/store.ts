@@ -3,7 +3,7 @@
 
 import type PgBoss from 'pg-boss';
 import { parseJson, stringifyJson } from '../../common/json.js';
-import { encodeArray } from '../../fields/kinds.js';
+import { encodeArray } from '../codecs.js';
 import type { Database, Executor, Row } from '../connection/database.js';
 import { INTERNAL_SCHEMA } from '../layout.js';
 import { adapt } from './adapter.js';

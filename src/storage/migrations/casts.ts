@@ -1,6 +1,6 @@
-import { encodeArray, encodeValue } from '../../fields/kinds.js';
 import { holdsFiles } from '../../fields/uploads.js';
 import type { Field } from '../../model/object.js';
+import { encodeArray, encodeValue } from '../codecs.js';
 import { isPgvector } from '../connection/extensions.js';
 import { quoteText } from '../quoting.js';
 

@@ -1,5 +1,5 @@
-import { encodeArray } from '../../fields/kinds.js';
 import type { Catalog } from '../../model/catalog.js';
+import { encodeArray } from '../codecs.js';
 import type { DatabaseFeatures, Executor, ExtensionName } from '../connection/database.js';
 import { EXTENSION_TITLES, findExtensions, isPgvector } from '../connection/extensions.js';
 import { columnTypeOf, storedFields } from '../layout.js';

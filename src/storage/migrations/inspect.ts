@@ -1,5 +1,5 @@
 import { groupBy } from '../../common/values.js';
-import { encodeArray } from '../../fields/kinds.js';
+import { encodeArray } from '../codecs.js';
 import type { Executor } from '../connection/database.js';
 import type { KeyLayout } from '../layout.js';
 import { qualifiedName } from '../quoting.js';

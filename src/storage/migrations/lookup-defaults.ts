@@ -1,7 +1,7 @@
 import { quote } from '../../common/values.js';
-import { encodeArray } from '../../fields/kinds.js';
 import type { Catalog } from '../../model/catalog.js';
 import type { Field } from '../../model/object.js';
+import { encodeArray } from '../codecs.js';
 import { type Database, StatementError } from '../connection/database.js';
 import { fieldsOfConstraint } from '../layout.js';
 import { quoteName, quoteText } from '../quoting.js';

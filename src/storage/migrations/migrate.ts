@@ -1,6 +1,6 @@
 import { SetupError } from '../../common/errors.js';
-import { encodeArray } from '../../fields/kinds.js';
 import type { Catalog } from '../../model/catalog.js';
+import { encodeArray } from '../codecs.js';
 import { type Database, type Executor, StatementError } from '../connection/database.js';
 import { INTERNAL_SCHEMA } from '../layout.js';
 import { quoteName } from '../quoting.js';

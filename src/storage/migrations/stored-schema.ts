@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { SetupError } from '../../common/errors.js';
 import { shortHash } from '../../common/identifiers.js';
-import { encodeArray } from '../../fields/kinds.js';
 import type { FieldTypeName } from '../../fields/spec.js';
+import { encodeArray } from '../codecs.js';
 import type { Executor } from '../connection/database.js';
 import { INTERNAL_SCHEMA, type OwnLink } from '../layout.js';
 import { qualifiedName, quoteText } from '../quoting.js';

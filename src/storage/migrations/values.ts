@@ -1,6 +1,6 @@
 import { Decimal } from 'decimal.js';
 import { isData, quote } from '../../common/values.js';
-import { isNumeric, kinds } from '../../fields/kinds.js';
+import { isNumeric, isPossibleId, kinds } from '../../fields/kinds.js';
 import { ValueError } from '../../fields/spec.js';
 import { checkValue } from '../../fields/types.js';
 import { attributesOwner } from '../../model/names.js';
@@ -69,7 +69,7 @@ export async function checkValues(sample: Sample): Promise<{ refused: string[]; 
       try {
         const value = checkValue(spec, kind.fromText(text));
         if (attributes) checkAttributes(attributes, value);
-        if (kind.encode(value) === null) throw new ValueError('type', 'must be an id of its target');
+        if (!isPossibleId(field.value.kind, String(value))) throw new ValueError('type', 'must be an id of its target');
         if (isNumeric(spec.value) && !(PLAIN_NUMBER.test(text) && new Decimal(text).eq(String(value))))
           altered.push(text);
       } catch (error) {

@@ -1,7 +1,7 @@
 import { shortHash } from '../../common/identifiers.js';
-import { encodeArray, kinds, sqlTypeOf } from '../../fields/kinds.js';
 import type { ObjectModel } from '../../model/object.js';
 import { recipeOf } from '../../model/search.js';
+import { codecs, encodeArray, sqlTypeOf } from '../codecs.js';
 import type { Database, Executor } from '../connection/database.js';
 import { pgvectorType } from '../connection/extensions.js';
 import { qualifiedName, quoteName, quoteText } from '../quoting.js';
@@ -57,7 +57,7 @@ export async function saveEmbeddings(db: Executor, object: ObjectModel, made: re
   const params = [
     encodeArray(made.map(({ id }) => id)),
     encodeArray(made.map(({ textHash }) => textHash)),
-    encodeArray(made.map(({ vector }) => vector && kinds.vector.encode(vector))),
+    encodeArray(made.map(({ vector }) => vector && codecs.vector.encode(vector))),
   ];
   await db.query(
     `insert into ${EMBEDDINGS} select $4, id, $5, hash, ${target ? 'null' : 'vector::real[]'} from ${given}

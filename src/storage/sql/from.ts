@@ -1,6 +1,6 @@
-import { sqlTypeOf } from '../../fields/kinds.js';
 import type { Predicate } from '../../model/expression.js';
 import type { Field, LinkTable, ObjectModel, Relation } from '../../model/object.js';
+import { sqlTypeOf } from '../codecs.js';
 import { type SQL, sql } from '../drizzle.js';
 import type { StatementBuilder } from './statement.js';
 import { columnOf, linkTableOf, qualified, tableOf } from './tables.js';

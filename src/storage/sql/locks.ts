@@ -1,5 +1,5 @@
-import { encodeArray, encodeValue } from '../../fields/kinds.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
+import { encodeArray, encodeValue } from '../codecs.js';
 import type { DatabaseFeatures, Executor } from '../connection/database.js';
 import { sql } from '../drizzle.js';
 import { qualifiedName } from '../quoting.js';

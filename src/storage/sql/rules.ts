@@ -1,8 +1,8 @@
-import { encodeArray, encodeValue, sqlTypeOf } from '../../fields/kinds.js';
 import { mayBeEmptyText } from '../../fields/types.js';
 import type { Expression } from '../../model/expression.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { Uniqueness } from '../../model/rules.js';
+import { encodeArray, encodeValue, sqlTypeOf } from '../codecs.js';
 import type { DatabaseFeatures } from '../connection/database.js';
 import { type SQL, sql } from '../drizzle.js';
 import { withCollation } from '../layout.js';

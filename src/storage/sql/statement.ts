@@ -1,8 +1,9 @@
 import { GatewayError } from '../../common/errors.js';
-import { encodeValue, sqlTypeOf } from '../../fields/kinds.js';
+import type { Data } from '../../common/values.js';
 import type { Caller } from '../../model/caller.js';
 import type { Literal, Operand } from '../../model/expression.js';
 import { resolveDynamic } from '../../query/dynamic.js';
+import { encodeValue, sqlTypeOf } from '../codecs.js';
 import type { DatabaseFeatures } from '../connection/database.js';
 import { is, PgDialect, Placeholder, type SQL, sql } from '../drizzle.js';
 
@@ -11,6 +12,7 @@ export interface Bindings {
   /** Those of the query at hand, in the order of its shape. */
   readonly literals: readonly Literal[];
   readonly caller: Caller;
+  readonly runState?: Data;
   readonly now: Date;
   /** Parameters that the statement's runner supplies as PostgreSQL text, such as the keys of a batch. */
   readonly inputs: readonly (string | null)[];
@@ -79,7 +81,8 @@ export class StatementBuilder {
   }
 
   private source(operand: Operand): (bindings: Bindings) => unknown {
-    if (operand.kind === 'dynamic') return ({ caller, now }) => resolveDynamic(operand, caller, now);
+    if (operand.kind === 'dynamic')
+      return ({ caller, now, runState }) => resolveDynamic(operand, caller, now, runState);
     const slot = this.slots.get(operand);
     return slot === undefined ? () => operand.value : ({ literals }) => literals[slot]?.value ?? null;
   }

@@ -1,6 +1,6 @@
 import { memoize } from '../../common/values.js';
-import { sqlTypeOf } from '../../fields/kinds.js';
 import type { Field, LinkTable, ObjectModel } from '../../model/object.js';
+import { sqlTypeOf } from '../codecs.js';
 import { alias, customType, type PgColumn, PgSchema, type PgTable, type SQL, sql } from '../drizzle.js';
 import { storedFields } from '../layout.js';
 

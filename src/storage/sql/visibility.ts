@@ -1,8 +1,8 @@
-import { sqlTypeOf } from '../../fields/kinds.js';
 import type { KindName } from '../../fields/spec.js';
 import type { Caller } from '../../model/caller.js';
 import type { Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
+import { sqlTypeOf } from '../codecs.js';
 import type { DatabaseFeatures } from '../connection/database.js';
 import { sql } from '../drizzle.js';
 import { matching } from './expressions.js';

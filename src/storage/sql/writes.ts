@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { memoize } from '../../common/values.js';
-import { encodeArray, encodeValue, sqlTypeOf } from '../../fields/kinds.js';
 import type { Field, LinkTable, ObjectModel } from '../../model/object.js';
+import { encodeArray, encodeValue, sqlTypeOf } from '../codecs.js';
 import type { DatabaseFeatures } from '../connection/database.js';
 import { type SQL, sql } from '../drizzle.js';
 import { nextAutoNumber } from '../layout.js';

@@ -1,4 +1,4 @@
-import { encodeArray } from '../../fields/kinds.js';
+import { encodeArray } from '../codecs.js';
 import type { Executor } from '../connection/database.js';
 import { jsonRows } from '../json-rows.js';
 import type { RunRow } from './runs.js';

@@ -1,4 +1,4 @@
-import { encodeArray } from '../../fields/kinds.js';
+import { encodeArray } from '../codecs.js';
 import type { Executor } from '../connection/database.js';
 import { jsonRows, type Newest } from '../json-rows.js';
 import { addressedTo, type Reader } from '../notifications.js';

@@ -1,0 +1,45 @@
+import { badInput, type InputPath } from '../common/errors.js';
+import { assertListLength, type Limits } from '../common/limits.js';
+import { quote } from '../common/values.js';
+import { kinds } from '../fields/kinds.js';
+import { ValueError, type ValueType } from '../fields/spec.js';
+import { describeValueError } from '../fields/types.js';
+import { type Expression, type Literal, literal } from '../model/expression.js';
+
+export interface ConditionContext {
+  readonly limits: Limits;
+  /** Where the condition stands in the input. */
+  readonly path: InputPath;
+  /** Lets a dialect supply an operand that is not a JSON literal: a dynamic value, or another field. */
+  readonly operand?: (value: unknown, type: ValueType) => Expression | undefined;
+  /** Values are untyped text, to be cast by the subject's type. */
+  readonly fromText?: boolean;
+}
+
+/** What `JSON.stringify` makes of a `Date`. A filter means the same by it over HTTP as in code. */
+const DATE_AS_JSON = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z$/;
+
+export function castOperand(name: string, type: ValueType, value: unknown, at: ConditionContext): Literal {
+  const kind = kinds[type.kind];
+  const castOne = (item: unknown): unknown => {
+    if (item === null || item === undefined) {
+      throw badInput(`"${name}" cannot be compared with ${item}; test for a missing value with isNull.`, at.path);
+    }
+    if (type.kind === 'date' && typeof item === 'string' && DATE_AS_JSON.test(item)) return castOne(item.slice(0, 10));
+    return asInput(name, at.path, () =>
+      at.fromText && typeof item === 'string' ? kind.fromText(item) : kind.parse(item),
+    );
+  };
+  if (!type.list) return literal(type, castOne(value));
+  if (!Array.isArray(value)) throw badInput(`"${name}" needs a list here, not ${quote(value)}.`, at.path);
+  assertListLength(value.length, at.limits);
+  return literal(type, Array.from(value, castOne));
+}
+
+export function asInput<T>(name: string, path: InputPath, cast: () => T): T {
+  try {
+    return cast();
+  } catch (error) {
+    throw error instanceof ValueError ? badInput(describeValueError(name, error), path) : error;
+  }
+}
