@@ -4,7 +4,7 @@ import { type Problem, Problems } from '../metadata/problems.js';
 import { SYSTEM } from '../model/caller.js';
 import type { ObjectModel } from '../model/object.js';
 import { moveKeyPastRecords } from '../storage/bulk-load.js';
-import { SeedLedger } from '../storage/seeds.js';
+import { SeedLedger } from '../storage/internal/seeds.js';
 import { namingRecords } from './rules/commit.js';
 import type { Runtime } from './runtime.js';
 import { readSeeds, type Seed, type Seeds } from './seeds.js';

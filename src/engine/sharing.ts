@@ -5,7 +5,7 @@ import type { Grants, RecordOperation } from '../model/permissions.js';
 import { idIs, recordsQuery, selectValue } from '../query/builders.js';
 import { withKnownKeys } from '../query/keys.js';
 import { castOperand } from '../query/operands.js';
-import { deleteShare, type ShareKey, saveShare } from '../storage/shares.js';
+import { deleteShare, type ShareKey, saveShare } from '../storage/internal/shares.js';
 import { logInTransaction } from './audit/changes.js';
 import { readStored } from './read/stored.js';
 import { executorOf, inTransaction, type Session } from './session.js';
@@ -30,8 +30,8 @@ export function shareRecord(
     const asked = OPERATIONS.filter((operation) => grants[operation]);
     const key = await lockForSharing(session, object, id, user, asked);
     await saveShare(executorOf(session), key, grants);
-    const details = { user_id: key.userId, ...grants };
-    await logInTransaction(session, object, 'permission_grant', [{ record_id: key.recordId, details }]);
+    const details = { user_id: key.user_id, ...grants };
+    await logInTransaction(session, object, 'permission_grant', [{ record_id: key.record_id, details }]);
   });
 }
 
@@ -40,8 +40,8 @@ export function unshareRecord(outer: Session, object: ObjectModel, id: unknown, 
   return inTransaction(outer, async (session) => {
     const key = await lockForSharing(session, object, id, user, []);
     if (!(await deleteShare(executorOf(session), key))) return false;
-    const details = { user_id: key.userId };
-    await logInTransaction(session, object, 'permission_revoke', [{ record_id: key.recordId, details }]);
+    const details = { user_id: key.user_id };
+    await logInTransaction(session, object, 'permission_revoke', [{ record_id: key.record_id, details }]);
     return true;
   });
 }
@@ -71,7 +71,7 @@ async function lockForSharing(
   );
   const [held] = await readStored(session, recordsQuery(object, idIs(object, recordId), tests));
   const lacking = needed.find((operation) => !held?.[operation]);
-  if (!lacking) return { object: object.name, recordId, userId };
+  if (!lacking) return { object: object.name, record_id: recordId, user_id: userId };
   const what = `share this "${object.name}" record, as you have no right of your own to ${lacking} it`;
   throw rights.refusal(what, { ...about, recordId });
 }

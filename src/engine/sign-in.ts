@@ -9,7 +9,7 @@ import type { Field, ObjectModel } from '../model/object.js';
 import type { SignIn } from '../model/permissions.js';
 import { idIs, recordsQuery, selectId, selectValue } from '../query/builders.js';
 import type { ValueSelection } from '../query/query.js';
-import { countAttempt, forgetAttempts } from '../storage/rates.js';
+import { countAttempt, forgetAttempts } from '../storage/internal/rates.js';
 import { selectByLogin } from '../storage/sql/credentials.js';
 import { readStored } from './read/stored.js';
 import { openTransactionOf, runStatement, type Session } from './session.js';

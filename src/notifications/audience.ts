@@ -1,5 +1,5 @@
 import type { Session } from '../engine/session.js';
-import type { Reader } from '../storage/notifications.js';
+import type { Reader } from '../storage/internal/notifications.js';
 
 export interface People {
   readonly users?: readonly string[];

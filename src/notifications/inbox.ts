@@ -4,14 +4,14 @@ import { executorOf, type Session } from '../engine/session.js';
 import { scalar } from '../fields/spec.js';
 import { castOperand } from '../query/operands.js';
 import { pageSize } from '../query/paging.js';
-import type { Newest } from '../storage/json-rows.js';
 import {
   findNotifications,
   markRead,
   type NewNotification,
   objectsOfNotifications,
   type Reader,
-} from '../storage/notifications.js';
+} from '../storage/internal/notifications.js';
+import type { Newest } from '../storage/internal/orm.js';
 import type { VisibleRecords } from '../storage/sql/visibility.js';
 import { readerOf } from './audience.js';
 

@@ -2,7 +2,7 @@ import contentDisposition from 'content-disposition';
 import { badInput } from '../common/errors.js';
 import { FILES_PATH } from '../fields/uploads.js';
 import { withKnownKeys } from '../query/keys.js';
-import type { FileValue } from '../storage/files.js';
+import type { FileValue } from '../storage/internal/files.js';
 import { contentOf, findReadableFile } from '../uploads/download.js';
 import { Upload } from '../uploads/upload.js';
 import type { Route, RouteCall } from './route.js';

@@ -1,7 +1,7 @@
 import type { Field, ObjectModel } from '../model/object.js';
 import type { Executor } from './connection/database.js';
 import { INTERNAL_SCHEMA, sequenceOf } from './layout.js';
-import { qualifiedName, quoteName } from './quoting.js';
+import { placeOf, qualifiedName, quoteName } from './quoting.js';
 
 /** As the first statement of a transaction, makes all its reads see the same moment. */
 export async function holdSnapshot(db: Executor): Promise<void> {
@@ -24,8 +24,8 @@ export async function forgetPlans(db: Executor): Promise<void> {
   await db.query('discard plans');
 }
 
-export async function refreshStatistics(db: Executor, { schema, table }: ObjectModel): Promise<void> {
-  await db.query(`analyze (skip_locked) ${qualifiedName(schema, table)}`);
+export async function refreshStatistics(db: Executor, object: ObjectModel): Promise<void> {
+  await db.query(`analyze (skip_locked) ${placeOf(object)}`);
 }
 
 /** Makes the next auto number higher than `counter`. If it has to move, others wait for this transaction to draw one. */

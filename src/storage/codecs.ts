@@ -20,7 +20,7 @@ function decodeNumber(text: string): number | null {
 }
 
 /** From PostgreSQL's ISO style. Sessions are in UTC, unless the URL names a zone, which takes the slower branch. */
-function decodeDateTime(text: string): string {
+export function decodeDateTime(text: string): string {
   if (!text.endsWith('+00')) return DATETIME.test(text) ? parseDateTime(text) : text;
   return withFraction(`${text.slice(0, 10)}T${text.slice(11, 19)}`, text.slice(20, -3));
 }

@@ -7,6 +7,8 @@ const load = createRequire(import.meta.url);
 export type { SQL } from 'drizzle-orm';
 export type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
 
-export const { is, Placeholder, sql }: typeof import('drizzle-orm') = load('drizzle-orm');
-export const { alias, customType, PgDialect, PgSchema }: typeof import('drizzle-orm/pg-core') =
+export const { and, desc, eq, getTableColumns, gte, is, lt, Placeholder, sql }: typeof import('drizzle-orm') =
+  load('drizzle-orm');
+export const { alias, customType, integer, PgDialect, PgSchema, text }: typeof import('drizzle-orm/pg-core') =
   load('drizzle-orm/pg-core');
+export const { drizzle }: typeof import('drizzle-orm/pg-proxy') = load('drizzle-orm/pg-proxy');

@@ -4,6 +4,8 @@ export const quoteName = (name: string): string => `"${name.replaceAll('"', '""'
 
 export const qualifiedName = (schema: string, name: string): string => `${quoteName(schema)}.${quoteName(name)}`;
 
+export const placeOf = ({ schema, table }: { schema: string; table: string }): string => qualifiedName(schema, table);
+
 /** Means the same whatever `standard_conforming_strings` is. */
 export function quoteText(text: string): string {
   const quoted = `'${text.replaceAll("'", "''")}'`;

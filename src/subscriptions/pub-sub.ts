@@ -4,7 +4,12 @@ import type { StopReason } from '../engine/feature.js';
 import type { Runtime } from '../engine/runtime.js';
 import { Channel } from '../storage/channel.js';
 import type { Executor } from '../storage/connection/database.js';
-import { keepRegistrations, type Registration, registeredTopics, storeRegistrations } from '../storage/interests.js';
+import {
+  keepRegistrations,
+  type Registration,
+  registeredTopics,
+  storeRegistrations,
+} from '../storage/internal/interests.js';
 
 const UPKEEP_MS = 10_000;
 const ECHO_MS = 5000;

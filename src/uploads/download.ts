@@ -3,7 +3,7 @@ import { quote } from '../common/values.js';
 import type { Session } from '../engine/session.js';
 import { usableFiles } from '../engine/write/uploads.js';
 import { isUploadId } from '../fields/uploads.js';
-import { type FileValue, findFiles, readChunk } from '../storage/files.js';
+import { type FileValue, findFiles, readChunk } from '../storage/internal/files.js';
 
 /** A file that the caller may not read is as good as missing. */
 export async function findReadableFile(session: Session, id: string): Promise<FileValue> {

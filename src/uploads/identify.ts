@@ -1,5 +1,5 @@
 import { extname } from 'node:path/posix';
-import type { FileValue } from '../storage/files.js';
+import type { FileValue } from '../storage/internal/files.js';
 
 type FileInfo = Pick<FileValue, 'name' | 'original_name' | 'type' | 'width' | 'height'>;
 

@@ -7,7 +7,7 @@ import type { WriteListener } from '../engine/write/listener.js';
 import { fileFieldsOf } from '../engine/write/uploads.js';
 import { uploadIdsIn } from '../fields/uploads.js';
 import type { ObjectModel } from '../model/object.js';
-import { deleteUnheldFiles, type FileLink, linkFiles, unlinkFiles, unlinkRecords } from '../storage/files.js';
+import { deleteUnheldFiles, type FileLink, linkFiles, unlinkFiles, unlinkRecords } from '../storage/internal/files.js';
 
 function heldBy(object: ObjectModel, record: Data = {}): Set<string> {
   return new Set(fileFieldsOf(object).flatMap(({ name }) => uploadIdsIn(own(record, name))));

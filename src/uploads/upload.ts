@@ -9,7 +9,7 @@ import { fileFieldsOf, resolveUploads } from '../engine/write/uploads.js';
 import { FILES_PATH, holdsFiles } from '../fields/uploads.js';
 import { findField } from '../model/names.js';
 import type { Field, ObjectModel } from '../model/object.js';
-import { addChunk, beginFile, discardFiles, type FileValue, finishFile } from '../storage/files.js';
+import { addChunk, beginFile, discardFiles, type FileValue, finishFile } from '../storage/internal/files.js';
 import { identifyFile } from './identify.js';
 
 /** The first one is also all that a file's type and dimensions are read from. */

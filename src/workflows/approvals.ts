@@ -2,7 +2,7 @@ import type { Data } from '../common/values.js';
 import { type Caller, SYSTEM } from '../model/caller.js';
 import { type Approval, type Choice, type Recipient, stepOf, type Timer } from '../model/workflow.js';
 import { audienceOf } from '../notifications/audience.js';
-import { exceptUser, type Task } from '../storage/workflows/tasks.js';
+import { exceptUser, type Task } from '../storage/internal/tasks.js';
 import { applyEffects } from './effects.js';
 import { change, finish, note } from './flow.js';
 import { endOf } from './moments.js';

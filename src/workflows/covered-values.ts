@@ -8,7 +8,7 @@ import { coveredValue } from '../metadata/workflows/covers.js';
 import { fieldIn } from '../model/expression.js';
 import type { Field, ObjectModel } from '../model/object.js';
 import { recordsQuery, selectId } from '../query/builders.js';
-import { type ActiveRun, findActiveRuns, findRun, type RunRow, saveCovered } from '../storage/workflows/runs.js';
+import { type ActiveRun, findActiveRuns, findRun, type RunRow, saveCovered } from '../storage/internal/runs.js';
 import { objectIn, type WorkflowRun } from './run.js';
 
 // An approval is about certain values of its record. A run keeps a digest of each, which only its own writes renew.

@@ -4,7 +4,7 @@ import { memoize } from '../common/values.js';
 import type { Runtime } from '../engine/runtime.js';
 import { executorOf, type Session } from '../engine/session.js';
 import type { Workflow } from '../model/workflow.js';
-import { findVersion, saveVersions } from '../storage/workflows/runs.js';
+import { findVersion, saveVersions } from '../storage/internal/runs.js';
 
 export const versionOf = memoize((workflow: Workflow) =>
   createHash('sha256').update(JSON.stringify(workflow)).digest('base64url'),

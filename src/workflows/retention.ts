@@ -1,8 +1,8 @@
 import type { Runtime } from '../engine/runtime.js';
 import { openSession, type Session } from '../engine/session.js';
 import { SYSTEM } from '../model/caller.js';
+import { type ExpiredRun, findExpiredRuns, removeRuns } from '../storage/internal/runs.js';
 import { deleteOrphanedStepJobs } from '../storage/jobs/orphans.js';
-import { type ExpiredRun, findExpiredRuns, removeRuns } from '../storage/workflows/retention.js';
 import { definitionOf } from './definitions.js';
 
 /** Whether `run_once` must remember the run, by today's file or by the one that the run started with. */

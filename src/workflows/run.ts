@@ -7,8 +7,8 @@ import { type Caller, SYSTEM } from '../model/caller.js';
 import type { ObjectModel } from '../model/object.js';
 import type { Outcome, Workflow } from '../model/workflow.js';
 import { idIs, recordsQuery, selectId } from '../query/builders.js';
-import { cancelRuns, findRun, type RunRow, type RunStatus, saveRun } from '../storage/workflows/runs.js';
-import { findTask, type Task } from '../storage/workflows/tasks.js';
+import { cancelRuns, findRun, type RunRow, type RunStatus, saveRun } from '../storage/internal/runs.js';
+import { findTask, type Task } from '../storage/internal/tasks.js';
 import { definitionOf } from './definitions.js';
 import { wake } from './queues.js';
 

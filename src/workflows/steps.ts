@@ -1,8 +1,8 @@
 import { parseJson } from '../common/json.js';
 import { executorOf, inTransaction, type Session } from '../engine/session.js';
 import { type Pause, type Step, type StepAction, stepOf } from '../model/workflow.js';
-import { findChildRun } from '../storage/workflows/runs.js';
-import type { Task } from '../storage/workflows/tasks.js';
+import { findChildRun } from '../storage/internal/runs.js';
+import type { Task } from '../storage/internal/tasks.js';
 import { escalate, openApproval } from './approvals.js';
 import { applyEffects } from './effects.js';
 import { attempt, change, fail, finish, handleFailure, note } from './flow.js';

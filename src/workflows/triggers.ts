@@ -9,7 +9,7 @@ import { ALWAYS, allOf, compare, fieldValue, literal } from '../model/expression
 import type { ObjectModel } from '../model/object.js';
 import type { Workflow } from '../model/workflow.js';
 import { recordsQuery, selectId } from '../query/builders.js';
-import { type ActiveRun, findActiveRuns, flagRuns } from '../storage/workflows/runs.js';
+import { type ActiveRun, findActiveRuns, flagRuns } from '../storage/internal/runs.js';
 import { changesCovered } from './covered-values.js';
 import { definitionOf } from './definitions.js';
 import { wake } from './queues.js';

@@ -3,7 +3,7 @@ import { parseJson, stringifyJson } from '../common/json.js';
 import { inTransaction, type Session } from '../engine/session.js';
 import { webhookRefusal } from '../metadata/workflows/webhooks.js';
 import { stepOf, type Webhook } from '../model/workflow.js';
-import type { Task } from '../storage/workflows/tasks.js';
+import type { Task } from '../storage/internal/tasks.js';
 import { attempt, finish, handleFailure } from './flow.js';
 import { putOff, queuesOf, type TaskJob } from './queues.js';
 import { fault, isStranded, type WorkflowRun, withTask } from './run.js';

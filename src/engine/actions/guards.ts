@@ -4,7 +4,7 @@ import { ALWAYS } from '../../model/expression.js';
 import type { Action, ObjectModel } from '../../model/object.js';
 import type { RateLimit } from '../../model/permissions.js';
 import { selectValue } from '../../query/builders.js';
-import { countAttempt } from '../../storage/rates.js';
+import { countAttempt } from '../../storage/internal/rates.js';
 import { afterRollback, executorOf, type Session } from '../session.js';
 import { lockReadable } from '../write/targets.js';
 

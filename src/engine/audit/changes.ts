@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type Data, own } from '../../common/values.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import { type AuditEvent, CHANGE_EVENTS } from '../../model/permissions.js';
-import { insertAuditEntries, type NewAuditEntry } from '../../storage/audit.js';
+import { insertAuditEntries, type NewAuditEntry } from '../../storage/internal/audit.js';
 import { afterCommit, executorOf, type Session } from '../session.js';
 import type { RecordEvent, WriteListener } from '../write/listener.js';
 import { actor, audits } from './trail.js';

@@ -9,7 +9,7 @@ import type { Field, ObjectModel } from '../../model/object.js';
 import { AUDIT_EVENTS } from '../../model/permissions.js';
 import { castOperand } from '../../query/operands.js';
 import { pageSize } from '../../query/paging.js';
-import { type AuditEntry, type AuditSearch, findAuditEntries } from '../../storage/audit.js';
+import { type AuditEntry, type AuditSearch, findAuditEntries } from '../../storage/internal/audit.js';
 import { visibleToAdmin } from '../read/visibility.js';
 import type { Session } from '../session.js';
 import { writtenField } from '../write/input.js';

@@ -5,13 +5,13 @@ import type { Caller } from '../../model/caller.js';
 import type { Catalog } from '../../model/catalog.js';
 import type { ObjectModel } from '../../model/object.js';
 import type { AuditEvent } from '../../model/permissions.js';
+import type { Executor } from '../../storage/connection/database.js';
 import {
   countSinceAlert,
   deleteExpiredAuditEntries,
   insertAuditEntries,
   type NewAuditEntry,
-} from '../../storage/audit.js';
-import type { Executor } from '../../storage/connection/database.js';
+} from '../../storage/internal/audit.js';
 
 export const audits = (object: ObjectModel, event: AuditEvent): boolean =>
   object.permissions?.audit?.events.has(event) === true;

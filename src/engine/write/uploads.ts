@@ -7,7 +7,7 @@ import { holdsFiles, isUploadId, uploadIdOf, uploadIdsIn } from '../../fields/up
 import { fieldIn, fieldValue } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { recordsQuery, selectValue } from '../../query/builders.js';
-import { findFiles, findHolders, type StoredFile } from '../../storage/files.js';
+import { findFiles, findHolders, type StoredFile } from '../../storage/internal/files.js';
 import { readRecords } from '../read/read.js';
 import { executorOf, type Session } from '../session.js';
 

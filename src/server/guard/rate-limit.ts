@@ -5,7 +5,7 @@ import { GatewayError } from '../../common/errors.js';
 import type { Config } from '../../metadata/config.js';
 import type { Caller } from '../../model/caller.js';
 import type { Executor } from '../../storage/connection/database.js';
-import { countAttempt } from '../../storage/rates.js';
+import { countAttempt } from '../../storage/internal/rates.js';
 
 type Settings = NonNullable<Config['rate_limit']>;
 

@@ -4,7 +4,7 @@ import type { Executor } from '../connection/database.js';
 import { INTERNAL_SCHEMA } from '../layout.js';
 import { type DbColumn, type DbKey, type DbTable, inspect, withoutSchema } from '../migrations/inspect.js';
 import { readStoredSchema } from '../migrations/stored-schema.js';
-import { qualifiedName } from '../quoting.js';
+import { placeOf, qualifiedName } from '../quoting.js';
 import { fieldTypeOf, keyTypeOf } from './column-types.js';
 import { Names } from './names.js';
 
@@ -41,7 +41,7 @@ function keyOf(table: DbTable): DbColumn | undefined {
 
 /** The object whose id a foreign key holds. */
 function targetOf({ references }: DbKey, adopted: AdoptedTables): Adopted | undefined {
-  const target = references ? adopted.get(qualifiedName(references.schema, references.table)) : undefined;
+  const target = references ? adopted.get(placeOf(references)) : undefined;
   return references?.columns.length === 1 && references.columns[0] === target?.key.name ? target : undefined;
 }
 

@@ -1,6 +1,6 @@
 import type { Field } from '../../model/object.js';
 import { ownLinkOf } from '../layout.js';
-import { qualifiedName, quoteName } from '../quoting.js';
+import { placeOf, quoteName } from '../quoting.js';
 import { candidateOf, isList } from './casts.js';
 import type { ColumnConversion } from './column-conversion.js';
 import { type ExistingColumn, linkedIds } from './existing-columns.js';
@@ -40,6 +40,6 @@ export function planAttributes(
   const key = keyOf(field, existing, type);
   const entries = `jsonb_each(t.${store}) entry, lateral (select ${item} as item) converted`;
   const kept = `select jsonb_object_agg(${key}, entry.value) from ${entries} where ${isHeld} and ${key} is not null`;
-  const table = qualifiedName(field.object.schema, field.object.table);
+  const table = placeOf(field.object);
   plan.add('tables', field.ref, `update ${table} t set ${store} = (${kept}) where t.${store} is not null`);
 }

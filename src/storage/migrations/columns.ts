@@ -1,6 +1,6 @@
 import type { Field } from '../../model/object.js';
 import { type ColumnLayout, columnLayout, linkLayout, type OwnLink, ownLinkOf, withCollation } from '../layout.js';
-import { qualifiedName, quoteName } from '../quoting.js';
+import { placeOf, qualifiedName, quoteName } from '../quoting.js';
 import { differ } from './casts.js';
 import type { ColumnConversion } from './column-conversion.js';
 import { numberRecords, planCounter } from './counters.js';
@@ -8,15 +8,13 @@ import { columnDefinition, createTable } from './ddl.js';
 import { dropColumn, type ExistingColumn, idColumnOf } from './existing-columns.js';
 import type { MigrationPlan } from './plan.js';
 
-const tableOf = ({ object }: Field): string => qualifiedName(object.schema, object.table);
-
 function addColumn(
   field: Field,
   layout: ColumnLayout,
   future: ColumnConversion,
   existing: ExistingColumn | undefined,
 ): string[] {
-  const [table, name] = [tableOf(field), quoteName(layout.name)];
+  const [table, name] = [placeOf(field.object), quoteName(layout.name)];
   const add = (fallback?: string): string =>
     `alter table ${table} add column ${columnDefinition({ ...layout, notNull: false, default: fallback })}`;
   if (existing) {
@@ -34,7 +32,7 @@ function planColumn(
   existing: ExistingColumn | undefined,
 ): void {
   const layout = columnLayout(field, plan.features);
-  const [table, name] = [tableOf(field), quoteName(layout.name)];
+  const [table, name] = [placeOf(field.object), quoteName(layout.name)];
   const add = (...statements: string[]): void => plan.add('tables', field.ref, ...statements);
   const alter = (change: string): void => add(`alter table ${table} alter column ${name} ${change}`);
   const column = existing?.column;
@@ -73,7 +71,7 @@ function planLink(
     }
     // While the field was out of the metadata, deleted records left their links behind.
     if (existing.record?.removed) {
-      const owner = `select from ${tableOf(field)} t where t.${idColumnOf(field.object)} = link.${quoteName(link.sourceColumn)}`;
+      const owner = `select from ${placeOf(field.object)} t where t.${idColumnOf(field.object)} = link.${quoteName(link.sourceColumn)}`;
       add(`delete from ${table} link where not exists (${owner})`);
     }
     return;
@@ -84,8 +82,10 @@ function planLink(
   const items = `unnest(${future.from(existing?.value.sql ?? 'null')}) with ordinality items(item, place)`;
   add(createTable({ ...linkLayout(field, link), name }));
   if (future.differs)
-    add(`insert into ${made} select t.${idColumnOf(field.object)}, item, place - 1 from ${tableOf(field)} t, ${items}`);
-  if (existing) add(dropColumn(tableOf(field), existing));
+    add(
+      `insert into ${made} select t.${idColumnOf(field.object)}, item, place - 1 from ${placeOf(field.object)} t, ${items}`,
+    );
+  if (existing) add(dropColumn(placeOf(field.object), existing));
   if (made !== table) add(`alter table ${made} rename to ${quoteName(link.table)}`);
 }
 

@@ -1,6 +1,6 @@
 import type { Field } from '../../model/object.js';
 import { autoNumberText, counterPattern, INTERNAL_SCHEMA, sequenceOf } from '../layout.js';
-import { qualifiedName, quoteName, quoteText } from '../quoting.js';
+import { placeOf, qualifiedName, quoteName, quoteText } from '../quoting.js';
 import { idColumnOf } from './existing-columns.js';
 import type { MigrationPlan } from './plan.js';
 import type { StoredField } from './stored-schema.js';
@@ -34,7 +34,7 @@ export function planCounter(plan: MigrationPlan, field: Field, record?: StoredFi
 /** Moves the counter past the numbers in use, then numbers the records that have none, oldest first. */
 export function numberRecords(field: Field): string[] {
   const { object } = field;
-  const table = qualifiedName(object.schema, object.table);
+  const table = placeOf(object);
   const [column, id] = [quoteName(field.column ?? field.name), idColumnOf(object)];
   const sequence = sequenceName(sequenceOf(field));
   const stamp = [...object.fields.values()].find(({ system }) => system === 'created_at')?.column;

@@ -1,6 +1,6 @@
 import type { Field, ObjectModel } from '../../model/object.js';
 import { ownLinkOf, sequenceOf } from '../layout.js';
-import { qualifiedName, quoteName } from '../quoting.js';
+import { placeOf, quoteName } from '../quoting.js';
 import { planAttributes } from './attributes.js';
 import { comparable } from './casts.js';
 import { checksOf } from './checks.js';
@@ -56,7 +56,7 @@ async function merge(
     const finding = `${field.ref} is renamed from "${former.name}", but has another value in ${rows(clashes)}.`;
     plan.lose(finding, `take the values of "${former.name}"`, 'Remove "renamed_from"');
   }
-  const name = qualifiedName(field.object.schema, field.object.table);
+  const name = placeOf(field.object);
   if (joinable) {
     const column = quoteName(former.column.name);
     plan.add(
@@ -73,7 +73,7 @@ async function merge(
 /** Returns the record of a field that has left the metadata, for as long as its data is kept. */
 function planRemoval(plan: MigrationPlan, object: ObjectModel, existing: ExistingColumn): StoredField[] {
   const { record, column } = existing;
-  const table = qualifiedName(object.schema, object.table);
+  const table = placeOf(object);
   const subject = `${object.name}.${existing.name}`;
   if (!record) {
     if (column?.notNull && !column.hasDefault) {

@@ -1,7 +1,8 @@
 import { SetupError } from '../../common/errors.js';
 import type { Catalog } from '../../model/catalog.js';
-import { encodeArray } from '../codecs.js';
 import { type Database, type Executor, StatementError } from '../connection/database.js';
+import { orm, textArray } from '../internal/orm.js';
+import { migrations } from '../internal/tables.js';
 import { INTERNAL_SCHEMA } from '../layout.js';
 import { quoteName } from '../quoting.js';
 import { featuresFor, planExtensions } from './extensions.js';
@@ -42,22 +43,23 @@ async function takeTurn(transaction: Executor, lockTimeoutMs: number): Promise<v
   await waitAtMost(lockTimeoutMs);
 }
 
+const managedSchemas = ({ objects }: Catalog): string[] =>
+  [...objects.values()].filter(({ managed }) => managed).map(({ schema }) => schema);
+
 async function planSchemas(plan: MigrationPlan, catalog: Catalog): Promise<void> {
-  const managed = [...catalog.objects.values()].filter((object) => object.managed);
   // Not "if not exists", which needs the privilege even when there is nothing to do.
   const existing = (await plan.executor.query('select nspname from pg_namespace')).flat();
-  for (const schema of new Set([INTERNAL_SCHEMA, ...managed.map((object) => object.schema)])) {
+  for (const schema of new Set([INTERNAL_SCHEMA, ...managedSchemas(catalog)])) {
     if (!existing.includes(schema)) plan.add('setup', `the schema "${schema}"`, `create schema ${quoteName(schema)}`);
   }
 }
 
 /** The URL does not move the tables: the same files would then mean other data under another URL. */
 function checkSchema({ schema }: Database, catalog: Catalog): void {
-  const managed = [...catalog.objects.values()].filter((object) => object.managed);
-  const [first] = managed;
-  if (!schema || !first || managed.some((object) => object.schema === schema)) return;
+  const schemas = managedSchemas(catalog);
+  if (!schema || schemas.length === 0 || schemas.includes(schema)) return;
   throw new SetupError(
-    `The database URL has schema=${schema}, but the app's tables belong in "${first.schema}". Set "schema: ${schema}" in the config file, or remove "schema" from the URL.`,
+    `The database URL has schema=${schema}, but the app's tables belong in "${schemas[0]}". Set "schema: ${schema}" in the config file, or remove "schema" from the URL.`,
   );
 }
 
@@ -107,10 +109,8 @@ export async function migrate(database: Database, catalog: Catalog, options: Mig
       await transaction.query(step.sql);
     }
     await writeRecords(transaction, books, records);
-    if (steps.length > 0) {
-      const log = 'insert into objectgate.migrations (allow_data_loss, statements) values ($1::boolean, $2::text[])';
-      await transaction.query(log, [`${plan.allowsLoss}`, encodeArray(statements)]);
-    }
+    const entry = { allow_data_loss: plan.allowsLoss, statements: textArray(statements) };
+    if (steps.length > 0) await orm(transaction).insert(migrations).values(entry);
     return { statements, withheld, warnings };
   };
   return database.transaction(run).catch((error: unknown) => Promise.reject(explain(error, subject)));

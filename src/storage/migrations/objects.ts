@@ -1,13 +1,13 @@
 import type { Catalog } from '../../model/catalog.js';
 import type { ObjectModel } from '../../model/object.js';
+import { OBJECT_TABLES } from '../internal/ddl.js';
 import { linkLayout, ownLinkOf, type TableLayout, tableLayout } from '../layout.js';
-import { qualifiedName, quoteName, quoteText } from '../quoting.js';
+import { placeOf, qualifiedName, quoteName, quoteText } from '../quoting.js';
 import { dropCounter, forgetCounter, planCounter } from './counters.js';
 import { createTable } from './ddl.js';
 import { linkTablesOf, wantedFields } from './existing-columns.js';
 import { byPlace, type FieldChanges, planFields, recordOf } from './fields.js';
 import type { DbTable } from './inspect.js';
-import { internalParts } from './internal/parts.js';
 import { dropKey, type KeySite, planKeys } from './keys.js';
 import { describeContest, pair, type Stored } from './pairing.js';
 import { ALLOW_DATA_LOSS, type MigrationPlan, rows } from './plan.js';
@@ -18,11 +18,8 @@ interface StoredObject extends Stored {
   readonly record?: StoredObjectSchema;
 }
 
-const placeOf = ({ schema, table }: { schema: string; table: string }): string => qualifiedName(schema, table);
-const internalTables = (kind: 'objectTables' | 'historyTables'): string[] =>
-  internalParts.flatMap((part) => part[kind] ?? []).map((name) => `objectgate.${name}`);
 const forgetObject = (name: string): string[] =>
-  internalTables('objectTables').map((table) => `delete from ${table} where object = ${quoteText(name)}`);
+  OBJECT_TABLES.map((table) => `delete from objectgate.${table} where object = ${quoteText(name)}`);
 
 /** The recorded tables that still exist, and the unrecorded ones that an object asks for. */
 function storedObjects(
@@ -72,8 +69,8 @@ function alterObject(
   if (table.name !== object.table) add(`alter table ${table.sql} rename to ${quoteName(object.table)}`);
   if (name !== object.name) {
     const move = `set object = ${quoteText(object.name)} where object = ${quoteText(name)}`;
-    const following = [...internalTables('objectTables'), ...internalTables('historyTables')];
-    add(...forgetObject(object.name), ...following.map((internal) => `update ${internal} ${move}`));
+    const following = [...OBJECT_TABLES, 'audit_log'];
+    add(...forgetObject(object.name), ...following.map((internal) => `update objectgate.${internal} ${move}`));
   }
   return planFields(plan, object, table, record);
 }
@@ -130,13 +127,8 @@ function removeObject(plan: MigrationPlan, { name, table, record }: StoredObject
     ...(record?.fields ?? []).flatMap(dropCounter),
   ];
   if (drop) {
-    plan.add(
-      'dropTables',
-      name,
-      ...drops,
-      ...forgetObject(name),
-      ...internalParts.flatMap((part) => part.afterDrop ?? []),
-    );
+    // A hash only saves reading a file again, and the dropped object's files must be read if it comes back.
+    plan.add('dropTables', name, ...drops, ...forgetObject(name), 'delete from objectgate.seed_files');
     for (const field of record?.fields ?? []) forgetCounter(plan, field);
     return [];
   }

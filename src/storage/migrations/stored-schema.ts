@@ -2,14 +2,15 @@ import { isDeepStrictEqual } from 'node:util';
 import { SetupError } from '../../common/errors.js';
 import { shortHash } from '../../common/identifiers.js';
 import type { FieldTypeName } from '../../fields/spec.js';
-import { encodeArray } from '../codecs.js';
 import type { Executor } from '../connection/database.js';
+import { sql } from '../drizzle.js';
+import { FORMAT_VERSION, internalParts } from '../internal/ddl.js';
+import { anyOf, execute, orm } from '../internal/orm.js';
+import { objects, parts } from '../internal/tables.js';
 import { INTERNAL_SCHEMA, type OwnLink } from '../layout.js';
 import { qualifiedName, quoteText } from '../quoting.js';
 import type { Checks } from './checks.js';
 import type { DbTable } from './inspect.js';
-import { FORMAT_VERSION } from './internal/bookkeeping.js';
-import { internalParts } from './internal/parts.js';
 
 /** What the database cannot tell about a field that the gateway has stored. */
 export interface StoredField {
@@ -46,9 +47,6 @@ export interface StoredSchema {
   readonly upgrade: readonly string[];
 }
 
-const BOOKS = `select (select json_object_agg(name, hash) from objectgate.parts),
-  (select json_agg(record order by schema, name) from objectgate.objects where schema = any($1::text[]))`;
-
 async function checkFormat(executor: Executor): Promise<void> {
   const version = Number((await executor.query('select max(version) from objectgate.format'))[0]?.[0]);
   if (version <= FORMAT_VERSION) return;
@@ -65,9 +63,11 @@ export async function readStoredSchema(
   const started = real.has(qualifiedName(INTERNAL_SCHEMA, 'format'));
   // First and by itself, since a newer format may have changed the other tables.
   if (started) await checkFormat(executor);
-  const [parts, records] = (started && (await executor.query(BOOKS, [encodeArray(schemas)]))[0]) || [];
-  const hashes: Record<string, string> = JSON.parse(parts ?? '{}');
-  const upgrade = internalParts.flatMap(({ name, statements }) => {
+  const books = sql`select (select json_object_agg(name, hash) from ${parts}),
+    (select json_agg(record order by schema, name) from ${objects} where ${anyOf(objects.schema, schemas)})`;
+  const [applied, records] = (started && (await execute(executor, books))[0]) || [];
+  const hashes: Record<string, string> = JSON.parse(applied ?? '{}');
+  const upgrade = Object.entries(internalParts).flatMap(([name, statements]) => {
     const hash = shortHash(statements.join(';'));
     const note = `insert into objectgate.parts values (${quoteText(name)}, '${hash}') on conflict (name) do update set hash = excluded.hash`;
     return hashes[name] === hash ? [] : [...statements, note];
@@ -87,12 +87,10 @@ export async function writeRecords(
     (record: StoredObjectSchema): boolean =>
       !others.some((other) => other.table === record.table && isDeepStrictEqual(other, record));
   const [stale, fresh] = [records.filter(missingFrom(stored)), stored.filter(missingFrom(records))];
-  const rows = "select r ->> 'schema', r ->> 'table'";
-  const given = 'from jsonb_array_elements($1::jsonb) r';
-  if (stale.length) {
-    await executor.query(`delete from objectgate.objects where (schema, name) in (${rows} ${given})`, [
-      JSON.stringify(stale),
-    ]);
-  }
-  if (fresh.length) await executor.query(`insert into objectgate.objects ${rows}, r ${given}`, [JSON.stringify(fresh)]);
+  const given = (list: StoredObjectSchema[]) => sql`from jsonb_array_elements(${JSON.stringify(list)}) r`;
+  const keys = sql`select r ->> 'schema', r ->> 'table'`;
+  const isStale = sql`(schema, name) in (${keys} ${given(stale)})`;
+  const rows = sql`${keys}, r ${given(fresh)}`;
+  if (stale.length) await orm(executor).delete(objects).where(isStale);
+  if (fresh.length) await orm(executor).insert(objects).select(rows);
 }

@@ -4,7 +4,10 @@ import { recipeOf } from '../../model/search.js';
 import { codecs, encodeArray, sqlTypeOf } from '../codecs.js';
 import type { Database, Executor } from '../connection/database.js';
 import { pgvectorType } from '../connection/extensions.js';
-import { qualifiedName, quoteName, quoteText } from '../quoting.js';
+import { and, eq } from '../drizzle.js';
+import { anyOf, orm } from '../internal/orm.js';
+import { embeddings } from '../internal/tables.js';
+import { placeOf, quoteName, quoteText } from '../quoting.js';
 import { fitsHnsw, hnswOver } from './indexes.js';
 
 export const EMBEDDINGS = 'objectgate.embeddings';
@@ -37,12 +40,11 @@ export async function textHashes(
   db: Executor,
   object: ObjectModel,
   ids: readonly string[],
-): Promise<Map<unknown, unknown>> {
-  const rows = await db.query(
-    `select record_id, text_hash from ${EMBEDDINGS} where object = $1 and recipe = $2 and record_id = any($3::text[])`,
-    [object.name, recipe(object), encodeArray(ids)],
-  );
-  return new Map(rows.map(([id, hash]) => [id, hash]));
+): Promise<Map<string, string>> {
+  const { record_id, text_hash } = embeddings;
+  const where = and(eq(embeddings.object, object.name), eq(embeddings.recipe, recipe(object)), anyOf(record_id, ids));
+  const rows = await orm(db).select({ record_id, text_hash }).from(embeddings).where(where);
+  return new Map(rows.map((row) => [row.record_id, row.text_hash]));
 }
 
 /** Shorter than it takes PostgreSQL to look for a deadlock, so that the job gives way and never a caller's write. */
@@ -66,18 +68,17 @@ export async function saveEmbeddings(db: Executor, object: ObjectModel, made: re
     [...params, object.name, recipe(object)],
   );
   if (!target) return;
-  const { schema, table, id } = object;
+  const { id } = object;
   await db.query(
-    `update ${qualifiedName(schema, table)} t set ${quoteName(target.column ?? target.name)} = given.vector::real[]
+    `update ${placeOf(object)} t set ${quoteName(target.column ?? target.name)} = given.vector::real[]
      from ${given} where t.${quoteName(id.column ?? id.name)} = given.id::${sqlTypeOf(id.value)}`,
     params,
   );
 }
 
 export async function forgetEmbeddings(db: Executor, object: ObjectModel, ids: readonly string[]): Promise<void> {
-  if (ids.length === 0) return;
-  const statement = `delete from ${EMBEDDINGS} where object = $1 and record_id = any($2::text[])`;
-  await db.query(statement, [object.name, encodeArray(ids)]);
+  const where = and(eq(embeddings.object, object.name), anyOf(embeddings.record_id, ids));
+  if (ids.length > 0) await orm(db).delete(embeddings).where(where);
 }
 
 /** Gives the object's embeddings their index, in place of an earlier one. False until one of them tells the dimension. */

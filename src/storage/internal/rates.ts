@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { RateLimit } from '../model/permissions.js';
-import type { Executor } from './connection/database.js';
+import type { RateLimit } from '../../model/permissions.js';
+import { type Executor, PREPARED } from './orm.js';
 
 const EXPIRED_PER_SWEEP = 10;
 
@@ -25,7 +25,7 @@ const keyOf = (parts: readonly unknown[]): string =>
  */
 export async function countAttempt(db: Executor, key: readonly unknown[], limit: RateLimit): Promise<number> {
   const params = [keyOf([...key, limit.seconds]), String(limit.seconds), String(limit.requests)];
-  const [[attempts, wait] = []] = await db.query(COUNT, params, { prepare: true });
+  const [[attempts, wait] = []] = await db.query(COUNT, params, PREPARED);
   return Number(attempts) > limit.requests ? Math.max(1, Number(wait)) : 0;
 }
 

@@ -1,5 +1,7 @@
-import { encodeArray } from './codecs.js';
-import type { Executor } from './connection/database.js';
+import { encodeArray } from '../codecs.js';
+import { and, eq, sql } from '../drizzle.js';
+import { anyOf, deleteBatch, type Executor, now, orm, PREPARED } from './orm.js';
+import { fileChunks, fileLinks, files } from './tables.js';
 
 /** What a file field holds for an upload. */
 export interface FileValue {
@@ -25,39 +27,33 @@ export interface FileLink {
   readonly recordId: string;
 }
 
-const PREPARED = { prepare: true };
-
 /** Until `finishFile`, the file has no value and is not found. */
 export async function beginFile(db: Executor, id: string): Promise<void> {
-  await db.query('insert into objectgate.files (id) values ($1::text)', [id], PREPARED);
+  await orm(db, PREPARED).insert(files).values({ id });
 }
 
 export async function addChunk(db: Executor, id: string, position: number, bytes: Buffer): Promise<void> {
-  const insert = "insert into objectgate.file_chunks values ($1::text, $2::integer, decode($3::text, 'hex'))";
-  await db.query(insert, [id, `${position}`, bytes.toString('hex')], PREPARED);
+  await orm(db, PREPARED).insert(fileChunks).values({ file_id: id, position, bytes });
 }
 
 export async function finishFile(db: Executor, value: FileValue): Promise<void> {
-  const update = 'update objectgate.files set value = $2::jsonb, touched_at = now() where id = $1::text';
-  await db.query(update, [value.id, JSON.stringify(value)], PREPARED);
+  await orm(db, PREPARED).update(files).set({ value, touched_at: now }).where(eq(files.id, value.id));
 }
 
 export async function discardFiles(db: Executor, ids: readonly string[]): Promise<void> {
-  await db.query('delete from objectgate.files where id = any($1::text[])', [encodeArray(ids)]);
+  await orm(db).delete(files).where(anyOf(files.id, ids));
 }
 
 export async function readChunk(db: Executor, id: string, position: number): Promise<Buffer | undefined> {
-  const select =
-    "select encode(bytes, 'hex') from objectgate.file_chunks where file_id = $1::text and position = $2::integer";
-  const [[hex] = []] = await db.query(select, [id, `${position}`], PREPARED);
-  return hex ? Buffer.from(hex, 'hex') : undefined;
+  const where = and(eq(fileChunks.file_id, id), eq(fileChunks.position, position));
+  return (await orm(db, PREPARED).select().from(fileChunks).where(where))[0]?.bytes;
 }
 
 /** With `hold`, no sweep takes them until the transaction ends. */
 export async function findFiles(db: Executor, ids: readonly string[], hold = false): Promise<StoredFile[]> {
-  const select = 'select value, was_attached from objectgate.files where id = any($1::text[]) and value is not null';
-  const rows = await db.query(hold ? `${select} for key share` : select, [encodeArray(ids)], PREPARED);
-  return rows.map(([value, attached]) => ({ value: JSON.parse(value ?? ''), wasAttached: attached === 't' }));
+  const found = orm(db, PREPARED).select().from(files).where(anyOf(files.id, ids));
+  const rows = await (hold ? found.for('key share') : found);
+  return rows.flatMap(({ value, was_attached }) => (value ? { value, wasAttached: was_attached } : []));
 }
 
 /** The ids of the records that hold any of these files, by the name of their object. */
@@ -76,12 +72,9 @@ update objectgate.files set was_attached = true, touched_at = now() where id in 
 const PAIRS = 'select * from unnest($2::text[], $3::text[])';
 const LINK = touching(`insert into objectgate.file_links (file_id, record_id, object)
 select *, $1::text from (${PAIRS}) pairs on conflict do nothing`);
-const UNLINK = touching(
-  `delete from objectgate.file_links where object = $1::text and (file_id, record_id) in (${PAIRS})`,
-);
-const UNLINK_RECORDS = touching(
-  'delete from objectgate.file_links where object = $1::text and record_id = any($2::text[])',
-);
+const unlinking = (condition: string): string =>
+  touching(`delete from objectgate.file_links where object = $1::text and ${condition}`);
+const UNLINK_RECORDS = unlinking('record_id = any($2::text[])');
 
 const changingLinks =
   (statement: string) =>
@@ -92,7 +85,7 @@ const changingLinks =
   };
 
 export const linkFiles = changingLinks(LINK);
-export const unlinkFiles = changingLinks(UNLINK);
+export const unlinkFiles = changingLinks(unlinking(`(file_id, record_id) in (${PAIRS})`));
 
 export async function unlinkRecords(db: Executor, object: string, recordIds: readonly string[]): Promise<void> {
   await db.query(UNLINK_RECORDS, [object, encodeArray(recordIds)], PREPARED);
@@ -102,12 +95,7 @@ const FILES_PER_SWEEP = 20;
 
 /** Deletes a few of the files that no record has held for this long. True when there may be more. */
 export async function deleteUnheldFiles(db: Executor, hours: number): Promise<boolean> {
-  const rows = await db.query(
-    `delete from objectgate.files where id in (
-  select id from objectgate.files file where touched_at < now() - make_interval(hours => $1::integer)
-  and not exists (select from objectgate.file_links where file_id = file.id)
-  limit ${FILES_PER_SWEEP} for update skip locked) returning 1`,
-    [`${hours}`],
-  );
-  return rows.length === FILES_PER_SWEEP;
+  const unheld = sql`touched_at < now() - make_interval(hours => ${hours})
+    and not exists (select from ${fileLinks} where file_id = ${files.id})`;
+  return (await deleteBatch(db, files, FILES_PER_SWEEP, unheld)) !== undefined;
 }

@@ -1,0 +1,41 @@
+import type { Caller } from '../../model/caller.js';
+import { sql } from '../drizzle.js';
+import { type Executor, orm, PREPARED, textArray } from './orm.js';
+import { interests } from './tables.js';
+
+export interface Registration {
+  readonly key: string;
+  readonly topic: string;
+  /** For deletions: stands for all who may read the same records. */
+  readonly caller?: Caller;
+}
+
+/** Unless its gateway stores it again, an interest lapses after a minute. */
+export async function storeRegistrations(db: Executor, gateway: string, given: readonly Registration[]): Promise<void> {
+  const rows = given.map(({ key, topic, caller }) => ({ key, topic, caller: caller && JSON.stringify(caller) }));
+  const select = sql`select ${gateway}::uuid, key, topic, caller, now() + interval '1 minute'
+    from json_to_recordset(${JSON.stringify(rows)}) as given (key text, topic text, caller text)`;
+  const renew = { target: [interests.gateway, interests.key], set: { until: sql`excluded.until` } };
+  await orm(db).insert(interests).select(select).onConflictDoUpdate(renew);
+}
+
+/** Drops the gateway's other interests, and those of any gateway that have lapsed. */
+export async function keepRegistrations(db: Executor, gateway: string, keys: readonly string[]): Promise<void> {
+  const stale = sql`until < now() or gateway = ${gateway} and key <> all(${textArray(keys)})`;
+  await orm(db).delete(interests).where(stale);
+}
+
+export async function registeredTopics(db: Executor): Promise<string[]> {
+  const rows = await orm(db).selectDistinct({ topic: interests.topic }).from(interests).where(sql`until > now()`);
+  return rows.map(({ topic }) => topic);
+}
+
+/** By the key of their interest. */
+export async function registeredCallers(db: Executor, topic: string): Promise<Map<string, Caller>> {
+  const rows = await db.query(
+    'select key, caller from objectgate.interests where topic = $1 and caller is not null and until > now()',
+    [topic],
+    PREPARED,
+  );
+  return new Map(rows.map(([key, caller]) => [String(key), JSON.parse(String(caller))]));
+}
