@@ -16,14 +16,11 @@ export interface PeriodicTask {
  * nothing, and no timer keeps the process alive.
  */
 export class Scheduler {
-  readonly #logger: Logger;
   readonly #stopping = new AbortController();
   readonly #timers: NodeJS.Timeout[] = [];
   readonly #running = new Map<PeriodicTask, Promise<void>>();
 
-  constructor(logger: Logger) {
-    this.#logger = logger;
-  }
+  constructor(private readonly logger: Logger) {}
 
   /** The task first runs after `everyMs`. */
   add(task: PeriodicTask): void {
@@ -35,7 +32,7 @@ export class Scheduler {
     const { signal } = this.#stopping;
     if (!this.#running.has(task) && !signal.aborted) {
       const running = (async () => task.run(signal))()
-        .catch((err: unknown) => this.#logger.error({ err }, `${task.name} failed.`))
+        .catch((err: unknown) => this.logger.error({ err }, `${task.name} failed.`))
         .finally(() => this.#running.delete(task));
       this.#running.set(task, running);
     }

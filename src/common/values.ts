@@ -23,16 +23,16 @@ export function clone<T>(value: T): T {
 }
 
 const LONGEST_QUOTED = 60;
+const shorten = (text: string): string => (text.length > LONGEST_QUOTED ? `${text.slice(0, LONGEST_QUOTED)}…` : text);
 
 /** A caller's value as it appears in a message: short, whatever was sent. */
 export function quote(value: unknown): string {
   if (Array.isArray(value)) return 'a list';
   if (value instanceof Date) return 'a Date';
-  if (value instanceof InexactNumber)
-    return value.text.length > LONGEST_QUOTED ? `${value.text.slice(0, LONGEST_QUOTED)}…` : value.text;
+  if (value instanceof InexactNumber) return shorten(value.text);
   if (typeof value === 'object' && value !== null) return 'an object';
   if (typeof value !== 'string') return String(value);
-  return JSON.stringify(value.length > LONGEST_QUOTED ? `${value.slice(0, LONGEST_QUOTED)}…` : value);
+  return JSON.stringify(shorten(value));
 }
 
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {

@@ -19,10 +19,8 @@ export function parseJsonValue(value: unknown, depth = 0): unknown {
   }
   if (typeof value === 'number' && Number.isFinite(value)) {
     if (!looksRounded(value)) return value;
-    throw new ValueError(
-      'precision',
-      `holds ${value}, which has probably lost digits; give it as a string or a BigInt`,
-    );
+    const message = `holds ${value}, which has probably lost digits; give it as a string or a BigInt`;
+    throw new ValueError('precision', message);
   }
   if (typeof value === 'string') return parseText(value);
   if (value instanceof Date) return value.toJSON();
@@ -105,9 +103,8 @@ const isScript = (url: string): boolean => URL.canParse(url) && /^(java|vb)scrip
 
 /** A link may leave its dimensions out, but an uploaded image must show that it is within bounds. */
 export function checkMeasured(upload: { readonly type: string; readonly width?: number }, field: FieldSpec): void {
-  const bounded = [field.minWidth, field.maxWidth, field.minHeight, field.maxHeight].some(
-    (bound) => bound !== undefined,
-  );
+  const bounds = [field.minWidth, field.maxWidth, field.minHeight, field.maxHeight];
+  const bounded = bounds.some((bound) => bound !== undefined);
   if (bounded && upload.type.startsWith('image/') && upload.width === undefined) {
     throw new ValueError('dimensions', 'must be an image whose width and height can be read');
   }

@@ -117,7 +117,7 @@ export function describeValueError(name: string, fault: ValueError): string {
 }
 
 /** Whether an update can add to the field's value. */
-export const takesIncrements = ({ value }: FieldSpec): boolean => isNumeric(value) && !value.list;
+export const takesIncrements = ({ value }: FieldSpec): boolean => isNumeric(value);
 
 /** Empty text means "not filled in", so like null it is nobody's key. */
 export const mayBeEmptyText = ({ value, required, type }: FieldSpec): boolean =>

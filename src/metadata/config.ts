@@ -13,6 +13,7 @@ import { type Problems, startOf } from './problems.js';
 import { retentionShapes } from './retention-config.js';
 import { webhooksShape } from './workflows/webhooks.js';
 import { readDocuments } from './yaml/document.js';
+import { section } from './yaml/key-shapes.js';
 import { mergeDeeply, YamlNode } from './yaml/node.js';
 import { checkShape } from './yaml/shape.js';
 
@@ -35,45 +36,35 @@ export const configShape = z.object({
   limits: z.object(limitShapes).prefault({}).describe('Bounds on requests and files.'),
   pool_size: z.int().min(1).optional().describe('The most connections that one process opens to a PostgreSQL server.'),
   connection: connectionShape,
-  log: z
-    .object({
-      requests: z.boolean().default(false).describe('Writes a line for every request.'),
-      slow_query_ms: z.int().min(0).default(1000).describe('A statement that takes this long is logged.'),
-    })
-    .prefault({})
-    .describe('What is logged besides warnings and errors.'),
+  log: section('What is logged besides warnings and errors.', {
+    requests: z.boolean().default(false).describe('Writes a line for every request.'),
+    slow_query_ms: z.int().min(0).default(1000).describe('A statement that takes this long is logged.'),
+  }),
   language: z.string().min(1).default('en').describe('The language that the metadata files are written in.'),
   metadata_writes: z.boolean().optional().describe('Lets an admin POST to /api/metadata. By default, only under dev.'),
-  files: z
-    .object({
-      keep_unattached_hours: z
-        .int()
-        .min(1)
-        .max(1_000_000)
-        .default(24)
-        .describe('How long an upload that no record holds is kept.'),
-    })
-    .prefault({})
-    .describe('Uploaded files.'),
-  search: z
-    .object({
-      language: z.enum(SEARCH_LANGUAGES).default('english').describe('Whose stems and stop words full text uses.'),
-      model: z.string().min(1).default('text-embedding-3-small').describe('For an "ai.search" that names no model.'),
-      batch_size: z.int().min(1).max(2048).default(100).describe('The most texts in one call to the provider.'),
-      timeout_ms: z.int().min(1).max(3_600_000).default(30_000).describe('How long one such call may take.'),
-    })
-    .prefault({})
-    .describe('Full-text search and embeddings.'),
+  files: section('Uploaded files.', {
+    keep_unattached_hours: z
+      .int()
+      .min(1)
+      .max(1_000_000)
+      .default(24)
+      .describe('How long an upload that no record holds is kept.'),
+  }),
+  search: section('Full-text search and embeddings.', {
+    language: z.enum(SEARCH_LANGUAGES).default('english').describe('Whose stems and stop words full text uses.'),
+    model: z.string().min(1).default('text-embedding-3-small').describe('For an "ai.search" that names no model.'),
+    batch_size: z.int().min(1).max(2048).default(100).describe('The most texts in one call to the provider.'),
+    timeout_ms: z.int().min(1).max(3_600_000).default(30_000).describe('How long one such call may take.'),
+  }),
   federation: federationShape,
   ...guardShapes,
   jwt: jwtShape,
   sign_in: signInShape,
   webhooks: webhooksShape,
   ...retentionShapes,
-  mail: z
-    .object({ from: z.string().min(1).default('objectgate@localhost').describe('The sender of every mail.') })
-    .prefault({})
-    .describe('Mail goes through the server in OBJECTGATE_SMTP_URL.'),
+  mail: section('Mail goes through the server in OBJECTGATE_SMTP_URL.', {
+    from: z.string().min(1).default('objectgate@localhost').describe('The sender of every mail.'),
+  }),
 });
 
 export type Config = Readonly<z.output<typeof configShape>>;
@@ -121,9 +112,6 @@ export async function loadConfig(
 async function importConfig(file: string, problems: Problems): Promise<YamlNode[]> {
   const exports = await new Importer(problems).exportsOf(file);
   if (!exports) return [];
-  const settings = Array.from(
-    exports,
-    ([name, { value, source }]) => [name, YamlNode.of(value, source, name)] as const,
-  );
+  const settings = [...exports].map(([name, { value, source }]) => [name, YamlNode.of(value, source, name)] as const);
   return [YamlNode.of({}, startOf(file)).withEntries(settings)];
 }

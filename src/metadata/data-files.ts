@@ -3,12 +3,13 @@ import { basename } from 'node:path';
 import { z } from 'zod';
 import type { Limits } from '../common/limits.js';
 import type { Data } from '../common/values.js';
-import { type FieldSpec, ValueError } from '../fields/spec.js';
+import { ValueError } from '../fields/spec.js';
 import { describeValueError } from '../fields/types.js';
 import type { Catalog } from '../model/catalog.js';
 import { findField } from '../model/names.js';
 import type { Field, ObjectModel, SourceLocation } from '../model/object.js';
 import type { MetadataFile } from './discover.js';
+import type { AppDraft } from './draft.js';
 import { readBytes } from './file-text.js';
 import { type Problem, Problems, suggest } from './problems.js';
 import { parseDocuments } from './yaml/document.js';
@@ -46,12 +47,8 @@ const headerShape = z.object({
 });
 export const dataFileShape = z.union([recordsShape, headerShape.extend({ records: recordsShape })]);
 
-export function openDataFile(
-  file: MetadataFile,
-  catalog: Catalog,
-  limits: Limits,
-  problems: Problems,
-): DataFile | undefined {
+export function openDataFile(file: MetadataFile, { catalog, config, problems }: AppDraft): DataFile | undefined {
+  const { limits } = config;
   const bytes = readBytes(file.path, limits, problems);
   if (!bytes) return undefined;
   const hash = createHash('sha256').update(basename(file.path)).update('\0').update(bytes).digest('hex');
@@ -127,9 +124,8 @@ function readEntry(object: ObjectModel, key: string, node: YamlNode): unknown {
 function withAttributes(field: Field, node: YamlNode): unknown {
   if (node.isList) return node.items.map((item) => withAttributes(field, item));
   if (!node.isMap) return castAs(field.value.kind, node);
-  const entries = Array.from(node.entries, ([key, entry]) => {
-    const attribute: FieldSpec | undefined = field.attributes?.definitions.get(key);
-    return [key, attribute && !entry.isMap ? castAs(attribute.value.kind, entry) : withAttributes(field, entry)];
+  return node.mapValues((entry, key) => {
+    const attribute = field.attributes?.definitions.get(key);
+    return attribute && !entry.isMap ? castAs(attribute.value.kind, entry) : withAttributes(field, entry);
   });
-  return Object.fromEntries(entries);
 }

@@ -1,5 +1,5 @@
 import { DOCUMENT_KINDS, type MetadataFile } from './discover.js';
-import type { AppDraft } from './draft.js';
+import { type AppDraft, filesOf } from './draft.js';
 import { readDocuments } from './yaml/document.js';
 import type { YamlNode } from './yaml/node.js';
 
@@ -45,11 +45,8 @@ export function collectDocuments(app: AppDraft): void {
   app.documents.set('object', objects);
   for (const kind of [...DOCUMENT_KINDS, 'i18n'] as const) {
     if (kind === 'object' || kind === 'data') continue;
-    const files = app.files.filter((file) => file.kind === kind);
-    app.documents.set(
-      kind,
-      files.flatMap((file) => documentsIn(file, kind, app)),
-    );
+    const documents = filesOf(app, kind).flatMap((file) => documentsIn(file, kind, app));
+    app.documents.set(kind, documents);
   }
 }
 

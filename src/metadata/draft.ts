@@ -1,3 +1,4 @@
+import type { FieldTypeName } from '../fields/spec.js';
 import type { Catalog } from '../model/catalog.js';
 import type { Action, Field, Index, ObjectModel, Relation } from '../model/object.js';
 import type { Rule } from '../model/rules.js';
@@ -8,7 +9,7 @@ import type { Documents } from './documents.js';
 import type { ParsedField } from './fields/read-field.js';
 import type { NativeColumns } from './objects/adopted.js';
 import type { ObjectKeys } from './objects/shapes.js';
-import type { Problems } from './problems.js';
+import { type Problems, suggest } from './problems.js';
 import type { YamlNode } from './yaml/node.js';
 
 export type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
@@ -66,3 +67,24 @@ export interface AppDraft {
 
 export const filesOf = ({ files }: AppDraft, kind: FileKind): MetadataFile[] =>
   files.filter((file) => file.kind === kind);
+
+/** Finds the object that a permission or validation file is for, or reports that there is none. */
+export function objectOfFile(root: YamlNode, stem: string, what: string, app: AppDraft): ObjectDraft | undefined {
+  const name = root.get('object')?.text ?? stem;
+  const object = app.catalog.objects.get(name);
+  if (object) return object;
+  const hint = suggest(name, app.catalog.objects.keys(), 'Name the file after its object, or add the key "object".');
+  app.problems.error(root.at('object'), `These ${what} are for "${name}", but no object has that name.`, hint);
+  return undefined;
+}
+
+export interface DeclaredField {
+  readonly object: ObjectDraft;
+  readonly field: FieldDraft;
+  readonly reading: ParsedField;
+}
+
+export const fieldsOfType = ({ definitions }: AppDraft, ...types: readonly FieldTypeName[]): DeclaredField[] =>
+  [...definitions.values()]
+    .flatMap(({ object, readings }) => Array.from(readings, ([field, reading]) => ({ object, field, reading })))
+    .filter(({ field }) => types.includes(field.type));

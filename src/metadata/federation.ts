@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { Catalog } from '../model/catalog.js';
-import { findField, namesOf } from '../model/names.js';
+import { findField } from '../model/names.js';
 import type { Field } from '../model/object.js';
 import type { AppDraft } from './draft.js';
-import { suggest } from './problems.js';
+import { type Complaint, noField, noObject } from './problems.js';
 
 const graphqlName = z.string().regex(/^[A-Za-z]\w*$/, 'it takes letters, digits and "_", and starts with a letter');
 
@@ -31,14 +31,12 @@ export interface Reference {
   readonly typeName: string;
 }
 
-type Fault = readonly [message: string, hint?: string];
-
-function resolve({ objects }: Catalog, ref: string, typeName: string): Reference | Fault {
+function resolve({ objects }: Catalog, ref: string, typeName: string): Reference | Complaint {
   const [, objectName = '', fieldName = ''] = /^([^.]*)\.?(.*)$/s.exec(ref) ?? [];
   const object = objects.get(objectName);
-  if (!object) return [`No object is named "${objectName}".`, suggest(objectName, objects.keys())];
+  if (!object) return noObject(objectName, objects);
   const field = object.fields.get(fieldName);
-  if (!field) return [`Object "${objectName}" has no field "${fieldName}".`, suggest(fieldName, namesOf(object))];
+  if (!field) return noField(object, fieldName);
   if (field.relation || [...objects.values()].some((one) => one.typeName === typeName)) {
     return [`"${ref}" would refer to an object of this gateway.`, 'A lookup does that, without this entry.'];
   }

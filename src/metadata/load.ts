@@ -97,7 +97,7 @@ export async function loadApp(dirs: readonly string[], options: LoadOptions = {}
   const translations = loadTranslations(app);
   const catalog = freeze(app.catalog);
   const ui = loadUi(app);
-  const dataFiles = filesOf(app, 'data').flatMap((file) => openDataFile(file, catalog, config.limits, problems) ?? []);
+  const dataFiles = filesOf(app, 'data').flatMap((file) => openDataFile(file, app) ?? []);
   const declaredActions = new Map(Array.from(app.definitions.values(), (one) => [one.object, one.declaredActions]));
   return {
     catalog,

@@ -18,9 +18,8 @@ export function loadPersistedOperations({ config, configNode, problems }: AppDra
   const { file } = config.persisted_operations;
   const node = configNode.at('persisted_operations').at('file');
   try {
-    const { data } = manifestShape.safeParse(
-      JSON.parse(readFileSync(resolve(dirname(node.source.file), file), 'utf8')),
-    );
+    const text = readFileSync(resolve(dirname(node.source.file), file), 'utf8');
+    const { data } = manifestShape.safeParse(JSON.parse(text));
     if (data) return data;
     problems.error(node, `${file} is not a manifest of operations.`, 'It must map each id to the text of a document.');
   } catch (error) {

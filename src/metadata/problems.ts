@@ -1,7 +1,8 @@
 import { isAbsolute, relative } from 'node:path';
 import { SetupError } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
-import type { SourceLocation } from '../model/object.js';
+import { namesOf } from '../model/names.js';
+import type { ObjectModel, SourceLocation } from '../model/object.js';
 
 export type Severity = 'error' | 'warning';
 
@@ -35,6 +36,21 @@ export const isError = (problem: Problem): boolean => problem.severity === 'erro
 /** The hint for a misspelt name, or `otherwise` when no candidate is close. */
 export function suggest(name: string, candidates: Iterable<string>, otherwise?: string): string | undefined {
   return didYouMean(name, candidates).trim() || otherwise;
+}
+
+/** A message and its hint, to spread into `Problems.error` or `ParseError`. */
+export type Complaint = [message: string, hint?: string];
+
+export function noField(object: ObjectModel, name: string): Complaint {
+  return [`Object "${object.name}" has no field "${name}".`, suggest(name, namesOf(object))];
+}
+
+export function noObject(name: string, objects: ReadonlyMap<string, unknown>): Complaint {
+  return [`No object is named "${name}".`, suggest(name, objects.keys())];
+}
+
+export function noSuch(kind: string, name: string, known: Iterable<string>): Complaint {
+  return [`There is no ${kind} "${name}".`, suggest(name, known)];
 }
 
 /** Gathers what the loaders find, so that all of it is reported together, and each thing once. */

@@ -4,7 +4,7 @@ import { HOOK_EVENTS, type HookEvent, type UserFunction } from '../../model/code
 import type { ObjectModel, SourceLocation } from '../../model/object.js';
 import { type AppDraft, filesOf, type ObjectDefinition } from '../draft.js';
 import { readAction } from '../objects/actions.js';
-import { startOf, suggest } from '../problems.js';
+import { noObject, startOf, suggest } from '../problems.js';
 import { mergeMaps, YamlNode } from '../yaml/node.js';
 import { type Exports, Importer } from './modules.js';
 
@@ -56,7 +56,7 @@ export async function loadCode(app: AppDraft): Promise<void> {
     const source = startOf('(registerAction)');
     const definition = definitions.get(object);
     if (definition) addActions(new Map([[name, { value, source }]]), definition, app);
-    else problems.error(source, `No object is named "${object}".`, suggest(object, definitions.keys()));
+    else problems.error(source, ...noObject(object, definitions));
   }
   for (const { object, declaredActions } of definitions.values()) {
     for (const action of code.broken.has(object) ? [] : declaredActions.values()) {

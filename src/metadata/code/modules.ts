@@ -10,13 +10,10 @@ export type Exports = ReadonlyMap<string, { readonly value: unknown; readonly so
 
 /** Runs TypeScript and JavaScript files. Each importer reads them afresh, and the local files they import once. */
 export class Importer {
-  readonly #problems: Problems;
   readonly #modules: ModuleCache = Object.create(null);
   #jiti: Jiti | undefined;
 
-  constructor(problems: Problems) {
-    this.#problems = problems;
-  }
+  constructor(private readonly problems: Problems) {}
 
   /** The members of a default export that is an object count as exports too. */
   async exportsOf(file: string): Promise<Exports | undefined> {
@@ -49,11 +46,11 @@ export class Importer {
     const [, reason, place, line, column] = /^(?:\w+: )?(.*?)\s*\n (.+):(\d+):(\d+)$/s.exec(message) ?? [];
     if (place) {
       const source = { file: place, line: Number(line), column: Number(column) + 1 };
-      this.#problems.error(source, `This file does not compile: ${reason}`);
+      this.problems.error(source, `This file does not compile: ${reason}`);
       return;
     }
     const [headline] = message.split('\n');
-    this.#problems.error(whereThrown(file, error), `This file cannot be loaded: ${headline}`);
+    this.problems.error(whereThrown(file, error), `This file cannot be loaded: ${headline}`);
   }
 }
 

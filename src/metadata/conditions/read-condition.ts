@@ -8,6 +8,7 @@ import {
   anyOf,
   type Expression,
   isAlways,
+  NEVER,
   not,
   type Predicate,
   some,
@@ -53,18 +54,19 @@ export function readCondition(node: YamlNode, object: ObjectModel, options: Cond
   }
 }
 
-interface ConditionReadContext extends ConditionOptions {
+export interface ConditionContext extends ConditionOptions {
   readonly object: ObjectModel;
 }
+
+/** Like `readCondition`, but a condition that is not understood matches nothing. It has been reported by then. */
+export const conditionAt = (node: YamlNode, context: ConditionContext): Predicate =>
+  readCondition(node, context.object, context) ?? NEVER;
 
 function allowKeys(node: YamlNode, ...keys: string[]): void {
   for (const [key, entry] of node.entries) {
     if (keys.includes(key) || key === 'type' || key === 'description') continue;
-    throw new ParseError(
-      entry,
-      `Unknown key "${key}" in this condition.`,
-      suggest(key, keys, `Use ${keys.join(', ')}.`),
-    );
+    const hint = suggest(key, keys, `Use ${keys.join(', ')}.`);
+    throw new ParseError(entry, `Unknown key "${key}" in this condition.`, hint);
   }
 }
 
@@ -80,10 +82,10 @@ function textOf(node: YamlNode): string {
   return node.text;
 }
 
-const asserted = (filter: Predicate, { missingPasses }: ConditionReadContext): Predicate =>
+const asserted = (filter: Predicate, { missingPasses }: ConditionContext): Predicate =>
   missingPasses ? passingWhenMissing(filter) : filter;
 
-type ConditionReader = (node: YamlNode, context: ConditionReadContext) => Predicate;
+type ConditionReader = (node: YamlNode, context: ConditionContext) => Predicate;
 
 const BY_TYPE = new Map<string, ConditionReader>([
   ['simple', comparison],
@@ -105,7 +107,7 @@ const BY_KEY = new Map<string, ConditionReader>([
   ['has_related', wrapped('has_related', children)],
 ]);
 
-function read(node: YamlNode, context: ConditionReadContext): Predicate {
+function read(node: YamlNode, context: ConditionContext): Predicate {
   if (node.isList) return sequence(node, context);
   if (typeof node.value === 'string') return formula(node, context);
   if (!node.isMap) throw new ParseError(node, `Expected a condition, not ${node.isNull ? 'nothing' : node.text}.`);
@@ -119,7 +121,7 @@ function read(node: YamlNode, context: ConditionReadContext): Predicate {
   throw new ParseError(type, `${quote(type.value)} is not a type of condition.`, hint);
 }
 
-function filterDialect(node: YamlNode, context: ConditionReadContext): Predicate {
+function filterDialect(node: YamlNode, context: ConditionContext): Predicate {
   const filter = withLocation(node, () =>
     parseFilter(context.object, asTyped(node), {
       limits: context.limits,
@@ -132,12 +134,12 @@ function filterDialect(node: YamlNode, context: ConditionReadContext): Predicate
   return asserted(filter, context);
 }
 
-function formula(node: YamlNode, context: ConditionReadContext): Predicate {
+function formula(node: YamlNode, context: ConditionContext): Predicate {
   const filter = withLocation(node, () => parseFormulaCondition(textOf(node), context.object, context));
   return asserted(filter, context);
 }
 
-function expression(node: YamlNode, context: ConditionReadContext): Predicate {
+function expression(node: YamlNode, context: ConditionContext): Predicate {
   const body = needed(node, 'expression', 'formula');
   if (!node.entries.has('operator')) {
     allowKeys(node, body.key);
@@ -147,7 +149,7 @@ function expression(node: YamlNode, context: ConditionReadContext): Predicate {
   return compared(node, body, left, context);
 }
 
-function comparison(node: YamlNode, context: ConditionReadContext): Predicate {
+function comparison(node: YamlNode, context: ConditionContext): Predicate {
   const field = needed(node, 'field');
   const name = textOf(field);
   const left = isUntyped(name) ? withLocation(field, () => typedLike(name, node.get('value'), context)) : undefined;
@@ -165,16 +167,15 @@ function compared(
   node: YamlNode,
   subject: YamlNode,
   left: Expression | undefined,
-  context: ConditionReadContext,
+  context: ConditionContext,
 ): Predicate {
   allowKeys(node, subject.key, 'operator', 'value', 'compare_to');
   const { object, limits, inWorkflow } = context;
   const field = textOf(subject);
   const options = { limits, trusted: true, inWorkflow, computed: left && new Map([[field, left]]) };
   const target = withLocation(subject, () => findTarget(field, rootContext(object, options)));
-  const operator = withLocation(node.at('operator'), () =>
-    parseOperator(node.entries.get('operator')?.value ?? '=', []),
-  );
+  const rawOperator = node.entries.get('operator')?.value ?? '=';
+  const operator = withLocation(node.at('operator'), () => parseOperator(rawOperator, []));
   const [value, other] = [node.entries.get('value'), node.entries.get('compare_to')];
   if (value && other) throw new ParseError(other, 'A condition takes "value" or "compare_to", not both.');
   const kind = isPresenceTest(operator) ? 'boolean' : typeOf(target.subject.expression).kind;
@@ -189,7 +190,7 @@ function itemsOf(node: YamlNode): readonly YamlNode[] {
   return node.items;
 }
 
-function group(node: YamlNode, context: ConditionReadContext): Predicate {
+function group(node: YamlNode, context: ConditionContext): Predicate {
   allowKeys(node, 'all_of', 'any_of');
   const joined = (key: string, join: (parts: Predicate[]) => Predicate): Predicate => {
     const list = node.entries.get(key);
@@ -198,7 +199,7 @@ function group(node: YamlNode, context: ConditionReadContext): Predicate {
   return allOf([joined('all_of', allOf), joined('any_of', anyOf)]);
 }
 
-function implication(node: YamlNode, context: ConditionReadContext): Predicate {
+function implication(node: YamlNode, context: ConditionContext): Predicate {
   allowKeys(node, 'if', 'then');
   const gate = read(needed(node, 'if'), { ...context, missingPasses: false });
   return anyOf([not(gate), read(needed(node, 'then'), context)]);
@@ -210,7 +211,7 @@ function connectorOf(item: YamlNode | undefined): 'and' | 'or' | undefined {
 }
 
 /** Conditions with `and` or `or` between them. A missing word means `and`, which binds tighter. */
-function sequence(node: YamlNode, context: ConditionReadContext): Predicate {
+function sequence(node: YamlNode, context: ConditionContext): Predicate {
   const items = itemsOf(node);
   if (/^[\w.]+$/.test(items[0]?.text ?? '') && !connectorOf(items[0])) return filterDialect(node, context);
   let run: Predicate[] = [];
@@ -248,7 +249,7 @@ function relationTo(node: YamlNode, candidates: readonly Relation[], from: Objec
 }
 
 /** The record behind a lookup passes a condition. */
-function parent(node: YamlNode, context: ConditionReadContext): Predicate {
+function parent(node: YamlNode, context: ConditionContext): Predicate {
   allowKeys(node, 'object', 'via', 'match_field', 'condition', 'validate');
   const { object } = context;
   let candidates = [...object.fields.values()].flatMap((field) => field.relation ?? []);
@@ -257,11 +258,8 @@ function parent(node: YamlNode, context: ConditionReadContext): Predicate {
     const name = textOf(via);
     const relation = findRelation(object, name);
     if (!relation) {
-      throw new ParseError(
-        via,
-        `"${object.name}" has no lookup ${quote(name)}.`,
-        suggest(name, object.relations.keys()),
-      );
+      const hint = suggest(name, object.relations.keys());
+      throw new ParseError(via, `"${object.name}" has no lookup ${quote(name)}.`, hint);
     }
     candidates = [relation];
   }
@@ -271,7 +269,7 @@ function parent(node: YamlNode, context: ConditionReadContext): Predicate {
 }
 
 /** Some record that points here passes a filter. */
-function children(node: YamlNode, { object, ...options }: ConditionReadContext): Predicate {
+function children(node: YamlNode, { object, ...options }: ConditionContext): Predicate {
   allowKeys(node, 'object', 'relation_field', 'filter');
   const name = node.get('relation_field')?.text;
   const candidates = object.dependents.filter(

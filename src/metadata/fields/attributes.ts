@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import type { Limits } from '../../common/limits.js';
 import type { FieldSpec } from '../../fields/spec.js';
-import type { MetadataFile } from '../discover.js';
+import { type AppDraft, filesOf } from '../draft.js';
 import { type Problems, suggest } from '../problems.js';
 import { readDocuments } from '../yaml/document.js';
 import { text } from '../yaml/key-shapes.js';
@@ -21,14 +20,11 @@ const attributeShape = writtenFieldShape.extend({
 export const attributeFileShape = z.union([attributeShape, z.array(attributeShape)]);
 
 /** A later definition of a key replaces an earlier one. */
-export function loadAttributes(
-  files: readonly MetadataFile[],
-  limits: Limits,
-  problems: Problems,
-): AttributeDefinitions {
+export function loadAttributes(app: AppDraft): AttributeDefinitions {
+  const { config, problems } = app;
   const definitions = new Map<string, FieldSpec>();
-  for (const { path, stem } of files) {
-    for (const node of readDocuments(path, limits, problems).flatMap(itemsAt)) {
+  for (const { path, stem } of filesOf(app, 'attribute')) {
+    for (const node of readDocuments(path, config.limits, problems).flatMap(itemsAt)) {
       if (!node.isMap) {
         problems.error(node, 'An attribute must be a map, such as { dataType: number }.');
       } else if (node.get('type')?.text === 'Field') {

@@ -78,11 +78,8 @@ function toSpec(
   const { kind, multiple: storage } = fieldTypes[keys.type];
   const multiple = keys.multiple ?? false;
   if (keys.type === 'vector' && !node.get('dimension')) {
-    problems.error(
-      node,
-      `The vector "${name}" needs a "dimension".`,
-      'Give the length of its embeddings, such as 1536.',
-    );
+    const hint = 'Give the length of its embeddings, such as 1536.';
+    problems.error(node, `The vector "${name}" needs a "dimension".`, hint);
   }
   if (keys.type === 'master_detail' && keys.required === false) {
     problems.warning(node.at('required'), 'A master_detail is always required.', 'Use a lookup for an optional link.');

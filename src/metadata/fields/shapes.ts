@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { FieldTypeName } from '../../fields/spec.js';
 import { METRICS } from '../../fields/spec.js';
 import { fieldTypes } from '../../fields/types.js';
-import { anything, flag, names, text } from '../yaml/key-shapes.js';
+import { anything, block, flag, mapOf, names, optional, text } from '../yaml/key-shapes.js';
 
 /** Other names of types, with the keys that they imply. */
 export const TYPE_SPELLINGS: ReadonlyMap<string, { type: FieldTypeName; scale?: number; multiple?: true }> = new Map([
@@ -74,10 +74,7 @@ const checksShape = z.object({
   regex: text('A regular expression that the text must match.'),
   format: text('For text: email, url, phone, date or datetime. For other types, a hint for display.'),
   protocols: z.array(z.string()).min(1).optional().describe('The schemes that a URL may have. By default http, https.'),
-  message: z
-    .union([z.string(), z.record(z.string(), z.string())])
-    .optional()
-    .describe('Replaces the message of every failed check.'),
+  message: optional('Replaces the message of every failed check.', z.union([z.string(), mapOf(z.string())])),
 });
 
 /** A field under the one spelling of each key that the loader works with. */
@@ -102,10 +99,7 @@ export const fieldKeysShape = checksShape.extend({
   scale: z.int().min(0).max(MOST_DIGITS).optional().describe('Digits after the point. Values are rounded to it.'),
   precision: z.int().min(0).max(MOST_DIGITS).optional().describe('Total digits beside a scale; alone, the scale.'),
   exact: flag('Keeps every digit: the value is a Decimal, and travels as a string.'),
-  options: z
-    .array(z.union([z.string(), optionShape]))
-    .optional()
-    .describe('The values to choose from.'),
+  options: optional('The values to choose from.', z.array(z.union([z.string(), optionShape]))),
   only: z.array(z.string()).optional().describe('Narrows the options that may be written, or the target of a lookup.'),
   accept: names('The extensions or media types allowed.'),
   min_size: count('The smallest file allowed, in bytes.'),
@@ -119,10 +113,11 @@ export const fieldKeysShape = checksShape.extend({
   reference_to: text('The object that a lookup points at.'),
   related_name: text("The name of the list of these records on the lookup's target."),
   deleteBehavior: z.enum(['set_null', 'cascade', 'restrict']).optional().describe('What deleting the target does.'),
-  through: z
-    .object({ table: z.string(), source_column: z.string(), target_column: z.string() })
-    .optional()
-    .describe('The existing table that holds the links of a multiple lookup.'),
+  through: block('The existing table that holds the links of a multiple lookup.', {
+    table: z.string(),
+    source_column: z.string(),
+    target_column: z.string(),
+  }),
   expression: text('What a formula computes.'),
   data_type: text("The type of a formula's result."),
   blank_as_zero: flag('In a formula, counts a missing number as 0.'),

@@ -24,11 +24,8 @@ export function loadTranslations(app: AppDraft): Translations {
       }
       const definition = definitions.get(name);
       if (!definition) {
-        problems.warning(
-          node,
-          `No object is named "${name}", so its texts are left out.`,
-          suggest(name, definitions.keys()),
-        );
+        const hint = suggest(name, definitions.keys());
+        problems.warning(node, `No object is named "${name}", so its texts are left out.`, hint);
         continue;
       }
       const texts = checkShape(node, objectTextsShape, problems, { wrongValues: 'warning' });

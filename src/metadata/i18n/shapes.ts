@@ -1,23 +1,20 @@
 import { z } from 'zod';
-import { text } from '../yaml/key-shapes.js';
+import { mapOf, text } from '../yaml/key-shapes.js';
 
-const optionLabels = z.record(z.string(), z.string());
+const optionLabels = mapOf(z.string());
 
-const fieldTexts = z
-  .record(
-    z.string(),
-    z.union([
-      z.string().describe('The label.'),
-      z.object({
-        label: text('The name shown to people.'),
-        description: text('What the field holds.'),
-        help_text: text('Help shown beside the input.'),
-        placeholder: text('Text shown in the empty input.'),
-        options: optionLabels.optional().describe('The label of each option, by its value.'),
-      }),
-    ]),
-  )
-  .optional();
+const fieldTexts = mapOf(
+  z.union([
+    z.string().describe('The label.'),
+    z.object({
+      label: text('The name shown to people.'),
+      description: text('What the field holds.'),
+      help_text: text('Help shown beside the input.'),
+      placeholder: text('Text shown in the empty input.'),
+      options: optionLabels.optional().describe('The label of each option, by its value.'),
+    }),
+  ]),
+).optional();
 
 const actionTexts = z.union([
   z.string().describe('The label.'),
@@ -29,9 +26,9 @@ const actionTexts = z.union([
   }),
 ]);
 
-export const uiTextsShape = z
-  .record(z.string(), z.string())
-  .describe('The texts of views, reports, forms, pages, menus and apps, each under its source text.');
+export const uiTextsShape = mapOf(z.string()).describe(
+  'The texts of views, reports, forms, pages, menus and apps, each under its source text.',
+);
 
 export const objectTextsShape = z.object({
   $schema: z.string().optional(),
@@ -39,8 +36,8 @@ export const objectTextsShape = z.object({
   pluralLabel: text('The name shown for several records.'),
   description: text('What the object is.'),
   fields: fieldTexts.describe('The texts of the fields, by name.'),
-  options: z.record(z.string(), optionLabels).optional().describe('The labels of options, by field and value.'),
-  actions: z.record(z.string(), actionTexts).optional().describe('The texts of the actions, by name.'),
+  options: mapOf(optionLabels).optional().describe('The labels of options, by field and value.'),
+  actions: mapOf(actionTexts).optional().describe('The texts of the actions, by name.'),
 });
 
 export type ObjectTexts = z.output<typeof objectTextsShape>;

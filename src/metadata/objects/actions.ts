@@ -70,10 +70,7 @@ function readResult(node: YamlNode, app: AppDraft): ActionResult | undefined {
     return field && { kind: 'value', field };
   }
   const message = `"${written}" is not a field type, an object or a list of records, so the result is any JSON.`;
-  problems.warning(
-    node,
-    message,
-    name === written ? suggest(name, [...catalog.objects.keys(), ...TYPE_NAMES]) : undefined,
-  );
+  const hint = name === written ? suggest(name, [...catalog.objects.keys(), ...TYPE_NAMES]) : undefined;
+  problems.warning(node, message, hint);
   return undefined;
 }

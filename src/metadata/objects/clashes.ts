@@ -14,12 +14,12 @@ interface NameOwner {
 /** Names of which each can be given out once. */
 class Namespace {
   readonly #owners = new Map<string, NameOwner | 'built in'>();
-  readonly #what: string;
-  readonly #problems: Problems;
 
-  constructor(what: string, reserved: readonly string[], problems: Problems) {
-    this.#what = what;
-    this.#problems = problems;
+  constructor(
+    private readonly what: string,
+    reserved: readonly string[],
+    private readonly problems: Problems,
+  ) {
     for (const name of reserved) this.#owners.set(name, 'built in');
   }
 
@@ -30,7 +30,7 @@ class Namespace {
       if (!owner) continue;
       const rival =
         owner === 'built in' ? 'which is reserved' : `and so does "${owner.ref}" in ${formatLocation(owner)}`;
-      this.#problems.error(claimant, `"${claimant.ref}" needs the ${this.#what} "${name}", ${rival}.`, hint);
+      this.problems.error(claimant, `"${claimant.ref}" needs the ${this.what} "${name}", ${rival}.`, hint);
       return false;
     }
     for (const name of names) this.#owners.set(name, claimant);

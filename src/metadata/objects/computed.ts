@@ -7,24 +7,17 @@ import type { Field } from '../../model/object.js';
 import { fieldsIn } from '../../model/walk.js';
 import { convert } from '../../query/formula/convert.js';
 import { FormulaError, parseFormula } from '../../query/formula/parse.js';
-import type { AppDraft, FieldDraft, ObjectDraft } from '../draft.js';
-import type { ParsedField } from '../fields/read-field.js';
+import { type AppDraft, type DeclaredField, fieldsOfType } from '../draft.js';
 import { findType } from '../fields/spellings.js';
 import { suggest } from '../problems.js';
 import { summarize } from './summaries.js';
-
-interface Computed {
-  readonly object: ObjectDraft;
-  readonly field: FieldDraft;
-  readonly reading: ParsedField;
-}
 
 /** Keeps a long chain of formulas from overflowing the stack. */
 const LONGEST_CHAIN = 64;
 
 /** Gives formulas and summaries their expressions and types, each after those that it uses. A bad one is left out. */
 export function resolveComputedFields(app: AppDraft): void {
-  const waiting = new Map<Field, Computed>();
+  const waiting = new Map<Field, DeclaredField>();
   const underway: Field[] = [];
   const failed = new Set<Field>();
 
@@ -41,7 +34,7 @@ export function resolveComputedFields(app: AppDraft): void {
     if (failed.has(field)) throw new FormulaError(`It uses "${field.ref}", which is left out.`);
   };
 
-  const settle = (computed: Computed): void => {
+  const settle = (computed: DeclaredField): void => {
     const { field, reading } = computed;
     waiting.delete(field);
     underway.push(field);
@@ -61,19 +54,17 @@ export function resolveComputedFields(app: AppDraft): void {
     }
   };
 
-  for (const { object, readings } of app.definitions.values()) {
-    for (const [field, reading] of readings) {
-      if (field.type !== 'formula' && field.type !== 'summary') continue;
-      waiting.set(field, { object, field, reading });
-      // A parser that asks for the type too early, as that of a summary's filter does, resolves the field by asking.
-      const get = (): ValueType => {
-        resolve(field);
-        return field.value;
-      };
-      Object.defineProperty(field, 'value', { get });
-    }
+  const all = fieldsOfType(app, 'formula', 'summary');
+  for (const computed of all) {
+    const { field } = computed;
+    waiting.set(field, computed);
+    // A parser that asks for the type too early, as that of a summary's filter does, resolves the field by asking.
+    const get = (): ValueType => {
+      resolve(field);
+      return field.value;
+    };
+    Object.defineProperty(field, 'value', { get });
   }
-  const all = [...waiting.values()];
   for (const computed of waiting.values()) settle(computed);
   for (const { object, field } of all) {
     if (!failed.has(field)) continue;
@@ -82,7 +73,7 @@ export function resolveComputedFields(app: AppDraft): void {
   }
 }
 
-function expressionOf(computed: Computed, app: AppDraft, resolve: (field: Field) => void): Expression {
+function expressionOf(computed: DeclaredField, app: AppDraft, resolve: (field: Field) => void): Expression {
   const { object, field, reading } = computed;
   const expression = field.type === 'summary' ? summarize(object, reading, app) : formulaOf(computed, resolve);
   if (isNumeric(typeOf(expression))) return reading.keys.exact ? convert(expression, scalar('decimal')) : expression;
@@ -113,7 +104,7 @@ const RESULT_TYPES: readonly FieldTypeName[] = [
   'object',
 ];
 
-function formulaOf({ object, field, reading }: Computed, resolve: (field: Field) => void): Expression {
+function formulaOf({ object, field, reading }: DeclaredField, resolve: (field: Field) => void): Expression {
   const { expression, data_type: dataType, exact, blank_as_zero: blankAsZero, treat_blank_as: blankAs } = reading.keys;
   if (!expression?.trim()) throw new FormulaError('It has no "expression".');
   const options = { resolve, blankAsZero, blankAs };

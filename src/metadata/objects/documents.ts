@@ -62,10 +62,10 @@ export function byName(node: YamlNode, problems: Problems): YamlNode {
   return node.withEntries(entries);
 }
 
-const unnamedIndex = (index: YamlNode): string =>
-  [...(index.get('fields')?.items.map((item) => item.text) ?? []), index.get('unique')?.value ? 'key' : 'idx'].join(
-    '_',
-  );
+function unnamedIndex(index: YamlNode): string {
+  const fields = index.get('fields')?.items.map((item) => item.text) ?? [];
+  return [...fields, index.get('unique')?.value ? 'key' : 'idx'].join('_');
+}
 
 /** Fields merge property by property, and indexes and actions by name. Any other key is replaced. */
 export function mergeObjects(first: YamlNode, second: YamlNode): YamlNode {

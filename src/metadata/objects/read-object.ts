@@ -1,6 +1,6 @@
 import { fitIdentifier } from '../../common/identifiers.js';
 import { pascalCase } from '../../model/names.js';
-import { type AppDraft, filesOf, type ObjectDefinition, type ObjectDocument, type ObjectDraft } from '../draft.js';
+import type { AppDraft, ObjectDefinition, ObjectDocument, ObjectDraft } from '../draft.js';
 import { loadAttributes } from '../fields/attributes.js';
 import { listOf } from '../fields/shapes.js';
 import { checkName, describe, titleCase } from '../naming.js';
@@ -13,7 +13,7 @@ import { type ObjectKeys, objectShape } from './shapes.js';
 
 /** Fills the catalog with objects and their fields, not yet linked to each other. */
 export function readObjects(app: AppDraft): void {
-  const attributes = loadAttributes(filesOf(app, 'attribute'), app.config.limits, app.problems);
+  const attributes = loadAttributes(app);
   for (const [name, documents] of readObjectDocuments(app)) {
     const definition = defineObject(name, documents, app);
     addFields(definition, attributes, app.problems);

@@ -1,23 +1,13 @@
 import { fitIdentifier } from '../../common/identifiers.js';
 import type { Field, LinkTable, Relation } from '../../model/object.js';
-import type { AppDraft, FieldDraft, ObjectDraft } from '../draft.js';
+import { type AppDraft, type DeclaredField, fieldsOfType, type ObjectDraft } from '../draft.js';
 import type { ParsedField } from '../fields/read-field.js';
 import { checkFieldName, isFieldName } from '../naming.js';
 import { formatLocation, type Problems, suggest } from '../problems.js';
 
-interface Lookup {
-  readonly object: ObjectDraft;
-  readonly field: FieldDraft;
-  readonly reading: ParsedField;
-}
-
 /** Gives each lookup its relation, and its target the list of the records that point at it. */
 export function linkObjects(app: AppDraft): void {
-  const lookups = [...app.definitions.values()].flatMap(({ object, readings }) =>
-    [...readings]
-      .filter(([{ type }]) => type === 'lookup' || type === 'master_detail')
-      .map(([field, reading]) => ({ object, field, reading })),
-  );
+  const lookups = fieldsOfType(app, 'lookup', 'master_detail');
   const linked = lookups.map((lookup) => ({ lookup, target: linkLookup(lookup, app) }));
   // Lists come second, so that they never take a name from a lookup.
   for (const { lookup, target } of linked) if (target) addChildren(lookup, target, app.problems);
@@ -32,7 +22,7 @@ function plainName(field: Field): string {
   return isFieldName(name) && !field.object.fields.has(name) ? name : field.name;
 }
 
-function linkLookup(lookup: Lookup, app: AppDraft): ObjectDraft | undefined {
+function linkLookup(lookup: DeclaredField, app: AppDraft): ObjectDraft | undefined {
   const { object, field, reading } = lookup;
   const declaredAsId = field.name.endsWith(idSuffix(field));
   const idName = declaredAsId ? field.name : field.name + idSuffix(field);
@@ -50,7 +40,7 @@ function linkLookup(lookup: Lookup, app: AppDraft): ObjectDraft | undefined {
   return target;
 }
 
-function findTarget({ field, reading }: Lookup, { catalog, problems }: AppDraft): ObjectDraft | undefined {
+function findTarget({ field, reading }: DeclaredField, { catalog, problems }: AppDraft): ObjectDraft | undefined {
   const { keys, node } = reading;
   const name = keys.reference_to ?? keys.only?.[0];
   if (keys.only?.some((allowed) => allowed !== name)) {
@@ -68,7 +58,7 @@ function findTarget({ field, reading }: Lookup, { catalog, problems }: AppDraft)
   return target;
 }
 
-function linkTable({ object, field, reading }: Lookup, problems: Problems): LinkTable | undefined {
+function linkTable({ object, field, reading }: DeclaredField, problems: Problems): LinkTable | undefined {
   const { through } = reading.keys;
   if (!field.multiple) {
     if (through) problems.error(reading.node.at('through'), '"through" needs a lookup with "multiple: true".');
@@ -89,7 +79,7 @@ function deleteBehavior(field: Field, { keys, node }: ParsedField, problems: Pro
   return 'restrict';
 }
 
-function addChildren({ object, field, reading }: Lookup, target: ObjectDraft, problems: Problems): void {
+function addChildren({ object, field, reading }: DeclaredField, target: ObjectDraft, problems: Problems): void {
   const written = reading.node.get('related_name');
   const name = reading.keys.related_name ?? `${object.name}_by_${plainName(field)}`;
   if (written) checkFieldName(name, written, problems);

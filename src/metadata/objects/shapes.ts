@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { aiContextShape } from '../fields/shapes.js';
-import { anything, flag, names, text } from '../yaml/key-shapes.js';
+import { anything, block, flag, names, text } from '../yaml/key-shapes.js';
 
 const identifier = (description: string) => z.string().min(1).optional().describe(description);
 
@@ -15,15 +15,12 @@ export const indexShape = z.object({
 });
 
 export const aiShape = z.object({
-  search: z
-    .object({
-      enabled: flag('Turns semantic search on.'),
-      fields: z.array(z.string()).optional().describe('The text fields to embed.'),
-      model: text('The embedding model.'),
-      target_field: text('A vector field to store the embeddings in.'),
-    })
-    .optional()
-    .describe('Semantic search.'),
+  search: block('Semantic search.', {
+    enabled: flag('Turns semantic search on.'),
+    fields: z.array(z.string()).optional().describe('The text fields to embed.'),
+    model: text('The embedding model.'),
+    target_field: text('A vector field to store the embeddings in.'),
+  }),
 });
 
 export const actionShape = z.object({

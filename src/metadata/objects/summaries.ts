@@ -8,7 +8,7 @@ import { bounded } from '../../query/formula/size.js';
 import { resolveValuePath } from '../../query/paths.js';
 import type { AppDraft } from '../draft.js';
 import type { ParsedField } from '../fields/read-field.js';
-import { suggest } from '../problems.js';
+import { noObject } from '../problems.js';
 import { asTyped } from '../yaml/values.js';
 
 const FUNCTIONS = ['count', 'sum', 'avg', 'min', 'max'] as const;
@@ -22,7 +22,7 @@ export function summarize(
   const { summary_object: childName, summary_type: asked, summary_field: fieldName } = keys;
   if (childName === undefined) throw new FormulaError('It has no "summary_object".');
   const child = catalog.objects.get(childName);
-  if (!child) throw new FormulaError(`No object is named "${childName}".`, suggest(childName, catalog.objects.keys()));
+  if (!child) throw new FormulaError(...noObject(childName, catalog.objects));
   const fn = FUNCTIONS.find((known) => known === (asked ?? (fieldName ? '' : 'count')).toLowerCase());
   if (!fn) throw new FormulaError(`Its "summary_type" must be one of ${FUNCTIONS.join(', ')}.`);
   const { limits } = config;

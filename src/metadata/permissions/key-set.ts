@@ -21,12 +21,6 @@ export function checkKeySet({ config: { jwt }, jwtSource }: App, jwksUrl: string
   const missing = (['issuer', 'audience'] as const).filter((key) => jwt[key] === undefined);
   if (!jwksUrl || missing.length === 0) return [];
   const message = `A JWKS URL is set without ${missing.map((key) => `"jwt.${key}"`).join(' and ')}, so a token that its provider made for another app is accepted too.`;
-  return [
-    {
-      ...jwtSource,
-      severity: 'warning',
-      message,
-      hint: `Set ${missing.map((key) => `"${key}"`).join(' and ')} under "jwt" in the config file.`,
-    },
-  ];
+  const hint = `Set ${missing.map((key) => `"${key}"`).join(' and ')} under "jwt" in the config file.`;
+  return [{ ...jwtSource, severity: 'warning', message, hint }];
 }

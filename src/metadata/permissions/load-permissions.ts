@@ -1,5 +1,5 @@
-import { type AppDraft, filesOf, type ObjectDraft } from '../draft.js';
-import { formatLocation, suggest } from '../problems.js';
+import { type AppDraft, filesOf, type ObjectDraft, objectOfFile } from '../draft.js';
+import { formatLocation } from '../problems.js';
 import { readDocuments } from '../yaml/document.js';
 import type { YamlNode } from '../yaml/node.js';
 import { readPermissions } from './read-permissions.js';
@@ -11,7 +11,7 @@ export function loadPermissions(app: AppDraft): void {
   const seen = new Map<ObjectDraft, { layer: number; root: YamlNode }>();
   for (const { path, stem, layer } of filesOf(app, 'permission')) {
     for (const root of readDocuments(path, limits, problems)) {
-      const object = objectOf(root, stem, app);
+      const object = objectOfFile(root, stem, 'permissions', app);
       if (!object) continue;
       const earlier = seen.get(object);
       if (earlier?.layer === layer) {
@@ -22,14 +22,4 @@ export function loadPermissions(app: AppDraft): void {
       object.permissions = readPermissions(root, { object, limits, problems });
     }
   }
-}
-
-function objectOf(root: YamlNode, stem: string, { catalog: { objects }, problems }: AppDraft): ObjectDraft | undefined {
-  const name = root.get('object')?.text ?? stem;
-  const object = objects.get(name);
-  if (!object) {
-    const hint = suggest(name, objects.keys(), 'Name the file after its object, or add the key "object".');
-    problems.error(root.at('object'), `These permissions are for "${name}", but no object has that name.`, hint);
-  }
-  return object;
 }

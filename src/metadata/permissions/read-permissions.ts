@@ -1,6 +1,6 @@
 import { isData } from '../../common/values.js';
 import { ALWAYS } from '../../model/expression.js';
-import { findField, namesOf } from '../../model/names.js';
+import { findField } from '../../model/names.js';
 import type { Field } from '../../model/object.js';
 import {
   type ActionPermission,
@@ -12,23 +12,18 @@ import {
   type Permissions,
   type ViewPermission,
 } from '../../model/permissions.js';
-import { suggest } from '../problems.js';
+import { type ConditionContext, conditionAt } from '../conditions/read-condition.js';
+import { noField, suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { checkShape } from '../yaml/shape.js';
-import {
-  conditionAt,
-  type PermissionContext,
-  readRecordRules,
-  readRowSecurity,
-  readSharing,
-  readWriteRules,
-} from './records.js';
+import { type PermissionContext, readRecordRules, readRowSecurity, readSharing, readWriteRules } from './records.js';
 import { type PermissionFile, permissionFileShape } from './shapes.js';
 
 /** Anything that is not understood is an error, since leaving it out could show what it was meant to hide. */
-export function readPermissions(root: YamlNode, context: PermissionContext): Permissions | undefined {
-  const file = checkShape(root, permissionFileShape, context.problems, { unknownKeys: 'error' });
+export function readPermissions(root: YamlNode, outer: ConditionContext): Permissions | undefined {
+  const file = checkShape(root, permissionFileShape, outer.problems, { unknownKeys: 'error' });
   if (!file) return undefined;
+  const context = { ...outer, file, root };
   return {
     source: root.source,
     roles: file.object_permissions,
@@ -36,13 +31,13 @@ export function readPermissions(root: YamlNode, context: PermissionContext): Per
       if (entry.read) refuseHidingId(field, node, context);
       return entry;
     }),
-    masks: readMasks(file, root, context),
-    recordRules: readRecordRules(file, root, context),
-    rowSecurity: readRowSecurity(file, root, context),
-    writeRules: readWriteRules(file, root, context),
-    ...readSharing(file, root, context),
-    actions: readActions(file, root, context),
-    views: readViews(file, root, context),
+    masks: readMasks(context),
+    recordRules: readRecordRules(context),
+    rowSecurity: readRowSecurity(context),
+    writeRules: readWriteRules(context),
+    ...readSharing(context),
+    actions: readActions(context),
+    views: readViews(context),
     audit: readAudit(file),
   };
 }
@@ -57,7 +52,7 @@ function byField<T, R>(
   for (const [name, entry] of Object.entries(entries)) {
     const field = findField(object, name);
     const node = section.at(name);
-    if (!field) problems.error(node, `Object "${object.name}" has no field "${name}".`, suggest(name, namesOf(object)));
+    if (!field) problems.error(node, ...noField(object, name));
     else if (results.has(field)) problems.error(node, `"${name}" is the field "${field.name}", which is listed twice.`);
     else results.set(field, read(entry, field, node));
   }
@@ -68,7 +63,8 @@ function refuseHidingId(field: Field, node: YamlNode, { object, problems }: Perm
   if (field === object.id) problems.error(node, 'The id cannot be hidden or masked.', 'Use a record rule.');
 }
 
-function readMasks(file: PermissionFile, root: YamlNode, context: PermissionContext): Map<Field, Mask> {
+function readMasks(context: PermissionContext): Map<Field, Mask> {
+  const { file, root } = context;
   return byField(file.field_masking, root.at('field_masking'), context, (mask, field, node) => {
     refuseHidingId(field, node, context);
     const [unknown] = /\{\w*\}/.exec(mask.mask_format.replace(MASK_TOKEN, '')) ?? [];
@@ -86,8 +82,8 @@ const RATE_WINDOWS = [
   ['requests_per_day', 86_400],
 ] as const;
 
-function readActions(file: PermissionFile, root: YamlNode, context: PermissionContext): Map<string, ActionPermission> {
-  const { object, problems } = context;
+function readActions(context: PermissionContext): Map<string, ActionPermission> {
+  const { file, root, object, problems } = context;
   // An action without a handler is declared all the same.
   const declared = isData(object.definition.actions) ? Object.keys(object.definition.actions) : [];
   const actions = new Map<string, ActionPermission>();
@@ -112,7 +108,8 @@ function readActions(file: PermissionFile, root: YamlNode, context: PermissionCo
   return actions;
 }
 
-function readViews(file: PermissionFile, root: YamlNode, context: PermissionContext): Map<string, ViewPermission> {
+function readViews(context: PermissionContext): Map<string, ViewPermission> {
+  const { file, root } = context;
   return new Map(
     Object.entries(file.view_permissions).map(([name, { access, field_restrictions }]) => {
       const section = root.at('view_permissions', name, 'field_restrictions');

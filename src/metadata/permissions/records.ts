@@ -1,23 +1,23 @@
+import type { Data } from '../../common/values.js';
 import { ALWAYS, allOf, NEVER, type Predicate, typeOf } from '../../model/expression.js';
-import type { ObjectModel } from '../../model/object.js';
 import type { Grants, Permissions, RecordRule, RowSecurity, SharingRule, WriteRule } from '../../model/permissions.js';
-import { type ConditionOptions, readCondition } from '../conditions/read-condition.js';
+import { type ConditionContext, conditionAt } from '../conditions/read-condition.js';
 import { readMessages } from '../rules/messages.js';
 import { YamlNode } from '../yaml/node.js';
 import type { PermissionFile } from './shapes.js';
 
-export interface PermissionContext extends ConditionOptions {
-  readonly object: ObjectModel;
+export interface PermissionContext extends ConditionContext {
+  /** The file's checked contents, and the node that locates them. */
+  readonly file: PermissionFile;
+  readonly root: YamlNode;
 }
 
-type WrittenSharingRule = PermissionFile['sharing_rules'][number];
-
-export const conditionAt = (node: YamlNode, context: PermissionContext): Predicate =>
-  readCondition(node, context.object, context) ?? NEVER;
+type SharedWith = PermissionFile['sharing_rules'][number]['shared_with'];
 
 const grantsOf = (written: Partial<Grants>): Grants => ({ read: false, update: false, delete: false, ...written });
 
-export function readRecordRules(file: PermissionFile, root: YamlNode, context: PermissionContext): RecordRule[] {
+export function readRecordRules(context: PermissionContext): RecordRule[] {
+  const { file, root } = context;
   return file.record_rules.map((rule, index) => ({
     name: rule.name ?? `record_rules[${index}]`,
     source: root.at('record_rules', index).source,
@@ -27,7 +27,8 @@ export function readRecordRules(file: PermissionFile, root: YamlNode, context: P
   }));
 }
 
-export function readWriteRules(file: PermissionFile, root: YamlNode, context: PermissionContext): WriteRule[] {
+export function readWriteRules(context: PermissionContext): WriteRule[] {
+  const { file, root } = context;
   return file.write_rules.map(({ name, operations, roles }, index) => {
     const node = root.at('write_rules', index);
     return {
@@ -40,11 +41,8 @@ export function readWriteRules(file: PermissionFile, root: YamlNode, context: Pe
   });
 }
 
-export function readRowSecurity(
-  file: PermissionFile,
-  root: YamlNode,
-  context: PermissionContext,
-): RowSecurity | undefined {
+export function readRowSecurity(context: PermissionContext): RowSecurity | undefined {
+  const { file, root } = context;
   const written = file.row_level_security;
   if (!written) return undefined;
   const node = root.at('row_level_security');
@@ -68,11 +66,8 @@ const SHARING_KEYS = {
   team: { needs: ['team_field'], refuses: ['shared_with'] },
 } as const;
 
-export function readSharing(
-  file: PermissionFile,
-  root: YamlNode,
-  context: PermissionContext,
-): Pick<Permissions, 'sharingRules' | 'manualSharing'> {
+export function readSharing(context: PermissionContext): Pick<Permissions, 'sharingRules' | 'manualSharing'> {
+  const { file, root } = context;
   const sharingRules: SharingRule[] = [];
   const manual: Grants[] = [];
   for (const [index, rule] of file.sharing_rules.entries()) {
@@ -86,7 +81,7 @@ export function readSharing(
     }
     const grants = grantsOf(rule.permissions);
     const records = node.get('condition') ? conditionAt(node.at('condition'), context) : ALWAYS;
-    const audiences = rule.type === 'team' ? teamOf(node, context) : audiencesOf(rule, node, context);
+    const audiences = rule.type === 'team' ? teamOf(node, context) : audiencesOf(rule.shared_with, node, context);
     if (!rule.enabled) continue;
     if (rule.type === 'manual') manual.push(grants);
     const name = rule.name ?? `sharing_rules[${index}]`;
@@ -104,21 +99,11 @@ type Audience = Pick<SharingRule, 'roles' | 'condition'>;
 
 const AUDIENCE_CLAIMS = { users: ['id'], teams: ['teams', 'team_id'], groups: ['groups'] } as const;
 
-function signedInWhere(
-  field: string,
-  operator: string,
-  value: unknown,
-  node: YamlNode,
-  context: PermissionContext,
-): Audience {
-  return { roles: ['*'], condition: conditionAt(YamlNode.of({ field, operator, value }, node.source), context) };
+function signedInWhere(comparison: Data, node: YamlNode, context: PermissionContext): Audience {
+  return { roles: ['*'], condition: conditionAt(YamlNode.of(comparison, node.source), context) };
 }
 
-function audiencesOf(
-  { shared_with: audience }: WrittenSharingRule,
-  rule: YamlNode,
-  context: PermissionContext,
-): Audience[] {
+function audiencesOf(audience: SharedWith, rule: YamlNode, context: PermissionContext): Audience[] {
   if (!audience) return [];
   const node = rule.at('shared_with');
   const audiences: Audience[] = audience.roles ? [{ roles: audience.roles, condition: ALWAYS }] : [];
@@ -127,7 +112,7 @@ function audiencesOf(
     const names = audience[key]?.map((name) => name.replace(/^\$/, '$$$$'));
     if (!names) continue;
     for (const claim of AUDIENCE_CLAIMS[key]) {
-      audiences.push(signedInWhere(`$current_user.${claim}`, 'in', names, node, context));
+      audiences.push(signedInWhere({ field: `$current_user.${claim}`, operator: 'in', value: names }, node, context));
     }
   }
   if (audience.type ? !audience[`${audience.type}s`] : audiences.length === 0) {
@@ -140,10 +125,11 @@ function audiencesOf(
 function teamOf(rule: YamlNode, context: PermissionContext): Audience[] {
   const node = rule.get('team_field');
   if (!node?.text) return [];
-  const name = node.text;
-  const member = signedInWhere(name, '=', '$current_user.id', node, context);
+  const where = (operator: string, claim: string): Audience =>
+    signedInWhere({ field: node.text, operator, value: `$current_user.${claim}` }, node, context);
+  const member = where('=', 'id');
   if (holdsMany(member.condition)) return [member];
-  return AUDIENCE_CLAIMS.teams.map((claim) => signedInWhere(name, 'in', `$current_user.${claim}`, node, context));
+  return AUDIENCE_CLAIMS.teams.map((claim) => where('in', claim));
 }
 
 function holdsMany(test: Predicate): boolean {

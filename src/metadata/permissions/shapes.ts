@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { AUDIT_EVENTS } from '../../model/permissions.js';
 import { conditionShape } from '../conditions/read-condition.js';
+import { mapOf } from '../yaml/key-shapes.js';
 
 const names = z.array(z.string().min(1));
 const roles = names.describe('Roles. "*" is any signed-in caller, and "anonymous" a caller without a token.');
@@ -27,7 +28,7 @@ const writeRule = z.strictObject({
   roles: roles.min(1).optional().describe('The callers that it applies to. By default, all.'),
   condition: conditionShape,
   message: z
-    .union([z.string().min(1), z.record(z.string(), z.string().min(1))])
+    .union([z.string().min(1), mapOf(z.string().min(1))])
     .optional()
     .describe('What a refusal says: text, or a map from language to text. {{field}} inserts a value.'),
 });
@@ -80,7 +81,7 @@ const actionPermission = z.strictObject({
 
 const viewPermission = z.strictObject({
   access: roles.default(['admin']),
-  field_restrictions: z.record(z.string(), z.strictObject({ visible_to: roles })).default({}),
+  field_restrictions: mapOf(z.strictObject({ visible_to: roles })).default({}),
 });
 
 const mask = z.strictObject({
@@ -124,17 +125,16 @@ export const permissionFileShape = z.strictObject({
     })
     .prefault({})
     .describe('An operation that is left out is for admin.'),
-  field_permissions: z
-    .record(z.string(), z.strictObject({ read: roles.optional(), update: roles.optional() }))
+  field_permissions: mapOf(z.strictObject({ read: roles.optional(), update: roles.optional() }))
     .default({})
     .describe('A list that is left out inherits from the object. An empty one means nobody.'),
   record_rules: z.array(recordRule).default([]),
   row_level_security: rowSecurity.optional().describe('The outer fence, which only a bypass lifts.'),
   write_rules: z.array(writeRule).default([]).describe('Conditions that a write must meet, or it is FORBIDDEN.'),
   sharing_rules: z.array(sharingRule).default([]),
-  action_permissions: z.record(z.string(), actionPermission).default({}),
-  view_permissions: z.record(z.string(), viewPermission).default({}),
-  field_masking: z.record(z.string(), mask).default({}),
+  action_permissions: mapOf(actionPermission).default({}),
+  view_permissions: mapOf(viewPermission).default({}),
+  field_masking: mapOf(mask).default({}),
   audit: audit.optional(),
 });
 

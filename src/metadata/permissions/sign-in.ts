@@ -1,10 +1,13 @@
-import { findField, namesOf } from '../../model/names.js';
+import { findField } from '../../model/names.js';
 import type { Field } from '../../model/object.js';
 import type { Roles, SignIn } from '../../model/permissions.js';
 import type { AppDraft } from '../draft.js';
-import { type Problems, suggest } from '../problems.js';
+import { noField, noObject, type Problems } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { RESERVED_CLAIMS } from './identity-config.js';
+
+type FieldSetting = `${'login' | 'password' | 'roles' | 'active'}_field`;
+type FieldTest = (field: Field) => boolean;
 
 export function readSignIn({ config, configNode, catalog, problems }: AppDraft): void {
   const settings = config.sign_in;
@@ -13,25 +16,17 @@ export function readSignIn({ config, configNode, catalog, problems }: AppDraft):
   const node = configNode.at('sign_in');
   const object = objects.get(settings.object);
   if (!object) {
-    problems.error(
-      node.at('object'),
-      `No object is named "${settings.object}".`,
-      suggest(settings.object, objects.keys()),
-    );
+    problems.error(node.at('object'), ...noObject(settings.object, objects));
     return;
   }
-  const fieldAt = (at: YamlNode, name: string, fits: (field: Field) => boolean, wanted: string): Field | undefined => {
+  const fieldAt = (at: YamlNode, name: string, fits: FieldTest, wanted: string): Field | undefined => {
     const field = findField(object, name);
     if (field && fits(field)) return field;
     if (field) problems.error(at, `"${name}" cannot stand under "${at.key}", which takes ${wanted}.`);
-    else problems.error(at, `Object "${object.name}" has no field "${name}".`, suggest(name, namesOf(object)));
+    else problems.error(at, ...noField(object, name));
     return undefined;
   };
-  const named = (
-    key: `${'login' | 'password' | 'roles' | 'active'}_field`,
-    fits: (field: Field) => boolean,
-    wanted: string,
-  ): Field | undefined => {
+  const named = (key: FieldSetting, fits: FieldTest, wanted: string): Field | undefined => {
     const name = settings[key];
     return name === undefined ? undefined : fieldAt(node.at(key), name, fits, wanted);
   };

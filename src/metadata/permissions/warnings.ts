@@ -16,9 +16,10 @@ export function warnOfUnsafePermissions({ catalog, problems }: AppDraft): void {
   for (const object of catalog.objects.values()) {
     const { permissions } = object;
     if (!permissions) continue;
-    for (const rule of permissions.recordRules) warnOfUncheckedRule(object, permissions, rule, problems);
-    warnOfOpenGrants(object, permissions, reported, problems);
-    warnOfOpenChild(object, permissions, problems);
+    const context = { object, permissions, problems };
+    for (const rule of permissions.recordRules) warnOfUncheckedRule(rule, context);
+    warnOfOpenGrants(reported, context);
+    warnOfOpenChild(context);
     if (permissions.recordRules.length === 0 && (permissions.sharingRules.length > 0 || permissions.manualSharing)) {
       problems.warning(
         permissions,
@@ -27,6 +28,12 @@ export function warnOfUnsafePermissions({ catalog, problems }: AppDraft): void {
       );
     }
   }
+}
+
+interface WarningContext {
+  readonly object: ObjectModel;
+  readonly permissions: Permissions;
+  readonly problems: Problems;
 }
 
 type Write = 'create' | 'update';
@@ -72,12 +79,7 @@ function partsAboutCaller(condition: Predicate): Predicate[] {
 }
 
 /** A record rule picks the records that a caller may change, and says nothing of what they may become. */
-function warnOfUncheckedRule(
-  object: ObjectModel,
-  permissions: Permissions,
-  rule: RecordRule,
-  problems: Problems,
-): void {
+function warnOfUncheckedRule(rule: RecordRule, { object, permissions, problems }: WarningContext): void {
   if (!rule.grants.update) return;
   for (const part of partsAboutCaller(rule.condition)) {
     const { fields, branches } = readTree(object, [part]);
@@ -116,19 +118,12 @@ function readsAboutCaller(object: ObjectModel, permissions: Permissions): ReadTr
   const { rowSecurity, recordRules, sharingRules, writeRules } = permissions;
   const rules = [...(rowSecurity?.exceptions ?? []), ...recordRules, ...sharingRules, ...writeRules];
   const conditions = [rowSecurity?.defaultRule ?? ALWAYS, ...rules.map(({ condition }) => condition)];
-  return readTree(
-    object,
-    conditions.flatMap((condition) => (condition === 'bypass' ? [] : partsAboutCaller(condition))),
-  );
+  const parts = conditions.flatMap((condition) => (condition === 'bypass' ? [] : partsAboutCaller(condition)));
+  return readTree(object, parts);
 }
 
 /** A condition trusts other records, such as memberships, so their writes must be checked too. One warning for each. */
-function warnOfOpenGrants(
-  object: ObjectModel,
-  permissions: Permissions,
-  reported: Set<ObjectModel>,
-  problems: Problems,
-): void {
+function warnOfOpenGrants(reported: Set<ObjectModel>, { object, permissions, problems }: WarningContext): void {
   for (const { tree, path } of flattenTree(readsAboutCaller(object, permissions))) {
     const via = path.at(-1);
     const granting = tree.object.permissions;
@@ -138,9 +133,8 @@ function warnOfOpenGrants(
       [...tree.fields].flatMap((field) => {
         // Changing whose a membership is takes over all that it says, also what the caller could not write.
         const atStake = operation === 'create' ? [field] : [...tree.fields];
-        const role = writersOf(field, operation).find(
-          (one) => !atStake.every((some) => isGuarded(granting, one, operation, some, via)),
-        );
+        const isOpenTo = (role: string) => !atStake.every((one) => isGuarded(granting, role, operation, one, via));
+        const role = writersOf(field, operation).find(isOpenTo);
         return role === undefined ? [] : { field, operation, role };
       }),
     );
@@ -178,7 +172,7 @@ function isTenant(object: ObjectModel, permissions: Permissions): boolean {
 }
 
 /** A child does not inherit the record-level permissions of its parent, or of its tenant. */
-function warnOfOpenChild(object: ObjectModel, permissions: Permissions, problems: Problems): void {
+function warnOfOpenChild({ object, permissions, problems }: WarningContext): void {
   if (restrictsRecords(object)) return;
   for (const { type, relation, required, name } of object.fields.values()) {
     const parent = relation?.target;

@@ -3,10 +3,11 @@ import { findField, findRelation } from '../../model/names.js';
 import type { Field } from '../../model/object.js';
 import { readTree } from '../../model/read-tree.js';
 import { fieldsIn } from '../../model/walk.js';
+import { conditionAt } from '../conditions/read-condition.js';
 import { suggest } from '../problems.js';
 import { YamlNode } from '../yaml/node.js';
 import { itemsAt } from '../yaml/values.js';
-import { assertionAt, fieldAt, fieldsAt, gateAt, type RuleBody, type RuleContext } from './context.js';
+import { assertionAt, fieldAt, fieldsAt, type RuleBody, type RuleContext } from './context.js';
 import type { RuleKeys } from './shapes.js';
 
 const FLAT_KEYS = ['operator', 'value', 'compare_to', 'expression'];
@@ -36,7 +37,7 @@ export function readAssertion(node: YamlNode, context: RuleContext): RuleBody | 
   const flat =
     flatKeys.length > 0 ? withField(node.withEntries(flatKeys.map((key) => [key, node.at(key)]))) : undefined;
   const assertion = rule?.get('operator') ? withField(rule) : (rule ?? flat);
-  if (assertion) return { ...holds(assertion, context), when: condition && gateAt(condition, context) };
+  if (assertion) return { ...holds(assertion, context), when: condition && conditionAt(condition, context) };
   if (condition && (node.get('type')?.text !== 'conditional' || condition.get('then')))
     return holds(condition, context);
   context.problems.error(node, 'This rule does not say what must hold.', 'Put a condition under "rule".');
@@ -48,11 +49,11 @@ const hasValue = (field: Field | undefined): Predicate => (field ? not(compare(f
 export function readBusinessRule(node: YamlNode, context: RuleContext): RuleBody | undefined {
   const constraint = node.at('constraint');
   const demanded = constraint.get('then_require');
-  const listed = (key: string, read: typeof gateAt): Predicate[] =>
+  const listed = (key: string, read: typeof conditionAt): Predicate[] =>
     itemsAt(constraint.get(key)).map((item) =>
       /^\w+$/.test(item.text ?? '') ? hasValue(fieldAt(item, context)) : read(item, context),
     );
-  const premise = (read: typeof gateAt): Predicate[] => [
+  const premise = (read: typeof conditionAt): Predicate[] => [
     ...listed('all_of', read),
     ...(constraint.get('any_of') ? [anyOf(listed('any_of', read))] : []),
   ];
@@ -65,7 +66,7 @@ export function readBusinessRule(node: YamlNode, context: RuleContext): RuleBody
     context.problems.error(constraint, 'This constraint demands nothing.', 'Add "then_require" or "expression".');
     return undefined;
   }
-  const when = allOf([...(demanded ? premise(gateAt) : []), ...listed('if_field', gateAt)]);
+  const when = allOf([...(demanded ? premise(conditionAt) : []), ...listed('if_field', conditionAt)]);
   return { ...holds(constraint, context, allOf(demands)), when };
 }
 
@@ -76,11 +77,8 @@ function withRelationships(constraint: YamlNode, context: RuleContext): YamlNode
     const via = entry.at('via').text ?? '';
     const relation = findRelation(object, via);
     if (!relation) {
-      problems.error(
-        entry.at('via'),
-        `"${object.name}" has no lookup "${via}".`,
-        suggest(via, object.relations.keys()),
-      );
+      const hint = suggest(via, object.relations.keys());
+      problems.error(entry.at('via'), `"${object.name}" has no lookup "${via}".`, hint);
       return [];
     }
     for (const key of ['field', 'fields']) fieldsAt(entry.get(key), { ...context, object: relation.target });
@@ -99,7 +97,7 @@ export function readDependency(node: YamlNode, context: RuleContext): RuleBody |
     return { ...holds(condition, context, filter), parentLookup: relation?.inverse ? undefined : relation?.lookup };
   }
   if (children && !parent) {
-    return { check: { kind: 'holds', filter: not(gateAt(condition, context)) }, triggers: ['delete'] };
+    return { check: { kind: 'holds', filter: not(conditionAt(condition, context)) }, triggers: ['delete'] };
   }
   context.problems.error(condition, 'A dependency takes either "lookup" or "has_related".');
   return undefined;
@@ -117,7 +115,7 @@ export function readUnique(node: YamlNode, keys: RuleKeys<'unique'>, context: Ru
     if (type !== 'password' && value.kind !== 'vector' && !value.list) continue;
     problems.error(node, `A unique rule cannot compare "${name}", which is a ${value.list ? 'list' : type}.`);
   }
-  const among = scope && !namesFields ? gateAt(scope, context) : ALWAYS;
+  const among = scope && !namesFields ? conditionAt(scope, context) : ALWAYS;
   const ignoreCase = keys.case_sensitive === false;
   return fields[0] && { check: { kind: 'unique', fields, ignoreCase, within, among }, field: fields[0] };
 }

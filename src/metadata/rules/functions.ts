@@ -21,11 +21,8 @@ export function readValidator(
   if (validate) return { check: { kind: 'function', validate, timeoutMs: timeout ?? DEFAULT_TIMEOUT_MS } };
   if (!/^[\w$]+$/.test(name) || findField(object, name)) return readScript(written, context);
   if (functions) {
-    const hint = suggest(
-      name,
-      functions.keys(),
-      `Add "export function ${name}(record, context)" to ${object.name}.hook.ts.`,
-    );
+    const howToAdd = `Add "export function ${name}(record, context)" to ${object.name}.hook.ts.`;
+    const hint = suggest(name, functions.keys(), howToAdd);
     problems.error(written, `No hook file of "${object.name}" exports a function "${name}".`, hint);
   }
   return undefined;

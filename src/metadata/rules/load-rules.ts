@@ -1,6 +1,6 @@
 import { HOOK_EVENTS } from '../../model/code.js';
 import type { ObjectModel } from '../../model/object.js';
-import { type AppDraft, filesOf, type ObjectDefinition } from '../draft.js';
+import { type AppDraft, filesOf, type ObjectDefinition, objectOfFile } from '../draft.js';
 import { suggest } from '../problems.js';
 import { readDocuments } from '../yaml/document.js';
 import { checkShape } from '../yaml/shape.js';
@@ -15,13 +15,8 @@ export function loadRules(app: AppDraft): void {
   for (const definition of definitions.values()) addInlineRules(definition, contextOf(definition.object, app));
   for (const { path, stem } of filesOf(app, 'validation')) {
     for (const root of readDocuments(path, config.limits, problems)) {
-      const name = root.get('object')?.text ?? stem.replace(/\..*/, '');
-      const object = definitions.get(name)?.object;
-      if (!object) {
-        const hint = suggest(name, definitions.keys(), 'Name the file after its object, or add the key "object".');
-        problems.error(root.at('object'), `These rules are for "${name}", but no object has that name.`, hint);
-        continue;
-      }
+      const object = objectOfFile(root, stem.replace(/\..*/, ''), 'rules', app);
+      if (!object) continue;
       const set = root.isMap ? root.without(...Object.keys(ruleFileHeaderShape.shape)) : root;
       checkShape(root.without(...set.entries.keys()), ruleFileHeaderShape, problems);
       object.rules.push(...readRuleSet(set, contextOf(object, app)));

@@ -1,10 +1,11 @@
 import { ALWAYS, allOf } from '../../model/expression.js';
 import type { Rule } from '../../model/rules.js';
+import { conditionAt } from '../conditions/read-condition.js';
 import { suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { checkShape } from '../yaml/shape.js';
 import { readAssertion, readBusinessRule, readDependency, readUnique } from './assertions.js';
-import { fieldAt, fieldsAt, gateAt, type RuleBody, type RuleContext } from './context.js';
+import { fieldAt, fieldsAt, type RuleBody, type RuleContext } from './context.js';
 import { readScript, readValidator } from './functions.js';
 import { readMessages } from './messages.js';
 import { type CommonKeys, type RuleKeys, type RuleType, ruleSetShape, ruleShapes, scriptRuleShape } from './shapes.js';
@@ -85,7 +86,7 @@ type SharedKeys = CommonKeys & { name: string; message_params?: Record<string, s
 function complete(bodies: readonly RuleBody[], node: YamlNode, keys: SharedKeys, context: RuleContext): Rule[] {
   if (!runsHere(node, keys, context)) return [];
   const [gate, named] = [node.get('apply_when'), node.get('field')];
-  const when = gate ? gateAt(gate, context) : ALWAYS;
+  const when = gate ? conditionAt(gate, context) : ALWAYS;
   // A path is the subject of a flat condition, whose reader has checked it.
   const field = named && !(keys.field?.includes('.') && node.get('operator')) ? fieldAt(named, context) : undefined;
   const watched = fieldsAt(node.get('fields'), context);

@@ -1,15 +1,11 @@
 import { z } from 'zod';
 import { conditionShape } from '../conditions/read-condition.js';
 import { aiContextShape } from '../fields/shapes.js';
-import { flag, names, text } from '../yaml/key-shapes.js';
+import { flag, mapOf, names, optional, text } from '../yaml/key-shapes.js';
 
 const oneOrMore = <S extends z.ZodType>(shape: S) => z.union([shape, z.array(shape).min(1)]);
 const condition = (description: string) => conditionShape.optional().describe(description);
-const message = (description: string) =>
-  z
-    .union([z.string().min(1), z.record(z.string(), z.string().min(1))])
-    .optional()
-    .describe(description);
+const message = (description: string) => optional(description, z.union([z.string().min(1), mapOf(z.string().min(1))]));
 const states = z.array(z.string());
 
 const commonShape = z.object({
@@ -53,20 +49,17 @@ const assertionShape = commonShape.extend({
 const stateMachineShape = commonShape.extend({
   type: z.literal('state_machine'),
   field: z.string().describe('The field that holds the state.'),
-  transitions: z
-    .record(
-      z.string(),
-      z.union([
-        states,
-        z.object({
-          allowed_next: states.optional().describe('The states that may follow.'),
-          is_terminal: flag('No state may follow.'),
-          description: text('What the state means.'),
-          ai_context: aiContextShape,
-        }),
-      ]),
-    )
-    .describe('For each state, those that may follow. A state that is not listed is final.'),
+  transitions: mapOf(
+    z.union([
+      states,
+      z.object({
+        allowed_next: states.optional().describe('The states that may follow.'),
+        is_terminal: flag('No state may follow.'),
+        description: text('What the state means.'),
+        ai_context: aiContextShape,
+      }),
+    ]),
+  ).describe('For each state, those that may follow. A state that is not listed is final.'),
   initial_states: states.min(1).optional().describe('The states that a new record may have.'),
   transition_conditions: z.unknown().optional().describe('What particular moves need: from, to, condition, message.'),
 });
@@ -95,15 +88,13 @@ const businessRuleShape = commonShape.extend({
     if_field: text('"then_require" applies only when this field has a value.'),
     then_require: condition('Conditions or field names, demanded when "all_of", "any_of" and "if_field" hold.'),
     expression: text('A formula that must hold.'),
-    relationships: z
-      .record(
-        z.string(),
-        z.object({
-          via: z.string().describe('The lookup that leads to the record.'),
-          field: text('A field of that record which the expression reads.'),
-          fields: names('Fields of that record which the expression reads.'),
-        }),
-      )
+    relationships: mapOf(
+      z.object({
+        via: z.string().describe('The lookup that leads to the record.'),
+        field: text('A field of that record which the expression reads.'),
+        fields: names('Fields of that record which the expression reads.'),
+      }),
+    )
       .optional()
       .describe('Names for related records, to use in "expression".'),
   }),
@@ -134,7 +125,7 @@ const functionShape = commonShape.extend({
   validator: z.string().min(1).describe("The name of a function that the object's hook file exports, or a formula."),
   timeout: z.int().min(1).max(600_000).optional().describe('Milliseconds that the function may take. By default 5000.'),
   error_message_template: message('Another name for "message".'),
-  message_params: z.record(z.string(), z.string()).optional().describe('Fixed values for the message to insert.'),
+  message_params: mapOf(z.string()).optional().describe('Fixed values for the message to insert.'),
 });
 
 export const ruleShapes = {
@@ -192,7 +183,7 @@ export const scriptRuleShape = commonShape.extend({
 /** What the loader reads of a select field's `ai_context`, when it says `enforce_transitions: true`. */
 export const fieldStatesShape = z.looseObject({
   enforce_transitions: flag('Refuses changes of state that are not listed.'),
-  transitions: z.record(z.string(), states).optional().describe('For each state, those that may follow.'),
+  transitions: mapOf(states).optional().describe('For each state, those that may follow.'),
   initial_states: states.min(1).optional().describe('The states that a new record may have.'),
   reason_field: text('The field that takes the reason for entering a state with "requires_reason".'),
 });

@@ -1,10 +1,11 @@
 import type { Field } from '../../model/object.js';
 import type { StateMachine } from '../../model/rules.js';
+import { conditionAt } from '../conditions/read-condition.js';
 import { type Problems, type Severity, suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { checkShape } from '../yaml/shape.js';
 import { itemsAt } from '../yaml/values.js';
-import { fieldAt, gateAt, type RuleBody, type RuleContext } from './context.js';
+import { fieldAt, type RuleBody, type RuleContext } from './context.js';
 import { readMessages } from './messages.js';
 import { type RuleKeys, transitionConditionShape } from './shapes.js';
 
@@ -57,7 +58,7 @@ function readMove(node: YamlNode, field: Field, context: RuleContext): RuleBody 
     node.get(key) && node.get(key)?.text !== '*' ? statesAt(node.get(key), field, problems, 'error') : undefined;
   return {
     // A move is earned: a missing value does not meet its condition.
-    check: { kind: 'holds', filter: gateAt(node.at('condition'), context) },
+    check: { kind: 'holds', filter: conditionAt(node.at('condition'), context) },
     move: { field, from: states('from'), to: states('to') },
     field,
     messages: readMessages(node.get('message'), context, { state: field }),

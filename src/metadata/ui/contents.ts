@@ -5,18 +5,8 @@ import { type AccessRule, RECORD_PARAMETER, type SavedContent, type SavedReport 
 import { solePlaceholder } from '../../query/template.js';
 import { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
-import { itemsAt } from '../yaml/values.js';
-import {
-  anyOfKeys,
-  assertShape,
-  flattenBlocks,
-  named,
-  numberAt,
-  type ObjectContext,
-  textAt,
-  type UiContext,
-  withObject,
-} from './context.js';
+import { anyOfKeys, itemsAt, numberAt, textAt } from '../yaml/values.js';
+import { assertShape, flattenBlocks, named, type UiContext, withObject } from './context.js';
 import { readForm } from './forms.js';
 import { readLink } from './navigation.js';
 import { readQuery } from './reports.js';
@@ -24,7 +14,7 @@ import { reportShape } from './shapes.js';
 import { formatAt } from './values.js';
 import { readView } from './views.js';
 
-export interface ContentContext extends UiContext, Partial<Pick<ObjectContext, 'object'>> {
+export interface ContentContext extends UiContext {
   /** For the view, report or form that the component becomes. */
   readonly name: string;
   readonly gates: readonly AccessRule[];
@@ -103,12 +93,10 @@ function totalsOf(node: YamlNode, type: 'summary' | 'chart', context: ContentCon
   const field = textAt(node, 'value_field') ?? (groupsByField ? undefined : textAt(node, 'field'));
   const value = written?.isMap ? written.data : { function: fn, field };
   const label = type === 'summary' ? textAt(node, 'label', 'title') : undefined;
-  const aggregations = made(
-    { value: { label: label ?? (fn && fn !== 'count' ? undefined : 'Count'), ...value } },
-    node,
-  );
+  const measure = { label: label ?? (fn && fn !== 'count' ? undefined : 'Count'), ...value };
   const own = type === 'chart' ? node.get('aggregations') : undefined;
-  const keys = withKeys(node.without(...TOTALS_KEYS, 'group_by'), { grouping, aggregations: own ?? aggregations });
+  const aggregations = own ?? made({ value: measure }, node);
+  const keys = withKeys(node.without(...TOTALS_KEYS, 'group_by'), { grouping, aggregations });
   assertShape(keys, reportShape, context);
   const query = readQuery(keys, context.name, type, withObject(keys, context));
   if (!own && query.measures[0]?.key !== 'value') throw new ParseError(node, 'Its value cannot be computed.');
@@ -133,13 +121,11 @@ const metric: Reader = (node, context) => {
   return { ...look, value: format === 'percent' && value > 1 ? value / 100 : value };
 };
 
-const report: Reader = (node, context) => {
+const chart: Reader = (node, context) => {
   if (node.get('view')) return viewOf('chart')(node, context);
   const saved = node.get('report');
-  return {
-    type: 'report',
-    report: saved ? named(saved, 'report', context.ui.reports) : totalsOf(node, 'chart', context),
-  };
+  const report = saved ? named(saved, 'report', context.ui.reports) : totalsOf(node, 'chart', context);
+  return { type: 'report', report };
 };
 
 function formOf(usual: 'create' | 'view'): Reader {
@@ -198,8 +184,8 @@ export const CONTENT_READERS: ReadonlyMap<string, Reader> = new Map([
   ['calendar', viewOf('calendar')],
   ['related_list', relatedList],
   ['metric', metric],
-  ['chart', report],
-  ['report', report],
+  ['chart', chart],
+  ['report', chart],
   ['form', formOf('create')],
   ['detail_view', formOf('view')],
   ['fields', formOf('view')],

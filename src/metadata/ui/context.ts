@@ -1,15 +1,15 @@
 import type { z } from 'zod';
 import type { Limits } from '../../common/limits.js';
-import { findField, namesOf } from '../../model/names.js';
+import { findField } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { AccessRule, SavedUi } from '../../model/saved.js';
 import type { Titled } from '../../model/ui/common.js';
 import { titleCase } from '../naming.js';
-import { type Problems, suggest } from '../problems.js';
+import { noField, noSuch, type Problems } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
 import { checkShape } from '../yaml/shape.js';
-import { castAs, itemsAt, textsAt } from '../yaml/values.js';
+import { itemsAt, textAt, textsAt } from '../yaml/values.js';
 
 export interface UiContext {
   readonly objects: ReadonlyMap<string, ObjectModel>;
@@ -18,6 +18,8 @@ export interface UiContext {
   /** What has been read so far. */
   readonly ui: SavedUi;
   readonly pageNames: ReadonlySet<string>;
+  /** The object of the enclosing page, for a component that names none. */
+  readonly object?: ObjectModel;
 }
 
 export interface ObjectContext extends UiContext {
@@ -50,23 +52,6 @@ export function assertShape(node: YamlNode, shape: z.ZodType, { problems }: UiCo
   throw new ParseError(node, 'Some of its values are wrong.');
 }
 
-/** The entry under the first of several spellings that the node has. */
-export const anyOfKeys = (node: YamlNode | undefined, ...keys: readonly string[]): YamlNode | undefined =>
-  keys.map((key) => node?.get(key)).find((entry) => entry !== undefined);
-
-export const textAt = (node: YamlNode | undefined, ...keys: readonly string[]): string | undefined =>
-  anyOfKeys(node, ...keys)?.text;
-
-export function numberAt(node: YamlNode | undefined, ...keys: readonly string[]): number | undefined {
-  const number = Number.parseFloat(textAt(node, ...keys) ?? '');
-  return Number.isFinite(number) ? number : undefined;
-}
-
-export function flagAt(node: YamlNode | undefined, ...keys: readonly string[]): boolean | undefined {
-  const entry = anyOfKeys(node, ...keys);
-  return entry && castAs('boolean', entry) === true;
-}
-
 /** Moves the entries of these blocks up beside the node's own, which win. */
 export function flattenBlocks(node: YamlNode, ...blocks: readonly string[]): YamlNode {
   const maps = blocks.filter((key) => node.get(key)?.isMap);
@@ -92,10 +77,10 @@ export function gatesAt(node: YamlNode): AccessRule[] {
 export function named<T>(node: YamlNode, kind: string, known: ReadonlyMap<string, T>, name = node.text ?? ''): T {
   const found = known.get(name);
   if (found) return found;
-  throw new ParseError(node, `There is no ${kind} "${name}".`, suggest(name, known.keys()));
+  throw new ParseError(node, ...noSuch(kind, name, known.keys()));
 }
 
-export function withObject(node: YamlNode, context: UiContext & Partial<ObjectContext>): ObjectContext {
+export function withObject(node: YamlNode, context: UiContext): ObjectContext {
   const written = node.get('object');
   const object = written ? named(written, 'object', context.objects) : context.object;
   if (!object) throw new ParseError(node, 'It names no "object".');
@@ -105,5 +90,5 @@ export function withObject(node: YamlNode, context: UiContext & Partial<ObjectCo
 export function ownField(node: YamlNode, { object }: ObjectContext, name = node.text ?? ''): Field {
   const field = findField(object, name);
   if (field) return field;
-  throw new ParseError(node, `Object "${object.name}" has no field "${name}".`, suggest(name, namesOf(object)));
+  throw new ParseError(node, ...noField(object, name));
 }

@@ -5,19 +5,15 @@ import { nodesIn } from '../../model/walk.js';
 import { readCondition } from '../conditions/read-condition.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
-import { textsAt } from '../yaml/values.js';
+import { anyOfKeys, flagAt, numberAt, textAt, textsAt } from '../yaml/values.js';
 import {
-  anyOfKeys,
   assertShape,
-  flagAt,
   flattenBlocks,
   gatesAt,
-  numberAt,
   type ObjectContext,
   ownField,
   readEach,
   readOrWarn,
-  textAt,
   titleAt,
   type UiContext,
   withObject,
@@ -100,7 +96,7 @@ function everyField({ object, hidden, readOnly }: FormContext): FormSection<Pred
   return { columns: 2, fields: shown.map(({ name }) => ({ name, readonly: readOnly.includes(name) || undefined })) };
 }
 
-export function readForm(written: YamlNode, name: string, outer: UiContext & Partial<ObjectContext>): SavedForm {
+export function readForm(written: YamlNode, name: string, outer: UiContext): SavedForm {
   assertShape(written, formShape, outer);
   const node = flattenBlocks(written, 'layout');
   const scope = withObject(node, outer);

@@ -1,7 +1,7 @@
 import { isEmbedded, type SavedUi } from '../../model/saved.js';
 import type { DocumentKind } from '../documents.js';
 import type { AppDraft } from '../draft.js';
-import { formatLocation, Problems, suggest } from '../problems.js';
+import { formatLocation, noSuch, Problems } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
 import { readOrWarn, type UiContext } from './context.js';
@@ -48,7 +48,7 @@ function shareMenus({ ui: { menus, apps }, problems }: UiContext, nodes: Readonl
   for (const { name, app } of menus.values()) {
     const node = nodes.get(name)?.get('app');
     if (!node || app === undefined || apps.has(app)) continue;
-    problems.warning(node, `There is no active app "${app}".`, suggest(app, apps.keys()));
+    problems.warning(node, ...noSuch('active app', app, apps.keys()));
   }
 }
 
@@ -56,7 +56,7 @@ function shareMenus({ ui: { menus, apps }, problems }: UiContext, nodes: Readonl
 function checkViewPermissions(app: AppDraft, views: ReadonlyMap<string, YamlNode>): void {
   for (const { node } of app.documents.get('permission') ?? []) {
     for (const [name, entry] of node.get('view_permissions')?.entries ?? []) {
-      if (!views.has(name)) app.problems.warning(entry, `There is no view "${name}".`, suggest(name, views.keys()));
+      if (!views.has(name)) app.problems.warning(entry, ...noSuch('view', name, views.keys()));
     }
   }
 }

@@ -2,24 +2,11 @@ import { OPERATIONS } from '../../model/permissions.js';
 import type { SavedApplication, SavedItem, SavedMenu } from '../../model/saved.js';
 import type { Link } from '../../model/ui/common.js';
 import { titleCase } from '../naming.js';
-import { suggest } from '../problems.js';
+import { noSuch } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
-import { textsAt } from '../yaml/values.js';
-import {
-  anyOfKeys,
-  assertShape,
-  flagAt,
-  gatesAt,
-  named,
-  numberAt,
-  readEach,
-  readOrWarn,
-  textAt,
-  titleAt,
-  type UiContext,
-  withObject,
-} from './context.js';
+import { anyOfKeys, flagAt, numberAt, textAt, textsAt } from '../yaml/values.js';
+import { assertShape, gatesAt, named, readEach, readOrWarn, titleAt, type UiContext, withObject } from './context.js';
 import { appShape, menuShape } from './shapes.js';
 
 const TARGETS = ['page', 'view', 'report', 'form', 'object'] as const;
@@ -36,8 +23,8 @@ function linkTo(node: YamlNode, name: string, targets: readonly Target[], contex
     if (to) return { to, name: spelling };
   }
   const known = targets.flatMap((target) => namesOf(target, context));
-  const kind = targets.length === 1 ? targets[0] : 'page, view, report, form or object';
-  throw new ParseError(node, `There is no ${kind} "${name}".`, suggest(name, known));
+  const kind = targets.length === 1 ? `${targets[0]}` : 'page, view, report, form or object';
+  throw new ParseError(node, ...noSuch(kind, name, known));
 }
 
 /** A web address, `/name`, or `/kind/name`. */

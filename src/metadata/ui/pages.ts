@@ -8,9 +8,9 @@ import {
 import { suggest } from '../problems.js';
 import { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
-import { textsAt } from '../yaml/values.js';
+import { anyOfKeys, numberAt, textAt, textsAt } from '../yaml/values.js';
 import { CONTENT_READERS, type ContentContext, settingsOf, withKeys } from './contents.js';
-import { anyOfKeys, assertShape, gatesAt, named, numberAt, textAt, titleAt, type UiContext } from './context.js';
+import { assertShape, gatesAt, named, titleAt, type UiContext } from './context.js';
 import { refuseSql } from './reports.js';
 import { pageShape } from './shapes.js';
 
@@ -144,14 +144,10 @@ export function readPage(node: YamlNode, name: string, outer: UiContext): SavedP
   const stated = written && named(written, 'object', outer.objects);
   // Its texts are for no one in particular, so no object's permissions would keep them from the public.
   const gates: AccessRule[] = node.get('permissions')?.get('view') ? gatesAt(node) : [{ roles: ['*'] }];
-  const context = { ...outer, object: stated, name, page: name, gates, editors: editors && textsAt(editors) };
+  const page = { object: stated, name, page: name, gates, editors: editors && textsAt(editors) };
+  const context: PageContext = { ...outer, ...page, ids: new Set(), metrics: new Map() };
   const layout = textAt(node, 'layout') ?? '';
-  const body = bodyOf(node, outer);
-  const components = readComponents(
-    body,
-    { ...context, ids: new Set(), metrics: new Map() },
-    LAYOUT_COLUMNS.get(layout),
-  );
+  const components = readComponents(bodyOf(node, outer), context, LAYOUT_COLUMNS.get(layout));
   const aboutRecord = leavesOf(components).filter(needsRecord);
   const object = stated ?? aboutRecord.flatMap((one) => (one.type === 'form' ? one.form.object : []))[0];
   const implied = layout === 'dashboard' ? layout : 'custom';

@@ -8,8 +8,8 @@ import { bindParameters, placeholderName, withDollar } from '../../query/placeho
 import { readParameter } from '../fields/read-field.js';
 import { YamlNode } from '../yaml/node.js';
 import { ParseError, withLocation } from '../yaml/parse-error.js';
-import { asTyped, castAs } from '../yaml/values.js';
-import { anyOfKeys, type ObjectContext, textAt, type UiContext } from './context.js';
+import { anyOfKeys, asTyped, castAs, textAt } from '../yaml/values.js';
+import type { ObjectContext, UiContext } from './context.js';
 
 /** Names that a report's URL has its own use for. */
 const RESERVED_PARAMETERS = ['q', 'lang', 'details', 'limit', 'after'];

@@ -3,18 +3,14 @@ import type { SavedMeasure, SavedReport, SavedSort, SavedValue } from '../../mod
 import type { Chart, ReportType } from '../../model/ui/report.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
-import { itemsAt, textsAt } from '../yaml/values.js';
+import { anyOfKeys, flagAt, itemsAt, numberAt, textAt, textsAt } from '../yaml/values.js';
 import {
-  anyOfKeys,
   assertShape,
-  flagAt,
   flattenBlocks,
   gatesAt,
-  numberAt,
   type ObjectContext,
   readEach,
   readOrWarn,
-  textAt,
   titleAt,
   type UiContext,
   withObject,

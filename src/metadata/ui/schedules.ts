@@ -5,8 +5,7 @@ import type { ExportFormat } from '../../model/ui/report.js';
 import { cronFault, isTimeZone } from '../cron.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
-import { textsAt } from '../yaml/values.js';
-import { flagAt, textAt } from './context.js';
+import { flagAt, textAt, textsAt } from '../yaml/values.js';
 import { EXPORT_FORMATS } from './shapes.js';
 
 export const exportFormatOf = (name: string): ExportFormat => EXPORT_FORMATS.find((one) => one === name) ?? 'xlsx';

@@ -1,16 +1,13 @@
 import { z } from 'zod';
 import { INTERVALS } from '../../model/expression.js';
 import { aiContextShape } from '../fields/shapes.js';
-import { anything, flag, text } from '../yaml/key-shapes.js';
+import { anything, flag, mapOf, optional, text } from '../yaml/key-shapes.js';
 
 const count = (description: string) => z.number().int().min(1).optional().describe(description);
 const oneOrMore = <S extends z.ZodType>(item: S, description: string) =>
-  z
-    .union([z.array(item), item])
-    .optional()
-    .describe(description);
+  optional(description, z.union([z.array(item), item]));
 const names = (description: string) => oneOrMore(z.string(), description);
-const openMap = z.record(z.string(), z.unknown());
+const openMap = mapOf(z.unknown());
 
 export const VALUE_FORMATS = ['number', 'currency', 'percent', 'date', 'datetime', 'badge'] as const;
 export const EXPORT_FORMATS = ['csv', 'xlsx', 'pdf'] as const;
@@ -63,7 +60,7 @@ const measure = z.object({
   format,
 });
 
-const measures = z.union([z.array(measure), z.record(z.string(), measure)]).optional();
+const measures = z.union([z.array(measure), mapOf(measure)]).optional();
 const groups = oneOrMore(value, 'What to group by, outermost first.');
 const sort = anything('The order: fields, or maps of "field" and "direction".');
 const chartType = text('bar, line, area, pie or donut.');
@@ -74,7 +71,7 @@ const query = {
   object,
   filters: anything('Conditions in any dialect, with dynamic values such as $today and with parameters.'),
   parameters: z
-    .union([z.array(openMap), z.record(z.string(), openMap)])
+    .union([z.array(openMap), mapOf(openMap)])
     .optional()
     .describe('Values that the caller gives, each defined like a field.'),
   columns: oneOrMore(value, 'What to show of each record.'),
@@ -172,7 +169,7 @@ const fieldKeys = {
 const formField = z.union([
   z.string(),
   z.object({ name: text('The field.'), field: text('The same as "name".'), ...fieldKeys }),
-  z.record(z.string(), z.object(fieldKeys).nullable()),
+  mapOf(z.object(fieldKeys).nullable()),
 ]);
 
 const sectionKeys = {
@@ -210,10 +207,7 @@ export const pageShape = z.object({
   object,
   type: z.enum(['list', 'detail', 'dashboard', 'custom']).optional(),
   layout: anything('single_column, two_column, three_column, dashboard, tabs or wizard.'),
-  view: z
-    .union([z.string(), z.object(viewKeys)])
-    .optional()
-    .describe('What a list page shows: the name of a view, or its keys.'),
+  view: optional('What a list page shows: the name of a view, or its keys.', z.union([z.string(), z.object(viewKeys)])),
   actions: anything('Those of a list page.'),
   components,
   sections: components,

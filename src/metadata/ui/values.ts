@@ -11,7 +11,8 @@ import { titleCase } from '../naming.js';
 import { suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError, withLocation } from '../yaml/parse-error.js';
-import { anyOfKeys, flagAt, numberAt, type ObjectContext, readOrWarn, textAt, type UiContext } from './context.js';
+import { anyOfKeys, flagAt, numberAt, textAt } from '../yaml/values.js';
+import { type ObjectContext, readOrWarn, type UiContext } from './context.js';
 import { VALUE_FORMATS } from './shapes.js';
 
 export interface ValueContext extends ObjectContext {

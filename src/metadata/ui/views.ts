@@ -4,17 +4,14 @@ import type { ViewType } from '../../model/ui/view.js';
 import { suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
-import { itemsAt, textsAt } from '../yaml/values.js';
+import { anyOfKeys, flagAt, itemsAt, numberAt, textAt, textsAt } from '../yaml/values.js';
 import {
-  anyOfKeys,
   assertShape,
-  flagAt,
   flattenBlocks,
-  numberAt,
+  named,
   type ObjectContext,
   ownField,
   readEach,
-  textAt,
   titleAt,
   type UiContext,
   withObject,
@@ -25,6 +22,7 @@ import { VIEW_BLOCKS, viewShape } from './shapes.js';
 const USUAL_PAGE_SIZE = 25;
 const VIEW_TYPES: readonly ViewType[] = ['list', 'kanban', 'calendar', 'chart', 'pivot'];
 const REPORT_TYPES: Partial<Record<ViewType, ReportType>> = { chart: 'chart', pivot: 'matrix' };
+const GROUP_KEYS = ['group_by', 'group_field', 'grouping', 'groupings'];
 const STANDARD_ACTIONS = ['create', 'edit', 'delete', 'clone', 'export'];
 
 function typeOf(node: YamlNode, { problems }: UiContext): ViewType {
@@ -58,10 +56,10 @@ function audienceOf(node: YamlNode): AccessRule[] {
 
 /** Under the keys that a report has for the same things. */
 function asQuery(node: YamlNode, type: ViewType): YamlNode {
-  const entries = new Map(node.without('limit', 'group_by', 'group_field', 'grouping', 'groupings').entries);
+  const entries = new Map(node.without('limit', ...GROUP_KEYS).entries);
   const [aggregations, limit] = [node.get('aggregations'), node.get('limit')];
   const [metric, dimension] = [aggregations?.get('metric'), aggregations?.get('dimension')];
-  const groups = dimension ?? anyOfKeys(node, 'group_by', 'group_field', 'grouping', 'groupings');
+  const groups = dimension ?? anyOfKeys(node, ...GROUP_KEYS);
   if (metric) entries.set('aggregations', metric.withItems([metric]));
   if (groups && (REPORT_TYPES[type] || aggregations)) entries.set('grouping', groups);
   if (limit && REPORT_TYPES[type]) entries.set('limit', limit);
@@ -72,7 +70,7 @@ function asQuery(node: YamlNode, type: ViewType): YamlNode {
 
 function layoutOf(node: YamlNode, type: ViewType, context: ObjectContext): Partial<SavedView> {
   if (REPORT_TYPES[type]) return {};
-  const [group] = itemsAt(anyOfKeys(node, 'group_by', 'group_field', 'grouping', 'groupings'));
+  const [group] = itemsAt(anyOfKeys(node, ...GROUP_KEYS));
   const lanes = group && ownField(group.get('field') ?? group, context);
   if (type === 'kanban' && (lanes?.type !== 'select' || lanes.multiple)) {
     throw new ParseError(group ?? node, 'A board needs a select field with one value in "group_by".');
@@ -91,7 +89,7 @@ function layoutOf(node: YamlNode, type: ViewType, context: ObjectContext): Parti
 export function readView(
   written: YamlNode,
   name: string,
-  outer: UiContext & Partial<ObjectContext>,
+  outer: UiContext,
   gates: readonly AccessRule[] = [],
 ): SavedView {
   refuseSql(written);
@@ -130,8 +128,7 @@ export function readView(
 export function withInherited(node: YamlNode, views: ReadonlyMap<string, YamlNode>, seen: string[] = []): YamlNode {
   const name = textAt(node, 'extends');
   if (name === undefined) return node;
-  const parent = views.get(name);
-  if (!parent) throw new ParseError(node.at('extends'), `There is no view "${name}".`, suggest(name, views.keys()));
+  const parent = named(node.at('extends'), 'view', views);
   if (seen.includes(name)) throw new ParseError(node.at('extends'), `The view "${name}" extends itself.`);
   const base = flattenBlocks(withInherited(parent, views, [...seen, name]), 'config');
   const inherited = base.without('name', 'label', 'title', 'description', 'is_default');

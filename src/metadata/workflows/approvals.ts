@@ -1,19 +1,19 @@
-import type { Approval, Choice, Effect, NextStep, Outcome, Timer, WorkflowValues } from '../../model/workflow.js';
+import type { Approval, Choice, Effect, NextStep, Outcome, Step, Timer, WorkflowValues } from '../../model/workflow.js';
 import { titleCase } from '../naming.js';
 import type { YamlNode } from '../yaml/node.js';
 import { itemsAt, textsAt } from '../yaml/values.js';
 import { readWorkflowCondition } from './conditions.js';
 import {
   anySpelling,
+  type Delay,
   flagOf,
-  isInDays,
   oneOf,
-  readDuration,
+  readDelay,
   recordObject,
   requiredKey,
   type WorkflowContext,
 } from './context.js';
-import { readOwnUpdate } from './effects.js';
+import { readNotifications, readOwnUpdate } from './effects.js';
 import { readNotice, readParties } from './notices.js';
 import { readTarget } from './outline.js';
 import { literalValue, writableField } from './values.js';
@@ -55,21 +55,14 @@ function readChoice(
     outcome,
     effects: [
       ...readOwnUpdate(updates, context, commentTarget(node.get('comment_field'), context)),
-      ...itemsAt(node.get('notifications')).map(
-        (item): Effect => ({ kind: 'notify', notice: readNotice(item, context) }),
-      ),
+      ...readNotifications(node.get('notifications'), context),
     ],
     branches: condition ? [{ condition, next }] : [],
     next: !condition ? next : otherwise ? readTarget(otherwise, context) : null,
   };
 }
 
-type Delay = Pick<Timer, 'afterMs' | 'inDays'>;
-
-const readDelay = (node: YamlNode, context: WorkflowContext): Delay => ({
-  afterMs: readDuration(node, context),
-  inDays: isInDays(node.text),
-});
+type StepWork = Pick<Step, 'work' | 'timers'>;
 
 interface Escalating {
   readonly label: string;
@@ -88,12 +81,8 @@ function readEscalation(node: YamlNode, { label, choices, due }: Escalating, con
   const notice = readNotice(node, context, { to: isReminder ? [{ kind: 'assignee' }] : [], subject });
   const effects: Effect[] = [...readOwnUpdate(node.get('update_fields'), context), { kind: 'notify', notice }];
   if (action === 'reassign') {
-    return {
-      kind: 'reassign',
-      ...delay,
-      effects,
-      to: readParties(to ?? requiredKey(context, node, 'assignee'), context),
-    };
+    const assignees = readParties(to ?? requiredKey(context, node, 'assignee'), context);
+    return { kind: 'reassign', ...delay, effects, to: assignees };
   }
   if (to) context.problems.error(to, `"${to.key}" goes with the action "reassign".`);
   if (isReminder) return { kind: 'remind', ...delay, effects };
@@ -103,18 +92,14 @@ function readEscalation(node: YamlNode, { label, choices, due }: Escalating, con
   return { kind: 'decide', ...delay, effects, action: choice?.name ?? '' };
 }
 
-/** `root` is the workflow, whose escalations and deadlines may be about this step. */
-export function readApproval(
-  node: YamlNode,
-  { root, label, next }: { root: YamlNode; label: string; next: NextStep },
-  context: WorkflowContext,
-): { work: Approval; timers: Timer[] } {
+/** Reads an approval step with its timers, including the workflow's own escalations and deadlines for it. */
+export function readApproval(node: YamlNode, label: string, next: NextStep, context: WorkflowContext): StepWork {
   const blank = node.withEntries([]);
   const written = [...(node.get('actions')?.entries ?? [])];
   const actions = written.length > 0 ? written : ['approve', 'reject'].map((name) => [name, blank] as const);
   const choices = actions.map(([name, action]) => readChoice(name, action, node, next, context));
   const aboutThis = (key: string): YamlNode[] =>
-    itemsAt(root.get(key)).filter((item) => [undefined, node.at('name').text].includes(item.get('step')?.text));
+    itemsAt(context.root.get(key)).filter((item) => [undefined, node.at('name').text].includes(item.get('step')?.text));
   const dueIn = oneOf(context, node.get('due_in'), node.get('sla')?.get('response_time'));
   const deadlines = [
     ...aboutThis('deadlines').map((item) => ({ time: item.get('duration'), escalation: item.get('escalation') })),
@@ -129,8 +114,6 @@ export function readApproval(
   );
   const [first] = deadlines.flatMap(({ due }) => due ?? []).sort((a, b) => a.afterMs - b.afterMs);
   const assignees = readParties(requiredKey(context, node, 'assignee'), context);
-  return {
-    work: { kind: 'approval', assignees, choices, dueMs: first?.afterMs, dueInDays: first?.inDays },
-    timers,
-  };
+  const work: Approval = { kind: 'approval', assignees, choices, dueMs: first?.afterMs, dueInDays: first?.inDays };
+  return { work, timers };
 }

@@ -1,6 +1,7 @@
 import { quote } from '../../common/values.js';
 import { findField, namesOf } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
+import type { Timer } from '../../model/workflow.js';
 import type { AppDraft } from '../draft.js';
 import { type Problems, suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
@@ -9,6 +10,8 @@ import { castAs } from '../yaml/values.js';
 /** The readers of a workflow report a fault and go on with a stand-in, since an app with errors is never served. */
 export interface WorkflowContext {
   readonly app: AppDraft;
+  /** The workflow's whole document. */
+  readonly root: YamlNode;
   readonly problems: Problems;
   readonly object?: ObjectModel;
   /** Whether a run has a record. */
@@ -51,11 +54,8 @@ export function flattened({ problems }: Reporting, node: YamlNode, key: string):
   return node.withEntries([...node.without('type', key).entries, ...inner]);
 }
 
-export function objectNamed(
-  name: YamlNode,
-  { app, problems }: Pick<WorkflowContext, 'app' | 'problems'>,
-): ObjectModel | undefined {
-  const { objects } = app.catalog;
+export function objectNamed(name: YamlNode, { catalog, problems }: AppDraft): ObjectModel | undefined {
+  const { objects } = catalog;
   const object = objects.get(name.text ?? '');
   if (!object)
     problems.error(name, `There is no object ${quote(name.text)}.`, suggest(name.text ?? '', objects.keys()));
@@ -76,10 +76,8 @@ export function recordObject(
 /** The same, for a key that needs the record to be stored while the run goes on. */
 export function storedRecordObject(node: YamlNode, context: WorkflowContext): ObjectModel | undefined {
   if (!context.deleted) return recordObject(node, context);
-  context.problems.error(
-    node,
-    `"${node.key}" needs a stored record, and this workflow starts when its record is deleted.`,
-  );
+  const message = `"${node.key}" needs a stored record, and this workflow starts when its record is deleted.`;
+  context.problems.error(node, message);
   return undefined;
 }
 
@@ -107,14 +105,17 @@ export function readDuration(node: YamlNode, { problems }: Reporting, text = nod
   const [, count, unit = ''] = /^(\d{1,5}(?:\.\d+)?)\s*([a-z]+)$/.exec(text.trim().toLowerCase()) ?? [];
   const size = UNITS.find(([names]) => names.test(unit))?.[1];
   if (size) return Math.round(Number(count) * size);
-  problems.error(
-    node,
-    `${quote(text)} is not a duration.`,
-    'Write a number and seconds, minutes, hours, days or weeks.',
-  );
+  const hint = 'Write a number and seconds, minutes, hours, days or weeks.';
+  problems.error(node, `${quote(text)} is not a duration.`, hint);
   return 1000;
 }
 
 /** Whether a duration is written in whole days or weeks. */
 export const isInDays = (text: string | undefined): true | undefined =>
   /^\d+\s*(d|days?|w|weeks?)$/i.test(text?.trim() ?? '') || undefined;
+
+export type Delay = Pick<Timer, 'afterMs' | 'inDays'>;
+
+export function readDelay(node: YamlNode, context: Reporting): Delay {
+  return { afterMs: readDuration(node, context), inDays: isInDays(node.text) };
+}

@@ -9,7 +9,6 @@ import type { Workflow, WorkflowCondition } from '../../model/workflow.js';
 import { recordsQuery, selectValue } from '../../query/builders.js';
 import type { Selection } from '../../query/query.js';
 import { Problems, suggest } from '../problems.js';
-import type { YamlNode } from '../yaml/node.js';
 import { itemsAt, textsAt } from '../yaml/values.js';
 import { tryCondition } from './conditions.js';
 import { storedRecordObject, type WorkflowContext } from './context.js';
@@ -45,8 +44,8 @@ export function coveredValue(object: ObjectModel, path: string): CoveredValue | 
   };
 }
 
-export function readCovers(root: YamlNode, workflow: Workflow, context: WorkflowContext): string[] | undefined {
-  const { app, problems, object } = context;
+export function readCovers(workflow: Workflow, context: WorkflowContext): string[] | undefined {
+  const { app, root, problems, object } = context;
   const node = root.get('covers');
   const isDecided = workflow.steps.some(({ work }) => work.kind === 'approval' || work.kind === 'workflow');
   if (node && !isDecided) problems.error(node, 'This workflow has no approval, so "covers" would change nothing.');
@@ -55,11 +54,8 @@ export function readCovers(root: YamlNode, workflow: Workflow, context: Workflow
   for (const item of itemsAt(node)) {
     const path = item.text ?? '';
     if (coveredValue(object, path)) continue;
-    problems.error(
-      item,
-      `${quote(path)} is not a readable field of "${object.name}", or a path to one.`,
-      suggest(path, namesOf(object)),
-    );
+    const message = `${quote(path)} is not a readable field of "${object.name}", or a path to one.`;
+    problems.error(item, message, suggest(path, namesOf(object)));
   }
   const paths = node ? textsAt(node) : pathsIn(workflow.trigger.condition, object, app.config.limits);
   return paths.length > 0 ? paths : undefined;

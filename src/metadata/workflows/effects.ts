@@ -4,6 +4,7 @@ import { type Channel, type Effect, RECORD_ID, type WorkflowValue, type Workflow
 import { suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { checkShape } from '../yaml/shape.js';
+import { itemsAt } from '../yaml/values.js';
 import { anySpelling, flattened, objectNamed, recordObject, requiredKey, type WorkflowContext } from './context.js';
 import { readNotice } from './notices.js';
 import { noticeShape } from './shapes.js';
@@ -17,7 +18,7 @@ const SENDERS = new Map<string, Channel>([
 function objectOf(node: YamlNode, context: WorkflowContext): ObjectModel | undefined {
   const name = node.get('object');
   if (!name && !context.object) context.problems.error(node, 'The key "object" is missing.');
-  return name ? objectNamed(name, context) : context.object;
+  return name ? objectNamed(name, context.app) : context.object;
 }
 
 function idOf(node: YamlNode, object: ObjectModel, context: WorkflowContext): WorkflowValue {
@@ -64,20 +65,23 @@ export function readCreate(written: YamlNode, context: WorkflowContext): Effect[
   const node = flattened(context, written, 'create_record');
   const object = objectOf(node, context);
   if (!object) return [];
-  const copied = Array.from(node.get('field_mappings')?.entries ?? [], ([name, path]): [string, WorkflowValue] => {
+  const copied = node.get('field_mappings')?.mapValues((path, name) => {
     writableField(name, path, object, context);
-    return [name, readPath(path.text?.replace(/^\$record\./, '') ?? '', path, context)];
+    return readPath(path.text?.replace(/^\$record\./, '') ?? '', path, context);
   });
   return (node.get('records')?.items ?? [anySpelling(context, node, 'data', 'values')]).map((record) => ({
     kind: 'create',
     object: object.name,
-    values: { ...Object.fromEntries(copied), ...readFields(record, object, context) },
+    values: { ...copied, ...readFields(record, object, context) },
   }));
 }
 
 export const readNotify = (node: YamlNode, context: WorkflowContext): Effect[] => [
   { kind: 'notify', notice: readNotice(flattened(context, node, 'notification'), context) },
 ];
+
+export const readNotifications = (node: YamlNode | undefined, context: WorkflowContext): Effect[] =>
+  itemsAt(node).map((item) => ({ kind: 'notify', notice: readNotice(item, context) }));
 
 export function readCall(node: YamlNode, context: WorkflowContext): Effect[] {
   const { problems, app } = context;
@@ -102,13 +106,13 @@ export function readCall(node: YamlNode, context: WorkflowContext): Effect[] {
   for (const { name: param, required, defaultValue } of action.params.values()) {
     if (required && defaultValue === undefined) requiredKey(context, params, param);
   }
-  const values = Array.from(params.entries, ([key, entry]): [string, WorkflowValue] => {
+  const values = params.mapValues((entry, key) => {
     const spec = action.params.get(key);
     if (!spec) problems.error(entry, `"${name}" has no parameter ${quote(key)}.`, suggest(key, action.params.keys()));
-    return [key, readValue(entry, context, spec)];
+    return readValue(entry, context, spec);
   });
   const id = action.type === 'record' || node.get('record_id') ? idOf(node, object, context) : undefined;
-  return [{ kind: 'call', object: object.name, action: name, id, params: Object.fromEntries(values) }];
+  return [{ kind: 'call', object: object.name, action: name, id, params: values }];
 }
 
 export function readVariableChange(node: YamlNode, context: WorkflowContext): Effect[] {

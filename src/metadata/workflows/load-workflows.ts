@@ -12,9 +12,9 @@ import { itemsAt } from '../yaml/values.js';
 import { readWorkflowCondition } from './conditions.js';
 import { flagOf, isInDays, objectNamed, oneOf, readDuration, type WorkflowContext } from './context.js';
 import { readCovers } from './covers.js';
-import { readOwnUpdate } from './effects.js';
+import { readNotifications, readOwnUpdate } from './effects.js';
 import { readNotice } from './notices.js';
-import { nextOf, outline, readTarget, type StepEntry } from './outline.js';
+import { nextOf, outline, readTarget, type StepEntries } from './outline.js';
 import { checkPaths, loopFrom } from './paths.js';
 import { readReach } from './reach.js';
 import { headShape, partsShape } from './shapes.js';
@@ -27,7 +27,7 @@ const PARTS = Object.keys(partsShape.shape);
 
 interface Reading {
   readonly workflow: Workflow;
-  readonly placed: ReadonlyMap<string, StepEntry>;
+  readonly placed: StepEntries;
 }
 
 export function loadWorkflows(app: AppDraft): void {
@@ -67,11 +67,8 @@ function checkRoot(root: YamlNode, problems: Problems): boolean {
   const misspelt = [...root.entries]
     .filter(([key, entry]) => refuseMisspeltGuard(key, entry, found))
     .map(([key]) => key);
-  checkShape(
-    root.without(...WITHOUT_EFFECT, ...PARTS, ...misspelt),
-    headShape.extend(partsShape.partial().shape),
-    found,
-  );
+  const head = root.without(...WITHOUT_EFFECT, ...PARTS, ...misspelt);
+  checkShape(head, headShape.extend(partsShape.partial().shape), found);
   const parts = root.withEntries([...root.entries].filter(([key, { isNull }]) => PARTS.includes(key) && !isNull));
   checkShape(parts, partsShape, found, { unknownKeys: 'error' });
   problems.addAll(found.list());
@@ -86,12 +83,7 @@ function objectIn({ id, file }: MetadataDocument, { catalog }: AppDraft): Object
 }
 
 function readEnding(node: YamlNode | undefined, context: WorkflowContext): Effect[] {
-  return [
-    ...readOwnUpdate(node?.get('updates'), context),
-    ...itemsAt(node?.get('notification')).map(
-      (item): Effect => ({ kind: 'notify', notice: readNotice(item, context) }),
-    ),
-  ];
+  return [...readOwnUpdate(node?.get('updates'), context), ...readNotifications(node?.get('notification'), context)];
 }
 
 function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | undefined {
@@ -99,7 +91,7 @@ function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | unde
   const { problems } = app;
   if (!checkRoot(root, problems)) return undefined;
   const named = oneOf(app, root.get('object'), root.get('trigger')?.get('object'));
-  const object = named ? objectNamed(named, { app, problems }) : objectIn(document, app);
+  const object = named ? objectNamed(named, app) : objectIn(document, app);
   if (!object && (named || followsWrites(root))) {
     if (!named) problems.error(root, 'The key "object" is missing: say whose records start this workflow.');
     return undefined;
@@ -107,6 +99,7 @@ function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | unde
   const placed = outline(root.at('steps').items, problems);
   const context: WorkflowContext = {
     app,
+    root,
     problems,
     object,
     perRecord: object !== undefined && picksRecords(root),
@@ -114,9 +107,9 @@ function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | unde
     variables: new Set(root.get('variables')?.entries.keys()),
     steps: new Set(placed.keys()),
   };
-  checkEscalated(root, placed, context);
+  checkEscalated(placed, context);
   const steps = [...placed.values()].flatMap((step) =>
-    step.kind ? readStep(step.node, step.kind, root, nextOf(step, placed, context), context) : [],
+    step.kind ? readStep(step.node, step.kind, nextOf(step, placed, context), context) : [],
   );
   const [initial, timeout] = [root.get('initial_step'), root.get('timeout')];
   const first = initial ? readTarget(initial, context) : [...placed.values()].find(({ owner }) => !owner)?.name;
@@ -127,7 +120,7 @@ function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | unde
     label: root.get('label')?.text ?? titleCase(name),
     object: object?.name,
     active: flagOf(root.get('is_active'), true),
-    trigger: readTrigger(root, context),
+    trigger: readTrigger(context),
     cancelWhen: readWorkflowCondition(root.get('cancel_when'), context),
     first: first ?? '',
     steps,
@@ -144,14 +137,14 @@ function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | unde
   if (first && steps.length === placed.size) checkPaths(workflow, placed, problems);
   const selfApproval = root.get('self_approval');
   const guards = {
-    covers: readCovers(root, workflow, context),
-    reach: readReach(root, workflow, context),
+    covers: readCovers(workflow, context),
+    reach: readReach(workflow, context),
     selfApproval: selfApproval && flagOf(selfApproval),
   };
   return { workflow: { ...workflow, ...guards }, placed };
 }
 
-function checkEscalated(root: YamlNode, placed: ReadonlyMap<string, StepEntry>, { problems }: WorkflowContext): void {
+function checkEscalated(placed: StepEntries, { root, problems }: WorkflowContext): void {
   const approvals = [...placed.values()]
     .filter(({ node }) => node.get('type')?.text === 'approval')
     .map(({ name }) => name);

@@ -42,10 +42,8 @@ function readParty(node: YamlNode, context: WorkflowContext): Recipient[] {
   const named = entry?.key === 'expression' ? 'formula' : PARTY_TYPES.find((type) => type === entry?.key);
   const type = node.get('type')?.text ?? named;
   if (entry && (!type || (named && named !== type))) {
-    context.problems.error(
-      entry,
-      type ? `"${entry.key}" does not fit the type "${type}".` : 'The key "type" is missing.',
-    );
+    const message = type ? `"${entry.key}" does not fit the type "${type}".` : 'The key "type" is missing.';
+    context.problems.error(entry, message);
   }
   return itemsAt(entry).map((item): Recipient => {
     if (type === 'field') return byField(item.text ?? '', item, context);

@@ -16,6 +16,8 @@ export interface StepEntry {
   owner?: { readonly step: StepEntry; readonly follower?: string };
 }
 
+export type StepEntries = ReadonlyMap<string, StepEntry>;
+
 const NOT_RUN = new Map([
   ['script', 'Script text is never evaluated. Put the code in an action file, and call it from an "action" step.'],
   ['custom', 'Put the code in an action file, and call it from an "action" step.'],
@@ -37,11 +39,8 @@ function kindOf(node: YamlNode, problems: Problems): StepKind | undefined {
   if (!known) {
     const hint =
       NOT_RUN.get(type ?? '') ?? suggest(type ?? '', STEP_TYPES.keys(), `Use ${[...STEP_TYPES.keys()].join(', ')}.`);
-    problems.error(
-      node.at('type'),
-      type ? `${quote(type)} is not a type of step that can run.` : 'The key "type" is missing.',
-      hint,
-    );
+    const message = type ? `${quote(type)} is not a type of step that can run.` : 'The key "type" is missing.';
+    problems.error(node.at('type'), message, hint);
     return undefined;
   }
   const before = problems.list().length;
@@ -50,7 +49,7 @@ function kindOf(node: YamlNode, problems: Problems): StepKind | undefined {
 }
 
 /** Every step by its name, also those written inside another, in the order of the file. */
-export function outline(steps: readonly YamlNode[], problems: Problems): Map<string, StepEntry> {
+export function outline(steps: readonly YamlNode[], problems: Problems): StepEntries {
   const placed = new Map<string, StepEntry>();
   const add = (node: YamlNode): void => {
     const name = nameOf(node);
@@ -60,22 +59,19 @@ export function outline(steps: readonly YamlNode[], problems: Problems): Map<str
     for (const item of [membersOf(node), ...sidesOf(node)].flat()) if (item.isMap) add(item);
   };
   for (const node of steps) add(node);
-  const own = (item: YamlNode, owner: NonNullable<StepEntry['owner']>): void => {
-    const step = placed.get(
-      readTarget(item.isMap ? item.at('name') : item, { problems, steps: new Set(placed.keys()) }) ?? '',
-    );
+  const naming = { problems, steps: new Set(placed.keys()) };
+  const setOwner = (item: YamlNode, owner: NonNullable<StepEntry['owner']>): void => {
+    const step = placed.get(readTarget(item.isMap ? item.at('name') : item, naming) ?? '');
     if (!step) return;
-    if (
-      step === owner.step ||
-      (step.owner && (step.owner.step !== owner.step || step.owner.follower !== owner.follower))
-    ) {
+    const isListedElsewhere = step.owner && (step.owner.step !== owner.step || step.owner.follower !== owner.follower);
+    if (step === owner.step || isListedElsewhere) {
       problems.error(item, `The step "${step.name}" already has a place, so it cannot be listed here.`);
     } else step.owner = owner;
   };
   for (const step of placed.values()) {
-    for (const item of membersOf(step.node)) own(item, { step });
+    for (const item of membersOf(step.node)) setOwner(item, { step });
     for (const side of sidesOf(step.node)) {
-      for (const [index, item] of side.entries()) own(item, { step, follower: side.map(nameOf)[index + 1] });
+      for (const [index, item] of side.entries()) setOwner(item, { step, follower: side.map(nameOf)[index + 1] });
     }
   }
   return placed;
@@ -94,7 +90,7 @@ export function readTarget(node: YamlNode, { problems, steps }: Naming): NextSte
 }
 
 /** Where a step leads when it is done: where it says, or on in the list that it stands in. */
-export function nextOf(step: StepEntry, placed: ReadonlyMap<string, StepEntry>, context: Naming, depth = 0): NextStep {
+export function nextOf(step: StepEntry, placed: StepEntries, context: Naming, depth = 0): NextStep {
   const written = anySpelling(context, step.node, 'next_step', 'on_success', 'on_complete');
   if (written) return readTarget(written, context);
   // Steps that list each other are reported as a loop.

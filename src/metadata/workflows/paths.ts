@@ -1,6 +1,6 @@
-import type { NextStep, Step, Workflow } from '../../model/workflow.js';
+import type { Choice, NextStep, Step, Workflow } from '../../model/workflow.js';
 import type { Problems } from '../problems.js';
-import type { StepEntry } from './outline.js';
+import type { StepEntries } from './outline.js';
 
 /** A way from `start` back to it, if there is one. */
 export function loopFrom(start: string, leadsTo: (name: string) => readonly string[]): string[] | undefined {
@@ -14,32 +14,29 @@ export function loopFrom(start: string, leadsTo: (name: string) => readonly stri
   return undefined;
 }
 
+const targetsOf = (choice: Choice): NextStep[] => [choice, ...choice.branches].map(({ next }) => next);
+
 /** Where a step may lead when nothing goes wrong and nobody rejects. */
 function onwards({ work, next, condition }: Step): NextStep[] {
   const skipped = condition ? [next] : [];
   if (work.kind === 'branch') return [...work.branches.map((branch) => branch.next), work.otherwise, ...skipped];
   if (work.kind !== 'approval') return [next];
   const choices = work.choices.filter(({ outcome }) => outcome !== 'rejected');
-  return [...choices.flatMap((choice) => [choice, ...choice.branches]).map((way) => way.next), ...skipped];
+  return [...choices.flatMap(targetsOf), ...skipped];
 }
 
 function exitsOf(step: Step): string[] {
   const { work, recovery, timers } = step;
+  const choices = work.kind === 'approval' ? work.choices : [];
   return [
     ...onwards(step),
     recovery.next,
     ...timers.map((timer) => (timer.kind === 'expire' ? timer.next : null)),
-    ...(work.kind === 'approval' ? work.choices.flatMap((choice) => [choice, ...choice.branches]) : []).map(
-      ({ next }) => next,
-    ),
+    ...choices.flatMap(targetsOf),
   ].filter((name) => typeof name === 'string');
 }
 
-export function checkPaths(
-  { steps, first }: Workflow,
-  placed: ReadonlyMap<string, StepEntry>,
-  problems: Problems,
-): void {
+export function checkPaths({ steps, first }: Workflow, placed: StepEntries, problems: Problems): void {
   const byName = new Map(steps.map((step) => [step.name, step]));
   const membersOf = (name: string): readonly string[] => {
     const work = byName.get(name)?.work;

@@ -1,13 +1,12 @@
 import { restrictsRecords } from '../../model/permissions.js';
 import type { Effect, Recipient, Workflow } from '../../model/workflow.js';
-import type { YamlNode } from '../yaml/node.js';
 import { storedRecordObject, type WorkflowContext } from './context.js';
 
-export function readReach(root: YamlNode, workflow: Workflow, context: WorkflowContext): Workflow['reach'] {
+export function readReach(workflow: Workflow, context: WorkflowContext): Workflow['reach'] {
+  const { root, object, perRecord, deleted, problems } = context;
   const node = root.get('reach');
   if (node?.text === 'readers') return storedRecordObject(node, context) && 'readers';
   if (node) return 'all';
-  const { object, perRecord, deleted, problems } = context;
   const [party] = partiesOf(workflow).filter(({ kind }) => kind === 'role');
   if (party && object && perRecord && !deleted && restrictsRecords(object)) {
     problems.warning(

@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { conditionShape } from '../conditions/read-condition.js';
 import { aiContextShape } from '../fields/shapes.js';
-import { flag, names, text } from '../yaml/key-shapes.js';
+import { flag, mapOf, names, optional, text } from '../yaml/key-shapes.js';
 
 const condition = conditionShape.optional();
 const duration = (description: string) => text(`${description} A number and a unit, such as "2 days".`);
-const values = (description: string) => z.record(z.string(), z.unknown()).optional().describe(description);
+const values = (description: string) => mapOf(z.unknown()).optional().describe(description);
 const target = (description: string) => text(`${description} "end" finishes the run.`);
+const jump = () => z.union([z.string(), z.object({ next_step: z.string() })]).optional();
 const updates = values('The fields to set on the record.');
 
 export const PARTY_TYPES = ['field', 'role', 'user', 'queue', 'formula', 'email'] as const;
@@ -18,11 +19,7 @@ const party = z.union([
     ...Object.fromEntries([...PARTY_TYPES, 'expression', 'value'].map((key) => [key, names('Who is meant.')])),
   }),
 ]);
-const parties = (description: string) =>
-  z
-    .union([party, z.array(party)])
-    .optional()
-    .describe(description);
+const parties = (description: string) => optional(description, z.union([party, z.array(party)]));
 const channel = z.enum(['in_app', 'email']);
 
 export const noticeShape = z.object({
@@ -89,18 +86,18 @@ const step = <Keys extends z.ZodRawShape>(keys: Keys) =>
     ai_context: aiContextShape,
     condition: condition.describe('The step is skipped unless this holds.'),
     next_step: target('By default, the step below.'),
-    on_success: z.union([z.string(), z.object({ next_step: z.string() })]).optional(),
+    on_success: jump(),
     ...recoveryShape.shape,
     ...keys,
   });
 
 const waiting = {
   timeout: duration('How long the step may wait.'),
-  on_timeout: z.union([z.string(), z.object({ next_step: z.string() })]).optional(),
+  on_timeout: jump(),
 };
 const object = text("By default, the workflow's own.");
 const recordId = text("By default, the id of the run's record.");
-const stepList = z.array(z.union([z.string(), z.record(z.string(), z.unknown())])).optional();
+const stepList = z.array(z.union([z.string(), mapOf(z.unknown())])).optional();
 
 const updateKeys = {
   object,
@@ -123,12 +120,12 @@ const newRecord = {
   object,
   data: values('The fields of the new record.'),
   values: values('The same as "data".'),
-  field_mappings: z.record(z.string(), z.string()).optional().describe('Field paths to copy, by the new field.'),
+  field_mappings: mapOf(z.string()).optional().describe('Field paths to copy, by the new field.'),
 };
 const request = {
   url: text('Its host must be in "webhooks.allowed_hosts" of the config file.'),
   method: z.enum(['GET', 'POST', 'PUT', 'PATCH', 'DELETE']).optional(),
-  headers: z.record(z.string(), z.string()).optional(),
+  headers: mapOf(z.string()).optional(),
   body: z.unknown().optional(),
   auth: z
     .union([
@@ -144,7 +141,7 @@ const call = { object, record_id: recordId, params: values('The parameters.') };
 const STEP_KINDS = {
   approval: step({
     assignee: parties('Who may decide.'),
-    actions: z.record(z.string(), choiceShape.nullable()).optional().describe('By default, approve and reject.'),
+    actions: mapOf(choiceShape.nullable()).optional().describe('By default, approve and reject.'),
     require_comments: flag('Every decision needs a comment.'),
     due_in: duration('When the assignees are reminded.'),
     escalation: z.array(escalationShape).optional(),
@@ -153,7 +150,7 @@ const STEP_KINDS = {
   }),
   update: step(updateKeys),
   create: step({ ...newRecord, create_record: z.object(newRecord).optional() }),
-  bulk_create: step({ object, records: z.array(z.record(z.string(), z.unknown())).min(1) }),
+  bulk_create: step({ object, records: z.array(mapOf(z.unknown())).min(1) }),
   action: step({ ...call, action: z.string().describe('An action, send_email or send_notification.') }),
   automated: step({
     actions: z.array(
@@ -198,7 +195,7 @@ const STEP_KINDS = {
     steps: stepList,
     parallel_steps: stepList,
     wait_for: z.enum(['all', 'any']).optional(),
-    on_complete: z.union([z.string(), z.object({ next_step: z.string() })]).optional(),
+    on_complete: jump(),
   }),
   sub_workflow: step({
     workflow: z.string(),
@@ -260,7 +257,7 @@ const stepName = text('The approval that it is for. By default, each.');
 export const partsShape = z.object({
   trigger: triggerShape.optional(),
   schedule: scheduleShape,
-  steps: z.array(z.record(z.string(), z.unknown())).min(1),
+  steps: z.array(mapOf(z.unknown())).min(1),
   notifications: z
     .array(noticeShape.extend({ event: z.enum([...NOTICE_EVENTS, 'workflow_approved', 'workflow_rejected']) }))
     .optional(),

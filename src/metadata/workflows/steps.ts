@@ -22,8 +22,8 @@ import {
   fieldNamed,
   flagOf,
   flattened,
-  isInDays,
   oneOf,
+  readDelay,
   readDuration,
   recordObject,
   requiredKey,
@@ -79,9 +79,8 @@ function readBranches(node: YamlNode, context: WorkflowContext, next: NextStep):
   const source = requiredKey(context, node, 'branches', 'conditional', 'conditions');
   if (node.get('yes') ?? node.get('no')) requiredKey(context, node, 'conditions');
   if (source?.key === 'branches') {
-    const [fallback, second] = source.items.filter(
-      (item) => requiredKey(context, item, 'condition', 'default')?.key === 'default',
-    );
+    const isDefault = (item: YamlNode) => requiredKey(context, item, 'condition', 'default')?.key === 'default';
+    const [fallback, second] = source.items.filter(isDefault);
     if (second) context.problems.error(second, 'Only one branch can be the default.');
     const branches = source.items.flatMap((item) => branch(item.get('condition'), target(item)));
     return { kind: 'branch', branches, otherwise: target(fallback) };
@@ -90,11 +89,8 @@ function readBranches(node: YamlNode, context: WorkflowContext, next: NextStep):
     return { kind: 'branch', branches: branch(source, target(node.get('yes'))), otherwise: target(node.get('no')) };
   }
   const first = (side: string): NextStep => itemsAt(source?.get(side)).map(nameOf)[0] ?? next;
-  return {
-    kind: 'branch',
-    branches: branch(source?.get('condition'), first('then_steps')),
-    otherwise: first('else_steps'),
-  };
+  const branches = branch(source?.get('condition'), first('then_steps'));
+  return { kind: 'branch', branches, otherwise: first('else_steps') };
 }
 
 function readWait(node: YamlNode, context: WorkflowContext): Pause {
@@ -102,7 +98,7 @@ function readWait(node: YamlNode, context: WorkflowContext): Pause {
   const source = oneOf(context, anySpelling(context, node, 'duration', 'until', 'wait_for'), ...inner);
   if (!source) context.problems.error(node, 'Say what to wait for.', 'Give "duration", "until" or "wait_for".');
   if (source?.key === 'duration') {
-    const [offsetMs, inDays] = [readDuration(source, context), isInDays(source.text)];
+    const { afterMs: offsetMs, inDays } = readDelay(source, context);
     return { kind: 'sleep', until: { kind: 'clock', name: '$now', as: 'datetime', offsetMs, inDays } };
   }
   if (source?.key === 'until') {
@@ -137,12 +133,8 @@ function checkUrl(node: YamlNode, { problems, app }: WorkflowContext): void {
 function readWebhook(written: YamlNode, outer: WorkflowContext): Webhook {
   const context = { ...outer, secrets: true };
   const node = flattened(context, written, 'webhook');
-  const [url, auth, body, timeout] = [
-    requiredKey(context, node, 'url'),
-    node.get('auth'),
-    node.get('body'),
-    node.get('timeout'),
-  ];
+  const url = requiredKey(context, node, 'url');
+  const [auth, body, timeout] = [node.get('auth'), node.get('body'), node.get('timeout')];
   if (url) checkUrl(url, context);
   const method = node.get('method')?.text ?? 'POST';
   if (body && method === 'GET') context.problems.error(body, 'A GET request has no body.');
@@ -165,12 +157,12 @@ function readWebhook(written: YamlNode, outer: WorkflowContext): Webhook {
 
 function readRecovery(
   node: YamlNode,
-  root: YamlNode,
+
   work: StepAction,
   next: NextStep,
   context: WorkflowContext,
 ): RetryPolicy {
-  const shared = root.get('error_handling');
+  const shared = context.root.get('error_handling');
   const onError = node.get('on_error') ?? shared?.get('on_error');
   const policy =
     oneOf(context, node.get('retry_policy'), node.get('retry'), node.get('webhook')?.get('retry')) ??
@@ -195,14 +187,13 @@ function readTimeout(node: YamlNode, context: WorkflowContext): Timer[] {
   const target = node.get('on_timeout');
   const timeout = (target ? requiredKey : anySpelling)(context, node, 'timeout');
   if (!timeout) return [];
-  const [afterMs, inDays] = [readDuration(timeout, context), isInDays(timeout.text)];
-  return [{ kind: 'expire', afterMs, inDays, next: target && readTarget(target, context) }];
+  return [{ kind: 'expire', ...readDelay(timeout, context), next: target && readTarget(target, context) }];
 }
 
 export function readStep(
   node: YamlNode,
   kind: StepKind,
-  root: YamlNode,
+
   next: NextStep,
   context: WorkflowContext,
 ): Step {
@@ -210,7 +201,7 @@ export function readStep(
   const label = node.get('label')?.text ?? titleCase(name);
   const { work, timers } =
     kind === 'approval'
-      ? readApproval(node, { root, label, next }, context)
+      ? readApproval(node, label, next, context)
       : { work: READERS[kind](node, context, next), timers: [] };
   return {
     name,
@@ -218,7 +209,7 @@ export function readStep(
     condition: readWorkflowCondition(node.get('condition'), context),
     work,
     timers: kind === 'webhook' ? [] : [...timers, ...readTimeout(node, context)].sort((a, b) => a.afterMs - b.afterMs),
-    recovery: readRecovery(node, root, work, next, context),
+    recovery: readRecovery(node, work, next, context),
     next,
   };
 }

@@ -49,25 +49,19 @@ function readSchedule(node: YamlNode, context: WorkflowContext): Trigger['schedu
   const cron = line.key === 'interval' ? cronOfInterval(line, context) : (line.text ?? '');
   const timeZone = node.get('timezone')?.text;
   if (!isTimeZone(timeZone)) {
-    context.problems.error(
-      node.at('timezone'),
-      `${quote(timeZone)} is not a time zone.`,
-      'Use a name such as Europe/Oslo.',
-    );
+    const hint = 'Use a name such as Europe/Oslo.';
+    context.problems.error(node.at('timezone'), `${quote(timeZone)} is not a time zone.`, hint);
   }
   const fault = cronFault(cron);
   if (fault) {
-    context.problems.error(
-      line,
-      `${quote(cron)} is not a cron line: ${fault}.`,
-      'Write minute, hour, day, month and weekday.',
-    );
+    const hint = 'Write minute, hour, day, month and weekday.';
+    context.problems.error(line, `${quote(cron)} is not a cron line: ${fault}.`, hint);
   }
   return { cron, timeZone };
 }
 
-export function readTrigger(root: YamlNode, context: WorkflowContext): Trigger {
-  const { problems, object, perRecord } = context;
+export function readTrigger(context: WorkflowContext): Trigger {
+  const { root, problems, object, perRecord } = context;
   const node = root.get('trigger') ?? root.withEntries([]);
   const event = eventOf(root);
   const writes = WRITES.get(event) ?? [];

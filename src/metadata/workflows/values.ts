@@ -122,7 +122,7 @@ export const readText = (node: YamlNode, context: WorkflowContext): WorkflowValu
   typeof node.value === 'string' ? readValue(node, context) : literalValue(node.text ?? '');
 
 export const readValues = (node: YamlNode | undefined, context: WorkflowContext): WorkflowValues =>
-  Object.fromEntries(Array.from(node?.entries ?? [], ([key, entry]) => [key, readValue(entry, context)]));
+  node?.mapValues((entry) => readValue(entry, context)) ?? {};
 
 export function writableField(
   name: string,
@@ -139,10 +139,9 @@ export function writableField(
 
 /** The values for a record of `object`. */
 export function readFields(node: YamlNode | undefined, object: ObjectModel, context: WorkflowContext): WorkflowValues {
-  return Object.fromEntries(
-    Array.from(node?.entries ?? [], ([name, entry]) => {
-      const isChildList = object.relations.get(name)?.inverse;
-      return [name, readValue(entry, context, isChildList ? undefined : writableField(name, entry, object, context))];
-    }),
-  );
+  if (!node) return {};
+  return node.mapValues((entry, name) => {
+    const isChildList = object.relations.get(name)?.inverse;
+    return readValue(entry, context, isChildList ? undefined : writableField(name, entry, object, context));
+  });
 }

@@ -1,16 +1,14 @@
 import { z } from 'zod';
+import { section } from '../yaml/key-shapes.js';
 
 const HOST = /^(\*\.)?([a-z0-9_.-]+|\[[0-9a-f:]+\])(:\d+)?$/i;
 
-export const webhooksShape = z
-  .object({
-    allowed_hosts: z
-      .array(z.string().regex(HOST, 'write a host such as hooks.example.com, *.example.com or 127.0.0.1:8080'))
-      .default([])
-      .describe('The hosts that workflows may call. One without a port allows every port.'),
-  })
-  .prefault({})
-  .describe('Requests from workflows to other services.');
+export const webhooksShape = section('Requests from workflows to other services.', {
+  allowed_hosts: z
+    .array(z.string().regex(HOST, 'write a host such as hooks.example.com, *.example.com or 127.0.0.1:8080'))
+    .default([])
+    .describe('The hosts that workflows may call. One without a port allows every port.'),
+});
 
 function matches(allowed: string, { hostname, port, protocol }: URL): boolean {
   const [, wildcard, host, wantedPort] = HOST.exec(allowed.toLowerCase()) ?? [];

@@ -82,20 +82,17 @@ interface Anchor {
 }
 
 class TreeBuilder {
-  readonly #locate: NodePosition['locate'];
-  readonly #limits: Limits;
-  readonly #problems: Problems;
   readonly #anchors = new Map<string, Anchor>();
   #expanded = 0;
 
-  constructor(locate: NodePosition['locate'], limits: Limits, problems: Problems) {
-    this.#locate = locate;
-    this.#limits = limits;
-    this.#problems = problems;
-  }
+  constructor(
+    private readonly locate: NodePosition['locate'],
+    private readonly limits: Limits,
+    private readonly problems: Problems,
+  ) {}
 
   build(node: ParsedNode | null, key: string, offset: number): YamlNode {
-    const place = { locate: this.#locate, offset, key };
+    const place = { locate: this.locate, offset, key };
     if (isAlias(node)) return this.#expand(node.source, place);
     const expandedBefore = this.#expanded;
     let built: YamlNode;
@@ -117,13 +114,13 @@ class TreeBuilder {
     const nothing = new YamlNode(place, null);
     const anchor = this.#anchors.get(name);
     if (!anchor) {
-      this.#problems.error(nothing, `The alias *${name} has no anchor &${name} that ends before it.`, QUOTE_IT);
+      this.problems.error(nothing, `The alias *${name} has no anchor &${name} that ends before it.`, QUOTE_IT);
       return nothing;
     }
     anchor.expanded += anchor.weight;
-    if (anchor.expanded > this.#limits.yaml_aliases) {
-      const message = `&${name} is expanded too often: limits.yaml_aliases is ${this.#limits.yaml_aliases}.`;
-      this.#problems.error(anchor.node, message);
+    if (anchor.expanded > this.limits.yaml_aliases) {
+      const message = `&${name} is expanded too often: limits.yaml_aliases is ${this.limits.yaml_aliases}.`;
+      this.problems.error(anchor.node, message);
       return nothing;
     }
     this.#expanded += anchor.weight;
@@ -136,7 +133,7 @@ class TreeBuilder {
     for (const { key, value } of map.items) {
       const offset = key.range[0];
       if (!isScalar(key)) {
-        this.#problems.error(this.#locate(offset), 'A key must be text.', QUOTE_IT);
+        this.problems.error(this.locate(offset), 'A key must be text.', QUOTE_IT);
         continue;
       }
       const name = key.source;
@@ -145,15 +142,15 @@ class TreeBuilder {
       if (name === '<<' && key.type === 'PLAIN') {
         inherited.push(...(entry.isList ? entry.items : [entry]));
       } else if (first) {
-        this.#problems.error(entry, `The key "${name}" is repeated.`, `It is also on line ${first.source.line}.`);
+        this.problems.error(entry, `The key "${name}" is repeated.`, `It is also on line ${first.source.line}.`);
       } else if (name.startsWith('\u00A0')) {
-        this.#problems.error(entry, 'This line is indented with no-break spaces.', 'Indent with plain spaces.');
+        this.problems.error(entry, 'This line is indented with no-break spaces.', 'Indent with plain spaces.');
       } else {
         entries.set(name, entry);
       }
     }
     for (const base of inherited) {
-      if (!base.isMap && !base.isNull) this.#problems.error(base, '"<<" takes a map, or a list of maps.');
+      if (!base.isMap && !base.isNull) this.problems.error(base, '"<<" takes a map, or a list of maps.');
       for (const [name, entry] of base.entries) if (!entries.has(name)) entries.set(name, entry);
     }
     return entries;

@@ -83,7 +83,11 @@ export class YamlNode {
 
   /** A fresh plain copy of a map. */
   get data(): Data {
-    return Object.fromEntries(Array.from(this.entries, ([key, node]) => [key, node.value]));
+    return this.mapValues((node) => node.value);
+  }
+
+  mapValues<T>(read: (entry: YamlNode, key: string) => T): Record<string, T> {
+    return Object.fromEntries(Array.from(this.entries, ([key, entry]) => [key, read(entry, key)]));
   }
 
   /** The entry under `key`, unless it is absent or null. */

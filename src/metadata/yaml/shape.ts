@@ -51,9 +51,7 @@ function prepare(node: YamlNode, wrapped: Shape, unknownKeys: Severity, problems
     return option ? inner(node, option) : node.value;
   }
   if (shape instanceof z.ZodArray && node.isList) return node.items.map((item) => inner(item, shape.element));
-  if (shape instanceof z.ZodRecord && node.isMap) {
-    return Object.fromEntries(Array.from(node.entries, ([key, entry]) => [key, inner(entry, shape.valueType)]));
-  }
+  if (shape instanceof z.ZodRecord && node.isMap) return node.mapValues((entry) => inner(entry, shape.valueType));
   if (shape instanceof z.ZodObject && node.isMap) {
     const others = shape.def.catchall instanceof z.ZodNever ? undefined : shape.def.catchall;
     const entries: [string, unknown][] = [];

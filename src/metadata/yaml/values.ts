@@ -23,7 +23,7 @@ export function castAs(kind: KindName, node: YamlNode): unknown {
 /** The node's value, in which a number that a double cannot hold is an `InexactNumber`. */
 export function withAllDigits(node: YamlNode): unknown {
   if (node.isList) return node.items.map(withAllDigits);
-  if (node.isMap) return Object.fromEntries(Array.from(node.entries, ([key, entry]) => [key, withAllDigits(entry)]));
+  if (node.isMap) return node.mapValues(withAllDigits);
   const { typed, value } = node;
   if (typeof value !== 'number' || typed === undefined || !/^[+-]?[\d.]*\d[\d.]*(e[+-]?\d+)?$/i.test(typed))
     return value;
@@ -40,7 +40,7 @@ export function withAllDigits(node: YamlNode): unknown {
 /** A filter, whose parser casts text by each field's type. What YAML would change, such as `007`, stays as typed. */
 export function asTyped(node: YamlNode | undefined): unknown {
   if (node?.isList) return node.items.map(asTyped);
-  if (node?.isMap) return Object.fromEntries(Array.from(node.entries, ([key, entry]) => [key, asTyped(entry)]));
+  if (node?.isMap) return node.mapValues(asTyped);
   return node?.text === undefined || node.text === String(node.value) ? node?.value : node.text;
 }
 
@@ -49,3 +49,20 @@ export const itemsAt = (node: YamlNode | undefined): readonly YamlNode[] =>
   node?.isList ? node.items : node ? [node] : [];
 
 export const textsAt = (node: YamlNode | undefined): string[] => itemsAt(node).flatMap((item) => item.text ?? []);
+
+/** The entry under the first of several spellings that the node has. */
+export const anyOfKeys = (node: YamlNode | undefined, ...keys: readonly string[]): YamlNode | undefined =>
+  keys.map((key) => node?.get(key)).find((entry) => entry !== undefined);
+
+export const textAt = (node: YamlNode | undefined, ...keys: readonly string[]): string | undefined =>
+  anyOfKeys(node, ...keys)?.text;
+
+export function numberAt(node: YamlNode | undefined, ...keys: readonly string[]): number | undefined {
+  const number = Number.parseFloat(textAt(node, ...keys) ?? '');
+  return Number.isFinite(number) ? number : undefined;
+}
+
+export function flagAt(node: YamlNode | undefined, ...keys: readonly string[]): boolean | undefined {
+  const entry = anyOfKeys(node, ...keys);
+  return entry && castAs('boolean', entry) === true;
+}
