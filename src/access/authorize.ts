@@ -1,3 +1,5 @@
+// This folder verifies tokens, and applies a caller's permissions to a query as filters.
+
 import { GatewayError } from '../common/errors.js';
 import {
   ALWAYS,
@@ -22,18 +24,18 @@ declare const authorized: unique symbol;
 /** The only thing that the planner accepts, and only `authorize` makes one. */
 export type AuthorizedQuery = Query & { readonly [authorized]: true };
 
-/** Narrows every table that a query reaches to the caller's records, and drops or refuses fields it may not read. */
+/** Limits every table in a query to the caller's records, and drops or refuses fields that they may not read. */
 export function authorize(query: Query, rights: Rights): AuthorizedQuery {
   rights.assertMay(query.object, 'read');
   return new Authorizer(rights, query.relatedFilters).query(query) as AuthorizedQuery;
 }
 
-/** For a write that picks its records by the caller's filter. */
+/** Authorizes the filter by which a write picks its records. */
 export function authorizeFilter(filter: Predicate, rights: Rights, scopes?: Query['relatedFilters']): Predicate {
   return new Authorizer(rights, scopes).filter(filter);
 }
 
-/** One value as the caller may see it, or undefined when it is hidden. */
+/** Authorizes one expression. Returns undefined if it is hidden. */
 export function authorizeValue(expression: Expression, rights: Rights): VisibleValue | undefined {
   try {
     // The caller did not ask for it, so a refusal here is not a denied attempt.
@@ -89,7 +91,7 @@ class Authorizer {
     return shown && { ...selection, ...shown };
   }
 
-  /** A field, directly or along a path, is left out or masked. Anything computed from one needs it in the clear. */
+  /** Hides or masks a field, also at the end of a path. A computed value needs its inputs unmasked. */
   shown(expression: Expression): VisibleValue | undefined {
     if (expression.kind === 'field') {
       const view = this.rights.view(expression.field);

@@ -4,7 +4,7 @@ import type { Config } from '../metadata/config.js';
 import type { Caller } from '../model/caller.js';
 import { claimAt } from '../query/claim-path.js';
 
-// Between a caller and the claims of a token, which each identity provider lays out in its own way.
+// Converts between a caller and a token's claims, which each identity provider lays out differently.
 
 type JwtSettings = Config['jwt'];
 
@@ -32,7 +32,7 @@ function unpacked(value: unknown): unknown {
   }
 }
 
-/** Hasura reads its own claims whatever their case. */
+/** Unpacks a nested claim. Hasura's claims are case-insensitive, so they also get lower-case names. */
 function opened(value: unknown): unknown {
   const inner = unpacked(value);
   if (!isData(inner)) return inner;
@@ -42,7 +42,7 @@ function opened(value: unknown): unknown {
 
 const valueAt = (claims: Data, path: string): unknown => claimAt(claims, path, opened);
 
-/** A list, or text with commas between the roles. Undefined for anything else. */
+/** Reads roles from a list or comma-separated text. Returns undefined for anything else. */
 export function rolesIn(value: unknown, separator = /\s*,\s*/): string[] | undefined {
   const roles: unknown = typeof value === 'string' ? value.split(separator).filter(Boolean) : (value ?? []);
   return Array.isArray(roles) && roles.every(isName) ? roles : undefined;
@@ -66,7 +66,7 @@ function idOf(claims: Data, path: string): string | null {
   return String(id);
 }
 
-/** The client that asked for a token counts only where the token names no audience: it may ask for other APIs too. */
+/** The client id counts only if the token names no audience, since a client may get tokens for other APIs too. */
 function audiencesOf(claims: Data, { audience_claim }: JwtSettings): unknown[] {
   if (audience_claim) return [claims[audience_claim]].flat();
   const named = [claims.aud ?? []].flat();
@@ -83,10 +83,10 @@ function assertMeantForUs(claims: Data, settings: JwtSettings): void {
   }
 }
 
-/** The caller of a token whose signature, issuer and times have been checked. */
+/** Builds the caller from a token whose signature, issuer and times have been checked. */
 export function callerOf(claims: Data, settings: JwtSettings): Caller {
   assertMeantForUs(claims, settings);
-  // Also where the value is missing, so that a claim of the same short name cannot stand in for it.
+  // An alias is set even without a value, so that a claim of the same name cannot replace it.
   const aliases = Object.entries(settings.claims).map(([name, path]) => [name, unpacked(valueAt(claims, path))]);
   return {
     id: idOf(claims, settings.id_claim),

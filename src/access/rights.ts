@@ -39,7 +39,7 @@ export class Rights {
     private readonly onRefusal?: (refusal: Refusal) => void,
   ) {}
 
-  /** The same rights, which tell of each refusal. */
+  /** Returns a copy that reports each refusal. */
   reportingTo(onRefusal: (refusal: Refusal) => void): Rights {
     return new Rights(this.key, this.roles, this.signedIn, this.isSystem, this.views, onRefusal);
   }
@@ -73,13 +73,13 @@ export class Rights {
     return allOf([this.rowSecurity(object), this.granted(object.permissions, operation, shares), ...rules]);
   }
 
-  /** Row-level security, which also holds for what a write makes of a record. */
+  /** Row-level security, which a record must also pass after a write. */
   rowSecurity(object: ObjectModel): Predicate {
     const chosen = this.rowSecurityRule(object);
     return chosen === 'bypass' ? ALWAYS : requireClaims(chosen);
   }
 
-  /** The records whose runs, audit entries and data files an `admin` may see, who need not be among the readers. */
+  /** The records whose runs, audit entries and data files an `admin` may see, even without read permission. */
   adminRows(object: ObjectModel): Predicate {
     return this.may(object, 'read') ? this.rows(object, 'read') : this.rowSecurity(object);
   }
@@ -150,7 +150,7 @@ export class Rights {
     return this.has(object.permissions?.actions.get(name)?.execute ?? ADMIN);
   }
 
-  /** Given the right to create or update the record. */
+  /** Assumes that the caller may create or update the record. */
   mayWrite(field: Field): boolean {
     const writers = field.object.permissions?.fields.get(attributesOwner(field) ?? field)?.update;
     return !writers || this.has(writers);
@@ -168,7 +168,7 @@ export function requireClaims(condition: Predicate): Predicate {
   if (condition.kind === 'and') return allOf(condition.parts.map(requireClaims));
   if (condition.kind === 'or') return anyOf(condition.parts.map(requireClaims));
   if (condition.kind === 'some') return { ...condition, filter: requireClaims(condition.filter) };
-  // A comparison with null is false as it stands.
+  // A comparison with null is already false.
   const claims = claimsIn(condition).filter((claim) => condition.kind !== 'compare' || claim !== condition.right);
   return allOf([...claims.map((claim) => not(compare(claim, 'isNull'))), condition]);
 }
@@ -182,6 +182,7 @@ function decidedBy(rule: RecordRule, rules: readonly RecordRule[], operation: Re
 const ROLE_SETS_KEPT = 1000;
 const known = new LRUCache<string, Rights>({ max: ROLE_SETS_KEPT });
 
+/** Returns a caller's rights, cached by role set. */
 export const rightsOf: (caller: Caller) => Rights = memoize(({ id, roles, isSystem }: Caller) => {
   // Only a caller without a token has the role `anonymous` alone; a token without a subject is still a token.
   const signedIn = isSystem || id !== null || roles.some((role) => role !== 'anonymous');

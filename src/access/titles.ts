@@ -6,7 +6,7 @@ import type { Rights } from './rights.js';
 const TITLE_NAMES = ['name', 'full_name', 'display_name', 'last_name', 'title', 'subject', 'label'];
 const TITLE_TYPES = ['auto_number', 'text', 'email'];
 
-/** `nameField`, else a field with a telling name, else the first of a fitting type, else the id. */
+/** Picks a record's title: `nameField`, else a name-like field, else the first of a fitting type, else the id. */
 export function titleField(object: ObjectModel, rights: Rights): Field {
   const declared = [...object.fields.values()].filter(({ system }) => !system);
   const candidates = [

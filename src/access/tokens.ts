@@ -28,7 +28,7 @@ export interface IssuedToken {
 const SHORTEST_SECRET_BYTES = 32;
 export const SECRET_ADVICE = 'Make one with: openssl rand -base64 32';
 
-/** No field can have this name, so no copied claim has. */
+/** No field can have this name, so it cannot clash with a claim copied from a field. */
 const STAMP_CLAIM = 'objectgate.stamp';
 const CACHED_CHARACTERS = 8_000_000;
 /** Bounds how long a token outlives the removal of its key from the JWKS. */
@@ -61,7 +61,7 @@ export class Tokens {
     this.algorithms = usable.filter((algorithm) => settings.algorithms?.includes(algorithm) ?? true);
   }
 
-  /** What an operator should hear at the start. */
+  /** A warning to log at startup if the secret is too short. */
   get weakness(): string | undefined {
     const { secret } = this.keys;
     if (secret === undefined || Buffer.byteLength(secret) >= SHORTEST_SECRET_BYTES) return undefined;
@@ -76,7 +76,7 @@ export class Tokens {
     return this.algorithms.includes('HS256');
   }
 
-  /** Answers at once for a token that was verified before. */
+  /** Returns synchronously if the token is cached. */
   verify(token: string): Caller | Promise<Caller> {
     const known = this.verified.get(token);
     return known && Date.now() < known.until ? known.caller : this.verifyAnew(token);
@@ -122,7 +122,7 @@ export class Tokens {
     }
   };
 
-  /** Keyed, so that a token tells nothing of the password's hash. */
+  /** An HMAC, so that a token reveals nothing about the password's hash. */
   securityStamp(facts: readonly unknown[]): string {
     return createHmac('sha256', this.keys.secret ?? '')
       .update(JSON.stringify(facts))

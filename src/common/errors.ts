@@ -1,3 +1,5 @@
+// This folder holds what all layers share: errors, limits, exact JSON, the scheduler and small helpers.
+
 export const ERROR_CODES = [
   'BAD_USER_INPUT',
   'VALIDATION_FAILED',
@@ -13,7 +15,7 @@ export const ERROR_CODES = [
 
 export type ErrorCode = (typeof ERROR_CODES)[number];
 
-/** One fault of a record that is being written. */
+/** One validation failure of a record that is being written. */
 export interface Issue {
   /** Null when the rule is about the record as a whole. */
   readonly field: string | null;
@@ -75,7 +77,7 @@ export function formatPath(path: InputPath): string {
   return path.map((step, index) => (typeof step === 'number' ? `[${step}]` : index ? `.${step}` : step)).join('');
 }
 
-/** `path` says where in the caller's input the fault is. */
+/** Builds a `BAD_USER_INPUT` error. `path` locates the mistake in the input. */
 export function badInput(message: string, path: InputPath = []): GatewayError {
   if (path.length === 0) return new GatewayError('BAD_USER_INPUT', message);
   const at = formatPath(path);

@@ -6,7 +6,7 @@ export function shortHash(text: string, length = 8): string {
   return createHash('sha256').update(text).digest('hex').slice(0, length);
 }
 
-/** PostgreSQL cuts longer names silently, so they end in a hash of the whole name: distinct and stable. */
+/** Fits a name into 63 bytes, ending it in a hash. PostgreSQL would truncate it silently. */
 export function fitIdentifier(name: string): string {
   if (Buffer.byteLength(name) <= POSTGRES_NAME_BYTES) return name;
   const suffix = `_${shortHash(name)}`;

@@ -2,14 +2,14 @@ import { Decimal } from 'decimal.js';
 
 // JSON that keeps every digit. `JSON.parse` rounds a number to a double, and Node 20 has no `JSON.rawJSON`.
 
-/** Marks the strings that stand for numbers while `JSON` works. Nobody outside the process can know it. */
+/** Prefixes the strings that stand for numbers inside `JSON` calls. Random, so that input cannot forge it. */
 const MARK = `number-${crypto.getRandomValues(new BigUint64Array(2)).join('')}:`;
 const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
 
 /** Every decimal of this many digits survives a trip through a double. */
 export const DOUBLE_DIGITS = 15;
 
-/** Whether `stringifyJson` is at work, and has met an `InexactNumber`. */
+/** Set while `stringifyJson` runs. `marked` means that it has met an `InexactNumber`. */
 let writing: { marked: boolean } | undefined;
 
 /** A number in JSON that a double cannot hold. In arithmetic, it is the nearest double. */
@@ -37,7 +37,7 @@ export class InexactNumber {
   }
 }
 
-/** Beyond 2^53, a double of this many digits has probably been rounded on its way here. */
+/** Whether a double is beyond 2^53 with so many digits that it was probably rounded. */
 export const looksRounded = (value: number): boolean =>
   Math.abs(value) > Number.MAX_SAFE_INTEGER && new Decimal(value).sd() > DOUBLE_DIGITS;
 

@@ -27,7 +27,7 @@ export class Scheduler {
     if (!this.#stopping.signal.aborted) this.#timers.push(setInterval(() => this.run(task), task.everyMs).unref());
   }
 
-  /** Runs a task ahead of its time, unless it is running. Never rejects. */
+  /** Runs a task now, unless it is already running. Never rejects. */
   async run(task: PeriodicTask): Promise<void> {
     const { signal } = this.#stopping;
     if (!this.#running.has(task) && !signal.aborted) {

@@ -15,7 +15,7 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
   if (name.length > LONGEST_COMPARED) return undefined;
   const typed = name.toLowerCase();
   let best: string | undefined;
-  // Something of a short name has to stay, or every other short name would be near it.
+  // Part of a short name must match, or every other short name would count as close.
   let bestDistance = Math.min(Math.max(2, Math.floor(name.length * 0.4)) + 1, name.length);
   for (const candidate of candidates) {
     const edits = editsBetween(typed, candidate.toLowerCase());

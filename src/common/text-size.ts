@@ -4,7 +4,7 @@ export interface TextSize {
   /** Names, values, punctuation and comments. */
   readonly tokens: number;
   readonly lines: number;
-  /** Of names and numbers. */
+  /** The length of the longest name or number. */
   readonly longest: number;
 }
 

@@ -40,7 +40,7 @@ export function changeNear(instant: number, timeZone: string): ClockChange | und
   return { at: late, before, after };
 }
 
-/** When the clocks have moved on by `ms`. A repeated time is its first, and a skipped one is read by the old offset. */
+/** Adds `ms` of wall time. A repeated time means its first occurrence, and a skipped one uses the old offset. */
 export function laterOnClock(instant: number, ms: number, timeZone: string): number {
   const wall = instant + offsetAt(instant, timeZone) + ms;
   const change = changeNear(instant + ms, timeZone);

@@ -1,4 +1,4 @@
-/** Waits for `work`, but no longer than this. */
+/** Waits for `work`, but at most `ms`. */
 export async function waitAtMost(ms: number, work: Promise<unknown>): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise((resolve) => {

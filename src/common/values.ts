@@ -25,7 +25,7 @@ export function clone<T>(value: T): T {
 const LONGEST_QUOTED = 60;
 const shorten = (text: string): string => (text.length > LONGEST_QUOTED ? `${text.slice(0, LONGEST_QUOTED)}…` : text);
 
-/** A caller's value as it appears in a message: short, whatever was sent. */
+/** Formats a caller's value for a message, keeping it short. */
 export function quote(value: unknown): string {
   if (Array.isArray(value)) return 'a list';
   if (value instanceof Date) return 'a Date';

@@ -28,7 +28,7 @@ export interface Kind {
   readonly operators: readonly Operator[];
   /** The canonical form of a value from JSON or from code. Throws `ValueError`. */
   parse(value: unknown): unknown;
-  /** The same for untyped text: a serial query, an unquoted YAML scalar, a CSV cell. */
+  /** Parses untyped text: a serial query, an unquoted YAML scalar, a CSV cell. */
   fromText(text: string): unknown;
 }
 

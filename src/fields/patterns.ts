@@ -2,7 +2,7 @@ import { type Context, createContext, Script } from 'node:vm';
 import { GatewayError } from '../common/errors.js';
 import { memoize } from '../common/values.js';
 
-/** Processor time for all the patterns that are tested before the process can turn to something else. */
+/** CPU time for all the patterns that are tested in one synchronous run. */
 const BUDGET_MS = 250;
 const FEW_STEPS = 100_000;
 const ESCAPES_AND_CLASSES = /\\[pPu]\{[^}]*\}|\\[^1-9k]|\[(?:\\.|[^\]\\])*\]/gs;
@@ -43,7 +43,7 @@ export function matches(pattern: RegExp, text: string): boolean {
     ended = processorMs();
     return found;
   };
-  // The timeout goes by the clock, so on a busy machine it can strike before the budget is used.
+  // The timeout is wall time, so on a busy machine it can fire before the budget is used.
   while (spentMs < BUDGET_MS) {
     [started, ended] = [processorMs(), 0];
     try {

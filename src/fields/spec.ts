@@ -75,7 +75,7 @@ export interface FieldSpec {
   readonly multiple: boolean;
   /** Already checked. */
   readonly defaultValue?: unknown;
-  /** In its place, a name such as `$today` or `$current_user.id`, read for each new record. */
+  /** Replaces `defaultValue`: a name such as `$today` or `$current_user.id`, read for each new record. */
   readonly dynamicDefault?: string;
   /** Decimal text, so that the bounds of an exact field are exact. */
   readonly min?: string;
@@ -89,9 +89,9 @@ export interface FieldSpec {
   readonly pattern?: RegExp;
   readonly format?: TextFormat;
   readonly protocols?: readonly string[];
-  /** Replaces the message of every fault of this field. */
+  /** Replaces the message of every failed check. */
   readonly message?: string;
-  /** The same by lower-case language tag, where it is written in several. */
+  /** `message` by lower-case language tag, if it has translations. */
   readonly messages?: ReadonlyMap<string, string>;
   readonly options?: readonly SelectOption[];
   /** The options that may be written, where `only` narrows them. */
@@ -106,7 +106,7 @@ export interface FieldSpec {
   readonly maxWidth?: number;
   readonly minHeight?: number;
   readonly maxHeight?: number;
-  /** The merged definition as written, for the metadata API and for hints such as `rows` or `readonly`. */
+  /** The raw merged definition, for the metadata API and for hints such as `rows` or `readonly`. */
   readonly definition: Readonly<Data>;
 }
 

@@ -13,7 +13,7 @@ export function parseJsonValue(value: unknown, depth = 0): unknown {
   if (depth > DEEPEST_JSON) throw new ValueError('type', `must not be nested more than ${DEEPEST_JSON} levels deep`);
   if (value === null || typeof value === 'boolean') return value;
   if (typeof value === 'bigint' || value instanceof InexactNumber) {
-    // This bounds its size.
+    // Throws if the number is too long.
     parseDecimal(value);
     return jsonNumber(String(value));
   }
@@ -58,7 +58,7 @@ export function checkGrid(value: unknown): unknown {
   return value;
 }
 
-/** For a measurement, whose last digits mean nothing. */
+/** Rounds to a double. For measurements, whose last digits mean nothing. */
 const rounded = (value: unknown): unknown => (value instanceof InexactNumber ? Number(value) : value);
 
 export function checkLocation(value: unknown): Data {

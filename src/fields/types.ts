@@ -1,3 +1,5 @@
+// This folder defines the field types: how a value is parsed, checked, stored and compared.
+
 import { InexactNumber } from '../common/json.js';
 import { didYouMean } from '../common/suggest.js';
 import { quote } from '../common/values.js';
@@ -14,7 +16,7 @@ export interface FieldType {
   readonly multiple?: 'list' | 'json';
   /** The gateway fills it in, so no input may hold it. */
   readonly generated?: true;
-  /** `$text` looks in it. */
+  /** `$text` searches it. */
   readonly prose?: true;
   /** Checks one parsed value and returns it as it is stored. Throws `ValueError`. */
   check?(value: unknown, field: FieldSpec): unknown;
@@ -87,7 +89,7 @@ export function optionAsText(field: FieldSpec | undefined, given: unknown): unkn
   return typeof given === 'number' || typeof given === 'boolean' ? String(given) : given;
 }
 
-/** The value to store for one that was given, which is not null. Throws `ValueError`. */
+/** Checks a non-null input and returns the value to store. Throws `ValueError`. */
 export function checkValue(field: FieldSpec, given: unknown): unknown {
   const checkOne = (item: unknown): unknown => {
     const { kind } = field.value;
@@ -111,7 +113,7 @@ export const hasDefault = ({ defaultValue, dynamicDefault }: FieldSpec): boolean
 export const isBlank = (value: unknown): boolean =>
   value === null || value === undefined || value === '' || (Array.isArray(value) && value.length === 0);
 
-/** The whole sentence for a fault, such as `"price" must be at least 0.` */
+/** Builds the full message, such as `"price" must be at least 0.` */
 export function describeValueError(name: string, fault: ValueError): string {
   return `"${name}" ${fault.message}${/[.?]$/.test(fault.message) ? '' : '.'}`;
 }
@@ -119,6 +121,6 @@ export function describeValueError(name: string, fault: ValueError): string {
 /** Whether an update can add to the field's value. */
 export const takesIncrements = ({ value }: FieldSpec): boolean => isNumeric(value);
 
-/** Empty text means "not filled in", so like null it is nobody's key. */
+/** Whether the field can hold empty text, which like null means "not filled in" and is never a key. */
 export const mayBeEmptyText = ({ value, required, type }: FieldSpec): boolean =>
   value.kind === 'text' && !value.list && !required && !['select', 'auto_number', 'password'].includes(type);

@@ -82,6 +82,7 @@ export function findConfigFiles(dirs: readonly string[], problems: Problems): st
   });
 }
 
+/** Merges the config files and `overrides`, and loads the `env_file`. */
 export async function loadConfig(
   files: readonly string[],
   overrides: ConfigInput,

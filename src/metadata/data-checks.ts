@@ -11,8 +11,8 @@ import { formatLocation, type Problem, Problems } from './problems.js';
 type Taken = Map<Field, Map<string, SourceLocation>>;
 
 /**
- * Reads the data files and finds the faults that show without a database. Lookups, validation rules and attributes
- * are checked only as the records are written.
+ * Checks the data files as far as possible without a database. Lookups, validation rules and attributes are checked
+ * only when the records are written.
  */
 export function checkDataFiles({ dataFiles, hooks }: App): Problem[] {
   const problems = new Problems();

@@ -18,7 +18,7 @@ import { checkShape } from './yaml/shape.js';
 import { castAs } from './yaml/values.js';
 
 export interface DataRecord {
-  /** Under the keys as written. */
+  /** With the file's own keys. */
   readonly data: Data;
   readonly source: SourceLocation;
 }
@@ -33,7 +33,7 @@ export interface DataContent {
 /** Parsed only on demand, so that a start can skip a file that it has loaded before. */
 export interface DataFile {
   readonly file: string;
-  /** Of the file's name and bytes, but not of its folder, so an app can move. */
+  /** Covers the file's name and bytes but not its folder, so an app can move. */
   readonly hash: string;
   read(): DataContent;
 }

@@ -60,7 +60,7 @@ const OTHER_KINDS = new Map([
 const OF_OTHER_TOOLS = /^((docker-)?compose|openapi|swagger|values|codegen)\.|\.(config|lock|openapi|conf)\.\w+$/i;
 const BUILD_OUTPUT = new Set(['dist', 'build', 'out']);
 
-/** Earlier directories first; within one, by path. */
+/** Finds an app's metadata files, ordered by directory and then by path. */
 export function discoverFiles(dirs: readonly string[], problems: Problems): MetadataFile[] {
   const visited = new Set<string>();
   const files = dirs.flatMap((dir, layer) =>

@@ -6,7 +6,7 @@ import type { YamlNode } from './yaml/node.js';
 /** Every kind of file that holds no code. */
 export type DocumentKind = (typeof DOCUMENT_KINDS)[number] | 'i18n';
 
-/** One definition, as it is written. */
+/** One raw definition. */
 export interface MetadataDocument {
   /** What the metadata API calls it. Several documents may share one. */
   readonly id: string;
@@ -37,7 +37,7 @@ export function idOfFile({ kind, stem, language }: MetadataFile): string {
   return kind === 'validation' ? stem.replace(/\..*/, '') : stem;
 }
 
-/** These have readers of their own, which say what is wrong with a root that is no map. */
+/** These kinds have their own readers, which report a root that is not a map. */
 const READ_ELSEWHERE: readonly DocumentKind[] = ['attribute', 'permission', 'validation'];
 
 export function collectDocuments(app: AppDraft): void {

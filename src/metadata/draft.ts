@@ -16,7 +16,7 @@ export type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
 
 export type FieldDraft = Writable<Field>;
 
-/** An object while it loads. The very same value is frozen at the end, so a step may keep references to it. */
+/** An object while it loads. It is frozen in place at the end, so a step may keep references to it. */
 export interface ObjectDraft extends Writable<ObjectModel> {
   id: FieldDraft;
   fields: Map<string, FieldDraft>;

@@ -43,7 +43,7 @@ export function loadConfiguredEnvFile(config: YamlNode, problems: Problems): voi
 
 const noticed = new Set<string>();
 
-/** A notice, once in a process, for each `.env` that sets variables of ours which the environment lacks. */
+/** Returns a notice, once per process, for each `.env` that sets gateway variables which the environment lacks. */
 export function unreadEnvFiles(dirs: readonly string[]): string[] {
   return [...new Set(['.', ...dirs].map((dir) => resolve(dir, '.env')))].flatMap((file) => {
     if (noticed.has(file) || !existsSync(file)) return [];

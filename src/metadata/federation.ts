@@ -26,7 +26,7 @@ export type Federation = z.output<typeof federationShape>;
 /** A field that holds the ids of another subgraph's entities. */
 export interface Reference {
   readonly field: Field;
-  /** Of the GraphQL field that gives the entity: `customer` for `customer_id`. */
+  /** The GraphQL field that returns the entity: `customer` for `customer_id`. */
   readonly name: string;
   readonly typeName: string;
 }
@@ -53,6 +53,7 @@ function resolve({ objects }: Catalog, ref: string, typeName: string): Reference
 const writtenIn = (federation: Federation): [ref: string, typeName: string][] =>
   typeof federation === 'object' ? Object.entries(federation.references) : [];
 
+/** Lists the valid entries of `federation.references`. */
 export const referencesOf = (catalog: Catalog, federation: Federation): Reference[] =>
   writtenIn(federation)
     .map(([ref, typeName]) => resolve(catalog, ref, typeName))

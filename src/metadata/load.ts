@@ -1,3 +1,6 @@
+// This folder loads an app's files into a checked, frozen catalog. `yaml/` and `conditions/` are shared parsers,
+// `json-schema/` serves editors, and each other subfolder reads one kind of definition.
+
 import type { Catalog } from '../model/catalog.js';
 import type { Action, ObjectModel, SourceLocation } from '../model/object.js';
 import type { SavedUi } from '../model/saved.js';
@@ -40,7 +43,7 @@ export interface App {
   /** Fit to serve only when no problem is an error. */
   readonly catalog: Catalog;
   readonly config: Config;
-  /** Where the settings for tokens stand, or would. */
+  /** The location of the `jwt` settings, or of the config if it has none. */
   readonly jwtSource: SourceLocation;
   readonly dataFiles: readonly DataFile[];
   readonly hooks: readonly FileHook[];
@@ -50,7 +53,7 @@ export interface App {
   readonly documents: Documents;
   readonly translations: Translations;
   readonly ui: SavedUi;
-  /** The text of each, by its id. */
+  /** The text of each operation, by its id. */
   readonly persistedOperations: ReadonlyMap<string, string>;
   readonly problems: readonly Problem[];
 }
@@ -77,7 +80,7 @@ const STEPS: readonly ((app: AppDraft) => void | Promise<void>)[] = [
   checkReferences,
 ];
 
-/** Reads the files under `dirs`. What is wrong with them is not thrown, but listed in `problems`. */
+/** Loads the app in `dirs`. Errors in its files are listed in `problems`, not thrown. */
 export async function loadApp(dirs: readonly string[], options: LoadOptions = {}): Promise<App> {
   const problems = new Problems();
   const { config, configNode } = await loadConfig(findConfigFiles(dirs, problems), options.config ?? {}, problems);

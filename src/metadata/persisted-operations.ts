@@ -4,7 +4,7 @@ import { z } from 'zod';
 import type { AppDraft } from './draft.js';
 import { describeIoError } from './file-text.js';
 
-/** As Apollo writes it, and as GraphQL Code Generator and Relay do. */
+/** Apollo's format, or that of GraphQL Code Generator and Relay. */
 const manifestShape = z.union([
   z
     .object({ operations: z.array(z.object({ id: z.string(), body: z.string() })) })
@@ -12,7 +12,7 @@ const manifestShape = z.union([
   z.record(z.string(), z.string()).transform((texts) => new Map(Object.entries(texts))),
 ]);
 
-/** The text of each persisted operation, by its id. */
+/** Loads the text of each persisted operation, by its id. */
 export function loadPersistedOperations({ config, configNode, problems }: AppDraft): ReadonlyMap<string, string> {
   if (!config.persisted_operations) return new Map();
   const { file } = config.persisted_operations;

@@ -12,7 +12,7 @@ export interface Problem extends SourceLocation {
   readonly hint?: string;
 }
 
-/** A place, or anything that has one: a node of a document, a field, an object. */
+/** A location, or anything that has one: a node, a field, an object. */
 export type HasLocation = SourceLocation | { readonly source: SourceLocation };
 
 const sourceOf = (where: HasLocation): SourceLocation => ('source' in where ? where.source : where);
@@ -53,7 +53,7 @@ export function noSuch(kind: string, name: string, known: Iterable<string>): Com
   return [`There is no ${kind} "${name}".`, suggest(name, known)];
 }
 
-/** Gathers what the loaders find, so that all of it is reported together, and each thing once. */
+/** Collects the loaders' errors and warnings without duplicates, to report them together. */
 export class Problems {
   readonly #found = new Map<string, Problem>();
 

@@ -8,7 +8,7 @@ export interface Caller {
   readonly claims: Readonly<Data>;
   /** Passes every permission. Validation and hooks still apply. */
   readonly isSystem: boolean;
-  /** Of a token from `signIn`: a digest of what its user was like then. The token ends when that changes. */
+  /** For a token from `signIn`: a digest of the user's record then. The token is revoked when it changes. */
   readonly securityStamp?: string;
 }
 

@@ -1,3 +1,5 @@
+// This folder holds the types of a loaded app (the catalog), and the tree of expressions and predicates.
+
 import type { ObjectModel } from './object.js';
 import type { SignIn } from './permissions.js';
 import type { Workflow } from './workflow.js';

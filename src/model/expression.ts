@@ -128,7 +128,7 @@ export interface Fusion {
   readonly words: Relevance;
   readonly near: Similarity;
   readonly depth: number;
-  /** Hybrid search was not asked for by name, so without an embedding provider it is `words` alone. */
+  /** Hybrid search was not requested explicitly, so without an embedding provider `words` alone is used. */
   readonly wordsSuffice: boolean;
 }
 

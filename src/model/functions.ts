@@ -1,6 +1,6 @@
 /**
- * What the database computes for a formula. The parser builds the language's many spellings from these few, and has
- * converted every argument to the type that the function takes. Positions in text and lists count from 0.
+ * The SQL functions of formulas. The parser reduces the formula language to these few, and converts each argument to
+ * the type that the function takes. Positions in text and lists count from 0.
  */
 export type FunctionName = ChoiceFunction | NumberFunction | TextFunction | DateFunction | CollectionFunction;
 
@@ -47,7 +47,7 @@ export type TextFunction =
   | 'padEnd'
   | 'split';
 
-/** Dates are computed as seconds since 1970 in UTC: `epoch` leads there, `dateAt` and `datetimeAt` lead back. */
+/** Dates are computed as seconds since 1970 in UTC: `epoch` converts to them, `dateAt` and `datetimeAt` back. */
 export type DateFunction =
   'epoch' | 'dateAt' | 'datetimeAt' | 'makeDate' | 'year' | 'month' | 'day' | 'weekday' | 'hour' | 'minute' | 'second';
 

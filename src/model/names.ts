@@ -29,12 +29,12 @@ const finalSpellings = memoize(spellingsOf);
 const spellings = (object: ObjectModel): Map<string, Field> =>
   Object.isFrozen(object) ? finalSpellings(object) : spellingsOf(object);
 
-/** By any of its names. */
+/** Finds a field by its name or an alias. */
 export function findField(object: ObjectModel, name: string): Field | undefined {
   return spellings(object).get(name);
 }
 
-/** By its own name or, for a lookup, by either name of the field. */
+/** Finds a relation by its name or, for a lookup, by either name of the field. */
 export function findRelation(object: ObjectModel, name: string): Relation | undefined {
   return object.relations.get(name) ?? findField(object, name)?.relation;
 }
@@ -53,7 +53,7 @@ export const camelCase = (typeName: string): string => typeName.charAt(0).toLowe
 
 const ATTRIBUTES_SUFFIX = /\.attrs$/;
 
-/** For the field that stores attributes, the one whose values they describe. */
+/** Maps a `<field>.attrs` field to the field that it describes. */
 export function attributesOwner(field: Field): Field | undefined {
   return ATTRIBUTES_SUFFIX.test(field.name)
     ? field.object.fields.get(field.name.replace(ATTRIBUTES_SUFFIX, ''))

@@ -33,7 +33,7 @@ export interface Field extends FieldSpec {
   /** What a formula or summary computes, of the type `value`, before rounding to `scale`. Never cyclic. */
   readonly expression?: Expression;
   readonly autoNumberFormat?: string;
-  /** A lookup's way to its target. Absent when that object is missing: the field is then a plain id. */
+  /** Leads to a lookup's target. Absent if that object is missing: the field is then a plain id. */
   readonly relation?: Relation;
   /** A lookup's name for its id or ids (`owner_id`, `tags_ids`), unless a declared field has taken it. */
   readonly idName?: string;
@@ -128,18 +128,18 @@ export interface ObjectModel {
   readonly relations: ReadonlyMap<string, Relation>;
   /** The inverse of every lookup that points here, also those left out of `relations`. */
   readonly dependents: readonly Relation[];
-  /** The composite ones. `unique` and `index` on a field are not repeated here. */
+  /** Composite indexes only, without a field's own `unique` or `index`. */
   readonly indexes: readonly Index[];
-  /** Those that have a handler. */
+  /** Only the actions that have a handler. */
   readonly actions: ReadonlyMap<string, Action>;
   readonly rules: readonly Rule[];
   /** Absent without a permission file: the object is then for `admin` only. */
   readonly permissions?: Permissions;
   /** The field that users sign in by, where these records are the users. */
   readonly login?: Field;
-  /** Whose stems and stop words full-text search uses. */
+  /** The language of stemming and stop words in full-text search. */
   readonly searchLanguage: string;
   readonly semanticSearch?: SemanticSearch;
-  /** The merged definition as written, for the metadata API. */
+  /** The raw merged definition, for the metadata API. */
   readonly definition: Readonly<Data>;
 }

@@ -6,14 +6,14 @@ import { childrenOf } from './walk.js';
 /** What a condition reads: the stored fields of one record, and the same for the records behind each relation. */
 export interface ReadTree {
   readonly object: ObjectModel;
-  /** With the lookups that the relations go through, each at the object that stores it. */
+  /** Includes each relation's lookup, at the object that stores it. */
   readonly fields: Set<Field>;
   readonly branches: Map<Relation, ReadTree>;
 }
 
 const emptyTree = (object: ObjectModel): ReadTree => ({ object, fields: new Set(), branches: new Map() });
 
-/** With `intoFormulas: false`, a formula or a summary counts as a field, and what it is computed from does not. */
+/** Collects what `parts` read. With `intoFormulas: false`, a formula or summary counts as a plain field. */
 export function readTree(
   object: ObjectModel,
   parts: readonly (Expression | Predicate)[],

@@ -15,12 +15,12 @@ export interface StateMachine {
 
 export interface Uniqueness {
   readonly kind: 'unique';
-  /** A record that lacks one of them passes. */
+  /** A record passes if any of these is missing. */
   readonly fields: readonly Field[];
   readonly ignoreCase: boolean;
   /** Only records that agree on these compete. Two missing values agree. */
   readonly within: readonly Field[];
-  /** Only records that pass it compete. */
+  /** Only records that pass this filter compete. */
   readonly among: Predicate;
 }
 
@@ -59,20 +59,20 @@ export interface Rule {
   readonly source: SourceLocation;
   readonly severity: 'error' | 'warning' | 'info';
   readonly triggers: readonly WriteOperation[];
-  /** An update that changes none of these skips the rule. When empty, no update does. */
+  /** An update that changes none of these skips the rule. If empty, every update is checked. */
   readonly watched: readonly Field[];
-  /** From `when: commit`: judged on the stored records at the end of the transaction, and not before each write. */
+  /** From `when: commit`: checked on the stored records at the end of the transaction. */
   readonly atCommit?: boolean;
-  /** The lookup of a dependency rule. An update that changes it is also judged on the record as it was. */
+  /** The lookup of a dependency rule. If an update changes it, the old record is checked too. */
   readonly parentLookup?: Field;
-  /** Limits the rule to the writes that make this move. */
+  /** Limits the rule to this transition. */
   readonly move?: Transition;
   /** Limits the rule to the records that pass. */
   readonly when: Predicate;
   readonly check: RuleCheck;
   /** The field that its issues name. */
   readonly field?: Field;
-  /** By lower-case language tag, in the order written. Empty when the check is to describe its own failure. */
+  /** By lower-case language tag, in file order. If empty, the check supplies a default message. */
   readonly messages: ReadonlyMap<string, readonly MessagePart[]>;
   readonly code?: string;
 }
@@ -91,10 +91,10 @@ function partsOf(check: RuleCheck): (Expression | Predicate)[] {
   }
 }
 
-/** All that a rule has the database work out. What a function reads is not known. */
+/** Everything that the database evaluates for a rule. What a function reads is unknown. */
 export const conditionsIn = ({ when, check }: Rule): (Expression | Predicate)[] => [when, ...partsOf(check)];
 
-/** A record without a state is at the start. No move leads back there. */
+/** A record without a state may enter an initial one. No transition clears the state. */
 export function allowsTransition({ transitions, initial }: StateMachine, from: unknown, to: unknown): boolean {
   if (typeof to !== 'string') return false;
   return typeof from === 'string' ? (transitions.get(from)?.includes(to) ?? false) : (initial?.includes(to) ?? true);

@@ -8,7 +8,7 @@ import type { ComponentBase, Metric, Page, StaticContent } from './ui/page.js';
 import type { Chart, ExportFormat, ReportType } from './ui/report.js';
 import type { View } from './ui/view.js';
 
-/** Who may open something. A caller must pass each of its gates, by a role or by their id. */
+/** Who may open something. A caller must pass every rule, by role or by id. */
 export interface AccessRule {
   readonly roles: Roles;
   readonly users?: readonly string[];
@@ -40,7 +40,7 @@ export interface SavedMeasure {
 }
 
 export interface SavedSort {
-  /** That of a measure, when there is no `value`. */
+  /** Names a measure if there is no `value`. */
   readonly key: string;
   readonly value?: SavedValue;
   readonly descending: boolean;
@@ -66,9 +66,9 @@ export interface Distribution {
 export interface SavedReport extends Titled, Restricted {
   readonly type: ReportType;
   readonly object: ObjectModel;
-  /** As written, with placeholders for the parameters. */
+  /** Unparsed, with placeholders for the parameters. */
   readonly filters: unknown;
-  /** The same with a stand-in for each parameter, which tells what it reads. */
+  /** `filters` parsed with sample parameters, to show which fields it reads. */
   readonly sampleFilter: Predicate;
   readonly parameters: ReadonlyMap<string, Parameter>;
   /** From the view's permission: the roles that may see a field here. */
@@ -85,13 +85,13 @@ export interface SavedReport extends Titled, Restricted {
 }
 
 export interface SavedView extends Omit<View, 'object' | 'columns' | 'sort' | 'report'> {
-  /** What it reads, and who may. Its exports, chart and totals run as this report. */
+  /** The view's query and access rules. Its exports, chart and totals run as this report. */
   readonly report: SavedReport;
 }
 
 export interface SavedForm extends Omit<Form<Predicate>, 'object'>, Restricted {
   readonly object: ObjectModel;
-  /** Others only read it. */
+  /** The roles that may save. Others can only read. */
   readonly editors?: Roles;
 }
 
@@ -133,7 +133,7 @@ export interface SavedApplication extends Titled, Restricted {
   readonly items: readonly SavedItem[];
 }
 
-/** The user interface's files, checked, before they are cut to a caller. */
+/** The checked UI definitions, before they are filtered for a caller. */
 export interface SavedUi {
   readonly views: Map<string, SavedView>;
   readonly reports: Map<string, SavedReport>;

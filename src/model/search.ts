@@ -24,6 +24,6 @@ export const vectorFields = ({ fields }: ObjectModel): Field[] =>
 export const isSearchable = (object: ObjectModel): boolean =>
   searchedFields(object).length > 0 || vectorFields(object).length > 0;
 
-/** Names how embeddings are made. Those of two recipes cannot be compared. */
+/** Hashes how embeddings are made. Embeddings with different hashes cannot be compared. */
 export const recipeOf = ({ model, fields, target }: SemanticSearch): string =>
   shortHash(JSON.stringify([model, fields.map(({ name }) => name), target?.name, target?.dimension]), 16);

@@ -2,8 +2,8 @@ import type { KindName } from '../fields/spec.js';
 import type { Roles } from './permissions.js';
 
 /**
- * The one form of both spellings. It is plain JSON, which names objects and fields without holding them, so that a
- * run can keep the definition that it started with.
+ * A workflow in normalized form. It is plain JSON that refers to objects and fields by name, so that a run can keep the
+ * definition that it started with.
  */
 export interface Workflow {
   readonly name: string;
@@ -14,7 +14,7 @@ export interface Workflow {
   readonly cancelWhen?: WorkflowCondition;
   /** The paths of the values that its approvals are about. Absent when there are none. */
   readonly covers?: readonly string[];
-  /** Absent, as with `all`, a role means every holder of it. */
+  /** With `all` or when absent, a role means all of its holders. */
   readonly reach?: 'readers' | 'all';
   /** With false, the requester cannot decide. */
   readonly selfApproval?: boolean;
@@ -28,14 +28,14 @@ export interface Workflow {
   readonly onFailure: readonly Effect[];
 }
 
-/** The duration beside it was written in whole days or weeks, which follow the clocks of the schedule's time zone. */
+/** Marks a duration given in whole days or weeks, which follow the clocks of the schedule's time zone. */
 type InDays = true;
 
 export type WorkflowEvent = 'step_assigned' | 'escalated' | 'approved' | 'rejected' | 'completed' | 'failed';
 
 export interface Trigger {
   readonly writes: readonly ('create' | 'update' | 'delete')[];
-  /** When it lists any, an update counts only if it changed one of them. */
+  /** If not empty, an update must change one of these fields. */
   readonly fields: readonly string[];
   readonly condition?: WorkflowCondition;
   readonly once: boolean;
@@ -45,7 +45,7 @@ export interface Trigger {
   readonly perRecord: boolean;
 }
 
-/** As written, with the typed text of each scalar. It is compiled against the objects of the day. */
+/** The raw condition, with each scalar's source text. It is compiled against the current catalog. */
 export type WorkflowCondition =
   | { readonly entries: readonly (readonly [string, WorkflowCondition])[] }
   | { readonly items: readonly WorkflowCondition[] }
@@ -70,7 +70,7 @@ export type WorkflowValue =
 
 export type WorkflowValues = Readonly<Record<string, WorkflowValue>>;
 
-/** Its value gives one or several ids, role names or addresses. */
+/** `value` yields one or more ids, role names or addresses. */
 export type Recipient =
   { readonly kind: 'user' | 'role' | 'email'; readonly value: WorkflowValue } | { readonly kind: 'assignee' };
 
@@ -120,7 +120,7 @@ export interface Choice {
   readonly requiredInput: readonly string[];
   readonly outcome?: Outcome;
   readonly effects: readonly Effect[];
-  /** The first that holds wins over `next`. */
+  /** The first matching branch overrides `next`. */
   readonly branches: readonly Branch[];
   readonly next: NextStep;
 }

@@ -1,3 +1,5 @@
+// This folder imports an app's hook and action files.
+
 import { basename } from 'node:path';
 import { groupBy, isData } from '../../common/values.js';
 import { HOOK_EVENTS, type HookEvent, type UserFunction } from '../../model/code.js';
@@ -27,12 +29,13 @@ export interface CodeDraft {
   readonly hooks: FileHook[];
   /** What each object's hook files export beside hooks, for its rules to name. */
   readonly functions: Map<ObjectModel, Map<string, { readonly run: UserFunction; readonly source: SourceLocation }>>;
-  /** Those with a file that could not be loaded. What it would have exported is not reported as missing. */
+  /** Objects with a file that failed to load. Its exports are not reported as missing. */
   readonly broken: Set<ObjectModel>;
 }
 
 const isFunction = (value: unknown): value is UserFunction => typeof value === 'function';
 
+/** Imports the hook and action files, and attaches their exports to the objects. */
 export async function loadCode(app: AppDraft): Promise<void> {
   const { definitions, code, problems } = app;
   const importer = new Importer(problems);

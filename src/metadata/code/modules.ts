@@ -15,14 +15,14 @@ export class Importer {
 
   constructor(private readonly problems: Problems) {}
 
-  /** The members of a default export that is an object count as exports too. */
+  /** Imports a file. The members of a default export that is an object count as exports too. */
   async exportsOf(file: string): Promise<Exports | undefined> {
     const { createJiti } = await import('jiti');
     this.#jiti ??= createJiti(import.meta.url, {
       fsCache: false,
       moduleCache: false,
       interopDefault: true,
-      // The classes of the running gateway, wherever it is installed, so that it knows the errors that code throws.
+      // App code gets this gateway's own error classes, so that the gateway recognizes what it throws.
       virtualModules: { objectgate: { GatewayError, ValidationError } },
     });
     try {
@@ -30,7 +30,7 @@ export class Importer {
       const options = { filename: file, async: true, forceTranspile: true, cache: this.#modules };
       if (!this.#modules[file]?.loaded) await this.#jiti.evalModule(text, options);
       const { default: main, ...named } = this.#modules[file]?.exports ?? {};
-      // The methods of a class's instance are not among its members, so it stays in sight as a whole too.
+      // Spreading a class instance loses its methods, so it is also kept whole.
       const whole = isData(main) ? {} : { default: main };
       const members = Object.entries({ ...named, ...(typeof main === 'object' && main), ...whole });
       const present = members.filter(([name, value]) => value !== undefined && name !== '__esModule');

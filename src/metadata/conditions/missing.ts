@@ -19,7 +19,7 @@ function missingSides({ left, right }: Comparison): Predicate[] {
   return sides.map((side) => compare(side, side === left && typeOf(side).list ? 'isEmpty' : 'isNull'));
 }
 
-/** Like a CHECK in SQL: a comparison with a missing value counts as whichever answer lets the whole filter pass. */
+/** Makes a filter act like a SQL CHECK: a comparison with a missing value never makes it fail. */
 export function passingWhenMissing(filter: Predicate, wanted = true): Predicate {
   switch (filter.kind) {
     case 'and':

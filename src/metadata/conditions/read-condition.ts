@@ -1,3 +1,5 @@
+// This folder parses the conditions of rules, permissions, workflows and forms into predicates.
+
 import { z } from 'zod';
 import type { Limits } from '../../common/limits.js';
 import { quote } from '../../common/values.js';
@@ -28,7 +30,7 @@ import { ParseError, withLocation } from '../yaml/parse-error.js';
 import { asTyped, castAs } from '../yaml/values.js';
 import { passingWhenMissing } from './missing.js';
 
-/** Stands for a condition in the shape of a file. `readCondition` checks the rest. */
+/** A loose shape for a condition. `readCondition` checks the rest. */
 export const conditionShape = z
   .union([z.record(z.string(), z.unknown()), z.array(z.unknown()), z.string()])
   .describe('A condition: field, operator and value; all_of or any_of; a lookup; or a formula.');
@@ -39,11 +41,11 @@ export interface ConditionOptions {
   readonly inWorkflow?: boolean;
   /** For what a validation rule asserts: a comparison with a missing value passes. The `if` of an `if`/`then` never does. */
   readonly missingPasses?: boolean;
-  /** Of what is not understood. An error unless given. */
+  /** The severity of parse errors. Defaults to `error`. */
   readonly severity?: Severity;
 }
 
-/** A condition in any spelling. Undefined when a part of it was not understood, which has then been reported. */
+/** Parses a condition in any syntax. If it is invalid, reports that and returns undefined. */
 export function readCondition(node: YamlNode, object: ObjectModel, options: ConditionOptions): Predicate | undefined {
   try {
     return read(node, { ...options, object });
@@ -58,7 +60,7 @@ export interface ConditionContext extends ConditionOptions {
   readonly object: ObjectModel;
 }
 
-/** Like `readCondition`, but a condition that is not understood matches nothing. It has been reported by then. */
+/** Like `readCondition`, but an invalid condition matches nothing. */
 export const conditionAt = (node: YamlNode, context: ConditionContext): Predicate =>
   readCondition(node, context.object, context) ?? NEVER;
 
@@ -162,7 +164,7 @@ function typedLike(name: string, value: YamlNode | undefined, context: Condition
   return dynamicOperand(name, { kind, list: /\.(roles|teams|groups)$/.test(name) }, context);
 }
 
-/** `subject` names a field, or stands for `left`. */
+/** `subject` names a field, or is the source of `left`. */
 function compared(
   node: YamlNode,
   subject: YamlNode,

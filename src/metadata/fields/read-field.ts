@@ -1,3 +1,5 @@
+// This folder reads the definitions of fields, action parameters and attributes.
+
 import { Decimal } from 'decimal.js';
 import { GatewayError, messageOf } from '../../common/errors.js';
 import { translated } from '../../common/languages.js';
@@ -21,12 +23,12 @@ import { appliesTo, dropUnusedKeys, findType, impliedType, normalizeKeys } from 
 
 export interface ParsedField {
   readonly spec: FieldSpec;
-  /** The checked keys, and where each was written, both under their one spelling. */
+  /** The checked keys and their node, both with canonical key names. */
   readonly keys: FieldKeys;
   readonly node: YamlNode;
 }
 
-/** Reads the definition of a field, a parameter or an attribute. Without a type, and nothing to imply one, it is `fallback`. */
+/** Reads a field, a parameter or an attribute. `fallback` is its type if none is given or implied. */
 export function readField(
   name: string,
   written: YamlNode,

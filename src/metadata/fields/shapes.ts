@@ -77,7 +77,7 @@ const checksShape = z.object({
   message: optional('Replaces the message of every failed check.', z.union([z.string(), mapOf(z.string())])),
 });
 
-/** A field under the one spelling of each key that the loader works with. */
+/** A field with canonical key names. */
 export const fieldKeysShape = checksShape.extend({
   name: text("The field's name, where fields are written as a list."),
   type: text('The type of the field.'),

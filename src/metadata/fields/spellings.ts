@@ -17,7 +17,7 @@ function flatEntries(field: YamlNode): [string, YamlNode][] {
   );
 }
 
-/** The field with each key under its one spelling, and those of `validation` moved up. */
+/** Renames each key to its canonical name, and moves those of `validation` up. */
 export function normalizeKeys(written: YamlNode, problems: Problems): YamlNode {
   if (written.isList) return written;
   const entries = new Map<string, YamlNode>();
@@ -106,7 +106,7 @@ export function appliesTo(type: FieldTypeName, key: string): boolean {
   return TYPES_BY_KEY.get(key)?.includes(type) ?? true;
 }
 
-/** Leaves out the keys that do nothing here, with a warning unless they only say `false`. */
+/** Drops the keys that have no effect, with a warning unless they are `false`. */
 export function dropUnusedKeys(
   field: YamlNode,
   isIdle: (key: string) => boolean,

@@ -1,3 +1,5 @@
+// This folder loads translation files, and picks the texts for a caller's languages.
+
 import type { FieldSpec } from '../../fields/spec.js';
 import { findField } from '../../model/names.js';
 import type { AppDraft, ObjectDefinition } from '../draft.js';
@@ -7,7 +9,7 @@ import { checkShape } from '../yaml/shape.js';
 import { type ObjectTexts, objectTextsShape, uiTextsShape } from './shapes.js';
 import { type Language, languageKey, type TextPath, type Translations, textKey, UI_TEXTS } from './translations.js';
 
-/** Files of one language add up, text by text. What they get wrong is a warning, and keeps its source text. */
+/** Merges the files of each language. A mistake is a warning, and the source text stays. */
 export function loadTranslations(app: AppDraft): Translations {
   const { definitions, problems } = app;
   const languages = new Map<string, Language>();

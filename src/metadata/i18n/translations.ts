@@ -33,8 +33,8 @@ function widening(key: string): string[] {
 }
 
 /**
- * Picks the first wanted language that the app has, be it only as the language of its source files. A text that it
- * lacks comes from a wider tag and then from the source, never from the next language wanted.
+ * Picks the first requested language that the app has, counting that of its source files. A missing text comes from a
+ * wider tag and then from the source, never from the next requested language.
  */
 export function translatorFor(translations: Translations, source: string, wanted: readonly string[]): Translator {
   const chainOf = (key: string): Language[] => widening(key).flatMap((wider) => translations.get(wider) ?? []);

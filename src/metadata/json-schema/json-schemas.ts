@@ -1,7 +1,9 @@
+// This folder builds the JSON Schemas with which editors check metadata files.
+
 import { z } from 'zod';
 import { FILE_SHAPES } from './file-shapes.js';
 
-/** By file name. Draft 7 is the newest that the common editors know in full. */
+/** Builds the schemas, by file name. Draft 7 is the newest that common editors fully support. */
 export function jsonSchemas(): Map<string, object> {
   return new Map(
     Object.entries(FILE_SHAPES).map(([kind, shape]) => {

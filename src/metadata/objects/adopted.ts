@@ -5,7 +5,7 @@ import { type Problems, suggest } from '../problems.js';
 export interface NativeColumn {
   /** The database's name for the type. Only storage/ reads it. */
   readonly type: string;
-  /** The kind of id that the column gives as a primary key. */
+  /** The kind of id if the column is the primary key. */
   readonly keyKind: KindName;
   /** Also true for an identity or generated column. */
   readonly hasDefault: boolean;

@@ -11,7 +11,7 @@ interface NameOwner {
   readonly source: SourceLocation;
 }
 
-/** Names of which each can be given out once. */
+/** A set of names that can each be claimed once. */
 class Namespace {
   readonly #owners = new Map<string, NameOwner | 'built in'>();
 

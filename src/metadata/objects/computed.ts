@@ -15,7 +15,7 @@ import { summarize } from './summaries.js';
 /** Keeps a long chain of formulas from overflowing the stack. */
 const LONGEST_CHAIN = 64;
 
-/** Gives formulas and summaries their expressions and types, each after those that it uses. A bad one is left out. */
+/** Compiles formulas and summaries in dependency order. An invalid one is left out. */
 export function resolveComputedFields(app: AppDraft): void {
   const waiting = new Map<Field, DeclaredField>();
   const underway: Field[] = [];
@@ -58,7 +58,7 @@ export function resolveComputedFields(app: AppDraft): void {
   for (const computed of all) {
     const { field } = computed;
     waiting.set(field, computed);
-    // A parser that asks for the type too early, as that of a summary's filter does, resolves the field by asking.
+    // Reading the type early, as the parser of a summary's filter does, resolves the field on demand.
     const get = (): ValueType => {
       resolve(field);
       return field.value;

@@ -43,7 +43,7 @@ function keyed(node: YamlNode, problems: Problems): YamlNode {
   );
 }
 
-/** Named things as a map, also when they are written as a list with a `name` in each. */
+/** Converts a list of named definitions to a map. A map is returned as it is. */
 export function byName(node: YamlNode, problems: Problems): YamlNode {
   if (node.isMap) return node;
   if (node.text !== undefined) problems.error(node, `"${node.key}" must be a map of name to definition.`);

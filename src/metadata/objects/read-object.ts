@@ -1,3 +1,5 @@
+// This folder reads object files: their fields, relations, formulas, indexes and actions.
+
 import { fitIdentifier } from '../../common/identifiers.js';
 import { pascalCase } from '../../model/names.js';
 import type { AppDraft, ObjectDefinition, ObjectDocument, ObjectDraft } from '../draft.js';

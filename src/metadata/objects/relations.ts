@@ -34,7 +34,7 @@ function linkLookup(lookup: DeclaredField, app: AppDraft): ObjectDraft | undefin
   const ref = `${object.name}.${name}()`;
   field.value = { kind: target.id.value.kind, list: field.multiple };
   field.relation = { ref, name, from: object, target, lookup: field, inverse: false, many: field.multiple };
-  // Who wrote a record stays on it when that user is deleted.
+  // A record keeps its author's id when that user is deleted.
   if (!field.system) field.onDelete = deleteBehavior(field, reading, app.problems);
   if (name !== field.idName && !object.relations.has(name)) object.relations.set(name, field.relation);
   return target;

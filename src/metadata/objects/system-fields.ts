@@ -55,8 +55,8 @@ function keyKind({ spec, node }: ParsedField): KindName {
 }
 
 /**
- * A redeclared system field keeps what describes it, while the gateway still decides its type and value. In an adopted
- * table, a stamp of another type is no system field, and the result is undefined.
+ * A redeclared system field keeps its label and description, but the gateway decides its type and value. Returns
+ * undefined for an adopted table's timestamp or author column of another type, which is an ordinary field.
  */
 export function asSystemField(
   name: SystemFieldName,

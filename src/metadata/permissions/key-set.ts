@@ -3,7 +3,7 @@ import type { App } from '../load.js';
 import type { Problem } from '../problems.js';
 import { RESERVED_CLAIMS } from './identity-config.js';
 
-/** What the shape of the settings for tokens cannot say. */
+/** Checks the `jwt` settings beyond what their shape can express. */
 export function checkTokenSettings({ config: { jwt }, configNode, problems }: AppDraft): void {
   const node = configNode.at('jwt');
   if (jwt.audience_claim && !jwt.audience) {
@@ -16,7 +16,7 @@ export function checkTokenSettings({ config: { jwt }, configNode, problems }: Ap
   }
 }
 
-/** A provider signs the tokens of all its apps, and some those of all its customers, with the same keys. */
+/** Warns of a JWKS without an issuer or audience: a provider signs for many apps with the same keys. */
 export function checkKeySet({ config: { jwt }, jwtSource }: App, jwksUrl: string | undefined): Problem[] {
   const missing = (['issuer', 'audience'] as const).filter((key) => jwt[key] === undefined);
   if (!jwksUrl || missing.length === 0) return [];

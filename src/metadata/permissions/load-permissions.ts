@@ -1,10 +1,12 @@
+// This folder reads permission files and the token and sign-in settings, and warns of unsafe ones.
+
 import { type AppDraft, filesOf, type ObjectDraft, objectOfFile } from '../draft.js';
 import { formatLocation } from '../problems.js';
 import { readDocuments } from '../yaml/document.js';
 import type { YamlNode } from '../yaml/node.js';
 import { readPermissions } from './read-permissions.js';
 
-/** An object has one permission file. That of a later directory replaces an earlier one whole. */
+/** Loads each object's one permission file. A file in a later directory replaces an earlier one. */
 export function loadPermissions(app: AppDraft): void {
   const { problems } = app;
   const { limits } = app.config;

@@ -10,7 +10,7 @@ import { isError, type Problems } from '../problems.js';
 // Warns of permission files that are natural to write and unsafe. Each warning says what a caller could do.
 
 export function warnOfUnsafePermissions({ catalog, problems }: AppDraft): void {
-  // A part that was not understood has a stand-in, of which a warning would be beside the point.
+  // After an error, placeholder conditions would cause false warnings.
   if (problems.list().some(isError)) return;
   const reported = new Set<ObjectModel>();
   for (const object of catalog.objects.values()) {
@@ -48,7 +48,7 @@ function fenceFor({ rowSecurity }: Permissions, role: string): Predicate | 'bypa
   return own?.includes('bypass') ? 'bypass' : (own?.[0] ?? rowSecurity?.defaultRule ?? ALWAYS);
 }
 
-/** The roles that may write the field in this way, but for those that the file trusts with every record. */
+/** The roles that may write the field, except those that the file trusts with every record. */
 function writersOf(field: Field, operation: Write): string[] {
   const { permissions } = field.object;
   if (!permissions || field.system || field.expression) return [];
@@ -66,7 +66,7 @@ const writeRulesFor = ({ writeRules }: Permissions, role: string, operation: Wri
     .filter(({ operations, roles }) => operations.includes(operation) && (!roles || includesRole(roles, role)))
     .map(({ condition }) => condition);
 
-/** The conditions that a role's write must meet, as the record will be. */
+/** The conditions that a record must meet after a role's write. */
 function checksOn(permissions: Permissions, role: string, operation: Write): Predicate[] {
   const fence = fenceFor(permissions, role);
   return [fence === 'bypass' ? ALWAYS : fence, ...writeRulesFor(permissions, role, operation)];
@@ -107,7 +107,7 @@ function warnOfUncheckedRule(rule: RecordRule, { object, permissions, problems }
   }
 }
 
-/** Equal for two conditions that say the same in the same way. */
+/** A key that is equal for identical conditions. */
 function shapeText(condition: Predicate | 'bypass'): string {
   const { key, literals } = shapeOf(condition);
   return key + JSON.stringify(literals);
@@ -131,7 +131,7 @@ function warnOfOpenGrants(reported: Set<ObjectModel>, { object, permissions, pro
     const operations: readonly Write[] = via.inverse ? ['create', 'update'] : ['update'];
     const [open] = operations.flatMap((operation) =>
       [...tree.fields].flatMap((field) => {
-        // Changing whose a membership is takes over all that it says, also what the caller could not write.
+        // Reassigning a membership takes over all its fields, even those that the caller cannot write.
         const atStake = operation === 'create' ? [field] : [...tree.fields];
         const isOpenTo = (role: string) => !atStake.every((one) => isGuarded(granting, role, operation, one, via));
         const role = writersOf(field, operation).find(isOpenTo);
@@ -159,7 +159,7 @@ function isGuarded(permissions: Permissions, role: string, operation: Write, fie
   const checks = [...checksOn(permissions, role, operation), ...granted.map(({ condition }) => condition)];
   if (!via.inverse) return !checks.every(isAlways) || permissions.recordRules.length > 0;
   if (operation === 'update' && permissions.recordRules.length > 0 && granted.length === 0) return true;
-  // The link says what is granted, so the written record's own must be looked at.
+  // The link decides what is granted, so a check must read it on the written record itself.
   if (field === via.lookup) return readTree(field.object, checks).fields.has(field);
   return checks.flatMap(inputsOf).includes(field);
 }

@@ -80,7 +80,7 @@ function readMachine(field: Field, node: YamlNode, { problems }: RuleContext): S
     if (keys.is_terminal && next.length > 0) problems.error(own, `"${state}" is terminal, so no state can follow it.`);
     if (keys.is_terminal || keys.next_states) listed.set(state, [...new Set(next)]);
   }
-  // Where no moves are listed at all, only the terminal states are restricted.
+  // If no transitions are listed, only the terminal states are restricted.
   const free = !table && [...listed.values()].every((next) => next.length === 0);
   const others = (state: string): string[] => statesOf(field).filter((other) => other !== state);
   const transitions = free

@@ -28,7 +28,7 @@ export function readValidator(
   return undefined;
 }
 
-/** JavaScript text is a rule only as far as it is a formula. */
+/** Parses a script as a formula. It is never run as JavaScript. */
 export function readScript(node: YamlNode, context: RuleContext): RuleBody | undefined {
   const { object } = context;
   const problems = new Problems();

@@ -1,3 +1,5 @@
+// This folder reads validation rules and state machines.
+
 import { HOOK_EVENTS } from '../../model/code.js';
 import type { ObjectModel } from '../../model/object.js';
 import { type AppDraft, filesOf, type ObjectDefinition, objectOfFile } from '../draft.js';
@@ -9,7 +11,7 @@ import type { RuleContext } from './context.js';
 import { readRuleSet, readScriptRules } from './read-rules.js';
 import { ruleFileHeaderShape } from './shapes.js';
 
-/** An object's rules add up: those of its fields, those in its object files, then those in validation files. */
+/** Collects each object's rules from its fields, then its object files, then validation files. */
 export function loadRules(app: AppDraft): void {
   const { config, definitions, problems } = app;
   for (const definition of definitions.values()) addInlineRules(definition, contextOf(definition.object, app));

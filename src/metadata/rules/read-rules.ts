@@ -115,7 +115,7 @@ function complete(bodies: readonly RuleBody[], node: YamlNode, keys: SharedKeys,
   return rules;
 }
 
-/** At the commit there is only the stored record, and nothing of how it was before. */
+/** At commit time only the stored record exists, without its old values. */
 function whyNotAtCommit({ check, triggers, messages }: Rule): string | undefined {
   if (check.kind === 'transition') return 'A state machine judges each move, so it cannot wait for the commit.';
   if (triggers.includes('delete')) return 'A deleted record is gone at the commit, so this rule cannot wait for that.';

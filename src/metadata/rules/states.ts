@@ -30,7 +30,7 @@ export function statesAt(node: YamlNode | undefined, field: Field, problems: Pro
   );
 }
 
-/** The machine itself, then one rule for each condition on a move. */
+/** Returns the machine's rule, then one rule for each transition condition. */
 export function readStateMachine(node: YamlNode, keys: RuleKeys<'state_machine'>, context: RuleContext): RuleBody[] {
   const { problems } = context;
   const field = fieldAt(node.at('field'), context);
@@ -57,7 +57,7 @@ function readMove(node: YamlNode, field: Field, context: RuleContext): RuleBody 
   const states = (key: string): string[] | undefined =>
     node.get(key) && node.get(key)?.text !== '*' ? statesAt(node.get(key), field, problems, 'error') : undefined;
   return {
-    // A move is earned: a missing value does not meet its condition.
+    // Unlike in other rules, a missing value fails the condition.
     check: { kind: 'holds', filter: conditionAt(node.at('condition'), context) },
     move: { field, from: states('from'), to: states('to') },
     field,

@@ -15,7 +15,7 @@ import { formatAt } from './values.js';
 import { readView } from './views.js';
 
 export interface ContentContext extends UiContext {
-  /** For the view, report or form that the component becomes. */
+  /** The name of the view, report or form that the component becomes. */
   readonly name: string;
   readonly gates: readonly AccessRule[];
   readonly editors?: Roles;

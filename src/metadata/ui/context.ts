@@ -26,7 +26,7 @@ export interface ObjectContext extends UiContext {
   readonly object: ObjectModel;
 }
 
-/** What `read` gives, or else a warning that this piece is left out. */
+/** Runs `read`. On a `ParseError`, warns that the part is left out and returns undefined. */
 export function readOrWarn<T>(what: string, { problems }: UiContext, read: () => T): T | undefined {
   try {
     return read();
@@ -37,7 +37,7 @@ export function readOrWarn<T>(what: string, { problems }: UiContext, read: () =>
   }
 }
 
-/** Those items of a list that can be read. */
+/** Reads a list, skipping invalid items with a warning. */
 export function readEach<T>(
   what: string,
   list: YamlNode | undefined,

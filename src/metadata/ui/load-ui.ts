@@ -1,3 +1,5 @@
+// This folder reads views, reports, forms, pages, menus and apps.
+
 import { isEmbedded, type SavedUi } from '../../model/saved.js';
 import type { DocumentKind } from '../documents.js';
 import type { AppDraft } from '../draft.js';
@@ -19,7 +21,7 @@ const IDLE_KEYS = new Set(
   type validation`.split(/\s+/),
 );
 
-/** Nothing in these files can make an app unsafe to serve, so all is a warning. A file hears of each key once. */
+/** UI files cannot make an app unsafe, so every problem is a warning. An ignored key is reported once per file. */
 function passOn(found: Problems, { problems }: AppDraft): void {
   const said = new Set<string>();
   for (const problem of found.list()) {
@@ -61,6 +63,7 @@ function checkViewPermissions(app: AppDraft, views: ReadonlyMap<string, YamlNode
   }
 }
 
+/** Reads the UI files. An invalid part is left out with a warning. */
 export function loadUi(app: AppDraft): SavedUi {
   const ui: SavedUi = {
     views: new Map(),

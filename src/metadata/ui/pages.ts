@@ -40,7 +40,7 @@ function widthOf(node: YamlNode, usual: number | undefined): number {
   return Math.min(Math.max(Math.round(fitting), 1), GRID_COLUMNS);
 }
 
-/** Top to bottom and then left to right, where all of them say where they stand. */
+/** Sorts top to bottom and then left to right, if every node has a position. */
 function inReadingOrder(nodes: readonly YamlNode[]): readonly YamlNode[] {
   const at = (node: YamlNode, axis: string): number => numberAt(gridOf(node), axis) ?? 0;
   if (!nodes.every(gridOf)) return nodes;
@@ -142,7 +142,7 @@ export function readPage(node: YamlNode, name: string, outer: UiContext): SavedP
   assertShape(node, pageShape, outer);
   const [written, editors] = [node.get('object'), node.get('permissions')?.get('edit')];
   const stated = written && named(written, 'object', outer.objects);
-  // Its texts are for no one in particular, so no object's permissions would keep them from the public.
+  // A page's static text belongs to no object, so by default the page needs a signed-in caller.
   const gates: AccessRule[] = node.get('permissions')?.get('view') ? gatesAt(node) : [{ roles: ['*'] }];
   const page = { object: stated, name, page: name, gates, editors: editors && textsAt(editors) };
   const context: PageContext = { ...outer, ...page, ids: new Set(), metrics: new Map() };

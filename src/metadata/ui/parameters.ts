@@ -11,7 +11,7 @@ import { ParseError, withLocation } from '../yaml/parse-error.js';
 import { anyOfKeys, asTyped, castAs, textAt } from '../yaml/values.js';
 import type { ObjectContext, UiContext } from './context.js';
 
-/** Names that a report's URL has its own use for. */
+/** A report's URL already uses these names. */
 const RESERVED_PARAMETERS = ['q', 'lang', 'details', 'limit', 'after'];
 
 /** A value that the field can take, or the name of a dynamic one. */
@@ -53,7 +53,7 @@ function sampleOf({ value, options }: FieldSpec): unknown {
   return value.list ? [sample] : sample;
 }
 
-/** A filter that is not understood makes the whole piece unusable, since it would show too much without it. */
+/** Reads filters and parameters. An invalid filter throws, since without it too much would be shown. */
 export function readFilters(
   node: YamlNode,
   context: ObjectContext,

@@ -77,7 +77,7 @@ function readColumns(node: YamlNode, isNeeded: boolean, context: ValueContext): 
 
 const COUNT: SavedMeasure = { key: 'count', measure: { fn: 'count' } };
 
-/** What views, reports and the components of pages share. `node` has passed its shape. */
+/** Reads the query of a view, a report or a page component. `node` has passed its shape. */
 export function readQuery(
   node: YamlNode,
   name: string,

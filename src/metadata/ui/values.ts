@@ -71,7 +71,7 @@ export function readGroup(node: YamlNode, context: ValueContext): SavedValue {
   return { ...value, key: `${value.key}:${interval}`, expression, interval };
 }
 
-/** So that the sum of a boolean counts the true ones, and its average is their share. */
+/** Casts a boolean to 1 or 0, so that a sum counts the true values and an average is their share. */
 function asOneOrZero(flag: Expression): Expression {
   const type = scalar('number');
   const isTrue: Expression = { kind: 'test', filter: compare(flag, 'eq', literal(scalar('boolean'), true)) };

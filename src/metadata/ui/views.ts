@@ -44,7 +44,7 @@ function readAction(item: YamlNode, { object }: ObjectContext): string {
   throw new ParseError(item, `Object "${object.name}" has no action "${written}".`, hint);
 }
 
-/** A view that says nothing of it is for everyone who may read its object. */
+/** By default, a view is for everyone who may read its object. */
 function audienceOf(node: YamlNode): AccessRule[] {
   const [shared, visibility] = [node.get('shared_with'), textAt(node, 'visibility')];
   const isPublic = visibility ? visibility === 'public' : (flagAt(node, 'is_public') ?? !shared);
@@ -54,7 +54,7 @@ function audienceOf(node: YamlNode): AccessRule[] {
   return [{ roles: textsAt(others?.get('roles')), users }];
 }
 
-/** Under the keys that a report has for the same things. */
+/** Rewrites a view's keys as those of a report. */
 function asQuery(node: YamlNode, type: ViewType): YamlNode {
   const entries = new Map(node.without('limit', ...GROUP_KEYS).entries);
   const [aggregations, limit] = [node.get('aggregations'), node.get('limit')];
@@ -124,7 +124,7 @@ export function readView(
   return view;
 }
 
-/** With the keys of the views that it extends. Its own replace theirs. */
+/** Adds the keys of the views that this one extends. Its own keys win. */
 export function withInherited(node: YamlNode, views: ReadonlyMap<string, YamlNode>, seen: string[] = []): YamlNode {
   const name = textAt(node, 'extends');
   if (name === undefined) return node;

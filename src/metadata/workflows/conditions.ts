@@ -80,7 +80,7 @@ export const tryCondition = (
   options: ConditionOptions,
 ): Predicate | undefined => readCondition(unpacked(condition, 'condition'), object, { ...options, inWorkflow: true });
 
-/** Throws when the object has changed since the run began, so that the condition no longer fits it. */
+/** Compiles a stored condition. Throws if it no longer fits the object, which may have changed during the run. */
 export function compileCondition(condition: WorkflowCondition, object: ObjectModel, limits: Limits): Predicate {
   const problems = new Problems();
   const filter = tryCondition(condition, object, { limits, problems });

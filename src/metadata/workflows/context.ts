@@ -7,7 +7,7 @@ import { type Problems, suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { castAs } from '../yaml/values.js';
 
-/** The readers of a workflow report a fault and go on with a stand-in, since an app with errors is never served. */
+/** Workflow readers report an error and continue with a placeholder, since an app with errors is never served. */
 export interface WorkflowContext {
   readonly app: AppDraft;
   /** The workflow's whole document. */
@@ -26,7 +26,7 @@ export interface WorkflowContext {
 
 type Reporting = Pick<WorkflowContext, 'problems'>;
 
-/** The one entry among those that say the same thing. */
+/** Returns the first of several alternative entries, and reports a second. */
 export function oneOf({ problems }: Reporting, ...entries: readonly (YamlNode | undefined)[]): YamlNode | undefined {
   const [entry, second] = entries.filter((one) => one !== undefined);
   if (entry && second) problems.error(second, `"${entry.key}" and "${second.key}" cannot both be given. Keep one.`);
@@ -45,7 +45,7 @@ export function requiredKey(context: Reporting, node: YamlNode, ...keys: readonl
 export const flagOf = (node: YamlNode | undefined, otherwise = false): boolean =>
   node ? castAs('boolean', node) === true : otherwise;
 
-/** One spelling keeps a step's settings under `key`, and the other beside its name. */
+/** Moves the settings under `key` up to the step, where they may also be written. */
 export function flattened({ problems }: Reporting, node: YamlNode, key: string): YamlNode {
   const inner = node.get(key)?.entries ?? new Map<string, YamlNode>();
   for (const [name, entry] of inner) {
@@ -73,7 +73,7 @@ export function recordObject(
   return undefined;
 }
 
-/** The same, for a key that needs the record to be stored while the run goes on. */
+/** Like `recordObject`, but also reports a workflow that starts when its record is deleted. */
 export function storedRecordObject(node: YamlNode, context: WorkflowContext): ObjectModel | undefined {
   if (!context.deleted) return recordObject(node, context);
   const message = `"${node.key}" needs a stored record, and this workflow starts when its record is deleted.`;

@@ -62,7 +62,7 @@ export function readCovers(workflow: Workflow, context: WorkflowContext): string
 }
 
 function pathsIn(condition: WorkflowCondition | undefined, object: ObjectModel, limits: Limits): string[] {
-  // What is wrong with the condition has been reported where it stands.
+  // The condition's errors have been reported already.
   const filter = condition && tryCondition(condition, object, { limits, problems: new Problems() });
   return flattenTree(readTree(object, filter ? [filter] : [], { intoFormulas: false })).flatMap(({ tree, path }) =>
     Array.from(tree.fields, (field) => [...path, field].map(({ name }) => name).join('.')),

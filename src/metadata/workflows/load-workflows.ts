@@ -1,3 +1,5 @@
+// This folder reads workflow files into the JSON definitions that `src/workflows` runs.
+
 import { nearest } from '../../common/suggest.js';
 import { quote } from '../../common/values.js';
 import type { ObjectModel } from '../../model/object.js';
@@ -30,6 +32,7 @@ interface Reading {
   readonly placed: StepEntries;
 }
 
+/** Reads the workflows into the catalog, and checks their calls to each other. */
 export function loadWorkflows(app: AppDraft): void {
   const documents = new Map<string, MetadataDocument>();
   const readings = new Map<string, Reading>();
@@ -48,7 +51,7 @@ export function loadWorkflows(app: AppDraft): void {
 
 const GUARDS = ['covers', 'self_approval', 'reach'];
 
-/** Another unknown key is only a warning. One that was meant to guard approvals would leave them open. */
+/** Other unknown keys are warnings, but a misspelt guard would leave approvals unprotected. */
 function refuseMisspeltGuard(key: string, entry: YamlNode, problems: Problems): boolean {
   const isKnown = key in headShape.shape || PARTS.includes(key) || WITHOUT_EFFECT.includes(key);
   const meant = nearest(key, GUARDS) ?? (/self.?approv/i.test(key) ? 'self_approval' : undefined);

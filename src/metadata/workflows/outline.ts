@@ -6,11 +6,11 @@ import { checkShape } from '../yaml/shape.js';
 import { anySpelling, type WorkflowContext } from './context.js';
 import { STEP_TYPES, type StepKind } from './shapes.js';
 
-/** A step, and where it stands among the others. */
+/** A step, and its position among the others. */
 export interface StepEntry {
   readonly name: string;
   readonly node: YamlNode;
-  /** Absent when its keys are not in order, which has been reported. */
+  /** Absent if the step is invalid, which has been reported. */
   readonly kind?: StepKind;
   /** The parallel or branch step that lists it, and the step after it in a branch's list. */
   owner?: { readonly step: StepEntry; readonly follower?: string };
@@ -89,7 +89,7 @@ export function readTarget(node: YamlNode, { problems, steps }: Naming): NextSte
   return null;
 }
 
-/** Where a step leads when it is done: where it says, or on in the list that it stands in. */
+/** The step that follows: the one named, or else the next in its list. */
 export function nextOf(step: StepEntry, placed: StepEntries, context: Naming, depth = 0): NextStep {
   const written = anySpelling(context, step.node, 'next_step', 'on_success', 'on_complete');
   if (written) return readTarget(written, context);

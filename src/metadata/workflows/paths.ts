@@ -2,7 +2,7 @@ import type { Choice, NextStep, Step, Workflow } from '../../model/workflow.js';
 import type { Problems } from '../problems.js';
 import type { StepEntries } from './outline.js';
 
-/** A way from `start` back to it, if there is one. */
+/** A cycle through `start`, if there is one. */
 export function loopFrom(start: string, leadsTo: (name: string) => readonly string[]): string[] | undefined {
   const ways = new Map([[start, [start]]]);
   for (const [name, way] of ways) {

@@ -123,7 +123,7 @@ function isMoment(value: unknown): boolean {
 
 function checkUrl(node: YamlNode, { problems, app }: WorkflowContext): void {
   const text = node.text ?? '';
-  // A host that is known only in the run is checked there.
+  // A host that is known only at run time is checked then.
   const [start, placeholder] = parseTemplate(text);
   if (text.startsWith('$') || (placeholder && /^(\w+:\/\/)?[^/?#]*$/.test(String(start)))) return;
   const refusal = webhookRefusal(text, app.config.webhooks.allowed_hosts);

@@ -19,7 +19,7 @@ const CLOCK_PARTS = /^\$(year|month|day|hour|minute|second)$/;
 
 export const literalValue = (value: unknown): WorkflowValue => ({ kind: 'literal', value });
 
-/** Reports what `check` complains of, and goes on. */
+/** Runs `check`, and reports its error instead of throwing. */
 function checking(node: YamlNode, { problems }: WorkflowContext, check: () => unknown): void {
   try {
     withLocation(node, check);
@@ -29,7 +29,7 @@ function checking(node: YamlNode, { problems }: WorkflowContext, check: () => un
   }
 }
 
-/** Where in a run's state a text such as `$input.reason` points, if it is such a text. */
+/** Converts a reference such as `$input.reason` to a path in the run's state. Undefined for other text. */
 export function statePath(
   text: string,
   at: YamlNode,

@@ -23,7 +23,7 @@ const SYNTAX_HINTS = new Map([
   ['BAD_DQ_ESCAPE', 'Use single quotes around text that holds backslashes.'],
 ]);
 
-/** For the marks that an editor or a web page leaves, which the parser's message does not name. */
+/** Explains stray characters from an editor or a web page, which the parser's message does not name. */
 function pastingHint(text: string, offset: number, format: string): string | undefined {
   const [line = ''] = text.slice(text.lastIndexOf('\n', offset) + 1).split('\n', 1);
   if (line.startsWith('```')) return 'Remove the lines that start with ```.';
@@ -31,7 +31,7 @@ function pastingHint(text: string, offset: number, format: string): string | und
   return line.includes('\u00A0') ? 'This line holds a no-break space. Type a plain one.' : undefined;
 }
 
-/** The documents of a YAML or JSON file, leaving out empty ones. A file that cannot be read has none. */
+/** Parses a YAML or JSON file into its non-empty documents. Returns none if it cannot be read. */
 export function readDocuments(file: string, limits: Limits, problems: Problems): YamlNode[] {
   const bytes = readBytes(file, limits, problems);
   return bytes ? parseDocuments(file, bytes, limits, problems) : [];

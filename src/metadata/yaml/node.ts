@@ -1,7 +1,9 @@
+// This folder parses YAML and JSON into nodes that know their location, and checks them against zod shapes.
+
 import { type Data, isData } from '../../common/values.js';
 import type { SourceLocation } from '../../model/object.js';
 
-/** Where a node stands. An entry of a map stands at its key. */
+/** A node's position in its file. A map entry has the position of its key. */
 export interface NodePosition {
   readonly locate: (offset: number) => SourceLocation;
   readonly offset: number;
@@ -27,7 +29,7 @@ export class YamlNode {
     this.typed = typed;
   }
 
-  /** For a value that comes from code, all of whose parts have one source. */
+  /** Wraps a value from code. All its parts share one location. */
   static of(value: unknown, source: SourceLocation, key = ''): YamlNode {
     const place = { locate: () => source, offset: 0, key };
     if (Array.isArray(value)) {
@@ -108,7 +110,7 @@ export class YamlNode {
     return new YamlNode(place, this.#content, this.typed);
   }
 
-  /** A map in this node's place. Of entries with one key, the last counts. */
+  /** Builds a map at this node's position. The last of duplicate keys wins. */
   withEntries(entries: Iterable<Entry>): YamlNode {
     return new YamlNode(this.#place, new Map(entries));
   }
@@ -122,7 +124,7 @@ export class YamlNode {
   }
 }
 
-/** Says what an entry that two maps both have becomes. */
+/** Merges the two entries of a key that both maps have. */
 export type Combine = (earlier: YamlNode, later: YamlNode, key: string) => YamlNode;
 
 /** Merges two maps by key, by default letting the later entry win. Anything else is replaced. */

@@ -3,7 +3,7 @@ import { ValueError } from '../../fields/spec.js';
 import { FormulaError } from '../../query/formula/parse.js';
 import type { YamlNode } from './node.js';
 
-/** Gives up the piece of a file that is being read. Whoever catches it reports the problem. */
+/** Aborts reading one part of a file. The catcher reports it as a problem. */
 export class ParseError extends Error {
   constructor(
     readonly node: YamlNode,
@@ -14,7 +14,7 @@ export class ParseError extends Error {
   }
 }
 
-/** Places the complaint of a parser that knows nothing of files. */
+/** Runs a parser that knows nothing about files, and rethrows its error at `node`. */
 export function withLocation<T>(node: YamlNode, parse: () => T): T {
   try {
     return parse();

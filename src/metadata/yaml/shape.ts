@@ -7,7 +7,7 @@ import { castAs } from './values.js';
 export interface ShapeOptions {
   /** With `warning`, the default, a key without a value also counts as absent. */
   readonly unknownKeys?: Severity;
-  /** With `warning`, a wrong value gives no result, so that the caller leaves the whole piece out. */
+  /** With `warning`, a wrong value makes the result undefined, so that the caller skips the whole part. */
   readonly wrongValues?: Severity;
 }
 
@@ -15,9 +15,8 @@ type Shape = z.core.$ZodType;
 type ShapeIssue = z.core.$ZodIssue;
 
 /**
- * Checks a node against a zod shape, reporting each fault where it was written. Unquoted scalars are read as the shape
- * wants them (`007` as text, `yes` as true). After an error the result lacks the faulty keys, if the shape allows
- * that, so that the caller can go on to find more.
+ * Checks a node against a zod shape, and reports each error at its location. Unquoted scalars are cast to fit (`007` as
+ * text, `yes` as true). The result omits invalid keys if the shape allows, so the caller can find more errors.
  */
 export function checkShape<S extends z.ZodType>(
   node: YamlNode,
@@ -92,7 +91,7 @@ function optionFor(node: YamlNode, options: readonly Shape[]): Shape | undefined
 const isWrongType = (issue: ShapeIssue): issue is z.core.$ZodIssueInvalidType =>
   issue.code === 'invalid_type' && issue.path.length === 0;
 
-/** For a union, the faults of the option that came closest. */
+/** For a union, the issues of the closest option. */
 function closestIssues(issue: ShapeIssue): ShapeIssue[] {
   if (issue.code !== 'invalid_union') return [issue];
   const [closest] = issue.errors.filter((issues) => !issues.some(isWrongType)).sort((a, b) => a.length - b.length);

@@ -4,8 +4,8 @@ import { type KindName, ValueError } from '../../fields/spec.js';
 import type { YamlNode } from './node.js';
 
 /**
- * A node's value for a field of this kind: a scalar is read from the text that was typed. One that will not
- * cast stays as YAML read it, for the field's checks to refuse. Throws `ValueError` for a number that would lose digits.
+ * Casts a node to a field's kind, reading a scalar from its source text. A value that will not cast stays as YAML read
+ * it, for the field's checks to refuse. Throws `ValueError` for a number that would lose digits.
  */
 export function castAs(kind: KindName, node: YamlNode): unknown {
   if (kind === 'json' || kind === 'vector') return withAllDigits(node);
@@ -37,14 +37,14 @@ export function withAllDigits(node: YamlNode): unknown {
   );
 }
 
-/** A filter, whose parser casts text by each field's type. What YAML would change, such as `007`, stays as typed. */
+/** Returns a raw filter, whose parser casts by field type. What YAML would change, such as `007`, stays text. */
 export function asTyped(node: YamlNode | undefined): unknown {
   if (node?.isList) return node.items.map(asTyped);
   if (node?.isMap) return node.mapValues(asTyped);
   return node?.text === undefined || node.text === String(node.value) ? node?.value : node.text;
 }
 
-/** One item may stand without its list. */
+/** A single value counts as a list of one. */
 export const itemsAt = (node: YamlNode | undefined): readonly YamlNode[] =>
   node?.isList ? node.items : node ? [node] : [];
 

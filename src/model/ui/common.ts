@@ -1,4 +1,4 @@
-/** The types in this folder are plain JSON and import nothing else, so that a browser app can share them. */
+// This folder holds the UI types that the API returns. They import nothing else, so a browser app can share them.
 
 export interface Titled {
   readonly name: string;

@@ -12,7 +12,7 @@ export type Condition =
       readonly value: unknown;
     };
 
-/** What it leaves unsaid comes from the object's field. */
+/** Unset properties come from the object's field. */
 export interface FormField<When = Condition> {
   readonly name: string;
   readonly label?: string;

@@ -9,7 +9,7 @@ export interface MenuItem {
 }
 
 export interface Menu extends Titled {
-  /** The app that it belongs to. Without one, it belongs to those that list it, or else to every app. */
+  /** Without an app, the menu belongs to the apps that list it, or else to all. */
   readonly app?: string;
   readonly items: readonly MenuItem[];
 }

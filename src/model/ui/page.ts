@@ -18,12 +18,12 @@ export interface Metric {
   readonly color?: string;
 }
 
-/** What needs neither a query nor rights. */
+/** Content that needs no query or permission. */
 export type StaticContent =
   | { readonly type: 'text'; readonly format: 'text' | 'markdown' | 'html'; readonly content: string }
   | { readonly type: 'image'; readonly src: string; readonly alt: string }
   | { readonly type: 'divider' }
-  /** Stands in for what cannot be shown. */
+  /** Replaces a component that cannot be shown. */
   | { readonly type: 'note'; readonly message: string }
   | (Metric & { readonly value: number });
 

@@ -43,7 +43,7 @@ export interface Report extends Titled {
   readonly type: ReportType;
   readonly object: string;
   readonly parameters: readonly ReportParameter[];
-  /** Of single records. A summary may have them too, for its details. */
+  /** The columns of individual records. A summary may have them too. */
   readonly columns: readonly ReportColumn[];
   /** Outermost first. In a matrix, they run down the side. */
   readonly groups: readonly ReportColumn[];

@@ -28,7 +28,7 @@ export interface View extends Titled {
   readonly group_by?: string;
   readonly date_field?: string;
   readonly end_date_field?: string;
-  /** `create`, `edit`, `delete`, `clone`, `export` or the object's actions, cut to what the caller may do. */
+  /** `create`, `edit`, `delete`, `clone`, `export` or the object's actions, limited to what the caller may do. */
   readonly actions: readonly string[];
   /** Its chart, pivot table or totals. */
   readonly report?: Report;
@@ -36,7 +36,7 @@ export interface View extends Titled {
 
 export interface ViewResult {
   readonly columns: readonly ViewColumn[];
-  /** As a JSON query gives them. Each has its `id`; a lookup is `{ id, <title field> }` if its object is readable. */
+  /** As a JSON query returns them. Each has its `id`; a lookup is `{ id, <title field> }` if its object is readable. */
   readonly items: readonly Readonly<Record<string, unknown>>[];
   readonly pagination: {
     readonly hasNext: boolean;
