@@ -31,15 +31,19 @@ export function authorize(query: Query, rights: Rights): AuthorizedQuery {
 }
 
 /** Authorizes the filter by which a write picks its records. */
-export function authorizeFilter(filter: Predicate, rights: Rights, scopes?: Query['relatedFilters']): Predicate {
-  return new Authorizer(rights, scopes).filter(filter);
+export function authorizeFilter(
+  filter: Predicate,
+  rights: Rights,
+  relatedFilters?: Query['relatedFilters'],
+): Predicate {
+  return new Authorizer(rights, relatedFilters).filter(filter);
 }
 
 /** Authorizes one expression. Returns undefined if it is hidden. */
 export function authorizeValue(expression: Expression, rights: Rights): VisibleValue | undefined {
   try {
     // The caller did not ask for it, so a refusal here is not a denied attempt.
-    return new Authorizer(rights.reportingTo(() => {})).shown(expression);
+    return new Authorizer(rights.reportingTo(() => {})).visibleValue(expression);
   } catch (error) {
     if (error instanceof GatewayError) return undefined;
     throw error;
@@ -54,7 +58,7 @@ interface VisibleValue {
 class Authorizer {
   constructor(
     private readonly rights: Rights,
-    private readonly scopes: NonNullable<Query['relatedFilters']> = [],
+    private readonly relatedFilters: NonNullable<Query['relatedFilters']> = [],
   ) {}
 
   query(query: Query): Query {
@@ -87,12 +91,12 @@ class Authorizer {
       if (this.rights.view(selection.relation.lookup) === 'plain') return { ...selection, query };
       return selection.relation.many ? { ...selection, query: { ...query, filter: NEVER } } : undefined;
     }
-    const shown = this.shown(selection.expression);
-    return shown && { ...selection, ...shown };
+    const visible = this.visibleValue(selection.expression);
+    return visible && { ...selection, ...visible };
   }
 
   /** Hides or masks a field, also at the end of a path. A computed value needs its inputs unmasked. */
-  shown(expression: Expression): VisibleValue | undefined {
+  visibleValue(expression: Expression): VisibleValue | undefined {
     if (expression.kind === 'field') {
       const view = this.rights.view(expression.field);
       if (view === 'hidden') return undefined;
@@ -102,7 +106,7 @@ class Authorizer {
     const isLinks = expression.kind === 'aggregate' && expression.fn === 'collect' && !expression.relation.inverse;
     if (isLinks && this.rights.view(expression.relation.lookup) !== 'plain') return undefined;
     if (expression.kind !== 'through') return { expression: this.expression(expression) };
-    const inner = this.rights.view(expression.relation.lookup) === 'plain' && this.shown(expression.of);
+    const inner = this.rights.view(expression.relation.lookup) === 'plain' && this.visibleValue(expression.of);
     if (!inner) return undefined;
     return { ...inner, expression: { ...expression, filter: this.related(expression), of: inner.expression } };
   }
@@ -175,7 +179,7 @@ class Authorizer {
   }
 
   private readable(target: ObjectModel): Predicate {
-    const scope = this.scopes.find(({ object }) => object === target)?.filter ?? ALWAYS;
+    const scope = this.relatedFilters.find(({ object }) => object === target)?.filter ?? ALWAYS;
     return allOf([this.rights.rows(target, 'read'), scope]);
   }
 

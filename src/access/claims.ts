@@ -23,7 +23,7 @@ const SCOPE_CLAIMS = ['scope', 'scp'];
 const isName = (value: unknown): value is string => typeof value === 'string' && /^[^\0\p{Surrogate}]+$/u.test(value);
 
 /** Some providers have only text claims, and write a list or an object as JSON in one. */
-function unpacked(value: unknown): unknown {
+function parseIfJson(value: unknown): unknown {
   if (typeof value !== 'string' || !/^\s*[[{]/.test(value)) return value;
   try {
     return JSON.parse(value);
@@ -33,14 +33,14 @@ function unpacked(value: unknown): unknown {
 }
 
 /** Unpacks a nested claim. Hasura's claims are case-insensitive, so they also get lower-case names. */
-function opened(value: unknown): unknown {
-  const inner = unpacked(value);
+function expandClaim(value: unknown): unknown {
+  const inner = parseIfJson(value);
   if (!isData(inner)) return inner;
-  const hasuras = Object.entries(inner).filter(([name]) => /^x-hasura-/i.test(name));
-  return { ...Object.fromEntries(hasuras.map(([name, claim]) => [name.toLowerCase(), claim])), ...inner };
+  const hasuraClaims = Object.entries(inner).filter(([name]) => /^x-hasura-/i.test(name));
+  return { ...Object.fromEntries(hasuraClaims.map(([name, claim]) => [name.toLowerCase(), claim])), ...inner };
 }
 
-const valueAt = (claims: Data, path: string): unknown => claimAt(claims, path, opened);
+const valueAt = (claims: Data, path: string): unknown => claimAt(claims, path, expandClaim);
 
 /** Reads roles from a list or comma-separated text. Returns undefined for anything else. */
 export function rolesIn(value: unknown, separator = /\s*,\s*/): string[] | undefined {
@@ -49,7 +49,7 @@ export function rolesIn(value: unknown, separator = /\s*,\s*/): string[] | undef
 }
 
 function rolesAt(claims: Data, path: string): string[] {
-  const value = unpacked(valueAt(claims, path));
+  const value = parseIfJson(valueAt(claims, path));
   const name = path.split(/[./]/).at(-1) ?? path;
   if (typeof value === 'boolean') return value ? [name] : [];
   const roles = rolesIn(value, SCOPE_CLAIMS.includes(name) ? /[\s,]+/ : undefined);
@@ -73,7 +73,7 @@ function audiencesOf(claims: Data, { audience_claim }: JwtSettings): unknown[] {
   return named.length > 0 ? named : [claims.client_id ?? claims.azp];
 }
 
-function assertMeantForUs(claims: Data, settings: JwtSettings): void {
+function assertAudience(claims: Data, settings: JwtSettings): void {
   const audiences = audiencesOf(claims, settings);
   if (settings.audience && ![settings.audience].flat().some((ours) => audiences.includes(ours))) {
     throw badToken('is for another audience');
@@ -85,9 +85,9 @@ function assertMeantForUs(claims: Data, settings: JwtSettings): void {
 
 /** Builds the caller from a token whose signature, issuer and times have been checked. */
 export function callerOf(claims: Data, settings: JwtSettings): Caller {
-  assertMeantForUs(claims, settings);
+  assertAudience(claims, settings);
   // An alias is set even without a value, so that a claim of the same name cannot replace it.
-  const aliases = Object.entries(settings.claims).map(([name, path]) => [name, unpacked(valueAt(claims, path))]);
+  const aliases = Object.entries(settings.claims).map(([name, path]) => [name, parseIfJson(valueAt(claims, path))]);
   return {
     id: idOf(claims, settings.id_claim),
     roles: [...new Set([settings.roles_claim].flat().flatMap((path) => rolesAt(claims, path)))],

@@ -179,18 +179,18 @@ function decidedBy(rule: RecordRule, rules: readonly RecordRule[], operation: Re
   return allOf([requireClaims(rule.condition), ...overruling.map((other) => not(other.condition))]);
 }
 
-const ROLE_SETS_KEPT = 1000;
-const known = new LRUCache<string, Rights>({ max: ROLE_SETS_KEPT });
+const MAX_ROLE_SETS = 1000;
+const rightsByRoles = new LRUCache<string, Rights>({ max: MAX_ROLE_SETS });
 
 /** Returns a caller's rights, cached by role set. */
 export const rightsOf: (caller: Caller) => Rights = memoize(({ id, roles, isSystem }: Caller) => {
   // Only a caller without a token has the role `anonymous` alone; a token without a subject is still a token.
   const signedIn = isSystem || id !== null || roles.some((role) => role !== 'anonymous');
   const key = isSystem ? 'system' : JSON.stringify([signedIn, ...[...roles].sort()]);
-  let rights = known.get(key);
+  let rights = rightsByRoles.get(key);
   if (!rights) {
     rights = new Rights(key, new Set(roles), signedIn, isSystem);
-    known.set(key, rights);
+    rightsByRoles.set(key, rights);
   }
   return rights;
 });

@@ -25,14 +25,14 @@ export interface IssuedToken {
 }
 
 /** RFC 7518 §3.2: a key as long as the hash. Anyone with a token can try guesses at a shorter one offline. */
-const SHORTEST_SECRET_BYTES = 32;
+const MIN_SECRET_BYTES = 32;
 export const SECRET_ADVICE = 'Make one with: openssl rand -base64 32';
 
 /** No field can have this name, so it cannot clash with a claim copied from a field. */
 const STAMP_CLAIM = 'objectgate.stamp';
 const CACHED_CHARACTERS = 8_000_000;
 /** Bounds how long a token outlives the removal of its key from the JWKS. */
-const LONGEST_CACHED_MS = 300_000;
+const MAX_CACHE_MS = 300_000;
 
 interface Verified {
   readonly caller: Caller;
@@ -64,8 +64,8 @@ export class Tokens {
   /** A warning to log at startup if the secret is too short. */
   get weakness(): string | undefined {
     const { secret } = this.keys;
-    if (secret === undefined || Buffer.byteLength(secret) >= SHORTEST_SECRET_BYTES) return undefined;
-    return `OBJECTGATE_JWT_SECRET has under ${SHORTEST_SECRET_BYTES} bytes, so whoever holds one token could guess it and forge others. ${SECRET_ADVICE}`;
+    if (secret === undefined || Buffer.byteLength(secret) >= MIN_SECRET_BYTES) return undefined;
+    return `OBJECTGATE_JWT_SECRET has under ${MIN_SECRET_BYTES} bytes, so whoever holds one token could guess it and forge others. ${SECRET_ADVICE}`;
   }
 
   private get canVerify(): boolean {
@@ -79,10 +79,10 @@ export class Tokens {
   /** Returns synchronously if the token is cached. */
   verify(token: string): Caller | Promise<Caller> {
     const known = this.verified.get(token);
-    return known && Date.now() < known.until ? known.caller : this.verifyAnew(token);
+    return known && Date.now() < known.until ? known.caller : this.verifyUncached(token);
   }
 
-  private async verifyAnew(token: string): Promise<Caller> {
+  private async verifyUncached(token: string): Promise<Caller> {
     if (!this.canVerify) throw badToken('cannot be checked: set OBJECTGATE_JWT_SECRET or OBJECTGATE_JWKS_URL');
     const { jwtVerify } = await import('jose');
     const { issuer, clock_tolerance_seconds: clockTolerance } = this.settings;
@@ -90,14 +90,14 @@ export class Tokens {
     const keyFor: JWTVerifyGetKey = (header, input) =>
       header.alg === 'HS256' ? this.secret() : this.publicKey(header, input);
     const { payload } = await jwtVerify(token, keyFor, options).catch((error: unknown) => {
-      throw error instanceof GatewayError ? error : badToken(faultOf(error));
+      throw error instanceof GatewayError ? error : badToken(reasonOf(error));
     });
     const { [STAMP_CLAIM]: stamp, ...claims } = payload;
-    const caller = frozen({
+    const caller = deepFreeze({
       ...callerOf(claims, this.settings),
       ...(typeof stamp === 'string' && { securityStamp: stamp }),
     });
-    const until = Math.min((payload.exp ?? Infinity) * 1000, Date.now() + LONGEST_CACHED_MS);
+    const until = Math.min((payload.exp ?? Infinity) * 1000, Date.now() + MAX_CACHE_MS);
     this.verified.set(token, { caller, until });
     return caller;
   }
@@ -142,12 +142,12 @@ export class Tokens {
 }
 
 /** Requests share a cached caller, so no hook may change it. */
-function frozen<T>(value: T): T {
-  if (Array.isArray(value) || isData(value)) Object.values(Object.freeze(value)).forEach(frozen);
+function deepFreeze<T>(value: T): T {
+  if (Array.isArray(value) || isData(value)) Object.values(Object.freeze(value)).forEach(deepFreeze);
   return value;
 }
 
-const FAULTS: Readonly<Record<string, string>> = {
+const REASONS: Readonly<Record<string, string>> = {
   ERR_JWT_EXPIRED: 'has expired',
   ERR_JOSE_ALG_NOT_ALLOWED: 'is signed with an algorithm that is not accepted',
   ERR_JWS_SIGNATURE_VERIFICATION_FAILED: 'has a wrong signature',
@@ -157,7 +157,7 @@ const FAULTS: Readonly<Record<string, string>> = {
   nbf: 'is not valid yet',
 };
 
-function faultOf(error: unknown): string {
+function reasonOf(error: unknown): string {
   const { code, claim } = Object(error) as { code?: unknown; claim?: unknown };
-  return own(FAULTS, String(code)) ?? own(FAULTS, String(claim)) ?? 'is not a valid JWT';
+  return own(REASONS, String(code)) ?? own(REASONS, String(claim)) ?? 'is not a valid JWT';
 }

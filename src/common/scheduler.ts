@@ -1,7 +1,7 @@
 import type { Logger } from './logger.js';
 import { waitAtMost } from './timeout.js';
 
-const STOP_PATIENCE_MS = 5000;
+const STOP_TIMEOUT_MS = 5000;
 
 export interface PeriodicTask {
   /** The subject of "… failed" in the log. */
@@ -43,6 +43,6 @@ export class Scheduler {
   async stop(): Promise<void> {
     this.#stopping.abort();
     for (const timer of this.#timers.splice(0)) clearInterval(timer);
-    await waitAtMost(STOP_PATIENCE_MS, Promise.all(this.#running.values()));
+    await waitAtMost(STOP_TIMEOUT_MS, Promise.all(this.#running.values()));
   }
 }

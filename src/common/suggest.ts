@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 
-const LONGEST_COMPARED = 200;
+const MAX_NAME_LENGTH = 200;
 
 const sortedLetters = (text: string): string => [...text].sort().join('');
 
@@ -12,7 +12,7 @@ function editsBetween(typed: string, candidate: string): number {
 
 /** The candidate that `name` was most likely meant to be, if any is close. */
 export function nearest(name: string, candidates: Iterable<string>): string | undefined {
-  if (name.length > LONGEST_COMPARED) return undefined;
+  if (name.length > MAX_NAME_LENGTH) return undefined;
   const typed = name.toLowerCase();
   let best: string | undefined;
   // Part of a short name must match, or every other short name would count as close.

@@ -20,7 +20,7 @@ const BLOCK_END = /\\"""|"""|\r\n?|\n/g;
  * Measures JSON or GraphQL before it is parsed, since a parser recurses and builds a node for each token. It stops
  * counting once it has passed `mostTokens`.
  */
-export function measureText(text: string, limits: Limits, mostTokens: number): TextSize {
+export function measureText(text: string, limits: Limits, maxTokens: number): TextSize {
   let [position, depth, tokens, lines, longest] = [0, 0, 0, 1, 0];
   const next = (pattern: RegExp): string | undefined => {
     pattern.lastIndex = position;
@@ -28,7 +28,7 @@ export function measureText(text: string, limits: Limits, mostTokens: number): T
     position = found ? pattern.lastIndex : text.length;
     return found;
   };
-  for (let token = next(TOKEN); token && tokens <= mostTokens; token = next(TOKEN)) {
+  for (let token = next(TOKEN); token && tokens <= maxTokens; token = next(TOKEN)) {
     if (token[0] === '\n' || token[0] === '\r') {
       lines++;
       continue;

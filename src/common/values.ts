@@ -22,8 +22,9 @@ export function clone<T>(value: T): T {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, clone(item)])) as T;
 }
 
-const LONGEST_QUOTED = 60;
-const shorten = (text: string): string => (text.length > LONGEST_QUOTED ? `${text.slice(0, LONGEST_QUOTED)}…` : text);
+const MAX_QUOTE_LENGTH = 60;
+const shorten = (text: string): string =>
+  text.length > MAX_QUOTE_LENGTH ? `${text.slice(0, MAX_QUOTE_LENGTH)}…` : text;
 
 /** Formats a caller's value for a message, keeping it short. */
 export function quote(value: unknown): string {

@@ -4,7 +4,7 @@ import { quote } from '../common/values.js';
 import { type FieldSpec, ValueError } from './spec.js';
 
 const DECIMAL_TEXT = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,3})?$/i;
-const LONGEST_DECIMAL_TEXT = 1000;
+const MAX_DECIMAL_LENGTH = 1000;
 
 const tooManyDigits = (value: unknown): ValueError =>
   new ValueError(
@@ -48,7 +48,7 @@ export function fitsDouble(decimalText: string): boolean {
 export function parseDecimal(value: unknown): string {
   const hasAllDigits = typeof value === 'bigint' || value instanceof InexactNumber;
   const text = typeof value === 'number' ? String(parseNumber(value)) : hasAllDigits ? `${value}` : value;
-  if (typeof text !== 'string' || text.length > LONGEST_DECIMAL_TEXT || !DECIMAL_TEXT.test(text)) {
+  if (typeof text !== 'string' || text.length > MAX_DECIMAL_LENGTH || !DECIMAL_TEXT.test(text)) {
     throw new ValueError('type', `must be a number, not ${quote(value)}`);
   }
   return /^-?(0|[1-9]\d*)(\.\d+)?$/.test(text) ? text : new Decimal(text).toFixed();

@@ -4,7 +4,7 @@ import { memoize } from '../common/values.js';
 
 /** CPU time for all the patterns that are tested in one synchronous run. */
 const BUDGET_MS = 250;
-const FEW_STEPS = 100_000;
+const MAX_SAFE_STEPS = 100_000;
 const ESCAPES_AND_CLASSES = /\\[pPu]\{[^}]*\}|\\[^1-9k]|\[(?:\\.|[^\]\\])*\]/gs;
 const RUN = new Script('run()');
 
@@ -22,14 +22,14 @@ const stepsOf = memoize(({ source, multiline }: RegExp): ((length: number) => nu
   return (length) => fixed * 2 ** choices * (length + 1) ** repeats;
 });
 
-function processorMs(): number {
+function cpuMs(): number {
   const { user, system } = process.cpuUsage();
   return (user + system) / 1000;
 }
 
 /** As `pattern.test`, but no text can stall the process. Only a time limit can stop JavaScript's own engine. */
 export function matches(pattern: RegExp, text: string): boolean {
-  if (stepsOf(pattern)(text.length) <= FEW_STEPS) return pattern.test(text);
+  if (stepsOf(pattern)(text.length) <= MAX_SAFE_STEPS) return pattern.test(text);
   if (spentMs === 0) {
     queueMicrotask(() => {
       spentMs = 0;
@@ -38,20 +38,20 @@ export function matches(pattern: RegExp, text: string): boolean {
   let [started, ended] = [0, 0];
   sandbox ??= createContext();
   sandbox.run = (): boolean => {
-    started = processorMs();
+    started = cpuMs();
     const found = pattern.test(text);
-    ended = processorMs();
+    ended = cpuMs();
     return found;
   };
   // The timeout is wall time, so on a busy machine it can fire before the budget is used.
   while (spentMs < BUDGET_MS) {
-    [started, ended] = [processorMs(), 0];
+    [started, ended] = [cpuMs(), 0];
     try {
       return RUN.runInContext(sandbox, { timeout: BUDGET_MS });
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') break;
     } finally {
-      spentMs += (ended || processorMs()) - started;
+      spentMs += (ended || cpuMs()) - started;
     }
   }
   throw new GatewayError('LIMIT_EXCEEDED', `Testing the text against the regex ${pattern.source} takes too long.`, {

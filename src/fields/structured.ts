@@ -5,12 +5,13 @@ import { parseDecimal } from './numbers.js';
 import { type FieldSpec, ValueError } from './spec.js';
 import { parseText } from './text.js';
 
-const DEEPEST_JSON = 64;
-const LARGEST_REAL = 3.4e38;
+const MAX_JSON_DEPTH = 64;
+const MAX_REAL = 3.4e38;
 
 /** A copy that holds only what `jsonb` can store unchanged. */
 export function parseJsonValue(value: unknown, depth = 0): unknown {
-  if (depth > DEEPEST_JSON) throw new ValueError('type', `must not be nested more than ${DEEPEST_JSON} levels deep`);
+  if (depth > MAX_JSON_DEPTH)
+    throw new ValueError('type', `must not be nested more than ${MAX_JSON_DEPTH} levels deep`);
   if (value === null || typeof value === 'boolean') return value;
   if (typeof value === 'bigint' || value instanceof InexactNumber) {
     // Throws if the number is too long.
@@ -152,7 +153,7 @@ export function parseVector(value: unknown): number[] {
 }
 
 export function checkVector(vector: readonly unknown[], { dimension }: Pick<FieldSpec, 'dimension'>): number[] {
-  const finite = (item: unknown): item is number => typeof item === 'number' && Math.abs(item) <= LARGEST_REAL;
+  const finite = (item: unknown): item is number => typeof item === 'number' && Math.abs(item) <= MAX_REAL;
   if (vector.length !== dimension) {
     throw new ValueError('dimension', `must have ${dimension} dimensions, not ${vector.length}`);
   }

@@ -12,8 +12,8 @@ export function parseText(value: unknown): string {
   return value;
 }
 
-const LONGEST_EMAIL = 320;
-const LONGEST_PHONE = 64;
+const MAX_EMAIL_LENGTH = 320;
+const MAX_PHONE_LENGTH = 64;
 const EMAIL = /^[^\s@<>,;]+@[^\s@<>,;.]+(\.[^\s@<>,;.]+)+$/;
 const PHONE = /^\+?[\d\s()./+-]+((x|ext\.?|#) ?\d+)?$/i;
 /** Other schemes, `javascript:` above all, need the field's own `protocols`. */
@@ -21,10 +21,10 @@ const WEB_PROTOCOLS = ['http', 'https'];
 
 const formats: Record<TextFormat, (text: string, field: FieldSpec) => void> = {
   email(text) {
-    if (text.length > LONGEST_EMAIL || !EMAIL.test(text)) throw new ValueError('format', 'must be an email address');
+    if (text.length > MAX_EMAIL_LENGTH || !EMAIL.test(text)) throw new ValueError('format', 'must be an email address');
   },
   phone(text) {
-    if (text.length > LONGEST_PHONE || !PHONE.test(text) || text.replace(/\D/g, '').length < 3) {
+    if (text.length > MAX_PHONE_LENGTH || !PHONE.test(text) || text.replace(/\D/g, '').length < 3) {
       throw new ValueError('format', 'must be a phone number');
     }
   },

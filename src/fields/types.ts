@@ -114,8 +114,8 @@ export const isBlank = (value: unknown): boolean =>
   value === null || value === undefined || value === '' || (Array.isArray(value) && value.length === 0);
 
 /** Builds the full message, such as `"price" must be at least 0.` */
-export function describeValueError(name: string, fault: ValueError): string {
-  return `"${name}" ${fault.message}${/[.?]$/.test(fault.message) ? '' : '.'}`;
+export function describeValueError(name: string, error: ValueError): string {
+  return `"${name}" ${error.message}${/[.?]$/.test(error.message) ? '' : '.'}`;
 }
 
 /** Whether an update can add to the field's value. */

@@ -103,8 +103,8 @@ export async function loadConfig(
   loadConfiguredEnvFile(merged, problems);
   const { limits } = config;
   if (limits.default_page_size > limits.max_page_size) {
-    const written = merged.get('limits')?.get('default_page_size');
-    if (written) problems.error(written, `"default_page_size" is above "max_page_size" (${limits.max_page_size}).`);
+    const raw = merged.get('limits')?.get('default_page_size');
+    if (raw) problems.error(raw, `"default_page_size" is above "max_page_size" (${limits.max_page_size}).`);
     limits.default_page_size = limits.max_page_size;
   }
   return { config, configNode: merged };

@@ -21,7 +21,7 @@ export function parseCron(cron: string, currentDate = new Date()): CronExpressio
 }
 
 /** Why a cron line cannot be scheduled, if it cannot. */
-export function cronFault(cron: string): string | undefined {
+export function cronError(cron: string): string | undefined {
   if (!/^\s*(@\w+|\S+(\s+\S+){4,5})\s*$/.test(cron)) return 'it needs five fields';
   try {
     parseCron(cron).next();

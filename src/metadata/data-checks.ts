@@ -24,20 +24,20 @@ export function checkDataFiles({ dataFiles, hooks }: App): Problem[] {
     if (!object) continue;
     for (const record of records) {
       // A hook may fill in a required field.
-      const faults = findFaults(object, record, !hooked.has(object), taken);
-      if (faults.length > 0) problems.warning(record, `This record is not valid: ${faults.join(' ')}`);
+      const errors = findErrors(object, record, !hooked.has(object), taken);
+      if (errors.length > 0) problems.warning(record, `This record is not valid: ${errors.join(' ')}`);
     }
   }
   return problems.list();
 }
 
-function findFaults(object: ObjectModel, record: DataRecord, isComplete: boolean, taken: Taken): string[] {
-  const faults: string[] = [];
+function findErrors(object: ObjectModel, record: DataRecord, isComplete: boolean, taken: Taken): string[] {
+  const errors: string[] = [];
   const values = new Map<Field, unknown>();
   for (const [key, given] of Object.entries(record.data)) {
     const field = fieldOfKey(object, key);
     if (!field) {
-      faults.push(unknownField(object, key, []).message);
+      errors.push(unknownField(object, key, []).message);
       continue;
     }
     values.set(field, given);
@@ -47,25 +47,25 @@ function findFaults(object: ObjectModel, record: DataRecord, isComplete: boolean
       values.set(field, checkValue(field, given));
     } catch (error) {
       if (!(error instanceof ValueError)) throw error;
-      faults.push(field.message ?? describeValueError(key, error));
+      errors.push(field.message ?? describeValueError(key, error));
     }
   }
   for (const field of isComplete ? object.fields.values() : []) {
     if (!field.required || field.databaseDefault || fieldTypes[field.type].generated) continue;
     if (isBlank(values.has(field) ? values.get(field) : (field.defaultValue ?? field.dynamicDefault)))
-      faults.push(`"${field.name}" is required.`);
+      errors.push(`"${field.name}" is required.`);
   }
-  return faults.length > 0 ? faults : takeUniqueValues(values, record.source, taken);
+  return errors.length > 0 ? errors : takeUniqueValues(values, record.source, taken);
 }
 
 function takeUniqueValues(values: ReadonlyMap<Field, unknown>, source: SourceLocation, taken: Taken): string[] {
   const unique = [...values].filter(([field, value]) => field.unique && !isBlank(value));
-  const faults = unique.flatMap(([field, value]) => {
+  const errors = unique.flatMap(([field, value]) => {
     const first = taken.get(field)?.get(JSON.stringify(value));
     return first ? `"${field.name}" is ${quote(value)} also at ${formatLocation(first)}.` : [];
   });
-  for (const [field, value] of faults.length > 0 ? [] : unique) {
+  for (const [field, value] of errors.length > 0 ? [] : unique) {
     taken.set(field, (taken.get(field) ?? new Map<string, SourceLocation>()).set(JSON.stringify(value), source));
   }
-  return faults;
+  return errors;
 }

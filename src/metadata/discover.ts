@@ -69,7 +69,7 @@ export function discoverFiles(dirs: readonly string[], problems: Problems): Meta
       .flatMap((path) => classify(path, layer, problems) ?? []),
   );
   const first = resolve(dirs[0] ?? '.');
-  if (!files.some(({ kind }) => kind === 'object') && !problems.concern(first)) {
+  if (!files.some(({ kind }) => kind === 'object') && !problems.hasAnyIn(first)) {
     const hint = 'Add one, such as task.object.yml, or run "objectgate init".';
     problems.warning(startOf(first), 'This directory has no object files.', hint);
   }

@@ -45,7 +45,7 @@ export interface ObjectDefinition {
   readonly node: YamlNode;
   readonly keys: ObjectKeys;
   /** The declared fields. */
-  readonly readings: Map<FieldDraft, ParsedField>;
+  readonly parsedFields: Map<FieldDraft, ParsedField>;
   /** The declared actions. One enters `object.actions` when it is paired with a handler. */
   readonly declaredActions: Map<string, Action>;
 }
@@ -81,10 +81,12 @@ export function objectOfFile(root: YamlNode, stem: string, what: string, app: Ap
 export interface DeclaredField {
   readonly object: ObjectDraft;
   readonly field: FieldDraft;
-  readonly reading: ParsedField;
+  readonly parsed: ParsedField;
 }
 
 export const fieldsOfType = ({ definitions }: AppDraft, ...types: readonly FieldTypeName[]): DeclaredField[] =>
   [...definitions.values()]
-    .flatMap(({ object, readings }) => Array.from(readings, ([field, reading]) => ({ object, field, reading })))
+    .flatMap(({ object, parsedFields }) =>
+      Array.from(parsedFields, ([field, parsed]) => ({ object, field, parsed })),
+    )
     .filter(({ field }) => types.includes(field.type));

@@ -15,14 +15,14 @@ function variablesIn(file: string, problems: Problems): Record<string, string> {
   const inValues = new Set(Object.values(variables).flatMap((value) => value.split('\n').map((line) => line.trim())));
   for (const [index, line] of text.split('\n').entries()) {
     const source = { file, line: index + 1, column: 1 };
-    const [, name = '', written = ''] = /^\s*(?:export\s+)?([\w.-]+)\s*(?:=|:\s)\s*(.*)/.exec(line) ?? [];
+    const [, name = '', raw = ''] = /^\s*(?:export\s+)?([\w.-]+)\s*(?:=|:\s)\s*(.*)/.exec(line) ?? [];
     // The messages leave the value out, since it may be a secret.
     if (!Object.hasOwn(variables, name)) {
       const isPartOfValue = inValues.has(line.trim().replace(/["'`]\s*(#.*)?$/, ''));
       if (!/^\s*(#|$)/.test(line) && !isPartOfValue) problems.error(source, 'This line is not NAME=value.');
-    } else if (/^[^"'`\s#][^#]*(?<!\s)#/.test(written)) {
+    } else if (/^[^"'`\s#][^#]*(?<!\s)#/.test(raw)) {
       problems.error(source, `A # would cut the value of ${name} short.`, 'Put the value in quotes.');
-    } else if (OUR_VARIABLE.test(name) && /^[^'].*\$\{|^\$\{/.test(written)) {
+    } else if (OUR_VARIABLE.test(name) && /^[^'].*\$\{|^\$\{/.test(raw)) {
       problems.error(source, `${name} names another variable, which is not expanded.`, 'Write its value out.');
     }
   }

@@ -41,16 +41,16 @@ const withLineFeeds = (text: string): string => (text.includes('\r') ? text.repl
 export function decodeText(file: string, bytes: Uint8Array, problems: Problems): string | undefined {
   const encoding = encodingOf(bytes);
   let text: string;
-  let fault: number;
+  let errorAt: number;
   try {
     text = withLineFeeds(new TextDecoder(encoding, { fatal: true }).decode(bytes));
-    fault = text.indexOf('\0');
-    if (fault < 0) return text;
+    errorAt = text.indexOf('\0');
+    if (errorAt < 0) return text;
   } catch {
     text = withLineFeeds(new TextDecoder(encoding).decode(bytes));
-    fault = text.indexOf('\uFFFD');
+    errorAt = text.indexOf('\uFFFD');
   }
-  const lines = text.slice(0, fault).split('\n');
+  const lines = text.slice(0, errorAt).split('\n');
   const source = { file, line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1 };
   problems.error(source, `This is not valid ${encoding.toUpperCase()} text.`, 'Save the file as UTF-8.');
   return undefined;

@@ -35,6 +35,6 @@ export function titleCase(name: string): string {
   return name.replace(/(?:^|_+)(.)/gu, (_, first: string) => ` ${first.toUpperCase()}`).trim();
 }
 
-export function describe(...texts: readonly (string | undefined)[]): string | undefined {
+export function joinDescriptions(...texts: readonly (string | undefined)[]): string | undefined {
   return [...new Set(texts.map((text) => text?.trim()).filter(Boolean))].join('\n\n') || undefined;
 }

@@ -68,7 +68,7 @@ export class Problems {
   }
 
   /** Whether anything was found in this file or directory. */
-  concern(path: string): boolean {
+  hasAnyIn(path: string): boolean {
     return [...this.#found.values()].some(({ file }) => file === path);
   }
 

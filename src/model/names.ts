@@ -7,7 +7,7 @@ export const SYSTEM_ALIASES = [
   ['updatedAt', 'updated_at'],
 ] as const;
 
-function spellingsOf(object: ObjectModel): Map<string, Field> {
+function fieldsByName(object: ObjectModel): Map<string, Field> {
   const names = new Map<string, Field>();
   for (const [alias, name] of SYSTEM_ALIASES) {
     const field = object.fields.get(name);
@@ -23,15 +23,15 @@ function spellingsOf(object: ObjectModel): Map<string, Field> {
   return names;
 }
 
-const finalSpellings = memoize(spellingsOf);
+const cachedFields = memoize(fieldsByName);
 
 /** An object's names can change until it is loaded and frozen. */
-const spellings = (object: ObjectModel): Map<string, Field> =>
-  Object.isFrozen(object) ? finalSpellings(object) : spellingsOf(object);
+const fieldIndex = (object: ObjectModel): Map<string, Field> =>
+  Object.isFrozen(object) ? cachedFields(object) : fieldsByName(object);
 
 /** Finds a field by its name or an alias. */
 export function findField(object: ObjectModel, name: string): Field | undefined {
-  return spellings(object).get(name);
+  return fieldIndex(object).get(name);
 }
 
 /** Finds a relation by its name or, for a lookup, by either name of the field. */
@@ -41,7 +41,7 @@ export function findRelation(object: ObjectModel, name: string): Relation | unde
 
 /** What to suggest for a name that is neither a field nor a relation. */
 export function namesOf(object: ObjectModel): string[] {
-  return [...object.fields.keys(), ...object.relations.keys(), ...spellings(object).keys()];
+  return [...object.fields.keys(), ...object.relations.keys(), ...fieldIndex(object).keys()];
 }
 
 export function pascalCase(name: string): string {

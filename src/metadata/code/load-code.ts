@@ -107,8 +107,8 @@ function addActions(exports: Exports, { object, node, declaredActions }: ObjectD
     const { handler, ...keys } = isData(value) ? value : { handler: value };
     if (isFunction(handler) && (declared || handler !== value)) {
       const inCode = YamlNode.of(keys, source, name);
-      const written = declared?.isMap ? declared.withEntries(mergeMaps(inCode, declared).entries) : inCode;
-      const action = readAction(name, written, app);
+      const raw = declared?.isMap ? declared.withEntries(mergeMaps(inCode, declared).entries) : inCode;
+      const action = readAction(name, raw, app);
       if (action) object.actions.set(name, { ...action, handler });
     } else if (declared) {
       app.problems.error(source, `The action "${name}" must be a function, or an object with the function "handler".`);

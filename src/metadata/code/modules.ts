@@ -34,7 +34,7 @@ export class Importer {
       const whole = isData(main) ? {} : { default: main };
       const members = Object.entries({ ...named, ...(typeof main === 'object' && main), ...whole });
       const present = members.filter(([name, value]) => value !== undefined && name !== '__esModule');
-      return new Map(present.map(([name, value]) => [name, { value, source: mention(file, text, name) }]));
+      return new Map(present.map(([name, value]) => [name, { value, source: firstMention(file, text, name) }]));
     } catch (error) {
       this.#report(file, error);
       return undefined;
@@ -54,7 +54,7 @@ export class Importer {
   }
 }
 
-function mention(file: string, text: string, name: string): SourceLocation {
+function firstMention(file: string, text: string, name: string): SourceLocation {
   const lines = text.split('\n');
   const index = lines.findIndex((line) => !/^\s*(import|\/[/*]|\*)/.test(line) && line.split(/[^\w$]+/).includes(name));
   return index < 0 ? startOf(file) : { file, line: index + 1, column: (lines[index]?.indexOf(name) ?? 0) + 1 };

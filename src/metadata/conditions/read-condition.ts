@@ -72,7 +72,7 @@ function allowKeys(node: YamlNode, ...keys: string[]): void {
   }
 }
 
-function needed(node: YamlNode, ...spellings: string[]): YamlNode {
+function requiredKey(node: YamlNode, ...spellings: string[]): YamlNode {
   const [entry, second] = spellings.flatMap((key) => node.get(key) ?? []);
   if (!entry) throw new ParseError(node, `The key "${spellings[0]}" is missing from this condition.`);
   if (second) throw new ParseError(second, `"${entry.key}" and "${second.key}" say the same thing. Keep one.`);
@@ -84,7 +84,7 @@ function textOf(node: YamlNode): string {
   return node.text;
 }
 
-const asserted = (filter: Predicate, { missingPasses }: ConditionContext): Predicate =>
+const applyMissing = (filter: Predicate, { missingPasses }: ConditionContext): Predicate =>
   missingPasses ? passingWhenMissing(filter) : filter;
 
 type ConditionReader = (node: YamlNode, context: ConditionContext) => Predicate;
@@ -105,8 +105,8 @@ const BY_KEY = new Map<string, ConditionReader>([
   ['expression', expression],
   ['formula', expression],
   ['via', parent],
-  ['lookup', wrapped('lookup', parent)],
-  ['has_related', wrapped('has_related', children)],
+  ['lookup', nestedUnder('lookup', parent)],
+  ['has_related', nestedUnder('has_related', children)],
 ]);
 
 function read(node: YamlNode, context: ConditionContext): Predicate {
@@ -133,29 +133,29 @@ function filterDialect(node: YamlNode, context: ConditionContext): Predicate {
     }),
   );
   if (isAlways(filter)) throw new ParseError(node, 'This condition is empty.');
-  return asserted(filter, context);
+  return applyMissing(filter, context);
 }
 
 function formula(node: YamlNode, context: ConditionContext): Predicate {
   const filter = withLocation(node, () => parseFormulaCondition(textOf(node), context.object, context));
-  return asserted(filter, context);
+  return applyMissing(filter, context);
 }
 
 function expression(node: YamlNode, context: ConditionContext): Predicate {
-  const body = needed(node, 'expression', 'formula');
+  const body = requiredKey(node, 'expression', 'formula');
   if (!node.entries.has('operator')) {
     allowKeys(node, body.key);
     return read(body, context);
   }
   const left = withLocation(body, () => parseFormula(textOf(body), context.object, context));
-  return compared(node, body, left, context);
+  return readComparison(node, body, left, context);
 }
 
 function comparison(node: YamlNode, context: ConditionContext): Predicate {
-  const field = needed(node, 'field');
+  const field = requiredKey(node, 'field');
   const name = textOf(field);
   const left = isUntyped(name) ? withLocation(field, () => typedLike(name, node.get('value'), context)) : undefined;
-  return compared(node, field, left, context);
+  return readComparison(node, field, left, context);
 }
 
 function typedLike(name: string, value: YamlNode | undefined, context: ConditionOptions): Expression {
@@ -165,7 +165,7 @@ function typedLike(name: string, value: YamlNode | undefined, context: Condition
 }
 
 /** `subject` names a field, or is the source of `left`. */
-function compared(
+function readComparison(
   node: YamlNode,
   subject: YamlNode,
   left: Expression | undefined,
@@ -184,7 +184,7 @@ function compared(
   const filter = withLocation(other ?? value ?? node, () =>
     parseCondition(object, { field, operator, value: value && castAs(kind, value), compareTo: other?.value }, options),
   );
-  return asserted(filter, context);
+  return applyMissing(filter, context);
 }
 
 function itemsOf(node: YamlNode): readonly YamlNode[] {
@@ -203,8 +203,8 @@ function group(node: YamlNode, context: ConditionContext): Predicate {
 
 function implication(node: YamlNode, context: ConditionContext): Predicate {
   allowKeys(node, 'if', 'then');
-  const gate = read(needed(node, 'if'), { ...context, missingPasses: false });
-  return anyOf([not(gate), read(needed(node, 'then'), context)]);
+  const premise = read(requiredKey(node, 'if'), { ...context, missingPasses: false });
+  return anyOf([not(premise), read(requiredKey(node, 'then'), context)]);
 }
 
 function connectorOf(item: YamlNode | undefined): 'and' | 'or' | undefined {
@@ -231,10 +231,10 @@ function sequence(node: YamlNode, context: ConditionContext): Predicate {
   return anyOf(alternatives.map(allOf));
 }
 
-function wrapped(key: string, reader: ConditionReader): ConditionReader {
+function nestedUnder(key: string, reader: ConditionReader): ConditionReader {
   return (node, context) => {
     allowKeys(node, key);
-    const inner = needed(node, key);
+    const inner = requiredKey(node, key);
     // The object may have a field of this name.
     return inner.isMap ? reader(inner, context) : filterDialect(node, context);
   };
@@ -256,7 +256,7 @@ function parent(node: YamlNode, context: ConditionContext): Predicate {
   const { object } = context;
   let candidates = [...object.fields.values()].flatMap((field) => field.relation ?? []);
   if (node.get('via') ?? node.get('match_field')) {
-    const via = needed(node, 'via', 'match_field');
+    const via = requiredKey(node, 'via', 'match_field');
     const name = textOf(via);
     const relation = findRelation(object, name);
     if (!relation) {
@@ -266,7 +266,10 @@ function parent(node: YamlNode, context: ConditionContext): Predicate {
     candidates = [relation];
   }
   const relation = relationTo(node, candidates, object, 'via');
-  const found = some(relation, read(needed(node, 'condition', 'validate'), { ...context, object: relation.target }));
+  const found = some(
+    relation,
+    read(requiredKey(node, 'condition', 'validate'), { ...context, object: relation.target }),
+  );
   return context.missingPasses ? anyOf([found, not(some(relation, ALWAYS))]) : found;
 }
 

@@ -7,11 +7,11 @@ import { text } from '../yaml/key-shapes.js';
 import type { YamlNode } from '../yaml/node.js';
 import { itemsAt } from '../yaml/values.js';
 import { readParameter } from './read-field.js';
-import { fieldKeysShape, TYPE_NAMES, writtenFieldShape } from './shapes.js';
+import { fieldKeysShape, rawFieldShape, TYPE_NAMES } from './shapes.js';
 
 export type AttributeDefinitions = ReadonlyMap<string, FieldSpec>;
 
-const attributeShape = writtenFieldShape.extend({
+const attributeShape = rawFieldShape.extend({
   $schema: z.string().optional(),
   type: fieldKeysShape.shape.type,
   key: text("The attribute's name. By default, the file's name."),
@@ -38,17 +38,17 @@ export function loadAttributes(app: AppDraft): AttributeDefinitions {
   return definitions;
 }
 
-function readAttribute(key: string, written: YamlNode, problems: Problems): FieldSpec | undefined {
+function readAttribute(key: string, raw: YamlNode, problems: Problems): FieldSpec | undefined {
   if (key === 'value') {
-    problems.error(written, 'An attribute cannot be named "value", which names the value that it describes.');
+    problems.error(raw, 'An attribute cannot be named "value", which names the value that it describes.');
     return undefined;
   }
-  const entries = [...written.entries]
+  const entries = [...raw.entries]
     .filter(([name, entry]) => name !== 'key' && name !== '$schema' && !(name === 'type' && entry.text === 'Attribute'))
     .map(([name, entry]) => [name === 'dataType' ? 'type' : name, entry] as const);
-  const attribute = readParameter(key, written.isMap ? written.withEntries(entries) : written, problems);
+  const attribute = readParameter(key, raw.isMap ? raw.withEntries(entries) : raw, problems);
   if (attribute?.type !== 'password') return attribute;
-  problems.error(written, 'An attribute cannot be a password, because attributes are stored and read as they are.');
+  problems.error(raw, 'An attribute cannot be a password, because attributes are stored and read as they are.');
   return undefined;
 }
 

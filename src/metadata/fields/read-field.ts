@@ -13,7 +13,7 @@ import {
 } from '../../fields/spec.js';
 import { checkValue, describeValueError, fieldTypes } from '../../fields/types.js';
 import { dynamicOperand, looksDynamic } from '../../query/dynamic.js';
-import { checkFieldName, describe, titleCase } from '../naming.js';
+import { checkFieldName, joinDescriptions, titleCase } from '../naming.js';
 import { type Problems, suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { checkShape } from '../yaml/shape.js';
@@ -31,15 +31,15 @@ export interface ParsedField {
 /** Reads a field, a parameter or an attribute. `fallback` is its type if none is given or implied. */
 export function readField(
   name: string,
-  written: YamlNode,
+  raw: YamlNode,
   problems: Problems,
   fallback: FieldTypeName = 'text',
 ): ParsedField | undefined {
-  const respelt = normalizeKeys(written, problems);
-  const typeName = respelt.get('type')?.text ?? impliedType(respelt) ?? fallback;
+  const normalized = normalizeKeys(raw, problems);
+  const typeName = normalized.get('type')?.text ?? impliedType(normalized) ?? fallback;
   const implied = findType(typeName);
   const applies = (key: string): boolean => !implied || appliesTo(implied.type, key);
-  const node = dropUnusedKeys(respelt, (key) => !applies(key), `a field of type ${typeName}`, problems);
+  const node = dropUnusedKeys(normalized, (key) => !applies(key), `a field of type ${typeName}`, problems);
   const checked = checkShape(node, fieldKeysShape, problems);
   if (!implied) {
     const hint = suggest(typeName, TYPE_NAMES, `The types are ${Object.keys(fieldTypes).join(', ')}.`);
@@ -48,7 +48,7 @@ export function readField(
   if (!implied || !checked) return undefined;
   const keys = { ...implied, ...checked, type: implied.type };
   const spec = toSpec(name, keys, node, problems);
-  const definition = written.isMap ? written.data : node.data;
+  const definition = raw.isMap ? raw.data : node.data;
   const dynamicDefault = readDynamicDefault(spec, node);
   const defaultValue = dynamicDefault ? undefined : readDefault(spec, keys, node, problems);
   return { keys, node, spec: { ...spec, definition, defaultValue, dynamicDefault } };
@@ -57,12 +57,12 @@ export function readField(
 const STORAGE_KEYS = ['unique', 'index', 'column', 'renamed_from', 'related_name', 'deleteBehavior', 'through'];
 
 /** Reads a value that has no column: a parameter or result of an action, or an attribute. */
-export function readParameter(name: string, written: YamlNode, problems: Problems): FieldSpec | undefined {
-  const reading = checkFieldName(name, written, problems) ? readField(name, written, problems) : undefined;
-  if (!reading) return undefined;
-  const { spec, node } = reading;
-  const isIdle = (key: string): boolean => key === 'attributes' || STORAGE_KEYS.includes(key);
-  dropUnusedKeys(node, isIdle, 'a parameter or an attribute', problems);
+export function readParameter(name: string, raw: YamlNode, problems: Problems): FieldSpec | undefined {
+  const parsed = checkFieldName(name, raw, problems) ? readField(name, raw, problems) : undefined;
+  if (!parsed) return undefined;
+  const { spec, node } = parsed;
+  const isUnused = (key: string): boolean => key === 'attributes' || STORAGE_KEYS.includes(key);
+  dropUnusedKeys(node, isUnused, 'a parameter or an attribute', problems);
   if (spec.dynamicDefault) {
     problems.warning(node.at('default'), 'The default is left out: only a field of an object takes a dynamic one.');
   }
@@ -92,7 +92,7 @@ function toSpec(
     type: keys.type,
     value: { kind: keys.exact ? 'decimal' : kind, list: multiple && storage === 'list' },
     label: keys.label ?? titleCase(name),
-    description: describe(keys.description, keys.help_text, keys.ai_context?.intent),
+    description: joinDescriptions(keys.description, keys.help_text, keys.ai_context?.intent),
     required: keys.type === 'master_detail' || (keys.required ?? false),
     multiple,
     min: readBound(node.get('min'), problems),
@@ -185,12 +185,17 @@ function readFormat(node: YamlNode | undefined, problems: Problems): TextFormat 
 
 function readOptions(name: string, keys: FieldKeys, node: YamlNode, problems: Problems): Partial<FieldSpec> {
   const options = new Map<string, SelectOption>();
-  for (const [index, written] of (keys.options ?? []).entries()) {
-    const option = typeof written === 'string' ? { value: written } : written;
+  for (const [index, raw] of (keys.options ?? []).entries()) {
+    const option = typeof raw === 'string' ? { value: raw } : raw;
     const { value, label = titleCase(value), color } = option;
     if (options.has(value)) problems.warning(node.at('options', index), `The option "${value}" is repeated.`);
     else
-      options.set(value, { value, label, color, description: describe(option.description, option.ai_context?.intent) });
+      options.set(value, {
+        value,
+        label,
+        color,
+        description: joinDescriptions(option.description, option.ai_context?.intent),
+      });
   }
   if (options.size === 0) {
     if (keys.options || !node.get('options')) problems.warning(node, `"${name}" has no options, so it takes any text.`);
@@ -205,9 +210,9 @@ function readOptions(name: string, keys: FieldKeys, node: YamlNode, problems: Pr
 
 /** Other text that starts with `$` is a literal default. */
 function readDynamicDefault({ value }: FieldSpec, field: YamlNode): string | undefined {
-  const written = field.get('default')?.text;
+  const raw = field.get('default')?.text;
   try {
-    return looksDynamic(written) ? dynamicOperand(written, value).name : undefined;
+    return looksDynamic(raw) ? dynamicOperand(raw, value).name : undefined;
   } catch (error) {
     if (error instanceof GatewayError) return undefined;
     throw error;

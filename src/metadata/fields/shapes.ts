@@ -52,8 +52,8 @@ export const aiContextShape = z
   .optional()
   .describe('Notes for people and AI tools.');
 
-const MOST_DIGITS = 1000;
-const MOST_DIMENSIONS = 16_000;
+const MAX_DIGITS = 1000;
+const MAX_DIMENSIONS = 16_000;
 
 const optionShape = z.object({
   value: z.string().describe('What is stored.'),
@@ -96,8 +96,8 @@ export const fieldKeysShape = checksShape.extend({
   placeholder: text('Text shown in the empty input.'),
   rows: count('The height of the input, in lines.'),
   currency: text('The currency to show, such as EUR.'),
-  scale: z.int().min(0).max(MOST_DIGITS).optional().describe('Digits after the point. Values are rounded to it.'),
-  precision: z.int().min(0).max(MOST_DIGITS).optional().describe('Total digits beside a scale; alone, the scale.'),
+  scale: z.int().min(0).max(MAX_DIGITS).optional().describe('Digits after the point. Values are rounded to it.'),
+  precision: z.int().min(0).max(MAX_DIGITS).optional().describe('Total digits beside a scale; alone, the scale.'),
   exact: flag('Keeps every digit: the value is a Decimal, and travels as a string.'),
   options: optional('The values to choose from.', z.array(z.union([z.string(), optionShape]))),
   only: z.array(z.string()).optional().describe('Narrows the options that may be written, or the target of a lookup.'),
@@ -108,7 +108,7 @@ export const fieldKeysShape = checksShape.extend({
   max_width: count('The widest image allowed, in pixels.'),
   min_height: count('The lowest image allowed, in pixels.'),
   max_height: count('The highest image allowed, in pixels.'),
-  dimension: z.int().min(1).max(MOST_DIMENSIONS).optional().describe('How many numbers a vector has.'),
+  dimension: z.int().min(1).max(MAX_DIMENSIONS).optional().describe('How many numbers a vector has.'),
   metric: z.enum(METRICS).optional().describe('How a search compares vectors: cosine by default.'),
   reference_to: text('The object that a lookup points at.'),
   related_name: text("The name of the list of these records on the lookup's target."),
@@ -137,11 +137,11 @@ export type FieldKeys = z.output<typeof fieldKeysShape>;
 export type FieldKey = keyof FieldKeys;
 
 /** A field's keys in every spelling. */
-export const writtenFieldShape = fieldKeysShape.extend({
+export const rawFieldShape = fieldKeysShape.extend({
   ...Object.fromEntries(Array.from(KEY_SPELLINGS, ([spelling, key]) => [spelling, fieldKeysShape.shape[key]])),
   type: z.enum(TYPE_NAMES).optional().describe('The type of the field.'),
   validation: checksShape.extend({ pattern: checksShape.shape.regex }).optional().describe('Checks of the value.'),
 });
 
 /** A field as files may write it. */
-export const fieldShape = z.union([z.enum(TYPE_NAMES), writtenFieldShape]);
+export const fieldShape = z.union([z.enum(TYPE_NAMES), rawFieldShape]);

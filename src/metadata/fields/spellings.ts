@@ -18,17 +18,17 @@ function flatEntries(field: YamlNode): [string, YamlNode][] {
 }
 
 /** Renames each key to its canonical name, and moves those of `validation` up. */
-export function normalizeKeys(written: YamlNode, problems: Problems): YamlNode {
-  if (written.isList) return written;
+export function normalizeKeys(raw: YamlNode, problems: Problems): YamlNode {
+  if (raw.isList) return raw;
   const entries = new Map<string, YamlNode>();
-  for (const [key, entry] of flatEntries(asMap(written))) {
+  for (const [key, entry] of flatEntries(asMap(raw))) {
     const earlier = entries.get(canonical(key));
     if (earlier && JSON.stringify(earlier.value) !== JSON.stringify(entry.value)) {
       problems.warning(earlier, `"${earlier.key}" is overridden by "${key}" on line ${entry.source.line}.`);
     }
     entries.set(canonical(key), entry);
   }
-  return written.withEntries(entries);
+  return raw.withEntries(entries);
 }
 
 /** Merges property by property. A later property replaces an earlier one however each was spelt. */
@@ -109,14 +109,14 @@ export function appliesTo(type: FieldTypeName, key: string): boolean {
 /** Drops the keys that have no effect, with a warning unless they are `false`. */
 export function dropUnusedKeys(
   field: YamlNode,
-  isIdle: (key: string) => boolean,
+  isUnused: (key: string) => boolean,
   what: string,
   problems: Problems,
 ): YamlNode {
-  const idle = [...field.entries.keys()].filter(isIdle);
-  for (const key of idle) {
+  const unused = [...field.entries.keys()].filter(isUnused);
+  for (const key of unused) {
     const entry = field.get(key);
     if (entry && entry.value !== false) problems.warning(entry, `"${entry.key}" has no effect on ${what}.`);
   }
-  return idle.length > 0 ? field.without(...idle) : field;
+  return unused.length > 0 ? field.without(...unused) : field;
 }

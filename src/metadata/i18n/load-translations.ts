@@ -63,13 +63,13 @@ class TextReader {
       else this.unknown('field', name, at, object.fields.keys());
     }
     const known = new Map([...declaredActions, ...object.actions]);
-    for (const [name, written] of Object.entries(actions)) {
+    for (const [name, raw] of Object.entries(actions)) {
       const [action, at, path] = [known.get(name), node.at('actions', name), [object.name, 'actions', name]];
       if (!action) {
         this.unknown('action', name, at, known.keys());
         continue;
       }
-      const { params, ...rest } = typeof written === 'string' ? { label: written, params: undefined } : written;
+      const { params, ...rest } = typeof raw === 'string' ? { label: raw, params: undefined } : raw;
       this.add(path, rest);
       this.fields([...path, 'params'], params, at.at('params'), action.params);
     }
@@ -82,13 +82,13 @@ class TextReader {
     known: ReadonlyMap<string, FieldSpec>,
     find = (name: string): FieldSpec | undefined => known.get(name),
   ): void {
-    for (const [name, written] of Object.entries(texts ?? {})) {
+    for (const [name, raw] of Object.entries(texts ?? {})) {
       const field = find(name);
       if (!field) {
         this.unknown('field', name, node.at(name), known.keys());
         continue;
       }
-      const { options = {}, ...rest } = typeof written === 'string' ? { label: written, options: {} } : written;
+      const { options = {}, ...rest } = typeof raw === 'string' ? { label: raw, options: {} } : raw;
       this.add([...path, field.name], rest);
       this.options([...path, field.name], field, options, node.at(name, 'options'));
     }

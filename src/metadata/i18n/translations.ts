@@ -24,11 +24,11 @@ export const UI_TEXTS = '$ui';
 export const textKey = (path: TextPath): string => JSON.stringify(path);
 export const languageKey = (tag: string): string => tag.toLowerCase().replaceAll('_', '-');
 
-const MOST_SUBTAGS = 8;
+const MAX_SUBTAGS = 8;
 
 /** `zh-hans-cn`, `zh-hans`, `zh`. */
-function widening(key: string): string[] {
-  const subtags = key.split('-', MOST_SUBTAGS);
+function fallbackTags(key: string): string[] {
+  const subtags = key.split('-', MAX_SUBTAGS);
   return subtags.map((_, dropped) => subtags.slice(0, subtags.length - dropped).join('-'));
 }
 
@@ -37,16 +37,16 @@ function widening(key: string): string[] {
  * wider tag and then from the source, never from the next requested language.
  */
 export function translatorFor(translations: Translations, source: string, wanted: readonly string[]): Translator {
-  const chainOf = (key: string): Language[] => widening(key).flatMap((wider) => translations.get(wider) ?? []);
+  const chainOf = (key: string): Language[] => fallbackTags(key).flatMap((wider) => translations.get(wider) ?? []);
   const using = (chain: readonly Language[]): Translator => ({
     language: chain[0]?.tag ?? source,
     text: (path) => chain.map(({ texts }) => texts.get(textKey(path))).find((text) => text !== undefined),
   });
-  const sourceKeys = widening(languageKey(source));
+  const sourceKeys = fallbackTags(languageKey(source));
   for (const key of wanted.map(languageKey)) {
     const chain = chainOf(key);
     if (chain.length > 0) return using(chain);
-    if (widening(key).some((wider) => sourceKeys.includes(wider))) break;
+    if (fallbackTags(key).some((wider) => sourceKeys.includes(wider))) break;
     const regional = [...translations.keys()].find((known) => known.startsWith(`${key}-`));
     if (regional) return using(chainOf(regional));
   }

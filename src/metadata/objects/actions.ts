@@ -4,7 +4,7 @@ import type { AppDraft } from '../draft.js';
 import { readParameter } from '../fields/read-field.js';
 import { TYPE_NAMES } from '../fields/shapes.js';
 import { findType } from '../fields/spellings.js';
-import { checkName, describe, titleCase } from '../naming.js';
+import { checkName, joinDescriptions, titleCase } from '../naming.js';
 import { suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { checkShape } from '../yaml/shape.js';
@@ -13,16 +13,16 @@ import { actionShape } from './shapes.js';
 
 export function readDeclaredActions(app: AppDraft): void {
   for (const { node, declaredActions } of app.definitions.values()) {
-    for (const [name, written] of node.get('actions')?.entries ?? []) {
-      const action = readAction(name, written, app);
+    for (const [name, raw] of node.get('actions')?.entries ?? []) {
+      const action = readAction(name, raw, app);
       if (action) declaredActions.set(name, action);
     }
   }
 }
 
-export function readAction(name: string, written: YamlNode, app: AppDraft): Action | undefined {
+export function readAction(name: string, raw: YamlNode, app: AppDraft): Action | undefined {
   const { problems } = app;
-  const node = written.isNull ? written.withEntries([]) : written;
+  const node = raw.isNull ? raw.withEntries([]) : raw;
   const keys = checkShape(node, actionShape, problems);
   if (!checkName(name, node, problems) || !keys) return undefined;
   const [params, result] = [node.get('params'), node.get('return_type')];
@@ -30,7 +30,7 @@ export function readAction(name: string, written: YamlNode, app: AppDraft): Acti
     name,
     type: keys.type ?? 'global',
     label: keys.label ?? titleCase(name),
-    description: describe(keys.description, keys.ai_context?.intent),
+    description: joinDescriptions(keys.description, keys.ai_context?.intent),
     internal: keys.internal ?? false,
     params: params ? readParameters(params, app) : new Map(),
     returns: result && readResult(result, app),
@@ -41,13 +41,13 @@ export function readAction(name: string, written: YamlNode, app: AppDraft): Acti
 
 function readParameters(node: YamlNode, { catalog, problems }: AppDraft): Map<string, FieldSpec> {
   const parameters = new Map<string, FieldSpec>();
-  for (const [name, written] of byName(node, problems).entries) {
-    const parameter = readParameter(name, written, problems);
+  for (const [name, raw] of byName(node, problems).entries) {
+    const parameter = readParameter(name, raw, problems);
     if (parameter) parameters.set(name, parameter);
-    const target = written.get('reference_to')?.text;
+    const target = raw.get('reference_to')?.text;
     if (target === undefined || catalog.objects.has(target)) continue;
     const message = `No object is named "${target}", so "${name}" takes any id.`;
-    problems.warning(written.at('reference_to'), message, suggest(target, catalog.objects.keys()));
+    problems.warning(raw.at('reference_to'), message, suggest(target, catalog.objects.keys()));
   }
   return parameters;
 }
@@ -59,18 +59,18 @@ function readResult(node: YamlNode, app: AppDraft): ActionResult | undefined {
     const fields = readParameters(node, app);
     return fields.size > 0 ? { kind: 'shape', fields } : undefined;
   }
-  const written = node.isList ? `${node.items.map((item) => item.text).join(', ')}[]` : (node.text ?? '');
-  const name = written.replace(/\[\]$/, '');
+  const raw = node.isList ? `${node.items.map((item) => item.text).join(', ')}[]` : (node.text ?? '');
+  const name = raw.replace(/\[\]$/, '');
   const object = catalog.objects.get(name);
-  if (object) return { kind: 'record', object, many: name !== written };
-  const type = findType(written)?.type;
+  if (object) return { kind: 'record', object, many: name !== raw };
+  const type = findType(raw)?.type;
   if (type === 'object') return undefined;
   if (type) {
     const field = readParameter('result', node, problems);
     return field && { kind: 'value', field };
   }
-  const message = `"${written}" is not a field type, an object or a list of records, so the result is any JSON.`;
-  const hint = name === written ? suggest(name, [...catalog.objects.keys(), ...TYPE_NAMES]) : undefined;
+  const message = `"${raw}" is not a field type, an object or a list of records, so the result is any JSON.`;
+  const hint = name === raw ? suggest(name, [...catalog.objects.keys(), ...TYPE_NAMES]) : undefined;
   problems.warning(node, message, hint);
   return undefined;
 }

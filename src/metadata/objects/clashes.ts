@@ -24,16 +24,16 @@ class Namespace {
   }
 
   /** Reports only the first name that is taken, since one clash tends to bring many. */
-  claim(names: readonly string[], claimant: NameOwner, hint: string): boolean {
+  claim(names: readonly string[], newOwner: NameOwner, hint: string): boolean {
     for (const name of names) {
       const owner = this.#owners.get(name);
       if (!owner) continue;
       const rival =
         owner === 'built in' ? 'which is reserved' : `and so does "${owner.ref}" in ${formatLocation(owner)}`;
-      this.problems.error(claimant, `"${claimant.ref}" needs the ${this.what} "${name}", ${rival}.`, hint);
+      this.problems.error(newOwner, `"${newOwner.ref}" needs the ${this.what} "${name}", ${rival}.`, hint);
       return false;
     }
-    for (const name of names) this.#owners.set(name, claimant);
+    for (const name of names) this.#owners.set(name, newOwner);
     return true;
   }
 }

@@ -13,7 +13,7 @@ import { suggest } from '../problems.js';
 import { summarize } from './summaries.js';
 
 /** Keeps a long chain of formulas from overflowing the stack. */
-const LONGEST_CHAIN = 64;
+const MAX_CHAIN = 64;
 
 /** Compiles formulas and summaries in dependency order. An invalid one is left out. */
 export function resolveComputedFields(app: AppDraft): void {
@@ -28,14 +28,14 @@ export function resolveComputedFields(app: AppDraft): void {
     }
     const computed = waiting.get(field);
     if (computed) {
-      if (underway.length >= LONGEST_CHAIN) throw new FormulaError(`It ends a chain of ${LONGEST_CHAIN} formulas.`);
-      settle(computed);
+      if (underway.length >= MAX_CHAIN) throw new FormulaError(`It ends a chain of ${MAX_CHAIN} formulas.`);
+      compile(computed);
     }
     if (failed.has(field)) throw new FormulaError(`It uses "${field.ref}", which is left out.`);
   };
 
-  const settle = (computed: DeclaredField): void => {
-    const { field, reading } = computed;
+  const compile = (computed: DeclaredField): void => {
+    const { field, parsed } = computed;
     waiting.delete(field);
     underway.push(field);
     try {
@@ -47,7 +47,7 @@ export function resolveComputedFields(app: AppDraft): void {
       if (!(error instanceof FormulaError || error instanceof GatewayError)) throw error;
       const hint = error instanceof FormulaError ? error.hint : undefined;
       const message = `The ${field.type} "${field.name}" is left out. ${error.message}`;
-      app.problems.warning(reading.node.at('expression'), message, hint);
+      app.problems.warning(parsed.node.at('expression'), message, hint);
       failed.add(field);
     } finally {
       underway.pop();
@@ -65,21 +65,21 @@ export function resolveComputedFields(app: AppDraft): void {
     };
     Object.defineProperty(field, 'value', { get });
   }
-  for (const computed of waiting.values()) settle(computed);
+  for (const computed of waiting.values()) compile(computed);
   for (const { object, field } of all) {
     if (!failed.has(field)) continue;
     object.fields.delete(field.name);
-    app.definitions.get(object.name)?.readings.delete(field);
+    app.definitions.get(object.name)?.parsedFields.delete(field);
   }
 }
 
 function expressionOf(computed: DeclaredField, app: AppDraft, resolve: (field: Field) => void): Expression {
-  const { object, field, reading } = computed;
-  const expression = field.type === 'summary' ? summarize(object, reading, app) : formulaOf(computed, resolve);
-  if (isNumeric(typeOf(expression))) return reading.keys.exact ? convert(expression, scalar('decimal')) : expression;
+  const { object, field, parsed } = computed;
+  const expression = field.type === 'summary' ? summarize(object, parsed, app) : formulaOf(computed, resolve);
+  if (isNumeric(typeOf(expression))) return parsed.keys.exact ? convert(expression, scalar('decimal')) : expression;
   for (const key of ['scale', 'precision', 'exact'] as const) {
-    if (reading.keys[key] === undefined || reading.keys[key] === false) continue;
-    app.problems.warning(reading.node.at(key), `"${key}" has no effect, because the result is not a number.`);
+    if (parsed.keys[key] === undefined || parsed.keys[key] === false) continue;
+    app.problems.warning(parsed.node.at(key), `"${key}" has no effect, because the result is not a number.`);
   }
   field.scale = undefined;
   field.precision = undefined;
@@ -104,8 +104,8 @@ const RESULT_TYPES: readonly FieldTypeName[] = [
   'object',
 ];
 
-function formulaOf({ object, field, reading }: DeclaredField, resolve: (field: Field) => void): Expression {
-  const { expression, data_type: dataType, exact, blank_as_zero: blankAsZero, treat_blank_as: blankAs } = reading.keys;
+function formulaOf({ object, field, parsed }: DeclaredField, resolve: (field: Field) => void): Expression {
+  const { expression, data_type: dataType, exact, blank_as_zero: blankAsZero, treat_blank_as: blankAs } = parsed.keys;
   if (!expression?.trim()) throw new FormulaError('It has no "expression".');
   const options = { resolve, blankAsZero, blankAs };
   if (dataType === undefined) return parseFormula(expression, object, options);

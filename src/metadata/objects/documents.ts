@@ -12,7 +12,7 @@ export function readObjectDocuments(app: AppDraft): Map<string, ObjectDocument[]
   const { config, problems } = app;
   const documents = filesOf(app, 'object').flatMap((file) => {
     const roots = readDocuments(file.path, config.limits, problems);
-    if (roots.length === 0 && !problems.concern(file.path)) {
+    if (roots.length === 0 && !problems.hasAnyIn(file.path)) {
       problems.warning(startOf(file.path), 'This file is empty, so it defines no object.', 'Start with "fields:".');
     }
     return roots.flatMap((root) => {

@@ -22,15 +22,15 @@ export function addFields(definition: ObjectDefinition, shared: AttributeDefinit
   };
   addSystemField('id');
   const fields = node.get('fields');
-  for (const [name, written] of fields ? withReasonFields(fields).entries : []) {
-    const field = declareField(name, written, definition, problems);
+  for (const [name, raw] of fields ? withReasonFields(fields).entries : []) {
+    const field = declareField(name, raw, definition, problems);
     if (field) object.fields.set(field.name, field);
   }
   for (const name of object.managed ? STAMPS : []) if (!object.fields.has(name)) addSystemField(name);
   object.id = object.fields.get('id') ?? addSystemField('id');
   object.id.unique = true;
   if (keys.primary_key) object.id.column = keys.primary_key;
-  for (const [field, reading] of definition.readings) addAttributes(field, reading, shared, problems);
+  for (const [field, parsed] of definition.parsedFields) addAttributes(field, parsed, shared, problems);
 }
 
 function plainField(object: ObjectModel, spec: FieldSpec, source: SourceLocation): FieldDraft {
@@ -49,35 +49,35 @@ function plainField(object: ObjectModel, spec: FieldSpec, source: SourceLocation
 
 function declareField(
   name: string,
-  written: YamlNode,
+  raw: YamlNode,
   definition: ObjectDefinition,
   problems: Problems,
 ): FieldDraft | undefined {
-  const { object, readings } = definition;
-  checkFieldName(name, written, problems);
-  const system = systemNameOf(name, written, definition, problems);
-  const declared = readField(system ?? name, written, problems, system && systemSpec(system).type);
+  const { object, parsedFields } = definition;
+  checkFieldName(name, raw, problems);
+  const system = systemNameOf(name, raw, definition, problems);
+  const declared = readField(system ?? name, raw, problems, system && systemSpec(system).type);
   if (!declared) return undefined;
   const stamp = system && asSystemField(system, declared, object.managed, problems);
-  const reading = stamp ?? declared;
-  const { spec, keys } = reading;
+  const parsed = stamp ?? declared;
+  const { spec, keys } = parsed;
   const isLinked = spec.type === 'lookup' && spec.multiple;
   const isComputed = spec.type === 'formula' || spec.type === 'summary';
   const searchesAll = definition.keys.enable_search === true && !stamp && fieldTypes[spec.type].prose === true;
   const field: FieldDraft = {
-    ...plainField(object, spec, written.source),
+    ...plainField(object, spec, raw.source),
     system: stamp && system,
     column: isLinked || isComputed ? null : fitIdentifier(keys.column ?? spec.name),
     unique: !isLinked && (keys.unique ?? false),
     indexed: keys.index ?? false,
     searchable: keys.searchable ?? searchesAll,
     renamedFrom: listOf(keys.renamed_from),
-    autoNumberFormat: spec.type === 'auto_number' ? readAutoNumberFormat(reading, problems) : undefined,
+    autoNumberFormat: spec.type === 'auto_number' ? readAutoNumberFormat(parsed, problems) : undefined,
   };
   for (const key of isLinked ? (['unique', 'column'] as const) : []) {
-    if (keys[key]) problems.warning(reading.node.at(key), `"${key}" has no effect on a multiple lookup.`);
+    if (keys[key]) problems.warning(parsed.node.at(key), `"${key}" has no effect on a multiple lookup.`);
   }
-  readings.set(field, reading);
+  parsedFields.set(field, parsed);
   return field;
 }
 
@@ -92,20 +92,15 @@ function readAutoNumberFormat({ keys, node }: ParsedField, problems: Problems): 
   return format;
 }
 
-function addAttributes(
-  field: FieldDraft,
-  reading: ParsedField,
-  shared: AttributeDefinitions,
-  problems: Problems,
-): void {
-  const written = reading.node.get('attributes');
-  if (!written) return;
+function addAttributes(field: FieldDraft, parsed: ParsedField, shared: AttributeDefinitions, problems: Problems): void {
+  const raw = parsed.node.get('attributes');
+  if (!raw) return;
   if (!field.object.managed || field.system) {
     const what = field.system ? 'a system field' : 'an adopted table, which has no column for them';
-    problems.warning(written, `"attributes" has no effect on ${what}.`);
+    problems.warning(raw, `"attributes" has no effect on ${what}.`);
     return;
   }
-  const definitions = readFieldAttributes(written, shared, problems);
+  const definitions = readFieldAttributes(raw, shared, problems);
   if (definitions.size === 0) return;
   const spec: FieldSpec = {
     name: `${field.name}.attrs`,
@@ -117,8 +112,8 @@ function addAttributes(
     definition: {},
   };
   const store = {
-    ...plainField(field.object, spec, written.source),
-    column: fitIdentifier(`${reading.keys.column ?? field.name}.attrs`),
+    ...plainField(field.object, spec, raw.source),
+    column: fitIdentifier(`${parsed.keys.column ?? field.name}.attrs`),
     renamedFrom: field.renamedFrom.map((earlier) => `${earlier}.attrs`),
   };
   field.attributes = { definitions, store };

@@ -18,8 +18,8 @@ function namedField(object: ObjectModel, node: YamlNode, use: Use, problems: Pro
   const name = node.text ?? '';
   const field = findField(object, name);
   if (field && use.fits(field)) return field;
-  const fault = field ? `"${name}" ${use.unfit}` : `"${object.name}" has no field "${name}"`;
-  problems.warning(node, `${fault}, so ${use.outcome}.`, field ? undefined : suggest(name, namesOf(object)));
+  const reason = field ? `"${name}" ${use.unfit}` : `"${object.name}" has no field "${name}"`;
+  problems.warning(node, `${reason}, so ${use.outcome}.`, field ? undefined : suggest(name, namesOf(object)));
   return undefined;
 }
 
@@ -27,11 +27,11 @@ const isIndexable = ({ column, type }: Field): boolean => column !== null && typ
 
 export function readIndexes({ definitions, problems }: AppDraft): void {
   for (const { object, node } of definitions.values()) {
-    for (const [name, written] of node.get('indexes')?.entries ?? []) {
-      const keys = checkShape(written, indexShape, problems, { wrongValues: 'warning' });
+    for (const [name, raw] of node.get('indexes')?.entries ?? []) {
+      const keys = checkShape(raw, indexShape, problems, { wrongValues: 'warning' });
       if (!keys) continue;
       const use = { fits: isIndexable, unfit: 'cannot be indexed', outcome: `the index "${name}" is left out` };
-      const fields = written.at('fields').items.map((item) => namedField(object, item, use, problems));
+      const fields = raw.at('fields').items.map((item) => namedField(object, item, use, problems));
       if (!fields.every((field) => field !== undefined)) continue;
       object.indexes.push({ name, fields: [...new Set(fields)], unique: keys.unique ?? false });
     }

@@ -5,7 +5,7 @@ import { pascalCase } from '../../model/names.js';
 import type { AppDraft, ObjectDefinition, ObjectDocument, ObjectDraft } from '../draft.js';
 import { loadAttributes } from '../fields/attributes.js';
 import { listOf } from '../fields/shapes.js';
-import { checkName, describe, titleCase } from '../naming.js';
+import { checkName, joinDescriptions, titleCase } from '../naming.js';
 import type { Problems } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { checkShape } from '../yaml/shape.js';
@@ -37,7 +37,7 @@ function defineObject(name: string, documents: readonly ObjectDocument[], app: A
     name,
     typeName,
     label: keys.label ?? titleCase(name),
-    description: describe(keys.description, keys.ai_context?.intent),
+    description: joinDescriptions(keys.description, keys.ai_context?.intent),
     source: node.source,
     schema: keys.schema ?? config.schema,
     table: fitIdentifier(keys.table ?? keys.tableName ?? name),
@@ -54,7 +54,7 @@ function defineObject(name: string, documents: readonly ObjectDocument[], app: A
   };
   // An object and its id refer to each other, so the id comes with the fields.
   const object = withoutId as ObjectDraft;
-  return { object, documents, node, keys, readings: new Map(), declaredActions: new Map() };
+  return { object, documents, node, keys, parsedFields: new Map(), declaredActions: new Map() };
 }
 
 function checkStorageKeys(keys: ObjectKeys, node: YamlNode, problems: Problems): void {

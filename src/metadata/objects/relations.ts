@@ -16,32 +16,32 @@ export function linkObjects(app: AppDraft): void {
 const idSuffix = (field: Field): string => (field.multiple ? '_ids' : '_id');
 
 /** `owner`, for both `owner` and `owner_id`; but `owner_id` itself where `owner` is another field. */
-function plainName(field: Field): string {
+function relationName(field: Field): string {
   const suffix = idSuffix(field);
   const name = field.name.endsWith(suffix) ? field.name.slice(0, -suffix.length) : field.name;
   return isFieldName(name) && !field.object.fields.has(name) ? name : field.name;
 }
 
 function linkLookup(lookup: DeclaredField, app: AppDraft): ObjectDraft | undefined {
-  const { object, field, reading } = lookup;
+  const { object, field, parsed } = lookup;
   const declaredAsId = field.name.endsWith(idSuffix(field));
   const idName = declaredAsId ? field.name : field.name + idSuffix(field);
   if (declaredAsId || !object.fields.has(idName)) field.idName = idName;
   field.link = linkTable(lookup, app.problems);
   const target = findTarget(lookup, app);
   if (!target) return undefined;
-  const name = plainName(field);
+  const name = relationName(field);
   const ref = `${object.name}.${name}()`;
   field.value = { kind: target.id.value.kind, list: field.multiple };
   field.relation = { ref, name, from: object, target, lookup: field, inverse: false, many: field.multiple };
   // A record keeps its author's id when that user is deleted.
-  if (!field.system) field.onDelete = deleteBehavior(field, reading, app.problems);
+  if (!field.system) field.onDelete = deleteBehavior(field, parsed, app.problems);
   if (name !== field.idName && !object.relations.has(name)) object.relations.set(name, field.relation);
   return target;
 }
 
-function findTarget({ field, reading }: DeclaredField, { catalog, problems }: AppDraft): ObjectDraft | undefined {
-  const { keys, node } = reading;
+function findTarget({ field, parsed }: DeclaredField, { catalog, problems }: AppDraft): ObjectDraft | undefined {
+  const { keys, node } = parsed;
   const name = keys.reference_to ?? keys.only?.[0];
   if (keys.only?.some((allowed) => allowed !== name)) {
     problems.error(node.at('only'), `A lookup points at one object, so "only" can name only "${name}".`);
@@ -58,10 +58,10 @@ function findTarget({ field, reading }: DeclaredField, { catalog, problems }: Ap
   return target;
 }
 
-function linkTable({ object, field, reading }: DeclaredField, problems: Problems): LinkTable | undefined {
-  const { through } = reading.keys;
+function linkTable({ object, field, parsed }: DeclaredField, problems: Problems): LinkTable | undefined {
+  const { through } = parsed.keys;
   if (!field.multiple) {
-    if (through) problems.error(reading.node.at('through'), '"through" needs a lookup with "multiple: true".');
+    if (through) problems.error(parsed.node.at('through'), '"through" needs a lookup with "multiple: true".');
     return undefined;
   }
   if (through) {
@@ -73,16 +73,16 @@ function linkTable({ object, field, reading }: DeclaredField, problems: Problems
 }
 
 function deleteBehavior(field: Field, { keys, node }: ParsedField, problems: Problems): Field['onDelete'] {
-  const usual = field.type === 'master_detail' ? 'cascade' : field.required ? 'restrict' : 'set_null';
-  if (keys.deleteBehavior !== 'set_null' || !field.required) return keys.deleteBehavior ?? usual;
+  const fallback = field.type === 'master_detail' ? 'cascade' : field.required ? 'restrict' : 'set_null';
+  if (keys.deleteBehavior !== 'set_null' || !field.required) return keys.deleteBehavior ?? fallback;
   problems.warning(node.at('deleteBehavior'), `"${field.name}" is required, so it cannot be set to null.`);
   return 'restrict';
 }
 
-function addChildren({ object, field, reading }: DeclaredField, target: ObjectDraft, problems: Problems): void {
-  const written = reading.node.get('related_name');
-  const name = reading.keys.related_name ?? `${object.name}_by_${plainName(field)}`;
-  if (written) checkFieldName(name, written, problems);
+function addChildren({ object, field, parsed }: DeclaredField, target: ObjectDraft, problems: Problems): void {
+  const raw = parsed.node.get('related_name');
+  const name = parsed.keys.related_name ?? `${object.name}_by_${relationName(field)}`;
+  if (raw) checkFieldName(name, raw, problems);
   const declared = target.fields.get(name);
   const rival = target.relations.get(name)?.lookup ?? idOwner(target, name);
   const isFree = !declared && !rival;
@@ -94,10 +94,10 @@ function addChildren({ object, field, reading }: DeclaredField, target: ObjectDr
     target.relations.set(name, relation);
   } else if (rival) {
     const message = `"${target.name}" already has a "${name}", from "${rival.ref}" in ${formatLocation(rival)}.`;
-    problems.error(written ?? field, message, hint);
+    problems.error(raw ?? field, message, hint);
   } else {
     const message = `"${target.name}" has a field "${name}", so its list of "${object.name}" is left out.`;
-    problems.warning(written ?? field, message, hint);
+    problems.warning(raw ?? field, message, hint);
   }
 }
 

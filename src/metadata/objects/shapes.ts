@@ -4,11 +4,11 @@ import { anything, block, flag, names, text } from '../yaml/key-shapes.js';
 
 const identifier = (description: string) => z.string().min(1).optional().describe(description);
 
-const MOST_INDEX_COLUMNS = 32;
+const MAX_INDEX_COLUMNS = 32;
 
 export const indexShape = z.object({
   name: text("The index's name, where indexes are written as a list."),
-  fields: z.array(z.string()).min(1).max(MOST_INDEX_COLUMNS).describe('The fields, in order.'),
+  fields: z.array(z.string()).min(1).max(MAX_INDEX_COLUMNS).describe('The fields, in order.'),
   unique: flag('No two records may have the same values in all of them.'),
   description: text('What the index is for.'),
   ai_context: aiContextShape,

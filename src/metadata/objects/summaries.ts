@@ -19,11 +19,11 @@ export function summarize(
   { keys, node }: ParsedField,
   { catalog, config, problems }: AppDraft,
 ): Expression {
-  const { summary_object: childName, summary_type: asked, summary_field: fieldName } = keys;
+  const { summary_object: childName, summary_type: requested, summary_field: fieldName } = keys;
   if (childName === undefined) throw new FormulaError('It has no "summary_object".');
   const child = catalog.objects.get(childName);
   if (!child) throw new FormulaError(...noObject(childName, catalog.objects));
-  const fn = FUNCTIONS.find((known) => known === (asked ?? (fieldName ? '' : 'count')).toLowerCase());
+  const fn = FUNCTIONS.find((known) => known === (requested ?? (fieldName ? '' : 'count')).toLowerCase());
   if (!fn) throw new FormulaError(`Its "summary_type" must be one of ${FUNCTIONS.join(', ')}.`);
   const { limits } = config;
   const summary: Aggregate = {

@@ -21,21 +21,21 @@ export function systemSpec(name: SystemFieldName): FieldSpec {
 /** The system field that a declaration is about, if any. */
 export function systemNameOf(
   name: string,
-  written: YamlNode,
+  raw: YamlNode,
   { object, keys, node }: ObjectDefinition,
   problems: Problems,
 ): SystemFieldName | undefined {
   const declared = node.at('fields').entries;
-  const column = written.get('column')?.text;
+  const column = raw.get('column')?.text;
   if (name === 'id') {
     if (column !== undefined && keys.primary_key !== undefined && column !== keys.primary_key) {
       const message = `"id" names the primary key, which is the column "${keys.primary_key}".`;
-      problems.error(written.at('column'), message, 'Give this field another name.');
+      problems.error(raw.at('column'), message, 'Give this field another name.');
     }
     return 'id';
   }
-  if ((column ?? name) === keys.primary_key && !declared.has('id') && !written.get('reference_to')) {
-    problems.warning(written, `"${name}" is the primary key, so it is served as "id".`, 'Name it "id".');
+  if ((column ?? name) === keys.primary_key && !declared.has('id') && !raw.get('reference_to')) {
+    problems.warning(raw, `"${name}" is the primary key, so it is served as "id".`, 'Name it "id".');
     return 'id';
   }
   const alias = SYSTEM_ALIASES.find(([spelling]) => spelling === name)?.[1];
@@ -60,11 +60,11 @@ function keyKind({ spec, node }: ParsedField): KindName {
  */
 export function asSystemField(
   name: SystemFieldName,
-  reading: ParsedField,
+  parsed: ParsedField,
   managed: boolean,
   problems: Problems,
 ): ParsedField | undefined {
-  const { spec, keys, node } = reading;
+  const { spec, keys, node } = parsed;
   const base = systemSpec(name);
   const fits = allowedTypes(name, managed).includes(spec.type) && !spec.multiple;
   if (!fits && !managed && name !== 'id') return undefined;
@@ -72,13 +72,13 @@ export function asSystemField(
     const message = `"${name}" is a system field of type ${base.type}, so this type has no effect.`;
     problems.warning(node.at('type'), message, 'For a field of your own, choose another name.');
   }
-  const idle = name === 'id' ? ['default', 'renamed_from'] : ['default', 'unique', 'deleteBehavior'];
-  dropUnusedKeys(node, (key) => idle.includes(key), 'a system field', problems);
+  const unused = name === 'id' ? ['default', 'renamed_from'] : ['default', 'unique', 'deleteBehavior'];
+  dropUnusedKeys(node, (key) => unused.includes(key), 'a system field', problems);
   const kept = fits && spec.type !== 'number' ? spec : { ...base, label: spec.label, description: spec.description };
-  const value = name === 'id' && !managed ? scalar(keyKind(reading)) : base.value;
+  const value = name === 'id' && !managed ? scalar(keyKind(parsed)) : base.value;
   return {
     node,
-    keys: { ...keys, ...Object.fromEntries(idle.map((key) => [key, undefined])) },
+    keys: { ...keys, ...Object.fromEntries(unused.map((key) => [key, undefined])) },
     spec: {
       ...kept,
       value,

@@ -87,20 +87,20 @@ function readActions(context: PermissionContext): Map<string, ActionPermission> 
   // An action without a handler is declared all the same.
   const declared = isData(object.definition.actions) ? Object.keys(object.definition.actions) : [];
   const actions = new Map<string, ActionPermission>();
-  for (const [name, written] of Object.entries(file.action_permissions)) {
+  for (const [name, raw] of Object.entries(file.action_permissions)) {
     const node = root.at('action_permissions', name);
     if (!declared.includes(name) && !object.actions.has(name)) {
       problems.error(node, `Object "${object.name}" has no action "${name}".`, suggest(name, declared));
     }
-    const conditions = written.conditions?.length ? node.at('conditions') : undefined;
+    const conditions = raw.conditions?.length ? node.at('conditions') : undefined;
     if (conditions && object.actions.get(name)?.type === 'global') {
       problems.error(conditions, `"${name}" is a global action, so it has no record to test conditions on.`);
     }
     actions.set(name, {
-      execute: written.execute,
+      execute: raw.execute,
       condition: conditions ? conditionAt(conditions, context) : ALWAYS,
       rateLimits: RATE_WINDOWS.flatMap(([key, seconds]) => {
-        const requests = written.rate_limit[key];
+        const requests = raw.rate_limit[key];
         return requests ? [{ requests, seconds }] : [];
       }),
     });
@@ -119,11 +119,11 @@ function readViews(context: PermissionContext): Map<string, ViewPermission> {
 }
 
 /** Reading is logged only on request, since it turns each read into a write. */
-const USUAL_EVENTS: readonly AuditEvent[] = ['access_denied', 'permission_grant', 'permission_revoke'];
+const DEFAULT_EVENTS: readonly AuditEvent[] = ['access_denied', 'permission_grant', 'permission_revoke'];
 
 function readAudit({ audit }: PermissionFile): AuditSettings | undefined {
   if (!audit?.enabled) return undefined;
-  const listed = audit.events ?? USUAL_EVENTS;
+  const listed = audit.events ?? DEFAULT_EVENTS;
   const changes = CHANGE_EVENTS.some((event) => listed.includes(event)) ? [] : CHANGE_EVENTS;
   return {
     events: new Set([...changes, ...listed, ...audit.alerts.map(({ event }) => event)]),

@@ -14,7 +14,7 @@ export interface PermissionContext extends ConditionContext {
 
 type SharedWith = PermissionFile['sharing_rules'][number]['shared_with'];
 
-const grantsOf = (written: Partial<Grants>): Grants => ({ read: false, update: false, delete: false, ...written });
+const grantsOf = (raw: Partial<Grants>): Grants => ({ read: false, update: false, delete: false, ...raw });
 
 export function readRecordRules(context: PermissionContext): RecordRule[] {
   const { file, root } = context;
@@ -43,13 +43,13 @@ export function readWriteRules(context: PermissionContext): WriteRule[] {
 
 export function readRowSecurity(context: PermissionContext): RowSecurity | undefined {
   const { file, root } = context;
-  const written = file.row_level_security;
-  if (!written) return undefined;
+  const raw = file.row_level_security;
+  if (!raw) return undefined;
   const node = root.at('row_level_security');
   const rule = node.get('default_rule');
-  if (!rule && written.enabled) context.problems.error(node, 'The key "default_rule" is missing.');
+  if (!rule && raw.enabled) context.problems.error(node, 'The key "default_rule" is missing.');
   const defaultRule = rule ? conditionAt(rule, context) : NEVER;
-  const exceptions = written.exceptions.map(({ role, bypass = false }, index) => {
+  const exceptions = raw.exceptions.map(({ role, bypass = false }, index) => {
     const exception = node.at('exceptions', index);
     const condition = exception.get('condition');
     if (bypass === (condition !== undefined)) {
@@ -57,7 +57,7 @@ export function readRowSecurity(context: PermissionContext): RowSecurity | undef
     }
     return { role, condition: condition ? conditionAt(condition, context) : bypass ? ('bypass' as const) : NEVER };
   });
-  return written.enabled ? { defaultRule, exceptions } : undefined;
+  return raw.enabled ? { defaultRule, exceptions } : undefined;
 }
 
 const SHARING_KEYS = {

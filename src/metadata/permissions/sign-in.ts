@@ -63,13 +63,13 @@ function warnOfOpenFields({ object, password, roles, active, claims }: SignIn, p
   const { permissions } = object;
   if (!permissions) return;
   const { create, update } = permissions.roles;
-  const warn = (field: Field | undefined, writers: Roles, harm: string): void => {
+  const warn = (field: Field | undefined, writers: Roles, risk: string): void => {
     if (!field || field.expression || field.system || permissions.fields.get(field)?.update) return;
     const writer = writers.find((role) => role !== 'admin');
     if (writer === undefined) return;
     problems.warning(
       permissions,
-      `The role "${writer}" may write "${field.ref}", and so ${harm}.`,
+      `The role "${writer}" may write "${field.ref}", and so ${risk}.`,
       `Add "${field.name}: { update: [admin] }" under "field_permissions", or list there the roles that are meant to.`,
     );
   };

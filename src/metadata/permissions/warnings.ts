@@ -41,7 +41,7 @@ type Write = 'create' | 'update';
 const includesRole = (roles: Roles, role: string): boolean =>
   roles.includes(role) || (roles.includes('*') && role !== 'anonymous');
 
-function fenceFor({ rowSecurity }: Permissions, role: string): Predicate | 'bypass' {
+function rowSecurityFor({ rowSecurity }: Permissions, role: string): Predicate | 'bypass' {
   const own = rowSecurity?.exceptions
     .filter((exception) => includesRole([exception.role], role))
     .map(({ condition }) => condition);
@@ -57,7 +57,9 @@ function writersOf(field: Field, operation: Write): string[] {
     role === '*' && !listed.includes('*') ? listed : [role],
   );
   const isTrusted = (role: string): boolean =>
-    role === 'admin' || includesRole(permissions.roles.modify_all, role) || fenceFor(permissions, role) === 'bypass';
+    role === 'admin' ||
+    includesRole(permissions.roles.modify_all, role) ||
+    rowSecurityFor(permissions, role) === 'bypass';
   return roles.filter((role) => includesRole(listed, role) && !isTrusted(role));
 }
 
@@ -68,8 +70,8 @@ const writeRulesFor = ({ writeRules }: Permissions, role: string, operation: Wri
 
 /** The conditions that a record must meet after a role's write. */
 function checksOn(permissions: Permissions, role: string, operation: Write): Predicate[] {
-  const fence = fenceFor(permissions, role);
-  return [fence === 'bypass' ? ALWAYS : fence, ...writeRulesFor(permissions, role, operation)];
+  const security = rowSecurityFor(permissions, role);
+  return [security === 'bypass' ? ALWAYS : security, ...writeRulesFor(permissions, role, operation)];
 }
 
 /** The parts of a condition that say whose a record is: those about the caller. */
@@ -87,20 +89,20 @@ function warnOfUncheckedRule(rule: RecordRule, { object, permissions, problems }
     const isPersonal = branches.size === 0 && claimsIn(part).every(({ name }) => /^\$current_user(\.id)?$/.test(name));
     for (const field of fields) {
       const isOpen = (operation: Write, role: string): boolean => {
-        const isFenced = shapeText(fenceFor(permissions, role)) === shapeText(rule.condition);
-        return !isFenced && !readTree(object, writeRulesFor(permissions, role, operation)).fields.has(field);
+        const isEnforced = shapeText(rowSecurityFor(permissions, role)) === shapeText(rule.condition);
+        return !isEnforced && !readTree(object, writeRulesFor(permissions, role, operation)).fields.has(field);
       };
       const [mover, creator] = (['update', 'create'] as const).map((operation) =>
         writersOf(field, operation).find((role) => isOpen(operation, role)),
       );
-      const harms = [
+      const risks = [
         ...(mover === undefined ? [] : [`"${mover}" may change it, and so move a record out of the rule`]),
         ...(creator === undefined || isPersonal ? [] : [`"${creator}" may create a record with any value of it`]),
       ];
-      if (harms.length === 0) continue;
+      if (risks.length === 0) continue;
       problems.warning(
         rule,
-        `The record rule "${rule.name}" depends on "${field.ref}", but the role ${harms.join(', and the role ')}.`,
+        `The record rule "${rule.name}" depends on "${field.ref}", but the role ${risks.join(', and the role ')}.`,
         `Add the condition under "write_rules" for create and update, or keep those roles from writing "${field.name}" at all with "field_permissions".`,
       );
     }
@@ -179,10 +181,10 @@ function warnOfOpenChild({ object, permissions, problems }: WarningContext): voi
     const limits = parent && restrictsRecords(parent) ? parent.permissions : undefined;
     if (!parent || !limits || !(type === 'master_detail' || (required && isTenant(parent, limits)))) continue;
     const isLimited = (role: string): boolean => {
-      const fence = fenceFor(limits, role);
+      const security = rowSecurityFor(limits, role);
       const seesAll =
         limits.recordRules.length === 0 || includesRole([...limits.roles.view_all, ...limits.roles.modify_all], role);
-      return !seesAll || (fence !== 'bypass' && !isAlways(fence));
+      return !seesAll || (security !== 'bypass' && !isAlways(security));
     };
     const role = permissions.roles.read.find((one) => one !== 'admin' && isLimited(one));
     if (role === undefined) continue;

@@ -8,7 +8,7 @@ import { fieldAt, type RuleContext } from './context.js';
 import { fieldStatesShape, optionStatesShape } from './shapes.js';
 import { holdsStates, isState, statesAt } from './states.js';
 
-function says(node: YamlNode, key: string): boolean {
+function isEnabled(node: YamlNode, key: string): boolean {
   const entry = node.get('ai_context')?.get(key);
   return entry !== undefined && castAs('boolean', entry) !== false;
 }
@@ -22,8 +22,8 @@ function reasonName(name: string, field: YamlNode, option: YamlNode, has: (name:
 }
 
 const needingReason = (field: YamlNode): YamlNode[] =>
-  says(field, 'enforce_transitions')
-    ? (field.get('options')?.items ?? []).filter((option) => says(option, 'requires_reason'))
+  isEnabled(field, 'enforce_transitions')
+    ? (field.get('options')?.items ?? []).filter((option) => isEnabled(option, 'requires_reason'))
     : [];
 
 /** An object's fields, with `<field>_reason` added wherever a state requires a reason that has no field to go in. */
@@ -41,7 +41,7 @@ export function withReasonFields(fields: YamlNode): YamlNode {
 
 /** The rules that a field's `ai_context` asks for with `enforce_transitions`. */
 export function readContextRules(field: Field, node: YamlNode, context: RuleContext): Rule[] {
-  if (!says(node, 'enforce_transitions')) return [];
+  if (!isEnabled(node, 'enforce_transitions')) return [];
   const place = node.at('ai_context', 'enforce_transitions');
   const keys = checkShape(node.at('ai_context'), fieldStatesShape, context.problems);
   if (!keys || !holdsStates(field, place, context.problems)) return [];

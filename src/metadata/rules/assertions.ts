@@ -19,7 +19,7 @@ function subjectOf(node: YamlNode, filter: Predicate, { object }: RuleContext): 
   return (named ? findField(object, named) : undefined) ?? (read.size === 1 ? [...read][0] : undefined);
 }
 
-export function holds(node: YamlNode, context: RuleContext, filter = assertionAt(node, context)): RuleBody {
+export function assertionBody(node: YamlNode, context: RuleContext, filter = assertionAt(node, context)): RuleBody {
   return { check: { kind: 'holds', filter }, field: subjectOf(node, filter, context) };
 }
 
@@ -37,9 +37,9 @@ export function readAssertion(node: YamlNode, context: RuleContext): RuleBody | 
   const flat =
     flatKeys.length > 0 ? withField(node.withEntries(flatKeys.map((key) => [key, node.at(key)]))) : undefined;
   const assertion = rule?.get('operator') ? withField(rule) : (rule ?? flat);
-  if (assertion) return { ...holds(assertion, context), when: condition && conditionAt(condition, context) };
+  if (assertion) return { ...assertionBody(assertion, context), when: condition && conditionAt(condition, context) };
   if (condition && (node.get('type')?.text !== 'conditional' || condition.get('then')))
-    return holds(condition, context);
+    return assertionBody(condition, context);
   context.problems.error(node, 'This rule does not say what must hold.', 'Put a condition under "rule".');
   return undefined;
 }
@@ -67,7 +67,7 @@ export function readBusinessRule(node: YamlNode, context: RuleContext): RuleBody
     return undefined;
   }
   const when = allOf([...(demanded ? premise(conditionAt) : []), ...listed('if_field', conditionAt)]);
-  return { ...holds(constraint, context, allOf(demands)), when };
+  return { ...assertionBody(constraint, context, allOf(demands)), when };
 }
 
 /** The expression, with a constant for each name under `relationships`. */
@@ -94,7 +94,10 @@ export function readDependency(node: YamlNode, context: RuleContext): RuleBody |
   if (parent && !children) {
     const filter = assertionAt(condition, context);
     const [relation] = readTree(context.object, [filter]).branches.keys();
-    return { ...holds(condition, context, filter), parentLookup: relation?.inverse ? undefined : relation?.lookup };
+    return {
+      ...assertionBody(condition, context, filter),
+      parentLookup: relation?.inverse ? undefined : relation?.lookup,
+    };
   }
   if (children && !parent) {
     return { check: { kind: 'holds', filter: not(conditionAt(condition, context)) }, triggers: ['delete'] };
@@ -105,11 +108,11 @@ export function readDependency(node: YamlNode, context: RuleContext): RuleBody |
 
 export function readUnique(node: YamlNode, keys: RuleKeys<'unique'>, context: RuleContext): RuleBody | undefined {
   const { problems } = context;
-  const written = node.get('fields') ?? node.get('field');
-  if (itemsAt(written).length === 0) problems.error(node, 'A unique rule needs "field" or "fields".');
+  const raw = node.get('fields') ?? node.get('field');
+  if (itemsAt(raw).length === 0) problems.error(node, 'A unique rule needs "field" or "fields".');
   const scope = node.get('scope');
   const namesFields = itemsAt(scope).every((item) => /^\w+$/.test(item.text ?? ''));
-  const fields = fieldsAt(written, context);
+  const fields = fieldsAt(raw, context);
   const within = namesFields ? fieldsAt(scope, context) : [];
   for (const { name, type, value } of [...fields, ...within]) {
     if (type !== 'password' && value.kind !== 'vector' && !value.list) continue;

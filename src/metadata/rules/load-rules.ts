@@ -32,8 +32,8 @@ function contextOf(object: ObjectModel, { code, config, problems }: AppDraft): R
   return { object, limits: config.limits, problems, functions };
 }
 
-function addInlineRules({ object, readings, documents }: ObjectDefinition, context: RuleContext): void {
-  for (const [field, { node }] of readings) object.rules.push(...readContextRules(field, node, context));
+function addInlineRules({ object, parsedFields, documents }: ObjectDefinition, context: RuleContext): void {
+  for (const [field, { node }] of parsedFields) object.rules.push(...readContextRules(field, node, context));
   for (const { node } of documents) {
     const [set, scripts] = [node.get('validation'), node.get('validation_rules')];
     if (set) object.rules.push(...readRuleSet(set, context));

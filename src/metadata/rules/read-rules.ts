@@ -22,8 +22,8 @@ export function readRuleSet(node: YamlNode, context: RuleContext): Rule[] {
   const { problems } = context;
   const set = node.isList ? node.withEntries([['rules', node]]) : node;
   const keys = checkShape(set, ruleSetShape, problems, STRICT);
-  const written = set.get('rules')?.items ?? [];
-  const names = written.map((rule) => rule.get('name')?.text ?? '');
+  const raw = set.get('rules')?.items ?? [];
+  const names = raw.map((rule) => rule.get('name')?.text ?? '');
   for (const [index, name] of names.entries()) {
     if (name && names.indexOf(name) < index) problems.error(set.at('rules', index), `Two rules are named "${name}".`);
   }
@@ -36,7 +36,7 @@ export function readRuleSet(node: YamlNode, context: RuleContext): Rule[] {
   if (keys?.validation_groups) {
     problems.warning(set.at('validation_groups'), 'Groups change nothing here: every rule runs on every write.');
   }
-  return written.flatMap((rule) => readRule(rule, context));
+  return raw.flatMap((rule) => readRule(rule, context));
 }
 
 /** The `validation_rules` of an object file: a map of name to script. */
@@ -46,7 +46,7 @@ export function readScriptRules(node: YamlNode, context: RuleContext): Rule[] {
   return [...node.entries].flatMap(([name, entry]) => {
     const keys = checkShape(entry, scriptRuleShape, context.problems, STRICT);
     const body = keys && readScript(entry.at('script'), context);
-    return body ? complete([body], entry, { name, ...keys }, context) : [];
+    return body ? buildRules([body], entry, { name, ...keys }, context) : [];
   });
 }
 
@@ -58,7 +58,7 @@ function readRule(node: YamlNode, context: RuleContext): Rule[] {
     return [];
   }
   const keys = checkShape(node, ruleShapes[type], context.problems, STRICT);
-  return keys ? complete([readBodies(node, keys, context) ?? []].flat(), node, { name: type, ...keys }, context) : [];
+  return keys ? buildRules([readBodies(node, keys, context) ?? []].flat(), node, { name: type, ...keys }, context) : [];
 }
 
 function readBodies(node: YamlNode, keys: RuleKeys, context: RuleContext): RuleBody | RuleBody[] | undefined {
@@ -83,10 +83,10 @@ function readBodies(node: YamlNode, keys: RuleKeys, context: RuleContext): RuleB
 
 type SharedKeys = CommonKeys & { name: string; message_params?: Record<string, string> };
 
-function complete(bodies: readonly RuleBody[], node: YamlNode, keys: SharedKeys, context: RuleContext): Rule[] {
+function buildRules(bodies: readonly RuleBody[], node: YamlNode, keys: SharedKeys, context: RuleContext): Rule[] {
   if (!runsHere(node, keys, context)) return [];
-  const [gate, named] = [node.get('apply_when'), node.get('field')];
-  const when = gate ? conditionAt(gate, context) : ALWAYS;
+  const [applyWhen, named] = [node.get('apply_when'), node.get('field')];
+  const when = applyWhen ? conditionAt(applyWhen, context) : ALWAYS;
   // A path is the subject of a flat condition, whose reader has checked it.
   const field = named && !(keys.field?.includes('.') && node.get('operator')) ? fieldAt(named, context) : undefined;
   const watched = fieldsAt(node.get('fields'), context);

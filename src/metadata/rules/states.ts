@@ -36,21 +36,23 @@ export function readStateMachine(node: YamlNode, keys: RuleKeys<'state_machine'>
   const field = fieldAt(node.at('field'), context);
   if (!field || !holdsStates(field, node.at('field'), problems)) return [];
   const transitions = new Map<string, string[]>();
-  for (const [state, written] of Object.entries(keys.transitions)) {
+  for (const [state, raw] of Object.entries(keys.transitions)) {
     const entry = node.at('transitions', state);
     const next = statesAt(entry.isMap ? entry.get('allowed_next') : entry, field, problems, 'error');
-    if (next.length > 0 && !Array.isArray(written) && written.is_terminal) {
+    if (next.length > 0 && !Array.isArray(raw) && raw.is_terminal) {
       problems.error(entry, `"${state}" is terminal, so no state can follow it.`);
     }
     if (isState(field, state, entry, problems, 'error')) transitions.set(state, next);
   }
   const initial = keys.initial_states && statesAt(node.get('initial_states'), field, problems, 'error');
   const check: StateMachine = { kind: 'transition', field, transitions, initial };
-  const conditions = itemsAt(node.get('transition_conditions')).flatMap((item) => readMove(item, field, context) ?? []);
+  const conditions = itemsAt(node.get('transition_conditions')).flatMap(
+    (item) => readTransition(item, field, context) ?? [],
+  );
   return [{ check, field }, ...conditions];
 }
 
-function readMove(node: YamlNode, field: Field, context: RuleContext): RuleBody | undefined {
+function readTransition(node: YamlNode, field: Field, context: RuleContext): RuleBody | undefined {
   const { problems } = context;
   const keys = checkShape(node, transitionConditionShape, problems, { unknownKeys: 'error' });
   if (!keys) return undefined;

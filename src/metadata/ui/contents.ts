@@ -6,7 +6,7 @@ import { solePlaceholder } from '../../query/template.js';
 import { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
 import { anyOfKeys, itemsAt, numberAt, textAt } from '../yaml/values.js';
-import { assertShape, flattenBlocks, named, type UiContext, withObject } from './context.js';
+import { assertShape, findNamed, flattenBlocks, type UiContext, withObject } from './context.js';
 import { readForm } from './forms.js';
 import { readLink } from './navigation.js';
 import { readQuery } from './reports.js';
@@ -33,9 +33,9 @@ export function withKeys(node: YamlNode, added: Entries): YamlNode {
   return node.withEntries([...node.entries, ...entries]);
 }
 
-const made = (value: unknown, beside: YamlNode): YamlNode => YamlNode.of(value, beside.source);
+const nodeFor = (value: unknown, beside: YamlNode): YamlNode => YamlNode.of(value, beside.source);
 
-function warnOfOthers(node: YamlNode, known: readonly string[], { problems }: UiContext): void {
+function warnOfUnknown(node: YamlNode, known: readonly string[], { problems }: UiContext): void {
   for (const [key, entry] of node.without('label', 'title', 'description', ...known).entries) {
     problems.warning(entry, `Unknown key "${key}".`);
   }
@@ -44,13 +44,13 @@ function warnOfOthers(node: YamlNode, known: readonly string[], { problems }: Ui
 function viewOf(type: string): Reader {
   return (node, context) => {
     const saved = node.get('view');
-    if (saved) return { type: 'view', view: named(saved, 'view', context.ui.views) };
+    if (saved) return { type: 'view', view: findNamed(saved, 'view', context.ui.views) };
     const buttons = ['actions', 'toolbar_actions', 'row_actions'];
     const actions = node.withItems(buttons.flatMap((key) => node.get(key)?.items ?? []));
     // The columns say what to read, so the data source's own list adds nothing to them.
     const keys = node.without(...buttons, 'expand', 'op', ...(node.get('columns') ? ['fields'] : []));
-    const written = withKeys(keys, { type: made(type, node), actions: actions.items.length ? actions : undefined });
-    const view = readView(written, context.name, context, context.gates);
+    const raw = withKeys(keys, { type: nodeFor(type, node), actions: actions.items.length ? actions : undefined });
+    const view = readView(raw, context.name, context, context.gates);
     context.ui.views.set(view.name, view);
     return { type: 'view', view };
   };
@@ -73,9 +73,9 @@ function childrenOf(node: YamlNode, context: ContentContext): Relation {
 
 const relatedList: Reader = (node, context) => {
   const { target, lookup } = childrenOf(node, context);
-  const own = made([lookup.name, lookup.multiple ? 'contains' : '=', `{{${RECORD_PARAMETER}}}`], node);
+  const own = nodeFor([lookup.name, lookup.multiple ? 'contains' : '=', `{{${RECORD_PARAMETER}}}`], node);
   const filters = node.withItems([own, ...[node.get('filters') ?? []].flat()]);
-  const keys = withKeys(node.without('relationship', 'relation'), { filters, object: made(target.name, node) });
+  const keys = withKeys(node.without('relationship', 'relation'), { filters, object: nodeFor(target.name, node) });
   return viewOf('list')(keys, context);
 };
 
@@ -87,15 +87,15 @@ function totalsOf(node: YamlNode, type: 'summary' | 'chart', context: ContentCon
   const groupsByField = op === 'group_by' || op === 'time_series';
   const interval = textAt(node, 'interval') ?? (op === 'time_series' ? 'day' : undefined);
   const by = groupsByField ? node.get('field') : node.get('group_by');
-  const grouping = by?.text === undefined ? by : made({ field: by.text, interval }, by);
-  const written = anyOfKeys(node, 'aggregation', 'aggregate');
-  const fn = textAt(node, 'function') ?? written?.text ?? (op === 'aggregate' || groupsByField ? undefined : op);
+  const grouping = by?.text === undefined ? by : nodeFor({ field: by.text, interval }, by);
+  const raw = anyOfKeys(node, 'aggregation', 'aggregate');
+  const fn = textAt(node, 'function') ?? raw?.text ?? (op === 'aggregate' || groupsByField ? undefined : op);
   const field = textAt(node, 'value_field') ?? (groupsByField ? undefined : textAt(node, 'field'));
-  const value = written?.isMap ? written.data : { function: fn, field };
+  const value = raw?.isMap ? raw.data : { function: fn, field };
   const label = type === 'summary' ? textAt(node, 'label', 'title') : undefined;
   const measure = { label: label ?? (fn && fn !== 'count' ? undefined : 'Count'), ...value };
   const own = type === 'chart' ? node.get('aggregations') : undefined;
-  const aggregations = own ?? made({ value: measure }, node);
+  const aggregations = own ?? nodeFor({ value: measure }, node);
   const keys = withKeys(node.without(...TOTALS_KEYS, 'group_by'), { grouping, aggregations });
   assertShape(keys, reportShape, context);
   const query = readQuery(keys, context.name, type, withObject(keys, context));
@@ -110,52 +110,52 @@ const RATIO = /^(\w+)\s*\/\s*(\w+)$/;
 const metric: Reader = (node, context) => {
   const format = formatAt(node, context);
   const look = { type: 'metric', format, icon: textAt(node, 'icon'), color: textAt(node, 'color') } as const;
-  const written = node.get('value');
-  if (!written) return { ...look, report: totalsOf(node.without('format', 'color'), 'summary', context) };
-  warnOfOthers(node, ['value', 'format', 'icon', 'color'], context);
-  const [, part, whole] = RATIO.exec(solePlaceholder(written.text ?? '') ?? '') ?? [];
-  const metricNamed = (id: string): SavedReport => named(written, 'earlier metric', context.metrics, id);
+  const raw = node.get('value');
+  if (!raw) return { ...look, report: totalsOf(node.without('format', 'color'), 'summary', context) };
+  warnOfUnknown(node, ['value', 'format', 'icon', 'color'], context);
+  const [, part, whole] = RATIO.exec(solePlaceholder(raw.text ?? '') ?? '') ?? [];
+  const metricNamed = (id: string): SavedReport => findNamed(raw, 'earlier metric', context.metrics, id);
   if (part && whole) return { ...look, report: metricNamed(part), per: metricNamed(whole) };
   const value = numberAt(node, 'value');
-  if (value === undefined) throw new ParseError(written, 'Its value is neither a number nor "{{metric / metric}}".');
+  if (value === undefined) throw new ParseError(raw, 'Its value is neither a number nor "{{metric / metric}}".');
   return { ...look, value: format === 'percent' && value > 1 ? value / 100 : value };
 };
 
 const chart: Reader = (node, context) => {
   if (node.get('view')) return viewOf('chart')(node, context);
   const saved = node.get('report');
-  const report = saved ? named(saved, 'report', context.ui.reports) : totalsOf(node, 'chart', context);
+  const report = saved ? findNamed(saved, 'report', context.ui.reports) : totalsOf(node, 'chart', context);
   return { type: 'report', report };
 };
 
-function formOf(usual: 'create' | 'view'): Reader {
+function formOf(fallback: 'create' | 'view'): Reader {
   return (node, context) => {
     const { editors, name, ui } = context;
     const saved = node.get('form');
     if (saved) {
-      const form = named(saved, 'form', ui.forms);
+      const form = findNamed(saved, 'form', ui.forms);
       return { type: 'form', form: { ...form, editors: form.editors ?? editors } };
     }
     const mode = textAt(node, 'mode')?.replace('readonly', 'view') ?? (textAt(node, 'op') ? 'edit' : undefined);
     const success_message = node.get('actions')?.get('on_submit')?.get('success_message');
     // The record is the page's own, which is all that the data source's filter can say.
     const keys = node.without('mode', 'op', 'filters', 'actions');
-    const type = made(usual === 'view' ? usual : (mode ?? usual), node);
+    const type = nodeFor(fallback === 'view' ? fallback : (mode ?? fallback), node);
     return { type: 'form', form: { ...readForm(withKeys(keys, { type, success_message }), name, context), editors } };
   };
 }
 
-function textOf(usual: 'text' | 'markdown' | 'html'): Reader {
+function textOf(fallback: 'text' | 'markdown' | 'html'): Reader {
   return (node, context) => {
-    warnOfOthers(node, ['content', 'format'], context);
-    const written = textAt(node, 'format');
-    const format = written === 'markdown' || written === 'html' ? written : usual;
+    warnOfUnknown(node, ['content', 'format'], context);
+    const raw = textAt(node, 'format');
+    const format = raw === 'markdown' || raw === 'html' ? raw : fallback;
     return { type: 'text', format, content: textAt(node, 'content') ?? '' };
   };
 }
 
 const image: Reader = (node, context) => {
-  warnOfOthers(node, ['src', 'alt'], context);
+  warnOfUnknown(node, ['src', 'alt'], context);
   const src = textAt(node, 'src') ?? '';
   if (/^(https:\/\/|data:image\/)/i.test(src)) return { type: 'image', src, alt: textAt(node, 'alt') ?? '' };
   throw new ParseError(node.at('src'), `The image "${src}" has no https or data address.`);
@@ -171,7 +171,7 @@ const button: Reader = (node, context) => {
 const actionGroup: Reader = (node, context) => {
   const { object } = withObject(node, context);
   const components = itemsAt(node.get('actions')).map((item) => {
-    const { name, label } = named(item, 'action', object.actions);
+    const { name, label } = findNamed(item, 'action', object.actions);
     const link = { to: 'action', object: object.name, name } as const;
     return { id: name, label, width: 3, gates: [], type: 'button', link } as const;
   });

@@ -74,15 +74,15 @@ export function gatesAt(node: YamlNode): AccessRule[] {
   return roles ? [{ roles: textsAt(roles) }] : [];
 }
 
-export function named<T>(node: YamlNode, kind: string, known: ReadonlyMap<string, T>, name = node.text ?? ''): T {
+export function findNamed<T>(node: YamlNode, kind: string, known: ReadonlyMap<string, T>, name = node.text ?? ''): T {
   const found = known.get(name);
   if (found) return found;
   throw new ParseError(node, ...noSuch(kind, name, known.keys()));
 }
 
 export function withObject(node: YamlNode, context: UiContext): ObjectContext {
-  const written = node.get('object');
-  const object = written ? named(written, 'object', context.objects) : context.object;
+  const raw = node.get('object');
+  const object = raw ? findNamed(raw, 'object', context.objects) : context.object;
   if (!object) throw new ParseError(node, 'It names no "object".');
   return { ...context, object };
 }

@@ -27,7 +27,7 @@ interface FormContext extends ObjectContext {
   readonly readOnly: readonly string[];
 }
 
-const MOST_COLUMNS = 4;
+const MAX_COLUMNS = 4;
 
 /** A browser tests these while someone types, so they reach no further than the form's own values. */
 const isTestable = (filter: Predicate): boolean =>
@@ -36,11 +36,11 @@ const isTestable = (filter: Predicate): boolean =>
     return node.left.kind === 'field' && node.right?.kind !== 'field' && node.op !== 'like' && node.op !== 'match';
   });
 
-function conditionAt(node: YamlNode, key: string, context: ObjectContext): Predicate | undefined {
-  const written = node.get(key);
-  const filter = written && readCondition(written, context.object, { ...context, severity: 'warning' });
-  if (!written || !filter || isTestable(filter)) return filter;
-  context.problems.warning(written, 'The condition is left out. A form only compares its own fields with values.');
+function formCondition(node: YamlNode, key: string, context: ObjectContext): Predicate | undefined {
+  const raw = node.get(key);
+  const filter = raw && readCondition(raw, context.object, { ...context, severity: 'warning' });
+  if (!raw || !filter || isTestable(filter)) return filter;
+  context.problems.warning(raw, 'The condition is left out. A form only compares its own fields with values.');
   return undefined;
 }
 
@@ -68,20 +68,20 @@ function readField(item: YamlNode, context: FormContext): FormField<Predicate> |
     rows: numberAt(node, 'rows'),
     required: flagAt(node, 'required'),
     readonly: context.readOnly.includes(name) || flagAt(node, 'readonly', 'read_only'),
-    visible_when: conditionAt(node, 'visible_when', context),
-    required_when: conditionAt(node, 'required_when', context),
+    visible_when: formCondition(node, 'visible_when', context),
+    required_when: formCondition(node, 'required_when', context),
   };
 }
 
 const headingOf = (node: YamlNode, context: FormContext): Omit<FormPart<Predicate>, 'sections'> => ({
   label: textAt(node, 'label', 'title'),
   description: textAt(node, 'description'),
-  visible_when: conditionAt(node, 'visible_when', context),
+  visible_when: formCondition(node, 'visible_when', context),
 });
 
 function readSections(node: YamlNode, context: FormContext): FormSection<Predicate>[] {
   const bodyOf = (section: YamlNode): FormSection<Predicate> => ({
-    columns: Math.min(numberAt(section, 'columns') ?? 2, MOST_COLUMNS),
+    columns: Math.min(numberAt(section, 'columns') ?? 2, MAX_COLUMNS),
     collapsible: flagAt(section, 'collapsible') || flagAt(section, 'collapsed'),
     collapsed: flagAt(section, 'collapsed'),
     fields: readEach('field', section.get('fields'), context, (item) => readField(item, context)),
@@ -96,9 +96,9 @@ function everyField({ object, hidden, readOnly }: FormContext): FormSection<Pred
   return { columns: 2, fields: shown.map(({ name }) => ({ name, readonly: readOnly.includes(name) || undefined })) };
 }
 
-export function readForm(written: YamlNode, name: string, outer: UiContext): SavedForm {
-  assertShape(written, formShape, outer);
-  const node = flattenBlocks(written, 'layout');
+export function readForm(raw: YamlNode, name: string, outer: UiContext): SavedForm {
+  assertShape(raw, formShape, outer);
+  const node = flattenBlocks(raw, 'layout');
   const scope = withObject(node, outer);
   const fieldsAt = (...keys: string[]): string[] =>
     keys.flatMap((key) => readEach('field', node.get(key), scope, (item) => ownField(item, scope).name));

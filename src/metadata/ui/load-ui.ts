@@ -9,12 +9,12 @@ import { ParseError } from '../yaml/parse-error.js';
 import { readOrWarn, type UiContext } from './context.js';
 import { readForm } from './forms.js';
 import { readApplication, readMenu } from './navigation.js';
-import { readPage } from './pages.js';
+import { readUiPage } from './pages.js';
 import { readReport } from './reports.js';
 import { readView, withInherited } from './views.js';
 
 /** Keys of the standard that nothing here acts on. */
-const IDLE_KEYS = new Set(
+const IGNORED_KEYS = new Set(
   `autosave badge calculated_fields clone_fields component currency data_sources dependencies display_field
   enable_filters enable_search features field_layout joins meta multiple options permission_sets position quick_filters
   realtime reference_to responsive search search_fields settings show_trend show_user_avatar size state style swimlanes
@@ -22,13 +22,13 @@ const IDLE_KEYS = new Set(
 );
 
 /** UI files cannot make an app unsafe, so every problem is a warning. An ignored key is reported once per file. */
-function passOn(found: Problems, { problems }: AppDraft): void {
-  const said = new Set<string>();
+function reportAsWarnings(found: Problems, { problems }: AppDraft): void {
+  const seen = new Set<string>();
   for (const problem of found.list()) {
     const key = /^Unknown key "(.*)"\.$/.exec(problem.message)?.[1];
-    if (key === undefined || !IDLE_KEYS.has(key)) problems.warning(problem, problem.message, problem.hint);
-    else if (!said.has(problem.file + key)) problems.warning(problem, `The key "${key}" has no effect here.`);
-    said.add(problem.file + key);
+    if (key === undefined || !IGNORED_KEYS.has(key)) problems.warning(problem, problem.message, problem.hint);
+    else if (!seen.has(problem.file + key)) problems.warning(problem, `The key "${key}" has no effect here.`);
+    seen.add(problem.file + key);
   }
 }
 
@@ -96,11 +96,11 @@ export function loadUi(app: AppDraft): SavedUi {
   load('view', ui.views, (node, name) => readView(withInherited(node, views), name, context), views);
   load('report', ui.reports, readReport);
   load('form', ui.forms, readForm);
-  load('page', ui.pages, readPage, pages);
+  load('page', ui.pages, readUiPage, pages);
   load('menu', ui.menus, readMenu, menus);
   load('app', ui.apps, readApplication);
   shareMenus(context, menus);
   checkViewPermissions(app, views);
-  passOn(context.problems, app);
+  reportAsWarnings(context.problems, app);
   return ui;
 }

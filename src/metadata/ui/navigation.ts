@@ -6,7 +6,16 @@ import { noSuch } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
 import { anyOfKeys, flagAt, numberAt, textAt, textsAt } from '../yaml/values.js';
-import { assertShape, gatesAt, named, readEach, readOrWarn, titleAt, type UiContext, withObject } from './context.js';
+import {
+  assertShape,
+  findNamed,
+  gatesAt,
+  readEach,
+  readOrWarn,
+  titleAt,
+  type UiContext,
+  withObject,
+} from './context.js';
 import { appShape, menuShape } from './shapes.js';
 
 const TARGETS = ['page', 'view', 'report', 'form', 'object'] as const;
@@ -39,7 +48,7 @@ export function readLink(node: YamlNode, context: UiContext): Link | undefined {
   const action = node.get('action');
   if (action) {
     const { object } = withObject(node, context);
-    return { to: 'action', object: object.name, name: named(action, 'action', object.actions).name };
+    return { to: 'action', object: object.name, name: findNamed(action, 'action', object.actions).name };
   }
   const path = anyOfKeys(node, 'path', 'url');
   const to = TARGETS.find((key) => node.get(key));
@@ -99,7 +108,9 @@ export function readApplication(node: YamlNode, name: string, context: UiContext
     items: offered(group.get('objects'), 'object'),
     gates: [],
   }));
-  const listed = readEach('menu', node.get('menus'), context, (item) => named(item, 'menu', menus, referenceAt(item)));
+  const listed = readEach('menu', node.get('menus'), context, (item) =>
+    findNamed(item, 'menu', menus, referenceAt(item)),
+  );
   const home = node.get('homepage');
   return {
     ...titleAt(node, name),

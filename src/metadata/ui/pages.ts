@@ -10,12 +10,12 @@ import { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
 import { anyOfKeys, numberAt, textAt, textsAt } from '../yaml/values.js';
 import { CONTENT_READERS, type ContentContext, settingsOf, withKeys } from './contents.js';
-import { assertShape, gatesAt, named, titleAt, type UiContext } from './context.js';
+import { assertShape, findNamed, gatesAt, titleAt, type UiContext } from './context.js';
 import { refuseSql } from './reports.js';
 import { pageShape } from './shapes.js';
 
 const GRID_COLUMNS = 12;
-const USUAL_WIDTHS = new Map([
+const DEFAULT_WIDTHS = new Map([
   ['metric', 3],
   ['button', 3],
   ['chart', 6],
@@ -32,11 +32,11 @@ interface PageContext extends ContentContext {
 
 const gridOf = (node: YamlNode): YamlNode | undefined => anyOfKeys(node, 'grid', 'position');
 
-function widthOf(node: YamlNode, usual: number | undefined): number {
+function widthOf(node: YamlNode, fallback: number | undefined): number {
   const percent = /^(\d+)%$/.exec(textAt(node.get('style'), 'width') ?? '')?.[1];
-  const written = numberAt(gridOf(node), 'w', 'width') ?? numberAt(node, 'width');
-  const width = written ?? (percent ? (Number(percent) * GRID_COLUMNS) / 100 : usual);
-  const fitting = width ?? USUAL_WIDTHS.get(textAt(node, 'type') ?? '') ?? GRID_COLUMNS;
+  const raw = numberAt(gridOf(node), 'w', 'width') ?? numberAt(node, 'width');
+  const width = raw ?? (percent ? (Number(percent) * GRID_COLUMNS) / 100 : fallback);
+  const fitting = width ?? DEFAULT_WIDTHS.get(textAt(node, 'type') ?? '') ?? GRID_COLUMNS;
   return Math.min(Math.max(Math.round(fitting), 1), GRID_COLUMNS);
 }
 
@@ -78,10 +78,10 @@ function freshId(node: YamlNode, { ids }: PageContext): string {
   return id;
 }
 
-function readComponent(node: YamlNode, outer: PageContext, usualWidth?: number): SavedComponent {
+function readComponent(node: YamlNode, outer: PageContext, defaultWidth?: number): SavedComponent {
   const [id, gates] = [freshId(node, outer), gatesAt(node)];
   const [label, description] = [textAt(node, 'label', 'title'), textAt(node, 'description')];
-  const place = { id, label, description, gates, width: widthOf(node, usualWidth) };
+  const place = { id, label, description, gates, width: widthOf(node, defaultWidth) };
   try {
     const content = contentOf(node, { ...outer, name: `page:${outer.page}:${id}`, gates: [...outer.gates, ...gates] });
     if (content.type === 'metric' && 'report' in content && !content.per) outer.metrics.set(id, content.report);
@@ -138,10 +138,10 @@ function needsRecord(component: SavedComponent): boolean {
   return report !== false && report.parameters.has(RECORD_PARAMETER);
 }
 
-export function readPage(node: YamlNode, name: string, outer: UiContext): SavedPage {
+export function readUiPage(node: YamlNode, name: string, outer: UiContext): SavedPage {
   assertShape(node, pageShape, outer);
-  const [written, editors] = [node.get('object'), node.get('permissions')?.get('edit')];
-  const stated = written && named(written, 'object', outer.objects);
+  const [raw, editors] = [node.get('object'), node.get('permissions')?.get('edit')];
+  const stated = raw && findNamed(raw, 'object', outer.objects);
   // A page's static text belongs to no object, so by default the page needs a signed-in caller.
   const gates: AccessRule[] = node.get('permissions')?.get('view') ? gatesAt(node) : [{ roles: ['*'] }];
   const page = { object: stated, name, page: name, gates, editors: editors && textsAt(editors) };

@@ -58,10 +58,10 @@ export function readFilters(
   node: YamlNode,
   context: ObjectContext,
 ): Pick<SavedReport, 'filters' | 'sampleFilter' | 'parameters'> {
-  const written = node.get('parameters');
-  const entries = written?.isMap
-    ? [...written.entries]
-    : (written?.items ?? []).map((item) => [textAt(item, 'name') ?? '', item] as const);
+  const raw = node.get('parameters');
+  const entries = raw?.isMap
+    ? [...raw.entries]
+    : (raw?.items ?? []).map((item) => [textAt(item, 'name') ?? '', item] as const);
   const parameters = new Map(entries.map(([name, item]) => [name, parameterAt(name, item, context)]));
   const filters = asTyped(node.get('filters'));
   if (!parameters.has(RECORD_PARAMETER) && mentions(filters, RECORD_PARAMETER)) {

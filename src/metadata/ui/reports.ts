@@ -18,7 +18,7 @@ import {
 import { readFilters } from './parameters.js';
 import { exportFormatOf, readSchedule } from './schedules.js';
 import { EXPORT_FORMATS, reportShape } from './shapes.js';
-import { readGroup, readMeasures, readSort, readValue, type ValueContext, valueNamed } from './values.js';
+import { readColumn, readGroup, readMeasures, readSort, type ValueContext, valueNamed } from './values.js';
 
 const SQL_KEYS = ['custom_query', 'sql', 'raw_sql', 'query'];
 
@@ -43,24 +43,24 @@ const CHART_TYPES = new Map<string, Chart['type']>([
 
 function readChart(root: YamlNode, isChart: boolean, { problems }: UiContext): Chart | undefined {
   const block = anyOfKeys(root, 'chart', 'visualization');
-  const written = anyOfKeys(block, 'chart_type', 'type') ?? root.get('chart_type');
-  if (!written && !block && !isChart) return undefined;
-  const type = CHART_TYPES.get(written?.text ?? 'bar');
-  if (written && !type) {
+  const raw = anyOfKeys(block, 'chart_type', 'type') ?? root.get('chart_type');
+  if (!raw && !block && !isChart) return undefined;
+  const type = CHART_TYPES.get(raw?.text ?? 'bar');
+  if (raw && !type) {
     const hint = `The charts are ${[...CHART_TYPES.keys()].join(', ')}.`;
-    problems.warning(written, `There is no "${written.text}" chart, so bars are shown.`, hint);
+    problems.warning(raw, `There is no "${raw.text}" chart, so bars are shown.`, hint);
   }
   const colors = (block ?? root).get('colors');
   return { type: type ?? 'bar', stacked: flagAt(block ?? root, 'stacked'), colors: colors && textsAt(colors) };
 }
 
-const USUAL_COLUMNS = 6;
+const DEFAULT_COLUMNS = 6;
 const UNFIT_FOR_COLUMNS = ['password', 'textarea', 'markdown', 'html', 'vector'];
 
-const usualFields = ({ fields }: ObjectModel): string[] =>
+const defaultFields = ({ fields }: ObjectModel): string[] =>
   [...fields.values()]
     .filter(({ system, type, value }) => !system && !UNFIT_FOR_COLUMNS.includes(type) && value.kind !== 'json')
-    .slice(0, USUAL_COLUMNS)
+    .slice(0, DEFAULT_COLUMNS)
     .map(({ name }) => name);
 
 function uniqueKeys<T extends { readonly key: string }>(items: readonly T[]): T[] {
@@ -68,10 +68,10 @@ function uniqueKeys<T extends { readonly key: string }>(items: readonly T[]): T[
 }
 
 function readColumns(node: YamlNode, isNeeded: boolean, context: ValueContext): SavedValue[] {
-  const written = anyOfKeys(node, 'columns', 'fields');
-  const columns = readEach('column', written, context, (item) => readValue(item, context));
+  const raw = anyOfKeys(node, 'columns', 'fields');
+  const columns = readEach('column', raw, context, (item) => readColumn(item, context));
   if (columns.length > 0 || !isNeeded) return uniqueKeys(columns);
-  const names = [...usualFields(context.object), ...(context.formulas?.keys() ?? [])];
+  const names = [...defaultFields(context.object), ...(context.formulas?.keys() ?? [])];
   return (names.length > 0 ? names : [context.object.id.name]).map((name) => valueNamed(node, name, context));
 }
 
@@ -81,21 +81,21 @@ const COUNT: SavedMeasure = { key: 'count', measure: { fn: 'count' } };
 export function readQuery(
   node: YamlNode,
   name: string,
-  asked: ReportType | undefined,
+  requested: ReportType | undefined,
   outer: ObjectContext,
 ): SavedReport {
-  const formulas = readEach('formula', node.get('formulas'), outer, (item) => readValue(item, outer));
+  const formulas = readEach('formula', node.get('formulas'), outer, (item) => readColumn(item, outer));
   const context = { ...outer, formulas: new Map(formulas.map((formula) => [formula.key, formula])) };
   const grouping = itemsAt(anyOfKeys(node, 'grouping', 'groupings', 'group_by', 'rows', 'row_dimension'));
-  const type = asked ?? (grouping.length > 0 ? 'summary' : 'tabular');
+  const type = requested ?? (grouping.length > 0 ? 'summary' : 'tabular');
   const top = type === 'matrix' ? itemsAt(anyOfKeys(node, 'column_dimension', 'columns')) : [];
   if (type === 'matrix' && (top.length !== 1 || grouping.length === 0)) {
     throw new ParseError(node, 'A matrix needs "rows", and exactly one field in "columns".');
   }
   if (type === 'chart' && grouping.length === 0) throw new ParseError(node, 'A chart needs a field to group by.');
   const grouped = [...grouping, ...top].map((item) => ({ item, value: readGroup(item, context) }));
-  const written = readMeasures(anyOfKeys(node, 'aggregations', 'values'), context);
-  const measures = written.length === 0 && (type !== 'tabular' || grouping.length > 0) ? [COUNT] : written;
+  const raw = readMeasures(anyOfKeys(node, 'aggregations', 'values'), context);
+  const measures = raw.length === 0 && (type !== 'tabular' || grouping.length > 0) ? [COUNT] : raw;
   const keys = [...grouped.map(({ value }) => value), ...measures].map(({ key }) => key);
   const repeated = keys.find((key, index) => keys.indexOf(key) < index);
   if (repeated) throw new ParseError(node, `Two of its groups and aggregations are named "${repeated}".`);
@@ -119,15 +119,15 @@ export function readQuery(
   };
 }
 
-export function readReport(written: YamlNode, name: string, context: UiContext): SavedReport {
-  refuseSql(written);
-  if (textAt(written, 'type') === 'dashboard') {
-    throw new ParseError(written.at('type'), 'A dashboard is a page.', 'Move its widgets to a *.page.yml file.');
+export function readReport(raw: YamlNode, name: string, context: UiContext): SavedReport {
+  refuseSql(raw);
+  if (textAt(raw, 'type') === 'dashboard') {
+    throw new ParseError(raw.at('type'), 'A dashboard is a page.', 'Move its widgets to a *.page.yml file.');
   }
-  assertShape(written, reportShape, context);
-  const node = flattenBlocks(written, 'data_source', 'matrix');
-  const implied = anyOfKeys(written, 'matrix', 'column_dimension') && 'matrix';
-  const type = reportShape.shape.type.parse(textAt(written, 'type') ?? implied);
+  assertShape(raw, reportShape, context);
+  const node = flattenBlocks(raw, 'data_source', 'matrix');
+  const implied = anyOfKeys(raw, 'matrix', 'column_dimension') && 'matrix';
+  const type = reportShape.shape.type.parse(textAt(raw, 'type') ?? implied);
   const report = readQuery(node, name, type, withObject(node, context));
   const [formats, schedule] = [node.get('export')?.get('formats'), node.get('schedule')];
   return {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { quote } from '../../common/values.js';
 import type { Distribution, Parameter } from '../../model/saved.js';
 import type { ExportFormat } from '../../model/ui/report.js';
-import { cronFault, isTimeZone } from '../cron.js';
+import { cronError, isTimeZone } from '../cron.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
 import { flagAt, textAt, textsAt } from '../yaml/values.js';
@@ -18,8 +18,8 @@ function cronOf(node: YamlNode): string {
   if (!hour) throw new ParseError(node.at('time'), 'A time is written like 08:00.');
   const days = textsAt(node.get('days')).map((day) => day.slice(0, 3));
   const dayOfMonth = frequency === 'daily' || frequency === 'weekly' ? '*' : (textAt(node, 'day_of_month') ?? '1');
-  const idle = node.get(dayOfMonth === '*' ? 'day_of_month' : 'days');
-  if (idle) throw new ParseError(idle, `"${idle.key}" does not go with "frequency: ${frequency}".`);
+  const unused = node.get(dayOfMonth === '*' ? 'day_of_month' : 'days');
+  if (unused) throw new ParseError(unused, `"${unused.key}" does not go with "frequency: ${frequency}".`);
   const weekdays = days.join(',') || (frequency === 'weekly' ? 'mon' : '*');
   return `${Number(minute)} ${Number(hour)} ${dayOfMonth} ${frequency === 'quarterly' ? '1,4,7,10' : '*'} ${weekdays}`;
 }
@@ -36,8 +36,8 @@ export function readSchedule(node: YamlNode, parameters: ReadonlyMap<string, Par
   const open = [...parameters.values()].find(({ spec, fallback }) => spec.required && fallback === undefined);
   if (open) throw new ParseError(node, `The parameter "${open.spec.name}" is required, and has no default.`);
   const [cron, timeZone] = [cronOf(node), textAt(node, 'timezone')];
-  const fault = isTimeZone(timeZone) ? cronFault(cron) : `${quote(timeZone)} is not a time zone`;
-  if (fault) throw new ParseError(node, `Its times are not understood: ${fault}.`);
+  const error = isTimeZone(timeZone) ? cronError(cron) : `${quote(timeZone)} is not a time zone`;
+  if (error) throw new ParseError(node, `Its times are not understood: ${error}.`);
   return {
     cron,
     timeZone,

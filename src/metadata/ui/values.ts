@@ -20,11 +20,11 @@ export interface ValueContext extends ObjectContext {
 }
 
 export function formatAt(node: YamlNode, { problems }: UiContext): ValueFormat | undefined {
-  const written = textAt(node, 'format')?.replace('percentage', 'percent');
-  const format = VALUE_FORMATS.find((name) => name === written);
-  if (written && !format) {
-    const hint = suggest(written, VALUE_FORMATS, `The formats are ${VALUE_FORMATS.join(', ')}.`);
-    problems.warning(node.at('format'), `Unknown format "${written}".`, hint);
+  const raw = textAt(node, 'format')?.replace('percentage', 'percent');
+  const format = VALUE_FORMATS.find((name) => name === raw);
+  if (raw && !format) {
+    const hint = suggest(raw, VALUE_FORMATS, `The formats are ${VALUE_FORMATS.join(', ')}.`);
+    problems.warning(node.at('format'), `Unknown format "${raw}".`, hint);
   }
   return flagAt(node, 'badge') ? 'badge' : format;
 }
@@ -46,7 +46,7 @@ function formulaValue(node: YamlNode, formula: YamlNode, { object }: ValueContex
   return { key, label: titleCase(key), expression, steps: [] };
 }
 
-export function readValue(node: YamlNode, context: ValueContext): SavedValue {
+export function readColumn(node: YamlNode, context: ValueContext): SavedValue {
   const formula = anyOfKeys(node, 'formula', 'expression');
   const path = anyOfKeys(node, 'field', 'name') ?? node;
   const value = formula ? formulaValue(node, formula, context) : valueNamed(path, path.text ?? '', context);
@@ -59,7 +59,7 @@ export function readValue(node: YamlNode, context: ValueContext): SavedValue {
 }
 
 export function readGroup(node: YamlNode, context: ValueContext): SavedValue {
-  const value = readValue(node, context);
+  const value = readColumn(node, context);
   const type = typeOf(value.expression);
   if (!isSortable(type)) throw new ParseError(node, `"${value.key}" holds a list or JSON, which cannot be grouped.`);
   const interval = INTERVALS.find((name) => name === textAt(node, 'interval', 'date_interval', 'group_by'));
@@ -99,8 +99,8 @@ function readMeasure(node: YamlNode, alias: string | undefined, context: ValueCo
 
 /** A list, or a map by key. */
 export function readMeasures(node: YamlNode | undefined, context: ValueContext): SavedMeasure[] {
-  const written = node?.isMap ? [...node.entries] : (node?.items.map((item) => [undefined, item] as const) ?? []);
-  return written.flatMap(
+  const raw = node?.isMap ? [...node.entries] : (node?.items.map((item) => [undefined, item] as const) ?? []);
+  return raw.flatMap(
     ([alias, item]) => readOrWarn('aggregation', context, () => readMeasure(item, alias, context)) ?? [],
   );
 }

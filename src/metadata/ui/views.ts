@@ -7,8 +7,8 @@ import { ParseError } from '../yaml/parse-error.js';
 import { anyOfKeys, flagAt, itemsAt, numberAt, textAt, textsAt } from '../yaml/values.js';
 import {
   assertShape,
+  findNamed,
   flattenBlocks,
-  named,
   type ObjectContext,
   ownField,
   readEach,
@@ -19,29 +19,29 @@ import {
 import { readQuery, refuseSql } from './reports.js';
 import { VIEW_BLOCKS, viewShape } from './shapes.js';
 
-const USUAL_PAGE_SIZE = 25;
+const DEFAULT_PAGE_SIZE = 25;
 const VIEW_TYPES: readonly ViewType[] = ['list', 'kanban', 'calendar', 'chart', 'pivot'];
 const REPORT_TYPES: Partial<Record<ViewType, ReportType>> = { chart: 'chart', pivot: 'matrix' };
 const GROUP_KEYS = ['group_by', 'group_field', 'grouping', 'groupings'];
 const STANDARD_ACTIONS = ['create', 'edit', 'delete', 'clone', 'export'];
 
 function typeOf(node: YamlNode, { problems }: UiContext): ViewType {
-  const written = textAt(node, 'type') ?? 'list';
-  const type = VIEW_TYPES.find((name) => name === written);
-  if (!type && written !== 'table' && written !== 'grid') {
-    const hint = suggest(written, VIEW_TYPES, `The views are ${VIEW_TYPES.join(', ')}.`);
-    problems.warning(node.at('type'), `There is no "${written}" view, so a list is shown.`, hint);
+  const raw = textAt(node, 'type') ?? 'list';
+  const type = VIEW_TYPES.find((name) => name === raw);
+  if (!type && raw !== 'table' && raw !== 'grid') {
+    const hint = suggest(raw, VIEW_TYPES, `The views are ${VIEW_TYPES.join(', ')}.`);
+    problems.warning(node.at('type'), `There is no "${raw}" view, so a list is shown.`, hint);
   }
   return type ?? 'list';
 }
 
 function readAction(item: YamlNode, { object }: ObjectContext): string {
-  const written = textAt(item, 'custom', 'action', 'name') ?? item.text ?? '';
-  if (object.actions.has(written)) return written;
-  const standard = STANDARD_ACTIONS.find((name) => written === name || written.startsWith(`${name}_`));
+  const raw = textAt(item, 'custom', 'action', 'name') ?? item.text ?? '';
+  if (object.actions.has(raw)) return raw;
+  const standard = STANDARD_ACTIONS.find((name) => raw === name || raw.startsWith(`${name}_`));
   if (standard) return standard;
-  const hint = suggest(written, [...STANDARD_ACTIONS, ...object.actions.keys()]);
-  throw new ParseError(item, `Object "${object.name}" has no action "${written}".`, hint);
+  const hint = suggest(raw, [...STANDARD_ACTIONS, ...object.actions.keys()]);
+  throw new ParseError(item, `Object "${object.name}" has no action "${raw}".`, hint);
 }
 
 /** By default, a view is for everyone who may read its object. */
@@ -86,15 +86,10 @@ function layoutOf(node: YamlNode, type: ViewType, context: ObjectContext): Parti
 }
 
 /** `gates` are those of the page that it is part of. */
-export function readView(
-  written: YamlNode,
-  name: string,
-  outer: UiContext,
-  gates: readonly AccessRule[] = [],
-): SavedView {
-  refuseSql(written);
-  assertShape(written, viewShape, outer);
-  const node = flattenBlocks(written, ...VIEW_BLOCKS);
+export function readView(raw: YamlNode, name: string, outer: UiContext, gates: readonly AccessRule[] = []): SavedView {
+  refuseSql(raw);
+  assertShape(raw, viewShape, outer);
+  const node = flattenBlocks(raw, ...VIEW_BLOCKS);
   const context = withObject(node, outer);
   const type = typeOf(node, context);
   const permission = isEmbedded(name) ? undefined : context.object.permissions?.views.get(name);
@@ -110,7 +105,7 @@ export function readView(
     context.problems.warning(node.at('columns'), `A view shows only fields, so "${key}" is only in its exports.`, hint);
   }
   const actions = node.get('actions');
-  const pageSize = numberAt(node.get('pagination'), 'page_size') ?? numberAt(node, 'limit') ?? USUAL_PAGE_SIZE;
+  const pageSize = numberAt(node.get('pagination'), 'page_size') ?? numberAt(node, 'limit') ?? DEFAULT_PAGE_SIZE;
   const view: SavedView = {
     ...titleAt(node, name),
     ...layoutOf(node, type, context),
@@ -128,7 +123,7 @@ export function readView(
 export function withInherited(node: YamlNode, views: ReadonlyMap<string, YamlNode>, seen: string[] = []): YamlNode {
   const name = textAt(node, 'extends');
   if (name === undefined) return node;
-  const parent = named(node.at('extends'), 'view', views);
+  const parent = findNamed(node.at('extends'), 'view', views);
   if (seen.includes(name)) throw new ParseError(node.at('extends'), `The view "${name}" extends itself.`);
   const base = flattenBlocks(withInherited(parent, views, [...seen, name]), 'config');
   const inherited = base.without('name', 'label', 'title', 'description', 'is_default');

@@ -14,8 +14,8 @@ import {
   type WorkflowContext,
 } from './context.js';
 import { readNotifications, readOwnUpdate } from './effects.js';
-import { readNotice, readParties } from './notices.js';
-import { readTarget } from './outline.js';
+import { readNotice, readRecipients } from './notices.js';
+import { readNextStep } from './outline.js';
 import { literalValue, writableField } from './values.js';
 
 const OUTCOMES = new Map<string | undefined, Outcome>([
@@ -40,9 +40,9 @@ function readChoice(
 ): Choice {
   const declared = node.get('outcome')?.text;
   const outcome = OUTCOMES.get(declared ?? name);
-  const usual = outcome === 'rejected' || declared === 'approved' ? null : following;
+  const fallback = outcome === 'rejected' || declared === 'approved' ? null : following;
   const [target, otherwise] = [node.get('next_step'), node.get('next_step_else')];
-  const next = target ? readTarget(target, context) : usual;
+  const next = target ? readNextStep(target, context) : fallback;
   const condition = readWorkflowCondition(node.get('next_step_condition'), context);
   if (otherwise) requiredKey(context, node, 'next_step_condition');
   const updates = anySpelling(context, node, 'updates', 'update_fields');
@@ -58,7 +58,7 @@ function readChoice(
       ...readNotifications(node.get('notifications'), context),
     ],
     branches: condition ? [{ condition, next }] : [],
-    next: !condition ? next : otherwise ? readTarget(otherwise, context) : null,
+    next: !condition ? next : otherwise ? readNextStep(otherwise, context) : null,
   };
 }
 
@@ -81,7 +81,7 @@ function readEscalation(node: YamlNode, { label, choices, due }: Escalating, con
   const notice = readNotice(node, context, { to: isReminder ? [{ kind: 'assignee' }] : [], subject });
   const effects: Effect[] = [...readOwnUpdate(node.get('update_fields'), context), { kind: 'notify', notice }];
   if (action === 'reassign') {
-    const assignees = readParties(to ?? requiredKey(context, node, 'assignee'), context);
+    const assignees = readRecipients(to ?? requiredKey(context, node, 'assignee'), context);
     return { kind: 'reassign', ...delay, effects, to: assignees };
   }
   if (to) context.problems.error(to, `"${to.key}" goes with the action "reassign".`);
@@ -95,8 +95,8 @@ function readEscalation(node: YamlNode, { label, choices, due }: Escalating, con
 /** Reads an approval step with its timers, including the workflow's own escalations and deadlines for it. */
 export function readApproval(node: YamlNode, label: string, next: NextStep, context: WorkflowContext): StepWork {
   const blank = node.withEntries([]);
-  const written = [...(node.get('actions')?.entries ?? [])];
-  const actions = written.length > 0 ? written : ['approve', 'reject'].map((name) => [name, blank] as const);
+  const raw = [...(node.get('actions')?.entries ?? [])];
+  const actions = raw.length > 0 ? raw : ['approve', 'reject'].map((name) => [name, blank] as const);
   const choices = actions.map(([name, action]) => readChoice(name, action, node, next, context));
   const aboutThis = (key: string): YamlNode[] =>
     itemsAt(context.root.get(key)).filter((item) => [undefined, node.at('name').text].includes(item.get('step')?.text));
@@ -113,7 +113,7 @@ export function readApproval(node: YamlNode, label: string, next: NextStep, cont
     escalations.map((item) => readEscalation(item, { label, choices, due }, context)),
   );
   const [first] = deadlines.flatMap(({ due }) => due ?? []).sort((a, b) => a.afterMs - b.afterMs);
-  const assignees = readParties(requiredKey(context, node, 'assignee'), context);
+  const assignees = readRecipients(requiredKey(context, node, 'assignee'), context);
   const work: Approval = { kind: 'approval', assignees, choices, dueMs: first?.afterMs, dueInDays: first?.inDays };
   return { work, timers };
 }

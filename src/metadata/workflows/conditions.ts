@@ -28,7 +28,7 @@ export function readWorkflowCondition(
   if (filter && context.deleted && readsChildren(filter)) {
     context.problems.error(node, 'This condition reads the children of a record, which a deleted one no longer has.');
   }
-  return packed(plain);
+  return serialize(plain);
 }
 
 const readsChildren = (tree: Predicate | Expression): boolean =>
@@ -52,25 +52,25 @@ function inFilterLanguage(node: YamlNode, context: WorkflowContext): YamlNode {
   );
 }
 
-const respelled = (value: unknown, from: string, to: string): unknown =>
+const swapPrefix = (value: unknown, from: string, to: string): unknown =>
   typeof value === 'string' && value.startsWith(`${from}.`) ? to + value.slice(from.length) : value;
 
-function packed(node: YamlNode): WorkflowCondition {
-  if (node.isMap) return { entries: Array.from(node.entries, ([key, entry]) => [key, packed(entry)]) };
-  if (node.isList) return { items: node.items.map(packed) };
-  return { value: respelled(node.value ?? null, RUN, STORED_RUN), typed: node.typed };
+function serialize(node: YamlNode): WorkflowCondition {
+  if (node.isMap) return { entries: Array.from(node.entries, ([key, entry]) => [key, serialize(entry)]) };
+  if (node.isList) return { items: node.items.map(serialize) };
+  return { value: swapPrefix(node.value ?? null, RUN, STORED_RUN), typed: node.typed };
 }
 
-function unpacked(condition: WorkflowCondition, key: string): YamlNode {
+function deserialize(condition: WorkflowCondition, key: string): YamlNode {
   const place = { locate: () => startOf(''), offset: 0, key };
   if ('entries' in condition) {
-    return new YamlNode(place, new Map(condition.entries.map(([name, entry]) => [name, unpacked(entry, name)])));
+    return new YamlNode(place, new Map(condition.entries.map(([name, entry]) => [name, deserialize(entry, name)])));
   }
   if ('items' in condition) {
-    const items = condition.items.map((item) => unpacked(item, key));
+    const items = condition.items.map((item) => deserialize(item, key));
     return new YamlNode(place, items);
   }
-  const value = respelled(condition.value, STORED_RUN, RUN);
+  const value = swapPrefix(condition.value, STORED_RUN, RUN);
   return new YamlNode(place, value, value === condition.value ? condition.typed : undefined);
 }
 
@@ -78,7 +78,8 @@ export const tryCondition = (
   condition: WorkflowCondition,
   object: ObjectModel,
   options: ConditionOptions,
-): Predicate | undefined => readCondition(unpacked(condition, 'condition'), object, { ...options, inWorkflow: true });
+): Predicate | undefined =>
+  readCondition(deserialize(condition, 'condition'), object, { ...options, inWorkflow: true });
 
 /** Compiles a stored condition. Throws if it no longer fits the object, which may have changed during the run. */
 export function compileCondition(condition: WorkflowCondition, object: ObjectModel, limits: Limits): Predicate {

@@ -46,7 +46,7 @@ export const flagOf = (node: YamlNode | undefined, otherwise = false): boolean =
   node ? castAs('boolean', node) === true : otherwise;
 
 /** Moves the settings under `key` up to the step, where they may also be written. */
-export function flattened({ problems }: Reporting, node: YamlNode, key: string): YamlNode {
+export function flattenBlock({ problems }: Reporting, node: YamlNode, key: string): YamlNode {
   const inner = node.get(key)?.entries ?? new Map<string, YamlNode>();
   for (const [name, entry] of inner) {
     if (name !== 'type' && node.get(name)) problems.error(entry, `"${name}" is given twice.`);

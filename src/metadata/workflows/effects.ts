@@ -5,7 +5,7 @@ import { suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { checkShape } from '../yaml/shape.js';
 import { itemsAt } from '../yaml/values.js';
-import { anySpelling, flattened, objectNamed, recordObject, requiredKey, type WorkflowContext } from './context.js';
+import { anySpelling, flattenBlock, objectNamed, recordObject, requiredKey, type WorkflowContext } from './context.js';
 import { readNotice } from './notices.js';
 import { noticeShape } from './shapes.js';
 import { literalValue, readFields, readFormula, readPath, readText, readValue, writableField } from './values.js';
@@ -61,8 +61,8 @@ export function readUpdate(node: YamlNode, context: WorkflowContext): Effect[] {
   return [{ kind: 'update', object: object.name, id: idOf(node, object, context), values }];
 }
 
-export function readCreate(written: YamlNode, context: WorkflowContext): Effect[] {
-  const node = flattened(context, written, 'create_record');
+export function readCreate(raw: YamlNode, context: WorkflowContext): Effect[] {
+  const node = flattenBlock(context, raw, 'create_record');
   const object = objectOf(node, context);
   if (!object) return [];
   const copied = node.get('field_mappings')?.mapValues((path, name) => {
@@ -77,7 +77,7 @@ export function readCreate(written: YamlNode, context: WorkflowContext): Effect[
 }
 
 export const readNotify = (node: YamlNode, context: WorkflowContext): Effect[] => [
-  { kind: 'notify', notice: readNotice(flattened(context, node, 'notification'), context) },
+  { kind: 'notify', notice: readNotice(flattenBlock(context, node, 'notification'), context) },
 ];
 
 export const readNotifications = (node: YamlNode | undefined, context: WorkflowContext): Effect[] =>

@@ -16,7 +16,7 @@ import { flagOf, isInDays, objectNamed, oneOf, readDuration, type WorkflowContex
 import { readCovers } from './covers.js';
 import { readNotifications, readOwnUpdate } from './effects.js';
 import { readNotice } from './notices.js';
-import { nextOf, outline, readTarget, type StepEntries } from './outline.js';
+import { nextOf, outline, readNextStep, type StepEntries } from './outline.js';
 import { checkPaths, loopFrom } from './paths.js';
 import { readReach } from './reach.js';
 import { headShape, partsShape } from './shapes.js';
@@ -27,26 +27,26 @@ import { readValues } from './values.js';
 const WITHOUT_EFFECT = ['analytics', 'versioning', 'execution_mode', 'priority'];
 const PARTS = Object.keys(partsShape.shape);
 
-interface Reading {
+interface ParsedWorkflow {
   readonly workflow: Workflow;
-  readonly placed: StepEntries;
+  readonly entries: StepEntries;
 }
 
 /** Reads the workflows into the catalog, and checks their calls to each other. */
 export function loadWorkflows(app: AppDraft): void {
   const documents = new Map<string, MetadataDocument>();
-  const readings = new Map<string, Reading>();
+  const workflows = new Map<string, ParsedWorkflow>();
   for (const document of app.documents.get('workflow') ?? []) {
     const { id, node } = document;
     const earlier = documents.get(id);
     if (earlier)
       app.problems.warning(node.at('name'), `This replaces the workflow "${id}" of ${formatLocation(earlier.node)}.`);
     documents.set(id, document);
-    const reading = readWorkflow(document, app);
-    if (reading) readings.set(id, reading);
+    const parsed = readWorkflow(document, app);
+    if (parsed) workflows.set(id, parsed);
   }
-  app.catalog.workflows = new Map(Array.from(readings, ([name, { workflow }]) => [name, workflow]));
-  for (const reading of readings.values()) checkCalls(reading, documents, app);
+  app.catalog.workflows = new Map(Array.from(workflows, ([name, { workflow }]) => [name, workflow]));
+  for (const parsed of workflows.values()) checkCalls(parsed, documents, app);
 }
 
 const GUARDS = ['covers', 'self_approval', 'reach'];
@@ -89,7 +89,7 @@ function readEnding(node: YamlNode | undefined, context: WorkflowContext): Effec
   return [...readOwnUpdate(node?.get('updates'), context), ...readNotifications(node?.get('notification'), context)];
 }
 
-function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | undefined {
+function readWorkflow(document: MetadataDocument, app: AppDraft): ParsedWorkflow | undefined {
   const { id: name, node: root } = document;
   const { problems } = app;
   if (!checkRoot(root, problems)) return undefined;
@@ -99,7 +99,7 @@ function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | unde
     if (!named) problems.error(root, 'The key "object" is missing: say whose records start this workflow.');
     return undefined;
   }
-  const placed = outline(root.at('steps').items, problems);
+  const entries = outline(root.at('steps').items, problems);
   const context: WorkflowContext = {
     app,
     root,
@@ -108,14 +108,14 @@ function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | unde
     perRecord: object !== undefined && picksRecords(root),
     deleted: root.get('trigger')?.get('event')?.text === 'delete',
     variables: new Set(root.get('variables')?.entries.keys()),
-    steps: new Set(placed.keys()),
+    steps: new Set(entries.keys()),
   };
-  checkEscalated(placed, context);
-  const steps = [...placed.values()].flatMap((step) =>
-    step.kind ? readStep(step.node, step.kind, nextOf(step, placed, context), context) : [],
+  checkEscalated(entries, context);
+  const steps = [...entries.values()].flatMap((step) =>
+    step.kind ? readStep(step.node, step.kind, nextOf(step, entries, context), context) : [],
   );
   const [initial, timeout] = [root.get('initial_step'), root.get('timeout')];
-  const first = initial ? readTarget(initial, context) : [...placed.values()].find(({ owner }) => !owner)?.name;
+  const first = initial ? readNextStep(initial, context) : [...entries.values()].find(({ owner }) => !owner)?.name;
   if (initial?.text === 'end' || first === undefined)
     problems.error(initial ?? root, 'The workflow has no first step.');
   const workflow: Workflow = {
@@ -137,18 +137,18 @@ function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | unde
     onSuccess: readEnding(root.get('on_success'), context),
     onFailure: readEnding(root.get('on_failure'), context),
   };
-  if (first && steps.length === placed.size) checkPaths(workflow, placed, problems);
+  if (first && steps.length === entries.size) checkPaths(workflow, entries, problems);
   const selfApproval = root.get('self_approval');
   const guards = {
     covers: readCovers(workflow, context),
     reach: readReach(workflow, context),
     selfApproval: selfApproval && flagOf(selfApproval),
   };
-  return { workflow: { ...workflow, ...guards }, placed };
+  return { workflow: { ...workflow, ...guards }, entries };
 }
 
-function checkEscalated(placed: StepEntries, { root, problems }: WorkflowContext): void {
-  const approvals = [...placed.values()]
+function checkEscalated(entries: StepEntries, { root, problems }: WorkflowContext): void {
+  const approvals = [...entries.values()]
     .filter(({ node }) => node.get('type')?.text === 'approval')
     .map(({ name }) => name);
   for (const item of [...itemsAt(root.get('escalation')), ...itemsAt(root.get('deadlines'))]) {
@@ -159,13 +159,17 @@ function checkEscalated(placed: StepEntries, { root, problems }: WorkflowContext
   }
 }
 
-function checkCalls({ workflow, placed }: Reading, documents: ReadonlyMap<string, unknown>, app: AppDraft): void {
+function checkCalls(
+  { workflow, entries }: ParsedWorkflow,
+  documents: ReadonlyMap<string, unknown>,
+  app: AppDraft,
+): void {
   const { catalog, problems } = app;
   const calledBy = (name: string): string[] =>
     catalog.workflows.get(name)?.steps.flatMap(({ work }) => (work.kind === 'workflow' ? work.workflow : [])) ?? [];
   const loop = loopFrom(workflow.name, calledBy);
   for (const { name, work } of workflow.steps) {
-    const node = placed.get(name)?.node.at('workflow');
+    const node = entries.get(name)?.node.at('workflow');
     if (work.kind !== 'workflow' || !node) continue;
     const called = catalog.workflows.get(work.workflow);
     if (!documents.has(work.workflow)) {

@@ -6,7 +6,7 @@ import { isTemplate } from '../../query/template.js';
 import type { YamlNode } from '../yaml/node.js';
 import { itemsAt, textsAt } from '../yaml/values.js';
 import { anySpelling, requiredKey, type WorkflowContext } from './context.js';
-import { PARTY_TYPES } from './shapes.js';
+import { RECIPIENT_TYPES } from './shapes.js';
 import { literalValue, readFormula, readPath, readText } from './values.js';
 
 const REQUESTER: Recipient = { kind: 'user', value: { kind: 'state', path: 'requester' } };
@@ -36,10 +36,10 @@ function readWord(node: YamlNode, context: WorkflowContext): Recipient {
   return REQUESTER;
 }
 
-function readParty(node: YamlNode, context: WorkflowContext): Recipient[] {
+function readRecipient(node: YamlNode, context: WorkflowContext): Recipient[] {
   if (!node.isMap) return [readWord(node, context)];
-  const entry = requiredKey(context, node, 'value', 'expression', ...PARTY_TYPES);
-  const named = entry?.key === 'expression' ? 'formula' : PARTY_TYPES.find((type) => type === entry?.key);
+  const entry = requiredKey(context, node, 'value', 'expression', ...RECIPIENT_TYPES);
+  const named = entry?.key === 'expression' ? 'formula' : RECIPIENT_TYPES.find((type) => type === entry?.key);
   const type = node.get('type')?.text ?? named;
   if (entry && (!type || (named && named !== type))) {
     const message = type ? `"${entry.key}" does not fit the type "${type}".` : 'The key "type" is missing.';
@@ -52,9 +52,9 @@ function readParty(node: YamlNode, context: WorkflowContext): Recipient[] {
   });
 }
 
-export function readParties(node: YamlNode | undefined, context: WorkflowContext): Recipient[] {
+export function readRecipients(node: YamlNode | undefined, context: WorkflowContext): Recipient[] {
   if (node?.isList && node.items.length === 0) context.problems.error(node, `"${node.key}" is empty.`);
-  return itemsAt(node).flatMap((item) => readParty(item, context));
+  return itemsAt(node).flatMap((item) => readRecipient(item, context));
 }
 
 function bodyOf(node: YamlNode, context: WorkflowContext): YamlNode | undefined {
@@ -74,7 +74,7 @@ export function readNotice(node: YamlNode, context: WorkflowContext, defaults: P
   const subject = anySpelling(context, node, 'subject', 'title');
   const body = bodyOf(node, context);
   return {
-    to: to ? readParties(to, context) : (defaults.to ?? []),
+    to: to ? readRecipients(to, context) : (defaults.to ?? []),
     channels: channels.length > 0 ? channels : (defaults.channels ?? ['in_app']),
     subject: subject ? readText(subject, context) : defaults.subject,
     body: body && readText(body, context),

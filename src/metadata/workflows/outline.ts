@@ -50,37 +50,37 @@ function kindOf(node: YamlNode, problems: Problems): StepKind | undefined {
 
 /** Every step by its name, also those written inside another, in the order of the file. */
 export function outline(steps: readonly YamlNode[], problems: Problems): StepEntries {
-  const placed = new Map<string, StepEntry>();
+  const entries = new Map<string, StepEntry>();
   const add = (node: YamlNode): void => {
     const name = nameOf(node);
     if (name === 'end') problems.error(node.at('name'), '"end" finishes a run, so no step can have that name.');
-    if (name && placed.has(name)) problems.error(node.at('name'), `Two steps are named ${quote(name)}.`);
-    placed.set(name, { name, node, kind: kindOf(node, problems) });
+    if (name && entries.has(name)) problems.error(node.at('name'), `Two steps are named ${quote(name)}.`);
+    entries.set(name, { name, node, kind: kindOf(node, problems) });
     for (const item of [membersOf(node), ...sidesOf(node)].flat()) if (item.isMap) add(item);
   };
   for (const node of steps) add(node);
-  const naming = { problems, steps: new Set(placed.keys()) };
+  const naming = { problems, steps: new Set(entries.keys()) };
   const setOwner = (item: YamlNode, owner: NonNullable<StepEntry['owner']>): void => {
-    const step = placed.get(readTarget(item.isMap ? item.at('name') : item, naming) ?? '');
+    const step = entries.get(readNextStep(item.isMap ? item.at('name') : item, naming) ?? '');
     if (!step) return;
     const isListedElsewhere = step.owner && (step.owner.step !== owner.step || step.owner.follower !== owner.follower);
     if (step === owner.step || isListedElsewhere) {
       problems.error(item, `The step "${step.name}" already has a place, so it cannot be listed here.`);
     } else step.owner = owner;
   };
-  for (const step of placed.values()) {
+  for (const step of entries.values()) {
     for (const item of membersOf(step.node)) setOwner(item, { step });
     for (const side of sidesOf(step.node)) {
       for (const [index, item] of side.entries()) setOwner(item, { step, follower: side.map(nameOf)[index + 1] });
     }
   }
-  return placed;
+  return entries;
 }
 
 type Naming = Pick<WorkflowContext, 'problems' | 'steps'>;
 
 /** `node` is a step's name, or a map with `next_step`. */
-export function readTarget(node: YamlNode, { problems, steps }: Naming): NextStep {
+export function readNextStep(node: YamlNode, { problems, steps }: Naming): NextStep {
   const target = node.at('next_step');
   const name = target.text ?? '';
   if (name === 'end') return null;
@@ -90,12 +90,12 @@ export function readTarget(node: YamlNode, { problems, steps }: Naming): NextSte
 }
 
 /** The step that follows: the one named, or else the next in its list. */
-export function nextOf(step: StepEntry, placed: StepEntries, context: Naming, depth = 0): NextStep {
-  const written = anySpelling(context, step.node, 'next_step', 'on_success', 'on_complete');
-  if (written) return readTarget(written, context);
+export function nextOf(step: StepEntry, entries: StepEntries, context: Naming, depth = 0): NextStep {
+  const raw = anySpelling(context, step.node, 'next_step', 'on_success', 'on_complete');
+  if (raw) return readNextStep(raw, context);
   // Steps that list each other are reported as a loop.
-  if (depth > placed.size) return null;
-  if (step.owner) return step.owner.follower ?? nextOf(step.owner.step, placed, context, depth + 1);
-  const main = [...placed.values()].filter(({ owner }) => !owner);
+  if (depth > entries.size) return null;
+  if (step.owner) return step.owner.follower ?? nextOf(step.owner.step, entries, context, depth + 1);
+  const main = [...entries.values()].filter(({ owner }) => !owner);
   return main[main.indexOf(step) + 1]?.name ?? null;
 }

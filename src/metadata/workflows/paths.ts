@@ -17,7 +17,7 @@ export function loopFrom(start: string, leadsTo: (name: string) => readonly stri
 const targetsOf = (choice: Choice): NextStep[] => [choice, ...choice.branches].map(({ next }) => next);
 
 /** Where a step may lead when nothing goes wrong and nobody rejects. */
-function onwards({ work, next, condition }: Step): NextStep[] {
+function successors({ work, next, condition }: Step): NextStep[] {
   const skipped = condition ? [next] : [];
   if (work.kind === 'branch') return [...work.branches.map((branch) => branch.next), work.otherwise, ...skipped];
   if (work.kind !== 'approval') return [next];
@@ -29,14 +29,14 @@ function exitsOf(step: Step): string[] {
   const { work, recovery, timers } = step;
   const choices = work.kind === 'approval' ? work.choices : [];
   return [
-    ...onwards(step),
+    ...successors(step),
     recovery.next,
     ...timers.map((timer) => (timer.kind === 'expire' ? timer.next : null)),
     ...choices.flatMap(targetsOf),
   ].filter((name) => typeof name === 'string');
 }
 
-export function checkPaths({ steps, first }: Workflow, placed: StepEntries, problems: Problems): void {
+export function checkPaths({ steps, first }: Workflow, entries: StepEntries, problems: Problems): void {
   const byName = new Map(steps.map((step) => [step.name, step]));
   const membersOf = (name: string): readonly string[] => {
     const work = byName.get(name)?.work;
@@ -52,7 +52,7 @@ export function checkPaths({ steps, first }: Workflow, placed: StepEntries, prob
   const reported = new Set<string>();
   for (const step of steps) {
     const { name } = step;
-    const { node, owner } = placed.get(name) ?? {};
+    const { node, owner } = entries.get(name) ?? {};
     if (!node) continue;
     if (!reached.has(name)) problems.warning(node, `No step leads to "${name}", so it never runs.`);
     const loop = loopFrom(name, (from) => ([from, ...membersOf(from)].some(pauses) ? membersOf(from) : leadsTo(from)));
@@ -62,7 +62,7 @@ export function checkPaths({ steps, first }: Workflow, placed: StepEntries, prob
     }
     const group = owner?.step.kind === 'parallel' ? byName.get(owner.step.name) : undefined;
     if (!group) continue;
-    if (onwards(step).some((next) => next !== null && next !== group.next)) {
+    if (successors(step).some((next) => next !== null && next !== group.next)) {
       const hint = `Give "${group.name}" the next step, or make this part a sub-workflow.`;
       problems.error(node, `"${name}" runs beside other steps, so it cannot choose what follows.`, hint);
     }

@@ -7,8 +7,8 @@ export function readReach(workflow: Workflow, context: WorkflowContext): Workflo
   const node = root.get('reach');
   if (node?.text === 'readers') return storedRecordObject(node, context) && 'readers';
   if (node) return 'all';
-  const [party] = partiesOf(workflow).filter(({ kind }) => kind === 'role');
-  if (party && object && perRecord && !deleted && restrictsRecords(object)) {
+  const [recipient] = recipientsOf(workflow).filter(({ kind }) => kind === 'role');
+  if (recipient && object && perRecord && !deleted && restrictsRecords(object)) {
     problems.warning(
       root.at('steps'),
       `This workflow addresses a role, so every holder of it gets its approvals and notifications, even one who cannot read the "${object.name}" record.`,
@@ -18,16 +18,18 @@ export function readReach(workflow: Workflow, context: WorkflowContext): Workflo
   return undefined;
 }
 
-function partiesOf({ steps, notices, onSuccess, onFailure }: Workflow): Recipient[] {
-  const told = (effects: readonly Effect[]): Recipient[] =>
+function recipientsOf({ steps, notices, onSuccess, onFailure }: Workflow): Recipient[] {
+  const notified = (effects: readonly Effect[]): Recipient[] =>
     effects.flatMap((one) => (one.kind === 'notify' ? one.notice.to : []));
   const ofSteps = steps.flatMap(({ work, timers }) => [
-    ...(work.kind === 'effects' ? told(work.effects) : []),
-    ...(work.kind === 'approval' ? [...work.assignees, ...work.choices.flatMap(({ effects }) => told(effects))] : []),
+    ...(work.kind === 'effects' ? notified(work.effects) : []),
+    ...(work.kind === 'approval'
+      ? [...work.assignees, ...work.choices.flatMap(({ effects }) => notified(effects))]
+      : []),
     ...timers.flatMap((timer) => [
-      ...('effects' in timer ? told(timer.effects) : []),
+      ...('effects' in timer ? notified(timer.effects) : []),
       ...('to' in timer ? timer.to : []),
     ]),
   ]);
-  return [...ofSteps, ...notices.flatMap(({ to }) => to), ...told([...onSuccess, ...onFailure])];
+  return [...ofSteps, ...notices.flatMap(({ to }) => to), ...notified([...onSuccess, ...onFailure])];
 }

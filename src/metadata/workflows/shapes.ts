@@ -10,21 +10,21 @@ const target = (description: string) => text(`${description} "end" finishes the 
 const jump = () => z.union([z.string(), z.object({ next_step: z.string() })]).optional();
 const updates = values('The fields to set on the record.');
 
-export const PARTY_TYPES = ['field', 'role', 'user', 'queue', 'formula', 'email'] as const;
+export const RECIPIENT_TYPES = ['field', 'role', 'user', 'queue', 'formula', 'email'] as const;
 
-const party = z.union([
+const recipient = z.union([
   z.string().describe('role:NAME, user:ID, an address, a field path, assignee or requester.'),
   z.object({
-    type: z.enum(PARTY_TYPES).optional(),
-    ...Object.fromEntries([...PARTY_TYPES, 'expression', 'value'].map((key) => [key, names('Who is meant.')])),
+    type: z.enum(RECIPIENT_TYPES).optional(),
+    ...Object.fromEntries([...RECIPIENT_TYPES, 'expression', 'value'].map((key) => [key, names('Who is meant.')])),
   }),
 ]);
-const parties = (description: string) => optional(description, z.union([party, z.array(party)]));
+const recipients = (description: string) => optional(description, z.union([recipient, z.array(recipient)]));
 const channel = z.enum(['in_app', 'email']);
 
 export const noticeShape = z.object({
-  recipients: parties('Who is told.'),
-  to: parties('The same as "recipients".'),
+  recipients: recipients('Who is told.'),
+  to: recipients('The same as "recipients".'),
   type: channel.optional(),
   channels: z.array(channel).min(1).optional(),
   subject: text('May hold {{field}} placeholders.'),
@@ -53,9 +53,9 @@ const choiceShape = z.object({
 const escalationShape = noticeShape.extend({
   after: duration('How long after the step opened.'),
   action: z.enum(['send_reminder', 'reassign', 'auto_approve', 'auto_reject']).optional(),
-  assignee: parties('Who takes the step over.'),
-  escalate_to: parties('The same as "assignee".'),
-  notify: parties('The same as "recipients".'),
+  assignee: recipients('Who takes the step over.'),
+  escalate_to: recipients('The same as "assignee".'),
+  notify: recipients('The same as "recipients".'),
   update_fields: updates,
 });
 
@@ -140,7 +140,7 @@ const call = { object, record_id: recordId, params: values('The parameters.') };
 
 const STEP_KINDS = {
   approval: step({
-    assignee: parties('Who may decide.'),
+    assignee: recipients('Who may decide.'),
     actions: mapOf(choiceShape.nullable()).optional().describe('By default, approve and reject.'),
     require_comments: flag('Every decision needs a comment.'),
     due_in: duration('When the assignees are reminded.'),

@@ -21,7 +21,7 @@ import {
   anySpelling,
   fieldNamed,
   flagOf,
-  flattened,
+  flattenBlock,
   oneOf,
   readDelay,
   readDuration,
@@ -30,29 +30,29 @@ import {
   type WorkflowContext,
 } from './context.js';
 import { readAutomated, readCall, readCreate, readNotify, readUpdate, readVariableChange } from './effects.js';
-import { membersOf, nameOf, readTarget } from './outline.js';
+import { membersOf, nameOf, readNextStep } from './outline.js';
 import type { StepKind } from './shapes.js';
 import { literalValue, readText, readValue, readValues } from './values.js';
 import { webhookRefusal } from './webhooks.js';
 
-const USUAL_ATTEMPTS = 4;
-const USUAL_DELAY_MS = 5000;
+const DEFAULT_ATTEMPTS = 4;
+const DEFAULT_DELAY_MS = 5000;
 const WEBHOOK_TIMEOUT_MS = 10_000;
 
 type Reader = (node: YamlNode, context: WorkflowContext, next: NextStep) => StepAction;
 
-const doing =
+const effectStep =
   (read: (node: YamlNode, context: WorkflowContext) => Effect[]): Reader =>
   (node, context) => ({ kind: 'effects', effects: read(node, context) });
 
 const READERS: Record<Exclude<StepKind, 'approval'>, Reader> = {
-  update: doing(readUpdate),
-  create: doing(readCreate),
-  bulk_create: doing(readCreate),
-  action: doing(readCall),
-  automated: doing(readAutomated),
-  notification: doing(readNotify),
-  update_variable: doing(readVariableChange),
+  update: effectStep(readUpdate),
+  create: effectStep(readCreate),
+  bulk_create: effectStep(readCreate),
+  action: effectStep(readCall),
+  automated: effectStep(readAutomated),
+  notification: effectStep(readNotify),
+  update_variable: effectStep(readVariableChange),
   conditional: readBranches,
   wait: readWait,
   webhook: readWebhook,
@@ -71,9 +71,9 @@ const READERS: Record<Exclude<StepKind, 'approval'>, Reader> = {
 };
 
 function readBranches(node: YamlNode, context: WorkflowContext, next: NextStep): StepAction {
-  const target = (written: YamlNode | undefined): NextStep => (written ? readTarget(written, context) : next);
-  const branch = (written: YamlNode | undefined, to: NextStep): Branch[] => {
-    const condition = readWorkflowCondition(written, context);
+  const target = (raw: YamlNode | undefined): NextStep => (raw ? readNextStep(raw, context) : next);
+  const branch = (raw: YamlNode | undefined, to: NextStep): Branch[] => {
+    const condition = readWorkflowCondition(raw, context);
     return condition ? [{ condition, next: to }] : [];
   };
   const source = requiredKey(context, node, 'branches', 'conditional', 'conditions');
@@ -130,9 +130,9 @@ function checkUrl(node: YamlNode, { problems, app }: WorkflowContext): void {
   if (refusal) problems.error(node, refusal);
 }
 
-function readWebhook(written: YamlNode, outer: WorkflowContext): Webhook {
+function readWebhook(raw: YamlNode, outer: WorkflowContext): Webhook {
   const context = { ...outer, secrets: true };
-  const node = flattened(context, written, 'webhook');
+  const node = flattenBlock(context, raw, 'webhook');
   const url = requiredKey(context, node, 'url');
   const [auth, body, timeout] = [node.get('auth'), node.get('body'), node.get('timeout')];
   if (url) checkUrl(url, context);
@@ -155,7 +155,7 @@ function readWebhook(written: YamlNode, outer: WorkflowContext): Webhook {
   };
 }
 
-function readRecovery(
+function readRetry(
   node: YamlNode,
 
   work: StepAction,
@@ -174,10 +174,10 @@ function readRecovery(
   const delay = onError?.get('retry_delay') ?? policy?.get('delay');
   const target = onError?.get('next_step');
   // The step that handles the errors of all others must not handle its own.
-  const diverted = target && target.text !== node.at('name').text ? readTarget(target, context) : undefined;
+  const diverted = target && target.text !== node.at('name').text ? readNextStep(target, context) : undefined;
   return {
-    attempts: counted ?? Number(policy?.get('max_attempts')?.text ?? (retries ? USUAL_ATTEMPTS : 1)),
-    delayMs: delay ? readDuration(delay, context) : USUAL_DELAY_MS,
+    attempts: counted ?? Number(policy?.get('max_attempts')?.text ?? (retries ? DEFAULT_ATTEMPTS : 1)),
+    delayMs: delay ? readDuration(delay, context) : DEFAULT_DELAY_MS,
     backoff: (policy?.get('backoff')?.text ?? 'exponential') as RetryPolicy['backoff'],
     next: !target && (action === 'continue' || action === 'skip') ? next : diverted,
   };
@@ -187,7 +187,7 @@ function readTimeout(node: YamlNode, context: WorkflowContext): Timer[] {
   const target = node.get('on_timeout');
   const timeout = (target ? requiredKey : anySpelling)(context, node, 'timeout');
   if (!timeout) return [];
-  return [{ kind: 'expire', ...readDelay(timeout, context), next: target && readTarget(target, context) }];
+  return [{ kind: 'expire', ...readDelay(timeout, context), next: target && readNextStep(target, context) }];
 }
 
 export function readStep(
@@ -209,7 +209,7 @@ export function readStep(
     condition: readWorkflowCondition(node.get('condition'), context),
     work,
     timers: kind === 'webhook' ? [] : [...timers, ...readTimeout(node, context)].sort((a, b) => a.afterMs - b.afterMs),
-    recovery: readRecovery(node, work, next, context),
+    recovery: readRetry(node, work, next, context),
     next,
   };
 }

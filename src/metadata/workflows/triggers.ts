@@ -1,6 +1,6 @@
 import { quote } from '../../common/values.js';
 import type { Trigger } from '../../model/workflow.js';
-import { cronFault, isTimeZone } from '../cron.js';
+import { cronError, isTimeZone } from '../cron.js';
 import type { YamlNode } from '../yaml/node.js';
 import { itemsAt, textsAt } from '../yaml/values.js';
 import { readWorkflowCondition } from './conditions.js';
@@ -52,10 +52,10 @@ function readSchedule(node: YamlNode, context: WorkflowContext): Trigger['schedu
     const hint = 'Use a name such as Europe/Oslo.';
     context.problems.error(node.at('timezone'), `${quote(timeZone)} is not a time zone.`, hint);
   }
-  const fault = cronFault(cron);
-  if (fault) {
+  const error = cronError(cron);
+  if (error) {
     const hint = 'Write minute, hour, day, month and weekday.';
-    context.problems.error(line, `${quote(cron)} is not a cron line: ${fault}.`, hint);
+    context.problems.error(line, `${quote(cron)} is not a cron line: ${error}.`, hint);
   }
   return { cron, timeZone };
 }

@@ -20,7 +20,7 @@ const CLOCK_PARTS = /^\$(year|month|day|hour|minute|second)$/;
 export const literalValue = (value: unknown): WorkflowValue => ({ kind: 'literal', value });
 
 /** Runs `check`, and reports its error instead of throwing. */
-function checking(node: YamlNode, { problems }: WorkflowContext, check: () => unknown): void {
+function tryCheck(node: YamlNode, { problems }: WorkflowContext, check: () => unknown): void {
   try {
     withLocation(node, check);
   } catch (error) {
@@ -46,14 +46,14 @@ export function statePath(
 export function readPath(path: string, at: YamlNode, context: WorkflowContext): WorkflowValue {
   const object = recordObject(at, context);
   if (object && path)
-    checking(at, context, () => resolveValuePath(object, path, { limits: context.app.config.limits }));
+    tryCheck(at, context, () => resolveValuePath(object, path, { limits: context.app.config.limits }));
   return { kind: 'record', path };
 }
 
 export function readFormula(node: YamlNode, context: WorkflowContext): WorkflowValue {
   const object = recordObject(node, context);
   const text = node.text ?? '';
-  if (object) checking(node, context, () => parseFormula(text, object));
+  if (object) tryCheck(node, context, () => parseFormula(text, object));
   return { kind: 'formula', text };
 }
 
@@ -79,7 +79,7 @@ function readReference(text: string, at: YamlNode, context: WorkflowContext, fie
   const wanted = field?.value.kind;
   const natural: KindName = CLOCK_PARTS.test(name) ? 'number' : name === '$today' ? 'date' : 'datetime';
   const as = wanted === undefined || wanted === 'text' || wanted === 'json' ? natural : wanted;
-  checking(at, context, () => dynamicOperand(name, scalar(as)));
+  tryCheck(at, context, () => dynamicOperand(name, scalar(as)));
   const offsetMs = duration ? readDuration(at, context, duration) * (sign === '-' ? -1 : 1) : 0;
   // The other values are days and times in UTC, where every day has 24 hours.
   const isNow = as === 'datetime' && (name === '$now' || name === '$current_timestamp');
@@ -110,7 +110,7 @@ export function readValue(node: YamlNode, context: WorkflowContext, field?: Fiel
   if (typeof value === 'string' && value.startsWith('$$')) return literalValue(value.slice(1));
   if (!field || node.isNull) return literalValue(withAllDigits(node) ?? null);
   let cast = value;
-  checking(node, context, () => {
+  tryCheck(node, context, () => {
     cast = castAs(field.value.kind, node);
     checkValue(field, cast);
   });

@@ -55,13 +55,13 @@ export function parseDocuments(file: string, bytes: Uint8Array, limits: Limits, 
   try {
     return parseAllDocuments(text, { ...YAML_OPTIONS, lineCounter }).flatMap(({ contents, errors, warnings }) => {
       // After a syntax error the parser is guessing, so what else it finds in the document is noise.
-      const fault = errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
-      if (fault) {
+      const error = errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
+      if (error) {
         const hint =
-          pastingHint(text, fault.pos[0], format) ??
-          SYNTAX_HINTS.get(fault.code) ??
+          pastingHint(text, error.pos[0], format) ??
+          SYNTAX_HINTS.get(error.code) ??
           (errors.length === 0 ? QUOTE_IT : undefined);
-        problems.error(locate(fault.pos[0]), `This is not valid ${format}: ${fault.message}.`, hint);
+        problems.error(locate(error.pos[0]), `This is not valid ${format}: ${error.message}.`, hint);
         return [];
       }
       const root = new TreeBuilder(locate, limits, problems).build(contents, '', contents?.range[0] ?? 0);
@@ -92,17 +92,21 @@ class TreeBuilder {
   ) {}
 
   build(node: ParsedNode | null, key: string, offset: number): YamlNode {
-    const place = { locate: this.locate, offset, key };
-    if (isAlias(node)) return this.#expand(node.source, place);
+    const position = { locate: this.locate, offset, key };
+    if (isAlias(node)) return this.#expand(node.source, position);
     const expandedBefore = this.#expanded;
     let built: YamlNode;
     if (isMap(node)) {
-      built = new YamlNode(place, this.#entries(node));
+      built = new YamlNode(position, this.#entries(node));
     } else if (isSeq(node)) {
       const items = node.items.map((item) => this.build(item, key, item.range?.[0] ?? offset));
-      built = new YamlNode(place, items);
+      built = new YamlNode(position, items);
     } else {
-      built = new YamlNode(place, node?.value ?? null, node?.type === 'PLAIN' && !node.tag ? node.source : undefined);
+      built = new YamlNode(
+        position,
+        node?.value ?? null,
+        node?.type === 'PLAIN' && !node.tag ? node.source : undefined,
+      );
     }
     if (node?.anchor) {
       this.#anchors.set(node.anchor, { node: built, weight: 1 + this.#expanded - expandedBefore, expanded: 0 });
@@ -110,8 +114,8 @@ class TreeBuilder {
     return built;
   }
 
-  #expand(name: string, place: NodePosition): YamlNode {
-    const nothing = new YamlNode(place, null);
+  #expand(name: string, position: NodePosition): YamlNode {
+    const nothing = new YamlNode(position, null);
     const anchor = this.#anchors.get(name);
     if (!anchor) {
       this.problems.error(nothing, `The alias *${name} has no anchor &${name} that ends before it.`, QUOTE_IT);
@@ -124,7 +128,7 @@ class TreeBuilder {
       return nothing;
     }
     this.#expanded += anchor.weight;
-    return anchor.node.movedTo(place);
+    return anchor.node.movedTo(position);
   }
 
   #entries(map: YAMLMap.Parsed): Map<string, YamlNode> {

@@ -17,36 +17,36 @@ const NO_ENTRIES: ReadonlyMap<string, YamlNode> = new Map();
 
 /** A value from a file that knows where each of its parts was written, also after files are merged. */
 export class YamlNode {
-  readonly #place: NodePosition;
+  readonly #position: NodePosition;
   /** A Map of nodes, an array of nodes, or a scalar. */
   readonly #content: unknown;
   /** The text of an unquoted scalar, which YAML may have read as something else: `007`, `1.10`, `true`. */
   readonly typed: string | undefined;
 
-  constructor(place: NodePosition, content: unknown, typed?: string) {
-    this.#place = place;
+  constructor(position: NodePosition, content: unknown, typed?: string) {
+    this.#position = position;
     this.#content = content;
     this.typed = typed;
   }
 
   /** Wraps a value from code. All its parts share one location. */
   static of(value: unknown, source: SourceLocation, key = ''): YamlNode {
-    const place = { locate: () => source, offset: 0, key };
+    const position = { locate: () => source, offset: 0, key };
     if (Array.isArray(value)) {
       const items = value.map((item) => YamlNode.of(item, source, key));
-      return new YamlNode(place, items);
+      return new YamlNode(position, items);
     }
-    if (!isData(value)) return new YamlNode(place, value);
+    if (!isData(value)) return new YamlNode(position, value);
     const entries = Object.entries(value).filter(([, item]) => item !== undefined);
-    return new YamlNode(place, new Map(entries.map(([name, item]) => [name, YamlNode.of(item, source, name)])));
+    return new YamlNode(position, new Map(entries.map(([name, item]) => [name, YamlNode.of(item, source, name)])));
   }
 
   get source(): SourceLocation {
-    return this.#place.locate(this.#place.offset);
+    return this.#position.locate(this.#position.offset);
   }
 
   get key(): string {
-    return this.#place.key;
+    return this.#position.key;
   }
 
   get isMap(): boolean {
@@ -106,17 +106,17 @@ export class YamlNode {
     return next ? next.at(...rest) : this;
   }
 
-  movedTo(place: NodePosition): YamlNode {
-    return new YamlNode(place, this.#content, this.typed);
+  movedTo(position: NodePosition): YamlNode {
+    return new YamlNode(position, this.#content, this.typed);
   }
 
   /** Builds a map at this node's position. The last of duplicate keys wins. */
   withEntries(entries: Iterable<Entry>): YamlNode {
-    return new YamlNode(this.#place, new Map(entries));
+    return new YamlNode(this.#position, new Map(entries));
   }
 
   withItems(items: readonly YamlNode[]): YamlNode {
-    return new YamlNode(this.#place, items);
+    return new YamlNode(this.#position, items);
   }
 
   without(...keys: readonly string[]): YamlNode {
