@@ -10,7 +10,6 @@ import { federationShape } from './federation.js';
 import { guardShapes } from './guard-config.js';
 import { jwtShape, signInShape } from './permissions/identity-config.js';
 import { type Problems, startOf } from './problems.js';
-import { retentionShapes } from './retention-config.js';
 import { webhooksShape } from './workflows/webhooks.js';
 import { readDocuments } from './yaml/document.js';
 import { section } from './yaml/key-shapes.js';
@@ -24,6 +23,8 @@ export const CONFIG_NAMES = ['yml', 'yaml', 'json', 'ts', 'js', 'mjs'].map(
 const limitShapes = Object.fromEntries(
   Object.entries(defaultLimits).map(([name, limit]) => [name, z.int().min(1).default(limit)]),
 ) as Record<keyof Limits, z.ZodDefault<z.ZodInt>>;
+
+const days = (meaning: string) => z.int().min(1).max(36_500).optional().describe(`${meaning} By default, for good.`);
 
 export const configShape = z.object({
   schema: z
@@ -61,7 +62,13 @@ export const configShape = z.object({
   jwt: jwtShape,
   sign_in: signInShape,
   webhooks: webhooksShape,
-  ...retentionShapes,
+  workflows: section('The runs of workflows.', {
+    keep_finished_days: days('How long a run is kept after it has finished.'),
+  }),
+  notifications: section('Notifications in the app.', {
+    keep_read_days: days('How long a notification is kept after it has been read.'),
+    keep_days: days('How long a notification is kept, whether or not it has been read.'),
+  }),
   mail: section('Mail goes through the server in OBJECTGATE_SMTP_URL.', {
     from: z.string().min(1).default('objectgate@localhost').describe('The sender of every mail.'),
   }),

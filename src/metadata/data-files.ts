@@ -23,7 +23,7 @@ export interface DataRecord {
   readonly source: SourceLocation;
 }
 
-export interface DataContent {
+interface DataContent {
   /** Absent when the file is empty or unreadable, or names no known object. */
   readonly object: ObjectModel | undefined;
   readonly records: DataRecord[];

@@ -17,7 +17,7 @@ export interface MetadataDocument {
 /** In load order. Data files are left out, since they may be large. */
 export type Documents = Map<DocumentKind, readonly MetadataDocument[]>;
 
-/** The key that names a document of each kind, where that is not `name`. Null leaves it to the file's name. */
+/** The kinds whose id key is not `name`. */
 const ID_KEYS: Partial<Record<DocumentKind, string | null>> = {
   attribute: 'key',
   permission: 'object',
@@ -26,6 +26,7 @@ const ID_KEYS: Partial<Record<DocumentKind, string | null>> = {
   i18n: null,
 };
 
+/** Returns the key that names a document, or null if the file name does. */
 export function idKeyOf(kind: DocumentKind): string | null {
   const key = ID_KEYS[kind];
   return key === undefined ? 'name' : key;

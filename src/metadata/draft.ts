@@ -27,7 +27,7 @@ export interface ObjectDraft extends Writable<ObjectModel> {
   rules: Rule[];
 }
 
-export interface CatalogDraft extends Writable<Catalog> {
+interface CatalogDraft extends Writable<Catalog> {
   objects: Map<string, ObjectDraft>;
 }
 
@@ -86,7 +86,5 @@ export interface DeclaredField {
 
 export const fieldsOfType = ({ definitions }: AppDraft, ...types: readonly FieldTypeName[]): DeclaredField[] =>
   [...definitions.values()]
-    .flatMap(({ object, parsedFields }) =>
-      Array.from(parsedFields, ([field, parsed]) => ({ object, field, parsed })),
-    )
+    .flatMap(({ object, parsedFields }) => [...parsedFields].map(([field, parsed]) => ({ object, field, parsed })))
     .filter(({ field }) => types.includes(field.type));

@@ -4,6 +4,7 @@ import { findField } from '../model/names.js';
 import type { Field } from '../model/object.js';
 import type { AppDraft } from './draft.js';
 import { type Complaint, noField, noObject } from './problems.js';
+import { mapOf } from './yaml/key-shapes.js';
 
 const graphqlName = z.string().regex(/^[A-Za-z]\w*$/, 'it takes letters, digits and "_", and starts with a letter');
 
@@ -12,8 +13,7 @@ export const federationShape = z
     z.boolean(),
     z.object({
       prefix: graphqlName.optional().describe("Starts the built-in roots' names in the supergraph, as in billing_me."),
-      references: z
-        .record(z.string(), graphqlName)
+      references: mapOf(graphqlName)
         .default({})
         .describe('For a field such as invoice.customer_id, the entity of another subgraph whose id it holds.'),
     }),

@@ -14,7 +14,7 @@ import { checkReferences } from './federation.js';
 import { loadTranslations } from './i18n/load-translations.js';
 import type { Translations } from './i18n/translations.js';
 import { readDeclaredActions } from './objects/actions.js';
-import { type NativeColumns, readNativeColumns } from './objects/adopted.js';
+import { addNativeColumns, type NativeColumns } from './objects/adopted.js';
 import { checkGraphqlNames, checkStorageNames } from './objects/clashes.js';
 import { resolveComputedFields } from './objects/computed.js';
 import { readIndexes, readSemanticSearch } from './objects/indexes.js';
@@ -62,7 +62,7 @@ export interface App {
 const STEPS: readonly ((app: AppDraft) => void | Promise<void>)[] = [
   readObjects,
   collectDocuments,
-  readNativeColumns,
+  addNativeColumns,
   linkObjects,
   resolveComputedFields,
   readIndexes,

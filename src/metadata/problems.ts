@@ -26,6 +26,7 @@ export function formatLocation(where: HasLocation): string {
   return `${displayPath(file)}:${line}:${column}`;
 }
 
+/** Formats a problem as `file:line:column: severity: message`. */
 export function formatProblem(problem: Problem): string {
   const headline = `${formatLocation(problem)}: ${problem.severity}: ${problem.message}`;
   return problem.hint ? `${headline}\n  hint: ${problem.hint}` : headline;

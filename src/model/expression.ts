@@ -95,7 +95,7 @@ export interface Bucket {
   readonly of: Expression;
 }
 
-/** Where the record stands in the multiple lookup through which it is being read. */
+/** The record's position in the multiple lookup through which it is being read. */
 export interface LinkPosition {
   readonly kind: 'position';
 }

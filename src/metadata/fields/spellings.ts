@@ -64,8 +64,9 @@ export function impliedType(field: YamlNode): FieldTypeName | undefined {
   return IMPLIED_TYPES.find(([key]) => field.get(key))?.[1];
 }
 
-const TEXTS: readonly FieldTypeName[] = ['text', 'textarea', 'markdown', 'html', 'email', 'phone', 'url', 'password'];
-const NUMBERS: readonly FieldTypeName[] = ['number', 'currency', 'percent'];
+export const TEXT_TYPES: readonly FieldTypeName[] = ['text', 'textarea', 'markdown', 'html', 'email', 'phone', 'url'];
+export const NUMBER_TYPES: readonly FieldTypeName[] = ['number', 'currency', 'percent'];
+const TEXTS: readonly FieldTypeName[] = [...TEXT_TYPES, 'password'];
 const LOOKUPS: readonly FieldTypeName[] = ['lookup', 'master_detail'];
 const ALL = Object.keys(fieldTypes).filter(isTypeName);
 const STORED = ALL.filter((type) => type !== 'formula' && type !== 'summary');
@@ -73,10 +74,10 @@ const WRITTEN = ALL.filter((type) => !fieldTypes[type].generated);
 
 const KEYS_FOR_TYPES: readonly [readonly FieldKey[], readonly FieldTypeName[]][] = [
   [['min_length', 'max_length', 'regex', 'protocols'], TEXTS],
-  [['min', 'max'], NUMBERS],
+  [['min', 'max'], NUMBER_TYPES],
   [
     ['scale', 'precision', 'exact'],
-    [...NUMBERS, 'formula', 'summary'],
+    [...NUMBER_TYPES, 'formula', 'summary'],
   ],
   [['multiple'], ALL.filter((type) => fieldTypes[type].multiple)],
   [['options'], ['select']],

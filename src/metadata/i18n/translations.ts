@@ -1,4 +1,4 @@
-/** Where a text stands in a definition, such as `['order', 'fields', 'status', 'label']`. */
+/** The path of a text in a definition, such as `['order', 'fields', 'status', 'label']`. */
 export type TextPath = readonly string[];
 
 export interface Language {

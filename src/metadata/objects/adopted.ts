@@ -17,7 +17,7 @@ type Columns = ReadonlyMap<string, NativeColumn>;
 export type NativeColumns = (schema: string, table: string) => Columns | undefined | Promise<Columns | undefined>;
 
 /** Completes adopted objects with what only the database knows. */
-export async function readNativeColumns({ definitions, nativeColumns, problems }: AppDraft): Promise<void> {
+export async function addNativeColumns({ definitions, nativeColumns, problems }: AppDraft): Promise<void> {
   if (!nativeColumns) return;
   for (const definition of definitions.values()) {
     const { object, node } = definition;

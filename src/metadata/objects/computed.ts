@@ -1,6 +1,6 @@
 import { GatewayError } from '../../common/errors.js';
 import { isNumeric } from '../../fields/kinds.js';
-import { type FieldTypeName, scalar, type ValueType } from '../../fields/spec.js';
+import { scalar, type ValueType } from '../../fields/spec.js';
 import { fieldTypes } from '../../fields/types.js';
 import { type Expression, typeOf } from '../../model/expression.js';
 import type { Field } from '../../model/object.js';
@@ -8,7 +8,7 @@ import { fieldsIn } from '../../model/walk.js';
 import { convert } from '../../query/formula/convert.js';
 import { FormulaError, parseFormula } from '../../query/formula/parse.js';
 import { type AppDraft, type DeclaredField, fieldsOfType } from '../draft.js';
-import { findType } from '../fields/spellings.js';
+import { findType, NUMBER_TYPES, TEXT_TYPES } from '../fields/spellings.js';
 import { suggest } from '../problems.js';
 import { summarize } from './summaries.js';
 
@@ -86,23 +86,7 @@ function expressionOf(computed: DeclaredField, app: AppDraft, resolve: (field: F
   return expression;
 }
 
-const RESULT_TYPES: readonly FieldTypeName[] = [
-  'text',
-  'textarea',
-  'markdown',
-  'html',
-  'email',
-  'phone',
-  'url',
-  'number',
-  'currency',
-  'percent',
-  'boolean',
-  'date',
-  'datetime',
-  'time',
-  'object',
-];
+const RESULT_TYPES = [...TEXT_TYPES, ...NUMBER_TYPES, 'boolean', 'date', 'datetime', 'time', 'object'];
 
 function formulaOf({ object, field, parsed }: DeclaredField, resolve: (field: Field) => void): Expression {
   const { expression, data_type: dataType, exact, blank_as_zero: blankAsZero, treat_blank_as: blankAs } = parsed.keys;

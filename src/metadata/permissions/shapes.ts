@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { AUDIT_EVENTS } from '../../model/permissions.js';
 import { conditionShape } from '../conditions/read-condition.js';
-import { mapOf } from '../yaml/key-shapes.js';
+import { mapOf, message } from '../yaml/key-shapes.js';
 
 const names = z.array(z.string().min(1));
 const roles = names.describe('Roles. "*" is any signed-in caller, and "anonymous" a caller without a token.');
@@ -27,10 +27,7 @@ const writeRule = z.strictObject({
     .describe('An update must pass before and after.'),
   roles: roles.min(1).optional().describe('The callers that it applies to. By default, all.'),
   condition: conditionShape,
-  message: z
-    .union([z.string().min(1), mapOf(z.string().min(1))])
-    .optional()
-    .describe('What a refusal says: text, or a map from language to text. {{field}} inserts a value.'),
+  message: message('What a refusal says: text, or a map from language to text. {{field}} inserts a value.'),
 });
 
 const sharedWith = z.strictObject({
@@ -51,19 +48,17 @@ const sharingRule = z.strictObject({
   team_field: z.string().optional().describe('For a team rule: a list of user ids, or the id of one team.'),
 });
 
+const exception = z.strictObject({
+  role: z.string().min(1),
+  description: z.string().optional(),
+  bypass: z.boolean().optional(),
+  condition: conditionShape.optional(),
+});
+
 const rowSecurity = z.strictObject({
   enabled: z.boolean().default(true),
   default_rule: conditionShape.optional(),
-  exceptions: z
-    .array(
-      z.strictObject({
-        role: z.string().min(1),
-        description: z.string().optional(),
-        bypass: z.boolean().optional(),
-        condition: conditionShape.optional(),
-      }),
-    )
-    .default([]),
+  exceptions: z.array(exception).default([]),
 });
 
 const actionPermission = z.strictObject({
@@ -89,20 +84,18 @@ const mask = z.strictObject({
   visible_to: roles.default([]),
 });
 
+const alert = z.strictObject({
+  event: z.enum(AUDIT_EVENTS),
+  threshold: count,
+  window_minutes: count,
+  notify: roles.default([]),
+});
+
 const audit = z.strictObject({
   enabled: z.boolean().default(true),
   events: z.array(z.enum(AUDIT_EVENTS)).optional().describe('All changes are logged unless this names some of them.'),
   retention_days: count.max(36_500).optional().describe('Without it, entries are kept for good.'),
-  alerts: z
-    .array(
-      z.strictObject({
-        event: z.enum(AUDIT_EVENTS),
-        threshold: count,
-        window_minutes: count,
-        notify: roles.default([]),
-      }),
-    )
-    .default([]),
+  alerts: z.array(alert).default([]),
 });
 
 const operation = roles.default(['admin']);

@@ -9,7 +9,7 @@ import { parseTemplate } from '../../query/template.js';
 import type { YamlNode } from '../yaml/node.js';
 import type { RuleContext } from './context.js';
 
-export interface MessageNames {
+interface MessageNames {
   /** The field that `old_status` and `new_status` stand for. */
   readonly state?: Field;
   readonly params?: Readonly<Record<string, string>>;

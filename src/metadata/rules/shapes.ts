@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { conditionShape } from '../conditions/read-condition.js';
 import { aiContextShape } from '../fields/shapes.js';
-import { flag, mapOf, names, optional, text } from '../yaml/key-shapes.js';
+import { flag, mapOf, message, names, text } from '../yaml/key-shapes.js';
 
 const oneOrMore = <S extends z.ZodType>(shape: S) => z.union([shape, z.array(shape).min(1)]);
 const condition = (description: string) => conditionShape.optional().describe(description);
-const message = (description: string) => optional(description, z.union([z.string().min(1), mapOf(z.string().min(1))]));
+
 const states = z.array(z.string());
 
 const commonShape = z.object({
@@ -144,21 +144,21 @@ export type CommonKeys = z.output<typeof commonShape>;
 export type RuleType = keyof typeof ruleShapes;
 export type RuleKeys<T extends RuleType = RuleType> = z.output<(typeof ruleShapes)[T]>;
 
+const groupShape = z.object({
+  name: z.string(),
+  description: text('What the group is for.'),
+  rules: z.array(z.string()),
+  async: flag('A note that the group waits for something.'),
+  required: flag('A note that the group must pass.'),
+});
+
 /** The `validation` of an object file. Its rules are checked one by one, each against the shape of its type. */
 export const ruleSetShape = z.object({
   description: text('What the rules are for.'),
   ai_context: aiContextShape,
   rules: z.array(z.unknown()).optional(),
   validation_groups: z
-    .array(
-      z.object({
-        name: z.string(),
-        description: text('What the group is for.'),
-        rules: z.array(z.string()),
-        async: flag('A note that the group waits for something.'),
-        required: flag('A note that the group must pass.'),
-      }),
-    )
+    .array(groupShape)
     .optional()
     .describe('Groups of rules, for user interfaces. The gateway runs every rule.'),
 });

@@ -1,10 +1,4 @@
-import {
-  type AccessRule,
-  RECORD_PARAMETER,
-  type SavedComponent,
-  type SavedContent,
-  type SavedPage,
-} from '../../model/saved.js';
+import { RECORD_PARAMETER, type SavedComponent, type SavedContent, type SavedPage } from '../../model/saved.js';
 import { suggest } from '../problems.js';
 import { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
@@ -143,7 +137,7 @@ export function readUiPage(node: YamlNode, name: string, outer: UiContext): Save
   const [raw, editors] = [node.get('object'), node.get('permissions')?.get('edit')];
   const stated = raw && findNamed(raw, 'object', outer.objects);
   // A page's static text belongs to no object, so by default the page needs a signed-in caller.
-  const gates: AccessRule[] = node.get('permissions')?.get('view') ? gatesAt(node) : [{ roles: ['*'] }];
+  const gates = node.get('permissions')?.get('view') ? gatesAt(node) : [{ roles: ['*'] }];
   const page = { object: stated, name, page: name, gates, editors: editors && textsAt(editors) };
   const context: PageContext = { ...outer, ...page, ids: new Set(), metrics: new Map() };
   const layout = textAt(node, 'layout') ?? '';

@@ -1,18 +1,9 @@
 import type { Approval, Choice, Effect, NextStep, Outcome, Step, Timer, WorkflowValues } from '../../model/workflow.js';
 import { titleCase } from '../naming.js';
 import type { YamlNode } from '../yaml/node.js';
-import { itemsAt, textsAt } from '../yaml/values.js';
+import { flagAt, itemsAt, textsAt } from '../yaml/values.js';
 import { readWorkflowCondition } from './conditions.js';
-import {
-  anySpelling,
-  type Delay,
-  flagOf,
-  oneOf,
-  readDelay,
-  recordObject,
-  requiredKey,
-  type WorkflowContext,
-} from './context.js';
+import { anySpelling, oneOf, readDelay, recordObject, requiredKey, type WorkflowContext } from './context.js';
 import { readNotifications, readOwnUpdate } from './effects.js';
 import { readNotice, readRecipients } from './notices.js';
 import { readNextStep } from './outline.js';
@@ -50,7 +41,7 @@ function readChoice(
     name,
     label: node.get('label')?.text ?? titleCase(name),
     condition: readWorkflowCondition(node.get('condition'), context),
-    commentRequired: flagOf(node.get('comment_required'), flagOf(step.get('require_comments'))),
+    commentRequired: flagAt(node, 'comment_required') ?? flagAt(step, 'require_comments') ?? false,
     requiredInput: textsAt(node.get('required_input')),
     outcome,
     effects: [
@@ -68,7 +59,7 @@ interface Escalating {
   readonly label: string;
   readonly choices: readonly Choice[];
   /** When an escalation that names no time happens. */
-  readonly due?: Delay;
+  readonly due?: ReturnType<typeof readDelay>;
 }
 
 function readEscalation(node: YamlNode, { label, choices, due }: Escalating, context: WorkflowContext): Timer {

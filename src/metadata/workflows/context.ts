@@ -5,7 +5,6 @@ import type { Timer } from '../../model/workflow.js';
 import type { AppDraft } from '../draft.js';
 import { type Problems, suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
-import { castAs } from '../yaml/values.js';
 
 /** Workflow readers report an error and continue with a placeholder, since an app with errors is never served. */
 export interface WorkflowContext {
@@ -41,9 +40,6 @@ export function requiredKey(context: Reporting, node: YamlNode, ...keys: readonl
   if (!entry) context.problems.error(node, `The key "${keys[0]}" is missing.`);
   return entry;
 }
-
-export const flagOf = (node: YamlNode | undefined, otherwise = false): boolean =>
-  node ? castAs('boolean', node) === true : otherwise;
 
 /** Moves the settings under `key` up to the step, where they may also be written. */
 export function flattenBlock({ problems }: Reporting, node: YamlNode, key: string): YamlNode {
@@ -114,8 +110,6 @@ export function readDuration(node: YamlNode, { problems }: Reporting, text = nod
 export const isInDays = (text: string | undefined): true | undefined =>
   /^\d+\s*(d|days?|w|weeks?)$/i.test(text?.trim() ?? '') || undefined;
 
-export type Delay = Pick<Timer, 'afterMs' | 'inDays'>;
-
-export function readDelay(node: YamlNode, context: Reporting): Delay {
+export function readDelay(node: YamlNode, context: Reporting): Pick<Timer, 'afterMs' | 'inDays'> {
   return { afterMs: readDuration(node, context), inDays: isInDays(node.text) };
 }

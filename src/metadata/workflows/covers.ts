@@ -22,7 +22,7 @@ const relationCalled = (object: ObjectModel, name: string): Relation | undefined
   fieldCalled(object, name)?.relation ??
   object.dependents.find((one) => one.name === name);
 
-export interface CoveredValue {
+interface CoveredValue {
   readonly selection: Selection;
   /** The stored fields that it is made from. */
   readonly inputs: readonly Field[];

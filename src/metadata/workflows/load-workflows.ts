@@ -10,9 +10,9 @@ import { titleCase } from '../naming.js';
 import { formatLocation, Problems, suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { checkShape } from '../yaml/shape.js';
-import { itemsAt } from '../yaml/values.js';
+import { flagAt, itemsAt } from '../yaml/values.js';
 import { readWorkflowCondition } from './conditions.js';
-import { flagOf, isInDays, objectNamed, oneOf, readDuration, type WorkflowContext } from './context.js';
+import { isInDays, objectNamed, oneOf, readDuration, type WorkflowContext } from './context.js';
 import { readCovers } from './covers.js';
 import { readNotifications, readOwnUpdate } from './effects.js';
 import { readNotice } from './notices.js';
@@ -122,7 +122,7 @@ function readWorkflow(document: MetadataDocument, app: AppDraft): ParsedWorkflow
     name,
     label: root.get('label')?.text ?? titleCase(name),
     object: object?.name,
-    active: flagOf(root.get('is_active'), true),
+    active: flagAt(root, 'is_active') ?? true,
     trigger: readTrigger(context),
     cancelWhen: readWorkflowCondition(root.get('cancel_when'), context),
     first: first ?? '',
@@ -138,13 +138,8 @@ function readWorkflow(document: MetadataDocument, app: AppDraft): ParsedWorkflow
     onFailure: readEnding(root.get('on_failure'), context),
   };
   if (first && steps.length === entries.size) checkPaths(workflow, entries, problems);
-  const selfApproval = root.get('self_approval');
-  const guards = {
-    covers: readCovers(workflow, context),
-    reach: readReach(workflow, context),
-    selfApproval: selfApproval && flagOf(selfApproval),
-  };
-  return { workflow: { ...workflow, ...guards }, entries };
+  const guards = { covers: readCovers(workflow, context), reach: readReach(workflow, context) };
+  return { workflow: { ...workflow, ...guards, selfApproval: flagAt(root, 'self_approval') }, entries };
 }
 
 function checkEscalated(entries: StepEntries, { root, problems }: WorkflowContext): void {

@@ -99,22 +99,20 @@ const object = text("By default, the workflow's own.");
 const recordId = text("By default, the id of the run's record.");
 const stepList = z.array(z.union([z.string(), mapOf(z.unknown())])).optional();
 
+const fieldUpdate = z.object({
+  field: z.string(),
+  value: z.unknown().optional(),
+  expression: text('A formula.'),
+  copy_from: text('A field path.'),
+});
+
 const updateKeys = {
   object,
   record_id: recordId,
   update_fields: updates,
   updates,
   data: updates,
-  field_updates: z
-    .array(
-      z.object({
-        field: z.string(),
-        value: z.unknown().optional(),
-        expression: text('A formula.'),
-        copy_from: text('A field path.'),
-      }),
-    )
-    .optional(),
+  field_updates: z.array(fieldUpdate).optional(),
 };
 const newRecord = {
   object,
@@ -253,6 +251,12 @@ const NOTICE_EVENTS = ['step_assigned', 'escalated', 'approved', 'rejected', 'co
 const ending = z.object({ updates, notification: noticeShape.optional() }).optional();
 const stepName = text('The approval that it is for. By default, each.');
 
+const deadline = z.object({
+  step: stepName,
+  duration: z.string(),
+  escalation: z.union([escalationShape, z.array(escalationShape)]).optional(),
+});
+
 /** The root's keys whose content decides what a run does, so that an unknown key inside one is an error. */
 export const partsShape = z.object({
   trigger: triggerShape.optional(),
@@ -262,15 +266,7 @@ export const partsShape = z.object({
     .array(noticeShape.extend({ event: z.enum([...NOTICE_EVENTS, 'workflow_approved', 'workflow_rejected']) }))
     .optional(),
   escalation: z.array(escalationShape.extend({ step: stepName })).optional(),
-  deadlines: z
-    .array(
-      z.object({
-        step: stepName,
-        duration: z.string(),
-        escalation: z.union([escalationShape, z.array(escalationShape)]).optional(),
-      }),
-    )
-    .optional(),
+  deadlines: z.array(deadline).optional(),
   on_success: ending.describe('After a run that completes or is approved.'),
   on_failure: ending.describe('After a run that is rejected or fails.'),
   error_handling: recoveryShape.optional().describe('For the steps that say nothing of errors themselves.'),

@@ -14,13 +14,12 @@ import type {
 import { parseTemplate } from '../../query/template.js';
 import { titleCase } from '../naming.js';
 import type { YamlNode } from '../yaml/node.js';
-import { itemsAt } from '../yaml/values.js';
+import { flagAt, itemsAt } from '../yaml/values.js';
 import { readApproval } from './approvals.js';
 import { readWorkflowCondition } from './conditions.js';
 import {
   anySpelling,
   fieldNamed,
-  flagOf,
   flattenBlock,
   oneOf,
   readDelay,
@@ -66,7 +65,7 @@ const READERS: Record<Exclude<StepKind, 'approval'>, Reader> = {
     kind: 'workflow',
     workflow: node.at('workflow').text ?? '',
     input: readValues(node.get('inputs'), context),
-    wait: flagOf(node.get('wait_for_completion'), true),
+    wait: flagAt(node, 'wait_for_completion') ?? true,
   }),
 };
 
@@ -155,13 +154,7 @@ function readWebhook(raw: YamlNode, outer: WorkflowContext): Webhook {
   };
 }
 
-function readRetry(
-  node: YamlNode,
-
-  work: StepAction,
-  next: NextStep,
-  context: WorkflowContext,
-): RetryPolicy {
+function readRetry(node: YamlNode, work: StepAction, next: NextStep, context: WorkflowContext): RetryPolicy {
   const shared = context.root.get('error_handling');
   const onError = node.get('on_error') ?? shared?.get('on_error');
   const policy =
@@ -169,7 +162,7 @@ function readRetry(
     shared?.get('retry_policy');
   const action = onError?.get('action')?.text;
   const retry = onError?.get('retry');
-  const retries = flagOf(retry, action === 'retry' || policy !== undefined || work.kind === 'webhook');
+  const retries = flagAt(onError, 'retry') ?? (action === 'retry' || policy !== undefined || work.kind === 'webhook');
   const counted = /^\d+$/.test(retry?.text ?? '') ? Number(retry?.text) + 1 : undefined;
   const delay = onError?.get('retry_delay') ?? policy?.get('delay');
   const target = onError?.get('next_step');
@@ -190,13 +183,7 @@ function readTimeout(node: YamlNode, context: WorkflowContext): Timer[] {
   return [{ kind: 'expire', ...readDelay(timeout, context), next: target && readNextStep(target, context) }];
 }
 
-export function readStep(
-  node: YamlNode,
-  kind: StepKind,
-
-  next: NextStep,
-  context: WorkflowContext,
-): Step {
+export function readStep(node: YamlNode, kind: StepKind, next: NextStep, context: WorkflowContext): Step {
   const name = nameOf(node);
   const label = node.get('label')?.text ?? titleCase(name);
   const { work, timers } =

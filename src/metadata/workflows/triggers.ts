@@ -2,9 +2,9 @@ import { quote } from '../../common/values.js';
 import type { Trigger } from '../../model/workflow.js';
 import { cronError, isTimeZone } from '../cron.js';
 import type { YamlNode } from '../yaml/node.js';
-import { itemsAt, textsAt } from '../yaml/values.js';
+import { flagAt, itemsAt, textsAt } from '../yaml/values.js';
 import { readWorkflowCondition } from './conditions.js';
-import { anySpelling, fieldNamed, flagOf, oneOf, readDuration, requiredKey, type WorkflowContext } from './context.js';
+import { anySpelling, fieldNamed, oneOf, readDuration, requiredKey, type WorkflowContext } from './context.js';
 
 const WRITES = new Map<string, Trigger['writes']>([
   ['create', ['create']],
@@ -86,7 +86,7 @@ export function readTrigger(context: WorkflowContext): Trigger {
       (item) => (object && fieldNamed(item.text ?? '', item, object, context)?.name) ?? [],
     ),
     condition: readWorkflowCondition(node.get('conditions'), context),
-    once: flagOf(node.get('run_once')),
+    once: flagAt(node, 'run_once') ?? false,
     schedule: schedule && readSchedule(schedule, context),
     manual: event === 'manual' ? { roles: roles ? textsAt(roles) : ['admin'], button, confirm } : undefined,
     perRecord,

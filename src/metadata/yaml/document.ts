@@ -37,6 +37,7 @@ export function readDocuments(file: string, limits: Limits, problems: Problems):
   return bytes ? parseDocuments(file, bytes, limits, problems) : [];
 }
 
+/** Like `readDocuments`, from bytes. */
 export function parseDocuments(file: string, bytes: Uint8Array, limits: Limits, problems: Problems): YamlNode[] {
   const text = decodeText(file, bytes, problems);
   if (text === undefined) return [];

@@ -13,6 +13,10 @@ export const block = <Keys extends z.ZodRawShape>(description: string, keys: Key
   optional(description, z.object(keys));
 export const mapOf = <S extends z.ZodType>(value: S) => z.record(z.string(), value);
 
+/** Text, or a map from language to text. */
+export const message = (description: string) =>
+  optional(description, z.union([z.string().min(1), mapOf(z.string().min(1))]));
+
 /** A block of the config file. Every key must be optional or have a default, which applies if the block is absent. */
 export const section = <Keys extends z.ZodRawShape>(description: string, keys: Keys) =>
   z

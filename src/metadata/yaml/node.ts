@@ -125,7 +125,7 @@ export class YamlNode {
 }
 
 /** Merges the two entries of a key that both maps have. */
-export type Combine = (earlier: YamlNode, later: YamlNode, key: string) => YamlNode;
+type Combine = (earlier: YamlNode, later: YamlNode, key: string) => YamlNode;
 
 /** Merges two maps by key, by default letting the later entry win. Anything else is replaced. */
 export function mergeMaps(earlier: YamlNode, later: YamlNode, combine: Combine = (_, entry) => entry): YamlNode {

@@ -4,7 +4,7 @@ import { type Problems, type Severity, suggest } from '../problems.js';
 import type { YamlNode } from './node.js';
 import { castAs } from './values.js';
 
-export interface ShapeOptions {
+interface ShapeOptions {
   /** With `warning`, the default, a key without a value also counts as absent. */
   readonly unknownKeys?: Severity;
   /** With `warning`, a wrong value makes the result undefined, so that the caller skips the whole part. */
