@@ -4,7 +4,7 @@ import type { Config } from '../metadata/config.js';
 import type { Caller } from '../model/caller.js';
 import { claimAt } from '../query/claim-path.js';
 
-// Between a caller and the claims of a token, which each identity provider lays out in its own way.
+// Converts between a caller and a token's claims, which each identity provider lays out differently.
 
 type JwtSettings = Config['jwt'];
 
@@ -23,7 +23,7 @@ const SCOPE_CLAIMS = ['scope', 'scp'];
 const isName = (value: unknown): value is string => typeof value === 'string' && /^[^\0\p{Surrogate}]+$/u.test(value);
 
 /** Some providers have only text claims, and write a list or an object as JSON in one. */
-function unpacked(value: unknown): unknown {
+function parseIfJson(value: unknown): unknown {
   if (typeof value !== 'string' || !/^\s*[[{]/.test(value)) return value;
   try {
     return JSON.parse(value);
@@ -32,24 +32,24 @@ function unpacked(value: unknown): unknown {
   }
 }
 
-/** Hasura reads its own claims whatever their case. */
-function opened(value: unknown): unknown {
-  const inner = unpacked(value);
+/** Unpacks a nested claim. Hasura's claims are case-insensitive, so they also get lower-case names. */
+function expandClaim(value: unknown): unknown {
+  const inner = parseIfJson(value);
   if (!isData(inner)) return inner;
-  const hasuras = Object.entries(inner).filter(([name]) => /^x-hasura-/i.test(name));
-  return { ...Object.fromEntries(hasuras.map(([name, claim]) => [name.toLowerCase(), claim])), ...inner };
+  const hasuraClaims = Object.entries(inner).filter(([name]) => /^x-hasura-/i.test(name));
+  return { ...Object.fromEntries(hasuraClaims.map(([name, claim]) => [name.toLowerCase(), claim])), ...inner };
 }
 
-const valueAt = (claims: Data, path: string): unknown => claimAt(claims, path, opened);
+const valueAt = (claims: Data, path: string): unknown => claimAt(claims, path, expandClaim);
 
-/** A list, or text with commas between the roles. Undefined for anything else. */
+/** Reads roles from a list or comma-separated text. Returns undefined for anything else. */
 export function rolesIn(value: unknown, separator = /\s*,\s*/): string[] | undefined {
   const roles: unknown = typeof value === 'string' ? value.split(separator).filter(Boolean) : (value ?? []);
   return Array.isArray(roles) && roles.every(isName) ? roles : undefined;
 }
 
 function rolesAt(claims: Data, path: string): string[] {
-  const value = unpacked(valueAt(claims, path));
+  const value = parseIfJson(valueAt(claims, path));
   const name = path.split(/[./]/).at(-1) ?? path;
   if (typeof value === 'boolean') return value ? [name] : [];
   const roles = rolesIn(value, SCOPE_CLAIMS.includes(name) ? /[\s,]+/ : undefined);
@@ -66,14 +66,14 @@ function idOf(claims: Data, path: string): string | null {
   return String(id);
 }
 
-/** The client that asked for a token counts only where the token names no audience: it may ask for other APIs too. */
+/** The client id counts only if the token names no audience, since a client may get tokens for other APIs too. */
 function audiencesOf(claims: Data, { audience_claim }: JwtSettings): unknown[] {
   if (audience_claim) return [claims[audience_claim]].flat();
   const named = [claims.aud ?? []].flat();
   return named.length > 0 ? named : [claims.client_id ?? claims.azp];
 }
 
-function assertMeantForUs(claims: Data, settings: JwtSettings): void {
+function assertAudience(claims: Data, settings: JwtSettings): void {
   const audiences = audiencesOf(claims, settings);
   if (settings.audience && ![settings.audience].flat().some((ours) => audiences.includes(ours))) {
     throw badToken('is for another audience');
@@ -83,11 +83,11 @@ function assertMeantForUs(claims: Data, settings: JwtSettings): void {
   }
 }
 
-/** The caller of a token whose signature, issuer and times have been checked. */
+/** Builds the caller from a token whose signature, issuer and times have been checked. */
 export function callerOf(claims: Data, settings: JwtSettings): Caller {
-  assertMeantForUs(claims, settings);
-  // Also where the value is missing, so that a claim of the same short name cannot stand in for it.
-  const aliases = Object.entries(settings.claims).map(([name, path]) => [name, unpacked(valueAt(claims, path))]);
+  assertAudience(claims, settings);
+  // An alias is set even without a value, so that a claim of the same name cannot replace it.
+  const aliases = Object.entries(settings.claims).map(([name, path]) => [name, parseIfJson(valueAt(claims, path))]);
   return {
     id: idOf(claims, settings.id_claim),
     roles: [...new Set([settings.roles_claim].flat().flatMap((path) => rolesAt(claims, path)))],

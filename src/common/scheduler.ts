@@ -1,7 +1,7 @@
 import type { Logger } from './logger.js';
 import { waitAtMost } from './timeout.js';
 
-const STOP_PATIENCE_MS = 5000;
+const STOP_TIMEOUT_MS = 5000;
 
 export interface PeriodicTask {
   /** The subject of "… failed" in the log. */
@@ -16,26 +16,23 @@ export interface PeriodicTask {
  * nothing, and no timer keeps the process alive.
  */
 export class Scheduler {
-  readonly #logger: Logger;
   readonly #stopping = new AbortController();
   readonly #timers: NodeJS.Timeout[] = [];
   readonly #running = new Map<PeriodicTask, Promise<void>>();
 
-  constructor(logger: Logger) {
-    this.#logger = logger;
-  }
+  constructor(private readonly logger: Logger) {}
 
   /** The task first runs after `everyMs`. */
   add(task: PeriodicTask): void {
     if (!this.#stopping.signal.aborted) this.#timers.push(setInterval(() => this.run(task), task.everyMs).unref());
   }
 
-  /** Runs a task ahead of its time, unless it is running. Never rejects. */
+  /** Runs a task now, unless it is already running. Never rejects. */
   async run(task: PeriodicTask): Promise<void> {
     const { signal } = this.#stopping;
     if (!this.#running.has(task) && !signal.aborted) {
       const running = (async () => task.run(signal))()
-        .catch((err: unknown) => this.#logger.error({ err }, `${task.name} failed.`))
+        .catch((err: unknown) => this.logger.error({ err }, `${task.name} failed.`))
         .finally(() => this.#running.delete(task));
       this.#running.set(task, running);
     }
@@ -46,6 +43,6 @@ export class Scheduler {
   async stop(): Promise<void> {
     this.#stopping.abort();
     for (const timer of this.#timers.splice(0)) clearInterval(timer);
-    await waitAtMost(STOP_PATIENCE_MS, Promise.all(this.#running.values()));
+    await waitAtMost(STOP_TIMEOUT_MS, Promise.all(this.#running.values()));
   }
 }

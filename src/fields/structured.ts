@@ -5,24 +5,23 @@ import { parseDecimal } from './numbers.js';
 import { type FieldSpec, ValueError } from './spec.js';
 import { parseText } from './text.js';
 
-const DEEPEST_JSON = 64;
-const LARGEST_REAL = 3.4e38;
+const MAX_JSON_DEPTH = 64;
+const MAX_REAL = 3.4e38;
 
 /** A copy that holds only what `jsonb` can store unchanged. */
 export function parseJsonValue(value: unknown, depth = 0): unknown {
-  if (depth > DEEPEST_JSON) throw new ValueError('type', `must not be nested more than ${DEEPEST_JSON} levels deep`);
+  if (depth > MAX_JSON_DEPTH)
+    throw new ValueError('type', `must not be nested more than ${MAX_JSON_DEPTH} levels deep`);
   if (value === null || typeof value === 'boolean') return value;
   if (typeof value === 'bigint' || value instanceof InexactNumber) {
-    // This bounds its size.
+    // Throws if the number is too long.
     parseDecimal(value);
     return jsonNumber(String(value));
   }
   if (typeof value === 'number' && Number.isFinite(value)) {
     if (!looksRounded(value)) return value;
-    throw new ValueError(
-      'precision',
-      `holds ${value}, which has probably lost digits; give it as a string or a BigInt`,
-    );
+    const message = `holds ${value}, which has probably lost digits; give it as a string or a BigInt`;
+    throw new ValueError('precision', message);
   }
   if (typeof value === 'string') return parseText(value);
   if (value instanceof Date) return value.toJSON();
@@ -60,7 +59,7 @@ export function checkGrid(value: unknown): unknown {
   return value;
 }
 
-/** For a measurement, whose last digits mean nothing. */
+/** Rounds to a double. For measurements, whose last digits mean nothing. */
 const rounded = (value: unknown): unknown => (value instanceof InexactNumber ? Number(value) : value);
 
 export function checkLocation(value: unknown): Data {
@@ -105,9 +104,8 @@ const isScript = (url: string): boolean => URL.canParse(url) && /^(java|vb)scrip
 
 /** A link may leave its dimensions out, but an uploaded image must show that it is within bounds. */
 export function checkMeasured(upload: { readonly type: string; readonly width?: number }, field: FieldSpec): void {
-  const bounded = [field.minWidth, field.maxWidth, field.minHeight, field.maxHeight].some(
-    (bound) => bound !== undefined,
-  );
+  const bounds = [field.minWidth, field.maxWidth, field.minHeight, field.maxHeight];
+  const bounded = bounds.some((bound) => bound !== undefined);
   if (bounded && upload.type.startsWith('image/') && upload.width === undefined) {
     throw new ValueError('dimensions', 'must be an image whose width and height can be read');
   }
@@ -155,7 +153,7 @@ export function parseVector(value: unknown): number[] {
 }
 
 export function checkVector(vector: readonly unknown[], { dimension }: Pick<FieldSpec, 'dimension'>): number[] {
-  const finite = (item: unknown): item is number => typeof item === 'number' && Math.abs(item) <= LARGEST_REAL;
+  const finite = (item: unknown): item is number => typeof item === 'number' && Math.abs(item) <= MAX_REAL;
   if (vector.length !== dimension) {
     throw new ValueError('dimension', `must have ${dimension} dimensions, not ${vector.length}`);
   }

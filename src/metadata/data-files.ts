@@ -3,12 +3,13 @@ import { basename } from 'node:path';
 import { z } from 'zod';
 import type { Limits } from '../common/limits.js';
 import type { Data } from '../common/values.js';
-import { type FieldSpec, ValueError } from '../fields/spec.js';
+import { ValueError } from '../fields/spec.js';
 import { describeValueError } from '../fields/types.js';
 import type { Catalog } from '../model/catalog.js';
 import { findField } from '../model/names.js';
 import type { Field, ObjectModel, SourceLocation } from '../model/object.js';
 import type { MetadataFile } from './discover.js';
+import type { AppDraft } from './draft.js';
 import { readBytes } from './file-text.js';
 import { type Problem, Problems, suggest } from './problems.js';
 import { parseDocuments } from './yaml/document.js';
@@ -17,12 +18,12 @@ import { checkShape } from './yaml/shape.js';
 import { castAs } from './yaml/values.js';
 
 export interface DataRecord {
-  /** Under the keys as written. */
+  /** With the file's own keys. */
   readonly data: Data;
   readonly source: SourceLocation;
 }
 
-export interface DataContent {
+interface DataContent {
   /** Absent when the file is empty or unreadable, or names no known object. */
   readonly object: ObjectModel | undefined;
   readonly records: DataRecord[];
@@ -32,7 +33,7 @@ export interface DataContent {
 /** Parsed only on demand, so that a start can skip a file that it has loaded before. */
 export interface DataFile {
   readonly file: string;
-  /** Of the file's name and bytes, but not of its folder, so an app can move. */
+  /** Covers the file's name and bytes but not its folder, so an app can move. */
   readonly hash: string;
   read(): DataContent;
 }
@@ -46,12 +47,8 @@ const headerShape = z.object({
 });
 export const dataFileShape = z.union([recordsShape, headerShape.extend({ records: recordsShape })]);
 
-export function openDataFile(
-  file: MetadataFile,
-  catalog: Catalog,
-  limits: Limits,
-  problems: Problems,
-): DataFile | undefined {
+export function openDataFile(file: MetadataFile, { catalog, config, problems }: AppDraft): DataFile | undefined {
+  const { limits } = config;
   const bytes = readBytes(file.path, limits, problems);
   if (!bytes) return undefined;
   const hash = createHash('sha256').update(basename(file.path)).update('\0').update(bytes).digest('hex');
@@ -127,9 +124,8 @@ function readEntry(object: ObjectModel, key: string, node: YamlNode): unknown {
 function withAttributes(field: Field, node: YamlNode): unknown {
   if (node.isList) return node.items.map((item) => withAttributes(field, item));
   if (!node.isMap) return castAs(field.value.kind, node);
-  const entries = Array.from(node.entries, ([key, entry]) => {
-    const attribute: FieldSpec | undefined = field.attributes?.definitions.get(key);
-    return [key, attribute && !entry.isMap ? castAs(attribute.value.kind, entry) : withAttributes(field, entry)];
+  return node.mapValues((entry, key) => {
+    const attribute = field.attributes?.definitions.get(key);
+    return attribute && !entry.isMap ? castAs(attribute.value.kind, entry) : withAttributes(field, entry);
   });
-  return Object.fromEntries(entries);
 }

@@ -1,12 +1,12 @@
 import { DOCUMENT_KINDS, type MetadataFile } from './discover.js';
-import type { AppDraft } from './draft.js';
+import { type AppDraft, filesOf } from './draft.js';
 import { readDocuments } from './yaml/document.js';
 import type { YamlNode } from './yaml/node.js';
 
 /** Every kind of file that holds no code. */
 export type DocumentKind = (typeof DOCUMENT_KINDS)[number] | 'i18n';
 
-/** One definition, as it is written. */
+/** One raw definition. */
 export interface MetadataDocument {
   /** What the metadata API calls it. Several documents may share one. */
   readonly id: string;
@@ -17,7 +17,7 @@ export interface MetadataDocument {
 /** In load order. Data files are left out, since they may be large. */
 export type Documents = Map<DocumentKind, readonly MetadataDocument[]>;
 
-/** The key that names a document of each kind, where that is not `name`. Null leaves it to the file's name. */
+/** The kinds whose id key is not `name`. */
 const ID_KEYS: Partial<Record<DocumentKind, string | null>> = {
   attribute: 'key',
   permission: 'object',
@@ -26,6 +26,7 @@ const ID_KEYS: Partial<Record<DocumentKind, string | null>> = {
   i18n: null,
 };
 
+/** Returns the key that names a document, or null if the file name does. */
 export function idKeyOf(kind: DocumentKind): string | null {
   const key = ID_KEYS[kind];
   return key === undefined ? 'name' : key;
@@ -37,7 +38,7 @@ export function idOfFile({ kind, stem, language }: MetadataFile): string {
   return kind === 'validation' ? stem.replace(/\..*/, '') : stem;
 }
 
-/** These have readers of their own, which say what is wrong with a root that is no map. */
+/** These kinds have their own readers, which report a root that is not a map. */
 const READ_ELSEWHERE: readonly DocumentKind[] = ['attribute', 'permission', 'validation'];
 
 export function collectDocuments(app: AppDraft): void {
@@ -45,11 +46,8 @@ export function collectDocuments(app: AppDraft): void {
   app.documents.set('object', objects);
   for (const kind of [...DOCUMENT_KINDS, 'i18n'] as const) {
     if (kind === 'object' || kind === 'data') continue;
-    const files = app.files.filter((file) => file.kind === kind);
-    app.documents.set(
-      kind,
-      files.flatMap((file) => documentsIn(file, kind, app)),
-    );
+    const documents = filesOf(app, kind).flatMap((file) => documentsIn(file, kind, app));
+    app.documents.set(kind, documents);
   }
 }
 

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { Catalog } from '../model/catalog.js';
-import { findField, namesOf } from '../model/names.js';
+import { findField } from '../model/names.js';
 import type { Field } from '../model/object.js';
 import type { AppDraft } from './draft.js';
-import { suggest } from './problems.js';
+import { type Complaint, noField, noObject } from './problems.js';
+import { mapOf } from './yaml/key-shapes.js';
 
 const graphqlName = z.string().regex(/^[A-Za-z]\w*$/, 'it takes letters, digits and "_", and starts with a letter');
 
@@ -12,8 +13,7 @@ export const federationShape = z
     z.boolean(),
     z.object({
       prefix: graphqlName.optional().describe("Starts the built-in roots' names in the supergraph, as in billing_me."),
-      references: z
-        .record(z.string(), graphqlName)
+      references: mapOf(graphqlName)
         .default({})
         .describe('For a field such as invoice.customer_id, the entity of another subgraph whose id it holds.'),
     }),
@@ -26,19 +26,17 @@ export type Federation = z.output<typeof federationShape>;
 /** A field that holds the ids of another subgraph's entities. */
 export interface Reference {
   readonly field: Field;
-  /** Of the GraphQL field that gives the entity: `customer` for `customer_id`. */
+  /** The GraphQL field that returns the entity: `customer` for `customer_id`. */
   readonly name: string;
   readonly typeName: string;
 }
 
-type Fault = readonly [message: string, hint?: string];
-
-function resolve({ objects }: Catalog, ref: string, typeName: string): Reference | Fault {
+function resolve({ objects }: Catalog, ref: string, typeName: string): Reference | Complaint {
   const [, objectName = '', fieldName = ''] = /^([^.]*)\.?(.*)$/s.exec(ref) ?? [];
   const object = objects.get(objectName);
-  if (!object) return [`No object is named "${objectName}".`, suggest(objectName, objects.keys())];
+  if (!object) return noObject(objectName, objects);
   const field = object.fields.get(fieldName);
-  if (!field) return [`Object "${objectName}" has no field "${fieldName}".`, suggest(fieldName, namesOf(object))];
+  if (!field) return noField(object, fieldName);
   if (field.relation || [...objects.values()].some((one) => one.typeName === typeName)) {
     return [`"${ref}" would refer to an object of this gateway.`, 'A lookup does that, without this entry.'];
   }
@@ -55,6 +53,7 @@ function resolve({ objects }: Catalog, ref: string, typeName: string): Reference
 const writtenIn = (federation: Federation): [ref: string, typeName: string][] =>
   typeof federation === 'object' ? Object.entries(federation.references) : [];
 
+/** Lists the valid entries of `federation.references`. */
 export const referencesOf = (catalog: Catalog, federation: Federation): Reference[] =>
   writtenIn(federation)
     .map(([ref, typeName]) => resolve(catalog, ref, typeName))

@@ -1,3 +1,6 @@
+// This folder loads an app's files into a checked, frozen catalog. `yaml/` and `conditions/` are shared parsers,
+// `json-schema/` serves editors, and each other subfolder reads one kind of definition.
+
 import type { Catalog } from '../model/catalog.js';
 import type { Action, ObjectModel, SourceLocation } from '../model/object.js';
 import type { SavedUi } from '../model/saved.js';
@@ -11,7 +14,7 @@ import { checkReferences } from './federation.js';
 import { loadTranslations } from './i18n/load-translations.js';
 import type { Translations } from './i18n/translations.js';
 import { readDeclaredActions } from './objects/actions.js';
-import { type NativeColumns, readNativeColumns } from './objects/adopted.js';
+import { addNativeColumns, type NativeColumns } from './objects/adopted.js';
 import { checkGraphqlNames, checkStorageNames } from './objects/clashes.js';
 import { resolveComputedFields } from './objects/computed.js';
 import { readIndexes, readSemanticSearch } from './objects/indexes.js';
@@ -40,7 +43,7 @@ export interface App {
   /** Fit to serve only when no problem is an error. */
   readonly catalog: Catalog;
   readonly config: Config;
-  /** Where the settings for tokens stand, or would. */
+  /** The location of the `jwt` settings, or of the config if it has none. */
   readonly jwtSource: SourceLocation;
   readonly dataFiles: readonly DataFile[];
   readonly hooks: readonly FileHook[];
@@ -50,7 +53,7 @@ export interface App {
   readonly documents: Documents;
   readonly translations: Translations;
   readonly ui: SavedUi;
-  /** The text of each, by its id. */
+  /** The text of each operation, by its id. */
   readonly persistedOperations: ReadonlyMap<string, string>;
   readonly problems: readonly Problem[];
 }
@@ -59,7 +62,7 @@ export interface App {
 const STEPS: readonly ((app: AppDraft) => void | Promise<void>)[] = [
   readObjects,
   collectDocuments,
-  readNativeColumns,
+  addNativeColumns,
   linkObjects,
   resolveComputedFields,
   readIndexes,
@@ -77,7 +80,7 @@ const STEPS: readonly ((app: AppDraft) => void | Promise<void>)[] = [
   checkReferences,
 ];
 
-/** Reads the files under `dirs`. What is wrong with them is not thrown, but listed in `problems`. */
+/** Loads the app in `dirs`. Errors in its files are listed in `problems`, not thrown. */
 export async function loadApp(dirs: readonly string[], options: LoadOptions = {}): Promise<App> {
   const problems = new Problems();
   const { config, configNode } = await loadConfig(findConfigFiles(dirs, problems), options.config ?? {}, problems);
@@ -97,7 +100,7 @@ export async function loadApp(dirs: readonly string[], options: LoadOptions = {}
   const translations = loadTranslations(app);
   const catalog = freeze(app.catalog);
   const ui = loadUi(app);
-  const dataFiles = filesOf(app, 'data').flatMap((file) => openDataFile(file, catalog, config.limits, problems) ?? []);
+  const dataFiles = filesOf(app, 'data').flatMap((file) => openDataFile(file, app) ?? []);
   const declaredActions = new Map(Array.from(app.definitions.values(), (one) => [one.object, one.declaredActions]));
   return {
     catalog,

@@ -1,7 +1,8 @@
 import { isAbsolute, relative } from 'node:path';
 import { SetupError } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
-import type { SourceLocation } from '../model/object.js';
+import { namesOf } from '../model/names.js';
+import type { ObjectModel, SourceLocation } from '../model/object.js';
 
 export type Severity = 'error' | 'warning';
 
@@ -11,7 +12,7 @@ export interface Problem extends SourceLocation {
   readonly hint?: string;
 }
 
-/** A place, or anything that has one: a node of a document, a field, an object. */
+/** A location, or anything that has one: a node, a field, an object. */
 export type HasLocation = SourceLocation | { readonly source: SourceLocation };
 
 const sourceOf = (where: HasLocation): SourceLocation => ('source' in where ? where.source : where);
@@ -25,6 +26,7 @@ export function formatLocation(where: HasLocation): string {
   return `${displayPath(file)}:${line}:${column}`;
 }
 
+/** Formats a problem as `file:line:column: severity: message`. */
 export function formatProblem(problem: Problem): string {
   const headline = `${formatLocation(problem)}: ${problem.severity}: ${problem.message}`;
   return problem.hint ? `${headline}\n  hint: ${problem.hint}` : headline;
@@ -37,7 +39,22 @@ export function suggest(name: string, candidates: Iterable<string>, otherwise?: 
   return didYouMean(name, candidates).trim() || otherwise;
 }
 
-/** Gathers what the loaders find, so that all of it is reported together, and each thing once. */
+/** A message and its hint, to spread into `Problems.error` or `ParseError`. */
+export type Complaint = [message: string, hint?: string];
+
+export function noField(object: ObjectModel, name: string): Complaint {
+  return [`Object "${object.name}" has no field "${name}".`, suggest(name, namesOf(object))];
+}
+
+export function noObject(name: string, objects: ReadonlyMap<string, unknown>): Complaint {
+  return [`No object is named "${name}".`, suggest(name, objects.keys())];
+}
+
+export function noSuch(kind: string, name: string, known: Iterable<string>): Complaint {
+  return [`There is no ${kind} "${name}".`, suggest(name, known)];
+}
+
+/** Collects the loaders' errors and warnings without duplicates, to report them together. */
 export class Problems {
   readonly #found = new Map<string, Problem>();
 
@@ -52,7 +69,7 @@ export class Problems {
   }
 
   /** Whether anything was found in this file or directory. */
-  concern(path: string): boolean {
+  hasAnyIn(path: string): boolean {
     return [...this.#found.values()].some(({ file }) => file === path);
   }
 

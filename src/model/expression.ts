@@ -95,7 +95,7 @@ export interface Bucket {
   readonly of: Expression;
 }
 
-/** Where the record stands in the multiple lookup through which it is being read. */
+/** The record's position in the multiple lookup through which it is being read. */
 export interface LinkPosition {
   readonly kind: 'position';
 }
@@ -128,7 +128,7 @@ export interface Fusion {
   readonly words: Relevance;
   readonly near: Similarity;
   readonly depth: number;
-  /** Hybrid search was not asked for by name, so without an embedding provider it is `words` alone. */
+  /** Hybrid search was not requested explicitly, so without an embedding provider `words` alone is used. */
   readonly wordsSuffice: boolean;
 }
 

@@ -7,7 +7,7 @@ export const SYSTEM_ALIASES = [
   ['updatedAt', 'updated_at'],
 ] as const;
 
-function spellingsOf(object: ObjectModel): Map<string, Field> {
+function fieldsByName(object: ObjectModel): Map<string, Field> {
   const names = new Map<string, Field>();
   for (const [alias, name] of SYSTEM_ALIASES) {
     const field = object.fields.get(name);
@@ -23,25 +23,25 @@ function spellingsOf(object: ObjectModel): Map<string, Field> {
   return names;
 }
 
-const finalSpellings = memoize(spellingsOf);
+const cachedFields = memoize(fieldsByName);
 
 /** An object's names can change until it is loaded and frozen. */
-const spellings = (object: ObjectModel): Map<string, Field> =>
-  Object.isFrozen(object) ? finalSpellings(object) : spellingsOf(object);
+const fieldIndex = (object: ObjectModel): Map<string, Field> =>
+  Object.isFrozen(object) ? cachedFields(object) : fieldsByName(object);
 
-/** By any of its names. */
+/** Finds a field by its name or an alias. */
 export function findField(object: ObjectModel, name: string): Field | undefined {
-  return spellings(object).get(name);
+  return fieldIndex(object).get(name);
 }
 
-/** By its own name or, for a lookup, by either name of the field. */
+/** Finds a relation by its name or, for a lookup, by either name of the field. */
 export function findRelation(object: ObjectModel, name: string): Relation | undefined {
   return object.relations.get(name) ?? findField(object, name)?.relation;
 }
 
 /** What to suggest for a name that is neither a field nor a relation. */
 export function namesOf(object: ObjectModel): string[] {
-  return [...object.fields.keys(), ...object.relations.keys(), ...spellings(object).keys()];
+  return [...object.fields.keys(), ...object.relations.keys(), ...fieldIndex(object).keys()];
 }
 
 export function pascalCase(name: string): string {
@@ -53,7 +53,7 @@ export const camelCase = (typeName: string): string => typeName.charAt(0).toLowe
 
 const ATTRIBUTES_SUFFIX = /\.attrs$/;
 
-/** For the field that stores attributes, the one whose values they describe. */
+/** Maps a `<field>.attrs` field to the field that it describes. */
 export function attributesOwner(field: Field): Field | undefined {
   return ATTRIBUTES_SUFFIX.test(field.name)
     ? field.object.fields.get(field.name.replace(ATTRIBUTES_SUFFIX, ''))

@@ -1,10 +1,12 @@
+// This folder imports an app's hook and action files.
+
 import { basename } from 'node:path';
 import { groupBy, isData } from '../../common/values.js';
 import { HOOK_EVENTS, type HookEvent, type UserFunction } from '../../model/code.js';
 import type { ObjectModel, SourceLocation } from '../../model/object.js';
 import { type AppDraft, filesOf, type ObjectDefinition } from '../draft.js';
 import { readAction } from '../objects/actions.js';
-import { startOf, suggest } from '../problems.js';
+import { noObject, startOf, suggest } from '../problems.js';
 import { mergeMaps, YamlNode } from '../yaml/node.js';
 import { type Exports, Importer } from './modules.js';
 
@@ -27,12 +29,13 @@ export interface CodeDraft {
   readonly hooks: FileHook[];
   /** What each object's hook files export beside hooks, for its rules to name. */
   readonly functions: Map<ObjectModel, Map<string, { readonly run: UserFunction; readonly source: SourceLocation }>>;
-  /** Those with a file that could not be loaded. What it would have exported is not reported as missing. */
+  /** Objects with a file that failed to load. Its exports are not reported as missing. */
   readonly broken: Set<ObjectModel>;
 }
 
 const isFunction = (value: unknown): value is UserFunction => typeof value === 'function';
 
+/** Imports the hook and action files, and attaches their exports to the objects. */
 export async function loadCode(app: AppDraft): Promise<void> {
   const { definitions, code, problems } = app;
   const importer = new Importer(problems);
@@ -56,7 +59,7 @@ export async function loadCode(app: AppDraft): Promise<void> {
     const source = startOf('(registerAction)');
     const definition = definitions.get(object);
     if (definition) addActions(new Map([[name, { value, source }]]), definition, app);
-    else problems.error(source, `No object is named "${object}".`, suggest(object, definitions.keys()));
+    else problems.error(source, ...noObject(object, definitions));
   }
   for (const { object, declaredActions } of definitions.values()) {
     for (const action of code.broken.has(object) ? [] : declaredActions.values()) {
@@ -104,8 +107,8 @@ function addActions(exports: Exports, { object, node, declaredActions }: ObjectD
     const { handler, ...keys } = isData(value) ? value : { handler: value };
     if (isFunction(handler) && (declared || handler !== value)) {
       const inCode = YamlNode.of(keys, source, name);
-      const written = declared?.isMap ? declared.withEntries(mergeMaps(inCode, declared).entries) : inCode;
-      const action = readAction(name, written, app);
+      const raw = declared?.isMap ? declared.withEntries(mergeMaps(inCode, declared).entries) : inCode;
+      const action = readAction(name, raw, app);
       if (action) object.actions.set(name, { ...action, handler });
     } else if (declared) {
       app.problems.error(source, `The action "${name}" must be a function, or an object with the function "handler".`);

@@ -10,22 +10,19 @@ export type Exports = ReadonlyMap<string, { readonly value: unknown; readonly so
 
 /** Runs TypeScript and JavaScript files. Each importer reads them afresh, and the local files they import once. */
 export class Importer {
-  readonly #problems: Problems;
   readonly #modules: ModuleCache = Object.create(null);
   #jiti: Jiti | undefined;
 
-  constructor(problems: Problems) {
-    this.#problems = problems;
-  }
+  constructor(private readonly problems: Problems) {}
 
-  /** The members of a default export that is an object count as exports too. */
+  /** Imports a file. The members of a default export that is an object count as exports too. */
   async exportsOf(file: string): Promise<Exports | undefined> {
     const { createJiti } = await import('jiti');
     this.#jiti ??= createJiti(import.meta.url, {
       fsCache: false,
       moduleCache: false,
       interopDefault: true,
-      // The classes of the running gateway, wherever it is installed, so that it knows the errors that code throws.
+      // App code gets this gateway's own error classes, so that the gateway recognizes what it throws.
       virtualModules: { objectgate: { GatewayError, ValidationError } },
     });
     try {
@@ -33,11 +30,11 @@ export class Importer {
       const options = { filename: file, async: true, forceTranspile: true, cache: this.#modules };
       if (!this.#modules[file]?.loaded) await this.#jiti.evalModule(text, options);
       const { default: main, ...named } = this.#modules[file]?.exports ?? {};
-      // The methods of a class's instance are not among its members, so it stays in sight as a whole too.
+      // Spreading a class instance loses its methods, so it is also kept whole.
       const whole = isData(main) ? {} : { default: main };
       const members = Object.entries({ ...named, ...(typeof main === 'object' && main), ...whole });
       const present = members.filter(([name, value]) => value !== undefined && name !== '__esModule');
-      return new Map(present.map(([name, value]) => [name, { value, source: mention(file, text, name) }]));
+      return new Map(present.map(([name, value]) => [name, { value, source: firstMention(file, text, name) }]));
     } catch (error) {
       this.#report(file, error);
       return undefined;
@@ -49,15 +46,15 @@ export class Importer {
     const [, reason, place, line, column] = /^(?:\w+: )?(.*?)\s*\n (.+):(\d+):(\d+)$/s.exec(message) ?? [];
     if (place) {
       const source = { file: place, line: Number(line), column: Number(column) + 1 };
-      this.#problems.error(source, `This file does not compile: ${reason}`);
+      this.problems.error(source, `This file does not compile: ${reason}`);
       return;
     }
     const [headline] = message.split('\n');
-    this.#problems.error(whereThrown(file, error), `This file cannot be loaded: ${headline}`);
+    this.problems.error(whereThrown(file, error), `This file cannot be loaded: ${headline}`);
   }
 }
 
-function mention(file: string, text: string, name: string): SourceLocation {
+function firstMention(file: string, text: string, name: string): SourceLocation {
   const lines = text.split('\n');
   const index = lines.findIndex((line) => !/^\s*(import|\/[/*]|\*)/.test(line) && line.split(/[^\w$]+/).includes(name));
   return index < 0 ? startOf(file) : { file, line: index + 1, column: (lines[index]?.indexOf(name) ?? 0) + 1 };

@@ -1,3 +1,5 @@
+// This folder parses the conditions of rules, permissions, workflows and forms into predicates.
+
 import { z } from 'zod';
 import type { Limits } from '../../common/limits.js';
 import { quote } from '../../common/values.js';
@@ -8,6 +10,7 @@ import {
   anyOf,
   type Expression,
   isAlways,
+  NEVER,
   not,
   type Predicate,
   some,
@@ -27,7 +30,7 @@ import { ParseError, withLocation } from '../yaml/parse-error.js';
 import { asTyped, castAs } from '../yaml/values.js';
 import { passingWhenMissing } from './missing.js';
 
-/** Stands for a condition in the shape of a file. `readCondition` checks the rest. */
+/** A loose shape for a condition. `readCondition` checks the rest. */
 export const conditionShape = z
   .union([z.record(z.string(), z.unknown()), z.array(z.unknown()), z.string()])
   .describe('A condition: field, operator and value; all_of or any_of; a lookup; or a formula.');
@@ -38,11 +41,11 @@ export interface ConditionOptions {
   readonly inWorkflow?: boolean;
   /** For what a validation rule asserts: a comparison with a missing value passes. The `if` of an `if`/`then` never does. */
   readonly missingPasses?: boolean;
-  /** Of what is not understood. An error unless given. */
+  /** The severity of parse errors. Defaults to `error`. */
   readonly severity?: Severity;
 }
 
-/** A condition in any spelling. Undefined when a part of it was not understood, which has then been reported. */
+/** Parses a condition in any syntax. If it is invalid, reports that and returns undefined. */
 export function readCondition(node: YamlNode, object: ObjectModel, options: ConditionOptions): Predicate | undefined {
   try {
     return read(node, { ...options, object });
@@ -53,22 +56,23 @@ export function readCondition(node: YamlNode, object: ObjectModel, options: Cond
   }
 }
 
-interface ConditionReadContext extends ConditionOptions {
+export interface ConditionContext extends ConditionOptions {
   readonly object: ObjectModel;
 }
+
+/** Like `readCondition`, but an invalid condition matches nothing. */
+export const conditionAt = (node: YamlNode, context: ConditionContext): Predicate =>
+  readCondition(node, context.object, context) ?? NEVER;
 
 function allowKeys(node: YamlNode, ...keys: string[]): void {
   for (const [key, entry] of node.entries) {
     if (keys.includes(key) || key === 'type' || key === 'description') continue;
-    throw new ParseError(
-      entry,
-      `Unknown key "${key}" in this condition.`,
-      suggest(key, keys, `Use ${keys.join(', ')}.`),
-    );
+    const hint = suggest(key, keys, `Use ${keys.join(', ')}.`);
+    throw new ParseError(entry, `Unknown key "${key}" in this condition.`, hint);
   }
 }
 
-function needed(node: YamlNode, ...spellings: string[]): YamlNode {
+function requiredKey(node: YamlNode, ...spellings: string[]): YamlNode {
   const [entry, second] = spellings.flatMap((key) => node.get(key) ?? []);
   if (!entry) throw new ParseError(node, `The key "${spellings[0]}" is missing from this condition.`);
   if (second) throw new ParseError(second, `"${entry.key}" and "${second.key}" say the same thing. Keep one.`);
@@ -80,10 +84,10 @@ function textOf(node: YamlNode): string {
   return node.text;
 }
 
-const asserted = (filter: Predicate, { missingPasses }: ConditionReadContext): Predicate =>
+const applyMissing = (filter: Predicate, { missingPasses }: ConditionContext): Predicate =>
   missingPasses ? passingWhenMissing(filter) : filter;
 
-type ConditionReader = (node: YamlNode, context: ConditionReadContext) => Predicate;
+type ConditionReader = (node: YamlNode, context: ConditionContext) => Predicate;
 
 const BY_TYPE = new Map<string, ConditionReader>([
   ['simple', comparison],
@@ -101,11 +105,11 @@ const BY_KEY = new Map<string, ConditionReader>([
   ['expression', expression],
   ['formula', expression],
   ['via', parent],
-  ['lookup', wrapped('lookup', parent)],
-  ['has_related', wrapped('has_related', children)],
+  ['lookup', nestedUnder('lookup', parent)],
+  ['has_related', nestedUnder('has_related', children)],
 ]);
 
-function read(node: YamlNode, context: ConditionReadContext): Predicate {
+function read(node: YamlNode, context: ConditionContext): Predicate {
   if (node.isList) return sequence(node, context);
   if (typeof node.value === 'string') return formula(node, context);
   if (!node.isMap) throw new ParseError(node, `Expected a condition, not ${node.isNull ? 'nothing' : node.text}.`);
@@ -119,7 +123,7 @@ function read(node: YamlNode, context: ConditionReadContext): Predicate {
   throw new ParseError(type, `${quote(type.value)} is not a type of condition.`, hint);
 }
 
-function filterDialect(node: YamlNode, context: ConditionReadContext): Predicate {
+function filterDialect(node: YamlNode, context: ConditionContext): Predicate {
   const filter = withLocation(node, () =>
     parseFilter(context.object, asTyped(node), {
       limits: context.limits,
@@ -129,29 +133,29 @@ function filterDialect(node: YamlNode, context: ConditionReadContext): Predicate
     }),
   );
   if (isAlways(filter)) throw new ParseError(node, 'This condition is empty.');
-  return asserted(filter, context);
+  return applyMissing(filter, context);
 }
 
-function formula(node: YamlNode, context: ConditionReadContext): Predicate {
+function formula(node: YamlNode, context: ConditionContext): Predicate {
   const filter = withLocation(node, () => parseFormulaCondition(textOf(node), context.object, context));
-  return asserted(filter, context);
+  return applyMissing(filter, context);
 }
 
-function expression(node: YamlNode, context: ConditionReadContext): Predicate {
-  const body = needed(node, 'expression', 'formula');
+function expression(node: YamlNode, context: ConditionContext): Predicate {
+  const body = requiredKey(node, 'expression', 'formula');
   if (!node.entries.has('operator')) {
     allowKeys(node, body.key);
     return read(body, context);
   }
   const left = withLocation(body, () => parseFormula(textOf(body), context.object, context));
-  return compared(node, body, left, context);
+  return readComparison(node, body, left, context);
 }
 
-function comparison(node: YamlNode, context: ConditionReadContext): Predicate {
-  const field = needed(node, 'field');
+function comparison(node: YamlNode, context: ConditionContext): Predicate {
+  const field = requiredKey(node, 'field');
   const name = textOf(field);
   const left = isUntyped(name) ? withLocation(field, () => typedLike(name, node.get('value'), context)) : undefined;
-  return compared(node, field, left, context);
+  return readComparison(node, field, left, context);
 }
 
 function typedLike(name: string, value: YamlNode | undefined, context: ConditionOptions): Expression {
@@ -160,28 +164,27 @@ function typedLike(name: string, value: YamlNode | undefined, context: Condition
   return dynamicOperand(name, { kind, list: /\.(roles|teams|groups)$/.test(name) }, context);
 }
 
-/** `subject` names a field, or stands for `left`. */
-function compared(
+/** `subject` names a field, or is the source of `left`. */
+function readComparison(
   node: YamlNode,
   subject: YamlNode,
   left: Expression | undefined,
-  context: ConditionReadContext,
+  context: ConditionContext,
 ): Predicate {
   allowKeys(node, subject.key, 'operator', 'value', 'compare_to');
   const { object, limits, inWorkflow } = context;
   const field = textOf(subject);
   const options = { limits, trusted: true, inWorkflow, computed: left && new Map([[field, left]]) };
   const target = withLocation(subject, () => findTarget(field, rootContext(object, options)));
-  const operator = withLocation(node.at('operator'), () =>
-    parseOperator(node.entries.get('operator')?.value ?? '=', []),
-  );
+  const rawOperator = node.entries.get('operator')?.value ?? '=';
+  const operator = withLocation(node.at('operator'), () => parseOperator(rawOperator, []));
   const [value, other] = [node.entries.get('value'), node.entries.get('compare_to')];
   if (value && other) throw new ParseError(other, 'A condition takes "value" or "compare_to", not both.');
   const kind = isPresenceTest(operator) ? 'boolean' : typeOf(target.subject.expression).kind;
   const filter = withLocation(other ?? value ?? node, () =>
     parseCondition(object, { field, operator, value: value && castAs(kind, value), compareTo: other?.value }, options),
   );
-  return asserted(filter, context);
+  return applyMissing(filter, context);
 }
 
 function itemsOf(node: YamlNode): readonly YamlNode[] {
@@ -189,7 +192,7 @@ function itemsOf(node: YamlNode): readonly YamlNode[] {
   return node.items;
 }
 
-function group(node: YamlNode, context: ConditionReadContext): Predicate {
+function group(node: YamlNode, context: ConditionContext): Predicate {
   allowKeys(node, 'all_of', 'any_of');
   const joined = (key: string, join: (parts: Predicate[]) => Predicate): Predicate => {
     const list = node.entries.get(key);
@@ -198,10 +201,10 @@ function group(node: YamlNode, context: ConditionReadContext): Predicate {
   return allOf([joined('all_of', allOf), joined('any_of', anyOf)]);
 }
 
-function implication(node: YamlNode, context: ConditionReadContext): Predicate {
+function implication(node: YamlNode, context: ConditionContext): Predicate {
   allowKeys(node, 'if', 'then');
-  const gate = read(needed(node, 'if'), { ...context, missingPasses: false });
-  return anyOf([not(gate), read(needed(node, 'then'), context)]);
+  const premise = read(requiredKey(node, 'if'), { ...context, missingPasses: false });
+  return anyOf([not(premise), read(requiredKey(node, 'then'), context)]);
 }
 
 function connectorOf(item: YamlNode | undefined): 'and' | 'or' | undefined {
@@ -210,7 +213,7 @@ function connectorOf(item: YamlNode | undefined): 'and' | 'or' | undefined {
 }
 
 /** Conditions with `and` or `or` between them. A missing word means `and`, which binds tighter. */
-function sequence(node: YamlNode, context: ConditionReadContext): Predicate {
+function sequence(node: YamlNode, context: ConditionContext): Predicate {
   const items = itemsOf(node);
   if (/^[\w.]+$/.test(items[0]?.text ?? '') && !connectorOf(items[0])) return filterDialect(node, context);
   let run: Predicate[] = [];
@@ -228,10 +231,10 @@ function sequence(node: YamlNode, context: ConditionReadContext): Predicate {
   return anyOf(alternatives.map(allOf));
 }
 
-function wrapped(key: string, reader: ConditionReader): ConditionReader {
+function nestedUnder(key: string, reader: ConditionReader): ConditionReader {
   return (node, context) => {
     allowKeys(node, key);
-    const inner = needed(node, key);
+    const inner = requiredKey(node, key);
     // The object may have a field of this name.
     return inner.isMap ? reader(inner, context) : filterDialect(node, context);
   };
@@ -248,30 +251,30 @@ function relationTo(node: YamlNode, candidates: readonly Relation[], from: Objec
 }
 
 /** The record behind a lookup passes a condition. */
-function parent(node: YamlNode, context: ConditionReadContext): Predicate {
+function parent(node: YamlNode, context: ConditionContext): Predicate {
   allowKeys(node, 'object', 'via', 'match_field', 'condition', 'validate');
   const { object } = context;
   let candidates = [...object.fields.values()].flatMap((field) => field.relation ?? []);
   if (node.get('via') ?? node.get('match_field')) {
-    const via = needed(node, 'via', 'match_field');
+    const via = requiredKey(node, 'via', 'match_field');
     const name = textOf(via);
     const relation = findRelation(object, name);
     if (!relation) {
-      throw new ParseError(
-        via,
-        `"${object.name}" has no lookup ${quote(name)}.`,
-        suggest(name, object.relations.keys()),
-      );
+      const hint = suggest(name, object.relations.keys());
+      throw new ParseError(via, `"${object.name}" has no lookup ${quote(name)}.`, hint);
     }
     candidates = [relation];
   }
   const relation = relationTo(node, candidates, object, 'via');
-  const found = some(relation, read(needed(node, 'condition', 'validate'), { ...context, object: relation.target }));
+  const found = some(
+    relation,
+    read(requiredKey(node, 'condition', 'validate'), { ...context, object: relation.target }),
+  );
   return context.missingPasses ? anyOf([found, not(some(relation, ALWAYS))]) : found;
 }
 
 /** Some record that points here passes a filter. */
-function children(node: YamlNode, { object, ...options }: ConditionReadContext): Predicate {
+function children(node: YamlNode, { object, ...options }: ConditionContext): Predicate {
   allowKeys(node, 'object', 'relation_field', 'filter');
   const name = node.get('relation_field')?.text;
   const candidates = object.dependents.filter(

@@ -1,18 +1,17 @@
 import { z } from 'zod';
-import type { Limits } from '../../common/limits.js';
 import type { FieldSpec } from '../../fields/spec.js';
-import type { MetadataFile } from '../discover.js';
+import { type AppDraft, filesOf } from '../draft.js';
 import { type Problems, suggest } from '../problems.js';
 import { readDocuments } from '../yaml/document.js';
 import { text } from '../yaml/key-shapes.js';
 import type { YamlNode } from '../yaml/node.js';
 import { itemsAt } from '../yaml/values.js';
 import { readParameter } from './read-field.js';
-import { fieldKeysShape, TYPE_NAMES, writtenFieldShape } from './shapes.js';
+import { fieldKeysShape, rawFieldShape, TYPE_NAMES } from './shapes.js';
 
 export type AttributeDefinitions = ReadonlyMap<string, FieldSpec>;
 
-const attributeShape = writtenFieldShape.extend({
+const attributeShape = rawFieldShape.extend({
   $schema: z.string().optional(),
   type: fieldKeysShape.shape.type,
   key: text("The attribute's name. By default, the file's name."),
@@ -21,14 +20,11 @@ const attributeShape = writtenFieldShape.extend({
 export const attributeFileShape = z.union([attributeShape, z.array(attributeShape)]);
 
 /** A later definition of a key replaces an earlier one. */
-export function loadAttributes(
-  files: readonly MetadataFile[],
-  limits: Limits,
-  problems: Problems,
-): AttributeDefinitions {
+export function loadAttributes(app: AppDraft): AttributeDefinitions {
+  const { config, problems } = app;
   const definitions = new Map<string, FieldSpec>();
-  for (const { path, stem } of files) {
-    for (const node of readDocuments(path, limits, problems).flatMap(itemsAt)) {
+  for (const { path, stem } of filesOf(app, 'attribute')) {
+    for (const node of readDocuments(path, config.limits, problems).flatMap(itemsAt)) {
       if (!node.isMap) {
         problems.error(node, 'An attribute must be a map, such as { dataType: number }.');
       } else if (node.get('type')?.text === 'Field') {
@@ -42,17 +38,17 @@ export function loadAttributes(
   return definitions;
 }
 
-function readAttribute(key: string, written: YamlNode, problems: Problems): FieldSpec | undefined {
+function readAttribute(key: string, raw: YamlNode, problems: Problems): FieldSpec | undefined {
   if (key === 'value') {
-    problems.error(written, 'An attribute cannot be named "value", which names the value that it describes.');
+    problems.error(raw, 'An attribute cannot be named "value", which names the value that it describes.');
     return undefined;
   }
-  const entries = [...written.entries]
+  const entries = [...raw.entries]
     .filter(([name, entry]) => name !== 'key' && name !== '$schema' && !(name === 'type' && entry.text === 'Attribute'))
     .map(([name, entry]) => [name === 'dataType' ? 'type' : name, entry] as const);
-  const attribute = readParameter(key, written.isMap ? written.withEntries(entries) : written, problems);
+  const attribute = readParameter(key, raw.isMap ? raw.withEntries(entries) : raw, problems);
   if (attribute?.type !== 'password') return attribute;
-  problems.error(written, 'An attribute cannot be a password, because attributes are stored and read as they are.');
+  problems.error(raw, 'An attribute cannot be a password, because attributes are stored and read as they are.');
   return undefined;
 }
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { FieldTypeName } from '../../fields/spec.js';
 import { METRICS } from '../../fields/spec.js';
 import { fieldTypes } from '../../fields/types.js';
-import { anything, flag, names, text } from '../yaml/key-shapes.js';
+import { anything, block, flag, mapOf, names, optional, text } from '../yaml/key-shapes.js';
 
 /** Other names of types, with the keys that they imply. */
 export const TYPE_SPELLINGS: ReadonlyMap<string, { type: FieldTypeName; scale?: number; multiple?: true }> = new Map([
@@ -52,8 +52,8 @@ export const aiContextShape = z
   .optional()
   .describe('Notes for people and AI tools.');
 
-const MOST_DIGITS = 1000;
-const MOST_DIMENSIONS = 16_000;
+const MAX_DIGITS = 1000;
+const MAX_DIMENSIONS = 16_000;
 
 const optionShape = z.object({
   value: z.string().describe('What is stored.'),
@@ -74,13 +74,10 @@ const checksShape = z.object({
   regex: text('A regular expression that the text must match.'),
   format: text('For text: email, url, phone, date or datetime. For other types, a hint for display.'),
   protocols: z.array(z.string()).min(1).optional().describe('The schemes that a URL may have. By default http, https.'),
-  message: z
-    .union([z.string(), z.record(z.string(), z.string())])
-    .optional()
-    .describe('Replaces the message of every failed check.'),
+  message: optional('Replaces the message of every failed check.', z.union([z.string(), mapOf(z.string())])),
 });
 
-/** A field under the one spelling of each key that the loader works with. */
+/** A field with canonical key names. */
 export const fieldKeysShape = checksShape.extend({
   name: text("The field's name, where fields are written as a list."),
   type: text('The type of the field.'),
@@ -99,13 +96,10 @@ export const fieldKeysShape = checksShape.extend({
   placeholder: text('Text shown in the empty input.'),
   rows: count('The height of the input, in lines.'),
   currency: text('The currency to show, such as EUR.'),
-  scale: z.int().min(0).max(MOST_DIGITS).optional().describe('Digits after the point. Values are rounded to it.'),
-  precision: z.int().min(0).max(MOST_DIGITS).optional().describe('Total digits beside a scale; alone, the scale.'),
+  scale: z.int().min(0).max(MAX_DIGITS).optional().describe('Digits after the point. Values are rounded to it.'),
+  precision: z.int().min(0).max(MAX_DIGITS).optional().describe('Total digits beside a scale; alone, the scale.'),
   exact: flag('Keeps every digit: the value is a Decimal, and travels as a string.'),
-  options: z
-    .array(z.union([z.string(), optionShape]))
-    .optional()
-    .describe('The values to choose from.'),
+  options: optional('The values to choose from.', z.array(z.union([z.string(), optionShape]))),
   only: z.array(z.string()).optional().describe('Narrows the options that may be written, or the target of a lookup.'),
   accept: names('The extensions or media types allowed.'),
   min_size: count('The smallest file allowed, in bytes.'),
@@ -114,15 +108,16 @@ export const fieldKeysShape = checksShape.extend({
   max_width: count('The widest image allowed, in pixels.'),
   min_height: count('The lowest image allowed, in pixels.'),
   max_height: count('The highest image allowed, in pixels.'),
-  dimension: z.int().min(1).max(MOST_DIMENSIONS).optional().describe('How many numbers a vector has.'),
+  dimension: z.int().min(1).max(MAX_DIMENSIONS).optional().describe('How many numbers a vector has.'),
   metric: z.enum(METRICS).optional().describe('How a search compares vectors: cosine by default.'),
   reference_to: text('The object that a lookup points at.'),
   related_name: text("The name of the list of these records on the lookup's target."),
   deleteBehavior: z.enum(['set_null', 'cascade', 'restrict']).optional().describe('What deleting the target does.'),
-  through: z
-    .object({ table: z.string(), source_column: z.string(), target_column: z.string() })
-    .optional()
-    .describe('The existing table that holds the links of a multiple lookup.'),
+  through: block('The existing table that holds the links of a multiple lookup.', {
+    table: z.string(),
+    source_column: z.string(),
+    target_column: z.string(),
+  }),
   expression: text('What a formula computes.'),
   data_type: text("The type of a formula's result."),
   blank_as_zero: flag('In a formula, counts a missing number as 0.'),
@@ -142,11 +137,11 @@ export type FieldKeys = z.output<typeof fieldKeysShape>;
 export type FieldKey = keyof FieldKeys;
 
 /** A field's keys in every spelling. */
-export const writtenFieldShape = fieldKeysShape.extend({
+export const rawFieldShape = fieldKeysShape.extend({
   ...Object.fromEntries(Array.from(KEY_SPELLINGS, ([spelling, key]) => [spelling, fieldKeysShape.shape[key]])),
   type: z.enum(TYPE_NAMES).optional().describe('The type of the field.'),
   validation: checksShape.extend({ pattern: checksShape.shape.regex }).optional().describe('Checks of the value.'),
 });
 
 /** A field as files may write it. */
-export const fieldShape = z.union([z.enum(TYPE_NAMES), writtenFieldShape]);
+export const fieldShape = z.union([z.enum(TYPE_NAMES), rawFieldShape]);

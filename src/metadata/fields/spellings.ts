@@ -17,18 +17,18 @@ function flatEntries(field: YamlNode): [string, YamlNode][] {
   );
 }
 
-/** The field with each key under its one spelling, and those of `validation` moved up. */
-export function normalizeKeys(written: YamlNode, problems: Problems): YamlNode {
-  if (written.isList) return written;
+/** Renames each key to its canonical name, and moves those of `validation` up. */
+export function normalizeKeys(raw: YamlNode, problems: Problems): YamlNode {
+  if (raw.isList) return raw;
   const entries = new Map<string, YamlNode>();
-  for (const [key, entry] of flatEntries(asMap(written))) {
+  for (const [key, entry] of flatEntries(asMap(raw))) {
     const earlier = entries.get(canonical(key));
     if (earlier && JSON.stringify(earlier.value) !== JSON.stringify(entry.value)) {
       problems.warning(earlier, `"${earlier.key}" is overridden by "${key}" on line ${entry.source.line}.`);
     }
     entries.set(canonical(key), entry);
   }
-  return written.withEntries(entries);
+  return raw.withEntries(entries);
 }
 
 /** Merges property by property. A later property replaces an earlier one however each was spelt. */
@@ -64,8 +64,9 @@ export function impliedType(field: YamlNode): FieldTypeName | undefined {
   return IMPLIED_TYPES.find(([key]) => field.get(key))?.[1];
 }
 
-const TEXTS: readonly FieldTypeName[] = ['text', 'textarea', 'markdown', 'html', 'email', 'phone', 'url', 'password'];
-const NUMBERS: readonly FieldTypeName[] = ['number', 'currency', 'percent'];
+export const TEXT_TYPES: readonly FieldTypeName[] = ['text', 'textarea', 'markdown', 'html', 'email', 'phone', 'url'];
+export const NUMBER_TYPES: readonly FieldTypeName[] = ['number', 'currency', 'percent'];
+const TEXTS: readonly FieldTypeName[] = [...TEXT_TYPES, 'password'];
 const LOOKUPS: readonly FieldTypeName[] = ['lookup', 'master_detail'];
 const ALL = Object.keys(fieldTypes).filter(isTypeName);
 const STORED = ALL.filter((type) => type !== 'formula' && type !== 'summary');
@@ -73,10 +74,10 @@ const WRITTEN = ALL.filter((type) => !fieldTypes[type].generated);
 
 const KEYS_FOR_TYPES: readonly [readonly FieldKey[], readonly FieldTypeName[]][] = [
   [['min_length', 'max_length', 'regex', 'protocols'], TEXTS],
-  [['min', 'max'], NUMBERS],
+  [['min', 'max'], NUMBER_TYPES],
   [
     ['scale', 'precision', 'exact'],
-    [...NUMBERS, 'formula', 'summary'],
+    [...NUMBER_TYPES, 'formula', 'summary'],
   ],
   [['multiple'], ALL.filter((type) => fieldTypes[type].multiple)],
   [['options'], ['select']],
@@ -106,17 +107,17 @@ export function appliesTo(type: FieldTypeName, key: string): boolean {
   return TYPES_BY_KEY.get(key)?.includes(type) ?? true;
 }
 
-/** Leaves out the keys that do nothing here, with a warning unless they only say `false`. */
+/** Drops the keys that have no effect, with a warning unless they are `false`. */
 export function dropUnusedKeys(
   field: YamlNode,
-  isIdle: (key: string) => boolean,
+  isUnused: (key: string) => boolean,
   what: string,
   problems: Problems,
 ): YamlNode {
-  const idle = [...field.entries.keys()].filter(isIdle);
-  for (const key of idle) {
+  const unused = [...field.entries.keys()].filter(isUnused);
+  for (const key of unused) {
     const entry = field.get(key);
     if (entry && entry.value !== false) problems.warning(entry, `"${entry.key}" has no effect on ${what}.`);
   }
-  return idle.length > 0 ? field.without(...idle) : field;
+  return unused.length > 0 ? field.without(...unused) : field;
 }

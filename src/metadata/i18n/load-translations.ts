@@ -1,3 +1,5 @@
+// This folder loads translation files, and picks the texts for a caller's languages.
+
 import type { FieldSpec } from '../../fields/spec.js';
 import { findField } from '../../model/names.js';
 import type { AppDraft, ObjectDefinition } from '../draft.js';
@@ -7,7 +9,7 @@ import { checkShape } from '../yaml/shape.js';
 import { type ObjectTexts, objectTextsShape, uiTextsShape } from './shapes.js';
 import { type Language, languageKey, type TextPath, type Translations, textKey, UI_TEXTS } from './translations.js';
 
-/** Files of one language add up, text by text. What they get wrong is a warning, and keeps its source text. */
+/** Merges the files of each language. A mistake is a warning, and the source text stays. */
 export function loadTranslations(app: AppDraft): Translations {
   const { definitions, problems } = app;
   const languages = new Map<string, Language>();
@@ -24,11 +26,8 @@ export function loadTranslations(app: AppDraft): Translations {
       }
       const definition = definitions.get(name);
       if (!definition) {
-        problems.warning(
-          node,
-          `No object is named "${name}", so its texts are left out.`,
-          suggest(name, definitions.keys()),
-        );
+        const hint = suggest(name, definitions.keys());
+        problems.warning(node, `No object is named "${name}", so its texts are left out.`, hint);
         continue;
       }
       const texts = checkShape(node, objectTextsShape, problems, { wrongValues: 'warning' });
@@ -64,13 +63,13 @@ class TextReader {
       else this.unknown('field', name, at, object.fields.keys());
     }
     const known = new Map([...declaredActions, ...object.actions]);
-    for (const [name, written] of Object.entries(actions)) {
+    for (const [name, raw] of Object.entries(actions)) {
       const [action, at, path] = [known.get(name), node.at('actions', name), [object.name, 'actions', name]];
       if (!action) {
         this.unknown('action', name, at, known.keys());
         continue;
       }
-      const { params, ...rest } = typeof written === 'string' ? { label: written, params: undefined } : written;
+      const { params, ...rest } = typeof raw === 'string' ? { label: raw, params: undefined } : raw;
       this.add(path, rest);
       this.fields([...path, 'params'], params, at.at('params'), action.params);
     }
@@ -83,13 +82,13 @@ class TextReader {
     known: ReadonlyMap<string, FieldSpec>,
     find = (name: string): FieldSpec | undefined => known.get(name),
   ): void {
-    for (const [name, written] of Object.entries(texts ?? {})) {
+    for (const [name, raw] of Object.entries(texts ?? {})) {
       const field = find(name);
       if (!field) {
         this.unknown('field', name, node.at(name), known.keys());
         continue;
       }
-      const { options = {}, ...rest } = typeof written === 'string' ? { label: written, options: {} } : written;
+      const { options = {}, ...rest } = typeof raw === 'string' ? { label: raw, options: {} } : raw;
       this.add([...path, field.name], rest);
       this.options([...path, field.name], field, options, node.at(name, 'options'));
     }

@@ -5,7 +5,7 @@ import { type Problems, suggest } from '../problems.js';
 export interface NativeColumn {
   /** The database's name for the type. Only storage/ reads it. */
   readonly type: string;
-  /** The kind of id that the column gives as a primary key. */
+  /** The kind of id if the column is the primary key. */
   readonly keyKind: KindName;
   /** Also true for an identity or generated column. */
   readonly hasDefault: boolean;
@@ -17,7 +17,7 @@ type Columns = ReadonlyMap<string, NativeColumn>;
 export type NativeColumns = (schema: string, table: string) => Columns | undefined | Promise<Columns | undefined>;
 
 /** Completes adopted objects with what only the database knows. */
-export async function readNativeColumns({ definitions, nativeColumns, problems }: AppDraft): Promise<void> {
+export async function addNativeColumns({ definitions, nativeColumns, problems }: AppDraft): Promise<void> {
   if (!nativeColumns) return;
   for (const definition of definitions.values()) {
     const { object, node } = definition;

@@ -11,29 +11,29 @@ interface NameOwner {
   readonly source: SourceLocation;
 }
 
-/** Names of which each can be given out once. */
+/** A set of names that can each be claimed once. */
 class Namespace {
   readonly #owners = new Map<string, NameOwner | 'built in'>();
-  readonly #what: string;
-  readonly #problems: Problems;
 
-  constructor(what: string, reserved: readonly string[], problems: Problems) {
-    this.#what = what;
-    this.#problems = problems;
+  constructor(
+    private readonly what: string,
+    reserved: readonly string[],
+    private readonly problems: Problems,
+  ) {
     for (const name of reserved) this.#owners.set(name, 'built in');
   }
 
   /** Reports only the first name that is taken, since one clash tends to bring many. */
-  claim(names: readonly string[], claimant: NameOwner, hint: string): boolean {
+  claim(names: readonly string[], newOwner: NameOwner, hint: string): boolean {
     for (const name of names) {
       const owner = this.#owners.get(name);
       if (!owner) continue;
       const rival =
         owner === 'built in' ? 'which is reserved' : `and so does "${owner.ref}" in ${formatLocation(owner)}`;
-      this.#problems.error(claimant, `"${claimant.ref}" needs the ${this.#what} "${name}", ${rival}.`, hint);
+      this.problems.error(newOwner, `"${newOwner.ref}" needs the ${this.what} "${name}", ${rival}.`, hint);
       return false;
     }
-    for (const name of names) this.#owners.set(name, claimant);
+    for (const name of names) this.#owners.set(name, newOwner);
     return true;
   }
 }

@@ -1,30 +1,23 @@
 import { GatewayError } from '../../common/errors.js';
 import { isNumeric } from '../../fields/kinds.js';
-import { type FieldTypeName, scalar, type ValueType } from '../../fields/spec.js';
+import { scalar, type ValueType } from '../../fields/spec.js';
 import { fieldTypes } from '../../fields/types.js';
 import { type Expression, typeOf } from '../../model/expression.js';
 import type { Field } from '../../model/object.js';
 import { fieldsIn } from '../../model/walk.js';
 import { convert } from '../../query/formula/convert.js';
 import { FormulaError, parseFormula } from '../../query/formula/parse.js';
-import type { AppDraft, FieldDraft, ObjectDraft } from '../draft.js';
-import type { ParsedField } from '../fields/read-field.js';
-import { findType } from '../fields/spellings.js';
+import { type AppDraft, type DeclaredField, fieldsOfType } from '../draft.js';
+import { findType, NUMBER_TYPES, TEXT_TYPES } from '../fields/spellings.js';
 import { suggest } from '../problems.js';
 import { summarize } from './summaries.js';
 
-interface Computed {
-  readonly object: ObjectDraft;
-  readonly field: FieldDraft;
-  readonly reading: ParsedField;
-}
-
 /** Keeps a long chain of formulas from overflowing the stack. */
-const LONGEST_CHAIN = 64;
+const MAX_CHAIN = 64;
 
-/** Gives formulas and summaries their expressions and types, each after those that it uses. A bad one is left out. */
+/** Compiles formulas and summaries in dependency order. An invalid one is left out. */
 export function resolveComputedFields(app: AppDraft): void {
-  const waiting = new Map<Field, Computed>();
+  const waiting = new Map<Field, DeclaredField>();
   const underway: Field[] = [];
   const failed = new Set<Field>();
 
@@ -35,14 +28,14 @@ export function resolveComputedFields(app: AppDraft): void {
     }
     const computed = waiting.get(field);
     if (computed) {
-      if (underway.length >= LONGEST_CHAIN) throw new FormulaError(`It ends a chain of ${LONGEST_CHAIN} formulas.`);
-      settle(computed);
+      if (underway.length >= MAX_CHAIN) throw new FormulaError(`It ends a chain of ${MAX_CHAIN} formulas.`);
+      compile(computed);
     }
     if (failed.has(field)) throw new FormulaError(`It uses "${field.ref}", which is left out.`);
   };
 
-  const settle = (computed: Computed): void => {
-    const { field, reading } = computed;
+  const compile = (computed: DeclaredField): void => {
+    const { field, parsed } = computed;
     waiting.delete(field);
     underway.push(field);
     try {
@@ -54,67 +47,49 @@ export function resolveComputedFields(app: AppDraft): void {
       if (!(error instanceof FormulaError || error instanceof GatewayError)) throw error;
       const hint = error instanceof FormulaError ? error.hint : undefined;
       const message = `The ${field.type} "${field.name}" is left out. ${error.message}`;
-      app.problems.warning(reading.node.at('expression'), message, hint);
+      app.problems.warning(parsed.node.at('expression'), message, hint);
       failed.add(field);
     } finally {
       underway.pop();
     }
   };
 
-  for (const { object, readings } of app.definitions.values()) {
-    for (const [field, reading] of readings) {
-      if (field.type !== 'formula' && field.type !== 'summary') continue;
-      waiting.set(field, { object, field, reading });
-      // A parser that asks for the type too early, as that of a summary's filter does, resolves the field by asking.
-      const get = (): ValueType => {
-        resolve(field);
-        return field.value;
-      };
-      Object.defineProperty(field, 'value', { get });
-    }
+  const all = fieldsOfType(app, 'formula', 'summary');
+  for (const computed of all) {
+    const { field } = computed;
+    waiting.set(field, computed);
+    // Reading the type early, as the parser of a summary's filter does, resolves the field on demand.
+    const get = (): ValueType => {
+      resolve(field);
+      return field.value;
+    };
+    Object.defineProperty(field, 'value', { get });
   }
-  const all = [...waiting.values()];
-  for (const computed of waiting.values()) settle(computed);
+  for (const computed of waiting.values()) compile(computed);
   for (const { object, field } of all) {
     if (!failed.has(field)) continue;
     object.fields.delete(field.name);
-    app.definitions.get(object.name)?.readings.delete(field);
+    app.definitions.get(object.name)?.parsedFields.delete(field);
   }
 }
 
-function expressionOf(computed: Computed, app: AppDraft, resolve: (field: Field) => void): Expression {
-  const { object, field, reading } = computed;
-  const expression = field.type === 'summary' ? summarize(object, reading, app) : formulaOf(computed, resolve);
-  if (isNumeric(typeOf(expression))) return reading.keys.exact ? convert(expression, scalar('decimal')) : expression;
+function expressionOf(computed: DeclaredField, app: AppDraft, resolve: (field: Field) => void): Expression {
+  const { object, field, parsed } = computed;
+  const expression = field.type === 'summary' ? summarize(object, parsed, app) : formulaOf(computed, resolve);
+  if (isNumeric(typeOf(expression))) return parsed.keys.exact ? convert(expression, scalar('decimal')) : expression;
   for (const key of ['scale', 'precision', 'exact'] as const) {
-    if (reading.keys[key] === undefined || reading.keys[key] === false) continue;
-    app.problems.warning(reading.node.at(key), `"${key}" has no effect, because the result is not a number.`);
+    if (parsed.keys[key] === undefined || parsed.keys[key] === false) continue;
+    app.problems.warning(parsed.node.at(key), `"${key}" has no effect, because the result is not a number.`);
   }
   field.scale = undefined;
   field.precision = undefined;
   return expression;
 }
 
-const RESULT_TYPES: readonly FieldTypeName[] = [
-  'text',
-  'textarea',
-  'markdown',
-  'html',
-  'email',
-  'phone',
-  'url',
-  'number',
-  'currency',
-  'percent',
-  'boolean',
-  'date',
-  'datetime',
-  'time',
-  'object',
-];
+const RESULT_TYPES = [...TEXT_TYPES, ...NUMBER_TYPES, 'boolean', 'date', 'datetime', 'time', 'object'];
 
-function formulaOf({ object, field, reading }: Computed, resolve: (field: Field) => void): Expression {
-  const { expression, data_type: dataType, exact, blank_as_zero: blankAsZero, treat_blank_as: blankAs } = reading.keys;
+function formulaOf({ object, field, parsed }: DeclaredField, resolve: (field: Field) => void): Expression {
+  const { expression, data_type: dataType, exact, blank_as_zero: blankAsZero, treat_blank_as: blankAs } = parsed.keys;
   if (!expression?.trim()) throw new FormulaError('It has no "expression".');
   const options = { resolve, blankAsZero, blankAs };
   if (dataType === undefined) return parseFormula(expression, object, options);

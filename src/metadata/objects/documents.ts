@@ -12,7 +12,7 @@ export function readObjectDocuments(app: AppDraft): Map<string, ObjectDocument[]
   const { config, problems } = app;
   const documents = filesOf(app, 'object').flatMap((file) => {
     const roots = readDocuments(file.path, config.limits, problems);
-    if (roots.length === 0 && !problems.concern(file.path)) {
+    if (roots.length === 0 && !problems.hasAnyIn(file.path)) {
       problems.warning(startOf(file.path), 'This file is empty, so it defines no object.', 'Start with "fields:".');
     }
     return roots.flatMap((root) => {
@@ -43,7 +43,7 @@ function keyed(node: YamlNode, problems: Problems): YamlNode {
   );
 }
 
-/** Named things as a map, also when they are written as a list with a `name` in each. */
+/** Converts a list of named definitions to a map. A map is returned as it is. */
 export function byName(node: YamlNode, problems: Problems): YamlNode {
   if (node.isMap) return node;
   if (node.text !== undefined) problems.error(node, `"${node.key}" must be a map of name to definition.`);
@@ -62,10 +62,10 @@ export function byName(node: YamlNode, problems: Problems): YamlNode {
   return node.withEntries(entries);
 }
 
-const unnamedIndex = (index: YamlNode): string =>
-  [...(index.get('fields')?.items.map((item) => item.text) ?? []), index.get('unique')?.value ? 'key' : 'idx'].join(
-    '_',
-  );
+function unnamedIndex(index: YamlNode): string {
+  const fields = index.get('fields')?.items.map((item) => item.text) ?? [];
+  return [...fields, index.get('unique')?.value ? 'key' : 'idx'].join('_');
+}
 
 /** Fields merge property by property, and indexes and actions by name. Any other key is replaced. */
 export function mergeObjects(first: YamlNode, second: YamlNode): YamlNode {

@@ -1,9 +1,11 @@
+// This folder reads object files: their fields, relations, formulas, indexes and actions.
+
 import { fitIdentifier } from '../../common/identifiers.js';
 import { pascalCase } from '../../model/names.js';
-import { type AppDraft, filesOf, type ObjectDefinition, type ObjectDocument, type ObjectDraft } from '../draft.js';
+import type { AppDraft, ObjectDefinition, ObjectDocument, ObjectDraft } from '../draft.js';
 import { loadAttributes } from '../fields/attributes.js';
 import { listOf } from '../fields/shapes.js';
-import { checkName, describe, titleCase } from '../naming.js';
+import { checkName, joinDescriptions, titleCase } from '../naming.js';
 import type { Problems } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { checkShape } from '../yaml/shape.js';
@@ -13,7 +15,7 @@ import { type ObjectKeys, objectShape } from './shapes.js';
 
 /** Fills the catalog with objects and their fields, not yet linked to each other. */
 export function readObjects(app: AppDraft): void {
-  const attributes = loadAttributes(filesOf(app, 'attribute'), app.config.limits, app.problems);
+  const attributes = loadAttributes(app);
   for (const [name, documents] of readObjectDocuments(app)) {
     const definition = defineObject(name, documents, app);
     addFields(definition, attributes, app.problems);
@@ -35,7 +37,7 @@ function defineObject(name: string, documents: readonly ObjectDocument[], app: A
     name,
     typeName,
     label: keys.label ?? titleCase(name),
-    description: describe(keys.description, keys.ai_context?.intent),
+    description: joinDescriptions(keys.description, keys.ai_context?.intent),
     source: node.source,
     schema: keys.schema ?? config.schema,
     table: fitIdentifier(keys.table ?? keys.tableName ?? name),
@@ -52,7 +54,7 @@ function defineObject(name: string, documents: readonly ObjectDocument[], app: A
   };
   // An object and its id refer to each other, so the id comes with the fields.
   const object = withoutId as ObjectDraft;
-  return { object, documents, node, keys, readings: new Map(), declaredActions: new Map() };
+  return { object, documents, node, keys, parsedFields: new Map(), declaredActions: new Map() };
 }
 
 function checkStorageKeys(keys: ObjectKeys, node: YamlNode, problems: Problems): void {

@@ -10,15 +10,16 @@ import { isError, type Problems } from '../problems.js';
 // Warns of permission files that are natural to write and unsafe. Each warning says what a caller could do.
 
 export function warnOfUnsafePermissions({ catalog, problems }: AppDraft): void {
-  // A part that was not understood has a stand-in, of which a warning would be beside the point.
+  // After an error, placeholder conditions would cause false warnings.
   if (problems.list().some(isError)) return;
   const reported = new Set<ObjectModel>();
   for (const object of catalog.objects.values()) {
     const { permissions } = object;
     if (!permissions) continue;
-    for (const rule of permissions.recordRules) warnOfUncheckedRule(object, permissions, rule, problems);
-    warnOfOpenGrants(object, permissions, reported, problems);
-    warnOfOpenChild(object, permissions, problems);
+    const context = { object, permissions, problems };
+    for (const rule of permissions.recordRules) warnOfUncheckedRule(rule, context);
+    warnOfOpenGrants(reported, context);
+    warnOfOpenChild(context);
     if (permissions.recordRules.length === 0 && (permissions.sharingRules.length > 0 || permissions.manualSharing)) {
       problems.warning(
         permissions,
@@ -29,19 +30,25 @@ export function warnOfUnsafePermissions({ catalog, problems }: AppDraft): void {
   }
 }
 
+interface WarningContext {
+  readonly object: ObjectModel;
+  readonly permissions: Permissions;
+  readonly problems: Problems;
+}
+
 type Write = 'create' | 'update';
 
 const includesRole = (roles: Roles, role: string): boolean =>
   roles.includes(role) || (roles.includes('*') && role !== 'anonymous');
 
-function fenceFor({ rowSecurity }: Permissions, role: string): Predicate | 'bypass' {
+function rowSecurityFor({ rowSecurity }: Permissions, role: string): Predicate | 'bypass' {
   const own = rowSecurity?.exceptions
     .filter((exception) => includesRole([exception.role], role))
     .map(({ condition }) => condition);
   return own?.includes('bypass') ? 'bypass' : (own?.[0] ?? rowSecurity?.defaultRule ?? ALWAYS);
 }
 
-/** The roles that may write the field in this way, but for those that the file trusts with every record. */
+/** The roles that may write the field, except those that the file trusts with every record. */
 function writersOf(field: Field, operation: Write): string[] {
   const { permissions } = field.object;
   if (!permissions || field.system || field.expression) return [];
@@ -50,7 +57,9 @@ function writersOf(field: Field, operation: Write): string[] {
     role === '*' && !listed.includes('*') ? listed : [role],
   );
   const isTrusted = (role: string): boolean =>
-    role === 'admin' || includesRole(permissions.roles.modify_all, role) || fenceFor(permissions, role) === 'bypass';
+    role === 'admin' ||
+    includesRole(permissions.roles.modify_all, role) ||
+    rowSecurityFor(permissions, role) === 'bypass';
   return roles.filter((role) => includesRole(listed, role) && !isTrusted(role));
 }
 
@@ -59,10 +68,10 @@ const writeRulesFor = ({ writeRules }: Permissions, role: string, operation: Wri
     .filter(({ operations, roles }) => operations.includes(operation) && (!roles || includesRole(roles, role)))
     .map(({ condition }) => condition);
 
-/** The conditions that a role's write must meet, as the record will be. */
+/** The conditions that a record must meet after a role's write. */
 function checksOn(permissions: Permissions, role: string, operation: Write): Predicate[] {
-  const fence = fenceFor(permissions, role);
-  return [fence === 'bypass' ? ALWAYS : fence, ...writeRulesFor(permissions, role, operation)];
+  const security = rowSecurityFor(permissions, role);
+  return [security === 'bypass' ? ALWAYS : security, ...writeRulesFor(permissions, role, operation)];
 }
 
 /** The parts of a condition that say whose a record is: those about the caller. */
@@ -72,12 +81,7 @@ function partsAboutCaller(condition: Predicate): Predicate[] {
 }
 
 /** A record rule picks the records that a caller may change, and says nothing of what they may become. */
-function warnOfUncheckedRule(
-  object: ObjectModel,
-  permissions: Permissions,
-  rule: RecordRule,
-  problems: Problems,
-): void {
+function warnOfUncheckedRule(rule: RecordRule, { object, permissions, problems }: WarningContext): void {
   if (!rule.grants.update) return;
   for (const part of partsAboutCaller(rule.condition)) {
     const { fields, branches } = readTree(object, [part]);
@@ -85,27 +89,27 @@ function warnOfUncheckedRule(
     const isPersonal = branches.size === 0 && claimsIn(part).every(({ name }) => /^\$current_user(\.id)?$/.test(name));
     for (const field of fields) {
       const isOpen = (operation: Write, role: string): boolean => {
-        const isFenced = shapeText(fenceFor(permissions, role)) === shapeText(rule.condition);
-        return !isFenced && !readTree(object, writeRulesFor(permissions, role, operation)).fields.has(field);
+        const isEnforced = shapeText(rowSecurityFor(permissions, role)) === shapeText(rule.condition);
+        return !isEnforced && !readTree(object, writeRulesFor(permissions, role, operation)).fields.has(field);
       };
       const [mover, creator] = (['update', 'create'] as const).map((operation) =>
         writersOf(field, operation).find((role) => isOpen(operation, role)),
       );
-      const harms = [
+      const risks = [
         ...(mover === undefined ? [] : [`"${mover}" may change it, and so move a record out of the rule`]),
         ...(creator === undefined || isPersonal ? [] : [`"${creator}" may create a record with any value of it`]),
       ];
-      if (harms.length === 0) continue;
+      if (risks.length === 0) continue;
       problems.warning(
         rule,
-        `The record rule "${rule.name}" depends on "${field.ref}", but the role ${harms.join(', and the role ')}.`,
+        `The record rule "${rule.name}" depends on "${field.ref}", but the role ${risks.join(', and the role ')}.`,
         `Add the condition under "write_rules" for create and update, or keep those roles from writing "${field.name}" at all with "field_permissions".`,
       );
     }
   }
 }
 
-/** Equal for two conditions that say the same in the same way. */
+/** A key that is equal for identical conditions. */
 function shapeText(condition: Predicate | 'bypass'): string {
   const { key, literals } = shapeOf(condition);
   return key + JSON.stringify(literals);
@@ -116,19 +120,12 @@ function readsAboutCaller(object: ObjectModel, permissions: Permissions): ReadTr
   const { rowSecurity, recordRules, sharingRules, writeRules } = permissions;
   const rules = [...(rowSecurity?.exceptions ?? []), ...recordRules, ...sharingRules, ...writeRules];
   const conditions = [rowSecurity?.defaultRule ?? ALWAYS, ...rules.map(({ condition }) => condition)];
-  return readTree(
-    object,
-    conditions.flatMap((condition) => (condition === 'bypass' ? [] : partsAboutCaller(condition))),
-  );
+  const parts = conditions.flatMap((condition) => (condition === 'bypass' ? [] : partsAboutCaller(condition)));
+  return readTree(object, parts);
 }
 
 /** A condition trusts other records, such as memberships, so their writes must be checked too. One warning for each. */
-function warnOfOpenGrants(
-  object: ObjectModel,
-  permissions: Permissions,
-  reported: Set<ObjectModel>,
-  problems: Problems,
-): void {
+function warnOfOpenGrants(reported: Set<ObjectModel>, { object, permissions, problems }: WarningContext): void {
   for (const { tree, path } of flattenTree(readsAboutCaller(object, permissions))) {
     const via = path.at(-1);
     const granting = tree.object.permissions;
@@ -136,11 +133,10 @@ function warnOfOpenGrants(
     const operations: readonly Write[] = via.inverse ? ['create', 'update'] : ['update'];
     const [open] = operations.flatMap((operation) =>
       [...tree.fields].flatMap((field) => {
-        // Changing whose a membership is takes over all that it says, also what the caller could not write.
+        // Reassigning a membership takes over all its fields, even those that the caller cannot write.
         const atStake = operation === 'create' ? [field] : [...tree.fields];
-        const role = writersOf(field, operation).find(
-          (one) => !atStake.every((some) => isGuarded(granting, one, operation, some, via)),
-        );
+        const isOpenTo = (role: string) => !atStake.every((one) => isGuarded(granting, role, operation, one, via));
+        const role = writersOf(field, operation).find(isOpenTo);
         return role === undefined ? [] : { field, operation, role };
       }),
     );
@@ -165,7 +161,7 @@ function isGuarded(permissions: Permissions, role: string, operation: Write, fie
   const checks = [...checksOn(permissions, role, operation), ...granted.map(({ condition }) => condition)];
   if (!via.inverse) return !checks.every(isAlways) || permissions.recordRules.length > 0;
   if (operation === 'update' && permissions.recordRules.length > 0 && granted.length === 0) return true;
-  // The link says what is granted, so the written record's own must be looked at.
+  // The link decides what is granted, so a check must read it on the written record itself.
   if (field === via.lookup) return readTree(field.object, checks).fields.has(field);
   return checks.flatMap(inputsOf).includes(field);
 }
@@ -178,17 +174,17 @@ function isTenant(object: ObjectModel, permissions: Permissions): boolean {
 }
 
 /** A child does not inherit the record-level permissions of its parent, or of its tenant. */
-function warnOfOpenChild(object: ObjectModel, permissions: Permissions, problems: Problems): void {
+function warnOfOpenChild({ object, permissions, problems }: WarningContext): void {
   if (restrictsRecords(object)) return;
   for (const { type, relation, required, name } of object.fields.values()) {
     const parent = relation?.target;
     const limits = parent && restrictsRecords(parent) ? parent.permissions : undefined;
     if (!parent || !limits || !(type === 'master_detail' || (required && isTenant(parent, limits)))) continue;
     const isLimited = (role: string): boolean => {
-      const fence = fenceFor(limits, role);
+      const security = rowSecurityFor(limits, role);
       const seesAll =
         limits.recordRules.length === 0 || includesRole([...limits.roles.view_all, ...limits.roles.modify_all], role);
-      return !seesAll || (fence !== 'bypass' && !isAlways(fence));
+      return !seesAll || (security !== 'bypass' && !isAlways(security));
     };
     const role = permissions.roles.read.find((one) => one !== 'admin' && isLimited(one));
     if (role === undefined) continue;

@@ -3,10 +3,11 @@ import { findField, findRelation } from '../../model/names.js';
 import type { Field } from '../../model/object.js';
 import { readTree } from '../../model/read-tree.js';
 import { fieldsIn } from '../../model/walk.js';
+import { conditionAt } from '../conditions/read-condition.js';
 import { suggest } from '../problems.js';
 import { YamlNode } from '../yaml/node.js';
 import { itemsAt } from '../yaml/values.js';
-import { assertionAt, fieldAt, fieldsAt, gateAt, type RuleBody, type RuleContext } from './context.js';
+import { assertionAt, fieldAt, fieldsAt, type RuleBody, type RuleContext } from './context.js';
 import type { RuleKeys } from './shapes.js';
 
 const FLAT_KEYS = ['operator', 'value', 'compare_to', 'expression'];
@@ -18,7 +19,7 @@ function subjectOf(node: YamlNode, filter: Predicate, { object }: RuleContext): 
   return (named ? findField(object, named) : undefined) ?? (read.size === 1 ? [...read][0] : undefined);
 }
 
-export function holds(node: YamlNode, context: RuleContext, filter = assertionAt(node, context)): RuleBody {
+export function assertionBody(node: YamlNode, context: RuleContext, filter = assertionAt(node, context)): RuleBody {
   return { check: { kind: 'holds', filter }, field: subjectOf(node, filter, context) };
 }
 
@@ -36,9 +37,9 @@ export function readAssertion(node: YamlNode, context: RuleContext): RuleBody | 
   const flat =
     flatKeys.length > 0 ? withField(node.withEntries(flatKeys.map((key) => [key, node.at(key)]))) : undefined;
   const assertion = rule?.get('operator') ? withField(rule) : (rule ?? flat);
-  if (assertion) return { ...holds(assertion, context), when: condition && gateAt(condition, context) };
+  if (assertion) return { ...assertionBody(assertion, context), when: condition && conditionAt(condition, context) };
   if (condition && (node.get('type')?.text !== 'conditional' || condition.get('then')))
-    return holds(condition, context);
+    return assertionBody(condition, context);
   context.problems.error(node, 'This rule does not say what must hold.', 'Put a condition under "rule".');
   return undefined;
 }
@@ -48,11 +49,11 @@ const hasValue = (field: Field | undefined): Predicate => (field ? not(compare(f
 export function readBusinessRule(node: YamlNode, context: RuleContext): RuleBody | undefined {
   const constraint = node.at('constraint');
   const demanded = constraint.get('then_require');
-  const listed = (key: string, read: typeof gateAt): Predicate[] =>
+  const listed = (key: string, read: typeof conditionAt): Predicate[] =>
     itemsAt(constraint.get(key)).map((item) =>
       /^\w+$/.test(item.text ?? '') ? hasValue(fieldAt(item, context)) : read(item, context),
     );
-  const premise = (read: typeof gateAt): Predicate[] => [
+  const premise = (read: typeof conditionAt): Predicate[] => [
     ...listed('all_of', read),
     ...(constraint.get('any_of') ? [anyOf(listed('any_of', read))] : []),
   ];
@@ -65,8 +66,8 @@ export function readBusinessRule(node: YamlNode, context: RuleContext): RuleBody
     context.problems.error(constraint, 'This constraint demands nothing.', 'Add "then_require" or "expression".');
     return undefined;
   }
-  const when = allOf([...(demanded ? premise(gateAt) : []), ...listed('if_field', gateAt)]);
-  return { ...holds(constraint, context, allOf(demands)), when };
+  const when = allOf([...(demanded ? premise(conditionAt) : []), ...listed('if_field', conditionAt)]);
+  return { ...assertionBody(constraint, context, allOf(demands)), when };
 }
 
 /** The expression, with a constant for each name under `relationships`. */
@@ -76,11 +77,8 @@ function withRelationships(constraint: YamlNode, context: RuleContext): YamlNode
     const via = entry.at('via').text ?? '';
     const relation = findRelation(object, via);
     if (!relation) {
-      problems.error(
-        entry.at('via'),
-        `"${object.name}" has no lookup "${via}".`,
-        suggest(via, object.relations.keys()),
-      );
+      const hint = suggest(via, object.relations.keys());
+      problems.error(entry.at('via'), `"${object.name}" has no lookup "${via}".`, hint);
       return [];
     }
     for (const key of ['field', 'fields']) fieldsAt(entry.get(key), { ...context, object: relation.target });
@@ -96,10 +94,13 @@ export function readDependency(node: YamlNode, context: RuleContext): RuleBody |
   if (parent && !children) {
     const filter = assertionAt(condition, context);
     const [relation] = readTree(context.object, [filter]).branches.keys();
-    return { ...holds(condition, context, filter), parentLookup: relation?.inverse ? undefined : relation?.lookup };
+    return {
+      ...assertionBody(condition, context, filter),
+      parentLookup: relation?.inverse ? undefined : relation?.lookup,
+    };
   }
   if (children && !parent) {
-    return { check: { kind: 'holds', filter: not(gateAt(condition, context)) }, triggers: ['delete'] };
+    return { check: { kind: 'holds', filter: not(conditionAt(condition, context)) }, triggers: ['delete'] };
   }
   context.problems.error(condition, 'A dependency takes either "lookup" or "has_related".');
   return undefined;
@@ -107,17 +108,17 @@ export function readDependency(node: YamlNode, context: RuleContext): RuleBody |
 
 export function readUnique(node: YamlNode, keys: RuleKeys<'unique'>, context: RuleContext): RuleBody | undefined {
   const { problems } = context;
-  const written = node.get('fields') ?? node.get('field');
-  if (itemsAt(written).length === 0) problems.error(node, 'A unique rule needs "field" or "fields".');
+  const raw = node.get('fields') ?? node.get('field');
+  if (itemsAt(raw).length === 0) problems.error(node, 'A unique rule needs "field" or "fields".');
   const scope = node.get('scope');
   const namesFields = itemsAt(scope).every((item) => /^\w+$/.test(item.text ?? ''));
-  const fields = fieldsAt(written, context);
+  const fields = fieldsAt(raw, context);
   const within = namesFields ? fieldsAt(scope, context) : [];
   for (const { name, type, value } of [...fields, ...within]) {
     if (type !== 'password' && value.kind !== 'vector' && !value.list) continue;
     problems.error(node, `A unique rule cannot compare "${name}", which is a ${value.list ? 'list' : type}.`);
   }
-  const among = scope && !namesFields ? gateAt(scope, context) : ALWAYS;
+  const among = scope && !namesFields ? conditionAt(scope, context) : ALWAYS;
   const ignoreCase = keys.case_sensitive === false;
   return fields[0] && { check: { kind: 'unique', fields, ignoreCase, within, among }, field: fields[0] };
 }

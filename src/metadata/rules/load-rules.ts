@@ -1,6 +1,8 @@
+// This folder reads validation rules and state machines.
+
 import { HOOK_EVENTS } from '../../model/code.js';
 import type { ObjectModel } from '../../model/object.js';
-import { type AppDraft, filesOf, type ObjectDefinition } from '../draft.js';
+import { type AppDraft, filesOf, type ObjectDefinition, objectOfFile } from '../draft.js';
 import { suggest } from '../problems.js';
 import { readDocuments } from '../yaml/document.js';
 import { checkShape } from '../yaml/shape.js';
@@ -9,19 +11,14 @@ import type { RuleContext } from './context.js';
 import { readRuleSet, readScriptRules } from './read-rules.js';
 import { ruleFileHeaderShape } from './shapes.js';
 
-/** An object's rules add up: those of its fields, those in its object files, then those in validation files. */
+/** Collects each object's rules from its fields, then its object files, then validation files. */
 export function loadRules(app: AppDraft): void {
   const { config, definitions, problems } = app;
   for (const definition of definitions.values()) addInlineRules(definition, contextOf(definition.object, app));
   for (const { path, stem } of filesOf(app, 'validation')) {
     for (const root of readDocuments(path, config.limits, problems)) {
-      const name = root.get('object')?.text ?? stem.replace(/\..*/, '');
-      const object = definitions.get(name)?.object;
-      if (!object) {
-        const hint = suggest(name, definitions.keys(), 'Name the file after its object, or add the key "object".');
-        problems.error(root.at('object'), `These rules are for "${name}", but no object has that name.`, hint);
-        continue;
-      }
+      const object = objectOfFile(root, stem.replace(/\..*/, ''), 'rules', app);
+      if (!object) continue;
       const set = root.isMap ? root.without(...Object.keys(ruleFileHeaderShape.shape)) : root;
       checkShape(root.without(...set.entries.keys()), ruleFileHeaderShape, problems);
       object.rules.push(...readRuleSet(set, contextOf(object, app)));
@@ -35,8 +32,8 @@ function contextOf(object: ObjectModel, { code, config, problems }: AppDraft): R
   return { object, limits: config.limits, problems, functions };
 }
 
-function addInlineRules({ object, readings, documents }: ObjectDefinition, context: RuleContext): void {
-  for (const [field, { node }] of readings) object.rules.push(...readContextRules(field, node, context));
+function addInlineRules({ object, parsedFields, documents }: ObjectDefinition, context: RuleContext): void {
+  for (const [field, { node }] of parsedFields) object.rules.push(...readContextRules(field, node, context));
   for (const { node } of documents) {
     const [set, scripts] = [node.get('validation'), node.get('validation_rules')];
     if (set) object.rules.push(...readRuleSet(set, context));

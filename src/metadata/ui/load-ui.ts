@@ -1,32 +1,34 @@
+// This folder reads views, reports, forms, pages, menus and apps.
+
 import { isEmbedded, type SavedUi } from '../../model/saved.js';
 import type { DocumentKind } from '../documents.js';
 import type { AppDraft } from '../draft.js';
-import { formatLocation, Problems, suggest } from '../problems.js';
+import { formatLocation, noSuch, Problems } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
 import { readOrWarn, type UiContext } from './context.js';
 import { readForm } from './forms.js';
 import { readApplication, readMenu } from './navigation.js';
-import { readPage } from './pages.js';
+import { readUiPage } from './pages.js';
 import { readReport } from './reports.js';
 import { readView, withInherited } from './views.js';
 
 /** Keys of the standard that nothing here acts on. */
-const IDLE_KEYS = new Set(
+const IGNORED_KEYS = new Set(
   `autosave badge calculated_fields clone_fields component currency data_sources dependencies display_field
   enable_filters enable_search features field_layout joins meta multiple options permission_sets position quick_filters
   realtime reference_to responsive search search_fields settings show_trend show_user_avatar size state style swimlanes
   type validation`.split(/\s+/),
 );
 
-/** Nothing in these files can make an app unsafe to serve, so all is a warning. A file hears of each key once. */
-function passOn(found: Problems, { problems }: AppDraft): void {
-  const said = new Set<string>();
+/** UI files cannot make an app unsafe, so every problem is a warning. An ignored key is reported once per file. */
+function reportAsWarnings(found: Problems, { problems }: AppDraft): void {
+  const seen = new Set<string>();
   for (const problem of found.list()) {
     const key = /^Unknown key "(.*)"\.$/.exec(problem.message)?.[1];
-    if (key === undefined || !IDLE_KEYS.has(key)) problems.warning(problem, problem.message, problem.hint);
-    else if (!said.has(problem.file + key)) problems.warning(problem, `The key "${key}" has no effect here.`);
-    said.add(problem.file + key);
+    if (key === undefined || !IGNORED_KEYS.has(key)) problems.warning(problem, problem.message, problem.hint);
+    else if (!seen.has(problem.file + key)) problems.warning(problem, `The key "${key}" has no effect here.`);
+    seen.add(problem.file + key);
   }
 }
 
@@ -48,7 +50,7 @@ function shareMenus({ ui: { menus, apps }, problems }: UiContext, nodes: Readonl
   for (const { name, app } of menus.values()) {
     const node = nodes.get(name)?.get('app');
     if (!node || app === undefined || apps.has(app)) continue;
-    problems.warning(node, `There is no active app "${app}".`, suggest(app, apps.keys()));
+    problems.warning(node, ...noSuch('active app', app, apps.keys()));
   }
 }
 
@@ -56,11 +58,12 @@ function shareMenus({ ui: { menus, apps }, problems }: UiContext, nodes: Readonl
 function checkViewPermissions(app: AppDraft, views: ReadonlyMap<string, YamlNode>): void {
   for (const { node } of app.documents.get('permission') ?? []) {
     for (const [name, entry] of node.get('view_permissions')?.entries ?? []) {
-      if (!views.has(name)) app.problems.warning(entry, `There is no view "${name}".`, suggest(name, views.keys()));
+      if (!views.has(name)) app.problems.warning(entry, ...noSuch('view', name, views.keys()));
     }
   }
 }
 
+/** Reads the UI files. An invalid part is left out with a warning. */
 export function loadUi(app: AppDraft): SavedUi {
   const ui: SavedUi = {
     views: new Map(),
@@ -93,11 +96,11 @@ export function loadUi(app: AppDraft): SavedUi {
   load('view', ui.views, (node, name) => readView(withInherited(node, views), name, context), views);
   load('report', ui.reports, readReport);
   load('form', ui.forms, readForm);
-  load('page', ui.pages, readPage, pages);
+  load('page', ui.pages, readUiPage, pages);
   load('menu', ui.menus, readMenu, menus);
   load('app', ui.apps, readApplication);
   shareMenus(context, menus);
   checkViewPermissions(app, views);
-  passOn(context.problems, app);
+  reportAsWarnings(context.problems, app);
   return ui;
 }

@@ -2,20 +2,16 @@ import { OPERATIONS } from '../../model/permissions.js';
 import type { SavedApplication, SavedItem, SavedMenu } from '../../model/saved.js';
 import type { Link } from '../../model/ui/common.js';
 import { titleCase } from '../naming.js';
-import { suggest } from '../problems.js';
+import { noSuch } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
-import { textsAt } from '../yaml/values.js';
+import { anyOfKeys, flagAt, numberAt, textAt, textsAt } from '../yaml/values.js';
 import {
-  anyOfKeys,
   assertShape,
-  flagAt,
+  findNamed,
   gatesAt,
-  named,
-  numberAt,
   readEach,
   readOrWarn,
-  textAt,
   titleAt,
   type UiContext,
   withObject,
@@ -36,8 +32,8 @@ function linkTo(node: YamlNode, name: string, targets: readonly Target[], contex
     if (to) return { to, name: spelling };
   }
   const known = targets.flatMap((target) => namesOf(target, context));
-  const kind = targets.length === 1 ? targets[0] : 'page, view, report, form or object';
-  throw new ParseError(node, `There is no ${kind} "${name}".`, suggest(name, known));
+  const kind = targets.length === 1 ? `${targets[0]}` : 'page, view, report, form or object';
+  throw new ParseError(node, ...noSuch(kind, name, known));
 }
 
 /** A web address, `/name`, or `/kind/name`. */
@@ -52,7 +48,7 @@ export function readLink(node: YamlNode, context: UiContext): Link | undefined {
   const action = node.get('action');
   if (action) {
     const { object } = withObject(node, context);
-    return { to: 'action', object: object.name, name: named(action, 'action', object.actions).name };
+    return { to: 'action', object: object.name, name: findNamed(action, 'action', object.actions).name };
   }
   const path = anyOfKeys(node, 'path', 'url');
   const to = TARGETS.find((key) => node.get(key));
@@ -112,7 +108,9 @@ export function readApplication(node: YamlNode, name: string, context: UiContext
     items: offered(group.get('objects'), 'object'),
     gates: [],
   }));
-  const listed = readEach('menu', node.get('menus'), context, (item) => named(item, 'menu', menus, referenceAt(item)));
+  const listed = readEach('menu', node.get('menus'), context, (item) =>
+    findNamed(item, 'menu', menus, referenceAt(item)),
+  );
   const home = node.get('homepage');
   return {
     ...titleAt(node, name),

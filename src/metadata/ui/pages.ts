@@ -1,21 +1,15 @@
-import {
-  type AccessRule,
-  RECORD_PARAMETER,
-  type SavedComponent,
-  type SavedContent,
-  type SavedPage,
-} from '../../model/saved.js';
+import { RECORD_PARAMETER, type SavedComponent, type SavedContent, type SavedPage } from '../../model/saved.js';
 import { suggest } from '../problems.js';
 import { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
-import { textsAt } from '../yaml/values.js';
+import { anyOfKeys, numberAt, textAt, textsAt } from '../yaml/values.js';
 import { CONTENT_READERS, type ContentContext, settingsOf, withKeys } from './contents.js';
-import { anyOfKeys, assertShape, gatesAt, named, numberAt, textAt, titleAt, type UiContext } from './context.js';
+import { assertShape, findNamed, gatesAt, titleAt, type UiContext } from './context.js';
 import { refuseSql } from './reports.js';
 import { pageShape } from './shapes.js';
 
 const GRID_COLUMNS = 12;
-const USUAL_WIDTHS = new Map([
+const DEFAULT_WIDTHS = new Map([
   ['metric', 3],
   ['button', 3],
   ['chart', 6],
@@ -32,15 +26,15 @@ interface PageContext extends ContentContext {
 
 const gridOf = (node: YamlNode): YamlNode | undefined => anyOfKeys(node, 'grid', 'position');
 
-function widthOf(node: YamlNode, usual: number | undefined): number {
+function widthOf(node: YamlNode, fallback: number | undefined): number {
   const percent = /^(\d+)%$/.exec(textAt(node.get('style'), 'width') ?? '')?.[1];
-  const written = numberAt(gridOf(node), 'w', 'width') ?? numberAt(node, 'width');
-  const width = written ?? (percent ? (Number(percent) * GRID_COLUMNS) / 100 : usual);
-  const fitting = width ?? USUAL_WIDTHS.get(textAt(node, 'type') ?? '') ?? GRID_COLUMNS;
+  const raw = numberAt(gridOf(node), 'w', 'width') ?? numberAt(node, 'width');
+  const width = raw ?? (percent ? (Number(percent) * GRID_COLUMNS) / 100 : fallback);
+  const fitting = width ?? DEFAULT_WIDTHS.get(textAt(node, 'type') ?? '') ?? GRID_COLUMNS;
   return Math.min(Math.max(Math.round(fitting), 1), GRID_COLUMNS);
 }
 
-/** Top to bottom and then left to right, where all of them say where they stand. */
+/** Sorts top to bottom and then left to right, if every node has a position. */
 function inReadingOrder(nodes: readonly YamlNode[]): readonly YamlNode[] {
   const at = (node: YamlNode, axis: string): number => numberAt(gridOf(node), axis) ?? 0;
   if (!nodes.every(gridOf)) return nodes;
@@ -78,10 +72,10 @@ function freshId(node: YamlNode, { ids }: PageContext): string {
   return id;
 }
 
-function readComponent(node: YamlNode, outer: PageContext, usualWidth?: number): SavedComponent {
+function readComponent(node: YamlNode, outer: PageContext, defaultWidth?: number): SavedComponent {
   const [id, gates] = [freshId(node, outer), gatesAt(node)];
   const [label, description] = [textAt(node, 'label', 'title'), textAt(node, 'description')];
-  const place = { id, label, description, gates, width: widthOf(node, usualWidth) };
+  const place = { id, label, description, gates, width: widthOf(node, defaultWidth) };
   try {
     const content = contentOf(node, { ...outer, name: `page:${outer.page}:${id}`, gates: [...outer.gates, ...gates] });
     if (content.type === 'metric' && 'report' in content && !content.per) outer.metrics.set(id, content.report);
@@ -138,20 +132,16 @@ function needsRecord(component: SavedComponent): boolean {
   return report !== false && report.parameters.has(RECORD_PARAMETER);
 }
 
-export function readPage(node: YamlNode, name: string, outer: UiContext): SavedPage {
+export function readUiPage(node: YamlNode, name: string, outer: UiContext): SavedPage {
   assertShape(node, pageShape, outer);
-  const [written, editors] = [node.get('object'), node.get('permissions')?.get('edit')];
-  const stated = written && named(written, 'object', outer.objects);
-  // Its texts are for no one in particular, so no object's permissions would keep them from the public.
-  const gates: AccessRule[] = node.get('permissions')?.get('view') ? gatesAt(node) : [{ roles: ['*'] }];
-  const context = { ...outer, object: stated, name, page: name, gates, editors: editors && textsAt(editors) };
+  const [raw, editors] = [node.get('object'), node.get('permissions')?.get('edit')];
+  const stated = raw && findNamed(raw, 'object', outer.objects);
+  // A page's static text belongs to no object, so by default the page needs a signed-in caller.
+  const gates = node.get('permissions')?.get('view') ? gatesAt(node) : [{ roles: ['*'] }];
+  const page = { object: stated, name, page: name, gates, editors: editors && textsAt(editors) };
+  const context: PageContext = { ...outer, ...page, ids: new Set(), metrics: new Map() };
   const layout = textAt(node, 'layout') ?? '';
-  const body = bodyOf(node, outer);
-  const components = readComponents(
-    body,
-    { ...context, ids: new Set(), metrics: new Map() },
-    LAYOUT_COLUMNS.get(layout),
-  );
+  const components = readComponents(bodyOf(node, outer), context, LAYOUT_COLUMNS.get(layout));
   const aboutRecord = leavesOf(components).filter(needsRecord);
   const object = stated ?? aboutRecord.flatMap((one) => (one.type === 'form' ? one.form.object : []))[0];
   const implied = layout === 'dashboard' ? layout : 'custom';

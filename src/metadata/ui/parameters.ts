@@ -8,10 +8,10 @@ import { bindParameters, placeholderName, withDollar } from '../../query/placeho
 import { readParameter } from '../fields/read-field.js';
 import { YamlNode } from '../yaml/node.js';
 import { ParseError, withLocation } from '../yaml/parse-error.js';
-import { asTyped, castAs } from '../yaml/values.js';
-import { anyOfKeys, type ObjectContext, textAt, type UiContext } from './context.js';
+import { anyOfKeys, asTyped, castAs, textAt } from '../yaml/values.js';
+import type { ObjectContext, UiContext } from './context.js';
 
-/** Names that a report's URL has its own use for. */
+/** A report's URL already uses these names. */
 const RESERVED_PARAMETERS = ['q', 'lang', 'details', 'limit', 'after'];
 
 /** A value that the field can take, or the name of a dynamic one. */
@@ -53,15 +53,15 @@ function sampleOf({ value, options }: FieldSpec): unknown {
   return value.list ? [sample] : sample;
 }
 
-/** A filter that is not understood makes the whole piece unusable, since it would show too much without it. */
+/** Reads filters and parameters. An invalid filter throws, since without it too much would be shown. */
 export function readFilters(
   node: YamlNode,
   context: ObjectContext,
 ): Pick<SavedReport, 'filters' | 'sampleFilter' | 'parameters'> {
-  const written = node.get('parameters');
-  const entries = written?.isMap
-    ? [...written.entries]
-    : (written?.items ?? []).map((item) => [textAt(item, 'name') ?? '', item] as const);
+  const raw = node.get('parameters');
+  const entries = raw?.isMap
+    ? [...raw.entries]
+    : (raw?.items ?? []).map((item) => [textAt(item, 'name') ?? '', item] as const);
   const parameters = new Map(entries.map(([name, item]) => [name, parameterAt(name, item, context)]));
   const filters = asTyped(node.get('filters'));
   if (!parameters.has(RECORD_PARAMETER) && mentions(filters, RECORD_PARAMETER)) {

@@ -11,7 +11,8 @@ import { titleCase } from '../naming.js';
 import { suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError, withLocation } from '../yaml/parse-error.js';
-import { anyOfKeys, flagAt, numberAt, type ObjectContext, readOrWarn, textAt, type UiContext } from './context.js';
+import { anyOfKeys, flagAt, numberAt, textAt } from '../yaml/values.js';
+import { type ObjectContext, readOrWarn, type UiContext } from './context.js';
 import { VALUE_FORMATS } from './shapes.js';
 
 export interface ValueContext extends ObjectContext {
@@ -19,11 +20,11 @@ export interface ValueContext extends ObjectContext {
 }
 
 export function formatAt(node: YamlNode, { problems }: UiContext): ValueFormat | undefined {
-  const written = textAt(node, 'format')?.replace('percentage', 'percent');
-  const format = VALUE_FORMATS.find((name) => name === written);
-  if (written && !format) {
-    const hint = suggest(written, VALUE_FORMATS, `The formats are ${VALUE_FORMATS.join(', ')}.`);
-    problems.warning(node.at('format'), `Unknown format "${written}".`, hint);
+  const raw = textAt(node, 'format')?.replace('percentage', 'percent');
+  const format = VALUE_FORMATS.find((name) => name === raw);
+  if (raw && !format) {
+    const hint = suggest(raw, VALUE_FORMATS, `The formats are ${VALUE_FORMATS.join(', ')}.`);
+    problems.warning(node.at('format'), `Unknown format "${raw}".`, hint);
   }
   return flagAt(node, 'badge') ? 'badge' : format;
 }
@@ -45,7 +46,7 @@ function formulaValue(node: YamlNode, formula: YamlNode, { object }: ValueContex
   return { key, label: titleCase(key), expression, steps: [] };
 }
 
-export function readValue(node: YamlNode, context: ValueContext): SavedValue {
+export function readColumn(node: YamlNode, context: ValueContext): SavedValue {
   const formula = anyOfKeys(node, 'formula', 'expression');
   const path = anyOfKeys(node, 'field', 'name') ?? node;
   const value = formula ? formulaValue(node, formula, context) : valueNamed(path, path.text ?? '', context);
@@ -58,7 +59,7 @@ export function readValue(node: YamlNode, context: ValueContext): SavedValue {
 }
 
 export function readGroup(node: YamlNode, context: ValueContext): SavedValue {
-  const value = readValue(node, context);
+  const value = readColumn(node, context);
   const type = typeOf(value.expression);
   if (!isSortable(type)) throw new ParseError(node, `"${value.key}" holds a list or JSON, which cannot be grouped.`);
   const interval = INTERVALS.find((name) => name === textAt(node, 'interval', 'date_interval', 'group_by'));
@@ -70,7 +71,7 @@ export function readGroup(node: YamlNode, context: ValueContext): SavedValue {
   return { ...value, key: `${value.key}:${interval}`, expression, interval };
 }
 
-/** So that the sum of a boolean counts the true ones, and its average is their share. */
+/** Casts a boolean to 1 or 0, so that a sum counts the true values and an average is their share. */
 function asOneOrZero(flag: Expression): Expression {
   const type = scalar('number');
   const isTrue: Expression = { kind: 'test', filter: compare(flag, 'eq', literal(scalar('boolean'), true)) };
@@ -98,8 +99,8 @@ function readMeasure(node: YamlNode, alias: string | undefined, context: ValueCo
 
 /** A list, or a map by key. */
 export function readMeasures(node: YamlNode | undefined, context: ValueContext): SavedMeasure[] {
-  const written = node?.isMap ? [...node.entries] : (node?.items.map((item) => [undefined, item] as const) ?? []);
-  return written.flatMap(
+  const raw = node?.isMap ? [...node.entries] : (node?.items.map((item) => [undefined, item] as const) ?? []);
+  return raw.flatMap(
     ([alias, item]) => readOrWarn('aggregation', context, () => readMeasure(item, alias, context)) ?? [],
   );
 }

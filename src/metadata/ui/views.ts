@@ -4,17 +4,14 @@ import type { ViewType } from '../../model/ui/view.js';
 import { suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { ParseError } from '../yaml/parse-error.js';
-import { itemsAt, textsAt } from '../yaml/values.js';
+import { anyOfKeys, flagAt, itemsAt, numberAt, textAt, textsAt } from '../yaml/values.js';
 import {
-  anyOfKeys,
   assertShape,
-  flagAt,
+  findNamed,
   flattenBlocks,
-  numberAt,
   type ObjectContext,
   ownField,
   readEach,
-  textAt,
   titleAt,
   type UiContext,
   withObject,
@@ -22,31 +19,32 @@ import {
 import { readQuery, refuseSql } from './reports.js';
 import { VIEW_BLOCKS, viewShape } from './shapes.js';
 
-const USUAL_PAGE_SIZE = 25;
+const DEFAULT_PAGE_SIZE = 25;
 const VIEW_TYPES: readonly ViewType[] = ['list', 'kanban', 'calendar', 'chart', 'pivot'];
 const REPORT_TYPES: Partial<Record<ViewType, ReportType>> = { chart: 'chart', pivot: 'matrix' };
+const GROUP_KEYS = ['group_by', 'group_field', 'grouping', 'groupings'];
 const STANDARD_ACTIONS = ['create', 'edit', 'delete', 'clone', 'export'];
 
 function typeOf(node: YamlNode, { problems }: UiContext): ViewType {
-  const written = textAt(node, 'type') ?? 'list';
-  const type = VIEW_TYPES.find((name) => name === written);
-  if (!type && written !== 'table' && written !== 'grid') {
-    const hint = suggest(written, VIEW_TYPES, `The views are ${VIEW_TYPES.join(', ')}.`);
-    problems.warning(node.at('type'), `There is no "${written}" view, so a list is shown.`, hint);
+  const raw = textAt(node, 'type') ?? 'list';
+  const type = VIEW_TYPES.find((name) => name === raw);
+  if (!type && raw !== 'table' && raw !== 'grid') {
+    const hint = suggest(raw, VIEW_TYPES, `The views are ${VIEW_TYPES.join(', ')}.`);
+    problems.warning(node.at('type'), `There is no "${raw}" view, so a list is shown.`, hint);
   }
   return type ?? 'list';
 }
 
 function readAction(item: YamlNode, { object }: ObjectContext): string {
-  const written = textAt(item, 'custom', 'action', 'name') ?? item.text ?? '';
-  if (object.actions.has(written)) return written;
-  const standard = STANDARD_ACTIONS.find((name) => written === name || written.startsWith(`${name}_`));
+  const raw = textAt(item, 'custom', 'action', 'name') ?? item.text ?? '';
+  if (object.actions.has(raw)) return raw;
+  const standard = STANDARD_ACTIONS.find((name) => raw === name || raw.startsWith(`${name}_`));
   if (standard) return standard;
-  const hint = suggest(written, [...STANDARD_ACTIONS, ...object.actions.keys()]);
-  throw new ParseError(item, `Object "${object.name}" has no action "${written}".`, hint);
+  const hint = suggest(raw, [...STANDARD_ACTIONS, ...object.actions.keys()]);
+  throw new ParseError(item, `Object "${object.name}" has no action "${raw}".`, hint);
 }
 
-/** A view that says nothing of it is for everyone who may read its object. */
+/** By default, a view is for everyone who may read its object. */
 function audienceOf(node: YamlNode): AccessRule[] {
   const [shared, visibility] = [node.get('shared_with'), textAt(node, 'visibility')];
   const isPublic = visibility ? visibility === 'public' : (flagAt(node, 'is_public') ?? !shared);
@@ -56,12 +54,12 @@ function audienceOf(node: YamlNode): AccessRule[] {
   return [{ roles: textsAt(others?.get('roles')), users }];
 }
 
-/** Under the keys that a report has for the same things. */
+/** Rewrites a view's keys as those of a report. */
 function asQuery(node: YamlNode, type: ViewType): YamlNode {
-  const entries = new Map(node.without('limit', 'group_by', 'group_field', 'grouping', 'groupings').entries);
+  const entries = new Map(node.without('limit', ...GROUP_KEYS).entries);
   const [aggregations, limit] = [node.get('aggregations'), node.get('limit')];
   const [metric, dimension] = [aggregations?.get('metric'), aggregations?.get('dimension')];
-  const groups = dimension ?? anyOfKeys(node, 'group_by', 'group_field', 'grouping', 'groupings');
+  const groups = dimension ?? anyOfKeys(node, ...GROUP_KEYS);
   if (metric) entries.set('aggregations', metric.withItems([metric]));
   if (groups && (REPORT_TYPES[type] || aggregations)) entries.set('grouping', groups);
   if (limit && REPORT_TYPES[type]) entries.set('limit', limit);
@@ -72,7 +70,7 @@ function asQuery(node: YamlNode, type: ViewType): YamlNode {
 
 function layoutOf(node: YamlNode, type: ViewType, context: ObjectContext): Partial<SavedView> {
   if (REPORT_TYPES[type]) return {};
-  const [group] = itemsAt(anyOfKeys(node, 'group_by', 'group_field', 'grouping', 'groupings'));
+  const [group] = itemsAt(anyOfKeys(node, ...GROUP_KEYS));
   const lanes = group && ownField(group.get('field') ?? group, context);
   if (type === 'kanban' && (lanes?.type !== 'select' || lanes.multiple)) {
     throw new ParseError(group ?? node, 'A board needs a select field with one value in "group_by".');
@@ -88,15 +86,10 @@ function layoutOf(node: YamlNode, type: ViewType, context: ObjectContext): Parti
 }
 
 /** `gates` are those of the page that it is part of. */
-export function readView(
-  written: YamlNode,
-  name: string,
-  outer: UiContext & Partial<ObjectContext>,
-  gates: readonly AccessRule[] = [],
-): SavedView {
-  refuseSql(written);
-  assertShape(written, viewShape, outer);
-  const node = flattenBlocks(written, ...VIEW_BLOCKS);
+export function readView(raw: YamlNode, name: string, outer: UiContext, gates: readonly AccessRule[] = []): SavedView {
+  refuseSql(raw);
+  assertShape(raw, viewShape, outer);
+  const node = flattenBlocks(raw, ...VIEW_BLOCKS);
   const context = withObject(node, outer);
   const type = typeOf(node, context);
   const permission = isEmbedded(name) ? undefined : context.object.permissions?.views.get(name);
@@ -112,7 +105,7 @@ export function readView(
     context.problems.warning(node.at('columns'), `A view shows only fields, so "${key}" is only in its exports.`, hint);
   }
   const actions = node.get('actions');
-  const pageSize = numberAt(node.get('pagination'), 'page_size') ?? numberAt(node, 'limit') ?? USUAL_PAGE_SIZE;
+  const pageSize = numberAt(node.get('pagination'), 'page_size') ?? numberAt(node, 'limit') ?? DEFAULT_PAGE_SIZE;
   const view: SavedView = {
     ...titleAt(node, name),
     ...layoutOf(node, type, context),
@@ -126,12 +119,11 @@ export function readView(
   return view;
 }
 
-/** With the keys of the views that it extends. Its own replace theirs. */
+/** Adds the keys of the views that this one extends. Its own keys win. */
 export function withInherited(node: YamlNode, views: ReadonlyMap<string, YamlNode>, seen: string[] = []): YamlNode {
   const name = textAt(node, 'extends');
   if (name === undefined) return node;
-  const parent = views.get(name);
-  if (!parent) throw new ParseError(node.at('extends'), `There is no view "${name}".`, suggest(name, views.keys()));
+  const parent = findNamed(node.at('extends'), 'view', views);
   if (seen.includes(name)) throw new ParseError(node.at('extends'), `The view "${name}" extends itself.`);
   const base = flattenBlocks(withInherited(parent, views, [...seen, name]), 'config');
   const inherited = base.without('name', 'label', 'title', 'description', 'is_default');

@@ -1,21 +1,12 @@
-import type { Approval, Choice, Effect, NextStep, Outcome, Timer, WorkflowValues } from '../../model/workflow.js';
+import type { Approval, Choice, Effect, NextStep, Outcome, Step, Timer, WorkflowValues } from '../../model/workflow.js';
 import { titleCase } from '../naming.js';
 import type { YamlNode } from '../yaml/node.js';
-import { itemsAt, textsAt } from '../yaml/values.js';
+import { flagAt, itemsAt, textsAt } from '../yaml/values.js';
 import { readWorkflowCondition } from './conditions.js';
-import {
-  anySpelling,
-  flagOf,
-  isInDays,
-  oneOf,
-  readDuration,
-  recordObject,
-  requiredKey,
-  type WorkflowContext,
-} from './context.js';
-import { readOwnUpdate } from './effects.js';
-import { readNotice, readParties } from './notices.js';
-import { readTarget } from './outline.js';
+import { anySpelling, oneOf, readDelay, recordObject, requiredKey, type WorkflowContext } from './context.js';
+import { readNotifications, readOwnUpdate } from './effects.js';
+import { readNotice, readRecipients } from './notices.js';
+import { readNextStep } from './outline.js';
 import { literalValue, writableField } from './values.js';
 
 const OUTCOMES = new Map<string | undefined, Outcome>([
@@ -40,9 +31,9 @@ function readChoice(
 ): Choice {
   const declared = node.get('outcome')?.text;
   const outcome = OUTCOMES.get(declared ?? name);
-  const usual = outcome === 'rejected' || declared === 'approved' ? null : following;
+  const fallback = outcome === 'rejected' || declared === 'approved' ? null : following;
   const [target, otherwise] = [node.get('next_step'), node.get('next_step_else')];
-  const next = target ? readTarget(target, context) : usual;
+  const next = target ? readNextStep(target, context) : fallback;
   const condition = readWorkflowCondition(node.get('next_step_condition'), context);
   if (otherwise) requiredKey(context, node, 'next_step_condition');
   const updates = anySpelling(context, node, 'updates', 'update_fields');
@@ -50,32 +41,25 @@ function readChoice(
     name,
     label: node.get('label')?.text ?? titleCase(name),
     condition: readWorkflowCondition(node.get('condition'), context),
-    commentRequired: flagOf(node.get('comment_required'), flagOf(step.get('require_comments'))),
+    commentRequired: flagAt(node, 'comment_required') ?? flagAt(step, 'require_comments') ?? false,
     requiredInput: textsAt(node.get('required_input')),
     outcome,
     effects: [
       ...readOwnUpdate(updates, context, commentTarget(node.get('comment_field'), context)),
-      ...itemsAt(node.get('notifications')).map(
-        (item): Effect => ({ kind: 'notify', notice: readNotice(item, context) }),
-      ),
+      ...readNotifications(node.get('notifications'), context),
     ],
     branches: condition ? [{ condition, next }] : [],
-    next: !condition ? next : otherwise ? readTarget(otherwise, context) : null,
+    next: !condition ? next : otherwise ? readNextStep(otherwise, context) : null,
   };
 }
 
-type Delay = Pick<Timer, 'afterMs' | 'inDays'>;
-
-const readDelay = (node: YamlNode, context: WorkflowContext): Delay => ({
-  afterMs: readDuration(node, context),
-  inDays: isInDays(node.text),
-});
+type StepWork = Pick<Step, 'work' | 'timers'>;
 
 interface Escalating {
   readonly label: string;
   readonly choices: readonly Choice[];
   /** When an escalation that names no time happens. */
-  readonly due?: Delay;
+  readonly due?: ReturnType<typeof readDelay>;
 }
 
 function readEscalation(node: YamlNode, { label, choices, due }: Escalating, context: WorkflowContext): Timer {
@@ -88,12 +72,8 @@ function readEscalation(node: YamlNode, { label, choices, due }: Escalating, con
   const notice = readNotice(node, context, { to: isReminder ? [{ kind: 'assignee' }] : [], subject });
   const effects: Effect[] = [...readOwnUpdate(node.get('update_fields'), context), { kind: 'notify', notice }];
   if (action === 'reassign') {
-    return {
-      kind: 'reassign',
-      ...delay,
-      effects,
-      to: readParties(to ?? requiredKey(context, node, 'assignee'), context),
-    };
+    const assignees = readRecipients(to ?? requiredKey(context, node, 'assignee'), context);
+    return { kind: 'reassign', ...delay, effects, to: assignees };
   }
   if (to) context.problems.error(to, `"${to.key}" goes with the action "reassign".`);
   if (isReminder) return { kind: 'remind', ...delay, effects };
@@ -103,18 +83,14 @@ function readEscalation(node: YamlNode, { label, choices, due }: Escalating, con
   return { kind: 'decide', ...delay, effects, action: choice?.name ?? '' };
 }
 
-/** `root` is the workflow, whose escalations and deadlines may be about this step. */
-export function readApproval(
-  node: YamlNode,
-  { root, label, next }: { root: YamlNode; label: string; next: NextStep },
-  context: WorkflowContext,
-): { work: Approval; timers: Timer[] } {
+/** Reads an approval step with its timers, including the workflow's own escalations and deadlines for it. */
+export function readApproval(node: YamlNode, label: string, next: NextStep, context: WorkflowContext): StepWork {
   const blank = node.withEntries([]);
-  const written = [...(node.get('actions')?.entries ?? [])];
-  const actions = written.length > 0 ? written : ['approve', 'reject'].map((name) => [name, blank] as const);
+  const raw = [...(node.get('actions')?.entries ?? [])];
+  const actions = raw.length > 0 ? raw : ['approve', 'reject'].map((name) => [name, blank] as const);
   const choices = actions.map(([name, action]) => readChoice(name, action, node, next, context));
   const aboutThis = (key: string): YamlNode[] =>
-    itemsAt(root.get(key)).filter((item) => [undefined, node.at('name').text].includes(item.get('step')?.text));
+    itemsAt(context.root.get(key)).filter((item) => [undefined, node.at('name').text].includes(item.get('step')?.text));
   const dueIn = oneOf(context, node.get('due_in'), node.get('sla')?.get('response_time'));
   const deadlines = [
     ...aboutThis('deadlines').map((item) => ({ time: item.get('duration'), escalation: item.get('escalation') })),
@@ -128,9 +104,7 @@ export function readApproval(
     escalations.map((item) => readEscalation(item, { label, choices, due }, context)),
   );
   const [first] = deadlines.flatMap(({ due }) => due ?? []).sort((a, b) => a.afterMs - b.afterMs);
-  const assignees = readParties(requiredKey(context, node, 'assignee'), context);
-  return {
-    work: { kind: 'approval', assignees, choices, dueMs: first?.afterMs, dueInDays: first?.inDays },
-    timers,
-  };
+  const assignees = readRecipients(requiredKey(context, node, 'assignee'), context);
+  const work: Approval = { kind: 'approval', assignees, choices, dueMs: first?.afterMs, dueInDays: first?.inDays };
+  return { work, timers };
 }

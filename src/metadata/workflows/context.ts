@@ -1,14 +1,16 @@
 import { quote } from '../../common/values.js';
 import { findField, namesOf } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
+import type { Timer } from '../../model/workflow.js';
 import type { AppDraft } from '../draft.js';
 import { type Problems, suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
-import { castAs } from '../yaml/values.js';
 
-/** The readers of a workflow report a fault and go on with a stand-in, since an app with errors is never served. */
+/** Workflow readers report an error and continue with a placeholder, since an app with errors is never served. */
 export interface WorkflowContext {
   readonly app: AppDraft;
+  /** The workflow's whole document. */
+  readonly root: YamlNode;
   readonly problems: Problems;
   readonly object?: ObjectModel;
   /** Whether a run has a record. */
@@ -23,7 +25,7 @@ export interface WorkflowContext {
 
 type Reporting = Pick<WorkflowContext, 'problems'>;
 
-/** The one entry among those that say the same thing. */
+/** Returns the first of several alternative entries, and reports a second. */
 export function oneOf({ problems }: Reporting, ...entries: readonly (YamlNode | undefined)[]): YamlNode | undefined {
   const [entry, second] = entries.filter((one) => one !== undefined);
   if (entry && second) problems.error(second, `"${entry.key}" and "${second.key}" cannot both be given. Keep one.`);
@@ -39,11 +41,8 @@ export function requiredKey(context: Reporting, node: YamlNode, ...keys: readonl
   return entry;
 }
 
-export const flagOf = (node: YamlNode | undefined, otherwise = false): boolean =>
-  node ? castAs('boolean', node) === true : otherwise;
-
-/** One spelling keeps a step's settings under `key`, and the other beside its name. */
-export function flattened({ problems }: Reporting, node: YamlNode, key: string): YamlNode {
+/** Moves the settings under `key` up to the step, where they may also be written. */
+export function flattenBlock({ problems }: Reporting, node: YamlNode, key: string): YamlNode {
   const inner = node.get(key)?.entries ?? new Map<string, YamlNode>();
   for (const [name, entry] of inner) {
     if (name !== 'type' && node.get(name)) problems.error(entry, `"${name}" is given twice.`);
@@ -51,11 +50,8 @@ export function flattened({ problems }: Reporting, node: YamlNode, key: string):
   return node.withEntries([...node.without('type', key).entries, ...inner]);
 }
 
-export function objectNamed(
-  name: YamlNode,
-  { app, problems }: Pick<WorkflowContext, 'app' | 'problems'>,
-): ObjectModel | undefined {
-  const { objects } = app.catalog;
+export function objectNamed(name: YamlNode, { catalog, problems }: AppDraft): ObjectModel | undefined {
+  const { objects } = catalog;
   const object = objects.get(name.text ?? '');
   if (!object)
     problems.error(name, `There is no object ${quote(name.text)}.`, suggest(name.text ?? '', objects.keys()));
@@ -73,13 +69,11 @@ export function recordObject(
   return undefined;
 }
 
-/** The same, for a key that needs the record to be stored while the run goes on. */
+/** Like `recordObject`, but also reports a workflow that starts when its record is deleted. */
 export function storedRecordObject(node: YamlNode, context: WorkflowContext): ObjectModel | undefined {
   if (!context.deleted) return recordObject(node, context);
-  context.problems.error(
-    node,
-    `"${node.key}" needs a stored record, and this workflow starts when its record is deleted.`,
-  );
+  const message = `"${node.key}" needs a stored record, and this workflow starts when its record is deleted.`;
+  context.problems.error(node, message);
   return undefined;
 }
 
@@ -107,14 +101,15 @@ export function readDuration(node: YamlNode, { problems }: Reporting, text = nod
   const [, count, unit = ''] = /^(\d{1,5}(?:\.\d+)?)\s*([a-z]+)$/.exec(text.trim().toLowerCase()) ?? [];
   const size = UNITS.find(([names]) => names.test(unit))?.[1];
   if (size) return Math.round(Number(count) * size);
-  problems.error(
-    node,
-    `${quote(text)} is not a duration.`,
-    'Write a number and seconds, minutes, hours, days or weeks.',
-  );
+  const hint = 'Write a number and seconds, minutes, hours, days or weeks.';
+  problems.error(node, `${quote(text)} is not a duration.`, hint);
   return 1000;
 }
 
 /** Whether a duration is written in whole days or weeks. */
 export const isInDays = (text: string | undefined): true | undefined =>
   /^\d+\s*(d|days?|w|weeks?)$/i.test(text?.trim() ?? '') || undefined;
+
+export function readDelay(node: YamlNode, context: Reporting): Pick<Timer, 'afterMs' | 'inDays'> {
+  return { afterMs: readDuration(node, context), inDays: isInDays(node.text) };
+}

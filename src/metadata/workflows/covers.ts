@@ -9,7 +9,6 @@ import type { Workflow, WorkflowCondition } from '../../model/workflow.js';
 import { recordsQuery, selectValue } from '../../query/builders.js';
 import type { Selection } from '../../query/query.js';
 import { Problems, suggest } from '../problems.js';
-import type { YamlNode } from '../yaml/node.js';
 import { itemsAt, textsAt } from '../yaml/values.js';
 import { tryCondition } from './conditions.js';
 import { storedRecordObject, type WorkflowContext } from './context.js';
@@ -23,7 +22,7 @@ const relationCalled = (object: ObjectModel, name: string): Relation | undefined
   fieldCalled(object, name)?.relation ??
   object.dependents.find((one) => one.name === name);
 
-export interface CoveredValue {
+interface CoveredValue {
   readonly selection: Selection;
   /** The stored fields that it is made from. */
   readonly inputs: readonly Field[];
@@ -45,8 +44,8 @@ export function coveredValue(object: ObjectModel, path: string): CoveredValue | 
   };
 }
 
-export function readCovers(root: YamlNode, workflow: Workflow, context: WorkflowContext): string[] | undefined {
-  const { app, problems, object } = context;
+export function readCovers(workflow: Workflow, context: WorkflowContext): string[] | undefined {
+  const { app, root, problems, object } = context;
   const node = root.get('covers');
   const isDecided = workflow.steps.some(({ work }) => work.kind === 'approval' || work.kind === 'workflow');
   if (node && !isDecided) problems.error(node, 'This workflow has no approval, so "covers" would change nothing.');
@@ -55,18 +54,15 @@ export function readCovers(root: YamlNode, workflow: Workflow, context: Workflow
   for (const item of itemsAt(node)) {
     const path = item.text ?? '';
     if (coveredValue(object, path)) continue;
-    problems.error(
-      item,
-      `${quote(path)} is not a readable field of "${object.name}", or a path to one.`,
-      suggest(path, namesOf(object)),
-    );
+    const message = `${quote(path)} is not a readable field of "${object.name}", or a path to one.`;
+    problems.error(item, message, suggest(path, namesOf(object)));
   }
   const paths = node ? textsAt(node) : pathsIn(workflow.trigger.condition, object, app.config.limits);
   return paths.length > 0 ? paths : undefined;
 }
 
 function pathsIn(condition: WorkflowCondition | undefined, object: ObjectModel, limits: Limits): string[] {
-  // What is wrong with the condition has been reported where it stands.
+  // The condition's errors have been reported already.
   const filter = condition && tryCondition(condition, object, { limits, problems: new Problems() });
   return flattenTree(readTree(object, filter ? [filter] : [], { intoFormulas: false })).flatMap(({ tree, path }) =>
     Array.from(tree.fields, (field) => [...path, field].map(({ name }) => name).join('.')),

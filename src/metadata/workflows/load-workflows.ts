@@ -1,3 +1,5 @@
+// This folder reads workflow files into the JSON definitions that `src/workflows` runs.
+
 import { nearest } from '../../common/suggest.js';
 import { quote } from '../../common/values.js';
 import type { ObjectModel } from '../../model/object.js';
@@ -8,13 +10,13 @@ import { titleCase } from '../naming.js';
 import { formatLocation, Problems, suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { checkShape } from '../yaml/shape.js';
-import { itemsAt } from '../yaml/values.js';
+import { flagAt, itemsAt } from '../yaml/values.js';
 import { readWorkflowCondition } from './conditions.js';
-import { flagOf, isInDays, objectNamed, oneOf, readDuration, type WorkflowContext } from './context.js';
+import { isInDays, objectNamed, oneOf, readDuration, type WorkflowContext } from './context.js';
 import { readCovers } from './covers.js';
-import { readOwnUpdate } from './effects.js';
+import { readNotifications, readOwnUpdate } from './effects.js';
 import { readNotice } from './notices.js';
-import { nextOf, outline, readTarget, type StepEntry } from './outline.js';
+import { nextOf, outline, readNextStep, type StepEntries } from './outline.js';
 import { checkPaths, loopFrom } from './paths.js';
 import { readReach } from './reach.js';
 import { headShape, partsShape } from './shapes.js';
@@ -25,30 +27,31 @@ import { readValues } from './values.js';
 const WITHOUT_EFFECT = ['analytics', 'versioning', 'execution_mode', 'priority'];
 const PARTS = Object.keys(partsShape.shape);
 
-interface Reading {
+interface ParsedWorkflow {
   readonly workflow: Workflow;
-  readonly placed: ReadonlyMap<string, StepEntry>;
+  readonly entries: StepEntries;
 }
 
+/** Reads the workflows into the catalog, and checks their calls to each other. */
 export function loadWorkflows(app: AppDraft): void {
   const documents = new Map<string, MetadataDocument>();
-  const readings = new Map<string, Reading>();
+  const workflows = new Map<string, ParsedWorkflow>();
   for (const document of app.documents.get('workflow') ?? []) {
     const { id, node } = document;
     const earlier = documents.get(id);
     if (earlier)
       app.problems.warning(node.at('name'), `This replaces the workflow "${id}" of ${formatLocation(earlier.node)}.`);
     documents.set(id, document);
-    const reading = readWorkflow(document, app);
-    if (reading) readings.set(id, reading);
+    const parsed = readWorkflow(document, app);
+    if (parsed) workflows.set(id, parsed);
   }
-  app.catalog.workflows = new Map(Array.from(readings, ([name, { workflow }]) => [name, workflow]));
-  for (const reading of readings.values()) checkCalls(reading, documents, app);
+  app.catalog.workflows = new Map(Array.from(workflows, ([name, { workflow }]) => [name, workflow]));
+  for (const parsed of workflows.values()) checkCalls(parsed, documents, app);
 }
 
 const GUARDS = ['covers', 'self_approval', 'reach'];
 
-/** Another unknown key is only a warning. One that was meant to guard approvals would leave them open. */
+/** Other unknown keys are warnings, but a misspelt guard would leave approvals unprotected. */
 function refuseMisspeltGuard(key: string, entry: YamlNode, problems: Problems): boolean {
   const isKnown = key in headShape.shape || PARTS.includes(key) || WITHOUT_EFFECT.includes(key);
   const meant = nearest(key, GUARDS) ?? (/self.?approv/i.test(key) ? 'self_approval' : undefined);
@@ -67,11 +70,8 @@ function checkRoot(root: YamlNode, problems: Problems): boolean {
   const misspelt = [...root.entries]
     .filter(([key, entry]) => refuseMisspeltGuard(key, entry, found))
     .map(([key]) => key);
-  checkShape(
-    root.without(...WITHOUT_EFFECT, ...PARTS, ...misspelt),
-    headShape.extend(partsShape.partial().shape),
-    found,
-  );
+  const head = root.without(...WITHOUT_EFFECT, ...PARTS, ...misspelt);
+  checkShape(head, headShape.extend(partsShape.partial().shape), found);
   const parts = root.withEntries([...root.entries].filter(([key, { isNull }]) => PARTS.includes(key) && !isNull));
   checkShape(parts, partsShape, found, { unknownKeys: 'error' });
   problems.addAll(found.list());
@@ -86,48 +86,44 @@ function objectIn({ id, file }: MetadataDocument, { catalog }: AppDraft): Object
 }
 
 function readEnding(node: YamlNode | undefined, context: WorkflowContext): Effect[] {
-  return [
-    ...readOwnUpdate(node?.get('updates'), context),
-    ...itemsAt(node?.get('notification')).map(
-      (item): Effect => ({ kind: 'notify', notice: readNotice(item, context) }),
-    ),
-  ];
+  return [...readOwnUpdate(node?.get('updates'), context), ...readNotifications(node?.get('notification'), context)];
 }
 
-function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | undefined {
+function readWorkflow(document: MetadataDocument, app: AppDraft): ParsedWorkflow | undefined {
   const { id: name, node: root } = document;
   const { problems } = app;
   if (!checkRoot(root, problems)) return undefined;
   const named = oneOf(app, root.get('object'), root.get('trigger')?.get('object'));
-  const object = named ? objectNamed(named, { app, problems }) : objectIn(document, app);
+  const object = named ? objectNamed(named, app) : objectIn(document, app);
   if (!object && (named || followsWrites(root))) {
     if (!named) problems.error(root, 'The key "object" is missing: say whose records start this workflow.');
     return undefined;
   }
-  const placed = outline(root.at('steps').items, problems);
+  const entries = outline(root.at('steps').items, problems);
   const context: WorkflowContext = {
     app,
+    root,
     problems,
     object,
     perRecord: object !== undefined && picksRecords(root),
     deleted: root.get('trigger')?.get('event')?.text === 'delete',
     variables: new Set(root.get('variables')?.entries.keys()),
-    steps: new Set(placed.keys()),
+    steps: new Set(entries.keys()),
   };
-  checkEscalated(root, placed, context);
-  const steps = [...placed.values()].flatMap((step) =>
-    step.kind ? readStep(step.node, step.kind, root, nextOf(step, placed, context), context) : [],
+  checkEscalated(entries, context);
+  const steps = [...entries.values()].flatMap((step) =>
+    step.kind ? readStep(step.node, step.kind, nextOf(step, entries, context), context) : [],
   );
   const [initial, timeout] = [root.get('initial_step'), root.get('timeout')];
-  const first = initial ? readTarget(initial, context) : [...placed.values()].find(({ owner }) => !owner)?.name;
+  const first = initial ? readNextStep(initial, context) : [...entries.values()].find(({ owner }) => !owner)?.name;
   if (initial?.text === 'end' || first === undefined)
     problems.error(initial ?? root, 'The workflow has no first step.');
   const workflow: Workflow = {
     name,
     label: root.get('label')?.text ?? titleCase(name),
     object: object?.name,
-    active: flagOf(root.get('is_active'), true),
-    trigger: readTrigger(root, context),
+    active: flagAt(root, 'is_active') ?? true,
+    trigger: readTrigger(context),
     cancelWhen: readWorkflowCondition(root.get('cancel_when'), context),
     first: first ?? '',
     steps,
@@ -141,18 +137,13 @@ function readWorkflow(document: MetadataDocument, app: AppDraft): Reading | unde
     onSuccess: readEnding(root.get('on_success'), context),
     onFailure: readEnding(root.get('on_failure'), context),
   };
-  if (first && steps.length === placed.size) checkPaths(workflow, placed, problems);
-  const selfApproval = root.get('self_approval');
-  const guards = {
-    covers: readCovers(root, workflow, context),
-    reach: readReach(root, workflow, context),
-    selfApproval: selfApproval && flagOf(selfApproval),
-  };
-  return { workflow: { ...workflow, ...guards }, placed };
+  if (first && steps.length === entries.size) checkPaths(workflow, entries, problems);
+  const guards = { covers: readCovers(workflow, context), reach: readReach(workflow, context) };
+  return { workflow: { ...workflow, ...guards, selfApproval: flagAt(root, 'self_approval') }, entries };
 }
 
-function checkEscalated(root: YamlNode, placed: ReadonlyMap<string, StepEntry>, { problems }: WorkflowContext): void {
-  const approvals = [...placed.values()]
+function checkEscalated(entries: StepEntries, { root, problems }: WorkflowContext): void {
+  const approvals = [...entries.values()]
     .filter(({ node }) => node.get('type')?.text === 'approval')
     .map(({ name }) => name);
   for (const item of [...itemsAt(root.get('escalation')), ...itemsAt(root.get('deadlines'))]) {
@@ -163,13 +154,17 @@ function checkEscalated(root: YamlNode, placed: ReadonlyMap<string, StepEntry>, 
   }
 }
 
-function checkCalls({ workflow, placed }: Reading, documents: ReadonlyMap<string, unknown>, app: AppDraft): void {
+function checkCalls(
+  { workflow, entries }: ParsedWorkflow,
+  documents: ReadonlyMap<string, unknown>,
+  app: AppDraft,
+): void {
   const { catalog, problems } = app;
   const calledBy = (name: string): string[] =>
     catalog.workflows.get(name)?.steps.flatMap(({ work }) => (work.kind === 'workflow' ? work.workflow : [])) ?? [];
   const loop = loopFrom(workflow.name, calledBy);
   for (const { name, work } of workflow.steps) {
-    const node = placed.get(name)?.node.at('workflow');
+    const node = entries.get(name)?.node.at('workflow');
     if (work.kind !== 'workflow' || !node) continue;
     const called = catalog.workflows.get(work.workflow);
     if (!documents.has(work.workflow)) {

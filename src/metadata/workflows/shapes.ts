@@ -1,33 +1,30 @@
 import { z } from 'zod';
 import { conditionShape } from '../conditions/read-condition.js';
 import { aiContextShape } from '../fields/shapes.js';
-import { flag, names, text } from '../yaml/key-shapes.js';
+import { flag, mapOf, names, optional, text } from '../yaml/key-shapes.js';
 
 const condition = conditionShape.optional();
 const duration = (description: string) => text(`${description} A number and a unit, such as "2 days".`);
-const values = (description: string) => z.record(z.string(), z.unknown()).optional().describe(description);
+const values = (description: string) => mapOf(z.unknown()).optional().describe(description);
 const target = (description: string) => text(`${description} "end" finishes the run.`);
+const jump = () => z.union([z.string(), z.object({ next_step: z.string() })]).optional();
 const updates = values('The fields to set on the record.');
 
-export const PARTY_TYPES = ['field', 'role', 'user', 'queue', 'formula', 'email'] as const;
+export const RECIPIENT_TYPES = ['field', 'role', 'user', 'queue', 'formula', 'email'] as const;
 
-const party = z.union([
+const recipient = z.union([
   z.string().describe('role:NAME, user:ID, an address, a field path, assignee or requester.'),
   z.object({
-    type: z.enum(PARTY_TYPES).optional(),
-    ...Object.fromEntries([...PARTY_TYPES, 'expression', 'value'].map((key) => [key, names('Who is meant.')])),
+    type: z.enum(RECIPIENT_TYPES).optional(),
+    ...Object.fromEntries([...RECIPIENT_TYPES, 'expression', 'value'].map((key) => [key, names('Who is meant.')])),
   }),
 ]);
-const parties = (description: string) =>
-  z
-    .union([party, z.array(party)])
-    .optional()
-    .describe(description);
+const recipients = (description: string) => optional(description, z.union([recipient, z.array(recipient)]));
 const channel = z.enum(['in_app', 'email']);
 
 export const noticeShape = z.object({
-  recipients: parties('Who is told.'),
-  to: parties('The same as "recipients".'),
+  recipients: recipients('Who is told.'),
+  to: recipients('The same as "recipients".'),
   type: channel.optional(),
   channels: z.array(channel).min(1).optional(),
   subject: text('May hold {{field}} placeholders.'),
@@ -56,9 +53,9 @@ const choiceShape = z.object({
 const escalationShape = noticeShape.extend({
   after: duration('How long after the step opened.'),
   action: z.enum(['send_reminder', 'reassign', 'auto_approve', 'auto_reject']).optional(),
-  assignee: parties('Who takes the step over.'),
-  escalate_to: parties('The same as "assignee".'),
-  notify: parties('The same as "recipients".'),
+  assignee: recipients('Who takes the step over.'),
+  escalate_to: recipients('The same as "assignee".'),
+  notify: recipients('The same as "recipients".'),
   update_fields: updates,
 });
 
@@ -89,18 +86,25 @@ const step = <Keys extends z.ZodRawShape>(keys: Keys) =>
     ai_context: aiContextShape,
     condition: condition.describe('The step is skipped unless this holds.'),
     next_step: target('By default, the step below.'),
-    on_success: z.union([z.string(), z.object({ next_step: z.string() })]).optional(),
+    on_success: jump(),
     ...recoveryShape.shape,
     ...keys,
   });
 
 const waiting = {
   timeout: duration('How long the step may wait.'),
-  on_timeout: z.union([z.string(), z.object({ next_step: z.string() })]).optional(),
+  on_timeout: jump(),
 };
 const object = text("By default, the workflow's own.");
 const recordId = text("By default, the id of the run's record.");
-const stepList = z.array(z.union([z.string(), z.record(z.string(), z.unknown())])).optional();
+const stepList = z.array(z.union([z.string(), mapOf(z.unknown())])).optional();
+
+const fieldUpdate = z.object({
+  field: z.string(),
+  value: z.unknown().optional(),
+  expression: text('A formula.'),
+  copy_from: text('A field path.'),
+});
 
 const updateKeys = {
   object,
@@ -108,27 +112,18 @@ const updateKeys = {
   update_fields: updates,
   updates,
   data: updates,
-  field_updates: z
-    .array(
-      z.object({
-        field: z.string(),
-        value: z.unknown().optional(),
-        expression: text('A formula.'),
-        copy_from: text('A field path.'),
-      }),
-    )
-    .optional(),
+  field_updates: z.array(fieldUpdate).optional(),
 };
 const newRecord = {
   object,
   data: values('The fields of the new record.'),
   values: values('The same as "data".'),
-  field_mappings: z.record(z.string(), z.string()).optional().describe('Field paths to copy, by the new field.'),
+  field_mappings: mapOf(z.string()).optional().describe('Field paths to copy, by the new field.'),
 };
 const request = {
   url: text('Its host must be in "webhooks.allowed_hosts" of the config file.'),
   method: z.enum(['GET', 'POST', 'PUT', 'PATCH', 'DELETE']).optional(),
-  headers: z.record(z.string(), z.string()).optional(),
+  headers: mapOf(z.string()).optional(),
   body: z.unknown().optional(),
   auth: z
     .union([
@@ -143,8 +138,8 @@ const call = { object, record_id: recordId, params: values('The parameters.') };
 
 const STEP_KINDS = {
   approval: step({
-    assignee: parties('Who may decide.'),
-    actions: z.record(z.string(), choiceShape.nullable()).optional().describe('By default, approve and reject.'),
+    assignee: recipients('Who may decide.'),
+    actions: mapOf(choiceShape.nullable()).optional().describe('By default, approve and reject.'),
     require_comments: flag('Every decision needs a comment.'),
     due_in: duration('When the assignees are reminded.'),
     escalation: z.array(escalationShape).optional(),
@@ -153,7 +148,7 @@ const STEP_KINDS = {
   }),
   update: step(updateKeys),
   create: step({ ...newRecord, create_record: z.object(newRecord).optional() }),
-  bulk_create: step({ object, records: z.array(z.record(z.string(), z.unknown())).min(1) }),
+  bulk_create: step({ object, records: z.array(mapOf(z.unknown())).min(1) }),
   action: step({ ...call, action: z.string().describe('An action, send_email or send_notification.') }),
   automated: step({
     actions: z.array(
@@ -198,7 +193,7 @@ const STEP_KINDS = {
     steps: stepList,
     parallel_steps: stepList,
     wait_for: z.enum(['all', 'any']).optional(),
-    on_complete: z.union([z.string(), z.object({ next_step: z.string() })]).optional(),
+    on_complete: jump(),
   }),
   sub_workflow: step({
     workflow: z.string(),
@@ -256,24 +251,22 @@ const NOTICE_EVENTS = ['step_assigned', 'escalated', 'approved', 'rejected', 'co
 const ending = z.object({ updates, notification: noticeShape.optional() }).optional();
 const stepName = text('The approval that it is for. By default, each.');
 
+const deadline = z.object({
+  step: stepName,
+  duration: z.string(),
+  escalation: z.union([escalationShape, z.array(escalationShape)]).optional(),
+});
+
 /** The root's keys whose content decides what a run does, so that an unknown key inside one is an error. */
 export const partsShape = z.object({
   trigger: triggerShape.optional(),
   schedule: scheduleShape,
-  steps: z.array(z.record(z.string(), z.unknown())).min(1),
+  steps: z.array(mapOf(z.unknown())).min(1),
   notifications: z
     .array(noticeShape.extend({ event: z.enum([...NOTICE_EVENTS, 'workflow_approved', 'workflow_rejected']) }))
     .optional(),
   escalation: z.array(escalationShape.extend({ step: stepName })).optional(),
-  deadlines: z
-    .array(
-      z.object({
-        step: stepName,
-        duration: z.string(),
-        escalation: z.union([escalationShape, z.array(escalationShape)]).optional(),
-      }),
-    )
-    .optional(),
+  deadlines: z.array(deadline).optional(),
   on_success: ending.describe('After a run that completes or is approved.'),
   on_failure: ending.describe('After a run that is rejected or fails.'),
   error_handling: recoveryShape.optional().describe('For the steps that say nothing of errors themselves.'),

@@ -14,45 +14,44 @@ import type {
 import { parseTemplate } from '../../query/template.js';
 import { titleCase } from '../naming.js';
 import type { YamlNode } from '../yaml/node.js';
-import { itemsAt } from '../yaml/values.js';
+import { flagAt, itemsAt } from '../yaml/values.js';
 import { readApproval } from './approvals.js';
 import { readWorkflowCondition } from './conditions.js';
 import {
   anySpelling,
   fieldNamed,
-  flagOf,
-  flattened,
-  isInDays,
+  flattenBlock,
   oneOf,
+  readDelay,
   readDuration,
   recordObject,
   requiredKey,
   type WorkflowContext,
 } from './context.js';
 import { readAutomated, readCall, readCreate, readNotify, readUpdate, readVariableChange } from './effects.js';
-import { membersOf, nameOf, readTarget } from './outline.js';
+import { membersOf, nameOf, readNextStep } from './outline.js';
 import type { StepKind } from './shapes.js';
 import { literalValue, readText, readValue, readValues } from './values.js';
 import { webhookRefusal } from './webhooks.js';
 
-const USUAL_ATTEMPTS = 4;
-const USUAL_DELAY_MS = 5000;
+const DEFAULT_ATTEMPTS = 4;
+const DEFAULT_DELAY_MS = 5000;
 const WEBHOOK_TIMEOUT_MS = 10_000;
 
 type Reader = (node: YamlNode, context: WorkflowContext, next: NextStep) => StepAction;
 
-const doing =
+const effectStep =
   (read: (node: YamlNode, context: WorkflowContext) => Effect[]): Reader =>
   (node, context) => ({ kind: 'effects', effects: read(node, context) });
 
 const READERS: Record<Exclude<StepKind, 'approval'>, Reader> = {
-  update: doing(readUpdate),
-  create: doing(readCreate),
-  bulk_create: doing(readCreate),
-  action: doing(readCall),
-  automated: doing(readAutomated),
-  notification: doing(readNotify),
-  update_variable: doing(readVariableChange),
+  update: effectStep(readUpdate),
+  create: effectStep(readCreate),
+  bulk_create: effectStep(readCreate),
+  action: effectStep(readCall),
+  automated: effectStep(readAutomated),
+  notification: effectStep(readNotify),
+  update_variable: effectStep(readVariableChange),
   conditional: readBranches,
   wait: readWait,
   webhook: readWebhook,
@@ -66,22 +65,21 @@ const READERS: Record<Exclude<StepKind, 'approval'>, Reader> = {
     kind: 'workflow',
     workflow: node.at('workflow').text ?? '',
     input: readValues(node.get('inputs'), context),
-    wait: flagOf(node.get('wait_for_completion'), true),
+    wait: flagAt(node, 'wait_for_completion') ?? true,
   }),
 };
 
 function readBranches(node: YamlNode, context: WorkflowContext, next: NextStep): StepAction {
-  const target = (written: YamlNode | undefined): NextStep => (written ? readTarget(written, context) : next);
-  const branch = (written: YamlNode | undefined, to: NextStep): Branch[] => {
-    const condition = readWorkflowCondition(written, context);
+  const target = (raw: YamlNode | undefined): NextStep => (raw ? readNextStep(raw, context) : next);
+  const branch = (raw: YamlNode | undefined, to: NextStep): Branch[] => {
+    const condition = readWorkflowCondition(raw, context);
     return condition ? [{ condition, next: to }] : [];
   };
   const source = requiredKey(context, node, 'branches', 'conditional', 'conditions');
   if (node.get('yes') ?? node.get('no')) requiredKey(context, node, 'conditions');
   if (source?.key === 'branches') {
-    const [fallback, second] = source.items.filter(
-      (item) => requiredKey(context, item, 'condition', 'default')?.key === 'default',
-    );
+    const isDefault = (item: YamlNode) => requiredKey(context, item, 'condition', 'default')?.key === 'default';
+    const [fallback, second] = source.items.filter(isDefault);
     if (second) context.problems.error(second, 'Only one branch can be the default.');
     const branches = source.items.flatMap((item) => branch(item.get('condition'), target(item)));
     return { kind: 'branch', branches, otherwise: target(fallback) };
@@ -90,11 +88,8 @@ function readBranches(node: YamlNode, context: WorkflowContext, next: NextStep):
     return { kind: 'branch', branches: branch(source, target(node.get('yes'))), otherwise: target(node.get('no')) };
   }
   const first = (side: string): NextStep => itemsAt(source?.get(side)).map(nameOf)[0] ?? next;
-  return {
-    kind: 'branch',
-    branches: branch(source?.get('condition'), first('then_steps')),
-    otherwise: first('else_steps'),
-  };
+  const branches = branch(source?.get('condition'), first('then_steps'));
+  return { kind: 'branch', branches, otherwise: first('else_steps') };
 }
 
 function readWait(node: YamlNode, context: WorkflowContext): Pause {
@@ -102,7 +97,7 @@ function readWait(node: YamlNode, context: WorkflowContext): Pause {
   const source = oneOf(context, anySpelling(context, node, 'duration', 'until', 'wait_for'), ...inner);
   if (!source) context.problems.error(node, 'Say what to wait for.', 'Give "duration", "until" or "wait_for".');
   if (source?.key === 'duration') {
-    const [offsetMs, inDays] = [readDuration(source, context), isInDays(source.text)];
+    const { afterMs: offsetMs, inDays } = readDelay(source, context);
     return { kind: 'sleep', until: { kind: 'clock', name: '$now', as: 'datetime', offsetMs, inDays } };
   }
   if (source?.key === 'until') {
@@ -127,22 +122,18 @@ function isMoment(value: unknown): boolean {
 
 function checkUrl(node: YamlNode, { problems, app }: WorkflowContext): void {
   const text = node.text ?? '';
-  // A host that is known only in the run is checked there.
+  // A host that is known only at run time is checked then.
   const [start, placeholder] = parseTemplate(text);
   if (text.startsWith('$') || (placeholder && /^(\w+:\/\/)?[^/?#]*$/.test(String(start)))) return;
   const refusal = webhookRefusal(text, app.config.webhooks.allowed_hosts);
   if (refusal) problems.error(node, refusal);
 }
 
-function readWebhook(written: YamlNode, outer: WorkflowContext): Webhook {
+function readWebhook(raw: YamlNode, outer: WorkflowContext): Webhook {
   const context = { ...outer, secrets: true };
-  const node = flattened(context, written, 'webhook');
-  const [url, auth, body, timeout] = [
-    requiredKey(context, node, 'url'),
-    node.get('auth'),
-    node.get('body'),
-    node.get('timeout'),
-  ];
+  const node = flattenBlock(context, raw, 'webhook');
+  const url = requiredKey(context, node, 'url');
+  const [auth, body, timeout] = [node.get('auth'), node.get('body'), node.get('timeout')];
   if (url) checkUrl(url, context);
   const method = node.get('method')?.text ?? 'POST';
   if (body && method === 'GET') context.problems.error(body, 'A GET request has no body.');
@@ -163,29 +154,23 @@ function readWebhook(written: YamlNode, outer: WorkflowContext): Webhook {
   };
 }
 
-function readRecovery(
-  node: YamlNode,
-  root: YamlNode,
-  work: StepAction,
-  next: NextStep,
-  context: WorkflowContext,
-): RetryPolicy {
-  const shared = root.get('error_handling');
+function readRetry(node: YamlNode, work: StepAction, next: NextStep, context: WorkflowContext): RetryPolicy {
+  const shared = context.root.get('error_handling');
   const onError = node.get('on_error') ?? shared?.get('on_error');
   const policy =
     oneOf(context, node.get('retry_policy'), node.get('retry'), node.get('webhook')?.get('retry')) ??
     shared?.get('retry_policy');
   const action = onError?.get('action')?.text;
   const retry = onError?.get('retry');
-  const retries = flagOf(retry, action === 'retry' || policy !== undefined || work.kind === 'webhook');
+  const retries = flagAt(onError, 'retry') ?? (action === 'retry' || policy !== undefined || work.kind === 'webhook');
   const counted = /^\d+$/.test(retry?.text ?? '') ? Number(retry?.text) + 1 : undefined;
   const delay = onError?.get('retry_delay') ?? policy?.get('delay');
   const target = onError?.get('next_step');
   // The step that handles the errors of all others must not handle its own.
-  const diverted = target && target.text !== node.at('name').text ? readTarget(target, context) : undefined;
+  const diverted = target && target.text !== node.at('name').text ? readNextStep(target, context) : undefined;
   return {
-    attempts: counted ?? Number(policy?.get('max_attempts')?.text ?? (retries ? USUAL_ATTEMPTS : 1)),
-    delayMs: delay ? readDuration(delay, context) : USUAL_DELAY_MS,
+    attempts: counted ?? Number(policy?.get('max_attempts')?.text ?? (retries ? DEFAULT_ATTEMPTS : 1)),
+    delayMs: delay ? readDuration(delay, context) : DEFAULT_DELAY_MS,
     backoff: (policy?.get('backoff')?.text ?? 'exponential') as RetryPolicy['backoff'],
     next: !target && (action === 'continue' || action === 'skip') ? next : diverted,
   };
@@ -195,22 +180,15 @@ function readTimeout(node: YamlNode, context: WorkflowContext): Timer[] {
   const target = node.get('on_timeout');
   const timeout = (target ? requiredKey : anySpelling)(context, node, 'timeout');
   if (!timeout) return [];
-  const [afterMs, inDays] = [readDuration(timeout, context), isInDays(timeout.text)];
-  return [{ kind: 'expire', afterMs, inDays, next: target && readTarget(target, context) }];
+  return [{ kind: 'expire', ...readDelay(timeout, context), next: target && readNextStep(target, context) }];
 }
 
-export function readStep(
-  node: YamlNode,
-  kind: StepKind,
-  root: YamlNode,
-  next: NextStep,
-  context: WorkflowContext,
-): Step {
+export function readStep(node: YamlNode, kind: StepKind, next: NextStep, context: WorkflowContext): Step {
   const name = nameOf(node);
   const label = node.get('label')?.text ?? titleCase(name);
   const { work, timers } =
     kind === 'approval'
-      ? readApproval(node, { root, label, next }, context)
+      ? readApproval(node, label, next, context)
       : { work: READERS[kind](node, context, next), timers: [] };
   return {
     name,
@@ -218,7 +196,7 @@ export function readStep(
     condition: readWorkflowCondition(node.get('condition'), context),
     work,
     timers: kind === 'webhook' ? [] : [...timers, ...readTimeout(node, context)].sort((a, b) => a.afterMs - b.afterMs),
-    recovery: readRecovery(node, root, work, next, context),
+    recovery: readRetry(node, work, next, context),
     next,
   };
 }

@@ -1,10 +1,10 @@
 import { quote } from '../../common/values.js';
 import type { Trigger } from '../../model/workflow.js';
-import { cronFault, isTimeZone } from '../cron.js';
+import { cronError, isTimeZone } from '../cron.js';
 import type { YamlNode } from '../yaml/node.js';
-import { itemsAt, textsAt } from '../yaml/values.js';
+import { flagAt, itemsAt, textsAt } from '../yaml/values.js';
 import { readWorkflowCondition } from './conditions.js';
-import { anySpelling, fieldNamed, flagOf, oneOf, readDuration, requiredKey, type WorkflowContext } from './context.js';
+import { anySpelling, fieldNamed, oneOf, readDuration, requiredKey, type WorkflowContext } from './context.js';
 
 const WRITES = new Map<string, Trigger['writes']>([
   ['create', ['create']],
@@ -49,25 +49,19 @@ function readSchedule(node: YamlNode, context: WorkflowContext): Trigger['schedu
   const cron = line.key === 'interval' ? cronOfInterval(line, context) : (line.text ?? '');
   const timeZone = node.get('timezone')?.text;
   if (!isTimeZone(timeZone)) {
-    context.problems.error(
-      node.at('timezone'),
-      `${quote(timeZone)} is not a time zone.`,
-      'Use a name such as Europe/Oslo.',
-    );
+    const hint = 'Use a name such as Europe/Oslo.';
+    context.problems.error(node.at('timezone'), `${quote(timeZone)} is not a time zone.`, hint);
   }
-  const fault = cronFault(cron);
-  if (fault) {
-    context.problems.error(
-      line,
-      `${quote(cron)} is not a cron line: ${fault}.`,
-      'Write minute, hour, day, month and weekday.',
-    );
+  const error = cronError(cron);
+  if (error) {
+    const hint = 'Write minute, hour, day, month and weekday.';
+    context.problems.error(line, `${quote(cron)} is not a cron line: ${error}.`, hint);
   }
   return { cron, timeZone };
 }
 
-export function readTrigger(root: YamlNode, context: WorkflowContext): Trigger {
-  const { problems, object, perRecord } = context;
+export function readTrigger(context: WorkflowContext): Trigger {
+  const { root, problems, object, perRecord } = context;
   const node = root.get('trigger') ?? root.withEntries([]);
   const event = eventOf(root);
   const writes = WRITES.get(event) ?? [];
@@ -92,7 +86,7 @@ export function readTrigger(root: YamlNode, context: WorkflowContext): Trigger {
       (item) => (object && fieldNamed(item.text ?? '', item, object, context)?.name) ?? [],
     ),
     condition: readWorkflowCondition(node.get('conditions'), context),
-    once: flagOf(node.get('run_once')),
+    once: flagAt(node, 'run_once') ?? false,
     schedule: schedule && readSchedule(schedule, context),
     manual: event === 'manual' ? { roles: roles ? textsAt(roles) : ['admin'], button, confirm } : undefined,
     perRecord,

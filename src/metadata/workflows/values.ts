@@ -19,8 +19,8 @@ const CLOCK_PARTS = /^\$(year|month|day|hour|minute|second)$/;
 
 export const literalValue = (value: unknown): WorkflowValue => ({ kind: 'literal', value });
 
-/** Reports what `check` complains of, and goes on. */
-function checking(node: YamlNode, { problems }: WorkflowContext, check: () => unknown): void {
+/** Runs `check`, and reports its error instead of throwing. */
+function tryCheck(node: YamlNode, { problems }: WorkflowContext, check: () => unknown): void {
   try {
     withLocation(node, check);
   } catch (error) {
@@ -29,7 +29,7 @@ function checking(node: YamlNode, { problems }: WorkflowContext, check: () => un
   }
 }
 
-/** Where in a run's state a text such as `$input.reason` points, if it is such a text. */
+/** Converts a reference such as `$input.reason` to a path in the run's state. Undefined for other text. */
 export function statePath(
   text: string,
   at: YamlNode,
@@ -46,14 +46,14 @@ export function statePath(
 export function readPath(path: string, at: YamlNode, context: WorkflowContext): WorkflowValue {
   const object = recordObject(at, context);
   if (object && path)
-    checking(at, context, () => resolveValuePath(object, path, { limits: context.app.config.limits }));
+    tryCheck(at, context, () => resolveValuePath(object, path, { limits: context.app.config.limits }));
   return { kind: 'record', path };
 }
 
 export function readFormula(node: YamlNode, context: WorkflowContext): WorkflowValue {
   const object = recordObject(node, context);
   const text = node.text ?? '';
-  if (object) checking(node, context, () => parseFormula(text, object));
+  if (object) tryCheck(node, context, () => parseFormula(text, object));
   return { kind: 'formula', text };
 }
 
@@ -79,7 +79,7 @@ function readReference(text: string, at: YamlNode, context: WorkflowContext, fie
   const wanted = field?.value.kind;
   const natural: KindName = CLOCK_PARTS.test(name) ? 'number' : name === '$today' ? 'date' : 'datetime';
   const as = wanted === undefined || wanted === 'text' || wanted === 'json' ? natural : wanted;
-  checking(at, context, () => dynamicOperand(name, scalar(as)));
+  tryCheck(at, context, () => dynamicOperand(name, scalar(as)));
   const offsetMs = duration ? readDuration(at, context, duration) * (sign === '-' ? -1 : 1) : 0;
   // The other values are days and times in UTC, where every day has 24 hours.
   const isNow = as === 'datetime' && (name === '$now' || name === '$current_timestamp');
@@ -110,7 +110,7 @@ export function readValue(node: YamlNode, context: WorkflowContext, field?: Fiel
   if (typeof value === 'string' && value.startsWith('$$')) return literalValue(value.slice(1));
   if (!field || node.isNull) return literalValue(withAllDigits(node) ?? null);
   let cast = value;
-  checking(node, context, () => {
+  tryCheck(node, context, () => {
     cast = castAs(field.value.kind, node);
     checkValue(field, cast);
   });
@@ -122,7 +122,7 @@ export const readText = (node: YamlNode, context: WorkflowContext): WorkflowValu
   typeof node.value === 'string' ? readValue(node, context) : literalValue(node.text ?? '');
 
 export const readValues = (node: YamlNode | undefined, context: WorkflowContext): WorkflowValues =>
-  Object.fromEntries(Array.from(node?.entries ?? [], ([key, entry]) => [key, readValue(entry, context)]));
+  node?.mapValues((entry) => readValue(entry, context)) ?? {};
 
 export function writableField(
   name: string,
@@ -139,10 +139,9 @@ export function writableField(
 
 /** The values for a record of `object`. */
 export function readFields(node: YamlNode | undefined, object: ObjectModel, context: WorkflowContext): WorkflowValues {
-  return Object.fromEntries(
-    Array.from(node?.entries ?? [], ([name, entry]) => {
-      const isChildList = object.relations.get(name)?.inverse;
-      return [name, readValue(entry, context, isChildList ? undefined : writableField(name, entry, object, context))];
-    }),
-  );
+  if (!node) return {};
+  return node.mapValues((entry, name) => {
+    const isChildList = object.relations.get(name)?.inverse;
+    return readValue(entry, context, isChildList ? undefined : writableField(name, entry, object, context));
+  });
 }

@@ -23,7 +23,7 @@ const SYNTAX_HINTS = new Map([
   ['BAD_DQ_ESCAPE', 'Use single quotes around text that holds backslashes.'],
 ]);
 
-/** For the marks that an editor or a web page leaves, which the parser's message does not name. */
+/** Explains stray characters from an editor or a web page, which the parser's message does not name. */
 function pastingHint(text: string, offset: number, format: string): string | undefined {
   const [line = ''] = text.slice(text.lastIndexOf('\n', offset) + 1).split('\n', 1);
   if (line.startsWith('```')) return 'Remove the lines that start with ```.';
@@ -31,12 +31,13 @@ function pastingHint(text: string, offset: number, format: string): string | und
   return line.includes('\u00A0') ? 'This line holds a no-break space. Type a plain one.' : undefined;
 }
 
-/** The documents of a YAML or JSON file, leaving out empty ones. A file that cannot be read has none. */
+/** Parses a YAML or JSON file into its non-empty documents. Returns none if it cannot be read. */
 export function readDocuments(file: string, limits: Limits, problems: Problems): YamlNode[] {
   const bytes = readBytes(file, limits, problems);
   return bytes ? parseDocuments(file, bytes, limits, problems) : [];
 }
 
+/** Like `readDocuments`, from bytes. */
 export function parseDocuments(file: string, bytes: Uint8Array, limits: Limits, problems: Problems): YamlNode[] {
   const text = decodeText(file, bytes, problems);
   if (text === undefined) return [];
@@ -55,13 +56,13 @@ export function parseDocuments(file: string, bytes: Uint8Array, limits: Limits, 
   try {
     return parseAllDocuments(text, { ...YAML_OPTIONS, lineCounter }).flatMap(({ contents, errors, warnings }) => {
       // After a syntax error the parser is guessing, so what else it finds in the document is noise.
-      const fault = errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
-      if (fault) {
+      const error = errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
+      if (error) {
         const hint =
-          pastingHint(text, fault.pos[0], format) ??
-          SYNTAX_HINTS.get(fault.code) ??
+          pastingHint(text, error.pos[0], format) ??
+          SYNTAX_HINTS.get(error.code) ??
           (errors.length === 0 ? QUOTE_IT : undefined);
-        problems.error(locate(fault.pos[0]), `This is not valid ${format}: ${fault.message}.`, hint);
+        problems.error(locate(error.pos[0]), `This is not valid ${format}: ${error.message}.`, hint);
         return [];
       }
       const root = new TreeBuilder(locate, limits, problems).build(contents, '', contents?.range[0] ?? 0);
@@ -82,30 +83,31 @@ interface Anchor {
 }
 
 class TreeBuilder {
-  readonly #locate: NodePosition['locate'];
-  readonly #limits: Limits;
-  readonly #problems: Problems;
   readonly #anchors = new Map<string, Anchor>();
   #expanded = 0;
 
-  constructor(locate: NodePosition['locate'], limits: Limits, problems: Problems) {
-    this.#locate = locate;
-    this.#limits = limits;
-    this.#problems = problems;
-  }
+  constructor(
+    private readonly locate: NodePosition['locate'],
+    private readonly limits: Limits,
+    private readonly problems: Problems,
+  ) {}
 
   build(node: ParsedNode | null, key: string, offset: number): YamlNode {
-    const place = { locate: this.#locate, offset, key };
-    if (isAlias(node)) return this.#expand(node.source, place);
+    const position = { locate: this.locate, offset, key };
+    if (isAlias(node)) return this.#expand(node.source, position);
     const expandedBefore = this.#expanded;
     let built: YamlNode;
     if (isMap(node)) {
-      built = new YamlNode(place, this.#entries(node));
+      built = new YamlNode(position, this.#entries(node));
     } else if (isSeq(node)) {
       const items = node.items.map((item) => this.build(item, key, item.range?.[0] ?? offset));
-      built = new YamlNode(place, items);
+      built = new YamlNode(position, items);
     } else {
-      built = new YamlNode(place, node?.value ?? null, node?.type === 'PLAIN' && !node.tag ? node.source : undefined);
+      built = new YamlNode(
+        position,
+        node?.value ?? null,
+        node?.type === 'PLAIN' && !node.tag ? node.source : undefined,
+      );
     }
     if (node?.anchor) {
       this.#anchors.set(node.anchor, { node: built, weight: 1 + this.#expanded - expandedBefore, expanded: 0 });
@@ -113,21 +115,21 @@ class TreeBuilder {
     return built;
   }
 
-  #expand(name: string, place: NodePosition): YamlNode {
-    const nothing = new YamlNode(place, null);
+  #expand(name: string, position: NodePosition): YamlNode {
+    const nothing = new YamlNode(position, null);
     const anchor = this.#anchors.get(name);
     if (!anchor) {
-      this.#problems.error(nothing, `The alias *${name} has no anchor &${name} that ends before it.`, QUOTE_IT);
+      this.problems.error(nothing, `The alias *${name} has no anchor &${name} that ends before it.`, QUOTE_IT);
       return nothing;
     }
     anchor.expanded += anchor.weight;
-    if (anchor.expanded > this.#limits.yaml_aliases) {
-      const message = `&${name} is expanded too often: limits.yaml_aliases is ${this.#limits.yaml_aliases}.`;
-      this.#problems.error(anchor.node, message);
+    if (anchor.expanded > this.limits.yaml_aliases) {
+      const message = `&${name} is expanded too often: limits.yaml_aliases is ${this.limits.yaml_aliases}.`;
+      this.problems.error(anchor.node, message);
       return nothing;
     }
     this.#expanded += anchor.weight;
-    return anchor.node.movedTo(place);
+    return anchor.node.movedTo(position);
   }
 
   #entries(map: YAMLMap.Parsed): Map<string, YamlNode> {
@@ -136,7 +138,7 @@ class TreeBuilder {
     for (const { key, value } of map.items) {
       const offset = key.range[0];
       if (!isScalar(key)) {
-        this.#problems.error(this.#locate(offset), 'A key must be text.', QUOTE_IT);
+        this.problems.error(this.locate(offset), 'A key must be text.', QUOTE_IT);
         continue;
       }
       const name = key.source;
@@ -145,15 +147,15 @@ class TreeBuilder {
       if (name === '<<' && key.type === 'PLAIN') {
         inherited.push(...(entry.isList ? entry.items : [entry]));
       } else if (first) {
-        this.#problems.error(entry, `The key "${name}" is repeated.`, `It is also on line ${first.source.line}.`);
+        this.problems.error(entry, `The key "${name}" is repeated.`, `It is also on line ${first.source.line}.`);
       } else if (name.startsWith('\u00A0')) {
-        this.#problems.error(entry, 'This line is indented with no-break spaces.', 'Indent with plain spaces.');
+        this.problems.error(entry, 'This line is indented with no-break spaces.', 'Indent with plain spaces.');
       } else {
         entries.set(name, entry);
       }
     }
     for (const base of inherited) {
-      if (!base.isMap && !base.isNull) this.#problems.error(base, '"<<" takes a map, or a list of maps.');
+      if (!base.isMap && !base.isNull) this.problems.error(base, '"<<" takes a map, or a list of maps.');
       for (const [name, entry] of base.entries) if (!entries.has(name)) entries.set(name, entry);
     }
     return entries;

@@ -1,7 +1,9 @@
+// This folder parses YAML and JSON into nodes that know their location, and checks them against zod shapes.
+
 import { type Data, isData } from '../../common/values.js';
 import type { SourceLocation } from '../../model/object.js';
 
-/** Where a node stands. An entry of a map stands at its key. */
+/** A node's position in its file. A map entry has the position of its key. */
 export interface NodePosition {
   readonly locate: (offset: number) => SourceLocation;
   readonly offset: number;
@@ -15,36 +17,36 @@ const NO_ENTRIES: ReadonlyMap<string, YamlNode> = new Map();
 
 /** A value from a file that knows where each of its parts was written, also after files are merged. */
 export class YamlNode {
-  readonly #place: NodePosition;
+  readonly #position: NodePosition;
   /** A Map of nodes, an array of nodes, or a scalar. */
   readonly #content: unknown;
   /** The text of an unquoted scalar, which YAML may have read as something else: `007`, `1.10`, `true`. */
   readonly typed: string | undefined;
 
-  constructor(place: NodePosition, content: unknown, typed?: string) {
-    this.#place = place;
+  constructor(position: NodePosition, content: unknown, typed?: string) {
+    this.#position = position;
     this.#content = content;
     this.typed = typed;
   }
 
-  /** For a value that comes from code, all of whose parts have one source. */
+  /** Wraps a value from code. All its parts share one location. */
   static of(value: unknown, source: SourceLocation, key = ''): YamlNode {
-    const place = { locate: () => source, offset: 0, key };
+    const position = { locate: () => source, offset: 0, key };
     if (Array.isArray(value)) {
       const items = value.map((item) => YamlNode.of(item, source, key));
-      return new YamlNode(place, items);
+      return new YamlNode(position, items);
     }
-    if (!isData(value)) return new YamlNode(place, value);
+    if (!isData(value)) return new YamlNode(position, value);
     const entries = Object.entries(value).filter(([, item]) => item !== undefined);
-    return new YamlNode(place, new Map(entries.map(([name, item]) => [name, YamlNode.of(item, source, name)])));
+    return new YamlNode(position, new Map(entries.map(([name, item]) => [name, YamlNode.of(item, source, name)])));
   }
 
   get source(): SourceLocation {
-    return this.#place.locate(this.#place.offset);
+    return this.#position.locate(this.#position.offset);
   }
 
   get key(): string {
-    return this.#place.key;
+    return this.#position.key;
   }
 
   get isMap(): boolean {
@@ -83,7 +85,11 @@ export class YamlNode {
 
   /** A fresh plain copy of a map. */
   get data(): Data {
-    return Object.fromEntries(Array.from(this.entries, ([key, node]) => [key, node.value]));
+    return this.mapValues((node) => node.value);
+  }
+
+  mapValues<T>(read: (entry: YamlNode, key: string) => T): Record<string, T> {
+    return Object.fromEntries(Array.from(this.entries, ([key, entry]) => [key, read(entry, key)]));
   }
 
   /** The entry under `key`, unless it is absent or null. */
@@ -100,17 +106,17 @@ export class YamlNode {
     return next ? next.at(...rest) : this;
   }
 
-  movedTo(place: NodePosition): YamlNode {
-    return new YamlNode(place, this.#content, this.typed);
+  movedTo(position: NodePosition): YamlNode {
+    return new YamlNode(position, this.#content, this.typed);
   }
 
-  /** A map in this node's place. Of entries with one key, the last counts. */
+  /** Builds a map at this node's position. The last of duplicate keys wins. */
   withEntries(entries: Iterable<Entry>): YamlNode {
-    return new YamlNode(this.#place, new Map(entries));
+    return new YamlNode(this.#position, new Map(entries));
   }
 
   withItems(items: readonly YamlNode[]): YamlNode {
-    return new YamlNode(this.#place, items);
+    return new YamlNode(this.#position, items);
   }
 
   without(...keys: readonly string[]): YamlNode {
@@ -118,8 +124,8 @@ export class YamlNode {
   }
 }
 
-/** Says what an entry that two maps both have becomes. */
-export type Combine = (earlier: YamlNode, later: YamlNode, key: string) => YamlNode;
+/** Merges the two entries of a key that both maps have. */
+type Combine = (earlier: YamlNode, later: YamlNode, key: string) => YamlNode;
 
 /** Merges two maps by key, by default letting the later entry win. Anything else is replaced. */
 export function mergeMaps(earlier: YamlNode, later: YamlNode, combine: Combine = (_, entry) => entry): YamlNode {
