@@ -1,6 +1,6 @@
 import { badInput } from '../common/errors.js';
 import { type Data, isData, quote } from '../common/values.js';
-import type { Predicate as FilterTree } from '../model/expression.js';
+import type { Predicate } from '../model/expression.js';
 import { findField } from '../model/names.js';
 import type { ObjectModel } from '../model/object.js';
 import { countQuery, idIs, recordsQuery } from '../query/builders.js';
@@ -123,15 +123,10 @@ export class Repository<T = Data> {
   /** Updates the first matching record, by id. Null when none matches. */
   async findOneAndUpdate(filters: Filter<T>, data: Partial<T> | Data): Promise<T | null> {
     const [record = null] = await this.#write(async (session, object) => {
-      const ids = await lockMatching(session, object, 'update', bulkFilterFrom(session, object, filters), {
-        input: data,
-        limit: 1,
-      });
-      return updateById(
-        session,
-        object,
-        ids.map((id) => ({ id, input: data, path: [] })),
-      );
+      const filter = bulkFilterFrom(session, object, filters);
+      const ids = await lockMatching(session, object, 'update', filter, { input: data, limit: 1 });
+      const edits = ids.map((id) => ({ id, input: data, path: [] }));
+      return updateById(session, object, edits);
     });
     return record;
   }
@@ -232,7 +227,7 @@ function bulkFilterFrom(
   object: ObjectModel,
   filters: unknown,
   { all, ...others }: BulkOptions = {},
-): FilterTree {
+): Predicate {
   const [stray] = Object.keys(others);
   if (stray !== undefined) throw badInput(`There is no option ${quote(stray)}; the only one is "all".`);
   session.rights.assertMay(object, 'read');

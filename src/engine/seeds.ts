@@ -54,14 +54,10 @@ function asDouble(this: Data, key: string, value: unknown): unknown {
   return this[key] instanceof InexactNumber ? Number(this[key]) : value;
 }
 
-const hashOf = (entries: Entries): string =>
-  shortHash(
-    JSON.stringify(
-      entries.toSorted(([a], [b]) => (a < b ? -1 : 1)),
-      asDouble,
-    ),
-    32,
-  );
+function hashOf(entries: Entries): string {
+  const sorted = entries.toSorted(([a], [b]) => (a < b ? -1 : 1));
+  return shortHash(JSON.stringify(sorted, asDouble), 32);
+}
 
 /** The record under each mix of its fields' former names, since they need not have been renamed together. */
 function formerSpellings(object: ObjectModel, entries: Entries): Entries[] {

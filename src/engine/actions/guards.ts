@@ -21,11 +21,8 @@ export async function lockRecord(session: Session, object: ObjectModel, { name }
   const allowed = selectValue('allowed', { kind: 'test', filter: requireClaims(condition ?? ALWAYS) });
   const record = await lockReadable(session, object, id, [allowed]);
   if (record.allowed) return;
-  throw rights.refusal(`run "${name}" on this "${object.name}" record as it is now`, {
-    object,
-    operation: name,
-    recordId: id,
-  });
+  const about = { object, operation: name, recordId: id };
+  throw rights.refusal(`run "${name}" on this "${object.name}" record as it is now`, about);
 }
 
 /** Counts a call against the action's rate limits, for each caller and across gateways. A call that fails counts too. */

@@ -20,10 +20,8 @@ export async function logInTransaction(
   if (entries.length === 0 || !audits(object, event)) return;
   const { caller, runtime } = session;
   const common = { ...actor(caller), object: object.name, event };
-  await insertAuditEntries(
-    executorOf(session),
-    entries.map((entry) => ({ ...common, ...entry })),
-  );
+  const rows = entries.map((entry) => ({ ...common, ...entry }));
+  await insertAuditEntries(executorOf(session), rows);
   afterCommit(session, () => runtime.audit.note({ caller, object, event }));
 }
 

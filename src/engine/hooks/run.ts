@@ -31,28 +31,17 @@ function apiOf({ object, sudo, afterCommit }: Context): Api {
 }
 
 /** The context for code that runs one level deeper than `session`. */
-export function codeContext(session: Session, object: ObjectModel): CodeContext {
+export function codeContext(session: Session, { name: objectName }: ObjectModel): CodeContext {
   const { runtime, caller, depth } = session;
   if (depth >= runtime.limits.hook_depth) {
-    throw limitExceeded(runtime.limits, 'hook_depth', `Hooks or actions of "${object.name}" keep calling each other`);
+    throw limitExceeded(runtime.limits, 'hook_depth', `Hooks or actions of "${objectName}" keep calling each other`);
   }
   const transactionState = openTransactionOf(session)?.state;
   if (transactionState) transactionState.ranCode = true;
   const context = runtime.contextOf({ ...actingAs(session, caller), depth: depth + 1 });
-  const { user, userId, roles, isSystem, sudo, transaction, afterCommit } = context;
+  const { user, userId, roles, isSystem, object, sudo, transaction, afterCommit } = context;
   const api = apiOf(context);
-  return {
-    objectName: object.name,
-    user,
-    userId,
-    roles,
-    isSystem,
-    api,
-    object: context.object,
-    sudo,
-    transaction,
-    afterCommit,
-  };
+  return { objectName, user, userId, roles, isSystem, api, object, sudo, transaction, afterCommit };
 }
 
 const BUGS = [TypeError, ReferenceError, RangeError, SyntaxError, URIError, EvalError, StatementError];

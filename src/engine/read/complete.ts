@@ -1,13 +1,14 @@
 import { GatewayError } from '../../common/errors.js';
 import { type Data, isData } from '../../common/values.js';
-import { fieldIn, fieldValue } from '../../model/expression.js';
+import { fieldValue } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
-import { recordsQuery, selectValue } from '../../query/builders.js';
+import { selectValue } from '../../query/builders.js';
 import type { Query, RelationSelection, Selection, ValueSelection } from '../../query/query.js';
 import type { Session } from '../session.js';
 import { recordId } from '../write/targets.js';
 import { notFound } from './json.js';
 import { readRecords } from './read.js';
+import { queryByIds } from './stored.js';
 
 /** No field can have this name. */
 const ID = '(id)';
@@ -70,7 +71,7 @@ async function readByIds(
     record[object.id.name] == null ? undefined : recordId(object, record[object.id.name]);
   const ids = [...new Set(records.flatMap((record) => idOf(record) ?? []))];
   if (ids.length === 0 || !session.rights.may(object, 'read')) return () => undefined;
-  const query = recordsQuery(object, fieldIn(object.id, ids), [...select, selectValue(ID, fieldValue(object.id))]);
+  const query = queryByIds(object, ids, [...select, selectValue(ID, fieldValue(object.id))]);
   const found = new Map((await readRecords(session, query)).map((record) => [record[ID], record]));
   return (record) => found.get(idOf(record));
 }
@@ -78,10 +79,8 @@ async function readByIds(
 /** For a record that is not stored, or that the caller cannot read. An error is thrown where its field is reached. */
 function unread(object: ObjectModel, record: Data, selection: Selection): unknown {
   if (withoutId.has(record) && record[object.id.name] == null) {
-    return new GatewayError(
-      'INTERNAL',
-      `A resolver read this "${object.name}" without its id, which "${selection.key}" needs.`,
-    );
+    const message = `A resolver read this "${object.name}" without its id, which "${selection.key}" needs.`;
+    return new GatewayError('INTERNAL', message);
   }
   if (selection.kind !== 'relation' || !selection.relation.many) return undefined;
   return selection.query.kind === 'records' && !selection.query.page ? [] : notFound(object, record[object.id.name]);

@@ -140,16 +140,10 @@ class PlanExecution {
       return parents ? parents.map((id) => byParent.get(id) ?? []) : [known];
     }
     const inputs = parents && [encodeArray(parents)];
-    const { literals, repeated } = this.planned;
+    const { session, planned, now } = this;
+    const { literals, repeated } = planned;
     const prepare = repeated && !statement.plannedForValues;
-    const rows = await runStatement(this.session, {
-      statement,
-      inputs,
-      literals,
-      prepare,
-      now: this.now,
-      keep: this.fits,
-    });
+    const rows = await runStatement(session, { statement, inputs, literals, prepare, now, keep: this.fits });
     if (!parents) return [rows];
     const groups = parents.map((): Row[] => []);
     for (const row of rows) groups[Number(row[0]) - 1]?.push(row);
@@ -183,15 +177,9 @@ class PlanExecution {
 
   /** A loader lives for one level of one read, so a write never leaves it stale. */
   private async load({ key, plan }: BatchedEntry, { records, ids, weights }: PendingParents): Promise<void> {
-    const loader = new DataLoader<string, ReadResult>(
-      (parents) =>
-        this.level(
-          plan,
-          parents.map((id) => weights.get(id) ?? 1),
-          parents,
-        ),
-      { batchScheduleFn: queueMicrotask },
-    );
+    const weightOf = (id: string): number => weights.get(id) ?? 1;
+    const readLevel = (some: readonly string[]): Promise<ReadResult[]> => this.level(plan, some.map(weightOf), some);
+    const loader = new DataLoader<string, ReadResult>(readLevel, { batchScheduleFn: queueMicrotask });
     const results = await Promise.all(ids.map((id) => loader.load(id)));
     for (const [index, record] of records.entries()) record[key] = results[index];
   }

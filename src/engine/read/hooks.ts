@@ -81,16 +81,10 @@ async function prepareTotals(session: Session, query: TotalsQuery): Promise<Leve
   const { object } = query;
   const counted = session.runtime.hooks.has(object, 'beforeCount', 'afterCount');
   const context = counted ? readHookContext(session, object, 'count') : undefined;
-  const scopes = [
-    await beforeFindFilter(session, object),
-    context ? await runBeforeRead(session, object, context) : ALWAYS,
-  ];
-  return {
-    query: { ...query, trustedFilter: allOf([query.trustedFilter ?? ALWAYS, ...scopes]) },
-    context,
-    lent: [],
-    children: new Map(),
-  };
+  const findFilter = await beforeFindFilter(session, object);
+  const countFilter = context ? await runBeforeRead(session, object, context) : ALWAYS;
+  const trustedFilter = allOf([query.trustedFilter ?? ALWAYS, findFilter, countFilter]);
+  return { query: { ...query, trustedFilter }, context, lent: [], children: new Map() };
 }
 
 async function prepareRecords(session: Session, asked: RecordsQuery, { byKey, written }: ReadOptions): Promise<Level> {
@@ -129,11 +123,8 @@ async function finish(session: Session, level: Level, slots: readonly Slot[], ro
   if (query.kind === 'totals') return context && finishCounts(session, query, context, slots);
   const records = [...new Set(slots.flatMap(([holder, key]) => recordsIn(query, own(holder, key))))];
   for (const [key, child] of level.children) {
-    await finish(
-      session,
-      child,
-      records.map((record) => [record, key]),
-    );
+    const childSlots = records.map((record): Slot => [record, key]);
+    await finish(session, child, childSlots);
   }
   if (!context || !session.runtime.hooks.has(query.object, 'afterFind') || slots.length === 0) return;
   const idKey = query.object.id.name;

@@ -3,7 +3,7 @@ import { ALWAYS, fieldIn, type Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { recordsQuery, selectId } from '../../query/builders.js';
 import { allFields } from '../../query/json/selection.js';
-import type { RecordsQuery } from '../../query/query.js';
+import type { RecordsQuery, Selection } from '../../query/query.js';
 import { type Session, unrestricted } from '../session.js';
 import { executeQuery } from './execute.js';
 
@@ -13,13 +13,16 @@ export const readStored = (session: Session, query: RecordsQuery): Promise<Data[
 
 export const idOf = (object: ObjectModel, record: Data): string => String(record[object.id.name]);
 
+export const queryByIds = (object: ObjectModel, ids: readonly unknown[], select: readonly Selection[]): RecordsQuery =>
+  recordsQuery(object, fieldIn(object.id, ids), select);
+
 /** Whole stored records, by id. */
 export async function storedById(
   session: Session,
   object: ObjectModel,
   ids: readonly string[],
 ): Promise<Map<string, Data>> {
-  const records = await readStored(session, recordsQuery(object, fieldIn(object.id, ids), allFields(object)));
+  const records = await readStored(session, queryByIds(object, ids, allFields(object)));
   return new Map(records.map((record) => [idOf(object, record), record]));
 }
 
@@ -31,9 +34,6 @@ export async function storedIdsAmong(
   trustedFilter: Predicate = ALWAYS,
 ): Promise<Set<string>> {
   if (ids.length === 0) return new Set();
-  const found = await readStored(session, {
-    ...recordsQuery(object, fieldIn(object.id, ids), [selectId(object)]),
-    trustedFilter,
-  });
+  const found = await readStored(session, { ...queryByIds(object, ids, [selectId(object)]), trustedFilter });
   return new Set(found.map(({ id }) => String(id)));
 }

@@ -3,8 +3,7 @@ import { fieldValue } from '../../model/expression.js';
 import type { Field } from '../../model/object.js';
 import { conditionsIn, type Rule, type Transition, type WriteOperation } from '../../model/rules.js';
 import { inputsOf } from '../../model/walk.js';
-import type { Session } from '../session.js';
-import type { Change } from '../write/change.js';
+import type { Change, Write } from '../write/change.js';
 import { after, before, isChanged } from './drafts.js';
 
 const readBy = memoize((rule: Rule) => conditionsIn(rule).flatMap(inputsOf));
@@ -38,10 +37,8 @@ function readsFault(rule: Rule, faults: ReadonlySet<string | null> | undefined):
 
 /** The changes that a rule has to judge, as far as that is known without the database. */
 export function changesToCheck(
-  { bulkLoad, caller }: Session,
+  { session: { bulkLoad, caller }, operation, changes }: Write,
   rule: Rule,
-  operation: WriteOperation,
-  changes: readonly Change[],
   faults?: ReadonlyMap<Change, ReadonlySet<string | null>>,
 ): Change[] {
   const move = moveOf(rule);

@@ -1,13 +1,10 @@
 import type { Issue } from '../../common/errors.js';
 import { groupBy } from '../../common/values.js';
 import { allOf, type Expression, isAlways, not, type Predicate } from '../../model/expression.js';
-import type { ObjectModel } from '../../model/object.js';
-import { allowsTransition, type Rule, type WriteOperation } from '../../model/rules.js';
-import { draftValues } from '../../storage/sql/rules.js';
-import type { Session } from '../session.js';
-import { type Change, previousState } from '../write/change.js';
+import { allowsTransition, type Rule } from '../../model/rules.js';
+import { type Change, previousState, type Write } from '../write/change.js';
 import { changesToCheck } from './applicability.js';
-import { after, before, cachedDraftStatement, evaluateDrafts, isChanged } from './drafts.js';
+import { after, before, evaluateChanges, isChanged } from './drafts.js';
 import { callValidator } from './functions.js';
 import { type Failure, messagesOf } from './messages.js';
 import { findDuplicates } from './unique.js';
@@ -24,13 +21,8 @@ export type RuleCandidates = readonly [rule: Rule, changes: readonly Change[]];
  * What the object's rules say about a batch, in the order of the rules. `faults` are those of its fields. An issue
  * that does not block the write has a `severity`.
  */
-export async function checkRules(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-  faults: readonly ChangeIssue[] = [],
-): Promise<ChangeIssue[]> {
+export async function checkRules(write: Write, faults: readonly ChangeIssue[] = []): Promise<ChangeIssue[]> {
+  const { object, changes } = write;
   if (object.rules.length === 0 || changes.length === 0) return [];
   const faultsOf = groupBy(faults, ({ change }) => change);
   const faulty = new Map(
@@ -38,24 +30,19 @@ export async function checkRules(
   );
   const due = object.rules
     .filter(({ atCommit }) => !atCommit)
-    .map((rule): RuleCandidates => [rule, changesToCheck(session, rule, operation, changes, faulty)])
+    .map((rule): RuleCandidates => [rule, changesToCheck(write, rule, faulty)])
     .filter(([, some]) => some.length > 0);
-  return checkCandidates(session, object, operation, await prefilter(session, object, due, changes));
+  return checkCandidates(write, await prefilter(write, due));
 }
 
 /** The issues of the records that have passed `prefilterOf`. */
-export async function checkCandidates(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  sifted: readonly RuleCandidates[],
-): Promise<ChangeIssue[]> {
+export async function checkCandidates(write: Write, sifted: readonly RuleCandidates[]): Promise<ChangeIssue[]> {
   const byRule: Failure[][] = [];
-  for (const [rule, suspects] of sifted) {
-    if (suspects.length > 0) byRule.push(await failuresOf(session, object, operation, [rule, suspects]));
+  for (const [rule, changes] of sifted) {
+    if (changes.length > 0) byRule.push(await failuresOf({ ...write, changes }, rule));
   }
   const failures = byRule.flat();
-  const messages = await messagesOf(session, object, failures);
+  const messages = await messagesOf(write, failures);
   return failures.map(({ rule: { name, field, code, severity }, change }, index) => ({
     change: change.formerStateOf ?? change,
     issue: {
@@ -73,19 +60,12 @@ export const prefilterOf = ({ when, check }: Rule): Predicate =>
   check.kind === 'holds' ? allOf([when, not(check.filter)]) : when;
 
 /** Tests every condition of every rule in one statement. */
-async function prefilter(
-  session: Session,
-  object: ObjectModel,
-  due: readonly RuleCandidates[],
-  changes: readonly Change[],
-): Promise<readonly RuleCandidates[]> {
+async function prefilter(write: Write, due: readonly RuleCandidates[]): Promise<readonly RuleCandidates[]> {
+  const { object, changes } = write;
   const tested = due.map(([rule]) => rule).filter((rule) => !isAlways(prefilterOf(rule)));
   if (tested.length === 0) return due;
   const tests = tested.map((rule): Expression => ({ kind: 'test', filter: prefilterOf(rule) }));
   const key = `sift ${tested.map((rule) => object.rules.indexOf(rule))}`;
-  const statement = cachedDraftStatement(object, key, () =>
-    draftValues(session.runtime.database.features, object, tests),
-  );
   // A record may not leave a parent that a dependency rule would not let it stay with.
   const leaves = ({ parentLookup }: Rule, change: Change): boolean =>
     parentLookup !== undefined &&
@@ -95,7 +75,7 @@ async function prefilter(
   const moved = changes.filter((change) => tested.some((rule) => leaves(rule, change)));
   const formers = new Map(moved.map((change) => [change, previousState(change)]));
   const judged = [...changes, ...formers.values()];
-  const rows = await evaluateDrafts(session, statement, tests, judged.map(after));
+  const rows = await evaluateChanges({ ...write, changes: judged }, key, tests);
   const rowOf = new Map(judged.map((change, index) => [change, rows[index]]));
   return due.map(([rule, suspects]) => {
     const column = tested.indexOf(rule);
@@ -106,26 +86,23 @@ async function prefilter(
   });
 }
 
-async function failuresOf(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  [rule, suspects]: RuleCandidates,
-): Promise<Failure[]> {
+async function failuresOf(write: Write, rule: Rule): Promise<Failure[]> {
   const { check } = rule;
   const failed = (changes: readonly Change[]): Failure[] => changes.map((change) => ({ rule, change }));
   switch (check.kind) {
     case 'holds':
-      return failed(suspects);
+      return failed(write.changes);
     case 'given':
-      return failed(suspects.filter(({ values }) => String(values.get(check.field) ?? '').trim() === ''));
+      return failed(write.changes.filter(({ values }) => String(values.get(check.field) ?? '').trim() === ''));
     case 'transition':
       return failed(
-        suspects.filter((change) => !allowsTransition(check, before(change)(check.field), after(change)(check.field))),
+        write.changes.filter(
+          (change) => !allowsTransition(check, before(change)(check.field), after(change)(check.field)),
+        ),
       );
     case 'unique':
-      return failed(await findDuplicates(session, object, rule, check, suspects));
+      return failed(await findDuplicates(write, rule, check));
     case 'function':
-      return callValidator(session, object, operation, rule, check, suspects);
+      return callValidator(write, rule, check);
   }
 }

@@ -1,15 +1,15 @@
 import { type Issue, ValidationError } from '../../common/errors.js';
 import { groupBy, quote } from '../../common/values.js';
 import { fieldIn } from '../../model/expression.js';
-import type { Field, ObjectModel } from '../../model/object.js';
+import type { Field } from '../../model/object.js';
 import type { Rule, WriteOperation } from '../../model/rules.js';
 import { recordsQuery } from '../../query/builders.js';
 import { allFields } from '../../query/json/selection.js';
 import { idOf, readStored, storedIdsAmong } from '../read/stored.js';
 import { beforeCommit, type Session, unrestricted } from '../session.js';
-import { type Change, unchanged } from '../write/change.js';
+import { type Change, unchanged, type Write } from '../write/change.js';
 import { raiseIssues } from '../write/validate.js';
-import { checkCandidates, prefilterOf, type RuleCandidates } from './check.js';
+import { checkCandidates, prefilterOf } from './check.js';
 import { dependenciesOf } from './dependencies.js';
 import { after, before, isChanged } from './drafts.js';
 import { endOf, LinkFollower } from './links.js';
@@ -30,12 +30,7 @@ const IDS_PER_STATEMENT = 1000;
 const MOST_ISSUES = 100;
 
 /** Call it once the changes are stored or, for a deletion, just before. */
-export async function deferRuleChecks(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-): Promise<void> {
+export async function deferRuleChecks({ session, object, operation, changes }: Write): Promise<void> {
   for (const { rule, steps, applies } of dependenciesOf(session.runtime.catalog, object).dependents) {
     const due = changes.filter((change) => applies(operation, (field) => isChanged(change, field)));
     if (due.length === 0) continue;
@@ -65,8 +60,8 @@ async function judgeAtCommit(outer: Session, notes: readonly DeferredCheck[]): P
         const sifted = await sift(session, rule, field, ids.slice(start, start + IDS_PER_STATEMENT));
         const fresh = sifted.filter(({ id }) => !judged.has(id));
         for (const { id } of fresh) judged.add(id);
-        for (const [isNew, part] of groupBy(fresh, ({ id }) => created.has(id))) {
-          found.push(...(await judge(session, field.object, isNew ? 'create' : 'update', [rule, part])));
+        for (const [operation, changes] of groupBy(fresh, ({ id }) => (created.has(id) ? 'create' : 'update'))) {
+          found.push(...(await judge({ session, object: field.object, operation, changes }, rule)));
         }
       }
     }
@@ -87,13 +82,9 @@ async function sift(session: Session, rule: Rule, field: Field, ids: readonly st
   return records.map((record) => unchanged(idOf(object, record), record));
 }
 
-async function judge(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  suspects: RuleCandidates,
-): Promise<Issue[]> {
-  const findings = await checkCandidates(session, object, operation, [suspects]);
+async function judge(write: Write, rule: Rule): Promise<Issue[]> {
+  const { session, object, changes } = write;
+  const findings = await checkCandidates(write, [[rule, changes]]);
   const ids = findings.map(({ change }) => change.id);
   const known = await storedIdsAmong(session, object, ids, session.audience.rows(object, 'read'));
   return findings.map(({ change: { id }, issue }) => ({ ...issue, object: object.name, ...(known.has(id) && { id }) }));

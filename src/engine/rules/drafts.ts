@@ -4,9 +4,9 @@ import { memoize, own } from '../../common/values.js';
 import { type Expression, typeOf } from '../../model/expression.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import { decoderOf } from '../../storage/codecs.js';
-import type { Draft, DraftStatement } from '../../storage/sql/rules.js';
+import { type Draft, type DraftStatement, draftValues } from '../../storage/sql/rules.js';
 import { runStatement, type Session } from '../session.js';
-import type { Change } from '../write/change.js';
+import type { Change, Write } from '../write/change.js';
 
 export const before =
   ({ previous }: Change): Draft =>
@@ -42,4 +42,16 @@ export async function evaluateDrafts(
   const decoders = expressions.map((expression) => decoderOf(typeOf(expression)));
   const rows = await runStatement(session, statement(drafts));
   return rows.map((row) => row.map((text, index) => (text === null ? null : decoders[index]?.(text))));
+}
+
+/** Evaluates the expressions for each record as the write would leave it. `key` names the statement in the cache. */
+export function evaluateChanges(
+  { session, object, changes }: Write,
+  key: string,
+  expressions: readonly Expression[],
+  options?: { readonly stored: boolean },
+): Promise<unknown[][]> {
+  const { features } = session.runtime.database;
+  const statement = cachedDraftStatement(object, key, () => draftValues(features, object, expressions, options));
+  return evaluateDrafts(session, statement, expressions, changes.map(after));
 }

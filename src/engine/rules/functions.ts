@@ -1,14 +1,11 @@
-import type { Data } from '../../common/values.js';
-import { clone } from '../../common/values.js';
+import { clone, type Data } from '../../common/values.js';
 import { fieldValue } from '../../model/expression.js';
-import type { ObjectModel } from '../../model/object.js';
 import type { FunctionCheck, Rule, WriteOperation } from '../../model/rules.js';
-import { type DraftStatement, draftValues } from '../../storage/sql/rules.js';
 import { codeContext, runCode } from '../hooks/run.js';
 import type { CodeContext } from '../hooks/types.js';
-import { inTransaction, type Session } from '../session.js';
-import type { Change } from '../write/change.js';
-import { after, cachedDraftStatement, evaluateDrafts } from './drafts.js';
+import { inTransaction } from '../session.js';
+import type { Write } from '../write/change.js';
+import { after, evaluateChanges } from './drafts.js';
 import type { Failure } from './messages.js';
 
 export interface ValidatorContext<T = Data> extends CodeContext {
@@ -39,16 +36,11 @@ async function withinTime(ms: number, work: (signal: AbortSignal) => Promise<unk
 }
 
 /** Whole records as the write would leave them, with their formulas computed anew. */
-async function recordsOf(session: Session, object: ObjectModel, changes: readonly Change[]): Promise<Data[]> {
-  const fields = [...object.fields.values()];
+async function recordsOf(write: Write): Promise<Data[]> {
+  const fields = [...write.object.fields.values()];
   const computed = fields.filter((field) => field.expression);
-  const expressions = computed.map(fieldValue);
-  const drafts = changes.map(after);
-  const build = (): DraftStatement => draftValues(session.runtime.database.features, object, expressions);
-  const rows =
-    computed.length > 0
-      ? await evaluateDrafts(session, cachedDraftStatement(object, 'computed', build), expressions, drafts)
-      : [];
+  const drafts = write.changes.map(after);
+  const rows = computed.length > 0 ? await evaluateChanges(write, 'computed', computed.map(fieldValue)) : [];
   return drafts.map((draft, index) =>
     Object.fromEntries(
       fields.map((field) => [field.name, field.expression ? rows[index]?.[computed.indexOf(field)] : draft(field)]),
@@ -56,15 +48,10 @@ async function recordsOf(session: Session, object: ObjectModel, changes: readonl
   );
 }
 
-export async function callValidator(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  rule: Rule,
-  { validate, timeoutMs }: FunctionCheck,
-  changes: readonly Change[],
-): Promise<Failure[]> {
-  const records = await recordsOf(session, object, changes);
+export async function callValidator(write: Write, rule: Rule, check: FunctionCheck): Promise<Failure[]> {
+  const { session, object, operation, changes } = write;
+  const { validate, timeoutMs } = check;
+  const records = await recordsOf(write);
   const failures: Failure[] = [];
   let judged = 0;
   try {

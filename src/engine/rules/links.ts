@@ -1,10 +1,9 @@
 import { groupBy } from '../../common/values.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
-import type { WriteOperation } from '../../model/rules.js';
 import { selectLinks } from '../../storage/sql/locks.js';
 import type { Draft } from '../../storage/sql/rules.js';
 import { runStatement, type Session } from '../session.js';
-import type { Change } from '../write/change.js';
+import type { Write } from '../write/change.js';
 import { idsIn } from '../write/lookup-checks.js';
 import type { LockPath } from './dependencies.js';
 import { after, before, isChanged } from './drafts.js';
@@ -51,13 +50,8 @@ export interface LockTarget {
 export const endOf = (object: ObjectModel, steps: readonly Relation[]): ObjectModel => steps.at(-1)?.target ?? object;
 
 /** For each change, the records that the paths which apply to it lead to. */
-export async function targetsOf(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-  paths: readonly LockPath[],
-): Promise<LockTarget[][]> {
+export async function targetsOf(write: Write, paths: readonly LockPath[]): Promise<LockTarget[][]> {
+  const { session, object, operation, changes } = write;
   const follower = new LinkFollower(session, [...changes.map(after), ...changes.map(before)]);
   const targets = changes.map((): LockTarget[] => []);
   for (const path of paths) {

@@ -9,7 +9,7 @@ import type { RecordsQuery } from '../../query/query.js';
 import { canLockRows, lockRows, type RowLockMode } from '../../storage/sql/locks.js';
 import { idOf, readStored } from '../read/stored.js';
 import { executorOf, runStatement, type Session } from '../session.js';
-import type { Change } from '../write/change.js';
+import type { Write } from '../write/change.js';
 import { checkedValue } from '../write/field-checks.js';
 import { lookupsOf } from '../write/lookup-checks.js';
 import { dependenciesOf, type LockPath, type Touches } from './dependencies.js';
@@ -19,17 +19,13 @@ import { endOf, isInDraft, LinkFollower, targetsOf } from './links.js';
 // that two of them do not wait for each other.
 
 /** The records that a write's rules depend on are locked, and stay as they are until the transaction ends. */
-export async function lockDependencies(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-): Promise<void> {
+export async function lockDependencies(write: Write): Promise<void> {
+  const { session, object } = write;
   const paths = lockPathsOf(session, object);
   if (paths.length === 0) return;
   // A link that was read before its record was locked may have changed since.
   for (let again = true; again; ) {
-    const targets = (await targetsOf(session, object, operation, changes, paths)).flat();
+    const targets = (await targetsOf(write, paths)).flat();
     const wanted = targets.map(({ path, ...target }) => ({ ...target, mode: modeFor(session, object, path) }));
     again = (await lockInOrder(session, wanted)) && targets.some(({ path }) => !isInDraft(path.steps));
   }
@@ -60,10 +56,8 @@ async function lockParents(session: Session, query: RecordsQuery, intent?: Pendi
   const records = await readStored(session, { ...query, select });
   if (records.length === 0) return;
   const given = (intent?.inputs ?? []).filter(isData).map((input) => givenLookups(object, input, lookups));
-  const follower = new LinkFollower(
-    session,
-    [...records, ...given].map((record) => (field) => own(record, field.name)),
-  );
+  const drafts = [...records, ...given].map((record) => (field: Field) => own(record, field.name));
+  const follower = new LinkFollower(session, drafts);
   const wanted: LockRequest[] = [];
   for (const path of paths) {
     const ids = (await follower.follow(object, path.steps)).flat();

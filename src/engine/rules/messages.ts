@@ -4,11 +4,9 @@ import { translated } from '../../common/languages.js';
 import { plainText } from '../../common/text.js';
 import { memoize } from '../../common/values.js';
 import { ALWAYS, type Expression, fieldValue } from '../../model/expression.js';
-import type { ObjectModel } from '../../model/object.js';
 import type { MessagePart, Placeholder, Rule } from '../../model/rules.js';
 import { draftValues } from '../../storage/sql/rules.js';
-import type { Session } from '../session.js';
-import type { Change } from '../write/change.js';
+import type { Change, Write } from '../write/change.js';
 import { after, before, evaluateDrafts } from './drafts.js';
 
 export interface Failure {
@@ -55,10 +53,8 @@ const display = (value: unknown): string => (Array.isArray(value) ? value.map(di
 
 /** Gives the text of a placeholder for a change, showing only what the session's audience may read. */
 async function readPlaceholders(
-  session: Session,
-  object: ObjectModel,
+  { session, object, changes }: Write,
   placeholders: readonly Placeholder[],
-  changes: readonly Change[],
 ): Promise<(placeholder: Placeholder, change: Change) => string> {
   const { audience, rights, runtime } = session;
   const shown = placeholders.flatMap((placeholder) => {
@@ -67,18 +63,11 @@ async function readPlaceholders(
   });
   if (shown.length === 0) return () => HIDDEN;
   // A cascade or a hook with the system's rights reaches records that the audience may not know.
-  const known: Expression = {
-    kind: 'test',
-    filter: rights.key === audience.key ? ALWAYS : audience.rows(object, 'read'),
-  };
-  const expressions = [...shown.map(({ expression }) => expression), known];
+  const known = rights.key === audience.key ? ALWAYS : audience.rows(object, 'read');
+  const expressions: Expression[] = [...shown.map(({ expression }) => expression), { kind: 'test', filter: known }];
   const statement = draftValues(runtime.database.features, object, expressions);
-  const rows = await evaluateDrafts(
-    session,
-    statement,
-    expressions,
-    changes.flatMap((change) => [after(change), before(change)]),
-  );
+  const drafts = changes.flatMap((change) => [after(change), before(change)]);
+  const rows = await evaluateDrafts(session, statement, expressions, drafts);
   const rowOf = new Map(changes.map((change, index) => [change, 2 * index]));
   return (placeholder, change) => {
     const column = shown.findIndex((one) => one.placeholder === placeholder);
@@ -92,21 +81,20 @@ async function readPlaceholders(
 
 /** Fills each template with the values of its record. Costs a statement when one inserts values. */
 export async function fillTemplates(
-  session: Session,
-  object: ObjectModel,
+  write: Write,
   worded: readonly { readonly template: Template; readonly change: Change }[],
 ): Promise<string[]> {
   const parts = new Set(worded.flatMap(({ template }) => template));
   const placeholders = [...parts].filter((part) => typeof part !== 'string');
   const changes = [...new Set(worded.map(({ change }) => change))];
-  const textOf = await readPlaceholders(session, object, placeholders, changes);
+  const textOf = await readPlaceholders({ ...write, changes }, placeholders);
   return worded.map(({ template, change }) =>
     template.map((part) => (typeof part === 'string' ? part : textOf(part, change))).join(''),
   );
 }
 
 /** The message of each failure, in the caller's language. */
-export function messagesOf(session: Session, object: ObjectModel, failures: readonly Failure[]): Promise<string[]> {
-  const worded = failures.map((failure) => ({ ...failure, template: templateOf(failure, session.languages) }));
-  return fillTemplates(session, object, worded);
+export function messagesOf(write: Write, failures: readonly Failure[]): Promise<string[]> {
+  const worded = failures.map((failure) => ({ ...failure, template: templateOf(failure, write.session.languages) }));
+  return fillTemplates(write, worded);
 }

@@ -1,10 +1,10 @@
 import { groupBy, memoize } from '../../common/values.js';
 import { WRITE_EVENTS } from '../../model/code.js';
 import type { ObjectModel } from '../../model/object.js';
-import type { Rule, WriteOperation } from '../../model/rules.js';
+import type { Rule } from '../../model/rules.js';
 import { deferForeignKeys } from '../../storage/bulk-load.js';
-import { executorOf, type Session } from '../session.js';
-import type { Change } from '../write/change.js';
+import { executorOf } from '../session.js';
+import type { Change, Write } from '../write/change.js';
 import { idsIn, lookupsOf } from '../write/lookup-checks.js';
 import { changesToCheck } from './applicability.js';
 import { dependenciesOf, readsOf } from './dependencies.js';
@@ -15,16 +15,12 @@ import { targetsOf } from './links.js';
 // rounds, each of which holds only records that do not.
 
 /** The rounds in which to write a batch. Where no rule can tell the difference, the whole batch is one. */
-export async function planRounds(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-): Promise<(readonly Change[])[]> {
+export async function planRounds(write: Write): Promise<(readonly Change[])[]> {
+  const { session, object, operation, changes } = write;
   if (changes.length < 2) return [changes];
-  const rules = blockingRules(object).filter((rule) => changesToCheck(session, rule, operation, changes).length > 0);
+  const rules = blockingRules(object).filter((rule) => changesToCheck(write, rule).length > 0);
   if (rules.some(mayReadAnything) || (operation === 'delete' && cascadesToOrderedRules(object))) {
-    return oneByOne(session, object, operation, changes);
+    return oneByOne(write);
   }
   const { catalog, hooks } = session.runtime;
   // What a hook or a nested write does for one record may change what a rule reads for the next.
@@ -33,10 +29,10 @@ export async function planRounds(
   const paths = dependenciesOf(catalog, object).locks.filter(({ rule }) => rule && ordered.includes(rule));
   if (paths.length === 0) return [changes];
 
-  const targets = await targetsOf(session, object, operation, changes, paths);
+  const targets = await targetsOf(write, paths);
   const batch = new Set(changes.map((change) => idAfter(object, change)));
   if (targets.flat().some((target) => target.object === object && target.ids.some((id) => batch.has(id)))) {
-    return oneByOne(session, object, operation, changes);
+    return oneByOne(write);
   }
   const keepsOrder = operation === 'create' && isNumbered(object);
   const rounds: Change[][] = [];
@@ -88,12 +84,7 @@ const isNumbered = ({ id, fields }: ObjectModel): boolean =>
 const idAfter = (object: ObjectModel, change: Change): string => String(after(change)(object.id));
 
 /** In the order given, except that a record is created after those of the batch that it points at, and deleted before. */
-async function oneByOne(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-): Promise<Change[][]> {
+async function oneByOne({ session, object, operation, changes }: Write): Promise<Change[][]> {
   const lookups = operation === 'update' ? [] : lookupsOf(object).filter(({ target }) => target === object);
   const byId = new Map(changes.map((change) => [idAfter(object, change), change]));
   const links = changes.flatMap((holder) =>

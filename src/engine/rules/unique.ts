@@ -1,9 +1,8 @@
 import { memoize } from '../../common/values.js';
-import type { ObjectModel } from '../../model/object.js';
 import type { Rule, Uniqueness } from '../../model/rules.js';
 import { duplicateDrafts, lockAllKeys, lockKeys } from '../../storage/sql/rules.js';
-import { runStatement, type Session } from '../session.js';
-import type { Change } from '../write/change.js';
+import { runStatement } from '../session.js';
+import type { Change, Write } from '../write/change.js';
 import { after, cachedDraftStatement } from './drafts.js';
 
 /** PostgreSQL has room for a few thousand locks in all, so beyond this a transaction locks the whole rule. */
@@ -13,12 +12,7 @@ const keysLocked = new WeakMap<object, number>();
 const lockedChanges = memoize((_: Rule) => new WeakSet<Change>());
 
 /** Until the transaction ends, others wait before they give any record the key of one of these changes. */
-export async function lockUniqueKeys(
-  session: Session,
-  object: ObjectModel,
-  rule: Rule,
-  due: readonly Change[],
-): Promise<void> {
+export async function lockUniqueKeys({ session, object, changes: due }: Write, rule: Rule): Promise<void> {
   const { features, embedded } = session.runtime.database;
   const { check: unique, severity } = rule;
   const changes = due.filter((change) => !lockedChanges(rule).has(change));
@@ -28,28 +22,20 @@ export async function lockUniqueKeys(
   const transaction = session.transaction?.state ?? session;
   const locked = (keysLocked.get(transaction) ?? 0) + changes.length;
   keysLocked.set(transaction, locked);
-  const byKey = cachedDraftStatement(object, `lock ${object.rules.indexOf(rule)}`, () =>
-    lockKeys(features, object, unique),
-  );
-  await runStatement(
-    session,
-    locked > KEY_LOCKS_PER_TRANSACTION ? lockAllKeys(features, object, unique) : byKey(changes.map(after)),
-  );
+  const key = object.rules.indexOf(rule);
+  const byKey = cachedDraftStatement(object, `lock ${key}`, () => lockKeys(features, object, unique));
+  const locksAll = locked > KEY_LOCKS_PER_TRANSACTION;
+  await runStatement(session, locksAll ? lockAllKeys(features, object, unique) : byKey(changes.map(after)));
 }
 
 /** The changes that would give their record the key of another. */
-export async function findDuplicates(
-  session: Session,
-  object: ObjectModel,
-  rule: Rule,
-  unique: Uniqueness,
-  changes: readonly Change[],
-): Promise<Change[]> {
+export async function findDuplicates(write: Write, rule: Rule, unique: Uniqueness): Promise<Change[]> {
+  const { session, object, changes } = write;
   const { features } = session.runtime.database;
   const key = object.rules.indexOf(rule);
   const drafts = changes.map(after);
   // A statement of its own, so that the next one sees what the previous holder stored.
-  await lockUniqueKeys(session, object, rule, changes);
+  await lockUniqueKeys(write, rule);
   const statement = cachedDraftStatement(object, `unique ${key}`, () => duplicateDrafts(features, object, unique));
   // Planned each time, since one record calls for an index and ten thousand for a hash.
   const rows = await runStatement(session, { ...statement(drafts), prepare: changes.length === 1 });

@@ -11,8 +11,7 @@ import { dependenciesOf } from '../rules/dependencies.js';
 import { lockDependencies } from '../rules/locks.js';
 import { planRounds } from '../rules/rounds.js';
 import { lockUniqueKeys } from '../rules/unique.js';
-import type { Session } from '../session.js';
-import type { Change, WrittenRecord } from './change.js';
+import type { Write, WrittenRecord } from './change.js';
 import { writeChildren } from './children.js';
 import { afterWrite, beforeHooks, refreshPrevious } from './hooks.js';
 import { idsIn, lookupChecks } from './lookup-checks.js';
@@ -35,11 +34,8 @@ const BATCH_STEPS: readonly WriteStep[] = [
   fieldChecks,
   lookupChecks,
   // `createOne` stamps its record itself.
-  { run: ({ session, object, operation, changes }) => stamp(session, object, operation, changes), skip: {} },
-  {
-    run: ({ session, object, operation, changes }) => lockDependencies(session, object, operation, changes),
-    skip: withoutRules,
-  },
+  { run: stamp, skip: {} },
+  { run: lockDependencies, skip: withoutRules },
   { run: refuseTakenIds, skip: { object: (_, object) => !readsOwnChildren(object) } },
   { run: assertPermittedAndValid, skip: unrestricted },
 ];
@@ -49,14 +45,8 @@ const ROUND_STEPS: readonly WriteStep[] = [
   { run: assertRulesHold, skip: withoutRules },
   ...storeSteps,
   { run: assertPermittedAsStored, skip: unrestricted },
-  {
-    run: ({ session, object, operation, changes }) => deferRuleChecks(session, object, operation, changes),
-    skip: withoutRules,
-  },
-  {
-    run: ({ session, changes }) => writeChildren(session, changes),
-    skip: { change: (_, __, { children }) => children.size === 0 },
-  },
+  { run: deferRuleChecks, skip: withoutRules },
+  { run: writeChildren, skip: { change: (_, __, { children }) => children.size === 0 } },
   afterWrite,
 ];
 
@@ -64,34 +54,21 @@ const ROUND_STEPS: readonly WriteStep[] = [
 export const WRITE_STEPS: readonly WriteStep[] = [...BATCH_STEPS, ...ROUND_STEPS];
 
 /** Takes new or changed records through every step. The session is in a transaction. */
-export async function writeBatch(
-  session: Session,
-  object: ObjectModel,
-  operation: 'create' | 'update',
-  changes: readonly Change[],
-): Promise<WrittenRecord[]> {
-  const batch: Batch = {
-    session,
-    object,
-    operation,
-    changes,
-    isBulk: changes.length > 1,
-    later: () => [],
-    errors: [],
-    written: new Map(),
-  };
+export async function writeBatch(write: Pick<Batch, keyof Write>): Promise<WrittenRecord[]> {
+  const { object, operation, changes } = write;
+  const batch: Batch = { ...write, isBulk: changes.length > 1, later: () => [], errors: [], written: new Map() };
   for (const step of BATCH_STEPS) await step.run(batch);
-  const rounds = await planRounds(session, object, operation, changes);
+  const rounds = await planRounds(batch);
   // All keys at once, since taking them round by round could deadlock with another batch.
   for (const rule of rounds.length > 1 ? object.rules.filter(({ atCommit }) => !atCommit) : []) {
-    await lockUniqueKeys(session, object, rule, changesToCheck(session, rule, operation, changes));
+    await lockUniqueKeys({ ...batch, changes: changesToCheck(batch, rule) }, rule);
   }
   for (const [index, round] of rounds.entries()) {
-    if (index > 0) {
-      if (operation === 'update') await refreshPrevious(session, object, round);
-      await lockDependencies(session, object, operation, round);
-    }
     const part = { ...batch, changes: round, later: () => rounds.slice(index + 1).flat() };
+    if (index > 0) {
+      if (operation === 'update') await refreshPrevious(part);
+      await lockDependencies(part);
+    }
     for (const step of ROUND_STEPS) await step.run(part);
   }
   return changes.flatMap((change) => batch.written.get(change) ?? []);
@@ -103,19 +80,18 @@ function report({ session, operation, isBulk }: Batch, issues: readonly ChangeIs
 
 /** Permissions come before rules, whose messages could tell a refused caller about other people's records. */
 async function assertPermittedAndValid(batch: Batch): Promise<void> {
-  const { session, object, operation, changes, errors } = batch;
-  const refused = await findRefused(session, object, operation, changes);
-  if (refused && errors.length === 0) throw await refusalOf(session, object, operation, refused);
+  const { errors } = batch;
+  const refused = await findRefused(batch);
+  if (refused && errors.length === 0) throw await refusalOf(batch, refused);
   if (errors.length === 0) return;
-  report(batch, [...errors, ...(refused ? [] : await checkRules(session, object, operation, changes, errors))]);
+  report(batch, [...errors, ...(refused ? [] : await checkRules(batch, errors))]);
 }
 
 /** Once a round has failed, the later ones are checked too, so that the caller gets every error. */
 async function assertRulesHold(batch: Batch): Promise<void> {
-  const { session, object, operation, changes } = batch;
-  const issues = await checkRules(session, object, operation, changes);
+  const issues = await checkRules(batch);
   const rest = issues.some(({ issue }) => !issue.severity) ? batch.later() : [];
-  report(batch, [...issues, ...(await checkRules(session, object, operation, rest))]);
+  report(batch, [...issues, ...(await checkRules({ ...batch, changes: rest }))]);
 }
 
 /** Whether a rule or a message reads the children of the record that it is about. */

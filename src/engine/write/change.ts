@@ -1,6 +1,8 @@
 import type { InputPath } from '../../common/errors.js';
 import type { Data } from '../../common/values.js';
-import type { Field, Relation } from '../../model/object.js';
+import type { Field, ObjectModel, Relation } from '../../model/object.js';
+import type { WriteOperation } from '../../model/rules.js';
+import type { Session } from '../session.js';
 
 /** One record's input, and where it stands in the caller's request. */
 export interface RecordInput {
@@ -41,6 +43,16 @@ export interface Change {
   /** Set on the stand-in for the record as it was before that change. */
   readonly formerStateOf?: Change;
 }
+
+/** One operation on some records of one object: what hooks, locks and rules work on, in deletes too. */
+export interface Write {
+  readonly session: Session;
+  readonly object: ObjectModel;
+  readonly operation: WriteOperation;
+  readonly changes: readonly Change[];
+}
+
+export const idsOf = <Id>(items: readonly { readonly id: Id }[]): Id[] => items.map(({ id }) => id);
 
 /** A stored record as a change that changes nothing, so that rules and messages can read it. */
 export const unchanged = (id: string, previous: Data | undefined): Change => ({

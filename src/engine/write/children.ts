@@ -1,10 +1,10 @@
 import { groupBy } from '../../common/values.js';
 import { allOf, fieldIn, fieldValue, type Predicate } from '../../model/expression.js';
 import type { Relation } from '../../model/object.js';
-import { recordsQuery, selectId, selectValue } from '../../query/builders.js';
-import { readStored } from '../read/stored.js';
+import { selectId, selectValue } from '../../query/builders.js';
+import { queryByIds, readStored } from '../read/stored.js';
 import type { Session } from '../session.js';
-import type { Change } from './change.js';
+import { idsOf, type Write } from './change.js';
 import { createRecords } from './create.js';
 import { deleteById } from './delete.js';
 import { idsIn } from './lookup-checks.js';
@@ -13,7 +13,7 @@ import { recordId } from './targets.js';
 import { updateById } from './update.js';
 
 /** The nested writes of a stored batch, as one batch per relation: deletes first, so that a unique value can move. */
-export async function writeChildren(session: Session, changes: readonly Change[]): Promise<void> {
+export async function writeChildren({ session, changes }: Write): Promise<void> {
   const nested = changes.flatMap(({ id, children }) =>
     Array.from(children, ([relation, writes]) => ({ id, relation, writes })),
   );
@@ -27,21 +27,12 @@ export async function writeChildren(session: Session, changes: readonly Change[]
     );
     if (doomed.length > 0) {
       session.rights.assertMay(target, 'delete');
-      await deleteById(
-        session,
-        target,
-        doomed.map(({ id }) => id),
-        { within: await ownChildren(session, relation, doomed) },
-      );
+      await deleteById(session, target, idsOf(doomed), { within: await ownChildren(session, relation, doomed) });
     }
     if (edits.length > 0) {
       session.rights.assertMay(target, 'update');
-      await updateById(
-        session,
-        target,
-        edits.map(({ edit }) => edit),
-        { within: await ownChildren(session, relation, edits) },
-      );
+      const updates = edits.map(({ edit }) => edit);
+      await updateById(session, target, updates, { within: await ownChildren(session, relation, edits) });
     }
     if (inputs.length > 0) await createRecords(session, target, inputs);
   }
@@ -55,13 +46,8 @@ async function ownChildren(
 ): Promise<Predicate> {
   const parentOf = new Map(named.map(({ id, parent }) => [recordId(target, id), parent]));
   const select = [selectId(target), selectValue('parents', fieldValue(lookup))];
-  const found = await readStored(session, recordsQuery(target, fieldIn(target.id, [...parentOf.keys()]), select));
+  const found = await readStored(session, queryByIds(target, [...parentOf.keys()], select));
   const owned = found.filter(({ id, parents }) => idsIn(parents).includes(String(parentOf.get(String(id)))));
-  return allOf([
-    fieldIn(
-      target.id,
-      owned.map(({ id }) => id),
-    ),
-    fieldIn(lookup, [...parentOf.values()]),
-  ]);
+  const ids = owned.map(({ id }) => id);
+  return allOf([fieldIn(target.id, ids), fieldIn(lookup, [...parentOf.values()])]);
 }

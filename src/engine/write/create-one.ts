@@ -69,13 +69,11 @@ async function insertReturning(
   change: Change,
   returned: Returned,
 ): Promise<Data> {
-  stamp(session, object, 'create', [change]);
+  stamp({ session, object, operation: 'create', changes: [change] });
   const fields = returned.map(({ field }) => field);
   const { features } = session.runtime.database;
-  const [row = []] = await runStatement(
-    session,
-    insertRows(features, object, columnsOf(object), [change.values], fields),
-  );
+  const insert = insertRows(features, object, columnsOf(object), [change.values], fields);
+  const [row = []] = await runStatement(session, insert);
   const record: Data = {};
   for (const [index, { key, field }] of returned.entries()) {
     const cell = row[index + 1] ?? null;

@@ -19,7 +19,7 @@ export async function createRecords(
   assertBulkSize(session, inputs.length);
   if (inputs.length === 0) return [];
   const changes = inputs.map((input) => startCreate(session, object, input));
-  return writeBatch(session, object, 'create', changes);
+  return writeBatch({ session, object, operation: 'create', changes });
 }
 
 const defaulted = memoize((object: ObjectModel) => [...object.fields.values()].filter(hasDefault));

@@ -11,7 +11,7 @@ import { lockDependencies } from '../rules/locks.js';
 import { planRounds } from '../rules/rounds.js';
 import { runStatement, type Session, unrestricted } from '../session.js';
 import { assertBulkSize } from './bulk.js';
-import { type Change, unchanged } from './change.js';
+import { idsOf, unchanged, type Write } from './change.js';
 import { hasObservers, refreshPrevious, runAfterWrite, runBeforeHooks } from './hooks.js';
 import { track } from './listener.js';
 import { lockById, lockMatching, type TargetConditions } from './targets.js';
@@ -25,13 +25,8 @@ export async function deleteById(
   conditions?: TargetConditions,
 ): Promise<string[]> {
   assertBulkSize(session, ids.length);
-  const locked = await lockById(
-    session,
-    object,
-    'delete',
-    ids.map((id) => ({ id })),
-    conditions,
-  );
+  const named = ids.map((id) => ({ id }));
+  const locked = await lockById(session, object, 'delete', named, conditions);
   await deleteLocked(session, object, locked);
   return locked;
 }
@@ -43,27 +38,27 @@ export async function deleteMatching(session: Session, object: ObjectModel, filt
 }
 
 async function deleteLocked(session: Session, object: ObjectModel, ids: readonly string[]): Promise<void> {
-  const changes = await startDeletion(session, object, ids);
-  await lockDependencies(session, object, 'delete', changes);
+  const write = await startDeletion(session, object, ids);
+  await lockDependencies(write);
   const gone = new Set<string>();
-  for (const round of await planRounds(session, object, 'delete', changes)) {
+  for (const round of await planRounds(write)) {
     // A cascade of an earlier round may have taken some along.
-    const left = round.filter(({ id }) => !gone.has(id));
-    if (left.length === 0) continue;
-    if (gone.size > 0) await refreshPrevious(session, object, left);
-    for (const id of await new Deletion(session, ids.length > 1).run(object, left)) gone.add(id);
+    const left = { ...write, changes: round.filter(({ id }) => !gone.has(id)) };
+    if (left.changes.length === 0) continue;
+    if (gone.size > 0) await refreshPrevious(left);
+    for (const id of await new Deletion(session, ids.length > 1).run(left)) gone.add(id);
   }
 }
 
-async function startDeletion(session: Session, object: ObjectModel, ids: readonly string[]): Promise<Change[]> {
+async function startDeletion(session: Session, object: ObjectModel, ids: readonly string[]): Promise<Write> {
   const stored = hasObservers(session, object, 'delete') ? await storedById(session, object, ids) : undefined;
-  return ids.map((id) => unchanged(id, stored?.get(id)));
+  return { session, object, operation: 'delete', changes: ids.map((id) => unchanged(id, stored?.get(id))) };
 }
 
 /** Deletes locked records with all that belongs to them. The right to delete a parent covers what follows from it. */
 class Deletion {
   private readonly doomed = new Map<ObjectModel, Set<string>>();
-  private readonly batches: { readonly object: ObjectModel; readonly changes: readonly Change[] }[] = [];
+  private readonly batches: Write[] = [];
 
   constructor(
     private readonly session: Session,
@@ -71,19 +66,15 @@ class Deletion {
   ) {}
 
   /** Gives the ids of all the records of `object` that it has deleted. */
-  async run(object: ObjectModel, records: readonly Change[]): Promise<Iterable<string>> {
+  async run(root: Write): Promise<Iterable<string>> {
     const { session, doomed, batches } = this;
-    await this.condemn(object, records);
+    await this.condemn(root);
     // Condemning children adds their batch to the list that is being walked.
     for (const { object: parent, changes } of batches) {
       for (const relation of parent.dependents.filter(({ lookup }) => lookup.onDelete === 'cascade')) {
-        const children = await this.survivors(
-          relation,
-          changes.map(({ id }) => id),
-          'delete',
-        );
+        const children = await this.survivors(relation, idsOf(changes), 'delete');
         const ids = children.map(({ id }) => String(id));
-        if (ids.length > 0) await this.condemn(relation.target, await startDeletion(session, relation.target, ids));
+        if (ids.length > 0) await this.condemn(await startDeletion(session, relation.target, ids));
       }
     }
     for (const [model, doomedIds] of doomed) await track(session, model, 'delete', [...doomedIds]);
@@ -93,22 +84,23 @@ class Deletion {
       }
     }
     await runStatement(session, deleteRows(session.runtime.database.features, doomed));
-    for (const batch of batches.reverse()) await runAfterWrite(session, batch.object, 'delete', batch.changes);
-    return doomed.get(object) ?? [];
+    for (const batch of batches.reverse()) await runAfterWrite(batch);
+    return doomed.get(root.object) ?? [];
   }
 
-  private async condemn(object: ObjectModel, changes: readonly Change[]): Promise<void> {
-    await runBeforeHooks(this.session, object, 'delete', changes);
+  private async condemn(write: Write): Promise<void> {
+    const { object, changes } = write;
+    await runBeforeHooks(write);
     const isCascade = this.batches.length > 0;
     const session = isCascade ? unrestricted(this.session) : this.session;
-    if (isCascade) await lockDependencies(session, object, 'delete', changes);
-    const findings = await checkRules(session, object, 'delete', changes);
+    if (isCascade) await lockDependencies({ ...write, session });
+    const findings = await checkRules({ ...write, session });
     raiseIssues(session, locateIssues(session, findings, isCascade ? changes.length > 1 : this.isBulk));
-    await deferRuleChecks(session, object, 'delete', changes);
+    await deferRuleChecks({ ...write, session });
     const doomed = this.doomed.get(object) ?? new Set();
     for (const { id } of changes) doomed.add(id);
     this.doomed.set(object, doomed);
-    this.batches.push({ object, changes });
+    this.batches.push(write);
   }
 
   /** The records that point at these parents and are not being deleted, locked. */

@@ -9,7 +9,7 @@ import type { CodeContext } from '../hooks/types.js';
 import { storedById } from '../read/stored.js';
 import { type Dependencies, dependenciesOf } from '../rules/dependencies.js';
 import { type Session, unrestricted } from '../session.js';
-import type { Change, WrittenRecord } from './change.js';
+import { type Change, idsOf, type Write, type WrittenRecord } from './change.js';
 import { checkedValue } from './field-checks.js';
 import { dropOwnId, readKeys } from './input.js';
 import { track } from './listener.js';
@@ -26,14 +26,14 @@ export function hasObservers({ runtime }: Session, object: ObjectModel, operatio
 }
 
 export const beforeHooks: WriteStep = {
-  run: ({ session, object, operation, changes }) => runBeforeHooks(session, object, operation, changes),
+  run: runBeforeHooks,
   skip: { object: ({ runtime }, object) => !runtime.hooks.has(object, 'beforeCreate') },
 };
 
 export const afterWrite: WriteStep = {
-  async run({ session, object, operation, changes, written }) {
-    const results = await runAfterWrite(session, object, operation, changes);
-    for (const [index, change] of changes.entries()) written.set(change, results[index]);
+  async run(batch) {
+    const results = await runAfterWrite(batch);
+    for (const [index, change] of batch.changes.entries()) batch.written.set(change, results[index]);
   },
   skip: {
     object: ({ runtime: { hooks, listeners, trackers } }, object) =>
@@ -55,7 +55,7 @@ interface WriteHookContext extends CodeContext {
   isModified(name: string): boolean;
 }
 
-function contextOf(session: Session, object: ObjectModel, operation: WriteOperation, change: Change): WriteHookContext {
+function contextOf({ session, object, operation }: Write, change: Change): WriteHookContext {
   const { previous } = change;
   const context: WriteHookContext = {
     ...codeContext(session, object),
@@ -74,17 +74,13 @@ function contextOf(session: Session, object: ObjectModel, operation: WriteOperat
   return context;
 }
 
-export async function runBeforeHooks(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-): Promise<void> {
+export async function runBeforeHooks(write: Write): Promise<void> {
+  const { session, object, operation, changes } = write;
   const [event] = WRITE_EVENTS[operation];
   if (!session.runtime.hooks.has(object, event)) return;
   for (const change of changes) {
     change.data = Object.fromEntries(Object.entries(change.data).map(([key, value]) => [key, copyOf(value)]));
-    const context = contextOf(session, object, operation, change);
+    const context = contextOf(write, change);
     await runHooks(session, object, event, context);
     change.state = context.state;
     if (operation === 'delete') continue;
@@ -92,7 +88,7 @@ export async function runBeforeHooks(
     change.data = readKeys(unrestricted(session), object, overriding(object, context.data), change);
     if (operation === 'update') dropOwnId(object, change.data, change.id, change.path);
   }
-  if (operation === 'update' && object.rules.length > 0) await refreshPrevious(session, object, changes);
+  if (operation === 'update' && object.rules.length > 0) await refreshPrevious(write);
 }
 
 /** The records of a bulk update share their input, and a hook may change it in place. */
@@ -113,30 +109,18 @@ function overriding(object: ObjectModel, data: unknown): unknown {
 }
 
 /** A hook may have written these very records through `api`, and rules must judge what is stored now. */
-export async function refreshPrevious(
-  session: Session,
-  object: ObjectModel,
-  changes: readonly Change[],
-): Promise<void> {
-  const stored = await storedById(
-    session,
-    object,
-    changes.map(({ id }) => id),
-  );
+export async function refreshPrevious({ session, object, changes }: Write): Promise<void> {
+  const stored = await storedById(session, object, idsOf(changes));
   for (const { id, previous } of changes) Object.assign(previous ?? {}, stored.get(id));
 }
 
 /** Tells the listeners of a stored batch, then runs its after hooks. */
-export async function runAfterWrite(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-): Promise<WrittenRecord[]> {
+export async function runAfterWrite(write: Write): Promise<WrittenRecord[]> {
+  const { session, object, operation, changes } = write;
   const [, event] = WRITE_EVENTS[operation];
   const listeners = session.runtime.listeners.filter((listener) => listener.follows(object));
   const hooked = session.runtime.hooks.has(object, event);
-  const ids = changes.map(({ id }) => id);
+  const ids = idsOf(changes);
   const written = session.transaction?.state.writtenFields;
   for (const { values } of written ? changes : []) {
     for (const field of operation === 'update' ? values.keys() : [object.id]) written?.add(field);
@@ -155,7 +139,7 @@ export async function runAfterWrite(
   const results: WrittenRecord[] = [];
   for (const change of changes) {
     const record = records?.get(change.id) ?? change.previous ?? {};
-    const context = Object.assign(contextOf(session, object, operation, change), { result: clone(record) });
+    const context = Object.assign(contextOf(write, change), { result: clone(record) });
     await runHooks(session, object, event, context);
     results.push({ id: change.id, overrides: differences(record, context.result) });
   }

@@ -88,11 +88,8 @@ function resolved(
   const adds = isIncrement(value) && takesIncrements(field);
   // Its errors would tell what the field holds.
   if (previous && (adds || looksIntoList(field, value)) && rights.view(field) !== 'plain') {
-    throw rights.refusal(`edit "${field.ref}" in place, since you may not read it`, {
-      object: field.object,
-      operation: 'update',
-      field,
-    });
+    const about = { object: field.object, operation: 'update', field };
+    throw rights.refusal(`edit "${field.ref}" in place, since you may not read it`, about);
   }
   if (!adds) return value;
   if (!previous) throw badInput('Only an update can add to a number. Give the number itself.', path);

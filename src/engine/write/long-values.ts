@@ -1,20 +1,14 @@
 import { badInput } from '../../common/errors.js';
-import type { Field, ObjectModel } from '../../model/object.js';
+import type { Field } from '../../model/object.js';
 import { encodeValue } from '../../storage/codecs.js';
 import { exceedsIndexLimit, INDEX_ENTRY_BYTES } from '../../storage/errors.js';
 import { indexedFieldsOf } from '../../storage/layout.js';
-import type { Session } from '../session.js';
-import type { Change } from './change.js';
+import type { Change, Write } from './change.js';
 
 /** PostgreSQL does not say which value was too long for an index, so this names the longest that has one. */
-export function explainLongValue(
-  error: unknown,
-  { runtime }: Session,
-  object: ObjectModel,
-  changes: readonly Change[],
-): unknown {
+export function explainLongValue(error: unknown, { session, object, changes }: Write): unknown {
   if (!exceedsIndexLimit(error)) return error;
-  const indexed = indexedFieldsOf(object, runtime.database.features);
+  const indexed = indexedFieldsOf(object, session.runtime.database.features);
   let longest: { field: Field; change: Change; bytes: number } | undefined;
   for (const change of changes) {
     for (const [field, value] of change.values) {

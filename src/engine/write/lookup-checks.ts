@@ -1,10 +1,10 @@
 import type { Issue } from '../../common/errors.js';
 import { memoize, own, quote } from '../../common/values.js';
 import type { FieldSpec } from '../../fields/spec.js';
-import { fieldIn, isAlways } from '../../model/expression.js';
+import { isAlways } from '../../model/expression.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
-import { recordsQuery, selectId, selectValue } from '../../query/builders.js';
-import { readStored } from '../read/stored.js';
+import { selectId, selectValue } from '../../query/builders.js';
+import { queryByIds, readStored } from '../read/stored.js';
 import type { Change } from './change.js';
 import type { Batch, WriteStep } from './step.js';
 
@@ -41,10 +41,7 @@ async function checkLookups({ session, object, changes, errors }: Batch): Promis
     const ids = [...new Set(added.flat())];
     if (ids.length === 0) return [];
     const readable = selectValue('readable', { kind: 'test', filter: session.rights.rows(target, 'read') });
-    const found = await readStored(
-      session,
-      recordsQuery(target, fieldIn(target.id, ids), [selectId(target), readable]),
-    );
+    const found = await readStored(session, queryByIds(target, ids, [selectId(target), readable]));
     const known = new Map(found.map((record) => [record.id, record.readable]));
     if (target === object)
       for (const { values } of changes)

@@ -8,12 +8,11 @@ import type { Field, ObjectModel } from '../../model/object.js';
 import type { WriteRule } from '../../model/permissions.js';
 import { readTree } from '../../model/read-tree.js';
 import type { WriteOperation } from '../../model/rules.js';
-import { draftValues } from '../../storage/sql/rules.js';
 import { storedById } from '../read/stored.js';
-import { after, before, cachedDraftStatement, evaluateDrafts, isChanged } from '../rules/drafts.js';
+import { after, before, evaluateChanges, isChanged } from '../rules/drafts.js';
 import { fillTemplates } from '../rules/messages.js';
 import type { Session } from '../session.js';
-import { type Change, unchanged } from './change.js';
+import { type Change, idsOf, unchanged, type Write } from './change.js';
 import type { Batch } from './step.js';
 
 // Row-level security and write rules, for what a write makes of a record. As in PostgreSQL's own row security, a
@@ -53,18 +52,14 @@ export const restrictsWrites = (session: Session, object: ObjectModel, operation
   conditionsOf(session, object, operation) !== undefined;
 
 /** The first change that fails, judged before any of them is stored. */
-export async function findRefused(
-  session: Session,
-  object: ObjectModel,
-  operation: 'create' | 'update',
-  changes: readonly Change[],
-): Promise<RefusedChange | undefined> {
+export async function findRefused(batch: Batch): Promise<RefusedChange | undefined> {
+  const { session, object, operation, changes } = batch;
   const conditions = conditionsOf(session, object, operation);
   if (!conditions) return undefined;
   const { fields } = conditions;
   if (operation === 'create') {
     const known = changes.filter((change) => !awaitsDatabase(change, fields));
-    return firstFailing(session, object, operation, known);
+    return firstFailing({ ...batch, changes: known });
   }
   // The record passed when it was locked, so only a change of what the conditions read can make it fail.
   const changed = changes.filter((change) =>
@@ -73,7 +68,7 @@ export async function findRefused(
   const unread = changed.flatMap(({ id, previous }) => (previous ? [] : id));
   const stored = unread.length > 0 ? await storedById(session, object, unread) : undefined;
   const whole = changed.map((change) => ({ ...change, previous: change.previous ?? stored?.get(change.id) }));
-  return firstFailing(session, object, operation, whole);
+  return firstFailing({ ...batch, changes: whole });
 }
 
 /** The database fills in a value that the conditions read: an auto number, or any column of an adopted table. */
@@ -83,46 +78,33 @@ const awaitsDatabase = (change: Change, fields: readonly Field[]): boolean =>
   );
 
 /** Checks the values that only the database knew, once it has stored them. */
-export async function assertPermittedAsStored({ session, object, operation, changes, written }: Batch): Promise<void> {
+export async function assertPermittedAsStored(batch: Batch): Promise<void> {
+  const { session, object, operation, changes, written } = batch;
   const fields = conditionsOf(session, object, operation)?.fields ?? [];
   const awaited = (change: Change): boolean => operation === 'create' && awaitsDatabase(change, fields);
   // A trigger or a generated column of an adopted table may change any value.
   if (fields.length === 0 || (object.managed && !changes.some(awaited))) return;
-  const ids = changes.map(({ id }) => id);
-  const stored = await storedById(session, object, ids);
+  const stored = await storedById(session, object, idsOf(changes));
   const asStored = ({ id }: Change): Change => unchanged(id, stored.get(id));
   const differs = (change: Change): boolean =>
     fields.some((field) => !isDeepStrictEqual(after(change)(field), before(asStored(change))(field)));
   const doubtful = new Set(changes.filter((change) => awaited(change) || differs(change)));
   if (doubtful.size === 0) return;
   const others = [...changes.filter((change) => !doubtful.has(change)), ...written.keys()];
-  const refused = await firstFailing(
-    session,
-    object,
-    operation,
-    [...doubtful].map(asStored),
-    others.map(({ id }) => id),
-  );
-  if (refused) throw await refusalOf(session, object, operation, refused);
+  const refused = await firstFailing({ ...batch, changes: [...doubtful].map(asStored) }, idsOf(others));
+  if (refused) throw await refusalOf(batch, refused);
 }
 
 /** With `alsoStored`, the changes and those other records are in the table already, and are to count as absent. */
-async function firstFailing(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-  alsoStored?: readonly string[],
-): Promise<RefusedChange | undefined> {
+async function firstFailing(write: Write, alsoStored?: readonly string[]): Promise<RefusedChange | undefined> {
+  const { session, object, operation, changes } = write;
   const conditions = conditionsOf(session, object, operation);
   if (!conditions || changes.length === 0) return undefined;
   const { tests, rules } = conditions;
   const stored = alsoStored !== undefined;
-  const statement = cachedDraftStatement(object, `permit ${operation} ${stored} ${session.rights.key}`, () =>
-    draftValues(session.runtime.database.features, object, tests, { stored }),
-  );
+  const key = `permit ${operation} ${stored} ${session.rights.key}`;
   const bystanders = (alsoStored ?? []).map((id) => unchanged(id, { [object.id.name]: id }));
-  const rows = await evaluateDrafts(session, statement, tests, [...changes, ...bystanders].map(after));
+  const rows = await evaluateChanges({ ...write, changes: [...changes, ...bystanders] }, key, tests, { stored });
   const index = rows.findIndex((verdicts) => verdicts.includes(false));
   const change = changes[index];
   return change && { change, rule: rules[(rows[index]?.indexOf(false) ?? 0) - 1] };
@@ -137,30 +119,20 @@ export async function refusalOfStored(
 ): Promise<GatewayError> {
   const { rights } = session;
   const hasRules = rights.writeRules(object, operation).length > 0;
-  const records = hasRules ? [unchanged(id, (await storedById(session, object, [id])).get(id))] : [];
-  const refused = await firstFailing(session, object, operation, records);
-  if (refused?.rule) return refusalOf(session, object, operation, refused);
+  const changes = hasRules ? [unchanged(id, (await storedById(session, object, [id])).get(id))] : [];
+  const write = { session, object, operation, changes };
+  const refused = await firstFailing(write);
+  if (refused?.rule) return refusalOf(write, refused);
   return rights.refusal(`${operation} this "${object.name}" record`, { object, operation, recordId: id });
 }
 
-export async function refusalOf(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  { change, rule }: RefusedChange,
-): Promise<GatewayError> {
+export async function refusalOf(write: Write, { change, rule }: RefusedChange): Promise<GatewayError> {
+  const { session, object, operation } = write;
   const about = { object, operation, recordId: (operation !== 'create' && change.id) || undefined };
-  if (!rule)
-    return session.rights.refusal(
-      `${operation} this "${object.name}" record, since it would then be out of your reach`,
-      about,
-    );
-  const usual = session.rights.refusal(
-    `${operation} this "${object.name}" record: the rule "${rule.name}" is not met`,
-    about,
-    false,
-  );
+  const what = `${operation} this "${object.name}" record`;
+  if (!rule) return session.rights.refusal(`${what}, since it would then be out of your reach`, about);
+  const usual = session.rights.refusal(`${what}: the rule "${rule.name}" is not met`, about, false);
   const template = translated(rule.messages, session.languages);
-  const [message = usual.message] = template ? await fillTemplates(session, object, [{ template, change }]) : [];
+  const [message = usual.message] = template ? await fillTemplates(write, [{ template, change }]) : [];
   return new GatewayError(usual.code, message, { ...usual.extensions, rule: rule.name });
 }

@@ -1,13 +1,12 @@
 import type { Data } from '../../common/values.js';
-import { fieldIn } from '../../model/expression.js';
 import { findField } from '../../model/names.js';
 import type { ObjectModel } from '../../model/object.js';
-import { recordsQuery, selectId } from '../../query/builders.js';
+import { selectId } from '../../query/builders.js';
 import type { Selection } from '../../query/query.js';
 import { readRecords } from '../read/read.js';
-import { idOf } from '../read/stored.js';
+import { idOf, queryByIds } from '../read/stored.js';
 import type { Session } from '../session.js';
-import type { WrittenRecord } from './change.js';
+import { idsOf, type WrittenRecord } from './change.js';
 
 /** The written records in order, as the caller may read them: null where the caller may not. */
 export async function readBack(
@@ -20,15 +19,7 @@ export async function readBack(
   if (written.length === 0 || !rights.may(object, 'read')) return written.map(() => null);
   const idName = object.id.name;
   const select = asked.some(({ key }) => key === idName) ? asked : [selectId(object, idName), ...asked];
-  const query = recordsQuery(
-    object,
-    fieldIn(
-      object.id,
-      written.map(({ id }) => id),
-    ),
-    select,
-  );
-  const found = await readRecords(session, query, { written: true });
+  const found = await readRecords(session, queryByIds(object, idsOf(written), select), { written: true });
   const records = new Map(found.map((record) => [idOf(object, record), record]));
   const isShown = ([key]: [string, unknown]): boolean => {
     const field = findField(object, key);

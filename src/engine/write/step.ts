@@ -1,15 +1,11 @@
 import type { ObjectModel } from '../../model/object.js';
 import type { ChangeIssue } from '../rules/check.js';
 import type { Session } from '../session.js';
-import type { Change, WrittenRecord } from './change.js';
+import type { Change, Write, WrittenRecord } from './change.js';
 
 /** New or changed records of one object, on their way through the write path. */
-export interface Batch {
-  readonly session: Session;
-  readonly object: ObjectModel;
+export interface Batch extends Write {
   readonly operation: 'create' | 'update';
-  /** The whole batch or, in the steps of a round, that round's part of it. */
-  readonly changes: readonly Change[];
   /** The whole batch has several records. */
   readonly isBulk: boolean;
   /** The records that wait for later rounds. */

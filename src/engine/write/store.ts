@@ -4,12 +4,10 @@ import type { Field, ObjectModel, SystemFieldName } from '../../model/object.js'
 import { storedFields } from '../../storage/layout.js';
 import { deleteLinks, detachHistory, insertLinks, insertRows, updateRows } from '../../storage/sql/writes.js';
 import { runStatement, type Session } from '../session.js';
-import type { Change } from './change.js';
+import type { Change, Write } from './change.js';
 import { explainLongValue } from './long-values.js';
 import { idsIn } from './lookup-checks.js';
 import type { Batch, WriteStep } from './step.js';
-
-type Operation = 'create' | 'update';
 
 export const columnsOf = memoize(storedFields);
 
@@ -29,9 +27,9 @@ function setsNo(test: (field: Field) => boolean): WriteStep['skip'] {
   return { change: (_, __, { values }) => ![...values.keys()].some(test) };
 }
 
-function storeRows({ session, object, operation, changes }: Batch): Promise<void> {
-  return (operation === 'create' ? insert : update)(session, object, changes).catch((error: unknown) => {
-    throw explainLongValue(error, session, object, changes);
+function storeRows(batch: Batch): Promise<void> {
+  return (batch.operation === 'create' ? insert : update)(batch).catch((error: unknown) => {
+    throw explainLongValue(error, batch);
   });
 }
 
@@ -45,12 +43,7 @@ async function detachEarlierHistory({ session, object, operation, changes }: Bat
   await runStatement(session, detachHistory(session.runtime.database.features, object, ids));
 }
 
-export function stamp(
-  { caller }: Session,
-  object: ObjectModel,
-  operation: Operation,
-  changes: readonly Change[],
-): void {
+export function stamp({ session: { caller }, object, operation, changes }: Write): void {
   const now = new Date().toISOString();
   const stamps: Partial<Record<SystemFieldName, string | null>> = {
     updated_at: now,
@@ -79,7 +72,7 @@ function byColumns(changes: readonly Change[], deciding: readonly Field[]): Chan
   return [...groupBy(changes, ({ values }) => deciding.map((field) => Number(values.has(field))).join('')).values()];
 }
 
-async function insert(session: Session, object: ObjectModel, changes: readonly Change[]): Promise<void> {
+async function insert({ session, object, changes }: Batch): Promise<void> {
   const columns = columnsOf(object);
   const { bulkLoad } = session;
   for (const field of bulkLoad?.dummyNumber ? columns.filter(({ type }) => type === 'auto_number') : []) {
@@ -94,7 +87,7 @@ async function insert(session: Session, object: ObjectModel, changes: readonly C
   }
 }
 
-async function update(session: Session, object: ObjectModel, changes: readonly Change[]): Promise<void> {
+async function update({ session, object, changes }: Batch): Promise<void> {
   const columns = columnsOf(object).filter((field) => field !== object.id);
   for (const group of byColumns(changes, columns)) {
     const fields = columns.filter((field) => group[0]?.values.has(field));

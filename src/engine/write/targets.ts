@@ -49,11 +49,8 @@ export async function lockById(
   const expected = expect && (await callersFilter(session, object, expect));
   const allowed = selectValue('allowed', { kind: 'test', filter: session.rights.rows(object, operation) });
   const query = recordsQuery(object, allOf([fieldIn(object.id, ids), within]), [selectId(object), allowed]);
-  const found = await lockStored(
-    session,
-    { ...query, trustedFilter },
-    { operation, inputs: named.map(({ input }) => input) },
-  );
+  const inputs = named.map(({ input }) => input);
+  const found = await lockStored(session, { ...query, trustedFilter }, { operation, inputs });
   const verdicts = new Map(found.map((record) => [record.id, record.allowed]));
   const seen = new Set<string>();
   for (const id of ids) {
@@ -64,10 +61,8 @@ export async function lockById(
   }
   // Not in the statement that locks: after a wait, that one would still see the links and children of before.
   if (expected && (await storedIdsAmong(session, object, ids, expected)).size < ids.length) {
-    throw new GatewayError(
-      'CONFLICT',
-      `This "${object.name}" record does not match "expect", so it was left as it is.`,
-    );
+    const message = `This "${object.name}" record does not match "expect", so it was left as it is.`;
+    throw new GatewayError('CONFLICT', message);
   }
   return ids;
 }

@@ -8,7 +8,7 @@ import { assertOwnerNotRevoked } from '../revocation.js';
 import type { Session } from '../session.js';
 import { writeBatch } from './batch.js';
 import { assertBulkSize } from './bulk.js';
-import type { Change, RecordInput, WrittenRecord } from './change.js';
+import { type Change, idsOf, type RecordInput, type WrittenRecord } from './change.js';
 import { findHiddenLinks } from './hidden-links.js';
 import { hasObservers } from './hooks.js';
 import { isIncrement } from './increments.js';
@@ -29,11 +29,8 @@ export async function updateById(
   if (edits.length === 0) return [];
   assertBulkSize(session, edits.length);
   const ids = await lockById(session, object, 'update', edits, conditions);
-  return updateLocked(
-    session,
-    object,
-    edits.map((edit, index) => ({ ...edit, id: String(ids[index]) })),
-  );
+  const locked = edits.map((edit, index) => ({ ...edit, id: String(ids[index]) }));
+  return updateLocked(session, object, locked);
 }
 
 export async function updateMatching(
@@ -45,11 +42,8 @@ export async function updateMatching(
   const ids = await lockMatching(session, object, 'update', filter, { input });
   // A wrong key is an error even where nothing matches.
   if (ids.length === 0) readKeys(session, object, withoutValues(input), { path: [], children: new Map() });
-  await updateLocked(
-    session,
-    object,
-    ids.map((id) => ({ id, input, path: [] })),
-  );
+  const edits = ids.map((id) => ({ id, input, path: [] }));
+  await updateLocked(session, object, edits);
   return ids.length;
 }
 
@@ -67,23 +61,13 @@ export async function updateLocked(
   edits: readonly Edit<string>[],
 ): Promise<WrittenRecord[]> {
   if (edits.length === 0) return [];
-  await assertOwnerNotRevoked(
-    session,
-    object,
-    edits.map(({ id }) => id),
-  );
+  await assertOwnerNotRevoked(session, object, idsOf(edits));
   const needed =
     hasObservers(session, object, 'update') ||
     (!object.managed && restrictsWrites(session, object, 'update')) ||
     edits.some(({ input }) => buildsOnStored(session, object, input));
   // Not by the statement that locks: after a wait, that one would still see the links and children of before.
-  const stored = needed
-    ? await storedById(
-        session,
-        object,
-        edits.map(({ id }) => id),
-      )
-    : undefined;
+  const stored = needed ? await storedById(session, object, idsOf(edits)) : undefined;
   const hidden = stored && (await findHiddenLinks(session, object, edits, [...stored.values()]));
   const changes = edits.map((edit) => {
     const previous = stored?.get(edit.id);
@@ -92,7 +76,7 @@ export async function updateLocked(
     refuseMasks(session, object, change);
     return change;
   });
-  return writeBatch(session, object, 'update', changes);
+  return writeBatch({ session, object, operation: 'update', changes });
 }
 
 /** A form or an import that sends back what its caller was shown would put the mask in place of the value. */
@@ -109,15 +93,11 @@ function refuseMasks({ rights }: Session, object: ObjectModel, { data, previous 
 
 /** List operations, increments, attributes and masks start from the stored value, and a lookup is checked only where it changes. */
 function buildsOnStored({ rights }: Session, object: ObjectModel, input: unknown): boolean {
-  return (
-    isData(input) &&
-    Object.keys(input).some((key) => {
-      const field = writtenField(object, key);
-      if (!field) return false;
-      const isMasked = typeof rights.view(field) !== 'string';
-      return (
-        isMasked || isIncrement(input[key]) || field.relation || field.value.list || !object.fields.has(field.name)
-      );
-    })
-  );
+  if (!isData(input)) return false;
+  return Object.keys(input).some((key) => {
+    const field = writtenField(object, key);
+    if (!field) return false;
+    const isMasked = typeof rights.view(field) !== 'string';
+    return isMasked || isIncrement(input[key]) || field.relation || field.value.list || !object.fields.has(field.name);
+  });
 }

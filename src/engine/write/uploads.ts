@@ -4,11 +4,12 @@ import { type FieldSpec, ValueError } from '../../fields/spec.js';
 import { checkMeasured } from '../../fields/structured.js';
 import { describeValueError } from '../../fields/types.js';
 import { holdsFiles, isUploadId, uploadIdOf, uploadIdsIn } from '../../fields/uploads.js';
-import { fieldIn, fieldValue } from '../../model/expression.js';
+import { fieldValue } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
-import { recordsQuery, selectValue } from '../../query/builders.js';
+import { selectValue } from '../../query/builders.js';
 import { findFiles, findHolders, type StoredFile } from '../../storage/files.js';
 import { readRecords } from '../read/read.js';
+import { queryByIds } from '../read/stored.js';
 import { executorOf, type Session } from '../session.js';
 
 export const fileFieldsOf = memoize((object: ObjectModel) => [...object.fields.values()].filter(holdsFiles));
@@ -29,7 +30,7 @@ export async function usableFiles(session: Session, files: readonly StoredFile[]
     const fields = fileFieldsOf(object).filter((field) => rights.view(field) === 'plain');
     if (fields.length === 0) continue;
     const select = fields.map((field) => selectValue(field.name, fieldValue(field)));
-    const records = await readRecords(session, recordsQuery(object, fieldIn(object.id, recordIds), select));
+    const records = await readRecords(session, queryByIds(object, recordIds, select));
     const seen = new Set(records.flatMap((record) => fields.flatMap((field) => uploadIdsIn(own(record, field.name)))));
     for (const id of attached) if (seen.has(id)) usable.add(id);
   }
@@ -61,17 +62,12 @@ export async function resolveUploads<T extends UploadOwner>(
     }),
   );
   if (claims.length === 0) return faults;
-  const files = await findFiles(
-    executorOf(session),
-    [...new Set(claims.flatMap(({ ids }) => ids))].filter(isUploadId),
-    true,
-  );
+  const uploadIds = [...new Set(claims.flatMap(({ ids }) => ids))].filter(isUploadId);
+  const files = await findFiles(executorOf(session), uploadIds, true);
   const values = new Map(files.map(({ value }) => [value.id, value]));
   const added = new Set(claims.flatMap(({ ids, kept }) => ids.filter((id) => !kept.has(id))));
-  const usable = await usableFiles(
-    session,
-    files.filter(({ value }) => added.has(value.id)),
-  );
+  const addedFiles = files.filter(({ value }) => added.has(value.id));
+  const usable = await usableFiles(session, addedFiles);
   for (const { spec, holder, kept } of claims) {
     const resolve = (file: unknown): unknown => {
       const id = uploadIdOf(file);

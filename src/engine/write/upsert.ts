@@ -39,30 +39,18 @@ export async function upsertRecords(
   if (!rights.may(object, 'update')) rights.assertMay(object, 'create');
   const fields = keyFields(object, on);
   const keyed = inputs.map((input) => ({ ...input, ...splitKey(object, fields, input) }));
-  const matching = allOf(
-    fields.map((field, index) =>
-      fieldIn(
-        field,
-        keyed.map(({ key }) => key[index]),
-      ),
-    ),
-  );
+  const keyValues = (index: number): unknown[] => keyed.map(({ key }) => key[index]);
+  const matching = allOf(fields.map((field, index) => fieldIn(field, keyValues(index))));
   const trustedFilter = allOf([rights.rows(object, 'read'), authorizeFilter(matching, rights)]);
   // Two upserts of one new key would otherwise both try to create it. A lock per key of a batch would exhaust them.
-  await runStatement(
-    session,
-    lockKey(runtime.database.features, object, keyed.length === 1 ? textOf(fields, keyed[0]?.key) : 'upsert'),
-  );
+  const lockName = keyed.length === 1 ? textOf(fields, keyed[0]?.key) : 'upsert';
+  await runStatement(session, lockKey(runtime.database.features, object, lockName));
   const select = [selectId(object), ...fields.map((field, index) => selectValue(`key${index}`, fieldValue(field)))];
   const query = { ...recordsQuery(object, ALWAYS, select), trustedFilter };
-  const keyOf = (record: Data): string =>
-    textOf(
-      fields,
-      fields.map((_, index) => record[`key${index}`]),
-    );
+  const keyOf = (record: Data): unknown[] => fields.map((_, index) => record[`key${index}`]);
   const findTargets = async (): Promise<Keyed[]> => {
     const found = await lockStored(session, query, { operation: 'update', inputs: keyed.map(({ rest }) => rest) });
-    const ids = new Map(found.map((record) => [keyOf(record), record.id]));
+    const ids = new Map(found.map((record) => [textOf(fields, keyOf(record)), record.id]));
     return keyed.map((item) => ({ ...item, id: ids.get(textOf(fields, item.key)) }));
   };
   const countNew = (items: readonly Keyed[]): number => items.filter(({ id }) => id === undefined).length;
@@ -100,25 +88,17 @@ async function writeKeyed(session: Session, object: ObjectModel, items: readonly
 function startingCounts(object: ObjectModel, { input, path }: RecordInput): RecordInput {
   const entries = Object.entries(input ?? {}).map(([name, value]) => {
     const field = isIncrement(value) && findField(object, name);
-    return [
-      name,
-      field && takesIncrements(field) ? incremented(field, field.defaultValue, value, [...path, name]) : value,
-    ];
+    if (!field || !takesIncrements(field)) return [name, value];
+    return [name, incremented(field, field.defaultValue, value, [...path, name])];
   });
   return { input: Object.fromEntries(entries), path };
 }
 
 /** PostgreSQL keeps the trailing zeros of a decimal, and compares without them. */
+const trimZeros = (decimal: string): string => decimal.replace(/(\.\d*?)0+$/, '$1').replace(/\.$/, '');
+
 const textOf = (fields: readonly Field[], key: readonly unknown[] = []): string =>
-  JSON.stringify(
-    key.map((value, index) =>
-      fields[index]?.value.kind === 'decimal'
-        ? String(value)
-            .replace(/(\.\d*?)0+$/, '$1')
-            .replace(/\.$/, '')
-        : value,
-    ),
-  );
+  JSON.stringify(key.map((value, at) => (fields[at]?.value.kind === 'decimal' ? trimZeros(String(value)) : value)));
 
 export function keyFields(object: ObjectModel, names: readonly string[], path: InputPath = ['on']): readonly Field[] {
   const asked = new Set(
