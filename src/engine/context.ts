@@ -11,7 +11,7 @@ export interface ContextOptions {
   readonly isSystem?: boolean;
   /** What `$current_user.<claim>` reads. Any other key of these options is a claim too. */
   readonly claims?: Readonly<Data>;
-  /** For validation messages, most wanted first. */
+  /** For validation messages, in order of preference. */
   readonly languages?: readonly string[];
   readonly [claim: string]: unknown;
 }
@@ -38,7 +38,7 @@ export function callerFrom(options: ContextOptions): Caller {
 
 export const SESSION: unique symbol = Symbol('objectgate session');
 
-/** One caller's way into the objects. Its methods are bound, so they can be destructured. */
+/** Gives one caller access to the objects. Its methods are bound, so they can be destructured. */
 export class Context {
   readonly #session: Session;
   readonly userId: string | undefined;
@@ -61,7 +61,7 @@ export class Context {
     return id === null ? undefined : { ...claims, id, roles: [...roles], isSystem, isAdmin: roles.includes('admin') };
   }
 
-  /** What rules of the severities `warning` and `info` said about the writes made through this context. */
+  /** The issues of severity `warning` or `info` from the writes made through this context. */
   get warnings(): Session['warnings'] {
     return this[SESSION].warnings;
   }
@@ -72,9 +72,9 @@ export class Context {
   /** The same caller and transaction, with the rights of the system. */
   readonly sudo = (): Context => new Context(actingAs(this[SESSION], { ...this[SESSION].caller, isSystem: true }));
 
-  /** What `work` does through the context that it is given is stored together, or not at all. */
+  /** Runs `work` in a transaction, which covers what it does through the context that it is given. */
   readonly transaction = <T>(work: (context: Context) => T | Promise<T>): Promise<T> =>
     inTransaction(this[SESSION], async (session) => work(new Context(session)));
 
-  readonly afterCommit = (effect: () => unknown): void => afterCommit(this[SESSION], effect);
+  readonly afterCommit = (callback: () => unknown): void => afterCommit(this[SESSION], callback);
 }

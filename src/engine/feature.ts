@@ -1,10 +1,10 @@
-/** What a feature does over the life of one runtime. */
+/** The lifecycle callbacks of a feature, for one runtime. */
 export interface Feature {
-  /** Once the tables are up to date, and before the data files load. One-shot commands get this far too. */
+  /** Called after the migration and before the data files load, also by one-shot commands. */
   prepare?(): Promise<void>;
-  /** In a gateway, which stays up. On a reload, the previous runtime has stopped by now. */
+  /** Called only in a long-running gateway. On a reload, the previous runtime has stopped by now. */
   start?(): Promise<void>;
-  /** On a reload, on close and after a failed start, while the database is still open. `start` may not have run. */
+  /** Called on reload, on close and after a failed start, with the database still open. `start` may not have run. */
   stop?(reason: StopReason): Promise<void>;
 }
 

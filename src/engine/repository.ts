@@ -131,14 +131,14 @@ export class Repository<T = Data> {
     return record;
   }
 
-  /** The number of records changed. */
+  /** Returns the number of records changed. */
   updateMany(filters: Filter<T>, data: Partial<T> | Data, options?: BulkOptions): Promise<number> {
     return this.#inTransaction((session, object) =>
       updateMatching(session, object, bulkFilterFrom(session, object, filters, options), data),
     );
   }
 
-  /** 1, since a missing record is `NOT_FOUND`. */
+  /** Always returns 1, since a missing record throws `NOT_FOUND`. */
   async delete(id: Id, options?: WriteOptions<T>): Promise<number> {
     await this.#inTransaction((session, object) =>
       deleteById(session, object, [id], conditionsFrom(session, object, options)),
@@ -152,7 +152,7 @@ export class Repository<T = Data> {
     );
   }
 
-  /** Keeps others from changing the record until the transaction ends, and gives it as it is now. */
+  /** Locks the record until the transaction ends, and returns its current values. */
   async lock(id: Id): Promise<T> {
     if (!openTransactionOf(this.#session)) {
       throw badInput(
@@ -170,7 +170,7 @@ export class Repository<T = Data> {
     return shareRecord(this.#session, this.#object, id, userId, options);
   }
 
-  /** Whether the record was shared with that user. */
+  /** Removes a share. Returns whether there was one. */
   unshare(id: Id, userId: Id): Promise<boolean> {
     return unshareRecord(this.#session, this.#object, id, userId);
   }
@@ -194,7 +194,7 @@ export class Repository<T = Data> {
     return records;
   }
 
-  /** A reload while it runs does not reach into it. */
+  /** Resolves the object first, so that a reload cannot change it during the transaction. */
   async #inTransaction<Result>(work: Work<Result>): Promise<Result> {
     const object = this.#object;
     return inWriteTransaction(this.#session, (session) => work(session, object));

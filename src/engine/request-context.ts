@@ -4,14 +4,14 @@ import type { Cancellation } from '../storage/connection/cancellation.js';
 import type { Executor } from '../storage/connection/database.js';
 import type { Runtime } from './runtime.js';
 
-const LONGEST_LOGGED_SQL = 4000;
+const MAX_LOGGED_SQL_LENGTH = 4000;
 
 export interface StatementTiming {
   readonly sql: string;
   readonly params: readonly (string | null)[];
   /** On the clock of `performance.now`. */
   readonly start: number;
-  /** With the wait for a connection. */
+  /** Includes the wait for a connection. */
   readonly ms: number;
   /** Absent when it failed. */
   readonly rows?: number;
@@ -23,19 +23,19 @@ export interface RequestContext {
   readonly id: string;
   /** Cancelled when the client hangs up. */
   readonly cancellation?: Cancellation;
-  /** From now on, work goes on whether or not the client waits. */
+  /** Lets the work go on even if the client hangs up. */
   detach(): void;
   onOperation(operation: OperationDefinitionNode): void;
   onStatement(statement: StatementTiming): void;
-  /** The fast executor has handed over to `graphql`, because of what is selected or because of what came back. */
+  /** The fast executor has handed over to `graphql`, because of the operation or because of its result. */
   onFallback(reason: 'operation' | 'result'): void;
-  /** Should this error be logged, it is under the request's id. */
+  /** Marks the error, so that it is logged with the request's id. */
   tagError(error: unknown): void;
-  /** What the request asked to be told in `extensions`. */
+  /** What the client requested in the response's `extensions`. */
   extensions(): Data | undefined;
 }
 
-/** Times each statement, for the slow-query log and the visit, and lets the visit cancel it. */
+/** Times each statement for the slow-query log and the request's telemetry, and lets the request cancel it. */
 export function instrumented(executor: Executor, { config, logger }: Runtime, request?: RequestContext): Executor {
   return {
     transaction: (work, options) => executor.transaction(work, options),
@@ -45,7 +45,7 @@ export function instrumented(executor: Executor, { config, logger }: Runtime, re
         const ms = performance.now() - start;
         request?.onStatement({ sql, params, start, ms, rows, error });
         if (ms < config.log.slow_query_ms) return;
-        const details = { requestId: request?.id, ms: Math.round(ms), rows, sql: sql.slice(0, LONGEST_LOGGED_SQL) };
+        const details = { requestId: request?.id, ms: Math.round(ms), rows, sql: sql.slice(0, MAX_LOGGED_SQL_LENGTH) };
         logger.warn(details, `A statement took ${details.ms} ms.`);
       };
       const { prepare, header, keep } = options ?? {};

@@ -12,14 +12,14 @@ import type { Runtime } from './runtime.js';
 import { afterCommit, executorOf, openSession, runStatement, type Session, type TransactionState } from './session.js';
 import type { RecordEvent, WriteListener } from './write/listener.js';
 
-// Ends a token from `signIn` when its user is deleted or deactivated, or their password, roles or claims change.
+// Revokes a token from `signIn` when its user is deleted or deactivated, or their password, roles or claims change.
 
-/** How long a read relies on an earlier look at the user. With the checks of open streams, this stays under 5 s. */
-const TRUSTED_MS = 2000;
-const USERS_KEPT = 10_000;
+/** How long reads trust a cached security stamp. With the checks of open streams, revocation takes under 5 s. */
+const STAMP_TTL_MS = 2000;
+const MAX_CACHED_USERS = 10_000;
 
 interface Stamps {
-  /** Reads those that are asked for together in one statement. */
+  /** Batches concurrent lookups into one statement. */
   readonly loader: DataLoader<string, string | undefined>;
   readonly recent: LRUCache<string, Promise<string | undefined>>;
 }
@@ -27,7 +27,7 @@ interface Stamps {
 const stampsOf = memoize(
   (runtime: Runtime): Stamps => ({
     loader: new DataLoader((ids) => readStamps(openSession(runtime, SYSTEM), ids), { cache: false }),
-    recent: new LRUCache({ max: USERS_KEPT, ttl: TRUSTED_MS }),
+    recent: new LRUCache({ max: MAX_CACHED_USERS, ttl: STAMP_TTL_MS }),
   }),
 );
 
@@ -41,16 +41,16 @@ async function readStamps(session: Session, ids: readonly string[]): Promise<(st
 const revoked = (): GatewayError =>
   new GatewayError('UNAUTHENTICATED', 'The bearer token has ended, because its user has changed. Sign in again.');
 
-/** Only a token from `signIn` can end early, and only where this app has the users. */
+/** Only a token from `signIn` can be revoked, and only by the app that has the users. */
 export const isRevocable = ({ catalog }: Runtime, { securityStamp }: Caller): boolean =>
   securityStamp !== undefined && catalog.signIn !== undefined;
 
-/** With `fresh`, as before a write, no earlier look at the user counts. */
+/** Throws if the caller's token was revoked. `fresh` bypasses the cache, as a write must. */
 export async function assertNotRevoked(runtime: Runtime, caller: Caller, { fresh = false } = {}): Promise<void> {
   if (!isRevocable(runtime, caller)) return;
   const { loader, recent } = stampsOf(runtime);
   const id = String(caller.id);
-  // The token may be newer than the last look.
+  // A mismatch is checked again, since the token may be newer than the cached stamp.
   const known = fresh ? undefined : recent.get(id);
   if (known && (await known.catch(() => undefined)) === caller.securityStamp) return;
   const current = loader.load(id);
@@ -60,7 +60,7 @@ export async function assertNotRevoked(runtime: Runtime, caller: Caller, { fresh
 
 const checkedTransactions = new WeakSet<TransactionState>();
 
-/** A write that has waited for the caller's own record must not undo the change that ended their token meanwhile. */
+/** A write that waited for the lock on the caller's own record must not undo the change that revoked their token. */
 export async function assertOwnerNotRevoked(
   session: Session,
   object: ObjectModel,
@@ -69,13 +69,13 @@ export async function assertOwnerNotRevoked(
   const { runtime, caller, transaction, depth } = session;
   if (depth > 0 || object !== runtime.catalog.signIn?.object || !isRevocable(runtime, caller)) return;
   const id = String(caller.id);
-  // Once only, since the transaction's own changes end the token too.
+  // Check only once, since the transaction's own changes revoke the token too.
   if (!transaction || !lockedIds.includes(id) || checkedTransactions.has(transaction.state)) return;
   if ((await readStamps(session, [id]))[0] !== caller.securityStamp) throw revoked();
   checkedTransactions.add(transaction.state);
 }
 
-/** Follows the writes of the object whose records sign in. */
+/** Revokes tokens when the records of users change. */
 export function revocationListener({ object: users, password, roles, active, claims }: SignIn): WriteListener {
   const copied = [roles, ...(active ? [active] : []), ...claims.values()];
   const endsTokens = ({ previous = {}, record, fields }: RecordEvent): boolean =>

@@ -38,6 +38,7 @@ export interface Runtime {
   contextOf(session: Session): Context;
 }
 
+/** Builds a runtime from a loaded catalog and an open database. The features are installed on it afterwards. */
 export function createRuntime(
   parts: Pick<Runtime, 'catalog' | 'config' | 'database' | 'logger'>,
   keys: TokenKeys = {},

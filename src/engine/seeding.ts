@@ -12,10 +12,10 @@ import { executorOf, inTransaction, openSession, runDeferred, type Session } fro
 import { createRecords } from './write/create.js';
 import { lookupsOf } from './write/lookup-checks.js';
 
-/** A record that another was allowed to point at has been skipped, so the load starts again without it. */
+/** Thrown to restart the load when a record is skipped after another was allowed to point at it. */
 class SkippedTarget extends Error {}
 
-/** Loads each record of the data files once, through the write path. Gives a warning for each that it skips. */
+/** Loads each record of the data files once, through the write path. Returns a warning for each skipped record. */
 export async function loadDataFiles(runtime: Runtime, dataFiles: readonly DataFile[]): Promise<Problem[]> {
   if (dataFiles.length === 0) return [];
   const finished = await new SeedLedger(runtime.database).finishedFiles();
@@ -35,7 +35,7 @@ export async function loadDataFiles(runtime: Runtime, dataFiles: readonly DataFi
       });
       break;
     } catch (error) {
-      // Several records break such a rule together, so there is no one to skip.
+      // A `when: commit` rule failed. Several records break it together, so no single one can be skipped.
       if (error instanceof ValidationError) throw new SetupError(`The data files were not loaded. ${error.message}`);
       if (!(error instanceof SkippedTarget)) throw error;
     }
@@ -47,19 +47,18 @@ export async function loadDataFiles(runtime: Runtime, dataFiles: readonly DataFi
 /** Targets before the objects that point at them, as far as cycles allow. */
 function inDependencyOrder(seeds: Seeds): ObjectModel[] {
   const seen = new Set<ObjectModel>();
-  const request = (object: ObjectModel): ObjectModel[] => {
+  const visit = (object: ObjectModel): ObjectModel[] => {
     if (seen.has(object) || !seeds.has(object)) return [];
     seen.add(object);
-    return [...lookupsOf(object).flatMap(({ target }) => request(target)), object];
+    return [...lookupsOf(object).flatMap(({ target }) => visit(target)), object];
   };
-  return [...seeds.keys()].flatMap(request);
+  return [...seeds.keys()].flatMap(visit);
 }
 
-/** One attempt, in one transaction. */
 class SeedLoad {
   private readonly session: Session;
   private readonly coming = new Map<ObjectModel, Map<string | undefined, Seed>>();
-  private readonly promised = new Set<Seed>();
+  private readonly referenced = new Set<Seed>();
 
   constructor(
     session: Session,
@@ -68,7 +67,7 @@ class SeedLoad {
     const comesLater = (object: ObjectModel, id: string): boolean => {
       const seed = this.coming.get(object)?.get(id);
       if (!seed || skipped.has(seed)) return false;
-      this.promised.add(seed);
+      this.referenced.add(seed);
       return true;
     };
     this.session = { ...session, bulkLoad: { comesLater } };
@@ -96,12 +95,12 @@ class SeedLoad {
       await ledger.addKeys(object.name, keys);
       await moveKeyPastRecords(executorOf(this.session), object);
     }
-    if ([...this.promised].some((seed) => this.skipped.has(seed))) throw new SkippedTarget();
+    if ([...this.referenced].some((seed) => this.skipped.has(seed))) throw new SkippedTarget();
     if (pending.size > 0) await ledger.analyze([...pending.keys()]);
     return ledger;
   }
 
-  /** All at once where that works. Otherwise without the records at fault, found by halving if the error names none. */
+  /** Creates the records in one batch. On failure it skips the bad ones, found by bisection if the error names none. */
   private async create(object: ObjectModel, seeds: readonly Seed[]): Promise<void> {
     const [first, second] = seeds;
     if (!first) return;

@@ -9,7 +9,7 @@ import type { ObjectModel } from '../model/object.js';
 export interface Seed extends DataRecord {
   readonly file: DataFile;
   readonly id?: string;
-  /** What the ledger knows it by: its id or, without one, its content. */
+  /** Its key in the ledger: its id or, without one, a hash of its content. */
   readonly key: string;
   /** Its keys from before its fields were renamed. */
   readonly formerKeys?: readonly string[];
@@ -47,9 +47,9 @@ export function readSeeds(files: readonly DataFile[], problems: Problems, unfini
 
 type Entries = readonly (readonly [string, unknown])[];
 
-const MOST_SPELLINGS = 256;
+const MAX_SPELLINGS = 256;
 
-/** The ledger knows a long number by its nearest double. */
+/** The ledger's hashes use the nearest double of a long number. */
 function asDouble(this: Data, key: string, value: unknown): unknown {
   return this[key] instanceof InexactNumber ? Number(this[key]) : value;
 }
@@ -66,8 +66,8 @@ function formerSpellings(object: ObjectModel, entries: Entries): Entries[] {
     const renamed = (findField(object, name)?.renamedFrom ?? []).flatMap((former) =>
       spellings.map((spelling) => spelling.with(index, [former, value])),
     );
-    // From the end, to keep the one in which every field has a former name.
-    if (renamed.length > 0) spellings = [...spellings, ...renamed].slice(-MOST_SPELLINGS);
+    // Keep the last ones, which include the spelling in which every field has a former name.
+    if (renamed.length > 0) spellings = [...spellings, ...renamed].slice(-MAX_SPELLINGS);
   }
   return spellings.filter((spelling) => spelling !== entries);
 }

@@ -1,3 +1,6 @@
+// This folder is the engine that every entry point calls: the read path (`read/`), the write path (`write/`), and the
+// hooks, rules, actions, jobs and audit log around them. Their functions take a `Session`, which this file defines.
+
 import { type Rights, rightsOf } from '../access/rights.js';
 import type { Issue } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
@@ -14,10 +17,10 @@ import type { Runtime } from './runtime.js';
 
 type CommitCallback = () => unknown;
 
-/** Runs in the session around the transaction that was undone. */
+/** Gets the session outside the transaction that was rolled back. */
 type RollbackCallback = (outer: Session) => unknown;
 
-/** Work that waits for the end of a transaction, and then gets all that was noted for it. */
+/** Runs just before the commit, with all the notes that `beforeCommit` collected for it. */
 type DeferredTask<T> = (session: Session, notes: readonly T[]) => Promise<void>;
 
 /** What a transaction and its savepoints have in common. */
@@ -25,7 +28,7 @@ export interface TransactionState {
   committed: boolean;
   /** It was opened for one mutation field or one repository call, and ends with that. */
   isOneWrite?: boolean;
-  /** All of its statements see the same moment. */
+  /** All of its statements see one snapshot. */
   holdsSnapshot?: boolean;
   /** A hook, a validator or an action has run in it. */
   ranCode?: boolean;
@@ -47,34 +50,34 @@ export interface Session {
   readonly caller: Caller;
   /** The caller's, unless the engine is acting on their behalf, as in a cascade. */
   readonly rights: Rights;
-  /** Those of the caller who opened the session. Messages reach that caller, whoever is acting. */
+  /** The rights of the caller who opened the session. Messages may show only what these rights can read. */
   readonly audience: Rights;
-  /** For messages, most wanted first. */
+  /** For messages, in order of preference. */
   readonly languages: readonly string[];
-  /** From rules that do not block a write, and about conditions that do not apply. */
+  /** Issues of rules that do not block a write, and notices about filter conditions that were ignored. */
   readonly warnings: Issue[];
   /** How many hooks and actions this work is nested in. */
   readonly depth: number;
   readonly transaction?: Transaction;
-  /** Where several reads make up one response: what they have given and tested so far. */
+  /** Running totals, so that the limits apply to all the reads of one response together. */
   readonly response?: { records: number; bytes: number; conditions: number };
-  /** Set while records that were made elsewhere are loaded: they may bring their auto numbers along. */
+  /** Set during an import or a load of data files, whose records may bring their own auto numbers. */
   readonly bulkLoad?: BulkLoad;
   /** The workflows whose steps led to this work. Its writes do not start them again. */
   readonly causes?: readonly string[];
   /** What `$run` reads, while a workflow's condition is tested. */
   readonly runState?: Data;
   readonly request?: RequestContext;
-  /** Takes the statements outside transactions, in place of the database. */
+  /** Runs the statements outside a transaction, in place of the primary database: a replica or a snapshot. */
   readonly reader?: Executor;
 }
 
-export interface BulkLoad {
+interface BulkLoad {
   /** Whether a lookup may point at this missing record, because it comes later in the transaction. */
   comesLater(object: ObjectModel, id: string): boolean;
   /** An auto number for a record that will be rolled back, so that it draws no real one. */
   dummyNumber?(field: Field): string | undefined;
-  /** Takes the warnings, of which a session would otherwise keep every one. */
+  /** Receives the warnings, so that they do not pile up in the session. */
   warn?(issue: Issue): void;
 }
 
@@ -83,6 +86,7 @@ function rightsIn({ audit }: Runtime, caller: Caller): Rights {
   return audit.watchesRefusals ? rights.reportingTo((refusal) => audit.refused(caller, refusal)) : rights;
 }
 
+/** Starts a session for a caller, outside any transaction. It takes no connection and needs no closing. */
 export function openSession(
   runtime: Runtime,
   caller: Caller,
@@ -108,14 +112,14 @@ export const actingAs = (session: Session, caller: Caller): Session => ({
   response: undefined,
 });
 
-/** Passes every permission, while stamps, hooks and `$current_user` still see the caller. */
+/** Returns a session that passes every permission check. Stamps, hooks and `$current_user` still see the caller. */
 export const unrestricted = (session: Session): Session => ({
   ...session,
   rights: rightsOf(SYSTEM),
   response: undefined,
 });
 
-/** Once its transaction has committed, a session works on outside it, as `afterCommit` callbacks do. */
+/** Returns the transaction unless it has committed. A session stays usable after that, as in `afterCommit`. */
 export const openTransactionOf = ({ transaction }: Session): Transaction | undefined =>
   transaction?.state.committed ? undefined : transaction;
 
@@ -124,16 +128,16 @@ export function executorOf(session: Session): Executor {
   return instrumented(openTransactionOf(session)?.db ?? reader ?? runtime.database, runtime, request);
 }
 
-/** For one operation that only reads, which a replica may answer. */
+/** Lets a replica serve the session, if there is one. Use it for a single read-only operation. */
 export function preferringReplica(session: Session): Session {
   const reader = session.runtime.database.reader?.();
   return reader ? { ...session, reader } : session;
 }
 
-const explained = ({ runtime }: Session, error: unknown): unknown =>
+const translateError = ({ runtime }: Session, error: unknown): unknown =>
   toGatewayError(error, runtime.catalog, runtime.limits);
 
-export interface StatementCall {
+interface StatementCall {
   readonly statement: Statement;
   readonly inputs?: readonly (string | null)[];
   readonly literals?: readonly Literal[];
@@ -143,17 +147,18 @@ export interface StatementCall {
   readonly keep?: QueryOptions['keep'];
 }
 
-export function runStatement(session: Session, runnable: StatementCall): Promise<Row[]> {
-  const { statement, inputs = [], literals = [], now = new Date(), prepare = !statement.plannedForValues } = runnable;
+/** Binds and runs a statement, in the session's transaction if any. Translates database errors to `GatewayError`. */
+export function runStatement(session: Session, call: StatementCall): Promise<Row[]> {
+  const { statement, inputs = [], literals = [], now = new Date(), prepare = !statement.plannedForValues } = call;
   const params = statement.bind({ caller: session.caller, runState: session.runState, inputs, literals, now });
   return executorOf(session)
-    .query(statement.text, params, { prepare, keep: runnable.keep })
+    .query(statement.text, params, { prepare, keep: call.keep })
     .catch((error: unknown) => {
-      throw explained(session, error);
+      throw translateError(session, error);
     });
 }
 
-/** All of `work` or none of it. Inside a transaction this is a savepoint, so a caught failure leaves nothing behind. */
+/** Runs `work` in a transaction. Inside another one this is a savepoint, so a caught failure leaves nothing behind. */
 export async function inTransaction<T>(
   session: Session,
   work: (session: Session) => Promise<T>,
@@ -173,7 +178,7 @@ export async function inTransaction<T>(
     })
     .catch(async (error: unknown) => {
       for (const callback of onRollback) await runCallback(session, () => callback(session));
-      throw explained(session, error);
+      throw translateError(session, error);
     });
   state.committed = !outer;
   for (const [task, notes] of deferred) for (const note of notes) beforeCommit(session, task, note as never);
@@ -185,7 +190,7 @@ export async function inTransaction<T>(
   return result;
 }
 
-/** All the reads of `work` see the same moment. Inside a transaction they see what that sees. */
+/** Runs the reads of `work` in one read-only snapshot, or in the session's transaction if it has one. */
 export function inSnapshot<T>(
   session: Session,
   work: (session: Session) => Promise<T>,
@@ -195,7 +200,7 @@ export function inSnapshot<T>(
   return executorOf(session).transaction((reader) => work({ ...session, reader }), { snapshot: true, statements });
 }
 
-/** The same for work whose hooks may write, at the cost of a whole transaction. */
+/** Like `inSnapshot`, for work whose hooks may write. It costs a full transaction. */
 export function inRepeatableRead<T>(session: Session, work: (session: Session) => Promise<T>): Promise<T> {
   if (openTransactionOf(session)) return work(session);
   const holding = async (inside: Session): Promise<T> => {
@@ -205,7 +210,7 @@ export function inRepeatableRead<T>(session: Session, work: (session: Session) =
   return inTransaction(session, holding, { committed: false, holdsSnapshot: true });
 }
 
-/** Has `task` run once, just before the commit, with all of its notes. A savepoint that is undone takes its own back. */
+/** Runs `task` once before the commit, with all its notes. Rolling back a savepoint discards the notes made in it. */
 export function beforeCommit<T>(session: Session, task: DeferredTask<T>, note: T): void {
   const deferred = openTransactionOf(session)?.deferred;
   const notes = deferred?.get(task);
@@ -213,7 +218,7 @@ export function beforeCommit<T>(session: Session, task: DeferredTask<T>, note: T
   else deferred?.set(task, [note]);
 }
 
-/** Does now what the session's transaction or savepoint has put off until the commit. */
+/** Runs now the tasks that the session's transaction or savepoint has deferred until the commit. */
 export async function runDeferred(session: Session): Promise<void> {
   const deferred = openTransactionOf(session)?.deferred ?? new Map<DeferredTask<never>, unknown[]>();
   // The loop also reaches what a task adds.
@@ -223,21 +228,21 @@ export async function runDeferred(session: Session): Promise<void> {
   }
 }
 
-/** A reload reaches a session that was kept, as soon as it is outside a transaction. */
+/** Moves a long-lived session to the newest runtime after a reload, unless it is in a transaction. */
 export function currentSession(session: Session): Session {
   const { successor } = session.runtime;
   if (!successor || openTransactionOf(session)) return session;
   return currentSession(actingAs({ ...session, runtime: successor }, session.caller));
 }
 
-/** Outside a transaction there is nothing to wait for. */
+/** Runs the callback after the commit, or at once outside a transaction. */
 export function afterCommit(session: Session, callback: CommitCallback): void {
   const transaction = openTransactionOf(session);
   if (transaction) transaction.onCommit.push(callback);
   else void runCallback(session, callback);
 }
 
-/** For what must outlast a rollback. Outside a transaction there is none. */
+/** Runs the callback if the transaction rolls back. Does nothing outside a transaction. */
 export function afterRollback(session: Session, callback: RollbackCallback): void {
   openTransactionOf(session)?.onRollback.push(callback);
 }

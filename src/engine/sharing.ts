@@ -16,7 +16,7 @@ export type ShareOptions = Partial<Omit<Grants, 'read'>>;
 
 const OPERATIONS: readonly RecordOperation[] = ['read', 'update', 'delete'];
 
-/** Replaces what the record was shared with that user for. */
+/** Shares a record with a user, replacing any earlier share with that user. */
 export function shareRecord(
   outer: Session,
   object: ObjectModel,
@@ -27,15 +27,15 @@ export function shareRecord(
   return inTransaction(outer, async (session) => {
     withKnownKeys(options, ['update', 'delete'], []);
     const grants = { read: true, update: options.update === true, delete: options.delete === true };
-    const asked = OPERATIONS.filter((operation) => grants[operation]);
-    const key = await lockForSharing(session, object, id, user, asked);
+    const granted = OPERATIONS.filter((operation) => grants[operation]);
+    const key = await lockForSharing(session, object, id, user, granted);
     await saveShare(executorOf(session), key, grants);
     const details = { user_id: key.userId, ...grants };
     await logInTransaction(session, object, 'permission_grant', [{ record_id: key.recordId, details }]);
   });
 }
 
-/** Says whether the record was shared with that user. */
+/** Removes a share. Returns whether there was one. */
 export function unshareRecord(outer: Session, object: ObjectModel, id: unknown, user: unknown): Promise<boolean> {
   return inTransaction(outer, async (session) => {
     const key = await lockForSharing(session, object, id, user, []);
@@ -46,7 +46,7 @@ export function unshareRecord(outer: Session, object: ObjectModel, id: unknown, 
   });
 }
 
-/** Sharing takes the right to update the record and to do all that is granted, and not through a share. */
+/** To share a record, the caller must be allowed to update it and to do all that is granted, not counting shares. */
 async function lockForSharing(
   session: Session,
   object: ObjectModel,
@@ -57,9 +57,9 @@ async function lockForSharing(
   const { rights, runtime } = session;
   const about = { object, operation: 'share' };
   if (!rights.may(object, 'update')) throw rights.refusal(`share "${object.name}" records`, about);
-  const most = object.permissions?.manualSharing;
-  if (!most) throw badInput(`"${object.name}" has no sharing rule of type manual, so its records cannot be shared.`);
-  const excess = granted.find((operation) => !most[operation]);
+  const rule = object.permissions?.manualSharing;
+  if (!rule) throw badInput(`"${object.name}" has no sharing rule of type manual, so its records cannot be shared.`);
+  const excess = granted.find((operation) => !rule[operation]);
   if (excess)
     throw rights.refusal(`share "${object.name}" records for ${excess}: no manual sharing rule grants it`, about);
   const userId = String(castOperand('user_id', scalar('id'), user, { limits: runtime.limits, path: [] }).value);

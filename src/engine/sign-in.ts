@@ -14,16 +14,19 @@ import { selectByLogin } from '../storage/sql/credentials.js';
 import { readStored } from './read/stored.js';
 import { openTransactionOf, runStatement, type Session } from './session.js';
 
-export interface SignedIn extends IssuedToken {
+interface SignedIn extends IssuedToken {
   readonly id: string;
   readonly roles: readonly string[];
 }
 
-/** Hashing shares its threads with files and token checks, so a flood of attempts is turned away, not queued. */
-const MOST_AT_ONCE = 16;
-let underWay = 0;
+/** Hashing shares its thread pool with file I/O and token checks, so further attempts are refused, not queued. */
+const MAX_CONCURRENT = 16;
+let running = 0;
 
-/** A wrong login, a wrong password and an inactive user get the same answer, after the same work. */
+/**
+ * Checks a login and password, and issues a token. A wrong login, a wrong password and an inactive user all get the
+ * same error, after the same work.
+ */
 export async function signIn(session: Session, settings: SignIn, login: string, password: string): Promise<SignedIn> {
   const { tokens } = session.runtime;
   if (!tokens.canIssue) {
@@ -31,25 +34,20 @@ export async function signIn(session: Session, settings: SignIn, login: string, 
   }
   if (openTransactionOf(session)) throw badInput('signIn cannot be part of an @atomic mutation.');
   if (login.includes('\0')) throw badInput('A login cannot hold a NUL character.', ['login']);
-  if (underWay >= MOST_AT_ONCE) throw new GatewayError('UNAVAILABLE', 'Too many are signing in. Try again shortly.');
-  underWay++;
-  const { caller, securityStamp } = await admit(session, settings, login, password).finally(() => underWay--);
+  if (running >= MAX_CONCURRENT) throw new GatewayError('UNAVAILABLE', 'Too many are signing in. Try again shortly.');
+  running++;
+  const caller = await checkLogin(session, settings, login, password).finally(() => running--);
   const { id, roles } = caller;
-  return { id, roles, ...(await tokens.issue({ ...caller, securityStamp, seconds: settings.tokenSeconds })) };
+  return { id, roles, ...(await tokens.issue({ ...caller, seconds: settings.tokenSeconds })) };
 }
 
-async function admit(
-  session: Session,
-  settings: SignIn,
-  login: string,
-  password: string,
-): Promise<{ caller: UserCaller; securityStamp: string }> {
+async function checkLogin(session: Session, settings: SignIn, login: string, password: string): Promise<Stamped> {
   const { database, tokens } = session.runtime;
   const folded = login.trim().toLowerCase();
   const statement = selectByLogin(database.features, settings);
   const [row = []] = await runStatement(session, { statement, inputs: [login, login.trim(), folded] });
   const [id = null, hash = null] = row;
-  // By user, so that all spellings share one count, and signing in as a namesake in another case does not clear it.
+  // Count by user, so that all spellings share one count, and a user whose login differs only in case cannot clear it.
   const key = id === null ? ['sign_in', folded] : ['sign_in', settings.object.name, id];
   const wait = await countAttempt(database, key, settings.attempts);
   if (wait > 0) {
@@ -62,8 +60,8 @@ async function admit(
     throw new GatewayError('UNAUTHENTICATED', 'The login or the password is wrong.');
   }
   await forgetAttempts(database, key, settings.attempts);
-  // Of the row whose password was checked, so that a change since then ends the token at once.
-  return { caller: callerIn(user, settings.claims), securityStamp: tokens.securityStamp(row) };
+  // The stamp comes from the row whose password was checked, so that any later change revokes the token at once.
+  return { ...callerIn(user, settings.claims), securityStamp: tokens.securityStamp(row) };
 }
 
 async function readUser(session: Session, settings: SignIn, id: string): Promise<Data | undefined> {
@@ -77,6 +75,7 @@ async function readUser(session: Session, settings: SignIn, id: string): Promise
 
 type Claims = SignIn['claims'];
 type UserCaller = Caller & { readonly id: string };
+type Stamped = UserCaller & { readonly securityStamp: string };
 
 /** What `callerIn` needs of a user's record. */
 export const selectCaller = (object: ObjectModel, roles?: Field, claims: Claims = new Map()): ValueSelection[] => [
@@ -85,7 +84,7 @@ export const selectCaller = (object: ObjectModel, roles?: Field, claims: Claims 
   ...Array.from(claims, ([name, field]) => selectValue(`claim ${name}`, fieldValue(field))),
 ];
 
-/** The caller that a user is after signing in. */
+/** Builds the caller from a user's record, as signing in does. */
 export const callerIn = (user: Data, claims: Claims = new Map()): UserCaller => ({
   id: String(user.id),
   roles: rolesIn(user.roles) ?? [],

@@ -14,7 +14,7 @@ export function assertMayExecute({ rights }: Session, object: ObjectModel, actio
   throw rights.refusal(`run "${name}" on "${object.name}"`, { object, operation: name });
 }
 
-/** Holds the record until the action ends, so that its conditions stay true. A hidden one is as good as missing. */
+/** Locks the record until the action ends, so that its condition stays true. A hidden record counts as missing. */
 export async function lockRecord(session: Session, object: ObjectModel, { name }: Action, id: string): Promise<void> {
   const { rights } = session;
   const condition = rights.isSystem ? undefined : object.permissions?.actions.get(name)?.condition;
@@ -25,7 +25,7 @@ export async function lockRecord(session: Session, object: ObjectModel, { name }
   throw rights.refusal(`run "${name}" on this "${object.name}" record as it is now`, about);
 }
 
-/** Counts a call against the action's rate limits, for each caller and across gateways. A call that fails counts too. */
+/** Counts a call against the action's rate limits, per caller and across gateways. A failed call counts too. */
 export async function countCall(session: Session, object: ObjectModel, { name }: Action): Promise<void> {
   if (session.rights.isSystem) return;
   for (const limit of object.permissions?.actions.get(name)?.rateLimits ?? []) {
@@ -40,7 +40,7 @@ export async function countCall(session: Session, object: ObjectModel, { name }:
   }
 }
 
-/** Inside a transaction, taking a second connection could wait for ever. So a rollback is made up for instead. */
+/** In a transaction, taking a second connection could block forever. So the call is counted again after a rollback. */
 async function count(session: Session, key: readonly unknown[], limit: RateLimit): Promise<number> {
   const wait = await countAttempt(executorOf(session), key, limit);
   afterRollback(session, (outer) => count(outer, key, limit));

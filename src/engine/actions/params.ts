@@ -10,7 +10,7 @@ import { checkedValue, translateIssue } from '../write/field-checks.js';
 import { idsIn, missingTarget } from '../write/lookup-checks.js';
 import { resolveUploads } from '../write/uploads.js';
 
-/** The input as a handler gets it: with defaults, and checked like the fields of a new record. */
+/** Returns the handler's input: with defaults, and checked like the fields of a new record. */
 export async function checkParams(session: Session, action: Action, params: unknown): Promise<Data> {
   const given = params ?? {};
   if (!isData(given)) throw badInput(`Expected the parameters of "${action.name}", not ${quote(given)}.`);
@@ -18,13 +18,13 @@ export async function checkParams(session: Session, action: Action, params: unkn
     if (action.params.has(key) || given[key] === undefined) continue;
     throw badInput(`"${action.name}" has no parameter ${quote(key)}.${didYouMean(key, action.params.keys())}`);
   }
-  const holder = { data: { ...given } };
-  const refused = await resolveUploads(session, [...action.params.values()].filter(holdsFiles), [holder]);
-  const issues = refused.get(holder) ?? [];
+  const owner = { data: { ...given } };
+  const refused = await resolveUploads(session, [...action.params.values()].filter(holdsFiles), [owner]);
+  const issues = refused.get(owner) ?? [];
   const input: Data = {};
   for (const [name, spec] of action.params) {
     if (issues.some(({ field }) => field === name)) continue;
-    const written = own(holder.data, name);
+    const written = own(owner.data, name);
     const value = written === undefined ? clone(spec.defaultValue) : written;
     if (value === undefined && !spec.required) continue;
     input[name] = checkedValue(spec, value, issues);

@@ -9,11 +9,11 @@ import type { Session } from '../session.js';
 import { checkedValue } from '../write/field-checks.js';
 import { readBack } from '../write/read-back.js';
 
-/** A fault of the handler and not of the caller, so it is logged and masked like any other bug. */
+/** The handler's mistake, not the caller's, so it is logged and masked like any other bug. */
 const wrongResult = ({ name }: Action, why: string): TypeError =>
   new TypeError(`The action "${name}" did not give its return_type: ${why}`);
 
-/** What a handler gave, as its `return_type` says. Records are read anew, as the caller, with the values of `select`. */
+/** Converts a handler's result to its `return_type`. Records are read again as the caller, with `select`. */
 export async function typedResult(
   session: Session,
   action: Action,

@@ -1,3 +1,5 @@
+// This folder runs custom actions: it checks the caller and the parameters, calls the handler and types its result.
+
 import { badInput } from '../../common/errors.js';
 import { didYouMean } from '../../common/suggest.js';
 import { type Data, quote } from '../../common/values.js';
@@ -37,7 +39,7 @@ export interface ActionCall {
   readonly select?: readonly Selection[];
 }
 
-/** The handler and all that it writes are one transaction. */
+/** Checks the call and runs the action's handler. The handler and all that it writes are one transaction. */
 export async function runAction(session: Session, object: ObjectModel, call: ActionCall): Promise<unknown> {
   const action = object.actions.get(call.name);
   const handler = action?.handler;

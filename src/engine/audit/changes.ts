@@ -10,7 +10,7 @@ import { actor, audits } from './trail.js';
 /** Stands for the values of a field that the log does not hold, or does not show. */
 export const WITHHELD = { changed: true };
 
-/** Stored with the session's transaction, or not at all. */
+/** Stores audit entries in the session's transaction, if the object audits this event. */
 export async function logInTransaction(
   session: Session,
   object: ObjectModel,

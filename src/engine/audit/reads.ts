@@ -38,7 +38,7 @@ function sensitiveFields(query: Query, rights: Rights): Map<ObjectModel, Field[]
   return groupBy(new Set(seen.flatMap(withSources).filter(isSensitive)), (field) => field.object);
 }
 
-/** One entry for each object whose restricted or masked fields a query used in the clear. */
+/** Logs one entry for each object whose restricted or masked fields a query used unmasked. */
 export function noteSensitiveRead({ runtime, rights, caller }: Session, query: Query): void {
   if (!runtime.audit.watchesReads || rights.isSystem) return;
   for (const [object, fields] of sensitiveFields(query, rights)) {

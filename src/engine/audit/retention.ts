@@ -5,7 +5,7 @@ import type { Runtime } from '../runtime.js';
 /** Applies `retention_days` also to a log that nobody reads or writes. */
 export function installAuditRetention({ audit, scheduler }: Runtime): Feature {
   async function* sweep(): AsyncIterable<void> {
-    // The start does not wait for any of it.
+    // Yield first, so that startup does not wait for the sweep.
     yield;
     await audit.sweep();
   }

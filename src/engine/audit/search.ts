@@ -17,7 +17,7 @@ import { WITHHELD } from './changes.js';
 
 const EVENTS: readonly string[] = [...AUDIT_EVENTS, 'alert'];
 
-/** Newest first. */
+/** Searches the audit log, newest first. Only `admin` may. */
 export async function searchAuditLog(session: Session, search: Partial<AuditSearch>): Promise<AuditEntry[]> {
   const { rights, runtime } = session;
   const { audit, database, limits } = runtime;
@@ -38,11 +38,14 @@ export async function searchAuditLog(session: Session, search: Partial<AuditSear
   await audit.settled();
   await audit.sweep();
   const entries = await findAuditEntries(database, { ...conditions, limit: size }, visibleToAdmin(session));
-  return entries.map((entry) => ({ ...entry, changes: entry.changes && shown(session, entry.object, entry.changes) }));
+  return entries.map((entry) => ({
+    ...entry,
+    changes: entry.changes && redact(session, entry.object, entry.changes),
+  }));
 }
 
-/** The log is no way around a permission file that keeps records or fields from `admin` too. */
-function shown({ rights, runtime }: Session, objectName: string, changes: Data): Data {
+/** Withholds the values that a permission file hides even from `admin`. */
+function redact({ rights, runtime }: Session, objectName: string, changes: Data): Data {
   const object = runtime.catalog.objects.get(objectName);
   const readsAll = object && isAlways(rights.rows(object, 'read'));
   const hidesLinks = (field: Field): boolean => {

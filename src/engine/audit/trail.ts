@@ -1,3 +1,5 @@
+// This folder writes and searches the audit log. Changes are logged in the transaction of their write, by `changes.ts`.
+
 import type { Refusal } from '../../access/rights.js';
 import type { Logger } from '../../common/logger.js';
 import { groupBy } from '../../common/values.js';
@@ -32,16 +34,16 @@ interface Alert {
   readonly message: string;
 }
 
-const MOST_WAITING = 10_000;
+const MAX_WAITING = 10_000;
 
 /**
- * The part of the audit log that belongs to no transaction: refusals, reads, alerts and retention. No request waits
- * for it, since one that holds a connection could wait for a second one for ever.
+ * The part of the audit log that belongs to no transaction: refusals, reads, alerts and retention. No request waits for
+ * it, since a request that holds a connection could wait forever for a second one.
  */
 export class AuditTrail {
   readonly watchesRefusals: boolean;
   readonly watchesReads: boolean;
-  /** Tells the roles under `notify`. */
+  /** Notifies the roles listed under `notify`. */
   onAlert?: (alert: Alert) => Promise<void>;
   private waiting: AuditOccurrence[] = [];
   private dropped = 0;
@@ -64,11 +66,11 @@ export class AuditTrail {
 
   note(occurrence: AuditOccurrence): void {
     if (this.waiting.length === 0) this.stored = this.stored.then(() => this.storeWaiting());
-    if (this.waiting.length < MOST_WAITING) this.waiting.push(occurrence);
+    if (this.waiting.length < MAX_WAITING) this.waiting.push(occurrence);
     else this.dropped++;
   }
 
-  /** Resolves once all that was noted is stored. Call it outside a transaction. */
+  /** Resolves once all noted entries are stored. Call it outside a transaction. */
   settled(): Promise<void> {
     return this.stored;
   }

@@ -23,16 +23,16 @@ const REPLACEABLE: Readonly<Record<HookEvent, readonly string[]>> = {
 /** Under any other name, a hook may keep a value of its own on the context for a later hook. */
 const MEANT_FOR_GATEWAY = ['query', 'filters', 'filter', 'where', 'sort', 'limit', 'data', 'result', 'previousData'];
 
-/** Two levels of a value, which is as deep as `data.x = …` and `query.filters.push(…)` reach. */
-const outline = (value: unknown): Map<string, unknown> =>
+/** Copies two levels of a value, which is as deep as `data.x = …` and `query.filters.push(…)` reach. */
+const shallowCopy = (value: unknown): Map<string, unknown> =>
   new Map(Object.entries(value ?? {}).map(([key, part]) => [key, Array.isArray(part) ? { ...part } : part]));
 
-/** Call it before the hooks, and what it returns after them. That throws if a change of theirs would be lost. */
+/** Call it before the hooks. Returns a check to call after them, which throws if a change of theirs would be lost. */
 export function watchContext(object: ObjectModel, event: HookEvent, context: object): () => void {
   const was: Data = { ...context };
   const isAfter = event.startsWith('after');
-  const spent = 'query' in was ? 'query' : 'data';
-  const before = isAfter ? outline(was[spent]) : undefined;
+  const input = 'query' in was ? 'query' : 'data';
+  const before = isAfter ? shallowCopy(was[input]) : undefined;
   const refuse = (what: string): never => {
     const instead = REPLACEABLE[event].map((key) => `, or change "${key}"`).join('');
     throw new TypeError(
@@ -45,9 +45,9 @@ export function watchContext(object: ObjectModel, event: HookEvent, context: obj
       if (Object.is(value, own(was, key)) || key === 'state' || REPLACEABLE[event].includes(key)) continue;
       if (Object.hasOwn(was, key) || MEANT_FOR_GATEWAY.includes(key) || findField(object, key)) refuse(`"${key}"`);
     }
-    for (const [key, value] of before ? outline(now[spent]) : []) {
-      if (!isDeepStrictEqual(value, before?.get(key))) refuse(`"${spent}.${key}"`);
+    for (const [key, value] of before ? shallowCopy(now[input]) : []) {
+      if (!isDeepStrictEqual(value, before?.get(key))) refuse(`"${input}.${key}"`);
     }
-    if (isAfter && spent === 'data' && !isData(now.result)) refuse('"result" to something that is no record');
+    if (isAfter && input === 'data' && !isData(now.result)) refuse('"result" to something that is no record');
   };
 }

@@ -1,3 +1,5 @@
+// This folder runs the app's own code: it registers and calls hooks, and builds the context that hooks and actions get.
+
 import { GatewayError } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import type { Data } from '../../common/values.js';
@@ -30,7 +32,7 @@ function apiOf({ object, sudo, afterCommit }: Context): Api {
   };
 }
 
-/** The context for code that runs one level deeper than `session`. */
+/** Builds the context for a hook, validator or action, which runs one level deeper than `session`. */
 export function codeContext(session: Session, { name: objectName }: ObjectModel): CodeContext {
   const { runtime, caller, depth } = session;
   if (depth >= runtime.limits.hook_depth) {
@@ -46,14 +48,14 @@ export function codeContext(session: Session, { name: objectName }: ObjectModel)
 
 const BUGS = [TypeError, ReferenceError, RangeError, SyntaxError, URIError, EvalError, StatementError];
 
-/** Runs a team's code. An error that it throws on purpose is shown to the caller; a bug or a system error is not. */
+/** Runs the app's code. An error that it throws on purpose is shown to the caller; a bug or a system error is not. */
 export async function runCode<T>(code: () => T): Promise<Awaited<T>> {
   try {
     return await code();
   } catch (error) {
     if (typeof error === 'string') throw new GatewayError('REJECTED', error);
-    const isFault = (thrown: Error): boolean => 'syscall' in thrown || BUGS.some((bug) => thrown instanceof bug);
-    if (!(error instanceof Error) || error instanceof GatewayError || isFault(error)) throw error;
+    const isBug = (thrown: Error): boolean => 'syscall' in thrown || BUGS.some((bug) => thrown instanceof bug);
+    if (!(error instanceof Error) || error instanceof GatewayError || isBug(error)) throw error;
     throw new GatewayError('REJECTED', error.message, {}, { cause: error });
   }
 }

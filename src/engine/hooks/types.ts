@@ -11,7 +11,7 @@ export interface Api {
   create<T = Data>(object: string, data: Data): Promise<T>;
   update<T = Data>(object: string, id: Id, data: Data, options?: WriteOptions<T>): Promise<T>;
   delete<T = Data>(object: string, id: Id, options?: WriteOptions<T>): Promise<number>;
-  /** Keeps others from changing the record until the transaction ends, and gives it as it is now. */
+  /** Locks the record until the transaction ends, and returns its current values. */
   lock<T = Data>(object: string, id: Id): Promise<T>;
   updateMany<T = Data>(object: string, filters: Filter<T>, data: Data, options?: BulkOptions): Promise<number>;
   deleteMany<T = Data>(object: string, filters: Filter<T>, options?: BulkOptions): Promise<number>;
@@ -63,7 +63,7 @@ export interface UpdateHookContext<T = Data> extends Hooked<'update'> {
   /** Only the keys that are being written. */
   data: Partial<T>;
   readonly previousData: T;
-  /** The field is being written, with another value than the stored one. */
+  /** Whether the field is being written with a value that differs from the stored one. */
   isModified(field: keyof T & string): boolean;
   result?: T;
 }

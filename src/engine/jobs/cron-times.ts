@@ -1,4 +1,4 @@
-// When a cron line is due in a time zone. The library only finds wall times, since it mishandles clock changes.
+// Finds when a cron line is due in a time zone. The library only finds wall times, since it mishandles clock changes.
 
 import { changeNear, DAY_MS, offsetAt } from '../../common/time-zones.js';
 import { parseCron } from '../../metadata/cron.js';
@@ -13,7 +13,7 @@ interface Span {
   readonly offset: number;
 }
 
-/** A line for every hour keeps its pace through a change. Any other is due once at each of its times of day. */
+/** A line that matches every hour keeps its pace through a clock change. Any other is due once per time of day. */
 function spansNear(instant: number, timeZone: string, everyHour: boolean): Span[] {
   const change = changeNear(instant, timeZone);
   if (!change) return [{ start: -Infinity, end: Infinity, offset: offsetAt(instant, timeZone) }];
@@ -30,7 +30,7 @@ function spansNear(instant: number, timeZone: string, everyHour: boolean): Span[
   ];
 }
 
-/** The first time after `instant`. Asked at any moment before that time, it gives the same one. */
+/** Returns the first due time after `instant`. Every instant before that time gets the same answer. */
 export function nextTime(cron: string, timeZone: string, instant: number): number {
   const everyHour = new Set(parseCron(cron).fields.hour).size === 24;
   for (let from = instant + 1; ; ) {
@@ -42,7 +42,7 @@ export function nextTime(cron: string, timeZone: string, instant: number): numbe
     });
     const time = Math.min(...times);
     if (time <= from + HORIZON_MS) return time;
-    // The offset may be another by then, so look again from nearby.
+    // The offset may have changed by then, so look again from nearby.
     from = time - HORIZON_MS;
   }
 }

@@ -1,3 +1,5 @@
+// This folder runs background work: durable job queues in PostgreSQL, cron schedules, and hourly cleanups.
+
 import { waitAtMost } from '../../common/timeout.js';
 import { SYSTEM } from '../../model/caller.js';
 import { QUEUES } from '../../storage/jobs/queues.js';
@@ -8,20 +10,20 @@ import { afterCommit, executorOf, openSession, type Session } from '../session.j
 import { isTickOf, keyOf, nextTick, type Schedule, type Tick } from './schedules.js';
 import { type QueueDefinition, Worker } from './worker.js';
 
-/** For jobs that were put off, or come from another process. */
+/** Polling finds the jobs that were delayed, or that another process added. */
 const POLL_MS = 1000;
 const RENEW_MS = 3000;
 const LEASE_SECONDS = 12;
 const PLAN_MS = 3000;
 const TIDY_MS = 300_000;
-const STOP_PATIENCE_MS = 5000;
+const STOP_TIMEOUT_MS = 5000;
 
 export interface Queue<T> {
-  /** In the session's transaction, if it is in one: the jobs exist only if that commits. */
+  /** Adds jobs. If the session is in a transaction, they exist only if it commits. */
   enqueue(session: Session, jobs: readonly NewJob<T>[]): Promise<void>;
 }
 
-/** The durable work of one runtime. Features define theirs while they are installed. */
+/** The queues and schedules of one runtime. Features define theirs while they are installed. */
 export class Jobs {
   readonly #queues = new Map<string, QueueDefinition<unknown>>();
   readonly #schedules = new Map<string, Schedule>();
@@ -43,7 +45,7 @@ export class Jobs {
     };
   }
 
-  /** Of the ticks that fall due while no gateway runs, the first is made up for. */
+  /** Adds a cron schedule. If ticks fall due while no gateway runs, only the first of them is run late. */
   schedule(schedule: Schedule): void {
     this.#schedules.set(keyOf(schedule), schedule);
     this.#ticks ??= this.define<Tick>({
@@ -61,7 +63,7 @@ export class Jobs {
     });
   }
 
-  /** Nothing, when no queue is defined. */
+  /** Returns the feature that starts and stops the workers. It does nothing if no queue is defined. */
   featureOn(runtime: Runtime): Feature {
     return {
       prepare: async () => {
@@ -96,7 +98,7 @@ export class Jobs {
       await reclaim(LEASE_SECONDS);
     };
 
-    // No other process can have the embedded database open. Should this fail, the next renewal makes up for it.
+    // No other process can have the embedded database open, so no lease is live. On failure, the next renewal retries.
     await reclaim(database.embedded ? 0 : LEASE_SECONDS).catch((err: unknown) =>
       logger.error({ err }, 'The recovery of interrupted jobs failed.'),
     );
@@ -112,6 +114,6 @@ export class Jobs {
 
   /** A handler that ignores its signal is left behind, and its job runs again once the lease is over. */
   async #stop(): Promise<void> {
-    await waitAtMost(STOP_PATIENCE_MS, Promise.all(Array.from(this.#workers.values(), (worker) => worker.stop())));
+    await waitAtMost(STOP_TIMEOUT_MS, Promise.all(Array.from(this.#workers.values(), (worker) => worker.stop())));
   }
 }

@@ -19,7 +19,7 @@ export interface Tick {
   readonly due: string;
 }
 
-/** A schedule whose times have changed is another one, so the tick that was planned before is let go. */
+/** Changing a schedule's times changes its key, so a tick that was planned before is dropped. */
 export const keyOf = ({ name, cron, timeZone = 'UTC' }: Schedule): string => JSON.stringify([name, cron, timeZone]);
 
 /** Finding a time takes milliseconds, and the same one is asked for every few seconds. */
@@ -33,7 +33,7 @@ function dueAfter(schedule: Schedule, after: number): number {
   return due;
 }
 
-/** Every gateway comes to the same id for a tick, so it is stored once. */
+/** Every gateway derives the same id for a tick, so it is stored once. */
 export function nextTick(schedule: Schedule, after: number): NewJob<Tick> {
   const startAfter = new Date(dueAfter(schedule, after));
   const data = { schedule: keyOf(schedule), due: startAfter.toISOString() };

@@ -6,7 +6,7 @@ const SWEEP_MS = 3_600_000;
 /** Removes what has expired, and yields between batches. Several gateways may run one at the same time. */
 export type Sweep = () => AsyncIterable<void>;
 
-/** Sweeps now and every hour. Resolves after the first batch, so that a backlog does not hold the start up. */
+/** Sweeps now and every hour. Resolves after the first batch, so that a backlog does not delay startup. */
 export function startSweeping(scheduler: Scheduler, what: string, sweep: Sweep): Promise<void> {
   return new Promise((resolve) => {
     const task: PeriodicTask = {

@@ -17,29 +17,26 @@ export interface QueueDefinition<T> extends Partial<Retries> {
   handle(jobs: readonly Job<T>[], session: Session, signal: AbortSignal): Promise<void>;
 }
 
-/** Works off one queue. */
+/** Takes and runs the jobs of one queue. */
 export class Worker<T> {
-  readonly #runtime: Runtime;
-  readonly #store: JobStore;
-  readonly #queue: QueueDefinition<T>;
   readonly #stopping = new AbortController();
-  /** The ids of the jobs in each running call. */
+  /** The job ids of each running call. */
   readonly #running = new Map<Promise<void>, string[]>();
   #taking?: Promise<void>;
   #woken = false;
 
-  constructor(runtime: Runtime, store: JobStore, queue: QueueDefinition<T>) {
-    this.#runtime = runtime;
-    this.#store = store;
-    this.#queue = queue;
-  }
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly store: JobStore,
+    private readonly queue: QueueDefinition<T>,
+  ) {}
 
   get held(): string[] {
     return [...this.#running.values()].flat();
   }
 
   get #ready(): boolean {
-    return this.#woken && !this.#stopping.signal.aborted && this.#running.size < (this.#queue.concurrency ?? 1);
+    return this.#woken && !this.#stopping.signal.aborted && this.#running.size < (this.queue.concurrency ?? 1);
   }
 
   /** Looks for jobs as soon as there is room for them. */
@@ -64,7 +61,7 @@ export class Worker<T> {
     // The embedded database answers without yielding, so a long queue would keep requests waiting.
     await new Promise(setImmediate);
     this.#woken = false;
-    const jobs = await this.#store.take<T>(this.#queue.name, this.#queue.batchSize ?? 1);
+    const jobs = await this.store.take<T>(this.queue.name, this.queue.batchSize ?? 1);
     if (jobs.length === 0) return;
     const ids = jobs.map(({ id }) => id);
     const call: Promise<void> = this.#run(jobs, ids)
@@ -80,29 +77,29 @@ export class Worker<T> {
 
   async #run(jobs: readonly Job<T>[], ids: readonly string[]): Promise<void> {
     const { signal } = this.#stopping;
-    const { name, atomic } = this.#queue;
-    const session = openSession(this.#runtime, SYSTEM);
+    const { name, atomic } = this.queue;
+    const session = openSession(this.runtime, SYSTEM);
     signal.throwIfAborted();
     if (!atomic) {
-      await this.#queue.handle(jobs, session, signal);
-      await this.#store.complete(executorOf(session), name, ids);
+      await this.queue.handle(jobs, session, signal);
+      await this.store.complete(executorOf(session), name, ids);
       return;
     }
     await inTransaction(session, async (inside) => {
-      const ours = new Set(await this.#store.complete(executorOf(inside), name, ids));
+      const ours = new Set(await this.store.complete(executorOf(inside), name, ids));
       const left = jobs.filter(({ id }) => ours.has(id));
-      if (left.length > 0) await this.#queue.handle(left, inside, signal);
+      if (left.length > 0) await this.queue.handle(left, inside, signal);
     });
   }
 
   #giveBack(jobs: readonly Job<T>[], ids: readonly string[], error: unknown): Promise<void> {
-    if (this.#stopping.signal.aborted) return this.#store.release(ids);
+    if (this.#stopping.signal.aborted) return this.store.release(ids);
     if (jobs.some(({ last }) => last)) this.#log('error', error, 'gave up a job');
     else this.#log('warn', error, 'will try a job again');
-    return this.#store.fail(this.#queue.name, ids, messageOf(error));
+    return this.store.fail(this.queue.name, ids, messageOf(error));
   }
 
   #log(level: 'warn' | 'error', err: unknown, what: string): void {
-    this.#runtime.logger[level]({ err }, `The queue "${this.#queue.name}" ${what}: ${messageOf(err)}`);
+    this.runtime.logger[level]({ err }, `The queue "${this.queue.name}" ${what}: ${messageOf(err)}`);
   }
 }

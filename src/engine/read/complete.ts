@@ -16,7 +16,7 @@ const ID = '(id)';
 const isRecord = (value: unknown): value is Data =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** Records that stand for a related one of which only the id is known. */
+/** Stubs for related records of which only the id is known. */
 const references = new WeakSet<Data>();
 
 function reference(target: ObjectModel, id: unknown): Data {
@@ -28,7 +28,7 @@ function reference(target: ObjectModel, id: unknown): Data {
 /** Stored records that code has read without their ids, so that nothing more can be read of them. */
 const withoutId = new WeakSet<Data>();
 
-/** Takes note of the records in a result whose query did not select their ids. */
+/** Remembers the records of a result whose query did not select their ids. */
 export function noteMissingIds(query: Query, records: readonly unknown[]): void {
   if (query.kind !== 'records') return;
   const lacksId = !query.select.some(({ key }) => key === query.object.id.name);
@@ -76,8 +76,8 @@ async function readByIds(
   return (record) => found.get(idOf(record));
 }
 
-/** For a record that is not stored, or that the caller cannot read. An error is thrown where its field is reached. */
-function unread(object: ObjectModel, record: Data, selection: Selection): unknown {
+/** The value for a record that is not stored or not readable. A returned error is thrown when its field resolves. */
+function fallback(object: ObjectModel, record: Data, selection: Selection): unknown {
   if (withoutId.has(record) && record[object.id.name] == null) {
     const message = `A resolver read this "${object.name}" without its id, which "${selection.key}" needs.`;
     return new GatewayError('INTERNAL', message);
@@ -102,7 +102,7 @@ async function complete(
     for (const [index, record] of records.entries()) {
       const stored = storedOf(record);
       const held = selection.kind === 'relation' ? related[index] : valueIn(record, selection);
-      const value = held !== undefined ? held : stored ? stored[selection.key] : unread(object, record, selection);
+      const value = held !== undefined ? held : stored ? stored[selection.key] : fallback(object, record, selection);
       if (value !== undefined)
         Object.defineProperty(results[index], selection.key, { value, enumerable: true, configurable: true });
     }
@@ -131,8 +131,8 @@ async function completeRelated(
 }
 
 /**
- * Records that code has read or made, with all that `select` asks for. What a record holds stays as it is. The rest
- * is read with the caller's rights, for all the records at once.
+ * Adds what `select` asks for to records that custom code has read or built. Values that a record holds are kept. The
+ * rest is read with the caller's rights, for all the records at once.
  */
 export async function completeRecords(
   session: Session,

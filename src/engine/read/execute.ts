@@ -18,49 +18,49 @@ import { withVectors } from './vectors.js';
 export type ReadResult = Data[] | Page<Data> | Data;
 
 /** Runs a query as it stands, with the session's rights and without hooks. */
-export async function executeQuery(session: Session, asked: Query): Promise<ReadResult> {
-  let [query, shape] = [asked, shapeOf(asked)];
+export async function executeQuery(session: Session, original: Query): Promise<ReadResult> {
+  let [query, shape] = [original, shapeOf(original)];
   if (shape.literals.some(({ type }) => type.kind === 'vector')) {
     // A search that is refused must not reach the embedding provider.
-    authorize(asked, session.rights);
-    query = await withVectors(session, asked);
+    authorize(original, session.rights);
+    query = await withVectors(session, original);
     shape = shapeOf(query);
   }
-  const planned = session.runtime.plans.planFor(query, session.rights, shape);
-  const [result = []] = await runInSnapshot(session, query, planned);
+  const bound = session.runtime.plans.planFor(query, session.rights, shape);
+  const [result = []] = await runInSnapshot(session, query, bound);
   noteSensitiveRead(session, query);
   return result;
 }
 
-/** All levels of a read see the same data, so that a total agrees with its lines. */
-function runInSnapshot(session: Session, query: Query, planned: BoundPlan): Promise<ReadResult[]> {
-  const run = (reader: Session): Promise<ReadResult[]> => new PlanExecution(reader, planned).level(planned.plan, [1]);
+/** Runs all levels of a read in one snapshot, so that a total agrees with its lines. */
+function runInSnapshot(session: Session, query: Query, bound: BoundPlan): Promise<ReadResult[]> {
+  const run = (reader: Session): Promise<ReadResult[]> => new PlanExecution(reader, bound).level(bound.plan, [1]);
   const transaction = openTransactionOf(session);
-  if (planned.plan.statements === 1 || transaction?.state.holdsSnapshot) return run(session);
-  if (!transaction) return runOutsideTransaction(session, query, planned);
-  const combined = session.runtime.plans.combinedFor(query, session.rights, planned);
-  return combined ? new PlanExecution(session, planned).combined(combined) : run(session);
+  if (bound.plan.statements === 1 || transaction?.state.holdsSnapshot) return run(session);
+  if (!transaction) return runOutsideTransaction(session, query, bound);
+  const combined = session.runtime.plans.combinedFor(query, session.rights, bound);
+  return combined ? new PlanExecution(session, bound).combined(combined) : run(session);
 }
 
-/** On a server, a small read that is asked for again and again spares its transaction by going as one statement. */
-async function runOutsideTransaction(session: Session, query: Query, planned: BoundPlan): Promise<ReadResult[]> {
+/** On a server, a frequent small read runs as one combined statement, which saves the transaction. */
+async function runOutsideTransaction(session: Session, query: Query, bound: BoundPlan): Promise<ReadResult[]> {
   const { plans, database } = session.runtime;
-  const combines = !database.embedded && plans.isUsuallySmall(planned);
-  const combined = combines ? plans.combinedFor(query, session.rights, planned) : undefined;
+  const combines = !database.embedded && plans.isUsuallySmall(bound);
+  const combined = combines ? plans.combinedFor(query, session.rights, bound) : undefined;
   const read = async (reader: Session, whole?: CombinedPlan): Promise<ReadResult[]> => {
-    const run = new PlanExecution(reader, planned);
-    // One that fails may have been too large.
+    const run = new PlanExecution(reader, bound);
+    // A read that fails counts as large, since its size may be the cause.
     let records = Number.POSITIVE_INFINITY;
     try {
-      const results = await (whole ? run.combined(whole) : run.level(planned.plan, [1]));
+      const results = await (whole ? run.combined(whole) : run.level(bound.plan, [1]));
       records = run.records;
       return results;
     } finally {
-      plans.noteSize(planned, records);
+      plans.noteSize(bound, records);
     }
   };
   if (combined && !combined.statement.plannedForValues) return read(session, combined);
-  return inSnapshot(session, read, planned.plan.statements);
+  return inSnapshot(session, read, bound.plan.statements);
 }
 
 export const responseTooLarge = (limits: Limits): Error =>
@@ -79,23 +79,23 @@ type Batches = Map<BatchedEntry, PendingParents>;
 const NO_ROWS: readonly Row[] = [];
 
 class PlanExecution {
-  /** Of all levels, without the joined ones. */
+  /** The number of records read at all levels, not counting joined ones. */
   records = 0;
   private readonly now = new Date();
   /** The rows of every level, where one statement has read them all. */
-  private readAhead?: ReadonlyMap<Statement, Row[]>;
+  private prefetched?: ReadonlyMap<Statement, Row[]>;
   private readonly response: { records: number; bytes: number };
 
   constructor(
     private readonly session: Session,
-    private readonly planned: BoundPlan,
+    private readonly bound: BoundPlan,
   ) {
     this.response = session.response ?? { records: 0, bytes: 0 };
   }
 
   async combined({ statement, split, plan }: CombinedPlan): Promise<ReadResult[]> {
     const [rows = []] = await this.rowsByParent(statement);
-    this.readAhead = split(rows);
+    this.prefetched = split(rows);
     return this.level(plan, [1]);
   }
 
@@ -129,19 +129,19 @@ class PlanExecution {
       throw limitExceeded(limits, 'response_records', 'The response would hold too many records');
     }
     if (this.response.bytes > limits.response_bytes) throw responseTooLarge(limits);
-    if (batches.size > 0) await Promise.all(Array.from(batches, ([entry, waiting]) => this.load(entry, waiting)));
+    if (batches.size > 0) await Promise.all(Array.from(batches, ([entry, pending]) => this.load(entry, pending)));
     return results;
   }
 
   private async rowsByParent(statement: Statement, parents?: readonly string[]): Promise<Row[][]> {
-    const known = this.readAhead?.get(statement);
+    const known = this.prefetched?.get(statement);
     if (known) {
       const byParent = groupBy(known, ([parent]) => parent);
       return parents ? parents.map((id) => byParent.get(id) ?? []) : [known];
     }
     const inputs = parents && [encodeArray(parents)];
-    const { session, planned, now } = this;
-    const { literals, repeated } = planned;
+    const { session, bound, now } = this;
+    const { literals, repeated } = bound;
     const prepare = repeated && !statement.plannedForValues;
     const rows = await runStatement(session, { statement, inputs, literals, prepare, now, keep: this.fits });
     if (!parents) return [rows];
@@ -186,14 +186,14 @@ class PlanExecution {
 }
 
 function enqueue(batches: Batches, entry: BatchedEntry, record: Data, id: string, weight: number): void {
-  let waiting = batches.get(entry);
-  if (!waiting) {
-    waiting = { records: [], ids: [], weights: new Map() };
-    batches.set(entry, waiting);
+  let pending = batches.get(entry);
+  if (!pending) {
+    pending = { records: [], ids: [], weights: new Map() };
+    batches.set(entry, pending);
   }
-  waiting.records.push(record);
-  waiting.ids.push(id);
-  waiting.weights.set(id, (waiting.weights.get(id) ?? 0) + weight);
+  pending.records.push(record);
+  pending.ids.push(id);
+  pending.weights.set(id, (pending.weights.get(id) ?? 0) + weight);
 }
 
 function pageRows(rows: readonly Row[], { size, backward }: PagePlan): Row[] {

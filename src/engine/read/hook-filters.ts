@@ -40,18 +40,18 @@ export function readHookContext(
   return { ...codeContext(session, object), operation, state: {}, query: hookQueryOf(query) };
 }
 
-/** Runs the before hooks of a read, and gives the filter that they add. */
+/** Runs the before hooks of a read, and returns the filter that they add. */
 export async function runBeforeRead(
   session: Session,
   object: ObjectModel,
   context: ReadHookContext,
 ): Promise<Predicate> {
-  const askedLimit = context.query.limit;
+  const originalLimit = context.query.limit;
   await runHooks(session, object, context.operation === 'find' ? 'beforeFind' : 'beforeCount', context);
   const path = ['(hook) query'];
   const { filters, limit } = withKnownKeys(context.query, ['filters', 'sort', 'limit'], path);
-  // Also where a limit has no say, as in a count or a find by id.
-  if (limit === 0 && limit !== askedLimit) return NEVER;
+  // A hook's limit of 0 hides everything, even where limits do not apply, as in a count or a find by id.
+  if (limit === 0 && limit !== originalLimit) return NEVER;
   const added = Array.isArray(filters) ? conditionsInList(filters) : [filters];
   const options = { ...parseOptions(session), path: [...path, 'filters'] };
   return added.length === 0 ? ALWAYS : allOf(added.map((filter) => parseFilter(object, filter, options)));
@@ -71,21 +71,21 @@ export async function readableFilter(session: Session, object: ObjectModel): Pro
   return isNever(permitted) ? NEVER : allOf([permitted, await beforeFindFilter(session, object)]);
 }
 
-/** The records that `beforeFind` lets through, wherever the object is reached without being listed. */
+/** The filter that `beforeFind` adds, for wherever the object is reached without being listed. */
 export async function beforeFindFilter(session: Session, object: ObjectModel): Promise<Predicate> {
   if (!session.runtime.hooks.has(object, 'beforeFind')) return ALWAYS;
   return runBeforeRead(session, object, readHookContext(session, object, 'find'));
 }
 
-/** The query with the order and limit that its hooks left. */
+/** Applies the order and limit that the hooks have set. */
 export function withHookPaging({ runtime }: Session, query: RecordsQuery, { sort, limit }: HookQuery): RecordsQuery {
   const { object } = query;
   const { limits } = runtime;
-  const asked = hookQueryOf(query);
+  const original = hookQueryOf(query);
   const level = { limits, object, path: ['(hook) query', 'sort'], depth: 1, used: { relations: 0 } };
   return {
     ...query,
-    orderBy: isDeepStrictEqual(sort, asked.sort) ? query.orderBy : parseOrder(object, sort, level),
-    limit: limit === asked.limit ? query.limit : pageSize('limit', limit, limits),
+    orderBy: isDeepStrictEqual(sort, original.sort) ? query.orderBy : parseOrder(object, sort, level),
+    limit: limit === original.limit ? query.limit : pageSize('limit', limit, limits),
   };
 }

@@ -28,14 +28,13 @@ interface Level {
   readonly query: Query;
   readonly context?: ReadHookContext;
   /** Keys that only `afterFind` gets to see. */
-  readonly lent: readonly string[];
+  readonly extraKeys: readonly string[];
   readonly children: ReadonlyMap<string, Level>;
 }
 
-/** Where a level's result is kept. */
 type Slot = readonly [holder: Data, key: string];
 
-/** Hooks run once per level of the query, however many parents that level has. */
+/** Runs a query with its hooks. They run once per level of the query, however many parents that level has. */
 export async function readWithHooks(session: Session, query: Query, options: ReadOptions = {}): Promise<ReadResult> {
   session.rights.assertMay(query.object, 'read');
   const root = await prepare(session, query, options);
@@ -45,14 +44,14 @@ export async function readWithHooks(session: Session, query: Query, options: Rea
   return holder.result;
 }
 
-/** What `beforeFind` lets through of each object that the query reaches without listing it. */
+/** The `beforeFind` filter of each object that the query reaches without listing it. */
 export async function hookFiltersOf(session: Session, query: Query): Promise<Query['relatedFilters']> {
-  const scopes = [];
+  const filters = [];
   for (const object of new Set(objectsReached(query))) {
     const filter = await beforeFindFilter(session, object);
-    if (filter !== ALWAYS) scopes.push({ object, filter });
+    if (filter !== ALWAYS) filters.push({ object, filter });
   }
-  return scopes;
+  return filters;
 }
 
 export function objectsReached(query: Query): ObjectModel[] {
@@ -84,22 +83,22 @@ async function prepareTotals(session: Session, query: TotalsQuery): Promise<Leve
   const findFilter = await beforeFindFilter(session, object);
   const countFilter = context ? await runBeforeRead(session, object, context) : ALWAYS;
   const trustedFilter = allOf([query.trustedFilter ?? ALWAYS, findFilter, countFilter]);
-  return { query: { ...query, trustedFilter }, context, lent: [], children: new Map() };
+  return { query: { ...query, trustedFilter }, context, extraKeys: [], children: new Map() };
 }
 
-async function prepareRecords(session: Session, asked: RecordsQuery, { byKey, written }: ReadOptions): Promise<Level> {
-  const { object } = asked;
+async function prepareRecords(session: Session, given: RecordsQuery, { byKey, written }: ReadOptions): Promise<Level> {
+  const { object } = given;
   const { hooks } = session.runtime;
   const hooked = hooks.has(object, 'beforeFind', 'afterFind') && session.rights.may(object, 'read');
-  const context = hooked ? readHookContext(session, object, 'find', asked) : undefined;
-  let query = asked;
+  const context = hooked ? readHookContext(session, object, 'find', given) : undefined;
+  let query = given;
   if (context && !written) {
-    const trustedFilter = allOf([asked.trustedFilter ?? ALWAYS, await runBeforeRead(session, object, context)]);
-    query = { ...(byKey ? asked : withHookPaging(session, asked, context.query)), trustedFilter };
+    const trustedFilter = allOf([given.trustedFilter ?? ALWAYS, await runBeforeRead(session, object, context)]);
+    query = { ...(byKey ? given : withHookPaging(session, given, context.query)), trustedFilter };
   }
   const children = new Map<string, Level>();
   const select: Selection[] = [];
-  for (const item of asked.select) {
+  for (const item of given.select) {
     if (item.kind === 'value') select.push(item);
     else {
       const child = await prepare(session, item.query, {});
@@ -108,8 +107,9 @@ async function prepareRecords(session: Session, asked: RecordsQuery, { byKey, wr
     }
   }
   const missing = ({ key }: Selection): boolean => !select.some((item) => item.key === key);
-  const lent = hooks.has(object, 'afterFind') ? allFields(object).filter(missing) : [];
-  return { query: { ...query, select: [...select, ...lent] }, context, lent: lent.map(({ key }) => key), children };
+  const extra = hooks.has(object, 'afterFind') ? allFields(object).filter(missing) : [];
+  const extraKeys = extra.map(({ key }) => key);
+  return { query: { ...query, select: [...select, ...extra] }, context, extraKeys, children };
 }
 
 function recordsIn(query: RecordsQuery, result: unknown): Data[] {
@@ -153,7 +153,7 @@ async function finish(session: Session, level: Level, slots: readonly Slot[], ro
       pages.add(result);
     } else holder[key] = root ? kept : Array.isArray(result) ? items : (items[0] ?? null);
   }
-  for (const record of kept) for (const key of level.lent) delete record[key];
+  for (const record of kept) for (const key of level.extraKeys) delete record[key];
 }
 
 async function finishCounts(

@@ -40,7 +40,7 @@ export async function pageOfRecords(session: Session, query: RecordsQuery): Prom
   return { items, total: page.total, pagination: { hasNext, hasPrevious, nextCursor, previousCursor } };
 }
 
-/** The record for a query with `ref`, and otherwise a page of records or of groups. */
+/** Runs a JSON query. Returns the record if it has `ref`, and otherwise a page of records or groups. */
 export async function runJsonQuery(session: Session, object: ObjectModel, input: unknown): Promise<ListResult | Data> {
   // Before parsing, whose hints would name the fields of an object that the caller may not read.
   session.rights.assertMay(object, 'read');

@@ -8,13 +8,13 @@ import { shapeOf } from '../../query/shape.js';
 import type { DatabaseFeatures } from '../../storage/connection/database.js';
 import { type CombinedPlan, type Entry, planCombined, planQuery, type QueryPlan } from '../../storage/planner.js';
 
-const PLANS_KEPT = 1000;
-/** Of keys and SQL. This bounds the memory that very large queries can take. */
-const CHARACTERS_KEPT = 4_000_000;
+const MAX_PLANS = 1000;
+/** The total length of keys and SQL. This bounds the memory that very large queries can take. */
+const MAX_CHARACTERS = 4_000_000;
 
-/** Up to here, one combined statement costs less than a transaction of several. Its wide rows cost more beyond. */
+/** Up to this many records, one combined statement costs less than a transaction. Beyond, its wide rows cost more. */
 const FEW_RECORDS = 500;
-/** So many reads repay the planning of a combined statement. */
+/** This many reads repay the planning of a combined statement. */
 const SMALL_READS_TO_COMBINE = 10;
 
 const sqlLength = (entries: readonly Entry[]): number =>
@@ -33,8 +33,8 @@ export interface BoundPlan {
 /** Authorizes and plans once per query shape and set of roles. Values and claims stay parameters. */
 export class PlanCache {
   readonly #plans = new RepeatCache<QueryPlan>({
-    max: PLANS_KEPT,
-    maxSize: CHARACTERS_KEPT,
+    max: MAX_PLANS,
+    maxSize: MAX_CHARACTERS,
     sizeCalculation: (plan, key) => key.length + plan.rows.text.length + sqlLength(plan.entries),
   });
 
@@ -61,7 +61,6 @@ export class PlanCache {
     this.#smallReadsInARow.set(plan, records > FEW_RECORDS ? 0 : (this.#smallReadsInARow.get(plan) ?? 0) + 1);
   }
 
-  /** Whether the latest reads by this plan have all given few records. */
   isUsuallySmall({ plan }: BoundPlan): boolean {
     return (this.#smallReadsInARow.get(plan) ?? 0) >= SMALL_READS_TO_COMBINE;
   }

@@ -16,8 +16,8 @@ function below(entry: Entry): Statement[] {
 }
 
 /**
- * Equal for two reads only if they give the same result at any one time. A claim counts where a statement takes it,
- * and the whole caller counts where a hook could look at it. Refuses a query that the caller may not run.
+ * Returns a key that two reads share only if they have the same result at any one time. It includes the claims that a
+ * statement binds, and the whole caller if a hook could look at it. Throws if the caller may not run the query.
  */
 export function readKey({ runtime, rights, caller, languages }: Session, query: Query): string {
   const { plan, literals } = runtime.plans.planFor(query, rights);

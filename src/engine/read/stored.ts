@@ -7,7 +7,7 @@ import type { RecordsQuery, Selection } from '../../query/query.js';
 import { type Session, unrestricted } from '../session.js';
 import { executeQuery } from './execute.js';
 
-/** Records as they are stored, past permissions and hooks: for the engine's own decisions, never for a caller. */
+/** Reads records, bypassing permissions and hooks. For the engine's own decisions, never for a caller. */
 export const readStored = (session: Session, query: RecordsQuery): Promise<Data[]> =>
   executeQuery(unrestricted(session), query) as Promise<Data[]>;
 
@@ -16,7 +16,7 @@ export const idOf = (object: ObjectModel, record: Data): string => String(record
 export const queryByIds = (object: ObjectModel, ids: readonly unknown[], select: readonly Selection[]): RecordsQuery =>
   recordsQuery(object, fieldIn(object.id, ids), select);
 
-/** Whole stored records, by id. */
+/** Reads whole stored records by id, bypassing permissions and hooks. */
 export async function storedById(
   session: Session,
   object: ObjectModel,
@@ -26,7 +26,7 @@ export async function storedById(
   return new Map(records.map((record) => [idOf(object, record), record]));
 }
 
-/** Those of the ids whose records exist and pass `scope`. */
+/** Returns the ids whose records exist and pass `trustedFilter`. */
 export async function storedIdsAmong(
   session: Session,
   object: ObjectModel,

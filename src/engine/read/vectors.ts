@@ -8,7 +8,7 @@ import { searchVector } from '../../query/search.js';
 import { storedDimension } from '../../storage/search/embeddings.js';
 import { executorOf, type Session } from '../session.js';
 
-/** Gives one vector for each text, in order. `dimensions` is that of the `target_field`, if there is one. */
+/** Returns one vector for each text, in order. `dimensions` is that of the `target_field`, if there is one. */
 export type Embed = (
   texts: string[],
   request: { readonly model: string; readonly dimensions?: number; readonly signal: AbortSignal },
@@ -17,14 +17,14 @@ export type Embed = (
 export interface Embedding {
   /** The option of `createGateway`. */
   custom?: Embed;
-  /** Set by the search feature when there is a provider. */
+  /** Set by the embeddings feature when there is a provider. */
   ofQuery?(search: SemanticSearch, text: string): Promise<readonly number[]>;
 }
 
-/** Each may cost a call to the provider. */
-const MOST_TEXTS = 10;
+/** Each text may cost a call to the provider. */
+const MAX_TEXTS = 10;
 
-/** The query with a checked vector and a dimension in each of its similarities. */
+/** Fills in a checked vector and a dimension for each similarity in the query. */
 export async function withVectors(session: Session, query: Query): Promise<Query> {
   const { ofQuery } = session.runtime.embedding;
   const done = new Map<object, unknown>();
@@ -35,7 +35,7 @@ export async function withVectors(session: Session, query: Query): Promise<Query
       const { semanticSearch } = node.object;
       if (!ofQuery || !semanticSearch) throw noProvider(node.object);
       if (isBlank(text)) throw badInput('A search by similarity needs some text.');
-      if (++texts > MOST_TEXTS) throw badInput(`One query can search by similarity for ${MOST_TEXTS} texts at most.`);
+      if (++texts > MAX_TEXTS) throw badInput(`One query can search by similarity for ${MAX_TEXTS} texts at most.`);
       const vector = await ofQuery(semanticSearch, String(text.value));
       return { ...node, vector: literal(scalar('vector'), vector), dimension: vector.length };
     }
@@ -52,7 +52,7 @@ export async function withVectors(session: Session, query: Query): Promise<Query
   }
 
   // Like `shapeOf`, this walks whatever the tree holds, and stops at literals and at the catalog.
-  async function request(value: unknown): Promise<unknown> {
+  async function visit(value: unknown): Promise<unknown> {
     if (!Array.isArray(value) && (!isData(value) || value.kind === 'literal' || value.ref)) return value;
     if (!done.has(value)) done.set(value, await rebuilt(value));
     return done.get(value);
@@ -62,11 +62,11 @@ export async function withVectors(session: Session, query: Query): Promise<Query
     if (isNode(node, 'similarity')) return similarity(node);
     if (isNode(node, 'fusion')) return fusion(node);
     const copy = Array.isArray(node) ? [] : {};
-    for (const [key, part] of Object.entries(node)) Reflect.set(copy, key, await request(part));
+    for (const [key, part] of Object.entries(node)) Reflect.set(copy, key, await visit(part));
     return copy;
   }
 
-  return (await request(query)) as Query;
+  return (await visit(query)) as Query;
 }
 
 const isBlank = ({ value }: Literal): boolean => String(value).trim() === '';

@@ -6,17 +6,14 @@ import type { Session } from '../session.js';
 import { readableFilter } from './hook-filters.js';
 import { storedIdsAmong } from './stored.js';
 
-/** For the lists that an `admin` has of all objects: the filters of those that keep some records from them. */
+/** Returns the filters of the objects that hide some records even from `admin`, for lists that span all objects. */
 export function visibleToAdmin({ runtime, caller, rights }: Session): VisibleRecords {
   const filters = Array.from(runtime.catalog.objects.values(), (object) => [object, rights.adminRows(object)] as const);
-  return {
-    features: runtime.database.features,
-    caller,
-    filters: new Map(filters.filter(([, filter]) => !isAlways(filter))),
-  };
+  const restricted = filters.filter(([, filter]) => !isAlways(filter));
+  return { features: runtime.database.features, caller, filters: new Map(restricted) };
 }
 
-/** The records of these objects that the caller can read. A find hook that refuses the caller leaves none. */
+/** Returns the caller's read filter for each object. If a find hook refuses the caller, no record passes. */
 export async function visibleToReader(session: Session, names: readonly string[]): Promise<VisibleRecords> {
   const { runtime, caller } = session;
   const filters = new Map<ObjectModel, Predicate>();

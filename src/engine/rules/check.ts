@@ -1,3 +1,5 @@
+// This folder enforces validation rules: it checks them against a write, and locks the records that they read.
+
 import type { Issue } from '../../common/errors.js';
 import { groupBy } from '../../common/values.js';
 import { allOf, type Expression, isAlways, not, type Predicate } from '../../model/expression.js';
@@ -14,31 +16,31 @@ export interface ChangeIssue {
   readonly issue: Issue;
 }
 
-/** A rule, and the changes that may yet break it. */
-export type RuleCandidates = readonly [rule: Rule, changes: readonly Change[]];
+/** A rule, and the changes that may break it. */
+type RuleCandidates = readonly [rule: Rule, changes: readonly Change[]];
 
 /**
- * What the object's rules say about a batch, in the order of the rules. `faults` are those of its fields. An issue
- * that does not block the write has a `severity`.
+ * Checks a write against the object's rules, in their order. `errors` are those of the field and lookup checks. An
+ * issue that does not block the write has a `severity`.
  */
-export async function checkRules(write: Write, faults: readonly ChangeIssue[] = []): Promise<ChangeIssue[]> {
+export async function checkRules(write: Write, errors: readonly ChangeIssue[] = []): Promise<ChangeIssue[]> {
   const { object, changes } = write;
   if (object.rules.length === 0 || changes.length === 0) return [];
-  const faultsOf = groupBy(faults, ({ change }) => change);
-  const faulty = new Map(
-    [...faultsOf].map(([change, found]) => [change, new Set(found.map(({ issue }) => issue.field))]),
+  const errorsOf = groupBy(errors, ({ change }) => change);
+  const invalid = new Map(
+    [...errorsOf].map(([change, found]) => [change, new Set(found.map(({ issue }) => issue.field))]),
   );
-  const due = object.rules
+  const candidates = object.rules
     .filter(({ atCommit }) => !atCommit)
-    .map((rule): RuleCandidates => [rule, changesToCheck(write, rule, faulty)])
+    .map((rule): RuleCandidates => [rule, changesToCheck(write, rule, invalid)])
     .filter(([, some]) => some.length > 0);
-  return checkCandidates(write, await prefilter(write, due));
+  return checkCandidates(write, await prefilter(write, candidates));
 }
 
-/** The issues of the records that have passed `prefilterOf`. */
-export async function checkCandidates(write: Write, sifted: readonly RuleCandidates[]): Promise<ChangeIssue[]> {
+/** Returns the issues of the records that have passed `prefilterOf`. */
+export async function checkCandidates(write: Write, candidates: readonly RuleCandidates[]): Promise<ChangeIssue[]> {
   const byRule: Failure[][] = [];
-  for (const [rule, changes] of sifted) {
+  for (const [rule, changes] of candidates) {
     if (changes.length > 0) byRule.push(await failuresOf({ ...write, changes }, rule));
   }
   const failures = byRule.flat();
@@ -55,18 +57,18 @@ export async function checkCandidates(write: Write, sifted: readonly RuleCandida
   }));
 }
 
-/** Passes the records to which a rule applies, and which its condition, if it is one, refuses. */
+/** Matches the records to which a rule applies. If the rule is a condition, it matches only those that fail it. */
 export const prefilterOf = ({ when, check }: Rule): Predicate =>
   check.kind === 'holds' ? allOf([when, not(check.filter)]) : when;
 
 /** Tests every condition of every rule in one statement. */
-async function prefilter(write: Write, due: readonly RuleCandidates[]): Promise<readonly RuleCandidates[]> {
+async function prefilter(write: Write, candidates: readonly RuleCandidates[]): Promise<readonly RuleCandidates[]> {
   const { object, changes } = write;
-  const tested = due.map(([rule]) => rule).filter((rule) => !isAlways(prefilterOf(rule)));
-  if (tested.length === 0) return due;
+  const tested = candidates.map(([rule]) => rule).filter((rule) => !isAlways(prefilterOf(rule)));
+  if (tested.length === 0) return candidates;
   const tests = tested.map((rule): Expression => ({ kind: 'test', filter: prefilterOf(rule) }));
-  const key = `sift ${tested.map((rule) => object.rules.indexOf(rule))}`;
-  // A record may not leave a parent that a dependency rule would not let it stay with.
+  const key = `prefilter ${tested.map((rule) => object.rules.indexOf(rule))}`;
+  // A dependency rule is also checked against the parent that a record leaves.
   const leaves = ({ parentLookup }: Rule, change: Change): boolean =>
     parentLookup !== undefined &&
     parentLookup !== change.releases &&
@@ -74,31 +76,30 @@ async function prefilter(write: Write, due: readonly RuleCandidates[]): Promise<
     isChanged(change, parentLookup);
   const moved = changes.filter((change) => tested.some((rule) => leaves(rule, change)));
   const formers = new Map(moved.map((change) => [change, previousState(change)]));
-  const judged = [...changes, ...formers.values()];
-  const rows = await evaluateChanges({ ...write, changes: judged }, key, tests);
-  const rowOf = new Map(judged.map((change, index) => [change, rows[index]]));
-  return due.map(([rule, suspects]) => {
+  const checked = [...changes, ...formers.values()];
+  const rows = await evaluateChanges({ ...write, changes: checked }, key, tests);
+  const rowOf = new Map(checked.map((change, index) => [change, rows[index]]));
+  return candidates.map(([rule, some]) => {
     const column = tested.indexOf(rule);
-    if (column < 0) return [rule, suspects];
+    if (column < 0) return [rule, some];
     const failing = (change: Change): Change | undefined =>
       [change, leaves(rule, change) ? formers.get(change) : undefined].find((one) => one && rowOf.get(one)?.[column]);
-    return [rule, suspects.flatMap((change) => failing(change) ?? [])];
+    return [rule, some.flatMap((change) => failing(change) ?? [])];
   });
 }
 
 async function failuresOf(write: Write, rule: Rule): Promise<Failure[]> {
   const { check } = rule;
-  const failed = (changes: readonly Change[]): Failure[] => changes.map((change) => ({ rule, change }));
+  const { changes } = write;
+  const failed = (some: readonly Change[]): Failure[] => some.map((change) => ({ rule, change }));
   switch (check.kind) {
     case 'holds':
-      return failed(write.changes);
+      return failed(changes);
     case 'given':
-      return failed(write.changes.filter(({ values }) => String(values.get(check.field) ?? '').trim() === ''));
+      return failed(changes.filter(({ values }) => String(values.get(check.field) ?? '').trim() === ''));
     case 'transition':
       return failed(
-        write.changes.filter(
-          (change) => !allowsTransition(check, before(change)(check.field), after(change)(check.field)),
-        ),
+        changes.filter((change) => !allowsTransition(check, before(change)(check.field), after(change)(check.field))),
       );
     case 'unique':
       return failed(await findDuplicates(write, rule, check));

@@ -13,7 +13,7 @@ import { mayApply } from './applicability.js';
 /** Whether a write gives a field another value. */
 export type Touches = (field: Field) => boolean;
 
-/** A way from a written record to other records, which stay locked while rules rely on them. */
+/** A path from a written record to other records, which stay locked while rules rely on them. */
 export interface LockPath {
   readonly steps: readonly Relation[];
   readonly mode: RowLockMode;
@@ -25,14 +25,14 @@ export interface LockPath {
 }
 
 /** A `when: commit` rule that a write may break. */
-export interface Dependent {
+interface Dependent {
   readonly rule: Rule;
   /** From the written record to those that have the rule. Empty for the record itself. */
   readonly steps: readonly Relation[];
   applies(operation: WriteOperation, touches: Touches): boolean;
 }
 
-export interface Dependencies {
+interface Dependencies {
   readonly locks: LockPath[];
   readonly dependents: Dependent[];
 }
@@ -42,7 +42,13 @@ const NONE: Dependencies = { locks: [], dependents: [] };
 export const dependenciesOf = (catalog: Catalog, object: ObjectModel): Dependencies =>
   analyse(catalog).get(object) ?? NONE;
 
-/** The parts of the read tree of each rule of an object, the root first. */
+/** Whether a write of the object checks a rule, takes locks for one, or may break another object's. */
+export function involvesRules(catalog: Catalog, object: ObjectModel): boolean {
+  const { locks, dependents } = dependenciesOf(catalog, object);
+  return object.rules.length + locks.length + dependents.length > 0;
+}
+
+/** The branches of the read tree of each rule of an object, the root first. */
 export const readsOf = memoize(
   (object: ObjectModel): ReadonlyMap<Rule, readonly ReadBranch[]> =>
     new Map(object.rules.map((rule) => [rule, flattenTree(readTree(object, conditionsIn(rule)))])),
@@ -92,7 +98,7 @@ function affects(rule: Rule, { tree, path }: ReadBranch): Dependent['applies'] {
   return (operation, touches) => operation !== 'update' || [...tree.fields].some(touches);
 }
 
-/** A rule holds the parents that it reads. One whose children it reads stands for all of those, so writers take turns. */
+/** A rule locks the parents that it reads. If it reads a parent's children, an exclusive lock on it covers them all. */
 const parentRoutes = (reads: readonly ReadBranch[]): LockRoute[] =>
   reads
     .filter(({ path }) => followsLookups(path))
@@ -102,8 +108,8 @@ const parentRoutes = (reads: readonly ReadBranch[]): LockRoute[] =>
     }));
 
 /**
- * A child that a rule reads waits for that rule's lock on its parent. Without a rule over other records of its own
- * it need not: its write then fits after the other one, whatever that has read.
+ * A write of a child that a rule reads waits for that rule's lock on the parent. If the child has no rule over other
+ * records it need not wait: it can be serialized after the other write, whatever that has read.
  */
 function childRoutes({ tree, path }: ReadBranch): LockRoute[] {
   const top = path.findIndex(({ inverse }) => inverse);
@@ -113,8 +119,8 @@ function childRoutes({ tree, path }: ReadBranch): LockRoute[] {
 }
 
 /**
- * Two writes that bear on one `when: commit` rule must meet at some record, so that the later sees the earlier. Each
- * goes up the rule's tree, holding every record whose children it changes, and shares the parents to either side.
+ * Two writes that affect one `when: commit` rule must lock a common record, so that the later sees the earlier. Each
+ * goes up the rule's tree, locking exclusively every record whose children it changes, and share-locks side parents.
  */
 function commitRoutes(reads: readonly ReadBranch[], { path }: ReadBranch): LockRoute[] {
   const way = wayBack(path);
@@ -131,7 +137,7 @@ function commitRoutes(reads: readonly ReadBranch[], { path }: ReadBranch): LockR
   return [...upwards, ...sideways];
 }
 
-/** A write rule holds the parents whose values it reads, and not those that it only passes through. */
+/** A write rule locks the parents whose values it reads, and not those that it only passes through. */
 function writeRuleLocks(object: ObjectModel, { name, condition }: WriteRule): LockPath[] {
   const applies: LockPath['applies'] = (operation, _touches, rights) =>
     rights.writeRules(object, operation).some((rule) => rule.name === name);

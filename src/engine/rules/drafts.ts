@@ -32,7 +32,7 @@ export function cachedDraftStatement(object: ObjectModel, key: string, build: ()
   return statement;
 }
 
-/** For each draft, the values of the expressions from which `statement` was built. */
+/** Runs `statement`, which was built from `expressions`, and returns their values for each draft. */
 export async function evaluateDrafts(
   session: Session,
   statement: DraftStatement,

@@ -23,16 +23,16 @@ export type Validator<T = Data> = (record: T, context: ValidatorContext<T>) => V
 
 class ValidatorTimeout extends Error {}
 
-async function withinTime(ms: number, work: (signal: AbortSignal) => Promise<unknown>): Promise<unknown> {
+async function withTimeout(ms: number, work: (signal: AbortSignal) => Promise<unknown>): Promise<unknown> {
   const controller = new AbortController();
   let timer: NodeJS.Timeout | undefined;
-  const timeUp = new Promise((_, reject) => {
+  const timeout = new Promise((_, reject) => {
     timer = setTimeout(() => {
       reject(new ValidatorTimeout());
       controller.abort();
     }, ms);
   });
-  return Promise.race([timeUp, work(controller.signal)]).finally(() => clearTimeout(timer));
+  return Promise.race([timeout, work(controller.signal)]).finally(() => clearTimeout(timer));
 }
 
 /** Whole records as the write would leave them, with their formulas computed anew. */
@@ -53,25 +53,25 @@ export async function callValidator(write: Write, rule: Rule, check: FunctionChe
   const { validate, timeoutMs } = check;
   const records = await recordsOf(write);
   const failures: Failure[] = [];
-  let judged = 0;
+  let checked = 0;
   try {
-    // In a savepoint, which shuts out a function that is still running when its time is up.
+    // The savepoint cuts a function off from the database if it is still running after its timeout.
     await inTransaction(session, async (inner) => {
       for (const change of changes) {
         const context = { ...codeContext(inner, object), operation, previousData: clone(change.previous) };
-        const record = clone(records[judged]);
-        const verdict = await withinTime(timeoutMs, (signal) =>
+        const record = clone(records[checked]);
+        const verdict = await withTimeout(timeoutMs, (signal) =>
           runCode(() => validate(record, { ...context, signal })),
         );
         if (verdict !== true)
           failures.push({ rule, change, text: (typeof verdict === 'string' && verdict) || undefined });
-        judged++;
+        checked++;
       }
     });
   } catch (error) {
     if (!(error instanceof ValidatorTimeout)) throw error;
     const text = `The rule "${rule.name}" timed out after ${timeoutMs} ms.`;
-    return [...failures, ...changes.slice(judged).map((change) => ({ rule, change, text }))];
+    return [...failures, ...changes.slice(checked).map((change) => ({ rule, change, text }))];
   }
   return failures;
 }

@@ -38,10 +38,10 @@ export class LinkFollower {
   }
 }
 
-/** The ids at the end of these steps are values of the record itself, so finding them takes no statement. */
+/** Whether the ids at the end of these steps are values of the record itself, so that no statement is needed. */
 export const isInDraft = ([first, second]: readonly Relation[]): boolean => !second && !first?.inverse;
 
-export interface LockTarget {
+interface LockTarget {
   readonly path: LockPath;
   readonly object: ObjectModel;
   readonly ids: readonly string[];
@@ -49,7 +49,7 @@ export interface LockTarget {
 
 export const endOf = (object: ObjectModel, steps: readonly Relation[]): ObjectModel => steps.at(-1)?.target ?? object;
 
-/** For each change, the records that the paths which apply to it lead to. */
+/** For each change, finds the records at the end of the lock paths that apply to it. */
 export async function targetsOf(write: Write, paths: readonly LockPath[]): Promise<LockTarget[][]> {
   const { session, object, operation, changes } = write;
   const follower = new LinkFollower(session, [...changes.map(after), ...changes.map(before)]);
@@ -59,9 +59,8 @@ export async function targetsOf(write: Write, paths: readonly LockPath[]): Promi
     if (!due.includes(true)) continue;
     const reached = await follower.follow(object, path.steps);
     for (const [index, list] of targets.entries()) {
-      const ids = [reached[index], path.fromPrevious ? reached[changes.length + index] : []].flatMap(
-        (some) => some ?? [],
-      );
+      const former = path.fromPrevious ? reached[changes.length + index] : [];
+      const ids = [...(reached[index] ?? []), ...(former ?? [])];
       if (due[index]) list.push({ path, object: endOf(object, path.steps), ids });
     }
   }

@@ -15,10 +15,10 @@ import { lookupsOf } from '../write/lookup-checks.js';
 import { dependenciesOf, type LockPath, type Touches } from './dependencies.js';
 import { endOf, isInDraft, LinkFollower, targetsOf } from './links.js';
 
-// Locks the records that rules read. All writes lock parents before children, and one object's records by id, so
-// that two of them do not wait for each other.
+// Locks the records that rules read. To avoid deadlocks, all writes lock parents before children, and the records of
+// one object in the order of their ids.
 
-/** The records that a write's rules depend on are locked, and stay as they are until the transaction ends. */
+/** Locks the records that a write's rules depend on, until the transaction ends. */
 export async function lockDependencies(write: Write): Promise<void> {
   const { session, object } = write;
   const paths = lockPathsOf(session, object);
@@ -26,28 +26,27 @@ export async function lockDependencies(write: Write): Promise<void> {
   // A link that was read before its record was locked may have changed since.
   for (let again = true; again; ) {
     const targets = (await targetsOf(write, paths)).flat();
-    const wanted = targets.map(({ path, ...target }) => ({ ...target, mode: modeFor(session, object, path) }));
-    again = (await lockInOrder(session, wanted)) && targets.some(({ path }) => !isInDraft(path.steps));
+    const requests = targets.map(({ path, ...target }) => ({ ...target, mode: modeFor(session, object, path) }));
+    again = (await lockInOrder(session, requests)) && targets.some(({ path }) => !isInDraft(path.steps));
   }
 }
 
-/** The write that records are locked for. */
-export interface PendingWrite {
+interface PendingWrite {
   readonly operation: WriteOperation;
   /** As the caller gave them, unchecked. */
   readonly inputs: readonly unknown[];
 }
 
 /** Reads and locks the records of a query, and before them the parents that their rules will lock. */
-export async function lockStored(session: Session, query: RecordsQuery, intent?: PendingWrite): Promise<Data[]> {
-  await lockParents(session, query, intent);
-  return readStored(session, { ...query, lock: intent?.operation === 'delete' ? 'delete' : 'update' });
+export async function lockStored(session: Session, query: RecordsQuery, pending?: PendingWrite): Promise<Data[]> {
+  await lockParents(session, query, pending);
+  return readStored(session, { ...query, lock: pending?.operation === 'delete' ? 'delete' : 'update' });
 }
 
-async function lockParents(session: Session, query: RecordsQuery, intent?: PendingWrite): Promise<void> {
+async function lockParents(session: Session, query: RecordsQuery, pending?: PendingWrite): Promise<void> {
   const { object } = query;
   if (session.runtime.database.embedded) return;
-  const paths = expectedPaths(session, object, intent).filter(
+  const paths = expectedPaths(session, object, pending).filter(
     ({ steps }) => byLockOrder(endOf(object, steps), object) <= 0,
   );
   if (paths.length === 0) return;
@@ -55,29 +54,29 @@ async function lockParents(session: Session, query: RecordsQuery, intent?: Pendi
   const select = [object.id, ...lookups].map((field) => selectValue(field.name, fieldValue(field)));
   const records = await readStored(session, { ...query, select });
   if (records.length === 0) return;
-  const given = (intent?.inputs ?? []).filter(isData).map((input) => givenLookups(object, input, lookups));
+  const given = (pending?.inputs ?? []).filter(isData).map((input) => givenLookups(object, input, lookups));
   const drafts = [...records, ...given].map((record) => (field: Field) => own(record, field.name));
   const follower = new LinkFollower(session, drafts);
-  const wanted: LockRequest[] = [];
+  const requests: LockRequest[] = [];
   for (const path of paths) {
     const ids = (await follower.follow(object, path.steps)).flat();
-    wanted.push({ object: endOf(object, path.steps), ids, mode: modeFor(session, object, path) });
+    requests.push({ object: endOf(object, path.steps), ids, mode: modeFor(session, object, path) });
   }
-  // Where parents are of the same object, the records themselves have their place among them.
-  if (wanted.some((one) => one.object === object)) {
-    wanted.push({ object, ids: records.map((record) => idOf(object, record)), mode: 'exclusive' });
+  // If some parents are of the same object, the records are locked together with them, in the order of ids.
+  if (requests.some((one) => one.object === object)) {
+    requests.push({ object, ids: records.map((record) => idOf(object, record)), mode: 'exclusive' });
   }
-  await lockInOrder(session, wanted);
+  await lockInOrder(session, requests);
 }
 
 /** The paths that a write will probably lock, with those that its children will follow through it. */
-function expectedPaths(session: Session, object: ObjectModel, intent?: PendingWrite): LockPath[] {
-  const keys = new Set((intent?.inputs ?? []).flatMap((input) => (isData(input) ? Object.keys(input) : [])));
+function expectedPaths(session: Session, object: ObjectModel, pending?: PendingWrite): LockPath[] {
+  const keys = new Set((pending?.inputs ?? []).flatMap((input) => (isData(input) ? Object.keys(input) : [])));
   const touches: Touches = (field) => [...keys].some((key) => findField(object, key) === field);
   const direct = lockPathsOf(session, object).filter(
-    (path) => !intent || path.applies(intent.operation, touches, session.rights),
+    (path) => !pending || path.applies(pending.operation, touches, session.rights),
   );
-  const children = object.dependents.filter(({ name }) => intent?.operation !== 'update' || keys.has(name));
+  const children = object.dependents.filter(({ name }) => pending?.operation !== 'update' || keys.has(name));
   const inherited = children.flatMap(({ target, lookup }) =>
     lockPathsOf(session, target).flatMap(({ steps: [first, ...steps], ...path }) =>
       first?.lookup === lookup && !first.inverse && steps.length > 0 ? { ...path, steps } : [],
@@ -98,11 +97,11 @@ function givenLookups(object: ObjectModel, input: Data, lookups: ReadonlySet<Fie
 const lockPathsOf = ({ runtime }: Session, object: ObjectModel): readonly LockPath[] =>
   runtime.database.embedded ? [] : dependenciesOf(runtime.catalog, object).locks;
 
-/** Two transactions that share a parent and then both write it would deadlock, so one that may do so does not share. */
+/** Two transactions that share-lock a parent and then write it would deadlock, so a likely writer does not share. */
 function modeFor({ runtime, transaction, bulkLoad }: Session, object: ObjectModel, { mode }: LockPath): RowLockMode {
   const { isOneWrite, ranCode } = transaction?.state ?? {};
   const mayWriteMore = !isOneWrite || ranCode || runtime.hooks.has(object, ...Object.values(WRITE_EVENTS).flat());
-  // An import would keep everyone else waiting for as long as it runs.
+  // An import is exempt, since it would keep everyone else waiting for as long as it runs.
   return mayWriteMore && !bulkLoad ? 'exclusive' : mode;
 }
 
@@ -112,13 +111,13 @@ interface LockRequest {
   readonly mode: RowLockMode;
 }
 
-/** By savepoint, since undoing one gives its locks back. Each key is an object's name and an id. */
+/** The locks held by each savepoint, since its rollback releases them. A key is an object's name and an id. */
 const heldBy = memoize((_transaction: object) => new Map<string, RowLockMode>());
 
-/** Says whether it has locked anything that was not held already. */
-async function lockInOrder(session: Session, wanted: readonly LockRequest[]): Promise<boolean> {
+/** Takes the locks in the global order. Returns whether any was not held already. */
+async function lockInOrder(session: Session, requests: readonly LockRequest[]): Promise<boolean> {
   const held = heldBy(session.transaction ?? session);
-  const missing = wanted.flatMap(({ object, ids, mode }) =>
+  const missing = requests.flatMap(({ object, ids, mode }) =>
     ids.flatMap((id) => {
       const key = `${object.name} ${id}`;
       return held.get(key) === mode || held.get(key) === 'exclusive' ? [] : { object, id, mode, key };

@@ -20,7 +20,7 @@ type Template = readonly MessagePart[];
 
 const HIDDEN = '(hidden)';
 
-/** What a rule without a message says, about a record that has a state already and about one that has none. */
+/** A rule's default messages: for a record that has a state already, and for one that has none. */
 const builtIn = memoize(({ name, check, move }: Rule): readonly [Template, Template?] => {
   switch (check.kind) {
     case 'transition': {
@@ -51,7 +51,7 @@ function templateOf({ rule, change, text }: Failure, languages: readonly string[
 
 const display = (value: unknown): string => (Array.isArray(value) ? value.map(display).join(', ') : plainText(value));
 
-/** Gives the text of a placeholder for a change, showing only what the session's audience may read. */
+/** Returns a function that renders a placeholder for a change, showing only what the session's audience may read. */
 async function readPlaceholders(
   { session, object, changes }: Write,
   placeholders: readonly Placeholder[],
@@ -79,22 +79,22 @@ async function readPlaceholders(
   };
 }
 
-/** Fills each template with the values of its record. Costs a statement when one inserts values. */
+/** Fills each template with the values of its record. Costs a statement if there are values to insert. */
 export async function fillTemplates(
   write: Write,
-  worded: readonly { readonly template: Template; readonly change: Change }[],
+  messages: readonly { readonly template: Template; readonly change: Change }[],
 ): Promise<string[]> {
-  const parts = new Set(worded.flatMap(({ template }) => template));
+  const parts = new Set(messages.flatMap(({ template }) => template));
   const placeholders = [...parts].filter((part) => typeof part !== 'string');
-  const changes = [...new Set(worded.map(({ change }) => change))];
+  const changes = [...new Set(messages.map(({ change }) => change))];
   const textOf = await readPlaceholders({ ...write, changes }, placeholders);
-  return worded.map(({ template, change }) =>
+  return messages.map(({ template, change }) =>
     template.map((part) => (typeof part === 'string' ? part : textOf(part, change))).join(''),
   );
 }
 
 /** The message of each failure, in the caller's language. */
 export function messagesOf(write: Write, failures: readonly Failure[]): Promise<string[]> {
-  const worded = failures.map((failure) => ({ ...failure, template: templateOf(failure, write.session.languages) }));
-  return fillTemplates(write, worded);
+  const messages = failures.map((failure) => ({ ...failure, template: templateOf(failure, write.session.languages) }));
+  return fillTemplates(write, messages);
 }

@@ -11,10 +11,10 @@ import { dependenciesOf, readsOf } from './dependencies.js';
 import { after } from './drafts.js';
 import { targetsOf } from './links.js';
 
-// A rule must see the earlier records of its own batch. So a batch whose records bear on each other is written in
-// rounds, each of which holds only records that do not.
+// A rule must see the earlier records of its own batch. So a batch whose records affect each other is written in
+// rounds, each of which holds only independent records.
 
-/** The rounds in which to write a batch. Where no rule can tell the difference, the whole batch is one. */
+/** Splits a batch into rounds. If no rule can tell the difference, the whole batch is one round. */
 export async function planRounds(write: Write): Promise<(readonly Change[])[]> {
   const { session, object, operation, changes } = write;
   if (changes.length < 2) return [changes];
@@ -58,7 +58,7 @@ const blockingRules = memoize(({ rules }: ObjectModel) =>
   rules.filter(({ severity, atCommit }) => severity === 'error' && !atCommit),
 );
 
-/** A function that takes the record alone has no `api`. */
+/** A validator with a single parameter has no `api`, so it cannot read other records. */
 const mayReadAnything = ({ check }: Rule): boolean => check.kind === 'function' && check.validate.length !== 1;
 
 const readsOwnObject = (object: ObjectModel, rule: Rule): boolean =>
@@ -77,13 +77,13 @@ const cascadesToOrderedRules = memoize((object: ObjectModel): boolean => {
   );
 });
 
-/** Its records draw their numbers in the order in which they are stored. */
+/** Whether the object's records are numbered in the order in which they are stored. */
 const isNumbered = ({ id, fields }: ObjectModel): boolean =>
   id.value.kind === 'serial' || [...fields.values()].some(({ type }) => type === 'auto_number');
 
 const idAfter = (object: ObjectModel, change: Change): string => String(after(change)(object.id));
 
-/** In the order given, except that a record is created after those of the batch that it points at, and deleted before. */
+/** One round per record, in order, except that a record is created after those it points at, and deleted before. */
 async function oneByOne({ session, object, operation, changes }: Write): Promise<Change[][]> {
   const lookups = operation === 'update' ? [] : lookupsOf(object).filter(({ target }) => target === object);
   const byId = new Map(changes.map((change) => [idAfter(object, change), change]));

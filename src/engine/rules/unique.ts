@@ -11,11 +11,11 @@ const KEY_LOCKS_PER_TRANSACTION = 200;
 const keysLocked = new WeakMap<object, number>();
 const lockedChanges = memoize((_: Rule) => new WeakSet<Change>());
 
-/** Until the transaction ends, others wait before they give any record the key of one of these changes. */
-export async function lockUniqueKeys({ session, object, changes: due }: Write, rule: Rule): Promise<void> {
+/** Locks the unique keys of the changes, so that others who write those keys wait until the transaction ends. */
+export async function lockUniqueKeys({ session, object, changes: all }: Write, rule: Rule): Promise<void> {
   const { features, embedded } = session.runtime.database;
   const { check: unique, severity } = rule;
-  const changes = due.filter((change) => !lockedChanges(rule).has(change));
+  const changes = all.filter((change) => !lockedChanges(rule).has(change));
   // The embedded database runs one transaction at a time.
   if (unique.kind !== 'unique' || severity !== 'error' || embedded || changes.length === 0) return;
   for (const change of changes) lockedChanges(rule).add(change);
@@ -34,7 +34,7 @@ export async function findDuplicates(write: Write, rule: Rule, unique: Uniquenes
   const { features } = session.runtime.database;
   const key = object.rules.indexOf(rule);
   const drafts = changes.map(after);
-  // A statement of its own, so that the next one sees what the previous holder stored.
+  // The lock is a separate statement, so that the next one sees what the previous holder stored.
   await lockUniqueKeys(write, rule);
   const statement = cachedDraftStatement(object, `unique ${key}`, () => duplicateDrafts(features, object, unique));
   // Planned each time, since one record calls for an index and ten thousand for a hash.

@@ -12,8 +12,8 @@ interface Item {
 const OPERATIONS: readonly unknown[] = ['insert', 'remove', 'patch'];
 
 /**
- * Turns any shape of a field's input, list operations included, into the plain value and its `.attrs`.
- * What is no known shape is passed on, for validation to refuse.
+ * Splits a field's input of any shape, list operations included, into the plain value and its `.attrs`. An unknown
+ * shape is passed on, for validation to refuse.
  */
 export function splitAttributes(
   field: Field,
@@ -41,7 +41,7 @@ export function splitAttributes(
 export const isListEdit = (field: Field, given: unknown): boolean => operationsIn(field, given) !== undefined;
 
 /** Whether the list operations would fail or succeed depending on what the field holds. */
-export const looksIntoList = (field: Field, given: unknown): boolean =>
+export const dependsOnList = (field: Field, given: unknown): boolean =>
   operationsIn(field, given)?.some(([name, , position]) => name !== 'insert' || (position ?? 0) !== 0) ?? false;
 
 function operationsIn({ value, options }: Field, given: unknown): unknown[][] | undefined {

@@ -1,3 +1,5 @@
+// This folder is the write path. Creates and updates go through the steps listed here; deletes are in `delete.ts`.
+
 import { GatewayError } from '../../common/errors.js';
 import { memoize, own } from '../../common/values.js';
 import type { ObjectModel } from '../../model/object.js';
@@ -7,7 +9,7 @@ import { storedIdsAmong } from '../read/stored.js';
 import { changesToCheck } from '../rules/applicability.js';
 import { type ChangeIssue, checkRules } from '../rules/check.js';
 import { deferRuleChecks } from '../rules/commit.js';
-import { dependenciesOf } from '../rules/dependencies.js';
+import { involvesRules } from '../rules/dependencies.js';
 import { lockDependencies } from '../rules/locks.js';
 import { planRounds } from '../rules/rounds.js';
 import { lockUniqueKeys } from '../rules/unique.js';
@@ -20,15 +22,10 @@ import type { Batch, WriteStep } from './step.js';
 import { stamp, storeSteps } from './store.js';
 import { fieldChecks, locateIssues, raiseIssues } from './validate.js';
 
-const withoutRules: WriteStep['skip'] = {
-  object({ runtime }, object) {
-    const { locks, dependents } = dependenciesOf(runtime.catalog, object);
-    return object.rules.length + locks.length + dependents.length === 0;
-  },
-};
+const withoutRules: WriteStep['skip'] = { object: ({ runtime }, object) => !involvesRules(runtime.catalog, object) };
 const unrestricted: WriteStep['skip'] = { object: (session, object) => !restrictsWrites(session, object, 'create') };
 
-/** These run once, for the whole batch. */
+/** Steps that run once, for the whole batch. */
 const BATCH_STEPS: readonly WriteStep[] = [
   beforeHooks,
   fieldChecks,
@@ -40,7 +37,7 @@ const BATCH_STEPS: readonly WriteStep[] = [
   { run: assertPermittedAndValid, skip: unrestricted },
 ];
 
-/** These run for each round. A batch has several rounds only if a rule must see its earlier records. */
+/** Steps that run for each round. A batch has several rounds only if a rule must see its earlier records. */
 const ROUND_STEPS: readonly WriteStep[] = [
   { run: assertRulesHold, skip: withoutRules },
   ...storeSteps,
@@ -53,13 +50,13 @@ const ROUND_STEPS: readonly WriteStep[] = [
 /** The write path of creates and updates, in order. Whatever a write must do is a step in one of the two lists. */
 export const WRITE_STEPS: readonly WriteStep[] = [...BATCH_STEPS, ...ROUND_STEPS];
 
-/** Takes new or changed records through every step. The session is in a transaction. */
+/** Checks and stores new or changed records by running every step. The session must be in a transaction. */
 export async function writeBatch(write: Pick<Batch, keyof Write>): Promise<WrittenRecord[]> {
   const { object, operation, changes } = write;
   const batch: Batch = { ...write, isBulk: changes.length > 1, later: () => [], errors: [], written: new Map() };
   for (const step of BATCH_STEPS) await step.run(batch);
   const rounds = await planRounds(batch);
-  // All keys at once, since taking them round by round could deadlock with another batch.
+  // Lock all unique keys at once, since locking them round by round could deadlock with another batch.
   for (const rule of rounds.length > 1 ? object.rules.filter(({ atCommit }) => !atCommit) : []) {
     await lockUniqueKeys({ ...batch, changes: changesToCheck(batch, rule) }, rule);
   }
@@ -78,7 +75,7 @@ function report({ session, operation, isBulk }: Batch, issues: readonly ChangeIs
   raiseIssues(session, locateIssues(session, issues, isBulk && operation === 'update'));
 }
 
-/** Permissions come before rules, whose messages could tell a refused caller about other people's records. */
+/** Permissions come before rules, whose messages could reveal other people's records to a refused caller. */
 async function assertPermittedAndValid(batch: Batch): Promise<void> {
   const { errors } = batch;
   const refused = await findRefused(batch);
@@ -103,7 +100,7 @@ const readsOwnChildren = memoize((object: ObjectModel): boolean => {
   return [...readTree(object, parts).branches.keys()].some(({ inverse }) => inverse);
 });
 
-/** A new record with the id of a hidden one would be judged on that one's children, and its errors tell of them. */
+/** A new record with a hidden record's id would be checked against its children, and errors could leak them. */
 async function refuseTakenIds({ session, object, operation, changes }: Batch): Promise<void> {
   if (operation !== 'create' || session.audience.isSystem || !readsOwnChildren(object)) return;
   const { name } = object.id;

@@ -15,7 +15,7 @@ export function recordInputs(session: Session, inputs: unknown, path: InputPath 
   return Array.from(inputs, (input, index) => ({ input, path: [...path, index] }));
 }
 
-/** The records of `updateMany` or `deleteMany`. `conditions` were parsed strictly, so none of them is empty. */
+/** Builds the filter of `updateMany` or `deleteMany`. `conditions` were parsed strictly, so none is empty. */
 export function bulkFilter(conditions: readonly Predicate[], all: unknown): Predicate {
   if (conditions.length === 0 && all !== true) {
     throw badInput('A bulk write needs a condition. To reach every record, say "all: true".');

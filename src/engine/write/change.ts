@@ -4,7 +4,7 @@ import type { Field, ObjectModel, Relation } from '../../model/object.js';
 import type { WriteOperation } from '../../model/rules.js';
 import type { Session } from '../session.js';
 
-/** One record's input, and where it stands in the caller's request. */
+/** One record's input, and its path in the caller's request. */
 export interface RecordInput {
   readonly input: unknown;
   readonly path: InputPath;
@@ -14,24 +14,28 @@ export interface RecordInput {
   readonly releases?: Field;
 }
 
+export interface Edit<Id = unknown> extends RecordInput {
+  readonly id: Id;
+}
+
 export interface ChildWrites {
   readonly create: readonly RecordInput[];
-  readonly update: readonly (RecordInput & { readonly id: unknown })[];
+  readonly update: readonly Edit[];
   readonly delete: readonly unknown[];
 }
 
 /** One record on its way through the write path. */
 export interface Change {
   readonly path: InputPath;
-  /** Empty until the insert, where the database makes the id. */
+  /** For a new record, empty until the insert. */
   id: string;
-  /** The id that the gateway made up for a new record, which no record can have had before. */
+  /** The id that the gateway generated for a new record. No earlier record can have had it. */
   generatedId?: string;
-  /** As hooks see it: unchecked values under their declared names. */
+  /** The input as hooks see it: unchecked values under their declared names. */
   data: Data;
-  /** The same before defaults and hooks. The caller answers for these values only. */
+  /** `data` before defaults and hooks. Only these values count as the caller's own. */
   readonly given: Readonly<Data>;
-  /** The stored record, under a row lock. Read only where something will look at it. */
+  /** The stored record, under a row lock. It is read only if something needs it. */
   readonly previous?: Data;
   /** The checked values to store, filled in by validation. */
   readonly values: Map<Field, unknown>;
@@ -40,7 +44,7 @@ export interface Change {
   readonly releases?: Field;
   /** Shared by the record's before and after hooks. */
   state: Data;
-  /** Set on the stand-in for the record as it was before that change. */
+  /** Set by `previousState`: the change whose earlier state this one represents. */
   readonly formerStateOf?: Change;
 }
 
@@ -54,7 +58,7 @@ export interface Write {
 
 export const idsOf = <Id>(items: readonly { readonly id: Id }[]): Id[] => items.map(({ id }) => id);
 
-/** A stored record as a change that changes nothing, so that rules and messages can read it. */
+/** Wraps a stored record as an empty change, so that rules and messages can read it. */
 export const unchanged = (id: string, previous: Data | undefined): Change => ({
   path: [],
   id,

@@ -12,7 +12,7 @@ import { assertNestedSize } from './nested-size.js';
 import { recordId } from './targets.js';
 import { updateById } from './update.js';
 
-/** The nested writes of a stored batch, as one batch per relation: deletes first, so that a unique value can move. */
+/** Runs the nested writes of a stored batch, one batch per relation. Deletes go first, so a unique value can move. */
 export async function writeChildren({ session, changes }: Write): Promise<void> {
   const nested = changes.flatMap(({ id, children }) =>
     Array.from(children, ([relation, writes]) => ({ id, relation, writes })),
@@ -20,14 +20,14 @@ export async function writeChildren({ session, changes }: Write): Promise<void> 
   if (nested.length > 0) assertNestedSize(session, changes);
   for (const [relation, parents] of groupBy(nested, (item) => item.relation)) {
     const { target, lookup } = relation;
-    const doomed = parents.flatMap(({ id, writes }) => writes.delete.map((child) => ({ parent: id, id: child })));
+    const deletes = parents.flatMap(({ id, writes }) => writes.delete.map((child) => ({ parent: id, id: child })));
     const edits = parents.flatMap(({ id, writes }) => writes.update.map((edit) => ({ parent: id, id: edit.id, edit })));
     const inputs = parents.flatMap(({ id, writes }) =>
       writes.create.map((input) => ({ ...input, parent: { lookup, id } })),
     );
-    if (doomed.length > 0) {
+    if (deletes.length > 0) {
       session.rights.assertMay(target, 'delete');
-      await deleteById(session, target, idsOf(doomed), { within: await ownChildren(session, relation, doomed) });
+      await deleteById(session, target, idsOf(deletes), { within: await ownChildren(session, relation, deletes) });
     }
     if (edits.length > 0) {
       session.rights.assertMay(target, 'update');
@@ -38,7 +38,7 @@ export async function writeChildren({ session, changes }: Write): Promise<void> 
   }
 }
 
-/** Passes those of the named records that belong to the parent that names them. */
+/** Returns a filter for the named records that belong to the parent that names them. */
 async function ownChildren(
   session: Session,
   { target, lookup }: Relation,

@@ -37,7 +37,7 @@ export async function createOne(
     try {
       return await insertReturning(session, object, change, returned);
     } catch (error) {
-      // Nothing was stored. The full path finds out which lookup or value is at fault.
+      // Nothing was stored. The full path finds out which lookup or value caused the error.
       if (!exceedsIndexLimit(error) && (!(error instanceof GatewayError) || error.code !== 'CONFLICT')) throw error;
     }
   }

@@ -9,7 +9,7 @@ import { assertBulkSize } from './bulk.js';
 import type { Change, RecordInput, WrittenRecord } from './change.js';
 import { startChange } from './input.js';
 
-/** The session is in a transaction, as for every write. */
+/** Creates records as the caller, in one batch. The session must be in a transaction. */
 export async function createRecords(
   session: Session,
   object: ObjectModel,
@@ -22,18 +22,18 @@ export async function createRecords(
   return writeBatch({ session, object, operation: 'create', changes });
 }
 
-const defaulted = memoize((object: ObjectModel) => [...object.fields.values()].filter(hasDefault));
+const fieldsWithDefaults = memoize((object: ObjectModel) => [...object.fields.values()].filter(hasDefault));
 
 function defaultOf({ caller }: Session, { defaultValue, dynamicDefault, value }: Field): unknown {
   if (dynamicDefault) return resolveDynamic({ kind: 'dynamic', name: dynamicDefault, type: value }, caller, new Date());
   return typeof defaultValue === 'object' ? clone(defaultValue) : defaultValue;
 }
 
-/** The caller's input, with the defaults and an id. */
+/** Turns the caller's input into a change, with the defaults and an id. */
 export function startCreate(session: Session, object: ObjectModel, input: RecordInput): Change {
   const change = startChange(session, object, input);
   const { data } = change;
-  for (const field of defaulted(object)) {
+  for (const field of fieldsWithDefaults(object)) {
     if (!Object.hasOwn(data, field.name)) data[field.name] = defaultOf(session, field);
   }
   const { id } = object;

@@ -18,6 +18,7 @@ import { lockById, lockMatching, type TargetConditions } from './targets.js';
 import { updateLocked } from './update.js';
 import { locateIssues, raiseIssues } from './validate.js';
 
+/** Locks and deletes records as the caller, with their cascades. Returns their ids. Needs a transaction. */
 export async function deleteById(
   session: Session,
   object: ObjectModel,
@@ -31,6 +32,7 @@ export async function deleteById(
   return locked;
 }
 
+/** Deletes the matching records that the caller may delete, and returns their number. */
 export async function deleteMatching(session: Session, object: ObjectModel, filter: Predicate): Promise<number> {
   const ids = await lockMatching(session, object, 'delete', filter);
   if (ids.length > 0) await deleteLocked(session, object, ids);
@@ -42,7 +44,7 @@ async function deleteLocked(session: Session, object: ObjectModel, ids: readonly
   await lockDependencies(write);
   const gone = new Set<string>();
   for (const round of await planRounds(write)) {
-    // A cascade of an earlier round may have taken some along.
+    // A cascade in an earlier round may have deleted some already.
     const left = { ...write, changes: round.filter(({ id }) => !gone.has(id)) };
     if (left.changes.length === 0) continue;
     if (gone.size > 0) await refreshPrevious(left);
@@ -55,9 +57,9 @@ async function startDeletion(session: Session, object: ObjectModel, ids: readonl
   return { session, object, operation: 'delete', changes: ids.map((id) => unchanged(id, stored?.get(id))) };
 }
 
-/** Deletes locked records with all that belongs to them. The right to delete a parent covers what follows from it. */
+/** Deletes locked records and cascades to their children. The right to delete a parent covers the whole cascade. */
 class Deletion {
-  private readonly doomed = new Map<ObjectModel, Set<string>>();
+  private readonly deleted = new Map<ObjectModel, Set<string>>();
   private readonly batches: Write[] = [];
 
   constructor(
@@ -65,61 +67,61 @@ class Deletion {
     private readonly isBulk: boolean,
   ) {}
 
-  /** Gives the ids of all the records of `object` that it has deleted. */
+  /** Returns the ids of all the deleted records of the root's object, cascades included. */
   async run(root: Write): Promise<Iterable<string>> {
-    const { session, doomed, batches } = this;
-    await this.condemn(root);
-    // Condemning children adds their batch to the list that is being walked.
+    const { session, deleted, batches } = this;
+    await this.add(root);
+    // `add` appends to `batches`, so this loop reaches the children too.
     for (const { object: parent, changes } of batches) {
       for (const relation of parent.dependents.filter(({ lookup }) => lookup.onDelete === 'cascade')) {
-        const children = await this.survivors(relation, idsOf(changes), 'delete');
+        const children = await this.lockReferrers(relation, idsOf(changes), 'delete');
         const ids = children.map(({ id }) => String(id));
-        if (ids.length > 0) await this.condemn(await startDeletion(session, relation.target, ids));
+        if (ids.length > 0) await this.add(await startDeletion(session, relation.target, ids));
       }
     }
-    for (const [model, doomedIds] of doomed) await track(session, model, 'delete', [...doomedIds]);
-    for (const [parent, parentIds] of doomed) {
+    for (const [model, deletedIds] of deleted) await track(session, model, 'delete', [...deletedIds]);
+    for (const [parent, parentIds] of deleted) {
       for (const relation of parent.dependents) {
         if (relation.lookup.onDelete && relation.lookup.onDelete !== 'cascade') await this.release(relation, parentIds);
       }
     }
-    await runStatement(session, deleteRows(session.runtime.database.features, doomed));
+    await runStatement(session, deleteRows(session.runtime.database.features, deleted));
     for (const batch of batches.reverse()) await runAfterWrite(batch);
-    return doomed.get(root.object) ?? [];
+    return deleted.get(root.object) ?? [];
   }
 
-  private async condemn(write: Write): Promise<void> {
+  private async add(write: Write): Promise<void> {
     const { object, changes } = write;
     await runBeforeHooks(write);
     const isCascade = this.batches.length > 0;
     const session = isCascade ? unrestricted(this.session) : this.session;
     if (isCascade) await lockDependencies({ ...write, session });
-    const findings = await checkRules({ ...write, session });
-    raiseIssues(session, locateIssues(session, findings, isCascade ? changes.length > 1 : this.isBulk));
+    const issues = await checkRules({ ...write, session });
+    raiseIssues(session, locateIssues(session, issues, isCascade ? changes.length > 1 : this.isBulk));
     await deferRuleChecks({ ...write, session });
-    const doomed = this.doomed.get(object) ?? new Set();
-    for (const { id } of changes) doomed.add(id);
-    this.doomed.set(object, doomed);
+    const deleted = this.deleted.get(object) ?? new Set();
+    for (const { id } of changes) deleted.add(id);
+    this.deleted.set(object, deleted);
     this.batches.push(write);
   }
 
-  /** The records that point at these parents and are not being deleted, locked. */
-  private survivors(
+  /** Locks and reads the records that point at these parents and are not being deleted. */
+  private lockReferrers(
     { target, lookup }: Relation,
     parents: readonly string[],
     lock: 'update' | 'delete',
     limit: number | null = null,
   ): Promise<Data[]> {
-    const filter = allOf([fieldIn(lookup, parents), not(fieldIn(target.id, [...(this.doomed.get(target) ?? [])]))]);
+    const filter = allOf([fieldIn(lookup, parents), not(fieldIn(target.id, [...(this.deleted.get(target) ?? [])]))]);
     const select = [selectId(target), selectValue('targets', fieldValue(lookup))];
     return readStored(this.session, { ...recordsQuery(target, filter, select), lock, limit });
   }
 
-  /** Clears an optional lookup, or refuses for one that must stay. */
+  /** Clears the lookups that point at the deleted parents. A `restrict` lookup that is in use throws instead. */
   private async release(relation: Relation, parents: ReadonlySet<string>): Promise<void> {
     const { from, target, lookup } = relation;
     const restricted = lookup.onDelete === 'restrict';
-    const records = await this.survivors(relation, [...parents], 'update', restricted ? 1 : null);
+    const records = await this.lockReferrers(relation, [...parents], 'update', restricted ? 1 : null);
     if (restricted && records.length > 0) {
       const message = `This "${from.name}" record is still in use as the "${lookup.name}" of "${target.name}" records.`;
       throw new GatewayError('CONFLICT', message, { object: target.name, field: lookup.name });

@@ -9,7 +9,7 @@ import { checkValue, describeValueError, fieldTypes, isBlank } from '../../field
 import type { Attributes, Field, ObjectModel } from '../../model/object.js';
 import type { Change } from './change.js';
 
-/** The value to store, or undefined once its fault is in `issues`. Serves fields, attributes and action parameters. */
+/** Checks a field, attribute or action parameter. Returns the value to store, or undefined after adding an issue. */
 export function checkedValue(spec: FieldSpec, given: unknown, issues: Issue[], name = spec.name): unknown {
   try {
     if (spec.required && isBlank(given)) throw new ValueError('required', 'is required');
@@ -21,7 +21,7 @@ export function checkedValue(spec: FieldSpec, given: unknown, issues: Issue[], n
   }
 }
 
-/** The fault of one of `specs` in the caller's language, where its `message` is written in several. */
+/** Translates an issue to the caller's language, if its spec has a `message` in several. */
 export function translateIssue(
   issue: Issue,
   specs: ReadonlyMap<string, FieldSpec>,
@@ -33,16 +33,16 @@ export function translateIssue(
 
 const checkable = memoize((object: ObjectModel) => [...object.fields.values()].filter((field) => !field.expression));
 
-const filledLater = (field: Field): boolean =>
+const isFilledLater = (field: Field): boolean =>
   Boolean(fieldTypes[field.type].generated || field.databaseDefault || (field.system && field.system !== 'id'));
 
-/** Fills `change.values` with the values that pass, and gives the faults of the others. */
+/** Puts the valid values into `change.values`, and returns the issues of the others. */
 export function checkFields(object: ObjectModel, change: Change, isNew: boolean): Issue[] {
   const { data, values } = change;
   const issues: Issue[] = [];
   for (const field of checkable(object)) {
     const given = own(data, field.name);
-    if (given !== undefined || (isNew && field.required && !filledLater(field))) {
+    if (given !== undefined || (isNew && field.required && !isFilledLater(field))) {
       const value = checkedValue(field, given, issues);
       if (value === undefined) continue;
       values.set(field, value);

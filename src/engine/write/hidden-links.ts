@@ -12,10 +12,10 @@ import { writtenField } from './input.js';
 import { idsIn, lookupsOf, missingTarget } from './lookup-checks.js';
 
 /** The stored links of a batch that lead to records which the caller cannot read, and so may not change. */
-export class HiddenLinks {
+class HiddenLinks {
   constructor(private readonly targets: ReadonlyMap<Relation, ReadonlySet<string>>) {}
 
-  /** The record as the caller's list operations are to find it. */
+  /** Returns the record without its hidden links, for the caller's list operations to work on. */
   without(record: Data = {}): Data {
     const shown = { ...record };
     for (const [{ lookup, many }, hidden] of this.targets) {
@@ -33,11 +33,11 @@ export class HiddenLinks {
       const store = lookup.attributes?.store.name;
       const [value, attributes = null] = [own(data, lookup.name), store && own(data, store)];
       const isReplaced = !many && value !== undefined && String(value) !== stored[0];
-      // What has the wrong shape is left for validation to refuse.
+      // A malformed value is left for validation to refuse.
       const isMalformed = (many && !Array.isArray(value ?? [])) || !isData(attributes ?? {});
       if (kept.length === 0 || isReplaced || isMalformed) continue;
 
-      // `_ids` lists hidden links, so a whole list may repeat one. Nothing else can name it.
+      // `_ids` shows hidden links, so a whole list may repeat one. List operations and attributes may not name one.
       const written = Array.isArray(value) ? value : [];
       const inserted = isListEdit(lookup, givenFor(lookup, input)) ? written : [];
       const named = [...inserted, ...Object.keys(attributes ?? {})].map(String).find((id) => kept.includes(id));
@@ -60,7 +60,7 @@ export class HiddenLinks {
 const givenFor = (lookup: Field, input: unknown): unknown =>
   Object.entries(input ?? {}).find(([key]) => findField(lookup.object, key) === lookup)?.[1];
 
-/** Costs a statement for each written lookup whose targets the caller cannot all read. */
+/** Finds the hidden links. Costs a statement for each written lookup whose targets the caller cannot all read. */
 export async function findHiddenLinks(
   session: Session,
   object: ObjectModel,
@@ -75,9 +75,9 @@ export async function findHiddenLinks(
     const store = lookup.attributes?.store;
     if (!(many || store) || !(written.has(lookup) || (store && written.has(store)))) continue;
     const ids = [...new Set(stored.flatMap((record) => idsIn(own(record, lookup.name))))];
-    const scope = ids.length > 0 ? await readableFilter(session, target) : ALWAYS;
-    if (isAlways(scope)) continue;
-    const readable = await storedIdsAmong(session, target, ids, scope);
+    const filter = ids.length > 0 ? await readableFilter(session, target) : ALWAYS;
+    if (isAlways(filter)) continue;
+    const readable = await storedIdsAmong(session, target, ids, filter);
     targets.set(relation, new Set(ids.filter((id) => !readable.has(id))));
   }
   return new HiddenLinks(targets);

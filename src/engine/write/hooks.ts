@@ -7,7 +7,7 @@ import type { WriteOperation } from '../../model/rules.js';
 import { codeContext, runHooks } from '../hooks/run.js';
 import type { CodeContext } from '../hooks/types.js';
 import { storedById } from '../read/stored.js';
-import { type Dependencies, dependenciesOf } from '../rules/dependencies.js';
+import { involvesRules } from '../rules/dependencies.js';
 import { type Session, unrestricted } from '../session.js';
 import { type Change, idsOf, type Write, type WrittenRecord } from './change.js';
 import { checkedValue } from './field-checks.js';
@@ -19,8 +19,7 @@ import type { WriteStep } from './step.js';
 export function hasObservers({ runtime }: Session, object: ObjectModel, operation: WriteOperation): boolean {
   return (
     runtime.hooks.has(object, ...WRITE_EVENTS[operation]) ||
-    object.rules.length > 0 ||
-    hasDependencies(dependenciesOf(runtime.catalog, object)) ||
+    involvesRules(runtime.catalog, object) ||
     runtime.listeners.some((listener) => listener.follows(object))
   );
 }
@@ -42,8 +41,6 @@ export const afterWrite: WriteStep = {
       !trackers.some((tracker) => tracker.wants(object, 'create')),
   },
 };
-
-const hasDependencies = ({ locks, dependents }: Dependencies): boolean => locks.length + dependents.length > 0;
 
 interface WriteHookContext extends CodeContext {
   readonly operation: WriteOperation;
@@ -85,7 +82,7 @@ export async function runBeforeHooks(write: Write): Promise<void> {
     change.state = context.state;
     if (operation === 'delete') continue;
     // A hook may write what the caller may not.
-    change.data = readKeys(unrestricted(session), object, overriding(object, context.data), change);
+    change.data = readKeys(unrestricted(session), object, withDeclaredNames(object, context.data), change);
     if (operation === 'update') dropOwnId(object, change.data, change.id, change.path);
   }
   if (operation === 'update' && object.rules.length > 0) await refreshPrevious(write);
@@ -96,25 +93,25 @@ function copyOf(value: unknown): unknown {
   try {
     return Array.isArray(value) || isData(value) ? clone(value) : value;
   } catch {
-    // It is not JSON, which the field's check will say.
+    // The value is not JSON, which the field's check will report.
     return value;
   }
 }
 
-/** Hooks get values under their declared names, so one under another name, such as `owner_id`, is the later. */
-function overriding(object: ObjectModel, data: unknown): unknown {
+/** Hooks get values under their declared names, so a value under an alias, such as `owner_id`, is newer and wins. */
+function withDeclaredNames(object: ObjectModel, data: unknown): unknown {
   if (!isData(data)) return data;
   const given = Object.entries(data).filter(([, value]) => value !== undefined);
   return Object.fromEntries(given.map(([key, value]) => [findField(object, key)?.name ?? key, value]));
 }
 
-/** A hook may have written these very records through `api`, and rules must judge what is stored now. */
+/** Rereads `previous`: a hook or an earlier round may have written these records, and rules need what is stored now. */
 export async function refreshPrevious({ session, object, changes }: Write): Promise<void> {
   const stored = await storedById(session, object, idsOf(changes));
   for (const { id, previous } of changes) Object.assign(previous ?? {}, stored.get(id));
 }
 
-/** Tells the listeners of a stored batch, then runs its after hooks. */
+/** Notifies the listeners of a stored batch, then runs its after hooks. */
 export async function runAfterWrite(write: Write): Promise<WrittenRecord[]> {
   const { session, object, operation, changes } = write;
   const [, event] = WRITE_EVENTS[operation];

@@ -13,7 +13,7 @@ const Exact = Decimal.clone({ precision: 3000 });
 export const isIncrement = (value: unknown): value is { $inc: unknown } =>
   isData(value) && Object.hasOwn(value, '$inc');
 
-/** What `{ $inc: n }` makes of a number. A field without a value counts as 0. */
+/** Applies `{ $inc: n }` to a stored number. A field without a value counts as 0. */
 export function incremented(field: Field, stored: unknown, increment: Data, path: InputPath): unknown {
   const { $inc } = withKnownKeys(increment, ['$inc'], path);
   const amount = asInput(field.name, path, () => kinds[field.value.kind].parse($inc));

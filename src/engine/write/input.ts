@@ -7,12 +7,12 @@ import type { Field, ObjectModel } from '../../model/object.js';
 import { unknownField } from '../../query/conditions.js';
 import { withKnownKeys } from '../../query/keys.js';
 import type { Session } from '../session.js';
-import { looksIntoList, splitAttributes } from './attributes.js';
+import { dependsOnList, splitAttributes } from './attributes.js';
 import { recordInputs } from './bulk.js';
 import type { Change, ChildWrites, RecordInput } from './change.js';
 import { incremented, isIncrement } from './increments.js';
 
-/** By any of its names, or `<field>.attrs` for a field's attributes. */
+/** Finds the field that an input key writes: by any of its names, or by `<field>.attrs` for its attributes. */
 export function writtenField(object: ObjectModel, key: string): Field | undefined {
   const named = findField(object, key);
   return named ?? (key.endsWith('.attrs') ? findField(object, key.slice(0, -6))?.attributes?.store : undefined);
@@ -39,17 +39,17 @@ export function startChange(
   return { path, id, data, given: { ...data }, previous, values: new Map(), children, parent, releases, state: {} };
 }
 
-/** An update may repeat its record's id, and not give it another. */
+/** An update may repeat its record's id, but not change it. */
 export function dropOwnId({ id: { name } }: ObjectModel, data: Data, id: string, path: InputPath): void {
   if (!Object.hasOwn(data, name)) return;
   if (String(data[name]) !== id) throw badInput('The id of a record cannot change.', [...path, name]);
   delete data[name];
 }
 
-export type InputState = Pick<Change, 'path' | 'children' | 'previous'>;
+type InputState = Pick<Change, 'path' | 'children' | 'previous'>;
 
-export function readKeys(session: Session, object: ObjectModel, input: unknown, reading: InputState): Data {
-  const { path } = reading;
+export function readKeys(session: Session, object: ObjectModel, input: unknown, state: InputState): Data {
+  const { path } = state;
   if (!isData(input)) throw badInput(`Expected the fields of a record, not ${quote(input)}.`, path);
   const data: Data = {};
   for (const key of Object.keys(input)) {
@@ -59,26 +59,25 @@ export function readKeys(session: Session, object: ObjectModel, input: unknown, 
     if (!field) {
       const relation = object.relations.get(key);
       if (!relation) throw unknownField(object, key, [...path, key]);
-      reading.children.set(relation, childWrites(session, value, [...path, key]));
+      state.children.set(relation, childWrites(session, value, [...path, key]));
       continue;
     }
     assertWritable(session, field, path);
     if (Array.isArray(value)) assertListLength(value.length, session.runtime.limits);
     if (Object.hasOwn(data, field.name)) throw badInput(`"${field.name}" is given twice.`, [...path, key]);
     data[field.name] =
-      typeof value === 'object' ? resolved(session, field, value, reading.previous, [...path, key]) : value;
+      typeof value === 'object' ? resolveIncrement(session, field, value, state.previous, [...path, key]) : value;
   }
   for (const key of Object.keys(data)) {
     const field = object.fields.get(key);
     if (field && (field.attributes || field.value.list)) {
-      Object.assign(data, splitAttributes(field, own(data, key), data, reading.previous, [...path, key]));
+      Object.assign(data, splitAttributes(field, own(data, key), data, state.previous, [...path, key]));
     }
   }
   return data;
 }
 
-/** The value itself, or what an increment makes of the stored one. */
-function resolved(
+function resolveIncrement(
   { rights }: Session,
   field: Field,
   value: unknown,
@@ -86,8 +85,8 @@ function resolved(
   path: InputPath,
 ): unknown {
   const adds = isIncrement(value) && takesIncrements(field);
-  // Its errors would tell what the field holds.
-  if (previous && (adds || looksIntoList(field, value)) && rights.view(field) !== 'plain') {
+  // The errors of an in-place edit would reveal the stored value.
+  if (previous && (adds || dependsOnList(field, value)) && rights.view(field) !== 'plain') {
     const about = { object: field.object, operation: 'update', field };
     throw rights.refusal(`edit "${field.ref}" in place, since you may not read it`, about);
   }
@@ -97,9 +96,9 @@ function resolved(
 }
 
 function assertWritable({ rights, bulkLoad }: Session, field: Field, path: InputPath): void {
-  const brought = field.type === 'auto_number' && bulkLoad;
+  const isImported = field.type === 'auto_number' && bulkLoad;
   const stamp = field.system && field.system !== 'id';
-  if ((fieldTypes[field.type].generated && !brought) || (stamp && !rights.isSystem)) {
+  if ((fieldTypes[field.type].generated && !isImported) || (stamp && !rights.isSystem)) {
     throw badInput(`"${field.name}" is filled in by the gateway, so it cannot be written.`, [...path, field.name]);
   }
   rights.assertMayWrite(field);

@@ -7,7 +7,7 @@ export interface RecordEvent {
   readonly id: string;
   /** The whole stored record before an update or a delete, without its passwords. */
   readonly previous?: Data;
-  /** The same after a create or an update. */
+  /** The whole stored record after a create or an update, without its passwords. */
   readonly record?: Data;
   /** The fields that the write set, whether or not to a new value. */
   readonly fields: readonly Field[];
@@ -25,9 +25,9 @@ export interface WriteListener {
   ): Promise<void>;
 }
 
-/** Is told the ids of every batch, in the write's transaction, at no cost to it. Of a deletion it hears beforehand. */
+/** Gets the ids of each batch, in the write's transaction; no record is read for it. It runs before a delete. */
 export interface WriteTracker {
-  /** May change from one moment to the next. */
+  /** The answer may change at any time. */
   wants(object: ObjectModel, operation: WriteOperation): boolean;
   track(session: Session, object: ObjectModel, operation: WriteOperation, ids: readonly string[]): Promise<void>;
 }

@@ -5,7 +5,7 @@ import { exceedsIndexLimit, INDEX_ENTRY_BYTES } from '../../storage/errors.js';
 import { indexedFieldsOf } from '../../storage/layout.js';
 import type { Change, Write } from './change.js';
 
-/** PostgreSQL does not say which value was too long for an index, so this names the longest that has one. */
+/** PostgreSQL does not say which value was too long for an index, so this names the longest indexed value. */
 export function explainLongValue(error: unknown, { session, object, changes }: Write): unknown {
   if (!exceedsIndexLimit(error)) return error;
   const indexed = indexedFieldsOf(object, session.runtime.database.features);

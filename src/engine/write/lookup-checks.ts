@@ -21,11 +21,11 @@ export const missingTarget = ({ name }: FieldSpec, target: ObjectModel, id: stri
   message: `"${name}" points at ${quote(id)}, but there is no such "${target.name}" record.`,
 });
 
-/** A lookup may only come to point at a record that the caller can read. It takes one statement per lookup field. */
+/** The caller may only point a lookup at a record that they can read. Costs one statement per lookup field. */
 export const lookupChecks: WriteStep = {
   run: checkLookups,
   skip: {
-    // A foreign key is check enough where the caller can read every target.
+    // The foreign key is enough if the caller can read every target.
     change: ({ rights }, object, { values }) =>
       lookupsOf(object).every(
         ({ lookup, target }) =>
@@ -49,7 +49,7 @@ async function checkLookups({ session, object, changes, errors }: Batch): Promis
     return changes.flatMap((change, index) =>
       (added[index] ?? [])
         .filter((id) =>
-          known.has(id) ? !known.get(id) && isCallers(relation, change, id) : !session.bulkLoad?.comesLater(target, id),
+          known.has(id) ? !known.get(id) && wasGiven(relation, change, id) : !session.bulkLoad?.comesLater(target, id),
         )
         .map((id) => ({ change, lookup, issue: missingTarget(lookup, target, id) })),
     );
@@ -67,5 +67,5 @@ function addedIds({ lookup }: Relation, { values, previous, parent }: Change): s
 }
 
 /** A default or a hook may point at any record that exists. */
-const isCallers = ({ lookup }: Relation, { given }: Change, id: string): boolean =>
-  idsIn(own(given, lookup.name)).some((asked) => asked.toLowerCase() === id.toLowerCase());
+const wasGiven = ({ lookup }: Relation, { given }: Change, id: string): boolean =>
+  idsIn(own(given, lookup.name)).some((named) => named.toLowerCase() === id.toLowerCase());

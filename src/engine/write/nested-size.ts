@@ -10,7 +10,7 @@ const listAt = (holder: unknown, key: string): readonly unknown[] => {
   return Array.isArray(list) ? list : [];
 };
 
-/** Counts the nested writes at all levels below a batch together. The inputs further down are still unchecked. */
+/** Limits the depth and total number of a batch's nested writes. The deeper inputs are still unchecked. */
 export function assertNestedSize(session: Session, changes: readonly Change[]): void {
   const { limits } = session.runtime;
   let count = 0;

@@ -15,26 +15,26 @@ import type { Session } from '../session.js';
 import { type Change, idsOf, unchanged, type Write } from './change.js';
 import type { Batch } from './step.js';
 
-// Row-level security and write rules, for what a write makes of a record. As in PostgreSQL's own row security, a
-// condition sees that record as it will be and all others as they were, so no batch can grant its own permission.
+// Checks the records that a write would store against row-level security and write rules. As in PostgreSQL, a condition
+// sees its record as it will be and all others as they were, so no batch can grant its own permission.
 
-/** A record that the caller may not write. Without a rule, the fence or the record rules refuse it. */
-export interface RefusedChange {
+/** A record that the caller may not write. `rule` is absent if row-level security refused it. */
+interface RefusedChange {
   readonly change: Change;
   readonly rule?: WriteRule;
 }
 
 interface Conditions {
   readonly rules: readonly WriteRule[];
-  /** The fence, then each rule. */
+  /** Row-level security, then each rule. */
   readonly tests: readonly Expression[];
-  /** What they read of the written record itself. */
+  /** The fields of the written record that the tests read. */
   readonly fields: readonly Field[];
 }
 
 const conditionsByRights = memoize((_: ObjectModel) => new LRUCache<string, Conditions>({ max: 64 }));
 
-/** Undefined where nothing restricts what the caller may store. */
+/** Returns undefined if nothing restricts what the caller may store. */
 function conditionsOf({ rights }: Session, object: ObjectModel, operation: WriteOperation): Conditions | undefined {
   const key = operation + rights.key;
   let conditions = conditionsByRights(object).get(key);
@@ -51,7 +51,7 @@ function conditionsOf({ rights }: Session, object: ObjectModel, operation: Write
 export const restrictsWrites = (session: Session, object: ObjectModel, operation: WriteOperation): boolean =>
   conditionsOf(session, object, operation) !== undefined;
 
-/** The first change that fails, judged before any of them is stored. */
+/** Finds the first change that is refused, before any is stored. */
 export async function findRefused(batch: Batch): Promise<RefusedChange | undefined> {
   const { session, object, operation, changes } = batch;
   const conditions = conditionsOf(session, object, operation);
@@ -71,7 +71,7 @@ export async function findRefused(batch: Batch): Promise<RefusedChange | undefin
   return firstFailing({ ...batch, changes: whole });
 }
 
-/** The database fills in a value that the conditions read: an auto number, or any column of an adopted table. */
+/** Whether the database fills in a value that the conditions read: an auto number, or a column of an adopted table. */
 const awaitsDatabase = (change: Change, fields: readonly Field[]): boolean =>
   fields.some((field) =>
     field.object.managed ? field.type === 'auto_number' && after(change)(field) === null : !change.values.has(field),
@@ -88,14 +88,14 @@ export async function assertPermittedAsStored(batch: Batch): Promise<void> {
   const asStored = ({ id }: Change): Change => unchanged(id, stored.get(id));
   const differs = (change: Change): boolean =>
     fields.some((field) => !isDeepStrictEqual(after(change)(field), before(asStored(change))(field)));
-  const doubtful = new Set(changes.filter((change) => awaited(change) || differs(change)));
-  if (doubtful.size === 0) return;
-  const others = [...changes.filter((change) => !doubtful.has(change)), ...written.keys()];
-  const refused = await firstFailing({ ...batch, changes: [...doubtful].map(asStored) }, idsOf(others));
+  const unchecked = new Set(changes.filter((change) => awaited(change) || differs(change)));
+  if (unchecked.size === 0) return;
+  const others = [...changes.filter((change) => !unchecked.has(change)), ...written.keys()];
+  const refused = await firstFailing({ ...batch, changes: [...unchecked].map(asStored) }, idsOf(others));
   if (refused) throw await refusalOf(batch, refused);
 }
 
-/** With `alsoStored`, the changes and those other records are in the table already, and are to count as absent. */
+/** Finds the first refused change. With `alsoStored`, the changes and those ids are stored, but count as absent. */
 async function firstFailing(write: Write, alsoStored?: readonly string[]): Promise<RefusedChange | undefined> {
   const { session, object, operation, changes } = write;
   const conditions = conditionsOf(session, object, operation);
@@ -103,9 +103,9 @@ async function firstFailing(write: Write, alsoStored?: readonly string[]): Promi
   const { tests, rules } = conditions;
   const stored = alsoStored !== undefined;
   const key = `permit ${operation} ${stored} ${session.rights.key}`;
-  const bystanders = (alsoStored ?? []).map((id) => unchanged(id, { [object.id.name]: id }));
-  const rows = await evaluateChanges({ ...write, changes: [...changes, ...bystanders] }, key, tests, { stored });
-  const index = rows.findIndex((verdicts) => verdicts.includes(false));
+  const placeholders = (alsoStored ?? []).map((id) => unchanged(id, { [object.id.name]: id }));
+  const rows = await evaluateChanges({ ...write, changes: [...changes, ...placeholders] }, key, tests, { stored });
+  const index = rows.findIndex((results) => results.includes(false));
   const change = changes[index];
   return change && { change, rule: rules[(rows[index]?.indexOf(false) ?? 0) - 1] };
 }

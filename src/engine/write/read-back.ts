@@ -8,23 +8,23 @@ import { idOf, queryByIds } from '../read/stored.js';
 import type { Session } from '../session.js';
 import { idsOf, type WrittenRecord } from './change.js';
 
-/** The written records in order, as the caller may read them: null where the caller may not. */
+/** Reads the written records in order, as the caller. A record that the caller may not read is null. */
 export async function readBack(
   session: Session,
   object: ObjectModel,
   written: readonly WrittenRecord[],
-  asked: readonly Selection[],
+  requested: readonly Selection[],
 ): Promise<(Data | null)[]> {
   const { rights } = session;
   if (written.length === 0 || !rights.may(object, 'read')) return written.map(() => null);
   const idName = object.id.name;
-  const select = asked.some(({ key }) => key === idName) ? asked : [selectId(object, idName), ...asked];
+  const select = requested.some(({ key }) => key === idName) ? requested : [selectId(object, idName), ...requested];
   const found = await readRecords(session, queryByIds(object, idsOf(written), select), { written: true });
   const records = new Map(found.map((record) => [idOf(object, record), record]));
   const isShown = ([key]: [string, unknown]): boolean => {
     const field = findField(object, key);
     return (
-      !field || (rights.view(field) === 'plain' && asked.some((item) => item.key === key && item.kind === 'value'))
+      !field || (rights.view(field) === 'plain' && requested.some((item) => item.key === key && item.kind === 'value'))
     );
   };
   return written.map(({ id, overrides }) => {

@@ -6,11 +6,11 @@ import type { Change, Write, WrittenRecord } from './change.js';
 /** New or changed records of one object, on their way through the write path. */
 export interface Batch extends Write {
   readonly operation: 'create' | 'update';
-  /** The whole batch has several records. */
+  /** Whether the whole batch has several records. In a round, `changes` holds only that round's part. */
   readonly isBulk: boolean;
   /** The records that wait for later rounds. */
   later(): readonly Change[];
-  /** Invalid values. They are collected, so that the caller is told of all at once. */
+  /** Invalid values. They are collected, so that all are reported at once. */
   readonly errors: ChangeIssue[];
   /** The results of earlier rounds. */
   readonly written: Map<Change, WrittenRecord | undefined>;
@@ -19,8 +19,8 @@ export interface Batch extends Write {
 export interface WriteStep {
   run(batch: Batch): unknown;
   /**
-   * Declares when `createOne` may send a bare insert in place of running this step: when both tests pass, of which
-   * the cheap one, `object`, is asked first. A step that declares nothing is never skipped.
+   * Declares when `createOne` may skip this step and send a bare insert: when both tests pass. The cheap one, `object`,
+   * runs first. A step without `skip` is never skipped.
    */
   readonly skip?: {
     object?(session: Session, object: ObjectModel): boolean;

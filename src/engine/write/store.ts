@@ -11,19 +11,19 @@ import type { Batch, WriteStep } from './step.js';
 
 export const columnsOf = memoize(storedFields);
 
-/** They write checked records: a statement for each set of columns, and two for each multiple lookup. */
+/** Steps that store checked records: a statement for each set of columns, and two for each multiple lookup. */
 export const storeSteps: readonly WriteStep[] = [
-  { run: hashPasswords, skip: setsNo(({ type }) => type === 'password') },
-  // The shortcut is this insert, without the defaults that an adopted table has of its own.
+  { run: hashPasswords, skip: whenNoFieldSet(({ type }) => type === 'password') },
+  // `createOne` sends this insert itself, but cannot handle an adopted table's own defaults.
   { run: storeRows, skip: { object: (_, { managed }) => managed } },
-  { run: storeLinks, skip: setsNo(({ link }) => link !== undefined) },
+  { run: storeLinks, skip: whenNoFieldSet(({ link }) => link !== undefined) },
   {
     run: detachEarlierHistory,
     skip: { change: (session, object, change) => change.generatedId !== undefined || !hasHistory(session, object) },
   },
 ];
 
-function setsNo(test: (field: Field) => boolean): WriteStep['skip'] {
+function whenNoFieldSet(test: (field: Field) => boolean): WriteStep['skip'] {
   return { change: (_, __, { values }) => ![...values.keys()].some(test) };
 }
 

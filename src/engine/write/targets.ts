@@ -23,7 +23,7 @@ export function recordId(object: ObjectModel, id: unknown): string {
   return String(castOperand('id', object.id.value, id, { limits: defaultLimits, path: [] }).value);
 }
 
-async function visible(session: Session, object: ObjectModel, operation: Operation): Promise<Predicate> {
+async function authorizeTargets(session: Session, object: ObjectModel, operation: Operation): Promise<Predicate> {
   session.rights.assertMay(object, operation);
   return readableFilter(session, object);
 }
@@ -31,11 +31,11 @@ async function visible(session: Session, object: ObjectModel, operation: Operati
 export interface TargetConditions {
   /** A record that fails it counts as missing. */
   readonly within?: Predicate;
-  /** The caller's. A record that fails it, once it is locked, is a `CONFLICT`. */
+  /** The caller's precondition. A record that fails it, once it is locked, is a `CONFLICT`. */
   readonly expect?: Predicate;
 }
 
-/** Locks the records that a caller names. A hidden one is as good as missing. */
+/** Locks the named records, and throws unless the caller may change them. A hidden record counts as missing. */
 export async function lockById(
   session: Session,
   object: ObjectModel,
@@ -43,7 +43,7 @@ export async function lockById(
   named: readonly { readonly id: unknown; readonly input?: unknown }[],
   { within = ALWAYS, expect }: TargetConditions = {},
 ): Promise<string[]> {
-  const trustedFilter = await visible(session, object, operation);
+  const trustedFilter = await authorizeTargets(session, object, operation);
   const ids = named.map(({ id }) => recordId(object, id));
   if (expect && isAlways(expect)) throw badInput('It holds no condition. Give one, or leave it out.', ['expect']);
   const expected = expect && (await callersFilter(session, object, expect));
@@ -51,15 +51,15 @@ export async function lockById(
   const query = recordsQuery(object, allOf([fieldIn(object.id, ids), within]), [selectId(object), allowed]);
   const inputs = named.map(({ input }) => input);
   const found = await lockStored(session, { ...query, trustedFilter }, { operation, inputs });
-  const verdicts = new Map(found.map((record) => [record.id, record.allowed]));
+  const allowedById = new Map(found.map((record) => [record.id, record.allowed]));
   const seen = new Set<string>();
   for (const id of ids) {
-    if (!verdicts.has(id)) throw notFound(object, id);
-    if (!verdicts.get(id)) throw await refusalOfStored(session, object, operation, id);
+    if (!allowedById.has(id)) throw notFound(object, id);
+    if (!allowedById.get(id)) throw await refusalOfStored(session, object, operation, id);
     if (seen.has(id)) throw badInput(`The "${object.name}" record ${quote(id)} is named twice.`);
     seen.add(id);
   }
-  // Not in the statement that locks: after a wait, that one would still see the links and children of before.
+  // A separate statement: after waiting for a lock, the locking one would still see the old links and children.
   if (expected && (await storedIdsAmong(session, object, ids, expected)).size < ids.length) {
     const message = `This "${object.name}" record does not match "expect", so it was left as it is.`;
     throw new GatewayError('CONFLICT', message);
@@ -76,7 +76,7 @@ export async function lockMatching(
   { input, limit = session.runtime.limits.bulk_records + 1 }: { input?: unknown; limit?: number } = {},
 ): Promise<string[]> {
   const trustedFilter = allOf([
-    await visible(session, object, operation),
+    await authorizeTargets(session, object, operation),
     session.rights.rows(object, operation),
     await callersFilter(session, object, filter),
   ]);
@@ -86,7 +86,7 @@ export async function lockMatching(
   return found.map(({ id }) => String(id));
 }
 
-/** Locks a record that the caller can read, for code that may go on to write anything. Gives `select` of it. */
+/** Locks a record that the caller can read, for code that may go on to write anything. Returns its `select` values. */
 export async function lockReadable(
   session: Session,
   object: ObjectModel,

@@ -1,11 +1,11 @@
 import { GatewayError } from '../../common/errors.js';
 import { inTransaction, openTransactionOf, type Session, type TransactionState } from '../session.js';
 
-const ATTEMPTS = 4;
+const MAX_ATTEMPTS = 4;
 
 /**
- * The transaction of one mutation field or repository call. When the database ends it to break a deadlock, it is
- * tried again, unless a team's code has run in it: that may have done things which a rollback does not undo.
+ * Runs one mutation field or repository call in a transaction. Retries after a deadlock, unless a hook, validator or
+ * action has run: that may have done things which a rollback does not undo.
  */
 export async function inWriteTransaction<T>(session: Session, work: (session: Session) => Promise<T>): Promise<T> {
   if (openTransactionOf(session)) return inTransaction(session, work);
@@ -15,7 +15,7 @@ export async function inWriteTransaction<T>(session: Session, work: (session: Se
       return await inTransaction(session, work, state);
     } catch (error) {
       const collided = error instanceof GatewayError && error.extensions.retryable === true;
-      if (!collided || state.ranCode || attempt === ATTEMPTS) throw error;
+      if (!collided || state.ranCode || attempt === MAX_ATTEMPTS) throw error;
     }
   }
 }

@@ -8,7 +8,7 @@ import { assertOwnerNotRevoked } from '../revocation.js';
 import type { Session } from '../session.js';
 import { writeBatch } from './batch.js';
 import { assertBulkSize } from './bulk.js';
-import { type Change, idsOf, type RecordInput, type WrittenRecord } from './change.js';
+import { type Change, type Edit, idsOf, type WrittenRecord } from './change.js';
 import { findHiddenLinks } from './hidden-links.js';
 import { hasObservers } from './hooks.js';
 import { isIncrement } from './increments.js';
@@ -16,10 +16,7 @@ import { readKeys, startChange, writtenField } from './input.js';
 import { restrictsWrites } from './permissions.js';
 import { lockById, lockMatching, type TargetConditions } from './targets.js';
 
-export interface Edit<Id = unknown> extends RecordInput {
-  readonly id: Id;
-}
-
+/** Locks and updates records as the caller, in one batch. The session must be in a transaction. */
 export async function updateById(
   session: Session,
   object: ObjectModel,
@@ -33,6 +30,7 @@ export async function updateById(
   return updateLocked(session, object, locked);
 }
 
+/** Updates the matching records that the caller may change, and returns their number. */
 export async function updateMatching(
   session: Session,
   object: ObjectModel,
@@ -54,7 +52,7 @@ const withoutValues = (input: unknown): unknown =>
       )
     : input;
 
-/** For records that the session has locked and may change. */
+/** Updates records that the session has already locked and may change. */
 export async function updateLocked(
   session: Session,
   object: ObjectModel,
@@ -66,7 +64,7 @@ export async function updateLocked(
     hasObservers(session, object, 'update') ||
     (!object.managed && restrictsWrites(session, object, 'update')) ||
     edits.some(({ input }) => buildsOnStored(session, object, input));
-  // Not by the statement that locks: after a wait, that one would still see the links and children of before.
+  // A separate statement: after waiting for a lock, the locking one would still see the old links and children.
   const stored = needed ? await storedById(session, object, idsOf(edits)) : undefined;
   const hidden = stored && (await findHiddenLinks(session, object, edits, [...stored.values()]));
   const changes = edits.map((edit) => {
@@ -79,7 +77,7 @@ export async function updateLocked(
   return writeBatch({ session, object, operation: 'update', changes });
 }
 
-/** A form or an import that sends back what its caller was shown would put the mask in place of the value. */
+/** A form or an import that sends back a masked value would overwrite the real one. */
 function refuseMasks({ rights }: Session, object: ObjectModel, { data, previous = {}, path }: Change): void {
   for (const field of object.permissions?.masks.keys() ?? []) {
     const view = rights.view(field);
@@ -91,7 +89,7 @@ function refuseMasks({ rights }: Session, object: ObjectModel, { data, previous 
   }
 }
 
-/** List operations, increments, attributes and masks start from the stored value, and a lookup is checked only where it changes. */
+/** List operations, increments, attributes and masks need the stored value, as does the check of a changed lookup. */
 function buildsOnStored({ rights }: Session, object: ObjectModel, input: unknown): boolean {
   if (!isData(input)) return false;
   return Object.keys(input).some((key) => {

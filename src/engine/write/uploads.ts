@@ -14,7 +14,7 @@ import { executorOf, type Session } from '../session.js';
 
 export const fileFieldsOf = memoize((object: ObjectModel) => [...object.fields.values()].filter(holdsFiles));
 
-/** A new upload is its uploader's. Once a record has held it, it is for those who can read it in a record. */
+/** Returns the ids that the caller may use: their own new uploads, and files that they can read in some record. */
 export async function usableFiles(session: Session, files: readonly StoredFile[]): Promise<Set<string>> {
   const { rights, caller, runtime } = session;
   const idsOf = (some: readonly StoredFile[]): string[] => some.map(({ value }) => value.id);
@@ -38,37 +38,37 @@ export async function usableFiles(session: Session, files: readonly StoredFile[]
 }
 
 /** A record that is being written, or the parameters of an action. */
-export interface UploadOwner {
+interface UploadOwner {
   readonly data: Data;
   readonly previous?: Data;
 }
 
 /**
- * Replaces what each value claims about an upload with what was measured, ready for the field's own checks. Gives
- * the faults of the values that name an upload which the caller cannot use. No upload, no statement.
+ * Replaces what each value claims about an upload with what was measured, ready for the field's own checks. Returns
+ * issues for uploads that the caller cannot use. Sends no statement if no value names an upload.
  */
 export async function resolveUploads<T extends UploadOwner>(
   session: Session,
   specs: readonly FieldSpec[],
-  holders: readonly T[],
+  owners: readonly T[],
 ): Promise<Map<T, Issue[]>> {
-  const faults = new Map<T, Issue[]>();
+  const errors = new Map<T, Issue[]>();
   const claims = specs.flatMap((spec) =>
-    holders.flatMap((holder) => {
-      const ids = uploadIdsIn(own(holder.data, spec.name));
+    owners.flatMap((owner) => {
+      const ids = uploadIdsIn(own(owner.data, spec.name));
       return ids.length > 0
-        ? { spec, holder, ids, kept: new Set(uploadIdsIn(own(holder.previous ?? {}, spec.name))) }
+        ? { spec, owner, ids, kept: new Set(uploadIdsIn(own(owner.previous ?? {}, spec.name))) }
         : [];
     }),
   );
-  if (claims.length === 0) return faults;
+  if (claims.length === 0) return errors;
   const uploadIds = [...new Set(claims.flatMap(({ ids }) => ids))].filter(isUploadId);
   const files = await findFiles(executorOf(session), uploadIds, true);
   const values = new Map(files.map(({ value }) => [value.id, value]));
   const added = new Set(claims.flatMap(({ ids, kept }) => ids.filter((id) => !kept.has(id))));
   const addedFiles = files.filter(({ value }) => added.has(value.id));
   const usable = await usableFiles(session, addedFiles);
-  for (const { spec, holder, kept } of claims) {
+  for (const { spec, owner, kept } of claims) {
     const resolve = (file: unknown): unknown => {
       const id = uploadIdOf(file);
       if (id === undefined) return file;
@@ -78,14 +78,14 @@ export async function resolveUploads<T extends UploadOwner>(
       checkMeasured(value, spec);
       return { ...value };
     };
-    const given = holder.data[spec.name];
+    const given = owner.data[spec.name];
     try {
-      holder.data[spec.name] = Array.isArray(given) ? given.map(resolve) : resolve(given);
+      owner.data[spec.name] = Array.isArray(given) ? given.map(resolve) : resolve(given);
     } catch (error) {
       if (!(error instanceof ValueError)) throw error;
       const issue = { field: spec.name, rule: error.rule, message: describeValueError(spec.name, error) };
-      faults.set(holder, [...(faults.get(holder) ?? []), issue]);
+      errors.set(owner, [...(errors.get(owner) ?? []), issue]);
     }
   }
-  return faults;
+  return errors;
 }

@@ -28,7 +28,7 @@ export function uniqueKeysOf(object: ObjectModel): (readonly Field[])[] {
   );
 }
 
-/** Updates the records that have their input's values in the fields `on`, and creates the others. */
+/** Updates the records that match an input in the fields `on`, and creates the others. */
 export async function upsertRecords(
   session: Session,
   object: ObjectModel,
@@ -42,7 +42,7 @@ export async function upsertRecords(
   const keyValues = (index: number): unknown[] => keyed.map(({ key }) => key[index]);
   const matching = allOf(fields.map((field, index) => fieldIn(field, keyValues(index))));
   const trustedFilter = allOf([rights.rows(object, 'read'), authorizeFilter(matching, rights)]);
-  // Two upserts of one new key would otherwise both try to create it. A lock per key of a batch would exhaust them.
+  // Without a lock, two upserts of a new key would both create it. A batch takes one lock, as locks are limited.
   const lockName = keyed.length === 1 ? textOf(fields, keyed[0]?.key) : 'upsert';
   await runStatement(session, lockKey(runtime.database.features, object, lockName));
   const select = [selectId(object), ...fields.map((field, index) => selectValue(`key${index}`, fieldValue(field)))];
@@ -62,7 +62,7 @@ export async function upsertRecords(
       return await inTransaction(session, (inside) => writeKeyed(inside, object, tried));
     } catch (error) {
       if (!(error instanceof GatewayError) || !['CONFLICT', 'VALIDATION_FAILED'].includes(error.code)) throw error;
-      // A plain create takes no lock on its key, so one may have got there first. Its record is then updated.
+      // A plain create does not lock its key, so one may have won the race. Its record is then updated.
       targets = await findTargets();
       if (countNew(targets) >= countNew(tried)) throw error;
     }
@@ -72,20 +72,20 @@ export async function upsertRecords(
 interface Keyed extends RecordInput {
   /** The input without its key. */
   readonly rest: Data;
-  /** Of the stored record that has the key, if there is one. */
+  /** The id of the stored record that has the key, if there is one. */
   readonly id: unknown;
 }
 
 async function writeKeyed(session: Session, object: ObjectModel, items: readonly Keyed[]): Promise<WrittenRecord[]> {
   const edits = items.filter(({ id }) => id !== undefined).map((item) => ({ ...item, input: item.rest }));
-  const fresh = items.filter(({ id }) => id === undefined).map((item) => startingCounts(object, item));
+  const fresh = items.filter(({ id }) => id === undefined).map((item) => resolveIncrements(object, item));
   const updated = (await updateById(session, object, edits)).values();
   const created = (fresh.length > 0 ? await createRecords(session, object, fresh) : []).values();
   return items.flatMap(({ id }) => (id === undefined ? created : updated).next().value ?? []);
 }
 
 /** In a new record, an increment adds to the field's default. */
-function startingCounts(object: ObjectModel, { input, path }: RecordInput): RecordInput {
+function resolveIncrements(object: ObjectModel, { input, path }: RecordInput): RecordInput {
   const entries = Object.entries(input ?? {}).map(([name, value]) => {
     const field = isIncrement(value) && findField(object, name);
     if (!field || !takesIncrements(field)) return [name, value];
@@ -101,7 +101,7 @@ const textOf = (fields: readonly Field[], key: readonly unknown[] = []): string 
   JSON.stringify(key.map((value, at) => (fields[at]?.value.kind === 'decimal' ? trimZeros(String(value)) : value)));
 
 export function keyFields(object: ObjectModel, names: readonly string[], path: InputPath = ['on']): readonly Field[] {
-  const asked = new Set(
+  const named = new Set(
     names.map((name) => {
       const field = findField(object, name);
       if (!field) throw unknownField(object, String(name), path);
@@ -109,7 +109,7 @@ export function keyFields(object: ObjectModel, names: readonly string[], path: I
     }),
   );
   const keys = uniqueKeysOf(object);
-  const key = keys.find((fields) => fields.length === asked.size && fields.every((field) => asked.has(field)));
+  const key = keys.find((fields) => fields.length === named.size && fields.every((field) => named.has(field)));
   if (key) return key;
   const choices = keys.map((fields) => `[${fields.map(({ name }) => name).join(', ')}]`).join(', ');
   throw badInput(`These fields do not identify a record. Choose one of ${choices}.`, path);

@@ -26,23 +26,23 @@ export const fieldChecks: WriteStep = {
   },
 };
 
-/** Each issue with the place of its record in the caller's input or, in a bulk write by condition, with its id. */
-export function locateIssues(session: Session, findings: readonly ChangeIssue[], isBulk: boolean): Issue[] {
-  // Where the session acts for someone else, as in a cascade, its records may be hidden from them.
+/** Adds to each issue its record's path in the input or, in a bulk write by condition, the record's id. */
+export function locateIssues(session: Session, issues: readonly ChangeIssue[], isBulk: boolean): Issue[] {
+  // If the session acts for the caller with other rights, as in a cascade, its records may be hidden from them.
   const namesRecords = isBulk && session.rights.key === session.audience.key;
-  return findings.map(({ change: { path, id }, issue }) => {
+  return issues.map(({ change: { path, id }, issue }) => {
     if (path.length > 0) return { ...issue, path };
     return namesRecords ? { ...issue, id } : issue;
   });
 }
 
-/** Throws all the errors together. Without any, the warnings reach the caller once the write is stored. */
+/** Throws all the errors together. If there are none, the warnings reach the caller after the commit. */
 export function raiseIssues(session: Session, issues: readonly Issue[]): void {
   const errors = issues.filter(({ severity }) => !severity);
   if (errors.length > 0) throw new ValidationError(errors);
   for (const warning of issues) {
     if (session.bulkLoad?.warn) session.bulkLoad.warn(warning);
-    // A write that is undone has nothing to warn of.
+    // A write that is rolled back must leave no warnings.
     else afterCommit(session, () => session.warnings.push(warning));
   }
 }
