@@ -1,6 +1,6 @@
 import { badInput } from '../common/errors.js';
 import { type Data, isData, quote } from '../common/values.js';
-import type { Predicate as FilterTree } from '../model/expression.js';
+import type { Predicate } from '../model/expression.js';
 import { findField } from '../model/names.js';
 import type { ObjectModel } from '../model/object.js';
 import { countQuery, idIs, recordsQuery } from '../query/builders.js';
@@ -123,27 +123,22 @@ export class Repository<T = Data> {
   /** Updates the first matching record, by id. Null when none matches. */
   async findOneAndUpdate(filters: Filter<T>, data: Partial<T> | Data): Promise<T | null> {
     const [record = null] = await this.#write(async (session, object) => {
-      const ids = await lockMatching(session, object, 'update', bulkFilterFrom(session, object, filters), {
-        input: data,
-        limit: 1,
-      });
-      return updateById(
-        session,
-        object,
-        ids.map((id) => ({ id, input: data, path: [] })),
-      );
+      const filter = bulkFilterFrom(session, object, filters);
+      const ids = await lockMatching(session, object, 'update', filter, { input: data, limit: 1 });
+      const edits = ids.map((id) => ({ id, input: data, path: [] }));
+      return updateById(session, object, edits);
     });
     return record;
   }
 
-  /** The number of records changed. */
+  /** Returns the number of records changed. */
   updateMany(filters: Filter<T>, data: Partial<T> | Data, options?: BulkOptions): Promise<number> {
     return this.#inTransaction((session, object) =>
       updateMatching(session, object, bulkFilterFrom(session, object, filters, options), data),
     );
   }
 
-  /** 1, since a missing record is `NOT_FOUND`. */
+  /** Always returns 1, since a missing record throws `NOT_FOUND`. */
   async delete(id: Id, options?: WriteOptions<T>): Promise<number> {
     await this.#inTransaction((session, object) =>
       deleteById(session, object, [id], conditionsFrom(session, object, options)),
@@ -157,7 +152,7 @@ export class Repository<T = Data> {
     );
   }
 
-  /** Keeps others from changing the record until the transaction ends, and gives it as it is now. */
+  /** Locks the record until the transaction ends, and returns its current values. */
   async lock(id: Id): Promise<T> {
     if (!openTransactionOf(this.#session)) {
       throw badInput(
@@ -175,7 +170,7 @@ export class Repository<T = Data> {
     return shareRecord(this.#session, this.#object, id, userId, options);
   }
 
-  /** Whether the record was shared with that user. */
+  /** Removes a share. Returns whether there was one. */
   unshare(id: Id, userId: Id): Promise<boolean> {
     return unshareRecord(this.#session, this.#object, id, userId);
   }
@@ -199,7 +194,7 @@ export class Repository<T = Data> {
     return records;
   }
 
-  /** A reload while it runs does not reach into it. */
+  /** Resolves the object first, so that a reload cannot change it during the transaction. */
   async #inTransaction<Result>(work: Work<Result>): Promise<Result> {
     const object = this.#object;
     return inWriteTransaction(this.#session, (session) => work(session, object));
@@ -232,7 +227,7 @@ function bulkFilterFrom(
   object: ObjectModel,
   filters: unknown,
   { all, ...others }: BulkOptions = {},
-): FilterTree {
+): Predicate {
   const [stray] = Object.keys(others);
   if (stray !== undefined) throw badInput(`There is no option ${quote(stray)}; the only one is "all".`);
   session.rights.assertMay(object, 'read');

@@ -10,7 +10,7 @@ import { actor, audits } from './trail.js';
 /** Stands for the values of a field that the log does not hold, or does not show. */
 export const WITHHELD = { changed: true };
 
-/** Stored with the session's transaction, or not at all. */
+/** Stores audit entries in the session's transaction, if the object audits this event. */
 export async function logInTransaction(
   session: Session,
   object: ObjectModel,
@@ -20,10 +20,8 @@ export async function logInTransaction(
   if (entries.length === 0 || !audits(object, event)) return;
   const { caller, runtime } = session;
   const common = { ...actor(caller), object: object.name, event };
-  await insertAuditEntries(
-    executorOf(session),
-    entries.map((entry) => ({ ...common, ...entry })),
-  );
+  const rows = entries.map((entry) => ({ ...common, ...entry }));
+  await insertAuditEntries(executorOf(session), rows);
   afterCommit(session, () => runtime.audit.note({ caller, object, event }));
 }
 

@@ -1,3 +1,5 @@
+// This folder runs the app's own code: it registers and calls hooks, and builds the context that hooks and actions get.
+
 import { GatewayError } from '../../common/errors.js';
 import { limitExceeded } from '../../common/limits.js';
 import type { Data } from '../../common/values.js';
@@ -30,41 +32,30 @@ function apiOf({ object, sudo, afterCommit }: Context): Api {
   };
 }
 
-/** The context for code that runs one level deeper than `session`. */
-export function codeContext(session: Session, object: ObjectModel): CodeContext {
+/** Builds the context for a hook, validator or action, which runs one level deeper than `session`. */
+export function codeContext(session: Session, { name: objectName }: ObjectModel): CodeContext {
   const { runtime, caller, depth } = session;
   if (depth >= runtime.limits.hook_depth) {
-    throw limitExceeded(runtime.limits, 'hook_depth', `Hooks or actions of "${object.name}" keep calling each other`);
+    throw limitExceeded(runtime.limits, 'hook_depth', `Hooks or actions of "${objectName}" keep calling each other`);
   }
   const transactionState = openTransactionOf(session)?.state;
   if (transactionState) transactionState.ranCode = true;
   const context = runtime.contextOf({ ...actingAs(session, caller), depth: depth + 1 });
-  const { user, userId, roles, isSystem, sudo, transaction, afterCommit } = context;
+  const { user, userId, roles, isSystem, object, sudo, transaction, afterCommit } = context;
   const api = apiOf(context);
-  return {
-    objectName: object.name,
-    user,
-    userId,
-    roles,
-    isSystem,
-    api,
-    object: context.object,
-    sudo,
-    transaction,
-    afterCommit,
-  };
+  return { objectName, user, userId, roles, isSystem, api, object, sudo, transaction, afterCommit };
 }
 
 const BUGS = [TypeError, ReferenceError, RangeError, SyntaxError, URIError, EvalError, StatementError];
 
-/** Runs a team's code. An error that it throws on purpose is shown to the caller; a bug or a system error is not. */
+/** Runs the app's code. An error that it throws on purpose is shown to the caller; a bug or a system error is not. */
 export async function runCode<T>(code: () => T): Promise<Awaited<T>> {
   try {
     return await code();
   } catch (error) {
     if (typeof error === 'string') throw new GatewayError('REJECTED', error);
-    const isFault = (thrown: Error): boolean => 'syscall' in thrown || BUGS.some((bug) => thrown instanceof bug);
-    if (!(error instanceof Error) || error instanceof GatewayError || isFault(error)) throw error;
+    const isBug = (thrown: Error): boolean => 'syscall' in thrown || BUGS.some((bug) => thrown instanceof bug);
+    if (!(error instanceof Error) || error instanceof GatewayError || isBug(error)) throw error;
     throw new GatewayError('REJECTED', error.message, {}, { cause: error });
   }
 }

@@ -1,13 +1,14 @@
 import { GatewayError } from '../../common/errors.js';
 import { type Data, isData } from '../../common/values.js';
-import { fieldIn, fieldValue } from '../../model/expression.js';
+import { fieldValue } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
-import { recordsQuery, selectValue } from '../../query/builders.js';
+import { selectValue } from '../../query/builders.js';
 import type { Query, RelationSelection, Selection, ValueSelection } from '../../query/query.js';
 import type { Session } from '../session.js';
 import { recordId } from '../write/targets.js';
 import { notFound } from './json.js';
 import { readRecords } from './read.js';
+import { queryByIds } from './stored.js';
 
 /** No field can have this name. */
 const ID = '(id)';
@@ -15,7 +16,7 @@ const ID = '(id)';
 const isRecord = (value: unknown): value is Data =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** Records that stand for a related one of which only the id is known. */
+/** Stubs for related records of which only the id is known. */
 const references = new WeakSet<Data>();
 
 function reference(target: ObjectModel, id: unknown): Data {
@@ -27,7 +28,7 @@ function reference(target: ObjectModel, id: unknown): Data {
 /** Stored records that code has read without their ids, so that nothing more can be read of them. */
 const withoutId = new WeakSet<Data>();
 
-/** Takes note of the records in a result whose query did not select their ids. */
+/** Remembers the records of a result whose query did not select their ids. */
 export function noteMissingIds(query: Query, records: readonly unknown[]): void {
   if (query.kind !== 'records') return;
   const lacksId = !query.select.some(({ key }) => key === query.object.id.name);
@@ -70,18 +71,16 @@ async function readByIds(
     record[object.id.name] == null ? undefined : recordId(object, record[object.id.name]);
   const ids = [...new Set(records.flatMap((record) => idOf(record) ?? []))];
   if (ids.length === 0 || !session.rights.may(object, 'read')) return () => undefined;
-  const query = recordsQuery(object, fieldIn(object.id, ids), [...select, selectValue(ID, fieldValue(object.id))]);
+  const query = queryByIds(object, ids, [...select, selectValue(ID, fieldValue(object.id))]);
   const found = new Map((await readRecords(session, query)).map((record) => [record[ID], record]));
   return (record) => found.get(idOf(record));
 }
 
-/** For a record that is not stored, or that the caller cannot read. An error is thrown where its field is reached. */
-function unread(object: ObjectModel, record: Data, selection: Selection): unknown {
+/** The value for a record that is not stored or not readable. A returned error is thrown when its field resolves. */
+function fallback(object: ObjectModel, record: Data, selection: Selection): unknown {
   if (withoutId.has(record) && record[object.id.name] == null) {
-    return new GatewayError(
-      'INTERNAL',
-      `A resolver read this "${object.name}" without its id, which "${selection.key}" needs.`,
-    );
+    const message = `A resolver read this "${object.name}" without its id, which "${selection.key}" needs.`;
+    return new GatewayError('INTERNAL', message);
   }
   if (selection.kind !== 'relation' || !selection.relation.many) return undefined;
   return selection.query.kind === 'records' && !selection.query.page ? [] : notFound(object, record[object.id.name]);
@@ -103,7 +102,7 @@ async function complete(
     for (const [index, record] of records.entries()) {
       const stored = storedOf(record);
       const held = selection.kind === 'relation' ? related[index] : valueIn(record, selection);
-      const value = held !== undefined ? held : stored ? stored[selection.key] : unread(object, record, selection);
+      const value = held !== undefined ? held : stored ? stored[selection.key] : fallback(object, record, selection);
       if (value !== undefined)
         Object.defineProperty(results[index], selection.key, { value, enumerable: true, configurable: true });
     }
@@ -132,8 +131,8 @@ async function completeRelated(
 }
 
 /**
- * Records that code has read or made, with all that `select` asks for. What a record holds stays as it is. The rest
- * is read with the caller's rights, for all the records at once.
+ * Adds what `select` asks for to records that custom code has read or built. Values that a record holds are kept. The
+ * rest is read with the caller's rights, for all the records at once.
  */
 export async function completeRecords(
   session: Session,

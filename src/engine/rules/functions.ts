@@ -1,14 +1,11 @@
-import type { Data } from '../../common/values.js';
-import { clone } from '../../common/values.js';
+import { clone, type Data } from '../../common/values.js';
 import { fieldValue } from '../../model/expression.js';
-import type { ObjectModel } from '../../model/object.js';
 import type { FunctionCheck, Rule, WriteOperation } from '../../model/rules.js';
-import { type DraftStatement, draftValues } from '../../storage/sql/rules.js';
 import { codeContext, runCode } from '../hooks/run.js';
 import type { CodeContext } from '../hooks/types.js';
-import { inTransaction, type Session } from '../session.js';
-import type { Change } from '../write/change.js';
-import { after, cachedDraftStatement, evaluateDrafts } from './drafts.js';
+import { inTransaction } from '../session.js';
+import type { Write } from '../write/change.js';
+import { after, evaluateChanges } from './drafts.js';
 import type { Failure } from './messages.js';
 
 export interface ValidatorContext<T = Data> extends CodeContext {
@@ -26,29 +23,24 @@ export type Validator<T = Data> = (record: T, context: ValidatorContext<T>) => V
 
 class ValidatorTimeout extends Error {}
 
-async function withinTime(ms: number, work: (signal: AbortSignal) => Promise<unknown>): Promise<unknown> {
+async function withTimeout(ms: number, work: (signal: AbortSignal) => Promise<unknown>): Promise<unknown> {
   const controller = new AbortController();
   let timer: NodeJS.Timeout | undefined;
-  const timeUp = new Promise((_, reject) => {
+  const timeout = new Promise((_, reject) => {
     timer = setTimeout(() => {
       reject(new ValidatorTimeout());
       controller.abort();
     }, ms);
   });
-  return Promise.race([timeUp, work(controller.signal)]).finally(() => clearTimeout(timer));
+  return Promise.race([timeout, work(controller.signal)]).finally(() => clearTimeout(timer));
 }
 
 /** Whole records as the write would leave them, with their formulas computed anew. */
-async function recordsOf(session: Session, object: ObjectModel, changes: readonly Change[]): Promise<Data[]> {
-  const fields = [...object.fields.values()];
+async function recordsOf(write: Write): Promise<Data[]> {
+  const fields = [...write.object.fields.values()];
   const computed = fields.filter((field) => field.expression);
-  const expressions = computed.map(fieldValue);
-  const drafts = changes.map(after);
-  const build = (): DraftStatement => draftValues(session.runtime.database.features, object, expressions);
-  const rows =
-    computed.length > 0
-      ? await evaluateDrafts(session, cachedDraftStatement(object, 'computed', build), expressions, drafts)
-      : [];
+  const drafts = write.changes.map(after);
+  const rows = computed.length > 0 ? await evaluateChanges(write, 'computed', computed.map(fieldValue)) : [];
   return drafts.map((draft, index) =>
     Object.fromEntries(
       fields.map((field) => [field.name, field.expression ? rows[index]?.[computed.indexOf(field)] : draft(field)]),
@@ -56,35 +48,30 @@ async function recordsOf(session: Session, object: ObjectModel, changes: readonl
   );
 }
 
-export async function callValidator(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  rule: Rule,
-  { validate, timeoutMs }: FunctionCheck,
-  changes: readonly Change[],
-): Promise<Failure[]> {
-  const records = await recordsOf(session, object, changes);
+export async function callValidator(write: Write, rule: Rule, check: FunctionCheck): Promise<Failure[]> {
+  const { session, object, operation, changes } = write;
+  const { validate, timeoutMs } = check;
+  const records = await recordsOf(write);
   const failures: Failure[] = [];
-  let judged = 0;
+  let checked = 0;
   try {
-    // In a savepoint, which shuts out a function that is still running when its time is up.
+    // The savepoint cuts a function off from the database if it is still running after its timeout.
     await inTransaction(session, async (inner) => {
       for (const change of changes) {
         const context = { ...codeContext(inner, object), operation, previousData: clone(change.previous) };
-        const record = clone(records[judged]);
-        const verdict = await withinTime(timeoutMs, (signal) =>
+        const record = clone(records[checked]);
+        const verdict = await withTimeout(timeoutMs, (signal) =>
           runCode(() => validate(record, { ...context, signal })),
         );
         if (verdict !== true)
           failures.push({ rule, change, text: (typeof verdict === 'string' && verdict) || undefined });
-        judged++;
+        checked++;
       }
     });
   } catch (error) {
     if (!(error instanceof ValidatorTimeout)) throw error;
     const text = `The rule "${rule.name}" timed out after ${timeoutMs} ms.`;
-    return [...failures, ...changes.slice(judged).map((change) => ({ rule, change, text }))];
+    return [...failures, ...changes.slice(checked).map((change) => ({ rule, change, text }))];
   }
   return failures;
 }

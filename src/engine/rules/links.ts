@@ -1,10 +1,9 @@
 import { groupBy } from '../../common/values.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
-import type { WriteOperation } from '../../model/rules.js';
 import { selectLinks } from '../../storage/sql/locks.js';
 import type { Draft } from '../../storage/sql/rules.js';
 import { runStatement, type Session } from '../session.js';
-import type { Change } from '../write/change.js';
+import type { Write } from '../write/change.js';
 import { idsIn } from '../write/lookup-checks.js';
 import type { LockPath } from './dependencies.js';
 import { after, before, isChanged } from './drafts.js';
@@ -39,10 +38,10 @@ export class LinkFollower {
   }
 }
 
-/** The ids at the end of these steps are values of the record itself, so finding them takes no statement. */
+/** Whether the ids at the end of these steps are values of the record itself, so that no statement is needed. */
 export const isInDraft = ([first, second]: readonly Relation[]): boolean => !second && !first?.inverse;
 
-export interface LockTarget {
+interface LockTarget {
   readonly path: LockPath;
   readonly object: ObjectModel;
   readonly ids: readonly string[];
@@ -50,14 +49,9 @@ export interface LockTarget {
 
 export const endOf = (object: ObjectModel, steps: readonly Relation[]): ObjectModel => steps.at(-1)?.target ?? object;
 
-/** For each change, the records that the paths which apply to it lead to. */
-export async function targetsOf(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-  paths: readonly LockPath[],
-): Promise<LockTarget[][]> {
+/** For each change, finds the records at the end of the lock paths that apply to it. */
+export async function targetsOf(write: Write, paths: readonly LockPath[]): Promise<LockTarget[][]> {
+  const { session, object, operation, changes } = write;
   const follower = new LinkFollower(session, [...changes.map(after), ...changes.map(before)]);
   const targets = changes.map((): LockTarget[] => []);
   for (const path of paths) {
@@ -65,9 +59,8 @@ export async function targetsOf(
     if (!due.includes(true)) continue;
     const reached = await follower.follow(object, path.steps);
     for (const [index, list] of targets.entries()) {
-      const ids = [reached[index], path.fromPrevious ? reached[changes.length + index] : []].flatMap(
-        (some) => some ?? [],
-      );
+      const former = path.fromPrevious ? reached[changes.length + index] : [];
+      const ids = [...(reached[index] ?? []), ...(former ?? [])];
       if (due[index]) list.push({ path, object: endOf(object, path.steps), ids });
     }
   }

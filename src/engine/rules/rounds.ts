@@ -1,30 +1,26 @@
 import { groupBy, memoize } from '../../common/values.js';
 import { WRITE_EVENTS } from '../../model/code.js';
 import type { ObjectModel } from '../../model/object.js';
-import type { Rule, WriteOperation } from '../../model/rules.js';
+import type { Rule } from '../../model/rules.js';
 import { deferForeignKeys } from '../../storage/bulk-load.js';
-import { executorOf, type Session } from '../session.js';
-import type { Change } from '../write/change.js';
+import { executorOf } from '../session.js';
+import type { Change, Write } from '../write/change.js';
 import { idsIn, lookupsOf } from '../write/lookup-checks.js';
 import { changesToCheck } from './applicability.js';
 import { dependenciesOf, readsOf } from './dependencies.js';
 import { after } from './drafts.js';
 import { targetsOf } from './links.js';
 
-// A rule must see the earlier records of its own batch. So a batch whose records bear on each other is written in
-// rounds, each of which holds only records that do not.
+// A rule must see the earlier records of its own batch. So a batch whose records affect each other is written in
+// rounds, each of which holds only independent records.
 
-/** The rounds in which to write a batch. Where no rule can tell the difference, the whole batch is one. */
-export async function planRounds(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-): Promise<(readonly Change[])[]> {
+/** Splits a batch into rounds. If no rule can tell the difference, the whole batch is one round. */
+export async function planRounds(write: Write): Promise<(readonly Change[])[]> {
+  const { session, object, operation, changes } = write;
   if (changes.length < 2) return [changes];
-  const rules = blockingRules(object).filter((rule) => changesToCheck(session, rule, operation, changes).length > 0);
+  const rules = blockingRules(object).filter((rule) => changesToCheck(write, rule).length > 0);
   if (rules.some(mayReadAnything) || (operation === 'delete' && cascadesToOrderedRules(object))) {
-    return oneByOne(session, object, operation, changes);
+    return oneByOne(write);
   }
   const { catalog, hooks } = session.runtime;
   // What a hook or a nested write does for one record may change what a rule reads for the next.
@@ -33,10 +29,10 @@ export async function planRounds(
   const paths = dependenciesOf(catalog, object).locks.filter(({ rule }) => rule && ordered.includes(rule));
   if (paths.length === 0) return [changes];
 
-  const targets = await targetsOf(session, object, operation, changes, paths);
+  const targets = await targetsOf(write, paths);
   const batch = new Set(changes.map((change) => idAfter(object, change)));
   if (targets.flat().some((target) => target.object === object && target.ids.some((id) => batch.has(id)))) {
-    return oneByOne(session, object, operation, changes);
+    return oneByOne(write);
   }
   const keepsOrder = operation === 'create' && isNumbered(object);
   const rounds: Change[][] = [];
@@ -62,7 +58,7 @@ const blockingRules = memoize(({ rules }: ObjectModel) =>
   rules.filter(({ severity, atCommit }) => severity === 'error' && !atCommit),
 );
 
-/** A function that takes the record alone has no `api`. */
+/** A validator with a single parameter has no `api`, so it cannot read other records. */
 const mayReadAnything = ({ check }: Rule): boolean => check.kind === 'function' && check.validate.length !== 1;
 
 const readsOwnObject = (object: ObjectModel, rule: Rule): boolean =>
@@ -81,19 +77,14 @@ const cascadesToOrderedRules = memoize((object: ObjectModel): boolean => {
   );
 });
 
-/** Its records draw their numbers in the order in which they are stored. */
+/** Whether the object's records are numbered in the order in which they are stored. */
 const isNumbered = ({ id, fields }: ObjectModel): boolean =>
   id.value.kind === 'serial' || [...fields.values()].some(({ type }) => type === 'auto_number');
 
 const idAfter = (object: ObjectModel, change: Change): string => String(after(change)(object.id));
 
-/** In the order given, except that a record is created after those of the batch that it points at, and deleted before. */
-async function oneByOne(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-): Promise<Change[][]> {
+/** One round per record, in order, except that a record is created after those it points at, and deleted before. */
+async function oneByOne({ session, object, operation, changes }: Write): Promise<Change[][]> {
   const lookups = operation === 'update' ? [] : lookupsOf(object).filter(({ target }) => target === object);
   const byId = new Map(changes.map((change) => [idAfter(object, change), change]));
   const links = changes.flatMap((holder) =>

@@ -1,10 +1,10 @@
 import { groupBy } from '../../common/values.js';
 import { allOf, fieldIn, fieldValue, type Predicate } from '../../model/expression.js';
 import type { Relation } from '../../model/object.js';
-import { recordsQuery, selectId, selectValue } from '../../query/builders.js';
-import { readStored } from '../read/stored.js';
+import { selectId, selectValue } from '../../query/builders.js';
+import { queryByIds, readStored } from '../read/stored.js';
 import type { Session } from '../session.js';
-import type { Change } from './change.js';
+import { idsOf, type Write } from './change.js';
 import { createRecords } from './create.js';
 import { deleteById } from './delete.js';
 import { idsIn } from './lookup-checks.js';
@@ -12,42 +12,33 @@ import { assertNestedSize } from './nested-size.js';
 import { recordId } from './targets.js';
 import { updateById } from './update.js';
 
-/** The nested writes of a stored batch, as one batch per relation: deletes first, so that a unique value can move. */
-export async function writeChildren(session: Session, changes: readonly Change[]): Promise<void> {
+/** Runs the nested writes of a stored batch, one batch per relation. Deletes go first, so a unique value can move. */
+export async function writeChildren({ session, changes }: Write): Promise<void> {
   const nested = changes.flatMap(({ id, children }) =>
     Array.from(children, ([relation, writes]) => ({ id, relation, writes })),
   );
   if (nested.length > 0) assertNestedSize(session, changes);
   for (const [relation, parents] of groupBy(nested, (item) => item.relation)) {
     const { target, lookup } = relation;
-    const doomed = parents.flatMap(({ id, writes }) => writes.delete.map((child) => ({ parent: id, id: child })));
+    const deletes = parents.flatMap(({ id, writes }) => writes.delete.map((child) => ({ parent: id, id: child })));
     const edits = parents.flatMap(({ id, writes }) => writes.update.map((edit) => ({ parent: id, id: edit.id, edit })));
     const inputs = parents.flatMap(({ id, writes }) =>
       writes.create.map((input) => ({ ...input, parent: { lookup, id } })),
     );
-    if (doomed.length > 0) {
+    if (deletes.length > 0) {
       session.rights.assertMay(target, 'delete');
-      await deleteById(
-        session,
-        target,
-        doomed.map(({ id }) => id),
-        { within: await ownChildren(session, relation, doomed) },
-      );
+      await deleteById(session, target, idsOf(deletes), { within: await ownChildren(session, relation, deletes) });
     }
     if (edits.length > 0) {
       session.rights.assertMay(target, 'update');
-      await updateById(
-        session,
-        target,
-        edits.map(({ edit }) => edit),
-        { within: await ownChildren(session, relation, edits) },
-      );
+      const updates = edits.map(({ edit }) => edit);
+      await updateById(session, target, updates, { within: await ownChildren(session, relation, edits) });
     }
     if (inputs.length > 0) await createRecords(session, target, inputs);
   }
 }
 
-/** Passes those of the named records that belong to the parent that names them. */
+/** Returns a filter for the named records that belong to the parent that names them. */
 async function ownChildren(
   session: Session,
   { target, lookup }: Relation,
@@ -55,13 +46,8 @@ async function ownChildren(
 ): Promise<Predicate> {
   const parentOf = new Map(named.map(({ id, parent }) => [recordId(target, id), parent]));
   const select = [selectId(target), selectValue('parents', fieldValue(lookup))];
-  const found = await readStored(session, recordsQuery(target, fieldIn(target.id, [...parentOf.keys()]), select));
+  const found = await readStored(session, queryByIds(target, [...parentOf.keys()], select));
   const owned = found.filter(({ id, parents }) => idsIn(parents).includes(String(parentOf.get(String(id)))));
-  return allOf([
-    fieldIn(
-      target.id,
-      owned.map(({ id }) => id),
-    ),
-    fieldIn(lookup, [...parentOf.values()]),
-  ]);
+  const ids = owned.map(({ id }) => id);
+  return allOf([fieldIn(target.id, ids), fieldIn(lookup, [...parentOf.values()])]);
 }

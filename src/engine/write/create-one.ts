@@ -37,7 +37,7 @@ export async function createOne(
     try {
       return await insertReturning(session, object, change, returned);
     } catch (error) {
-      // Nothing was stored. The full path finds out which lookup or value is at fault.
+      // Nothing was stored. The full path finds out which lookup or value caused the error.
       if (!exceedsIndexLimit(error) && (!(error instanceof GatewayError) || error.code !== 'CONFLICT')) throw error;
     }
   }
@@ -69,13 +69,11 @@ async function insertReturning(
   change: Change,
   returned: Returned,
 ): Promise<Data> {
-  stamp(session, object, 'create', [change]);
+  stamp({ session, object, operation: 'create', changes: [change] });
   const fields = returned.map(({ field }) => field);
   const { features } = session.runtime.database;
-  const [row = []] = await runStatement(
-    session,
-    insertRows(features, object, columnsOf(object), [change.values], fields),
-  );
+  const insert = insertRows(features, object, columnsOf(object), [change.values], fields);
+  const [row = []] = await runStatement(session, insert);
   const record: Data = {};
   for (const [index, { key, field }] of returned.entries()) {
     const cell = row[index + 1] ?? null;

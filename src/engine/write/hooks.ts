@@ -7,9 +7,9 @@ import type { WriteOperation } from '../../model/rules.js';
 import { codeContext, runHooks } from '../hooks/run.js';
 import type { CodeContext } from '../hooks/types.js';
 import { storedById } from '../read/stored.js';
-import { type Dependencies, dependenciesOf } from '../rules/dependencies.js';
+import { involvesRules } from '../rules/dependencies.js';
 import { type Session, unrestricted } from '../session.js';
-import type { Change, WrittenRecord } from './change.js';
+import { type Change, idsOf, type Write, type WrittenRecord } from './change.js';
 import { checkedValue } from './field-checks.js';
 import { dropOwnId, readKeys } from './input.js';
 import { track } from './listener.js';
@@ -19,21 +19,20 @@ import type { WriteStep } from './step.js';
 export function hasObservers({ runtime }: Session, object: ObjectModel, operation: WriteOperation): boolean {
   return (
     runtime.hooks.has(object, ...WRITE_EVENTS[operation]) ||
-    object.rules.length > 0 ||
-    hasDependencies(dependenciesOf(runtime.catalog, object)) ||
+    involvesRules(runtime.catalog, object) ||
     runtime.listeners.some((listener) => listener.follows(object))
   );
 }
 
 export const beforeHooks: WriteStep = {
-  run: ({ session, object, operation, changes }) => runBeforeHooks(session, object, operation, changes),
+  run: runBeforeHooks,
   skip: { object: ({ runtime }, object) => !runtime.hooks.has(object, 'beforeCreate') },
 };
 
 export const afterWrite: WriteStep = {
-  async run({ session, object, operation, changes, written }) {
-    const results = await runAfterWrite(session, object, operation, changes);
-    for (const [index, change] of changes.entries()) written.set(change, results[index]);
+  async run(batch) {
+    const results = await runAfterWrite(batch);
+    for (const [index, change] of batch.changes.entries()) batch.written.set(change, results[index]);
   },
   skip: {
     object: ({ runtime: { hooks, listeners, trackers } }, object) =>
@@ -42,8 +41,6 @@ export const afterWrite: WriteStep = {
       !trackers.some((tracker) => tracker.wants(object, 'create')),
   },
 };
-
-const hasDependencies = ({ locks, dependents }: Dependencies): boolean => locks.length + dependents.length > 0;
 
 interface WriteHookContext extends CodeContext {
   readonly operation: WriteOperation;
@@ -55,7 +52,7 @@ interface WriteHookContext extends CodeContext {
   isModified(name: string): boolean;
 }
 
-function contextOf(session: Session, object: ObjectModel, operation: WriteOperation, change: Change): WriteHookContext {
+function contextOf({ session, object, operation }: Write, change: Change): WriteHookContext {
   const { previous } = change;
   const context: WriteHookContext = {
     ...codeContext(session, object),
@@ -74,25 +71,21 @@ function contextOf(session: Session, object: ObjectModel, operation: WriteOperat
   return context;
 }
 
-export async function runBeforeHooks(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-): Promise<void> {
+export async function runBeforeHooks(write: Write): Promise<void> {
+  const { session, object, operation, changes } = write;
   const [event] = WRITE_EVENTS[operation];
   if (!session.runtime.hooks.has(object, event)) return;
   for (const change of changes) {
     change.data = Object.fromEntries(Object.entries(change.data).map(([key, value]) => [key, copyOf(value)]));
-    const context = contextOf(session, object, operation, change);
+    const context = contextOf(write, change);
     await runHooks(session, object, event, context);
     change.state = context.state;
     if (operation === 'delete') continue;
     // A hook may write what the caller may not.
-    change.data = readKeys(unrestricted(session), object, overriding(object, context.data), change);
+    change.data = readKeys(unrestricted(session), object, withDeclaredNames(object, context.data), change);
     if (operation === 'update') dropOwnId(object, change.data, change.id, change.path);
   }
-  if (operation === 'update' && object.rules.length > 0) await refreshPrevious(session, object, changes);
+  if (operation === 'update' && object.rules.length > 0) await refreshPrevious(write);
 }
 
 /** The records of a bulk update share their input, and a hook may change it in place. */
@@ -100,43 +93,31 @@ function copyOf(value: unknown): unknown {
   try {
     return Array.isArray(value) || isData(value) ? clone(value) : value;
   } catch {
-    // It is not JSON, which the field's check will say.
+    // The value is not JSON, which the field's check will report.
     return value;
   }
 }
 
-/** Hooks get values under their declared names, so one under another name, such as `owner_id`, is the later. */
-function overriding(object: ObjectModel, data: unknown): unknown {
+/** Hooks get values under their declared names, so a value under an alias, such as `owner_id`, is newer and wins. */
+function withDeclaredNames(object: ObjectModel, data: unknown): unknown {
   if (!isData(data)) return data;
   const given = Object.entries(data).filter(([, value]) => value !== undefined);
   return Object.fromEntries(given.map(([key, value]) => [findField(object, key)?.name ?? key, value]));
 }
 
-/** A hook may have written these very records through `api`, and rules must judge what is stored now. */
-export async function refreshPrevious(
-  session: Session,
-  object: ObjectModel,
-  changes: readonly Change[],
-): Promise<void> {
-  const stored = await storedById(
-    session,
-    object,
-    changes.map(({ id }) => id),
-  );
+/** Rereads `previous`: a hook or an earlier round may have written these records, and rules need what is stored now. */
+export async function refreshPrevious({ session, object, changes }: Write): Promise<void> {
+  const stored = await storedById(session, object, idsOf(changes));
   for (const { id, previous } of changes) Object.assign(previous ?? {}, stored.get(id));
 }
 
-/** Tells the listeners of a stored batch, then runs its after hooks. */
-export async function runAfterWrite(
-  session: Session,
-  object: ObjectModel,
-  operation: WriteOperation,
-  changes: readonly Change[],
-): Promise<WrittenRecord[]> {
+/** Notifies the listeners of a stored batch, then runs its after hooks. */
+export async function runAfterWrite(write: Write): Promise<WrittenRecord[]> {
+  const { session, object, operation, changes } = write;
   const [, event] = WRITE_EVENTS[operation];
   const listeners = session.runtime.listeners.filter((listener) => listener.follows(object));
   const hooked = session.runtime.hooks.has(object, event);
-  const ids = changes.map(({ id }) => id);
+  const ids = idsOf(changes);
   const written = session.transaction?.state.writtenFields;
   for (const { values } of written ? changes : []) {
     for (const field of operation === 'update' ? values.keys() : [object.id]) written?.add(field);
@@ -155,7 +136,7 @@ export async function runAfterWrite(
   const results: WrittenRecord[] = [];
   for (const change of changes) {
     const record = records?.get(change.id) ?? change.previous ?? {};
-    const context = Object.assign(contextOf(session, object, operation, change), { result: clone(record) });
+    const context = Object.assign(contextOf(write, change), { result: clone(record) });
     await runHooks(session, object, event, context);
     results.push({ id: change.id, overrides: differences(record, context.result) });
   }

@@ -1,10 +1,10 @@
 import type { Issue } from '../../common/errors.js';
 import { memoize, own, quote } from '../../common/values.js';
 import type { FieldSpec } from '../../fields/spec.js';
-import { fieldIn, isAlways } from '../../model/expression.js';
+import { isAlways } from '../../model/expression.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
-import { recordsQuery, selectId, selectValue } from '../../query/builders.js';
-import { readStored } from '../read/stored.js';
+import { selectId, selectValue } from '../../query/builders.js';
+import { queryByIds, readStored } from '../read/stored.js';
 import type { Change } from './change.js';
 import type { Batch, WriteStep } from './step.js';
 
@@ -21,11 +21,11 @@ export const missingTarget = ({ name }: FieldSpec, target: ObjectModel, id: stri
   message: `"${name}" points at ${quote(id)}, but there is no such "${target.name}" record.`,
 });
 
-/** A lookup may only come to point at a record that the caller can read. It takes one statement per lookup field. */
+/** The caller may only point a lookup at a record that they can read. Costs one statement per lookup field. */
 export const lookupChecks: WriteStep = {
   run: checkLookups,
   skip: {
-    // A foreign key is check enough where the caller can read every target.
+    // The foreign key is enough if the caller can read every target.
     change: ({ rights }, object, { values }) =>
       lookupsOf(object).every(
         ({ lookup, target }) =>
@@ -41,10 +41,7 @@ async function checkLookups({ session, object, changes, errors }: Batch): Promis
     const ids = [...new Set(added.flat())];
     if (ids.length === 0) return [];
     const readable = selectValue('readable', { kind: 'test', filter: session.rights.rows(target, 'read') });
-    const found = await readStored(
-      session,
-      recordsQuery(target, fieldIn(target.id, ids), [selectId(target), readable]),
-    );
+    const found = await readStored(session, queryByIds(target, ids, [selectId(target), readable]));
     const known = new Map(found.map((record) => [record.id, record.readable]));
     if (target === object)
       for (const { values } of changes)
@@ -52,7 +49,7 @@ async function checkLookups({ session, object, changes, errors }: Batch): Promis
     return changes.flatMap((change, index) =>
       (added[index] ?? [])
         .filter((id) =>
-          known.has(id) ? !known.get(id) && isCallers(relation, change, id) : !session.bulkLoad?.comesLater(target, id),
+          known.has(id) ? !known.get(id) && wasGiven(relation, change, id) : !session.bulkLoad?.comesLater(target, id),
         )
         .map((id) => ({ change, lookup, issue: missingTarget(lookup, target, id) })),
     );
@@ -70,5 +67,5 @@ function addedIds({ lookup }: Relation, { values, previous, parent }: Change): s
 }
 
 /** A default or a hook may point at any record that exists. */
-const isCallers = ({ lookup }: Relation, { given }: Change, id: string): boolean =>
-  idsIn(own(given, lookup.name)).some((asked) => asked.toLowerCase() === id.toLowerCase());
+const wasGiven = ({ lookup }: Relation, { given }: Change, id: string): boolean =>
+  idsIn(own(given, lookup.name)).some((named) => named.toLowerCase() === id.toLowerCase());

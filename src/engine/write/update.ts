@@ -8,7 +8,7 @@ import { assertOwnerNotRevoked } from '../revocation.js';
 import type { Session } from '../session.js';
 import { writeBatch } from './batch.js';
 import { assertBulkSize } from './bulk.js';
-import type { Change, RecordInput, WrittenRecord } from './change.js';
+import { type Change, type Edit, idsOf, type WrittenRecord } from './change.js';
 import { findHiddenLinks } from './hidden-links.js';
 import { hasObservers } from './hooks.js';
 import { isIncrement } from './increments.js';
@@ -16,10 +16,7 @@ import { readKeys, startChange, writtenField } from './input.js';
 import { restrictsWrites } from './permissions.js';
 import { lockById, lockMatching, type TargetConditions } from './targets.js';
 
-export interface Edit<Id = unknown> extends RecordInput {
-  readonly id: Id;
-}
-
+/** Locks and updates records as the caller, in one batch. The session must be in a transaction. */
 export async function updateById(
   session: Session,
   object: ObjectModel,
@@ -29,13 +26,11 @@ export async function updateById(
   if (edits.length === 0) return [];
   assertBulkSize(session, edits.length);
   const ids = await lockById(session, object, 'update', edits, conditions);
-  return updateLocked(
-    session,
-    object,
-    edits.map((edit, index) => ({ ...edit, id: String(ids[index]) })),
-  );
+  const locked = edits.map((edit, index) => ({ ...edit, id: String(ids[index]) }));
+  return updateLocked(session, object, locked);
 }
 
+/** Updates the matching records that the caller may change, and returns their number. */
 export async function updateMatching(
   session: Session,
   object: ObjectModel,
@@ -45,11 +40,8 @@ export async function updateMatching(
   const ids = await lockMatching(session, object, 'update', filter, { input });
   // A wrong key is an error even where nothing matches.
   if (ids.length === 0) readKeys(session, object, withoutValues(input), { path: [], children: new Map() });
-  await updateLocked(
-    session,
-    object,
-    ids.map((id) => ({ id, input, path: [] })),
-  );
+  const edits = ids.map((id) => ({ id, input, path: [] }));
+  await updateLocked(session, object, edits);
   return ids.length;
 }
 
@@ -60,30 +52,20 @@ const withoutValues = (input: unknown): unknown =>
       )
     : input;
 
-/** For records that the session has locked and may change. */
+/** Updates records that the session has already locked and may change. */
 export async function updateLocked(
   session: Session,
   object: ObjectModel,
   edits: readonly Edit<string>[],
 ): Promise<WrittenRecord[]> {
   if (edits.length === 0) return [];
-  await assertOwnerNotRevoked(
-    session,
-    object,
-    edits.map(({ id }) => id),
-  );
+  await assertOwnerNotRevoked(session, object, idsOf(edits));
   const needed =
     hasObservers(session, object, 'update') ||
     (!object.managed && restrictsWrites(session, object, 'update')) ||
     edits.some(({ input }) => buildsOnStored(session, object, input));
-  // Not by the statement that locks: after a wait, that one would still see the links and children of before.
-  const stored = needed
-    ? await storedById(
-        session,
-        object,
-        edits.map(({ id }) => id),
-      )
-    : undefined;
+  // A separate statement: after waiting for a lock, the locking one would still see the old links and children.
+  const stored = needed ? await storedById(session, object, idsOf(edits)) : undefined;
   const hidden = stored && (await findHiddenLinks(session, object, edits, [...stored.values()]));
   const changes = edits.map((edit) => {
     const previous = stored?.get(edit.id);
@@ -92,10 +74,10 @@ export async function updateLocked(
     refuseMasks(session, object, change);
     return change;
   });
-  return writeBatch(session, object, 'update', changes);
+  return writeBatch({ session, object, operation: 'update', changes });
 }
 
-/** A form or an import that sends back what its caller was shown would put the mask in place of the value. */
+/** A form or an import that sends back a masked value would overwrite the real one. */
 function refuseMasks({ rights }: Session, object: ObjectModel, { data, previous = {}, path }: Change): void {
   for (const field of object.permissions?.masks.keys() ?? []) {
     const view = rights.view(field);
@@ -107,17 +89,13 @@ function refuseMasks({ rights }: Session, object: ObjectModel, { data, previous 
   }
 }
 
-/** List operations, increments, attributes and masks start from the stored value, and a lookup is checked only where it changes. */
+/** List operations, increments, attributes and masks need the stored value, as does the check of a changed lookup. */
 function buildsOnStored({ rights }: Session, object: ObjectModel, input: unknown): boolean {
-  return (
-    isData(input) &&
-    Object.keys(input).some((key) => {
-      const field = writtenField(object, key);
-      if (!field) return false;
-      const isMasked = typeof rights.view(field) !== 'string';
-      return (
-        isMasked || isIncrement(input[key]) || field.relation || field.value.list || !object.fields.has(field.name)
-      );
-    })
-  );
+  if (!isData(input)) return false;
+  return Object.keys(input).some((key) => {
+    const field = writtenField(object, key);
+    if (!field) return false;
+    const isMasked = typeof rights.view(field) !== 'string';
+    return isMasked || isIncrement(input[key]) || field.relation || field.value.list || !object.fields.has(field.name);
+  });
 }

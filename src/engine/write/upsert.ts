@@ -28,7 +28,7 @@ export function uniqueKeysOf(object: ObjectModel): (readonly Field[])[] {
   );
 }
 
-/** Updates the records that have their input's values in the fields `on`, and creates the others. */
+/** Updates the records that match an input in the fields `on`, and creates the others. */
 export async function upsertRecords(
   session: Session,
   object: ObjectModel,
@@ -39,30 +39,18 @@ export async function upsertRecords(
   if (!rights.may(object, 'update')) rights.assertMay(object, 'create');
   const fields = keyFields(object, on);
   const keyed = inputs.map((input) => ({ ...input, ...splitKey(object, fields, input) }));
-  const matching = allOf(
-    fields.map((field, index) =>
-      fieldIn(
-        field,
-        keyed.map(({ key }) => key[index]),
-      ),
-    ),
-  );
+  const keyValues = (index: number): unknown[] => keyed.map(({ key }) => key[index]);
+  const matching = allOf(fields.map((field, index) => fieldIn(field, keyValues(index))));
   const trustedFilter = allOf([rights.rows(object, 'read'), authorizeFilter(matching, rights)]);
-  // Two upserts of one new key would otherwise both try to create it. A lock per key of a batch would exhaust them.
-  await runStatement(
-    session,
-    lockKey(runtime.database.features, object, keyed.length === 1 ? textOf(fields, keyed[0]?.key) : 'upsert'),
-  );
+  // Without a lock, two upserts of a new key would both create it. A batch takes one lock, as locks are limited.
+  const lockName = keyed.length === 1 ? textOf(fields, keyed[0]?.key) : 'upsert';
+  await runStatement(session, lockKey(runtime.database.features, object, lockName));
   const select = [selectId(object), ...fields.map((field, index) => selectValue(`key${index}`, fieldValue(field)))];
   const query = { ...recordsQuery(object, ALWAYS, select), trustedFilter };
-  const keyOf = (record: Data): string =>
-    textOf(
-      fields,
-      fields.map((_, index) => record[`key${index}`]),
-    );
+  const keyOf = (record: Data): unknown[] => fields.map((_, index) => record[`key${index}`]);
   const findTargets = async (): Promise<Keyed[]> => {
     const found = await lockStored(session, query, { operation: 'update', inputs: keyed.map(({ rest }) => rest) });
-    const ids = new Map(found.map((record) => [keyOf(record), record.id]));
+    const ids = new Map(found.map((record) => [textOf(fields, keyOf(record)), record.id]));
     return keyed.map((item) => ({ ...item, id: ids.get(textOf(fields, item.key)) }));
   };
   const countNew = (items: readonly Keyed[]): number => items.filter(({ id }) => id === undefined).length;
@@ -74,7 +62,7 @@ export async function upsertRecords(
       return await inTransaction(session, (inside) => writeKeyed(inside, object, tried));
     } catch (error) {
       if (!(error instanceof GatewayError) || !['CONFLICT', 'VALIDATION_FAILED'].includes(error.code)) throw error;
-      // A plain create takes no lock on its key, so one may have got there first. Its record is then updated.
+      // A plain create does not lock its key, so one may have won the race. Its record is then updated.
       targets = await findTargets();
       if (countNew(targets) >= countNew(tried)) throw error;
     }
@@ -84,44 +72,36 @@ export async function upsertRecords(
 interface Keyed extends RecordInput {
   /** The input without its key. */
   readonly rest: Data;
-  /** Of the stored record that has the key, if there is one. */
+  /** The id of the stored record that has the key, if there is one. */
   readonly id: unknown;
 }
 
 async function writeKeyed(session: Session, object: ObjectModel, items: readonly Keyed[]): Promise<WrittenRecord[]> {
   const edits = items.filter(({ id }) => id !== undefined).map((item) => ({ ...item, input: item.rest }));
-  const fresh = items.filter(({ id }) => id === undefined).map((item) => startingCounts(object, item));
+  const fresh = items.filter(({ id }) => id === undefined).map((item) => resolveIncrements(object, item));
   const updated = (await updateById(session, object, edits)).values();
   const created = (fresh.length > 0 ? await createRecords(session, object, fresh) : []).values();
   return items.flatMap(({ id }) => (id === undefined ? created : updated).next().value ?? []);
 }
 
 /** In a new record, an increment adds to the field's default. */
-function startingCounts(object: ObjectModel, { input, path }: RecordInput): RecordInput {
+function resolveIncrements(object: ObjectModel, { input, path }: RecordInput): RecordInput {
   const entries = Object.entries(input ?? {}).map(([name, value]) => {
     const field = isIncrement(value) && findField(object, name);
-    return [
-      name,
-      field && takesIncrements(field) ? incremented(field, field.defaultValue, value, [...path, name]) : value,
-    ];
+    if (!field || !takesIncrements(field)) return [name, value];
+    return [name, incremented(field, field.defaultValue, value, [...path, name])];
   });
   return { input: Object.fromEntries(entries), path };
 }
 
 /** PostgreSQL keeps the trailing zeros of a decimal, and compares without them. */
+const trimZeros = (decimal: string): string => decimal.replace(/(\.\d*?)0+$/, '$1').replace(/\.$/, '');
+
 const textOf = (fields: readonly Field[], key: readonly unknown[] = []): string =>
-  JSON.stringify(
-    key.map((value, index) =>
-      fields[index]?.value.kind === 'decimal'
-        ? String(value)
-            .replace(/(\.\d*?)0+$/, '$1')
-            .replace(/\.$/, '')
-        : value,
-    ),
-  );
+  JSON.stringify(key.map((value, at) => (fields[at]?.value.kind === 'decimal' ? trimZeros(String(value)) : value)));
 
 export function keyFields(object: ObjectModel, names: readonly string[], path: InputPath = ['on']): readonly Field[] {
-  const asked = new Set(
+  const named = new Set(
     names.map((name) => {
       const field = findField(object, name);
       if (!field) throw unknownField(object, String(name), path);
@@ -129,7 +109,7 @@ export function keyFields(object: ObjectModel, names: readonly string[], path: I
     }),
   );
   const keys = uniqueKeysOf(object);
-  const key = keys.find((fields) => fields.length === asked.size && fields.every((field) => asked.has(field)));
+  const key = keys.find((fields) => fields.length === named.size && fields.every((field) => named.has(field)));
   if (key) return key;
   const choices = keys.map((fields) => `[${fields.map(({ name }) => name).join(', ')}]`).join(', ');
   throw badInput(`These fields do not identify a record. Choose one of ${choices}.`, path);
