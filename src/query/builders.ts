@@ -2,11 +2,9 @@ import { ALWAYS, compare, type Expression, fieldValue, literal, type Predicate }
 import type { ObjectModel } from '../model/object.js';
 import type { RecordsQuery, Selection, TotalsQuery, ValueSelection } from './query.js';
 
-export const selectValue = (key: string, expression: Expression): ValueSelection => ({
-  kind: 'value',
-  key,
-  expression,
-});
+export function selectValue(key: string, expression: Expression): ValueSelection {
+  return { kind: 'value', key, expression };
+}
 
 export const selectId = (object: ObjectModel, key = 'id'): ValueSelection => selectValue(key, fieldValue(object.id));
 
@@ -14,7 +12,7 @@ export function recordsQuery(object: ObjectModel, filter: Predicate, select: rea
   return { kind: 'records', object, filter, select, orderBy: [], limit: null };
 }
 
-/** Gives `[{ count }]`. */
+/** The result is `[{ count }]`. */
 export function countQuery(object: ObjectModel, filter: Predicate = ALWAYS): TotalsQuery {
   const measures = [{ key: 'count', measure: { fn: 'count' as const } }];
   return { kind: 'totals', object, filter, groupBy: [], measures, orderBy: [], limit: null };

@@ -1,8 +1,8 @@
 import { isData, own } from '../common/values.js';
 
 /**
- * The value at a path whose steps are joined by dots. A step may hold dots itself, as a claim named by a URL does.
- * `open` sees each value before the path goes on into it.
+ * Reads the claim at a dotted path. A step may itself contain dots, as a claim named by a URL does.
+ * `open` transforms each intermediate value.
  */
 export function claimAt(claims: unknown, path: string, open?: (value: unknown) => unknown): unknown {
   if (!isData(claims)) return undefined;

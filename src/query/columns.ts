@@ -4,7 +4,7 @@ import type { Selection } from './query.js';
 /** The keys that lead to a value, through to-one relations. */
 export type ColumnPath = readonly string[];
 
-/** A to-one relation spreads into a column for each of its fields; anything else fills one cell. */
+/** Flattens a selection into columns: one for each field of a to-one relation, and one for anything else. */
 export function columnsOf(select: readonly Selection[]): ColumnPath[] {
   return select.flatMap((selection) =>
     selection.kind === 'relation' && !selection.relation.many && selection.query.kind === 'records'

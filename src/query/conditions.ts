@@ -13,10 +13,10 @@ import { searchCondition, searchText } from './search.js';
 /** The operators that a dialect may ask for: the tree's own, and their complements. */
 export type ConditionOperator = Operator | 'ne' | 'notIn' | 'notContains' | 'notIcontains' | 'notLike' | SearchOperator;
 
-/** These stand for comparisons of a score. */
+/** Shorthands for comparing a search score. */
 export type SearchOperator = 'similar' | 'search';
 
-const complements: Partial<Record<ConditionOperator, Operator>> = {
+export const complements: Partial<Record<ConditionOperator, Operator>> = {
   ne: 'eq',
   notIn: 'in',
   notContains: 'contains',
@@ -24,31 +24,34 @@ const complements: Partial<Record<ConditionOperator, Operator>> = {
   notLike: 'like',
 };
 
-/** The thing that a condition is about, and how to name it in an error. */
+/** The left side of a condition, and its name for error messages. */
 export interface ConditionSubject {
   readonly name: string;
   readonly expression: Expression;
 }
 
-/** The one place where a field, an operator and a value become a filter, whatever the dialect. */
+/** Builds a predicate from a field, an operator and a value. Every filter dialect ends here. */
 export function condition(
   subject: ConditionSubject,
-  asked: ConditionOperator,
+  operator: ConditionOperator,
   value: unknown,
   at: ConditionContext,
 ): Predicate {
-  const op = complements[asked] ?? (asked as Operator);
+  const op = complements[operator] ?? (operator as Operator);
   const field = subject.expression.kind === 'field' ? subject.expression.field : undefined;
   const { kind } = typeOf(subject.expression);
   if (field?.type === 'password') throw unreadablePassword(field, at.path);
-  if (asked === 'similar' || asked === 'search') return searchCondition(subject, asked, value, at);
+  if (operator === 'similar' || operator === 'search') return searchCondition(subject, operator, value, at);
   if (op === 'match' && typeof value === 'string') searchText(subject.name, value, at);
   if (!(field ? operatorsOf(field) : kinds[kind].operators).includes(op)) {
-    throw badInput(`"${subject.name}" is of type ${field?.type ?? kind}, which has no operator "${asked}".`, at.path);
+    throw badInput(
+      `"${subject.name}" is of type ${field?.type ?? kind}, which has no operator "${operator}".`,
+      at.path,
+    );
   }
   if (op === 'isNull' || op === 'isEmpty') {
     const test = compare(subject.expression, op);
-    return castOperand(asked, scalar('boolean'), value, at).value ? test : not(test);
+    return castOperand(operator, scalar('boolean'), value, at).value ? test : not(test);
   }
   if (op === 'like' && typeof value === 'string' && value.replaceAll('\\\\', '').endsWith('\\')) {
     throw badInput('A "like" pattern cannot end with a lone backslash; write two to look for one.', at.path);
@@ -56,7 +59,13 @@ export function condition(
   const type: ValueType = { kind, list: op === 'in' };
   const given = optionAsText(field, value);
   const test = compare(subject.expression, op, at.operand?.(given, type) ?? castOperand(subject.name, type, given, at));
-  return op === asked ? test : not(test);
+  return op === operator ? test : not(test);
+}
+
+/** On a list, `contains` tests membership. */
+export function membership<T extends string>(operator: T, { expression }: ConditionSubject): T | 'eq' | 'ne' {
+  if (!typeOf(expression).list) return operator;
+  return operator === 'contains' ? 'eq' : operator === 'notContains' ? 'ne' : operator;
 }
 
 export function textSearch(object: ObjectModel, text: Operand): Predicate {

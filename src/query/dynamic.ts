@@ -3,17 +3,19 @@ import { didYouMean } from '../common/suggest.js';
 import { DAY_MS } from '../common/time-zones.js';
 import { type Data, own, quote } from '../common/values.js';
 import { kinds } from '../fields/kinds.js';
-import { type KindName, ValueError, type ValueType } from '../fields/spec.js';
+import type { KindName, ValueType } from '../fields/spec.js';
 import type { Caller } from '../model/caller.js';
 import type { Dynamic } from '../model/expression.js';
 import { claimAt } from './claim-path.js';
+import { unlessInvalid } from './operands.js';
 
 const USER = '$current_user';
 /** The state of a workflow run. Only a workflow's conditions may read it. */
 export const RUN = '$run';
 
-/** Midnight in UTC of some day near `now`. */
+/** Returns midnight UTC of a day relative to `now`, in epoch milliseconds. */
 type Day = (now: Date) => number;
+type DayRange = [first: Day, last: Day];
 
 const daysAway =
   (days: number): Day =>
@@ -23,7 +25,7 @@ const daysAway =
 const today = daysAway(0);
 const monday: Day = (now) => today(now) - ((now.getUTCDay() + 6) % 7) * DAY_MS;
 
-function monthsPeriod(months: number): [first: Day, last: Day] {
+function monthsPeriod(months: number): DayRange {
   const firstMonth = (now: Date): number => now.getUTCMonth() - (now.getUTCMonth() % months);
   return [
     (now) => Date.UTC(now.getUTCFullYear(), firstMonth(now), 1),
@@ -37,14 +39,14 @@ const aYearAgo: Day = (now) => {
   return Math.min(Date.UTC(year, month, now.getUTCDate()), Date.UTC(year, month + 1, 0));
 };
 
-const periods: Record<string, [first: Day, last: Day]> = {
+const periods: Record<string, DayRange> = {
   week: [monday, (now) => monday(now) + 6 * DAY_MS],
   month: monthsPeriod(1),
   quarter: monthsPeriod(3),
   year: monthsPeriod(12),
 };
 
-const ranges: Record<string, [first: Day, last: Day]> = {
+const ranges: Record<string, DayRange> = {
   $today: [today, today],
   $current_date: [today, today],
   $yesterday: [daysAway(-1), daysAway(-1)],
@@ -77,7 +79,7 @@ for (const [name, [first, last]] of Object.entries(periods)) {
   instants.set(`$start_of_${name}`, startOf(first)).set(`$end_of_${name}`, endOf(last));
 }
 for (const [name, [first, last]] of Object.entries(ranges)) {
-  // As one point, a range is its far edge: `due <= $next_7_days` reaches a week ahead.
+  // As a single value, a range means its far edge: `due <= $next_7_days` reaches a week ahead.
   instants.set(name, name.startsWith('$next_') ? endOf(last) : startOf(first));
   instants.set(`${name}.start`, startOf(first)).set(`${name}.end`, endOf(last));
 }
@@ -91,14 +93,14 @@ const clockParts = new Map<string, (now: Date) => number>([
   ['$second', (now) => now.getUTCSeconds()],
 ]);
 
-/** Whether a value from metadata is meant as a dynamic one. `$5` and `$$name` are not. */
+/** Whether a value from metadata is dynamic, like `$today`. `$5` and `$$name` are not. */
 export const looksDynamic = (value: unknown): value is string => typeof value === 'string' && /^\$[a-z_]/i.test(value);
 
 export const isClaim = (name: string): boolean => name === USER || name.startsWith(`${USER}.`);
 
-export const isRunState = (name: string): boolean => name.startsWith(`${RUN}.`);
+const isRunState = (name: string): boolean => name.startsWith(`${RUN}.`);
 
-/** A claim or a run's state has no declared type, so it takes the type of what it is compared with. */
+/** A claim or a run's state takes the type of what it is compared with. */
 export const isUntyped = (name: string): boolean => isClaim(name) || isRunState(name);
 
 /** The names of the first and last instant of a value that spans days, such as `$last_7_days`. */
@@ -106,7 +108,7 @@ export function rangeOf(value: unknown): [start: string, end: string] | undefine
   return typeof value === 'string' && own(ranges, value) ? [`${value}.start`, `${value}.end`] : undefined;
 }
 
-/** Refuses a name that is unknown, or that could never give a value of this type. */
+/** Parses a dynamic value such as `$today`. Throws if it is unknown or can never have this type. */
 export function dynamicOperand(
   name: string,
   type: ValueType,
@@ -125,7 +127,7 @@ export function dynamicOperand(
   return { kind: 'dynamic', type, name };
 }
 
-/** Canonical for the operand's type, or null when the caller lacks the claim or it does not fit. */
+/** Evaluates a dynamic operand to its canonical value. Null if the claim is missing or has the wrong type. */
 export function resolveDynamic({ name, type }: Dynamic, caller: Caller, now: Date, runState?: Data): unknown {
   const instant = instants.get(name)?.(now);
   if (instant !== undefined) {
@@ -136,12 +138,8 @@ export function resolveDynamic({ name, type }: Dynamic, caller: Caller, now: Dat
     ? claimOf(caller, name.slice(USER.length + 1))
     : (clockParts.get(name)?.(now) ?? claimAt(runState, name.slice(RUN.length + 1)));
   if (value === undefined || value === null) return null;
-  try {
-    return type.list ? [value].flat().map((item) => castClaim(item, type.kind)) : castClaim(value, type.kind);
-  } catch (error) {
-    if (error instanceof ValueError) return null;
-    throw error;
-  }
+  const cast = (item: unknown): unknown => castClaim(item, type.kind);
+  return unlessInvalid(() => (type.list ? [value].flat().map(cast) : cast(value))) ?? null;
 }
 
 function claimOf({ id, roles, claims }: Caller, path: string): unknown {

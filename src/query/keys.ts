@@ -2,7 +2,7 @@ import { badInput, type InputPath } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
 import { type Data, isData, own, quote } from '../common/values.js';
 
-/** `value` as an object that holds no key but the known ones. */
+/** Checks that `value` is an object with only the known keys. */
 export function withKnownKeys(value: unknown, known: readonly string[], path: InputPath): Data {
   if (!isData(value)) throw badInput(`Expected an object, not ${quote(value)}.`, path);
   const stray = Object.keys(value).find((key) => !known.includes(key));
@@ -10,7 +10,7 @@ export function withKnownKeys(value: unknown, known: readonly string[], path: In
   throw badInput(`Unknown key ${quote(stray)}.${didYouMean(stray, known) || ` Known: ${known.join(', ')}.`}`, path);
 }
 
-/** The one of several spellings that is given, with its value. Without any, the first spelling and undefined. */
+/** Returns the spelling that is given and its value, or else the first spelling and undefined. */
 export function oneSpelling(
   data: Data,
   spellings: readonly [string, ...string[]],

@@ -8,17 +8,17 @@ import { type Expression, type Literal, literal } from '../model/expression.js';
 
 export interface ConditionContext {
   readonly limits: Limits;
-  /** Where the condition stands in the input. */
   readonly path: InputPath;
   /** Lets a dialect supply an operand that is not a JSON literal: a dynamic value, or another field. */
-  readonly operand?: (value: unknown, type: ValueType) => Expression | undefined;
+  readonly operand?: (value: unknown, type: ValueType) => Expression;
   /** Values are untyped text, to be cast by the subject's type. */
   readonly fromText?: boolean;
 }
 
-/** What `JSON.stringify` makes of a `Date`. A filter means the same by it over HTTP as in code. */
+/** A `Date` after `JSON.stringify`. It must mean the same over HTTP as in code. */
 const DATE_AS_JSON = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z$/;
 
+/** Parses a caller's value as a literal of `type`. */
 export function castOperand(name: string, type: ValueType, value: unknown, at: ConditionContext): Literal {
   const kind = kinds[type.kind];
   const castOne = (item: unknown): unknown => {
@@ -36,10 +36,20 @@ export function castOperand(name: string, type: ValueType, value: unknown, at: C
   return literal(type, Array.from(value, castOne));
 }
 
+/** Runs `cast`, and reports a `ValueError` as bad input. */
 export function asInput<T>(name: string, path: InputPath, cast: () => T): T {
   try {
     return cast();
   } catch (error) {
     throw error instanceof ValueError ? badInput(describeValueError(name, error), path) : error;
+  }
+}
+
+export function unlessInvalid<T>(cast: () => T): T | undefined {
+  try {
+    return cast();
+  } catch (error) {
+    if (error instanceof ValueError) return undefined;
+    throw error;
   }
 }

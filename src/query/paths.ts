@@ -7,16 +7,14 @@ import { unknownField, unreadablePassword } from './conditions.js';
 
 export interface PathOptions {
   readonly limits: Limits;
-  /** Where the name stands in the input. */
   readonly path?: InputPath;
-  /** Names that work like fields of the first object. */
+  /** Computed fields of the object where the path starts. */
   readonly computed?: ReadonlyMap<string, Expression>;
 }
 
-/** A dotted name, followed as far as its last step. */
-export interface RelationPath {
+/** A dotted name: its relations, and the object that its last step belongs to. */
+interface RelationPath {
   readonly relations: readonly Relation[];
-  /** The object that `last` belongs to. */
   readonly object: ObjectModel;
   readonly last: string;
 }
@@ -35,6 +33,11 @@ export function followPath(start: ObjectModel, name: string, { limits, path = []
   return { relations, object, last };
 }
 
+type Namespace = Pick<PathOptions, 'computed'> & { readonly object: ObjectModel };
+
+export const hasName = ({ object, computed }: Namespace, name: string): boolean =>
+  findField(object, name) !== undefined || object.relations.has(name) || computed?.has(name) === true;
+
 export function notARelation(object: ObjectModel, name: string, path: InputPath): Error {
   if (!findField(object, name)) return unknownField(object, name, path);
   return badInput(`"${name}" of "${object.name}" is not a relation, so it has no fields of its own.`, path);
@@ -51,28 +54,25 @@ function notOneValue(name: string, path: InputPath): Error {
   return badInput(`"${name}" holds many records, not one value. Use "${name}.count" or a computed field.`, path);
 }
 
-export const countOf = (relation: Relation): Expression => ({
-  kind: 'aggregate',
-  fn: 'count',
-  relation,
-  filter: ALWAYS,
-});
+export function countOf(relation: Relation): Expression {
+  return { kind: 'aggregate', fn: 'count', relation, filter: ALWAYS };
+}
 
-/** One value per record: a field, a path through to-one relations, or `<to-many relation>.count`. */
+/** Resolves a name with one value per record: a field, a path through to-one relations, or `<relation>.count`. */
 export function resolveValuePath(object: ObjectModel, name: string, options: PathOptions): Expression {
   const computed = options.computed?.get(name);
   if (computed) return computed;
-  const route = followPath(object, name, options);
-  const innermost = route.relations.at(-1);
-  const counted = innermost?.many && route.last === 'count' ? innermost : undefined;
-  const steps = counted ? route.relations.slice(0, -1) : route.relations;
+  const target = followPath(object, name, options);
+  const innermost = target.relations.at(-1);
+  const counted = innermost?.many && target.last === 'count' ? innermost : undefined;
+  const steps = counted ? target.relations.slice(0, -1) : target.relations;
   const many = steps.find((relation) => relation.many);
   if (many) throw notOneValue(many.name, options.path ?? []);
-  const value = counted ? countOf(counted) : fieldValue(readableField(route.object, route.last, options));
+  const value = counted ? countOf(counted) : fieldValue(readableField(target.object, target.last, options));
   return steps.reduceRight<Expression>((inner, relation) => through(relation, inner), value);
 }
 
-/** The lookups that a value is read through, and the field at their end if it is one. */
+/** Returns the lookups that a value is read through, and the field at their end, if any. */
 export function relationPathOf(expression: Expression): { steps: Relation[]; field?: Field } {
   if (expression.kind !== 'through')
     return { steps: [], field: expression.kind === 'field' ? expression.field : undefined };

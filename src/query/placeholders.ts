@@ -18,15 +18,15 @@ export function placeholderName(value: unknown): string | undefined {
   return looksDynamic(text) ? text.replace(PARAMETER_PREFIX, '$').slice(1) : undefined;
 }
 
-/** A caller's text stays text, though it lands in a trusted filter. */
-function escaped(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(escaped);
+/** Keeps a caller's text from being read as a dynamic value in a trusted filter. */
+function escapeDollar(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(escapeDollar);
   return typeof value === 'string' && value.startsWith('$') ? `$${value}` : value;
 }
 
 const isConnector = (item: unknown): boolean => typeof item === 'string' && /^(and|or)$/i.test(item);
 
-/** Of the words around a condition that is gone, one stays. `or` binds less tightly, so it wins. */
+/** Drops removed conditions, and keeps one connector for each gap. `or` wins, because it binds less tightly. */
 function withoutGaps(items: readonly unknown[]): unknown[] {
   const kept: unknown[] = [];
   let connector: unknown;
@@ -41,11 +41,11 @@ function withoutGaps(items: readonly unknown[]): unknown[] {
 }
 
 /**
- * A filter from metadata with its parameters filled in. A condition whose parameter is in `values` as undefined is
+ * Fills in the parameters of a filter from metadata. A condition whose parameter is in `values` as undefined is
  * left out, and the result is undefined when nothing remains.
  */
 export function bindParameters(filter: unknown, values: ReadonlyMap<string, unknown>): unknown {
-  if (Array.isArray(filter)) return fillInList(filter, values);
+  if (Array.isArray(filter)) return bindList(filter, values);
   if (isData(filter)) {
     const entries = Object.entries(filter).map(([key, value]) => [key, bindParameters(value, values)] as const);
     const kept = entries.filter(([, value]) => value !== undefined);
@@ -53,16 +53,16 @@ export function bindParameters(filter: unknown, values: ReadonlyMap<string, unkn
     return kept.length < entries.length && (isOneCondition || kept.length === 0) ? undefined : Object.fromEntries(kept);
   }
   const name = placeholderName(filter);
-  return name !== undefined && values.has(name) ? escaped(values.get(name)) : withDollar(filter);
+  return name !== undefined && values.has(name) ? escapeDollar(values.get(name)) : withDollar(filter);
 }
 
-function fillInList(written: readonly unknown[], values: ReadonlyMap<string, unknown>): unknown {
-  const items = written.map((item) => bindParameters(item, values));
+function bindList(raw: readonly unknown[], values: ReadonlyMap<string, unknown>): unknown {
+  const items = raw.map((item) => bindParameters(item, values));
   const gap = items.indexOf(undefined);
   if (gap < 0) return items;
-  if (typeof written[0] === 'string' && findOperator(written[1])) return undefined;
+  if (typeof raw[0] === 'string' && findOperator(raw[1])) return undefined;
   const kept = withoutGaps(items);
   if (kept.length === 0) return undefined;
-  if (typeof written[gap] !== 'string') return kept;
-  throw badInput(`The parameter "${placeholderName(written[gap])}" is needed together with the others of its range.`);
+  if (typeof raw[gap] !== 'string') return kept;
+  throw badInput(`The parameter "${placeholderName(raw[gap])}" is needed together with the others of its range.`);
 }

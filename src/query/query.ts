@@ -1,7 +1,9 @@
+// This folder defines the query tree. Its subfolders parse filters, JSON queries, serial strings and formulas. No I/O.
+
 import type { Expression, Literal, Measure, Predicate } from '../model/expression.js';
 import type { ObjectModel, Relation } from '../model/object.js';
 
-/** What every door builds. Immutable plain data, apart from the catalog's objects, fields and relations. */
+/** What every entry point builds. Immutable plain data, apart from the catalog's objects, fields and relations. */
 export type Query = RecordsQuery | TotalsQuery;
 
 interface Matching {
@@ -10,25 +12,25 @@ interface Matching {
   readonly filter: Predicate;
   /** Further conditions from trusted code, such as a find hook. */
   readonly trustedFilter?: Predicate;
-  /** At the root: the same for the objects that filters and computed values reach. */
+  /** Root only: trusted filters for the other objects that filters and computed values read. */
   readonly relatedFilters?: readonly { readonly object: ObjectModel; readonly filter: Predicate }[];
 }
 
-/** Gives a list of records, or a `Page` when `page` is set. */
+/** Returns a list of records, or a `Page` when `page` is set. */
 export interface RecordsQuery extends Matching {
   readonly kind: 'records';
   readonly select: readonly Selection[];
-  /** As asked. The id is added as the last key; a multiple lookup without keys keeps the order written. */
+  /** The planner appends the id. Without keys, a multiple lookup keeps its stored order. */
   readonly orderBy: readonly OrderKey[];
   /** Per parent, when nested. Null means as many as a response may hold. */
   readonly limit: number | null;
   readonly offset?: Literal;
   readonly page?: Paging;
-  /** Holds the records until the transaction ends, for the write that follows. */
+  /** Locks the records until the transaction ends, for the write that follows. */
   readonly lock?: 'update' | 'delete';
 }
 
-/** Gives one record per group, holding the keys of `groupBy` and `measures`; exactly one without `groupBy`. */
+/** Returns one record per group, with the keys of `groupBy` and `measures`; exactly one without `groupBy`. */
 export interface TotalsQuery extends Matching {
   readonly kind: 'totals';
   readonly groupBy: readonly { readonly key: string; readonly expression: Expression }[];
@@ -50,13 +52,13 @@ export interface ValueSelection {
   readonly mask?: string;
 }
 
-/** A to-one relation gives a record or null, and its query has only a filter and a selection. */
+/** A to-one relation returns a record or null, and its query has only a filter and a selection. */
 export interface RelationSelection {
   readonly kind: 'relation';
   readonly key: string;
   readonly relation: Relation;
   readonly query: Query;
-  /** How often aliases repeat it in the response, if more than once. */
+  /** How many aliases the relation has in the response, if several. */
   readonly repeats?: number;
 }
 
@@ -71,8 +73,8 @@ export interface OrderKey {
 export type Position = readonly (Literal | null)[];
 
 export interface Cursor {
-  /** Names the ordering under which the cursor was made. */
-  readonly mark: string;
+  /** The `orderingHash` under which the cursor was made. */
+  readonly ordering: string;
   readonly position: Position;
 }
 
@@ -81,7 +83,7 @@ export interface Paging {
   readonly backward: boolean;
   readonly after?: Cursor;
   readonly before?: Cursor;
-  /** Find out whether records lie behind the cursor, which costs a statement. Without it that flag is false. */
+  /** Check for records on the other side of the cursor, which costs a statement. Otherwise that flag is false. */
   readonly lookBehind: boolean;
   /** Count the records that pass the filter, which costs a statement. */
   readonly total: boolean;
@@ -91,7 +93,7 @@ export interface Page<T> {
   items: T[];
   /** The cursor of the record that was read at this index; -1 is the last. Null where there is none. */
   cursorAt(index: number): string | null;
-  /** Where a find hook has removed or moved records: the index at which each item was read. */
+  /** Each item's original index, if a find hook removed or moved records. */
   readAt?: number[];
   readonly hasNext: boolean;
   readonly hasPrevious: boolean;

@@ -20,16 +20,15 @@ import type { ConditionSubject, SearchOperator } from './conditions.js';
 import { withKnownKeys } from './keys.js';
 import { asInput, type ConditionContext, castOperand } from './operands.js';
 
-/** How many records of each ranking a hybrid search fuses, unless more are asked for. */
+/** How many records of each ranking a hybrid search fuses by default. */
 export const FUSION_DEPTH = 100;
 const DEFAULT_MIN_SCORE = 0.5;
-const LONGEST_QUERY = 4000;
+const MAX_QUERY_LENGTH = 4000;
 
-/** A search as any door asks for it. */
-export interface Search {
+interface Search {
   readonly query?: unknown;
   readonly vector?: unknown;
-  /** By default, all that the object and the input allow. */
+  /** By default, every kind of search that the object and the input allow. */
   readonly mode?: SearchMode;
   /** In place of the object's searchable fields. */
   readonly texts?: readonly Expression[];
@@ -42,11 +41,11 @@ const isGiven = (value: unknown): boolean => value !== undefined && value !== nu
 
 export function searchText(name: string, value: unknown, at: ConditionContext): Literal {
   const text = castOperand(name, scalar('text'), value, at);
-  if (String(text.value).length <= LONGEST_QUERY) return text;
-  throw badInput(`The text to search for is longer than ${LONGEST_QUERY} characters.`, at.path);
+  if (String(text.value).length <= MAX_QUERY_LENGTH) return text;
+  throw badInput(`The text to search for is longer than ${MAX_QUERY_LENGTH} characters.`, at.path);
 }
 
-/** Of managed embeddings, `dimension` is undefined while none is stored to tell it. */
+/** Validates a vector to search by. For managed embeddings, `dimension` is undefined until one is stored. */
 export function searchVector(
   given: unknown,
   { dimension, metric = 'cosine' }: Pick<Field, 'dimension' | 'metric'>,
@@ -73,15 +72,12 @@ function similarityOf(object: ObjectModel, search: Search, at: ConditionContext)
     return { ...node, vector };
   }
   if (field && field !== semanticSearch?.target) {
-    throw badInput(
-      `"${field.ref}" is not filled by "ai.search", so it is searched by a "vector", not by text.`,
-      at.path,
-    );
+    const message = `"${field.ref}" is not filled by "ai.search", so it is searched by a "vector", not by text.`;
+    throw badInput(message, at.path);
   }
   return { ...node, vector: literal(scalar('vector'), null), text: searchText('query', search.query, at) };
 }
 
-/** The one place where a search becomes a score, whatever the door. */
 export function scoreOf(object: ObjectModel, search: Search, at: ConditionContext): Score {
   const [hasQuery, hasVector] = [isGiven(search.query), isGiven(search.vector)];
   if (!hasQuery && !hasVector) throw badInput('A search needs a "query" or a "vector".', at.path);
@@ -103,7 +99,6 @@ export function scoreOf(object: ObjectModel, search: Search, at: ConditionContex
   return words;
 }
 
-/** The records that a search finds. */
 export const isHit = (score: Score): Predicate =>
   score.kind === 'similarity' ? not(compare(score, 'isNull')) : compare(score, 'gt', literal(scalar('number'), 0));
 
@@ -125,16 +120,12 @@ export function searchCondition(
   const short = { [listed ? 'vector' : 'query']: value };
   const given = withKnownKeys(isData(value) ? value : short, ['query', 'vector', 'min_score'], at.path);
   const { query, vector } = given;
-  const least = castOperand('min_score', scalar('number'), given.min_score ?? DEFAULT_MIN_SCORE, at);
+  const minScore = castOperand('min_score', scalar('number'), given.min_score ?? DEFAULT_MIN_SCORE, at);
   if (op === 'similar') {
-    const score = scoreOf(
-      field.object,
-      { query, vector, mode: 'vector', vectorField: isVector ? field : undefined },
-      at,
-    );
-    return compare(score, 'gte', least);
+    const vectorField = isVector ? field : undefined;
+    return compare(scoreOf(field.object, { query, vector, mode: 'vector', vectorField }, at), 'gte', minScore);
   }
   const matches = compare(expression, 'match', searchText('query', query, at));
   if (!embedded && !isGiven(vector)) return matches;
-  return anyOf([matches, compare(similarityOf(field.object, { query, vector }, at), 'gte', least)]);
+  return anyOf([matches, compare(similarityOf(field.object, { query, vector }, at), 'gte', minScore)]);
 }

@@ -2,9 +2,9 @@ import { shortHash } from '../common/identifiers.js';
 import type { Literal } from '../model/expression.js';
 
 export interface QueryShape {
-  /** Equal for two trees only when they differ in nothing but the values of their literals. */
+  /** Equal for two trees only if they differ in literal values alone. */
   readonly key: string;
-  /** In the order in which they occur, so that one position means the same in every tree of this shape. */
+  /** In order of occurrence, so that an index means the same in every tree of this shape. */
   readonly literals: readonly Literal[];
 }
 
@@ -16,10 +16,10 @@ interface Node {
 
 const DIGEST_LENGTH = 40;
 
-/** Null until its shape is first needed, and false for one that holds literals. */
+/** A list's digest: null until first needed, and false if the list holds literals. */
 const digests = new WeakMap<object, string | null | false>();
 
-/** Marks a list that will be part of many queries, so that it is walked once and then stands as a short digest. */
+/** Marks a list that many queries will share, so that it is walked once and then replaced by a short digest. */
 export function withFixedShape<T extends readonly unknown[]>(list: T): T {
   digests.set(list, null);
   return list;
@@ -35,7 +35,7 @@ function digestOf(list: readonly unknown[]): string | false | undefined {
   return digest;
 }
 
-/** Walks whatever the tree holds instead of a list of node kinds, so that no new property can be left out of a key. */
+/** Computes a query's plan cache key. It walks every property, so that a new one cannot be left out of the key. */
 export function shapeOf(tree: unknown): QueryShape {
   const positions = new Map<Literal, number>();
   let key = '';

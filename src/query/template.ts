@@ -3,11 +3,11 @@
 const BRACES = /\{\{\s*(.*?)\s*\}\}/;
 const BRACES_OR_DOLLAR = new RegExp(`${BRACES.source}|${/\$\{\s*([\w.]+)\s*\}/.source}`);
 
-export type TemplatePart = string | { readonly placeholder: string };
+type TemplatePart = string | { readonly placeholder: string };
 
-/** Literal text and placeholders in turn, with text first and last. `dollar` also accepts `${name}`. */
+/** Splits a template into alternating text and placeholders, with text first and last. `dollar` accepts `${name}`. */
 export function parseTemplate(text: string, { dollar = false } = {}): TemplatePart[] {
-  // Splitting gives each group of the pattern, and the one that did not match is undefined.
+  // `split` returns both groups of the pattern, and the one that did not match is undefined.
   const pieces = text.split(dollar ? BRACES_OR_DOLLAR : BRACES).filter((piece) => piece !== undefined);
   return pieces.map((piece, index) => (index % 2 === 0 ? piece : { placeholder: piece }));
 }
@@ -15,7 +15,7 @@ export function parseTemplate(text: string, { dollar = false } = {}): TemplatePa
 /** Braces on different lines do not make a text a template. */
 export const isTemplate = (text: string): boolean => text.split('\n').some((line) => BRACES.test(line));
 
-/** What stands between the braces, if the text is one placeholder and nothing else. */
+/** Returns the placeholder, if the text is one placeholder and nothing else. */
 export function solePlaceholder(text: string): string | undefined {
   const [start, part, end, more] = text.startsWith('{{') ? parseTemplate(text) : [];
   return typeof part === 'object' && !start && !end && !more ? part.placeholder : undefined;

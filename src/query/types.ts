@@ -8,7 +8,7 @@ type DottedName = `${string}.${string}`;
 
 type Element<V> = V extends readonly (infer Item)[] ? Item : V;
 
-/** Dates travel as text, so a `Date` may stand for any string that is not one of a fixed set. */
+/** Dates are sent as text, so a `Date` is accepted for any string that is not one of a fixed set. */
 type Operand<V> = V extends Date ? Date | string : string extends V ? V | Date : V;
 
 interface PresenceOperators {
@@ -72,7 +72,6 @@ type VectorOperators<V> = [V] extends [number] ? { $similar: SearchOperand | rea
 
 type Plain = string | number | bigint | boolean | Date;
 
-/** What may stand under the name of a field whose values are `V`. */
 type Condition<V> = [V] extends [Plain]
   ? Operand<V> | null | readonly Operand<V>[] | Operators<V> | OpCondition<V> | VectorOperators<V>
   : null | PresenceOperators | FilterObject<V> | Quantifiers<V>;
@@ -111,7 +110,7 @@ type TextOperator =
   | 'similar'
   | 'search';
 
-type Written<K, C> = C extends { operator: infer O; value: infer V }
+type ConditionForms<K, C> = C extends { operator: infer O; value: infer V }
   ? readonly [field: K, operator: O, value: V] | ({ field: K } & C)
   : C extends { operator: infer O }
     ? readonly [field: K, operator: O, value?: boolean] | ({ field: K } & C)
@@ -119,8 +118,8 @@ type Written<K, C> = C extends { operator: infer O; value: infer V }
 
 /** `[field, operator, value]` or `{ field, operator, value }`. */
 export type FilterCondition<T> =
-  | { [K in Name<T>]: Written<K, Comparisons<FieldValue<T, K>>> }[Name<T>]
-  | Written<DottedName, { operator: string; value: unknown }>;
+  | { [K in Name<T>]: ConditionForms<K, Comparisons<FieldValue<T, K>>> }[Name<T>]
+  | ConditionForms<DottedName, { operator: string; value: unknown }>;
 
 /** Conditions and groups, with `and` or `or` between them. */
 export type LegacyFilter<T> = readonly (FilterCondition<T> | LegacyFilter<T> | FilterObject<T> | 'and' | 'or')[];

@@ -1,15 +1,16 @@
-import { badInput } from '../../common/errors.js';
+import { badInput, type InputPath } from '../../common/errors.js';
 import { assertListLength } from '../../common/limits.js';
 import { quote } from '../../common/values.js';
 import type { Operator } from '../../fields/kinds.js';
-import { type KindName, scalar, type ValueType } from '../../fields/spec.js';
+import type { KindName, ValueType } from '../../fields/spec.js';
 import { allOf, anyOf, type Expression, type Operand, type Predicate, typeOf } from '../../model/expression.js';
 import { type ConditionSubject, condition } from '../conditions.js';
 import { dynamicOperand, isUntyped, looksDynamic, rangeOf } from '../dynamic.js';
+import { typeText } from '../formula/terms.js';
 import { type ConditionContext, castOperand } from '../operands.js';
 import type { FilterContext } from './context.js';
 
-/** `subject` against a value as a dialect wrote it. The operator is positive, so a null subject never passes. */
+/** Compares `subject` with a raw value. The operator is positive, so a null subject never passes. */
 export function comparison(
   subject: ConditionSubject,
   op: Operator | 'between',
@@ -26,11 +27,8 @@ export function comparison(
     return anyOf(parts.map((part) => comparison(subject, 'in', part, context)));
   }
   const isOneValue = op === 'in' && context.trusted && looksDynamic(value) && !isUntyped(value);
-  const conditionContext: ConditionContext = {
-    ...context,
-    operand: (given, type) => operandOf(subject.name, type, given, context),
-  };
-  return condition(subject, isOneValue ? 'eq' : op, value, conditionContext);
+  const operand: ConditionContext['operand'] = (given, type) => operandOf(subject.name, type, given, context);
+  return condition(subject, isOneValue ? 'eq' : op, value, { ...context, operand });
 }
 
 function between(subject: ConditionSubject, bounds: unknown, context: FilterContext): Predicate {
@@ -44,33 +42,27 @@ function between(subject: ConditionSubject, bounds: unknown, context: FilterCont
 export function operandOf(name: string, type: ValueType, value: unknown, context: FilterContext): Operand {
   if (!context.trusted) return castOperand(name, type, value, context);
   if (looksDynamic(value)) return dynamicOperand(value, type, context);
-  const asMeant = (item: unknown): unknown => {
+  const normalize = (item: unknown): unknown => {
     if (typeof item === 'string') return item.startsWith('$$') ? item.slice(1) : item;
     // YAML reads an unquoted option such as 1 or true as a number or a boolean.
     return type.kind === 'text' && (typeof item === 'number' || typeof item === 'boolean') ? String(item) : item;
   };
-  return castOperand(name, type, Array.isArray(value) ? value.map(asMeant) : asMeant(value), context);
+  return castOperand(name, type, Array.isArray(value) ? value.map(normalize) : normalize(value), context);
 }
-
-export const flagOf = (name: string, value: unknown, context: FilterContext): boolean =>
-  castOperand(name, scalar('boolean'), value, context).value === true;
 
 const FAMILIES: Partial<Record<KindName, KindName>> = { id: 'text', decimal: 'number', datetime: 'date' };
 
-/** For `compare_to`: the other side as an operand of the wanted type. */
-export function comparable(
+/** Checks that the field named by `compare_to` has the wanted type, and returns it. */
+export function comparedField(
   subject: ConditionSubject,
   other: ConditionSubject,
   wanted: ValueType,
-  context: FilterContext,
+  path: InputPath,
 ): Expression {
   const type = typeOf(other.expression);
   if ((FAMILIES[type.kind] ?? type.kind) === (FAMILIES[wanted.kind] ?? wanted.kind) && type.list === wanted.list) {
     return other.expression;
   }
-  const describe = ({ kind, list }: ValueType): string => (list ? `a list of ${kind}` : kind);
-  throw badInput(
-    `${quote(subject.name)} cannot be compared with ${quote(other.name)}, which is ${describe(type)}, not ${describe(wanted)}.`,
-    context.path,
-  );
+  const types = `${typeText(type)}, not ${typeText(wanted)}`;
+  throw badInput(`${quote(subject.name)} cannot be compared with ${quote(other.name)}, which is ${types}.`, path);
 }

@@ -1,7 +1,8 @@
 import { badInput, type InputPath } from '../../common/errors.js';
 import { didYouMean } from '../../common/suggest.js';
 import { quote } from '../../common/values.js';
-import type { ConditionOperator } from '../conditions.js';
+import type { Operator } from '../../fields/kinds.js';
+import { type ConditionOperator, complements } from '../conditions.js';
 
 export type FilterOperator = ConditionOperator | 'between' | 'notBetween' | 'isNotNull' | 'isNotEmpty';
 
@@ -55,19 +56,13 @@ export function parseOperator(spelling: unknown, path: InputPath): FilterOperato
   throw badInput(`${quote(spelling)} is not an operator.${didYouMean(spelling, known)}`, path);
 }
 
-/** These take true or false, which may be left out. */
+/** A presence test takes an optional true or false. */
 export const isPresenceTest = (operator: FilterOperator): boolean =>
   operator === 'isNull' || operator === 'isNotNull' || operator === 'isEmpty' || operator === 'isNotEmpty';
 
-/** The operator that each negative one is the exact complement of. */
-export const positiveOf: Readonly<Partial<Record<FilterOperator, FilterOperator>>> = {
-  ne: 'eq',
-  notIn: 'in',
-  notBetween: 'between',
-  notContains: 'contains',
-  notIcontains: 'icontains',
-  notLike: 'like',
-};
+/** Returns the exact complement of a negative operator, and any other operator unchanged. */
+export const positiveOperator = (operator: FilterOperator): Operator | 'between' =>
+  operator === 'notBetween' ? 'between' : (complements[operator as ConditionOperator] ?? (operator as Operator));
 
 /** In `{op, value}` and in serial strings, `contains` ignores case. */
 export function ignoringCase(operator: FilterOperator): FilterOperator {

@@ -1,32 +1,33 @@
+// This folder parses every JSON filter dialect into a predicate.
+
 import { badInput, messageOf } from '../../common/errors.js';
 import { parseJson } from '../../common/json.js';
 import { didYouMean } from '../../common/suggest.js';
 import { type Data, isData, own, quote } from '../../common/values.js';
 import { scalar } from '../../fields/spec.js';
 import { ALWAYS, allOf, anyOf, not, type Predicate, some } from '../../model/expression.js';
-import { findField } from '../../model/names.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
 import { textSearch } from '../conditions.js';
 import { oneSpelling, withKnownKeys } from '../keys.js';
-import { countOf } from '../paths.js';
+import { countOf, hasName } from '../paths.js';
 import { parseSerialFilters } from '../serial/filters.js';
 import { operandOf } from './comparison.js';
-import { applyTests, type FilterTarget, findTarget, type OperatorTest, rawCondition, within } from './condition.js';
+import { applyTests, type FilterTarget, findTarget, type OperatorTest, rawCondition, someAlong } from './condition.js';
 import {
   at,
-  behind,
   deeper,
   type FilterContext,
   type FilterOptions,
+  inRelation,
   refuseEmptyIfStrict,
   rootContext,
 } from './context.js';
+import { assertFewConditions, checkCost } from './cost.js';
 import { findOperator, ignoringCase, isPresenceTest, parseOperator } from './operators.js';
-import { assertFewConditions, counted } from './width.js';
 
-/** A filter in any JSON dialect, or a serial string, or a mix. Without one, every record passes. */
+/** Parses a filter in any JSON dialect, a serial string, or a mix. A missing filter matches every record. */
 export function parseFilter(object: ObjectModel, input: unknown, options: FilterOptions): Predicate {
-  return counted(anyFilter(input ?? {}, rootContext(object, options)), options);
+  return checkCost(anyFilter(input ?? {}, rootContext(object, options)), options);
 }
 
 function anyFilter(input: unknown, outer: FilterContext): Predicate {
@@ -34,17 +35,14 @@ function anyFilter(input: unknown, outer: FilterContext): Predicate {
   if (typeof input === 'string') return (JSON_START.test(input) ? jsonText : serialFilter)(input, context);
   if (Array.isArray(input)) return isTuple(input, context) ? tuple(input, context) : sequence(input, context);
   if (!isData(input)) throw badInput(`Expected a filter, not ${quote(input)}.`, context.path);
-  if (isWrittenCondition(input, context)) return conditionObject(input, context);
-  if (isWrittenGroup(input, context)) return groupObject(input, context);
+  if (isRawCondition(input, context)) return conditionObject(input, context);
+  if (isGroupObject(input, context)) return groupObject(input, context);
   const entries = Object.entries(input);
   refuseEmptyIfStrict(entries.length === 0, context);
   return allOf(entries.map(([key, value]) => entry(key, value, at(context, key))));
 }
 
-const hasName = ({ object, computed }: FilterContext, name: string): boolean =>
-  findField(object, name) !== undefined || object.relations.has(name) || computed?.has(name) === true;
-
-/** No one searches for such text, while `[draft]` may well be searched for. */
+/** Distinguishes JSON from search text such as `[draft]`. */
 const JSON_START = /^\s*(\{\s*["}]|\[\s*[[\]{"])/;
 
 function jsonText(text: string, context: FilterContext): Predicate {
@@ -130,8 +128,8 @@ function junction(join: (parts: Predicate[]) => Predicate, items: unknown, conte
 
 const CONDITION_KEYS = ['field', 'operator', 'op', 'value', 'values', 'compare_to'];
 
-/** An object may have a field named `field`; it is then a condition only with a real operator beside it. */
-function isWrittenCondition(input: Data, context: FilterContext): boolean {
+/** If the object has a field named `field`, the input is a condition only when it has a known operator. */
+function isRawCondition(input: Data, context: FilterContext): boolean {
   if (!Object.hasOwn(input, 'field')) return false;
   return !hasName(context, 'field') || findOperator(input.operator ?? input.op) !== undefined;
 }
@@ -144,7 +142,7 @@ function conditionObject(input: Data, context: FilterContext): Predicate {
   return rawCondition({ field: input.field, operator, ...operand }, context);
 }
 
-const isWrittenGroup = (input: Data, context: FilterContext): boolean =>
+const isGroupObject = (input: Data, context: FilterContext): boolean =>
   Array.isArray(input.filters) && (Object.hasOwn(input, 'operator') || !hasName(context, 'filters'));
 
 function groupObject(input: Data, context: FilterContext): Predicate {
@@ -177,7 +175,7 @@ const logic: Readonly<Record<string, Logic>> = {
 
 function entry(key: string, value: unknown, context: FilterContext): Predicate {
   const combine = own(logic, key);
-  // A field may be named `or`, and wins unless the value can only be a list of filters.
+  // A field named `or` takes precedence, unless the value can only be a list of filters.
   const holdsFilters = Array.isArray(value) && (isData(value[0]) || Array.isArray(value[0]));
   if (combine && (holdsFilters || !hasName(context, key))) return combine(value, context);
   if (key.startsWith('$')) {
@@ -185,8 +183,8 @@ function entry(key: string, value: unknown, context: FilterContext): Predicate {
     throw badInput(`${quote(key)} cannot stand here, where a field's name is expected.${hint}`, context.path);
   }
   const target = findTarget(key, context);
-  if (target.relation && isData(value) && !isOperatorObject(value, behind(context, target.relation))) {
-    return within(target.steps, related(target.relation, value, target.context));
+  if (target.relation && isData(value) && !isOperatorObject(value, inRelation(context, target.relation))) {
+    return someAlong(target.steps, related(target.relation, value, target.context));
   }
   return fieldFilter(target, value);
 }
@@ -230,7 +228,7 @@ const quantifiers: Readonly<Record<string, Quantifier>> = {
 };
 
 function related(relation: Relation, filter: Data, outer: FilterContext): Predicate {
-  const context = behind(outer, relation);
+  const context = inRelation(outer, relation);
   const parts: Predicate[] = [];
   const plain: [string, unknown][] = [];
   for (const [key, value] of Object.entries(filter)) {

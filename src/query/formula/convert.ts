@@ -1,5 +1,5 @@
 import { isNumeric, kinds } from '../../fields/kinds.js';
-import { scalar, ValueError, type ValueType } from '../../fields/spec.js';
+import { scalar, type ValueType } from '../../fields/spec.js';
 import {
   ALWAYS,
   compare,
@@ -10,8 +10,8 @@ import {
   type Predicate,
   typeOf,
 } from '../../model/expression.js';
-import { FormulaError } from './error.js';
-import { BOOLEAN, call, describe, expressionOf, NUMBER, TEXT, type Term, test, text, typeOfTerm } from './terms.js';
+import { asFormulaValue, FormulaError } from './error.js';
+import { BOOLEAN, call, expressionOf, NUMBER, TEXT, type Term, test, text, typeOfTerm, typeText } from './terms.js';
 
 export const isId = ({ kind, list }: ValueType): boolean =>
   !list && (kind === 'id' || kind === 'uuid' || kind === 'serial');
@@ -19,14 +19,14 @@ export const isMoment = ({ kind, list }: ValueType): boolean => !list && (kind =
 export const isText = ({ kind, list }: ValueType): boolean => !list && kind === 'text';
 export const sameType = (a: ValueType, b: ValueType): boolean => a.kind === b.kind && a.list === b.list;
 
-/** The term as a value of `type`. Written text must fit it; stored text that does not gives null. */
+/** Converts a term to `type`. Literal text that does not fit is an error; stored text becomes null. */
 export function convert(term: Term, type: ValueType): Expression {
   const value = expressionOf(term, type);
   const from = typeOf(value);
   if (sameType(from, type)) return value;
   if (value.kind === 'literal' && value.value === null) return literal(type, null);
   const converted = type.list || from.kind === 'vector' ? undefined : convertScalar(value, from, type);
-  if (!converted) throw new FormulaError(`The formula has ${describe(from)} where it needs ${describe(type)}.`);
+  if (!converted) throw new FormulaError(`The formula has ${typeText(from)} where it needs ${typeText(type)}.`);
   return converted;
 }
 
@@ -35,7 +35,7 @@ function convertScalar(value: Expression, from: ValueType, type: ValueType): Exp
   if (from.list) return isText(type) ? call('join', TEXT, value, text(',')) : undefined;
   if (isText(type)) return call('toText', TEXT, value);
   if (value.kind === 'literal' && (isText(from) || (isNumeric(from) && (isId(type) || isNumeric(type))))) {
-    return written(String(value.value), type);
+    return asFormulaValue(() => literal(type, kinds[type.kind].fromText(String(value.value))));
   }
   if (isNumeric(type)) {
     if (isNumeric(from)) return call('same', type, value);
@@ -46,14 +46,6 @@ function convertScalar(value: Expression, from: ValueType, type: ValueType): Exp
     return momentAt(call('epoch', NUMBER, isMoment(from) ? value : asText(value)), type);
   }
   return undefined;
-}
-
-function written(value: string, type: ValueType): Expression {
-  try {
-    return literal(type, kinds[type.kind].fromText(value));
-  } catch (error) {
-    throw error instanceof ValueError ? new FormulaError(`This value ${error.message}.`) : error;
-  }
 }
 
 export const momentAt = (seconds: Expression, type: ValueType): Expression =>
@@ -76,24 +68,24 @@ export const numericType = (values: readonly Expression[]): ValueType =>
   scalar(values.some((value) => typeOf(value).kind === 'decimal') ? 'decimal' : 'number');
 
 /** The value, or null where it is false, 0, empty text or an empty list. */
-export function unlessFalsy(value: Expression): Expression {
+export function nullIfFalsy(value: Expression): Expression {
   const type = typeOf(value);
   const canBeFalsy = type.list || isNumeric(type) || ['text', 'boolean', 'json'].includes(type.kind);
   return canBeFalsy ? call('truthy', type, value) : value;
 }
 
 export function truthy(term: Term): Predicate {
-  if (term.kind === 'nothing') return NEVER;
+  if (term.kind === 'null') return NEVER;
   if (term.kind === 'test') return term.filter;
   if (term.kind === 'literal') return term.value ? ALWAYS : NEVER;
   // A claim of any type may be tested, and JSON is the type that holds them all.
   const value = expressionOf(term, scalar('json'));
   const type = typeOf(value);
   if (sameType(type, BOOLEAN)) return compare(value, 'eq', literal(BOOLEAN, true));
-  return not(type.list ? compare(value, 'isEmpty') : compare(unlessFalsy(value), 'isNull'));
+  return not(type.list ? compare(value, 'isEmpty') : compare(nullIfFalsy(value), 'isNull'));
 }
 
-/** The type that alternatives share. Those of unlike types, such as a number or "n/a", meet as text. */
+/** The common type of alternatives. Mixed types, such as a number and "n/a", become text. */
 export function commonType(terms: readonly Term[]): ValueType {
   const types = terms.flatMap((term) => typeOfTerm(term) ?? []);
   const [first] = types;

@@ -1,8 +1,10 @@
+import { ValueError } from '../../fields/spec.js';
+
 export class FormulaError extends Error {
   override readonly name = 'FormulaError';
-  readonly hint: string | undefined;
-  /** Where in the formula's text, counted from 0. Set as the error leaves the innermost piece of syntax. */
-  offset: number | undefined;
+  readonly hint?: string;
+  /** The position in the formula's text, from 0. The innermost `locate` sets it. */
+  offset?: number;
 
   constructor(message: string, hint?: string, offset?: number) {
     super(message);
@@ -17,5 +19,13 @@ export function locate<T>(offset: number, work: () => T): T {
   } catch (error) {
     if (error instanceof FormulaError) error.offset ??= offset;
     throw error;
+  }
+}
+
+export function asFormulaValue<T>(parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    throw error instanceof ValueError ? new FormulaError(`This value ${error.message}.`) : error;
   }
 }

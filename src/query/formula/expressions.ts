@@ -2,23 +2,23 @@ import type { AnyNode, CallExpression, Literal, MemberExpression, ObjectExpressi
 import { didYouMean } from '../../common/suggest.js';
 import { quote } from '../../common/values.js';
 import { fitsDouble, parseDecimal } from '../../fields/numbers.js';
-import { scalar, ValueError } from '../../fields/spec.js';
+import { scalar } from '../../fields/spec.js';
 import { parseText } from '../../fields/text.js';
 import { allOf, anyOf, fieldValue, literal, not, type Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { RUN } from '../dynamic.js';
 import { truthy } from './convert.js';
-import { FormulaError, locate } from './error.js';
+import { asFormulaValue, FormulaError, locate } from './error.js';
 import { callFunction, datePart } from './functions.js';
 import { callMethod, element, property } from './methods.js';
 import { milliseconds } from './milliseconds.js';
 import { binary, choose, concat, unary } from './operators.js';
-import { type FieldOptions, hasMember, memberOf, recordOf } from './records.js';
-import { bounded, DEEPEST, tooLarge } from './size.js';
+import { type FieldOptions, hasMember, memberOf, recordTerm } from './records.js';
+import { bounded, MAX_DEPTH, tooLarge } from './size.js';
 import { unsupported } from './syntax.js';
-import { BOOLEAN, NOTHING, NOW, number, type Term, TODAY, test, text } from './terms.js';
+import { BOOLEAN, NOW, NULL, number, type Term, TODAY, test, text } from './terms.js';
 
-export interface Variable {
+interface Variable {
   readonly term: Term;
   readonly constant: boolean;
 }
@@ -27,7 +27,7 @@ export interface FormulaScope {
   readonly object: ObjectModel;
   readonly options: FieldOptions;
   readonly variables: Map<string, Variable>;
-  /** A condition of a rule, not the value of a field. */
+  /** True for a rule's condition, false for a field's value. */
   readonly inRule: boolean;
   readonly depth: number;
 }
@@ -37,8 +37,8 @@ const MATH_CONSTANTS = new Map([
   ['E', Math.E],
 ]);
 
-export function deeper(scope: FormulaScope): FormulaScope {
-  if (scope.depth >= DEEPEST) throw tooLarge();
+export function nested(scope: FormulaScope): FormulaScope {
+  if (scope.depth >= MAX_DEPTH) throw tooLarge();
   return { ...scope, depth: scope.depth + 1 };
 }
 
@@ -55,7 +55,7 @@ function dollarVariable(name: string, { object, options, inRule }: FormulaScope)
     ['$current_timestamp', NOW],
     ...parts.map((part) => [`$${part}`, datePart(part, NOW)] as const),
     ['$is_new', literal(BOOLEAN, false)],
-    ['$record', recordOf(object)],
+    ['$record', recordTerm(object)],
     ['$record_id', fieldValue(object.id)],
     ['$current_user', { kind: 'untyped', name: '$current_user' }],
   ]);
@@ -64,43 +64,35 @@ function dollarVariable(name: string, { object, options, inRule }: FormulaScope)
   return term;
 }
 
-function named(name: string, scope: FormulaScope): Term {
+function identifier(name: string, scope: FormulaScope): Term {
   const variable = scope.variables.get(name);
   if (variable) return variable.term;
   if (name.startsWith('$')) return dollarVariable(name, scope);
-  const record = recordOf(scope.object);
+  const record = recordTerm(scope.object);
   if (!hasMember(record, name)) {
     if (name === 'record') return record;
-    if (name === 'undefined' || name === 'NULL') return NOTHING;
+    if (name === 'undefined' || name === 'NULL') return NULL;
     if (name === 'TRUE' || name === 'FALSE') return literal(BOOLEAN, name === 'TRUE');
   }
   return memberOf(record, name, scope.options);
 }
 
-function written({ value, raw = '', regex }: Literal): Term {
+function literalTerm({ value, raw = '', regex }: Literal): Term {
   if (regex) throw new FormulaError('A formula cannot hold a regular expression.', 'Search for plain text.');
   if (typeof value === 'boolean') return literal(BOOLEAN, value);
-  if (value === null || value === undefined) return NOTHING;
-  try {
-    if (typeof value === 'string') return text(parseText(value));
-    const digits = parseDecimal(/^0[box]|n$/i.test(raw) ? value : raw.replaceAll('_', ''));
-    return fitsDouble(digits) ? number(Number(digits)) : literal(scalar('decimal'), digits);
-  } catch (error) {
-    throw error instanceof ValueError ? new FormulaError(`This value ${error.message}.`) : error;
-  }
+  if (value === null || value === undefined) return NULL;
+  if (typeof value === 'string') return text(asFormulaValue(() => parseText(value)));
+  const digits = asFormulaValue(() => parseDecimal(/^0[box]|n$/i.test(raw) ? value : raw.replaceAll('_', '')));
+  return fitsDouble(digits) ? number(Number(digits)) : literal(scalar('decimal'), digits);
 }
 
 function template({ quasis, expressions }: TemplateLiteral, scope: FormulaScope): Term {
-  return concat(
-    quasis.flatMap((quasi, index) => {
-      const value = quasi.value.cooked;
-      const inserted = expressions[index];
-      return [
-        ...(value ? [written({ ...quasi, type: 'Literal', value })] : []),
-        ...(inserted ? [termOf(inserted, scope)] : []),
-      ];
-    }),
-  );
+  const parts: Term[] = [];
+  for (const [index, quasi] of quasis.entries()) {
+    if (quasi.value.cooked) parts.push(literalTerm({ ...quasi, type: 'Literal', value: quasi.value.cooked }));
+    if (expressions[index]) parts.push(termOf(expressions[index], scope));
+  }
+  return concat(parts);
 }
 
 function objectTerm({ properties }: ObjectExpression, scope: FormulaScope): Term {
@@ -142,15 +134,15 @@ function invocation(node: CallExpression, scope: FormulaScope): Term {
 function translate(node: AnyNode, scope: FormulaScope): Term {
   switch (node.type) {
     case 'Literal':
-      return written(node);
+      return literalTerm(node);
     case 'TemplateLiteral':
       return template(node, scope);
     case 'Identifier':
-      return named(node.name, scope);
+      return identifier(node.name, scope);
     case 'ThisExpression':
-      return recordOf(scope.object);
+      return recordTerm(scope.object);
     case 'ArrayExpression':
-      return { kind: 'array', items: node.elements.map((item) => (item ? termOf(item, scope) : NOTHING)) };
+      return { kind: 'array', items: node.elements.map((item) => (item ? termOf(item, scope) : NULL)) };
     case 'ObjectExpression':
       return objectTerm(node, scope);
     // Every path is null-safe, so `?.` is `.`.
@@ -169,7 +161,7 @@ function translate(node: AnyNode, scope: FormulaScope): Term {
     case 'BinaryExpression':
     case 'LogicalExpression': {
       const [left, right] = [termOf(node.left, scope), termOf(node.right, scope)];
-      // Whoever writes `new Date(a) - new Date(b)` writes JavaScript, and goes on to divide milliseconds.
+      // `new Date(a) - new Date(b)` is a JavaScript idiom, so its author expects milliseconds.
       const inMilliseconds =
         node.operator === '-' && [node.left, node.right].every(({ type }) => type === 'NewExpression');
       return inMilliseconds ? binary('-', milliseconds(left), milliseconds(right)) : binary(node.operator, left, right);
@@ -184,15 +176,15 @@ function translate(node: AnyNode, scope: FormulaScope): Term {
 }
 
 export function termOf(node: AnyNode, scope: FormulaScope): Term {
-  return locate(node.start, () => translate(node, deeper(scope)));
+  return locate(node.start, () => translate(node, nested(scope)));
 }
 
-/** Where only the truth of `a && b` counts, its sides need no common type. */
+/** Translates a node of which only the truth matters, so the sides of `a && b` need no common type. */
 export function conditionOf(node: AnyNode, scope: FormulaScope): Predicate {
   return locate(node.start, () => {
-    if (node.type === 'UnaryExpression' && node.operator === '!') return not(conditionOf(node.argument, deeper(scope)));
+    if (node.type === 'UnaryExpression' && node.operator === '!') return not(conditionOf(node.argument, nested(scope)));
     if (node.type !== 'LogicalExpression' || node.operator === '??') return truthy(termOf(node, scope));
-    const sides = [node.left, node.right].map((side) => conditionOf(side, deeper(scope)));
+    const sides = [node.left, node.right].map((side) => conditionOf(side, nested(scope)));
     return bounded(node.operator === '&&' ? allOf(sides) : anyOf(sides));
   });
 }

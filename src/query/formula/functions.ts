@@ -6,15 +6,15 @@ import type { FunctionName } from '../../model/functions.js';
 import { asMoment, asNumber, asText, convert, isMoment, momentAt, numericType, truthy } from './convert.js';
 import { FormulaError } from './error.js';
 import { milliseconds } from './milliseconds.js';
-import { arithmetic, binary, choose, comparison, concat, variadic } from './operators.js';
+import { arithmetic, binary, choose, compareTerms, concat, variadic } from './operators.js';
 import { isCollection, measure } from './records.js';
 import {
   call,
   DATE,
   DATETIME,
   expressionOf,
-  NOTHING,
   NOW,
+  NULL,
   NUMBER,
   number,
   TEXT,
@@ -24,19 +24,19 @@ import {
   typeOfTerm,
 } from './terms.js';
 
-/** Takes from `least` to `most` arguments, so `build` may count on those that it does not give a default. */
+/** The argument count is checked first, so `build` can rely on its required parameters. */
 export interface Builtin {
-  readonly least: number;
-  readonly most: number;
+  readonly min: number;
+  readonly max: number;
   readonly build: (...args: Term[]) => Term;
 }
 
-export const takes = (least: number, most: number, build: Builtin['build']): Builtin => ({ least, most, build });
+export const takes = (min: number, max: number, build: Builtin['build']): Builtin => ({ min, max, build });
 const MANY = Number.POSITIVE_INFINITY;
 
-export function checkCount(name: string, least: number, most: number, given: number): void {
-  if (given >= least && given <= most) return;
-  const range = most === least ? `${least}` : most === MANY ? `${least} or more` : `${least} to ${most}`;
+export function checkCount(name: string, min: number, max: number, given: number): void {
+  if (given >= min && given <= max) return;
+  const range = max === min ? `${min}` : max === MANY ? `${min} or more` : `${min} to ${max}`;
   throw new FormulaError(`${name}() takes ${range} argument${range === '1' ? '' : 's'}, not ${given}.`);
 }
 
@@ -62,18 +62,13 @@ export function lengthOf(term: Term): Expression {
   return call('length', NUMBER, type.list || type.kind === 'json' ? value : asText(value));
 }
 
-const sum = (...terms: Term[]): Term =>
-  terms
-    .map(
-      (term): Term =>
-        isCollection(term) ? measure(term, { fn: 'sum' }) : variadic('coalesce', [asNumber(term), number(0)]),
-    )
-    .reduce((total, term) => arithmetic('add', total, term));
-
-const count = (...terms: Term[]): Term =>
-  terms
-    .map((term): Term => (isCollection(term) ? measure(term, { fn: 'count' }) : asNumber(test(not(isNull(term))))))
-    .reduce((total, term) => arithmetic('add', total, term));
+const addAll = (terms: Term[]): Term => terms.reduce((total, term) => arithmetic('add', total, term));
+const sumOne = (term: Term): Term =>
+  isCollection(term) ? measure(term, { fn: 'sum' }) : variadic('coalesce', [asNumber(term), number(0)]);
+const countOne = (term: Term): Term =>
+  isCollection(term) ? measure(term, { fn: 'count' }) : asNumber(test(not(isNull(term))));
+const sum = (...terms: Term[]): Term => addAll(terms.map(sumOne));
+const count = (...terms: Term[]): Term => addAll(terms.map(countOne));
 
 const average = takes(1, MANY, (first, ...rest) =>
   isCollection(first) && rest.length === 0
@@ -81,13 +76,10 @@ const average = takes(1, MANY, (first, ...rest) =>
     : arithmetic('divide', sum(first, ...rest), count(first, ...rest)),
 );
 
-const extreme = (fn: 'greatest' | 'least', over: 'max' | 'min'): Builtin =>
-  takes(1, MANY, (...terms) =>
-    variadic(
-      fn,
-      terms.map((term) => (isCollection(term) ? measure(term, { fn: over }) : term)),
-    ),
-  );
+function extreme(fn: 'greatest' | 'least', over: 'max' | 'min'): Builtin {
+  const valueOfTerm = (term: Term): Term => (isCollection(term) ? measure(term, { fn: over }) : term);
+  return takes(1, MANY, (...terms) => variadic(fn, terms.map(valueOfTerm)));
+}
 
 const numericExtreme = (fn: 'greatest' | 'least'): Builtin =>
   takes(1, MANY, (...terms) => {
@@ -96,14 +88,14 @@ const numericExtreme = (fn: 'greatest' | 'least'): Builtin =>
     return call(fn, numericType(values), ...values);
   });
 
-const isNull = (term: Term): Predicate => comparison(term, 'eq', NOTHING);
+const isNull = (term: Term): Predicate => compareTerms(term, 'eq', NULL);
 const makeDate = (...parts: Term[]): Expression => call('makeDate', DATE, ...parts.map(asNumber));
 const power = takes(2, 2, (base, exponent) => arithmetic('power', base, exponent));
 const coalesce = takes(1, MANY, (...terms) => variadic('coalesce', terms));
 const joined = takes(1, MANY, (...terms) => concat(terms));
 
 const date = takes(1, 3, (...args) => {
-  const [first = NOTHING] = args;
+  const [first = NULL] = args;
   if (args.length === 1) return convert(first, DATE);
   checkCount('DATE', 3, 3, args.length);
   return makeDate(...args);
@@ -136,7 +128,7 @@ const functions: Readonly<Record<string, Builtin>> = {
   String: takes(1, 1, asText),
   Boolean: takes(1, 1, (value) => test(truthy(value))),
 
-  IF: takes(2, 3, (condition, then, otherwise = NOTHING) => choose(truthy(condition), then, otherwise)),
+  IF: takes(2, 3, (condition, then, otherwise = NULL) => choose(truthy(condition), then, otherwise)),
   AND: takes(1, MANY, (...terms) => test(allOf(terms.map(truthy)))),
   OR: takes(1, MANY, (...terms) => test(anyOf(terms.map(truthy)))),
   NOT: takes(1, 1, (value) => test(not(truthy(value)))),
@@ -196,6 +188,6 @@ export function callFunction(name: string, args: () => Term[]): Term {
     throw new FormulaError(`A formula has no function ${quote(name)}.`, didYouMean(name, Object.keys(functions)));
   }
   const terms = args();
-  checkCount(name, builtin.least, builtin.most, terms.length);
+  checkCount(name, builtin.min, builtin.max, terms.length);
   return builtin.build(...terms);
 }

@@ -18,14 +18,13 @@ import {
   takes,
 } from './functions.js';
 import { milliseconds } from './milliseconds.js';
-import { arithmetic, choose, comparison, concat } from './operators.js';
+import { arithmetic, choose, compareTerms, concat } from './operators.js';
 import { type FieldOptions, hasMember, isCollection, measure, memberOf } from './records.js';
 import {
   call,
   DATETIME,
-  describe,
   expressionOf,
-  NOTHING,
+  NULL,
   NUMBER,
   number,
   TEXT,
@@ -33,15 +32,16 @@ import {
   test,
   text,
   typeOfTerm,
+  typeText,
 } from './terms.js';
 
 const END = number(1e9);
 const JSON_VALUE = scalar('json');
-/** Any other claim that is searched with `includes` is taken for a list. */
+/** The claims that hold text. `includes` treats any other claim as a list. */
 const TEXT_CLAIM = /^\$current_user(\.(id|role|name|email))?$/;
 
 function includes(whole: Term, part: Term): Predicate {
-  if (whole.kind === 'array') return anyOf(whole.items.map((item) => comparison(part, 'eq', item)));
+  if (whole.kind === 'array') return anyOf(whole.items.map((item) => compareTerms(part, 'eq', item)));
   if (whole.kind === 'untyped' && !TEXT_CLAIM.test(whole.name)) {
     const item = expressionOf(part);
     return compare(item, 'in', expressionOf(whole, { kind: typeOf(item).kind, list: true }));
@@ -50,14 +50,14 @@ function includes(whole: Term, part: Term): Predicate {
     if (!['literal', 'untyped', 'dynamic'].includes(part.kind)) {
       throw new FormulaError('Related records can be searched only for a written value or a $ variable.');
     }
-    const found = comparison(whole.kind === 'column' ? whole.of : fieldValue(whole.object.id), 'eq', part);
+    const found = compareTerms(whole.kind === 'column' ? whole.of : fieldValue(whole.object.id), 'eq', part);
     return whole.path.reduceRight((filter, relation) => some(relation, filter), found);
   }
   const value = expressionOf(whole);
   const { kind, list } = typeOf(value);
   if (kind === 'json') throw new FormulaError('JSON cannot be searched.', 'Put it in String() to search its text.');
   if (!list) return compare(asText(value), 'contains', asText(part));
-  // A list of ids is text in SQL, as is any other value that may stand for one.
+  // A list of ids is text in SQL, so the value to find is converted to text too.
   return compare(value, 'eq', kind === 'id' && part.kind !== 'untyped' ? asText(part) : convert(part, scalar(kind)));
 }
 
@@ -70,12 +70,13 @@ function join(whole: Term, separator: Term = text(',')): Term {
   }
   const value = expressionOf(whole, JSON_VALUE);
   const type = typeOf(value);
-  if (!type.list && type.kind !== 'json') throw new FormulaError(`Only a list can be joined, not ${describe(type)}.`);
+  if (!type.list && type.kind !== 'json') throw new FormulaError(`Only a list can be joined, not ${typeText(type)}.`);
   return call('join', TEXT, value, between);
 }
 
-const tests = (op: Operator): Builtin => takes(2, 2, (value, part) => test(compare(asText(value), op, asText(part))));
-const pads = (fn: FunctionName): Builtin =>
+const textTest = (op: Operator): Builtin =>
+  takes(2, 2, (value, part) => test(compare(asText(value), op, asText(part))));
+const padding = (fn: FunctionName): Builtin =>
   takes(2, 3, (value, length, fill = text(' ')) => call(fn, TEXT, asText(value), asNumber(length), asText(fill)));
 
 function slice(value: Term, start: Term, end: Term = END): Term {
@@ -102,11 +103,11 @@ const methods = new Map<string, Builtin>(
     indexOf: takes(2, 2, indexOf),
     replace: replaces('replace'),
     replaceAll: replaces('replaceAll'),
-    padStart: pads('padStart'),
-    padEnd: pads('padEnd'),
+    padStart: padding('padStart'),
+    padEnd: padding('padEnd'),
     split: takes(2, 2, (value, by) => call('split', { kind: 'text', list: true }, asText(value), asText(by))),
-    startsWith: tests('startsWith'),
-    endsWith: tests('endsWith'),
+    startsWith: textTest('startsWith'),
+    endsWith: textTest('endsWith'),
     includes: takes(2, 2, (whole, part) => test(includes(whole, part))),
     join: takes(1, 2, join),
     toFixed: takes(1, 2, (value, digits = number(0)) => call('toFixed', TEXT, asNumber(value), asNumber(digits))),
@@ -127,13 +128,13 @@ export function callMethod(receiver: Term, name: string, args: () => Term[]): Te
   const method = methods.get(name.replace(/^getUTC/, 'get'));
   if (!method) throw new FormulaError(`A formula has no method ${quote(name)}.`, didYouMean(name, methods.keys()));
   const terms = args();
-  checkCount(name, method.least - 1, method.most - 1, terms.length);
+  checkCount(name, method.min - 1, method.max - 1, terms.length);
   return method.build(receiver, ...terms);
 }
 
 /** `owner.name`, `tags.length`, `location.lat`. */
 export function property(term: Term, name: string, options: FieldOptions): Term {
-  if (term.kind === 'nothing') return NOTHING;
+  if (term.kind === 'null') return NULL;
   if (term.kind === 'object') {
     const entry = term.entries.get(name);
     if (entry) return entry;
@@ -151,17 +152,17 @@ export function property(term: Term, name: string, options: FieldOptions): Term 
   const type = typeOf(value);
   if (type.kind === 'json') return call('property', JSON_VALUE, value, text(name));
   const hint = methods.has(name) ? `Call it: ${name}().` : undefined;
-  throw new FormulaError(`A value of type ${describe(type)} has no property ${quote(name)}.`, hint);
+  throw new FormulaError(`A value of type ${typeText(type)} has no property ${quote(name)}.`, hint);
 }
 
 /** `rates[tier]`, `tags[0]`. */
 export function element(term: Term, key: Term, options: FieldOptions): Term {
   if (key.kind === 'literal' && typeof key.value === 'string') return property(term, key.value, options);
   const pick = (entries: [Term, Term][]): Term =>
-    entries.reduceRight((rest: Term, [name, value]) => choose(comparison(key, 'eq', name), value, rest), NOTHING);
+    entries.reduceRight((rest: Term, [name, value]) => choose(compareTerms(key, 'eq', name), value, rest), NULL);
   if (term.kind === 'object') return pick([...term.entries].map(([name, value]) => [text(name), value]));
   if (term.kind === 'array') {
-    if (key.kind === 'literal' && typeof key.value === 'number') return term.items[key.value] ?? NOTHING;
+    if (key.kind === 'literal' && typeof key.value === 'number') return term.items[key.value] ?? NULL;
     return pick(term.items.map((item, index) => [number(index), item]));
   }
   const value = expressionOf(term, JSON_VALUE);
@@ -169,5 +170,5 @@ export function element(term: Term, key: Term, options: FieldOptions): Term {
   if (type.kind === 'json' && !isNumeric(typeOfTerm(key) ?? TEXT)) return call('property', type, value, asText(key));
   if (type.list || type.kind === 'json' || isText(type))
     return call('element', scalar(type.kind), value, asNumber(key));
-  throw new FormulaError(`A value of type ${describe(type)} has no elements.`);
+  throw new FormulaError(`A value of type ${typeText(type)} has no elements.`);
 }

@@ -3,8 +3,8 @@ import type { FunctionName } from '../../model/functions.js';
 import { asMoment } from './convert.js';
 import { call, NUMBER, number, type Term } from './terms.js';
 
-// A date minus a date is days here, and milliseconds in JavaScript. This tells where an author means the latter.
-// No formula can spell `epoch`, so the shapes that hold it are known to come from dates.
+// A date minus a date is days in a formula, but milliseconds in JavaScript. This detects where the author means
+// milliseconds. A formula cannot call `epoch` itself, so an expression that contains it comes from a date.
 
 const isCall = (term: Term | undefined, fn: FunctionName): term is FunctionCall =>
   term?.kind === 'call' && term.fn === fn;
@@ -14,13 +14,13 @@ const thousandfold = (seconds: Expression): Expression => call('multiply', NUMBE
 export const milliseconds = (term: Term): Expression =>
   call('floor', NUMBER, thousandfold(call('epoch', NUMBER, asMoment(term))));
 
-/** As `Date.now()` and `.getTime()` give. */
+/** Whether the term comes from `Date.now()` or `.getTime()`. */
 export function isMilliseconds(term: Term): boolean {
   const product = isCall(term, 'floor') ? term.args[0] : undefined;
   return isCall(product, 'multiply') && isCall(product.args[0], 'epoch');
 }
 
-/** A written number, or a product of such as in `1000 * 60`. */
+/** NaN unless the term is a literal or a product of literals. */
 function constantOf(term: Term): number {
   if (term.kind === 'literal' && typeof term.value === 'number') return term.value;
   return isCall(term, 'multiply') ? term.args.reduce((product, arg) => product * constantOf(arg), 1) : Number.NaN;
@@ -34,7 +34,7 @@ function differenceInMilliseconds(days: Term | undefined): Expression | undefine
   return signed && call('abs', NUMBER, signed);
 }
 
-/** Nobody counts thousands of days, so `(end - start) / 86400000` divides milliseconds. */
+/** A date difference divided by a multiple of 1000, as in `(end - start) / 86400000`, is in milliseconds. */
 export function dividendOf(term: Term, divisor: Term): Term {
   return (constantOf(divisor) % 1000 === 0 && differenceInMilliseconds(term)) || term;
 }

@@ -22,10 +22,10 @@ import {
   isMoment,
   isText,
   momentAt,
+  nullIfFalsy,
   numericType,
   sameType,
   truthy,
-  unlessFalsy,
 } from './convert.js';
 import { FormulaError } from './error.js';
 import { dividendOf, isMilliseconds, milliseconds } from './milliseconds.js';
@@ -33,9 +33,8 @@ import {
   BOOLEAN,
   call,
   DATETIME,
-  describe,
   expressionOf,
-  NOTHING,
+  NULL,
   NUMBER,
   number,
   TEXT,
@@ -43,6 +42,7 @@ import {
   test,
   text,
   typeOfTerm,
+  typeText,
 } from './terms.js';
 
 const SECONDS_A_DAY = 86_400;
@@ -66,11 +66,8 @@ function is(term: Term, check: (type: ValueType) => boolean): boolean {
 function shift(fn: 'add' | 'subtract', term: Term, days: Term): Expression {
   const moment = expressionOf(term);
   const type = typeOf(moment);
-  const seconds = arithmetic(
-    'multiply',
-    type.kind === 'date' ? arithmetic('trunc', days) : days,
-    number(SECONDS_A_DAY),
-  );
+  const amount = type.kind === 'date' ? arithmetic('trunc', days) : days;
+  const seconds = arithmetic('multiply', amount, number(SECONDS_A_DAY));
   return momentAt(arithmetic(fn, epoch(moment), seconds), type);
 }
 
@@ -106,12 +103,12 @@ function comparedAs(left: Term, right: Term): ValueType {
   if (isNumeric(a) || isNumeric(b)) return NUMBER;
   if (isMoment(a) || isMoment(b)) return DATETIME;
   if ([a, b].every((type) => isText(type) || isId(type))) return TEXT;
-  throw new FormulaError(`The formula compares ${describe(a)} with ${describe(b)}.`);
+  throw new FormulaError(`The formula compares ${typeText(a)} with ${typeText(b)}.`);
 }
 
-export function comparison(left: Term, op: Operator, right: Term): Predicate {
-  if (op === 'eq' && left.kind === 'nothing') return isMissing(right);
-  if (op === 'eq' && right.kind === 'nothing') return isMissing(left);
+export function compareTerms(left: Term, op: Operator, right: Term): Predicate {
+  if (op === 'eq' && left.kind === 'null') return isMissing(right);
+  if (op === 'eq' && right.kind === 'null') return isMissing(left);
   if (is(left, (type) => type.list) || is(right, (type) => type.list)) {
     throw new FormulaError('A list cannot be compared.', 'Use .includes() or .length.');
   }
@@ -125,7 +122,7 @@ export function comparison(left: Term, op: Operator, right: Term): Predicate {
 }
 
 function isMissing(term: Term): Predicate {
-  if (term.kind === 'nothing') return ALWAYS;
+  if (term.kind === 'null') return ALWAYS;
   const value = expressionOf(term, { kind: 'json', list: false });
   return compare(value, typeOf(value).list ? 'isEmpty' : 'isNull');
 }
@@ -148,13 +145,13 @@ const isBoolean = (term: Term): boolean => is(term, (type) => sameType(type, BOO
 
 function or(left: Term, right: Term): Term {
   if (isBoolean(left) || isBoolean(right)) return test(anyOf([truthy(left), truthy(right)]));
-  return variadic('coalesce', [unlessFalsy(expressionOf(left, typeOfTerm(right))), right]);
+  return variadic('coalesce', [nullIfFalsy(expressionOf(left, typeOfTerm(right))), right]);
 }
 
 function and(left: Term, right: Term): Term {
   if (isBoolean(right)) return test(allOf([truthy(left), truthy(right)]));
   const type = typeOfTerm(right);
-  return choose(truthy(left), right, type && is(left, (own) => sameType(own, type)) ? left : NOTHING);
+  return choose(truthy(left), right, type && is(left, (own) => sameType(own, type)) ? left : NULL);
 }
 
 type Binary = (left: Term, right: Term) => Term;
@@ -166,8 +163,8 @@ const computes =
 const compares =
   (op: Operator): Binary =>
   (left, right) =>
-    test(comparison(left, op, right));
-const differs: Binary = (left, right) => test(not(comparison(left, 'eq', right)));
+    test(compareTerms(left, op, right));
+const differs: Binary = (left, right) => test(not(compareTerms(left, 'eq', right)));
 
 const binaryOperators = new Map<string, Binary>([
   ['+', plus],

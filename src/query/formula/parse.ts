@@ -1,3 +1,5 @@
+// This folder translates formulas, a subset of JavaScript, into expression trees.
+
 import { isSortable } from '../../fields/kinds.js';
 import type { ValueType } from '../../fields/spec.js';
 import { type Expression, type Predicate, typeOf } from '../../model/expression.js';
@@ -8,20 +10,20 @@ import type { FieldOptions } from './records.js';
 import { bounded } from './size.js';
 import { termOfProgram } from './statements.js';
 import { parseSyntax } from './syntax.js';
-import { describe, expressionOf, type Term } from './terms.js';
+import { expressionOf, type Term, typeText } from './terms.js';
 
 export { FormulaError };
 
-export interface FormulaOptions extends FieldOptions {
-  /** What the result is converted to. Without it, the result keeps the type that it has. */
-  readonly type?: ValueType | undefined;
+interface FormulaOptions extends FieldOptions {
+  /** The type to convert the result to. By default it keeps its own. */
+  readonly type?: ValueType;
 }
 
 function read(text: string, object: ObjectModel, options: FieldOptions, inRule: boolean): Term {
   return termOfProgram(parseSyntax(text).body, { object, options, inRule, variables: new Map(), depth: 0 });
 }
 
-/** Translates the text, and never runs it. Throws `FormulaError`. */
+/** Translates a formula into an expression, without running it. Throws `FormulaError`. */
 export function parseFormula(text: string, object: ObjectModel, options: FormulaOptions = {}): Expression {
   return locate(0, () => {
     const term = read(text, object, options, false);
@@ -29,13 +31,13 @@ export function parseFormula(text: string, object: ObjectModel, options: Formula
     const value = expressionOf(term);
     const type = typeOf(value);
     if (!isSortable(type) && type.kind !== 'json') {
-      throw new FormulaError(`A formula cannot give ${describe(type)}.`, type.list ? 'Use .join() or .length.' : '');
+      throw new FormulaError(`A formula cannot give ${typeText(type)}.`, type.list ? 'Use .join() or .length.' : '');
     }
     return isId(type) ? asText(value) : bounded(value);
   });
 }
 
-/** The records for which the formula's result is truthy. Throws `FormulaError`. */
+/** Translates a formula into a predicate that holds where it is truthy. Throws `FormulaError`. */
 export function parseFormulaCondition(text: string, object: ObjectModel, options: FieldOptions = {}): Predicate {
   return locate(0, () => bounded(truthy(read(text, object, options, true))));
 }

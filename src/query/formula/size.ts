@@ -3,9 +3,9 @@ import type { Expression, Predicate } from '../../model/expression.js';
 import { childrenOf } from '../../model/walk.js';
 import { FormulaError } from './error.js';
 
-const MOST_NODES = 2000;
-/** The embedded database runs on the JavaScript stack, which holds about 250 levels of SQL. The query needs some too. */
-export const DEEPEST = 150;
+const MAX_NODES = 2000;
+/** The embedded database's JavaScript stack holds about 250 levels of SQL, and the query needs some of them. */
+export const MAX_DEPTH = 150;
 
 type Node = Expression | Predicate;
 
@@ -17,7 +17,7 @@ function levelsOf(node: Node): number {
   return node.fn === 'case' || node.fn === 'coalesce' ? 2 : 8;
 }
 
-/** As SQL will spell it out: a variable or another formula counts each time that it is used. */
+/** The size as SQL, where a variable or another formula counts each time that it is used. */
 export const sizeOf: (node: Node) => { nodes: number; depth: number } = memoize((node: Node) => {
   const size = { nodes: 1, depth: 1 };
   for (const child of node.kind === 'field' ? [node.field.expression] : childrenOf(node)) {
@@ -31,12 +31,12 @@ export const sizeOf: (node: Node) => { nodes: number; depth: number } = memoize(
 
 export const tooLarge = (): FormulaError =>
   new FormulaError(
-    `The formula is too large: it has more than ${MOST_NODES} parts, or nests them too deeply.`,
+    `The formula is too large: it has more than ${MAX_NODES} parts, or nests them too deeply.`,
     'A variable or another formula counts in full each time that it is used.',
   );
 
 export function bounded<T extends Node>(node: T): T {
   const { nodes, depth } = sizeOf(node);
-  if (nodes > MOST_NODES || depth > DEEPEST) throw tooLarge();
+  if (nodes > MAX_NODES || depth > MAX_DEPTH) throw tooLarge();
   return node;
 }

@@ -1,19 +1,19 @@
 import type { AnyNode, AssignmentExpression, IfStatement, UpdateExpression, VariableDeclaration } from 'acorn';
 import { ALWAYS, allOf, anyOf, isAlways, NEVER, not, type Predicate } from '../../model/expression.js';
 import { FormulaError, locate } from './error.js';
-import { conditionOf, deeper, type FormulaScope, termOf } from './expressions.js';
+import { conditionOf, type FormulaScope, nested, termOf } from './expressions.js';
 import { binary, choose } from './operators.js';
 import { bounded } from './size.js';
 import { unsupported } from './syntax.js';
-import { call, expressionOf, NOTHING, number, type Term, test, text } from './terms.js';
+import { call, expressionOf, NULL, number, type Term, test, text } from './terms.js';
 
-/** Statements return `term` for the records that pass `when`, and go on for the others. */
+/** An early return: records that pass `when` get `term`, and the others run on. */
 interface Exit {
   readonly when: Predicate;
   readonly term: Term;
 }
 
-/** Holds the last bare expression, which is the result where nothing is returned. No formula can spell this name. */
+/** The variable for the last bare expression, which is the result without a `return`. No formula can name it. */
 const LAST_VALUE = 'last value';
 
 const resultOf = (node: AnyNode, scope: FormulaScope): Term =>
@@ -22,7 +22,7 @@ const resultOf = (node: AnyNode, scope: FormulaScope): Term =>
 function declare({ declarations, kind }: VariableDeclaration, scope: FormulaScope): void {
   for (const { id, init } of declarations) {
     if (id.type !== 'Identifier') throw unsupported(id);
-    scope.variables.set(id.name, { term: init ? termOf(init, scope) : NOTHING, constant: kind === 'const' });
+    scope.variables.set(id.name, { term: init ? termOf(init, scope) : NULL, constant: kind === 'const' });
   }
 }
 
@@ -34,13 +34,11 @@ function assign(node: AssignmentExpression | UpdateExpression, scope: FormulaSco
   }
   const given = node.type === 'UpdateExpression' ? number(1) : termOf(node.right, scope);
   const operator = node.operator.slice(0, -1);
-  scope.variables.set(target.name, {
-    term: operator ? binary(operator, variable.term, given) : given,
-    constant: false,
-  });
+  const term = operator ? binary(operator, variable.term, given) : given;
+  scope.variables.set(target.name, { term, constant: false });
 }
 
-/** After `if (c) score += 5` this gives `score + (c ? 5 : 0)`, so that a run of such lines does not double each time. */
+/** Turns `if (c) score += 5` into `score + (c ? 5 : 0)`, so that each such line does not double the tree. */
 function merge(condition: Predicate, then: Term, otherwise: Term): Term {
   if (then.kind === 'call' && then.args.length === 2) {
     const [before, step] = then.args;
@@ -62,7 +60,7 @@ function branch(node: IfStatement, scope: FormulaScope): Exit | undefined {
   const tookThen = then && isAlways(then.when) ? NEVER : otherwise && isAlways(otherwise.when) ? ALWAYS : condition;
   for (const name of new Set([...yes.keys(), ...no.keys()])) {
     const [a, b] = [yes.get(name), no.get(name)];
-    const term = merge(tookThen, a?.term ?? NOTHING, b?.term ?? NOTHING);
+    const term = merge(tookThen, a?.term ?? NULL, b?.term ?? NULL);
     scope.variables.set(name, { term, constant: a?.constant ?? false });
   }
   if (!otherwise) return then && { when: allOf([condition, then.when]), term: then.term };
@@ -74,19 +72,14 @@ function branch(node: IfStatement, scope: FormulaScope): Exit | undefined {
   return { when: isAlways(otherwise.when) ? ALWAYS : anyOf([condition, otherwise.when]), term };
 }
 
+function precededBy(rest: Exit, exit: Exit): Exit {
+  const when = isAlways(exit.when) || isAlways(rest.when) ? ALWAYS : bounded(anyOf([exit.when, rest.when]));
+  return { when, term: choose(exit.when, exit.term, rest.term) };
+}
+
 function sequence(nodes: readonly AnyNode[], scope: FormulaScope): Exit | undefined {
   const exits = nodes.flatMap((node) => run(node, scope) ?? []);
-  const last = exits.pop();
-  return exits.reduceRight(
-    (rest: Exit | undefined, exit) =>
-      rest
-        ? {
-            when: isAlways(exit.when) || isAlways(rest.when) ? ALWAYS : bounded(anyOf([exit.when, rest.when])),
-            term: choose(exit.when, exit.term, rest.term),
-          }
-        : exit,
-    last,
-  );
+  return exits.length > 0 ? exits.reduceRight(precededBy) : undefined;
 }
 
 function block(nodes: readonly AnyNode[], scope: FormulaScope): Exit | undefined {
@@ -106,10 +99,10 @@ function block(nodes: readonly AnyNode[], scope: FormulaScope): Exit | undefined
 
 function run(node: AnyNode, outer: FormulaScope): Exit | undefined {
   return locate(node.start, () => {
-    const scope = deeper(outer);
+    const scope = nested(outer);
     switch (node.type) {
       case 'ReturnStatement':
-        return { when: ALWAYS, term: node.argument ? resultOf(node.argument, scope) : NOTHING };
+        return { when: ALWAYS, term: node.argument ? resultOf(node.argument, scope) : NULL };
       case 'IfStatement':
         return branch(node, scope);
       case 'BlockStatement':
@@ -132,11 +125,11 @@ function run(node: AnyNode, outer: FormulaScope): Exit | undefined {
   });
 }
 
-/** Follows every branch at once, so that the statements come down to one value. */
+/** Reduces the statements to one term, with branches as conditional expressions. */
 export function termOfProgram(nodes: readonly AnyNode[], scope: FormulaScope): Term {
   const exit = sequence(nodes, scope);
   const last = scope.variables.get(LAST_VALUE)?.term;
-  if (exit) return choose(exit.when, exit.term, last ?? NOTHING);
+  if (exit) return choose(exit.when, exit.term, last ?? NULL);
   if (!last) throw new FormulaError('The formula has no result.', 'End it with an expression or a return.');
   return last;
 }

@@ -1,19 +1,19 @@
 import { type AnyNode, type Program, parse } from 'acorn';
 import { FormulaError } from './error.js';
 
-const LONGEST_FORMULA = 10_000;
+const MAX_FORMULA_LENGTH = 10_000;
 
-/** Strings and comments are matched only to be stepped over. After `)` or `else`, a brace opens a block. */
+/** Strings and comments are matched only to skip them. After `)` or `else`, a brace opens a block. */
 const BRACED_NAME =
   /(['"`])(?:\\.|(?!\1)[^\\])*\1|\/\/[^\n]*|\/\*.*?\*\/|(?:\)|\belse)\s*\{|\{(\s*[\p{L}_$][\p{L}\d_$.]*\s*)\}/gsu;
 
-/** `{count} * 10` means `count * 10`. Spaces take the place of the braces, so that offsets stay true. */
+/** `{count} * 10` means `count * 10`. Spaces replace the braces, to keep error offsets right. */
 const withoutBraces = (text: string): string =>
   text.replace(BRACED_NAME, (match, _quote, name?: string) => (name === undefined ? match : ` ${name} `));
 
 export function parseSyntax(text: string): Program {
-  if (text.length > LONGEST_FORMULA) {
-    throw new FormulaError(`The formula is longer than ${LONGEST_FORMULA} characters.`, undefined, 0);
+  if (text.length > MAX_FORMULA_LENGTH) {
+    throw new FormulaError(`The formula is longer than ${MAX_FORMULA_LENGTH} characters.`, undefined, 0);
   }
   try {
     return parse(withoutBraces(text), { ecmaVersion: 2022, allowReturnOutsideFunction: true });

@@ -12,21 +12,21 @@ import type { ObjectModel, Relation } from '../../model/object.js';
 import { FormulaError } from './error.js';
 import { bounded } from './size.js';
 
-/** What a piece of a formula means: an expression, or something that becomes one only by the way it is used. */
+/** A translated piece of a formula: an expression, or something that becomes one depending on its use. */
 export type Term = Expression | NullTerm | UntypedTerm | RecordsTerm | ColumnTerm | ArrayTerm | ObjectTerm;
 
-/** `null` or `undefined`, which takes the type of what it meets. */
-export interface NullTerm {
-  readonly kind: 'nothing';
+/** `null` or `undefined`, typed by its use. */
+interface NullTerm {
+  readonly kind: 'null';
 }
 
-/** A claim or a workflow run's state. It takes the type of the value that it is used with. */
-export interface UntypedTerm {
+/** A claim or a workflow run's state, typed by its use. */
+interface UntypedTerm {
   readonly kind: 'untyped';
   readonly name: string;
 }
 
-/** The record itself, or those at the end of a path of relations. */
+/** The record itself, or the records at the end of a path of relations. */
 export interface RecordsTerm {
   readonly kind: 'records';
   readonly object: ObjectModel;
@@ -42,12 +42,12 @@ export interface ColumnTerm {
   readonly of: Expression;
 }
 
-export interface ArrayTerm {
+interface ArrayTerm {
   readonly kind: 'array';
   readonly items: readonly Term[];
 }
 
-export interface ObjectTerm {
+interface ObjectTerm {
   readonly kind: 'object';
   readonly entries: ReadonlyMap<string, Term>;
 }
@@ -58,7 +58,7 @@ export const BOOLEAN = scalar('boolean');
 export const DATE = scalar('date');
 export const DATETIME = scalar('datetime');
 
-export const NOTHING: NullTerm = { kind: 'nothing' };
+export const NULL: NullTerm = { kind: 'null' };
 export const TODAY: Dynamic = { kind: 'dynamic', type: DATE, name: '$today' };
 export const NOW: Dynamic = { kind: 'dynamic', type: DATETIME, name: '$now' };
 
@@ -68,17 +68,16 @@ export const test = (filter: Predicate): Expression => bounded({ kind: 'test', f
 export const call = (fn: FunctionName, type: ValueType, ...args: Expression[]): FunctionCall =>
   bounded({ kind: 'call', fn, args, type });
 
-/** The term as a value. `open` is the type for one that has none of its own. */
-export function expressionOf(term: Term, open: ValueType = TEXT): Expression {
+/** Converts a term to an expression. `fallback` is the type of a term that has none of its own. */
+export function expressionOf(term: Term, fallback: ValueType = TEXT): Expression {
   switch (term.kind) {
-    case 'nothing':
-      return literal(open, null);
+    case 'null':
+      return literal(fallback, null);
     case 'untyped':
-      return { kind: 'dynamic', type: open, name: term.name === '$current_user' ? '$current_user.id' : term.name };
+      return { kind: 'dynamic', type: fallback, name: term.name === '$current_user' ? '$current_user.id' : term.name };
     case 'records':
-      if (term.ids) return term.ids;
-      throw manyRecords(term.path);
     case 'column':
+      if (term.kind === 'records' && term.ids) return term.ids;
       throw manyRecords(term.path);
     case 'array':
       throw new FormulaError('An array is not a value.', 'Use it with [index], .length, .includes() or .join().');
@@ -98,6 +97,6 @@ function manyRecords(path: readonly Relation[]): FormulaError {
 }
 
 export const typeOfTerm = (term: Term): ValueType | undefined =>
-  term.kind === 'nothing' || term.kind === 'untyped' ? undefined : typeOf(expressionOf(term));
+  term.kind === 'null' || term.kind === 'untyped' ? undefined : typeOf(expressionOf(term));
 
-export const describe = ({ kind, list }: ValueType): string => (list ? `a list of ${kind}` : kind);
+export const typeText = ({ kind, list }: ValueType): string => (list ? `a list of ${kind}` : kind);

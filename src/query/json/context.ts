@@ -13,7 +13,7 @@ export interface JsonQueryOptions {
   readonly warn?: (warning: Issue) => void;
   /** The query comes from metadata, so its filters may hold dynamic values. */
   readonly trusted?: boolean;
-  /** For code that wants a plain list: no page without a cursor, and no default or largest limit. */
+  /** For code that wants a plain list: pages only with a cursor, and has no default or maximum limit. */
   readonly unpaged?: boolean;
 }
 
@@ -27,10 +27,9 @@ export interface QueryLevel extends JsonQueryOptions {
   readonly used: { relations: number; conditions: number };
 }
 
-export const under = (level: QueryLevel, ...steps: InputPath): QueryLevel => ({
-  ...level,
-  path: [...level.path, ...steps],
-});
+export function under(level: QueryLevel, ...steps: InputPath): QueryLevel {
+  return { ...level, path: [...level.path, ...steps] };
+}
 
 export function countRelation({ used, limits }: QueryLevel): void {
   if (++used.relations > limits.relation_fields) {
@@ -40,18 +39,18 @@ export function countRelation({ used, limits }: QueryLevel): void {
 
 export const FILTER_KEYS = ['filters', 'where'] as const;
 export const ORDER_KEYS = ['orderBy', 'sort'] as const;
-export const RANGE_KEYS = ['limit', 'top', 'skip', 'offset'] as const;
+export const LIST_KEYS = [...FILTER_KEYS, ...ORDER_KEYS, 'limit', 'top', 'skip', 'offset'];
 
 export function filterOf(request: Data, level: QueryLevel): Predicate {
   const [key, filters] = oneSpelling(request, FILTER_KEYS, level.path);
   return parseFilter(level.object, filters, under(level, key));
 }
 
-/** The limit and offset as asked. Without a limit, there is none. */
+/** No default limit is applied here. */
 export function windowOf(request: Data, { path, limits, unpaged }: QueryLevel): Pick<RecordsQuery, 'limit' | 'offset'> {
-  const [key, asked] = oneSpelling(request, ['limit', 'top'], path);
+  const [key, size] = oneSpelling(request, ['limit', 'top'], path);
   const bounds = unpaged ? { ...limits, max_page_size: Number.POSITIVE_INFINITY } : limits;
-  const limit = asked === undefined || asked === null ? null : pageSize(key, asked, bounds);
+  const limit = size === undefined || size === null ? null : pageSize(key, size, bounds);
   const offset = pageOffset(...oneSpelling(request, ['skip', 'offset'], path));
   return offset ? { limit, offset } : { limit };
 }

@@ -4,24 +4,24 @@ import { type Data, isData, quote } from '../../common/values.js';
 import { findField, findRelation } from '../../model/names.js';
 import { unknownField } from '../conditions.js';
 import { oneSpelling } from '../keys.js';
+import { hasName } from '../paths.js';
 import { parseSerialIncludes, type SerialIncludes } from '../serial/includes.js';
-import { FILTER_KEYS, ORDER_KEYS, type QueryLevel, RANGE_KEYS, under } from './context.js';
+import { LIST_KEYS, type QueryLevel, under } from './context.js';
 
 export const SELECTION_KEYS = ['includes', 'fields', 'expand', 'computed'] as const;
-export const NESTED_KEYS = [...SELECTION_KEYS, ...FILTER_KEYS, ...ORDER_KEYS, ...RANGE_KEYS];
+export const NESTED_KEYS = [...SELECTION_KEYS, ...LIST_KEYS];
 
-/** What a query asks of one name, gathered from `includes`, `fields` and `expand`. */
+/** What a query requests for one name, gathered from `includes`, `fields` and `expand`. */
 export interface RequestedInclude {
   readonly path: InputPath;
-  /** Its own value was asked for: for a relation, the id. */
+  /** The value itself was requested: for a relation, the id. */
   value?: true;
-  /** The query for the records behind it. */
   request?: Data;
-  /** The rest of each dotted name that starts with it. */
+  /** The rest of each dotted name that starts with this name. */
   readonly columns: string[];
 }
 
-export interface RequestedIncludes {
+interface RequestedIncludes {
   readonly everyField: boolean;
   readonly named: ReadonlyMap<string, RequestedInclude>;
 }
@@ -54,9 +54,7 @@ export function includesOf(request: Data, columns: readonly string[], level: Que
   }
 
   function checkName(name: string, path: InputPath): void {
-    const { object, computed } = level;
-    if (findField(object, name) || object.relations.has(name) || computed?.has(name)) return;
-    throw unknownField(object, name, path, computed?.keys());
+    if (!hasName(level, name)) throw unknownField(level.object, name, path, level.computed?.keys());
   }
 
   for (const column of columns) include(column, level.path);
@@ -84,7 +82,6 @@ function isLongForm(value: unknown, name: string, { object }: QueryLevel): value
 
 type Entry = readonly [name: string, value: unknown, path: InputPath];
 
-/** The names of a map, a list or a serial string, each with what it asks for. */
 function entriesOf(input: unknown, level: QueryLevel): Entry[] {
   const { path, limits } = level;
   if (input === undefined || input === null) return [];
@@ -104,9 +101,6 @@ function entriesOf(input: unknown, level: QueryLevel): Entry[] {
 }
 
 function serialEntries(includes: SerialIncludes, path: InputPath): Entry[] {
-  return Object.entries(includes).map(([name, value]) => [
-    name,
-    value === true || { includes: value },
-    [...path, name],
-  ]);
+  const longForm = (value: true | SerialIncludes): unknown => value === true || { includes: value };
+  return Object.entries(includes).map(([name, value]) => [name, longForm(value), [...path, name]]);
 }

@@ -4,11 +4,11 @@ import { isData, own, quote } from '../../common/values.js';
 import { isNumeric, isSortable, isTemporal } from '../../fields/kinds.js';
 import { scalar, type ValueType } from '../../fields/spec.js';
 import { type AggregateFunction, type Expression, type Measure, through, typeOf } from '../../model/expression.js';
-import { findField, findRelation } from '../../model/names.js';
+import { findRelation } from '../../model/names.js';
 import type { ObjectModel } from '../../model/object.js';
 import { oneSpelling, withKnownKeys } from '../keys.js';
 import { castOperand } from '../operands.js';
-import { followPath, notARelation, type PathOptions, resolveValuePath } from '../paths.js';
+import { followPath, hasName, notARelation, type PathOptions, resolveValuePath } from '../paths.js';
 import { countRelation, FILTER_KEYS, filterOf, type QueryLevel, under } from './context.js';
 import { definesScore, parseScore } from './scores.js';
 
@@ -48,15 +48,16 @@ const functions: Readonly<Record<string, readonly [AggregateFunction, Operand]>>
   some: ['some', booleans],
 };
 
-export interface RawMeasure {
+interface RawMeasure {
   readonly fn: unknown;
   readonly field?: unknown;
   readonly separator?: unknown;
 }
 
-export function parseMeasure(object: ObjectModel, written: RawMeasure, options: PathOptions): Measure {
+/** Parses an aggregate function and the field that it applies to. */
+export function parseMeasure(object: ObjectModel, raw: RawMeasure, options: PathOptions): Measure {
   const { path = [], limits } = options;
-  const { fn: name, field, separator } = written;
+  const { fn: name, field, separator } = raw;
   const [fn, operand] = (typeof name === 'string' && own(functions, name)) || [];
   if (!fn || !operand) {
     const known = Object.keys(functions);
@@ -73,7 +74,7 @@ export function parseMeasure(object: ObjectModel, written: RawMeasure, options: 
   return { fn, of, separator: castOperand('separator', scalar('text'), separator ?? ', ', { limits, path }) };
 }
 
-/** A name that the caller chooses for a value of the result. */
+/** Validates an alias that the caller chose for a result. */
 export function resultName(name: unknown, path: InputPath): string {
   if (typeof name === 'string' && /^\p{L}[\p{L}\p{N}_ -]*$/u.test(name)) return name;
   throw badInput(`${quote(name)} cannot name a result: start with a letter, and use letters, digits and "_".`, path);
@@ -86,7 +87,7 @@ export function parseComputed(input: unknown, level: QueryLevel): ReadonlyMap<st
   return new Map(
     Object.entries(input).map(([name, definition]) => {
       const here = under(level, name);
-      if (findField(object, name) || object.relations.has(name)) {
+      if (hasName({ object }, name)) {
         throw badInput(`Object "${object.name}" has a field "${name}" already; choose another name.`, here.path);
       }
       return [resultName(name, here.path), computedField(definition, here)];

@@ -11,7 +11,7 @@ import { parseSerialOrder } from '../serial/order.js';
 
 type Direction = Omit<OrderKey, 'expression'>;
 
-export interface SortTerm extends Direction {
+interface SortTerm extends Direction {
   readonly name: string;
   readonly path: InputPath;
 }
@@ -20,17 +20,17 @@ const ASCENDING: Direction = { descending: false, nullsFirst: false };
 const DESCENDING: Direction = { descending: true, nullsFirst: true };
 const DIRECTION = /^(asc|desc)(?:ending)?(?:[ _]nulls[ _](first|last))?$/;
 
-function findDirection(written: unknown): Direction | undefined {
-  if (written === 1 || written === -1) return written === 1 ? ASCENDING : DESCENDING;
-  const [, order, nulls] = (typeof written === 'string' && DIRECTION.exec(written.toLowerCase())) || [];
+function findDirection(raw: unknown): Direction | undefined {
+  if (raw === 1 || raw === -1) return raw === 1 ? ASCENDING : DESCENDING;
+  const [, order, nulls] = (typeof raw === 'string' && DIRECTION.exec(raw.toLowerCase())) || [];
   if (!order) return undefined;
   return { descending: order === 'desc', nullsFirst: nulls ? nulls === 'first' : order === 'desc' };
 }
 
-function term(name: unknown, written: unknown, path: InputPath): SortTerm {
+function term(name: unknown, raw: unknown, path: InputPath): SortTerm {
   if (typeof name !== 'string') throw badInput(`Expected the name of a field to sort by, not ${quote(name)}.`, path);
-  const direction = written === undefined ? ASCENDING : findDirection(written);
-  if (!direction) throw badInput(`A direction is "asc" or "desc", not ${quote(written)}.`, path);
+  const direction = raw === undefined ? ASCENDING : findDirection(raw);
+  if (!direction) throw badInput(`A direction is "asc" or "desc", not ${quote(raw)}.`, path);
   return { name, path, ...direction };
 }
 
@@ -41,7 +41,7 @@ function termOfText(text: string, path: InputPath): SortTerm {
   return space < 0 ? term(text, undefined, path) : term(text.slice(0, space), text.slice(space).trim(), path);
 }
 
-/** The names and directions of a sort in any spelling. `isName` tells the field `desc` from the direction. */
+/** Parses a sort in any spelling into names and directions. `isName` detects a field that is named like `desc`. */
 export function sortTerms(input: unknown, options: PathOptions, isName: (name: string) => boolean): SortTerm[] {
   const { limits, path: root = [] } = options;
 
@@ -55,22 +55,20 @@ export function sortTerms(input: unknown, options: PathOptions, isName: (name: s
     );
   }
 
-  function item(written: unknown, path: InputPath): SortTerm | SortTerm[] {
-    if (typeof written === 'string') return parseSerialOrder(written, limits).map((text) => termOfText(text, path));
-    if (Array.isArray(written) && written.length <= 2) return term(written[0], written[1], path);
-    if (!isData(written))
-      throw badInput(`Expected "field", "!field" or [field, direction], not ${quote(written)}.`, path);
-    if (!Object.hasOwn(written, 'field') || (isName('field') && findDirection(written.field)))
-      return nested('', written, path);
-    withKnownKeys(written, ['field', 'direction', 'order', 'dir'], path);
-    return term(written.field, oneSpelling(written, ['direction', 'order', 'dir'], path)[1], path);
+  function item(raw: unknown, path: InputPath): SortTerm | SortTerm[] {
+    if (typeof raw === 'string') return parseSerialOrder(raw, limits).map((text) => termOfText(text, path));
+    if (Array.isArray(raw) && raw.length <= 2) return term(raw[0], raw[1], path);
+    if (!isData(raw)) throw badInput(`Expected "field", "!field" or [field, direction], not ${quote(raw)}.`, path);
+    if (!Object.hasOwn(raw, 'field') || (isName('field') && findDirection(raw.field))) return nested('', raw, path);
+    withKnownKeys(raw, ['field', 'direction', 'order', 'dir'], path);
+    return term(raw.field, oneSpelling(raw, ['direction', 'order', 'dir'], path)[1], path);
   }
 
   if (input === undefined || input === null) return [];
   const isOnePair = Array.isArray(input) && input.length === 2 && findDirection(input[1]) && !isName(String(input[1]));
   const terms =
     Array.isArray(input) && !isOnePair
-      ? Array.from(input, (written, index) => item(written, [...root, index]))
+      ? Array.from(input, (raw, index) => item(raw, [...root, index]))
       : [item(input, root)];
   const byName = new Map<string, SortTerm>();
   // A second mention of a name could never change the order.
@@ -80,6 +78,7 @@ export function sortTerms(input: unknown, options: PathOptions, isName: (name: s
   return [...byName.values()];
 }
 
+/** Parses a sort, and resolves its names against `object`. */
 export function parseOrder(object: ObjectModel, input: unknown, options: PathOptions): OrderKey[] {
   const isName = (name: string): boolean => object.fields.has(name) || options.computed?.has(name) === true;
   return sortTerms(input, options, isName).map(({ name, path, descending, nullsFirst }) => {

@@ -1,48 +1,43 @@
+// This folder parses a JSON query into the query tree.
+
 import { badInput } from '../../common/errors.js';
 import { didYouMean } from '../../common/suggest.js';
 import { type Data, isData, quote } from '../../common/values.js';
 import { kinds } from '../../fields/kinds.js';
-import { ValueError } from '../../fields/spec.js';
 import type { Catalog } from '../../model/catalog.js';
 import { allOf, anyOf, compare, fieldValue, literal, type Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { condition } from '../conditions.js';
 import { oneSpelling, withKnownKeys } from '../keys.js';
+import { unlessInvalid } from '../operands.js';
 import { decodeCursor, pageSize } from '../paging.js';
 import type { Query, RecordsQuery } from '../query.js';
 import { serialTokens } from '../serial/filters.js';
-import { FILTER_KEYS, type JsonQueryOptions, ORDER_KEYS, type QueryLevel, RANGE_KEYS, under } from './context.js';
+import { FILTER_KEYS, type JsonQueryOptions, LIST_KEYS, type QueryLevel, under } from './context.js';
 import { NESTED_KEYS, SELECTION_KEYS } from './includes.js';
 import { parseComputed } from './measures.js';
 import { parseRecords } from './selection.js';
 import { parseTotals, TOTALS_KEYS } from './totals.js';
 
 export interface JsonQuery {
-  /** For `one`, the query gives a list of at most one record. */
+  /** For `one`, the query returns a list of at most one record. */
   readonly kind: 'one' | 'list' | 'totals';
   readonly query: Query;
   readonly ref?: unknown;
 }
 
 const QUERY_KEYS = ['object', 'ref', 'pagination', ...NESTED_KEYS, ...TOTALS_KEYS];
-const KEYS_BESIDE_REF: readonly string[] = ['object', 'ref', ...SELECTION_KEYS, ...FILTER_KEYS];
-const KEYS_BESIDE_TOTALS: readonly string[] = [
-  'object',
-  'computed',
-  'fields',
-  ...TOTALS_KEYS,
-  ...FILTER_KEYS,
-  ...ORDER_KEYS,
-  ...RANGE_KEYS,
-];
+const KEYS_BESIDE_REF = ['object', 'ref', ...SELECTION_KEYS, ...FILTER_KEYS];
+const KEYS_BESIDE_TOTALS = ['object', 'computed', 'fields', ...TOTALS_KEYS, ...LIST_KEYS];
 
+/** Parses a JSON query for one record, a list or aggregates. */
 export function parseJsonQuery(object: ObjectModel, input: unknown, options: JsonQueryOptions): JsonQuery {
   const request = withKnownKeys(input ?? {}, QUERY_KEYS, []);
   if (request.object !== undefined && request.object !== object.name && request.object !== object.typeName) {
     throw badInput(`This is a query of "${object.name}", not of ${quote(request.object)}.`, ['object']);
   }
   const level: QueryLevel = { ...options, object, path: [], depth: 1, used: { relations: 0, conditions: 0 } };
-  // An undefined `ref` is a lost variable, and must not turn into a list of everything.
+  // An undefined `ref` is probably an unset variable, and must not list every record.
   if (Object.hasOwn(request, 'ref')) {
     refuseOthers(request, KEYS_BESIDE_REF, 'ref');
     return { kind: 'one', query: oneRecord(request, level), ref: request.ref };
@@ -75,12 +70,7 @@ function oneRecord(request: Data, level: QueryLevel): RecordsQuery {
 function keyIs(object: ObjectModel, ref: string): Predicate | undefined {
   const key = object.fields.get('key');
   if (!key?.unique || key.type === 'password' || key.value.list || key.value.kind === 'json') return undefined;
-  try {
-    return compare(fieldValue(key), 'eq', literal(key.value, kinds[key.value.kind].fromText(ref)));
-  } catch (error) {
-    if (error instanceof ValueError) return undefined;
-    throw error;
-  }
+  return unlessInvalid(() => compare(fieldValue(key), 'eq', literal(key.value, kinds[key.value.kind].fromText(ref))));
 }
 
 function list(request: Data, level: QueryLevel): RecordsQuery {
@@ -88,10 +78,8 @@ function list(request: Data, level: QueryLevel): RecordsQuery {
   if (pagination.limit !== undefined && (request.limit ?? request.top) !== undefined) {
     throw badInput('Give the limit once, here or beside "pagination".', ['pagination', 'limit']);
   }
-  const records = parseRecords(
-    pagination.limit === undefined ? request : { ...request, limit: pagination.limit },
-    level,
-  );
+  const limited = pagination.limit === undefined ? request : { ...request, limit: pagination.limit };
+  const records = parseRecords(limited, level);
   const after = decodeCursor('after', cursorText(pagination.after));
   const before = decodeCursor('before', cursorText(pagination.before));
   if (after && before) throw badInput('Give "after" or "before", not both.', ['pagination']);
@@ -109,7 +97,7 @@ function cursorText(cursor: unknown): string | undefined {
   throw badInput(`A cursor is text from an earlier result, not ${quote(cursor)}.`, ['pagination']);
 }
 
-/** By its own name or the name of its GraphQL type. */
+/** Finds an object by its name or the name of its GraphQL type. */
 export function findObject({ objects }: Catalog, name: string): ObjectModel | undefined {
   return objects.get(name) ?? [...objects.values()].find((object) => object.typeName === name);
 }
@@ -117,7 +105,7 @@ export function findObject({ objects }: Catalog, name: string): ObjectModel | un
 export const noSuchObject = ({ objects }: Catalog, name: string): string =>
   `There is no object ${quote(name)}.${didYouMean(String(name), objects.keys())}`;
 
-/** For doors that serve every object: the one that a query names, and the query without that name. */
+/** Splits a query into the object that it names and the rest, for entry points that serve every object. */
 export function objectOfQuery(catalog: Catalog, input: unknown): { object: ObjectModel; input: Data } {
   const { object: given, ...request } = withKnownKeys(input, QUERY_KEYS, []);
   const [key, filters] = oneSpelling(request, FILTER_KEYS, []);
@@ -136,6 +124,6 @@ function takeType(filters: unknown, key: string): [name: unknown, rest: unknown]
   if (typeof filters !== 'string') return [undefined, filters];
   const [token, second] = serialTokens(filters, [key]).filter(({ field, op }) => field === 'type' && op === 'eq');
   if (!token || second) return [undefined, filters];
-  // Blanked rather than cut, so that the positions in later errors stay true.
+  // Replaced by spaces, to keep the positions in later errors right.
   return [token.value, filters.slice(0, token.start).padEnd(token.end) + filters.slice(token.end)];
 }

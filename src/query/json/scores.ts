@@ -33,12 +33,9 @@ function relatedTexts(relations: unknown, level: QueryLevel): Expression[] {
     const relation = findRelation(level.object, name);
     if (!relation) throw notARelation(level.object, name, here.path);
     countRelation(level);
-    return namedFields(relation.target, names, here)
-      .map(fieldValue)
-      .map(
-        (of): Expression =>
-          relation.many ? { kind: 'aggregate', fn: 'concat', of, relation, filter: ALWAYS } : through(relation, of),
-      );
+    const textOf = (of: Expression): Expression =>
+      relation.many ? { kind: 'aggregate', fn: 'concat', of, relation, filter: ALWAYS } : through(relation, of);
+    return namedFields(relation.target, names, here).map(fieldValue).map(textOf);
   });
 }
 
@@ -51,7 +48,6 @@ function modeOf(op: unknown, type: unknown, level: QueryLevel): SearchMode | und
   throw badInput(`"type" must be ${allowed.map(quote).join(' or ')} here, not ${quote(type)}.`, level.path);
 }
 
-/** A computed field with the `op` `search`, `match` or `similar`. */
 export function parseScore(input: unknown, level: QueryLevel): Score {
   const { object, path, limits } = level;
   const { op, type, query, vector, fields, relations, candidates } = withKnownKeys(input, KEYS, path);

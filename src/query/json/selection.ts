@@ -18,14 +18,14 @@ function attributesOf(field: Field | undefined): Selection[] {
   return store ? [selectValue(store.name, fieldValue(store))] : [];
 }
 
-/** Every field but passwords, under its declared name, each followed by its attributes. */
+/** Selects every field but passwords, under its declared name, each followed by its attributes. */
 export const allFields = memoize((object: ObjectModel): readonly Selection[] =>
   [...object.fields.values()]
     .filter((field) => field.type !== 'password')
     .flatMap((field) => [selectValue(field.name, fieldValue(field)), ...attributesOf(field)]),
 );
 
-/** The records that one level of a JSON query asks for, without paging. */
+/** Parses one level of a JSON query, without cursor paging. */
 export function parseRecords(request: Data, outer: QueryLevel, columns: readonly string[] = []): RecordsQuery {
   const level = { ...outer, computed: parseComputed(request.computed, under(outer, 'computed')) };
   const [orderKey, order] = oneSpelling(request, ORDER_KEYS, level.path);
@@ -46,10 +46,8 @@ function selectionOf(request: Data, columns: readonly string[], level: QueryLeve
   const byKey = new Map(defaults.map((selection) => [selection.key, selection]));
   for (const [name, requested] of named) {
     const here = { ...level, path: requested.path };
-    const selected =
-      requested.request || requested.columns.length
-        ? expanded(name, requested, here)
-        : selectValue(name, ownValue(name, here));
+    const isExpanded = requested.request || requested.columns.length > 0;
+    const selected = isExpanded ? selectRelation(name, requested, here) : selectValue(name, ownValue(name, here));
     for (const selection of [selected, ...attributesOf(findField(level.object, name))])
       byKey.set(selection.key, selection);
   }
@@ -66,7 +64,7 @@ function ownValue(name: string, level: QueryLevel): Expression {
   return relatedIds(relation);
 }
 
-function expanded(key: string, requested: RequestedInclude, level: QueryLevel): Selection {
+function selectRelation(key: string, requested: RequestedInclude, level: QueryLevel): Selection {
   const { object, limits, path, depth } = level;
   const relation = findRelation(object, key);
   if (!relation) throw notARelation(object, key, path);
@@ -74,13 +72,10 @@ function expanded(key: string, requested: RequestedInclude, level: QueryLevel): 
     throw limitExceeded(limits, 'selection_depth', 'The includes are nested too deeply');
   countRelation(level);
   const request = withKnownKeys(requested.request ?? {}, NESTED_KEYS, path);
-  // The record takes the place of the id that was asked for beside its fields.
+  // If both `owner` and `owner.name` are requested, the id goes inside the record.
   const columns = requested.value && requested.columns.length ? ['id', ...requested.columns] : requested.columns;
-  const query = parseRecords(
-    request,
-    { ...level, object: relation.target, depth: depth + 1, computed: undefined },
-    columns,
-  );
+  const inside = { ...level, object: relation.target, depth: depth + 1, computed: undefined };
+  const query = parseRecords(request, inside, columns);
   if (!relation.many && (query.orderBy.length > 0 || query.limit !== null || query.offset)) {
     throw badInput(`"${key}" is one record, so it takes no order, limit or offset.`, path);
   }

@@ -16,8 +16,8 @@ export const TOTALS_KEYS = ['groupBy', 'aggregate', 'aggregations'] as const;
 
 export function parseTotals(request: Data, level: QueryLevel): TotalsQuery {
   const groupBy = groupsOf(request.groupBy ?? [], under(level, 'groupBy'));
-  const [measuresKey, written] = oneSpelling(request, ['aggregate', 'aggregations'], level.path);
-  const measures = measuresOf(written ?? [], under(level, measuresKey));
+  const [measuresKey, raw] = oneSpelling(request, ['aggregate', 'aggregations'], level.path);
+  const measures = measuresOf(raw ?? [], under(level, measuresKey));
   const keys = [...groupBy, ...measures].map(({ key }) => key);
   if (keys.length === 0) throw badInput('Name at least one field in "groupBy" or one function in "aggregate".');
   const repeated = keys.find((key, index) => keys.indexOf(key) < index);
@@ -35,16 +35,8 @@ export function parseTotals(request: Data, level: QueryLevel): TotalsQuery {
     if (nullsFirst !== descending) throw badInput('Groups always sort null as the largest value.', path);
     return { key: name, descending };
   });
-  const { object } = level;
-  return {
-    kind: 'totals',
-    object,
-    filter: filterOf(request, level),
-    groupBy,
-    measures,
-    orderBy,
-    ...windowOf(request, level),
-  };
+  const filter = filterOf(request, level);
+  return { kind: 'totals', object: level.object, filter, groupBy, measures, orderBy, ...windowOf(request, level) };
 }
 
 function listOf(items: unknown, { path, limits }: QueryLevel): unknown[] {
@@ -58,20 +50,17 @@ function groupsOf(input: unknown, outer: QueryLevel): TotalsQuery['groupBy'] {
   return listOf(typeof input === 'string' ? parseSerialOrder(input, outer.limits) : input, outer).map((item, index) => {
     const level = under(outer, index);
     const { path } = level;
-    const group = withKnownKeys(
-      typeof item === 'string' ? { field: item } : item,
-      ['field', 'interval', 'date_interval', 'alias'],
-      path,
-    );
+    const longForm = typeof item === 'string' ? { field: item } : item;
+    const group = withKnownKeys(longForm, ['field', 'interval', 'date_interval', 'alias'], path);
     if (typeof group.field !== 'string') throw badInput('A group needs a "field".', path);
     const key = group.alias === undefined ? group.field : resultName(group.alias, path);
     const of = resolveValuePath(level.object, group.field, level);
     const type = typeOf(of);
     if (!isSortable(type)) throw badInput(`"${group.field}" holds a list or JSON, which cannot be grouped.`, path);
-    const [, asked] = oneSpelling(group, ['interval', 'date_interval'], path);
-    if (asked === undefined) return { key, expression: of };
-    const interval = INTERVALS.find((name) => typeof asked === 'string' && name === asked.toLowerCase());
-    if (!interval) throw badInput(`An interval is one of ${INTERVALS.join(', ')}, not ${quote(asked)}.`, path);
+    const [, requested] = oneSpelling(group, ['interval', 'date_interval'], path);
+    if (requested === undefined) return { key, expression: of };
+    const interval = INTERVALS.find((name) => typeof requested === 'string' && name === requested.toLowerCase());
+    if (!interval) throw badInput(`An interval is one of ${INTERVALS.join(', ')}, not ${quote(requested)}.`, path);
     if (type.kind !== 'date' && type.kind !== 'datetime')
       throw badInput(`"${group.field}" is no date, so it takes no interval.`, path);
     return { key, expression: { kind: 'bucket', interval, of } };
@@ -84,10 +73,10 @@ function measuresOf(input: unknown, outer: QueryLevel): TotalsQuery['measures'] 
   return listOf(isData(input) ? Object.values(input) : input, outer).map((item, index) => {
     const level = under(outer, aliases?.[index] ?? index);
     const known = ['func', 'function', 'op', 'field', 'separator', ...(aliases ? [] : ['alias'])];
-    const written = withKnownKeys(item, known, level.path);
-    const [, fn] = oneSpelling(written, ['func', 'function', 'op'], level.path);
-    const measure = parseMeasure(level.object, { ...written, fn }, level);
-    const unnamed = measure.of ? `${fn}_${String(written.field).replaceAll('.', '_')}` : 'count';
-    return { key: resultName(aliases?.[index] ?? written.alias ?? unnamed, level.path), measure };
+    const raw = withKnownKeys(item, known, level.path);
+    const [, fn] = oneSpelling(raw, ['func', 'function', 'op'], level.path);
+    const measure = parseMeasure(level.object, { ...raw, fn }, level);
+    const unnamed = measure.of ? `${fn}_${String(raw.field).replaceAll('.', '_')}` : 'count';
+    return { key: resultName(aliases?.[index] ?? raw.alias ?? unnamed, level.path), measure };
   });
 }

@@ -1,10 +1,12 @@
+// This folder tokenizes the serial (one-line) syntax, such as `status=open price>100`.
+
 import type { InputPath, Issue } from '../../common/errors.js';
 import { assertListLength, defaultLimits, type Limits } from '../../common/limits.js';
 import { quote } from '../../common/values.js';
 import { matchAt, skipSpace, syntaxError } from './syntax.js';
 
 /** One token. Values stay text, so that the field's type decides what `00420` means. */
-export interface SerialCondition {
+interface SerialCondition {
   /** `$text` for a word without an operator. */
   readonly field: string;
   /** As in `{op, value}`. */
@@ -60,8 +62,8 @@ function readValue(text: string, start: number, path: InputPath): [value: string
 }
 
 /**
- * One condition per field: words join into `$text`, equalities into `in`, and otherwise the last one stands.
- * `warn` is told of each condition that a later one replaces.
+ * Parses a serial filter into one condition per field: words merge into `$text` and equalities into `in`.
+ * Otherwise the last condition wins, and `warn` is called for those that it replaces.
  */
 export function parseSerialFilters(
   text: string,
@@ -69,18 +71,18 @@ export function parseSerialFilters(
   limits: Limits = defaultLimits,
   warn?: (warning: Issue) => void,
 ): SerialCondition[] {
-  const written = ({ start, end }: SerialCondition): string => text.slice(start, end);
-  const standing = new Map<string, SerialCondition[]>();
+  const sourceOf = ({ start, end }: SerialCondition): string => text.slice(start, end);
+  const byField = new Map<string, SerialCondition[]>();
   for (const token of serialTokens(text, path, limits)) {
-    const run = standing.get(token.field);
+    const run = byField.get(token.field);
     if (run?.[0] && joins(run[0]) && joins(token)) run.push(token);
     else {
-      const dropped = run?.map(written).filter((condition) => condition !== written(token)) ?? [];
-      if (dropped.length > 0) warn?.(replaced(token.field, dropped.join(' '), written(token)));
-      standing.set(token.field, [token]);
+      const dropped = run?.map(sourceOf).filter((condition) => condition !== sourceOf(token)) ?? [];
+      if (dropped.length > 0) warn?.(replaced(token.field, dropped.join(' '), sourceOf(token)));
+      byField.set(token.field, [token]);
     }
   }
-  return [...standing.values()].flatMap((run) => {
+  return [...byField.values()].flatMap((run) => {
     const [first] = run;
     if (!first || run.length === 1) return run;
     const values = run.flatMap(({ value }) => (typeof value === 'boolean' ? [] : value));
@@ -100,8 +102,8 @@ function joins({ field, op, value }: SerialCondition): boolean {
 }
 
 /**
- * One serial string from tokens that a shell has split already, so that a space inside one belongs to its value,
- * unless what follows each space is a condition too.
+ * Joins shell arguments into a serial filter. A space inside an argument is part of its value, unless every word
+ * of the argument is a condition.
  */
 export function joinSerialTokens(tokens: readonly string[]): string {
   const quoted = (token: string): string => {

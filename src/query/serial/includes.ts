@@ -8,7 +8,7 @@ export interface SerialIncludes {
 
 const NAME = /[\p{L}_][\p{L}\p{N}_-]*/uy;
 
-/** `title,project(name,owner(email))`. A repeated name replaces the earlier one. */
+/** Parses `title,project(name,owner(email))`. A repeated name replaces the earlier one. */
 export function parseSerialIncludes(
   text: string,
   path: InputPath = [],

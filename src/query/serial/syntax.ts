@@ -8,7 +8,7 @@ export function syntaxError(what: string, text: string, index: number, path: Inp
   return badInput(`${what} at position ${index + 1} (${rest ? JSON.stringify(rest) : 'the end'}).`, path);
 }
 
-/** The match of a sticky pattern at `index`. */
+/** `pattern` must be sticky. */
 export function matchAt(pattern: RegExp, text: string, index: number): RegExpExecArray | null {
   pattern.lastIndex = index;
   return pattern.exec(text);

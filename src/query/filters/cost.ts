@@ -15,13 +15,13 @@ const JOIN_WEIGHT = 3;
 const FORMULA_PARTS_PER_CONDITION = 10;
 
 /** The embedded database runs on the JavaScript stack, which holds about 250 levels of SQL. */
-const DEEPEST_FILTER = 220;
+const MAX_SQL_DEPTH = 220;
 
 /**
- * PostgreSQL makes a join of a subquery where it can, and each join costs more to plan than the one before. Where it
- * cannot, it plans the subquery twice, with all that is inside.
+ * Estimates a filter's planning cost. PostgreSQL turns a subquery into a join where it can, and each join costs
+ * more to plan than the last. Otherwise it plans the whole subquery twice.
  */
-function widthOf(node: Expression | Predicate | undefined, joinable: boolean, joins: { count: number }): number {
+function costOf(node: Expression | Predicate | undefined, joinable: boolean, joins: { count: number }): number {
   if (!node) return 0;
   if (node.kind === 'field') {
     const { expression } = node.field;
@@ -31,10 +31,10 @@ function widthOf(node: Expression | Predicate | undefined, joinable: boolean, jo
   const isRelation = 'relation' in node;
   const inside =
     isRelation || (joinable && (node.kind === 'and' || (node.kind === 'not' && node.part.kind === 'some')));
-  let width = 0;
-  for (const child of childrenOf(node)) width += widthOf(child, inside, joins);
-  if (isRelation) return RELATION_WEIGHT + (joinable ? width + JOIN_WEIGHT * joins.count++ : 2 * width);
-  return width + Number(node.kind === 'compare');
+  let cost = 0;
+  for (const child of childrenOf(node)) cost += costOf(child, inside, joins);
+  if (isRelation) return RELATION_WEIGHT + (joinable ? cost + JOIN_WEIGHT * joins.count++ : 2 * cost);
+  return cost + Number(node.kind === 'compare');
 }
 
 export function assertFewConditions(count: number, limits: Limits): void {
@@ -42,16 +42,14 @@ export function assertFewConditions(count: number, limits: Limits): void {
   throw limitExceeded(limits, 'filter_conditions', 'The filters have too many conditions or relations');
 }
 
-export function counted(filter: Predicate, { limits, used }: { limits: Limits; used?: FilterTally }): Predicate {
+export function checkCost(filter: Predicate, { limits, used }: { limits: Limits; used?: FilterTally }): Predicate {
   const tally = used ?? { conditions: 0 };
-  const width = widthOf(filter, true, { count: 0 });
-  tally.conditions += width;
+  const cost = costOf(filter, true, { count: 0 });
+  tally.conditions += cost;
   assertFewConditions(tally.conditions, limits);
-  if (width > RELATION_WEIGHT && sizeOf(filter).depth > DEEPEST_FILTER) {
-    throw new GatewayError(
-      'LIMIT_EXCEEDED',
-      'The filter and the formulas in it are nested too deeply for the database.',
-    );
+  if (cost > RELATION_WEIGHT && sizeOf(filter).depth > MAX_SQL_DEPTH) {
+    const message = 'The filter and the formulas in it are nested too deeply for the database.';
+    throw new GatewayError('LIMIT_EXCEEDED', message);
   }
   return filter;
 }
