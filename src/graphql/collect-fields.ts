@@ -14,15 +14,17 @@ import {
 
 export type OperationInfo = Pick<GraphQLResolveInfo, 'schema' | 'fragments' | 'variableValues'>;
 
+export const responseName = ({ alias, name }: FieldNode): string => (alias ?? name).value;
+
 /**
- * CollectFields of the GraphQL specification, which `graphql` does not export: the fields that `parents` select of
- * a type, grouped by response name or by `keyOf`. `onDirective` is called where a variable may decide the result.
+ * The specification's CollectFields, which `graphql` does not export. Groups the selected fields by `keyOf`.
+ * `onDirective` is called where a variable may decide the result.
  */
 export function collectFields(
   { schema, fragments, variableValues }: OperationInfo,
   type: GraphQLObjectType,
   parents: readonly { readonly selectionSet?: SelectionSetNode }[],
-  keyOf = (node: FieldNode): string => (node.alias ?? node.name).value,
+  keyOf = responseName,
   onDirective?: () => void,
 ): Map<string, FieldNode[]> {
   const fields = new Map<string, FieldNode[]>();

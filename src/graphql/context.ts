@@ -2,7 +2,7 @@ import { GatewayError } from '../common/errors.js';
 import { SESSION } from '../engine/context.js';
 import type { Session } from '../engine/session.js';
 
-/** What resolvers get. The result of `gateway.createContext()` is one. */
+/** The context value of resolvers, such as the result of `gateway.createContext()`. */
 export interface GraphqlContext {
   readonly [SESSION]?: Session;
 }

@@ -12,6 +12,7 @@ import {
 import { assertListLength, type Limits, limitExceeded } from '../common/limits.js';
 import { nestedTooDeeply } from '../common/text-size.js';
 import { groupBy } from '../common/values.js';
+import { responseName } from './collect-fields.js';
 import { assertOperationSize, fragmentsOf } from './operation-size.js';
 
 /** What one operation does once its fragments are expanded. */
@@ -21,16 +22,23 @@ export interface OperationTraits {
   introspects: boolean;
 }
 
-/** An answer about the schema holds each field once per type and field, and no record count bounds it. */
+/** Introspection repeats each field for every type and field of the schema, and no record limit bounds it. */
 const INTROSPECTION_WEIGHT = { plain: 8, aliased: 100 };
 const SCHEMA_FIELDS = new Set(['__schema', '__type', '_service']);
 /** Validation prints the arguments of two fields to compare them. */
 const ARGUMENT_WEIGHT = 10;
 export const CHARACTERS_PER_VALUE = 32;
 
+const EXCEEDED = {
+  selection_fields: 'The document has too many fields once its fragments are expanded',
+  field_comparisons: 'The document repeats its fields or fragments too often',
+  input_values: 'The arguments hold too much once fragments are expanded',
+  document_tokens: 'The document is too long once its fragments are expanded',
+};
+
 const measured = new WeakMap<OperationDefinitionNode, OperationTraits>();
 
-/** Runs before validation, some of whose rules take quadratic time, also in fragments that nothing uses. */
+/** Refuses an oversized document. Call it before validation, which can be quadratic even in unused fragments. */
 export function assertDocumentSize(document: DocumentNode, limits: Limits): void {
   const operations = document.definitions.filter((node) => node.kind === Kind.OPERATION_DEFINITION);
   if (operations.length > 0 && operations.every((operation) => measured.has(operation))) return;
@@ -50,11 +58,11 @@ export function traitsOf(operation: OperationDefinitionNode, document: DocumentN
   return traits;
 }
 
-/** A field, and the fragments through which it was reached. */
+/** `via` names the fragments that led to the field. */
 interface ExpandedField {
   readonly node: FieldNode;
   readonly via: readonly string[];
-  /** The values in its arguments. */
+  /** How many input values its arguments hold. */
   readonly values: number;
 }
 
@@ -64,7 +72,7 @@ interface Level {
   spreads: number;
 }
 
-/** Walks a document as it will run, with fields of one name merged. Each step counts, so it ends early. */
+/** Walks a document with fragments expanded and fields merged. Each step is charged to a limit, so it stops early. */
 class Expansion {
   readonly fragments;
   readonly reached = new Set<FragmentDefinitionNode>();
@@ -90,23 +98,16 @@ class Expansion {
     return this.#traits;
   }
 
-  #spend(setting: 'selection_fields' | 'field_comparisons' | 'input_values' | 'document_tokens', amount: number): void {
+  #spend(setting: keyof typeof EXCEEDED, amount: number): void {
     this.#spent[setting] += amount;
-    if (this.#spent[setting] <= this.limits[setting]) return;
-    const what = {
-      selection_fields: 'The document has too many fields once its fragments are expanded',
-      field_comparisons: 'The document repeats its fields or fragments too often',
-      input_values: 'The arguments hold too much once fragments are expanded',
-      document_tokens: 'The document is too long once its fragments are expanded',
-    };
-    throw limitExceeded(this.limits, setting, what[setting]);
+    if (this.#spent[setting] > this.limits[setting]) throw limitExceeded(this.limits, setting, EXCEEDED[setting]);
   }
 
   #level(sets: readonly { set: SelectionSetNode; via: readonly string[] }[], depth: number, inSchema: boolean): void {
     const level: Level = { fields: [], spreads: 0 };
     for (const { set, via } of sets) this.#collect(set, via, depth, 1, level);
     this.#spend('field_comparisons', this.#passes * level.spreads * (level.spreads + level.fields.length));
-    for (const same of groupBy(level.fields, ({ node }) => (node.alias ?? node.name).value).values()) {
+    for (const same of groupBy(level.fields, ({ node }) => responseName(node)).values()) {
       const weight = same.reduce((sum, { values }) => sum + 1 + ARGUMENT_WEIGHT * values, 0);
       this.#spend('field_comparisons', this.#passes * (same.length - 1) * weight);
       const asksSchema = same.some(({ node }) => SCHEMA_FIELDS.has(node.name.value));

@@ -14,10 +14,10 @@ import { variableSize } from './variable-size.js';
 /** Each error about a variable prints its value, so beyond this many values only the first is reported. */
 const LARGE_VARIABLES = 2000;
 
-/** Runs a query or a mutation as the session's caller, and adds what validation rules warned of. */
+/** Runs a query or a mutation as the session's caller, and adds any warnings to the result's extensions. */
 export async function executeOperation(args: ExecutionArgs, caller: Session): Promise<ExecutionResult> {
   const session: Session = { ...caller, warnings: [], response: { records: 0, bytes: 0, conditions: 0 } };
-  const admitted = checkOperation(args, session);
+  const checked = checkOperation(args, session);
   const operation = getOperationAST(args.document, args.operationName);
   if (operation) session.request?.onOperation(operation);
   if (operation?.operation === 'mutation' && isRevocable(session.runtime, session.caller)) {
@@ -25,7 +25,7 @@ export async function executeOperation(args: ExecutionArgs, caller: Session): Pr
   }
   const run = (inside: Session): ExecutionResult | Promise<ExecutionResult> => {
     const own = { [SESSION]: inside, gateway: inside.runtime.contextOf(inside) };
-    const call = { ...admitted, contextValue: Object.assign(args.contextValue ?? {}, own) };
+    const call = { ...checked, contextValue: Object.assign(args.contextValue ?? {}, own) };
     return operation ? executeFast(call, operation, session.request) : execute(call);
   };
   const result = await (operation && isAtomic(operation)
@@ -37,7 +37,7 @@ export async function executeOperation(args: ExecutionArgs, caller: Session): Pr
   return extensions ? { ...result, extensions: { ...result.extensions, ...extensions } } : result;
 }
 
-/** Refuses an operation that the caller may not run with these variables, and gives it as `graphql` needs it. */
+/** Checks introspection rights and the size of the variables, and returns the arguments for `execute`. */
 export function checkOperation(args: ExecutionArgs, { runtime, rights }: Session): ExecutionArgs {
   const { document, operationName, variableValues } = args;
   const operation = getOperationAST(document, operationName);
@@ -63,7 +63,7 @@ const hasBuiltInNames = memoize(({ objects }: Catalog) =>
   ),
 );
 
-/** `graphql` would take the `constructor` that every object inherits for the value of a field of that name. */
+/** Otherwise `graphql` reads the inherited `constructor` as the value of an input field of that name. */
 function withoutPrototypes(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withoutPrototypes);
   if (!isData(value)) return value;

@@ -1,7 +1,12 @@
 import { memoize } from '../common/values.js';
+import type { Catalog } from '../model/catalog.js';
 import type { Field, ObjectModel } from '../model/object.js';
 
-/** The readable fields under their GraphQL names. A lookup's own name is taken by its record, so its id has the other. */
+export const objectsByType = memoize(
+  ({ objects }: Catalog) => new Map(Array.from(objects.values(), (object) => [object.typeName, object])),
+);
+
+/** The readable fields by GraphQL name. A lookup's id is under its `idName`, since its name returns the record. */
 export const valueNames = memoize((object: ObjectModel): ReadonlyMap<string, Field> => {
   const names = new Map<string, Field>();
   for (const field of object.fields.values()) {
@@ -15,7 +20,7 @@ export const valueNames = memoize((object: ObjectModel): ReadonlyMap<string, Fie
 export const isTaken = (object: ObjectModel, name: string): boolean =>
   object.fields.has(name) || object.relations.has(name) || valueNames(object).has(name);
 
-/** Every name by which a query may call one of these fields. */
+/** Every name that a query may use for these fields. */
 export const namesFor = (fields: readonly Field[]): string[] => [
   ...new Set(fields.flatMap(({ name, idName, relation }) => [name, idName ?? name, relation?.name ?? name])),
 ];

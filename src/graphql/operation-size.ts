@@ -15,31 +15,30 @@ interface Size {
   readonly leaves: number;
 }
 
-type Fragments = Readonly<Record<string, FragmentDefinitionNode | undefined>>;
+type Fragments = Record<string, FragmentDefinitionNode>;
 
-/** These only arrange what their parent has read. */
+/** Fields that only reshape what their parent has read, and so do not count as relations. */
 const WRAPPERS = new Set(['edges', 'node', 'nodes', 'pageInfo', 'sum', 'avg', 'min', 'max']);
-const NOTHING: Size = { depth: 0, relations: 0, leaves: 0 };
+const EMPTY: Size = { depth: 0, relations: 0, leaves: 0 };
 
 const passed = new WeakMap<OperationDefinitionNode, Limits>();
 
 export function fragmentsOf({ definitions }: DocumentNode): Fragments {
-  const fragments: Record<string, FragmentDefinitionNode> = Object.create(null);
+  const fragments: Fragments = Object.create(null);
   for (const node of definitions) if (node.kind === Kind.FRAGMENT_DEFINITION) fragments[node.name.value] = node;
   return fragments;
 }
 
-/** Measures each fragment once, so fragments that double at every level cost no more than their text. */
+/** Checks an operation's depth and relation count. Each fragment is measured once, however often it is spread. */
 export function assertOperationSize(operation: OperationDefinitionNode, fragments: Fragments, limits: Limits): void {
   if (passed.get(operation) === limits) return;
-  const tooDeep = (): Error => limitExceeded(limits, 'selection_depth', 'The selection is nested too deeply');
   const sizes = new Map<string, Size>();
 
   function fragmentSize(name: string, nesting: number): Size {
     const known = sizes.get(name);
     if (known) return known;
-    // Stands in for a fragment that spreads itself, which validation refuses.
-    sizes.set(name, NOTHING);
+    // Ends the recursion in a fragment that spreads itself, which validation refuses later.
+    sizes.set(name, EMPTY);
     const size = measure(fragments[name]?.selectionSet, nesting);
     sizes.set(name, size);
     return size;
@@ -48,7 +47,7 @@ export function assertOperationSize(operation: OperationDefinitionNode, fragment
   function measure(set: SelectionSetNode | undefined, outer: number): Size {
     if (outer >= limits.nesting_depth) throw nestedTooDeeply(limits);
     const nesting = outer + 1;
-    let { depth, relations, leaves } = NOTHING;
+    let { depth, relations, leaves } = EMPTY;
     for (const node of set?.selections ?? []) {
       if (node.kind !== Kind.FIELD) {
         const inner =
@@ -69,7 +68,8 @@ export function assertOperationSize(operation: OperationDefinitionNode, fragment
   }
 
   const { depth, relations, leaves } = measure(operation.selectionSet, 0);
-  if (depth > limits.selection_depth) throw tooDeep();
+  if (depth > limits.selection_depth)
+    throw limitExceeded(limits, 'selection_depth', 'The selection is nested too deeply');
   if (relations + leaves > limits.relation_fields) {
     throw limitExceeded(limits, 'relation_fields', 'The operation has too many relation and root fields');
   }

@@ -1,17 +1,17 @@
 import { type GraphQLResolveInfo, getNamedType, isLeafType, type OperationDefinitionNode, visit } from 'graphql';
-
 import { type Data, memoize, own } from '../common/values.js';
 import { responseTooLarge } from '../engine/read/execute.js';
+import { responseName } from './collect-fields.js';
 import { isGenerated } from './fast/generated.js';
 import { type Lookahead, resolvePrefetched } from './request/lookahead.js';
 
-const LONGEST_PLAIN_ALIAS = 64;
+const MAX_ALIAS_LENGTH = 64;
 /** About what a property takes in memory, however short its name and value are. */
 const PROPERTY_BYTES = 32;
 
 const repeating = new WeakMap<OperationDefinitionNode, boolean>();
 
-/** Without a field under two names, or a long alias, a response is about as large as what the engine has counted. */
+/** Whether aliases may inflate the response. If not, it is about as large as what the engine has already counted. */
 export function mayRepeat({ operation, fragments }: GraphQLResolveInfo): boolean {
   const known = repeating.get(operation);
   if (known !== undefined) return known;
@@ -21,7 +21,7 @@ export function mayRepeat({ operation, fragments }: GraphQLResolveInfo): boolean
     visit(definition, {
       Argument: () => false,
       Field({ name, alias = name }) {
-        found ||= alias.value.length > LONGEST_PLAIN_ALIAS || (shownAs.get(name.value) ?? alias.value) !== alias.value;
+        found ||= alias.value.length > MAX_ALIAS_LENGTH || (shownAs.get(name.value) ?? alias.value) !== alias.value;
         shownAs.set(name.value, alias.value);
       },
     });
@@ -30,29 +30,24 @@ export function mayRepeat({ operation, fragments }: GraphQLResolveInfo): boolean
   return found;
 }
 
-/** By the coerced variables, of which each run of an operation has its own. */
+/** Keyed by the coerced variables, which are a new object in each execution. */
 const spentBy = memoize((_: GraphQLResolveInfo['variableValues']) => ({ bytes: 0 }));
 
 const fieldsBelow = memoize((lookahead: Lookahead) =>
   lookahead.fields().map((field) => {
-    const names = new Set(field.nodes.map(({ alias, name }) => (alias ?? name).value));
+    const names = new Set(field.nodes.map(responseName));
     const bytes = [...names].reduce((sum, name) => sum + name.length + PROPERTY_BYTES, 0);
     return { field, repeats: names.size, bytes };
   }),
 );
 
 const typenameBytes = memoize((lookahead: Lookahead) =>
-  lookahead.typenames().reduce((sum, { alias, name }) => sum + (alias ?? name).value.length + PROPERTY_BYTES, 0),
+  lookahead.typenames().reduce((sum, node) => sum + responseName(node).length + PROPERTY_BYTES, 0),
 );
 
-/** Measures the response that will be built from a root field's value, in which aliases repeat what was read once. */
-export function assertResponseSize(
-  root: unknown,
-  lookahead: Lookahead,
-  context: unknown,
-  info: GraphQLResolveInfo,
-): void {
-  const { limits } = lookahead.request.session.runtime;
+/** Refuses a root field's value if the response built from it, with every alias, would be too large. */
+export function assertResponseSize(data: unknown, root: Lookahead, context: unknown, info: GraphQLResolveInfo): void {
+  const { limits } = root.request.session.runtime;
   const spent = spentBy(info.variableValues);
 
   function valueIn(source: Data, { definition, name, key }: Lookahead): unknown {
@@ -77,5 +72,5 @@ export function assertResponseSize(
     if (spent.bytes > limits.response_bytes) throw responseTooLarge(limits);
   }
 
-  measure(root, lookahead, 1);
+  measure(data, root, 1);
 }

@@ -1,3 +1,5 @@
+// This folder builds the GraphQL schema from the catalog, and checks and executes operations on it.
+
 import { type GraphQLObjectType, GraphQLSchema, specifiedDirectives } from 'graphql';
 import { SetupError } from '../common/errors.js';
 import type { Config } from '../metadata/config.js';
@@ -6,6 +8,7 @@ import type { Catalog } from '../model/catalog.js';
 import { actionMutations } from './actions.js';
 import { AtomicDirective } from './atomic.js';
 import { replayable } from './fast/generated.js';
+import { objectsByType } from './names.js';
 import { followingReloads } from './reloads.js';
 import { auditFields } from './roots/audit.js';
 import { federationFields } from './roots/federation.js';
@@ -19,9 +22,9 @@ import { searchQueries } from './roots/search.js';
 import { sharingFields } from './roots/sharing.js';
 import { objectSubscriptions } from './roots/subscriptions.js';
 import { workflowFields } from './roots/workflows.js';
-import { prefixed } from './subgraph/prefix.js';
+import { withPrefix } from './subgraph/prefix.js';
 import { ReferringTypes } from './subgraph/references.js';
-import { type OutputFields, TypeRegistry } from './types/registry.js';
+import { mapFields, type OutputFields, TypeRegistry } from './types/registry.js';
 
 const OBJECT_PARTS: readonly SchemaPart[] = [
   objectQueries,
@@ -31,7 +34,7 @@ const OBJECT_PARTS: readonly SchemaPart[] = [
   actionMutations,
 ];
 
-/** Their root fields have the same names in every gateway. */
+/** The parts whose root fields have the same names in every gateway. */
 const BUILT_IN_PARTS: readonly SchemaPart[] = [
   identityFields,
   sharingFields,
@@ -44,7 +47,7 @@ const BUILT_IN_PARTS: readonly SchemaPart[] = [
 const namesIn = (parts: readonly RootFields[]): string[] =>
   parts.flatMap(({ query = {}, mutation = {} }) => [...Object.keys(query), ...Object.keys(mutation)]);
 
-/** Needs no database: resolvers find theirs through the caller's session. */
+/** Builds the GraphQL schema of a catalog. It needs no database: resolvers use the caller's session. */
 export function buildSchema(catalog: Catalog, config?: Config): GraphQLSchema {
   const federation = config?.federation ?? false;
   const references = referencesOf(catalog, federation);
@@ -52,7 +55,7 @@ export function buildSchema(catalog: Catalog, config?: Config): GraphQLSchema {
   const ofObjects = OBJECT_PARTS.map((part) => part(types));
   const builtIn = BUILT_IN_PARTS.map((part) => part(types));
   const prefix = typeof federation === 'object' ? federation.prefix : undefined;
-  const copies = prefix ? BUILT_IN_PARTS.map((part) => prefixed(part, prefix)(types)) : [];
+  const copies = prefix ? BUILT_IN_PARTS.map((part) => withPrefix(part, prefix, types)) : [];
   const taken = namesIn(copies).find((name) => namesIn(ofObjects).includes(name));
   if (taken) throw new SetupError(`Two root fields would be named "${taken}". Choose another federation.prefix.`);
   const subgraph = {
@@ -68,13 +71,13 @@ export function buildSchema(catalog: Catalog, config?: Config): GraphQLSchema {
   });
   const root = (name: string, kind: keyof RootFields): GraphQLObjectType | undefined => {
     const fields = roots[kind] ?? {};
-    return Object.keys(fields).length > 0 ? types.object(name, () => replayable(fields)) : undefined;
+    return Object.keys(fields).length > 0 ? types.object(name, () => mapFields(fields, replayable)) : undefined;
   };
-  const isTaken = (name: string): boolean => [...catalog.objects.values()].some(({ typeName }) => typeName === name);
+  const isTaken = objectsByType(catalog).has('Subscription');
   return new GraphQLSchema({
     query: root('Query', 'query'),
     mutation: root('Mutation', 'mutation'),
-    subscription: root(isTaken('Subscription') ? 'Gate_Subscription' : 'Subscription', 'subscription'),
+    subscription: root(isTaken ? 'Gate_Subscription' : 'Subscription', 'subscription'),
     directives: [...specifiedDirectives, AtomicDirective],
   });
 }

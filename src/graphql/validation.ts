@@ -12,9 +12,10 @@ import { type Limits, limitExceeded } from '../common/limits.js';
 import { measureText } from '../common/text-size.js';
 import { fitsDouble } from '../fields/numbers.js';
 
-/** Each location in each error is found by reading the text from its start. */
-const LOCATED = { characters: 100_000, tokensTimesLines: 2_000_000 };
+/** Larger documents get no locations, because `graphql` scans the text from its start for each one in an error. */
+const MAX_LOCATED = { characters: 100_000, tokensTimesLines: 2_000_000 };
 
+/** Parses a GraphQL document, after checking its length against the limits. */
 export function parseDocument(source: string | Source, limits: Limits): DocumentNode {
   const text = typeof source === 'string' ? source : source.body;
   const { tokens, lines, longest } = measureText(text, limits, limits.document_tokens);
@@ -22,10 +23,11 @@ export function parseDocument(source: string | Source, limits: Limits): Document
     throw limitExceeded(limits, 'document_tokens', 'The document is too long, so send its values as variables');
   }
   if (longest > limits.name_length) throw limitExceeded(limits, 'name_length', 'A name or number is too long');
-  return parse(source, { noLocation: text.length > LOCATED.characters || tokens * lines > LOCATED.tokensTimesLines });
+  const noLocation = text.length > MAX_LOCATED.characters || tokens * lines > MAX_LOCATED.tokensTimesLines;
+  return parse(source, { noLocation });
 }
 
-/** Parsing a Float rounds it, after which nothing could tell that digits were lost. */
+/** Refuses a Float literal that would lose digits. After parsing, the loss could not be detected. */
 export const NoLostDigitsRule: ValidationRule = (context) => {
   const check = (node: IntValueNode | FloatValueNode): void => {
     if (getNamedType(context.getInputType())?.name !== 'Float' || fitsDouble(node.value)) return;

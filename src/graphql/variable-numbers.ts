@@ -17,16 +17,16 @@ function holdsInexact(value: unknown): boolean {
   return value instanceof InexactNumber || Object.values(value).some(holdsInexact);
 }
 
-/** `scale` comes from the input field, where that is a record's number. */
-function settled(value: unknown, type: GraphQLType | undefined, path: InputPath, scale?: number): unknown {
+/** `scale` is the target field's, if it has one. */
+function coerce(value: unknown, type: GraphQLType | undefined, path: InputPath, scale?: number): unknown {
   const named = getNamedType(type);
-  if (Array.isArray(value)) return value.map((item, index) => settled(item, type, [...path, index], scale));
+  if (Array.isArray(value)) return value.map((item, index) => coerce(item, type, [...path, index], scale));
   if (named?.name === 'JSON') return value;
   if (isData(value)) {
     const fields = isInputObjectType(named) ? named.getFields() : undefined;
     const entries = Object.entries(value).map(([key, item]) => {
       const field = fields?.[key];
-      return [key, settled(item, field?.type, [...path, key], field?.extensions.scale as number | undefined)];
+      return [key, coerce(item, field?.type, [...path, key], field?.extensions.scale as number | undefined)];
     });
     return Object.fromEntries(entries);
   }
@@ -36,12 +36,12 @@ function settled(value: unknown, type: GraphQLType | undefined, path: InputPath,
   return named?.name === 'Float' ? asInput(name, path, () => nearestDouble(value, scale)) : Number(value);
 }
 
-/** `graphql` knows only doubles, so each longer number becomes what its type can hold, or is refused. */
+/** Converts each number that a double cannot hold to what its GraphQL type can, or refuses it. */
 export function coerceInexactNumbers(variables: Data, operation: OperationDefinitionNode, schema: GraphQLSchema): Data {
   if (!holdsInexact(variables)) return variables;
   const entries = (operation.variableDefinitions ?? []).flatMap(({ variable: { name }, type }) => {
     const value = own(variables, name.value);
-    return value === undefined ? [] : [[name.value, settled(value, typeFromAST(schema, type), [name.value])]];
+    return value === undefined ? [] : [[name.value, coerce(value, typeFromAST(schema, type), [name.value])]];
   });
   return Object.fromEntries(entries);
 }

@@ -3,7 +3,7 @@ import { nestedTooDeeply } from '../common/text-size.js';
 import { type Data, isData, own } from '../common/values.js';
 import { CHARACTERS_PER_VALUE, type OperationTraits } from './document-size.js';
 
-/** Refuses too much, before `graphql` coerces it by recursion. A variable counts each time that it is used. */
+/** Measures the variables, each once per use, and refuses oversized ones before `graphql` coerces them recursively. */
 export function variableSize(variables: Readonly<Data>, { uses }: OperationTraits, limits: Limits): number {
   function sizeOf(value: unknown, depth: number): number {
     if (typeof value === 'string') return 1 + value.length / CHARACTERS_PER_VALUE;

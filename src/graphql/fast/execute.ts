@@ -1,3 +1,5 @@
+// This folder is the fast executor, which copies prefetched values into the response.
+
 import {
   type ExecutionArgs,
   type ExecutionResult,
@@ -13,11 +15,11 @@ import { fallBack, unlessFallback } from './fallback.js';
 import { SettledRoots } from './generated.js';
 import { prepareOperation } from './operation.js';
 
-const ERRORS_AS_GRAPHQL_DOES = 50;
+const DEFAULT_MAX_ERRORS = 50;
 
 /**
- * As `execute`, several times faster. Root resolvers have read everything ahead, so a response without errors is a
- * plain copy. At the first error or null that must not be, `graphql` completes the same values in its own way.
+ * Like `execute`, but several times faster. Root resolvers prefetch everything, so a response without errors is a
+ * plain copy. At the first error or forbidden null, `graphql` completes the same values instead.
  */
 export async function executeFast(
   args: ExecutionArgs,
@@ -28,7 +30,7 @@ export async function executeFast(
   const prepared = prepareOperation(schema, args.document, operation);
   const { fragments, rootType: parentType } = prepared;
   const variables = getVariableValues(schema, operation.variableDefinitions ?? [], args.variableValues ?? {}, {
-    maxErrors: args.options?.maxCoercionErrors ?? ERRORS_AS_GRAPHQL_DOES,
+    maxErrors: args.options?.maxCoercionErrors ?? DEFAULT_MAX_ERRORS,
   });
   if (!variables.coerced) return { errors: variables.errors };
   const variableValues = variables.coerced;

@@ -1,5 +1,5 @@
-/** Thrown where only `graphql`'s executor can go on. Any other error in the fast executor is a bug, and surfaces. */
-export class Fallback extends Error {}
+/** Hands the operation to `graphql`'s executor. Any other error in the fast executor is a bug, and propagates. */
+class Fallback extends Error {}
 
 /** Made once, because nobody reads its stack. */
 const FALLBACK = new Fallback();
@@ -8,7 +8,6 @@ export function fallBack(): never {
   throw FALLBACK;
 }
 
-/** Gives undefined if `work` falls back. */
 export function unlessFallback<T>(work: () => T): T | undefined {
   try {
     return work();

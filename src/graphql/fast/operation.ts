@@ -12,11 +12,12 @@ import {
 } from 'graphql';
 import { memoize } from '../../common/values.js';
 import { collectFields } from '../collect-fields.js';
+import { fragmentsOf } from '../operation-size.js';
 import { fallBack, fallBackOnError, unlessFallback } from './fallback.js';
 import { isGenerated } from './generated.js';
 import { type Projection, projectionOf } from './projection.js';
 
-export interface RootField {
+interface RootField {
   readonly name: string;
   readonly definition: GraphQLField<unknown, unknown>;
   readonly node: FieldNode;
@@ -26,11 +27,11 @@ export interface RootField {
 
 type Variables = GraphQLResolveInfo['variableValues'];
 
-const VARIANTS_KEPT = 16;
+const MAX_VARIANTS = 16;
 
-/** What is the same in every run of one validated operation. */
-export class PreparedOperation {
-  readonly fragments: Record<string, FragmentDefinitionNode> = Object.create(null);
+/** Shared by all executions of a validated operation. */
+class PreparedOperation {
+  readonly fragments: Record<string, FragmentDefinitionNode>;
   readonly rootType: GraphQLObjectType | undefined;
   /** The variables of `@skip` and `@include`. Each combination of their values selects other fields. */
   readonly #switches: string[];
@@ -41,8 +42,7 @@ export class PreparedOperation {
     document: DocumentNode,
     readonly operation: OperationDefinitionNode,
   ) {
-    for (const node of document.definitions)
-      if (node.kind === Kind.FRAGMENT_DEFINITION) this.fragments[node.name.value] = node;
+    this.fragments = fragmentsOf(document);
     this.rootType = schema.getRootType(operation.operation) ?? undefined;
     const switches = new Set<string>();
     visit(document, {
@@ -57,11 +57,10 @@ export class PreparedOperation {
   /** Undefined where the operation must be left to `graphql`. */
   rootFields(variables: Variables): readonly RootField[] | undefined {
     const variant = this.#switches.map((name) => String(variables[name])).join();
-    if (!this.#variants.has(variant) && this.#variants.size < VARIANTS_KEPT)
-      this.#variants.set(
-        variant,
-        unlessFallback(() => this.#prepare(variables)),
-      );
+    if (!this.#variants.has(variant) && this.#variants.size < MAX_VARIANTS) {
+      const fields = unlessFallback(() => this.#prepare(variables));
+      this.#variants.set(variant, fields);
+    }
     return this.#variants.get(variant);
   }
 

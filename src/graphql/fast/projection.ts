@@ -14,31 +14,28 @@ import {
 } from 'graphql';
 import type { Data } from '../../common/values.js';
 import { collectFields, type OperationInfo } from '../collect-fields.js';
-import { keyOf, resolvePrefetched } from '../request/lookahead.js';
+import { resolvePrefetched, valueKey } from '../request/lookahead.js';
 import { fallBack, fallBackOnError } from './fallback.js';
 import { isGenerated } from './generated.js';
 
-/** The request at hand. `info` is that of the root field. */
-export interface RootCall {
+interface RootCall {
   readonly context: unknown;
   readonly info: GraphQLResolveInfo;
 }
 
-/** Gives the part of a response for a value. Throws at anything that is not plain success. */
+/** Builds the response for a value. Falls back on anything but plain success. */
 export type Projection = (value: unknown, call: RootCall) => unknown;
 
-/** Throws for a selection that only `graphql` can complete. */
-export function projectionOf(
-  type: GraphQLOutputType,
-  nodes: readonly FieldNode[],
-  operation: OperationInfo,
-): Projection {
+type Nodes = readonly FieldNode[];
+
+/** Compiles a selection into a projection. Falls back if only `graphql` can complete it. */
+export function projectionOf(type: GraphQLOutputType, nodes: Nodes, info: OperationInfo): Projection {
   const inner = isNonNullType(type) ? type.ofType : type;
   const absent = inner === type ? (): null => null : fallBack;
   if (isLeafType(inner)) return leaf(inner, absent);
-  if (isObjectType(inner)) return record(inner, nodes, operation, absent);
+  if (isObjectType(inner)) return record(inner, nodes, info, absent);
   if (!isListType(inner)) return fallBack();
-  const item = projectionOf(inner.ofType, nodes, operation);
+  const item = projectionOf(inner.ofType, nodes, info);
   return (value, call) => {
     if (!Array.isArray(value)) return value === null || value === undefined ? absent() : fallBack();
     const items = new Array(value.length);
@@ -59,7 +56,7 @@ function leaf(type: GraphQLLeafType, absent: () => null): Projection {
 }
 
 function isUnsettled(value: unknown): boolean {
-  // `graphql` will ask again, and report the rejection.
+  // `graphql` will resolve the field again, and report the rejection.
   if (value instanceof Promise) value.catch(() => {});
   return value instanceof Promise || value instanceof Error;
 }
@@ -80,15 +77,10 @@ interface Property {
   readonly project: Projection;
 }
 
-function record(
-  type: GraphQLObjectType,
-  nodes: readonly FieldNode[],
-  operation: OperationInfo,
-  absent: () => null,
-): Projection {
+function record(type: GraphQLObjectType, nodes: Nodes, info: OperationInfo, absent: () => null): Projection {
   if (type.isTypeOf) fallBack();
-  const fields = fallBackOnError(() => collectFields(operation, type, nodes));
-  const properties = Array.from(fields, ([name, fieldNodes]) => property(type, name, fieldNodes, operation));
+  const fields = fallBackOnError(() => collectFields(info, type, nodes));
+  const properties = Array.from(fields, ([name, fieldNodes]) => property(type, name, fieldNodes, info));
   const template: Data = Object.fromEntries(properties.map(({ name }) => [name, null]));
   return (source, call) => {
     if (source === null || source === undefined) return absent();
@@ -100,28 +92,17 @@ function record(
   };
 }
 
-function property(
-  parentType: GraphQLObjectType,
-  name: string,
-  fieldNodes: readonly FieldNode[],
-  operation: OperationInfo,
-): Property {
+function property(parentType: GraphQLObjectType, name: string, fieldNodes: Nodes, info: OperationInfo): Property {
   const [node] = fieldNodes;
   if (!node || name === '__proto__') return fallBack();
   if (node.name.value === '__typename') return { name, key: undefined, project: () => parentType.name };
   const { name: fieldName, type, resolve, args } = parentType.getFields()[node.name.value] ?? fallBack();
-  const project = projectionOf(type, fieldNodes, operation);
+  const project = projectionOf(type, fieldNodes, info);
   if (!resolve) return { name, key: fieldName, project };
-  if (resolve === resolvePrefetched) return { name, key: keyOf(node), project };
+  if (resolve === resolvePrefetched) return { name, key: valueKey(node), project };
   if (!isGenerated(resolve) || args.length > 0) return fallBack();
   const own = { fieldName, fieldNodes, parentType, returnType: type };
-  return {
-    name,
-    key: undefined,
-    project: (source, call) =>
-      project(
-        fallBackOnError(() => resolve(source, {}, call.context, { ...call.info, ...own })),
-        call,
-      ),
-  };
+  const resolved = (source: unknown, call: RootCall): unknown =>
+    fallBackOnError(() => resolve(source, {}, call.context, { ...call.info, ...own }));
+  return { name, key: undefined, project: (source, call) => project(resolved(source, call), call) };
 }

@@ -2,7 +2,7 @@ import { badInput, type InputPath } from '../../common/errors.js';
 import { type Data, isData } from '../../common/values.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 
-/** A GraphQL input as the write path takes it: `_attrs`, `_edit` and `_add` become shapes of their field's value. */
+/** Converts a GraphQL input for the write path: `x_attrs`, `x_edit` and `x_add` become values of `x`. */
 export function recordInput(object: ObjectModel, input: unknown, path: InputPath = []): unknown {
   if (!isData(input)) return input;
   if (Object.keys(input).every((key) => object.fields.has(key))) return input;
@@ -29,17 +29,17 @@ function convert(object: ObjectModel, key: string, value: unknown, path: InputPa
   if (key.endsWith('_edit')) {
     return [field.name, items.length ? items.map((edit, index) => operation(edit, [...path, index])) : undefined];
   }
-  return [field.name, value === null ? null : described(field, items, path)];
+  return [field.name, value === null ? null : attrsValue(field, items, path)];
 }
 
-function described(field: Field, items: readonly Data[], path: InputPath): unknown {
+function attrsValue(field: Field, items: readonly Data[], path: InputPath): unknown {
   if (field.value.list) return items;
   if (items.length > 1) throw badInput(`"${field.name}" holds one value, not ${items.length}.`, path);
   return items[0] ?? null;
 }
 
-function operation({ position, ...lookahead }: Data, path: InputPath): unknown[] {
-  const [first, second] = Object.entries(lookahead).filter(([, subject]) => subject !== null);
+function operation({ position, ...edits }: Data, path: InputPath): unknown[] {
+  const [first, second] = Object.entries(edits).filter(([, subject]) => subject !== null);
   if (!first || second) throw badInput('Give one of "insert", "remove" and "patch".', path);
   const [name, subject] = first;
   if (name !== 'patch' || !isData(subject)) return [name, subject, position];
@@ -50,17 +50,11 @@ function operation({ position, ...lookahead }: Data, path: InputPath): unknown[]
 
 function childInput(child: ObjectModel, writes: unknown, path: InputPath): unknown {
   if (!isData(writes)) return writes;
-  const { create, update } = writes;
-  return {
-    ...writes,
-    create: Array.isArray(create)
-      ? create.map((item, index) => recordInput(child, item, [...path, 'create', index]))
-      : [],
-    update: Array.isArray(update)
-      ? update.map(({ id, input }: Data, index) => ({
-          id,
-          input: recordInput(child, input, [...path, 'update', index]),
-        }))
-      : [],
-  };
+  const items = (key: 'create' | 'update'): Data[] => (Array.isArray(writes[key]) ? writes[key] : []);
+  const create = items('create').map((item, index) => recordInput(child, item, [...path, 'create', index]));
+  const update = items('update').map(({ id, input }, index) => ({
+    id,
+    input: recordInput(child, input, [...path, 'update', index]),
+  }));
+  return { ...writes, create, update };
 }

@@ -1,4 +1,7 @@
+// This folder turns a GraphQL selection and its arguments into the engine's queries and write inputs.
+
 import {
+  type ASTNode,
   type FieldNode,
   type GraphQLField,
   type GraphQLObjectType,
@@ -15,40 +18,37 @@ import type { Session } from '../../engine/session.js';
 import type { ObjectModel } from '../../model/object.js';
 import type { Selection } from '../../query/query.js';
 import { withFixedShape } from '../../query/shape.js';
-import { collectFields, type OperationInfo } from '../collect-fields.js';
+import { collectFields, type OperationInfo, responseName } from '../collect-fields.js';
 import type { OutputField } from '../types/registry.js';
 
-export interface LookaheadState extends OperationInfo {
+interface LookaheadState extends OperationInfo {
   readonly session: Session;
-  /** Goes up whenever a variable may have decided something. */
+  /** Incremented whenever a variable may have affected a result, which then must not be cached. */
   variablesRead: number;
 }
 
 /** Where a field's value is kept in a record. Aliases with equal arguments share one value. */
-export const keyOf = memoize(({ name, arguments: given = [] }: FieldNode): string =>
+export const valueKey = memoize(({ name, arguments: given = [] }: FieldNode): string =>
   given.length > 0 ? `${name.value}(${given.map(print).join()})` : name.value,
 );
 
 /** The resolver of a field with arguments, whose value was read with its parent. */
 export const resolvePrefetched: OutputField['resolve'] = (record, _args, _context, { fieldNodes: [node] }) =>
-  node && own(record, keyOf(node));
+  node && own(record, valueKey(node));
 
-const hasVariables = memoize(({ arguments: given = [] }: FieldNode): boolean => {
-  let found = false;
-  for (const node of given)
-    visit(node, {
-      Variable: () => {
-        found = true;
-      },
-    });
-  return found;
-});
+export function variablesIn(node: ASTNode): string[] {
+  const names: string[] = [];
+  visit(node, { Variable: ({ name }) => void names.push(name.value) });
+  return names;
+}
 
-/** By the list of nodes, which stays the same from one run of a prepared operation to the next. */
+const hasVariables = memoize(({ arguments: given = [] }: FieldNode) => given.flatMap(variablesIn).length > 0);
+
+/** Keyed by the list of nodes, which all executions of a prepared operation share. */
 const fixedFields = new WeakMap<readonly FieldNode[], ReadonlyMap<string, readonly FieldNode[]>>();
 const fixedSelections = new WeakMap<readonly FieldNode[], { object: ObjectModel; selection: readonly Selection[] }>();
 
-/** A field as a request asks for it, with its aliases and fragments merged. */
+/** A requested field, with its aliases and fragments merged. */
 export class Lookahead {
   constructor(
     readonly request: LookaheadState,
@@ -81,12 +81,11 @@ export class Lookahead {
       : {};
   }
 
-  /** Under how many names the response holds it. */
   get repeats(): number {
-    return this.nodes.length === 1 ? 1 : new Set(this.nodes.map((node) => (node.alias ?? node.name).value)).size;
+    return this.nodes.length === 1 ? 1 : new Set(this.nodes.map(responseName)).size;
   }
 
-  /** The fields below it, without `__typename`. */
+  /** The subfields, without `__typename`. */
   fields(): Lookahead[] {
     const definitions = this.type?.getFields() ?? {};
     const fields: Lookahead[] = [];
@@ -97,13 +96,18 @@ export class Lookahead {
     return fields;
   }
 
-  /** The nodes below it that ask for `__typename`. */
   typenames(): readonly FieldNode[] {
     return this.collect().get('__typename') ?? [];
   }
 
+  /** Combines subfields that return the same records, so that they are read together. */
+  merge(fields: readonly Lookahead[]): Lookahead {
+    const nodes = fields.flatMap((field) => field.nodes);
+    return new Lookahead(this.request, fields[0]?.definition, nodes);
+  }
+
   /** Builds a selection only once, unless it depends on a variable. */
-  remembered(object: ObjectModel, build: () => readonly Selection[]): readonly Selection[] {
+  cachedSelection(object: ObjectModel, build: () => readonly Selection[]): readonly Selection[] {
     const known = fixedSelections.get(this.nodes);
     if (known?.object === object) return known.selection;
     const before = this.request.variablesRead;
@@ -118,13 +122,13 @@ export class Lookahead {
     const known = fixedFields.get(nodes);
     if (known || !type) return known ?? new Map();
     const before = request.variablesRead;
-    const byKey = collectFields(request, type, nodes, keyOf, () => request.variablesRead++);
+    const byKey = collectFields(request, type, nodes, valueKey, () => request.variablesRead++);
     if (request.variablesRead === before) fixedFields.set(nodes, byKey);
     return byKey;
   }
 }
 
-/** A field of a union or an interface, as if it gave records of one type only. */
+/** Narrows a field of a union or an interface to one object type. */
 export function lookaheadAs(lookahead: Lookahead, type: GraphQLObjectType, info: GraphQLResolveInfo): Lookahead {
   const { request, definition } = lookahead;
   const fields = collectFields(info, type, info.fieldNodes);

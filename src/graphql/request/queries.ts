@@ -1,6 +1,5 @@
 import { badInput } from '../../common/errors.js';
 import { type Data, isData } from '../../common/values.js';
-import { parseOptions } from '../../engine/session.js';
 import { ALWAYS, allOf, type Interval, type Measure, type Predicate, typeOf } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { countQuery } from '../../query/builders.js';
@@ -8,26 +7,24 @@ import { parseMeasure } from '../../query/json/measures.js';
 import { decodeCursor, pageOffset, pageSize } from '../../query/paging.js';
 import { resolveValuePath } from '../../query/paths.js';
 import type { RecordsQuery, Selection, TotalsQuery } from '../../query/query.js';
-import { Lookahead } from './lookahead.js';
+import type { Lookahead } from './lookahead.js';
 import { orderOf } from './order.js';
 import { conditionsOf } from './where.js';
 
-/** Turns the fields asked of a record into its selection. */
-export type Selector = (object: ObjectModel, lookahead: Lookahead) => readonly Selection[];
+type Selector = (object: ObjectModel, lookahead: Lookahead) => readonly Selection[];
 
-export function filterOf(object: ObjectModel, { request }: Lookahead, args: Data): Predicate {
+export function whereOf(object: ObjectModel, { request }: Lookahead, args: Data): Predicate {
   if (args.where === undefined && args.filters === undefined) return ALWAYS;
-  const { session } = request;
-  return allOf(conditionsOf(object, args, { ...parseOptions(session), used: session.response }));
+  return allOf(conditionsOf(request.session, object, args));
 }
 
-export function listQuery(object: ObjectModel, lookahead: Lookahead, args: Data, selector: Selector): RecordsQuery {
+export function listQuery(object: ObjectModel, lookahead: Lookahead, args: Data, select: Selector): RecordsQuery {
   const { limits } = lookahead.request.session.runtime;
   return {
     kind: 'records',
     object,
-    filter: filterOf(object, lookahead, args),
-    select: selector(object, lookahead),
+    filter: whereOf(object, lookahead, args),
+    select: select(object, lookahead),
     orderBy: orderOf(object, args.orderBy, limits),
     limit: pageSize('limit', args.limit, limits),
     offset: pageOffset('offset', args.offset),
@@ -39,34 +36,23 @@ const named = (fields: readonly Lookahead[], name: string): Lookahead[] =>
 const below = (fields: readonly Lookahead[], name: string): Lookahead[] =>
   named(fields, name).flatMap((field) => field.fields());
 
-/** `nodes` and `edges { node }` show the same records, so their selections are read together. */
-export function connectionQuery(
-  object: ObjectModel,
-  lookahead: Lookahead,
-  args: Data,
-  selector: Selector,
-): RecordsQuery {
+export function connectionQuery(object: ObjectModel, lookahead: Lookahead, args: Data, select: Selector): RecordsQuery {
   const { limits } = lookahead.request.session.runtime;
   const [first, last] = [args.first ?? undefined, args.last ?? undefined];
   if (first !== undefined && last !== undefined) throw badInput('Give "first" or "last", not both.');
   const [after, before] = [decodeCursor('after', args.after), decodeCursor('before', args.before)];
   const backward = last !== undefined || (first === undefined && before !== undefined && !after);
   const fields = lookahead.fields();
-  const records = [...named(fields, 'nodes'), ...named(below(fields, 'edges'), 'node')];
-  const merged = new Lookahead(
-    lookahead.request,
-    records[0]?.definition,
-    records.flatMap(({ nodes }) => nodes),
-  );
+  const merged = lookahead.merge([...named(fields, 'nodes'), ...named(below(fields, 'edges'), 'node')]);
   const lookBehind = named(below(fields, 'pageInfo'), backward ? 'hasNextPage' : 'hasPreviousPage').length > 0;
   return {
-    ...listQuery(object, merged, args, selector),
+    ...listQuery(object, merged, args, select),
     limit: pageSize(backward ? 'last' : 'first', last ?? first, limits),
     page: { backward, after, before, lookBehind, total: named(fields, 'totalCount').length > 0 },
   };
 }
 
-export function totalsQuery(object: ObjectModel, lookahead: Lookahead, args: Data): TotalsQuery {
+export function aggregateQuery(object: ObjectModel, lookahead: Lookahead, args: Data): TotalsQuery {
   const options = { limits: lookahead.request.session.runtime.limits };
   const measures = lookahead.fields().flatMap((field): { key: string; measure: Measure }[] => {
     const fn = field.name;
@@ -83,5 +69,5 @@ export function totalsQuery(object: ObjectModel, lookahead: Lookahead, args: Dat
     if (!typeOf(of).kind.startsWith('date')) throw badInput(`"${field}" is not a date, so it takes no interval.`, path);
     return { key, expression: { kind: 'bucket', interval: String(interval).toLowerCase() as Interval, of } as const };
   });
-  return { ...countQuery(object, filterOf(object, lookahead, args)), groupBy, measures };
+  return { ...countQuery(object, whereOf(object, lookahead, args)), groupBy, measures };
 }

@@ -1,35 +1,41 @@
 import { badInput } from '../../common/errors.js';
 import { type Data, isData } from '../../common/values.js';
+import { parseOptions, type Session } from '../../engine/session.js';
 import { scalar } from '../../fields/spec.js';
-import { ALWAYS, allOf, anyOf, fieldValue, not, type Predicate, some, typeOf } from '../../model/expression.js';
+import { ALWAYS, allOf, anyOf, fieldValue, not, type Predicate, some } from '../../model/expression.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
 import {
   type ConditionOperator,
   type ConditionSubject,
   condition,
+  membership,
   textSearch,
   unknownField,
 } from '../../query/conditions.js';
 import {
   at,
-  behind,
   deeper,
   type FilterContext,
   type FilterOptions,
+  inRelation,
   isEmptyTest,
   refuseEmptyIfStrict,
   rootContext,
 } from '../../query/filters/context.js';
+import { assertFewConditions, checkCost } from '../../query/filters/cost.js';
 import { parseFilter } from '../../query/filters/parse.js';
-import { assertFewConditions, counted } from '../../query/filters/width.js';
 import { castOperand } from '../../query/operands.js';
 import { countOf } from '../../query/paths.js';
 import { valueNames } from '../names.js';
 
-/** The conditions in the arguments `where` and `filters`: none, one or two. */
-export function conditionsOf(object: ObjectModel, { where, filters }: Data, options: FilterOptions): Predicate[] {
+type ExtraOptions = Pick<FilterOptions, 'path' | 'strict'>;
+
+/** Parses the arguments `where` and `filters` into at most one predicate each. */
+export function conditionsOf(session: Session, object: ObjectModel, args: Data, more?: ExtraOptions): Predicate[] {
+  const { where, filters } = args;
+  const options = { ...parseOptions(session), used: session.response, ...more };
   const typed = isData(where) ? recordFilter(where, rootContext(object, { path: ['where'], ...options })) : undefined;
-  const conditions = typed ? [counted(typed, options)] : [];
+  const conditions = typed ? [checkCost(typed, options)] : [];
   if (filters !== undefined && filters !== null)
     conditions.push(parseFilter(object, filters, { ...options, path: ['filters'] }));
   return conditions;
@@ -37,12 +43,9 @@ export function conditionsOf(object: ObjectModel, { where, filters }: Data, opti
 
 /** Undefined where absent variables have left no condition. */
 type Parsed = Predicate | undefined;
+type EntryParser = (key: string, value: unknown, context: FilterContext) => Parsed;
 
-function each(
-  input: unknown,
-  context: FilterContext,
-  parse: (key: string, value: unknown, context: FilterContext) => Parsed,
-): Parsed {
+function each(input: unknown, context: FilterContext, parse: EntryParser): Parsed {
   const entries = isData(input) ? Object.entries(input) : [];
   refuseEmptyIfStrict(entries.length === 0, context);
   const parts: Predicate[] = [];
@@ -67,7 +70,8 @@ function entry(key: string, value: unknown, context: FilterContext): Parsed {
   }
   const relation = object.relations.get(key);
   if (relation?.many) return each(value, context, (name, operand, here) => quantified(relation, name, operand, here));
-  if (relation) return mapParsed(recordFilter(value, behind(context, relation)), (filter) => some(relation, filter));
+  if (relation)
+    return mapParsed(recordFilter(value, inRelation(context, relation)), (filter) => some(relation, filter));
   const field = valueNames(object).get(key);
   if (!field) throw unknownField(object, key, context.path);
   return operators({ name: key, expression: fieldValue(field) }, value, context);
@@ -87,19 +91,16 @@ function quantified(relation: Relation, quantifier: string, input: unknown, cont
   if (quantifier === 'count') return operators({ name: 'count', expression: countOf(relation) }, input, context);
   // `some: {}` asks whether there is any record at all.
   const anyRecord = isData(input) && Object.keys(input).length === 0 && !context.strict;
-  return mapParsed(anyRecord ? ALWAYS : recordFilter(input, behind(context, relation)), (filter) => {
+  return mapParsed(anyRecord ? ALWAYS : recordFilter(input, inRelation(context, relation)), (filter) => {
     if (quantifier === 'some') return some(relation, filter);
     return not(some(relation, quantifier === 'none' ? filter : not(filter)));
   });
 }
 
-const MEMBERSHIP: Partial<Record<string, ConditionOperator>> = { contains: 'eq', notContains: 'ne' };
-
 function operators(subject: ConditionSubject, input: unknown, context: FilterContext): Parsed {
-  const { list } = typeOf(subject.expression);
   return each(input, context, (name, operand, here) => {
     refuseEmptyIfStrict(isEmptyTest(name, operand), here);
     // The schema offers nothing but operators here.
-    return condition(subject, (list && MEMBERSHIP[name]) || (name as ConditionOperator), operand, here);
+    return condition(subject, membership(name as ConditionOperator, subject), operand, here);
   });
 }

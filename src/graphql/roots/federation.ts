@@ -17,6 +17,7 @@ import { fieldIn, fieldValue } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { recordsQuery, selectValue } from '../../query/builders.js';
 import { type GraphqlContext, sessionOf } from '../context.js';
+import { objectsByType } from '../names.js';
 import { recordType, selectionOf } from '../record-fields.js';
 import { lookaheadAs } from '../request/lookahead.js';
 import { assertResponseSize } from '../response-size.js';
@@ -24,7 +25,7 @@ import { type Subgraph, subgraphSdl } from '../subgraph/sdl.js';
 import { listOf, type OutputFields, required, type TypeRegistry } from '../types/registry.js';
 import { lookaheadOf, type RootFields } from './resolvers.js';
 
-/** No field has a name like this. */
+/** No field can have this name. */
 const ENTITY_ID = 'entity.id';
 
 const AnyScalar = new GraphQLScalarType({ name: '_Any' });
@@ -32,7 +33,7 @@ const AnyScalar = new GraphQLScalarType({ name: '_Any' });
 /** Makes the schema an Apollo Federation subgraph, in which every object is an entity with the key `id`. */
 export function federationFields(types: TypeRegistry, subgraph: Subgraph): RootFields {
   const sdlOf = memoize((schema: GraphQLSchema) => subgraphSdl(schema, subgraph));
-  const objects = new Map(Array.from(types.catalog.objects.values(), (object) => [object.typeName, object]));
+  const objects = objectsByType(types.catalog);
   const service = types.object('_Service', () => ({ sdl: { type: required(GraphQLString) } }));
   const entity = new GraphQLUnionType({
     name: '_Entity',
@@ -45,14 +46,13 @@ export function federationFields(types: TypeRegistry, subgraph: Subgraph): RootF
     query._entities = {
       type: required(new GraphQLList(entity)),
       args: { representations: { type: required(listOf(AnyScalar)) } },
-      resolve: (_root, { representations }, context, info) =>
-        entities(objects, representations as unknown[], context, info),
+      resolve: (_root, args, context, info) => entities(objects, args.representations as unknown[], context, info),
     };
   }
   return { query };
 }
 
-/** One read per type. A record that is missing or hidden is null, and a fault stands in its own place only. */
+/** Reads each type once. A missing or hidden record is null, and an error affects only its own entries. */
 async function entities(
   objects: ReadonlyMap<string, ObjectModel>,
   representations: readonly unknown[],
@@ -77,26 +77,19 @@ async function entities(
     }
   });
   const byObject = [...groupBy(wanted, ({ object }) => object)];
+  async function readType(reader: Session, object: ObjectModel, items: typeof wanted): Promise<void> {
+    const lookahead = lookaheadAs(root, info.schema.getType(object.typeName) as GraphQLObjectType, info);
+    const select = [...selectionOf(object, lookahead), selectValue(ENTITY_ID, fieldValue(object.id))];
+    const query = recordsQuery(object, fieldIn(object.id, [...new Set(items.map(({ id }) => id))]), select);
+    const found = await readRecords(reader, query).catch((error: Error) => error);
+    const records = found instanceof Error ? [] : found;
+    const byId = new Map(records.map((row) => [String(row[ENTITY_ID]), { ...row, __typename: object.typeName }]));
+    for (const { id, index } of items) results[index] = found instanceof Error ? found : (byId.get(id) ?? null);
+    const returned = items.map(({ id }) => byId.get(id));
+    assertResponseSize(returned, lookahead, context, info);
+  }
   const readAll = (reader: Session): Promise<unknown> =>
-    Promise.all(
-      byObject.map(async ([object, items]) => {
-        const lookahead = lookaheadAs(root, info.schema.getType(object.typeName) as GraphQLObjectType, info);
-        const select = [...selectionOf(object, lookahead), selectValue(ENTITY_ID, fieldValue(object.id))];
-        const query = recordsQuery(object, fieldIn(object.id, [...new Set(items.map(({ id }) => id))]), select);
-        const found = await readRecords(reader, query).catch((error: Error) => error);
-        const records = found instanceof Error ? [] : found;
-        const byId = new Map(
-          records.map((record) => [String(record[ENTITY_ID]), { ...record, __typename: object.typeName }]),
-        );
-        for (const { id, index } of items) results[index] = found instanceof Error ? found : (byId.get(id) ?? null);
-        assertResponseSize(
-          items.map(({ id }) => byId.get(id)),
-          lookahead,
-          context,
-          info,
-        );
-      }),
-    );
+    Promise.all(byObject.map((group) => readType(reader, ...group)));
   const together = session.runtime.hooks.onReads ? inRepeatableRead : inSnapshot;
   await (byObject.length > 1 ? together(session, readAll) : readAll(session));
   return results;

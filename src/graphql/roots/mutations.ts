@@ -1,7 +1,7 @@
-import { GraphQLBoolean, GraphQLID, GraphQLInt, Kind, visit } from 'graphql';
+import { GraphQLBoolean, GraphQLID, GraphQLInt, Kind } from 'graphql';
 import { badInput } from '../../common/errors.js';
 import { type Data, isData } from '../../common/values.js';
-import { parseOptions, type Session } from '../../engine/session.js';
+import type { Session } from '../../engine/session.js';
 import { bulkFilter, recordInputs } from '../../engine/write/bulk.js';
 import type { RecordInput, WrittenRecord } from '../../engine/write/change.js';
 import { createRecords } from '../../engine/write/create.js';
@@ -16,16 +16,14 @@ import type { ObjectModel } from '../../model/object.js';
 import { namesFor } from '../names.js';
 import { recordType, selectionOf } from '../record-fields.js';
 import { recordInput } from '../request/input.js';
-import type { Lookahead } from '../request/lookahead.js';
+import { type Lookahead, variablesIn } from '../request/lookahead.js';
 import { conditionsOf } from '../request/where.js';
 import { filterType, matchArguments } from '../types/filters.js';
 import { createInputType, updateInputType } from '../types/inputs.js';
 import { listOf, type OutputField, type OutputFields, required, type TypeRegistry } from '../types/registry.js';
-import { mutationResolver, type SchemaPart, transactionalResolver } from './resolvers.js';
+import { mutationResolver, perObject, transactionalResolver } from './resolvers.js';
 
-export const objectMutations: SchemaPart = (types) => ({
-  mutation: Object.assign({}, ...Array.from(types.catalog.objects.values(), (object) => mutationsOf(types, object))),
-});
+export const objectMutations = perObject('mutation', mutationsOf);
 
 type Write = (session: Session, args: Data, lookahead: Lookahead) => Promise<readonly WrittenRecord[]>;
 
@@ -40,7 +38,7 @@ function mutationsOf(types: TypeRegistry, object: ObjectModel): OutputFields {
     description: 'What the stored record must match once it is locked. Otherwise the answer is `CONFLICT`.',
   };
   const one = (input: unknown): RecordInput => ({ input: recordInput(object, input), path: [] });
-  /** The selection is read first, so that a fault in it stops the write before any hook runs. */
+  /** The selection is parsed first, so that an error in it stops the write before any hook runs. */
   const returning = (write: Write, many = false): OutputField['resolve'] =>
     transactionalResolver(async (session, args, lookahead) => {
       const select = selectionOf(object, lookahead);
@@ -112,41 +110,22 @@ function mutationsOf(types: TypeRegistry, object: ObjectModel): OutputFields {
 }
 
 /** An absent variable would leave no trace in the coerced filter, and widen the write. */
-function refuseAbsentVariables(
-  { nodes, request }: Lookahead,
-  argument: string,
-  what: string,
-  mayBeAbsent: boolean,
-): void {
+function refuseAbsentVariables({ nodes, request }: Lookahead, argument: string, what: string, optional: boolean): void {
   const value = nodes[0]?.arguments?.find(({ name }) => name.value === argument)?.value;
-  if (!value || (value.kind === Kind.VARIABLE && mayBeAbsent)) return;
-  visit(value, {
-    Variable({ name: { value: variable } }) {
-      if (Object.hasOwn(request.variableValues, variable)) return;
-      throw badInput(`The variable $${variable} is missing, and ${what} drops no condition.`, [argument]);
-    },
-  });
+  if (!value || (value.kind === Kind.VARIABLE && optional)) return;
+  const missing = variablesIn(value).find((name) => !Object.hasOwn(request.variableValues, name));
+  if (missing) throw badInput(`The variable $${missing} is missing, and ${what} drops no condition.`, [argument]);
 }
 
 function expectation(object: ObjectModel, { expect }: Data, lookahead: Lookahead): TargetConditions {
   refuseAbsentVariables(lookahead, 'expect', '"expect"', true);
   if (!isData(expect)) return {};
-  const { session } = lookahead.request;
-  return {
-    expect: allOf(
-      conditionsOf(object, { where: expect }, { ...parseOptions(session), used: session.response, path: ['expect'] }),
-    ),
-  };
+  return { expect: allOf(conditionsOf(lookahead.request.session, object, { where: expect }, { path: ['expect'] })) };
 }
 
 function strictFilter(object: ObjectModel, args: Data, lookahead: Lookahead): Predicate {
-  const { request } = lookahead;
   for (const name of ['where', 'filters']) refuseAbsentVariables(lookahead, name, 'a bulk write', args.all === true);
   const where =
     args.all === true && isData(args.where) && Object.keys(args.where).length === 0 ? undefined : args.where;
-  const { session } = request;
-  return bulkFilter(
-    conditionsOf(object, { ...args, where }, { ...parseOptions(session), strict: true, used: session.response }),
-    args.all,
-  );
+  return bulkFilter(conditionsOf(lookahead.request.session, object, { ...args, where }, { strict: true }), args.all);
 }

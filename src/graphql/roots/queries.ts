@@ -5,16 +5,14 @@ import { camelCase } from '../../model/names.js';
 import type { ObjectModel } from '../../model/object.js';
 import { countQuery, idIs, recordsQuery } from '../../query/builders.js';
 import { recordType, selectionOf } from '../record-fields.js';
-import { connectionQuery, filterOf, listQuery, totalsQuery } from '../request/queries.js';
+import { aggregateQuery, connectionQuery, listQuery, whereOf } from '../request/queries.js';
 import { connectionType } from '../types/connection.js';
 import { connectionArguments, listArguments, matchArguments } from '../types/filters.js';
 import { listOf, type OutputFields, required, type TypeRegistry } from '../types/registry.js';
 import { aggregateType, groupByType, groupResultType } from '../types/totals.js';
-import { queryResolver, type SchemaPart } from './resolvers.js';
+import { perObject, queryResolver } from './resolvers.js';
 
-export const objectQueries: SchemaPart = (types) => ({
-  query: Object.assign({}, ...Array.from(types.catalog.objects.values(), (object) => queriesOf(types, object))),
-});
+export const objectQueries = perObject('query', queriesOf);
 
 function queriesOf(types: TypeRegistry, object: ObjectModel): OutputFields {
   const name = camelCase(object.typeName);
@@ -50,20 +48,22 @@ function queriesOf(types: TypeRegistry, object: ObjectModel): OutputFields {
       type: required(GraphQLInt),
       args: matchArguments(types, object),
       resolve: queryResolver(async (session, args, lookahead) => {
-        const [totals] = await readTotals(session, countQuery(object, filterOf(object, lookahead, args)));
+        const [totals] = await readTotals(session, countQuery(object, whereOf(object, lookahead, args)));
         return totals?.count;
       }),
     },
     [`${name}Aggregate`]: {
       type: required(aggregateType(types, object)),
       args: matchArguments(types, object),
-      resolve: queryResolver((session, args, lookahead) => read(session, totalsQuery(object, lookahead, args))),
+      resolve: queryResolver((session, args, lookahead) => read(session, aggregateQuery(object, lookahead, args))),
     },
     [`${name}Groups`]: {
       type: required(listOf(groupResultType(types, object))),
       description: 'Aggregates for each group, sorted by key.',
       args: { by: { type: required(listOf(groupByType(types, object))) }, ...matchArguments(types, object) },
-      resolve: queryResolver((session, args, lookahead) => readTotals(session, totalsQuery(object, lookahead, args))),
+      resolve: queryResolver((session, args, lookahead) =>
+        readTotals(session, aggregateQuery(object, lookahead, args)),
+      ),
     },
   };
 }

@@ -1,12 +1,9 @@
 import { GraphQLInt, GraphQLString } from 'graphql';
-import type { Data } from '../../common/values.js';
 import { runReport } from '../../reports/run-report.js';
 import { runView } from '../../reports/run-view.js';
 import { required } from '../types/registry.js';
 import { JsonScalar } from '../types/scalars.js';
-import { queryResolver, type SchemaPart } from './resolvers.js';
-
-const given = (args: Data): Data => Object.fromEntries(Object.entries(args).filter(([, value]) => value !== null));
+import { queryResolver, type SchemaPart, withoutNulls } from './resolvers.js';
 
 const shared = {
   name: { type: required(GraphQLString) },
@@ -27,13 +24,13 @@ export const reportFields: SchemaPart = () => ({
         offset: { type: GraphQLInt },
         orderBy: { type: JsonScalar, description: "Replaces the view's order." },
       },
-      resolve: queryResolver((session, args) => runView(session, String(args.name), given(args))),
+      resolve: queryResolver((session, args) => runView(session, String(args.name), withoutNulls(args))),
     },
     runReport: {
       type: required(JsonScalar),
       description: 'A saved report, with its `records`, grouped `rows`, `subtotals` and `totals`.',
       args: shared,
-      resolve: queryResolver((session, args) => runReport(session, String(args.name), given(args))),
+      resolve: queryResolver((session, args) => runReport(session, String(args.name), withoutNulls(args))),
     },
   },
 });

@@ -1,8 +1,11 @@
+// This folder defines the root fields, with one file for each feature.
+
 import type { GraphQLResolveInfo } from 'graphql';
 import { badInput } from '../../common/errors.js';
 import type { Data } from '../../common/values.js';
 import { inTransaction, openTransactionOf, type Session } from '../../engine/session.js';
 import { inWriteTransaction } from '../../engine/write/transaction.js';
+import type { ObjectModel } from '../../model/object.js';
 import { isAtomic } from '../atomic.js';
 import { sessionOf } from '../context.js';
 import { assertOperationSize } from '../operation-size.js';
@@ -19,15 +22,26 @@ export interface RootFields {
 
 export type SchemaPart = (types: TypeRegistry) => RootFields;
 
-export type RootResolver = (session: Session, args: Data, lookahead: Lookahead) => unknown;
+type ObjectRoots = (types: TypeRegistry, object: ObjectModel) => OutputFields;
+type RootResolver = (session: Session, args: Data, lookahead: Lookahead) => unknown;
+
+/** Collects the root fields of every object. */
+export function perObject(kind: keyof RootFields, fieldsOf: ObjectRoots): SchemaPart {
+  return (types) => ({
+    [kind]: Object.assign({}, ...Array.from(types.catalog.objects.values(), (object) => fieldsOf(types, object))),
+  });
+}
+
+export const withoutNulls = (args: Data): Data =>
+  Object.fromEntries(Object.entries(args).filter(([, value]) => value !== null));
 
 export function lookaheadOf(session: Session, info: GraphQLResolveInfo): Lookahead {
-  // The server has checked this before validating. A schema that runs elsewhere has not.
+  // The server checks this before validation, but the schema may run in another server.
   assertOperationSize(info.operation, info.fragments, session.runtime.limits);
   return Lookahead.root(session, info);
 }
 
-/** Runs the resolver, and refuses a value that aliases would make too large. */
+/** Refuses a result that aliases would make too large. */
 function withSizeLimit(resolve: RootResolver, context: unknown, info: GraphQLResolveInfo): RootResolver {
   if (!mayRepeat(info)) return resolve;
   return async (session, args, lookahead) => {
@@ -45,7 +59,7 @@ export function queryResolver(resolve: RootResolver): OutputField['resolve'] {
   };
 }
 
-/** The field, with its nested writes and hooks, is one transaction. */
+/** Runs the field, with its nested writes and hooks, in one transaction. */
 export const transactionalResolver = (resolve: RootResolver): OutputField['resolve'] =>
   mutationResolver((outer, args, lookahead) =>
     inWriteTransaction(outer, async (session) => resolve(session, args, lookahead)),
@@ -60,7 +74,7 @@ export function mutationResolver(resolve: RootResolver): OutputField['resolve'] 
     }
     const lookahead = lookaheadOf(outer, info);
     if (!mayRepeat(info)) return resolve(outer, args, lookahead);
-    // A write whose result is too large to send is undone.
+    // The write is rolled back if its result is too large to send.
     return inTransaction(outer, async (session) => withSizeLimit(resolve, context, info)(session, args, lookahead));
   };
 }

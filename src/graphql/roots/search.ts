@@ -8,22 +8,17 @@ import { isSearchable, SEARCH_MODES, vectorFields } from '../../model/search.js'
 import { selectValue } from '../../query/builders.js';
 import { FUSION_DEPTH, isHit, scoreOf } from '../../query/search.js';
 import { recordType, selectionOf } from '../record-fields.js';
-import { Lookahead } from '../request/lookahead.js';
 import { listQuery } from '../request/queries.js';
 import { matchArguments } from '../types/filters.js';
 import { type InputFields, listOf, type OutputField, required, type TypeRegistry } from '../types/registry.js';
-import { queryResolver, type SchemaPart } from './resolvers.js';
+import { perObject, queryResolver } from './resolvers.js';
 
 /** No field can have this name. */
 const SCORE = '#score';
 
-export const searchQueries: SchemaPart = (types) => ({
-  query: Object.fromEntries(
-    [...types.catalog.objects.values()]
-      .filter(isSearchable)
-      .map((object) => [`${camelCase(object.typeName)}Search`, searchField(types, object)]),
-  ),
-});
+export const searchQueries = perObject('query', (types, object) =>
+  isSearchable(object) ? { [`${camelCase(object.typeName)}Search`]: searchField(types, object) } : {},
+);
 
 function searchArguments(types: TypeRegistry, object: ObjectModel): InputFields {
   const modes = types.enum('Gate_SearchMode', () =>
@@ -51,15 +46,10 @@ function searchField(types: TypeRegistry, object: ObjectModel): OutputField {
     description: `${object.label} records by words, by similarity or by both, the best first.`,
     args: searchArguments(types, object),
     resolve: queryResolver((session, args, lookahead) => {
-      // Before parsing, whose errors would tell about an object that the caller may not read.
+      // Checked first, because parse errors would reveal an object that the caller may not read.
       session.rights.assertMay(object, 'read');
       const nodes = lookahead.fields().filter(({ name }) => name === 'node');
-      const merged = new Lookahead(
-        lookahead.request,
-        nodes[0]?.definition,
-        nodes.flatMap((node) => node.nodes),
-      );
-      const list = listQuery(object, merged, args, selectionOf);
+      const list = listQuery(object, lookahead.merge(nodes), args, selectionOf);
       const search = {
         query: args.query,
         vector: args.vector,

@@ -6,18 +6,13 @@ import { followDeletions, followRecords } from '../../subscriptions/feed.js';
 import { sessionOf } from '../context.js';
 import { recordType, selectionOf } from '../record-fields.js';
 import { Lookahead } from '../request/lookahead.js';
-import { filterOf } from '../request/queries.js';
+import { whereOf } from '../request/queries.js';
 import { assertResponseSize, mayRepeat } from '../response-size.js';
 import { matchArguments } from '../types/filters.js';
 import { type OutputField, type OutputFields, required, type TypeRegistry } from '../types/registry.js';
-import { queryResolver, type SchemaPart } from './resolvers.js';
+import { perObject, queryResolver } from './resolvers.js';
 
-export const objectSubscriptions: SchemaPart = (types) => ({
-  subscription: Object.assign(
-    {},
-    ...Array.from(types.catalog.objects.values(), (object) => subscriptionsOf(types, object)),
-  ),
-});
+export const objectSubscriptions = perObject('subscription', subscriptionsOf);
 
 const resolve: OutputField['resolve'] = (event, _args, context, info) => {
   if (event instanceof Error) throw event;
@@ -31,13 +26,10 @@ function subscriptionsOf(types: TypeRegistry, object: ObjectModel): OutputFields
     type: required(recordType(types, object)),
     description: `Each ${object.label} record that matches once it is ${operation}d.`,
     args: matchArguments(types, object),
-    subscribe: queryResolver((session, args, lookahead) =>
-      followRecords(
-        session,
-        operation,
-        recordsQuery(object, filterOf(object, lookahead, args), selectionOf(object, lookahead)),
-      ),
-    ),
+    subscribe: queryResolver((session, args, lookahead) => {
+      const query = recordsQuery(object, whereOf(object, lookahead, args), selectionOf(object, lookahead));
+      return followRecords(session, operation, query);
+    }),
     resolve,
   });
   return {

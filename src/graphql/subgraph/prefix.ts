@@ -1,7 +1,7 @@
 import type { RootFields, SchemaPart } from '../roots/resolvers.js';
 import { type OutputFields, TypeRegistry } from '../types/registry.js';
 
-/** Adds to another registry, with other names for the built-in object types. */
+/** Delegates to another registry, and adds the prefix to the names of built-in object types. */
 class PrefixedTypes extends TypeRegistry {
   constructor(
     private readonly types: TypeRegistry,
@@ -17,15 +17,13 @@ class PrefixedTypes extends TypeRegistry {
 }
 
 /**
- * A copy of a part that every gateway has, under names of this gateway's own. Each answers `myApprovals` from its own
- * database, so a router must not choose between them. The types differ too, or a client's cache would take the
- * notifications that have one id in two gateways for the same.
+ * Copies a built-in part under this gateway's prefix. Each gateway answers `myApprovals` from its own database, so
+ * a router must not choose between them. The types are prefixed too, or a client's cache would confuse
+ * notifications that have the same id in two gateways.
  */
-export const prefixed =
-  (part: SchemaPart, prefix: string): SchemaPart =>
-  (types): RootFields => {
-    const { query, mutation } = part(new PrefixedTypes(types, prefix));
-    const renamed = (fields: OutputFields = {}): OutputFields =>
-      Object.fromEntries(Object.entries(fields).map(([name, field]) => [`${prefix}_${name}`, field]));
-    return { query: renamed(query), mutation: renamed(mutation) };
-  };
+export function withPrefix(part: SchemaPart, prefix: string, types: TypeRegistry): RootFields {
+  const { query, mutation } = part(new PrefixedTypes(types, prefix));
+  const renamed = (fields: OutputFields = {}): OutputFields =>
+    Object.fromEntries(Object.entries(fields).map(([name, field]) => [`${prefix}_${name}`, field]));
+  return { query: renamed(query), mutation: renamed(mutation) };
+}

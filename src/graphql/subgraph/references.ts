@@ -11,7 +11,7 @@ function referenceField({ field }: Reference, entity: GraphQLObjectType): Output
     description: `What \`${field.name}\` refers to in another subgraph.`,
     extensions: { readsField: field.name },
     resolve(record, _args, context) {
-      // A masked id is the id of nothing, or of something else.
+      // A masked id would refer to nothing, or to the wrong entity.
       const ids = sessionOf(context).rights.view(field) === 'plain' ? own(record, field.name) : null;
       if (Array.isArray(ids)) return ids.map((id) => ({ id }));
       return ids === null || ids === undefined || ids === '' ? null : { id: ids };
@@ -19,7 +19,7 @@ function referenceField({ field }: Reference, entity: GraphQLObjectType): Output
   };
 }
 
-/** Gives records a field for each reference. Of the entity it knows only the id, and a router fetches the rest. */
+/** Adds a field for each reference to another subgraph's entity. It returns only the id; a router fetches the rest. */
 export class ReferringTypes extends TypeRegistry {
   readonly #added = new Map<string, OutputFields>();
 

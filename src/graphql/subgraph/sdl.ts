@@ -1,3 +1,5 @@
+// This folder adapts the schema to Apollo Federation.
+
 import { getDocumentNodeFromSchema, MapperKind, makeDirectiveNode, mapSchema, pruneSchema } from '@graphql-tools/utils';
 import { type DirectiveNode, type GraphQLSchema, isUnionType, print, visit } from 'graphql';
 import { AtomicDirective } from '../atomic.js';
@@ -8,9 +10,9 @@ const FOREIGN_KEY = makeDirectiveNode('key', { fields: 'id', resolvable: false }
 const SHAREABLE = makeDirectiveNode('shareable');
 
 export interface Subgraph {
-  /** The names of the entities that other subgraphs own. */
+  /** The entities that other subgraphs own. */
   readonly foreignTypes: readonly string[];
-  /** Where there is a prefix: the built-in root fields without it, which are for the gateway's own clients only. */
+  /** With a prefix: the unprefixed built-in root fields, which are hidden from the router. */
   readonly unprefixedRoots?: readonly string[];
 }
 
@@ -23,7 +25,7 @@ function withoutRoots(schema: GraphQLSchema, names: readonly string[]): GraphQLS
   return pruneSchema(shared, { skipPruning: ({ name }) => !name.startsWith('Gate_') });
 }
 
-/** What a router is told of the schema. */
+/** Prints the SDL that a router reads from `_service`. */
 export function subgraphSdl(whole: GraphQLSchema, { foreignTypes, unprefixedRoots }: Subgraph): string {
   const schema = unprefixedRoots ? withoutRoots(whole, unprefixedRoots) : whole;
   const union = schema.getType('_Entity');
@@ -32,7 +34,7 @@ export function subgraphSdl(whole: GraphQLSchema, { foreignTypes, unprefixedRoot
   const directivesOf = (name: string): DirectiveNode[] => {
     if (entities.includes(name)) return [KEY];
     if (foreignTypes.includes(name)) return [FOREIGN_KEY];
-    // Other subgraphs have a PageInfo too. A router reads such a value from the subgraph that gave its parent.
+    // Other subgraphs have a PageInfo too. A router reads such a value from the subgraph that resolved its parent.
     return name === '_Service' || roots.some((root) => root?.name === name) ? [] : [SHAREABLE];
   };
   const definitions = visit(getDocumentNodeFromSchema(schema), {

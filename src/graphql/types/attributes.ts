@@ -9,7 +9,7 @@ import { type Data, isData, own } from '../../common/values.js';
 import { attributeKey } from '../../fields/attributes.js';
 import type { Field } from '../../model/object.js';
 import { required, type TypeRegistry } from './registry.js';
-import { describe, leafType, valueType } from './values.js';
+import { docOf, leafType, valueType } from './values.js';
 
 interface ItemField {
   readonly type: GraphQLInputType & GraphQLOutputType;
@@ -21,7 +21,7 @@ const stemOf = (field: Field): string => `${field.object.typeName}_${field.name}
 function itemFields(types: TypeRegistry, field: Field): Record<string, ItemField> {
   const { typeName } = field.object;
   const attributes = Array.from(field.attributes?.definitions ?? [], ([name, spec]) => {
-    return [name, { type: valueType(types, stemOf(field), spec), description: describe(spec) }] as const;
+    return [name, { type: valueType(types, stemOf(field), spec), description: docOf(spec) }] as const;
   });
   const value = required(field.value.list ? leafType(types, typeName, field) : valueType(types, typeName, field));
   return { value: { type: value }, ...Object.fromEntries(attributes) };

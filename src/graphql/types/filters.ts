@@ -48,12 +48,8 @@ function kindFilter(types: TypeRegistry, kind: KindName): GraphQLInputObjectType
     return operatorsType(types, 'Gate_VectorFilter', JsonScalar, [...kinds.vector.operators, 'similar']);
   const leaf = scalars[kind];
   const { operators } = kinds[leaf.name === 'ID' ? 'id' : kind];
-  return operatorsType(
-    types,
-    `${leaf.name}Filter`,
-    leaf,
-    kind === 'text' ? [...operators, 'similar', 'search'] : operators,
-  );
+  const searches = kind === 'text' ? (['similar', 'search'] as const) : [];
+  return operatorsType(types, `${leaf.name}Filter`, leaf, [...operators, ...searches]);
 }
 
 function fieldFilter(types: TypeRegistry, field: Field): GraphQLInputObjectType {
@@ -104,13 +100,11 @@ function orderType(types: TypeRegistry, object: ObjectModel): GraphQLInputObject
     const values = [...valueNames(object)]
       .filter(([, field]) => isSortable(field.value))
       .map(([name]) => [name, direction]);
+    const byCount = ({ typeName }: ObjectModel): GraphQLInputObjectType =>
+      types.input(`${typeName}ListOrderBy`, () => ({ count: direction }));
     const relations = Array.from(object.relations, ([name, { target, many }]) => [
       name,
-      {
-        type: many
-          ? types.input(`${target.typeName}ListOrderBy`, () => ({ count: direction }))
-          : orderType(types, target),
-      },
+      { type: many ? byCount(target) : orderType(types, target) },
     ]);
     return Object.fromEntries([...values, ...relations]);
   });

@@ -5,9 +5,9 @@ import type { Field, ObjectModel } from '../../model/object.js';
 import { isTaken } from '../names.js';
 import { editType, itemInputType } from './attributes.js';
 import { type InputFields, listOf, required, type TypeRegistry } from './registry.js';
-import { describe, valueType } from './values.js';
+import { docOf, valueType } from './values.js';
 
-/** Nothing is non-null, since a default, a hook or a parent may supply it, and since all faults should come together. */
+/** Every field is nullable: a default, a hook or a parent may supply it, and all errors should be reported together. */
 function inputFields(types: TypeRegistry, object: ObjectModel, isNew: boolean): InputFields {
   const entries: [string, InputFields[string]][] = [];
   const derived = (name: string, type: GraphQLInputObjectType, description: string): void => {
@@ -36,7 +36,7 @@ function inputFields(types: TypeRegistry, object: ObjectModel, isNew: boolean): 
 
 export function describeInput(field: FieldSpec & Pick<Field, 'system'>, isNew: boolean): string {
   const needed = isNew && field.required && !hasDefault(field) && !field.system;
-  return describe(needed ? { ...field, label: `${field.label} (required)` } : field);
+  return docOf(needed ? { ...field, label: `${field.label} (required)` } : field);
 }
 
 export const createInputType = (types: TypeRegistry, object: ObjectModel): GraphQLInputObjectType =>

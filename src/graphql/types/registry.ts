@@ -1,3 +1,5 @@
+// This folder builds the GraphQL types of an object's values, inputs, filters, connections and aggregates.
+
 import {
   GraphQLEnumType,
   type GraphQLEnumValueConfigMap,
@@ -26,6 +28,9 @@ export const required = <T extends GraphQLNullableType>(type: T): GraphQLNonNull
 export const listOf = <T extends GraphQLNullableType>(type: T): GraphQLList<GraphQLNonNull<T>> =>
   new GraphQLList(required(type));
 
+export const mapFields = (fields: OutputFields, map: (field: OutputField, name: string) => OutputField): OutputFields =>
+  Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, map(field, name)]));
+
 export const isEnumName = (name: string): boolean => /^(?!__|(true|false|null)$)[_A-Za-z]\w*$/.test(name);
 
 /** The named types of one schema. Each is made once, on first use, so types can refer to each other in cycles. */
@@ -35,15 +40,12 @@ export class TypeRegistry {
   constructor(readonly catalog: Catalog) {}
 
   object<Source = Data>(name: string, fields: () => OutputFields<Source>, description?: string): GraphQLObjectType {
-    return this.#once(
-      name,
-      GraphQLObjectType,
-      () => new GraphQLObjectType({ name, fields: () => markGenerated(fields()), description }),
-    );
+    const config = { name, fields: () => markGenerated(fields()), description };
+    return this.#once(name, GraphQLObjectType, () => new GraphQLObjectType(config));
   }
 
-  input(name: string, fields: () => InputFields, description?: string): GraphQLInputObjectType {
-    return this.#once(name, GraphQLInputObjectType, () => new GraphQLInputObjectType({ name, fields, description }));
+  input(name: string, fields: () => InputFields): GraphQLInputObjectType {
+    return this.#once(name, GraphQLInputObjectType, () => new GraphQLInputObjectType({ name, fields }));
   }
 
   enum(name: string, values: () => GraphQLEnumValueConfigMap, description?: string): GraphQLEnumType {

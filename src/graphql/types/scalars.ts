@@ -13,7 +13,7 @@ import { jsonNumber } from '../../common/json.js';
 import { type Data, quote } from '../../common/values.js';
 import type { KindName } from '../../fields/spec.js';
 
-/** As `valueFromASTUntyped`, with every digit of a number. */
+/** Like `valueFromASTUntyped`, but keeps every digit of a number. */
 function jsonOf(node: ValueNode, variables?: Readonly<Data> | null): unknown {
   switch (node.kind) {
     case Kind.INT:
@@ -37,7 +37,7 @@ export const JsonScalar = new GraphQLScalarType({
   parseLiteral: jsonOf,
 });
 
-/** Whether the text is a real date or time is checked with the other values, so that all faults come together. */
+/** The text is validated later with the other values, so that all errors are reported together. */
 function textScalar(name: string, description: string): GraphQLScalarType {
   const parseValue = (value: unknown): unknown => {
     if (typeof value === 'string' || value instanceof Date) return value;

@@ -1,5 +1,4 @@
 import { type GraphQLInputObjectType, GraphQLInt, type GraphQLObjectType } from 'graphql';
-import type { Data } from '../../common/values.js';
 import { isNumeric, isSortable, isTemporal } from '../../fields/kinds.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import { namesFor, valueNames } from '../names.js';
@@ -7,19 +6,15 @@ import { type OutputField, type OutputFields, required, type TypeRegistry } from
 import { JsonScalar, scalars } from './scalars.js';
 
 /** Totals are one flat record, with keys such as `sum.price`. */
-const part =
-  (prefix: string) =>
-  (totals: Data): Data => {
+function part(prefix: string): OutputField['resolve'] {
+  return (totals) => {
     const entries = Object.entries(totals).filter(([key]) => key.startsWith(prefix));
     return Object.fromEntries(entries.map(([key, value]) => [key.slice(prefix.length), value]));
   };
+}
 
 function measureFields(types: TypeRegistry, object: ObjectModel): OutputFields {
-  const measures = (
-    suffix: string,
-    names: readonly string[],
-    fits: (field: Field) => boolean,
-  ): [string, OutputField][] => {
+  const measures = (suffix: string, names: string[], fits: (field: Field) => boolean): [string, OutputField][] => {
     const fields = [...valueNames(object)].filter(([, field]) => fits(field));
     if (fields.length === 0) return [];
     const type = types.object(object.typeName + suffix, () =>
