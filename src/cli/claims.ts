@@ -1,7 +1,13 @@
 import { InvalidArgumentError, Option } from 'commander';
 import type { Data } from '../common/values.js';
 
-/** JSON where it reads back as typed, so that `007` and a long id stay text. */
+export function splitPair(text: string): [name: string, value: string] {
+  const at = text.indexOf('=');
+  if (at < 1) throw new InvalidArgumentError('Write it as name=value.');
+  return [text.slice(0, at), text.slice(at + 1)];
+}
+
+/** Parses the value as JSON, unless that would change a number: `007` and a long id stay text. */
 function claimValue(text: string): unknown {
   try {
     const value: unknown = JSON.parse(text);
@@ -11,15 +17,13 @@ function claimValue(text: string): unknown {
   }
 }
 
-/** `--claim`. `ownFlags` are further claims that the command has another flag for. */
+/** `ownFlags` are claims to refuse, because they have a flag of their own. */
 export function claimOption(ownFlags: readonly (readonly [claim: string, flag: string])[] = []): Option {
   const flags = new Map([['sub', '--user'], ['roles', '--roles'], ...ownFlags]);
-  return new Option('--claim <name=value>', 'a further claim, as text or JSON; may be repeated').argParser(
-    (pair, claims: Data = {}) => {
-      const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
-      if (!name) throw new InvalidArgumentError('Write it as name=value.');
-      if (flags.has(name)) throw new InvalidArgumentError(`Use ${flags.get(name)} for that.`);
-      return { ...claims, [name]: claimValue(value) };
-    },
-  );
+  function addClaim(pair: string, claims: Data = {}): Data {
+    const [name, value] = splitPair(pair);
+    if (flags.has(name)) throw new InvalidArgumentError(`Use ${flags.get(name)} for that.`);
+    return { ...claims, [name]: claimValue(value) };
+  }
+  return new Option('--claim <name=value>', 'a further claim, as text or JSON; may be repeated').argParser(addClaim);
 }

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { SetupError } from '../common/errors.js';
+import { openDatabase } from '../storage/connection/open.js';
 
 interface CopyFlags {
   readonly dataDir: string;
@@ -20,11 +21,7 @@ export function addCopyCommand(program: Command): void {
 
 async function run(dir: string, { dataDir, to }: CopyFlags): Promise<void> {
   if (!existsSync(join(dataDir, 'pgdata'))) throw new SetupError(`There is no embedded database in ${dataDir}.`);
-  const [{ openApp }, { openDatabase }, { copyDatabase }] = await Promise.all([
-    import('../startup.js'),
-    import('../storage/connection/open.js'),
-    import('../storage/copy.js'),
-  ]);
+  const [{ openApp }, { copyDatabase }] = await Promise.all([import('../startup.js'), import('../storage/copy.js')]);
   const { app, database: target } = await openApp({ dir, database: to });
   try {
     const source = await openDatabase({ dataDir, limits: app.config.limits });

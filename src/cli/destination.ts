@@ -7,7 +7,7 @@ const isSystemError = (error: unknown): error is NodeJS.ErrnoException => error 
 
 type Write<T> = (destination: Writable) => Promise<T>;
 
-/** A file is replaced only once the new one is whole. A device or a named pipe cannot be, and is written directly. */
+/** Replaces a file only once the new one is complete. A device or a named pipe is written directly. */
 async function writeFile<T>(file: string, write: Write<T>): Promise<T> {
   const old = statSync(file, { throwIfNoEntry: false });
   const target = old?.isFile() ? realpathSync(file) : file;
@@ -24,7 +24,7 @@ async function writeFile<T>(file: string, write: Write<T>): Promise<T> {
   }
 }
 
-/** Writes to the file of `--output`, or to standard output. Gives nothing when the reader, such as `head`, left early. */
+/** Writes to `file` or to standard output. Returns undefined if the reader, such as `head`, closed the pipe. */
 export async function withDestination<T>(file: string | undefined, write: Write<T>): Promise<T | undefined> {
   try {
     return await (file === undefined ? write(process.stdout) : writeFile(file, write));

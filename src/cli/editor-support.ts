@@ -5,7 +5,7 @@ import { DOCUMENT_KINDS } from '../metadata/discover.js';
 
 export const SETTINGS_FILE = '.vscode/settings.json';
 
-/** By way of the project's `node_modules` where it can, since that path holds on other machines too. */
+/** Prefers the project's `node_modules`, since that path works on other machines too. */
 function schemasFor(dir: string): string {
   const installed = join(dir, 'node_modules/objectgate/dist/schemas');
   if (existsSync(installed)) return installed;
@@ -24,7 +24,7 @@ export function withSchemaComment(dir: string, name: string, content: string): s
   return `# yaml-language-server: $schema=${pathFrom(dir, name.split('.').at(-2) ?? '')}\n${content}`;
 }
 
-/** Settings that cover later files too. None where the project has its own, or `dir` lies outside it. */
+/** VS Code settings that map file names to schemas. Undefined if the project has its own, or `dir` is outside it. */
 export function editorSettings(dir: string): string | undefined {
   const inside = relative('.', dir);
   if (existsSync(SETTINGS_FILE) || inside.startsWith('..') || isAbsolute(inside)) return undefined;

@@ -1,8 +1,11 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { messageOf } from '../common/errors.js';
+import { findConfigFiles, loadConfig } from '../metadata/config.js';
+import { loadEnvFile, unreadEnvFiles } from '../metadata/env-file.js';
+import { isError, MetadataError, Problems } from '../metadata/problems.js';
 
-/** Gives a command `--env-file`, and completes the environment before the command reads it. */
+/** Adds `--env-file` to a command, and loads the env files before the command runs. */
 export function withEnvFile(command: Command): void {
   command
     .option('--env-file <file>', 'read environment variables from this file; those that are set already win')
@@ -10,12 +13,6 @@ export function withEnvFile(command: Command): void {
 }
 
 async function loadEnvironment(command: Command): Promise<void> {
-  const [{ findConfigFiles, loadConfig }, { loadEnvFile, unreadEnvFiles }, { isError, MetadataError, Problems }] =
-    await Promise.all([
-      import('../metadata/config.js'),
-      import('../metadata/env-file.js'),
-      import('../metadata/problems.js'),
-    ]);
   const { envFile, dir } = command.opts<{ envFile?: string; dir?: string }>();
   const place = command.registeredArguments.findIndex((argument) => argument.name() === 'dir');
   const dirs = [dir ?? command.processedArgs[place] ?? []].flat();
@@ -29,7 +26,7 @@ async function loadEnvironment(command: Command): Promise<void> {
   if (process.env.OBJECTGATE_WORKER === undefined) for (const notice of notices) console.error(notice);
 }
 
-/** Commander has looked for the options' variables before the files were read. */
+/** Commander read the options' variables before the env files were loaded. */
 function applyVariables(command: Command): void {
   for (const option of command.options) {
     const [key, text] = [option.attributeName(), option.envVar && process.env[option.envVar]];

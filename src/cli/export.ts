@@ -1,8 +1,9 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { Session } from '../engine/session.js';
 import { FORMATS, type Format, formatOfFile } from '../transfer/formats.js';
 import { withDestination } from './destination.js';
-import { type CallerFlags, withCallerFlags, withSession } from './options.js';
+import { recordCount, requireObject } from './objects.js';
+import { type CallerFlags, choice, withCallerFlags, withSession } from './options.js';
 
 interface ExportFlags extends CallerFlags {
   readonly filter?: string;
@@ -21,7 +22,7 @@ export function addExportCommand(program: Command): void {
     .option('-f, --fields <fields>', 'the columns, such as "name,owner(email)" (default: every field)')
     .option('-o, --order-by <order>', 'the order, such as "!price,name" (default: by id)')
     .option('--output <file>', 'the file to write (default: standard output)')
-    .addOption(new Option('--format <format>', "(default: by the file's name, else csv)").choices(FORMATS));
+    .addOption(choice('--format <format>', "(default: by the file's name, else csv)", FORMATS));
   withCallerFlags(command).action((name: string, flags: ExportFlags) => {
     const format = flags.format ?? (flags.output === undefined ? 'csv' : formatOfFile(flags.output));
     if (!format) return command.error(`error: the name of ${flags.output} does not tell its format; say --format`);
@@ -33,13 +34,10 @@ export function addExportCommand(program: Command): void {
 }
 
 async function run(session: Session, name: string, format: Format, flags: ExportFlags): Promise<void> {
-  const [{ exportRecords }, { countOf, objectNamed }] = await Promise.all([
-    import('../transfer/export.js'),
-    import('./objects.js'),
-  ]);
+  const { exportRecords } = await import('../transfer/export.js');
   const { filter, fields, orderBy, output } = flags;
-  const object = objectNamed(session, name);
+  const object = requireObject(session, name);
   const options = { format, filters: filter, fields, orderBy };
   const count = await withDestination(output, (destination) => exportRecords(session, object, options, destination));
-  if (output && count !== undefined) console.error(`Exported ${countOf(count, object)} to ${output}.`);
+  if (output && count !== undefined) console.error(`Exported ${recordCount(count, object)} to ${output}.`);
 }

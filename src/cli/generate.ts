@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { SetupError } from '../common/errors.js';
+import { formatProblem } from '../metadata/problems.js';
 import { writeNewFiles } from './new-files.js';
 
 interface GenerateOptions {
@@ -25,9 +26,8 @@ function sourceFilesIn(dir: string): string[] {
 }
 
 async function generate({ source, output }: GenerateOptions): Promise<void> {
-  const [{ loadCheckedApp }, { formatProblem }, { generateFiles, isGenerated }] = await Promise.all([
+  const [{ loadCheckedApp }, { generateFiles, hasNotice }] = await Promise.all([
     import('../startup.js'),
-    import('../metadata/problems.js'),
     import('../codegen/generate.js'),
   ]);
   const app = await loadCheckedApp({ dir: source });
@@ -35,7 +35,7 @@ async function generate({ source, output }: GenerateOptions): Promise<void> {
   if (app.catalog.objects.size === 0) throw new SetupError(`${source} has no object file, so nothing was written.`);
   const files = generateFiles(app);
   const present = sourceFilesIn(output);
-  const earlier = present.filter((name) => isGenerated(readFileSync(join(output, name), 'utf8')));
+  const earlier = present.filter((name) => hasNotice(readFileSync(join(output, name), 'utf8')));
   const foreign = present.find((name) => files.has(name) && !earlier.includes(name));
   const advice = 'move it, or choose another --output';
   if (foreign) throw new SetupError(`${join(output, foreign)} was not generated, so nothing was written: ${advice}.`);

@@ -1,11 +1,14 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { Session } from '../engine/session.js';
 import { FORMATS } from '../transfer/formats.js';
 import type { ImportOptions } from '../transfer/import.js';
-import { type CallerFlags, commaSeparated, wholeNumber, withCallerFlags, withSession } from './options.js';
+import { recordCount, requireObject } from './objects.js';
+import { type CallerFlags, choice, commaSeparated, wholeNumber, withCallerFlags, withSession } from './options.js';
 import { ProgressBar } from './progress.js';
 
 type ImportFlags = CallerFlags & ImportOptions;
+
+const year = wholeNumber(1000, 9900);
 
 export function addImportCommand(program: Command): void {
   const command = program
@@ -16,31 +19,22 @@ export function addImportCommand(program: Command): void {
     .option('--dry-run', 'check every row, and store nothing')
     .option('--upsert-on <a,b>', 'update the records that have the same values in these unique fields', commaSeparated)
     .option('--ignore <a,b>', 'skip these columns', commaSeparated)
-    .addOption(new Option('--format <format>', "the file's format (default: by its name)").choices(FORMATS))
+    .addOption(choice('--format <format>', "the file's format (default: by its name)", FORMATS))
     .option('--encoding <name>', "the file's encoding (default: UTF-8, UTF-16 or Windows-1252, as found)")
     .option('--sheet <name>', 'the sheet of a workbook (default: the one whose header fits best)')
-    .addOption(new Option('--date-order <order>', 'the order of day, month and year').choices(['dmy', 'mdy', 'ymd']))
-    .option(
-      '--first-year <year>',
-      'the earliest year that two digits stand for (default: 1969)',
-      wholeNumber(1000, 9900),
-    )
+    .addOption(choice('--date-order <order>', 'the order of day, month and year', ['dmy', 'mdy', 'ymd']))
+    .option('--first-year <year>', 'the earliest year that two digits stand for (default: 1969)', year)
     .option('--time-zone <name>', 'the zone of times without an offset, such as Europe/Oslo (default: UTC)')
-    .addOption(
-      new Option('--decimal <mark>', 'the decimal mark, where 1,234 leaves it open').choices(['point', 'comma']),
-    )
-    .addOption(new Option('--percent <style>', 'whether 15% is stored as 15 or 0.15').choices(['whole', 'fraction']));
+    .addOption(choice('--decimal <mark>', 'the decimal mark, where 1,234 leaves it open', ['point', 'comma']))
+    .addOption(choice('--percent <style>', 'whether 15% is stored as 15 or 0.15', ['whole', 'fraction']));
   withCallerFlags(command).action((name: string, file: string, flags: ImportFlags) =>
     withSession(flags, (session) => run(session, name, file, flags)),
   );
 }
 
 async function run(session: Session, name: string, file: string, flags: ImportFlags): Promise<void> {
-  const [{ importFile }, { countOf, objectNamed }] = await Promise.all([
-    import('../transfer/import.js'),
-    import('./objects.js'),
-  ]);
-  const object = objectNamed(session, name);
+  const { importFile } = await import('../transfer/import.js');
+  const object = requireObject(session, name);
   const bar = new ProgressBar();
   const count = await importFile(session, object, file, {
     ...flags,
@@ -50,6 +44,6 @@ async function run(session: Session, name: string, file: string, flags: ImportFl
       console.error(text);
     },
   }).finally(() => bar.clear());
-  const records = countOf(count, object);
+  const records = recordCount(count, object);
   console.log(flags.dryRun ? `Would import ${records}. Nothing was changed.` : `Imported ${records}.`);
 }

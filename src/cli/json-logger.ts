@@ -6,7 +6,7 @@ const URL_PASSWORD = /(:\/\/[^\s:/@]*:)[^\s/]*@/g;
 
 const withoutPasswords = (text: string): string => text.replace(URL_PASSWORD, '$1***@');
 
-/** Libraries hang rows, requests and their headers on an error, so only these parts of one are logged. */
+/** Libraries attach rows, requests and headers to errors, so only these properties are logged. */
 function describeError(error: unknown, depth = 0): object {
   if (!(error instanceof Error)) return { type: typeof error, message: withoutPasswords(String(error)) };
   const { name, message, stack = '', cause } = error;
@@ -19,7 +19,6 @@ function describeError(error: unknown, depth = 0): object {
   };
 }
 
-/** A line of JSON for each entry, on standard error. */
 export function jsonLogger(): Logger {
   const log = pino({ serializers: { err: describeError } }, destination({ dest: 2, sync: true }));
   const at =

@@ -6,7 +6,7 @@ import { createProgram } from './program.js';
 const FAILED = 1;
 const WRONG_USAGE = 2;
 
-// A reader that has seen enough, such as `head`, is no failure.
+// It is not a failure when a reader such as `head` closes the pipe.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });

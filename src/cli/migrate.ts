@@ -11,7 +11,7 @@ interface MigrateFlags extends DatabaseFlags {
   readonly lockTimeout?: number;
 }
 
-const DAY_SECONDS = 86_400;
+const secondsUpToADay = wholeNumber(1, 86_400);
 
 export function addMigrateCommand(program: Command): void {
   withDatabaseFlags(program.command('migrate'))
@@ -19,11 +19,7 @@ export function addMigrateCommand(program: Command): void {
     .argument('[dir]', 'the directory of the app', 'schemas')
     .option('--dry-run', 'print the SQL, and change nothing')
     .option('--allow-data-loss', 'also drop what has left the files, and clear the values that no longer fit')
-    .option(
-      '--lock-timeout <seconds>',
-      'how long to wait for a table in use (default: 10)',
-      wholeNumber(1, DAY_SECONDS),
-    )
+    .option('--lock-timeout <seconds>', 'how long to wait for a table in use (default: 10)', secondsUpToADay)
     .action(run);
 }
 
@@ -48,7 +44,7 @@ async function run(dir: string, flags: MigrateFlags): Promise<void> {
   }
 }
 
-/** A start would make their tables too, but the role that serves may lack the right. */
+/** The server would create the job tables at startup, but its database role may lack the privilege. */
 const needsJobs = ({ catalog, ui }: App): boolean =>
   Boolean(process.env.OBJECTGATE_SMTP_URL) ||
   catalog.workflows.size > 0 ||

@@ -2,13 +2,8 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { messageOf, SetupError } from '../common/errors.js';
 
-/** Refuses before it writes anything when one of the files exists, unless `overwrite`. `advice` ends that refusal. */
-export function writeNewFiles(
-  dir: string,
-  files: ReadonlyMap<string, string>,
-  advice: string,
-  overwrite = false,
-): void {
+/** Writes the files, or none if one exists and `overwrite` is off. `advice` ends that error message. */
+export function writeNewFiles(dir: string, files: Map<string, string>, advice: string, overwrite = false): void {
   const [taken, ...others] = overwrite ? [] : [...files.keys()].map((name) => join(dir, name)).filter(existsSync);
   if (taken) {
     const what = others.length ? `${taken} and ${others.length} more exist` : `${taken} exists`;

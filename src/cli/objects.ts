@@ -4,10 +4,10 @@ import type { Session } from '../engine/session.js';
 import type { ObjectModel } from '../model/object.js';
 import { findObject, noSuchObject } from '../query/json/parse.js';
 
-export function objectNamed({ runtime: { catalog } }: Session, name: string): ObjectModel {
+export function requireObject({ runtime: { catalog } }: Session, name: string): ObjectModel {
   const object = findObject(catalog, name);
   if (!object) throw badInput(noSuchObject(catalog, name));
   return object;
 }
 
-export const countOf = (count: number, object: ObjectModel): string => plural(count, `"${object.name}" record`);
+export const recordCount = (count: number, object: ObjectModel): string => plural(count, `"${object.name}" record`);

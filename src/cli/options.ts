@@ -3,7 +3,6 @@ import { SetupError } from '../common/errors.js';
 import { type Logger, terminalLogger } from '../common/logger.js';
 import type { Data } from '../common/values.js';
 import type { Session } from '../engine/session.js';
-import type { AppOptions } from '../startup.js';
 import { claimOption } from './claims.js';
 
 export interface DatabaseFlags {
@@ -31,15 +30,16 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
   };
 }
 
+export const choice = (flags: string, description: string, values: readonly string[]): Option =>
+  new Option(flags, description).choices(values);
+
 export function withDatabaseFlags(command: Command): Command {
+  const url = new Option('--database <url>', 'a PostgreSQL server (default: DATABASE_URL, else embedded)');
   return command
-    .addOption(
-      new Option('--database <url>', 'a PostgreSQL server (default: DATABASE_URL, else embedded)').conflicts('dataDir'),
-    )
+    .addOption(url.conflicts('dataDir'))
     .option('--data-dir <dir>', 'where the embedded database lives (default: .objectgate)');
 }
 
-/** For a command that opens the app and runs as a caller. */
 export function withCallerFlags(command: Command): Command {
   return withDatabaseFlags(command)
     .option('--dir <dir>', 'the directory of the app', 'schemas')
@@ -49,11 +49,11 @@ export function withCallerFlags(command: Command): Command {
 }
 
 /** A flag wins over the environment, so `--data-dir` means the embedded database. */
-export function appOptions(dir: string, { database, dataDir }: DatabaseFlags): AppOptions {
+export function appOptions(dir: string, { database, dataDir }: DatabaseFlags): { dir: string } & DatabaseFlags {
   return dataDir ? { dir, dataDir } : { dir, database: database || process.env.DATABASE_URL || undefined };
 }
 
-/** A command's output should not drown in warnings, which `check` is there to list. */
+/** Keeps warnings out of a command's output. `check` lists them. */
 const quietLogger: Logger = { ...terminalLogger, info() {}, warn() {} };
 
 export async function withSession<T>(flags: CallerFlags, work: (session: Session) => Promise<T>): Promise<T> {

@@ -14,7 +14,7 @@ export function asCsv(records: readonly Data[], columns: readonly ColumnPath[]):
   return [headerOf(columns), ...rows].map(csvLine).join('');
 }
 
-const WIDEST_CELL = 60;
+const MAX_CELL_WIDTH = 60;
 
 /** A short list reads better without JSON's punctuation. */
 function readable(value: unknown): string {
@@ -29,9 +29,9 @@ function readable(value: unknown): string {
 /** One line without control characters, which a terminal would obey. */
 function tableCell(value: unknown): string {
   const line = readable(value).replace(/[\p{Cc}\p{Bidi_Control}]+/gu, ' ');
-  // Two UTF-16 units for each character is the most there can be.
-  const characters = [...line.slice(0, 2 * WIDEST_CELL + 1)];
-  return characters.length > WIDEST_CELL ? `${characters.slice(0, WIDEST_CELL - 1).join('')}…` : line;
+  // A character takes at most two UTF-16 units.
+  const characters = [...line.slice(0, 2 * MAX_CELL_WIDTH + 1)];
+  return characters.length > MAX_CELL_WIDTH ? `${characters.slice(0, MAX_CELL_WIDTH - 1).join('')}…` : line;
 }
 
 export function asTable(records: readonly Data[], columns: readonly ColumnPath[], header = headerOf(columns)): string {

@@ -1,3 +1,5 @@
+// This folder is the command line. Commands import the engine only when they run, to keep startup fast.
+
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addCheckCommand } from './check.js';
@@ -15,6 +17,7 @@ import { addSearchCommand } from './search.js';
 import { addServerCommands } from './serve.js';
 import { addTokenCommand } from './token.js';
 
+/** Creates the `objectgate` command with all its subcommands. */
 export function createProgram(): Command {
   const { version, description }: Record<string, string> = createRequire(import.meta.url)('../../package.json');
   const program = new Command('objectgate').description(String(description)).version(String(version)).exitOverride();

@@ -3,7 +3,7 @@ const CLEAR_LINE = '\r\u001b[K';
 
 type Terminal = Pick<NodeJS.WriteStream, 'isTTY' | 'write'>;
 
-/** One line that redraws itself. It writes nothing to a file or a pipe. */
+/** Draws only on a terminal, and not to a file or a pipe. */
 export class ProgressBar {
   constructor(private readonly terminal: Terminal = process.stderr) {}
 

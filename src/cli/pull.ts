@@ -25,16 +25,14 @@ async function run(flags: PullFlags): Promise<void> {
   const [{ pull }, { stringify }] = await Promise.all([import('../storage/adoption/pull.js'), import('yaml')]);
   const { output, force } = flags;
   const { database: url, dataDir } = appOptions(output, flags);
-  const database = typeof url === 'object' ? url : await openDatabase({ url, dataDir, limits: defaultLimits });
+  const database = await openDatabase({ url, dataDir, limits: defaultLimits });
   const schemas = flags.schema ?? [database.schema ?? 'public'];
   const { objects, unmapped } = await pull(database, schemas).finally(() => database.close());
 
-  const files = new Map(
-    Array.from(objects, ([name, definition]) => [
-      `${name}.object.yml`,
-      stringify(definition, { aliasDuplicateObjects: false }),
-    ]),
-  );
+  const files = new Map<string, string>();
+  for (const [name, definition] of objects) {
+    files.set(`${name}.object.yml`, stringify(definition, { aliasDuplicateObjects: false }));
+  }
   writeNewFiles(output, files, 'name another --output, or replace them with --force', force);
   for (const name of files.keys()) console.log(`Wrote ${join(output, name)}`);
   if (unmapped.length > 0) console.log(['Could not map:', ...unmapped].join('\n- '));

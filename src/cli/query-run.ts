@@ -21,10 +21,10 @@ async function readQuery(file: string): Promise<unknown> {
   return withAllDigits(document);
 }
 
-export async function query(file: string, flags: CallerFlags): Promise<void> {
-  const asked = await readQuery(file);
+export async function printQuery(file: string, flags: CallerFlags): Promise<void> {
+  const request = await readQuery(file);
   const result = await withSession(flags, (session) => {
-    const { object, input } = objectOfQuery(session.runtime.catalog, asked);
+    const { object, input } = objectOfQuery(session.runtime.catalog, request);
     return runJsonQuery(session, object, input);
   });
   process.stdout.write(asJson(result));

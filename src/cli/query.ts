@@ -7,7 +7,7 @@ export function addQueryCommand(program: Command): void {
     .description('Run a JSON or YAML query, and print the result as JSON')
     .argument('<file>', 'the file that holds the query, or - for standard input');
   withCallerFlags(command).action(async (file: string, flags: CallerFlags) => {
-    const { query } = await import('./query-run.js');
-    await query(file, flags);
+    const { printQuery } = await import('./query-run.js');
+    await printQuery(file, flags);
   });
 }

@@ -9,39 +9,37 @@ import { withDestination } from './destination.js';
 import { asJson, asTable } from './output.js';
 import type { ReportFlags, ReportFormat } from './report.js';
 
-async function forTerminal(session: Session, name: string, asked: ReportArguments, details: boolean): Promise<string> {
-  const { columns, lines } = await tableOf(session, prepareReport(session, name, asked), details);
-  const most = session.runtime.limits.max_page_size;
+async function forTerminal(session: Session, name: string, args: ReportArguments, details: boolean): Promise<string> {
+  const { columns, lines } = await tableOf(session, prepareReport(session, name, args), details);
+  const maxLines = session.runtime.limits.max_page_size;
   const rounded = (cell: unknown, index: number): unknown => {
     const scale = columns[index]?.scale;
     return typeof cell === 'number' && scale !== undefined ? Number(cell.toFixed(scale)) : cell;
   };
   const records: Data[] = [];
   for await (const { cells } of lines) {
-    if (records.length === most) {
-      console.error(`Only the first ${most} lines are shown. Export the report to get them all.`);
+    if (records.length === maxLines) {
+      console.error(`Only the first ${maxLines} lines are shown. Export the report to get them all.`);
       break;
     }
     records.push(Object.fromEntries(cells.map(rounded).entries()));
   }
-  return asTable(
-    records,
-    columns.map((_, index) => [`${index}`]),
-    columns.map(({ name }) => name),
-  );
+  const paths = columns.map((_, index) => [`${index}`]);
+  const header = columns.map(({ name }) => name);
+  return asTable(records, paths, header);
 }
 
 export async function report(session: Session, name: string, format: ReportFormat, flags: ReportFlags): Promise<void> {
   const { output, details = false } = flags;
-  const asked = { parameters: parametersOf(flags.param ?? []), filters: flags.filter };
+  const args = { parameters: parametersOf(flags.param ?? []), filters: flags.filter };
   await withDestination(output, async (destination) => {
     if (format !== 'table' && format !== 'json') {
-      return exportReport(session, name, { ...asked, format, details }, destination);
+      return exportReport(session, name, { ...args, format, details }, destination);
     }
     const text =
       format === 'json'
-        ? asJson(await runReport(session, name, asked))
-        : await inRepeatableRead(session, (inside) => forTerminal(inside, name, asked, details));
+        ? asJson(await runReport(session, name, args))
+        : await inRepeatableRead(session, (inside) => forTerminal(inside, name, args, details));
     return pipeline([text], destination);
   });
 }

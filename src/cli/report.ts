@@ -1,6 +1,7 @@
 import { extname } from 'node:path';
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type CallerFlags, withCallerFlags, withSession } from './options.js';
+import { type Command, Option } from 'commander';
+import { splitPair } from './claims.js';
+import { type CallerFlags, choice, withCallerFlags, withSession } from './options.js';
 
 const FORMATS = ['table', 'json', 'csv', 'xlsx', 'pdf'] as const;
 
@@ -14,11 +15,7 @@ export interface ReportFlags extends CallerFlags {
   readonly format?: ReportFormat;
 }
 
-function addPair(text: string, earlier: readonly [string, string][] = []): [string, string][] {
-  const at = text.indexOf('=');
-  if (at < 1) throw new InvalidArgumentError('Write it as name=value.');
-  return [...earlier, [text.slice(0, at), text.slice(at + 1)]];
-}
+const addPair = (text: string, earlier: [string, string][] = []): [string, string][] => [...earlier, splitPair(text)];
 
 export const parameterOption = (): Option =>
   new Option('--param <name=value>', 'a parameter; repeat it for others, or for a list').argParser(addPair);
@@ -32,7 +29,7 @@ export function addReportCommand(program: Command): void {
     .option('--filter <query>', 'further conditions, such as "status=open price>100"')
     .option('--details', 'the records of a summary, in place of its groups')
     .option('--output <file>', 'the file to write (default: standard output)')
-    .addOption(new Option('--format <format>', "(default: by the file's name, else table)").choices(FORMATS));
+    .addOption(choice('--format <format>', "(default: by the file's name, else table)", FORMATS));
   withCallerFlags(command).action(async (name: string, flags: ReportFlags) => {
     const extension = flags.output === undefined ? '.table' : extname(flags.output).toLowerCase();
     const format = flags.format ?? FORMATS.find((one) => `.${one}` === extension);

@@ -23,11 +23,11 @@ function objectAndFilters(catalog: Catalog, words: readonly string[]): Data {
   const filters = joinSerialTokens(words);
   const tokens = serialTokens(filters);
   if (tokens.some(({ field }) => field === 'type')) return { filters };
-  const fault = tokens[0]?.field === '$text' ? noSuchObject(catalog, first) : 'Name the object to search.';
-  throw badInput(`${fault} The objects are: ${[...catalog.objects.keys()].join(', ')}.`);
+  const problem = tokens[0]?.field === '$text' ? noSuchObject(catalog, first) : 'Name the object to search.';
+  throw badInput(`${problem} The objects are: ${[...catalog.objects.keys()].join(', ')}.`);
 }
 
-/** With `--query`: only the hits, the best first, each with its score. */
+/** With `--query`, keeps only the hits, best first, and adds their scores. */
 function ranked(object: ObjectModel, input: Data, { query, mode, fields, orderBy }: SearchFlags): Data {
   if (query === undefined) {
     if (mode) throw badInput('--mode says how --query ranks, so give that too.');
@@ -47,28 +47,28 @@ function ranked(object: ObjectModel, input: Data, { query, mode, fields, orderBy
 interface Found {
   readonly result: ListResult;
   readonly columns: readonly ColumnPath[];
-  /** Those for a table, where that has fewer. */
+  /** A narrower set of columns for a table. */
   readonly shown?: readonly ColumnPath[];
 }
 
 async function inObject(session: Session, words: readonly string[], flags: SearchFlags): Promise<Found> {
   const { catalog, limits } = session.runtime;
   const { fields, orderBy, limit, after, before } = flags;
-  const asked = { ...objectAndFilters(catalog, words), fields, orderBy, pagination: { limit, after, before } };
-  const { object, input: plain } = objectOfQuery(catalog, asked);
+  const request = { ...objectAndFilters(catalog, words), fields, orderBy, pagination: { limit, after, before } };
+  const { object, input: plain } = objectOfQuery(catalog, request);
   const input = ranked(object, plain, flags);
   const result = (await runJsonQuery(session, object, input)) as ListResult;
   const { query } = parseJsonQuery(object, input, { limits });
   const columns = columnsOf(query.kind === 'records' ? query.select : []);
-  return { result, columns, shown: fields ? undefined : worthShowing(object, result.items, columns) };
+  return { result, columns, shown: fields ? undefined : tableColumns(object, result.items, columns) };
 }
 
 async function inView(session: Session, name: string, words: readonly string[], flags: SearchFlags): Promise<Found> {
   const { orderBy, limit, after, before, param = [] } = flags;
   const object = viewerOf(session).app.ui.views.get(name)?.report.object;
   const filters = joinSerialTokens(words[0] === object?.name ? words.slice(1) : words);
-  const asked = { filters, parameters: parametersOf(param), orderBy, limit, after, before };
-  const { columns, items, pagination } = await runView(session, name, asked);
+  const request = { filters, parameters: parametersOf(param), orderBy, limit, after, before };
+  const { columns, items, pagination } = await runView(session, name, request);
   const paths = columns.map(({ field, source }) => {
     const relation = session.runtime.catalog.objects.get(source.object)?.fields.get(source.field)?.relation;
     const hasTitle = relation && !relation.many && session.rights.may(relation.target, 'read');
@@ -77,7 +77,7 @@ async function inView(session: Session, name: string, words: readonly string[], 
   return { result: { items: [...items], pagination }, columns: paths };
 }
 
-export async function search(session: Session, words: readonly string[], flags: SearchFlags): Promise<void> {
+export async function printSearch(session: Session, words: readonly string[], flags: SearchFlags): Promise<void> {
   const { view, format } = flags;
   const found = await (view === undefined ? inObject(session, words, flags) : inView(session, view, words, flags));
   const { result, columns, shown = columns } = found;
@@ -92,8 +92,8 @@ export async function search(session: Session, words: readonly string[], flags: 
   if (pagination.nextCursor) console.error(`More records follow: --after ${pagination.nextCursor}`);
 }
 
-/** Unless fields are named, a table leaves out the stamps and the empty columns, to fit a terminal. */
-function worthShowing(object: ObjectModel, records: readonly Data[], columns: readonly ColumnPath[]): ColumnPath[] {
+/** A table leaves out empty columns and system fields other than the id, to fit a terminal. */
+function tableColumns(object: ObjectModel, records: readonly Data[], columns: readonly ColumnPath[]): ColumnPath[] {
   return columns.filter((column) => {
     const { system = 'id' } = object.fields.get(column.join('.')) ?? {};
     return system === 'id' && records.some((record) => !isBlank(valueAt(record, column)));

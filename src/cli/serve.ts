@@ -7,7 +7,7 @@ import { ensureDevSecret } from './dev-secret.js';
 import { appOptions, type DatabaseFlags, wholeNumber, withDatabaseFlags } from './options.js';
 import { type Lifecycle, serveInWorkers, terminal } from './workers.js';
 
-const MOST_WORKERS = 256;
+const MAX_WORKERS = 256;
 
 interface ServeFlags extends DatabaseFlags {
   readonly port: number;
@@ -19,39 +19,31 @@ function serverCommand(program: Command, name: string, description: string): Com
     .env('PORT')
     .default(4000)
     .argParser(wholeNumber(0, 65_535));
-  return withDatabaseFlags(
-    program
-      .command(name)
-      .description(description)
-      .argument('[dir]', 'the directory of the app', 'schemas')
-      .addOption(port),
-  );
+  const command = program.command(name).description(description);
+  return withDatabaseFlags(command.argument('[dir]', 'the directory of the app', 'schemas').addOption(port));
 }
 
-const devSecret = ({ dataDir }: ServeFlags): string => process.env.OBJECTGATE_JWT_SECRET || ensureDevSecret(dataDir);
+function dev(dir: string, flags: ServeFlags): Promise<void> {
+  const jwtSecret = process.env.OBJECTGATE_JWT_SECRET || ensureDevSecret(flags.dataDir);
+  const options = { ...appOptions(dir, flags), dev: true, jwtSecret };
+  return serveUntilStopped(terminal, { ...flags, host: '127.0.0.1' }, options, async (gateway) => {
+    const { reloadOnChange } = await import('./watch.js');
+    return reloadOnChange(gateway, dir, flags.dataDir);
+  });
+}
 
 export function addServerCommands(program: Command): void {
-  serverCommand(program, 'dev', 'Serve on loopback as an admin, and reload on change').action(
-    (dir: string, flags: ServeFlags) =>
-      serveUntilStopped(
-        terminal,
-        { ...flags, host: '127.0.0.1' },
-        { ...appOptions(dir, flags), dev: true, jwtSecret: devSecret(flags) },
-        async (gateway) => {
-          const { reloadOnChange } = await import('./watch.js');
-          return reloadOnChange(gateway, dir, flags.dataDir);
-        },
-      ),
-  );
+  serverCommand(program, 'dev', 'Serve on loopback as an admin, and reload on change').action(dev);
+
   serverCommand(program, 'serve', 'Serve in production, where a request without a token is anonymous')
     .option('--host <host>', 'the address to listen on', '0.0.0.0')
-    .option('--workers <count>', 'the processes that share the port', wholeNumber(1, MOST_WORKERS), 1)
+    .option('--workers <count>', 'the processes that share the port', wholeNumber(1, MAX_WORKERS), 1)
     .action(async (dir: string, flags: ServeFlags & { readonly workers: number }) => {
       // On a large machine, V8 would let the heap grow to four times what is live.
       setFlagsFromString('--heap-growing-percent=50');
       const { jsonLogger } = await import('./json-logger.js');
       const options = { ...appOptions(dir, flags), logger: jsonLogger() };
-      const serve = (runner: Lifecycle): Promise<void> => serveUntilStopped(runner, flags, options);
+      const serve = (lifecycle: Lifecycle): Promise<void> => serveUntilStopped(lifecycle, flags, options);
       if (flags.workers === 1) return serve(terminal);
       if (options.database) return serveInWorkers(flags.workers, options.logger, serve);
       throw new SetupError(
@@ -63,7 +55,7 @@ export function addServerCommands(program: Command): void {
 type Stop = () => Promise<void>;
 
 async function serveUntilStopped(
-  runner: Lifecycle,
+  lifecycle: Lifecycle,
   { port, host }: ServeFlags,
   options: GatewayOptions,
   alongside?: (gateway: Gateway) => Promise<Stop>,
@@ -75,7 +67,7 @@ async function serveUntilStopped(
     gateway = await createGateway(options);
     const stop = await alongside?.(gateway);
     listening.serve(gateway.handler, gateway.upgrade);
-    await runner.serving(listening.url);
+    await lifecycle.serving(listening.url);
     await stop?.();
   } finally {
     await Promise.all([listening.close(), gateway?.drain()]);

@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
 import { SetupError } from '../common/errors.js';
 import type { Data } from '../common/values.js';
+import { findConfigFiles, loadConfig } from '../metadata/config.js';
+import { isError, MetadataError, Problems } from '../metadata/problems.js';
 import { claimOption } from './claims.js';
 import { readDevSecret } from './dev-secret.js';
 import { commaSeparated, wholeNumber } from './options.js';
@@ -28,12 +30,7 @@ export function addTokenCommand(program: Command): void {
 }
 
 async function printToken({ user, roles = [], claim = {}, minutes, dir, dataDir }: TokenFlags): Promise<void> {
-  const [{ SECRET_ADVICE, Tokens }, { findConfigFiles, loadConfig }, { isError, MetadataError, Problems }] =
-    await Promise.all([
-      import('../access/tokens.js'),
-      import('../metadata/config.js'),
-      import('../metadata/problems.js'),
-    ]);
+  const { SECRET_ADVICE, Tokens } = await import('../access/tokens.js');
   const secret = process.env.OBJECTGATE_JWT_SECRET || readDevSecret(dataDir);
   if (!secret) {
     throw new SetupError(`Set OBJECTGATE_JWT_SECRET, or start "objectgate dev" here first. ${SECRET_ADVICE}`);

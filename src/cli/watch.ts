@@ -9,7 +9,7 @@ import { CONFIG_NAMES } from '../metadata/config.js';
 const SETTLE_MS = 100;
 const WATCHED_FILE = /\.(ya?ml|json|[cm]?[jt]s)$/;
 
-/** Resolves once it is watching, with the way to stop. */
+/** Resolves, once it is watching, to a function that stops it. */
 export async function reloadOnChange(
   gateway: Gateway,
   dir: string,

@@ -5,7 +5,7 @@ import { waitAtMost } from '../common/timeout.js';
 import type { MetricsSnapshot } from '../server/telemetry/metrics.js';
 
 const RESTART_MS = 1000;
-const SNAPSHOT_PATIENCE_MS = 3000;
+const METRICS_TIMEOUT_MS = 3000;
 
 type Message =
   | { readonly type: 'ready'; readonly url: string }
@@ -14,39 +14,40 @@ type Message =
   | { readonly type: 'ask'; readonly id: number }
   | { readonly type: 'metrics'; readonly id: number; readonly snapshots: MetricsSnapshot[] };
 
-/** The line between the primary and one worker, from either end. A message to a process that has gone is dropped. */
+/** Either end of the channel between the primary and one worker. A message to an exited process is dropped. */
 class IpcChannel {
-  readonly #worker: Worker;
-  readonly #asked = new Map<number, (snapshots: MetricsSnapshot[]) => void>();
+  readonly #pending = new Map<number, (snapshots: MetricsSnapshot[]) => void>();
   #count = 0;
 
-  constructor(worker: Worker, metrics: () => Promise<MetricsSnapshot[]>) {
-    this.#worker = worker;
+  constructor(
+    private readonly worker: Worker,
+    metrics: () => Promise<MetricsSnapshot[]>,
+  ) {
     worker.on('message', async (message: Message) => {
-      if (message.type === 'metrics') this.#asked.get(message.id)?.(message.snapshots);
+      if (message.type === 'metrics') this.#pending.get(message.id)?.(message.snapshots);
       if (message.type === 'ask') this.send({ type: 'metrics', id: message.id, snapshots: await metrics() });
     });
   }
 
   send(message: Message): void {
-    this.#worker.send(message, () => {});
+    this.worker.send(message, () => {});
   }
 
-  /** None, if the other end takes too long. */
-  async askForMetrics(patienceMs: number): Promise<MetricsSnapshot[]> {
+  /** Returns no snapshots on a timeout. */
+  async askForMetrics(timeoutMs: number): Promise<MetricsSnapshot[]> {
     const id = this.#count++;
     const found: MetricsSnapshot[] = [];
-    const answered = new Promise((resolve) => this.#asked.set(id, (snapshots) => resolve(found.push(...snapshots))));
+    const answered = new Promise((resolve) => this.#pending.set(id, (snapshots) => resolve(found.push(...snapshots))));
     this.send({ type: 'ask', id });
-    await waitAtMost(patienceMs, answered);
-    this.#asked.delete(id);
+    await waitAtMost(timeoutMs, answered);
+    this.#pending.delete(id);
     return found;
   }
 }
 
-/** How a serving process learns when to stop, and says that it is ready. */
+/** How a serving process reports that it is ready, and learns when to stop. */
 export interface Lifecycle {
-  /** Resolves when it is time to stop. */
+  /** Reports the URL, and resolves when it is time to stop. */
   serving(url: string): Promise<unknown>;
 }
 
@@ -61,24 +62,24 @@ export const terminal: Lifecycle = {
   },
 };
 
-/** Runs `serve` in `count` processes on one port. Each runs this same command, and so comes here too. */
+/** Runs `serve` in `count` processes on one port. Each worker reruns the command, and so calls this too. */
 export function serveInWorkers(
   count: number,
   logger: Logger,
-  serve: (runner: Lifecycle) => Promise<void>,
+  serve: (lifecycle: Lifecycle) => Promise<void>,
 ): Promise<void> {
   return cluster.worker ? work(cluster.worker, serve) : new Supervisor(logger).run(count);
 }
 
-async function work(worker: Worker, serve: (runner: Lifecycle) => Promise<void>): Promise<void> {
+async function work(worker: Worker, serve: (lifecycle: Lifecycle) => Promise<void>): Promise<void> {
   const { shareMetrics } = await import('../server/telemetry/metrics.js');
-  const own = shareMetrics(Number(process.env.OBJECTGATE_WORKER), () => line.askForMetrics(2 * SNAPSHOT_PATIENCE_MS));
-  const line: IpcChannel = new IpcChannel(worker, async () => [await own()]);
+  const own = shareMetrics(Number(process.env.OBJECTGATE_WORKER), () => channel.askForMetrics(2 * METRICS_TIMEOUT_MS));
+  const channel: IpcChannel = new IpcChannel(worker, async () => [await own()]);
   await serve({
     serving(url) {
       const told = new Promise((resolve) => worker.on('message', ({ type }: Message) => type === 'stop' && resolve(0)));
       const stopped = Promise.race([told, signalled()]);
-      line.send({ type: 'ready', url });
+      channel.send({ type: 'ready', url });
       return stopped;
     },
   }).finally(() => worker.disconnect());
@@ -86,7 +87,7 @@ async function work(worker: Worker, serve: (runner: Lifecycle) => Promise<void>)
 
 interface WorkerProcess {
   readonly worker: Worker;
-  readonly line: IpcChannel;
+  readonly channel: IpcChannel;
   readonly exited: Promise<unknown>;
   ready: boolean;
 }
@@ -94,24 +95,21 @@ interface WorkerProcess {
 /** The primary process: serves nothing itself, and replaces a worker that ends. */
 class Supervisor {
   readonly #children = new Set<WorkerProcess>();
-  readonly #logger: Logger;
   #state: 'starting' | 'serving' | 'stopping' = 'starting';
 
-  constructor(logger: Logger) {
-    this.#logger = logger;
-  }
+  constructor(private readonly logger: Logger) {}
 
   async run(count: number): Promise<void> {
     try {
-      // One goes first, so that it migrates alone and a fault in the files is reported once.
+      // One worker starts first, so that it migrates alone and an error in the files is reported once.
       const url = await this.#start(1);
       await Promise.all(Array.from({ length: count - 1 }, (_, index) => this.#start(index + 2)));
       this.#state = 'serving';
       await terminal.serving(url);
     } finally {
       this.#state = 'stopping';
-      for (const { worker, line, ready } of this.#children) {
-        if (ready) line.send({ type: 'stop' });
+      for (const { worker, channel, ready } of this.#children) {
+        if (ready) channel.send({ type: 'stop' });
         else worker.process.kill();
       }
       await Promise.all(Array.from(this.#children, ({ exited }) => exited));
@@ -122,10 +120,11 @@ class Supervisor {
   #start(slot: number): Promise<string> {
     const worker = cluster.fork({ OBJECTGATE_WORKER: slot });
     const exited = new Promise((resolve) => worker.once('exit', (code, signal) => resolve(signal ?? `code ${code}`)));
-    const child: WorkerProcess = { worker, exited, line: new IpcChannel(worker, () => this.#gather()), ready: false };
+    const channel = new IpcChannel(worker, () => this.#gather());
+    const child: WorkerProcess = { worker, exited, channel, ready: false };
     this.#children.add(child);
-    // A connection that is handed to a worker as it dies.
-    worker.on('error', (err) => this.#logger.warn({ err }, `Worker ${slot} cannot be reached.`));
+    // This happens when a connection is handed to a worker as it dies.
+    worker.on('error', (err) => this.logger.warn({ err }, `Worker ${slot} cannot be reached.`));
     return new Promise((resolve, reject) => {
       worker.on('message', (message: Message) => {
         if (message.type !== 'ready') return;
@@ -143,13 +142,13 @@ class Supervisor {
   #replace(slot: number, cause: unknown): void {
     setTimeout(() => {
       if (this.#state === 'stopping') return;
-      this.#logger.error({ worker: slot }, `Worker ${slot} ended with ${cause}. Starting another.`);
+      this.logger.error({ worker: slot }, `Worker ${slot} ended with ${cause}. Starting another.`);
       this.#start(slot).catch(() => this.#replace(slot, 'a failed start'));
     }, RESTART_MS);
   }
 
   async #gather(): Promise<MetricsSnapshot[]> {
     const serving = [...this.#children].filter(({ ready }) => ready);
-    return (await Promise.all(serving.map(({ line }) => line.askForMetrics(SNAPSHOT_PATIENCE_MS)))).flat();
+    return (await Promise.all(serving.map(({ channel }) => channel.askForMetrics(METRICS_TIMEOUT_MS)))).flat();
   }
 }

@@ -1,17 +1,17 @@
 import type { Action, ActionResult, ObjectModel } from '../model/object.js';
-import { commentOf, keyOf, typeOfShape, typeOfValue } from './values.js';
+import { commentOf, propertyKey, typeOfShape, typeOfValue } from './values.js';
 
 function typeOfResult(result: ActionResult): string {
   if (result.kind === 'value') return typeOfValue(result.field, false);
   if (result.kind === 'shape') return typeOfShape(result.fields);
-  // The gateway reads each record anew, so its id is enough.
+  // The gateway reads each record again, so its id is enough.
   return result.many ? '(string | { id?: string })[]' : 'string | { id?: string }';
 }
 
 function actionMember({ name, description, params, type, returns }: Action): string[] {
   const context = `gateway.ActionContext<${typeOfShape(params)}, ${type === 'global' ? 'undefined' : 'string'}>`;
   const result = returns ? `Outcome<${typeOfResult(returns)}>` : 'unknown';
-  return [...commentOf(description, '  '), `  ${keyOf(name)}: Declared<${context}, ${result}>;`];
+  return [...commentOf(description, '  '), `  ${propertyKey(name)}: Declared<${context}, ${result}>;`];
 }
 
 const PREAMBLE = [

@@ -1,6 +1,6 @@
 import { fieldTypes, hasDefault } from '../fields/types.js';
 import type { Field, ObjectModel } from '../model/object.js';
-import { commentOf, keyOf, typeOfShape, typeOfValue } from './values.js';
+import { commentOf, propertyKey, typeOfShape, typeOfValue } from './values.js';
 
 function isNeverNull({ required, system, type, expression, object }: Field): boolean {
   if (expression) return expression.kind === 'aggregate' && (expression.fn === 'count' || expression.fn === 'sum');
@@ -17,17 +17,17 @@ function membersOf(field: Field): string[] {
   const { name, system, attributes } = field;
   const filledIn = fieldTypes[field.type].generated || (system !== undefined && system !== 'id');
   const mustBeGiven = field.required && !filledIn && !hasDefault(field) && !field.databaseDefault;
-  const key = `${filledIn ? 'readonly ' : ''}${keyOf(name)}${mustBeGiven ? '' : '?'}`;
+  const key = `${filledIn ? 'readonly ' : ''}${propertyKey(name)}${mustBeGiven ? '' : '?'}`;
   const members = [
     ...commentOf(`${field.description ?? ''} ${noteOn(field)}`.trim(), '  '),
     `  ${key}: ${typeOfValue(field, !isNeverNull(field))};`,
   ];
   if (!attributes) return members;
   const byValue = `{ [value: string]: ${typeOfShape(attributes.definitions)} }`;
-  return [...members, `  ${keyOf(attributes.store.name)}?: ${byValue} | null;`];
+  return [...members, `  ${propertyKey(attributes.store.name)}?: ${byValue} | null;`];
 }
 
-/** Optional where a new record may leave the field out, so that `Required<…>` of it is a stored record. */
+/** A field is optional if a new record may omit it, so `Required<…>` of the interface is a stored record. */
 export function recordInterface(object: ObjectModel): string[] {
   const members = [...object.fields.values()].flatMap(membersOf);
   return [...commentOf(object.description), `export interface ${object.typeName} {`, ...members, '}'];

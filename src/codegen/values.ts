@@ -30,7 +30,7 @@ const BY_TYPE: Readonly<Partial<Record<FieldTypeName, string>>> = {
 const literalOf = (text: string): string =>
   `'${JSON.stringify(text).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`;
 
-export const keyOf = (name: string): string => (/^[a-z_]\w*$/i.test(name) ? name : literalOf(name));
+export const propertyKey = (name: string): string => (/^[a-z_]\w*$/i.test(name) ? name : literalOf(name));
 
 export function typeOfValue({ type, value, options, multiple }: FieldSpec, nullable: boolean): string {
   const one = options?.map((option) => literalOf(option.value)).join(' | ') ?? BY_TYPE[type] ?? BY_KIND[value.kind];
@@ -42,12 +42,11 @@ export function typeOfValue({ type, value, options, multiple }: FieldSpec, nulla
 export function typeOfShape(specs: ReadonlyMap<string, FieldSpec>): string {
   const members = Array.from(specs.values(), (spec) => {
     const present = spec.required || spec.defaultValue !== undefined;
-    return `${keyOf(spec.name)}${present ? '' : '?'}: ${typeOfValue(spec, !spec.required)}`;
+    return `${propertyKey(spec.name)}${present ? '' : '?'}: ${typeOfValue(spec, !spec.required)}`;
   });
   return members.length > 0 ? `{ ${members.join('; ')} }` : '{ [key: string]: never }';
 }
 
-/** No line at all for no text. */
 export function commentOf(text: string | undefined, indent = ''): string[] {
   return text ? [`${indent}/** ${text.trim().replace(/\s+/g, ' ').replaceAll('*/', '*\\/')} */`] : [];
 }
