@@ -208,10 +208,8 @@ export class Gateway {
       input instanceof Request && !init
         ? input
         : new Request(typeof input === 'string' ? new URL(input, 'http://localhost') : input, init);
-    return this.#version.http.fetch(requestBelowBase(request, this.#options.basePath), {
-      editable: this.#editable,
-      askedUrl: request.url,
-    });
+    const context = { editable: this.#editable, askedUrl: request.url };
+    return this.#version.http.fetch(requestBelowBase(request, this.#options.basePath), context);
   };
 
   /** Without options, the caller is anonymous. */
@@ -225,11 +223,13 @@ export class Gateway {
     if (!HOOK_EVENTS.includes(event))
       throw badInput(`There is no event ${quote(event)}.${didYouMean(event, HOOK_EVENTS)}`);
     if (object !== '*') this.createContext().object(object);
-    this.#register(({ catalog, hooks }) => {
+    const setup: Setup = ({ catalog, hooks }) => {
       for (const model of catalog.objects.values()) {
         if (['*', model.name, model.typeName].includes(object)) hooks.add(event, model, hook as Handler);
       }
-    });
+    };
+    setup(this.#version.runtime);
+    this.#setups.push(setup);
   }
 
   /**
@@ -247,11 +247,6 @@ export class Gateway {
       this.#actions.delete(registered);
       throw error;
     });
-  }
-
-  #register(setup: Setup): void {
-    setup(this.#version.runtime);
-    this.#setups.push(setup);
   }
 
   /** Reads the files again. When that fails, it rejects and the last good version keeps serving. */

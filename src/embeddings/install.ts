@@ -13,7 +13,7 @@ import { QUEUES } from '../storage/jobs/queues.js';
 import { forgetEmbeddings, indexEmbeddings } from '../storage/search/embeddings.js';
 import { Embedder } from './embedder.js';
 import { endpointOf } from './provider.js';
-import { type EmbeddedObject, isEmbedded, readTexts, refresh, textOf } from './refresh.js';
+import { type EmbeddedObject, idsOf, isEmbedded, readTexts, refresh, textOf } from './refresh.js';
 
 /** Records that a write has changed. */
 interface Changed {
@@ -44,17 +44,13 @@ function follower(queue?: Queue<Changed>): WriteListener {
     async written(session, object, operation, events) {
       if (!isEmbedded(object)) return;
       const gone = events.filter((event) => operation === 'delete' || overwritesTarget(object, event));
-      await forgetEmbeddings(
-        executorOf(session),
-        object,
-        gone.map(({ id }) => id),
-      );
+      await forgetEmbeddings(executorOf(session), object, idsOf(gone));
       if (!queue || operation === 'delete') return;
       const changed = (event: RecordEvent): boolean =>
         !event.previous ||
         textOf(object, event.previous) !== textOf(object, event.record ?? {}) ||
         overwritesTarget(object, event);
-      const ids = events.filter(changed).map(({ id }) => id);
+      const ids = idsOf(events.filter(changed));
       const jobs = Array.from({ length: Math.ceil(ids.length / RECORDS_IN_JOB) }, (_, index) => ({
         data: { object: object.name, ids: ids.slice(index * RECORDS_IN_JOB, (index + 1) * RECORDS_IN_JOB) },
       }));
@@ -113,11 +109,8 @@ function keepEmbedded(runtime: Runtime, objects: readonly EmbeddedObject[], embe
   });
 
   // A pass finds what no write has announced: old rows, a new model, changes by SQL, and jobs that were given up.
-  const beginPasses = (session: Session): Promise<void> =>
-    passes.enqueue(
-      session,
-      objects.map(({ name }) => step({ object: name })),
-    );
+  const firstSteps = objects.map(({ name }) => step({ object: name }));
+  const beginPasses = (session: Session): Promise<void> => passes.enqueue(session, firstSteps);
   jobs.schedule({ name: 'embed-all', cron: '17 3 * * *', timeZone: 'UTC', tick: beginPasses });
   return { start: () => beginPasses(openSession(runtime, SYSTEM)) };
 }

@@ -32,12 +32,8 @@ const HASH_LENGTH = 32;
 /** What the provider is sent: the values of the fields, one after another. */
 export function textOf({ semanticSearch }: EmbeddedObject, record: Data): string {
   const values = semanticSearch.fields.map(({ name }) => own(record, name)).filter((value) => !isBlank(value));
-  return clipped(
-    values
-      .map((value) => [value].flat().join(', '))
-      .join('\n')
-      .trim(),
-  );
+  const lines = values.map((value) => [value].flat().join(', '));
+  return clipped(lines.join('\n').trim());
 }
 
 /** In the order of their ids. */
@@ -47,9 +43,8 @@ export async function readTexts(
   filter: Predicate,
   options: Partial<Pick<RecordsQuery, 'limit' | 'lock'>> = {},
 ): Promise<RecordText[]> {
-  const select = [object.id, ...object.semanticSearch.fields].map((field) =>
-    selectValue(field.name, fieldValue(field)),
-  );
+  const fields = [object.id, ...object.semanticSearch.fields];
+  const select = fields.map((field) => selectValue(field.name, fieldValue(field)));
   const records = await readStored(session, { ...recordsQuery(object, filter, select), ...options });
   return records.map((record) => {
     const text = textOf(object, record);
@@ -57,7 +52,7 @@ export async function readTexts(
   });
 }
 
-const idsOf = (records: readonly { readonly id: string }[]): string[] => records.map(({ id }) => id);
+export const idsOf = (records: readonly { readonly id: string }[]): string[] => records.map(({ id }) => id);
 
 /** Leaves out each record whose text has changed meanwhile: the write that changed it has enqueued its own job. */
 async function store(outer: Session, object: EmbeddedObject, made: readonly Result[]): Promise<void> {
@@ -68,11 +63,8 @@ async function store(outer: Session, object: EmbeddedObject, made: readonly Resu
     const records = await readTexts(session, object, fieldIn(object.id, idsOf(made)), { lock: 'update' });
     const hashes = new Map(records.map(({ id, textHash }) => [id, textHash]));
     const current = made.filter(({ id, textHash }) => hashes.get(id) === textHash);
-    await saveEmbeddings(
-      db,
-      object,
-      current.map((result) => (result.failed ? { ...result, textHash: '' } : result)),
-    );
+    const rows = current.map((result) => (result.failed ? { ...result, textHash: '' } : result));
+    await saveEmbeddings(db, object, rows);
   });
 }
 
@@ -86,18 +78,11 @@ export async function refresh(
 ): Promise<void> {
   const known = await textHashes(executorOf(session), object, idsOf(records));
   const stale = records.filter(({ id, textHash }) => known.get(id) !== textHash);
-  const blank = stale.filter(({ text }) => text === '');
-  await store(
-    session,
-    object,
-    blank.map((record) => ({ ...record, vector: null })),
-  );
+  const blank = stale.filter(({ text }) => text === '').map((record) => ({ ...record, vector: null }));
+  await store(session, object, blank);
   for (const batch of embedder.batches(stale.filter(({ text }) => text !== ''))) {
-    const results = await embedder.ofRecords(
-      object.semanticSearch,
-      batch.map(({ text }) => text),
-      signal,
-    );
+    const texts = batch.map(({ text }) => text);
+    const results = await embedder.ofRecords(object.semanticSearch, texts, signal);
     const made = batch.map((record, index): Result => {
       const result = results[index] ?? null;
       if (!(result instanceof BadText)) return { ...record, vector: result };

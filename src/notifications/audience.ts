@@ -9,12 +9,10 @@ export interface People {
 }
 
 /** How people are stored, so that one index finds what is meant for a caller. */
-export const audienceOf = ({ users = [], roles = [], readersOnly }: People): string[] => [
-  ...new Set([
-    ...users.map((id) => `user:${id}`),
-    ...roles.map((name) => `${readersOnly ? 'readers' : 'role'}:${name}`),
-  ]),
-];
+export function audienceOf({ users = [], roles = [], readersOnly }: People): string[] {
+  const prefix = readersOnly ? 'readers' : 'role';
+  return [...new Set([...users.map((id) => `user:${id}`), ...roles.map((name) => `${prefix}:${name}`)])];
+}
 
 export function peopleOf(audience: readonly string[] | null): Record<'users' | 'roles', string[]> {
   const after = (prefix: string): string[] =>
@@ -27,9 +25,6 @@ export function readerOf({ caller, rights }: Session, what: string): Reader {
   const { id } = caller;
   if (id === null) throw rights.refusal(what, { operation: 'read' }, true);
   const roles = [...caller.roles, '*'];
-  return {
-    id,
-    audience: audienceOf({ users: [id], roles }),
-    audienceIfReadable: audienceOf({ roles, readersOnly: true }),
-  };
+  const audience = audienceOf({ users: [id], roles });
+  return { id, audience, audienceIfReadable: audienceOf({ roles, readersOnly: true }) };
 }

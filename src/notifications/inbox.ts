@@ -33,11 +33,9 @@ const scopesFor = async (session: Session, reader: Reader): Promise<VisibleRecor
 export async function listNotifications(session: Session, args: Data): Promise<NewNotification[]> {
   const unread = typeof args.unread === 'boolean' ? args.unread : undefined;
   const reader = readerOf(session, 'read your notifications');
-  return findNotifications(executorOf(session), reader, await scopesFor(session, reader), {
-    ...newestArgsOf(session, args),
-    ...session.runtime.config.notifications,
-    unread,
-  });
+  const scopes = await scopesFor(session, reader);
+  const search = { ...newestArgsOf(session, args), ...session.runtime.config.notifications, unread };
+  return findNotifications(executorOf(session), reader, scopes, search);
 }
 
 export async function markNotificationsRead(session: Session, { ids }: Data): Promise<number> {

@@ -29,14 +29,8 @@ export async function notify(session: Session, notification: Notification): Prom
   const audience = audienceOf(notification);
   if (audience.length + emails.length === 0) return 'The notification has no recipient.';
   if (channels.includes('in_app') && audience.length > 0) {
-    await insertNotification(executorOf(session), {
-      id: uuidv7(),
-      audience,
-      subject,
-      body,
-      object,
-      record_id: recordId,
-    });
+    const row = { id: uuidv7(), audience, subject, body, object, record_id: recordId };
+    await insertNotification(executorOf(session), row);
   }
   if (!channels.includes('email') && emails.length === 0) return undefined;
   if (!canSendMail(session.runtime)) return 'No mail can be sent, because OBJECTGATE_SMTP_URL is not set.';

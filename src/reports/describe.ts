@@ -8,9 +8,9 @@ import {
   type SavedValue,
   type SavedView,
 } from '../model/saved.js';
+import type { PercentStyle } from '../model/ui/common.js';
 import type { Report, ReportColumn, ReportParameter } from '../model/ui/report.js';
 import type { View, ViewColumn } from '../model/ui/view.js';
-import { percentStyle } from './percent.js';
 import { type ReportViewer, resolved, titled, translate, withoutHidden } from './viewer.js';
 
 const textOf = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
@@ -32,6 +32,17 @@ function resultType(field: Field): string {
   const { expression } = field;
   const source = expression?.kind === 'aggregate' && expression.fn !== 'count' ? expression.of : undefined;
   return source?.kind === 'field' ? resultType(source.field) : typeOfField(field);
+}
+
+/** A percent field has no fixed range, so its `max` decides. A formula returns a fraction, as in the standard. */
+export function percentStyle(spec: FieldSpec & Pick<Field, 'expression'>): PercentStyle | undefined {
+  const { type, max, definition, expression } = spec;
+  if (definition.data_type === 'percent') return 'fraction';
+  if (expression?.kind === 'aggregate' && expression.fn !== 'count' && expression.of?.kind === 'field') {
+    return percentStyle(expression.of.field);
+  }
+  if (type !== 'percent' || max === undefined) return undefined;
+  return Number(max) <= 1 ? 'fraction' : 'whole';
 }
 
 export function describeValue(reader: ReportViewer, value: SavedValue): ReportColumn {
@@ -68,10 +79,8 @@ const FUNCTION_LABELS: Partial<Record<AggregateFunction, string>> = {
   variance: 'Variance',
 };
 
-function describeMeasure(
-  reader: ReportViewer,
-  { key, label, format, of, measure: { fn } }: SavedMeasure,
-): ReportColumn {
+function describeMeasure(reader: ReportViewer, { key, label, format, of, measure }: SavedMeasure): ReportColumn {
+  const { fn } = measure;
   const source = of && describeValue(reader, of);
   const word = translate(reader, FUNCTION_LABELS[fn] ?? fn);
   const named = { key, label: translate(reader, label) ?? (source ? `${source.label} (${word})` : word), format };
@@ -142,9 +151,8 @@ export function openView(reader: ReportViewer, view: SavedView): SavedView | und
     const roles = field && view.report.visibleTo?.get(field);
     return !field || (reader.rights.view(field) === 'plain' && (!roles || reader.rights.has(roles)));
   };
-  return report && [view.group_by, view.date_field, view.end_date_field].every(isPlain)
-    ? { ...view, report }
-    : undefined;
+  const layoutFields = [view.group_by, view.date_field, view.end_date_field];
+  return report && layoutFields.every(isPlain) ? { ...view, report } : undefined;
 }
 
 /** Of a view from `openView`. */

@@ -17,14 +17,9 @@ async function attachmentOf(runtime: Runtime, name: string, { user, roles, forma
     write(chunk: Buffer, _encoding, done) {
       chunks.push(chunk);
       size += chunk.length;
-      if (size <= LARGEST_ATTACHMENT_MB * 2 ** 20) done();
-      else
-        done(
-          new GatewayError(
-            'LIMIT_EXCEEDED',
-            `The report "${name}" is over ${LARGEST_ATTACHMENT_MB} MB, too large to mail.`,
-          ),
-        );
+      if (size <= LARGEST_ATTACHMENT_MB * 2 ** 20) return done();
+      const message = `The report "${name}" is over ${LARGEST_ATTACHMENT_MB} MB, too large to mail.`;
+      done(new GatewayError('LIMIT_EXCEEDED', message));
     },
   });
   const session = openSession(runtime, { id: user ?? null, roles, claims: {}, isSystem: false });
@@ -32,19 +27,13 @@ async function attachmentOf(runtime: Runtime, name: string, { user, roles, forma
   return Buffer.concat(chunks);
 }
 
-async function mail(
-  session: Session,
-  { name, label }: SavedReport,
-  schedule: Distribution,
-  day: string,
-): Promise<void> {
+async function mail(session: Session, report: SavedReport, schedule: Distribution, day: string): Promise<void> {
+  const { name, label } = report;
   const { format, recipients, subject = label, message: text = `${label} is attached.` } = schedule;
   const content = await attachmentOf(session.runtime, name, schedule);
   const attachments = [{ filename: `${name}-${day}.${format}`, contentType: MEDIA_TYPES[format], content }];
-  await sendMail(
-    session,
-    recipients.map((to) => ({ to, subject, text, attachments })),
-  );
+  const mails = recipients.map((to) => ({ to, subject, text, attachments }));
+  await sendMail(session, mails);
 }
 
 /** A tick only queues the work, which reads in a snapshot of its own and may take long. */

@@ -19,14 +19,12 @@ export interface ReportArguments {
 
 /** From the pairs of a URL or a command line, where a repeated name makes a list. */
 export function parametersOf(pairs: Iterable<readonly [string, string]>): Data {
-  const named = Array.from(
-    groupBy(pairs, ([name]) => name),
-    ([name, all]) => {
-      const values = all.map(([, value]) => value);
-      return [name, values.length > 1 ? values : values[0]];
-    },
-  );
-  return Object.fromEntries(named);
+  const byName = groupBy(pairs, ([name]) => name);
+  const entries = Array.from(byName, ([name, all]) => {
+    const values = all.map(([, value]) => value);
+    return [name, values.length > 1 ? values : values[0]];
+  });
+  return Object.fromEntries(entries);
 }
 
 /** A URL and a command line can only give text, so text is read as the parameter's type. */

@@ -1,8 +1,9 @@
 import type { Data } from '../common/values.js';
-import type { Expression, Predicate } from '../model/expression.js';
+import type { Expression } from '../model/expression.js';
 import type { SavedReport, SavedValue } from '../model/saved.js';
 import { recordsQuery, selectId, selectValue } from '../query/builders.js';
 import type { OrderKey, RecordsQuery, TotalsQuery } from '../query/query.js';
+import type { ReportRun } from './run-report.js';
 import { displayed, type ReportViewer } from './viewer.js';
 
 export const idKeyOf = (key: string): string => `${key}.id`;
@@ -39,7 +40,7 @@ export function recordOrder(reader: ReportViewer, report: SavedReport): OrderKey
   return [...grouped, ...sorted].map((key) => ({ ...key, nullsFirst: key.descending }));
 }
 
-export function detailsQuery(reader: ReportViewer, report: SavedReport, filter: Predicate): RecordsQuery {
+export function detailsQuery({ reader, report, filter }: ReportRun): RecordsQuery {
   const { object, groups, columns } = report;
   const cells = [...groups, ...columns].flatMap((value) => cellsOf(reader, value));
   const select = [selectId(object), ...cells.map(({ key, expression }) => selectValue(key, expression))];
@@ -48,12 +49,7 @@ export function detailsQuery(reader: ReportViewer, report: SavedReport, filter: 
 }
 
 /** Sorting by a measure orders the innermost groups within their outer ones, so that these stay together. */
-export function totalsQuery(
-  reader: ReportViewer,
-  report: SavedReport,
-  filter: Predicate,
-  by: readonly SavedValue[],
-): TotalsQuery {
+export function totalsQuery({ reader, report, filter }: ReportRun, by: readonly SavedValue[]): TotalsQuery {
   const innermost = report.groups.at(-1);
   const ranking = report.sort.filter(({ value }) => !value);
   const orderBy = by.flatMap((group) => {

@@ -34,10 +34,11 @@ export const groupMark = (groups: readonly { readonly key: string }[], row: Read
   JSON.stringify(groups.map(({ key }) => [row[key], row[idKeyOf(key)]]));
 
 /** Each level is its own statement, since an average or a distinct count cannot be added up from the one below. */
-export async function readFigures(session: Session, { reader, report, filter }: ReportRun): Promise<Figures> {
+export async function readFigures(session: Session, run: ReportRun): Promise<Figures> {
+  const { report } = run;
   const { groups, across } = report;
   async function totalsBy(by: readonly SavedValue[], limit?: number): Promise<Data[]> {
-    const rows = await readTotals(session, { ...totalsQuery(reader, report, filter, by), limit: limit ?? null });
+    const rows = await readTotals(session, { ...totalsQuery(run, by), limit: limit ?? null });
     return rows.map((row) => withTitles(by, row));
   }
   const [{ [MATCHING]: count, ...totals } = {}] = await totalsBy([]);
@@ -60,17 +61,16 @@ export interface ReportRequest extends ReportArguments {
 /** The limit of a report without groups caps its records. */
 export const recordLimit = ({ groups, limit }: SavedReport): number | undefined => (groups.length ? undefined : limit);
 
-async function readDetails(
-  session: Session,
-  { reader, report, filter }: ReportRun,
-  request: ReportRequest,
-): Promise<Pick<ReportResult, 'records' | 'nextCursor'>> {
+type Details = Pick<ReportResult, 'records' | 'nextCursor'>;
+
+async function readDetails(session: Session, run: ReportRun, request: ReportRequest): Promise<Details> {
+  const { report } = run;
   if (report.columns.length === 0) return { records: [], nextCursor: null };
   const cap = recordLimit(report);
   const asked = pageSize('limit', request.limit, session.runtime.limits);
   const after = cap === undefined ? decodeCursor('after', request.after) : undefined;
   const { items, hasNext, cursorAt } = await readPage(session, {
-    ...detailsQuery(reader, report, filter),
+    ...detailsQuery(run),
     limit: cap ?? asked,
     page: { backward: false, after, lookBehind: false, total: false },
   });

@@ -8,7 +8,7 @@ import { ACT_AS_HEADER } from './act-as.js';
 import type { DocumentCache } from './document-cache.js';
 import { utf8Text } from './encodings.js';
 import { publicGraphqlError } from './errors.js';
-import type { HttpServer, ServerContext, ServerSetup } from './http.js';
+import type { Handler, ServerContext, ServerSetup } from './http.js';
 import { bearerCaller } from './identify.js';
 import { parseLanguages, parseSentJson, SMALL_BODY_BYTES } from './requests.js';
 import { inTrace } from './telemetry/tracing.js';
@@ -27,15 +27,10 @@ const PARAMETERS = new Set(['query', 'variables', 'operationName', 'extensions']
  * Answers the commonest request without Yoga, which would take half of its time: a plain POST of an operation that
  * Yoga has accepted before. All else goes to Yoga, as does whatever fails before a resolver has run.
  */
-export function withDirectPath(
-  served: ServerSetup,
-  documents: DocumentCache,
-  yoga: HttpServer['handle'],
-): HttpServer['handle'] {
+export function withDirectPath(served: ServerSetup, documents: DocumentCache, yoga: Handler): Handler {
   const mostBytes = Math.min(served.runtime.limits.body_bytes, SMALL_BODY_BYTES);
   return (request, response, context) => {
-    const { accept = '*/*', 'content-type': sent = '', 'content-length': length } = request.headers;
-    const { origin } = request.headers;
+    const { origin, accept = '*/*', 'content-type': sent = '', 'content-length': length } = request.headers;
     if (origin !== undefined && !served.guard.origins.admits(origin)) return yoga(request, response, context);
     const type = RESPONSE_TYPES.get(accept.split(',', 1)[0] ?? '');
     const isPlain = request.method === 'POST' && request.url === '/graphql' && REQUEST_TYPES.has(sent);

@@ -1,16 +1,12 @@
 import type { DocumentNode } from 'graphql';
 import { RepeatCache } from '../common/repeat-cache.js';
 
-const DOCUMENTS_KEPT = 1000;
+const MAX_DOCUMENTS = 1000;
 /** A parsed document takes up to a hundred times the memory of its text. */
-const CHARACTERS_KEPT = 500_000;
+const MAX_CHARACTERS = 500_000;
 
 const byText = <T extends object>(): RepeatCache<T> =>
-  new RepeatCache<T>({
-    max: DOCUMENTS_KEPT,
-    maxSize: CHARACTERS_KEPT,
-    sizeCalculation: (_, text) => text.length + 1,
-  });
+  new RepeatCache<T>({ max: MAX_DOCUMENTS, maxSize: MAX_CHARACTERS, sizeCalculation: (_, text) => text.length + 1 });
 
 /** The documents that one schema has been sent lately. */
 export class DocumentCache {

@@ -48,15 +48,15 @@ export interface ServerContext extends RequestOrigin, TelemetryContext {
   readonly askedUrl?: string;
 }
 
+export type Handler = (request: IncomingMessage, response: ServerResponse, context: ServerContext) => void;
+
+type OperationResult = ExecutionResult | AsyncIterable<ExecutionResult>;
+
 export interface HttpServer {
-  handle(request: IncomingMessage, response: ServerResponse, context: ServerContext): void;
+  handle: Handler;
   fetch(request: Request, context: ServerContext): Response | Promise<Response>;
   /** An operation that came another way, as if it were in this request. */
-  run(
-    params: GraphQLParams,
-    request: Request,
-    context: ServerContext,
-  ): Promise<ExecutionResult | AsyncIterable<ExecutionResult>>;
+  run(params: GraphQLParams, request: Request, context: ServerContext): Promise<OperationResult>;
 }
 
 export const GRAPHQL_URL = /^[^/]*\/\/[^/]*\/graphql\/?(\?|$)/;
@@ -92,7 +92,7 @@ export function createHttpServer(served: ServerSetup, streams: Streams): HttpSer
     logging: false,
     parserAndValidationCache: documents,
   });
-  const handle: HttpServer['handle'] = (request, response, context) => {
+  const handle: Handler = (request, response, context) => {
     // Yoga would answer this with a 500 and a stack trace.
     if (!hasValidUrl(request)) refuseUrl(response, context);
     else withoutFramework(request, () => void yoga.handle(request, response, context));
@@ -140,15 +140,8 @@ function useRoutes(served: ServerSetup): Plugin<object, ServerContext> {
       context.telemetry?.matches(route.path);
       const session = await sessionFor(served, request, context.telemetry);
       await served.guard.admitRoute(session.caller, route.path, context, request);
-      const result = await route.handle({
-        request,
-        url,
-        params,
-        app: served.app,
-        schema: served.schema,
-        editable: writable ? context.editable : undefined,
-        session,
-      });
+      const editable = writable ? context.editable : undefined;
+      const result = await route.handle({ request, url, params, schema: served.schema, editable, session });
       return routeResponse(result, session.warnings);
     } catch (error) {
       return refusal(error, false, context);

@@ -2,8 +2,8 @@ import { badInput, GatewayError } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
 import { type Data, isData, own, quote } from '../common/values.js';
 import type { DocumentKind } from '../metadata/documents.js';
-import { translatorFor } from '../metadata/i18n/translations.js';
 import { withKnownKeys } from '../query/keys.js';
+import { viewerOf } from '../reports/viewer.js';
 import { type MetadataType, PRESENTERS } from './metadata/presenters.js';
 import { saveDefinition } from './metadata/save.js';
 import type { Entry, Viewer } from './metadata/viewer.js';
@@ -39,15 +39,14 @@ function reading(path: string, pick: (entries: readonly Entry[], call: RouteCall
     method: 'GET',
     path,
     handle(call) {
-      const { app, schema, url, session } = call;
+      const { schema, url, session } = call;
       const { source = 'false' } = withKnownKeys(Object.fromEntries(url.searchParams), ['lang', 'source'], []);
       if (source !== 'true' && source !== 'false') throw badInput('Expected true or false.', ['source']);
-      const translator = translatorFor(app.translations, app.config.language, session.languages);
-      const viewer: Viewer = { app, schema, translator, caller: session.caller, rights: session.rights };
+      const viewer: Viewer = { ...viewerOf(session), schema };
       const entries =
         source === 'true' ? sourcesOf(viewer, editableKind(call, 'read')) : PRESENTERS[typeOf(call)](viewer);
-      const headers = { 'cache-control': 'private, no-cache', 'content-language': encodeURI(translator.language) };
-      return jsonResponse(pick(entries, call), { headers });
+      const language = encodeURI(viewer.translator.language);
+      return jsonResponse(pick(entries, call), { 'cache-control': 'private, no-cache', 'content-language': language });
     },
   };
 }

@@ -8,11 +8,8 @@ const WARNING_HEADER = 'x-objectgate-warning';
 const LONGEST_WARNING_HEADER = 1000;
 
 /** As `Response.json`, but a long number keeps its digits. */
-export const jsonResponse = (
-  value: unknown,
-  { status, headers }: { status?: number; headers?: object } = {},
-): Response =>
-  new Response(stringifyJson(value), { status, headers: { 'content-type': 'application/json', ...headers } });
+export const jsonResponse = (value: unknown, headers?: object): Response =>
+  new Response(stringifyJson(value), { headers: { 'content-type': 'application/json', ...headers } });
 
 /** Yoga writes a result with its `stringify`. */
 export const withAllDigits = (result: ExecutionResult): ExecutionResult & { stringify(value: unknown): string } => ({

@@ -1,6 +1,5 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Session } from '../engine/session.js';
-import type { App } from '../metadata/load.js';
 import type { Editable } from './metadata/save.js';
 
 export interface RouteCall {
@@ -9,7 +8,6 @@ export interface RouteCall {
   /** The decoded `:name` parts of the path. */
   readonly params: Readonly<Record<string, string>>;
   readonly session: Session;
-  readonly app: App;
   readonly schema: GraphQLSchema;
   /** Absent unless metadata may be changed over HTTP. */
   readonly editable?: Editable;

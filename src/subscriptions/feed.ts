@@ -107,10 +107,8 @@ class ChangeFeed implements Feature, WriteTracker {
     const topic = topicOf(query.object, operation);
     const key = readKey(session, query);
     const deletions = operation === 'delete';
-    const release = await this.#admit(
-      session,
-      deletions ? { key, topic, caller: session.caller } : { key: topic, topic },
-    );
+    const registration = deletions ? { key, topic, caller: session.caller } : { key: topic, topic };
+    const release = await this.#admit(session, registration);
     const groups = this.#groups.get(topic) ?? new Map<string, SubscriberGroup>();
     const group = groups.get(key) ?? new SubscriberGroup(deletions ? undefined : query);
     this.#groups.set(topic, groups.set(key, group));

@@ -25,9 +25,9 @@ interface Receiver {
 }
 
 interface LocalRegistration {
-  readonly interest: Registration;
+  readonly registration: Registration;
   /** Resolves once the other gateways have been told. */
-  readonly known: Promise<void>;
+  readonly announced: Promise<void>;
   holders: number;
 }
 
@@ -105,22 +105,19 @@ export class PubSub {
   /** Resolves, once writes of the topic are told of, to the function that lets the interest go. */
   async hold(registration: Registration): Promise<() => void> {
     if (!this.#hearing) throw deaf();
-    const own = this.#own.get(registration.key) ?? {
-      interest: registration,
-      known: this.#declare(registration),
-      holders: 0,
-    };
-    this.#own.set(registration.key, own);
+    const { key } = registration;
+    const own = this.#own.get(key) ?? { registration, announced: this.#announce(registration), holders: 0 };
+    this.#own.set(key, own);
     own.holders++;
-    await own.known.catch((error: unknown) => {
-      if (this.#own.get(registration.key) === own) this.#own.delete(registration.key);
+    await own.announced.catch((error: unknown) => {
+      if (this.#own.get(key) === own) this.#own.delete(key);
       throw error;
     });
     return () => void own.holders--;
   }
 
   /** Every gateway is sent the message at once, so when it comes back the others have it too. */
-  async #declare(registration: Registration): Promise<void> {
+  async #announce(registration: Registration): Promise<void> {
     const { database, logger } = this.runtime;
     await this.#inTurn(() => storeRegistrations(database, this.#id, [registration]));
     const echo = randomUUID();
@@ -168,7 +165,7 @@ export class PubSub {
     return this.#inTurn(async () => {
       if (this.#own.size > 0) {
         for (const [key, { holders }] of this.#own) if (holders === 0) this.#own.delete(key);
-        const registrations = Array.from(this.#own.values(), ({ interest: registration }) => registration);
+        const registrations = Array.from(this.#own.values(), ({ registration }) => registration);
         await storeRegistrations(database, this.#id, registrations);
         await keepRegistrations(database, this.#id, [...this.#own.keys()]);
       }

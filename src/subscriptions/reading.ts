@@ -19,12 +19,10 @@ export async function readEach(
   ids: readonly string[],
 ): Promise<Map<string, Data>> {
   const { object } = query;
-  const read = (some: readonly string[]): Promise<Data[]> =>
-    readRecords(
-      { ...session, response: undefined },
-      { ...query, trustedFilter: fieldIn(object.id, some) },
-      { byKey: true },
-    );
+  const read = (some: readonly string[]): Promise<Data[]> => {
+    const trustedFilter = fieldIn(object.id, some);
+    return readRecords({ ...session, response: undefined }, { ...query, trustedFilter }, { byKey: true });
+  };
   if (ids.length > 1 && !session.runtime.hooks.has(object, 'afterFind')) {
     try {
       return new Map((await read(ids)).map((record) => [idOf(object, record), record]));

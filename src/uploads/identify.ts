@@ -77,12 +77,8 @@ export async function identifyFile(sentName: string, head: Buffer): Promise<File
 function plainName(sent: string): string {
   const last = sent.split(/[/\\]/).at(-1) ?? '';
   const characters = [...last.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, '').trim()];
-  return (
-    characters
-      .slice(-LONGEST_NAME)
-      .join('')
-      .replace(/[. ]+$/, '') || 'file'
-  );
+  const name = characters.slice(-LONGEST_NAME).join('');
+  return name.replace(/[. ]+$/, '') || 'file';
 }
 
 const SPACING = new Set([0x09, 0x0a, 0x0c, 0x0d, 0x1a, 0x1b]);

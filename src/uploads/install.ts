@@ -23,13 +23,11 @@ const linker: WriteListener = {
   follows: (object) => fileFieldsOf(object).length > 0,
   async written(session, object, operation, events) {
     const db = executorOf(session);
-    // By record, since a field that has left the metadata may still hold a file.
-    if (operation === 'delete')
-      return unlinkRecords(
-        db,
-        object.name,
-        events.map(({ id }) => id),
-      );
+    if (operation === 'delete') {
+      // By record, since a field that has left the metadata may still hold a file.
+      const ids = events.map(({ id }) => id);
+      return unlinkRecords(db, object.name, ids);
+    }
     const removed = events.flatMap(({ id, previous, record }) => heldOnlyBy(object, id, previous, record));
     const added = events.flatMap(({ id, previous, record }) => heldOnlyBy(object, id, record, previous));
     await unlinkFiles(db, object.name, removed);

@@ -33,11 +33,8 @@ async function assign(run: WorkflowRun, task: Task, parties: readonly Recipient[
   return true;
 }
 
-export async function openApproval(
-  run: WorkflowRun,
-  task: Task,
-  { assignees, dueMs, dueInDays }: Approval,
-): Promise<void> {
+export async function openApproval(run: WorkflowRun, task: Task, approval: Approval): Promise<void> {
+  const { assignees, dueMs, dueInDays } = approval;
   task.due_at = dueMs === undefined ? null : endOf(run.workflow, dueMs, dueInDays).toISOString();
   if (!(await assign(run, task, assignees))) throw fault('There is nobody to assign it to.');
 }

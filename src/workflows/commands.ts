@@ -17,7 +17,7 @@ import { change, note } from './flow.js';
 import { assertReadable, offeredChoices, presentRuns } from './lists.js';
 import { enqueue } from './queues.js';
 import { assertNotOutdated } from './restart.js';
-import { cancel, type WorkflowRun, withRun, withTask } from './run.js';
+import { cancel, type RunWork, type WorkflowRun, withRun, withTask } from './run.js';
 import { armTimeouts, startRuns } from './start.js';
 import { filterByCondition } from './values.js';
 
@@ -34,13 +34,8 @@ async function presentRun(session: Session, id: string): Promise<Data | undefine
   return row && (await presentRuns(session, [row]))[0];
 }
 
-async function isAssigned(
-  session: Session,
-  reader: Reader,
-  { row }: WorkflowRun,
-  { assignees }: Task,
-): Promise<boolean> {
-  const isAmong = (audience: readonly string[]): boolean => assignees?.some((one) => audience.includes(one)) ?? false;
+async function isAssigned(session: Session, reader: Reader, { row }: WorkflowRun, task: Task): Promise<boolean> {
+  const isAmong = (people: readonly string[]): boolean => task.assignees?.some((one) => people.includes(one)) ?? false;
   if (isAmong(reader.audience)) return true;
   if (!isAmong(reader.audienceIfReadable) || row.object === null || row.record_id === null || row.record_deleted)
     return false;
@@ -67,9 +62,8 @@ export async function decideApproval(session: Session, args: Data): Promise<Data
     const choices = await offeredChoices(run, task);
     const choice = choices.find(({ name }) => name === action);
     if (!choice) {
-      throw badInput(`${quote(action)} is not on offer. Use ${choices.map(({ name }) => name).join(' or ')}.`, [
-        'action',
-      ]);
+      const names = choices.map(({ name }) => name);
+      throw badInput(`${quote(action)} is not on offer. Use ${names.join(' or ')}.`, ['action']);
     }
     if (choice.commentRequired && !comment?.trim()) throw badInput(`"${choice.label}" needs a comment.`, ['comment']);
     // Any other key could stand in for what the run was started with.
@@ -118,12 +112,7 @@ export async function startWorkflow(session: Session, args: Data): Promise<Data 
   return presentRun(session, id);
 }
 
-async function administer(
-  session: Session,
-  args: Data,
-  verb: string,
-  work: (run: WorkflowRun) => Promise<void>,
-): Promise<Data> {
+async function administer(session: Session, args: Data, verb: string, work: RunWork): Promise<Data> {
   if (!session.rights.has(['admin'])) throw session.rights.refusal(`${verb} a run`, { operation: 'update' });
   const id = textArgument(session, args, 'id') ?? '';
   const [known] = await findRuns(executorOf(session), { id, limit: 1 }, visibleToAdmin(session));
@@ -150,12 +139,8 @@ export const retryWorkflow = (session: Session, args: Data): Promise<Data> =>
     for (const task of failed) {
       const hasParts = failed.some(({ parent_id }) => parent_id === task.id);
       await note(run, task, { status: 'retried', user_id: session.caller.id, error: task.error });
-      await change(run, task, {
-        status: hasParts ? 'waiting' : 'ready',
-        attempt: task.attempt + 1,
-        failures: 0,
-        error: null,
-      });
+      const status = hasParts ? 'waiting' : 'ready';
+      await change(run, task, { status, attempt: task.attempt + 1, failures: 0, error: null });
       if (!hasParts) await enqueue(session, { kind: 'begin', task: task.id, attempt: task.attempt });
     }
     await armTimeouts(session, workflow, [row.id], state.retries);

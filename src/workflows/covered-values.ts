@@ -28,10 +28,8 @@ async function readDigests(
 ): Promise<Map<string, Digests>> {
   const values = [...new Set(paths)].flatMap((path) => coveredValue(object, path)?.selection ?? []);
   // No path starts with a dot.
-  const records = await readStored(
-    session,
-    recordsQuery(object, fieldIn(object.id, ids), [selectId(object, '.id'), ...values]),
-  );
+  const select = [selectId(object, '.id'), ...values];
+  const records = await readStored(session, recordsQuery(object, fieldIn(object.id, ids), select));
   const digestsOf = (record: Data): Digests =>
     Object.fromEntries(values.map(({ key }) => [key, shortHash(JSON.stringify(own(record, key)), DIGEST_LENGTH)]));
   return new Map(records.map((record) => [String(record['.id']), digestsOf(record)]));
@@ -50,12 +48,8 @@ export async function rememberCovered(session: Session, started: readonly Starte
   for (const { object, paths, runs } of started) {
     for (let start = 0; start < runs.length; start += RECORDS_PER_READ) {
       const some = runs.slice(start, start + RECORDS_PER_READ);
-      const digests = await readDigests(
-        session,
-        object,
-        paths,
-        some.map(({ recordId }) => recordId),
-      );
+      const ids = some.map(({ recordId }) => recordId);
+      const digests = await readDigests(session, object, paths, ids);
       const rows = some.map(({ id, recordId }) => ({ id, covered: JSON.stringify(digests.get(recordId) ?? {}) }));
       await saveCovered(executorOf(session), rows);
     }

@@ -7,7 +7,7 @@ import { findTasksIn, insertTasks, type NewTask, saveTask, type Task } from '../
 import { applyEffects } from './effects.js';
 import { announce } from './notices.js';
 import { enqueue, inMs, wake } from './queues.js';
-import { cancel, inSavepoint, reasonOf, type WorkflowRun } from './run.js';
+import { cancel, inSavepoint, type RunWork, reasonOf, type TaskWork, type WorkflowRun } from './run.js';
 import { enter } from './start.js';
 
 const LONGEST_DELAY_MS = 86_400_000;
@@ -25,11 +25,8 @@ export const change = (run: WorkflowRun, task: Task, changes: Partial<Task>): Pr
   saveTask(executorOf(run.session), Object.assign(task, changes));
 
 /** Adds to the run's history something that befell a task. */
-export const note = (
-  run: WorkflowRun,
-  { run_id, step }: Task,
-  entry: Omit<NewTask, 'id' | 'run_id' | 'step'>,
-): Promise<void> => insertTasks(executorOf(run.session), [{ ...entry, id: uuidv7(), run_id, step }]);
+export const note = (run: WorkflowRun, task: Task, entry: Omit<NewTask, 'id' | 'run_id' | 'step'>): Promise<void> =>
+  insertTasks(executorOf(run.session), [{ ...entry, id: uuidv7(), run_id: task.run_id, step: task.step }]);
 
 const openTasks = ({ session, row }: WorkflowRun): Promise<Task[]> =>
   findTasksIn(executorOf(session), row.id, ['ready', 'waiting']);
@@ -95,9 +92,9 @@ export async function fail(run: WorkflowRun, reason: string): Promise<void> {
   run.error = reason;
   const { logger } = session.runtime;
   logger.error({ run: row.id }, `The run ${row.id} of "${workflow.name}" failed. ${reason}`);
-  const aftermath = [
-    (trial: WorkflowRun) => applyEffects(trial, workflow.onFailure).then(() => undefined),
-    (trial: WorkflowRun) => announce(trial, 'failed', `${workflow.label}: failed`),
+  const aftermath: RunWork[] = [
+    (trial) => applyEffects(trial, workflow.onFailure).then(() => undefined),
+    (trial) => announce(trial, 'failed', `${workflow.label}: failed`),
   ];
   for (const work of aftermath) {
     await inSavepoint(run, work).catch((err: unknown) =>
@@ -128,11 +125,8 @@ export async function handleFailure(
   const failures = task.failures + 1;
   if (!final && failures < attempts) {
     await change(run, task, { status: 'ready', attempt: task.attempt + 1, failures, error: reason });
-    return enqueue(
-      run.session,
-      { kind: 'begin', task: task.id, attempt: task.attempt },
-      inMs(delayOf(recovery, failures)),
-    );
+    const job = { kind: 'begin', task: task.id, attempt: task.attempt } as const;
+    return enqueue(run.session, job, inMs(delayOf(recovery, failures)));
   }
   await change(run, task, { failures, error: reason });
   const { next } = recovery;
@@ -143,12 +137,5 @@ export async function handleFailure(
 }
 
 /** Does some of a task's work. When that throws, nothing of it is kept, and the task stumbles. */
-export function attempt(
-  run: WorkflowRun,
-  task: Task,
-  work: (run: WorkflowRun, task: Task) => Promise<void>,
-): Promise<void> {
-  return inSavepoint(run, (trial) => work(trial, { ...task })).catch((error: unknown) =>
-    handleFailure(run, task, error),
-  );
-}
+export const attempt = (run: WorkflowRun, task: Task, work: TaskWork): Promise<void> =>
+  inSavepoint(run, (trial) => work(trial, { ...task })).catch((error: unknown) => handleFailure(run, task, error));

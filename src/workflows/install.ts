@@ -55,11 +55,8 @@ export function installWorkflows(runtime: Runtime): Feature {
   for (const workflow of workflows) {
     const { name, active, trigger } = workflow;
     if (!active || !trigger.schedule) continue;
-    runtime.jobs.schedule({
-      ...trigger.schedule,
-      name: `workflow ${name}`,
-      tick: (session) => tick(session, workflow),
-    });
+    const schedule = { ...trigger.schedule, name: `workflow ${name}` };
+    runtime.jobs.schedule({ ...schedule, tick: (session) => tick(session, workflow) });
   }
   return {
     async prepare() {

@@ -17,18 +17,14 @@ import { findRuns, RUN_STATUSES, type RunRow } from '../storage/workflows/runs.j
 import { findAssigned, findHistory, objectsOfApprovals, type Task } from '../storage/workflows/tasks.js';
 import { choicesOf } from './approvals.js';
 import { definitionOf } from './definitions.js';
-import { runFrom, type WorkflowRun } from './run.js';
+import { runFrom, unlessRejected, type WorkflowRun } from './run.js';
 import { holds } from './values.js';
 
 export async function offeredChoices(run: WorkflowRun, task: Task): Promise<Choice[]> {
   const offered: Choice[] = [];
   for (const choice of choicesOf(run, task)) {
     // One run whose record or condition has gone bad must not take the whole list with it.
-    const isOffered = await holds(run, choice.condition).catch((error: unknown) => {
-      if (error instanceof GatewayError && error.code === 'REJECTED') return false;
-      throw error;
-    });
-    if (isOffered) offered.push(choice);
+    if (await unlessRejected(holds(run, choice.condition), false)) offered.push(choice);
   }
   return offered;
 }
@@ -106,14 +102,8 @@ export async function listRuns(session: Session, args: Data): Promise<Data[]> {
   // The runs of a deleted record are listed under its id only until another record takes that.
   const ofStoredRecords =
     !isAdmin || (object && id !== undefined && (await storedIdsAmong(session, object, [id])).size > 0);
-  const search = {
-    ...newestArgsOf(session, args),
-    object: object?.name,
-    record_id: id,
-    workflow,
-    status,
-    ofStoredRecords,
-  };
+  const filter = { object: object?.name, record_id: id, workflow, status, ofStoredRecords };
+  const search = { ...newestArgsOf(session, args), ...filter };
   const scopes = isAdmin ? visibleToAdmin(session) : await visibleToReader(session, []);
   return presentRuns(session, await findRuns(executorOf(session), search, scopes));
 }

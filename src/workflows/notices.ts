@@ -32,16 +32,10 @@ export async function send(
   const about = recordId === null ? undefined : `${run.workflow.label}: ${object} ${recordId}`;
   const body = notice.body ? await resolver.text(notice.body) : about;
   const readersOnly = run.workflow.reach === 'readers';
-  return notify(run.session, {
-    ...(await peopleIn(run, notice.to)),
-    readersOnly,
-    channels: notice.channels,
-    subject,
-    body,
-    object,
-    // Whoever can read a new record with that id has no part in this one.
-    recordId: readersOnly && run.row.record_deleted ? null : recordId,
-  });
+  const people = { ...(await peopleIn(run, notice.to)), readersOnly };
+  // The id may be reused, and readers of the new record must not see this notice.
+  const id = readersOnly && run.row.record_deleted ? null : recordId;
+  return notify(run.session, { ...people, channels: notice.channels, subject, body, object, recordId: id });
 }
 
 /** For a notice beside the work, which must not hold that up when nobody can be reached. */

@@ -39,8 +39,10 @@ export function queuesOf({ runtime }: Session): Queues {
 
 export const inMs = (ms: number): Date => new Date(Date.now() + ms);
 
-export const enqueue = (session: Session, data: StepJob, startAfter?: Date): Promise<void> =>
-  queuesOf(session).steps.enqueue(session, [{ data, startAfter }]);
+export function enqueue(session: Session, jobs: StepJob | StepJob[], startAfter?: Date): Promise<void> {
+  const entries = [jobs].flat().map((data) => ({ data, startAfter }));
+  return queuesOf(session).steps.enqueue(session, entries);
+}
 
 const PUT_OFF_MS = 60_000;
 
@@ -49,8 +51,7 @@ export const putOff = <T>(session: Session, queue: Queue<T>, data: T): Promise<v
   queue.enqueue(session, [{ data, startAfter: inMs(PUT_OFF_MS) }]);
 
 /** Has these tasks look again at what they wait for. */
-export const wake = (session: Session, tasks: readonly string[]): Promise<void> =>
-  queuesOf(session).steps.enqueue(
-    session,
-    tasks.map((task) => ({ data: { kind: 'check', task } })),
-  );
+export function wake(session: Session, tasks: readonly string[]): Promise<void> {
+  const jobs = tasks.map((task): StepJob => ({ kind: 'check', task }));
+  return enqueue(session, jobs);
+}

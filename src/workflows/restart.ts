@@ -5,7 +5,7 @@ import { isWrite, type Step } from '../model/workflow.js';
 import { findRun } from '../storage/workflows/runs.js';
 import { findTask } from '../storage/workflows/tasks.js';
 import { isOutdated } from './covered-values.js';
-import { cancel, objectIn, runFrom, type WorkflowRun, withRun } from './run.js';
+import { cancel, objectIn, runFrom, unlessRejected, type WorkflowRun, withRun } from './run.js';
 import { startRuns } from './start.js';
 import { filterByCondition, recordOf } from './values.js';
 
@@ -27,13 +27,8 @@ export async function stillApplies(run: WorkflowRun): Promise<boolean> {
   const { session, workflow, state } = run;
   const asRequester = actingAs(session, state.origin?.user ?? state.user);
   const records = [{ record: await recordOf(run) }];
-  const met = await filterByCondition(asRequester, objectIn(run), workflow.trigger.condition, records).catch(
-    (error: unknown) => {
-      if (error instanceof GatewayError && error.code === 'REJECTED') return [];
-      throw error;
-    },
-  );
-  return met.length > 0;
+  const matches = filterByCondition(asRequester, objectIn(run), workflow.trigger.condition, records);
+  return (await unlessRejected(matches, [])).length > 0;
 }
 
 /** Cancels `outdated`, which is the held run or waits for it, and starts it again if its conditions still hold. */

@@ -51,10 +51,20 @@ export interface WorkflowRun {
   state: RunState;
 }
 
+export type RunWork<T = void> = (run: WorkflowRun) => Promise<T>;
+export type TaskWork<T = void> = (run: WorkflowRun, task: Task) => Promise<T>;
+
 export const requesterOf = ({ state, row }: WorkflowRun): string | null => state.requester ?? row.started_by;
 
 /** A fault of a step, whose message is the run's reason. */
 export const fault = (message: string): GatewayError => new GatewayError('REJECTED', message);
+
+/** Resolves to `fallback` on a step error, such as a stored condition that no longer fits its object. */
+export const unlessRejected = <T>(work: Promise<T>, fallback: T): Promise<T> =>
+  work.catch((error: unknown) => {
+    if (error instanceof GatewayError && error.code === 'REJECTED') return fallback;
+    throw error;
+  });
 
 export function objectIn({ session, workflow, row }: WorkflowRun, name = workflow.object): ObjectModel {
   // The row follows a renamed object.
@@ -87,11 +97,7 @@ async function lockRecord({ session, row, state, status }: WorkflowRun): Promise
 }
 
 /** Holds the run while `work` changes it. The session is in a transaction. Undefined when there is no such run. */
-export async function withRun<T>(
-  session: Session,
-  id: string,
-  work: (run: WorkflowRun) => Promise<T>,
-): Promise<T | undefined> {
+export async function withRun<T>(session: Session, id: string, work: RunWork<T>): Promise<T | undefined> {
   const db = executorOf(session);
   const seen = await findRun(db, id);
   if (seen) await lockRecord(await runFrom(session, seen));
@@ -105,18 +111,14 @@ export async function withRun<T>(
   return result;
 }
 
-export async function withTask<T>(
-  session: Session,
-  id: string,
-  work: (run: WorkflowRun, task: Task) => Promise<T>,
-): Promise<T | undefined> {
+export async function withTask<T>(session: Session, id: string, work: TaskWork<T>): Promise<T | undefined> {
   const db = executorOf(session);
   const seen = await findTask(db, id);
   return seen && withRun(session, seen.run_id, async (run) => work(run, (await findTask(db, id)) ?? seen));
 }
 
 /** All of `work` or none of it, in the database and in `run`. */
-export async function inSavepoint(run: WorkflowRun, work: (run: WorkflowRun) => Promise<void>): Promise<void> {
+export async function inSavepoint(run: WorkflowRun, work: RunWork): Promise<void> {
   const { status, error, state } = await inTransaction(run.session, async (session) => {
     const trial = { ...run, session, state: clone(run.state) };
     await work(trial);

@@ -8,7 +8,7 @@ import { insertTasks, type NewTask } from '../storage/workflows/tasks.js';
 import { rememberCovered } from './covered-values.js';
 import { versionOf } from './definitions.js';
 import { endOf } from './moments.js';
-import { queuesOf, type StepJob } from './queues.js';
+import { enqueue, queuesOf, type StepJob } from './queues.js';
 import type { RunState } from './run.js';
 
 const MOST_HURRIED = 10;
@@ -21,10 +21,7 @@ export async function enter(session: Session, workflow: Workflow, visits: readon
   const jobOf = ({ id }: NewTask): StepJob => ({ kind: 'begin', task: id, attempt: 1 });
   const queues = queuesOf(session);
   await insertTasks(executorOf(session), tasks);
-  await queues.steps.enqueue(
-    session,
-    tasks.map((task) => ({ data: jobOf(task) })),
-  );
+  await enqueue(session, tasks.map(jobOf));
   if (tasks.length > MOST_HURRIED || session.bulkLoad) return;
   for (const task of tasks) {
     const { kind } = stepOf(workflow, task.step).work;
@@ -32,18 +29,10 @@ export async function enter(session: Session, workflow: Workflow, visits: readon
   }
 }
 
-export async function armTimeouts(
-  session: Session,
-  workflow: Workflow,
-  runIds: readonly string[],
-  retries = 0,
-): Promise<void> {
+export async function armTimeouts(session: Session, workflow: Workflow, runIds: string[], retries = 0): Promise<void> {
   if (workflow.timeoutMs === undefined) return;
-  const startAfter = endOf(workflow, workflow.timeoutMs, workflow.timeoutInDays);
-  await queuesOf(session).steps.enqueue(
-    session,
-    runIds.map((run) => ({ data: { kind: 'timeout', run, retries }, startAfter })),
-  );
+  const jobs = runIds.map((run): StepJob => ({ kind: 'timeout', run, retries }));
+  await enqueue(session, jobs, endOf(workflow, workflow.timeoutMs, workflow.timeoutInDays));
 }
 
 export interface Subject {
@@ -72,16 +61,8 @@ export async function startRuns(
   if (subjects.length === 0) return [];
   const { name, trigger, first, covers } = workflow;
   const origin = covers && { user, input };
-  const state: RunState = {
-    user,
-    input,
-    origin,
-    requester,
-    step: {},
-    causes: session.causes ?? [],
-    streak: 0,
-    retries: 0,
-  };
+  const causes = session.causes ?? [];
+  const state: RunState = { user, input, origin, requester, step: {}, causes, streak: 0, retries: 0 };
   // A run's row follows a renamed object, and its definition does not.
   const object = replaces?.object ?? workflow.object ?? null;
   const runs = subjects.map(({ id, deleted }) => ({
@@ -90,13 +71,8 @@ export async function startRuns(
     record_deleted: deleted !== undefined,
     state: stringifyJson({ ...state, deleted }),
   }));
-  const common = {
-    workflow: name,
-    version: versionOf(workflow),
-    object,
-    parent_id: parent ?? null,
-    started_by: user.id,
-  };
+  const version = versionOf(workflow);
+  const common = { workflow: name, version, object, parent_id: parent ?? null, started_by: user.id };
   const ids = await insertRuns(executorOf(session), common, runs, trigger.once && !replaces);
   if (ids.length === 0) return ids;
   const model = session.runtime.catalog.objects.get(object ?? '');

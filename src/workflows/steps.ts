@@ -106,12 +106,9 @@ async function pause(run: WorkflowRun, task: Task, { next }: Step, work: Pause):
   return enqueue(run.session, job, moment);
 }
 
-async function startChild(
-  run: WorkflowRun,
-  task: Task,
-  { next }: Step,
-  work: Extract<StepAction, { kind: 'workflow' }>,
-): Promise<void> {
+type ChildWork = Extract<StepAction, { kind: 'workflow' }>;
+
+async function startChild(run: WorkflowRun, task: Task, { next }: Step, work: ChildWork): Promise<void> {
   const { session, row, state } = run;
   const child = session.runtime.catalog.workflows.get(work.workflow);
   if (!child?.active) throw fault(`The workflow "${work.workflow}" is gone or not active.`);
@@ -153,11 +150,8 @@ async function collectChild(run: WorkflowRun, task: Task, next: Step['next']): P
   const { variables, decision } = parseJson(child.state) as RunState;
   run.state.decision = decision ?? run.state.decision;
   const outcome = status === 'completed' ? undefined : status;
-  await finish(run, task, {
-    next: outcome === 'rejected' ? null : next,
-    outcome,
-    result: { run_id: id, status, variables },
-  });
+  const result = { run_id: id, status, variables };
+  await finish(run, task, { next: outcome === 'rejected' ? null : next, outcome, result });
 }
 
 /** Each timer sets the next, so that they keep their order when several fall due while no gateway runs. */

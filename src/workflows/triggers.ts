@@ -13,7 +13,7 @@ import { type ActiveRun, findActiveRuns, flagRuns } from '../storage/workflows/r
 import { changesCovered } from './covered-values.js';
 import { definitionOf } from './definitions.js';
 import { wake } from './queues.js';
-import { cancel } from './run.js';
+import { cancel, unlessRejected } from './run.js';
 import { startRuns } from './start.js';
 import { filterByCondition } from './values.js';
 
@@ -46,11 +46,8 @@ async function disturb(session: Session, object: ObjectModel, events: readonly R
       const record = records.get(record_id);
       return record ? { id, record } : [];
     });
-    const ended = await filterByCondition(session, object, cancelWhen, present).catch((error: unknown) => {
-      // An old definition that no longer fits the object must not block its writes.
-      if (!(error instanceof GatewayError && error.code === 'REJECTED')) throw error;
-      return [];
-    });
+    // An old definition that no longer fits the object must not block writes to it.
+    const ended = await unlessRejected(filterByCondition(session, object, cancelWhen, present), []);
     await cancel(session, idsOf(ended), 'The record changed, so that "cancel_when" holds.');
   }
 }

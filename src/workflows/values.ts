@@ -18,11 +18,8 @@ import { type DraftStatement, draftValues } from '../storage/sql/rules.js';
 import { endOf } from './moments.js';
 import { fault, objectIn, type WorkflowRun } from './run.js';
 
-/** By the part of a definition that it was made from. No two runtimes share one. */
-const compiled = new WeakMap<
-  WorkflowCondition | WorkflowValue,
-  { expressions: Expression[]; statement: DraftStatement }
->();
+/** Keyed by the part of a definition that was compiled. Runtimes never share a definition. */
+const compiled = new WeakMap<object, { expressions: Expression[]; statement: DraftStatement }>();
 
 /** One value for each record, in one statement. The records need not be stored any more. */
 async function compute(
@@ -50,10 +47,8 @@ export async function filterByCondition<T extends { readonly record: Data }>(
   items: readonly T[],
 ): Promise<readonly T[]> {
   if (!condition || items.length === 0) return items;
-  const build = (): Expression => ({
-    kind: 'test',
-    filter: compileCondition(condition, object, session.runtime.limits),
-  });
+  const { limits } = session.runtime;
+  const build = (): Expression => ({ kind: 'test', filter: compileCondition(condition, object, limits) });
   const records = items.map(({ record }) => record);
   const verdicts = await compute(session, object, condition, build, records);
   return items.filter((_, index) => verdicts[index]);

@@ -6,11 +6,12 @@ import { stepOf, type Webhook } from '../model/workflow.js';
 import type { Task } from '../storage/workflows/tasks.js';
 import { attempt, finish, handleFailure } from './flow.js';
 import { putOff, queuesOf, type TaskJob } from './queues.js';
-import { fault, isStranded, type WorkflowRun, withTask } from './run.js';
+import { fault, isStranded, type TaskWork, type WorkflowRun, withTask } from './run.js';
 import { isDue } from './steps.js';
 import { ValueResolver } from './values.js';
 
 const MOST_ANSWER_BYTES = 65_536;
+const HEADERS = { 'content-type': 'application/json', 'user-agent': 'objectgate' };
 /** No encoding keeps a record's value from making one. */
 const DOT_SEGMENT = /^[^?#]*\/\.\.?([/?#]|$)/;
 
@@ -26,17 +27,13 @@ interface Answer {
 
 async function callOf(run: WorkflowRun, task: Task, webhook: Webhook): Promise<Call> {
   const { method, basicAuth, timeoutMs } = webhook;
-  const { row, session } = run;
+  const { id: run_id, workflow, object, record_id } = run.row;
   const resolver = new ValueResolver(run);
   const url = await resolver.text(webhook.url, encodeURIComponent);
-  const refusal = webhookRefusal(url, session.runtime.config.webhooks.allowed_hosts);
+  const refusal = webhookRefusal(url, run.session.runtime.config.webhooks.allowed_hosts);
   if (refusal) throw fault(refusal);
   if (DOT_SEGMENT.test(url)) throw fault('The path of the URL holds "." or "..", which would lead somewhere else.');
-  const headers = new Headers({
-    'content-type': 'application/json',
-    'user-agent': 'objectgate',
-    'idempotency-key': task.id,
-  });
+  const headers = new Headers({ ...HEADERS, 'idempotency-key': task.id });
   if (basicAuth)
     headers.set('authorization', `Basic ${Buffer.from(await resolver.text(basicAuth)).toString('base64')}`);
   for (const [name, value] of Object.entries(await resolver.all(webhook.headers))) {
@@ -47,13 +44,7 @@ async function callOf(run: WorkflowRun, task: Task, webhook: Webhook): Promise<C
       throw fault(`The header "${name}" holds a character that a header cannot.`);
     }
   }
-  const about = {
-    workflow: row.workflow,
-    run_id: row.id,
-    step: task.step,
-    object: row.object,
-    record_id: row.record_id,
-  };
+  const about = { workflow, run_id, step: task.step, object, record_id };
   const body = method === 'GET' ? undefined : stringifyJson(webhook.body ? await resolver.one(webhook.body) : about);
   return { request: new Request(url, { method, headers, body, redirect: 'manual' }), timeoutMs };
 }
@@ -90,7 +81,7 @@ async function ask({ request, timeoutMs }: Call, stopping: AbortSignal): Promise
 
 /** No transaction is open while the other side is asked, so the request may be repeated, under the same key. */
 export async function deliver(outer: Session, job: TaskJob, stopping: AbortSignal): Promise<void> {
-  const whileDue = (work: (run: WorkflowRun, task: Task) => Promise<void>): Promise<void> =>
+  const whileDue = (work: TaskWork): Promise<void> =>
     inTransaction(outer, (session) =>
       withTask(session, job.task, async (run, task) => {
         if (!isDue(run, task, job, 'waiting')) return;

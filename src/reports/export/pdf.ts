@@ -33,11 +33,7 @@ class Pages {
   private count = 0;
 
   constructor(private readonly table: Table) {
-    this.document = new PdfDocument({
-      autoFirstPage: false,
-      font: FONTS.plain,
-      info: { Title: table.title },
-    });
+    this.document = new PdfDocument({ autoFirstPage: false, font: FONTS.plain, info: { Title: table.title } });
   }
 
   /** Fits the columns to the first lines: upright if they allow it, else sideways, else on a wider page. */
@@ -64,10 +60,8 @@ class Pages {
       if (room() < (fitsAPage ? height() : 1)) this.newPage();
       const taken = Math.max(room(), 1);
       this.setFont(strong);
-      this.draw(
-        rest.map((lines) => lines.slice(0, taken)),
-        strong ? INK.total : undefined,
-      );
+      const cells = rest.map((lines) => lines.slice(0, taken));
+      this.draw(cells, strong ? INK.total : undefined);
       rest = rest.map((lines) => lines.slice(taken));
     }
   }
@@ -146,10 +140,8 @@ class Pages {
       this.y = document.y + 2 * PADDING;
     }
     this.setFont(true);
-    this.draw(
-      table.columns.map(({ name }, index) => this.wrapped(name, this.widths[index] ?? 0)),
-      INK.header,
-    );
+    const header = table.columns.map(({ name }, index) => this.wrapped(name, this.widths[index] ?? 0));
+    this.draw(header, INK.header);
   }
 }
 

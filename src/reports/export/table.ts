@@ -59,7 +59,7 @@ const measureHeadings = ({ report }: ReportRun, measures: readonly ReportColumn[
   measures.map((column, index) => headingOf(column, typeOfMeasure(report.measures[index]?.measure ?? { fn: 'count' })));
 
 function recordsTable(session: Session, run: ReportRun): Body {
-  const { reader, report, filter } = run;
+  const { reader, report } = run;
   const others = report.columns.filter(({ key }) => !report.groups.some((group) => group.key === key));
   const values = [...report.groups, ...others];
   const columns = values.map((value) => describeValue(reader, value));
@@ -79,17 +79,14 @@ function recordsTable(session: Session, run: ReportRun): Body {
       const [at, value] = [under > 0 ? under : values.length - 1, cellOf(measure, figures.totals)];
       const label = at === 0 ? `${measure.label}: ${value ?? ''}` : measure.label;
       const cells = values.map((_, column) => (column === 0 ? label : column === at ? value : null));
-      yield {
-        cells,
-        strong: true,
-        columns: headings.map((own, column) => (column === at && at > 0 && kinds[index]) || own),
-      };
+      const types = headings.map((own, column) => (column === at && at > 0 && kinds[index]) || own);
+      yield { cells, strong: true, columns: types };
     }
   }
 
   async function* lines(): AsyncGenerator<Line> {
     let left = recordLimit(report) ?? Number.POSITIVE_INFINITY;
-    const query = detailsQuery(reader, report, filter);
+    const query = detailsQuery(run);
     for await (const cells of rowsOf(session, { ...query, orderBy: run.orderBy ?? query.orderBy }, cellsOf)) {
       yield { cells };
       if (--left === 0) break;
@@ -106,7 +103,8 @@ function groupsTable(run: ReportRun, { rows, subtotals, acrossTotals, totals }: 
   const { groups, across, measures } = describeReport(reader, report);
   const [total, subtotal] = [translate(reader, 'Total'), translate(reader, 'Subtotal')];
   const lines = across ? (subtotals.at(-1) ?? []) : rows;
-  const cells = groupBy(across ? rows : [], (cell) => groupMark([...groups, across ?? []].flat(), cell));
+  const axes = [...groups, across ?? []].flat();
+  const cells = groupBy(across ? rows : [], (cell) => groupMark(axes, cell));
   const figures = (row: ReportRow | undefined): unknown[] => measures.map((measure) => cellOf(measure, row));
   const headings = measureHeadings(run, measures);
   const under = (top: unknown): Heading[] =>
@@ -122,9 +120,7 @@ function groupsTable(run: ReportRun, { rows, subtotals, acrossTotals, totals }: 
 
   function* all(): Generator<Line> {
     for (const [index, line] of lines.entries()) {
-      const inside = acrossTotals.flatMap((top) =>
-        figures(cells.get(groupMark([...groups, across ?? []].flat(), { ...top, ...line }))?.[0]),
-      );
+      const inside = acrossTotals.flatMap((top) => figures(cells.get(groupMark(axes, { ...top, ...line }))?.[0]));
       yield { cells: [...labels(groups, line), ...inside, ...figures(line)] };
       const next = lines[index + 1];
       for (const { by, rows: level } of outer.toReversed()) {

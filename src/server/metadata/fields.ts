@@ -8,8 +8,7 @@ import { isAlways } from '../../model/expression.js';
 import type { Field, Relation } from '../../model/object.js';
 import { allowsTransition, machinesOf, statesOf } from '../../model/rules.js';
 import { fieldsIn } from '../../model/walk.js';
-import { describeValue } from '../../reports/describe.js';
-import { percentStyle } from '../../reports/percent.js';
+import { describeValue, percentStyle } from '../../reports/describe.js';
 import type { Viewer } from './viewer.js';
 
 /** Each text of a definition, translated where it can be. */

@@ -49,9 +49,8 @@ export function describeForm(viewer: Viewer, saved: SavedForm): Form | undefined
       const field = object.fields.get(name);
       return field && isShown(viewer, field);
     });
-    return fields.length > 0
-      ? [{ columns, collapsible, collapsed, ...heading(section), fields: fields.map(describeField) }]
-      : [];
+    if (fields.length === 0) return [];
+    return [{ columns, collapsible, collapsed, ...heading(section), fields: fields.map(describeField) }];
   };
   const defaults = Object.entries(saved.defaults).flatMap(([name, written]) => {
     const field = object.fields.get(name);

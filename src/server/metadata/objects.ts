@@ -36,9 +36,6 @@ export const presentActions: Presenter = (viewer) =>
 const byName = <T extends { readonly name: string }>(items: readonly T[], describe: (item: T) => Data): Data =>
   Object.fromEntries(items.map((item) => [item.name, describe(item)]));
 
-const labelOf = ({ translator }: Viewer, { name, label }: ObjectModel): string =>
-  translator.text([name, 'label']) ?? label;
-
 /** A plural in the source language must not stand beside a translated label. */
 export function pluralOf(viewer: Viewer, object: ObjectModel): unknown {
   const text = (key: string): string | undefined => viewer.translator.text([object.name, key]);
@@ -51,7 +48,7 @@ function describeObject(viewer: Viewer, object: ObjectModel): Data {
   const relations = [...object.relations.values()].filter((relation) => isFollowable(viewer, relation));
   return {
     name,
-    label: labelOf(viewer, object),
+    label: viewer.translator.text([name, 'label']) ?? object.label,
     plural_label: pluralOf(viewer, object),
     ...textsOf(viewer, [name], definition, ['description']),
     icon: definition.icon,

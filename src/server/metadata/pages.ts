@@ -93,9 +93,8 @@ function describeContent(viewer: Viewer, content: SavedContent): Content | undef
 function describeComponents(viewer: Viewer, components: readonly SavedComponent[]): Component[] {
   return components.flatMap(({ id, label, description, width, gates, ...saved }) => {
     const content = passes(viewer, { gates }) && describeContent(viewer, saved);
-    return content
-      ? { id, label: translate(viewer, label), description: translate(viewer, description), width, ...content }
-      : [];
+    if (!content) return [];
+    return { id, label: translate(viewer, label), description: translate(viewer, description), width, ...content };
   });
 }
 

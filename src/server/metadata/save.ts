@@ -96,9 +96,8 @@ async function save(gateway: Editable, { runtime, rights }: Session, definition:
     // A data file is loaded as the system.
     const filled = app.dataFiles.find((one) => one.file === draft)?.read().object;
     if (filled && !isAlways(rights.adminRows(filled))) {
-      throw rights.refusal(`write data files of "${filled.name}", since some of its records are kept from you`, {
-        operation: 'change',
-      });
+      const what = `write data files of "${filled.name}", since some of its records are kept from you`;
+      throw rights.refusal(what, { operation: 'change' });
     }
     const migration = await migrate(runtime.database, app.catalog, { dryRun: true, dataFiles: app.dataFiles });
     const folder = await mkdir(dirname(file.path), { recursive: true });

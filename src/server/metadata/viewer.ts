@@ -1,17 +1,9 @@
 import type { GraphQLSchema } from 'graphql';
-import type { Rights } from '../../access/rights.js';
 import type { Data } from '../../common/values.js';
-import type { Translator } from '../../metadata/i18n/translations.js';
-import type { App } from '../../metadata/load.js';
-import type { Caller } from '../../model/caller.js';
+import type { ReportViewer } from '../../reports/viewer.js';
 
-/** Who is asking about which app, and in which language. */
-export interface Viewer {
-  readonly app: App;
+export interface Viewer extends ReportViewer {
   readonly schema: GraphQLSchema;
-  readonly caller: Caller;
-  readonly rights: Rights;
-  readonly translator: Translator;
 }
 
 export interface Entry {

@@ -35,21 +35,11 @@ function joined(kind: DocumentKind, nodes: readonly YamlNode[]): YamlNode {
 export function sourcesOf({ app, rights }: Viewer, kind: DocumentKind): Entry[] {
   if (kind === 'data') return dataSources(app, rights);
   const key = idKeyOf(kind);
-  return Array.from(
-    groupBy(app.documents.get(kind) ?? [], ({ id }) => id),
-    ([id, documents]) => ({
-      id,
-      present: () => ({
-        ...(key && { [key]: id }),
-        ...mapOf(
-          joined(
-            kind,
-            documents.map(({ node }) => node),
-          ),
-        ),
-      }),
-    }),
-  );
+  const byId = groupBy(app.documents.get(kind) ?? [], ({ id }) => id);
+  return Array.from(byId, ([id, documents]) => {
+    const nodes = documents.map(({ node }) => node);
+    return { id, present: () => ({ ...(key && { [key]: id }), ...mapOf(joined(kind, nodes)) }) };
+  });
 }
 
 /** A data file holds whole records, so it is only for an admin from whom no record of its object is kept. */

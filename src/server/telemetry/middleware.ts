@@ -34,13 +34,8 @@ export function withTelemetry(http: HttpServer, served: ServerSetup, probes: Pro
       const header: ReadHeader = (name) => headers[name]?.toString();
       const probe = probes.answer(method, path, header);
       if (probe) return void probe.then(({ status, headers, body }) => response.writeHead(status, headers).end(body));
-      const telemetry = new RequestTelemetry(served, {
-        method,
-        path,
-        askedUrl: context.askedUrl ?? url,
-        header,
-        message: request,
-      });
+      const incoming = { method, path, askedUrl: context.askedUrl ?? url, header, message: request };
+      const telemetry = new RequestTelemetry(served, incoming);
       response.setHeader(ID_HEADER, telemetry.id);
       if (response.closed) hangUp(telemetry);
       response.on('close', () => {
@@ -52,12 +47,12 @@ export function withTelemetry(http: HttpServer, served: ServerSetup, probes: Pro
     },
 
     async fetch(request, context) {
-      const [{ method, signal }, { pathname }, header] = [request, new URL(request.url), headersOf(request)];
-      const probe = await probes.answer(method, pathname, header);
+      const [{ method, signal }, { pathname: path }, header] = [request, new URL(request.url), headersOf(request)];
+      const probe = await probes.answer(method, path, header);
       if (probe) return new Response(method === 'HEAD' ? null : probe.body, probe);
       const telemetry = new RequestTelemetry(served, {
         method,
-        path: pathname,
+        path,
         askedUrl: context.askedUrl ?? request.url,
         header,
       });
@@ -81,12 +76,11 @@ export function withTelemetry(http: HttpServer, served: ServerSetup, probes: Pro
         header: headersOf(request),
       });
       try {
-        const result = await inTrace(telemetry.trace, () => http.run(params, request, { ...context, telemetry })).catch(
-          (error: unknown) => {
-            telemetry.tagError(error);
-            return { errors: [publicGraphqlError(error, served.runtime.logger)] };
-          },
-        );
+        const running = inTrace(telemetry.trace, () => http.run(params, request, { ...context, telemetry }));
+        const result = await running.catch((error: unknown) => {
+          telemetry.tagError(error);
+          return { errors: [publicGraphqlError(error, served.runtime.logger)] };
+        });
         if (!isAsyncIterable(result)) countErrors(telemetry, result);
         return result;
       } finally {

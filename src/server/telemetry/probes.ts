@@ -15,14 +15,12 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 
 /** `/healthz`, `/readyz` and `/metrics`. They have no caller, and are neither counted, logged nor limited. */
 export class Probes {
-  readonly #runtime: Runtime;
   readonly #token = process.env.OBJECTGATE_METRICS_TOKEN;
   readonly #forgetPool: () => void;
   #checking?: Promise<boolean>;
   #stopped = false;
 
-  constructor(runtime: Runtime) {
-    this.#runtime = runtime;
+  constructor(private readonly runtime: Runtime) {
     this.#forgetPool = measurePool(runtime.database);
   }
 
@@ -31,7 +29,7 @@ export class Probes {
     const name = method === 'GET' || method === 'HEAD' ? PROBE.exec(path)?.[1] : undefined;
     if (!name) return undefined;
     return this.#answer(name, header).catch((error: unknown) => {
-      const shown = publicError(error, this.#runtime.logger);
+      const shown = publicError(error, this.runtime.logger);
       return refusal(statusOf(shown), shown);
     });
   }
@@ -55,16 +53,14 @@ export class Probes {
   async #assertReady(): Promise<void> {
     if (this.#stopped) throw new GatewayError('UNAVAILABLE', 'The gateway is shutting down.');
     // One statement at a time, however many ask.
-    this.#checking ??= ping(this.#runtime.database).finally(() => {
+    this.#checking ??= ping(this.runtime.database).finally(() => {
       this.#checking = undefined;
     });
     let ready = false;
-    await waitAtMost(
-      READY_PATIENCE_MS,
-      this.#checking.then((answered) => {
-        ready = answered;
-      }),
-    );
+    const checked = this.#checking.then((answered) => {
+      ready = answered;
+    });
+    await waitAtMost(READY_PATIENCE_MS, checked);
     if (!ready) throw new GatewayError('UNAVAILABLE', 'The database does not answer.');
   }
 }

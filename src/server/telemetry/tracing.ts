@@ -1,11 +1,11 @@
 import {
-  type Attributes,
   type Context,
   context,
   ProxyTracerProvider,
   propagation,
   type Span,
   SpanKind,
+  type SpanOptions,
   SpanStatusCode,
   type TextMapGetter,
   trace,
@@ -34,8 +34,8 @@ export interface Outcome {
   readonly codes?: string[];
 }
 
-const startSpan = (name: string, kind: SpanKind, parent: Context, attributes?: Attributes): Span =>
-  trace.getTracer(TRACER).startSpan(name, { kind, attributes }, parent);
+const startSpan = (name: string, options: SpanOptions, parent: Context): Span =>
+  trace.getTracer(TRACER).startSpan(name, options, parent);
 
 function endSpan(span: Span, errorType: string | undefined, time?: number): void {
   if (errorType) span.setAttribute('error.type', errorType).setStatus({ code: SpanStatusCode.ERROR });
@@ -73,11 +73,12 @@ export class RequestTrace {
     this.#route = GRAPHQL_PATH.test(path) ? '/graphql' : undefined;
     if (method !== undefined) {
       const kind = isInner ? SpanKind.INTERNAL : SpanKind.SERVER;
-      this.#http = startSpan(httpSpanName(method, this.#route), kind, parent, httpAttributes(method, incoming));
+      const attributes = httpAttributes(method, incoming);
+      this.#http = startSpan(httpSpanName(method, this.#route), { kind, attributes }, parent);
       parent = trace.setSpan(parent, this.#http);
     }
     if (isOperation(incoming)) {
-      this.#graphql = startSpan('GraphQL Operation', SpanKind.SERVER, parent);
+      this.#graphql = startSpan('GraphQL Operation', { kind: SpanKind.SERVER }, parent);
       parent = trace.setSpan(parent, this.#graphql);
     }
     this.context = parent;
@@ -101,9 +102,7 @@ export class RequestTrace {
       'db.response.status_code': sqlState,
       'db.response.returned_rows': rows,
     };
-    const span = trace
-      .getTracer(TRACER)
-      .startSpan(summary ?? schema, { kind: SpanKind.CLIENT, startTime: start, attributes }, this.context);
+    const span = startSpan(summary ?? schema, { kind: SpanKind.CLIENT, startTime: start, attributes }, this.context);
     const errorType = sqlState ?? (error instanceof GatewayError ? error.code : '_OTHER');
     endSpan(span, rows === undefined ? errorType : undefined, start + ms);
   }
@@ -114,11 +113,8 @@ export class RequestTrace {
     if (this.#graphql) {
       // Not by the operation's name, which a client chooses: there must be few names of spans.
       if (operationType) this.#graphql.updateName(operationType);
-      this.#graphql.setAttributes({
-        'graphql.operation.type': operationType,
-        'graphql.operation.name': operationName,
-        ...ours,
-      });
+      const operation = { 'graphql.operation.type': operationType, 'graphql.operation.name': operationName };
+      this.#graphql.setAttributes({ ...operation, ...ours });
       endSpan(this.#graphql, SERVER_FAULTS.find((code) => codes?.includes(code)) ?? cancelled);
     }
     if (this.#http && this.#method) {
