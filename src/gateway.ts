@@ -1,3 +1,6 @@
+// This folder is the gateway. `createGateway` loads the app (startup.ts), builds its schema (graphql/) and serves it
+// (server/). docs/architecture.md describes the subfolders.
+
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { type IExecutableSchemaDefinition, mergeSchemas } from '@graphql-tools/schema';
@@ -26,7 +29,7 @@ import { withKnownKeys } from './query/keys.js';
 import { Guard } from './server/guard/guard.js';
 import { type Authenticate, callerResolver } from './server/identify.js';
 import type { Editable } from './server/metadata/save.js';
-import { askedUrlOf, belowBase, requestBelowBase } from './server/mounting.js';
+import { belowBase, rawUrlOf, requestBelowBase } from './server/mounting.js';
 import { openTransports, type Transports } from './server/transports.js';
 import {
   type AppOptions,
@@ -41,7 +44,7 @@ import type { Database } from './storage/connection/database.js';
 import { warnOfExposure } from './storage/exposure.js';
 
 export interface GatewayOptions extends AppOptions {
-  /** Says who sent an HTTP request, in place of a bearer token. */
+  /** Identifies the caller of an HTTP request, in place of a bearer token. */
   readonly authenticate?: Authenticate;
   /** Checks and signs HS256 tokens. By default `OBJECTGATE_JWT_SECRET`. */
   readonly jwtSecret?: string;
@@ -53,7 +56,7 @@ export interface GatewayOptions extends AppOptions {
   readonly dev?: boolean;
   /** Standard error by default. A pino logger fits. */
   readonly logger?: Logger;
-  /** Such as `/data`, where no framework takes that prefix off the paths. */
+  /** A path prefix such as `/data`, for when no framework strips it. */
   readonly basePath?: string;
   readonly plugins?: readonly Plugin[];
   /** Added to the generated schema. Resolvers find the caller's context as `context.gateway`. */
@@ -99,7 +102,7 @@ function checkOptions(options: GatewayOptions): void {
     throw new SetupError('"logger" must be an object with the functions info, warn and error.');
 }
 
-/** Loads the files, brings the database up to date, and gives the gateway ready to answer. */
+/** Loads the files, migrates the database, and returns a gateway that is ready to serve. */
 export async function createGateway(options: GatewayOptions = {}): Promise<Gateway> {
   checkOptions(options);
   // First, since the config may name a file of environment variables.
@@ -146,7 +149,7 @@ async function startVersion(
   await warnOfExposure(database, logger);
   const { tokens } = started.runtime;
   if (tokens.weakness) logger.warn({}, tokens.weakness);
-  const doors = openTransports({
+  const transports = openTransports({
     ...started,
     dirs: dirsOf(options),
     schema,
@@ -156,13 +159,18 @@ async function startVersion(
     dev,
     plugins,
   });
-  return { ...started, ...doors, schema, stop: (reason) => doors.drain(reason).then(() => started.stop(reason)) };
+  return {
+    ...started,
+    ...transports,
+    schema,
+    stop: (reason) => transports.drain(reason).then(() => started.stop(reason)),
+  };
 }
 
 export class Gateway {
   readonly #options: GatewayOptions;
   readonly #database: Database;
-  /** What code has registered, to be done again after a reload. */
+  /** Hooks that were registered in code, to add again after a reload. */
   readonly #setups: Setup[] = [];
   readonly #actions = new Set<RegisteredAction>();
   readonly #editable: Editable;
@@ -192,7 +200,7 @@ export class Gateway {
 
   /** For `http.createServer`, Express and the like. */
   readonly handler = (request: IncomingMessage, response: ServerResponse): void => {
-    const context = { editable: this.#editable, askedUrl: askedUrlOf(request) };
+    const context = { editable: this.#editable, rawUrl: rawUrlOf(request) };
     request.url = belowBase(request.url ?? '/', this.#options.basePath);
     this.#version.http.handle(request, response, context);
   };
@@ -208,7 +216,7 @@ export class Gateway {
       input instanceof Request && !init
         ? input
         : new Request(typeof input === 'string' ? new URL(input, 'http://localhost') : input, init);
-    const context = { editable: this.#editable, askedUrl: request.url };
+    const context = { editable: this.#editable, rawUrl: request.url };
     return this.#version.http.fetch(requestBelowBase(request, this.#options.basePath), context);
   };
 
@@ -232,10 +240,7 @@ export class Gateway {
     this.#setups.push(setup);
   }
 
-  /**
-   * Gives an action its handler, as an export of an action file does. This reloads the app, so the action is there
-   * once the promise has resolved.
-   */
+  /** Registers an action's handler and reloads the app. The action is available once the promise resolves. */
   async registerAction<Input = Data, Id extends string | undefined = string>(
     object: string,
     name: string,

@@ -22,7 +22,7 @@ import { installWorkflows } from './workflows/install.js';
 /** Adds a feature's listeners, queues and schedules to a new runtime. The tables may not exist yet. */
 type Install = (runtime: Runtime, app: App) => Feature | undefined;
 
-/** They prepare and start in this order. */
+/** Features prepare and start in this order. */
 const FEATURES: readonly Install[] = [
   installSubscriptions,
   installUploads,
@@ -54,7 +54,7 @@ export function loadAppFiles(options: AppOptions, database: Database | undefined
   return loadApp(dirsOf(options), { config: options.config, nativeColumns, ...more });
 }
 
-/** Rejects with a `MetadataError` when the files cannot be served. Adopted objects need `database` for their types. */
+/** Loads the app, or rejects with a `MetadataError`. Adopted objects need `database` for their types. */
 export async function loadCheckedApp(
   options: AppOptions,
   database?: Database,
@@ -65,7 +65,7 @@ export async function loadCheckedApp(
   return app;
 }
 
-/** Checks the files before it touches the database. One that was passed in open stays open: its owner closes it. */
+/** Checks the files, then opens the database. A database that was passed in is left for its owner to close. */
 export async function openApp(
   options: AppOptions,
   logger?: Logger,
@@ -98,14 +98,14 @@ export async function openApp(
 export interface StartedApp {
   readonly app: App;
   readonly runtime: Runtime;
-  /** Of the files, and of the data records that were skipped. */
+  /** Warnings about the files and about skipped data records. */
   readonly warnings: readonly Problem[];
-  /** Begins the work in the background. A one-shot command leaves that to a gateway. */
+  /** Starts the background work. One-shot commands do not call this. */
   start(): Promise<void>;
   stop(reason: StopReason): Promise<void>;
 }
 
-/** Brings the tables up to date and loads the data files. `prepare` may add hooks, which those records then pass. */
+/** Installs the features, migrates and loads the data files. Hooks that `prepare` adds apply to those records. */
 export async function startApp(
   app: App,
   database: Database,

@@ -6,31 +6,31 @@ import type { Runtime } from '../engine/runtime.js';
 import { checkVector } from '../fields/structured.js';
 import type { SemanticSearch } from '../model/object.js';
 import { recipeOf } from '../model/search.js';
-import { type BadText, isolating, NoAnswer, statusOf } from './isolate.js';
+import { bisect, type Embedded, httpStatusOf, NoAnswer } from './isolate.js';
 
 // OpenAI takes 8,192 tokens in one text and 300,000 in one request. No token is shorter than a byte.
 const TEXT_BYTES = 8000;
 const REQUEST_BYTES = 300_000;
 
-const QUERIES_KEPT = 500;
-const LONGEST_PAUSE_MS = 600_000;
+const MAX_QUERIES = 500;
+const MAX_PAUSE_MS = 600_000;
 const TOO_MANY_REQUESTS = 429;
 
-/** As much of a text as any model takes. */
-export function clipped(text: string): string {
+/** Truncates a text to a length that any model accepts. */
+export function truncate(text: string): string {
   const { read } = new TextEncoder().encodeInto(text, new Uint8Array(TEXT_BYTES));
   return text.slice(0, read);
 }
 
 function retryAfterMs(error: unknown): number | undefined {
   const headers: unknown = Reflect.get(Object(error), 'headers');
-  const written = headers instanceof Headers && headers.get('retry-after');
-  if (statusOf(error) !== TOO_MANY_REQUESTS || !written) return undefined;
-  const ms = Number.isNaN(Number(written)) ? Date.parse(written) - Date.now() : Number(written) * 1000;
-  return ms > 0 ? Math.min(ms, LONGEST_PAUSE_MS) : undefined;
+  const header = headers instanceof Headers && headers.get('retry-after');
+  if (httpStatusOf(error) !== TOO_MANY_REQUESTS || !header) return undefined;
+  const ms = Number.isNaN(Number(header)) ? Date.parse(header) - Date.now() : Number(header) * 1000;
+  return ms > 0 ? Math.min(ms, MAX_PAUSE_MS) : undefined;
 }
 
-function checked(reply: unknown, count: number, wanted: number | undefined): number[][] {
+function checkReply(reply: unknown, count: number, wanted: number | undefined): number[][] {
   const vectors = (Array.isArray(reply) ? reply : []).map((vector): unknown[] => Array.from(vector ?? []));
   if (vectors.length !== count) throw new Error(`The provider gave ${vectors.length} embeddings for ${count} texts.`);
   const dimension = wanted ?? Math.max(vectors[0]?.length ?? 1, 1);
@@ -41,9 +41,9 @@ function checked(reply: unknown, count: number, wanted: number | undefined): num
   }
 }
 
-/** Calls the provider within its limits, and trusts nothing that it answers. */
+/** Calls the provider within its limits, and validates its responses. */
 export class Embedder {
-  readonly #queries = new LRUCache<string, readonly number[]>({ max: QUERIES_KEPT });
+  readonly #queries = new LRUCache<string, readonly number[]>({ max: MAX_QUERIES });
   #pausedUntil = 0;
 
   constructor(
@@ -51,14 +51,14 @@ export class Embedder {
     private readonly runtime: Runtime,
   ) {}
 
-  /** A caller is waiting, so this tries once. The same text gives the same vector, which cursors rely on. */
+  /** Tries only once, since a caller is waiting. Cached, because cursors need the same vector for the same text. */
   async ofQuery(search: SemanticSearch, text: string): Promise<readonly number[]> {
     const key = recipeOf(search) + text;
     const known = this.#queries.get(key);
     if (known) return known;
     try {
       if (Date.now() < this.#pausedUntil) throw new Error('The provider has asked for a pause.');
-      const [vector = []] = await this.#call(search, [clipped(text)]);
+      const [vector = []] = await this.#call(search, [truncate(text)]);
       this.#queries.set(key, vector);
       return vector;
     } catch (err) {
@@ -67,7 +67,7 @@ export class Embedder {
     }
   }
 
-  /** The items in groups that each fit one request. */
+  /** Splits the items so that each batch fits one request. */
   *batches<T extends { readonly text: string }>(items: readonly T[]): Generator<T[]> {
     let [batch, bytes]: [T[], number] = [[], 0];
     for (const item of items) {
@@ -82,17 +82,16 @@ export class Embedder {
     if (batch.length > 0) yield batch;
   }
 
-  /** A text that the provider cannot embed gets an error in place of a vector. */
-  ofRecords(search: SemanticSearch, texts: string[], signal: AbortSignal): Promise<(number[] | BadText)[]> {
+  ofRecords(search: SemanticSearch, texts: string[], signal: AbortSignal): Promise<Embedded[]> {
     const call = (some: string[]): Promise<number[][]> =>
-      this.#patiently(search, some, signal).catch((error: unknown) => {
+      this.#callOrWait(search, some, signal).catch((error: unknown) => {
         throw signal.aborted ? new NoAnswer('The gateway is stopping.') : error;
       });
-    return isolating(call, texts);
+    return bisect(call, texts);
   }
 
   /** Waits as long as `Retry-After` says. Any other failure is left to the job's back-off. */
-  async #patiently(search: SemanticSearch, texts: string[], signal: AbortSignal): Promise<number[][]> {
+  async #callOrWait(search: SemanticSearch, texts: string[], signal: AbortSignal): Promise<number[][]> {
     for (;;) {
       while (Date.now() < this.#pausedUntil) await sleep(this.#pausedUntil - Date.now(), undefined, { signal });
       try {
@@ -116,7 +115,7 @@ export class Embedder {
     try {
       const dimensions = target?.dimension;
       const reply = await Promise.race([aborted, this.embed([...texts], { model, dimensions, signal })]);
-      return checked(reply, texts.length, dimensions);
+      return checkReply(reply, texts.length, dimensions);
     } catch (error) {
       this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + (retryAfterMs(error) ?? 0));
       throw error;

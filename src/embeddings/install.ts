@@ -1,3 +1,5 @@
+// This folder keeps the embeddings of `ai.search` up to date, and embeds search queries.
+
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../common/errors.js';
 import { groupBy, own } from '../common/values.js';
@@ -15,7 +17,6 @@ import { Embedder } from './embedder.js';
 import { endpointOf } from './provider.js';
 import { type EmbeddedObject, idsOf, isEmbedded, readTexts, refresh, textOf } from './refresh.js';
 
-/** Records that a write has changed. */
 interface Changed {
   readonly object: string;
   readonly ids: readonly string[];
@@ -37,8 +38,8 @@ function overwritesTarget({ semanticSearch: { target } }: EmbeddedObject, { prev
   );
 }
 
-/** Without a queue it only clears up, and the next pass of a gateway with a provider does the rest. */
-function follower(queue?: Queue<Changed>): WriteListener {
+/** Deletes stale embeddings and queues new ones. Without a queue, a later pass with a provider makes them. */
+function writeListener(queue?: Queue<Changed>): WriteListener {
   return {
     follows: isEmbedded,
     async written(session, object, operation, events) {
@@ -59,7 +60,7 @@ function follower(queue?: Queue<Changed>): WriteListener {
   };
 }
 
-/** Keeps the embeddings of `ai.search` current. Passes have a queue of their own, so that writes do not wait for them. */
+/** Defines the jobs that refresh embeddings. Full passes have their own queue, so that writes do not wait. */
 function keepEmbedded(runtime: Runtime, objects: readonly EmbeddedObject[], embedder: Embedder): Feature {
   const { catalog, jobs, database, logger } = runtime;
   const indexed = new Set<ObjectModel>();
@@ -86,7 +87,7 @@ function keepEmbedded(runtime: Runtime, objects: readonly EmbeddedObject[], embe
       }
     },
   });
-  runtime.listeners.push(follower(changes));
+  runtime.listeners.push(writeListener(changes));
 
   const step = (data: Pass): { data: Pass; key: string } => ({ data, key: JSON.stringify(data) });
   const passes: Queue<Pass> = jobs.define<Pass>({
@@ -108,20 +109,21 @@ function keepEmbedded(runtime: Runtime, objects: readonly EmbeddedObject[], embe
     },
   });
 
-  // A pass finds what no write has announced: old rows, a new model, changes by SQL, and jobs that were given up.
+  // A pass finds what no write reported: old rows, a new model, changes by SQL, and abandoned jobs.
   const firstSteps = objects.map(({ name }) => step({ object: name }));
   const beginPasses = (session: Session): Promise<void> => passes.enqueue(session, firstSteps);
   jobs.schedule({ name: 'embed-all', cron: '17 3 * * *', timeZone: 'UTC', tick: beginPasses });
   return { start: () => beginPasses(openSession(runtime, SYSTEM)) };
 }
 
+/** Sets up embeddings for `ai.search`, which uses only full text if there is no provider. */
 export function installEmbeddings(runtime: Runtime): Feature | undefined {
   const { catalog, database, embedding, logger } = runtime;
   const objects = [...catalog.objects.values()].filter(isEmbedded);
   if (objects.length === 0) return undefined;
   const embed = embedding.custom ?? endpointOf(process.env);
   if (!embed) {
-    runtime.listeners.push(follower());
+    runtime.listeners.push(writeListener());
     logger.info({}, '"ai.search" uses full text alone until OBJECTGATE_EMBEDDINGS_URL names an embedding provider.');
     return undefined;
   }

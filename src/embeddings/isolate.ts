@@ -2,41 +2,43 @@
 
 import { messageOf } from '../common/errors.js';
 
-/** The provider does not like what it was sent, so sending it again would not help. */
+/** The provider rejects the input, so a retry would not help. */
 const REFUSALS: readonly unknown[] = [400, 413, 422];
 /** A text may cause these, and so may an outage. A bad vector or a dropped connection has no status. */
 const FAILURES: readonly unknown[] = [500, 502, undefined];
-/** A provider that fails on this too is down or set up wrongly, and no record is to blame. */
+/** If the provider fails on this text too, it is down or misconfigured, and no record is to blame. */
 const PROBE = ['test'];
 
-/** Stands in place of the vector of a text that the provider cannot embed. */
+/** Replaces the vector of a text that the provider cannot embed. */
 export class BadText extends Error {
-  /** Whether the provider said that the text is at fault. Otherwise it only failed each time. */
+  /** True if the provider rejected the text, and false if it only kept failing. */
   readonly refused: boolean;
 
   constructor(error: unknown) {
     super(messageOf(error));
-    this.refused = REFUSALS.includes(statusOf(error));
+    this.refused = REFUSALS.includes(httpStatusOf(error));
   }
 }
 
 /** The provider did not answer in time, or the gateway stopped waiting. Neither says anything about a text. */
 export class NoAnswer extends Error {}
 
-export const statusOf = (error: unknown): unknown => Reflect.get(Object(error), 'status');
+export const httpStatusOf = (error: unknown): unknown => Reflect.get(Object(error), 'status');
+
+export type Embedded = number[] | BadText;
 
 type Call = (texts: string[]) => Promise<number[][]>;
 
-/** Halves a failing request until its bad texts stand alone. Rejects when the provider itself is at fault. */
-export async function isolating(call: Call, texts: string[]): Promise<(number[] | BadText)[]> {
+/** Bisects a failing request down to its bad texts. Rejects if the provider itself is failing. */
+export async function bisect(call: Call, texts: string[]): Promise<Embedded[]> {
   const attempt = (some: string[]): Promise<number[][] | BadText> =>
     call(some).catch((error: unknown) => {
-      if (error instanceof NoAnswer || ![...REFUSALS, ...FAILURES].includes(statusOf(error))) throw error;
+      if (error instanceof NoAnswer || ![...REFUSALS, ...FAILURES].includes(httpStatusOf(error))) throw error;
       return new BadText(error);
     });
 
-  /** Twice in a row and once between two probes, which a passing fault or one bad server of two does not match. */
-  const confirm = async (text: string[]): Promise<(number[] | BadText)[]> => {
+  /** Blames a text only if it fails twice in a row and between two probes, unlike an outage or one bad server. */
+  const confirm = async (text: string[]): Promise<Embedded[]> => {
     const second = await attempt(text);
     if (!(second instanceof BadText)) return second;
     await call(PROBE);
@@ -46,7 +48,7 @@ export async function isolating(call: Call, texts: string[]): Promise<(number[] 
     return [third];
   };
 
-  const search = async (some: string[]): Promise<(number[] | BadText)[]> => {
+  const search = async (some: string[]): Promise<Embedded[]> => {
     const result = await attempt(some);
     if (!(result instanceof BadText)) return result;
     if (some === texts) await call(PROBE);

@@ -8,12 +8,12 @@ async function connect(baseURL: string, key: string | undefined): Promise<OpenAI
   const { default: Client } = await import('openai');
   // Nulls, or the client would take an OpenAI account from the environment and send it to whatever the URL names.
   const account = { adminAPIKey: null, organization: null, project: null };
-  // The client insists on a key, which a local server does not.
+  // The client requires a key, but a local server may have none.
   const defaultHeaders = key ? {} : { Authorization: null };
   return new Client({ baseURL, apiKey: key ?? 'none', ...account, defaultHeaders, maxRetries: 0 });
 }
 
-/** The OpenAI-compatible endpoint that the environment names, if it does. */
+/** The OpenAI-compatible endpoint in the environment, if any. */
 export function endpointOf(environment: NodeJS.ProcessEnv): Embed | undefined {
   const { OBJECTGATE_EMBEDDINGS_URL: url, OBJECTGATE_EMBEDDINGS_KEY: key } = environment;
   if (!url) return undefined;
@@ -26,7 +26,7 @@ export function endpointOf(environment: NodeJS.ProcessEnv): Embed | undefined {
     client ??= connect(url, key || undefined);
     const body = {
       input,
-      // Routers want the vendor's name in front, and the vendor does not.
+      // Routers need the vendor prefix, and OpenAI itself does not take it.
       model: isOpenAi ? model.replace(/^openai\//, '') : model,
       // Other models have one size, and some refuse to be asked for it.
       dimensions: model.includes('text-embedding-3') ? dimensions : undefined,

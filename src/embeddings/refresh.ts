@@ -8,7 +8,7 @@ import type { ObjectModel, SemanticSearch } from '../model/object.js';
 import { recordsQuery, selectValue } from '../query/builders.js';
 import type { RecordsQuery } from '../query/query.js';
 import { type Embedding, saveEmbeddings, textHashes, yieldToWriters } from '../storage/search/embeddings.js';
-import { clipped, type Embedder } from './embedder.js';
+import { type Embedder, truncate } from './embedder.js';
 import { BadText } from './isolate.js';
 
 export type EmbeddedObject = ObjectModel & { readonly semanticSearch: SemanticSearch };
@@ -16,27 +16,27 @@ export type EmbeddedObject = ObjectModel & { readonly semanticSearch: SemanticSe
 export const isEmbedded = (object: ObjectModel | undefined): object is EmbeddedObject =>
   object?.semanticSearch !== undefined;
 
-export interface RecordText {
+interface RecordText {
   readonly id: string;
   readonly text: string;
   readonly textHash: string;
 }
 
 interface Result extends Embedding {
-  /** The provider may manage the text another time, so it is not noted as done. */
+  /** A later attempt may succeed, so the text is not marked as done. */
   readonly failed?: boolean;
 }
 
 const HASH_LENGTH = 32;
 
-/** What the provider is sent: the values of the fields, one after another. */
+/** The text to embed: one line for each field. */
 export function textOf({ semanticSearch }: EmbeddedObject, record: Data): string {
   const values = semanticSearch.fields.map(({ name }) => own(record, name)).filter((value) => !isBlank(value));
   const lines = values.map((value) => [value].flat().join(', '));
-  return clipped(lines.join('\n').trim());
+  return truncate(lines.join('\n').trim());
 }
 
-/** In the order of their ids. */
+/** Ordered by id. */
 export async function readTexts(
   session: Session,
   object: EmbeddedObject,
@@ -68,7 +68,7 @@ async function store(outer: Session, object: EmbeddedObject, made: readonly Resu
   });
 }
 
-/** Embeds those of the records that have no embedding of their present text. Running it again costs no call. */
+/** Embeds the records whose current text has no embedding. A repeat makes no call to the provider. */
 export async function refresh(
   session: Session,
   embedder: Embedder,

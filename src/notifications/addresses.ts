@@ -7,7 +7,7 @@ import { recordsQuery, selectValue } from '../query/builders.js';
 import { isAddress } from './mail.js';
 import type { Notification } from './notify.js';
 
-/** From the object that users sign in with, or else one named `user` or `users`. An id may itself be an address. */
+/** Finds the recipients' addresses in the sign-in object, or else `user` or `users`. An id may be an address. */
 export async function addressesOf(session: Session, about: Notification): Promise<string[]> {
   const { users = [], roles = [], readersOnly } = about;
   const { signIn, objects } = session.runtime.catalog;

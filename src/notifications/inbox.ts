@@ -15,13 +15,14 @@ import {
 import type { VisibleRecords } from '../storage/sql/visibility.js';
 import { readerOf } from './audience.js';
 
-/** An argument as text that the database can hold, unless it is absent. */
+/** Reads an optional argument as text that the database can hold. */
 export function textArgument({ runtime: { limits } }: Session, args: Data, name: string): string | undefined {
   const value = args[name];
   if (value === undefined || value === null) return undefined;
   return String(castOperand(name, scalar('text'), value, { limits, path: [] }).value);
 }
 
+/** Reads the paging arguments of a newest-first list. */
 export const newestArgsOf = (session: Session, args: Data): Newest => ({
   limit: pageSize('limit', args.limit, session.runtime.limits),
   before: textArgument(session, args, 'before'),
@@ -30,6 +31,7 @@ export const newestArgsOf = (session: Session, args: Data): Newest => ({
 const scopesFor = async (session: Session, reader: Reader): Promise<VisibleRecords> =>
   visibleToReader(session, await objectsOfNotifications(executorOf(session), reader));
 
+/** Lists the caller's notifications, newest first. */
 export async function listNotifications(session: Session, args: Data): Promise<NewNotification[]> {
   const unread = typeof args.unread === 'boolean' ? args.unread : undefined;
   const reader = readerOf(session, 'read your notifications');
@@ -38,6 +40,7 @@ export async function listNotifications(session: Session, args: Data): Promise<N
   return findNotifications(executorOf(session), reader, scopes, search);
 }
 
+/** Marks the caller's notifications as read: those in `ids`, or else all. */
 export async function markNotificationsRead(session: Session, { ids }: Data): Promise<number> {
   const reader = readerOf(session, 'read your notifications');
   const named = Array.isArray(ids) ? ids.flatMap((id) => textArgument(session, { id }, 'id') ?? []) : undefined;

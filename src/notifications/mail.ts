@@ -6,7 +6,6 @@ import type { Queue } from '../engine/jobs/jobs.js';
 import type { Runtime } from '../engine/runtime.js';
 import type { Session } from '../engine/session.js';
 import { QUEUES } from '../storage/jobs/queues.js';
-import { isBadRecipient } from './refusals.js';
 
 export interface Attachment {
   readonly filename: string;
@@ -14,7 +13,7 @@ export interface Attachment {
   readonly content: Uint8Array;
 }
 
-export interface Mail {
+interface Mail {
   /** One address. Each recipient gets a mail of their own, so that none sees or holds up another. */
   readonly to: string;
   readonly subject: string;
@@ -28,12 +27,12 @@ interface QueuedMail extends Omit<Mail, 'attachments'> {
 
 const queues = new WeakMap<Runtime, Queue<QueuedMail>>();
 const address = z.email({ pattern: z.regexes.unicodeEmail }).regex(/^[^<>,;()]*$/);
-const PATIENCE_MS = 30_000;
+const TIMEOUT_MS = 30_000;
 
 export const isAddress = (text: string): boolean => address.safeParse(text).success;
 export const canSendMail = (runtime: Runtime): boolean => queues.has(runtime);
 
-/** Sent once the session's transaction commits, at least once, and tried again for at least 11 hours. */
+/** Queues mail in the session's transaction. Each is sent at least once, with retries for at least 11 hours. */
 export async function sendMail(session: Session, mails: readonly Mail[]): Promise<void> {
   const queue = queues.get(session.runtime);
   if (!queue) throw new GatewayError('UNAVAILABLE', 'No mail can be sent, because OBJECTGATE_SMTP_URL is not set.');
@@ -48,9 +47,24 @@ export async function sendMail(session: Session, mails: readonly Mail[]): Promis
   await queue.enqueue(session, jobs);
 }
 
+/** Enhanced status codes for a recipient who does not exist, is misspelt or has moved (RFC 3463 and RFC 7505). */
+const BAD_RECIPIENT = /^5\d\d[ -]#?5\.1\.(1|2|3|6|10)\b/;
+const ADDRESS = /\S+@\S+/g;
+
+/**
+ * Whether the server will never accept this recipient, so that a retry is useless. A refusal at `RCPT TO` is not
+ * enough: Postfix and Exim also report a bad sender, a missing login or a relay denial there, which can be fixed.
+ */
+function isBadRecipient(error: unknown): boolean {
+  if (!(error instanceof Error && 'command' in error && 'response' in error)) return false;
+  const reply = String(error.response);
+  // Some servers use a recipient's code for the sender too.
+  return error.command === 'RCPT TO' && BAD_RECIPIENT.test(reply) && !/\bsender\b/i.test(reply.replace(ADDRESS, ''));
+}
+
 async function connect(url: string): Promise<Transporter> {
   const { createTransport } = await import('nodemailer');
-  return createTransport({ url, connectionTimeout: PATIENCE_MS, socketTimeout: PATIENCE_MS });
+  return createTransport({ url, connectionTimeout: TIMEOUT_MS, socketTimeout: TIMEOUT_MS });
 }
 
 export function installMail(runtime: Runtime): void {
@@ -76,7 +90,7 @@ export function installMail(runtime: Runtime): void {
         // A mail that is sent twice keeps its id, by which mail programs drop the copy.
         const mail = {
           from: runtime.config.mail.from,
-          // As text it would be parsed, and a colon in it would name another mailbox.
+          // A string would be parsed, and a colon in it would name another mailbox.
           to: { name: '', address: to },
           subject,
           text,

@@ -1,3 +1,5 @@
+// This folder sends in-app notifications and queued mail, and reads a user's inbox.
+
 import { v7 as uuidv7 } from 'uuid';
 import { quote } from '../common/values.js';
 import type { Feature } from '../engine/feature.js';
@@ -12,18 +14,18 @@ import { audienceOf, type People } from './audience.js';
 import { type Attachment, canSendMail, installMail, isAddress, sendMail } from './mail.js';
 
 export interface Notification extends People {
-  /** These get mail, whatever the channels. */
+  /** These addresses get mail, whatever the channels. */
   readonly emails?: readonly string[];
   readonly channels: readonly Channel[];
   readonly subject: string;
   readonly body?: string;
   readonly object?: string | null;
   readonly recordId?: string | null;
-  /** Only mail carries them. */
+  /** Sent by mail only. */
   readonly attachments?: readonly Attachment[];
 }
 
-/** In the session's transaction. Delivers what it can, and says why, if some of it could not be. */
+/** Delivers a notification in the session's transaction. Returns the reason if any part could not be delivered. */
 export async function notify(session: Session, notification: Notification): Promise<string | undefined> {
   const { emails = [], channels, subject, body, object, recordId, attachments } = notification;
   const audience = audienceOf(notification);
@@ -51,6 +53,7 @@ async function* sweepNotifications({ database, config }: Runtime): AsyncIterable
   }
 }
 
+/** Sets up mail, audit alerts and the removal of old notifications. */
 export function installNotifications(runtime: Runtime): Feature | undefined {
   installMail(runtime);
   const channels: Channel[] = canSendMail(runtime) ? ['in_app', 'email'] : ['in_app'];

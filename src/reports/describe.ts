@@ -11,17 +11,17 @@ import {
 import type { PercentStyle } from '../model/ui/common.js';
 import type { Report, ReportColumn, ReportParameter } from '../model/ui/report.js';
 import type { View, ViewColumn } from '../model/ui/view.js';
-import { type ReportViewer, resolved, titled, translate, withoutHidden } from './viewer.js';
+import { type ReportViewer, resolveValue, titlesOf, translate, withoutHidden } from './viewer.js';
 
 const textOf = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
 
 const fieldLabel = ({ translator }: ReportViewer, { object, name, label }: Field): string =>
   translator.text([object.name, 'fields', name, 'label']) ?? label;
 
-function labelOf(reader: ReportViewer, { label, steps, field, key }: SavedValue): string {
-  if (label || !field) return translate(reader, label ?? key);
+function labelOf(viewer: ReportViewer, { label, steps, field, key }: SavedValue): string {
+  if (label || !field) return translate(viewer, label ?? key);
   const owner = steps.at(-1)?.lookup;
-  return [...(owner ? [owner] : []), field].map((one) => fieldLabel(reader, one)).join(' ');
+  return [...(owner ? [owner] : []), field].map((one) => fieldLabel(viewer, one)).join(' ');
 }
 
 const typeOfField = ({ type, definition, value, expression }: Field): string =>
@@ -45,12 +45,13 @@ export function percentStyle(spec: FieldSpec & Pick<Field, 'expression'>): Perce
   return Number(max) <= 1 ? 'fraction' : 'whole';
 }
 
-export function describeValue(reader: ReportViewer, value: SavedValue): ReportColumn {
+/** Describes a value as a column. */
+export function describeValue(viewer: ReportViewer, value: SavedValue): ReportColumn {
   const { key, field, format, interval, expression } = value;
   const type = field && !interval ? resultType(field) : typeOf(expression).kind;
   return {
     key,
-    label: labelOf(reader, value),
+    label: labelOf(viewer, value),
     type: type === 'decimal' ? 'number' : type,
     format,
     interval,
@@ -60,7 +61,7 @@ export function describeValue(reader: ReportViewer, value: SavedValue): ReportCo
     reference_to: field?.relation?.target.name,
     options: field?.options?.map(({ value: option, label, color }) => ({
       value: option,
-      label: reader.translator.text([field.object.name, 'fields', field.name, 'options', option]) ?? label,
+      label: viewer.translator.text([field.object.name, 'fields', field.name, 'options', option]) ?? label,
       color,
     })),
   };
@@ -79,11 +80,11 @@ const FUNCTION_LABELS: Partial<Record<AggregateFunction, string>> = {
   variance: 'Variance',
 };
 
-function describeMeasure(reader: ReportViewer, { key, label, format, of, measure }: SavedMeasure): ReportColumn {
+function describeMeasure(viewer: ReportViewer, { key, label, format, of, measure }: SavedMeasure): ReportColumn {
   const { fn } = measure;
-  const source = of && describeValue(reader, of);
-  const word = translate(reader, FUNCTION_LABELS[fn] ?? fn);
-  const named = { key, label: translate(reader, label) ?? (source ? `${source.label} (${word})` : word), format };
+  const source = of && describeValue(viewer, of);
+  const word = translate(viewer, FUNCTION_LABELS[fn] ?? fn);
+  const named = { key, label: translate(viewer, label) ?? (source ? `${source.label} (${word})` : word), format };
   const isCounted = !source || source.type === 'boolean' || ['count', 'countDistinct', 'variance'].includes(fn);
   if (fn === 'concat' || fn === 'collect') return { ...named, type: 'text' };
   if (fn === 'every' || fn === 'some') return { ...named, type: 'boolean' };
@@ -93,45 +94,45 @@ function describeMeasure(reader: ReportViewer, { key, label, format, of, measure
   return { ...source, ...named, format: format ?? source.format, scale, reference_to: undefined };
 }
 
-function describeParameter(reader: ReportViewer, spec: FieldSpec, fallback: unknown): ReportParameter {
+function describeParameter(viewer: ReportViewer, spec: FieldSpec, fallback: unknown): ReportParameter {
   const { name, type, required, multiple, options, definition } = spec;
   return {
     name,
-    label: translate(reader, spec.label),
+    label: translate(viewer, spec.label),
     type,
     required,
     multiple,
-    default: resolved(reader, fallback, spec.value) ?? undefined,
+    default: resolveValue(viewer, fallback, spec.value) ?? undefined,
     percent: percentStyle(spec),
-    options: options?.map(({ value, label }) => ({ value, label: translate(reader, label) })),
+    options: options?.map(({ value, label }) => ({ value, label: translate(viewer, label) })),
     reference_to: textOf(definition.reference_to),
   };
 }
 
-/** Of a report that has been cut to the reader. */
-export function describeReport(reader: ReportViewer, report: SavedReport): Report {
+/** Describes a report that has been through `withoutHidden`. */
+export function describeReport(viewer: ReportViewer, report: SavedReport): Report {
   const { type, object, across, chart, formats } = report;
   const asked = [...report.parameters.values()].filter(({ spec }) => spec.name !== RECORD_PARAMETER);
   return {
-    ...titled(reader, report),
+    ...titlesOf(viewer, report),
     type,
     object: object.name,
-    parameters: asked.map(({ spec, fallback }) => describeParameter(reader, spec, fallback)),
-    columns: report.columns.map((value) => describeValue(reader, value)),
-    groups: report.groups.map((value) => describeValue(reader, value)),
-    across: across && describeValue(reader, across),
-    measures: report.measures.map((measure) => describeMeasure(reader, measure)),
+    parameters: asked.map(({ spec, fallback }) => describeParameter(viewer, spec, fallback)),
+    columns: report.columns.map((value) => describeValue(viewer, value)),
+    groups: report.groups.map((value) => describeValue(viewer, value)),
+    across: across && describeValue(viewer, across),
+    measures: report.measures.map((measure) => describeMeasure(viewer, measure)),
     chart,
     formats,
   };
 }
 
-export function viewColumns(reader: ReportViewer, { columns }: SavedReport): ViewColumn[] {
+export function viewColumns(viewer: ReportViewer, { columns }: SavedReport): ViewColumn[] {
   return columns.flatMap((value) => {
     const { key, field, width, format } = value;
     if (!field) return [];
     const source = { object: field.object.name, field: field.name };
-    return { field: key, label: labelOf(reader, value), source, width, format };
+    return { field: key, label: labelOf(viewer, value), source, width, format };
   });
 }
 
@@ -142,31 +143,31 @@ function mayRun({ rights }: ReportViewer, object: ObjectModel, name: string): bo
   return rights.may(object, name === 'edit' ? 'update' : name === 'delete' ? name : 'create');
 }
 
-/** The view with its query cut to the reader, unless they may not open it. */
-export function openView(reader: ReportViewer, view: SavedView): SavedView | undefined {
-  const report = withoutHidden(reader, view.report);
+/** Removes what the viewer may not see from a view. Undefined if they may not open it. */
+export function openView(viewer: ReportViewer, view: SavedView): SavedView | undefined {
+  const report = withoutHidden(viewer, view.report);
   const { fields } = view.report.object;
   const isPlain = (name?: string): boolean => {
     const field = name === undefined ? undefined : fields.get(name);
     const roles = field && view.report.visibleTo?.get(field);
-    return !field || (reader.rights.view(field) === 'plain' && (!roles || reader.rights.has(roles)));
+    return !field || (viewer.rights.view(field) === 'plain' && (!roles || viewer.rights.has(roles)));
   };
   const layoutFields = [view.group_by, view.date_field, view.end_date_field];
   return report && layoutFields.every(isPlain) ? { ...view, report } : undefined;
 }
 
-/** Of a view from `openView`. */
-export function describeView(reader: ReportViewer, { report, ...view }: SavedView): View {
+/** Describes a view returned by `openView`. */
+export function describeView(viewer: ReportViewer, { report, ...view }: SavedView): View {
   const { object, sort, measures } = report;
   return {
     ...view,
-    ...titled(reader, view),
+    ...titlesOf(viewer, view),
     object: object.name,
-    columns: viewColumns(reader, report),
+    columns: viewColumns(viewer, report),
     sort: sort.flatMap(({ value, descending }) =>
       value?.field && !value.interval ? { field: value.key, direction: descending ? 'desc' : 'asc' } : [],
     ),
-    actions: view.actions.filter((name) => mayRun(reader, object, name)),
-    report: measures.length > 0 ? describeReport(reader, report) : undefined,
+    actions: view.actions.filter((name) => mayRun(viewer, object, name)),
+    report: measures.length > 0 ? describeReport(viewer, report) : undefined,
   };
 }

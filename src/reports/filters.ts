@@ -8,7 +8,7 @@ import { RECORD_PARAMETER, type SavedReport } from '../model/saved.js';
 import { parseFilter } from '../query/filters/parse.js';
 import { withKnownKeys } from '../query/keys.js';
 import { bindParameters } from '../query/placeholders.js';
-import { type ReportViewer, resolved, withheldField } from './viewer.js';
+import { type ReportViewer, resolveValue, withheldField } from './viewer.js';
 
 /** What a caller adds to a saved query. */
 export interface ReportArguments {
@@ -17,7 +17,7 @@ export interface ReportArguments {
   readonly filters?: unknown;
 }
 
-/** From the pairs of a URL or a command line, where a repeated name makes a list. */
+/** Collects the parameters of a URL or a command line. A repeated name makes a list. */
 export function parametersOf(pairs: Iterable<readonly [string, string]>): Data {
   const byName = groupBy(pairs, ([name]) => name);
   const entries = Array.from(byName, ([name, all]) => {
@@ -37,15 +37,15 @@ function checkParameter(spec: FieldSpec, given: unknown): unknown {
   }
 }
 
-function parameterValues(reader: ReportViewer, { parameters }: SavedReport, input: unknown): Map<string, unknown> {
+function parameterValues(viewer: ReportViewer, { parameters }: SavedReport, input: unknown): Map<string, unknown> {
   // A page gives its record's id to each of its components, whether or not that one needs it.
   const names = [...new Set([...parameters.keys(), RECORD_PARAMETER])];
   const given = new Map(Object.entries(withKnownKeys(input ?? {}, names, ['parameters'])));
   return new Map(
     Array.from(parameters, ([name, { spec, fallback }]) => {
       if (!isBlank(given.get(name))) return [name, checkParameter(spec, given.get(name))];
-      const value = resolved(reader, fallback, spec.value);
-      // A default that the caller has no claim for must not come to mean every record.
+      const value = resolveValue(viewer, fallback, spec.value);
+      // A default from a claim that the caller lacks must not match every record.
       if (value === null || (value === undefined && spec.required)) {
         throw badInput(`"${name}" is required.`, ['parameters']);
       }
@@ -54,22 +54,22 @@ function parameterValues(reader: ReportViewer, { parameters }: SavedReport, inpu
   );
 }
 
-export function assertNotWithheld(reader: ReportViewer, report: SavedReport, tree: Expression | Predicate): void {
-  const field = withheldField(reader, report, tree);
+export function assertNotWithheld(viewer: ReportViewer, report: SavedReport, tree: Expression | Predicate): void {
+  const field = withheldField(viewer, report, tree);
   if (!field) return;
   const about = { object: field.object, operation: 'read', field };
-  throw reader.rights.refusal(`filter or sort this view by "${field.ref}"`, about, false);
+  throw viewer.rights.refusal(`filter or sort this view by "${field.ref}"`, about, false);
 }
 
 export function withArguments(
-  reader: ReportViewer,
+  viewer: ReportViewer,
   report: SavedReport,
-  asked: ReportArguments,
+  args: ReportArguments,
 ): { filter: Predicate; parameters: Data } {
-  const [{ object }, { limits }] = [report, reader.app.config];
-  const values = parameterValues(reader, report, asked.parameters);
+  const [{ object }, { limits }] = [report, viewer.app.config];
+  const values = parameterValues(viewer, report, args.parameters);
   const saved = parseFilter(object, bindParameters(report.filters, values), { limits, trusted: true });
-  const extra = parseFilter(object, asked.filters, { limits, warn: reader.warn, path: ['filters'] });
-  assertNotWithheld(reader, report, extra);
+  const extra = parseFilter(object, args.filters, { limits, warn: viewer.warn, path: ['filters'] });
+  assertNotWithheld(viewer, report, extra);
   return { filter: allOf([saved, extra]), parameters: Object.fromEntries(values) };
 }

@@ -1,3 +1,5 @@
+// This folder runs saved reports and views, and describes them, as one caller may see them.
+
 import type { Data } from '../common/values.js';
 import { readPage, readTotals } from '../engine/read/read.js';
 import { inRepeatableRead, type Session } from '../engine/session.js';
@@ -8,30 +10,30 @@ import { decodeCursor, pageSize } from '../query/paging.js';
 import type { OrderKey } from '../query/query.js';
 import { describeReport } from './describe.js';
 import { type ReportArguments, withArguments } from './filters.js';
-import { detailsQuery, idKeyOf, MATCHING, totalsQuery, withTitles } from './queries.js';
+import { COUNT_KEY, detailsQuery, lookupIdKey, totalsQuery, withTitles } from './queries.js';
 import { openNamed, type ReportViewer, viewerOf, withoutHidden } from './viewer.js';
 
-/** A report as one caller has asked for it. */
+/** A report with one caller's arguments applied. */
 export interface ReportRun {
-  readonly reader: ReportViewer;
+  readonly viewer: ReportViewer;
   readonly report: SavedReport;
   readonly filter: Predicate;
   readonly parameters: Data;
-  /** Of the records, in place of the report's own. */
+  /** Replaces the report's own order of records. */
   readonly orderBy?: readonly OrderKey[];
 }
 
 export type Figures = Pick<ReportResult, 'rows' | 'subtotals' | 'acrossTotals' | 'totals' | 'count'>;
 
+/** Finds a report that the caller may open, and applies their arguments. */
 export function prepareReport(session: Session, name: string, asked: ReportArguments): ReportRun {
-  const reader = viewerOf(session);
-  const report = openNamed('report', name, reader.app.ui.reports, (saved) => withoutHidden(reader, saved));
-  return { reader, report, ...withArguments(reader, report, asked) };
+  const viewer = viewerOf(session);
+  const report = openNamed('report', name, viewer.app.ui.reports, (saved) => withoutHidden(viewer, saved));
+  return { viewer, report, ...withArguments(viewer, report, asked) };
 }
 
-/** Equal for the rows that belong to one combination of these groups. */
-export const groupMark = (groups: readonly { readonly key: string }[], row: Readonly<Data>): string =>
-  JSON.stringify(groups.map(({ key }) => [row[key], row[idKeyOf(key)]]));
+export const groupKey = (groups: readonly { readonly key: string }[], row: Readonly<Data>): string =>
+  JSON.stringify(groups.map(({ key }) => [row[key], row[lookupIdKey(key)]]));
 
 /** Each level is its own statement, since an average or a distinct count cannot be added up from the one below. */
 export async function readFigures(session: Session, run: ReportRun): Promise<Figures> {
@@ -41,24 +43,23 @@ export async function readFigures(session: Session, run: ReportRun): Promise<Fig
     const rows = await readTotals(session, { ...totalsQuery(run, by), limit: limit ?? null });
     return rows.map((row) => withTitles(by, row));
   }
-  const [{ [MATCHING]: count, ...totals } = {}] = await totalsBy([]);
+  const [{ [COUNT_KEY]: count, ...totals } = {}] = await totalsBy([]);
   const levels: Data[][] = [];
   for (const [index] of groups.entries()) {
     levels.push(await totalsBy(groups.slice(0, index + 1), index === groups.length - 1 ? report.limit : undefined));
   }
   const [lines = [], whole] = [levels.at(-1), { totals, count: Number(count) }];
   if (!across) return { rows: lines, subtotals: levels.slice(0, -1), acrossTotals: [], ...whole };
-  const shown = new Set(lines.map((line) => groupMark(groups, line)));
-  const rows = (await totalsBy([...groups, across])).filter((cell) => shown.has(groupMark(groups, cell)));
+  const shown = new Set(lines.map((line) => groupKey(groups, line)));
+  const rows = (await totalsBy([...groups, across])).filter((cell) => shown.has(groupKey(groups, cell)));
   return { rows, subtotals: levels, acrossTotals: await totalsBy([across]), ...whole };
 }
 
-export interface ReportRequest extends ReportArguments {
+interface ReportRequest extends ReportArguments {
   readonly limit?: unknown;
   readonly after?: unknown;
 }
 
-/** The limit of a report without groups caps its records. */
 export const recordLimit = ({ groups, limit }: SavedReport): number | undefined => (groups.length ? undefined : limit);
 
 type Details = Pick<ReportResult, 'records' | 'nextCursor'>;
@@ -79,11 +80,12 @@ async function readDetails(session: Session, run: ReportRun, request: ReportRequ
   return { records, nextCursor: hasNext && cap === undefined ? cursorAt(-1) : null };
 }
 
+/** Reads a report's totals and one page of its records, in one snapshot. */
 export function runReport(session: Session, name: string, request: ReportRequest): Promise<ReportResult> {
   const run = prepareReport(session, name, request);
-  const { reader, report, parameters } = run;
+  const { viewer, report, parameters } = run;
   const read = async (inside: Session): Promise<ReportResult> => ({
-    ...describeReport(reader, report),
+    ...describeReport(viewer, report),
     parameters,
     ...(await readDetails(inside, run, request)),
     ...(await readFigures(inside, run)),

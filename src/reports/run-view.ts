@@ -12,9 +12,9 @@ import { openView, viewColumns } from './describe.js';
 import { assertNotWithheld, type ReportArguments, withArguments } from './filters.js';
 import { recordOrder } from './queries.js';
 import type { ReportRun } from './run-report.js';
-import { displayed, openNamed, type ReportViewer, titleBehind, viewerOf } from './viewer.js';
+import { displayValue, openNamed, type ReportViewer, titleBehind, viewerOf } from './viewer.js';
 
-export interface ViewRequest extends ReportArguments {
+interface ViewRequest extends ReportArguments {
   /** Replaces the view's own. */
   readonly orderBy?: unknown;
   readonly limit?: number;
@@ -23,15 +23,15 @@ export interface ViewRequest extends ReportArguments {
   readonly before?: string;
 }
 
-/** A lookup comes with the id and the title of its record, and so does each one on the way to a column. */
-function includesOf(reader: ReportViewer, { report, group_by, date_field, end_date_field }: SavedView): string[] {
+/** The paths to read: the id and title of each lookup, and the id of each record on the way to a column. */
+function includesOf(viewer: ReportViewer, { report, group_by, date_field, end_date_field }: SavedView): string[] {
   const { object, columns } = report;
   const placing = [group_by, date_field, end_date_field].flatMap((key): SavedValue[] => {
     const field = object.fields.get(key ?? '');
     return field ? [{ key: field.name, field, steps: [], expression: fieldValue(field) }] : [];
   });
   const paths = [...columns, ...placing].flatMap((value) => {
-    const [{ key, field, steps }, title] = [value, titleBehind(reader, value)];
+    const [{ key, field, steps }, title] = [value, titleBehind(viewer, value)];
     if (!field) return [];
     const parents = steps.map((_, index) => `${key.split('.', index + 1).join('.')}.id`);
     return [...parents, ...(title ? [`${key}.id`, `${key}.${title.name}`] : [key])];
@@ -39,54 +39,54 @@ function includesOf(reader: ReportViewer, { report, group_by, date_field, end_da
   return [...new Set(['id', ...paths])];
 }
 
-function orderOf(reader: ReportViewer, { report, type, group_by }: SavedView, orderBy: unknown): OrderKey[] {
-  const { limits } = reader.app.config;
+function orderOf(viewer: ReportViewer, { report, type, group_by }: SavedView, orderBy: unknown): OrderKey[] {
+  const { limits } = viewer.app.config;
   const byTitle = (key: OrderKey): OrderKey => {
     const { expression } = key;
-    return { ...key, expression: displayed(reader, { key: '', expression, ...relationPathOf(expression) }) };
+    return { ...key, expression: displayValue(viewer, { key: '', expression, ...relationPathOf(expression) }) };
   };
   const asked = parseOrder(report.object, orderBy, { limits, path: ['orderBy'] });
-  for (const { expression } of asked) assertNotWithheld(reader, report, expression);
+  for (const { expression } of asked) assertNotWithheld(viewer, report, expression);
   const divided = type === 'list' ? parseOrder(report.object, group_by, { limits }) : [];
-  const rest = asked.length > 0 ? asked.map(byTitle) : recordOrder(reader, { ...report, groups: [] });
+  const rest = asked.length > 0 ? asked.map(byTitle) : recordOrder(viewer, { ...report, groups: [] });
   return [...divided.map(byTitle), ...rest];
 }
 
-/** The view that a report such as `view:open_orders` stands for. */
 function viewBehind({ app }: ReportViewer, name: string): SavedView | undefined {
   const view = app.ui.views.get(name.replace(/^view:/, ''));
   return view?.report.name === name ? view : undefined;
 }
 
-/** Whether `orderBy` in a report's address is an order. A parameter may have that name too, and then keeps it. */
+/** Whether `orderBy` in a report's URL is a sort order: only for a view with no parameter of that name. */
 export const takesOrder = (session: Session, name: string): boolean =>
   viewBehind(viewerOf(session), name)?.report.parameters.has('orderBy') === false;
 
-/** Has the export of a view list its records in the order that `runView` gives them. */
+/** Orders the export of a view as `runView` orders its records. */
 export function inViewOrder(run: ReportRun, { orderBy, details }: { orderBy?: unknown; details?: boolean }): ReportRun {
-  const { reader, report } = run;
-  const saved = viewBehind(reader, report.name);
-  const view = saved && openView(reader, saved);
-  if (view && (details || report.groups.length === 0)) return { ...run, orderBy: orderOf(reader, view, orderBy) };
+  const { viewer, report } = run;
+  const saved = viewBehind(viewer, report.name);
+  const view = saved && openView(viewer, saved);
+  if (view && (details || report.groups.length === 0)) return { ...run, orderBy: orderOf(viewer, view, orderBy) };
   if (orderBy === undefined) return run;
   throw badInput('Only the records of a view that you may open can be sorted. Ask for its details.', ['orderBy']);
 }
 
+/** Reads one page of a saved view. */
 export async function runView(session: Session, name: string, request: ViewRequest): Promise<ViewResult> {
-  const reader = viewerOf(session);
-  const view = openNamed('view', name, reader.app.ui.views, (saved) => openView(reader, saved));
+  const viewer = viewerOf(session);
+  const view = openNamed('view', name, viewer.app.ui.views, (saved) => openView(viewer, saved));
   const { report } = view;
   if (report.columns.length === 0) {
     throw badInput(`The view "${name}" shows totals, not records. Run it as the report "${report.name}".`);
   }
   const { limit = view.page_size, offset, after, before } = request;
-  const input = { includes: includesOf(reader, view), offset, pagination: { limit, after, before } };
+  const input = { includes: includesOf(viewer, view), offset, pagination: { limit, after, before } };
   const listed = parseJsonQuery(report.object, input, session.runtime).query as RecordsQuery;
   const { total, ...page } = await pageOfRecords(session, {
     ...listed,
-    filter: withArguments(reader, report, request).filter,
-    orderBy: orderOf(reader, view, request.orderBy),
+    filter: withArguments(viewer, report, request).filter,
+    orderBy: orderOf(viewer, view, request.orderBy),
     page: listed.page && { ...listed.page, total: true },
   });
-  return { columns: viewColumns(reader, report), ...page, totalCount: total ?? 0 };
+  return { columns: viewColumns(viewer, report), ...page, totalCount: total ?? 0 };
 }

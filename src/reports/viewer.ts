@@ -17,7 +17,6 @@ import type { Titled } from '../model/ui/common.js';
 import { fieldsIn } from '../model/walk.js';
 import { looksDynamic, resolveDynamic } from '../query/dynamic.js';
 
-/** Who is looking at an app, and in which language. */
 export interface ReportViewer {
   readonly app: App;
   readonly caller: Caller;
@@ -28,6 +27,7 @@ export interface ReportViewer {
 
 export const appsByRuntime = new WeakMap<Runtime, App>();
 
+/** Returns the session's caller, app and language. */
 export function viewerOf(session: Session): ReportViewer {
   const { runtime, caller, rights, languages } = session;
   const app = appsByRuntime.get(runtime);
@@ -39,21 +39,21 @@ export function viewerOf(session: Session): ReportViewer {
 export const translate = <T extends string | undefined>({ translator }: ReportViewer, text: T): string | T =>
   (text && translator.text([UI_TEXTS, text])) || text;
 
-export const titled = (reader: ReportViewer, { name, label, description, icon }: Titled): Titled => ({
+export const titlesOf = (viewer: ReportViewer, { name, label, description, icon }: Titled): Titled => ({
   name,
-  label: translate(reader, label),
-  description: translate(reader, description),
+  label: translate(viewer, label),
+  description: translate(viewer, description),
   icon,
 });
 
-export const passes = ({ rights, caller: { id } }: ReportViewer, { gates }: Restricted): boolean =>
+export const mayAccess = ({ rights, caller: { id } }: ReportViewer, { gates }: Restricted): boolean =>
   gates.every(({ roles, users }) => rights.has(['admin', ...roles]) || (id !== null && users?.includes(id)));
 
-export function resolved({ caller }: ReportViewer, value: unknown, type: ValueType): unknown {
+export function resolveValue({ caller }: ReportViewer, value: unknown, type: ValueType): unknown {
   return looksDynamic(value) ? resolveDynamic({ kind: 'dynamic', type, name: value }, caller, new Date()) : value;
 }
 
-/** A field that the view's permission keeps from the caller, if the tree reads one. */
+/** Finds a field in the tree that the view's permission hides from the caller. */
 export function withheldField(
   { rights }: ReportViewer,
   { visibleTo }: SavedReport,
@@ -68,12 +68,12 @@ export function withheldField(
   return fieldsIn(tree).flatMap(sourcesOf).find(isWithheld);
 }
 
-/** The saved query without what the caller may not see. Undefined when they may not open it, or too little is left. */
-export function withoutHidden(reader: ReportViewer, report: SavedReport): SavedReport | undefined {
-  const { rights } = reader;
-  if (!passes(reader, report) || !rights.may(report.object, 'read')) return undefined;
+/** Removes what the caller may not see from a report. Undefined if they may not open it, or too little is left. */
+export function withoutHidden(viewer: ReportViewer, report: SavedReport): SavedReport | undefined {
+  const { rights } = viewer;
+  if (!mayAccess(viewer, report) || !rights.may(report.object, 'read')) return undefined;
   const shown = (expression: Expression): { mask?: string } | undefined =>
-    withheldField(reader, report, expression) ? undefined : authorizeValue(expression, rights);
+    withheldField(viewer, report, expression) ? undefined : authorizeValue(expression, rights);
   const isPlain = (expression: Expression): boolean => {
     const value = shown(expression);
     return value !== undefined && value.mask === undefined;
@@ -89,7 +89,7 @@ export function withoutHidden(reader: ReportViewer, report: SavedReport): SavedR
   return columns.length + measures.length > 0 ? { ...report, columns, measures, sort } : undefined;
 }
 
-/** What a caller may not open is as good as missing. */
+/** Opens a report or view by name. One that the caller may not open is reported as missing. */
 export function openNamed<T, R>(
   kind: string,
   name: string,
@@ -103,7 +103,7 @@ export function openNamed<T, R>(
   throw new GatewayError('NOT_FOUND', `There is no ${kind} ${quote(name)}.${didYouMean(name, others)}`);
 }
 
-/** For a lookup to one record: the field that stands for that record, unless the caller can read only its id. */
+/** The title field of a lookup's target, unless the caller can read only the id. */
 export function titleBehind({ rights }: ReportViewer, { field }: SavedValue): Field | undefined {
   const relation = field?.relation;
   if (!relation || !rights.may(relation.target, 'read') || rights.view(field) !== 'plain') return undefined;
@@ -111,8 +111,8 @@ export function titleBehind({ rights }: ReportViewer, { field }: SavedValue): Fi
 }
 
 /** A lookup reads and sorts as the title of its record. */
-export function displayed(reader: ReportViewer, value: SavedValue): Expression {
-  const [title, relation] = [titleBehind(reader, value), value.field?.relation];
+export function displayValue(viewer: ReportViewer, value: SavedValue): Expression {
+  const [title, relation] = [titleBehind(viewer, value), value.field?.relation];
   if (!title || !relation || relation.many) return value.expression;
   return [...value.steps, relation].reduceRight<Expression>((of, step) => through(step, of), fieldValue(title));
 }

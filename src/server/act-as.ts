@@ -23,18 +23,18 @@ export function callerToActAs(header: string, dev = false): Caller {
   if (header === 'anonymous') return ANONYMOUS;
   // A header arrives as bytes. A terminal sends UTF-8, and a browser Latin-1.
   const bytes = Buffer.from(header, 'latin1');
-  let written: unknown;
+  let parsed: unknown;
   try {
-    written = JSON.parse(isUtf8(bytes) ? bytes.toString() : header);
+    parsed = JSON.parse(isUtf8(bytes) ? bytes.toString() : header);
   } catch {
     throw badInput(USAGE);
   }
-  const { data, error } = callerShape.safeParse(written);
+  const { data, error } = callerShape.safeParse(parsed);
   if (!data) {
-    const faults = error.issues.map(
+    const issues = error.issues.map(
       ({ path, message }) => `${path.length > 0 ? `${path.join('.')}: ` : ''}${message}.`,
     );
-    throw badInput(`${USAGE} ${faults.join(' ')}`);
+    throw badInput(`${USAGE} ${issues.join(' ')}`);
   }
   return callerFrom({ userId: data.user?.toString(), roles: data.roles, claims: data.claims });
 }

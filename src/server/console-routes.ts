@@ -69,7 +69,7 @@ ${preloads.map((name) => `<link rel="modulepreload" href="${assets}${name}">`).j
   return new Response(html, { headers });
 }
 
-/** A name holds the hash of its content, so an entry never goes stale. */
+/** An asset's name contains the hash of its content, so an entry never goes stale. */
 const compressed = new Map<string, Buffer<ArrayBuffer>>();
 
 async function asset({ params: { name = '' }, request }: RouteCall): Promise<Response> {

@@ -24,33 +24,33 @@ const LONG_TEXT = 16_384;
 const PARAMETERS = new Set(['query', 'variables', 'operationName', 'extensions']);
 
 /**
- * Answers the commonest request without Yoga, which would take half of its time: a plain POST of an operation that
- * Yoga has accepted before. All else goes to Yoga, as does whatever fails before a resolver has run.
+ * Answers a plain POST of an operation that Yoga has accepted before, without Yoga, which would take half the time.
+ * Other requests go to Yoga, as does any that fails before a resolver has run.
  */
-export function withDirectPath(served: ServerSetup, documents: DocumentCache, yoga: Handler): Handler {
-  const mostBytes = Math.min(served.runtime.limits.body_bytes, SMALL_BODY_BYTES);
+export function withDirectPath(setup: ServerSetup, documents: DocumentCache, yoga: Handler): Handler {
+  const maxBytes = Math.min(setup.runtime.limits.body_bytes, SMALL_BODY_BYTES);
   return (request, response, context) => {
     const { origin, accept = '*/*', 'content-type': sent = '', 'content-length': length } = request.headers;
-    if (origin !== undefined && !served.guard.origins.admits(origin)) return yoga(request, response, context);
+    if (origin !== undefined && !setup.guard.origins.admits(origin)) return yoga(request, response, context);
     const type = RESPONSE_TYPES.get(accept.split(',', 1)[0] ?? '');
     const isPlain = request.method === 'POST' && request.url === '/graphql' && REQUEST_TYPES.has(sent);
     const isUnread = request.readableFlowing === null && !request.readableEnded && !request.headers['content-encoding'];
-    if (!type || !isPlain || !isUnread || !(Number(length) > 0 && Number(length) <= mostBytes))
+    if (!type || !isPlain || !isUnread || !(Number(length) > 0 && Number(length) <= maxBytes))
       return yoga(request, response, context);
 
     const chunks: Buffer[] = [];
     request.on('data', (chunk: Buffer) => chunks.push(chunk));
     const answer = async (): Promise<void> => {
       const body = chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
-      const result = await run(served, documents, request, body, context);
-      if (result) send(served, request, response, type, result, context);
+      const result = await run(setup, documents, request, body, context);
+      if (result) send(setup, request, response, type, result, context);
       else yoga(Object.assign(request, { body }), response, context);
     };
     request.on('end', () => inTrace(context.telemetry?.trace, answer));
   };
 }
 
-/** Undefined when nothing has happened, and the request is Yoga's. */
+/** Returns undefined if no resolver has run and Yoga must take the request. */
 async function run(
   { runtime, schema, guard }: ServerSetup,
   documents: DocumentCache,
@@ -91,7 +91,7 @@ function send(
 ): void {
   const shown = (error: GraphQLError): object => {
     const { extensions, ...rest } = publicGraphqlError(error, runtime.logger).toJSON();
-    telemetry?.failed(extensions?.code);
+    telemetry?.onError(extensions?.code);
     return { ...rest, extensions: { ...extensions, http: undefined } };
   };
   let text: string;
@@ -103,7 +103,7 @@ function send(
   const { origin } = request.headers;
   if (origin)
     for (const [name, value] of Object.entries(guard.origins.headersFor(origin))) response.setHeader(name, value);
-  // A short text shares a write with the head. A long one is encoded once, not measured and then encoded.
+  // A short text is sent in one write with the headers. A long one is encoded first, to avoid a second pass.
   const body = text.length < LONG_TEXT ? text : Buffer.from(text);
   response.writeHead(200, { 'content-type': type, 'content-length': Buffer.byteLength(body) }).end(body);
 }

@@ -8,7 +8,6 @@ const MAX_CHARACTERS = 500_000;
 const byText = <T extends object>(): RepeatCache<T> =>
   new RepeatCache<T>({ max: MAX_DOCUMENTS, maxSize: MAX_CHARACTERS, sizeCalculation: (_, text) => text.length + 1 });
 
-/** The documents that one schema has been sent lately. */
 export class DocumentCache {
   readonly documentCache = byText<DocumentNode>();
   readonly errorCache = byText<Error>();

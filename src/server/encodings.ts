@@ -6,14 +6,13 @@ import { quote } from '../common/values.js';
 
 const BYTE_ORDER_MARK = '\uFEFF';
 
-/** Undefined unless the bytes are UTF-8. */
 export function utf8Text(bytes: Buffer): string | undefined {
   if (!isUtf8(bytes)) return undefined;
   const text = bytes.toString();
   return text.startsWith(BYTE_ORDER_MARK) ? text.slice(1) : text;
 }
 
-/** A stated charset only explains a refusal. JSON has none but UTF-8, and many clients state Latin-1 by default. */
+/** Decodes as UTF-8. A stated charset only words the error, since many clients state Latin-1 by default. */
 export function bodyText(bytes: Buffer, headers: Headers): string {
   const text = utf8Text(bytes);
   if (text !== undefined) return text;
@@ -24,7 +23,7 @@ export function bodyText(bytes: Buffer, headers: Headers): string {
   throw badInput(isOther ? `The body must be UTF-8, not ${quote(charset)}.` : 'The body is not valid UTF-8.');
 }
 
-/** For a query string or a form. A "%" that starts no escape stands for itself, as the URL standard says. */
+/** Checks a query string or a form. A "%" that starts no escape is literal, as the URL standard says. */
 export function assertUtf8Escapes(parameters: string): void {
   if (!/%[89a-f]/i.test(parameters)) return;
   for (const [pair] of parameters.matchAll(/[^&]+/g)) {

@@ -25,7 +25,7 @@ export function statusOf({ code, extensions: { setting, retry_after } }: Gateway
 export const headersOf = ({ extensions: { retry_after } }: GatewayError): Record<string, string> =>
   retry_after ? { 'retry-after': String(retry_after) } : {};
 
-/** An error that was not written for the caller is logged, and replaced by one that holds only the log's id. */
+/** Logs an unexpected error, and replaces it with one that reveals only the request id. */
 export function publicError(error: unknown, logger: Logger): GatewayError {
   if (error instanceof GatewayError) {
     if (error.code === 'UNAVAILABLE' && error.cause) logOutage(error, logger);
@@ -56,13 +56,13 @@ const CODES_OF_LIBRARIES = new Set([
 
 const KEPT_AT_EACH_END = 500;
 
-/** `graphql` quotes a refused value in full, and says why at the end. */
+/** Keeps both ends: `graphql` quotes a refused value in full, and gives the reason last. */
 const shortened = (message: string): string =>
   message.length > 2 * KEPT_AT_EACH_END
     ? `${message.slice(0, KEPT_AT_EACH_END)}…${message.slice(-KEPT_AT_EACH_END)}`
     : message;
 
-/** Gives every GraphQL error one of the gateway's codes. One without a path concerns the request as a whole. */
+/** Gives a GraphQL error one of the gateway's codes. An error without a path also gets an HTTP status. */
 export function publicGraphqlError(thrown: unknown, logger: Logger): GraphQLError {
   const error = thrown instanceof GraphQLError ? thrown : new GraphQLError('', { originalError: thrown as Error });
   const { nodes, path, source, positions } = error;
@@ -71,7 +71,7 @@ export function publicGraphqlError(thrown: unknown, logger: Logger): GraphQLErro
   while (cause instanceof GraphQLError && cause.originalError) cause = cause.originalError;
   if (cause instanceof GraphQLError) {
     if (!CODES_OF_LIBRARIES.has(error.extensions.code as string | undefined)) return error;
-    // With a path, `graphql` found a value that does not fit its type, unless the field's arguments were at fault.
+    // An error with a path means that a result does not fit its type, unless it names an argument or variable.
     if (!path || /^(Argument|Variable) "/.test(error.message)) {
       const http = path ? undefined : (error.extensions.http ?? { status: 400, spec: true });
       return new GraphQLError(shortened(error.message), {

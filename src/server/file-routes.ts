@@ -10,7 +10,7 @@ import { isForm, partsOf, wholeBody } from './upload-parts.js';
 
 const SETTINGS = ['object', 'field'];
 
-/** All of the request's files, or none. */
+/** Stores all of the request's files, or none. */
 async function receive({ request, url, session }: RouteCall, batch: boolean): Promise<readonly FileValue[]> {
   const upload = new Upload(session);
   const { limits, logger } = session.runtime;
@@ -40,7 +40,7 @@ async function receive({ request, url, session }: RouteCall, batch: boolean): Pr
   }
 }
 
-function uploading(path: string, batch: boolean): Route {
+function uploadRoute(path: string, batch: boolean): Route {
   return {
     method: 'POST',
     path: FILES_PATH + path,
@@ -80,8 +80,8 @@ async function download({ request, params, session }: RouteCall): Promise<Respon
 }
 
 export const fileRoutes: readonly Route[] = [
-  uploading('', false),
-  uploading('/upload', false),
-  uploading('/upload/batch', true),
+  uploadRoute('', false),
+  uploadRoute('/upload', false),
+  uploadRoute('/upload/batch', true),
   { method: 'GET', path: `${FILES_PATH}/:id`, handle: download },
 ];

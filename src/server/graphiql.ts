@@ -7,7 +7,7 @@ import { camelCase } from '../model/names.js';
 const OBJECTS_SHOWN = 3;
 const FIELDS_SHOWN = 5;
 
-/** What GraphiQL opens on: the app's `examples.graphql`, or else a list of its first objects. */
+/** GraphiQL's initial text: the app's `examples.graphql`, or else queries for its first objects. */
 export function exampleQueries(dirs: readonly string[], { objects }: Catalog): string {
   const file = dirs.map((dir) => join(dir, 'examples.graphql')).findLast((path) => existsSync(path));
   if (file) return readFileSync(file, 'utf8');

@@ -6,7 +6,7 @@ import { isData, quote } from '../common/values.js';
 import { assertUtf8Escapes, queryStringOf } from './encodings.js';
 import { assertJsonSize, parseSentJson, readText, SMALL_BODY_BYTES } from './requests.js';
 
-/** A fault in the request itself has its status whatever the client accepts, unlike one in its operation. */
+/** A malformed request gets this status whatever its `Accept` header, unlike an invalid operation. */
 const malformed = ({ message, extensions }: GatewayError, status = 400): GraphQLError =>
   new GraphQLError(message, { extensions: { ...extensions, http: { status } } });
 
@@ -23,9 +23,9 @@ function fromForm(form: string, limits: Limits): GraphQLParams {
     return given.get(name) || undefined;
   };
   const json = (name: string): GraphQLParams['variables'] => {
-    const written = text(name);
+    const raw = text(name);
     // Yoga checks that it is an object.
-    return written ? (jsonIn(written, `The parameter "${name}"`, limits) as GraphQLParams['variables']) : undefined;
+    return raw ? (jsonIn(raw, `The parameter "${name}"`, limits) as GraphQLParams['variables']) : undefined;
   };
   return {
     query: text('query'),
@@ -48,7 +48,7 @@ async function paramsOf(request: Request, limits: Limits): Promise<GraphQLParams
   throw badInput(`The body must be a JSON object, not ${quote(body)}.`);
 }
 
-/** In place of Yoga's parsers, which know no limits, and take malformed text for a fault of the server or change it. */
+/** Replaces Yoga's parsers, which have no limits, and alter malformed text or report it as a server error. */
 export function useGraphqlParams(limits: Limits): Plugin {
   const parse = (request: Request): ReturnType<typeof paramsOf> =>
     paramsOf(request, limits).catch((error: unknown) => {

@@ -1,3 +1,5 @@
+// This folder serves the app over HTTP: GraphQL through Yoga, and the routes in routes.ts.
+
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ExecutionResult, GraphQLSchema } from 'graphql';
 import { createYoga, type GraphQLParams, type Plugin } from 'graphql-yoga';
@@ -36,16 +38,16 @@ export interface ServerSetup {
   readonly schema: GraphQLSchema;
   readonly identify: CallerResolver;
   readonly guard: Guard;
-  /** False where plugins, `authenticate` or the guard of `dev` need to see each request as Yoga gives it. */
+  /** Enables direct.ts. False where plugins, `authenticate` or `dev` must see each request. */
   readonly direct: boolean;
   readonly dev: boolean;
   readonly plugins: readonly Plugin[];
 }
 
-/** What the gateway hands in with each request, since it outlives the server of one version. */
+/** Passed with each request by the gateway, which outlives the server that a reload replaces. */
 export interface ServerContext extends RequestOrigin, TelemetryContext {
   readonly editable?: Editable;
-  readonly askedUrl?: string;
+  readonly rawUrl?: string;
 }
 
 export type Handler = (request: IncomingMessage, response: ServerResponse, context: ServerContext) => void;
@@ -55,30 +57,30 @@ type OperationResult = ExecutionResult | AsyncIterable<ExecutionResult>;
 export interface HttpServer {
   handle: Handler;
   fetch(request: Request, context: ServerContext): Response | Promise<Response>;
-  /** An operation that came another way, as if it were in this request. */
+  /** Runs an operation from a WebSocket as if it had come in `request`. */
   run(params: GraphQLParams, request: Request, context: ServerContext): Promise<OperationResult>;
 }
 
 export const GRAPHQL_URL = /^[^/]*\/\/[^/]*\/graphql\/?(\?|$)/;
 
-export function createHttpServer(served: ServerSetup, streams: Streams): HttpServer {
-  const { runtime, dirs, guard } = served;
+export function createHttpServer(setup: ServerSetup, streams: Streams): HttpServer {
+  const { runtime, dirs, guard } = setup;
   const documents = new DocumentCache();
   const yoga = createYoga<ServerContext, object>({
-    schema: served.schema,
+    schema: setup.schema,
     context: async ({ request, telemetry }) => {
-      const session = await sessionFor(served, request, telemetry);
+      const session = await sessionFor(setup, request, telemetry);
       return { [SESSION]: session, gateway: runtime.contextOf(session) };
     },
     plugins: [
       useCors(guard.origins),
-      useRoutes(served),
+      useRoutes(setup),
       useGraphqlParams(runtime.limits),
-      ...guard.plugins(served.identify),
+      ...guard.plugins(setup.identify),
       useGateway(runtime, documents),
       useStreams(streams),
       useTelemetry(),
-      ...served.plugins,
+      ...setup.plugins,
     ],
     maskedErrors: { maskError: (error) => publicGraphqlError(error, runtime.logger) },
     cors: false,
@@ -98,7 +100,7 @@ export function createHttpServer(served: ServerSetup, streams: Streams): HttpSer
     else withoutFramework(request, () => void yoga.handle(request, response, context));
   };
   return {
-    handle: served.direct ? withDirectPath(served, documents, handle) : handle,
+    handle: setup.direct ? withDirectPath(setup, documents, handle) : handle,
     fetch: (request, context) => yoga.fetch(request, context),
     run: async (params, request, context) => (await yoga.getResultForParams({ params, request }, { ...context })) ?? {},
   };
@@ -111,7 +113,7 @@ function hasValidUrl({ headers, url }: IncomingMessage): boolean {
 
 function refuseUrl(response: ServerResponse, { telemetry }: ServerContext): void {
   const error = badInput('The Host header and the path make no valid URL.');
-  telemetry?.failed(error.code);
+  telemetry?.onError(error.code);
   const { status, headers, body } = plainRefusal(statusOf(error), error);
   response.writeHead(status, headers).end(body);
 }
@@ -128,20 +130,20 @@ async function sessionFor(
   return openSession(runtime, caller, languagesOf(request), telemetry);
 }
 
-/** Answers all that is not GraphQL. */
-function useRoutes(served: ServerSetup): Plugin<object, ServerContext> {
-  const writable = served.app.config.metadata_writes ?? served.dev;
+/** Checks the URL and origin of each request, and answers those that are not GraphQL. */
+function useRoutes(setup: ServerSetup): Plugin<object, ServerContext> {
+  const writable = setup.app.config.metadata_writes ?? setup.dev;
   async function answer(request: Request, context: ServerContext): Promise<Response> {
     try {
       const url = new URL(request.url);
       if (url.pathname === '/')
-        return new Response(null, { status: 302, headers: { location: graphqlFromRoot(context.askedUrl) } });
+        return new Response(null, { status: 302, headers: { location: graphqlFromRoot(context.rawUrl) } });
       const { route, params } = findRoute(request.method, url.pathname);
-      context.telemetry?.matches(route.path);
-      const session = await sessionFor(served, request, context.telemetry);
-      await served.guard.admitRoute(session.caller, route.path, context, request);
+      context.telemetry?.onRoute(route.path);
+      const session = await sessionFor(setup, request, context.telemetry);
+      await setup.guard.admitRoute(session.caller, route.path, context, request);
       const editable = writable ? context.editable : undefined;
-      const result = await route.handle({ request, url, params, schema: served.schema, editable, session });
+      const result = await route.handle({ request, url, params, schema: setup.schema, editable, session });
       return routeResponse(result, session.warnings);
     } catch (error) {
       return refusal(error, false, context);
@@ -149,8 +151,8 @@ function useRoutes(served: ServerSetup): Plugin<object, ServerContext> {
   }
   function refusal(error: unknown, graphql: boolean, { telemetry }: ServerContext): Response {
     telemetry?.tagError(error);
-    const shown = publicError(error, served.runtime.logger);
-    telemetry?.failed(shown.code);
+    const shown = publicError(error, setup.runtime.logger);
+    telemetry?.onError(shown.code);
     const { message, extensions } = shown;
     const body = graphql ? { errors: [{ message, extensions }] } : { error: { ...extensions, message } };
     return Response.json(body, { status: statusOf(shown), headers: headersOf(shown) });
@@ -159,9 +161,9 @@ function useRoutes(served: ServerSetup): Plugin<object, ServerContext> {
     onRequest({ request, endResponse, serverContext }) {
       const graphql = GRAPHQL_URL.test(request.url);
       try {
-        // As it was asked, since a framework may have decoded it in its own way.
-        assertUtf8Escapes(queryStringOf(serverContext.askedUrl ?? request.url));
-        served.guard.origins.assertRequest(request);
+        // The raw URL, since a framework may have decoded it in its own way.
+        assertUtf8Escapes(queryStringOf(serverContext.rawUrl ?? request.url));
+        setup.guard.origins.assertRequest(request);
       } catch (error) {
         return endResponse(refusal(error, graphql, serverContext));
       }
@@ -170,7 +172,6 @@ function useRoutes(served: ServerSetup): Plugin<object, ServerContext> {
   };
 }
 
-/** The gateway's limits and its executor. */
 function useGateway({ limits }: Runtime, documents: DocumentCache): Plugin {
   return {
     onParse({ setParseFn }) {

@@ -6,16 +6,16 @@ import type { Runtime } from '../engine/runtime.js';
 import { ANONYMOUS, type Caller } from '../model/caller.js';
 import { ACT_AS_HEADER, callerToActAs } from './act-as.js';
 
-/** Says who sent a request. Null leaves that to the bearer token, if there is one. */
+/** Identifies the caller of a request. Null falls back to the bearer token, if there is one. */
 export type Authenticate = (
   request: Request,
 ) => ContextOptions | null | undefined | Promise<ContextOptions | null | undefined>;
 
-/** The caller of a request, for every door. */
 export type CallerResolver = (request: Request) => Promise<Caller>;
 
 const DEVELOPER: Caller = { id: 'dev', roles: ['admin'], claims: {}, isSystem: false };
 
+/** Identifies callers by `X-Objectgate-As`, `authenticate` or the bearer token. */
 export function callerResolver(
   runtime: Runtime,
   { authenticate, dev }: { authenticate?: Authenticate; dev?: boolean },

@@ -9,17 +9,17 @@ type UpgradeListener = (request: IncomingMessage, socket: Duplex, head: Buffer) 
 export interface Listening {
   /** Such as `http://127.0.0.1:4000/graphql`. */
   readonly url: string;
-  /** Until this is called, requests wait, except those of health checks. */
+  /** Until this is called, all requests but health checks wait. */
   serve(handler: RequestListener, upgrade: UpgradeListener): void;
   /** Takes no new request, and waits for those under way. */
   close(): Promise<void>;
 }
 
 const DRAIN_MS = 10_000;
-/** Longer than load balancers keep an idle connection, so that it is they who close it. */
+/** Longer than load balancers keep an idle connection, so that they close it first. */
 const KEEP_ALIVE_MS = 75_000;
 
-/** Takes the port first, so that a busy one is reported before the database is touched. */
+/** Binds the port. Call it first, so that a busy port is reported before the database is touched. */
 export async function listen(port: number, host: string): Promise<Listening> {
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS });
   await new Promise<void>((resolve, reject) => {
@@ -55,8 +55,8 @@ export async function listen(port: number, host: string): Promise<Listening> {
 }
 
 /**
- * Some clients offer HTTP/2 with every request, and Node takes any offer out of the hands of its HTTP parser. This
- * gives the connection back, with the same request less the offer.
+ * Some clients offer an upgrade to HTTP/2 with every request, and Node then detaches its HTTP parser. This hands the
+ * connection back to the server, and replays the request without the offer.
  */
 function declineUpgrade(server: Server, request: IncomingMessage, socket: Duplex, head: Buffer): void {
   const { method, url, httpVersion, rawHeaders } = request;

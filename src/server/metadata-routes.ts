@@ -6,15 +6,15 @@ import { withKnownKeys } from '../query/keys.js';
 import { viewerOf } from '../reports/viewer.js';
 import { type MetadataType, PRESENTERS } from './metadata/presenters.js';
 import { saveDefinition } from './metadata/save.js';
+import { sourcesOf } from './metadata/sources.js';
 import type { Entry, Viewer } from './metadata/viewer.js';
-import { sourcesOf } from './metadata/written.js';
 import { readJson } from './requests.js';
 import { jsonResponse } from './responses.js';
 import type { Route, RouteCall } from './route.js';
 
 const isType = (name: string): name is MetadataType => Object.hasOwn(PRESENTERS, name);
 
-/** In the singular or the plural. */
+/** Accepts the singular or the plural. */
 function typeOf({ params: { type = 'object' } }: RouteCall): MetadataType {
   const found = [type, type.replace(/s$/, '')].find(isType);
   if (found) return found;
@@ -23,7 +23,7 @@ function typeOf({ params: { type = 'object' } }: RouteCall): MetadataType {
   throw new GatewayError('NOT_FOUND', `There is no metadata type ${quote(type)}.${hint}`);
 }
 
-/** The kind whose files an admin may read and write as they are. */
+/** The requested kind of file, if the caller may read and write its source. */
 function editableKind(call: RouteCall, verb: string): DocumentKind {
   const { rights } = call.session;
   if (!rights.has(['admin'])) throw rights.refusal(`${verb} metadata files`, { operation: verb });
@@ -33,8 +33,7 @@ function editableKind(call: RouteCall, verb: string): DocumentKind {
   throw badInput(`Files of the type "${type}" are code, which never travels over HTTP.`);
 }
 
-/** `pick` chooses from the entries that the caller may see. */
-function reading(path: string, pick: (entries: readonly Entry[], call: RouteCall) => unknown): Route {
+function readRoute(path: string, pick: (entries: readonly Entry[], call: RouteCall) => unknown): Route {
   return {
     method: 'GET',
     path,
@@ -64,13 +63,13 @@ function one(entries: readonly Entry[], call: RouteCall): Data {
 const mapOf = (part: unknown): Data => (isData(part) ? part : {});
 
 export const metadataRoutes: readonly Route[] = [
-  reading('/api/metadata', all),
-  reading('/api/metadata/:type', all),
-  reading('/api/metadata/:type/:id', one),
-  reading('/api/metadata/object/:id/actions', (entries, call) => ({
+  readRoute('/api/metadata', all),
+  readRoute('/api/metadata/:type', all),
+  readRoute('/api/metadata/:type/:id', one),
+  readRoute('/api/metadata/object/:id/actions', (entries, call) => ({
     items: Object.values(mapOf(one(entries, call).actions)),
   })),
-  reading('/api/metadata/object/:id/fields/:field', (entries, call) => {
+  readRoute('/api/metadata/object/:id/fields/:field', (entries, call) => {
     const [fields, { field = '' }] = [mapOf(one(entries, call).fields), call.params];
     if (own(fields, field)) return fields[field];
     throw new GatewayError('NOT_FOUND', `There is no field ${quote(field)}.${didYouMean(field, Object.keys(fields))}`);

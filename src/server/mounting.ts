@@ -3,24 +3,24 @@ import { Readable } from 'node:stream';
 import { looksRounded } from '../common/json.js';
 import { isData } from '../common/values.js';
 
-/** What Express and its kind add to a request. */
+/** What frameworks such as Express add to a request. */
 interface FrameworkRequest extends IncomingMessage {
   originalUrl?: string;
   body?: unknown;
 }
 
-/** The path below `basePath`. One that a framework has shortened already stays as it is. */
+/** Strips `basePath`, unless a framework has already done so. */
 export function belowBase(url: string, basePath = ''): string {
   const rest = url.slice(basePath.length);
   return basePath && url.startsWith(basePath) && /^($|[/?])/.test(rest) ? rest.replace(/^\/?/, '/') : url;
 }
 
-/** As the client wrote it, before a framework took its mount off. */
-export const askedUrlOf = ({ originalUrl, url = '/' }: FrameworkRequest): string => originalUrl ?? url;
+/** The URL as the client sent it, before a framework stripped its mount path. */
+export const rawUrlOf = ({ originalUrl, url = '/' }: FrameworkRequest): string => originalUrl ?? url;
 
-/** The relative way from the gateway's root to GraphQL. The root of a mount may be asked for without its slash. */
-export function graphqlFromRoot(askedUrl = '/'): string {
-  const mount = askedUrl.split('?')[0]?.split('/').at(-1);
+/** The relative URL from the gateway's root to GraphQL. A mount's root may be requested without its slash. */
+export function graphqlFromRoot(rawUrl = '/'): string {
+  const mount = rawUrl.split('?')[0]?.split('/').at(-1);
   return mount ? `./${mount}/graphql` : 'graphql';
 }
 
@@ -57,8 +57,8 @@ function bodyOf(request: FrameworkRequest): Readable {
 }
 
 /**
- * Shows a request to Yoga as it would be without a framework: at the path below its mount, with its query string
- * and its body unread. Yoga looks at once, so the framework gets its own values back.
+ * Presents a request to Yoga as it would be without a framework: the path below its mount, and the query string and
+ * body unparsed. Yoga reads these synchronously, so the framework's values are restored afterwards.
  */
 export function withoutFramework(request: FrameworkRequest, handle: () => void): void {
   if (request.originalUrl === undefined && !request.readableEnded) {

@@ -9,7 +9,7 @@ import type { Route } from './route.js';
 
 const PARAMETERS = ['q', 'fields', 'orderBy', 'limit', 'after', 'before', 'lang'];
 
-/** The JSON query that a URL stands for. An empty parameter, as a form sends for a blank box, is an absent one. */
+/** Converts a URL to a JSON query. An empty parameter, as a blank form input sends, counts as absent. */
 function queryOfUrl({ searchParams }: URL): Data {
   const given = withKnownKeys(Object.fromEntries(searchParams), PARAMETERS, []);
   const repeated = Object.keys(given).find((name) => searchParams.getAll(name).length > 1);

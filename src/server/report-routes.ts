@@ -14,8 +14,8 @@ import { takesOrder } from '../reports/run-view.js';
 import type { Route, RouteCall } from './route.js';
 
 /**
- * Through a file, so that a slow reader holds no database connection, and a failure halfway is an error and not a
- * short download. The file has no name any more by the time it is read.
+ * Buffers an export in a file, so that a slow client holds no database connection, and a failure halfway is an error
+ * and not a short download. The file is unlinked before it is read.
  */
 async function spooled(write: (destination: Writable) => Promise<void>): Promise<{ body: Readable; size: number }> {
   const dir = await mkdtemp(join(tmpdir(), 'objectgate-report-'));

@@ -9,7 +9,6 @@ export const SMALL_BODY_BYTES = 65_536;
 /** A value, its key, a colon and a closing bracket. */
 const TOKENS_PER_VALUE = 4;
 
-/** Stops reading at the limit. */
 async function readBody(request: Request, limits: Limits): Promise<Buffer> {
   const tooLarge = (): GatewayError => limitExceeded(limits, 'body_bytes', 'The request is too large');
   const stated = Number(request.headers.get('content-length') ?? Number.NaN);
@@ -35,12 +34,11 @@ export async function readText(request: Request, limits: Limits): Promise<string
 
 /** Parsed, JSON takes up to thirty times the memory of its text. */
 export function assertJsonSize(text: string, limits: Limits): void {
-  const most = TOKENS_PER_VALUE * limits.input_values;
-  if (measureText(text, limits, most).tokens > most)
+  const max = TOKENS_PER_VALUE * limits.input_values;
+  if (measureText(text, limits, max).tokens > max)
     throw limitExceeded(limits, 'input_values', 'The request holds too many values');
 }
 
-/** `what` starts the message of a refusal. */
 export function parseSentJson(text: string, what: string): unknown {
   try {
     return parseJson(text);

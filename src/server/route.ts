@@ -15,7 +15,7 @@ export interface RouteCall {
 
 export interface Route {
   readonly method: 'GET' | 'POST';
-  /** Such as `/api/query/:object`. A last step `*` takes any number of steps. */
+  /** Such as `/api/query/:object`. A final `*` matches any number of segments. */
   readonly path: string;
   /** Anything but a `Response` is sent as JSON. An error is sent as `{ error: { code, message } }`. */
   handle(call: RouteCall): unknown;

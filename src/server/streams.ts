@@ -8,9 +8,9 @@ import { sessionOf } from '../graphql/context.js';
 import { checkOperation, executeOperation } from '../graphql/execute.js';
 import { stopError } from '../subscriptions/feed.js';
 import { withAllDigits } from './responses.js';
-import { underWay } from './telemetry/metrics.js';
+import { inFlight } from './telemetry/metrics.js';
 
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 const TOKEN_CHECK_MS = 1000;
 const DONE = { done: true, value: undefined } as const;
 
@@ -34,19 +34,18 @@ export class Streams {
   #stopped?: StopReason;
   #checksTokens = false;
 
-  /** `gone` aborts when the client has left. */
-  async open(args: ExecutionArgs, session: Session, gone: AbortSignal): Promise<Results | ExecutionResult> {
+  async open(args: ExecutionArgs, session: Session, disconnect: AbortSignal): Promise<Results | ExecutionResult> {
     const events = await createSourceEventStream(checkOperation(args, session));
     if (!(Symbol.asyncIterator in events)) return events;
     const leave = (): void => stream.end();
     const stream: Stream = new Stream(events[Symbol.asyncIterator](), args, session, () => {
       this.#open.delete(stream);
-      underWay.subscriptions--;
-      gone.removeEventListener('abort', leave);
+      inFlight.subscriptions--;
+      disconnect.removeEventListener('abort', leave);
     });
     this.#open.add(stream);
-    underWay.subscriptions++;
-    // One task for all, so that their users are read together.
+    inFlight.subscriptions++;
+    // One task checks all streams, so that their users are read together.
     if (isRevocable(session.runtime, session.caller) && !this.#checksTokens) {
       this.#checksTokens = true;
       const run = (): void => {
@@ -54,8 +53,8 @@ export class Streams {
       };
       session.runtime.scheduler.add({ name: "The check of subscribers' tokens", everyMs: TOKEN_CHECK_MS, run });
     }
-    gone.addEventListener('abort', leave);
-    if (gone.aborted) leave();
+    disconnect.addEventListener('abort', leave);
+    if (disconnect.aborted) leave();
     if (this.#stopped) stream.end(stopError(this.#stopped));
     return stream;
   }
@@ -88,10 +87,10 @@ class Stream implements Results {
       if (Date.now() < time) this.#expireAt(time);
       else this.end(new GatewayError('UNAUTHENTICATED', 'The bearer token has expired. Subscribe with a new one.'));
     };
-    this.#expiry = setTimeout(check, Math.min(Math.max(time - Date.now(), 0), LONGEST_TIMER_MS)).unref();
+    this.#expiry = setTimeout(check, Math.min(Math.max(time - Date.now(), 0), MAX_TIMER_MS)).unref();
   }
 
-  /** A database that is away ends nothing: no event can be read without it either. */
+  /** An outage does not end the stream, since no event can be read during it anyway. */
   endIfRevoked(): void {
     assertNotRevoked(this.session.runtime, this.session.caller).catch((error: unknown) => {
       if (error instanceof GatewayError && error.code === 'UNAUTHENTICATED') this.end(error);

@@ -5,25 +5,25 @@ import { withTelemetry } from './telemetry/middleware.js';
 import { Probes } from './telemetry/probes.js';
 import { Sockets } from './websocket/upgrade.js';
 
-/** The ways in to one version of the app. */
 export interface Transports {
   readonly http: HttpServer;
   readonly sockets: Sockets;
-  /** Ends the connections that would otherwise stay open, and refuses new ones of their kind. */
+  /** Ends WebSockets and subscriptions, and refuses new ones. */
   drain(reason: StopReason): Promise<void>;
 }
 
-export function openTransports(served: ServerSetup): Transports {
+/** Creates the HTTP and WebSocket handlers for one version of the app. */
+export function openTransports(setup: ServerSetup): Transports {
   const streams = new Streams();
-  const probes = new Probes(served.runtime);
-  const http = withTelemetry(createHttpServer(served, streams), served, probes);
-  const sockets = new Sockets(served, http);
+  const probes = new Probes(setup.runtime);
+  const http = withTelemetry(createHttpServer(setup, streams), setup, probes);
+  const sockets = new Sockets(setup, http);
   return {
     http,
     sockets,
     async drain(reason) {
       probes.stop();
-      // First, because a client subscribes again after a closed socket, but not after an error.
+      // Sockets first, because a client subscribes again after a closed socket, but not after an error.
       await sockets.stop(reason);
       streams.stop(reason);
     },

@@ -1,3 +1,5 @@
+// This folder delivers the writes of every gateway to GraphQL subscribers, through LISTEN and NOTIFY.
+
 import { GatewayError } from '../common/errors.js';
 import { limitExceeded } from '../common/limits.js';
 import { groupBy } from '../common/values.js';
@@ -18,6 +20,7 @@ import { Subscriber } from './subscriber.js';
 
 const feeds = new WeakMap<Runtime, ChangeFeed>();
 
+/** Adds the change feed to a runtime. */
 export function installSubscriptions(runtime: Runtime): Feature {
   const feed = new ChangeFeed(runtime);
   feeds.set(runtime, feed);
@@ -34,7 +37,7 @@ function feedOf({ runtime }: Session): ChangeFeed {
   return feed;
 }
 
-/** The records that pass the query, as each is created or updated. An event may also be an error to show. */
+/** Subscribes to the created or updated records that match the query. An event may also be an error. */
 export function followRecords(
   session: Session,
   operation: 'create' | 'update',
@@ -46,23 +49,23 @@ export function followRecords(
   return feedOf(session).subscribe(session, operation, { ...query, select: withId });
 }
 
-/** The ids of the records that the caller could read until they were deleted. */
+/** Subscribes to the ids of deleted records that the caller could read. */
 export const followDeletions = (session: Session, object: ObjectModel): Promise<Subscriber> =>
   feedOf(session).subscribe(session, 'delete', idsQuery(object));
 
 const topicOf = ({ schema, table }: ObjectModel, operation: WriteOperation): string =>
   `${operation} ${schema}.${table}`;
 
-/** Tells of this runtime's writes, and hands those of every gateway to its subscribers. */
+/** Publishes this runtime's writes, and delivers the writes of all gateways to its subscribers. */
 class ChangeFeed implements Feature, WriteTracker {
-  /** By topic, then by the key of their read. */
+  /** By topic, then by `readKey`. */
   readonly #groups = new Map<string, Map<string, SubscriberGroup>>();
-  readonly #network: PubSub;
+  readonly #pubSub: PubSub;
   #count = 0;
   #stopped?: StopReason;
 
   constructor(runtime: Runtime) {
-    this.#network = new PubSub(runtime, {
+    this.#pubSub = new PubSub(runtime, {
       written: (written) => this.#deliver(written),
       missed: () => {
         for (const group of this.#allGroups()) group.warnOfMissed();
@@ -71,7 +74,7 @@ class ChangeFeed implements Feature, WriteTracker {
   }
 
   prepare(): Promise<void> {
-    return this.#network.join();
+    return this.#pubSub.join();
   }
 
   stop(reason: StopReason): Promise<void> {
@@ -79,17 +82,17 @@ class ChangeFeed implements Feature, WriteTracker {
     for (const { subscribers } of this.#allGroups()) {
       for (const subscriber of subscribers) subscriber.end(stopError(reason));
     }
-    return this.#network.leave(reason);
+    return this.#pubSub.leave(reason);
   }
 
   wants(object: ObjectModel, operation: WriteOperation): boolean {
-    return this.#network.wants(topicOf(object, operation));
+    return this.#pubSub.wants(topicOf(object, operation));
   }
 
   async track(session: Session, object: ObjectModel, operation: WriteOperation, ids: readonly string[]): Promise<void> {
     const topic = topicOf(object, operation);
     const db = executorOf(session);
-    if (operation !== 'delete') return this.#network.publish(db, { topic, ids });
+    if (operation !== 'delete') return this.#pubSub.publish(db, { topic, ids });
     const verdicts = await Promise.all(
       Array.from(await registeredCallers(db, topic), async ([key, caller]) => ({
         key,
@@ -99,7 +102,7 @@ class ChangeFeed implements Feature, WriteTracker {
     for (const alike of groupBy(verdicts, ({ readable }) => JSON.stringify(readable)).values()) {
       const readable = alike[0]?.readable ?? [];
       if (readable.length === 0) continue;
-      await this.#network.publish(db, { topic, ids: readable, keys: alike.map(({ key }) => key) });
+      await this.#pubSub.publish(db, { topic, ids: readable, keys: alike.map(({ key }) => key) });
     }
   }
 
@@ -122,14 +125,14 @@ class ChangeFeed implements Feature, WriteTracker {
     return subscriber;
   }
 
-  /** Gives the function that frees the subscriber's place. */
+  /** Counts and registers a subscriber. Returns the function that undoes both. */
   async #admit({ runtime: { limits } }: Session, registration: Registration): Promise<() => void> {
     if (this.#stopped) throw stopError(this.#stopped);
     if (this.#count >= limits.subscriptions) {
       throw limitExceeded(limits, 'subscriptions', 'The gateway has too many subscriptions');
     }
     this.#count++;
-    const release = await this.#network.hold(registration).catch((error: unknown) => {
+    const release = await this.#pubSub.hold(registration).catch((error: unknown) => {
       this.#count--;
       throw error;
     });

@@ -35,7 +35,7 @@ class Changes implements Batch {
   }
 
   async #load(session: Session): Promise<readonly unknown[]> {
-    // Without a turn of the event loop, a long backlog on the embedded database would keep all else waiting.
+    // Yields to the event loop, or a long backlog on the embedded database would block everything else.
     await new Promise(setImmediate);
     if (!this.query) return this.#ids;
     try {
@@ -49,7 +49,7 @@ class Changes implements Batch {
   }
 }
 
-/** Subscribers whose reads are equal, so that one serves them all. */
+/** Subscribers with the same query and rights, who share each read. */
 export class SubscriberGroup {
   readonly subscribers = new Set<Subscriber>();
   /** The last batch, which every subscriber has. */
@@ -75,7 +75,7 @@ export class SubscriberGroup {
     for (const subscriber of this.subscribers) subscriber.push(added, ids.length);
   }
 
-  /** As an event, an error does not end the stream. */
+  /** Sends the error as an event, which does not end the stream. */
   warnOfMissed(): void {
     const error = missedError();
     this.#last = undefined;

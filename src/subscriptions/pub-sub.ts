@@ -6,13 +6,13 @@ import { Channel } from '../storage/channel.js';
 import type { Executor } from '../storage/connection/database.js';
 import { keepRegistrations, type Registration, registeredTopics, storeRegistrations } from '../storage/interests.js';
 
-const UPKEEP_MS = 10_000;
+const REFRESH_MS = 10_000;
 const ECHO_MS = 5000;
 
 export interface WriteMessage {
   readonly topic: string;
   readonly ids: readonly string[];
-  /** For a deletion: the keys of the interests whose callers could read these records. */
+  /** For a deletion: the keys of the registrations whose callers could read these records. */
   readonly keys?: readonly string[];
 }
 
@@ -26,30 +26,30 @@ interface Receiver {
 
 interface LocalRegistration {
   readonly registration: Registration;
-  /** Resolves once the other gateways have been told. */
+  /** Resolves once the other gateways know of it. */
   readonly announced: Promise<void>;
   holders: number;
 }
 
 const channel = new Channel<Message>('objectgate_live');
 
-const deaf = (): GatewayError =>
+const notListening = (): GatewayError =>
   new GatewayError(
     'UNAVAILABLE',
     "The gateway is not receiving the database's changes. Try again shortly. If this lasts, its log says why.",
   );
 
-/** This gateway among the others: tells them what it wants to hear of, and knows what they want. */
+/** Exchanges writes with the other gateways, and tracks which topics have subscribers on any of them. */
 export class PubSub {
   readonly #id = randomUUID();
   readonly #own = new Map<string, LocalRegistration>();
   readonly #echoes = new Map<string, () => void>();
   #wanted = new Set<string>();
-  /** Since the last look at the table began, which may not show them. */
+  /** Topics announced since the last read of the table began, which may have missed them. */
   #justWanted = new Set<string>();
   /** Whether `#wanted` is being kept up to date. */
-  #informed = false;
-  #hearing = false;
+  #inSync = false;
+  #listening = false;
   /** Changes to this gateway's rows go one at a time. */
   #latest: Promise<unknown> = Promise.resolve();
   #unlisten?: () => Promise<void>;
@@ -64,47 +64,47 @@ export class PubSub {
     this.#unlisten = await channel.listen(database, {
       message: (message) => this.#receive(message),
       lost: () => {
-        this.#hearing = this.#informed = false;
+        this.#listening = this.#inSync = false;
         this.runtime.logger.warn({}, "The connection that receives the database's changes is lost. Reconnecting.");
       },
       resumed: () => {
-        this.#hearing = true;
-        void this.#upkeep().then(() => this.receiver.missed());
+        this.#listening = true;
+        void this.#refresh().then(() => this.receiver.missed());
       },
     });
-    this.#hearing = true;
-    await this.#look();
+    this.#listening = true;
+    await this.#readTopics();
     this.runtime.scheduler.add({
       name: 'The upkeep of subscriptions',
-      everyMs: UPKEEP_MS,
+      everyMs: REFRESH_MS,
       // On a server, a pooler may be swallowing the messages.
-      run: () => (!database.embedded || this.#wanted.size > 0 ? this.#upkeep() : undefined),
+      run: () => (!database.embedded || this.#wanted.size > 0 ? this.#refresh() : undefined),
     });
   }
 
   async leave(reason: StopReason): Promise<void> {
-    this.#hearing = false;
+    this.#listening = false;
     // Contexts from before a reload go on writing.
-    if (reason === 'reload') this.#informed = false;
+    if (reason === 'reload') this.#inSync = false;
     await this.#unlisten?.();
-    await this.#inTurn(async () => {
+    await this.#serially(async () => {
       if (this.#own.size > 0) await keepRegistrations(this.runtime.database, this.#id, []);
       this.#own.clear();
     });
   }
 
-  /** Answers from memory, and in doubt says yes. */
+  /** Whether the topic has subscribers, from memory. True when in doubt. */
   wants(topic: string): boolean {
-    return !this.#informed || this.#wanted.has(topic);
+    return !this.#inSync || this.#wanted.has(topic);
   }
 
   publish(db: Executor, written: WriteMessage): Promise<void> {
     return channel.send(db, written);
   }
 
-  /** Resolves, once writes of the topic are told of, to the function that lets the interest go. */
+  /** Registers for a topic. Resolves to a release function once all gateways publish its writes. */
   async hold(registration: Registration): Promise<() => void> {
-    if (!this.#hearing) throw deaf();
+    if (!this.#listening) throw notListening();
     const { key } = registration;
     const own = this.#own.get(key) ?? { registration, announced: this.#announce(registration), holders: 0 };
     this.#own.set(key, own);
@@ -116,17 +116,17 @@ export class PubSub {
     return () => void own.holders--;
   }
 
-  /** Every gateway is sent the message at once, so when it comes back the others have it too. */
+  /** Waits for its own message to come back: all gateways are notified at once, so the others have it too. */
   async #announce(registration: Registration): Promise<void> {
     const { database, logger } = this.runtime;
-    await this.#inTurn(() => storeRegistrations(database, this.#id, [registration]));
+    await this.#serially(() => storeRegistrations(database, this.#id, [registration]));
     const echo = randomUUID();
     let timer: NodeJS.Timeout | undefined;
     try {
       await new Promise<void>((resolve, reject) => {
         const giveUp = (): void => {
           logger.warn({}, 'LISTEN receives nothing. Behind a pooler, set OBJECTGATE_LISTEN_URL to the server itself.');
-          reject(deaf());
+          reject(notListening());
         };
         this.#echoes.set(echo, resolve);
         channel.send(database, { wanted: registration.topic, echo }).then(() => {
@@ -147,29 +147,29 @@ export class PubSub {
     } else this.receiver.written(message);
   }
 
-  #inTurn(work: () => Promise<void>): Promise<void> {
+  #serially(work: () => Promise<void>): Promise<void> {
     const done = this.#latest.then(work);
     this.#latest = done.catch(() => {});
     return done;
   }
 
-  async #look(): Promise<void> {
+  async #readTopics(): Promise<void> {
     this.#justWanted = new Set();
     const stored = await registeredTopics(this.runtime.database);
     this.#wanted = new Set([...stored, ...this.#justWanted]);
-    this.#informed = this.#hearing;
+    this.#inSync = this.#listening;
   }
 
-  #upkeep(): Promise<void> {
+  #refresh(): Promise<void> {
     const { database, logger } = this.runtime;
-    return this.#inTurn(async () => {
+    return this.#serially(async () => {
       if (this.#own.size > 0) {
         for (const [key, { holders }] of this.#own) if (holders === 0) this.#own.delete(key);
         const registrations = Array.from(this.#own.values(), ({ registration }) => registration);
         await storeRegistrations(database, this.#id, registrations);
         await keepRegistrations(database, this.#id, [...this.#own.keys()]);
       }
-      await this.#look();
+      await this.#readTopics();
     }).catch((err: unknown) => logger.warn({ err }, 'Cannot tell which changes have subscribers.'));
   }
 }

@@ -12,7 +12,7 @@ import type { RecordsQuery } from '../query/query.js';
 export const idsQuery = (object: ObjectModel): RecordsQuery =>
   recordsQuery(object, ALWAYS, [selectId(object, object.id.name)]);
 
-/** Those of the records that pass the query, each as the caller would get it when asking for it by id. */
+/** Reads the records that match the query, each as the caller would get it by id. */
 export async function readEach(
   session: Session,
   query: RecordsQuery,
@@ -27,7 +27,7 @@ export async function readEach(
     try {
       return new Map((await read(ids)).map((record) => [idOf(object, record), record]));
     } catch (error) {
-      // Each record is a response of its own, so only together are they too many.
+      // The limit applies to each record as a response of its own, so read them one by one.
       if (!(error instanceof GatewayError && error.extensions.setting === 'limits.response_records')) throw error;
     }
   }
@@ -39,7 +39,7 @@ export async function readEach(
   return records;
 }
 
-/** Runs in the writer's transaction, because afterwards nothing is left to test a rule on. */
+/** The ids that `caller` may read. Runs in the writer's transaction, before the records are deleted. */
 export async function readableBy(
   writer: Session,
   caller: Caller,

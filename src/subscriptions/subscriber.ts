@@ -1,7 +1,7 @@
 import { limitExceeded } from '../common/limits.js';
 import type { Session } from '../engine/session.js';
 
-/** Events that wait. They are read when the first subscriber gets to them, and once for all. */
+/** Pending events. The first subscriber to reach them reads them for all. */
 export interface Batch {
   readonly size: number;
   read(session: Session): Promise<readonly unknown[]>;
@@ -13,7 +13,7 @@ const DONE = { done: true, value: undefined } as const;
 export class Subscriber implements AsyncIterableIterator<unknown> {
   #batches: Batch[] = [];
   #events: Iterator<unknown> = [].values();
-  /** How many changes it has yet to read. */
+  /** Unread changes. */
   #backlog = 0;
   #ended = false;
   #error?: unknown;
@@ -24,10 +24,10 @@ export class Subscriber implements AsyncIterableIterator<unknown> {
     private readonly onEnd: () => void,
   ) {}
 
-  /** `changes` also counts those that were added to a batch that it has already. */
+  /** `changes` includes those that were added to a batch that is already queued. */
   push(batches: readonly Batch[], changes: number): void {
     const { limits } = this.session.runtime;
-    // Before adding, so that one write of any size gets through to a subscriber who keeps up.
+    // Checked before adding, so that one write of any size reaches a subscriber who keeps up.
     if (this.#backlog > limits.subscription_backlog) {
       this.end(limitExceeded(limits, 'subscription_backlog', 'The subscriber has fallen too far behind'));
       return;
@@ -37,7 +37,7 @@ export class Subscriber implements AsyncIterableIterator<unknown> {
     this.#wake();
   }
 
-  /** Lets go of what waits. `next` then throws the error, if there is one. */
+  /** Drops the pending events. `next` then throws the error, if there is one. */
   end(error?: unknown): void {
     if (this.#ended) return;
     this.#ended = true;

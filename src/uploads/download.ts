@@ -5,17 +5,17 @@ import { usableFiles } from '../engine/write/uploads.js';
 import { isUploadId } from '../fields/uploads.js';
 import { type FileValue, findFiles, readChunk } from '../storage/files.js';
 
-/** A file that the caller may not read is as good as missing. */
+/** Finds a file. One that the caller may not read is reported as missing. */
 export async function findReadableFile(session: Session, id: string): Promise<FileValue> {
   const { caller, runtime } = session;
   const [file] = isUploadId(id) ? await findFiles(runtime.database, [id]) : [];
-  // Otherwise anyone could pass files around through a public form, without a record to show for it.
+  // Anonymous callers get no file that was never attached, or anyone could share files through a public form.
   const isUnclaimed = caller.id === null && !caller.isSystem && !file?.wasAttached;
   if (file && !isUnclaimed && (await usableFiles(session, [file])).has(id)) return file.value;
   throw new GatewayError('NOT_FOUND', `There is no file ${quote(id)}.`);
 }
 
-/** Reads each chunk only when the one before has been taken. */
+/** Streams a file, one chunk at a time. */
 export function contentOf({ runtime }: Session, { id, size }: FileValue): ReadableStream<Uint8Array> {
   let [position, sent] = [0, 0];
   return new ReadableStream(

@@ -42,22 +42,22 @@ const CARRIED = new Map<string, { readonly by: readonly string[]; readonly mime?
   ['doc', { by: ['cfb'], mime: 'application/msword' }],
   ['xls', { by: ['cfb'], mime: 'application/vnd.ms-excel' }],
   ['ppt', { by: ['cfb'], mime: 'application/vnd.ms-powerpoint' }],
-  // What tells these from other archives may come at their end.
+  // What distinguishes these from other archives may come at the end of the file.
   ['docx', { by: ['zip'], mime: `${OFFICE}.wordprocessingml.document` }],
   ['xlsx', { by: ['zip'], mime: `${OFFICE}.spreadsheetml.sheet` }],
   ['pptx', { by: ['zip'], mime: `${OFFICE}.presentationml.presentation` }],
 ]);
 
-/** One format under each of these has a signature, but others that use it have none. */
+/** Several formats use each of these extensions, and only one of them has a signature. */
 const SHARED_EXTENSIONS = ['dat', 'stl', 'mts', 'raw', 'iso', 'dmg'];
 
 const BINARY: FileFormat = { ext: 'bin', mime: 'application/octet-stream' };
 const TEXT: FileFormat = { ext: 'txt', mime: 'text/plain' };
 const SVG: FileFormat = { ext: 'svg', mime: 'image/svg+xml' };
 const SVG_START_BYTES = 4096;
-const LONGEST_NAME = 200;
+const MAX_NAME_LENGTH = 200;
 
-/** What a file is, from its first bytes. A name whose extension they belie gets the true one added. */
+/** Detects a file's type from its first bytes. If the name's extension is wrong, the true one is appended. */
 export async function identifyFile(sentName: string, head: Buffer): Promise<FileInfo> {
   const { fileTypeFromBuffer, supportedExtensions } = await import('file-type');
   const name = plainName(sentName);
@@ -73,17 +73,17 @@ export async function identifyFile(sentName: string, head: Buffer): Promise<File
   };
 }
 
-/** Without folders, control characters and the marks that reverse text, which can disguise an extension. */
+/** Strips folders, control characters and bidirectional marks, which can disguise an extension. */
 function plainName(sent: string): string {
   const last = sent.split(/[/\\]/).at(-1) ?? '';
   const characters = [...last.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, '').trim()];
-  const name = characters.slice(-LONGEST_NAME).join('');
+  const name = characters.slice(-MAX_NAME_LENGTH).join('');
   return name.replace(/[. ]+$/, '') || 'file';
 }
 
 const SPACING = new Set([0x09, 0x0a, 0x0c, 0x0d, 0x1a, 0x1b]);
 
-/** In any single-byte encoding or UTF-8, or in UTF-16 with its mark. */
+/** Accepts any single-byte encoding, UTF-8, and UTF-16 with a byte order mark. */
 function isText(head: Buffer): boolean {
   if (['fffe', 'feff'].includes(head.toString('hex', 0, 2))) return true;
   return head.every((byte) => byte >= 0x20 || SPACING.has(byte));
@@ -106,7 +106,7 @@ function binaryFormat(claimed: string, signed: FileFormat | undefined): FileForm
 
 const FIRST_TURNED_ORIENTATION = 5;
 
-/** As the image is shown: a camera may store it on its side. */
+/** The size as displayed: a camera may store an image rotated. */
 async function measure(head: Buffer): Promise<Pick<FileInfo, 'width' | 'height'>> {
   const { imageMeta } = await import('image-meta');
   try {

@@ -18,7 +18,6 @@ function heldOnlyBy(object: ObjectModel, recordId: string, record?: Data, other?
   return [...heldBy(object, record)].filter((id) => !others.has(id)).map((fileId) => ({ fileId, recordId }));
 }
 
-/** Keeps track of which records hold which uploads. */
 const linker: WriteListener = {
   follows: (object) => fileFieldsOf(object).length > 0,
   async written(session, object, operation, events) {
@@ -35,7 +34,7 @@ const linker: WriteListener = {
   },
 };
 
-/** A gateway removes the files that no record holds when it starts, and then every hour. */
+/** Tracks which records hold files, and removes unattached files at startup and then every hour. */
 export function installUploads({ listeners, database, config, scheduler }: Runtime): Feature {
   listeners.push(linker);
   async function* sweep(): AsyncIterable<void> {

@@ -1,3 +1,5 @@
+// This folder stores uploaded files in the database, serves them, and tracks which records hold them.
+
 import { randomUUID } from 'node:crypto';
 import type { Rights } from '../access/rights.js';
 import { badInput, type Issue, ValidationError } from '../common/errors.js';
@@ -12,7 +14,7 @@ import type { Field, ObjectModel } from '../model/object.js';
 import { addChunk, beginFile, discardFiles, type FileValue, finishFile } from '../storage/files.js';
 import { identifyFile } from './identify.js';
 
-/** The first one is also all that a file's type and dimensions are read from. */
+/** A file's type and dimensions are read from its first chunk only. */
 const CHUNK_BYTES = 1024 * 1024;
 
 const mayFill = (rights: Rights, field: Field): boolean =>
@@ -24,7 +26,7 @@ const takesFiles = (rights: Rights, object: ObjectModel): boolean =>
     (action) => !action.internal && rights.mayExecute(object, action) && [...action.params.values()].some(holdsFiles),
   );
 
-/** The files of one request. They are stored chunk by chunk, in no transaction, so a slow client holds nothing up. */
+/** Stores one request's files, chunk by chunk and in no transaction, so that a slow client blocks nothing. */
 export class Upload {
   readonly values: FileValue[] = [];
   readonly #session: Session;
@@ -43,7 +45,7 @@ export class Upload {
   async add(name: string, content: AsyncIterable<Uint8Array>): Promise<void> {
     const { runtime, caller } = this.#session;
     const { database, limits } = runtime;
-    // Random throughout, because for a caller without an id, knowing it is what makes an upload theirs.
+    // Fully random, because an anonymous caller owns an upload by knowing its id.
     const id = randomUUID();
     this.#begun.push(id);
     await beginFile(database, id);
@@ -68,7 +70,7 @@ export class Upload {
     this.values.push(value);
   }
 
-  /** Says now what attaching the files to this field would say later. */
+  /** Runs the checks that attaching the files to this field would run later. */
   async checkFor(objectName: string, fieldName: string): Promise<void> {
     const { rights, runtime } = this.#session;
     const object = runtime.catalog.objects.get(objectName);

@@ -4,12 +4,12 @@ import { type Approval, type Choice, type Recipient, stepOf, type Timer } from '
 import { audienceOf } from '../notifications/audience.js';
 import { exceptUser, type Task } from '../storage/workflows/tasks.js';
 import { applyEffects } from './effects.js';
-import { change, finish, note } from './flow.js';
+import { addHistory, finish, updateTask } from './flow.js';
 import { endOf } from './moments.js';
 import { announce, peopleIn } from './notices.js';
 import { findOutdated, restart } from './restart.js';
-import { fault, requesterOf, type WorkflowRun } from './run.js';
-import { chosenNext, holds } from './values.js';
+import { requesterOf, stepError, type WorkflowRun } from './run.js';
+import { holds, pickNext } from './values.js';
 
 const labelOf = (run: WorkflowRun, task: Task): string => stepOf(run.workflow, task.step).label;
 
@@ -18,9 +18,9 @@ export function choicesOf(run: WorkflowRun, task: Task): readonly Choice[] {
   return work.kind === 'approval' ? work.choices : [];
 }
 
-/** False when the parties come to nobody. */
-async function assign(run: WorkflowRun, task: Task, parties: readonly Recipient[]): Promise<boolean> {
-  const { users, roles, emails } = await peopleIn(run, parties);
+/** Returns false if the recipients resolve to no assignee. */
+async function assign(run: WorkflowRun, task: Task, recipients: readonly Recipient[]): Promise<boolean> {
+  const { users, roles, emails } = await peopleIn(run, recipients);
   const { reach, selfApproval } = run.workflow;
   const barred = selfApproval === false ? requesterOf(run) : null;
   const named = [...users, ...emails].filter((id) => id !== barred);
@@ -28,7 +28,7 @@ async function assign(run: WorkflowRun, task: Task, parties: readonly Recipient[
   if (assignees.length === 0) return false;
   if (barred !== null) assignees.push(exceptUser(barred));
   run.state.assignees = assignees;
-  await change(run, task, { status: 'waiting', assignees, error: null });
+  await updateTask(run, task, { status: 'waiting', assignees, error: null });
   await announce(run, 'step_assigned', `Waiting for you: ${labelOf(run, task)}`);
   return true;
 }
@@ -36,7 +36,7 @@ async function assign(run: WorkflowRun, task: Task, parties: readonly Recipient[
 export async function openApproval(run: WorkflowRun, task: Task, approval: Approval): Promise<void> {
   const { assignees, dueMs, dueInDays } = approval;
   task.due_at = dueMs === undefined ? null : endOf(run.workflow, dueMs, dueInDays).toISOString();
-  if (!(await assign(run, task, assignees))) throw fault('There is nobody to assign it to.');
+  if (!(await assign(run, task, assignees))) throw stepError('There is nobody to assign it to.');
 }
 
 export interface Decision {
@@ -52,9 +52,9 @@ export async function decide(run: WorkflowRun, task: Task, choice: Choice, decis
   state.decision = choice.outcome === 'rejected' ? undefined : 'pending';
   Object.assign(task, { action: choice.name, comment, user_id: user.id });
   await applyEffects(run, choice.effects);
-  const next = await chosenNext(run, choice.branches, choice.next);
+  const next = await pickNext(run, choice.branches, choice.next);
   const result = { action: choice.name, comment, user: user.id };
-  // An action with no outcome, such as one that asks for changes, does not let an earlier approval stand for it.
+  // An action with no outcome, such as a request for changes, must not inherit an earlier approval.
   state.outcome = task.parent_id === null ? undefined : state.outcome;
   await finish(run, task, { next, outcome: choice.outcome, result });
 }
@@ -64,15 +64,18 @@ export async function escalate(run: WorkflowRun, task: Task, timer: Exclude<Time
   if (outdated) return restart(run, outdated);
   run.state.assignees = task.assignees ?? [];
   if (timer.kind === 'reassign' && !(await assign(run, task, timer.to))) {
-    throw fault('There is nobody to hand it over to.');
+    throw stepError('There is nobody to hand it over to.');
   }
   await applyEffects(run, timer.effects);
   if (timer.kind !== 'remind') await announce(run, 'escalated', `Escalated: ${labelOf(run, task)}`);
   if (timer.kind !== 'decide') {
-    return note(run, task, { status: timer.kind === 'remind' ? 'reminded' : 'reassigned', assignees: task.assignees });
+    return addHistory(run, task, {
+      status: timer.kind === 'remind' ? 'reminded' : 'reassigned',
+      assignees: task.assignees,
+    });
   }
   const choice = choicesOf(run, task).find(({ name }) => name === timer.action);
   if (!choice || !(await holds(run, choice.condition)))
-    throw fault(`"${timer.action}" is not on offer for this record.`);
+    throw stepError(`"${timer.action}" is not on offer for this record.`);
   await decide(run, task, choice, { user: SYSTEM });
 }

@@ -13,12 +13,12 @@ import type { Reader } from '../storage/notifications.js';
 import { findActiveRuns, findRun, findRuns } from '../storage/workflows/runs.js';
 import { exceptUser, findTasksIn, type Task } from '../storage/workflows/tasks.js';
 import { decide } from './approvals.js';
-import { change, note } from './flow.js';
+import { addHistory, updateTask } from './flow.js';
 import { assertReadable, offeredChoices, presentRuns } from './lists.js';
 import { enqueue } from './queues.js';
 import { assertNotOutdated } from './restart.js';
 import { cancel, type RunWork, type WorkflowRun, withRun, withTask } from './run.js';
-import { armTimeouts, startRuns } from './start.js';
+import { setTimeouts, startRuns } from './start.js';
 import { filterByCondition } from './values.js';
 
 const conflict = (message: string): GatewayError => new GatewayError('CONFLICT', message);
@@ -42,7 +42,7 @@ async function isAssigned(session: Session, reader: Reader, { row }: WorkflowRun
   return canRead(session, row.object, row.record_id);
 }
 
-/** The session is in a transaction, as for all in this file. */
+/** Applies the caller's decision to an approval. Like every command in this file, it needs a transaction. */
 export async function decideApproval(session: Session, args: Data): Promise<Data> {
   const reader = readerOf(session, 'decide an approval');
   const [id = '', action = '', comment] = ['id', 'action', 'comment'].map((key) => textArgument(session, args, key));
@@ -66,7 +66,7 @@ export async function decideApproval(session: Session, args: Data): Promise<Data
       throw badInput(`${quote(action)} is not on offer. Use ${names.join(' or ')}.`, ['action']);
     }
     if (choice.commentRequired && !comment?.trim()) throw badInput(`"${choice.label}" needs a comment.`, ['comment']);
-    // Any other key could stand in for what the run was started with.
+    // Any other key could overwrite the input that the run started with.
     const stray = Object.keys(input).find((name) => !choice.requiredInput.includes(name));
     if (stray !== undefined) throw badInput(`"${choice.label}" takes no ${quote(stray)}.`, ['input']);
     const missing = choice.requiredInput.find((name) => isBlank(own({ ...input, comment }, name)));
@@ -78,7 +78,7 @@ export async function decideApproval(session: Session, args: Data): Promise<Data
   return result;
 }
 
-/** The id of the record that a run is to be about, once the caller may start one for it. */
+/** Checks that the caller may start a run for this record, and returns the record's id. */
 async function startable(session: Session, workflow: Workflow, given: string | undefined): Promise<string | null> {
   const object = workflow.trigger.perRecord ? session.runtime.catalog.objects.get(workflow.object ?? '') : undefined;
   if (!object) {
@@ -94,6 +94,7 @@ async function startable(session: Session, workflow: Workflow, given: string | u
   throw new GatewayError('REJECTED', `This record does not meet the conditions of "${workflow.name}".`);
 }
 
+/** Starts a run manually. */
 export async function startWorkflow(session: Session, args: Data): Promise<Data | undefined> {
   const { rights, runtime } = session;
   const name = String(args.workflow);
@@ -122,7 +123,7 @@ async function administer(session: Session, args: Data, verb: string, work: RunW
   return run;
 }
 
-/** Takes a failed run up again at the steps that were open. */
+/** Resumes a failed run at the steps that were open. */
 export const retryWorkflow = (session: Session, args: Data): Promise<Data> =>
   administer(session, args, 'retry', async (run) => {
     const { row, workflow, state } = run;
@@ -138,14 +139,15 @@ export const retryWorkflow = (session: Session, args: Data): Promise<Data> =>
     const failed = await findTasksIn(db, row.id, ['failed']);
     for (const task of failed) {
       const hasParts = failed.some(({ parent_id }) => parent_id === task.id);
-      await note(run, task, { status: 'retried', user_id: session.caller.id, error: task.error });
+      await addHistory(run, task, { status: 'retried', user_id: session.caller.id, error: task.error });
       const status = hasParts ? 'waiting' : 'ready';
-      await change(run, task, { status, attempt: task.attempt + 1, failures: 0, error: null });
+      await updateTask(run, task, { status, attempt: task.attempt + 1, failures: 0, error: null });
       if (!hasParts) await enqueue(session, { kind: 'begin', task: task.id, attempt: task.attempt });
     }
-    await armTimeouts(session, workflow, [row.id], state.retries);
+    await setTimeouts(session, workflow, [row.id], state.retries);
   });
 
+/** Cancels a run and the sub-workflows that it waits for. */
 export const cancelWorkflow = (session: Session, args: Data): Promise<Data> =>
   administer(session, args, 'cancel', ({ row, status }) => {
     if (status !== 'running' && status !== 'cancelled') throw conflict(`This run has already ended as ${status}.`);

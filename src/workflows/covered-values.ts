@@ -11,7 +11,7 @@ import { recordsQuery, selectId } from '../query/builders.js';
 import { type ActiveRun, findActiveRuns, findRun, type RunRow, saveCovered } from '../storage/workflows/runs.js';
 import { objectIn, type WorkflowRun } from './run.js';
 
-// An approval is about certain values of its record. A run keeps a digest of each, which only its own writes renew.
+// An approval covers certain values of its record. A run keeps a digest of each, which only its own writes renew.
 
 /** By path. */
 type Digests = Record<string, string>;
@@ -19,7 +19,7 @@ type Digests = Record<string, string>;
 const DIGEST_LENGTH = 32;
 const RECORDS_PER_READ = 1000;
 
-/** By record id. A path that no longer leads to a field is left out. */
+/** Keyed by record id. Omits a path that no longer leads to a field. */
 async function readDigests(
   session: Session,
   object: ObjectModel,
@@ -37,13 +37,13 @@ async function readDigests(
 
 const digestsIn = ({ covered }: Pick<RunRow, 'covered'>): Digests => JSON.parse(covered ?? '{}');
 
-export interface StartedRuns {
+interface StartedRuns {
   readonly object: ObjectModel;
   readonly paths: readonly string[];
   readonly runs: readonly { readonly id: string; readonly recordId: string }[];
 }
 
-/** Just before the commit, so that the rest of the write that started a run is a part of what was submitted. */
+/** Stores the digests just before the commit, so that they include the rest of the write that started the run. */
 export async function rememberCovered(session: Session, started: readonly StartedRuns[]): Promise<void> {
   for (const { object, paths, runs } of started) {
     for (let start = 0; start < runs.length; start += RECORDS_PER_READ) {
@@ -56,9 +56,12 @@ export async function rememberCovered(session: Session, started: readonly Starte
   }
 }
 
-/** Whether an update has changed a field of the record itself that the run covers. */
-export const changesCovered = (run: ActiveRun, { previous = {}, record = {} }: RecordEvent): boolean =>
-  Object.keys(digestsIn(run)).some((name) => !isDeepStrictEqual(own(previous, name), own(record, name)));
+export const changesAny = (fields: readonly string[], { previous = {}, record = {} }: RecordEvent): boolean =>
+  fields.some((name) => !isDeepStrictEqual(own(previous, name), own(record, name)));
+
+/** Whether an update changed a covered field of the record itself. */
+export const changesCovered = (run: ActiveRun, event: RecordEvent): boolean =>
+  changesAny(Object.keys(digestsIn(run)), event);
 
 /** Whether anything but the run has changed a covered value since it began. */
 export async function isOutdated(run: WorkflowRun): Promise<boolean> {
@@ -71,7 +74,7 @@ export async function isOutdated(run: WorkflowRun): Promise<boolean> {
   return Object.entries(current.get(row.record_id) ?? {}).some(([path, digest]) => digest !== own(submitted, path));
 }
 
-/** What `write` changes becomes the covered value, for this run and for those of its record that led to it. */
+/** Runs `write`, and renews the digests that it changes, in this run and in its record's runs that caused it. */
 export async function asOwnWrite<T>(run: WorkflowRun, write: () => Promise<T>): Promise<T> {
   const { session, row, workflow, state } = run;
   const { object: name, record_id: id } = row;

@@ -5,26 +5,26 @@ import { createRecords } from '../engine/write/create.js';
 import { updateById } from '../engine/write/update.js';
 import { type Effect, isWrite } from '../model/workflow.js';
 import { asOwnWrite } from './covered-values.js';
-import { send, sendAside } from './notices.js';
-import { fault, objectIn, type WorkflowRun } from './run.js';
+import { send, sendOrLog } from './notices.js';
+import { objectIn, stepError, type WorkflowRun } from './run.js';
 import { ValueResolver } from './values.js';
 
-/** Gives what the last of them gave. With `aside`, a notice that reaches nobody is logged and is no failure. */
+/** Returns the last effect's result. With `lenient`, an undeliverable notice is logged and does not fail. */
 export async function applyEffects(
   run: WorkflowRun,
   effects: readonly Effect[],
-  { aside = true } = {},
+  { lenient = true } = {},
 ): Promise<unknown> {
   let result: unknown = null;
   for (const effect of effects) {
-    const work = (): Promise<unknown> => apply(run, effect, aside);
+    const work = (): Promise<unknown> => apply(run, effect, lenient);
     result = await (isWrite(effect) ? asOwnWrite(run, work) : work());
     if (isWrite(effect) && run.state.decision) run.state.decision = 'applied';
   }
   return result;
 }
 
-async function apply(run: WorkflowRun, effect: Effect, aside: boolean): Promise<unknown> {
+async function apply(run: WorkflowRun, effect: Effect, lenient: boolean): Promise<unknown> {
   const { session, state } = run;
   const resolver = new ValueResolver(run);
   switch (effect.kind) {
@@ -42,8 +42,8 @@ async function apply(run: WorkflowRun, effect: Effect, aside: boolean): Promise<
       return parseJson(stringifyJson((await runAction(session, objectIn(run, effect.object), call)) ?? null));
     }
     case 'notify': {
-      const trouble = await (aside ? sendAside : send)(run, effect.notice);
-      if (trouble) throw fault(trouble);
+      const problem = await (lenient ? sendOrLog : send)(run, effect.notice);
+      if (problem) throw stepError(problem);
       return null;
     }
     case 'variable': {
@@ -59,5 +59,5 @@ function changed({ name, operation }: Extract<Effect, { kind: 'variable' }>, bef
   if (operation === 'append') return [...[before ?? []].flat(), by];
   const start = before ?? 0;
   if (typeof start === 'number' && typeof by === 'number') return start + by;
-  throw fault(`The variable "${name}" holds ${quote(start)}, which cannot be raised by ${quote(by)}.`);
+  throw stepError(`The variable "${name}" holds ${quote(start)}, which cannot be raised by ${quote(by)}.`);
 }

@@ -8,24 +8,27 @@ import { applyEffects } from './effects.js';
 import { announce } from './notices.js';
 import { enqueue, inMs, wake } from './queues.js';
 import { cancel, inSavepoint, type RunWork, reasonOf, type TaskWork, type WorkflowRun } from './run.js';
-import { enter } from './start.js';
+import { startSteps } from './start.js';
 
-const LONGEST_DELAY_MS = 86_400_000;
-/** A collision with another write, or a lost connection, is not the step's fault. */
-const ATTEMPTS_AFTER_MISHAP = 3;
+const MAX_DELAY_MS = 86_400_000;
+/** A write conflict or a lost connection is not the step's fault, so it gets at least this many attempts. */
+const TRANSIENT_ATTEMPTS = 3;
 
-export interface StepResult {
+interface StepResult {
   readonly status?: 'done' | 'skipped' | 'diverted';
   readonly next: NextStep;
   readonly outcome?: Outcome;
   readonly result?: unknown;
 }
 
-export const change = (run: WorkflowRun, task: Task, changes: Partial<Task>): Promise<void> =>
+export const updateTask = (run: WorkflowRun, task: Task, changes: Partial<Task>): Promise<void> =>
   saveTask(executorOf(run.session), Object.assign(task, changes));
 
-/** Adds to the run's history something that befell a task. */
-export const note = (run: WorkflowRun, task: Task, entry: Omit<NewTask, 'id' | 'run_id' | 'step'>): Promise<void> =>
+export const addHistory = (
+  run: WorkflowRun,
+  task: Task,
+  entry: Omit<NewTask, 'id' | 'run_id' | 'step'>,
+): Promise<void> =>
   insertTasks(executorOf(run.session), [{ ...entry, id: uuidv7(), run_id: task.run_id, step: task.step }]);
 
 const openTasks = ({ session, row }: WorkflowRun): Promise<Task[]> =>
@@ -33,7 +36,7 @@ const openTasks = ({ session, row }: WorkflowRun): Promise<Task[]> =>
 
 /** Closes a task, and stops a sub-workflow that it still waits for. */
 async function close(run: WorkflowRun, task: Task, changes: Partial<Task>): Promise<void> {
-  await change(run, task, changes);
+  await updateTask(run, task, changes);
   if (stepOf(run.workflow, task.step).work.kind !== 'workflow') return;
   const child = await findChildRun(executorOf(run.session), task.id);
   if (child?.status === 'running')
@@ -48,19 +51,19 @@ async function cancelParts(run: WorkflowRun, group: Task, open: readonly Task[])
 }
 
 /** Closes a task and moves the run on. */
-export async function finish(run: WorkflowRun, task: Task, ending: StepResult): Promise<void> {
-  const { status = 'done', next, outcome, result = null } = ending;
+export async function finish(run: WorkflowRun, task: Task, stepResult: StepResult): Promise<void> {
+  const { status = 'done', next, outcome, result = null } = stepResult;
   const { state, session, workflow } = run;
   await close(run, task, { status, error: status === 'diverted' ? task.error : null });
   state.outcome = outcome ?? state.outcome;
   state.step = { ...state.step, [task.step]: result };
   if (status !== 'skipped') state.previous_step = result;
-  if (task.parent_id !== null) await join(run, task, ending);
-  else if (next !== null) await enter(session, workflow, [{ run_id: task.run_id, step: next }]);
+  if (task.parent_id !== null) await join(run, task, stepResult);
+  else if (next !== null) await startSteps(session, workflow, [{ run_id: task.run_id, step: next }]);
   else await end(run, state.outcome ?? 'completed');
 }
 
-/** A part that is rejected, or takes an error path, decides for the whole parallel step. */
+/** Ends a parallel step once enough parts are done. A part that is rejected or takes an error path ends it at once. */
 async function join(run: WorkflowRun, part: Task, { status = 'done', next, outcome }: StepResult): Promise<void> {
   const open = await openTasks(run);
   const group = open.find(({ id }) => id === part.parent_id);
@@ -84,7 +87,7 @@ async function end(run: WorkflowRun, status: Exclude<RunStatus, 'running' | 'can
   if (row.parent_id !== null) await wake(session, [row.parent_id]);
 }
 
-/** Every open task counts as failed, so that a retry takes them all up again. */
+/** Fails the run and all its open tasks, so that a retry resumes them all. */
 export async function fail(run: WorkflowRun, reason: string): Promise<void> {
   const { workflow, session, row } = run;
   for (const task of await openTasks(run)) await close(run, task, { status: 'failed' });
@@ -106,10 +109,10 @@ export async function fail(run: WorkflowRun, reason: string): Promise<void> {
 
 function delayOf({ delayMs, backoff }: RetryPolicy, failures: number): number {
   const factor = { fixed: 1, linear: failures, exponential: 2 ** (failures - 1) }[backoff];
-  return Math.min(delayMs * factor, Math.max(delayMs, LONGEST_DELAY_MS));
+  return Math.min(delayMs * factor, Math.max(delayMs, MAX_DELAY_MS));
 }
 
-const isMishap = (error: unknown): boolean =>
+const isTransient = (error: unknown): boolean =>
   error instanceof GatewayError && (error.code === 'UNAVAILABLE' || error.extensions.retryable === true);
 
 /** Tries the step again, takes its error path, or fails the run. */
@@ -120,15 +123,15 @@ export async function handleFailure(
   { final = false } = {},
 ): Promise<void> {
   const { recovery } = stepOf(run.workflow, task.step);
-  const attempts = Math.max(recovery.attempts, isMishap(error) ? ATTEMPTS_AFTER_MISHAP : 1);
+  const attempts = Math.max(recovery.attempts, isTransient(error) ? TRANSIENT_ATTEMPTS : 1);
   const reason = reasonOf(run, error);
   const failures = task.failures + 1;
   if (!final && failures < attempts) {
-    await change(run, task, { status: 'ready', attempt: task.attempt + 1, failures, error: reason });
+    await updateTask(run, task, { status: 'ready', attempt: task.attempt + 1, failures, error: reason });
     const job = { kind: 'begin', task: task.id, attempt: task.attempt } as const;
     return enqueue(run.session, job, inMs(delayOf(recovery, failures)));
   }
-  await change(run, task, { failures, error: reason });
+  await updateTask(run, task, { failures, error: reason });
   const { next } = recovery;
   if (next === undefined) return fail(run, `The step "${task.step}" failed: ${reason}`);
   await inSavepoint(run, (trial) => finish(trial, task, { status: 'diverted', next, result: { error: reason } })).catch(
@@ -136,6 +139,6 @@ export async function handleFailure(
   );
 }
 
-/** Does some of a task's work. When that throws, nothing of it is kept, and the task stumbles. */
-export const attempt = (run: WorkflowRun, task: Task, work: TaskWork): Promise<void> =>
+/** Runs `work` in a savepoint. If it throws, it is rolled back and `handleFailure` takes over. */
+export const tryTask = (run: WorkflowRun, task: Task, work: TaskWork): Promise<void> =>
   inSavepoint(run, (trial) => work(trial, { ...task })).catch((error: unknown) => handleFailure(run, task, error));

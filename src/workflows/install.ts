@@ -1,3 +1,6 @@
+// This folder runs workflows. A write or a schedule starts a run (triggers.ts), each step becomes a task and a job
+// (steps.ts), and a finished task moves the run on (flow.ts).
+
 import { setImmediate } from 'node:timers/promises';
 import type { Feature } from '../engine/feature.js';
 import { startSweeping } from '../engine/jobs/sweeps.js';
@@ -10,12 +13,12 @@ import { storeDefinitions } from './definitions.js';
 import { installedQueues, type StepJob, type TaskJob } from './queues.js';
 import { sweepRuns } from './retention.js';
 import { runJob } from './steps.js';
-import { tick, workflowListener } from './triggers.js';
+import { startScheduled, workflowListener } from './triggers.js';
 import { deliver } from './webhooks.js';
 
-/** A step's own failures are the run's business. These retries, which last for days, are for a database that is away. */
+/** These retries last for days and cover database outages. A failing step follows its own retry policy. */
 const RETRIES = 20;
-/** Taking jobs from a long queue costs more than a step does. Each still has a transaction of its own. */
+/** Fetching from a long queue costs more than a step does. Each job still has its own transaction. */
 const JOBS_PER_FETCH = 20;
 
 function defineQueues(runtime: Runtime): void {
@@ -43,11 +46,11 @@ function defineQueues(runtime: Runtime): void {
       for (const { data } of jobs) await deliver(session, data, signal);
     },
   });
-  const hurry = (job: StepJob): Promise<void> => runJob(openSession(runtime, SYSTEM), job);
-  installedQueues.set(runtime, { steps, webhooks, hurry });
+  const runNow = (job: StepJob): Promise<void> => runJob(openSession(runtime, SYSTEM), job);
+  installedQueues.set(runtime, { steps, webhooks, runNow });
 }
 
-/** Comes before the jobs' own feature, which opens the queues. */
+/** Adds the workflows' triggers and queues. Must come before the jobs feature, which opens the queues. */
 export function installWorkflows(runtime: Runtime): Feature {
   const workflows = [...runtime.catalog.workflows.values()];
   const withRuns = new Set<string | null>();
@@ -56,7 +59,7 @@ export function installWorkflows(runtime: Runtime): Feature {
     const { name, active, trigger } = workflow;
     if (!active || !trigger.schedule) continue;
     const schedule = { ...trigger.schedule, name: `workflow ${name}` };
-    runtime.jobs.schedule({ ...schedule, tick: (session) => tick(session, workflow) });
+    runtime.jobs.schedule({ ...schedule, tick: (session) => startScheduled(session, workflow) });
   }
   return {
     async prepare() {

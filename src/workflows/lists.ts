@@ -1,4 +1,4 @@
-import { badInput, GatewayError } from '../common/errors.js';
+import { badInput } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
 import { type Data, groupBy, quote } from '../common/values.js';
 import { notFound } from '../engine/read/json.js';
@@ -23,12 +23,13 @@ import { holds } from './values.js';
 export async function offeredChoices(run: WorkflowRun, task: Task): Promise<Choice[]> {
   const offered: Choice[] = [];
   for (const choice of choicesOf(run, task)) {
-    // One run whose record or condition has gone bad must not take the whole list with it.
+    // One run with a missing record or a broken condition must not fail the whole list.
     if (await unlessRejected(holds(run, choice.condition), false)) offered.push(choice);
   }
   return offered;
 }
 
+/** Lists the approvals that wait for the caller. */
 export async function listApprovals(session: Session, args: Data): Promise<Data[]> {
   const reader = readerOf(session, 'see your approvals');
   const db = executorOf(session);
@@ -64,7 +65,7 @@ function historyEntry(workflow: Workflow, task: Task): Data {
   return { ...task, step_label: label, action_label: choice?.label, assigned_users: users, assigned_roles: roles };
 }
 
-/** A step fails as the system, so its reason may quote what only `admin` should read. */
+/** Only `admin` sees errors: a step runs as the system, so its error may quote restricted data. */
 export async function presentRuns(session: Session, rows: readonly RunRow[]): Promise<Data[]> {
   const ids = rows.map(({ id }) => id);
   const histories = groupBy(await findHistory(executorOf(session), ids), ({ run_id }) => run_id);
@@ -83,6 +84,7 @@ export async function assertReadable(session: Session, object: ObjectModel, id: 
   if (!(await readOne(session, recordsQuery(object, idIs(object, id), [selectId(object)])))) throw notFound(object, id);
 }
 
+/** Lists runs with their history. Anyone but `admin` must name a record that they can read. */
 export async function listRuns(session: Session, args: Data): Promise<Data[]> {
   const { rights, runtime } = session;
   const [name, given, workflow, status] = ['object', 'record_id', 'workflow', 'status'].map((key) =>
@@ -99,7 +101,7 @@ export async function listRuns(session: Session, args: Data): Promise<Data[]> {
     if (!object || id === undefined) throw rights.refusal('list runs without naming a record', { operation: 'read' });
     await assertReadable(session, object, id);
   }
-  // The runs of a deleted record are listed under its id only until another record takes that.
+  // The runs of a deleted record are listed under its id only until another record reuses the id.
   const ofStoredRecords =
     !isAdmin || (object && id !== undefined && (await storedIdsAmong(session, object, [id])).size > 0);
   const filter = { object: object?.name, record_id: id, workflow, status, ofStoredRecords };

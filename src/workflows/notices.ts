@@ -7,28 +7,29 @@ import { ValueResolver } from './values.js';
 
 type Named = Record<'users' | 'roles' | 'emails', string[]>;
 
-export async function peopleIn(run: WorkflowRun, parties: readonly Recipient[]): Promise<Named> {
+export async function peopleIn(run: WorkflowRun, recipients: readonly Recipient[]): Promise<Named> {
   const resolver = new ValueResolver(run);
   const named: Named = { users: [], roles: [], emails: [] };
-  for (const party of parties) {
-    if (party.kind === 'assignee') {
+  for (const recipient of recipients) {
+    if (recipient.kind === 'assignee') {
       const { users, roles } = peopleOf(run.state.assignees ?? []);
       named.users.push(...users);
       named.roles.push(...roles);
-    } else named[`${party.kind}s`].push(...[await resolver.one(party.value)].flat().map(plainText).filter(Boolean));
+    } else
+      named[`${recipient.kind}s`].push(...[await resolver.one(recipient.value)].flat().map(plainText).filter(Boolean));
   }
   return named;
 }
 
-/** Says why, if it could not be delivered. Unless the file says more, a notice tells nothing of the record but its id. */
+/** Returns the reason if the notice could not be delivered. By default it reveals only the record's id. */
 export async function send(
   run: WorkflowRun,
   notice: Notice,
-  usualSubject = run.workflow.label,
+  defaultSubject = run.workflow.label,
 ): Promise<string | undefined> {
   const { object, record_id: recordId } = run.row;
   const resolver = new ValueResolver(run);
-  const subject = notice.subject ? await resolver.text(notice.subject) : usualSubject;
+  const subject = notice.subject ? await resolver.text(notice.subject) : defaultSubject;
   const about = recordId === null ? undefined : `${run.workflow.label}: ${object} ${recordId}`;
   const body = notice.body ? await resolver.text(notice.body) : about;
   const readersOnly = run.workflow.reach === 'readers';
@@ -38,16 +39,15 @@ export async function send(
   return notify(run.session, { ...people, channels: notice.channels, subject, body, object, recordId: id });
 }
 
-/** For a notice beside the work, which must not hold that up when nobody can be reached. */
-export async function sendAside(run: WorkflowRun, notice: Notice, usualSubject?: string): Promise<void> {
-  const trouble = notice.to.length > 0 && (await send(run, notice, usualSubject));
-  if (trouble) run.session.runtime.logger.warn({ run: run.row.id }, `The workflow "${run.workflow.name}": ${trouble}`);
+export async function sendOrLog(run: WorkflowRun, notice: Notice, defaultSubject?: string): Promise<void> {
+  const problem = notice.to.length > 0 && (await send(run, notice, defaultSubject));
+  if (problem) run.session.runtime.logger.warn({ run: run.row.id }, `The workflow "${run.workflow.name}": ${problem}`);
 }
 
 const TO_ASSIGNEES: Notice = { to: [{ kind: 'assignee' }], channels: ['in_app'] };
 
-export async function announce(run: WorkflowRun, event: WorkflowEvent, usualSubject: string): Promise<void> {
+export async function announce(run: WorkflowRun, event: WorkflowEvent, defaultSubject: string): Promise<void> {
   const notices: Notice[] = run.workflow.notices.filter((notice) => notice.event === event);
   if (event === 'step_assigned' && notices.length === 0) notices.push(TO_ASSIGNEES);
-  for (const notice of notices) await sendAside(run, notice, usualSubject);
+  for (const notice of notices) await sendOrLog(run, notice, defaultSubject);
 }

@@ -6,7 +6,7 @@ import type { Session } from '../engine/session.js';
 /** A job does nothing when its task has moved on, so it may be repeated. */
 export interface TaskJob {
   readonly task: string;
-  /** Without one, the job is for whichever attempt is under way. */
+  /** If absent, the job is for the current attempt. */
   readonly attempt?: number;
 }
 
@@ -25,8 +25,7 @@ export type StepJob =
 export interface Queues {
   readonly steps: Queue<StepJob>;
   readonly webhooks: Queue<TaskJob>;
-  /** Does a job's work now, ahead of the queue. */
-  hurry(job: StepJob): Promise<void>;
+  runNow(job: StepJob): Promise<void>;
 }
 
 export const installedQueues = new WeakMap<Runtime, Queues>();
@@ -44,13 +43,13 @@ export function enqueue(session: Session, jobs: StepJob | StepJob[], startAfter?
   return queuesOf(session).steps.enqueue(session, entries);
 }
 
-const PUT_OFF_MS = 60_000;
+const POSTPONE_MS = 60_000;
 
-/** Leaves a job to whichever gateway takes it later. */
-export const putOff = <T>(session: Session, queue: Queue<T>, data: T): Promise<void> =>
-  queue.enqueue(session, [{ data, startAfter: inMs(PUT_OFF_MS) }]);
+/** Requeues a job, for any gateway to take. */
+export const postpone = <T>(session: Session, queue: Queue<T>, data: T): Promise<void> =>
+  queue.enqueue(session, [{ data, startAfter: inMs(POSTPONE_MS) }]);
 
-/** Has these tasks look again at what they wait for. */
+/** Makes these tasks check again what they wait for. */
 export function wake(session: Session, tasks: readonly string[]): Promise<void> {
   const jobs = tasks.map((task): StepJob => ({ kind: 'check', task }));
   return enqueue(session, jobs);

@@ -9,11 +9,11 @@ import { cancel, objectIn, runFrom, unlessRejected, type WorkflowRun, withRun } 
 import { startRuns } from './start.js';
 import { filterByCondition, recordOf } from './values.js';
 
-// A run whose covered values have changed is not decided. It makes way for a new one, about the record as it is now.
+// A run whose covered values have changed cannot be decided. A new run on the current record replaces it.
 
 const CHANGED = 'The record changed after it was submitted';
 
-/** Of the run and those that wait for it, the outermost one that is outdated. */
+/** Finds the outermost outdated run, among this run and the parents that wait for it. */
 export async function findOutdated(run: WorkflowRun): Promise<WorkflowRun | undefined> {
   const db = executorOf(run.session);
   const task = run.row.parent_id === null ? undefined : await findTask(db, run.row.parent_id);
@@ -22,8 +22,8 @@ export async function findOutdated(run: WorkflowRun): Promise<WorkflowRun | unde
   return outer ?? ((await isOutdated(run)) ? run : undefined);
 }
 
-/** Conditions that no longer fit the object do not hold. */
-export async function stillApplies(run: WorkflowRun): Promise<boolean> {
+/** Whether the trigger's condition still holds. One that no longer fits the object does not. */
+async function stillApplies(run: WorkflowRun): Promise<boolean> {
   const { session, workflow, state } = run;
   const asRequester = actingAs(session, state.origin?.user ?? state.user);
   const records = [{ record: await recordOf(run) }];
@@ -31,13 +31,13 @@ export async function stillApplies(run: WorkflowRun): Promise<boolean> {
   return (await unlessRejected(matches, [])).length > 0;
 }
 
-/** Cancels `outdated`, which is the held run or waits for it, and starts it again if its conditions still hold. */
-export async function restart(held: WorkflowRun, outdated: WorkflowRun): Promise<void> {
+/** Cancels `outdated`, which is the locked run or a parent, and starts it again if its conditions still hold. */
+export async function restart(locked: WorkflowRun, outdated: WorkflowRun): Promise<void> {
   const { session, workflow, row, state } = outdated;
   const again = await stillApplies(outdated);
   const reason = again ? `${CHANGED}, so the run started again.` : `${CHANGED}, and no longer meets the conditions.`;
   await cancel(session, [row.id], reason);
-  Object.assign(held, { status: 'cancelled', error: reason });
+  Object.assign(locked, { status: 'cancelled', error: reason });
   if (!again) return;
   const origin = { ...state.origin, requester: state.requester, parent: row.parent_id ?? undefined, replaces: row };
   await startRuns({ ...session, causes: state.causes }, workflow, [{ id: row.record_id }], origin);
@@ -50,9 +50,9 @@ export async function assertNotOutdated(run: WorkflowRun): Promise<void> {
   const restartAfterRollback = async (outer: Session): Promise<void> => {
     if (openTransactionOf(outer)) afterRollback(outer, restartAfterRollback);
     await inWriteTransaction(outer, (session) =>
-      withRun(session, run.row.id, async (held) => {
-        const found = held.status === 'running' && (await findOutdated(held));
-        if (found) await restart(held, found);
+      withRun(session, run.row.id, async (locked) => {
+        const found = locked.status === 'running' && (await findOutdated(locked));
+        if (found) await restart(locked, found);
       }),
     );
   };
@@ -64,8 +64,8 @@ export async function assertNotOutdated(run: WorkflowRun): Promise<void> {
 }
 
 /**
- * The steps that carry a decision out run a moment after it, and the record may change in that moment too. Says
- * whether it has, and the run has therefore ended.
+ * Restarts the run if its record changed between a decision and the step that carries it out. Returns whether the run
+ * has therefore ended.
  */
 export async function restartBeforeActing(run: WorkflowRun, { work }: Step): Promise<boolean> {
   const acts =
@@ -73,7 +73,7 @@ export async function restartBeforeActing(run: WorkflowRun, { work }: Step): Pro
     (work.kind === 'effects' && work.effects.some(isWrite)) ||
     run.workflow.onSuccess.some(isWrite);
   const outdated = run.state.decision && acts ? await findOutdated(run) : undefined;
-  // Once the decision has moved the record on, others may move it further.
+  // Once the decision has been applied and the trigger no longer matches, others may change the record.
   if (!outdated || (run.state.decision === 'applied' && !(await stillApplies(outdated)))) return false;
   await restart(run, outdated);
   return true;

@@ -12,7 +12,6 @@ async function blocksAnother(session: Session, run: ExpiredRun): Promise<boolean
   return current?.trigger.once || (await definitionOf(session, run)).trigger.once;
 }
 
-/** Removes the runs that finished over so many days ago. */
 export async function* sweepRuns(runtime: Runtime, days: number): AsyncIterable<void> {
   const { database } = runtime;
   const session = openSession(runtime, SYSTEM);

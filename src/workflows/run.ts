@@ -16,22 +16,22 @@ export interface RunState {
   /** Who started the run, or last decided in it. */
   user: Caller;
   input: Data;
-  /** Of a run that may have to start again: what `user` and `input` were at its start. */
+  /** The initial `user` and `input`, kept if the run may have to restart. */
   readonly origin?: Pick<RunState, 'user' | 'input'>;
-  /** Of a sub-workflow: who started the outermost run. */
+  /** In a sub-workflow: who started the outermost run. */
   readonly requester?: string | null;
-  /** Since the last decision, if the run has not waited since: whether anything has been written. */
+  /** Whether the last decision has led to a write yet. A wait clears it. */
   decision?: 'pending' | 'applied';
   /** Absent until the first step. */
   variables?: Data;
-  /** What each step gave, by its name. */
+  /** Each step's result, by step name. */
   step: Data;
   previous_step?: unknown;
   response?: unknown;
-  /** Of the latest approval. */
+  /** The assignees of the latest approval. */
   assignees?: readonly string[];
   outcome?: Outcome;
-  /** The record of a run that its deletion started, until the run is over. */
+  /** If a deletion started the run: the deleted record, kept until the run ends. */
   deleted?: Data;
   /** The workflows whose writes led to this run. */
   readonly causes: readonly string[];
@@ -41,9 +41,9 @@ export interface RunState {
 }
 
 export interface WorkflowRun {
-  /** The system's. */
+  /** Acts as the system. */
   readonly session: Session;
-  /** As it was read. */
+  /** Not updated as the run changes. */
   readonly row: RunRow;
   readonly workflow: Workflow;
   status: RunStatus;
@@ -56,8 +56,8 @@ export type TaskWork<T = void> = (run: WorkflowRun, task: Task) => Promise<T>;
 
 export const requesterOf = ({ state, row }: WorkflowRun): string | null => state.requester ?? row.started_by;
 
-/** A fault of a step, whose message is the run's reason. */
-export const fault = (message: string): GatewayError => new GatewayError('REJECTED', message);
+/** An error that fails a step. Its message is stored as the reason. */
+export const stepError = (message: string): GatewayError => new GatewayError('REJECTED', message);
 
 /** Resolves to `fallback` on a step error, such as a stored condition that no longer fits its object. */
 export const unlessRejected = <T>(work: Promise<T>, fallback: T): Promise<T> =>
@@ -69,7 +69,7 @@ export const unlessRejected = <T>(work: Promise<T>, fallback: T): Promise<T> =>
 export function objectIn({ session, workflow, row }: WorkflowRun, name = workflow.object): ObjectModel {
   // The row follows a renamed object.
   const object = session.runtime.catalog.objects.get((name === workflow.object && row.object) || name || '');
-  if (!object) throw fault(`The object "${name}" no longer exists.`);
+  if (!object) throw stepError(`The object "${name}" no longer exists.`);
   return object;
 }
 
@@ -83,11 +83,11 @@ export async function cancel(session: Session, runIds: readonly string[], reason
   if (runIds.length > 0) await wake(session, await cancelRuns(executorOf(session), runIds, reason));
 }
 
-/** This gateway's files lack the run's object. Those of another may have it, as in a rolling update, or it may return. */
-export const isStranded = ({ session, row }: WorkflowRun): boolean =>
+/** Whether this gateway lacks the run's object. Another may have it, as in a rolling update, or it may return. */
+export const lacksObject = ({ session, row }: WorkflowRun): boolean =>
   row.object !== null && !session.runtime.catalog.objects.has(row.object);
 
-/** The record is locked before the run, as a write does it, so that the two cannot wait for each other. */
+/** Locks the record before the run, in the same order as a write, to avoid a deadlock. */
 async function lockRecord({ session, row, state, status }: WorkflowRun): Promise<void> {
   const object = session.runtime.catalog.objects.get(row.object ?? '');
   if (!object || row.record_id === null || state.deleted) return;
@@ -96,7 +96,7 @@ async function lockRecord({ session, row, state, status }: WorkflowRun): Promise
   if (found.length === 0 && status === 'running') await cancel(session, [row.id], 'The record is gone.');
 }
 
-/** Holds the run while `work` changes it. The session is in a transaction. Undefined when there is no such run. */
+/** Locks the run, calls `work` and saves its changes. Needs a transaction. Undefined if there is no such run. */
 export async function withRun<T>(session: Session, id: string, work: RunWork<T>): Promise<T | undefined> {
   const db = executorOf(session);
   const seen = await findRun(db, id);
@@ -117,19 +117,19 @@ export async function withTask<T>(session: Session, id: string, work: TaskWork<T
   return seen && withRun(session, seen.run_id, async (run) => work(run, (await findTask(db, id)) ?? seen));
 }
 
-/** All of `work` or none of it, in the database and in `run`. */
+/** Applies all of `work` or none of it, both in the database and in `run`. */
 export async function inSavepoint(run: WorkflowRun, work: RunWork): Promise<void> {
   const { status, error, state } = await inTransaction(run.session, async (session) => {
     const trial = { ...run, session, state: clone(run.state) };
     await work(trial);
-    // A rule that waits for the commit fails the step, as any other rule does.
+    // Checks `when: commit` rules now, so that they fail the step as other rules do.
     await runDeferred(session);
     return trial;
   });
   Object.assign(run, { status, error, state });
 }
 
-/** Why something failed, in words that may be stored and shown. An error that was not written for people is logged. */
+/** Returns a reason that is safe to store and show. An unexpected error is logged instead. */
 export function reasonOf({ session, row }: WorkflowRun, error: unknown): string {
   if (error instanceof GatewayError) return error.message.replaceAll('\0', '').replace(/\p{Cs}/gu, '');
   session.runtime.logger.error({ err: error, run: row.id }, `A step of the run ${row.id} failed.`);

@@ -11,31 +11,31 @@ import { endOf } from './moments.js';
 import { enqueue, queuesOf, type StepJob } from './queues.js';
 import type { RunState } from './run.js';
 
-const MOST_HURRIED = 10;
+const MAX_RUN_NOW = 10;
 
 type StepStart = Pick<NewTask, 'run_id' | 'step' | 'parent_id'>;
 
-/** Each step is a job. A few approvals are also opened right after the commit, so that the next request finds them. */
-export async function enter(session: Session, workflow: Workflow, visits: readonly StepStart[]): Promise<void> {
-  const tasks = visits.map((visit): NewTask => ({ ...visit, id: uuidv7(), status: 'ready' }));
+/** Creates a task and a job per step. A few approvals open right after the commit, so the next request sees them. */
+export async function startSteps(session: Session, workflow: Workflow, starts: readonly StepStart[]): Promise<void> {
+  const tasks = starts.map((start): NewTask => ({ ...start, id: uuidv7(), status: 'ready' }));
   const jobOf = ({ id }: NewTask): StepJob => ({ kind: 'begin', task: id, attempt: 1 });
   const queues = queuesOf(session);
   await insertTasks(executorOf(session), tasks);
   await enqueue(session, tasks.map(jobOf));
-  if (tasks.length > MOST_HURRIED || session.bulkLoad) return;
+  if (tasks.length > MAX_RUN_NOW || session.bulkLoad) return;
   for (const task of tasks) {
     const { kind } = stepOf(workflow, task.step).work;
-    if (kind === 'approval' || kind === 'parallel') afterCommit(session, () => queues.hurry(jobOf(task)));
+    if (kind === 'approval' || kind === 'parallel') afterCommit(session, () => queues.runNow(jobOf(task)));
   }
 }
 
-export async function armTimeouts(session: Session, workflow: Workflow, runIds: string[], retries = 0): Promise<void> {
+export async function setTimeouts(session: Session, workflow: Workflow, runIds: string[], retries = 0): Promise<void> {
   if (workflow.timeoutMs === undefined) return;
   const jobs = runIds.map((run): StepJob => ({ kind: 'timeout', run, retries }));
   await enqueue(session, jobs, endOf(workflow, workflow.timeoutMs, workflow.timeoutInDays));
 }
 
-export interface Subject {
+interface RunSubject {
   /** Null for a run without a record. */
   readonly id: string | null;
   readonly deleted?: Data;
@@ -51,11 +51,11 @@ interface Origin {
   readonly replaces?: RunRow;
 }
 
-/** In the session's transaction, with as many statements for many records as for one. Gives the new runs' ids. */
+/** Starts runs in the session's transaction, with a fixed number of statements. Returns the new runs' ids. */
 export async function startRuns(
   session: Session,
   workflow: Workflow,
-  subjects: readonly Subject[],
+  subjects: readonly RunSubject[],
   { input = {}, user = session.caller, parent, requester, replaces }: Origin = {},
 ): Promise<string[]> {
   if (subjects.length === 0) return [];
@@ -82,8 +82,8 @@ export async function startRuns(
     );
     beforeCommit(session, rememberCovered, { object: model, paths: covers, runs: stored });
   }
-  const visits = ids.map((id) => ({ run_id: id, step: first }));
-  await enter(session, workflow, visits);
-  await armTimeouts(session, workflow, ids);
+  const starts = ids.map((id) => ({ run_id: id, step: first }));
+  await startSteps(session, workflow, starts);
+  await setTimeouts(session, workflow, ids);
   return ids;
 }

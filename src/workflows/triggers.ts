@@ -1,6 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
-import { GatewayError } from '../common/errors.js';
-import { type Data, groupBy, own } from '../common/values.js';
+import { type Data, groupBy } from '../common/values.js';
 import { readStored } from '../engine/read/stored.js';
 import { executorOf, type Session } from '../engine/session.js';
 import type { RecordEvent, WriteListener } from '../engine/write/listener.js';
@@ -10,7 +8,7 @@ import type { ObjectModel } from '../model/object.js';
 import type { Workflow } from '../model/workflow.js';
 import { recordsQuery, selectId } from '../query/builders.js';
 import { type ActiveRun, findActiveRuns, flagRuns } from '../storage/workflows/runs.js';
-import { changesCovered } from './covered-values.js';
+import { changesAny, changesCovered } from './covered-values.js';
 import { definitionOf } from './definitions.js';
 import { wake } from './queues.js';
 import { cancel, unlessRejected } from './run.js';
@@ -19,21 +17,18 @@ import { filterByCondition } from './values.js';
 
 const RECORDS_PER_READ = 1000;
 
-const changesAny = (fields: readonly string[], { previous = {}, record = {} }: RecordEvent): boolean =>
-  fields.length === 0 || fields.some((name) => !isDeepStrictEqual(own(previous, name), own(record, name)));
-
-/** Tells the active runs of these records that they have changed or are gone. */
-async function disturb(session: Session, object: ObjectModel, events: readonly RecordEvent[]): Promise<void> {
-  const records = new Map(events.map(({ id, record }) => [id, record]));
+/** Wakes, flags or cancels the active runs of records that were changed or deleted. */
+async function updateRuns(session: Session, object: ObjectModel, events: readonly RecordEvent[]): Promise<void> {
+  const byId = new Map(events.map((event) => [event.id, event]));
+  const isDeleted = (run: ActiveRun): boolean => !byId.get(run.record_id)?.record;
   const db = executorOf(session);
-  const active = await findActiveRuns(db, object.name, [...records.keys()]);
+  const active = await findActiveRuns(db, object.name, [...byId.keys()]);
   const watchers = active.flatMap((run) => run.watchers);
   await wake(session, watchers);
   const others = active.filter(({ workflow }) => !session.causes?.includes(workflow));
   const idsOf = (runs: readonly { id: string }[]): string[] => runs.map(({ id }) => id);
-  await cancel(session, idsOf(others.filter(({ record_id }) => !records.get(record_id))), 'The record was deleted.');
-  await flagRuns(db, 'record_deleted', idsOf(active.filter(({ record_id }) => !records.get(record_id))));
-  const byId = new Map(events.map((event) => [event.id, event]));
+  await cancel(session, idsOf(others.filter(isDeleted)), 'The record was deleted.');
+  await flagRuns(db, 'record_deleted', idsOf(active.filter(isDeleted)));
   const isChanged = (run: ActiveRun): boolean => {
     const event = byId.get(run.record_id);
     return event?.record !== undefined && changesCovered(run, event);
@@ -43,7 +38,7 @@ async function disturb(session: Session, object: ObjectModel, events: readonly R
     const { cancelWhen } = await definitionOf(session, { version });
     if (!cancelWhen) continue;
     const present = runs.flatMap(({ id, record_id }) => {
-      const record = records.get(record_id);
+      const record = byId.get(record_id)?.record;
       return record ? { id, record } : [];
     });
     // An old definition that no longer fits the object must not block writes to it.
@@ -52,19 +47,19 @@ async function disturb(session: Session, object: ObjectModel, events: readonly R
   }
 }
 
-/** `withRuns` names the objects whose records have runs, which need no longer have a file. */
+/** Starts and updates runs on writes. `withRuns` names objects that have runs, though their workflow may be gone. */
 export function workflowListener(workflows: readonly Workflow[], withRuns: ReadonlySet<string | null>): WriteListener {
   const perRecord = workflows.filter(({ trigger }) => trigger.perRecord);
   const byObject = groupBy(perRecord, ({ object }) => object);
   return {
     follows: ({ name }) => byObject.has(name) || withRuns.has(name),
     async written(session, object, operation, events) {
-      if (operation !== 'create') await disturb(session, object, events);
+      if (operation !== 'create') await updateRuns(session, object, events);
       for (const workflow of byObject.get(object.name) ?? []) {
         const { name, active, trigger } = workflow;
         if (!active || !trigger.writes.includes(operation) || session.causes?.includes(name)) continue;
         const subjects = events
-          .filter((event) => operation !== 'update' || changesAny(trigger.fields, event))
+          .filter((event) => operation !== 'update' || trigger.fields.length === 0 || changesAny(trigger.fields, event))
           .map(({ id, record, previous }) => ({
             id,
             record: record ?? previous ?? {},
@@ -76,8 +71,8 @@ export function workflowListener(workflows: readonly Workflow[], withRuns: Reado
   };
 }
 
-/** One run, or one for each record that meets the trigger's conditions. */
-export async function tick(session: Session, workflow: Workflow): Promise<void> {
+/** Starts one run, or one per record that meets the trigger's conditions. */
+export async function startScheduled(session: Session, workflow: Workflow): Promise<void> {
   const { catalog, limits } = session.runtime;
   const { condition } = workflow.trigger;
   const object = catalog.objects.get(workflow.object ?? '');

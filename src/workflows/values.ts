@@ -16,12 +16,12 @@ import { parseFormula } from '../query/formula/parse.js';
 import { resolveValuePath } from '../query/paths.js';
 import { type DraftStatement, draftValues } from '../storage/sql/rules.js';
 import { endOf } from './moments.js';
-import { fault, objectIn, type WorkflowRun } from './run.js';
+import { objectIn, stepError, type WorkflowRun } from './run.js';
 
 /** Keyed by the part of a definition that was compiled. Runtimes never share a definition. */
 const compiled = new WeakMap<object, { expressions: Expression[]; statement: DraftStatement }>();
 
-/** One value for each record, in one statement. The records need not be stored any more. */
+/** Evaluates an expression for each record, in one statement. The records need not still be stored. */
 async function compute(
   session: Session,
   object: ObjectModel,
@@ -39,7 +39,6 @@ async function compute(
   return (await evaluateDrafts(session, known.statement, known.expressions, drafts)).map(([value]) => value);
 }
 
-/** Those that meet the condition. */
 export async function filterByCondition<T extends { readonly record: Data }>(
   session: Session,
   object: ObjectModel,
@@ -57,7 +56,7 @@ export async function filterByCondition<T extends { readonly record: Data }>(
 export async function recordOf(run: WorkflowRun): Promise<Data> {
   const id = String(run.row.record_id);
   const record = run.state.deleted ?? (await storedById(run.session, objectIn(run), [id])).get(id);
-  if (!record) throw fault('The record is gone.');
+  if (!record) throw stepError('The record is gone.');
   return record;
 }
 
@@ -83,16 +82,12 @@ export async function holds(run: WorkflowRun, condition: WorkflowCondition | und
   return (await filterByCondition(asUser(run), objectIn(run), condition, [{ record: await recordOf(run) }])).length > 0;
 }
 
-export async function chosenNext(
-  run: WorkflowRun,
-  branches: readonly Branch[],
-  otherwise: NextStep,
-): Promise<NextStep> {
+export async function pickNext(run: WorkflowRun, branches: readonly Branch[], otherwise: NextStep): Promise<NextStep> {
   for (const { condition, next } of branches) if (await holds(run, condition)) return next;
   return otherwise;
 }
 
-/** Resolves values against the record as it is when the first of them needs it. */
+/** Resolves a workflow's values. It reads the record once, on first use. */
 export class ValueResolver {
   #record?: Promise<Data>;
 
@@ -104,7 +99,7 @@ export class ValueResolver {
     return Object.fromEntries(entries);
   }
 
-  /** `encode` is applied to what stands in for each placeholder. */
+  /** `encode` applies to the placeholders, except secrets. */
   async text(value: WorkflowValue, encode = (text: string): string => text): Promise<string> {
     if (value.kind !== 'text') return plainText(await this.one(value));
     let text = '';
@@ -127,7 +122,7 @@ export class ValueResolver {
         return resolveDynamic({ kind: 'dynamic', name: value.name, type: scalar(value.as) }, run.state.user, moment);
       }
       case 'secret':
-        if (process.env[value.name] === undefined) throw fault(`The variable ${value.name} is not set.`);
+        if (process.env[value.name] === undefined) throw stepError(`The variable ${value.name} is not set.`);
         return process.env[value.name];
       case 'text':
         return this.text(value);

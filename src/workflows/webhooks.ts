@@ -4,15 +4,15 @@ import { inTransaction, type Session } from '../engine/session.js';
 import { webhookRefusal } from '../metadata/workflows/webhooks.js';
 import { stepOf, type Webhook } from '../model/workflow.js';
 import type { Task } from '../storage/workflows/tasks.js';
-import { attempt, finish, handleFailure } from './flow.js';
-import { putOff, queuesOf, type TaskJob } from './queues.js';
-import { fault, isStranded, type TaskWork, type WorkflowRun, withTask } from './run.js';
+import { finish, handleFailure, tryTask } from './flow.js';
+import { postpone, queuesOf, type TaskJob } from './queues.js';
+import { lacksObject, stepError, type TaskWork, type WorkflowRun, withTask } from './run.js';
 import { isDue } from './steps.js';
 import { ValueResolver } from './values.js';
 
-const MOST_ANSWER_BYTES = 65_536;
+const MAX_RESPONSE_BYTES = 65_536;
 const HEADERS = { 'content-type': 'application/json', 'user-agent': 'objectgate' };
-/** No encoding keeps a record's value from making one. */
+/** Matches a "." or ".." segment, which a record's value can produce despite URL encoding. */
 const DOT_SEGMENT = /^[^?#]*\/\.\.?([/?#]|$)/;
 
 interface Call {
@@ -31,8 +31,8 @@ async function callOf(run: WorkflowRun, task: Task, webhook: Webhook): Promise<C
   const resolver = new ValueResolver(run);
   const url = await resolver.text(webhook.url, encodeURIComponent);
   const refusal = webhookRefusal(url, run.session.runtime.config.webhooks.allowed_hosts);
-  if (refusal) throw fault(refusal);
-  if (DOT_SEGMENT.test(url)) throw fault('The path of the URL holds "." or "..", which would lead somewhere else.');
+  if (refusal) throw stepError(refusal);
+  if (DOT_SEGMENT.test(url)) throw stepError('The path of the URL holds "." or "..", which would lead somewhere else.');
   const headers = new Headers({ ...HEADERS, 'idempotency-key': task.id });
   if (basicAuth)
     headers.set('authorization', `Basic ${Buffer.from(await resolver.text(basicAuth)).toString('base64')}`);
@@ -41,7 +41,7 @@ async function callOf(run: WorkflowRun, task: Task, webhook: Webhook): Promise<C
       headers.set(name, String(value));
     } catch {
       // The error of `Headers` would show the value, which may be a secret.
-      throw fault(`The header "${name}" holds a character that a header cannot.`);
+      throw stepError(`The header "${name}" holds a character that a header cannot.`);
     }
   }
   const about = { workflow, run_id, step: task.step, object, record_id };
@@ -49,13 +49,13 @@ async function callOf(run: WorkflowRun, task: Task, webhook: Webhook): Promise<C
   return { request: new Request(url, { method, headers, body, redirect: 'manual' }), timeoutMs };
 }
 
-/** JSON, or else text. Null for an answer that is too long to keep in a run. */
+/** Parses JSON if it can. Null if the body is too long to keep in a run. */
 async function bodyOf({ body }: Response): Promise<unknown> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of body ?? []) {
     size += chunk.length;
-    if (size > MOST_ANSWER_BYTES) return null;
+    if (size > MAX_RESPONSE_BYTES) return null;
     chunks.push(chunk);
   }
   const text = Buffer.concat(chunks).toString();
@@ -66,48 +66,48 @@ async function bodyOf({ body }: Response): Promise<unknown> {
   }
 }
 
-/** The answer, or why there is none. */
-async function ask({ request, timeoutMs }: Call, stopping: AbortSignal): Promise<Answer | string> {
-  const patience = AbortSignal.timeout(timeoutMs);
+/** Returns the response, or the reason why there is none. */
+async function send({ request, timeoutMs }: Call, stopping: AbortSignal): Promise<Answer | string> {
+  const timeout = AbortSignal.timeout(timeoutMs);
   try {
-    const response = await fetch(request, { signal: AbortSignal.any([stopping, patience]) });
+    const response = await fetch(request, { signal: AbortSignal.any([stopping, timeout]) });
     return { status: response.status, body: await bodyOf(response) };
   } catch (error) {
     stopping.throwIfAborted();
-    if (patience.aborted) return `did not answer within ${timeoutMs / 1000} s`;
+    if (timeout.aborted) return `did not answer within ${timeoutMs / 1000} s`;
     return `could not be reached (${messageOf(error instanceof Error && error.cause ? error.cause : error)})`;
   }
 }
 
-/** No transaction is open while the other side is asked, so the request may be repeated, under the same key. */
+/** Calls a webhook outside any transaction, so the request may be repeated, with the same idempotency key. */
 export async function deliver(outer: Session, job: TaskJob, stopping: AbortSignal): Promise<void> {
   const whileDue = (work: TaskWork): Promise<void> =>
     inTransaction(outer, (session) =>
       withTask(session, job.task, async (run, task) => {
         if (!isDue(run, task, job, 'waiting')) return;
-        return isStranded(run) ? putOff(session, queuesOf(session).webhooks, job) : work(run, task);
+        return lacksObject(run) ? postpone(session, queuesOf(session).webhooks, job) : work(run, task);
       }),
     );
   let call: Call | undefined;
-  await whileDue((...held) =>
-    attempt(...held, async (run, task) => {
+  await whileDue((...locked) =>
+    tryTask(...locked, async (run, task) => {
       const { work } = stepOf(run.workflow, task.step);
       if (work.kind === 'webhook') call = await callOf(run, task, work);
     }),
   );
   if (!call) return;
   const { host } = new URL(call.request.url);
-  const answer = await ask(call, stopping);
+  const answer = await send(call, stopping);
   await whileDue((run, task) => {
-    if (typeof answer === 'string') return handleFailure(run, task, fault(`${host} ${answer}.`));
+    if (typeof answer === 'string') return handleFailure(run, task, stepError(`${host} ${answer}.`));
     const { status, body } = answer;
     if (status >= 300) {
       const final = status < 500 && status !== 408 && status !== 429;
       const remark = status < 400 ? ', and redirects are not followed' : '';
-      return handleFailure(run, task, fault(`${host} answered with status ${status}${remark}.`), { final });
+      return handleFailure(run, task, stepError(`${host} answered with status ${status}${remark}.`), { final });
     }
     run.state.response = body;
     const { next } = stepOf(run.workflow, task.step);
-    return attempt(run, task, (...trial) => finish(...trial, { next, result: answer }));
+    return tryTask(run, task, (...trial) => finish(...trial, { next, result: answer }));
   });
 }

@@ -12,14 +12,14 @@ const MARGIN = 36;
 const FONT_SIZE = 8;
 const LINE_HEIGHT = 11;
 const PADDING = 4;
-const WIDEST_COLUMN = 200;
-const WIDEST_PAGE = 14_400;
+const MAX_COLUMN_WIDTH = 200;
+const MAX_PAGE_WIDTH = 14_400;
 
 const LINES_MEASURED = 200;
 const INK = { text: '#1a1a1a', faint: '#666666', rule: '#dddddd', header: '#e8e8e8', total: '#f4f4f4' };
 
 const fontFile = (name: string): string => createRequire(import.meta.url).resolve(`dejavu-fonts-ttf/ttf/${name}.ttf`);
-/** Always named by file: under a second name, the library would parse a font again on each use. */
+/** Always use a font by its path: under a second name, the library would parse it again on each use. */
 const FONTS = { plain: fontFile('DejaVuSans'), bold: fontFile('DejaVuSans-Bold') };
 
 /** Draws one line of a table after another, and repeats the header on each page. */
@@ -36,15 +36,15 @@ class Pages {
     this.document = new PdfDocument({ autoFirstPage: false, font: FONTS.plain, info: { Title: table.title } });
   }
 
-  /** Fits the columns to the first lines: upright if they allow it, else sideways, else on a wider page. */
+  /** Fits the columns to the first lines: portrait if possible, else landscape, else a wider page. */
   start(sample: readonly Line[]): void {
     this.setFont(true);
     const natural = this.table.columns.map(({ name }, index) => {
       const texts = [name, ...sample.map((line) => this.textOf(line, index))];
-      return Math.min(Math.max(...texts.map((text) => this.widthOf(text))), WIDEST_COLUMN) + 2 * PADDING + 1;
+      return Math.min(Math.max(...texts.map((text) => this.widthOf(text))), MAX_COLUMN_WIDTH) + 2 * PADDING + 1;
     });
     const needed = natural.reduce((sum, width) => sum + width, 2 * MARGIN);
-    if (needed > A4.short) this.size = [Math.min(Math.max(needed, A4.long), WIDEST_PAGE), A4.short];
+    if (needed > A4.short) this.size = [Math.min(Math.max(needed, A4.long), MAX_PAGE_WIDTH), A4.short];
     this.widths = natural.map((width) => (width * (this.size[0] - 2 * MARGIN)) / (needed - 2 * MARGIN));
     this.newPage();
   }
@@ -76,7 +76,7 @@ class Pages {
     this.document.font(strong ? FONTS.bold : FONTS.plain).fontSize(FONT_SIZE);
   }
 
-  /** By the glyph, which is many times faster than shaping the text. */
+  /** Adds up glyph widths, which is many times faster than shaping the text. */
   private widthOf(text: string): number {
     let width = 0;
     for (const character of text) {
@@ -90,12 +90,12 @@ class Pages {
 
   /** Breaks between words, and inside one that is wider than the column. */
   private wrapped(text: string, columnWidth: number): string[] {
-    const most = columnWidth - 2 * PADDING;
-    const pieces = text.split(/(?<=\s)/).flatMap((word) => (this.widthOf(word.trimEnd()) > most ? [...word] : word));
+    const max = columnWidth - 2 * PADDING;
+    const pieces = text.split(/(?<=\s)/).flatMap((word) => (this.widthOf(word.trimEnd()) > max ? [...word] : word));
     const lines: string[] = [];
     let line = '';
     for (const piece of pieces) {
-      if (line.endsWith('\n') || (line && this.widthOf(line + piece.trimEnd()) > most)) {
+      if (line.endsWith('\n') || (line && this.widthOf(line + piece.trimEnd()) > max)) {
         lines.push(line.trimEnd());
         line = '';
       }
@@ -145,7 +145,7 @@ class Pages {
   }
 }
 
-/** The library keeps every word that it has shaped, and has no call to let them go. Without its cache it crawls. */
+/** Clears the library's cache of shaped words, which only grows. Turning the cache off would be very slow. */
 function forgetShapedWords(document: object): void {
   const font: unknown = Reflect.get(document, '_font');
   if (font instanceof Object && 'layoutCache' in font) font.layoutCache = Object.create(null);
@@ -167,7 +167,7 @@ async function* chunksOf(table: Table): AsyncGenerator<Buffer> {
     }
     if (document.readableLength === 0) continue;
     for (let chunk = document.read(); chunk; chunk = document.read()) yield chunk;
-    // Drawing takes the processor, which other requests need too.
+    // Drawing is CPU-bound, so let other requests run.
     await setImmediate();
   }
   if (sample) start(sample);

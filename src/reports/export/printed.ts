@@ -1,4 +1,4 @@
-// How a value of a report is printed on a page.
+// Formats the values of a report for print.
 
 import { DOUBLE_DIGITS } from '../../common/json.js';
 import { plainText } from '../../common/text.js';
@@ -6,13 +6,13 @@ import { memoize } from '../../common/values.js';
 import { shifted } from '../../transfer/cells/typed-number.js';
 import type { Heading } from './table.js';
 
-const MOST_DECIMALS = 20;
+const MAX_DECIMALS = 20;
 const MOMENT = /^(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00|(:\d\d))(?:\.\d+)?Z$/;
 
 /** A number is rounded only to its column's scale, or else to the digits that a spreadsheet shows. */
 export const formatterOf = memoize(({ type, scale, format, percent }: Heading): ((value: unknown) => string) => {
   const isPercent = format === 'percent';
-  const decimals = Math.min(scale ?? 0, MOST_DECIMALS);
+  const decimals = Math.min(scale ?? 0, MAX_DECIMALS);
   const scaled = new Intl.NumberFormat('en', { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
   // A field may store 10% as 10, and not as 0.1.
   const power = percent === 'whole' ? 0 : 2;

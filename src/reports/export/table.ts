@@ -10,14 +10,14 @@ import { MOST_COLUMNS } from '../../transfer/spreadsheet.js';
 import type { TableColumn } from '../../transfer/writers/table.js';
 import { describeReport, describeValue } from '../describe.js';
 import { detailsQuery, withTitles } from '../queries.js';
-import { type Figures, groupMark, type ReportRun, readFigures, recordLimit } from '../run-report.js';
-import { displayed, translate } from '../viewer.js';
+import { type Figures, groupKey, type ReportRun, readFigures, recordLimit } from '../run-report.js';
+import { displayValue, translate } from '../viewer.js';
 
 export interface Line {
   readonly cells: readonly unknown[];
   /** A subtotal or a total. */
   readonly strong?: boolean;
-  /** What its cells hold, if that is not what their columns do. */
+  /** The types of the cells, where they differ from the table's columns. */
   readonly columns?: readonly Heading[];
 }
 
@@ -25,7 +25,7 @@ export type Heading = TableColumn & Pick<ReportColumn, 'format' | 'percent'>;
 
 export interface Table {
   readonly title: string;
-  /** The parameters that it ran with. */
+  /** Lists the parameters. */
   readonly subtitle: string;
   readonly columns: readonly Heading[];
   readonly lines: AsyncIterable<Line> | Iterable<Line>;
@@ -50,29 +50,29 @@ function headingOf({ label, scale, format, percent, type: shownAs }: ReportColum
   return { name: label, type, format, percent, scale: scale ?? ((format ?? shownAs) === 'currency' ? 2 : undefined) };
 }
 
-function valueHeading({ reader }: ReportRun, value: SavedValue): Heading {
+function valueHeading({ viewer }: ReportRun, value: SavedValue): Heading {
   const isNamed = value.interval !== undefined && value.interval !== 'day' && value.interval !== 'week';
-  return headingOf(describeValue(reader, value), isNamed ? scalar('text') : typeOf(displayed(reader, value)));
+  return headingOf(describeValue(viewer, value), isNamed ? scalar('text') : typeOf(displayValue(viewer, value)));
 }
 
 const measureHeadings = ({ report }: ReportRun, measures: readonly ReportColumn[]): Heading[] =>
   measures.map((column, index) => headingOf(column, typeOfMeasure(report.measures[index]?.measure ?? { fn: 'count' })));
 
 function recordsTable(session: Session, run: ReportRun): Body {
-  const { reader, report } = run;
+  const { viewer, report } = run;
   const others = report.columns.filter(({ key }) => !report.groups.some((group) => group.key === key));
   const values = [...report.groups, ...others];
-  const columns = values.map((value) => describeValue(reader, value));
+  const columns = values.map((value) => describeValue(viewer, value));
   const headings = values.map((value) => valueHeading(run, value));
   const cellsOf = (record: Data): unknown[] => {
     withTitles(values, record);
     return columns.map((column) => cellOf(column, record));
   };
 
-  /** Each on a line of its own, under the column that it is computed from. */
+  /** Yields each total on its own line, under the column that it is computed from. */
   async function* totals(): AsyncGenerator<Line> {
     const figures = await readFigures(session, { ...run, report: { ...report, groups: [] } });
-    const { measures } = describeReport(reader, report);
+    const { measures } = describeReport(viewer, report);
     const kinds = measureHeadings(run, measures);
     for (const [index, measure] of measures.entries()) {
       const under = values.findIndex(({ key }) => key === report.measures[index]?.of?.key);
@@ -99,12 +99,12 @@ function recordsTable(session: Session, run: ReportRun): Body {
 
 /** A matrix is a summary with its measures repeated for each value across the top, and once more for all of them. */
 function groupsTable(run: ReportRun, { rows, subtotals, acrossTotals, totals }: Figures): Body {
-  const { reader, report } = run;
-  const { groups, across, measures } = describeReport(reader, report);
-  const [total, subtotal] = [translate(reader, 'Total'), translate(reader, 'Subtotal')];
+  const { viewer, report } = run;
+  const { groups, across, measures } = describeReport(viewer, report);
+  const [total, subtotal] = [translate(viewer, 'Total'), translate(viewer, 'Subtotal')];
   const lines = across ? (subtotals.at(-1) ?? []) : rows;
   const axes = [...groups, across ?? []].flat();
-  const cells = groupBy(across ? rows : [], (cell) => groupMark(axes, cell));
+  const cells = groupBy(across ? rows : [], (cell) => groupKey(axes, cell));
   const figures = (row: ReportRow | undefined): unknown[] => measures.map((measure) => cellOf(measure, row));
   const headings = measureHeadings(run, measures);
   const under = (top: unknown): Heading[] =>
@@ -113,20 +113,20 @@ function groupsTable(run: ReportRun, { rows, subtotals, acrossTotals, totals }: 
   if (tops.length > MOST_COLUMNS) throw badInput(`The matrix would have more than ${MOST_COLUMNS} columns. Filter it.`);
   const outer = subtotals.slice(0, groups.length - 1).map((level, depth) => {
     const by = groups.slice(0, depth + 1);
-    return { by, rows: groupBy(level, (row) => groupMark(by, row)) };
+    return { by, rows: groupBy(level, (row) => groupKey(by, row)) };
   });
   const labels = (by: readonly ReportColumn[], row: ReportRow, word?: string): unknown[] =>
     groups.map((group, index) => (index < by.length ? cellOf(group, row) : index === by.length ? word : null));
 
   function* all(): Generator<Line> {
     for (const [index, line] of lines.entries()) {
-      const inside = acrossTotals.flatMap((top) => figures(cells.get(groupMark(axes, { ...top, ...line }))?.[0]));
+      const inside = acrossTotals.flatMap((top) => figures(cells.get(groupKey(axes, { ...top, ...line }))?.[0]));
       yield { cells: [...labels(groups, line), ...inside, ...figures(line)] };
       const next = lines[index + 1];
       for (const { by, rows: level } of outer.toReversed()) {
-        const mark = groupMark(by, line);
-        if (next && groupMark(by, next) === mark) break;
-        const sums = figures(level.get(mark)?.[0]);
+        const key = groupKey(by, line);
+        if (next && groupKey(by, next) === key) break;
+        const sums = figures(level.get(key)?.[0]);
         yield { cells: [...labels(by, line, subtotal), ...inside.map(() => null), ...sums], strong: true };
       }
     }
@@ -136,10 +136,10 @@ function groupsTable(run: ReportRun, { rows, subtotals, acrossTotals, totals }: 
   return { columns: [...report.groups.map((group) => valueHeading(run, group)), ...tops], lines: all() };
 }
 
-/** `details` asks for the records of a report that has groups. Records are read as the lines are. */
+/** Lays a report out as a table, streaming its records. `details` asks for the records of a grouped report. */
 export async function tableOf(session: Session, run: ReportRun, details: boolean): Promise<Table> {
-  const { reader, report, parameters } = run;
-  const described = describeReport(reader, report);
+  const { viewer, report, parameters } = run;
+  const described = describeReport(viewer, report);
   const subtitle = described.parameters
     .filter(({ name }) => parameters[name] !== undefined)
     .map((one) => `${one.label}: ${cellOf({ ...one, key: one.name }, parameters)}`)

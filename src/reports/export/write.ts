@@ -1,3 +1,5 @@
+// This folder lays a report out as a table, and writes it as CSV, XLSX or PDF.
+
 import type { Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { badInput } from '../../common/errors.js';
@@ -15,9 +17,9 @@ export const MEDIA_TYPES: Readonly<Record<ExportFormat, string>> = {
   pdf: 'application/pdf',
 };
 
-export interface ExportRequest extends ReportArguments {
+interface ExportRequest extends ReportArguments {
   readonly format: ExportFormat;
-  /** The records of a report that has groups, in place of those. */
+  /** Exports the records of a grouped report instead of its groups. */
   readonly details?: boolean;
   /** For the records of a view, as in `runView`. */
   readonly orderBy?: unknown;
@@ -32,7 +34,7 @@ async function bytesOf(table: Table, format: ExportFormat): Promise<Readable> {
   return writeRows(format, table.columns, cellsOf(table), table.title);
 }
 
-/** Writes what the caller may read of a report, as it was at one moment. */
+/** Writes what the caller may read of a report, from one snapshot. */
 export async function exportReport(
   session: Session,
   name: string,

@@ -1,3 +1,5 @@
+// This folder decides whether to accept a request: origins, rate limits and persisted operations.
+
 import type { IncomingMessage } from 'node:http';
 import type { Plugin } from 'graphql-yoga';
 import { rightsOf } from '../../access/rights.js';
@@ -8,7 +10,7 @@ import type { Caller } from '../../model/caller.js';
 import type { CallerResolver } from '../identify.js';
 import { Origins } from './origins.js';
 import { PersistedOperations } from './persisted-operations.js';
-import { type Peer, RateLimiter } from './rate-limit.js';
+import { RateLimiter } from './rate-limit.js';
 
 /** How a request reached the gateway: `req` over Node's HTTP server, `address` over a socket, neither by `fetch`. */
 export interface RequestOrigin {
@@ -16,7 +18,7 @@ export interface RequestOrigin {
   readonly address?: string;
 }
 
-/** Suggestions would spell out a schema that may not be read. */
+/** "Did you mean" would reveal a schema whose introspection is restricted. */
 const WITHOUT_SUGGESTIONS: Plugin = {
   onExecutionResult({ result }) {
     for (const error of (result && 'errors' in result && result.errors) || []) {
@@ -26,11 +28,11 @@ const WITHOUT_SUGGESTIONS: Plugin = {
   },
 };
 
-/** Decides for every door whether a caller's request is taken at all. */
+/** Admits or refuses a caller's request, on every transport. */
 export class Guard {
   readonly origins: Origins;
   readonly persisted: PersistedOperations;
-  /** False when `admit` would do nothing, so that it need not be awaited. */
+  /** False when `admitOperation` would do nothing, so it need not be awaited. */
   readonly isOn: boolean;
   readonly #limiter?: RateLimiter;
   readonly #listed: ReadonlySet<unknown>;
@@ -50,15 +52,15 @@ export class Guard {
     this.isOn = Boolean(rate_limit || persisted_operations?.only);
   }
 
-  async admitOperation(caller: Caller, text: unknown, arrival: RequestOrigin, request?: Request): Promise<void> {
-    await this.#count(caller, arrival, request);
-    if (text && !this.#listed.has(text)) this.#assertMayAskAnything(caller);
+  async admitOperation(caller: Caller, text: unknown, origin: RequestOrigin, request?: Request): Promise<void> {
+    await this.#count(caller, origin, request);
+    if (text && !this.#listed.has(text)) this.#assertMayRunAdHoc(caller);
   }
 
   /** Probes, metrics and the console's own files are not part of the API, and always pass. */
-  async admitRoute(caller: Caller, path: string, arrival: RequestOrigin, request: Request): Promise<void> {
-    if (path.startsWith('/api/')) await this.#count(caller, arrival, request);
-    if (path.startsWith('/api/query')) this.#assertMayAskAnything(caller);
+  async admitRoute(caller: Caller, path: string, origin: RequestOrigin, request: Request): Promise<void> {
+    if (path.startsWith('/api/')) await this.#count(caller, origin, request);
+    if (path.startsWith('/api/query')) this.#assertMayRunAdHoc(caller);
   }
 
   plugins(identify: CallerResolver): Plugin[] {
@@ -76,12 +78,11 @@ export class Guard {
   async #count(caller: Caller, { req, address }: RequestOrigin, request?: Request): Promise<void> {
     if (!this.#limiter || (req && this.#counted.has(req))) return;
     const forwardedFor = request ? request.headers.get('x-forwarded-for') : req?.headers['x-forwarded-for']?.toString();
-    const peer: Peer = { address: address ?? req?.socket.remoteAddress, forwardedFor };
-    await this.#limiter.count(caller, peer);
+    await this.#limiter.count(caller, { address: address ?? req?.socket.remoteAddress, forwardedFor });
     if (req) this.#counted.add(req);
   }
 
-  #assertMayAskAnything(caller: Caller): void {
+  #assertMayRunAdHoc(caller: Caller): void {
     const settings = this.app.config.persisted_operations;
     if (!settings?.only || rightsOf(caller).has(settings.exempt_roles)) return;
     throw new GatewayError('FORBIDDEN', 'Only persisted operations are served: persisted_operations.only is true.');

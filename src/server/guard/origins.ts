@@ -3,8 +3,8 @@ import { GatewayError } from '../../common/errors.js';
 import type { Config } from '../../metadata/config.js';
 
 const LOOPBACK = /^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/i;
-/** What a form can send, and a script without asking first. */
-const UNASKED_TYPE = /^\s*($|text\/plain|application\/x-www-form-urlencoded|multipart\/form-data)/i;
+/** Content types that a form or a script can send without a preflight. */
+const SIMPLE_TYPE = /^\s*($|text\/plain|application\/x-www-form-urlencoded|multipart\/form-data)/i;
 const FORM_TYPE = /^\s*application\/x-www-form-urlencoded/i;
 /** A browser sends none of these to another site without a preflight. */
 const PREFLIGHT_HEADERS = ['x-requested-with', 'apollo-require-preflight', 'x-graphql-yoga-csrf'];
@@ -14,7 +14,7 @@ const EXPOSED_HEADERS = 'Content-Disposition, Retry-After, X-Objectgate-Warning,
 const forbidden = (message: string): GatewayError => new GatewayError('FORBIDDEN', message);
 const hostOf = ({ headers, url }: Request): string => (headers.get('host') ?? new URL(url).host).toLowerCase();
 
-/** Which sites' pages may call the gateway: CORS, and the defence against forged requests. */
+/** Decides which sites' pages may call the gateway: CORS and CSRF protection. */
 export class Origins {
   readonly #named: ReadonlySet<string>;
   readonly #any: boolean;
@@ -45,7 +45,7 @@ export class Origins {
     return this.mayUseCookies(origin) ? { ...headers, 'access-control-allow-credentials': 'true' } : headers;
   }
 
-  /** Under `dev` every request is an admin's, so no other site may send one, not even through a name of its own. */
+  /** Under `dev` every request is an admin's, so other sites are refused, even through DNS rebinding. */
   #assertLocal(request: Request, origin: string | null): void {
     const host = hostOf(request);
     if (LOOPBACK.test(host) && (origin === null || origin.toLowerCase() === `http://${host}` || this.admits(origin)))
@@ -53,7 +53,7 @@ export class Origins {
     throw forbidden('The development server answers only its own address and the sites named in cors.origins.');
   }
 
-  /** Gives the origin if it is another site's, which must be one that is admitted. */
+  /** Returns the origin if it is another site's. Throws if that site is not allowed. */
   #foreignOrigin(request: Request, origin: string | null): string | undefined {
     if (origin === null || request.headers.get('sec-fetch-site') === 'same-origin') return undefined;
     if (origin.replace(/^https?:\/\//, '').toLowerCase() === hostOf(request)) return undefined;
@@ -61,7 +61,7 @@ export class Origins {
     throw forbidden('The page that sent this request is not on a site named in cors.origins.');
   }
 
-  /** A browser adds cookies to a form that another site posts, and asks nobody. So such a request must not run. */
+  /** Refuses a possible CSRF: a browser adds cookies to another site's form post, without a preflight. */
   assertRequest(request: Request): void {
     const { headers, method } = request;
     const origin = headers.get('origin');
@@ -70,7 +70,7 @@ export class Origins {
     const foreign = this.#foreignOrigin(request, origin);
     const type = headers.get('content-type') ?? '';
     const suspect = foreign
-      ? !this.mayUseCookies(foreign) && UNASKED_TYPE.test(type)
+      ? !this.mayUseCookies(foreign) && SIMPLE_TYPE.test(type)
       : !origin && headers.has('cookie') && FORM_TYPE.test(type);
     if (!suspect || /^Bearer /i.test(headers.get('authorization') ?? '')) return;
     if (PREFLIGHT_HEADERS.some((name) => headers.has(name))) return;
@@ -98,7 +98,7 @@ export class Origins {
   }
 }
 
-/** In place of Yoga's, which answers an origin that is not listed with "null", the origin of any sandboxed page. */
+/** Replaces Yoga's CORS, which answers an unlisted origin with "null", the origin of any sandboxed page. */
 export function useCors(origins: Origins): Plugin {
   return {
     onRequest({ request, endResponse }) {

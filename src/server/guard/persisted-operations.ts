@@ -13,13 +13,13 @@ function hashOf({ extensions }: Data): string | undefined {
   return typeof hash === 'string' ? hash : undefined;
 }
 
-/** As Apollo, urql and Relay send it. */
+/** As Apollo, urql and Relay send the id. */
 function idOf(params: Data): string | undefined {
   const id = hashOf(params) || params.documentId || params.doc_id;
   return typeof id === 'string' ? id : undefined;
 }
 
-/** Clients know this message, and then send the text. A CDN that kept the answer would make them do so for good. */
+/** On this message clients send the full text. If a CDN cached it, they would do so forever. */
 const notFound = (): GraphQLError =>
   new GraphQLError('PersistedQueryNotFound', {
     extensions: { code: 'NOT_FOUND', http: { status: 200, headers: { 'cache-control': 'no-store' } } },
@@ -43,7 +43,7 @@ export class PersistedOperations {
     const [{ query }, hash, manifest] = [params, hashOf(params), this.app.config.persisted_operations];
     if (!query || typeof query !== 'string' || hash === undefined || manifest?.only) return;
     const bytes = Buffer.from(query);
-    // What is kept is a copy of just the bytes that were hashed: the text may be a slice of a large request.
+    // Keeps a copy, since the text may be a slice of a large request.
     if (createHash('sha256').update(bytes).digest('hex') === hash.toLowerCase()) this.#learned.set(hash, String(bytes));
     // A manifest's ids need not be hashes, and a client with a newer manifest falls back on sending its text.
     else if (!manifest) {

@@ -9,15 +9,14 @@ import { countAttempt } from '../../storage/rates.js';
 
 type Settings = NonNullable<Config['rate_limit']>;
 
-/** Where a request came from. */
-export interface Peer {
+interface Peer {
   readonly address: string | undefined;
   readonly forwardedFor: string | null | undefined;
 }
 
-const CALLERS_KEPT = 100_000;
+const MAX_CALLERS = 100_000;
 
-/** One subscriber has a whole IPv6 network of 64 bits. */
+/** Reduces an IPv6 address to its /64 network, since one client owns all of it. */
 function networkOf(address: string): string {
   const plain = address.replace(/^::ffff:(?=\d+\.)|^\[|\](:\d+)?$|(?<=\.\d+):\d+$/gi, '');
   if (!isIPv6(plain)) return plain;
@@ -31,7 +30,7 @@ function networkOf(address: string): string {
 
 /** Counts each caller's requests in a window that starts with the first of them. */
 export class RateLimiter {
-  readonly #windows = new LRUCache<string, { count: number; readonly endsAt: number }>({ max: CALLERS_KEPT });
+  readonly #windows = new LRUCache<string, { count: number; readonly endsAt: number }>({ max: MAX_CALLERS });
 
   constructor(
     private readonly settings: Settings,
@@ -42,7 +41,7 @@ export class RateLimiter {
     const { requests, window_seconds: seconds, shared, exempt_roles } = this.settings;
     if (rightsOf(caller).has(exempt_roles)) return;
     const key = caller.id === null ? `address ${this.#addressOf(peer)}` : `user ${caller.id}`;
-    // A caller who is over the limit here alone is over it everywhere, and costs the database nothing more.
+    // A caller who is over the limit on this gateway alone is refused without a database query.
     let wait = this.#countHere(key);
     if (wait === 0 && shared) wait = await countAttempt(this.database, ['request', key], { requests, seconds });
     if (wait === 0) return;
@@ -51,7 +50,7 @@ export class RateLimiter {
     throw new GatewayError('LIMIT_EXCEEDED', message, details);
   }
 
-  /** Each proxy appends the address that it saw. What stands before those, the client wrote. */
+  /** Each proxy appends the address that it saw. Earlier entries come from the client and are not trusted. */
   #addressOf({ address = '', forwardedFor }: Peer): string {
     const { proxies } = this.settings;
     const forwarded = proxies > 0 ? forwardedFor?.split(',').slice(-proxies)[0]?.trim() : undefined;

@@ -9,7 +9,7 @@ import type { App } from '../../metadata/load.js';
 const SAFE_ID = /^\w[\w-]{0,99}$/;
 const TRANSLATION_ID = /^([a-z]{2,3}(?:[-_][a-z\d]{1,8}){0,4})\.(\w[\w-]{0,99})$/i;
 
-/** As answers name a file: from its metadata directory, so that the server's own paths stay unknown. */
+/** The path relative to its metadata directory, so that responses do not reveal the server's paths. */
 export function shortPath(dirs: readonly string[], path: string): string {
   const inside = dirs.map((dir) => relative(dir, path)).find(isInside);
   return (inside ?? relative('.', path)).replaceAll(sep, '/');

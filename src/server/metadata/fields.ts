@@ -11,14 +11,13 @@ import { fieldsIn } from '../../model/walk.js';
 import { describeValue, percentStyle } from '../../reports/describe.js';
 import type { Viewer } from './viewer.js';
 
-/** Each text of a definition, translated where it can be. */
 export function textsOf({ translator }: Viewer, path: TextPath, source: Readonly<Data>, keys: readonly string[]): Data {
   return Object.fromEntries(keys.map((key) => [key, translator.text([...path, key]) ?? own(source, key)]));
 }
 
 const HINTS = ['hidden', 'readonly', 'sortable', 'rows', 'currency', 'format'];
 
-/** What fields, parameters and attributes share, under one spelling whatever the file used. */
+/** Describes a field, parameter or attribute, with canonical keys whatever spelling the file used. */
 export function describeSpec(viewer: Viewer, spec: FieldSpec, path: TextPath): Data {
   const { definition, label } = spec;
   const bound = (digits?: string): unknown => (digits && spec.value.kind !== 'decimal' ? Number(digits) : digits);
@@ -62,14 +61,12 @@ export function describeSpecs(viewer: Viewer, specs: ReadonlyMap<string, FieldSp
 }
 
 function describeOptions({ translator }: Viewer, spec: FieldSpec, path: TextPath): Data[] | undefined {
-  const written = new Map(
-    [spec.definition.options].flat().flatMap((one) => (isData(one) ? [[`${one.value}`, one]] : [])),
-  );
+  const raw = new Map([spec.definition.options].flat().flatMap((one) => (isData(one) ? [[`${one.value}`, one]] : [])));
   return spec.options?.map((option) => ({
     ...option,
     label: translator.text([...path, 'options', option.value]) ?? option.label,
-    icon: written.get(option.value)?.icon,
-    ai_context: written.get(option.value)?.ai_context,
+    icon: raw.get(option.value)?.icon,
+    ai_context: raw.get(option.value)?.ai_context,
     disabled: spec.only && !spec.only.includes(option.value),
   }));
 }
@@ -77,7 +74,7 @@ function describeOptions({ translator }: Viewer, spec: FieldSpec, path: TextPath
 const isReadable = ({ rights }: Viewer, field: Field): boolean =>
   rights.may(field.object, 'read') && rights.view(field) !== 'hidden';
 
-export const isPlain = (viewer: Viewer, field: Field): boolean =>
+const isPlain = (viewer: Viewer, field: Field): boolean =>
   isReadable(viewer, field) && viewer.rights.view(field) === 'plain';
 
 function isWritable({ rights }: Viewer, field: Field): boolean {
@@ -86,7 +83,7 @@ function isWritable({ rights }: Viewer, field: Field): boolean {
   return rights.may(object, 'create') || (!system && rights.may(object, 'update'));
 }
 
-/** A field that is kept from the caller stays out of their forms too, unless they are meant to fill it in. */
+/** A field that is hidden from the caller stays out of their forms too, unless they must fill it in. */
 export function isShown(viewer: Viewer, field: Field): boolean {
   if (isReadable(viewer, field)) return true;
   if (!isWritable(viewer, field)) return false;
@@ -132,7 +129,7 @@ function graphqlNames({ schema }: Viewer, { object, name, idName, attributes }: 
   );
 }
 
-/** The moves that every record is held to. A machine that applies only to some records shows in `<field>_next`. */
+/** The transitions that apply to every record. A conditional state machine shows only in `<field>_next`. */
 function describeStates(field: Field): Data | undefined {
   const machines = machinesOf(field);
   if (machines.length === 0) return undefined;

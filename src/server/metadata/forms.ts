@@ -1,7 +1,7 @@
 import type { Predicate } from '../../model/expression.js';
 import type { SavedForm } from '../../model/saved.js';
 import type { Condition, Form, FormField, FormPart, FormSection } from '../../model/ui/form.js';
-import { passes, resolved, titled, translate } from '../../reports/viewer.js';
+import { mayAccess, resolveValue, titlesOf, translate } from '../../reports/viewer.js';
 import { isShown } from './fields.js';
 import type { Viewer } from './viewer.js';
 
@@ -11,23 +11,23 @@ function plainCondition(viewer: Viewer, filter: Predicate): Condition {
     const parts = filter.parts.map((part) => plainCondition(viewer, part));
     return filter.kind === 'and' ? { all: parts } : { any: parts };
   }
-  // The loader lets through only comparisons of a field with a value. One of a hidden field is false, as for null.
+  // The loader allows only comparisons of a field with a value. On a hidden field they are false, as for null.
   if (filter.kind !== 'compare' || filter.left.kind !== 'field' || !isShown(viewer, filter.left.field))
     return { any: [] };
   const [{ op, right }, field] = [filter, filter.left.field.name];
   if (op === 'isNull' || op === 'isEmpty') return { field, op };
   if (op === 'like' || op === 'match') return { any: [] };
-  if (right?.kind === 'dynamic') return { field, op, value: resolved(viewer, right.name, right.type) };
+  if (right?.kind === 'dynamic') return { field, op, value: resolveValue(viewer, right.name, right.type) };
   return { field, op, value: right?.kind === 'literal' ? right.value : null };
 }
 
-/** Undefined for a caller who can do nothing with it. One who may not save an `edit` form gets it to read. */
+/** Undefined if the caller cannot use the form. An `edit` form that they may not save becomes a `view`. */
 export function describeForm(viewer: Viewer, saved: SavedForm): Form | undefined {
   const { object, editors, layout } = saved;
   const { rights } = viewer;
-  const isEditor = !editors || passes(viewer, { gates: [{ roles: editors }] });
+  const isEditor = !editors || mayAccess(viewer, { gates: [{ roles: editors }] });
   const isOpen = saved.type === 'create' ? isEditor && rights.may(object, 'create') : rights.may(object, 'read');
-  if (!isOpen || !passes(viewer, saved)) return undefined;
+  if (!isOpen || !mayAccess(viewer, saved)) return undefined;
   const mayEdit = isEditor && (rights.may(object, 'update') || rights.may(object, 'create'));
   const when = (filter?: Predicate): Condition | undefined => filter && plainCondition(viewer, filter);
   const heading = (part: Omit<FormPart<Predicate>, 'sections'>): Omit<FormPart, 'sections'> => ({
@@ -52,14 +52,14 @@ export function describeForm(viewer: Viewer, saved: SavedForm): Form | undefined
     if (fields.length === 0) return [];
     return [{ columns, collapsible, collapsed, ...heading(section), fields: fields.map(describeField) }];
   };
-  const defaults = Object.entries(saved.defaults).flatMap(([name, written]) => {
+  const defaults = Object.entries(saved.defaults).flatMap(([name, raw]) => {
     const field = object.fields.get(name);
     const value =
-      field && isShown(viewer, field) && rights.mayWrite(field) ? resolved(viewer, written, field.value) : null;
+      field && isShown(viewer, field) && rights.mayWrite(field) ? resolveValue(viewer, raw, field.value) : null;
     return value === null ? [] : [[name, value]];
   });
   return {
-    ...titled(viewer, saved),
+    ...titlesOf(viewer, saved),
     object: object.name,
     type: saved.type === 'edit' && !mayEdit ? 'view' : saved.type,
     layout,

@@ -7,7 +7,7 @@ import { OPERATIONS } from '../../model/permissions.js';
 import { describeField, describeSpec, describeSpecs, isFollowable, isShown, textsOf } from './fields.js';
 import type { Presenter, Viewer } from './viewer.js';
 
-/** In the order of the object's file, then those that only code defines. */
+/** Declared actions in file order, then those that only code defines. */
 function actionsFor({ app, rights }: Viewer, object: ObjectModel): Action[] {
   const names = new Set([...(app.declaredActions.get(object)?.keys() ?? []), ...object.actions.keys()]);
   return [...names]
@@ -36,7 +36,7 @@ export const presentActions: Presenter = (viewer) =>
 const byName = <T extends { readonly name: string }>(items: readonly T[], describe: (item: T) => Data): Data =>
   Object.fromEntries(items.map((item) => [item.name, describe(item)]));
 
-/** A plural in the source language must not stand beside a translated label. */
+/** Prefers a translated singular to an untranslated plural. */
 export function pluralOf(viewer: Viewer, object: ObjectModel): unknown {
   const text = (key: string): string | undefined => viewer.translator.text([object.name, key]);
   return text('pluralLabel') ?? text('label') ?? object.definition.pluralLabel ?? object.label;
@@ -75,7 +75,6 @@ const rootField = (
   name: string,
 ): GraphQLField<unknown, unknown> | undefined => own(root?.getFields() ?? {}, name);
 
-/** Only the names that the served schema has. */
 function graphqlNames({ schema }: Viewer, { typeName }: ObjectModel): Data {
   const stem = camelCase(typeName);
   const type = (suffix: string): string | undefined => schema.getType(typeName + suffix)?.name;

@@ -4,7 +4,7 @@ import type { Component, Content, Page } from '../../model/ui/page.js';
 import type { Report } from '../../model/ui/report.js';
 import type { View } from '../../model/ui/view.js';
 import { describeReport, describeView, openView } from '../../reports/describe.js';
-import { passes, titled, translate, withoutHidden } from '../../reports/viewer.js';
+import { mayAccess, titlesOf, translate, withoutHidden } from '../../reports/viewer.js';
 import { describeForm } from './forms.js';
 import { pluralOf } from './objects.js';
 import type { Viewer } from './viewer.js';
@@ -20,7 +20,7 @@ export function viewFor(viewer: Viewer, saved: SavedView): View | undefined {
 }
 
 const mayOpen = (viewer: Viewer, page: SavedPage): boolean =>
-  passes(viewer, page) && (!page.object || viewer.rights.may(page.object, 'read'));
+  mayAccess(viewer, page) && (!page.object || viewer.rights.may(page.object, 'read'));
 
 /** The label and icon of what a link leads to, unless the viewer may not open it. */
 export function targetOf(viewer: Viewer, link: Link): Pick<Titled, 'label' | 'icon'> | undefined {
@@ -39,7 +39,7 @@ export function targetOf(viewer: Viewer, link: Link): Pick<Titled, 'label' | 'ic
       return given(forms.get(link.name), describeForm);
     case 'page': {
       const page = pages.get(link.name);
-      return page && page.type !== 'detail' && mayOpen(viewer, page) ? titled(viewer, page) : undefined;
+      return page && page.type !== 'detail' && mayOpen(viewer, page) ? titlesOf(viewer, page) : undefined;
     }
     case 'object': {
       const object = app.catalog.objects.get(link.name);
@@ -89,10 +89,9 @@ function describeContent(viewer: Viewer, content: SavedContent): Content | undef
   }
 }
 
-/** What the viewer may not see leaves no trace. */
 function describeComponents(viewer: Viewer, components: readonly SavedComponent[]): Component[] {
   return components.flatMap(({ id, label, description, width, gates, ...saved }) => {
-    const content = passes(viewer, { gates }) && describeContent(viewer, saved);
+    const content = mayAccess(viewer, { gates }) && describeContent(viewer, saved);
     if (!content) return [];
     return { id, label: translate(viewer, label), description: translate(viewer, description), width, ...content };
   });
@@ -102,5 +101,5 @@ export function describePage(viewer: Viewer, page: SavedPage): Page | undefined 
   if (!mayOpen(viewer, page)) return undefined;
   const { type, object, refresh_interval } = page;
   const components = describeComponents(viewer, page.components);
-  return { ...titled(viewer, page), type, object: object?.name, components, refresh_interval };
+  return { ...titlesOf(viewer, page), type, object: object?.name, components, refresh_interval };
 }

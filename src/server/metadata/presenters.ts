@@ -1,22 +1,23 @@
+// This folder backs /api/metadata: it describes the app as one caller may see it, and saves definitions.
+
 import { groupBy } from '../../common/values.js';
 import type { FileKind } from '../../metadata/discover.js';
 import { languageKey } from '../../metadata/i18n/translations.js';
 import { presentActions, presentObjects } from './objects.js';
+import { forAdmins, presentSources } from './sources.js';
 import { UI_PRESENTERS } from './ui.js';
 import type { Presenter } from './viewer.js';
 import { presentWorkflows } from './workflows.js';
-import { asWritten, forAdmins } from './written.js';
 
 export type MetadataType = FileKind | 'language';
 
-/** Which events an object has hooks for. Code itself is never served. */
+/** Lists only the events. Code is never served. */
 const presentHooks: Presenter = ({ app }) =>
   Array.from(
     groupBy(app.hooks, ({ object }) => object.name),
     ([name, hooks]) => ({ id: name, present: () => ({ name, events: [...new Set(hooks.map(({ event }) => event))] }) }),
   );
 
-/** A language's name for itself. */
 function nativeName(tag: string): string {
   try {
     return new Intl.DisplayNames([languageKey(tag), 'en'], { type: 'language' }).of(languageKey(tag)) ?? tag;
@@ -40,10 +41,10 @@ export const PRESENTERS: Readonly<Record<MetadataType, Presenter>> = {
   language: presentLanguages,
   ...UI_PRESENTERS,
   workflow: presentWorkflows,
-  permission: forAdmins(asWritten('permission')),
-  validation: forAdmins(asWritten('validation')),
-  attribute: forAdmins(asWritten('attribute')),
-  data: forAdmins(asWritten('data')),
-  i18n: forAdmins(asWritten('i18n')),
+  permission: forAdmins(presentSources('permission')),
+  validation: forAdmins(presentSources('validation')),
+  attribute: forAdmins(presentSources('attribute')),
+  data: forAdmins(presentSources('data')),
+  i18n: forAdmins(presentSources('i18n')),
   hook: forAdmins(presentHooks),
 };

@@ -18,28 +18,28 @@ import { isAlways } from '../../model/expression.js';
 import { migrate } from '../../storage/migrations/migrate.js';
 import { destinationOf, shortPath } from './destination.js';
 
-/** The gateway, as far as saving needs it. */
+/** The part of the gateway that saving needs. */
 export interface Editable {
   readonly dirs: readonly string[];
   /** Reads the files as they are now, without serving them. */
   load(draft?: LoadOptions['draft']): Promise<App>;
-  /** Gives the warnings of the new version. */
+  /** Returns the warnings of the new version. */
   reload(): Promise<readonly Problem[]>;
 }
 
-export interface Definition {
+interface Definition {
   readonly kind: DocumentKind;
   readonly id: string;
   readonly content: unknown;
 }
 
-export interface Saved {
+interface Saved {
   readonly file: string;
   readonly created: boolean;
   readonly warnings: readonly (Problem | Pick<Problem, 'severity' | 'message'>)[];
 }
 
-/** Each save is judged against what the one before has left. */
+/** Saves run one at a time, so each is checked against the result of the last. */
 let lastSave: Promise<unknown> = Promise.resolve();
 
 export function saveDefinition(gateway: Editable, session: Session, definition: Definition): Promise<Saved> {
@@ -77,7 +77,7 @@ async function save(gateway: Editable, { runtime, rights }: Session, definition:
   const file = destinationOf(await gateway.load(), dirs, definition.kind, definition.id);
   const before = existsSync(file.path) ? await readFile(file.path) : undefined;
   const mode = before && (await stat(file.path)).mode;
-  // Neither the loader nor the watcher looks at such a name. Beside its destination, it can be renamed in one step.
+  // The loader and the watcher ignore this name. In the same directory, the rename is atomic.
   const draft = join(before ? dirname(file.path) : resolve(dirs[file.layer] ?? '.'), `.${randomUUID()}.tmp`);
   const shown = (problem: Problem): Problem => {
     const renamed = (text: string): string =>
@@ -92,7 +92,7 @@ async function save(gateway: Editable, { runtime, rights }: Session, definition:
   try {
     await writeDraft(render(file, definition.content, before));
     const app = await gateway.load({ file, path: draft });
-    assertSound(app, definition, draft, shown);
+    assertValid(app, definition, draft, shown);
     // A data file is loaded as the system.
     const filled = app.dataFiles.find((one) => one.file === draft)?.read().object;
     if (filled && !isAlways(rights.adminRows(filled))) {
@@ -125,7 +125,7 @@ function render({ path }: MetadataFile, content: unknown, before: Buffer | undef
   return heading + stringify(content, { lineWidth: 0, customTags: [inexactNumberTag] });
 }
 
-function assertSound(app: App, { kind, id }: Definition, draft: string, shown: (problem: Problem) => Problem): void {
+function assertValid(app: App, { kind, id }: Definition, draft: string, shown: (problem: Problem) => Problem): void {
   const records = app.dataFiles.find(({ file }) => file === draft)?.read();
   const problems = [...app.problems, ...(records?.problems ?? [])].filter(isError).map(shown);
   if (problems.length > 0) {

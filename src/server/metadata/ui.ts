@@ -1,7 +1,7 @@
 import { isEmbedded, type SavedApplication, type SavedItem, type SavedMenu, type SavedUi } from '../../model/saved.js';
 import type { Titled } from '../../model/ui/common.js';
 import type { Application, Menu, MenuItem } from '../../model/ui/navigation.js';
-import { passes, titled, translate } from '../../reports/viewer.js';
+import { mayAccess, titlesOf, translate } from '../../reports/viewer.js';
 import { describeForm } from './forms.js';
 import { describePage, reportFor, targetOf, viewFor } from './pages.js';
 import type { Presenter, Viewer } from './viewer.js';
@@ -10,7 +10,7 @@ const leadsSomewhere = (item: MenuItem | undefined): boolean => (item?.link ?? i
 
 function describeItem(viewer: Viewer, item: SavedItem): MenuItem | undefined {
   const { needs, link, icon } = item;
-  if (!passes(viewer, item) || (needs && !viewer.rights.may(needs.object, needs.operation))) return undefined;
+  if (!mayAccess(viewer, item) || (needs && !viewer.rights.may(needs.object, needs.operation))) return undefined;
   const label = translate(viewer, item.label);
   if (link) {
     const target = targetOf(viewer, link);
@@ -20,7 +20,7 @@ function describeItem(viewer: Viewer, item: SavedItem): MenuItem | undefined {
   return items?.length === 0 ? undefined : { label: label ?? '', icon, items };
 }
 
-/** A heading or a separator goes with the items that follow it. */
+/** Drops a heading or a separator that no visible item follows. */
 function describeItems(viewer: Viewer, saved: readonly SavedItem[]): MenuItem[] {
   const items = saved.flatMap((item) => describeItem(viewer, item) ?? []);
   return items.filter((item, index) => leadsSomewhere(item) || leadsSomewhere(items[index + 1]));
@@ -28,8 +28,8 @@ function describeItems(viewer: Viewer, saved: readonly SavedItem[]): MenuItem[] 
 
 function describeMenu(viewer: Viewer, menu: SavedMenu): Menu | undefined {
   const app = menu.app === undefined ? undefined : viewer.app.ui.apps.get(menu.app);
-  const items = passes(viewer, menu) && (!app || passes(viewer, app)) ? describeItems(viewer, menu.items) : [];
-  return items.length > 0 ? { ...titled(viewer, menu), app: menu.app, items } : undefined;
+  const items = mayAccess(viewer, menu) && (!app || mayAccess(viewer, app)) ? describeItems(viewer, menu.items) : [];
+  return items.length > 0 ? { ...titlesOf(viewer, menu), app: menu.app, items } : undefined;
 }
 
 function describeApplication(viewer: Viewer, app: SavedApplication): Application | undefined {
@@ -39,11 +39,11 @@ function describeApplication(viewer: Viewer, app: SavedApplication): Application
     ...describeItems(viewer, app.items),
   ];
   const hasNavigation = menus.length + app.items.length > 0;
-  if (!passes(viewer, app) || (hasNavigation ? items.length === 0 : !viewer.rights.signedIn)) return undefined;
-  return { ...titled(viewer, app), logo, color, home: home && targetOf(viewer, home) && home, items };
+  if (!mayAccess(viewer, app) || (hasNavigation ? items.length === 0 : !viewer.rights.signedIn)) return undefined;
+  return { ...titlesOf(viewer, app), logo, color, home: home && targetOf(viewer, home) && home, items };
 }
 
-function presenting<T extends Titled>(
+function presenterOf<T extends Titled>(
   pick: (ui: SavedUi) => Iterable<T>,
   describe: (viewer: Viewer, saved: T) => Titled | undefined,
 ): Presenter {
@@ -55,10 +55,10 @@ function presenting<T extends Titled>(
 }
 
 export const UI_PRESENTERS = {
-  view: presenting(({ views }) => views.values(), viewFor),
-  report: presenting(({ reports }) => reports.values(), reportFor),
-  form: presenting(({ forms }) => forms.values(), describeForm),
-  page: presenting(({ pages }) => pages.values(), describePage),
-  menu: presenting(({ menus }) => menus.values(), describeMenu),
-  app: presenting(({ apps }) => [...apps.values()].sort((a, b) => a.order - b.order), describeApplication),
+  view: presenterOf(({ views }) => views.values(), viewFor),
+  report: presenterOf(({ reports }) => reports.values(), reportFor),
+  form: presenterOf(({ forms }) => forms.values(), describeForm),
+  page: presenterOf(({ pages }) => pages.values(), describePage),
+  menu: presenterOf(({ menus }) => menus.values(), describeMenu),
+  app: presenterOf(({ apps }) => [...apps.values()].sort((a, b) => a.order - b.order), describeApplication),
 };

@@ -11,5 +11,5 @@ export interface Entry {
   present(): Data;
 }
 
-/** The entries of one kind that the viewer may see. Any other does not exist for them. */
+/** Lists the entries of one kind that the viewer may see. */
 export type Presenter = (viewer: Viewer) => Entry[];

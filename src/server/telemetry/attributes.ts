@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { Attributes } from '@opentelemetry/api';
 import { queryStringOf } from '../encodings.js';
 
-// What OpenTelemetry's semantic conventions want known of a request or a statement when its span starts.
+// The span attributes of requests and statements, by OpenTelemetry's semantic conventions.
 
 export type ReadHeader = (name: string) => string | undefined;
 
@@ -11,14 +11,14 @@ export interface Incoming {
   readonly method?: string;
   /** Below the gateway's mount. Without the query string, which may hold a caller's data. */
   readonly path: string;
-  /** As the client wrote it: a path, or through `fetch` a whole URL. */
-  readonly askedUrl: string;
+  /** As the client sent it: a path, or through `fetch` a whole URL. */
+  readonly rawUrl: string;
   readonly header: ReadHeader;
   readonly message?: IncomingMessage;
 }
 
 const METHODS = ['CONNECT', 'DELETE', 'GET', 'HEAD', 'OPTIONS', 'PATCH', 'POST', 'PUT', 'QUERY', 'TRACE'];
-const LONGEST_SUMMARY = 255;
+const MAX_SUMMARY_LENGTH = 255;
 
 const isKnown = (method: string): boolean =>
   (process.env.OTEL_INSTRUMENTATION_HTTP_KNOWN_METHODS?.match(/[^\s,]+/g) ?? METHODS).includes(method);
@@ -39,24 +39,24 @@ function addressAndPort(host: string | undefined): [address?: string, port?: num
   return [bracketed ?? plain ?? host, port ? Number(port) : undefined];
 }
 
-/** The names of the parameters only, since their values are a caller's data. */
+/** Keeps only the parameter names, since the values are a caller's data. */
 const redacted = (query: string): string =>
   query.replace(/[^&]+/g, (pair) => `${/^[\w.-]{1,64}=/.exec(pair)?.[0] ?? ''}REDACTED`);
 
-export function httpAttributes(method: string, { askedUrl, header, message }: Incoming): Attributes {
-  const [, askedScheme, askedHost, path] = /^(?:(https?):\/\/([^/?]*))?([^?]*)/.exec(askedUrl) ?? [];
+export function httpAttributes(method: string, { rawUrl, header, message }: Incoming): Attributes {
+  const [, rawScheme, rawHost, path] = /^(?:(https?):\/\/([^/?]*))?([^?]*)/.exec(rawUrl) ?? [];
   const socket = message?.socket;
-  const ownScheme = askedScheme ?? (socket && 'encrypted' in socket ? 'https' : 'http');
+  const ownScheme = rawScheme ?? (socket && 'encrypted' in socket ? 'https' : 'http');
   const scheme = /^https?$/.exec(forwarded(header, 'proto')?.toLowerCase() ?? '')?.[0] ?? ownScheme;
   const [address, port] = addressAndPort(
-    forwarded(header, 'host') ?? message?.headers[':authority']?.toString() ?? header('host') ?? askedHost,
+    forwarded(header, 'host') ?? message?.headers[':authority']?.toString() ?? header('host') ?? rawHost,
   );
   return {
     'http.request.method': isKnown(method) ? method : '_OTHER',
     'http.request.method_original': isKnown(method) ? undefined : method,
     'url.scheme': scheme,
     'url.path': path,
-    'url.query': redacted(queryStringOf(askedUrl)) || undefined,
+    'url.query': redacted(queryStringOf(rawUrl)) || undefined,
     'server.address': address,
     'server.port': address ? (port ?? (scheme === 'https' ? 443 : 80)) : undefined,
     'client.address': addressAndPort(forwarded(header, 'for'))[0] ?? socket?.remoteAddress,
@@ -82,5 +82,5 @@ export function querySummary(sql: string): string {
     if (table) parts.add(table.replaceAll('"', ''));
   }
   const summary = [...parts].join(' ');
-  return summary.length > LONGEST_SUMMARY ? summary.slice(0, summary.lastIndexOf(' ', LONGEST_SUMMARY)) : summary;
+  return summary.length > MAX_SUMMARY_LENGTH ? summary.slice(0, summary.lastIndexOf(' ', MAX_SUMMARY_LENGTH)) : summary;
 }

@@ -1,7 +1,7 @@
 import { AggregatorRegistry, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Database } from '../../storage/connection/database.js';
 
-/** Figures are of the process, so they outlast a reload. No label takes its value from a request. */
+/** Metrics belong to the process, so they survive a reload. No label takes its value from a request. */
 const registry = new Registry();
 const registers = [registry];
 const buckets = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30];
@@ -38,7 +38,7 @@ export const executorFallbacks = new Counter({
 });
 
 /** Changed with every request, so kept as plain numbers. */
-export const underWay = { requests: 0, subscriptions: 0 };
+export const inFlight = { requests: 0, subscriptions: 0 };
 
 const databases = new Set<{ readonly database: Database }>();
 
@@ -57,8 +57,8 @@ function poolTotal(key: 'busy' | 'idle' | 'waiting'): number {
 const cpuSeconds = ({ user, system } = process.cpuUsage()): number => (user + system) / 1e6;
 
 const READINGS: readonly (readonly [name: string, help: string, read: () => number])[] = [
-  ['objectgate_requests_in_flight', 'Requests being answered.', () => underWay.requests],
-  ['objectgate_subscriptions', 'Open subscriptions.', () => underWay.subscriptions],
+  ['objectgate_requests_in_flight', 'Requests being answered.', () => inFlight.requests],
+  ['objectgate_subscriptions', 'Open subscriptions.', () => inFlight.subscriptions],
   ['objectgate_pool_busy_connections', 'Connections to the server that are in use.', () => poolTotal('busy')],
   ['objectgate_pool_idle_connections', 'Connections to the server that are free.', () => poolTotal('idle')],
   ['objectgate_pool_waiting', 'Statements and transactions that wait for a connection.', () => poolTotal('waiting')],
@@ -76,12 +76,11 @@ for (const [name, help, read] of READINGS) {
   const metric = new (name.endsWith('_total') ? Counter : Gauge)({ name, help, registers, collect });
 }
 
-/** One process's figures, as JSON. */
 export type MetricsSnapshot = object[];
 
 let gather: (() => Promise<MetricsSnapshot[]>) | undefined;
 
-/** For one of several workers, which answers for all. Gives the function that takes its own snapshot. */
+/** Makes this worker serve the metrics of all workers. Returns a function that takes its own snapshot. */
 export function shareMetrics(
   worker: number,
   gatherAll: () => Promise<MetricsSnapshot[]>,

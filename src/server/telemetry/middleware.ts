@@ -1,3 +1,5 @@
+// This folder holds the health probes, metrics, traces and request log.
+
 import { type ExecutionResult, getOperationAST } from 'graphql';
 import { isAsyncIterable, type Plugin } from 'graphql-yoga';
 import { publicGraphqlError } from '../errors.js';
@@ -22,11 +24,11 @@ function hangUp(telemetry: RequestTelemetry, status = CLIENT_GONE): void {
 }
 
 function countErrors(telemetry: RequestTelemetry | undefined, { errors = [] }: Pick<ExecutionResult, 'errors'>): void {
-  for (const { extensions } of errors) telemetry?.failed(extensions?.code);
+  for (const { extensions } of errors) telemetry?.onError(extensions?.code);
 }
 
-/** The same server, where probes are answered first and every other request is a visit. */
-export function withTelemetry(http: HttpServer, served: ServerSetup, probes: Probes): HttpServer {
+/** Wraps a server so that it answers probes first, and records every other request. */
+export function withTelemetry(http: HttpServer, setup: ServerSetup, probes: Probes): HttpServer {
   return {
     handle(request, response, context) {
       const { method = 'GET', url = '/', headers } = request;
@@ -34,8 +36,8 @@ export function withTelemetry(http: HttpServer, served: ServerSetup, probes: Pro
       const header: ReadHeader = (name) => headers[name]?.toString();
       const probe = probes.answer(method, path, header);
       if (probe) return void probe.then(({ status, headers, body }) => response.writeHead(status, headers).end(body));
-      const incoming = { method, path, askedUrl: context.askedUrl ?? url, header, message: request };
-      const telemetry = new RequestTelemetry(served, incoming);
+      const incoming = { method, path, rawUrl: context.rawUrl ?? url, header, message: request };
+      const telemetry = new RequestTelemetry(setup, incoming);
       response.setHeader(ID_HEADER, telemetry.id);
       if (response.closed) hangUp(telemetry);
       response.on('close', () => {
@@ -50,10 +52,10 @@ export function withTelemetry(http: HttpServer, served: ServerSetup, probes: Pro
       const [{ method, signal }, { pathname: path }, header] = [request, new URL(request.url), headersOf(request)];
       const probe = await probes.answer(method, path, header);
       if (probe) return new Response(method === 'HEAD' ? null : probe.body, probe);
-      const telemetry = new RequestTelemetry(served, {
+      const telemetry = new RequestTelemetry(setup, {
         method,
         path,
-        askedUrl: context.askedUrl ?? request.url,
+        rawUrl: context.rawUrl ?? request.url,
         header,
       });
       const leave = (): void => hangUp(telemetry);
@@ -70,16 +72,16 @@ export function withTelemetry(http: HttpServer, served: ServerSetup, probes: Pro
     },
 
     async run(params, request, context) {
-      const telemetry = new RequestTelemetry(served, {
+      const telemetry = new RequestTelemetry(setup, {
         path: '/graphql',
-        askedUrl: request.url,
+        rawUrl: request.url,
         header: headersOf(request),
       });
       try {
         const running = inTrace(telemetry.trace, () => http.run(params, request, { ...context, telemetry }));
         const result = await running.catch((error: unknown) => {
           telemetry.tagError(error);
-          return { errors: [publicGraphqlError(error, served.runtime.logger)] };
+          return { errors: [publicGraphqlError(error, setup.runtime.logger)] };
         });
         if (!isAsyncIterable(result)) countErrors(telemetry, result);
         return result;
@@ -90,17 +92,17 @@ export function withTelemetry(http: HttpServer, served: ServerSetup, probes: Pro
   };
 }
 
-/** Tells the visit what only Yoga knows. */
+/** Reports what only Yoga sees: subscriptions and GraphQL errors. */
 export function useTelemetry(): Plugin<TelemetryContext, TelemetryContext> {
   return {
     onSubscribe({ args, context: { telemetry } }) {
       const operation = getOperationAST(args.document, args.operationName);
       if (operation) telemetry?.onOperation(operation);
-      // Subscribers share their reads, so the one who leaves must not cancel them.
+      // Subscribers share their reads, so one that leaves must not cancel them.
       telemetry?.detach();
       return { onSubscribeResult: ({ result }) => (isAsyncIterable(result) ? telemetry?.end(200) : undefined) };
     },
-    // Here, since a request that is refused before its operation runs has no result of an execution.
+    // Errors are counted here, since a request that is refused early has no execution result.
     onResultProcess({ result, serverContext: { telemetry } }) {
       if (!isAsyncIterable(result)) for (const one of [result].flat()) countErrors(telemetry, one);
     },

@@ -8,7 +8,7 @@ import type { ReadHeader } from './attributes.js';
 import { METRICS_TYPE, measurePool, metricsText } from './metrics.js';
 import { HEALTHY, type ProbeResponse, probeResponse, refusal } from './probe-responses.js';
 
-const READY_PATIENCE_MS = 2000;
+const READY_TIMEOUT_MS = 2000;
 const PROBE = /^\/(healthz|readyz|metrics)\/?$/;
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
@@ -24,7 +24,7 @@ export class Probes {
     this.#forgetPool = measurePool(runtime.database);
   }
 
-  /** Undefined for any other request. */
+  /** Returns undefined if the request is not a probe. */
   answer(method: string, path: string, header: ReadHeader): Promise<ProbeResponse> | undefined {
     const name = method === 'GET' || method === 'HEAD' ? PROBE.exec(path)?.[1] : undefined;
     if (!name) return undefined;
@@ -52,7 +52,7 @@ export class Probes {
 
   async #assertReady(): Promise<void> {
     if (this.#stopped) throw new GatewayError('UNAVAILABLE', 'The gateway is shutting down.');
-    // One statement at a time, however many ask.
+    // Concurrent probes share one ping.
     this.#checking ??= ping(this.runtime.database).finally(() => {
       this.#checking = undefined;
     });
@@ -60,7 +60,7 @@ export class Probes {
     const checked = this.#checking.then((answered) => {
       ready = answered;
     });
-    await waitAtMost(READY_PATIENCE_MS, checked);
+    await waitAtMost(READY_TIMEOUT_MS, checked);
     if (!ready) throw new GatewayError('UNAVAILABLE', 'The database does not answer.');
   }
 }

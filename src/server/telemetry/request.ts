@@ -6,22 +6,22 @@ import type { RequestContext, StatementTiming } from '../../engine/request-conte
 import type { Runtime } from '../../engine/runtime.js';
 import { Cancellation } from '../../storage/connection/cancellation.js';
 import type { Incoming } from './attributes.js';
-import { errorsSent, executorFallbacks, requestSeconds, statementSeconds, underWay } from './metrics.js';
+import { errorsSent, executorFallbacks, inFlight, requestSeconds, statementSeconds } from './metrics.js';
 import { RequestTrace } from './tracing.js';
 
 export const ID_HEADER = 'x-request-id';
 const DEBUG_HEADER = 'x-objectgate-debug';
 const GIVEN_ID = /^[\w.:=+/-]{1,128}$/;
 const ROUTE = /^\/(?:api\/(query|metadata|files|reports)|(graphql|console))\b/;
-const LONGEST_LOGGED_TEXT = 200;
+const MAX_LOGGED_LENGTH = 200;
 
-/** As nginx has it. */
+/** nginx's status for a client that closed the connection. */
 export const CLIENT_GONE = 499;
 
-const claimed = new WeakMap<object, string>();
+const requestIds = new WeakMap<object, string>();
 
 /** The id of the request in which this error was thrown, or else a new one. */
-export const requestIdOf = (error: unknown): string => claimed.get(Object(error)) ?? randomUUID();
+export const requestIdOf = (error: unknown): string => requestIds.get(Object(error)) ?? randomUUID();
 
 const rounded = (ms: number): number => Math.round(ms * 100) / 100;
 
@@ -43,23 +43,22 @@ export class RequestTelemetry implements RequestContext {
   #ended = false;
 
   constructor(
-    private readonly served: { readonly runtime: Runtime; readonly dev: boolean },
+    private readonly setup: { readonly runtime: Runtime; readonly dev: boolean },
     private readonly incoming: Incoming,
   ) {
     const { header } = incoming;
     const given = header(ID_HEADER);
     this.id = given && GIVEN_ID.test(given) ? given : randomUUID();
     this.trace = RequestTrace.start(incoming);
-    if (served.dev && header(DEBUG_HEADER) !== undefined) this.#statements = [];
-    underWay.requests++;
+    if (setup.dev && header(DEBUG_HEADER) !== undefined) this.#statements = [];
+    inFlight.requests++;
   }
 
   detach(): void {
     this.cancellation = undefined;
   }
 
-  /** Such as `/api/query/:object`. */
-  matches(route: string): void {
+  onRoute(route: string): void {
     this.#route = route;
   }
 
@@ -71,7 +70,7 @@ export class RequestTelemetry implements RequestContext {
     statementSeconds.observe(statement.ms / 1000);
     if (this.#ended) return;
     this.#statements?.push(statement);
-    this.trace?.addStatement(statement, this.served.runtime.config.schema);
+    this.trace?.addStatement(statement, this.setup.runtime.config.schema);
   }
 
   onFallback(reason: string): void {
@@ -80,7 +79,7 @@ export class RequestTelemetry implements RequestContext {
 
   tagError(error: unknown): void {
     if (error instanceof GraphQLError && error.originalError) this.tagError(error.originalError);
-    else claimed.set(Object(error), this.id);
+    else requestIds.set(Object(error), this.id);
   }
 
   extensions(): Data | undefined {
@@ -91,8 +90,8 @@ export class RequestTelemetry implements RequestContext {
     return { debug: { ms: rounded(performance.now() - this.#start), statements } };
   }
 
-  /** The response holds an error. A plugin's or a hook's own code could be anything. */
-  failed(code: unknown): void {
+  /** Counts an error in the response. Plugins and hooks may use unknown codes. */
+  onError(code: unknown): void {
     const known = ERROR_CODES.find((candidate) => candidate === code) ?? 'OTHER';
     errorsSent.inc({ code: known });
     this.#codes = (this.#codes ?? new Set<string>()).add(known);
@@ -102,7 +101,7 @@ export class RequestTelemetry implements RequestContext {
   end(status: number): void {
     if (this.#ended) return;
     this.#ended = true;
-    underWay.requests--;
+    inFlight.requests--;
     const ms = performance.now() - this.#start;
     const kind = this.#operation?.operation ?? kindOf(this.incoming.path);
     if (kind !== 'subscription') requestSeconds.observe({ kind, status }, ms / 1000);
@@ -115,14 +114,14 @@ export class RequestTelemetry implements RequestContext {
       operationName: this.#name,
       codes: errors,
     });
-    const { config, logger } = this.served.runtime;
+    const { config, logger } = this.setup.runtime;
     if (!config.log.requests) return;
-    const [{ method = 'WS' }, path] = [this.incoming, this.incoming.path.slice(0, LONGEST_LOGGED_TEXT)];
+    const [{ method = 'WS' }, path] = [this.incoming, this.incoming.path.slice(0, MAX_LOGGED_LENGTH)];
     const details = { requestId, traceId, method, path, kind, operation: this.#name, status, errors, ms: rounded(ms) };
     logger.info(details, `${method} ${path} ${status} in ${details.ms} ms`);
   }
 
   get #name(): string | undefined {
-    return this.#operation?.name?.value.slice(0, LONGEST_LOGGED_TEXT);
+    return this.#operation?.name?.value.slice(0, MAX_LOGGED_LENGTH);
   }
 }

@@ -18,13 +18,12 @@ import { httpAttributes, httpSpanName, type Incoming, querySummary, type ReadHea
 const TRACER = 'objectgate';
 const NO_SDK = new ProxyTracerProvider().getDelegate();
 const GRAPHQL_PATH = /^\/graphql\/?$/;
-/** The other codes are a caller's faults, which leave a server's span without a status, as a 4xx does. */
-const SERVER_FAULTS = ['INTERNAL', 'UNAVAILABLE'];
+/** Other codes are the caller's errors, which leave a server span without a status, as a 4xx does. */
+const SERVER_ERRORS = ['INTERNAL', 'UNAVAILABLE'];
 
 const HEADERS: TextMapGetter<ReadHeader> = { keys: () => [], get: (read, name) => read(name) };
 
-/** How a request ended. */
-export interface Outcome {
+interface RequestEnd {
   readonly requestId: string;
   /** Absent when the client left before the answer began. */
   readonly status?: number;
@@ -53,10 +52,10 @@ export class RequestTrace {
   readonly #route?: string;
   readonly #http?: Span;
   readonly #graphql?: Span;
-  /** That of the innermost span. */
+  /** The context of the innermost span. */
   readonly context: Context;
 
-  /** Undefined unless the process has an OpenTelemetry SDK, so that without one no attribute is worked out. */
+  /** Returns undefined without an OpenTelemetry SDK, so that no attribute is computed in vain. */
   static start(incoming: Incoming): RequestTrace | undefined {
     const provider = trace.getTracerProvider();
     const isOff = provider instanceof ProxyTracerProvider && provider.getDelegate() === NO_SDK;
@@ -107,15 +106,15 @@ export class RequestTrace {
     endSpan(span, rows === undefined ? errorType : undefined, start + ms);
   }
 
-  end({ requestId, status, route = this.#route, operationType, operationName, codes }: Outcome): void {
+  end({ requestId, status, route = this.#route, operationType, operationName, codes }: RequestEnd): void {
     const ours = { 'objectgate.request_id': requestId, 'objectgate.error_codes': codes };
     const cancelled = status === undefined ? 'cancelled' : undefined;
     if (this.#graphql) {
-      // Not by the operation's name, which a client chooses: there must be few names of spans.
+      // Named by type: a client chooses the operation's name, and span names must be few.
       if (operationType) this.#graphql.updateName(operationType);
       const operation = { 'graphql.operation.type': operationType, 'graphql.operation.name': operationName };
       this.#graphql.setAttributes({ ...operation, ...ours });
-      endSpan(this.#graphql, SERVER_FAULTS.find((code) => codes?.includes(code)) ?? cancelled);
+      endSpan(this.#graphql, SERVER_ERRORS.find((code) => codes?.includes(code)) ?? cancelled);
     }
     if (this.#http && this.#method) {
       this.#http.updateName(httpSpanName(this.#method, route));

@@ -3,7 +3,6 @@ import { badInput, GatewayError } from '../../common/errors.js';
 import { type Data, isData } from '../../common/values.js';
 import { ACT_AS_HEADER } from '../act-as.js';
 
-/** The request that opened a socket. */
 export function handshakeOf({ url = '/', headers: given }: IncomingMessage): Request {
   const address = `http://${given.host ?? 'localhost'}${url}`;
   if (!URL.canParse(address) || new URL(address).username) throw badInput('The request has no valid address.');
@@ -24,7 +23,7 @@ function authorizationIn(params: Data): unknown {
   return header || (typeof params.token === 'string' && params.token ? `Bearer ${params.token}` : params.token);
 }
 
-/** What an operation on the socket would have been over HTTP. A token in the connection's parameters wins. */
+/** Builds the HTTP equivalent of an operation on the socket. A token in the connection's parameters wins. */
 export function requestOn(handshake: Request, params: Data = {}): Request {
   const headers = new Headers(handshake.headers);
   const authorization = authorizationIn(params);

@@ -4,8 +4,8 @@ import { parseJson, stringifyJson } from '../../common/json.js';
 
 const FROM_SERVERS = [MessageType.ConnectionAck, MessageType.Next, MessageType.Error];
 
-/** Why a client must not send this message, which `graphql-ws` does not tell it. */
-export function faultOfMessage(text: string): string | undefined {
+/** Explains why a client's message is invalid, which `graphql-ws` does not report. */
+export function messageError(text: string): string | undefined {
   try {
     const { type } = parseMessage(text);
     return FROM_SERVERS.includes(type) ? `Only a server sends a message of the type "${type}".` : undefined;
@@ -15,8 +15,8 @@ export function faultOfMessage(text: string): string | undefined {
 }
 
 /**
- * `graphql-ws` reads and writes with `JSON`, which rounds long numbers. So a message passes through it as one string,
- * and these two turn that string into the message and back.
+ * `graphql-ws` uses `JSON`, which rounds long numbers. So each message passes through it as one string, and these two
+ * functions convert between that string and the message.
  */
 export const keepingDigits = {
   jsonMessageReviver: (_key: string, text: string): unknown => parseJson(text),
@@ -25,5 +25,5 @@ export const keepingDigits = {
 
 export const wrapMessage = (text: string): string => JSON.stringify(text);
 
-/** A pong does not pass the replacer. */
+/** A pong skips the replacer, so it is not wrapped. */
 export const unwrapMessage = (data: string): string => (data.startsWith('"') ? JSON.parse(data) : data);

@@ -1,7 +1,7 @@
 import { type ExecutionResult, GraphQLError } from 'graphql';
 import type { Results } from '../streams.js';
 
-/** Yoga notes the HTTP status of an error among its extensions. */
+/** Removes the HTTP status that Yoga keeps in an error's extensions. */
 export function withoutHttp(result: ExecutionResult): ExecutionResult {
   if (!result.errors) return result;
   const errors = result.errors.map(({ message, nodes, source, positions, path, extensions }) => {
@@ -11,7 +11,7 @@ export function withoutHttp(result: ExecutionResult): ExecutionResult {
   return { ...result, errors };
 }
 
-/** The protocol has a message of its own for the error that ends a subscription. */
+/** Throws the error that ends a subscription, so that `graphql-ws` sends it as an `error` message. */
 export function forSocket(results: AsyncIterator<ExecutionResult>): Results {
   return {
     async next() {

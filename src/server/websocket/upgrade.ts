@@ -1,3 +1,5 @@
+// This folder serves GraphQL over WebSockets, with the `graphql-ws` protocol.
+
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { GatewayError } from '../../common/errors.js';
@@ -8,13 +10,13 @@ import { GRAPHQL_URL, type HttpServer, type ServerSetup } from '../http.js';
 import { handshakeOf } from './handshake.js';
 import type { SocketServer } from './server.js';
 
-/** The WebSocket door of one version of the app. Its libraries load with the first socket. */
+/** Accepts WebSocket upgrades for one version of the app. The libraries load with the first socket. */
 export class Sockets {
   #server?: Promise<SocketServer>;
   #stopped?: StopReason;
 
   constructor(
-    private readonly served: ServerSetup,
+    private readonly setup: ServerSetup,
     private readonly http: HttpServer,
   ) {}
 
@@ -23,13 +25,13 @@ export class Sockets {
     socket.on('error', () => socket.destroy());
     try {
       const handshake = handshakeOf(request);
-      this.served.guard.origins.screenHandshake(handshake);
+      this.setup.guard.origins.screenHandshake(handshake);
       if (!GRAPHQL_URL.test(handshake.url)) throw new GatewayError('NOT_FOUND', 'WebSockets are served at /graphql.');
       if (this.#stopped) throw stopError(this.#stopped);
-      this.#server ??= import('./server.js').then(({ SocketServer }) => new SocketServer(this.served, this.http));
+      this.#server ??= import('./server.js').then(({ SocketServer }) => new SocketServer(this.setup, this.http));
       (await this.#server).accept(request, socket, head, handshake);
     } catch (error) {
-      refuse(socket, publicError(error, this.served.runtime.logger));
+      refuse(socket, publicError(error, this.setup.runtime.logger));
     }
   }
 

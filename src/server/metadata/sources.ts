@@ -8,21 +8,21 @@ import type { YamlNode } from '../../metadata/yaml/node.js';
 import { isAlways } from '../../model/expression.js';
 import type { Entry, Presenter, Viewer } from './viewer.js';
 
-/** Digits that a number would change, such as `007` or `1.10`, become text, which the loader reads as it did them. */
-function faithfully(node: YamlNode): unknown {
+/** Digits that a number would change, such as `007` or `1.10`, become text, which loads to the same value. */
+function sourceValue(node: YamlNode): unknown {
   const isPlainJson = node.key === 'ai_context' || (node.isMap && /^default(Value|_value)?$/.test(node.key));
   if (isPlainJson) return node.value;
   if (node.isMap) return mapOf(node);
-  if (node.isList) return node.items.map(faithfully);
+  if (node.isList) return node.items.map(sourceValue);
   const { typed = '', value } = node;
   return /^[-+]?\d+(\.\d+)?$/.test(typed) && typed !== String(value) ? typed : value;
 }
 
 const mapOf = ({ entries }: YamlNode): Data =>
-  Object.fromEntries(Array.from(entries, ([key, entry]) => [key, faithfully(entry)]));
+  Object.fromEntries(Array.from(entries, ([key, entry]) => [key, sourceValue(entry)]));
 
-/** Objects merge and rules add up. Of other documents with one id, the last counts. */
-function joined(kind: DocumentKind, nodes: readonly YamlNode[]): YamlNode {
+/** Merges documents with one id: objects combine, rules add up, and otherwise the last wins. */
+function merge(kind: DocumentKind, nodes: readonly YamlNode[]): YamlNode {
   if (kind === 'object') return nodes.reduce(mergeObjects);
   return nodes.reduce((earlier, later) => {
     if (kind !== 'validation') return later;
@@ -38,11 +38,11 @@ export function sourcesOf({ app, rights }: Viewer, kind: DocumentKind): Entry[] 
   const byId = groupBy(app.documents.get(kind) ?? [], ({ id }) => id);
   return Array.from(byId, ([id, documents]) => {
     const nodes = documents.map(({ node }) => node);
-    return { id, present: () => ({ ...(key && { [key]: id }), ...mapOf(joined(kind, nodes)) }) };
+    return { id, present: () => ({ ...(key && { [key]: id }), ...mapOf(merge(kind, nodes)) }) };
   });
 }
 
-/** A data file holds whole records, so it is only for an admin from whom no record of its object is kept. */
+/** A data file holds whole records, so only an admin who may see every record of its object gets it. */
 function dataSources({ files, dataFiles, catalog }: App, rights: Rights): Entry[] {
   const withheld = new Set<unknown>(
     [...catalog.objects.values()].filter((object) => !isAlways(rights.adminRows(object))),
@@ -71,7 +71,7 @@ export const forAdmins =
   (viewer) =>
     viewer.rights.has(['admin']) ? present(viewer) : [];
 
-export const asWritten =
+export const presentSources =
   (kind: DocumentKind): Presenter =>
   (viewer) =>
     sourcesOf(viewer, kind).map(named);
