@@ -24,12 +24,10 @@ interface StepResult {
 export const updateTask = (run: WorkflowRun, task: Task, changes: Partial<Task>): Promise<void> =>
   saveTask(executorOf(run.session), Object.assign(task, changes));
 
-export const addHistory = (
-  run: WorkflowRun,
-  task: Task,
-  entry: Omit<NewTask, 'id' | 'run_id' | 'step'>,
-): Promise<void> =>
-  insertTasks(executorOf(run.session), [{ ...entry, id: uuidv7(), run_id: task.run_id, step: task.step }]);
+type HistoryEntry = Omit<NewTask, 'id' | 'run_id' | 'step'>;
+
+export const addHistory = (run: WorkflowRun, { run_id, step }: Task, entry: HistoryEntry): Promise<void> =>
+  insertTasks(executorOf(run.session), [{ ...entry, id: uuidv7(), run_id, step }]);
 
 const openTasks = ({ session, row }: WorkflowRun): Promise<Task[]> =>
   findTasksIn(executorOf(session), row.id, ['ready', 'waiting']);

@@ -15,8 +15,10 @@ export async function peopleIn(run: WorkflowRun, recipients: readonly Recipient[
       const { users, roles } = peopleOf(run.state.assignees ?? []);
       named.users.push(...users);
       named.roles.push(...roles);
-    } else
-      named[`${recipient.kind}s`].push(...[await resolver.one(recipient.value)].flat().map(plainText).filter(Boolean));
+    } else {
+      const values = [await resolver.one(recipient.value)].flat();
+      named[`${recipient.kind}s`].push(...values.map(plainText).filter(Boolean));
+    }
   }
   return named;
 }

@@ -52,12 +52,8 @@ export function withTelemetry(http: HttpServer, setup: ServerSetup, probes: Prob
       const [{ method, signal }, { pathname: path }, header] = [request, new URL(request.url), headersOf(request)];
       const probe = await probes.answer(method, path, header);
       if (probe) return new Response(method === 'HEAD' ? null : probe.body, probe);
-      const telemetry = new RequestTelemetry(setup, {
-        method,
-        path,
-        rawUrl: context.rawUrl ?? request.url,
-        header,
-      });
+      const incoming = { method, path, rawUrl: context.rawUrl ?? request.url, header };
+      const telemetry = new RequestTelemetry(setup, incoming);
       const leave = (): void => hangUp(telemetry);
       signal.addEventListener('abort', leave);
       try {
@@ -72,11 +68,8 @@ export function withTelemetry(http: HttpServer, setup: ServerSetup, probes: Prob
     },
 
     async run(params, request, context) {
-      const telemetry = new RequestTelemetry(setup, {
-        path: '/graphql',
-        rawUrl: request.url,
-        header: headersOf(request),
-      });
+      const incoming = { path: '/graphql', rawUrl: request.url, header: headersOf(request) };
+      const telemetry = new RequestTelemetry(setup, incoming);
       try {
         const running = inTrace(telemetry.trace, () => http.run(params, request, { ...context, telemetry }));
         const result = await running.catch((error: unknown) => {
