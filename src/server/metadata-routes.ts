@@ -2,19 +2,19 @@ import { badInput, GatewayError } from '../common/errors.js';
 import { didYouMean } from '../common/suggest.js';
 import { type Data, isData, own, quote } from '../common/values.js';
 import type { DocumentKind } from '../metadata/documents.js';
-import { translatorFor } from '../metadata/i18n/translations.js';
 import { withKnownKeys } from '../query/keys.js';
+import { viewerOf } from '../reports/viewer.js';
 import { type MetadataType, PRESENTERS } from './metadata/presenters.js';
 import { saveDefinition } from './metadata/save.js';
+import { sourcesOf } from './metadata/sources.js';
 import type { Entry, Viewer } from './metadata/viewer.js';
-import { sourcesOf } from './metadata/written.js';
 import { readJson } from './requests.js';
 import { jsonResponse } from './responses.js';
 import type { Route, RouteCall } from './route.js';
 
 const isType = (name: string): name is MetadataType => Object.hasOwn(PRESENTERS, name);
 
-/** In the singular or the plural. */
+/** Accepts the singular or the plural. */
 function typeOf({ params: { type = 'object' } }: RouteCall): MetadataType {
   const found = [type, type.replace(/s$/, '')].find(isType);
   if (found) return found;
@@ -23,7 +23,7 @@ function typeOf({ params: { type = 'object' } }: RouteCall): MetadataType {
   throw new GatewayError('NOT_FOUND', `There is no metadata type ${quote(type)}.${hint}`);
 }
 
-/** The kind whose files an admin may read and write as they are. */
+/** The requested kind of file, if the caller may read and write its source. */
 function editableKind(call: RouteCall, verb: string): DocumentKind {
   const { rights } = call.session;
   if (!rights.has(['admin'])) throw rights.refusal(`${verb} metadata files`, { operation: verb });
@@ -33,21 +33,19 @@ function editableKind(call: RouteCall, verb: string): DocumentKind {
   throw badInput(`Files of the type "${type}" are code, which never travels over HTTP.`);
 }
 
-/** `pick` chooses from the entries that the caller may see. */
-function reading(path: string, pick: (entries: readonly Entry[], call: RouteCall) => unknown): Route {
+function readRoute(path: string, pick: (entries: readonly Entry[], call: RouteCall) => unknown): Route {
   return {
     method: 'GET',
     path,
     handle(call) {
-      const { app, schema, url, session } = call;
+      const { schema, url, session } = call;
       const { source = 'false' } = withKnownKeys(Object.fromEntries(url.searchParams), ['lang', 'source'], []);
       if (source !== 'true' && source !== 'false') throw badInput('Expected true or false.', ['source']);
-      const translator = translatorFor(app.translations, app.config.language, session.languages);
-      const viewer: Viewer = { app, schema, translator, caller: session.caller, rights: session.rights };
+      const viewer: Viewer = { ...viewerOf(session), schema };
       const entries =
         source === 'true' ? sourcesOf(viewer, editableKind(call, 'read')) : PRESENTERS[typeOf(call)](viewer);
-      const headers = { 'cache-control': 'private, no-cache', 'content-language': encodeURI(translator.language) };
-      return jsonResponse(pick(entries, call), { headers });
+      const language = encodeURI(viewer.translator.language);
+      return jsonResponse(pick(entries, call), { 'cache-control': 'private, no-cache', 'content-language': language });
     },
   };
 }
@@ -65,13 +63,13 @@ function one(entries: readonly Entry[], call: RouteCall): Data {
 const mapOf = (part: unknown): Data => (isData(part) ? part : {});
 
 export const metadataRoutes: readonly Route[] = [
-  reading('/api/metadata', all),
-  reading('/api/metadata/:type', all),
-  reading('/api/metadata/:type/:id', one),
-  reading('/api/metadata/object/:id/actions', (entries, call) => ({
+  readRoute('/api/metadata', all),
+  readRoute('/api/metadata/:type', all),
+  readRoute('/api/metadata/:type/:id', one),
+  readRoute('/api/metadata/object/:id/actions', (entries, call) => ({
     items: Object.values(mapOf(one(entries, call).actions)),
   })),
-  reading('/api/metadata/object/:id/fields/:field', (entries, call) => {
+  readRoute('/api/metadata/object/:id/fields/:field', (entries, call) => {
     const [fields, { field = '' }] = [mapOf(one(entries, call).fields), call.params];
     if (own(fields, field)) return fields[field];
     throw new GatewayError('NOT_FOUND', `There is no field ${quote(field)}.${didYouMean(field, Object.keys(fields))}`);

@@ -1,6 +1,5 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Session } from '../engine/session.js';
-import type { App } from '../metadata/load.js';
 import type { Editable } from './metadata/save.js';
 
 export interface RouteCall {
@@ -9,7 +8,6 @@ export interface RouteCall {
   /** The decoded `:name` parts of the path. */
   readonly params: Readonly<Record<string, string>>;
   readonly session: Session;
-  readonly app: App;
   readonly schema: GraphQLSchema;
   /** Absent unless metadata may be changed over HTTP. */
   readonly editable?: Editable;
@@ -17,7 +15,7 @@ export interface RouteCall {
 
 export interface Route {
   readonly method: 'GET' | 'POST';
-  /** Such as `/api/query/:object`. A last step `*` takes any number of steps. */
+  /** Such as `/api/query/:object`. A final `*` matches any number of segments. */
   readonly path: string;
   /** Anything but a `Response` is sent as JSON. An error is sent as `{ error: { code, message } }`. */
   handle(call: RouteCall): unknown;

@@ -18,18 +18,15 @@ function heldOnlyBy(object: ObjectModel, recordId: string, record?: Data, other?
   return [...heldBy(object, record)].filter((id) => !others.has(id)).map((fileId) => ({ fileId, recordId }));
 }
 
-/** Keeps track of which records hold which uploads. */
 const linker: WriteListener = {
   follows: (object) => fileFieldsOf(object).length > 0,
   async written(session, object, operation, events) {
     const db = executorOf(session);
-    // By record, since a field that has left the metadata may still hold a file.
-    if (operation === 'delete')
-      return unlinkRecords(
-        db,
-        object.name,
-        events.map(({ id }) => id),
-      );
+    if (operation === 'delete') {
+      // By record, since a field that has left the metadata may still hold a file.
+      const ids = events.map(({ id }) => id);
+      return unlinkRecords(db, object.name, ids);
+    }
     const removed = events.flatMap(({ id, previous, record }) => heldOnlyBy(object, id, previous, record));
     const added = events.flatMap(({ id, previous, record }) => heldOnlyBy(object, id, record, previous));
     await unlinkFiles(db, object.name, removed);
@@ -37,7 +34,7 @@ const linker: WriteListener = {
   },
 };
 
-/** A gateway removes the files that no record holds when it starts, and then every hour. */
+/** Tracks which records hold files, and removes unattached files at startup and then every hour. */
 export function installUploads({ listeners, database, config, scheduler }: Runtime): Feature {
   listeners.push(linker);
   async function* sweep(): AsyncIterable<void> {

@@ -13,12 +13,12 @@ import type { Reader } from '../storage/internal/notifications.js';
 import { findActiveRuns, findRun, findRuns } from '../storage/internal/runs.js';
 import { exceptUser, findTasksIn, type Task } from '../storage/internal/tasks.js';
 import { decide } from './approvals.js';
-import { change, note } from './flow.js';
+import { addHistory, updateTask } from './flow.js';
 import { assertReadable, offeredChoices, presentRuns } from './lists.js';
 import { enqueue } from './queues.js';
 import { assertNotOutdated } from './restart.js';
-import { cancel, type WorkflowRun, withRun, withTask } from './run.js';
-import { armTimeouts, startRuns } from './start.js';
+import { cancel, type RunWork, type WorkflowRun, withRun, withTask } from './run.js';
+import { setTimeouts, startRuns } from './start.js';
 import { filterByCondition } from './values.js';
 
 const conflict = (message: string): GatewayError => new GatewayError('CONFLICT', message);
@@ -34,20 +34,15 @@ async function presentRun(session: Session, id: string): Promise<Data | undefine
   return row && (await presentRuns(session, [row]))[0];
 }
 
-async function isAssigned(
-  session: Session,
-  reader: Reader,
-  { row }: WorkflowRun,
-  { assignees }: Task,
-): Promise<boolean> {
-  const isAmong = (audience: readonly string[]): boolean => assignees?.some((one) => audience.includes(one)) ?? false;
+async function isAssigned(session: Session, reader: Reader, { row }: WorkflowRun, task: Task): Promise<boolean> {
+  const isAmong = (people: readonly string[]): boolean => task.assignees?.some((one) => people.includes(one)) ?? false;
   if (isAmong(reader.audience)) return true;
   if (!isAmong(reader.audienceIfReadable) || row.object === null || row.record_id === null || row.record_deleted)
     return false;
   return canRead(session, row.object, row.record_id);
 }
 
-/** The session is in a transaction, as for all in this file. */
+/** Applies the caller's decision to an approval. Like every command in this file, it needs a transaction. */
 export async function decideApproval(session: Session, args: Data): Promise<Data> {
   const reader = readerOf(session, 'decide an approval');
   const [id = '', action = '', comment] = ['id', 'action', 'comment'].map((key) => textArgument(session, args, key));
@@ -67,12 +62,11 @@ export async function decideApproval(session: Session, args: Data): Promise<Data
     const choices = await offeredChoices(run, task);
     const choice = choices.find(({ name }) => name === action);
     if (!choice) {
-      throw badInput(`${quote(action)} is not on offer. Use ${choices.map(({ name }) => name).join(' or ')}.`, [
-        'action',
-      ]);
+      const names = choices.map(({ name }) => name);
+      throw badInput(`${quote(action)} is not on offer. Use ${names.join(' or ')}.`, ['action']);
     }
     if (choice.commentRequired && !comment?.trim()) throw badInput(`"${choice.label}" needs a comment.`, ['comment']);
-    // Any other key could stand in for what the run was started with.
+    // Any other key could overwrite the input that the run started with.
     const stray = Object.keys(input).find((name) => !choice.requiredInput.includes(name));
     if (stray !== undefined) throw badInput(`"${choice.label}" takes no ${quote(stray)}.`, ['input']);
     const missing = choice.requiredInput.find((name) => isBlank(own({ ...input, comment }, name)));
@@ -84,7 +78,7 @@ export async function decideApproval(session: Session, args: Data): Promise<Data
   return result;
 }
 
-/** The id of the record that a run is to be about, once the caller may start one for it. */
+/** Checks that the caller may start a run for this record, and returns the record's id. */
 async function startable(session: Session, workflow: Workflow, given: string | undefined): Promise<string | null> {
   const object = workflow.trigger.perRecord ? session.runtime.catalog.objects.get(workflow.object ?? '') : undefined;
   if (!object) {
@@ -100,6 +94,7 @@ async function startable(session: Session, workflow: Workflow, given: string | u
   throw new GatewayError('REJECTED', `This record does not meet the conditions of "${workflow.name}".`);
 }
 
+/** Starts a run manually. */
 export async function startWorkflow(session: Session, args: Data): Promise<Data | undefined> {
   const { rights, runtime } = session;
   const name = String(args.workflow);
@@ -118,12 +113,7 @@ export async function startWorkflow(session: Session, args: Data): Promise<Data 
   return presentRun(session, id);
 }
 
-async function administer(
-  session: Session,
-  args: Data,
-  verb: string,
-  work: (run: WorkflowRun) => Promise<void>,
-): Promise<Data> {
+async function administer(session: Session, args: Data, verb: string, work: RunWork): Promise<Data> {
   if (!session.rights.has(['admin'])) throw session.rights.refusal(`${verb} a run`, { operation: 'update' });
   const id = textArgument(session, args, 'id') ?? '';
   const [known] = await findRuns(executorOf(session), { id, limit: 1 }, visibleToAdmin(session));
@@ -133,7 +123,7 @@ async function administer(
   return run;
 }
 
-/** Takes a failed run up again at the steps that were open. */
+/** Resumes a failed run at the steps that were open. */
 export const retryWorkflow = (session: Session, args: Data): Promise<Data> =>
   administer(session, args, 'retry', async (run) => {
     const { row, workflow, state } = run;
@@ -149,18 +139,15 @@ export const retryWorkflow = (session: Session, args: Data): Promise<Data> =>
     const failed = await findTasksIn(db, row.id, ['failed']);
     for (const task of failed) {
       const hasParts = failed.some(({ parent_id }) => parent_id === task.id);
-      await note(run, task, { status: 'retried', user_id: session.caller.id, error: task.error });
-      await change(run, task, {
-        status: hasParts ? 'waiting' : 'ready',
-        attempt: task.attempt + 1,
-        failures: 0,
-        error: null,
-      });
+      await addHistory(run, task, { status: 'retried', user_id: session.caller.id, error: task.error });
+      const status = hasParts ? 'waiting' : 'ready';
+      await updateTask(run, task, { status, attempt: task.attempt + 1, failures: 0, error: null });
       if (!hasParts) await enqueue(session, { kind: 'begin', task: task.id, attempt: task.attempt });
     }
-    await armTimeouts(session, workflow, [row.id], state.retries);
+    await setTimeouts(session, workflow, [row.id], state.retries);
   });
 
+/** Cancels a run and the sub-workflows that it waits for. */
 export const cancelWorkflow = (session: Session, args: Data): Promise<Data> =>
   administer(session, args, 'cancel', ({ row, status }) => {
     if (status !== 'running' && status !== 'cancelled') throw conflict(`This run has already ended as ${status}.`);
