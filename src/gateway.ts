@@ -22,7 +22,7 @@ import { buildSchema } from './graphql/schema.js';
 import type { RegisteredAction } from './metadata/code/load-code.js';
 import { unreadEnvFiles } from './metadata/env-file.js';
 import type { App } from './metadata/load.js';
-import { checkKeySet } from './metadata/permissions/key-set.js';
+import { checkKeySet } from './metadata/permissions/token-checks.js';
 import type { Problem } from './metadata/problems.js';
 import { HOOK_EVENTS } from './model/code.js';
 import { withKnownKeys } from './query/keys.js';
@@ -148,7 +148,7 @@ async function startVersion(
   const started = await startApp(app, database, logger, prepare, keys);
   await warnOfExposure(database, logger);
   const { tokens } = started.runtime;
-  if (tokens.weakness) logger.warn({}, tokens.weakness);
+  if (tokens.secretWarning) logger.warn({}, tokens.secretWarning);
   const transports = openTransports({
     ...started,
     dirs: dirsOf(options),

@@ -18,7 +18,7 @@ export type {
 export type { ListResult, Pagination } from './engine/read/json.js';
 export type { Embed } from './engine/read/vectors.js';
 export type { BulkOptions, Repository, WriteOptions } from './engine/repository.js';
-export type { Validator, ValidatorContext } from './engine/rules/functions.js';
+export type { Validator, ValidatorContext } from './engine/rules/validators.js';
 export type { ShareOptions } from './engine/sharing.js';
 export { createGateway, type Gateway, type GatewayOptions } from './gateway.js';
 export type { ConfigInput as Config } from './metadata/config.js';

@@ -6,7 +6,7 @@ import type { Feature, StopReason } from './engine/feature.js';
 import { createRuntime, type Runtime } from './engine/runtime.js';
 import { loadDataFiles } from './engine/seeding.js';
 import type { ConfigInput } from './metadata/config.js';
-import { type App, type LoadOptions, loadApp } from './metadata/load.js';
+import { type App, type LoadAppOptions, loadApp } from './metadata/load.js';
 import { formatProblem, isError, MetadataError, type Problem } from './metadata/problems.js';
 import { installNotifications } from './notifications/notify.js';
 import { installReports } from './reports/install.js';
@@ -30,7 +30,7 @@ const FEATURES: readonly Install[] = [
   installNotifications,
   installReports,
   installWorkflows,
-  (runtime) => runtime.jobs.featureOn(runtime),
+  (runtime) => runtime.jobs.asFeature(runtime),
   installEmbeddings,
 ];
 
@@ -49,7 +49,7 @@ export interface AppOptions {
 
 export const dirsOf = ({ dir = 'schemas' }: AppOptions): string[] => [dir].flat();
 
-export function loadAppFiles(options: AppOptions, database: Database | undefined, more: LoadOptions): Promise<App> {
+export function loadAppFiles(options: AppOptions, database: Database | undefined, more: LoadAppOptions): Promise<App> {
   const nativeColumns = database && readNativeColumns(database);
   return loadApp(dirsOf(options), { config: options.config, nativeColumns, ...more });
 }
@@ -58,7 +58,7 @@ export function loadAppFiles(options: AppOptions, database: Database | undefined
 export async function loadCheckedApp(
   options: AppOptions,
   database?: Database,
-  actions?: LoadOptions['actions'],
+  actions?: LoadAppOptions['actions'],
 ): Promise<App> {
   const app = await loadAppFiles(options, database, { actions });
   if (app.problems.some(isError)) throw new MetadataError(app.problems);

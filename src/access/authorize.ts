@@ -88,7 +88,7 @@ class Authorizer {
   private selection(selection: Selection): Selection | undefined {
     if (selection.kind === 'relation') {
       const query = this.query(selection.query);
-      if (this.rights.view(selection.relation.lookup) === 'plain') return { ...selection, query };
+      if (this.rights.fieldAccess(selection.relation.lookup) === 'plain') return { ...selection, query };
       return selection.relation.many ? { ...selection, query: { ...query, filter: NEVER } } : undefined;
     }
     const visible = this.visibleValue(selection.expression);
@@ -98,15 +98,15 @@ class Authorizer {
   /** Hides or masks a field, also at the end of a path. A computed value needs its inputs unmasked. */
   visibleValue(expression: Expression): VisibleValue | undefined {
     if (expression.kind === 'field') {
-      const view = this.rights.view(expression.field);
+      const view = this.rights.fieldAccess(expression.field);
       if (view === 'hidden') return undefined;
       return { expression: this.fieldValue(expression.field), mask: view === 'plain' ? undefined : view.format };
     }
     // The ids behind a multiple lookup are that field's value.
     const isLinks = expression.kind === 'aggregate' && expression.fn === 'collect' && !expression.relation.inverse;
-    if (isLinks && this.rights.view(expression.relation.lookup) !== 'plain') return undefined;
+    if (isLinks && this.rights.fieldAccess(expression.relation.lookup) !== 'plain') return undefined;
     if (expression.kind !== 'through') return { expression: this.expression(expression) };
-    const inner = this.rights.view(expression.relation.lookup) === 'plain' && this.visibleValue(expression.of);
+    const inner = this.rights.fieldAccess(expression.relation.lookup) === 'plain' && this.visibleValue(expression.of);
     if (!inner) return undefined;
     return { ...inner, expression: { ...expression, filter: this.related(expression), of: inner.expression } };
   }
@@ -123,7 +123,7 @@ class Authorizer {
       case 'some':
         return { ...filter, filter: this.related(filter) };
       case 'text':
-        return { ...filter, fields: filter.fields.filter((field) => this.rights.view(field) === 'plain') };
+        return { ...filter, fields: filter.fields.filter((field) => this.rights.fieldAccess(field) === 'plain') };
       case 'shared':
         return filter;
     }
@@ -161,7 +161,7 @@ class Authorizer {
   }
 
   private isPlain(expression: Expression): boolean {
-    return fieldsIn(expression).every((field) => this.rights.view(field) === 'plain');
+    return fieldsIn(expression).every((field) => this.rights.fieldAccess(field) === 'plain');
   }
 
   private relevance(relevance: Relevance): Relevance {
@@ -202,7 +202,7 @@ class Authorizer {
   }
 
   private assertPlain(field: Field): void {
-    if (this.rights.view(field) === 'plain') return;
+    if (this.rights.fieldAccess(field) === 'plain') return;
     const about = { object: field.object, operation: 'read', field };
     throw this.rights.refusal(`filter, sort, group or aggregate by "${field.ref}"`, about, false);
   }

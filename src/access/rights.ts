@@ -115,7 +115,7 @@ export class Rights {
     return ways.some(isAlways) ? ALWAYS : anyOf(ways);
   }
 
-  view(field: Field): FieldAccess {
+  fieldAccess(field: Field): FieldAccess {
     let view = this.views.get(field);
     if (!view) {
       view = this.decideView(field);
@@ -128,7 +128,7 @@ export class Rights {
     if (field.type === 'password') return 'hidden';
     if (this.isSystem) return 'plain';
     const owner = attributesOwner(field);
-    if (owner) return this.view(owner) === 'plain' ? 'plain' : 'hidden';
+    if (owner) return this.fieldAccess(owner) === 'plain' ? 'plain' : 'hidden';
     const { permissions } = field.object;
     const readers = permissions?.fields.get(field)?.read;
     if (readers ? !this.has(readers) : this.readsRestricted(field)) return 'hidden';
@@ -139,7 +139,7 @@ export class Rights {
   private readsRestricted(computed: Field): boolean {
     const { expression, object } = computed;
     const restricted = (field: Field): boolean =>
-      this.view(field) !== 'plain' || (field.object !== object && !this.may(field.object, 'read'));
+      this.fieldAccess(field) !== 'plain' || (field.object !== object && !this.may(field.object, 'read'));
     // An embedding gives away the text that it was made from.
     if (computed === object.semanticSearch?.target) return object.semanticSearch.fields.some(restricted);
     return expression !== undefined && fieldsIn(expression).some(restricted);

@@ -14,6 +14,7 @@ export function titleField(object: ObjectModel, rights: Rights): Field {
     ...TITLE_NAMES.map((name) => object.fields.get(name)).filter((field) => field?.value.kind === 'text'),
     ...TITLE_TYPES.flatMap((type) => declared.filter((field) => field.type === type)),
   ];
-  const isPlain = (field?: Field): boolean => !!field && rights.may(object, 'read') && rights.view(field) === 'plain';
+  const isPlain = (field?: Field): boolean =>
+    !!field && rights.may(object, 'read') && rights.fieldAccess(field) === 'plain';
   return candidates.find(isPlain) ?? object.id;
 }

@@ -62,7 +62,7 @@ export class Tokens {
   }
 
   /** A warning to log at startup if the secret is too short. */
-  get weakness(): string | undefined {
+  get secretWarning(): string | undefined {
     const { secret } = this.keys;
     if (secret === undefined || Buffer.byteLength(secret) >= MIN_SECRET_BYTES) return undefined;
     return `OBJECTGATE_JWT_SECRET has under ${MIN_SECRET_BYTES} bytes, so whoever holds one token could guess it and forge others. ${SECRET_ADVICE}`;

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { plural } from '../common/text.js';
 import { checkDataFiles } from '../metadata/data-checks.js';
 import { loadApp } from '../metadata/load.js';
-import { checkKeySet } from '../metadata/permissions/key-set.js';
+import { checkKeySet } from '../metadata/permissions/token-checks.js';
 import { displayPath, formatProblem, isError, Problems } from '../metadata/problems.js';
 
 interface CheckOptions {

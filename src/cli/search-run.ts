@@ -8,7 +8,7 @@ import { isBlank } from '../fields/types.js';
 import type { Catalog } from '../model/catalog.js';
 import { findField } from '../model/names.js';
 import type { ObjectModel } from '../model/object.js';
-import { type ColumnPath, columnsOf, valueAt } from '../query/columns.js';
+import { type ColumnPath, columnPathsOf, valueAt } from '../query/columns.js';
 import { findObject, noSuchObject, objectOfQuery, parseJsonQuery } from '../query/json/parse.js';
 import { joinSerialTokens, serialTokens } from '../query/serial/filters.js';
 import { parametersOf } from '../reports/filters.js';
@@ -59,7 +59,7 @@ async function inObject(session: Session, words: readonly string[], flags: Searc
   const input = ranked(object, plain, flags);
   const result = (await runJsonQuery(session, object, input)) as ListResult;
   const { query } = parseJsonQuery(object, input, { limits });
-  const columns = columnsOf(query.kind === 'records' ? query.select : []);
+  const columns = columnPathsOf(query.kind === 'records' ? query.select : []);
   return { result, columns, shown: fields ? undefined : tableColumns(object, result.items, columns) };
 }
 

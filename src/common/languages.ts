@@ -3,7 +3,7 @@ const FALLBACK_LANGUAGES = ['en', 'zh-cn'];
 const baseOf = (tag: string): string => tag.replace(/-.*/, '');
 
 /** Picks the entry for the most preferred language, or a variant of it. `byLanguage` has lower-case tags. */
-export function translated<T>(byLanguage: ReadonlyMap<string, T>, languages: readonly string[]): T | undefined {
+export function pickTranslation<T>(byLanguage: ReadonlyMap<string, T>, languages: readonly string[]): T | undefined {
   for (const wanted of [...languages.map((tag) => tag.toLowerCase()), ...FALLBACK_LANGUAGES]) {
     const found =
       byLanguage.get(wanted) ??

@@ -41,7 +41,7 @@ export function changeNear(instant: number, timeZone: string): ClockChange | und
 }
 
 /** Adds `ms` of wall time. A repeated time means its first occurrence, and a skipped one uses the old offset. */
-export function laterOnClock(instant: number, ms: number, timeZone: string): number {
+export function addWallTime(instant: number, ms: number, timeZone: string): number {
   const wall = instant + offsetAt(instant, timeZone) + ms;
   const change = changeNear(instant + ms, timeZone);
   if (!change) return wall - offsetAt(instant + ms, timeZone);

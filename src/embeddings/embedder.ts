@@ -5,7 +5,7 @@ import type { Embed } from '../engine/read/vectors.js';
 import type { Runtime } from '../engine/runtime.js';
 import { checkVector } from '../fields/structured.js';
 import type { SemanticSearch } from '../model/object.js';
-import { recipeOf } from '../model/search.js';
+import { embeddingHashOf } from '../model/search.js';
 import { bisect, type Embedded, httpStatusOf, NoAnswer } from './isolate.js';
 
 // OpenAI takes 8,192 tokens in one text and 300,000 in one request. No token is shorter than a byte.
@@ -53,7 +53,7 @@ export class Embedder {
 
   /** Tries only once, since a caller is waiting. Cached, because cursors need the same vector for the same text. */
   async ofQuery(search: SemanticSearch, text: string): Promise<readonly number[]> {
-    const key = recipeOf(search) + text;
+    const key = embeddingHashOf(search) + text;
     const known = this.#queries.get(key);
     if (known) return known;
     try {

@@ -5,7 +5,7 @@ import { SYSTEM } from '../model/caller.js';
 import type { ObjectModel } from '../model/object.js';
 import { moveKeyPastRecords } from '../storage/bulk-load.js';
 import { SeedLedger } from '../storage/internal/seeds.js';
-import { namingRecords } from './rules/commit.js';
+import { rethrowWithRecords } from './rules/commit.js';
 import type { Runtime } from './runtime.js';
 import { readSeeds, type Seed, type Seeds } from './seeds.js';
 import { executorOf, inTransaction, openSession, runDeferred, type Session } from './session.js';
@@ -29,7 +29,7 @@ export async function loadDataFiles(runtime: Runtime, dataFiles: readonly DataFi
     try {
       await inTransaction(openSession(runtime, SYSTEM), async (session) => {
         const ledger = await new SeedLoad(session, skipped).run(seeds);
-        await runDeferred(session).catch(namingRecords);
+        await runDeferred(session).catch(rethrowWithRecords);
         for (const { file } of skipped.keys()) unfinished.add(file);
         await ledger.finishFiles(files.filter((file) => !unfinished.has(file)).map(({ hash }) => hash));
       });

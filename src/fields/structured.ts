@@ -103,7 +103,7 @@ function isAccepted(file: Data, accept: readonly string[]): boolean {
 const isScript = (url: string): boolean => URL.canParse(url) && /^(java|vb)script:$/.test(new URL(url).protocol);
 
 /** A link may leave its dimensions out, but an uploaded image must show that it is within bounds. */
-export function checkMeasured(upload: { readonly type: string; readonly width?: number }, field: FieldSpec): void {
+export function checkDimensions(upload: { readonly type: string; readonly width?: number }, field: FieldSpec): void {
   const bounds = [field.minWidth, field.maxWidth, field.minHeight, field.maxHeight];
   const bounded = bounds.some((bound) => bound !== undefined);
   if (bounded && upload.type.startsWith('image/') && upload.width === undefined) {

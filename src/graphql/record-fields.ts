@@ -76,7 +76,7 @@ function valueField(name: string, field: Field): RecordField {
   const selection = [selectValue(name, fieldValue(field))];
   const { object } = field;
   const nullIfMasked: OutputField['resolve'] = (record, _args, context) =>
-    sessionOf(context).rights.view(field) === 'plain' ? own(record, name) : null;
+    sessionOf(context).rights.fieldAccess(field) === 'plain' ? own(record, name) : null;
   return {
     name,
     select: () => selection,
@@ -180,7 +180,7 @@ function nextStatesField(field: Field): RecordField | undefined {
       type: listOf(leafType(types, field.object.typeName, field)),
       description: `The states that \`${field.name}\` may move to.`,
       resolve(record, _args, context) {
-        if (sessionOf(context).rights.view(field) !== 'plain') return null;
+        if (sessionOf(context).rights.fieldAccess(field) !== 'plain') return null;
         const applying = machines.filter((_, index) => record[gateKey(index)] !== false);
         const checks = applying.map(({ check }) => check);
         return nextStates(field, checks, record[stateKey]);

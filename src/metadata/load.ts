@@ -20,9 +20,9 @@ import { resolveComputedFields } from './objects/computed.js';
 import { readIndexes, readSemanticSearch } from './objects/indexes.js';
 import { readObjects } from './objects/read-object.js';
 import { linkObjects } from './objects/relations.js';
-import { checkTokenSettings } from './permissions/key-set.js';
 import { loadPermissions } from './permissions/load-permissions.js';
 import { readSignIn } from './permissions/sign-in.js';
+import { checkTokenSettings } from './permissions/token-checks.js';
 import { warnOfUnsafePermissions } from './permissions/warnings.js';
 import { loadPersistedOperations } from './persisted-operations.js';
 import { type Problem, Problems } from './problems.js';
@@ -30,7 +30,7 @@ import { loadRules } from './rules/load-rules.js';
 import { loadUi } from './ui/load-ui.js';
 import { loadWorkflows } from './workflows/load-workflows.js';
 
-export interface LoadOptions {
+export interface LoadAppOptions {
   /** Settings that override those of the config file. */
   readonly config?: ConfigInput;
   readonly nativeColumns?: NativeColumns;
@@ -81,7 +81,7 @@ const STEPS: readonly ((app: AppDraft) => void | Promise<void>)[] = [
 ];
 
 /** Loads the app in `dirs`. Errors in its files are listed in `problems`, not thrown. */
-export async function loadApp(dirs: readonly string[], options: LoadOptions = {}): Promise<App> {
+export async function loadApp(dirs: readonly string[], options: LoadAppOptions = {}): Promise<App> {
   const problems = new Problems();
   const { config, configNode } = await loadConfig(findConfigFiles(dirs, problems), options.config ?? {}, problems);
   const files = withDraft(discoverFiles(dirs, problems), options);
@@ -118,7 +118,7 @@ export async function loadApp(dirs: readonly string[], options: LoadOptions = {}
   };
 }
 
-function withDraft(files: MetadataFile[], { draft }: LoadOptions): MetadataFile[] {
+function withDraft(files: MetadataFile[], { draft }: LoadAppOptions): MetadataFile[] {
   if (!draft) return files;
   const tried = { ...draft.file, path: draft.path };
   const index = files.findIndex(({ path }) => path === draft.file.path);

@@ -52,7 +52,7 @@ export interface Parameter {
   readonly fallback?: unknown;
 }
 
-export interface Distribution {
+export interface ReportSchedule {
   readonly cron: string;
   readonly timeZone?: string;
   readonly recipients: readonly string[];
@@ -81,7 +81,7 @@ export interface SavedReport extends Titled, Restricted {
   readonly limit?: number;
   readonly chart?: Chart;
   readonly formats: readonly ExportFormat[];
-  readonly schedule?: Distribution;
+  readonly schedule?: ReportSchedule;
 }
 
 export interface SavedView extends Omit<View, 'object' | 'columns' | 'sort' | 'report'> {
@@ -144,7 +144,7 @@ export interface SavedUi {
 }
 
 /** The views and reports that are part of something else have generated names, and are run but never listed. */
-export const isEmbedded = (name: string): boolean => name.includes(':');
+export const isInlineName = (name: string): boolean => name.includes(':');
 
 /** The parameter that holds the id of a page's record. */
 export const RECORD_PARAMETER = 'id';

@@ -25,5 +25,5 @@ export const isSearchable = (object: ObjectModel): boolean =>
   searchedFields(object).length > 0 || vectorFields(object).length > 0;
 
 /** Hashes how embeddings are made. Embeddings with different hashes cannot be compared. */
-export const recipeOf = ({ model, fields, target }: SemanticSearch): string =>
+export const embeddingHashOf = ({ model, fields, target }: SemanticSearch): string =>
   shortHash(JSON.stringify([model, fields.map(({ name }) => name), target?.name, target?.dimension]), 16);

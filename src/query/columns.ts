@@ -5,10 +5,10 @@ import type { Selection } from './query.js';
 export type ColumnPath = readonly string[];
 
 /** Flattens a selection into columns: one for each field of a to-one relation, and one for anything else. */
-export function columnsOf(select: readonly Selection[]): ColumnPath[] {
+export function columnPathsOf(select: readonly Selection[]): ColumnPath[] {
   return select.flatMap((selection) =>
     selection.kind === 'relation' && !selection.relation.many && selection.query.kind === 'records'
-      ? columnsOf(selection.query.select).map((column) => [selection.key, ...column])
+      ? columnPathsOf(selection.query.select).map((column) => [selection.key, ...column])
       : [[selection.key]],
   );
 }

@@ -44,7 +44,7 @@ export function cursorType({ expression }: OrderKey): ValueType {
 }
 
 /** Identifies an ordering by a hash, followed by the types of its cursor values. `keys` come from `totalOrder`. */
-export function orderingMark(keys: readonly OrderKey[]): string {
+export function orderingHash(keys: readonly OrderKey[]): string {
   return [shortHash(shapeOf(keys).key), ...keys.map((key) => cursorType(key).kind)].join(' ');
 }
 

@@ -7,14 +7,14 @@ import { solePlaceholder } from './template.js';
 const PARAMETER_PREFIX = /^\$(route\.params|parameters|params?|record)\./;
 
 /** `{{today}}` is another spelling of `$today`. */
-export function withDollar(value: unknown): unknown {
+export function normalizePlaceholder(value: unknown): unknown {
   const name = typeof value === 'string' ? /^\$?([\w.]+)$/.exec(solePlaceholder(value) ?? '')?.[1] : undefined;
   return name ? `$${name.replace(/^user\./, 'current_user.')}` : value;
 }
 
 /** The name in `$name`, `$param.name` or `{{name}}`. */
 export function placeholderName(value: unknown): string | undefined {
-  const text = withDollar(value);
+  const text = normalizePlaceholder(value);
   return looksDynamic(text) ? text.replace(PARAMETER_PREFIX, '$').slice(1) : undefined;
 }
 
@@ -53,7 +53,7 @@ export function bindParameters(filter: unknown, values: ReadonlyMap<string, unkn
     return kept.length < entries.length && (isOneCondition || kept.length === 0) ? undefined : Object.fromEntries(kept);
   }
   const name = placeholderName(filter);
-  return name !== undefined && values.has(name) ? escapeDollar(values.get(name)) : withDollar(filter);
+  return name !== undefined && values.has(name) ? escapeDollar(values.get(name)) : normalizePlaceholder(filter);
 }
 
 function bindList(raw: readonly unknown[], values: ReadonlyMap<string, unknown>): unknown {

@@ -16,7 +16,7 @@ interface Matching {
   readonly relatedFilters?: readonly { readonly object: ObjectModel; readonly filter: Predicate }[];
 }
 
-/** Returns a list of records, or a `Page` when `page` is set. */
+/** Returns a list of records, or a `ResultPage` when `page` is set. */
 export interface RecordsQuery extends Matching {
   readonly kind: 'records';
   readonly select: readonly Selection[];
@@ -89,7 +89,7 @@ export interface Paging {
   readonly total: boolean;
 }
 
-export interface Page<T> {
+export interface ResultPage<T> {
   items: T[];
   /** The cursor of the record that was read at this index; -1 is the last. Null where there is none. */
   cursorAt(index: number): string | null;

@@ -150,7 +150,7 @@ export function openView(viewer: ReportViewer, view: SavedView): SavedView | und
   const isPlain = (name?: string): boolean => {
     const field = name === undefined ? undefined : fields.get(name);
     const roles = field && view.report.visibleTo?.get(field);
-    return !field || (viewer.rights.view(field) === 'plain' && (!roles || viewer.rights.has(roles)));
+    return !field || (viewer.rights.fieldAccess(field) === 'plain' && (!roles || viewer.rights.has(roles)));
   };
   const layoutFields = [view.group_by, view.date_field, view.end_date_field];
   return report && layoutFields.every(isPlain) ? { ...view, report } : undefined;

@@ -3,7 +3,7 @@ import { GatewayError } from '../common/errors.js';
 import type { Runtime } from '../engine/runtime.js';
 import { openSession, type Session } from '../engine/session.js';
 import type { App } from '../metadata/load.js';
-import type { Distribution, SavedReport } from '../model/saved.js';
+import type { ReportSchedule, SavedReport } from '../model/saved.js';
 import { canSendMail, sendMail } from '../notifications/mail.js';
 import { QUEUES } from '../storage/jobs/queues.js';
 import { exportReport, MEDIA_TYPES } from './export/write.js';
@@ -12,7 +12,7 @@ import { appsByRuntime } from './viewer.js';
 /** After base64, this is about what mail servers accept. */
 const MAX_ATTACHMENT_MB = 15;
 
-async function attachmentOf(runtime: Runtime, name: string, { user, roles, format }: Distribution): Promise<Buffer> {
+async function attachmentOf(runtime: Runtime, name: string, { user, roles, format }: ReportSchedule): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   const destination = new Writable({
@@ -29,7 +29,7 @@ async function attachmentOf(runtime: Runtime, name: string, { user, roles, forma
   return Buffer.concat(chunks);
 }
 
-async function mail(session: Session, report: SavedReport, schedule: Distribution, day: string): Promise<void> {
+async function mail(session: Session, report: SavedReport, schedule: ReportSchedule, day: string): Promise<void> {
   const { name, label } = report;
   const { format, recipients, subject = label, message: text = `${label} is attached.` } = schedule;
   const content = await attachmentOf(session.runtime, name, schedule);

@@ -12,7 +12,7 @@ import type { App } from '../metadata/load.js';
 import type { Caller } from '../model/caller.js';
 import { type Expression, fieldValue, type Predicate, through } from '../model/expression.js';
 import type { Field } from '../model/object.js';
-import { isEmbedded, type Restricted, type SavedReport, type SavedValue } from '../model/saved.js';
+import { isInlineName, type Restricted, type SavedReport, type SavedValue } from '../model/saved.js';
 import type { Titled } from '../model/ui/common.js';
 import { fieldsIn } from '../model/walk.js';
 import { looksDynamic, resolveDynamic } from '../query/dynamic.js';
@@ -99,14 +99,14 @@ export function openNamed<T, R>(
   const saved = all.get(name);
   const opened = saved && open(saved);
   if (opened) return opened;
-  const others = [...all].filter(([other, one]) => !isEmbedded(other) && open(one)).map(([other]) => other);
+  const others = [...all].filter(([other, one]) => !isInlineName(other) && open(one)).map(([other]) => other);
   throw new GatewayError('NOT_FOUND', `There is no ${kind} ${quote(name)}.${didYouMean(name, others)}`);
 }
 
 /** The title field of a lookup's target, unless the caller can read only the id. */
 export function titleBehind({ rights }: ReportViewer, { field }: SavedValue): Field | undefined {
   const relation = field?.relation;
-  if (!relation || !rights.may(relation.target, 'read') || rights.view(field) !== 'plain') return undefined;
+  if (!relation || !rights.may(relation.target, 'read') || rights.fieldAccess(field) !== 'plain') return undefined;
   return titleField(relation.target, rights);
 }
 

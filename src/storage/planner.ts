@@ -4,7 +4,7 @@ import type { Limits } from '../common/limits.js';
 import { type Literal, typeOf, typeOfMeasure } from '../model/expression.js';
 import type { Relation } from '../model/object.js';
 import { countQuery } from '../query/builders.js';
-import { assertCursorsFit, cursorType, orderingMark, totalOrder } from '../query/paging.js';
+import { assertCursorsFit, cursorType, orderingHash, totalOrder } from '../query/paging.js';
 import type { Query, RecordsQuery, Selection, TotalsQuery } from '../query/query.js';
 import { decoderOf } from './codecs.js';
 import type { DatabaseFeatures } from './connection/database.js';
@@ -166,7 +166,7 @@ class LevelPlanner {
   private records(query: RecordsQuery): QueryPlan {
     const { object, filter, page } = query;
     const order = totalOrder(object, query.orderBy, this.via);
-    const mark = page ? orderingMark(order) : '';
+    const mark = page ? orderingHash(order) : '';
     if (page) assertCursorsFit(page, mark);
     const size = Math.min(query.limit ?? Infinity, this.ceiling);
     let entries: Entry[] = [];

@@ -6,7 +6,7 @@ import { readPage } from '../engine/read/read.js';
 import { inRepeatableRead, parseOptions, type Session } from '../engine/session.js';
 import { typeOf } from '../model/expression.js';
 import type { Field, ObjectModel } from '../model/object.js';
-import { type ColumnPath, columnsOf, valueAt } from '../query/columns.js';
+import { type ColumnPath, columnPathsOf, valueAt } from '../query/columns.js';
 import { parseJsonQuery } from '../query/json/parse.js';
 import { decodeCursor } from '../query/paging.js';
 import type { Cursor, RecordsQuery, Selection } from '../query/query.js';
@@ -73,9 +73,9 @@ export async function exportRecords(
   rights.assertMay(object, 'read');
   const { query } = parseJsonQuery(object, request, parseOptions(session));
   if (query.kind !== 'records') throw badInput('An export holds records, not totals.');
-  const columns = columnsOf(query.select).filter((column) => {
+  const columns = columnPathsOf(query.select).filter((column) => {
     const field = fieldOf(selectionAt(query.select, column));
-    return !field || rights.view(field) !== 'hidden';
+    return !field || rights.fieldAccess(field) !== 'hidden';
   });
   if (columns.length === 0) throw rights.refusal('read any of these fields', { object, operation: 'read' });
   const table = columns.map((column) => describe(query.select, column));

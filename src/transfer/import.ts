@@ -1,5 +1,5 @@
 import { badInput } from '../common/errors.js';
-import { namingRecords } from '../engine/rules/commit.js';
+import { rethrowWithRecords } from '../engine/rules/commit.js';
 import { executorOf, inTransaction, runDeferred, type Session } from '../engine/session.js';
 import { keyFields } from '../engine/write/upsert.js';
 import type { ObjectModel } from '../model/object.js';
@@ -96,7 +96,7 @@ export async function importFile(
     if (load.faults.any) throw load.faults.toError(file, source.unit);
     await checkForeignKeys(db);
     // Here, so that a dry run judges the rules that wait for the commit too.
-    await runDeferred(inside).catch(namingRecords);
+    await runDeferred(inside).catch(rethrowWithRecords);
     if (dryRun) throw new Rehearsed();
     if (found.fields.has(object.id)) await moveKeyPastRecords(db, object);
     if (object.managed && done >= BATCH_SIZE) await refreshStatistics(db, object);

@@ -1,4 +1,4 @@
-import { laterOnClock } from '../common/time-zones.js';
+import { addWallTime } from '../common/time-zones.js';
 import { quote } from '../common/values.js';
 import { kinds } from '../fields/kinds.js';
 import { ValueError } from '../fields/spec.js';
@@ -11,7 +11,7 @@ const HEADER_DATE = /^(\w{3}, )?\d\d? \w{3} \d{4} \d\d:\d\d(:\d\d)? (GMT|UTC?|[+
 /** The end of a duration. Days follow the clocks of the schedule's time zone, so one may have 23 or 25 hours. */
 export function endOf({ trigger }: Workflow, ms: number, inDays = false, since = Date.now()): Date {
   const timeZone = trigger.schedule?.timeZone;
-  return new Date(inDays && timeZone ? laterOnClock(since, ms, timeZone) : since + ms);
+  return new Date(inDays && timeZone ? addWallTime(since, ms, timeZone) : since + ms);
 }
 
 /** Parses a value as a datetime field does, never in the machine's time zone. */

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import parser from 'cron-parser';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { laterOnClock } from '../../src/common/time-zones.js';
+import { addWallTime } from '../../src/common/time-zones.js';
 import { nextTime } from '../../src/engine/jobs/cron-times.js';
 import { createRuntime } from '../../src/engine/runtime.js';
 import { loadCheckedApp } from '../../src/startup.js';
@@ -77,7 +77,7 @@ test.for([
   ['2027-03-27T01:30Z', '2027-03-28 03:30', 24],
   ['2027-10-30T00:30Z', '2027-10-31 02:30', 24],
 ] as const)('a day after %s is %s in Oslo', ([since, shown, hours]) => {
-  const end = laterOnClock(Date.parse(since), DAY, 'Europe/Oslo');
+  const end = addWallTime(Date.parse(since), DAY, 'Europe/Oslo');
   expect([clockIn('Europe/Oslo')(end), (end - Date.parse(since)) / HOUR]).toEqual([shown, hours]);
 });
 
@@ -110,7 +110,7 @@ test('each local day has exactly one tick of a daily schedule, with restarts in 
           tick: async (_, due) => void ticks[index].push(+due),
         });
       }
-      const feature = runtime.jobs.featureOn(runtime);
+      const feature = runtime.jobs.asFeature(runtime);
       await feature.prepare();
       await feature.start();
       return () => Promise.all([runtime.scheduler.stop(), feature.stop('close')]);

@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import { expect } from 'vitest';
-import { type LoadOptions, loadApp } from '../../src/metadata/load.js';
+import { type LoadAppOptions, loadApp } from '../../src/metadata/load.js';
 import { writeFiles } from '../support/app.js';
 
 export { writeFiles };
@@ -13,7 +13,7 @@ export function found<T>(value: T | undefined): T {
 }
 
 /** `problems` are lines such as `a.object.yml:2:3 error: Message. Hint.` */
-export async function load(files: Files, options?: LoadOptions) {
+export async function load(files: Files, options?: LoadAppOptions) {
   const dir = writeFiles(files);
   const app = await loadApp([dir], options);
   const object = (name: string) => found(app.catalog.objects.get(name));
@@ -24,7 +24,7 @@ export async function load(files: Files, options?: LoadOptions) {
   return { app, object, field, problems };
 }
 
-export async function loadClean(files: Files, options?: LoadOptions) {
+export async function loadClean(files: Files, options?: LoadAppOptions) {
   const loaded = await load(files, options);
   expect(loaded.problems).toEqual([]);
   return loaded;

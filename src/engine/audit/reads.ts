@@ -34,7 +34,7 @@ function isSensitive(field: Field): boolean {
 }
 
 function sensitiveFields(query: Query, rights: Rights): Map<ObjectModel, Field[]> {
-  const seen = fieldsUsedBy(query).filter((field) => rights.view(field) === 'plain');
+  const seen = fieldsUsedBy(query).filter((field) => rights.fieldAccess(field) === 'plain');
   return groupBy(new Set(seen.flatMap(withSources).filter(isSensitive)), (field) => field.object);
 }
 

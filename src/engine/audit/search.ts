@@ -56,7 +56,7 @@ function redact({ rights, runtime }: Session, objectName: string, changes: Data)
     Object.entries(changes).map(([name, change]) => {
       const fields = readsAll ? fieldsOnceNamed(object, name) : [];
       const isPlain =
-        fields.length > 0 && fields.every((field) => rights.view(field) === 'plain' && !hidesLinks(field));
+        fields.length > 0 && fields.every((field) => rights.fieldAccess(field) === 'plain' && !hidesLinks(field));
       return [name, isPlain ? change : WITHHELD];
     }),
   );

@@ -64,7 +64,7 @@ export class Jobs {
   }
 
   /** Returns the feature that starts and stops the workers. It does nothing if no queue is defined. */
-  featureOn(runtime: Runtime): Feature {
+  asFeature(runtime: Runtime): Feature {
     return {
       prepare: async () => {
         if (this.#queues.size > 0) this.#store = await JobStore.open(runtime.database, [...this.#queues.keys()]);

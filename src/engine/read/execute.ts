@@ -3,7 +3,7 @@ import { authorize } from '../../access/authorize.js';
 import { type Limits, limitExceeded } from '../../common/limits.js';
 import { type Data, groupBy } from '../../common/values.js';
 import { encodeCursor } from '../../query/paging.js';
-import type { Page, Query } from '../../query/query.js';
+import type { Query, ResultPage } from '../../query/query.js';
 import { shapeOf } from '../../query/shape.js';
 import { decodeBoolean, encodeArray } from '../../storage/codecs.js';
 import type { Row } from '../../storage/connection/database.js';
@@ -15,7 +15,7 @@ import type { BoundPlan } from './plan-cache.js';
 import { withVectors } from './vectors.js';
 
 /** A list, a page, or the one record of totals without groups. */
-export type ReadResult = Data[] | Page<Data> | Data;
+export type ReadResult = Data[] | ResultPage<Data> | Data;
 
 /** Runs a query as it stands, with the session's rights and without hooks. */
 export async function executeQuery(session: Session, original: Query): Promise<ReadResult> {
@@ -122,7 +122,7 @@ class PlanExecution {
         hasNext: page.backward ? back : ahead,
         hasPrevious: page.backward ? ahead : back,
         total: totals && Number(totals[index]?.[0]?.[column]),
-      } satisfies Page<Data>;
+      } satisfies ResultPage<Data>;
     });
     const { limits } = this.session.runtime;
     if (this.response.records > limits.response_records) {

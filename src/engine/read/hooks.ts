@@ -4,7 +4,7 @@ import { attributesOwner } from '../../model/names.js';
 import type { ObjectModel } from '../../model/object.js';
 import { nodesIn } from '../../model/walk.js';
 import { allFields } from '../../query/json/selection.js';
-import type { Page, Query, RecordsQuery, Selection, TotalsQuery } from '../../query/query.js';
+import type { Query, RecordsQuery, ResultPage, Selection, TotalsQuery } from '../../query/query.js';
 import { runHooks } from '../hooks/run.js';
 import type { Session } from '../session.js';
 import { executeQuery, type ReadResult } from './execute.js';
@@ -149,7 +149,7 @@ async function finish(session: Session, level: Level, slots: readonly Slot[], ro
     const left = survivors(recordsIn(query, result));
     const items = left.map(({ record }) => record);
     if (query.page) {
-      Object.assign(result as Page<Data>, { items, readAt: left.map(({ from }) => from) });
+      Object.assign(result as ResultPage<Data>, { items, readAt: left.map(({ from }) => from) });
       pages.add(result);
     } else holder[key] = root ? kept : Array.isArray(result) ? items : (items[0] ?? null);
   }

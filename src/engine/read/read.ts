@@ -2,7 +2,7 @@
 
 import type { Data } from '../../common/values.js';
 import type { ObjectModel } from '../../model/object.js';
-import type { Page, Query, RecordsQuery, TotalsQuery } from '../../query/query.js';
+import type { Query, RecordsQuery, ResultPage, TotalsQuery } from '../../query/query.js';
 import { audits } from '../audit/trail.js';
 import type { Session } from '../session.js';
 import { executeQuery, type ReadResult } from './execute.js';
@@ -22,8 +22,8 @@ export const readRecords = (session: Session, query: RecordsQuery, options?: Rea
   read(session, query, options) as Promise<Data[]>;
 
 /** Reads one page. The query must have `page`. */
-export const readPage = (session: Session, query: RecordsQuery): Promise<Page<Data>> =>
-  read(session, query) as Promise<Page<Data>>;
+export const readPage = (session: Session, query: RecordsQuery): Promise<ResultPage<Data>> =>
+  read(session, query) as Promise<ResultPage<Data>>;
 
 /** Reads the record that the query picks by its key. */
 export async function readOne(session: Session, query: RecordsQuery): Promise<Data | null> {

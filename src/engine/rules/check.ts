@@ -7,9 +7,9 @@ import { allowsTransition, type Rule } from '../../model/rules.js';
 import { type Change, previousState, type Write } from '../write/change.js';
 import { changesToCheck } from './applicability.js';
 import { after, before, evaluateChanges, isChanged } from './drafts.js';
-import { callValidator } from './functions.js';
 import { type Failure, messagesOf } from './messages.js';
 import { findDuplicates } from './unique.js';
+import { callValidator } from './validators.js';
 
 export interface ChangeIssue {
   readonly change: Change;

@@ -91,7 +91,7 @@ async function issuesOf(write: Write, rule: Rule): Promise<Issue[]> {
 }
 
 /** Rethrows a failed `when: commit` check with each record named in its message, for loads of many records. */
-export function namingRecords(error: unknown): never {
+export function rethrowWithRecords(error: unknown): never {
   if (!(error instanceof ValidationError)) throw error;
   const named = (issue: Issue): string =>
     `The "${issue.object}" record${issue.id === undefined ? '' : ` ${quote(issue.id)}`}`;

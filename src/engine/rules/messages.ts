@@ -1,6 +1,6 @@
 import { authorizeValue } from '../../access/authorize.js';
 import { applyMask } from '../../access/masks.js';
-import { translated } from '../../common/languages.js';
+import { pickTranslation } from '../../common/languages.js';
 import { plainText } from '../../common/text.js';
 import { memoize } from '../../common/values.js';
 import { ALWAYS, type Expression, fieldValue } from '../../model/expression.js';
@@ -46,7 +46,7 @@ function templateOf({ rule, change, text }: Failure, languages: readonly string[
   if (text !== undefined) return [text];
   const [usual, atStart = usual] = builtIn(rule);
   const starts = rule.field !== undefined && before(change)(rule.field) === null;
-  return translated(rule.messages, languages) ?? (starts ? atStart : usual);
+  return pickTranslation(rule.messages, languages) ?? (starts ? atStart : usual);
 }
 
 const display = (value: unknown): string => (Array.isArray(value) ? value.map(display).join(', ') : plainText(value));

@@ -1,5 +1,5 @@
 import type { Issue } from '../../common/errors.js';
-import { translated } from '../../common/languages.js';
+import { pickTranslation } from '../../common/languages.js';
 import { didYouMean } from '../../common/suggest.js';
 import { type Data, isData, memoize, own, quote } from '../../common/values.js';
 import { attributeKey } from '../../fields/attributes.js';
@@ -28,7 +28,7 @@ export function translateIssue(
   languages: readonly string[],
 ): Issue {
   const messages = specs.get(issue.field ?? '')?.messages;
-  return messages ? { ...issue, message: translated(messages, languages) ?? issue.message } : issue;
+  return messages ? { ...issue, message: pickTranslation(messages, languages) ?? issue.message } : issue;
 }
 
 const checkable = memoize((object: ObjectModel) => [...object.fields.values()].filter((field) => !field.expression));

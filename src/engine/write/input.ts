@@ -86,7 +86,7 @@ function resolveIncrement(
 ): unknown {
   const adds = isIncrement(value) && takesIncrements(field);
   // The errors of an in-place edit would reveal the stored value.
-  if (previous && (adds || dependsOnList(field, value)) && rights.view(field) !== 'plain') {
+  if (previous && (adds || dependsOnList(field, value)) && rights.fieldAccess(field) !== 'plain') {
     const about = { object: field.object, operation: 'update', field };
     throw rights.refusal(`edit "${field.ref}" in place, since you may not read it`, about);
   }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { LRUCache } from 'lru-cache';
 import { GatewayError } from '../../common/errors.js';
-import { translated } from '../../common/languages.js';
+import { pickTranslation } from '../../common/languages.js';
 import { memoize } from '../../common/values.js';
 import { type Expression, isAlways } from '../../model/expression.js';
 import type { Field, ObjectModel } from '../../model/object.js';
@@ -132,7 +132,7 @@ export async function refusalOf(write: Write, { change, rule }: RefusedChange): 
   const what = `${operation} this "${object.name}" record`;
   if (!rule) return session.rights.refusal(`${what}, since it would then be out of your reach`, about);
   const usual = session.rights.refusal(`${what}: the rule "${rule.name}" is not met`, about, false);
-  const template = translated(rule.messages, session.languages);
+  const template = pickTranslation(rule.messages, session.languages);
   const [message = usual.message] = template ? await fillTemplates(write, [{ template, change }]) : [];
   return new GatewayError(usual.code, message, { ...usual.extensions, rule: rule.name });
 }

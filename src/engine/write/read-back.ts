@@ -24,7 +24,8 @@ export async function readBack(
   const isShown = ([key]: [string, unknown]): boolean => {
     const field = findField(object, key);
     return (
-      !field || (rights.view(field) === 'plain' && requested.some((item) => item.key === key && item.kind === 'value'))
+      !field ||
+      (rights.fieldAccess(field) === 'plain' && requested.some((item) => item.key === key && item.kind === 'value'))
     );
   };
   return written.map(({ id, overrides }) => {

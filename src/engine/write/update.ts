@@ -80,7 +80,7 @@ export async function updateLocked(
 /** A form or an import that sends back a masked value would overwrite the real one. */
 function refuseMasks({ rights }: Session, object: ObjectModel, { data, previous = {}, path }: Change): void {
   for (const field of object.permissions?.masks.keys() ?? []) {
-    const view = rights.view(field);
+    const view = rights.fieldAccess(field);
     const stored = own(previous, field.name) ?? null;
     if (typeof view === 'string' || stored === null || own(data, field.name) !== applyMask(view.format, stored))
       continue;
@@ -95,7 +95,7 @@ function buildsOnStored({ rights }: Session, object: ObjectModel, input: unknown
   return Object.keys(input).some((key) => {
     const field = writtenField(object, key);
     if (!field) return false;
-    const isMasked = typeof rights.view(field) !== 'string';
+    const isMasked = typeof rights.fieldAccess(field) !== 'string';
     return isMasked || isIncrement(input[key]) || field.relation || field.value.list || !object.fields.has(field.name);
   });
 }

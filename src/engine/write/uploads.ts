@@ -1,7 +1,7 @@
 import type { Issue } from '../../common/errors.js';
 import { type Data, memoize, own, quote } from '../../common/values.js';
 import { type FieldSpec, ValueError } from '../../fields/spec.js';
-import { checkMeasured } from '../../fields/structured.js';
+import { checkDimensions } from '../../fields/structured.js';
 import { describeValueError } from '../../fields/types.js';
 import { holdsFiles, isUploadId, uploadIdOf, uploadIdsIn } from '../../fields/uploads.js';
 import { fieldValue } from '../../model/expression.js';
@@ -27,7 +27,7 @@ export async function usableFiles(session: Session, files: readonly StoredFile[]
   for (const [name, recordIds] of await findHolders(executorOf(session), attached)) {
     const object = runtime.catalog.objects.get(name);
     if (!object || !rights.may(object, 'read')) continue;
-    const fields = fileFieldsOf(object).filter((field) => rights.view(field) === 'plain');
+    const fields = fileFieldsOf(object).filter((field) => rights.fieldAccess(field) === 'plain');
     if (fields.length === 0) continue;
     const select = fields.map((field) => selectValue(field.name, fieldValue(field)));
     const records = await readRecords(session, queryByIds(object, recordIds, select));
@@ -75,7 +75,7 @@ export async function resolveUploads<T extends UploadOwner>(
       const value = values.get(id);
       if (kept.has(id)) return value ? { ...value } : file;
       if (!value || !usable.has(id)) throw new ValueError('upload', `names ${quote(id)}, but you have no such upload`);
-      checkMeasured(value, spec);
+      checkDimensions(value, spec);
       return { ...value };
     };
     const given = owner.data[spec.name];

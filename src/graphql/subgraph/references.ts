@@ -12,7 +12,7 @@ function referenceField({ field }: Reference, entity: GraphQLObjectType): Output
     extensions: { readsField: field.name },
     resolve(record, _args, context) {
       // A masked id would refer to nothing, or to the wrong entity.
-      const ids = sessionOf(context).rights.view(field) === 'plain' ? own(record, field.name) : null;
+      const ids = sessionOf(context).rights.fieldAccess(field) === 'plain' ? own(record, field.name) : null;
       if (Array.isArray(ids)) return ids.map((id) => ({ id }));
       return ids === null || ids === undefined || ids === '' ? null : { id: ids };
     },

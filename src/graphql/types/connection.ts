@@ -1,9 +1,9 @@
 import { GraphQLBoolean, GraphQLInt, type GraphQLObjectType, GraphQLString } from 'graphql';
 import type { Data } from '../../common/values.js';
-import type { Page } from '../../query/query.js';
+import type { ResultPage } from '../../query/query.js';
 import { listOf, required, type TypeRegistry } from './registry.js';
 
-type RecordPage = Page<Data>;
+type RecordPage = ResultPage<Data>;
 
 interface Edge {
   readonly page: RecordPage;

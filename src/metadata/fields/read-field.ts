@@ -2,7 +2,7 @@
 
 import { Decimal } from 'decimal.js';
 import { GatewayError, messageOf } from '../../common/errors.js';
-import { translated } from '../../common/languages.js';
+import { pickTranslation } from '../../common/languages.js';
 import { parseDecimal } from '../../fields/numbers.js';
 import {
   type FieldSpec,
@@ -121,7 +121,7 @@ function toSpec(
 function readMessage(message: FieldKeys['message']): Pick<FieldSpec, 'message' | 'messages'> {
   if (typeof message !== 'object') return { message };
   const messages = new Map(Object.entries(message).map(([language, text]) => [language.toLowerCase(), text]));
-  return { message: translated(messages, []), messages };
+  return { message: pickTranslation(messages, []), messages };
 }
 
 function asDecimal(node: YamlNode | undefined): string | undefined {

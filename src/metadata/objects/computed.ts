@@ -5,7 +5,7 @@ import { fieldTypes } from '../../fields/types.js';
 import { type Expression, typeOf } from '../../model/expression.js';
 import type { Field } from '../../model/object.js';
 import { fieldsIn } from '../../model/walk.js';
-import { convert } from '../../query/formula/convert.js';
+import { convertTerm } from '../../query/formula/convert.js';
 import { FormulaError, parseFormula } from '../../query/formula/parse.js';
 import { type AppDraft, type DeclaredField, fieldsOfType } from '../draft.js';
 import { findType, NUMBER_TYPES, TEXT_TYPES } from '../fields/spellings.js';
@@ -76,7 +76,7 @@ export function resolveComputedFields(app: AppDraft): void {
 function expressionOf(computed: DeclaredField, app: AppDraft, resolve: (field: Field) => void): Expression {
   const { object, field, parsed } = computed;
   const expression = field.type === 'summary' ? summarize(object, parsed, app) : formulaOf(computed, resolve);
-  if (isNumeric(typeOf(expression))) return parsed.keys.exact ? convert(expression, scalar('decimal')) : expression;
+  if (isNumeric(typeOf(expression))) return parsed.keys.exact ? convertTerm(expression, scalar('decimal')) : expression;
   for (const key of ['scale', 'precision', 'exact'] as const) {
     if (parsed.keys[key] === undefined || parsed.keys[key] === false) continue;
     app.problems.warning(parsed.node.at(key), `"${key}" has no effect, because the result is not a number.`);

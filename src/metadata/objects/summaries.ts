@@ -4,7 +4,7 @@ import { findField } from '../../model/names.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
 import { parseFilter } from '../../query/filters/parse.js';
 import { FormulaError } from '../../query/formula/parse.js';
-import { bounded } from '../../query/formula/size.js';
+import { checkSize } from '../../query/formula/size.js';
 import { resolveValuePath } from '../../query/paths.js';
 import type { AppDraft } from '../draft.js';
 import type { ParsedField } from '../fields/read-field.js';
@@ -38,7 +38,7 @@ export function summarize(
     }),
   };
   if (fieldName === undefined) {
-    if (fn === 'count') return bounded(summary);
+    if (fn === 'count') return checkSize(summary);
     throw new FormulaError(`The ${fn} needs a "summary_field".`);
   }
   const of = resolveValuePath(child, fieldName, { limits, path: ['summary_field'] });
@@ -46,7 +46,7 @@ export function summarize(
   const isOrdered = isTemporal(type) || (type.kind === 'text' && !type.list);
   const fits = fn === 'count' ? !type.list : isNumeric(type) || (isOrdered && (fn === 'min' || fn === 'max'));
   if (!fits) throw new FormulaError(`The ${fn} of "${fieldName}" cannot be taken, because of its type.`);
-  return bounded({ ...summary, of });
+  return checkSize({ ...summary, of });
 }
 
 function childrenOf(object: ObjectModel, child: ObjectModel, link: string | undefined): Relation {

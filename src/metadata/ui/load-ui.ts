@@ -1,6 +1,6 @@
 // This folder reads views, reports, forms, pages, menus and apps.
 
-import { isEmbedded, type SavedUi } from '../../model/saved.js';
+import { isInlineName, type SavedUi } from '../../model/saved.js';
 import type { DocumentKind } from '../documents.js';
 import type { AppDraft } from '../draft.js';
 import { formatLocation, noSuch, Problems } from '../problems.js';
@@ -86,7 +86,7 @@ export function loadUi(app: AppDraft): SavedUi {
   ): void {
     for (const [name, node] of nodes) {
       const piece = readOrWarn(`${kind} "${name}"`, context, () => {
-        if (isEmbedded(name)) throw new ParseError(node.at('name'), 'A name cannot hold ":".');
+        if (isInlineName(name)) throw new ParseError(node.at('name'), 'A name cannot hold ":".');
         return read(node, name, context);
       });
       if (piece) into.set(name, piece);

@@ -4,7 +4,7 @@ import { checkValue, describeValueError } from '../../fields/types.js';
 import { type Parameter, RECORD_PARAMETER, type SavedReport } from '../../model/saved.js';
 import { dynamicOperand, looksDynamic } from '../../query/dynamic.js';
 import { parseFilter } from '../../query/filters/parse.js';
-import { bindParameters, placeholderName, withDollar } from '../../query/placeholders.js';
+import { bindParameters, normalizePlaceholder, placeholderName } from '../../query/placeholders.js';
 import { readParameter } from '../fields/read-field.js';
 import { YamlNode } from '../yaml/node.js';
 import { ParseError, withLocation } from '../yaml/parse-error.js';
@@ -16,7 +16,7 @@ const RESERVED_PARAMETERS = ['q', 'lang', 'details', 'limit', 'after'];
 
 /** A value that the field can take, or the name of a dynamic one. */
 export function readDefault(node: YamlNode, spec: FieldSpec): unknown {
-  const value = withDollar(node.value);
+  const value = normalizePlaceholder(node.value);
   if (looksDynamic(value)) return withLocation(node, () => dynamicOperand(value, spec.value)).name;
   try {
     return checkValue(spec, castAs(spec.value.kind, node));

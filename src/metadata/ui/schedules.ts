@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { quote } from '../../common/values.js';
-import type { Distribution, Parameter } from '../../model/saved.js';
+import type { Parameter, ReportSchedule } from '../../model/saved.js';
 import type { ExportFormat } from '../../model/ui/report.js';
 import { cronError, isTimeZone } from '../cron.js';
 import type { YamlNode } from '../yaml/node.js';
@@ -24,7 +24,7 @@ function cronOf(node: YamlNode): string {
   return `${Number(minute)} ${Number(hour)} ${dayOfMonth} ${frequency === 'quarterly' ? '1,4,7,10' : '*'} ${weekdays}`;
 }
 
-export function readSchedule(node: YamlNode, parameters: ReadonlyMap<string, Parameter>): Distribution | undefined {
+export function readSchedule(node: YamlNode, parameters: ReadonlyMap<string, Parameter>): ReportSchedule | undefined {
   if (flagAt(node, 'enabled') === false) return undefined;
   const [roles, recipients] = [textsAt(node.get('roles')), textsAt(node.get('recipients'))];
   if (roles.length === 0) {

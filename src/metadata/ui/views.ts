@@ -1,4 +1,4 @@
-import { type AccessRule, isEmbedded, type SavedReport, type SavedView } from '../../model/saved.js';
+import { type AccessRule, isInlineName, type SavedReport, type SavedView } from '../../model/saved.js';
 import type { ReportType } from '../../model/ui/report.js';
 import type { ViewType } from '../../model/ui/view.js';
 import { suggest } from '../problems.js';
@@ -92,7 +92,7 @@ export function readView(raw: YamlNode, name: string, outer: UiContext, gates: r
   const node = flattenBlocks(raw, ...VIEW_BLOCKS);
   const context = withObject(node, outer);
   const type = typeOf(node, context);
-  const permission = isEmbedded(name) ? undefined : context.object.permissions?.views.get(name);
+  const permission = isInlineName(name) ? undefined : context.object.permissions?.views.get(name);
   const query = readQuery(asQuery(node, type), `view:${name}`, REPORT_TYPES[type] ?? 'tabular', context);
   const report: SavedReport = {
     ...query,

@@ -20,7 +20,7 @@ export const isText = ({ kind, list }: ValueType): boolean => !list && kind === 
 export const sameType = (a: ValueType, b: ValueType): boolean => a.kind === b.kind && a.list === b.list;
 
 /** Converts a term to `type`. Literal text that does not fit is an error; stored text becomes null. */
-export function convert(term: Term, type: ValueType): Expression {
+export function convertTerm(term: Term, type: ValueType): Expression {
   const value = expressionOf(term, type);
   const from = typeOf(value);
   if (sameType(from, type)) return value;
@@ -51,17 +51,17 @@ function convertScalar(value: Expression, from: ValueType, type: ValueType): Exp
 export const momentAt = (seconds: Expression, type: ValueType): Expression =>
   call(type.kind === 'date' ? 'dateAt' : 'datetimeAt', type, seconds);
 
-export const asText = (term: Term): Expression => convert(term, TEXT);
+export const asText = (term: Term): Expression => convertTerm(term, TEXT);
 
 /** An exact number stays exact. */
 export function asNumber(term: Term): Expression {
   const type = typeOfTerm(term);
-  return convert(term, type && isNumeric(type) ? type : NUMBER);
+  return convertTerm(term, type && isNumeric(type) ? type : NUMBER);
 }
 
 export function asMoment(term: Term): Expression {
   const type = typeOfTerm(term);
-  return convert(term, type && isMoment(type) ? type : scalar('datetime'));
+  return convertTerm(term, type && isMoment(type) ? type : scalar('datetime'));
 }
 
 export const numericType = (values: readonly Expression[]): ValueType =>

@@ -14,7 +14,7 @@ import { callMethod, element, property } from './methods.js';
 import { milliseconds } from './milliseconds.js';
 import { binary, choose, concat, unary } from './operators.js';
 import { type FieldOptions, hasMember, memberOf, recordTerm } from './records.js';
-import { bounded, MAX_DEPTH, tooLarge } from './size.js';
+import { checkSize, MAX_DEPTH, tooLarge } from './size.js';
 import { unsupported } from './syntax.js';
 import { BOOLEAN, NOW, NULL, number, type Term, TODAY, test, text } from './terms.js';
 
@@ -185,6 +185,6 @@ export function conditionOf(node: AnyNode, scope: FormulaScope): Predicate {
     if (node.type === 'UnaryExpression' && node.operator === '!') return not(conditionOf(node.argument, nested(scope)));
     if (node.type !== 'LogicalExpression' || node.operator === '??') return truthy(termOf(node, scope));
     const sides = [node.left, node.right].map((side) => conditionOf(side, nested(scope)));
-    return bounded(node.operator === '&&' ? allOf(sides) : anyOf(sides));
+    return checkSize(node.operator === '&&' ? allOf(sides) : anyOf(sides));
   });
 }

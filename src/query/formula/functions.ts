@@ -3,7 +3,7 @@ import { own, quote } from '../../common/values.js';
 import { isNumeric } from '../../fields/kinds.js';
 import { allOf, anyOf, compare, type Expression, not, type Predicate, typeOf } from '../../model/expression.js';
 import type { FunctionName } from '../../model/functions.js';
-import { asMoment, asNumber, asText, convert, isMoment, momentAt, numericType, truthy } from './convert.js';
+import { asMoment, asNumber, asText, convertTerm, isMoment, momentAt, numericType, truthy } from './convert.js';
 import { FormulaError } from './error.js';
 import { milliseconds } from './milliseconds.js';
 import { arithmetic, binary, choose, compareTerms, concat, variadic } from './operators.js';
@@ -96,7 +96,7 @@ const joined = takes(1, MANY, (...terms) => concat(terms));
 
 const date = takes(1, 3, (...args) => {
   const [first = NULL] = args;
-  if (args.length === 1) return convert(first, DATE);
+  if (args.length === 1) return convertTerm(first, DATE);
   checkCount('DATE', 3, 3, args.length);
   return makeDate(...args);
 });
@@ -173,7 +173,7 @@ const functions: Readonly<Record<string, Builtin>> = {
   TODAY: takes(0, 0, () => TODAY),
   NOW: takes(0, 0, () => NOW),
   DATE: date,
-  DAYS: takes(2, 2, (end, start) => binary('-', convert(end, DATE), convert(start, DATE))),
+  DAYS: takes(2, 2, (end, start) => binary('-', convertTerm(end, DATE), convertTerm(start, DATE))),
   YEAR: ofDate('year'),
   MONTH: ofDate('month'),
   DAY: ofDate('day'),

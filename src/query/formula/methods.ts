@@ -4,7 +4,7 @@ import { isNumeric, type Operator } from '../../fields/kinds.js';
 import { scalar } from '../../fields/spec.js';
 import { anyOf, compare, fieldValue, type Predicate, some, typeOf } from '../../model/expression.js';
 import type { FunctionName } from '../../model/functions.js';
-import { asNumber, asText, convert, isText } from './convert.js';
+import { asNumber, asText, convertTerm, isText } from './convert.js';
 import { FormulaError } from './error.js';
 import {
   type Builtin,
@@ -58,7 +58,11 @@ function includes(whole: Term, part: Term): Predicate {
   if (kind === 'json') throw new FormulaError('JSON cannot be searched.', 'Put it in String() to search its text.');
   if (!list) return compare(asText(value), 'contains', asText(part));
   // A list of ids is text in SQL, so the value to find is converted to text too.
-  return compare(value, 'eq', kind === 'id' && part.kind !== 'untyped' ? asText(part) : convert(part, scalar(kind)));
+  return compare(
+    value,
+    'eq',
+    kind === 'id' && part.kind !== 'untyped' ? asText(part) : convertTerm(part, scalar(kind)),
+  );
 }
 
 function join(whole: Term, separator: Term = text(',')): Term {
@@ -119,7 +123,7 @@ const methods = new Map<string, Builtin>(
     getMinutes: ofDate('minute'),
     getSeconds: ofDate('second'),
     getTime: takes(1, 1, milliseconds),
-    toISOString: takes(1, 1, (value) => asText(convert(value, DATETIME))),
+    toISOString: takes(1, 1, (value) => asText(convertTerm(value, DATETIME))),
   }),
 ).set('toString', takes(1, 1, asText));
 

@@ -17,7 +17,7 @@ import {
   asNumber,
   asText,
   commonType,
-  convert,
+  convertTerm,
   isId,
   isMoment,
   isText,
@@ -87,7 +87,8 @@ function minus(left: Term, right: Term): Expression {
   if (isMilliseconds(left)) return arithmetic('subtract', left, milliseconds(right));
   if (isMilliseconds(right)) return arithmetic('subtract', milliseconds(left), right);
   if (!is(right, isMoment) && !is(right, isText)) return shift('subtract', left, right);
-  const seconds = (term: Term): Expression => epoch(is(term, isMoment) ? expressionOf(term) : convert(term, DATETIME));
+  const seconds = (term: Term): Expression =>
+    epoch(is(term, isMoment) ? expressionOf(term) : convertTerm(term, DATETIME));
   return arithmetic('divide', arithmetic('subtract', seconds(left), seconds(right)), number(SECONDS_A_DAY));
 }
 
@@ -117,7 +118,7 @@ export function compareTerms(left: Term, op: Operator, right: Term): Predicate {
     throw new FormulaError(`Two ${type.kind} values cannot be compared.`, 'Put one side in Number() or String().');
   }
   const side = (term: Term): Expression =>
-    isNumeric(type) && is(term, isNumeric) ? expressionOf(term) : convert(term, type);
+    isNumeric(type) && is(term, isNumeric) ? expressionOf(term) : convertTerm(term, type);
   return compare(side(left), op, side(right));
 }
 
@@ -131,14 +132,14 @@ export function choose(condition: Predicate, then: Term, otherwise: Term): Term 
   if (isAlways(condition) || then === otherwise) return then;
   if (isNever(condition)) return otherwise;
   const type = commonType([then, otherwise]);
-  const rest = convert(otherwise, type);
+  const rest = convertTerm(otherwise, type);
   const cases = rest.kind === 'call' && rest.fn === 'case' ? rest.args : [rest];
-  return call('case', type, test(condition), convert(then, type), ...cases);
+  return call('case', type, test(condition), convertTerm(then, type), ...cases);
 }
 
 export function variadic(fn: 'coalesce' | 'greatest' | 'least', terms: readonly Term[]): Expression {
   const type = commonType(terms);
-  return call(fn, type, ...terms.map((term) => convert(term, type)));
+  return call(fn, type, ...terms.map((term) => convertTerm(term, type)));
 }
 
 const isBoolean = (term: Term): boolean => is(term, (type) => sameType(type, BOOLEAN));

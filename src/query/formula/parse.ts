@@ -4,10 +4,10 @@ import { isSortable } from '../../fields/kinds.js';
 import type { ValueType } from '../../fields/spec.js';
 import { type Expression, type Predicate, typeOf } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
-import { asText, convert, isId, truthy } from './convert.js';
+import { asText, convertTerm, isId, truthy } from './convert.js';
 import { FormulaError, locate } from './error.js';
 import type { FieldOptions } from './records.js';
-import { bounded } from './size.js';
+import { checkSize } from './size.js';
 import { termOfProgram } from './statements.js';
 import { parseSyntax } from './syntax.js';
 import { expressionOf, type Term, typeText } from './terms.js';
@@ -27,17 +27,17 @@ function read(text: string, object: ObjectModel, options: FieldOptions, inRule: 
 export function parseFormula(text: string, object: ObjectModel, options: FormulaOptions = {}): Expression {
   return locate(0, () => {
     const term = read(text, object, options, false);
-    if (options.type) return bounded(convert(term, options.type));
+    if (options.type) return checkSize(convertTerm(term, options.type));
     const value = expressionOf(term);
     const type = typeOf(value);
     if (!isSortable(type) && type.kind !== 'json') {
       throw new FormulaError(`A formula cannot give ${typeText(type)}.`, type.list ? 'Use .join() or .length.' : '');
     }
-    return isId(type) ? asText(value) : bounded(value);
+    return isId(type) ? asText(value) : checkSize(value);
   });
 }
 
 /** Translates a formula into a predicate that holds where it is truthy. Throws `FormulaError`. */
 export function parseFormulaCondition(text: string, object: ObjectModel, options: FieldOptions = {}): Predicate {
-  return locate(0, () => bounded(truthy(read(text, object, options, true))));
+  return locate(0, () => checkSize(truthy(read(text, object, options, true))));
 }

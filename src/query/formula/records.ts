@@ -7,7 +7,7 @@ import type { Field, ObjectModel, Relation } from '../../model/object.js';
 import { unlessInvalid } from '../operands.js';
 import { asText, isId, isText } from './convert.js';
 import { FormulaError } from './error.js';
-import { bounded } from './size.js';
+import { checkSize } from './size.js';
 import { type ColumnTerm, call, type RecordsTerm, type Term, typeText } from './terms.js';
 
 export interface FieldOptions {
@@ -28,7 +28,7 @@ export function recordTerm(object: ObjectModel): RecordsTerm {
 const isMany = (path: readonly Relation[]): boolean => path.some((relation) => relation.many);
 
 const along = (path: readonly Relation[], value: Expression): Expression =>
-  path.reduceRight((inner, relation) => bounded(through(relation, inner)), value);
+  path.reduceRight((inner, relation) => checkSize(through(relation, inner)), value);
 
 /** A list of children can also be named by the child object, if that is unambiguous. */
 function childrenNamed(object: ObjectModel, name: string): Relation | undefined {
@@ -49,7 +49,7 @@ export function memberOf(records: RecordsTerm, name: string, options: FieldOptio
   }
   if (field.type === 'password') throw new FormulaError(`"${field.name}" is a password, which no formula may read.`);
   options.resolve?.(field);
-  const value = bounded(fieldValue(field));
+  const value = checkSize(fieldValue(field));
   if (field.relation) {
     const target: RecordsTerm = { kind: 'records', object: field.relation.target, path: [...path, field.relation] };
     return isMany(path) ? target : { ...target, ids: along(path, value) };
@@ -93,8 +93,8 @@ export function measure(term: ColumnTerm | RecordsTerm, { fn, separator }: Omit<
   }
   const countsRecords = fn === 'count' && term.kind === 'records' && tail.length === 0;
   function wrap(inner: Expression, relation: Relation, index: number): Expression {
-    if (!relation.many) return bounded(through(relation, inner));
-    return bounded({
+    if (!relation.many) return checkSize(through(relation, inner));
+    return checkSize({
       kind: 'aggregate',
       relation,
       filter: ALWAYS,

@@ -35,7 +35,7 @@ export const tooLarge = (): FormulaError =>
     'A variable or another formula counts in full each time that it is used.',
   );
 
-export function bounded<T extends Node>(node: T): T {
+export function checkSize<T extends Node>(node: T): T {
   const { nodes, depth } = sizeOf(node);
   if (nodes > MAX_NODES || depth > MAX_DEPTH) throw tooLarge();
   return node;

@@ -3,7 +3,7 @@ import { ALWAYS, allOf, anyOf, isAlways, NEVER, not, type Predicate } from '../.
 import { FormulaError, locate } from './error.js';
 import { conditionOf, type FormulaScope, nested, termOf } from './expressions.js';
 import { binary, choose } from './operators.js';
-import { bounded } from './size.js';
+import { checkSize } from './size.js';
 import { unsupported } from './syntax.js';
 import { call, expressionOf, NULL, number, type Term, test, text } from './terms.js';
 
@@ -67,13 +67,13 @@ function branch(node: IfStatement, scope: FormulaScope): Exit | undefined {
   if (!then) return { when: allOf([not(condition), otherwise.when]), term: otherwise.term };
   const term = choose(condition, then.term, otherwise.term);
   if (!isAlways(then.when)) {
-    return { when: bounded(anyOf([allOf([condition, then.when]), allOf([not(condition), otherwise.when])])), term };
+    return { when: checkSize(anyOf([allOf([condition, then.when]), allOf([not(condition), otherwise.when])])), term };
   }
   return { when: isAlways(otherwise.when) ? ALWAYS : anyOf([condition, otherwise.when]), term };
 }
 
 function precededBy(rest: Exit, exit: Exit): Exit {
-  const when = isAlways(exit.when) || isAlways(rest.when) ? ALWAYS : bounded(anyOf([exit.when, rest.when]));
+  const when = isAlways(exit.when) || isAlways(rest.when) ? ALWAYS : checkSize(anyOf([exit.when, rest.when]));
   return { when, term: choose(exit.when, exit.term, rest.term) };
 }
 

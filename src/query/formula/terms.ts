@@ -10,7 +10,7 @@ import {
 import type { FunctionName } from '../../model/functions.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
 import { FormulaError } from './error.js';
-import { bounded } from './size.js';
+import { checkSize } from './size.js';
 
 /** A translated piece of a formula: an expression, or something that becomes one depending on its use. */
 export type Term = Expression | NullTerm | UntypedTerm | RecordsTerm | ColumnTerm | ArrayTerm | ObjectTerm;
@@ -64,9 +64,9 @@ export const NOW: Dynamic = { kind: 'dynamic', type: DATETIME, name: '$now' };
 
 export const number = (value: number): Expression => literal(NUMBER, value);
 export const text = (value: string): Expression => literal(TEXT, value);
-export const test = (filter: Predicate): Expression => bounded({ kind: 'test', filter });
+export const test = (filter: Predicate): Expression => checkSize({ kind: 'test', filter });
 export const call = (fn: FunctionName, type: ValueType, ...args: Expression[]): FunctionCall =>
-  bounded({ kind: 'call', fn, args, type });
+  checkSize({ kind: 'call', fn, args, type });
 
 /** Converts a term to an expression. `fallback` is the type of a term that has none of its own. */
 export function expressionOf(term: Term, fallback: ValueType = TEXT): Expression {

@@ -72,10 +72,10 @@ function describeOptions({ translator }: Viewer, spec: FieldSpec, path: TextPath
 }
 
 const isReadable = ({ rights }: Viewer, field: Field): boolean =>
-  rights.may(field.object, 'read') && rights.view(field) !== 'hidden';
+  rights.may(field.object, 'read') && rights.fieldAccess(field) !== 'hidden';
 
 const isPlain = (viewer: Viewer, field: Field): boolean =>
-  isReadable(viewer, field) && viewer.rights.view(field) === 'plain';
+  isReadable(viewer, field) && viewer.rights.fieldAccess(field) === 'plain';
 
 function isWritable({ rights }: Viewer, field: Field): boolean {
   const { object, system, type } = field;
@@ -87,7 +87,7 @@ function isWritable({ rights }: Viewer, field: Field): boolean {
 export function isShown(viewer: Viewer, field: Field): boolean {
   if (isReadable(viewer, field)) return true;
   if (!isWritable(viewer, field)) return false;
-  if (field.type === 'password' || viewer.rights.view(field) !== 'hidden') return true;
+  if (field.type === 'password' || viewer.rights.fieldAccess(field) !== 'hidden') return true;
   const needed = field.required && !hasDefault(field) && viewer.rights.may(field.object, 'create');
   return needed || field.object.permissions?.fields.get(field)?.update !== undefined;
 }

@@ -12,7 +12,7 @@ import { ValueError } from '../../fields/spec.js';
 import { parseJsonValue } from '../../fields/structured.js';
 import type { MetadataFile } from '../../metadata/discover.js';
 import { type DocumentKind, idKeyOf } from '../../metadata/documents.js';
-import type { App, LoadOptions } from '../../metadata/load.js';
+import type { App, LoadAppOptions } from '../../metadata/load.js';
 import { displayPath, isError, type Problem } from '../../metadata/problems.js';
 import { isAlways } from '../../model/expression.js';
 import { migrate } from '../../storage/migrations/migrate.js';
@@ -22,7 +22,7 @@ import { destinationOf, shortPath } from './destination.js';
 export interface Editable {
   readonly dirs: readonly string[];
   /** Reads the files as they are now, without serving them. */
-  load(draft?: LoadOptions['draft']): Promise<App>;
+  load(draft?: LoadAppOptions['draft']): Promise<App>;
   /** Returns the warnings of the new version. */
   reload(): Promise<readonly Problem[]>;
 }

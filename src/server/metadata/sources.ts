@@ -55,7 +55,7 @@ function dataSources({ files, dataFiles, catalog }: App, rights: Rights): Entry[
       const { object, records } = dataFile.read();
       const isShown = ([name]: [string, unknown]): boolean => {
         const field = object && writtenField(object, name);
-        return !field || rights.view(field) === 'plain';
+        return !field || rights.fieldAccess(field) === 'plain';
       };
       const shown = records.map(({ data }) => Object.fromEntries(Object.entries(data).filter(isShown)));
       return { object: object?.name, records: shown };

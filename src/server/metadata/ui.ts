@@ -1,4 +1,10 @@
-import { isEmbedded, type SavedApplication, type SavedItem, type SavedMenu, type SavedUi } from '../../model/saved.js';
+import {
+  isInlineName,
+  type SavedApplication,
+  type SavedItem,
+  type SavedMenu,
+  type SavedUi,
+} from '../../model/saved.js';
 import type { Titled } from '../../model/ui/common.js';
 import type { Application, Menu, MenuItem } from '../../model/ui/navigation.js';
 import { mayAccess, titlesOf, translate } from '../../reports/viewer.js';
@@ -49,7 +55,7 @@ function presenterOf<T extends Titled>(
 ): Presenter {
   return (viewer) =>
     [...pick(viewer.app.ui)].flatMap((saved) => {
-      const described = !isEmbedded(saved.name) && describe(viewer, saved);
+      const described = !isInlineName(saved.name) && describe(viewer, saved);
       return described ? { id: saved.name, present: () => ({ ...described }) } : [];
     });
 }

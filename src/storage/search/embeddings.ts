@@ -1,6 +1,6 @@
 import { shortHash } from '../../common/identifiers.js';
 import type { ObjectModel } from '../../model/object.js';
-import { recipeOf } from '../../model/search.js';
+import { embeddingHashOf } from '../../model/search.js';
 import { codecs, encodeArray, sqlTypeOf } from '../codecs.js';
 import type { Database, Executor } from '../connection/database.js';
 import { pgvectorType } from '../connection/extensions.js';
@@ -19,7 +19,7 @@ export interface Embedding {
   readonly vector: readonly number[] | null;
 }
 
-const recipe = ({ semanticSearch }: ObjectModel): string => (semanticSearch ? recipeOf(semanticSearch) : '');
+const recipe = ({ semanticSearch }: ObjectModel): string => (semanticSearch ? embeddingHashOf(semanticSearch) : '');
 
 /** The rows that a search compares with. They are also those of an index, which needs to see constants. */
 export function embeddingsOf(object: ObjectModel, dimension: number, prefix = ''): string {
