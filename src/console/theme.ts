@@ -20,6 +20,7 @@ export const theme = createTheme({
     Button: { defaultProps: { fw: 500 } },
     Checkbox: { defaultProps: { radius: 'sm' } },
     InputWrapper: { defaultProps: { inputWrapperOrder: ['label', 'input', 'error', 'description'] } },
+    Menu: { defaultProps: { position: 'bottom-end', shadow: 'md' } },
     Modal: { defaultProps: { centered: true, padding: 'lg' }, styles: { title: { fontWeight: 600 } } },
   },
 });

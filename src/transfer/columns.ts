@@ -5,11 +5,11 @@ import type { Session } from '../engine/session.js';
 import { writtenField } from '../engine/write/input.js';
 import { namesOf } from '../model/names.js';
 import type { Field, ObjectModel } from '../model/object.js';
-import { finder, folded } from './cells/values.js';
+import { type Finder, finder, folded } from './cells/values.js';
 
 /** Says which field each header or key of a file fills. */
 export class Columns {
-  private readonly find: (key: string) => readonly { readonly field: Field }[];
+  private readonly find: Finder<{ readonly field: Field }>;
   private readonly ignored: ReadonlySet<string>;
   private readonly met = new Set<string>();
   private last?: { readonly keys: readonly string[]; readonly fields: readonly (Field | undefined)[] };
@@ -25,11 +25,7 @@ export class Columns {
       const field = writtenField(object, name);
       return field ? [{ name, field, label: attributes.includes(name) ? name : field.label }] : [];
     });
-    this.find = finder(
-      spellings,
-      ({ name }) => name,
-      ({ label }) => label,
-    );
+    this.find = finder(spellings, 'name', 'label');
     this.ignored = new Set(ignore.map(folded));
   }
 

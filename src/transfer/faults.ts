@@ -1,4 +1,5 @@
 import { GatewayError } from '../common/errors.js';
+import { plural } from '../common/text.js';
 import type { ImportFile } from './readers/import-file.js';
 
 /** An import stops looking once it has found this many bad rows. */
@@ -39,14 +40,12 @@ export class Faults {
   toError(file: string, unit: ImportFile['unit']): GatewayError {
     const rows = [...this.rows].sort(([a], [b]) => a - b).slice(0, MOST_BAD_ROWS);
     const faults = rows.flatMap(([, some]) => some);
-    const count = this.full
-      ? `at least ${rows.length} bad rows`
-      : `${rows.length} bad row${rows.length > 1 ? 's' : ''}`;
+    const count = `${this.full ? 'at least ' : ''}${plural(rows.length, 'bad row')}`;
     const lines = [
       `${file} has ${count}, so nothing was imported.`,
       ...faults.map((fault) => describeRowFault(unit, fault)),
       ...(this.full ? [`The search stops at ${MOST_BAD_ROWS} bad rows.`] : []),
     ];
-    return new GatewayError('VALIDATION_FAILED', lines.join('\n'), { faults });
+    return new GatewayError('VALIDATION_FAILED', lines.join('\n'), { faults: faults });
   }
 }

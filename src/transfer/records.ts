@@ -18,7 +18,7 @@ export interface RowRecord {
   columnOf(name: string): string;
 }
 
-export type RecordReader = (row: ImportRow) => RowRecord;
+type RecordReader = (row: ImportRow) => RowRecord;
 
 export function recordReader(source: ImportFile, columns: Columns, survey: Survey, updates: boolean): RecordReader {
   // A file with stamps holds records as they were stored, where a default has had its turn.

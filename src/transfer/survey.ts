@@ -120,14 +120,8 @@ export async function survey(
   const styleOf = memoize((field: Field): Style => {
     const mark = marks.verdict(field);
     const afterPoint = pointIsPlain ? 'point' : mark;
-    const dates = {
-      order: dateOrder ?? orders.verdict(field),
-      mayBeMonthFirst: orders.shows('mdy'),
-      firstYear,
-      zone,
-      onDefault: defaultTeller(field, notice),
-    };
-    return { ...dates, decimal, percent, afterPoint, afterComma: mark };
+    const dates = { order: dateOrder ?? orders.verdict(field), mayBeMonthFirst: orders.shows('mdy'), firstYear, zone };
+    return { ...dates, decimal, percent, afterPoint, afterComma: mark, onDefault: defaultTeller(field, notice) };
   });
   return { rows, fields, counters, styleOf };
 }

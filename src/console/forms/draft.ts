@@ -22,14 +22,11 @@ export function formDefaults({ caller, users, isUser }: Metadata, { fields }: Ob
   return Object.fromEntries(Object.entries(defaults).filter(([name, value]) => !isNobody(name, value)));
 }
 
-/** A copy starts its life anew, and cannot share what is unique. */
-export const copyOf = ({ fields }: ObjectMeta, row: Row): Data =>
-  draftOf(
-    Object.values(fields).filter(
-      (field) => field.writable && !(field.system || field.readonly || field.unique || field.state_machine),
-    ),
-    row,
-  );
+/** A copy starts in the initial state, and cannot repeat unique values. */
+const isCopied = (field: FieldMeta): boolean =>
+  field.writable && !(field.system || field.readonly || field.unique || field.state_machine);
+
+export const copyOf = ({ fields }: ObjectMeta, row: Row): Data => draftOf(Object.values(fields).filter(isCopied), row);
 
 /** Each present value of a field, with the attributes that it has or had. */
 export function attributedValues({ name, graphql }: Pick<FieldMeta, 'name' | 'graphql'>, values: Data): Data[] {

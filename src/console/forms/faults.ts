@@ -1,8 +1,9 @@
+import { messageOf } from '../../common/errors.js';
 import { type Data, own } from '../../common/values.js';
 import { ApiError } from '../api/http.js';
 import { unfinishedIn } from '../inputs/props.js';
 import type { FieldMeta, Spec } from '../metadata/types.js';
-import { messageOf } from '../shared/states.js';
+
 import { t } from '../texts/translate.js';
 import { isBlank } from '../values/format.js';
 import { attributedValues } from './draft.js';

@@ -4,7 +4,8 @@ import type { Data } from '../../common/values.js';
 import type { Form } from '../../model/ui/form.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
-import { useRecord } from '../records/use-record.js';
+import type { Row } from '../records/rows.js';
+import { useRecord } from '../records/writes.js';
 import { Panel, Screen } from '../shared/layout.js';
 import { pathTo, recordPath, valueIn } from '../shared/paths.js';
 import { Loaded, Missing } from '../shared/states.js';
@@ -29,34 +30,27 @@ export default function FormScreen({ object, id, form }: { object: ObjectMeta; i
   const leave = (saved = id): void =>
     navigate(back ?? (saved ? recordPath(object.name, saved) : list), { replace: true });
   if (!object.operations[id ? 'update' : 'create']) return <Missing />;
-  return (
-    <Loaded result={result}>
-      {(row) =>
-        wanted && !row ? (
-          <Missing />
-        ) : (
-          <Screen
-            narrow
-            title={
-              form?.label ??
-              (id && row ? t('Edit {title}', { title: row.title }) : t('New {title}', { title: object.label }))
-            }
-            description={form?.description}
-            parent={{ label: object.plural_label, path: list }}
-          >
-            <Panel>
-              <RecordForm
-                object={object}
-                form={form ?? formFor(metadata, object, !id)}
-                row={id && row ? row : undefined}
-                preset={{ ...(row && copyOf(object, row)), ...presetOf(object, search) }}
-                onSaved={leave}
-                onCancel={() => leave()}
-              />
-            </Panel>
-          </Screen>
-        )
-      }
-    </Loaded>
-  );
+
+  function screen(row: Row | null): ReactNode {
+    if (wanted && !row) return <Missing />;
+    const edited = id && row ? row : undefined;
+    const title = edited ? t('Edit {title}', { title: edited.title }) : t('New {title}', { title: object.label });
+    const parent = { label: object.plural_label, path: list };
+    return (
+      <Screen narrow title={form?.label ?? title} description={form?.description} parent={parent}>
+        <Panel>
+          <RecordForm
+            object={object}
+            form={form ?? formFor(metadata, object, !id)}
+            row={edited}
+            preset={{ ...(row && copyOf(object, row)), ...presetOf(object, search) }}
+            onSaved={leave}
+            onCancel={() => leave()}
+          />
+        </Panel>
+      </Screen>
+    );
+  }
+
+  return <Loaded result={result}>{screen}</Loaded>;
 }

@@ -43,13 +43,7 @@ function optionsOf({ name, options, state_machine }: FieldMeta, row: Row | undef
   return options?.map((option) => ({ ...option, disabled: option.disabled || !reachable.includes(option.value) }));
 }
 
-function showField(
-  object: ObjectMeta,
-  field: FieldMeta,
-  wanted: FormField,
-  values: Data,
-  row: Row | undefined,
-): ShownField {
+function showField(object: ObjectMeta, field: FieldMeta, wanted: FormField, values: Data, row?: Row): ShownField {
   const demanded =
     wanted.required === true ||
     (wanted.required_when !== undefined && holds(wanted.required_when, values, object.fields));

@@ -3,7 +3,7 @@ import { useLocation } from 'wouter';
 import type { Form } from '../../model/ui/form.js';
 import { useObject } from '../metadata/metadata.js';
 import { Details } from '../records/details.js';
-import { useRecord } from '../records/use-record.js';
+import { useRecord } from '../records/writes.js';
 import { Panel } from '../shared/layout.js';
 import { pathTo, recordPath } from '../shared/paths.js';
 import { Loaded } from '../shared/states.js';

@@ -8,12 +8,12 @@ import { defaultsOf, inputFaults, NO_FAULTS, serverFaults, withoutFault } from '
 interface Props {
   readonly title: string;
   readonly specs: readonly Spec[];
-  readonly children: ReactNode;
+  readonly message?: string;
   onSubmit(values: Data): Promise<void>;
   onClose(): void;
 }
 
-export default function ParamsDialog({ title, specs, children, onSubmit, onClose }: Props): ReactNode {
+export default function ParamsDialog({ title, specs, message, onSubmit, onClose }: Props): ReactNode {
   const [values, setValues] = useState(() => defaultsOf(specs));
   const [faults, setFaults] = useState(NO_FAULTS);
 
@@ -33,8 +33,7 @@ export default function ParamsDialog({ title, specs, children, onSubmit, onClose
   }
 
   return (
-    <Dialog title={title} confirm={title} onConfirm={submit} onClose={onClose}>
-      {children}
+    <Dialog title={title} confirm={title} message={message} onConfirm={submit} onClose={onClose}>
       {specs.map((spec) => (
         <SpecInput
           key={spec.name}

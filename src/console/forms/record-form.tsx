@@ -1,4 +1,4 @@
-import { Button, Divider, Group, Stack, Stepper, Tabs, Text } from '@mantine/core';
+import { Button, Divider, Group, Stack, Stepper, Tabs } from '@mantine/core';
 import { useWindowEvent } from '@mantine/hooks';
 import { CircleAlert } from 'lucide-react';
 import { type FormEvent, type ReactNode, useRef, useState } from 'react';
@@ -9,6 +9,7 @@ import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import type { Row } from '../records/rows.js';
 import { createRecord, updateRecord } from '../records/writes.js';
+import { Muted } from '../shared/layout.js';
 import { Failure, showDone } from '../shared/states.js';
 import { t } from '../texts/translate.js';
 import { draftOf, formDefaults, inputOf } from './draft.js';
@@ -26,6 +27,8 @@ interface Props {
   onSaved(id: string | undefined): void;
   onCancel?(): void;
 }
+
+const ERROR_ICON = <CircleAlert size={14} color="var(--mantine-color-error)" />;
 
 const isFaulty = (part: ShownPart, { byField }: Faults): boolean =>
   fieldsIn([part]).some(({ name }) => own(byField, name));
@@ -97,6 +100,7 @@ export function RecordForm({ object, form, row, preset, onSaved, onCancel }: Pro
   }
 
   const goTo = (at: number): void => setPlace(parts[at]?.index ?? 0);
+  const editing = { values, faults, row, onChange: change };
   const paged = form.layout !== 'plain';
   return (
     <form ref={element} onSubmit={submit} noValidate>
@@ -112,11 +116,7 @@ export function RecordForm({ object, form, row, preset, onSaved, onCancel }: Pro
           <Tabs value={String(step)} onChange={(at) => goTo(Number(at))}>
             <Tabs.List className="tab-strip">
               {parts.map((part, at) => (
-                <Tabs.Tab
-                  key={part.index}
-                  value={String(at)}
-                  rightSection={isFaulty(part, faults) && <CircleAlert size={14} color="var(--mantine-color-error)" />}
-                >
+                <Tabs.Tab key={part.index} value={String(at)} rightSection={isFaulty(part, faults) && ERROR_ICON}>
                   {part.label}
                 </Tabs.Tab>
               ))}
@@ -125,20 +125,9 @@ export function RecordForm({ object, form, row, preset, onSaved, onCancel }: Pro
         )}
         {parts.map((part) => (
           <Stack key={part.index} gap="xl" display={paged && part !== current ? 'none' : undefined}>
-            {part.description && (
-              <Text size="sm" c="dimmed" mb="-md">
-                {part.description}
-              </Text>
-            )}
+            {part.description && <Muted mb="-md">{part.description}</Muted>}
             {part.sections.map((section) => (
-              <Section
-                key={section.index}
-                section={section}
-                values={values}
-                faults={faults}
-                row={row}
-                onChange={change}
-              />
+              <Section key={section.index} section={section} {...editing} />
             ))}
           </Stack>
         ))}

@@ -1,4 +1,4 @@
-import { Box, Group, Input, Stack, Text, Title, UnstyledButton } from '@mantine/core';
+import { Box, Group, Input, Stack, Title, UnstyledButton } from '@mantine/core';
 import { ChevronDown, ChevronRight } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { type Data, own } from '../../common/values.js';
@@ -6,7 +6,7 @@ import { AttributeInputs, SpecInput } from '../inputs/input.js';
 import { TargetTitle } from '../inputs/lookup.js';
 import { isLong } from '../metadata/columns.js';
 import { cellOf, type Row } from '../records/rows.js';
-import { FieldGrid } from '../shared/layout.js';
+import { FieldGrid, Muted } from '../shared/layout.js';
 import { Value } from '../values/value.js';
 import { attributedValues } from './draft.js';
 import type { Faults } from './faults.js';
@@ -36,16 +36,11 @@ function Field({ field, values, faults, row, onChange }: Editing & { field: Show
     );
   }
   const attrs = graphql?.attrs;
+  const attributed = attrs && attributedValues(field, values);
   return (
     <>
       <SpecInput spec={field} value={value} error={error} onChange={(next) => onChange(name, next)} />
-      {attrs && (
-        <AttributeInputs
-          spec={field}
-          value={attributedValues(field, values)}
-          onChange={(next) => onChange(attrs, next)}
-        />
-      )}
+      {attrs && <AttributeInputs spec={field} value={attributed} onChange={(next) => onChange(attrs, next)} />}
     </>
   );
 }
@@ -70,11 +65,7 @@ export function Section({ section, ...editing }: Editing & { section: ShownSecti
               label
             )}
           </Title>
-          {description && (
-            <Text size="sm" c="dimmed">
-              {description}
-            </Text>
-          )}
+          {description && <Muted>{description}</Muted>}
         </div>
       )}
       <div hidden={foldable && !open}>

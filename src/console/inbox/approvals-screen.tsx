@@ -7,12 +7,12 @@ import { objectSource } from '../lists/source.js';
 import { defaultColumns } from '../metadata/columns.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
-import { FieldGrid, Panel, Screen } from '../shared/layout.js';
+import { Caption, FieldGrid, Panel, Screen } from '../shared/layout.js';
 import { recordPath } from '../shared/paths.js';
 import { Empty, Loaded } from '../shared/states.js';
 import { t } from '../texts/translate.js';
 import { formatStamp } from '../values/format.js';
-import { type Approval, useApprovals } from './approvals.js';
+import { type Approval, stepTitle, useApprovals } from './approvals.js';
 import { Decision } from './decision.js';
 
 /** Enough of the record to decide by. */
@@ -40,18 +40,20 @@ function Subject({ object, id }: { object: ObjectMeta; id: string }): ReactNode 
 }
 
 function Request({ approval }: { approval: Approval }): ReactNode {
-  const { workflow_label, step_label, record_id, created_at, due_at } = approval;
+  const { record_id, created_at, due_at } = approval;
   const object = useMetadata().objects.get(approval.object ?? '');
   return (
     <Paper component="article" withBorder p="md">
       {object?.operations.read && record_id && <Subject object={object} id={record_id} />}
       <Group justify="space-between" gap="xs" mt="md">
         <div>
-          <Text size="sm" fw={500}>{`${workflow_label}: ${step_label}`}</Text>
-          <Text size="xs" c="dimmed">
+          <Text size="sm" fw={500}>
+            {stepTitle(approval)}
+          </Text>
+          <Caption>
             {formatStamp(created_at)}
             {due_at && ` · ${t('Due {time}', { time: formatStamp(due_at) })}`}
-          </Text>
+          </Caption>
         </div>
         <Decision approval={approval} />
       </Group>

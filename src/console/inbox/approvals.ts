@@ -1,7 +1,8 @@
+import { useInterval } from '@mantine/hooks';
+import { useState } from 'react';
 import { query } from '../api/graphql.js';
 import { type Loading, useLoaded } from '../api/loading.js';
 import { useMetadata } from '../metadata/metadata.js';
-import { usePolls } from './polls.js';
 
 export interface Choice {
   readonly name: string;
@@ -34,4 +35,15 @@ export function useApprovals(): Loading<readonly Approval[]> {
   return useLoaded(usePolls(), async () =>
     caller.id === null ? [] : (await query<{ myApprovals: Approval[] }>(MY_APPROVALS)).myApprovals,
   );
+}
+
+export const stepTitle = ({ workflow_label, step_label }: Approval): string => `${workflow_label}: ${step_label}`;
+
+const POLL_MS = 30_000;
+
+/** Counts up while the tab is shown. Approvals and notifications have no subscription. */
+export function usePolls(): number {
+  const [polls, setPolls] = useState(0);
+  useInterval(() => document.hidden || setPolls((last) => last + 1), POLL_MS, { autoInvoke: true });
+  return polls;
 }

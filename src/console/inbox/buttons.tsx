@@ -4,11 +4,12 @@ import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { mutate, query } from '../api/graphql.js';
 import { useLoaded } from '../api/loading.js';
+import { Caption, Multiline } from '../shared/layout.js';
 import { recordPath } from '../shared/paths.js';
 import { Empty, showFailure } from '../shared/states.js';
 import { t } from '../texts/translate.js';
 import { formatStamp } from '../values/format.js';
-import { usePolls } from './polls.js';
+import { usePolls } from './approvals.js';
 
 interface Notice {
   readonly id: string;
@@ -31,15 +32,9 @@ function markRead(ids?: readonly string[]): void {
 }
 
 function Count({ of: { length }, children }: { of: readonly unknown[]; children: ReactNode }): ReactNode {
+  const label = length > 99 ? '99+' : length;
   return (
-    <Indicator
-      label={length > 99 ? '99+' : length}
-      disabled={length === 0}
-      size={15}
-      offset={6}
-      color="red.8"
-      style={{ display: 'flex' }}
-    >
+    <Indicator label={label} disabled={length === 0} size={15} offset={6} color="red.8" style={{ display: 'flex' }}>
       {children}
     </Indicator>
   );
@@ -65,7 +60,7 @@ export function InboxButtons(): ReactNode {
           <Inbox size={19} />
         </ActionIcon>
       </Count>
-      <Menu position="bottom-end" shadow="md" width={340}>
+      <Menu width={340}>
         <Count of={unread}>
           <Menu.Target>
             <ActionIcon {...look} aria-label={t('Notifications')} title={t('Notifications')}>
@@ -85,14 +80,8 @@ export function InboxButtons(): ReactNode {
               <Text size="sm" fw={notice.read ? 400 : 600}>
                 {notice.subject}
               </Text>
-              {notice.body && (
-                <Text size="xs" style={{ whiteSpace: 'pre-wrap' }}>
-                  {notice.body}
-                </Text>
-              )}
-              <Text size="xs" c="dimmed">
-                {formatStamp(notice.created_at)}
-              </Text>
+              {notice.body && <Multiline size="xs">{notice.body}</Multiline>}
+              <Caption>{formatStamp(notice.created_at)}</Caption>
             </Menu.Item>
           ))}
         </Menu.Dropdown>

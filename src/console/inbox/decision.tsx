@@ -7,7 +7,7 @@ import type { ObjectMeta, Spec } from '../metadata/types.js';
 import { showDone } from '../shared/states.js';
 import { t } from '../texts/translate.js';
 import { humanize } from '../values/format.js';
-import { type Approval, type Choice, useApprovals } from './approvals.js';
+import { type Approval, type Choice, stepTitle, useApprovals } from './approvals.js';
 
 const ParamsDialog = lazy(() => import('../forms/params-dialog.js'));
 
@@ -56,9 +56,8 @@ export function Decision({ approval }: { approval: Approval }): ReactNode {
             specs={specsOf(chosen, object)}
             onSubmit={(values) => decide(chosen, values)}
             onClose={() => choose(undefined)}
-          >
-            <Text size="sm">{`${approval.workflow_label}: ${approval.step_label}`}</Text>
-          </ParamsDialog>
+            message={stepTitle(approval)}
+          />
         </Suspense>
       )}
     </Group>
@@ -77,7 +76,7 @@ export function WaitingHere({ object, id }: { object: ObjectMeta; id: string }):
           <Text size="sm" fw={600}>
             {t('This waits for your decision.')}
           </Text>
-          <Text size="sm">{`${approval.workflow_label}: ${approval.step_label}`}</Text>
+          <Text size="sm">{stepTitle(approval)}</Text>
         </div>
         <Decision approval={approval} />
       </Group>

@@ -4,7 +4,7 @@ import { query } from '../api/graphql.js';
 import { useLoaded } from '../api/loading.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { UserName } from '../metadata/user-name.js';
-import { Panel } from '../shared/layout.js';
+import { Caption, Multiline, Panel } from '../shared/layout.js';
 import { t } from '../texts/translate.js';
 import { formatStamp, humanize } from '../values/format.js';
 import { OptionBadge } from '../values/value.js';
@@ -48,19 +48,15 @@ function Steps({ run: { workflow_label, status, history } }: { run: RunHistory }
         {entries.map(({ step_label, status, action_label, comment, user_id, error, started_at, ended_at }) => (
           <Timeline.Item key={`${step_label} ${status} ${started_at}`} mt={0} pb="sm">
             <Text size="sm" lh={1} mb={4}>{`${step_label}: ${action_label ?? humanize(status)}`}</Text>
-            <Text size="xs" c="dimmed">
+            <Caption>
               {formatStamp(ended_at ?? started_at)}
-              {user_id && (
-                <>
-                  {' '}
-                  · <UserName id={user_id} />
-                </>
-              )}
-            </Text>
+              {user_id && ' · '}
+              {user_id && <UserName id={user_id} />}
+            </Caption>
             {comment && (
-              <Text size="sm" fs="italic" style={{ whiteSpace: 'pre-wrap' }}>
+              <Multiline size="sm" fs="italic">
                 {comment}
-              </Text>
+              </Multiline>
             )}
             {error && (
               <Text size="sm" c="red">
@@ -75,8 +71,8 @@ function Steps({ run: { workflow_label, status, history } }: { run: RunHistory }
 }
 
 export function ApprovalHistory({ object, id }: { object: ObjectMeta; id: string }): ReactNode {
-  const runs = useLoaded(id, () => query<{ workflowRuns: RunHistory[] }>(RUNS, { object: object.name, id })).data
-    ?.workflowRuns;
+  const { data } = useLoaded(id, () => query<{ workflowRuns: RunHistory[] }>(RUNS, { object: object.name, id }));
+  const runs = data?.workflowRuns;
   if (!runs?.length) return null;
   return (
     <Panel title={t('Approval history')}>

@@ -1,4 +1,4 @@
-import { Button, Text } from '@mantine/core';
+import { Button } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
 import { mutate } from '../api/graphql.js';
 import { useMetadata } from '../metadata/metadata.js';
@@ -27,9 +27,8 @@ export function WorkflowButtons({ object, id }: { object: ObjectMeta; id: string
           confirm={t('Start')}
           onConfirm={() => mutate(START, { name: chosen.name, id })}
           onClose={() => choose(undefined)}
-        >
-          <Text size="sm">{chosen.confirm_message ?? t('Start this workflow?')}</Text>
-        </Dialog>
+          message={chosen.confirm_message ?? t('Start this workflow?')}
+        />
       )}
     </>
   );

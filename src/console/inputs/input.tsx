@@ -2,6 +2,7 @@ import { Group, Stack, Text } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { type Data, isData, own } from '../../common/values.js';
 import { asList } from '../records/rows.js';
+import { Caption } from '../shared/layout.js';
 import { LookupInput, TargetTitle } from './lookup.js';
 import { ChoiceInput, FlagInput, LineInput, LinesInput, MarkupInput, SecretInput } from './plain.js';
 import { type InputProps, Unfinished } from './props.js';
@@ -44,6 +45,7 @@ export function AttributeInputs({ spec, value, onChange }: InputProps): ReactNod
   const items = asList(value)
     .filter(isData)
     .filter((item) => !(item.value instanceof Unfinished));
+  const attributes = Object.values(spec.attributes ?? {});
   const change = (item: Data, name: string, next: unknown): void =>
     onChange(items.map((other) => (other === item ? { ...item, [name]: next } : other)));
   return (
@@ -51,10 +53,8 @@ export function AttributeInputs({ spec, value, onChange }: InputProps): ReactNod
       {items.length > 0 && (
         <Group gap="xs" grow>
           <span />
-          {Object.values(spec.attributes ?? {}).map(({ name, label }) => (
-            <Text key={name} size="xs" c="dimmed">
-              {label}
-            </Text>
+          {attributes.map(({ name, label }) => (
+            <Caption key={name}>{label}</Caption>
           ))}
         </Group>
       )}
@@ -63,7 +63,7 @@ export function AttributeInputs({ spec, value, onChange }: InputProps): ReactNod
           <Text size="sm" truncate>
             <TargetTitle spec={spec} value={item.value} />
           </Text>
-          {Object.values(spec.attributes ?? {}).map((attribute) => (
+          {attributes.map((attribute) => (
             <SpecInput
               key={attribute.name}
               bare

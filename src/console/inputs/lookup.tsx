@@ -1,4 +1,4 @@
-import { MultiSelect, Select, TagsInput } from '@mantine/core';
+import { TagsInput } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { type ReactNode, useState } from 'react';
 import { query } from '../api/graphql.js';
@@ -8,18 +8,14 @@ import type { ObjectMeta } from '../metadata/types.js';
 import { asList } from '../records/rows.js';
 import { t } from '../texts/translate.js';
 import { formatValue } from '../values/format.js';
-import { LineInput } from './plain.js';
+import { LineInput, OptionSelect } from './plain.js';
 import { commonProps, type InputProps } from './props.js';
 
 const MATCHES_SHOWN = 20;
 
-type Found = readonly { id: string; title: unknown }[];
+type Targets = Record<'matches' | 'chosen', readonly { id: string; title: unknown }[]>;
 
-function findTargets(
-  { graphql, title_field }: ObjectMeta,
-  text: string,
-  ids: readonly string[],
-): Promise<{ matches: Found; chosen: Found }> {
+function findTargets({ graphql, title_field }: ObjectMeta, text: string, ids: readonly string[]): Promise<Targets> {
   const selection = `{ id title: ${title_field} }`;
   return query(
     `query ($search: JSON, $chosen: JSON) {
@@ -56,16 +52,7 @@ function TargetSearch({ target, ...props }: InputProps & { target: ObjectMeta })
     onInput: ({ currentTarget }: { currentTarget: HTMLInputElement }) => setTyped(currentTarget.value),
     onDropdownClose: () => setTyped(''),
   };
-  if (spec.multiple) return <MultiSelect {...shared} value={ids} onChange={onChange} />;
-  return (
-    <Select
-      {...shared}
-      value={ids[0] ?? null}
-      allowDeselect={false}
-      clearable={!spec.required}
-      onChange={(id) => onChange(id)}
-    />
-  );
+  return <OptionSelect spec={spec} chosen={ids} onChange={onChange} {...shared} />;
 }
 
 /** Without a target that the caller can read, the id is typed. */

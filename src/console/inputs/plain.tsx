@@ -7,6 +7,7 @@ import {
   Paper,
   PasswordInput,
   Select,
+  type SelectProps,
   Textarea,
   TextInput,
 } from '@mantine/core';
@@ -109,14 +110,18 @@ export function ChoiceInput(props: InputProps): ReactNode {
   const offered = (spec.options ?? []).filter(({ disabled }) => !disabled).map((option) => option.value);
   const data = [...new Set([...offered, ...chosen])].map((value) => ({ value, label: optionOf(spec, value).label }));
   const shared = { ...commonProps(props), data, openOnFocus: false, searchable: data.length >= SEARCH_FROM_OPTIONS };
+  return <OptionSelect spec={spec} chosen={chosen} onChange={onChange} {...shared} />;
+}
+
+type OptionSelectProps = Pick<InputProps, 'spec' | 'onChange'> & Pick<SelectProps, 'data' | 'filter'>;
+
+export function OptionSelect({
+  spec,
+  chosen,
+  onChange,
+  ...shared
+}: OptionSelectProps & { chosen: string[] }): ReactNode {
   if (spec.multiple) return <MultiSelect {...shared} value={chosen} onChange={onChange} />;
-  return (
-    <Select
-      {...shared}
-      value={chosen[0] ?? null}
-      allowDeselect={false}
-      clearable={!spec.required}
-      onChange={(next) => onChange(next)}
-    />
-  );
+  const single = { value: chosen[0] ?? null, allowDeselect: false, clearable: !spec.required };
+  return <Select {...shared} {...single} onChange={(next) => onChange(next)} />;
 }

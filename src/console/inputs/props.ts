@@ -14,13 +14,10 @@ export interface InputProps {
 
 /** What was typed, while it is not yet a value. A form that holds one cannot be sent. */
 export class Unfinished {
-  readonly message: string;
-  readonly text: string;
-
-  constructor(message: string, text = '') {
-    this.message = message;
-    this.text = text;
-  }
+  constructor(
+    readonly message: string,
+    readonly text = '',
+  ) {}
 }
 
 /** The value of some text, null for none, or else `Unfinished`. */

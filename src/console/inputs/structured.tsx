@@ -11,12 +11,10 @@ import { FlagInput, LineInput } from './plain.js';
 import { captionOf, commonProps, type InputProps, readInput, Unfinished } from './props.js';
 import { AmountInput, TypedInput } from './typed.js';
 
+type ParsedProps = InputProps & { initial: string; read(text: string): unknown };
+
 /** A value that is typed as text. `read` throws `Unreadable`. */
-function ParsedInput({
-  initial,
-  read,
-  ...props
-}: InputProps & { initial: string; read(text: string): unknown }): ReactNode {
+function ParsedInput({ initial, read, ...props }: ParsedProps): ReactNode {
   const [text, setText] = useState(props.value instanceof Unfinished ? props.value.text : initial);
   return (
     <Textarea
@@ -43,14 +41,8 @@ export function JsonInput(props: InputProps): ReactNode {
 export function VectorInput(props: InputProps): ReactNode {
   const hint = t('{count} numbers, with commas between them', { count: props.spec.dimension ?? '' });
   const initial = Array.isArray(props.value) ? props.value.join(', ') : '';
-  return (
-    <ParsedInput
-      {...props}
-      spec={{ ...props.spec, placeholder: props.spec.placeholder ?? hint }}
-      initial={initial}
-      read={(text) => readVector(text, props.spec.dimension)}
-    />
-  );
+  const spec = { ...props.spec, placeholder: props.spec.placeholder ?? hint };
+  return <ParsedInput {...props} spec={spec} initial={initial} read={(text) => readVector(text, spec.dimension)} />;
 }
 
 /** A place as the console and maps write it. */
@@ -110,14 +102,8 @@ export function GridInput(props: InputProps): ReactNode {
     const CellInput = kind === 'number' ? AmountInput : kind === 'boolean' ? FlagInput : LineInput;
     const change = (value: unknown): void =>
       onChange(rows.map((other) => (other === row ? { ...row, [key]: value } : other)));
-    return (
-      <CellInput
-        bare
-        spec={{ name: key, label: key, type: kind, value_type: kind }}
-        value={own(row, key)}
-        onChange={change}
-      />
-    );
+    const spec = { name: key, label: key, type: kind, value_type: kind };
+    return <CellInput bare spec={spec} value={own(row, key)} onChange={change} />;
   }
   function addColumn(): void {
     setKeys([...new Set([...keys, newKey.trim()])]);

@@ -92,12 +92,6 @@ export function WhenInput(props: InputProps): ReactNode {
       </ActionIcon>
     </>
   );
-  return (
-    <TypedInput
-      {...props}
-      printed={formatValue(textOf(value), { value_type: type })}
-      read={read}
-      extra={{ rightSection: button }}
-    />
-  );
+  const printed = formatValue(textOf(value), { value_type: type });
+  return <TypedInput {...props} printed={printed} read={read} extra={{ rightSection: button }} />;
 }

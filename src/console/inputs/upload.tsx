@@ -1,9 +1,9 @@
 import { Button, CloseButton, FileButton, Group, Input, Stack } from '@mantine/core';
 import { Upload } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
+import { messageOf } from '../../common/errors.js';
 import { fetchJson } from '../api/http.js';
 import { asList } from '../records/rows.js';
-import { messageOf } from '../shared/states.js';
 import { t } from '../texts/translate.js';
 import { FileValue } from '../values/files.js';
 import { captionOf, type InputProps, Unfinished } from './props.js';
@@ -21,6 +21,8 @@ export function UploadInput(props: InputProps): ReactNode {
   const busy = value instanceof Unfinished;
   const files = busy ? [] : asList(value);
   const keep = (kept: readonly unknown[]): void => onChange(spec.multiple ? kept : (kept.at(-1) ?? null));
+  const remove = (file: unknown): void => keep(files.filter((other) => other !== file));
+
   async function add(picked: File | File[] | null): Promise<void> {
     const chosen = [picked ?? []].flat();
     if (chosen.length === 0) return;
@@ -41,11 +43,7 @@ export function UploadInput(props: InputProps): ReactNode {
         {files.map((file) => (
           <Group key={JSON.stringify(file)} gap="xs" wrap="nowrap" maw="100%">
             <FileValue value={file} size={36} />
-            <CloseButton
-              size="sm"
-              aria-label={t('Remove')}
-              onClick={() => keep(files.filter((other) => other !== file))}
-            />
+            <CloseButton size="sm" aria-label={t('Remove')} onClick={() => remove(file)} />
           </Group>
         ))}
         <FileButton

@@ -10,13 +10,14 @@ import {
   useSensors,
 } from '@dnd-kit/core';
 import { Badge, Box, Button, Group, Paper, Stack, Text } from '@mantine/core';
-import { type ReactNode, useState } from 'react';
+import { type PropsWithChildren, type ReactNode, useState } from 'react';
 import { own } from '../../common/values.js';
 import { useLoaded } from '../api/loading.js';
 import type { Column } from '../metadata/columns.js';
 import { MoveMenu } from '../records/move-menu.js';
 import { cellOf, type Row } from '../records/rows.js';
 import { updateRecord } from '../records/writes.js';
+import { Caption } from '../shared/layout.js';
 import { Loaded, showFailure } from '../shared/states.js';
 import { t } from '../texts/translate.js';
 import { isBlank, optionOf } from '../values/format.js';
@@ -60,29 +61,17 @@ function Card({ row, source, by, menu }: Pick<Props, 'source' | 'by'> & { row: R
 
 function Draggable({ row, disabled, children }: { row: Row; disabled: boolean; children: ReactNode }): ReactNode {
   const { setNodeRef, listeners, isDragging } = useDraggable({ id: row.id, disabled });
+  const cursor = disabled ? undefined : 'grab';
   return (
-    <Box
-      ref={setNodeRef}
-      {...listeners}
-      opacity={isDragging ? 0.3 : 1}
-      style={{ cursor: disabled ? undefined : 'grab' }}
-    >
+    <Box ref={setNodeRef} {...listeners} opacity={isDragging ? 0.3 : 1} style={{ cursor }}>
       {children}
     </Box>
   );
 }
 
-function Lane({
-  state,
-  label,
-  closed,
-  children,
-}: {
-  state: State;
-  label: string;
-  closed: boolean;
-  children: ReactNode;
-}): ReactNode {
+type LaneProps = PropsWithChildren<{ state: State; label: string; closed: boolean }>;
+
+function Lane({ state, label, closed, children }: LaneProps): ReactNode {
   const { setNodeRef, isOver } = useDroppable({ id: JSON.stringify(state), disabled: closed });
   return (
     <Stack
@@ -132,6 +121,16 @@ export default function Board({ source, by, search, pageSize }: Props): ReactNod
     });
   }
 
+  function card(row: Row): ReactNode {
+    const moves = movesOf(row);
+    const menu = <MoveMenu small field={field} states={moves} onMove={(to) => move(row, to)} />;
+    return (
+      <Draggable key={row.id} row={row} disabled={moves.length === 0}>
+        <Card row={row} source={source} by={by} menu={menu} />
+      </Draggable>
+    );
+  }
+
   function lane(state: State, { rows, count }: RowPage): ReactNode {
     const pending = moved?.lanes === result.data ? moved : undefined;
     const cards = [
@@ -140,29 +139,14 @@ export default function Board({ source, by, search, pageSize }: Props): ReactNod
     ];
     if (state === null && cards.length === 0) return null;
     const closed = dragged !== undefined && stateOf(dragged) !== state && !movesOf(dragged).includes(state);
+    const label = state === null ? t('None') : optionOf(field, state).label;
     return (
-      <Lane
-        key={JSON.stringify(state)}
-        state={state}
-        closed={closed}
-        label={state === null ? t('None') : optionOf(field, state).label}
-      >
+      <Lane key={JSON.stringify(state)} state={state} closed={closed} label={label}>
         <Group justify="space-between" wrap="nowrap">
           {state === null ? <Badge color="gray">{t('None')}</Badge> : <OptionBadge look={field} value={state} />}
-          <Text size="xs" c="dimmed">
-            {count + cards.length - rows.length}
-          </Text>
+          <Caption>{count + cards.length - rows.length}</Caption>
         </Group>
-        {cards.map((row) => (
-          <Draggable key={row.id} row={row} disabled={movesOf(row).length === 0}>
-            <Card
-              row={row}
-              source={source}
-              by={by}
-              menu={<MoveMenu small field={field} states={movesOf(row)} onMove={(to) => move(row, to)} />}
-            />
-          </Draggable>
-        ))}
+        {cards.map(card)}
         {count > rows.length && limit < LARGEST_PAGE && (
           <Button variant="subtle" size="xs" onClick={() => setLimit(Math.min(limit * 2, LARGEST_PAGE))}>
             {t('Show more')}

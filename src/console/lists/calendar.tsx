@@ -6,6 +6,7 @@ import { useLoaded } from '../api/loading.js';
 import type { Column } from '../metadata/columns.js';
 import { cellOf, type Row } from '../records/rows.js';
 import type { Choices } from '../shared/choices.js';
+import { Caption, Muted } from '../shared/layout.js';
 import { recordPath } from '../shared/paths.js';
 import { Failure, Note } from '../shared/states.js';
 import { region, t } from '../texts/translate.js';
@@ -47,23 +48,19 @@ interface Props {
 }
 
 function NothingThisMonth({ source, choices, start }: Props): ReactNode {
-  const request = {
-    search: choices.values.q,
-    filter: { [start.path]: { $null: false } },
-    sort: `!${start.path}`,
-    limit: 1,
-  };
+  const { path } = start;
+  const request = { search: choices.values.q, filter: { [path]: { $null: false } }, sort: `!${path}`, limit: 1 };
   const [latest] = useLoaded(request, () => source.load(request)).data?.rows ?? [];
   const month = latest && dayIn(latest, start)?.slice(0, 7);
   return (
-    <Text size="sm" c="dimmed" px="md" pb="sm">
+    <Muted px="md" pb="sm">
       {t('This month has no records.')}{' '}
       {month && (
         <Anchor component="button" inherit onClick={() => choices.change({ month })}>
           {t('Go to the latest')}
         </Anchor>
       )}
-    </Text>
+    </Muted>
   );
 }
 
@@ -82,16 +79,10 @@ export function Calendar({ source, choices, start, end = start }: Props): ReactN
 
   function dayCell(day: string): ReactNode {
     const rows = spans.flatMap(({ row, first, last }) => (first === day || (first < day && day <= last) ? row : []));
+    const emphasis = day === today ? { c: 'indigo', fw: 700 } : { c: 'dimmed', fw: 400 };
     return (
       <Box key={day} className="day" mod={{ outside: !day.startsWith(shown), empty: rows.length === 0 }}>
-        <Text
-          component="time"
-          dateTime={day}
-          size="xs"
-          px={2}
-          c={day === today ? 'indigo' : 'dimmed'}
-          fw={day === today ? 700 : 400}
-        >
+        <Text component="time" dateTime={day} size="xs" px={2} {...emphasis}>
           <Box component="span" hiddenFrom="sm">
             {printPeriod(day, { weekday: 'short' }, region())}{' '}
           </Box>
@@ -138,9 +129,9 @@ export function Calendar({ source, choices, start, end = start }: Props): ReactN
       {data?.count === 0 && !loading && <NothingThisMonth source={source} choices={choices} start={start} />}
       <div className="month">
         {days.slice(0, 7).map((day) => (
-          <Text key={day} className="weekday" size="xs" c="dimmed">
+          <Caption key={day} className="weekday">
             {printPeriod(day, { weekday: 'short' }, region())}
-          </Text>
+          </Caption>
         ))}
         {days.map(dayCell)}
       </div>

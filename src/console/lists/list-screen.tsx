@@ -1,7 +1,7 @@
-import { Button, Group, Tabs } from '@mantine/core';
+import { Group, Tabs } from '@mantine/core';
 import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { Link, useLocation } from 'wouter';
+import { useLocation } from 'wouter';
 import type { Data } from '../../common/values.js';
 import type { View } from '../../model/ui/view.js';
 import { useLive } from '../api/live.js';
@@ -9,10 +9,11 @@ import { defaultColumns } from '../metadata/columns.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { ActionButton } from '../records/actions.js';
-import { ExportButtons } from '../reports/export.js';
+import { type Exportable, ExportButtons } from '../reports/export.js';
 import { type Choices, useUrlChoices } from '../shared/choices.js';
 import { Icon } from '../shared/icon.js';
 import { Panel, Screen } from '../shared/layout.js';
+import { CreateButton } from '../shared/outer-link.js';
 import { createPath, pathTo } from '../shared/paths.js';
 import { Note } from '../shared/states.js';
 import { t } from '../texts/translate.js';
@@ -34,6 +35,11 @@ function ViewTabs({ object, view }: { object: ObjectMeta; view?: View }): ReactN
   const views = useMetadata().views.filter((other) => other.object === object.name);
   if (views.length === 0) return null;
   const all = `${pathTo('objects', object.name)}/all`;
+  const tab = (path: string, label: string, icons: readonly (string | undefined)[]): ReactNode => (
+    <Tabs.Tab key={path} value={path} leftSection={<Icon names={icons} size={15} />}>
+      {label}
+    </Tabs.Tab>
+  );
   return (
     <Tabs
       value={view ? pathTo('views', view.name) : all}
@@ -41,22 +47,14 @@ function ViewTabs({ object, view }: { object: ObjectMeta; view?: View }): ReactN
       onChange={(path) => path && navigate(path)}
     >
       <Tabs.List className="tab-strip">
-        {views.map(({ name, label, icon, type }) => (
-          <Tabs.Tab
-            key={name}
-            value={pathTo('views', name)}
-            leftSection={<Icon names={[icon, type, 'chart']} size={15} />}
-          >
-            {label}
-          </Tabs.Tab>
-        ))}
-        <Tabs.Tab value={all} leftSection={<Icon names={['box']} size={15} />}>
-          {t('All records')}
-        </Tabs.Tab>
+        {views.map(({ name, label, icon, type }) => tab(pathTo('views', name), label, [icon, type, 'chart']))}
+        {tab(all, t('All records'), ['box'])}
       </Tabs.List>
     </Tabs>
   );
 }
+
+const reportOf = ({ name, label }: View): Exportable => ({ name: `view:${name}`, label, formats: ['csv', 'xlsx'] });
 
 /** Asks for what is on the screen. Only a table can be sorted, and a chart or a pivot table shows no records. */
 const exportSearch = ({ type }: View, { values: { q, sort } }: Choices): Data => ({
@@ -75,11 +73,7 @@ export function ListScreen({ object, view }: { object: ObjectMeta; view?: View }
         .map((action) => (
           <ActionButton key={action.name} object={object} action={action} />
         ))}
-      {object.operations.create && (
-        <Button component={Link} href={createPath(object.name)} leftSection={<Plus size={16} />}>
-          {t('New')}
-        </Button>
-      )}
+      {object.operations.create && <CreateButton href={createPath(object.name)} leftSection={<Plus size={16} />} />}
     </>
   );
   return (
@@ -89,14 +83,7 @@ export function ListScreen({ object, view }: { object: ObjectMeta; view?: View }
           <ViewTabs object={object} view={view} />
           <Group justify="space-between" gap="xs">
             <SearchBox object={object} choices={choices} />
-            {view && offers('export') && (
-              <ExportButtons
-                name={`view:${view.name}`}
-                label={view.label}
-                formats={['csv', 'xlsx']}
-                search={exportSearch(view, choices)}
-              />
-            )}
+            {view && offers('export') && <ExportButtons report={reportOf(view)} search={exportSearch(view, choices)} />}
           </Group>
           <Panel flush>
             {view ? <ViewBody view={view} choices={choices} /> : <AllRecords object={object} choices={choices} />}

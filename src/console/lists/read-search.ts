@@ -24,13 +24,11 @@ const LISTS = [':in=', ':notIn=', ':between='];
 const COMPARISONS = ['=', '!=', '>', '>=', '<', '<=', ':not=', ...LISTS];
 
 export class UnreadableTerm extends Error {
-  readonly field: Spec;
-  override readonly cause: Unreadable;
-
-  constructor(field: Spec, cause: Unreadable) {
+  constructor(
+    readonly field: Spec,
+    override readonly cause: Unreadable,
+  ) {
     super(`${field.label}: ${cause.message}`);
-    this.field = field;
-    this.cause = cause;
   }
 }
 

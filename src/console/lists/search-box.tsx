@@ -2,11 +2,11 @@ import { CloseButton, TextInput } from '@mantine/core';
 import { useDebouncedCallback } from '@mantine/hooks';
 import { Search } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { messageOf } from '../../common/errors.js';
 import { columnOf } from '../metadata/columns.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import type { Choices } from '../shared/choices.js';
-import { messageOf } from '../shared/states.js';
 import { region, t } from '../texts/translate.js';
 
 /** A condition that works on this object, to show what the box takes. */

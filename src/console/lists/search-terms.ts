@@ -15,7 +15,7 @@ export const isJsonFilter = (search: string): boolean => /^\s*(\{\s*["}]|\[\s*[[
  * A search as serial queries that must all hold. In one query, only the last of `total>=300 total<=900` would count.
  * Words stay together, as do the equalities of one field, which mean any of their values.
  */
-export function searchParts(search = ''): string[] {
+function searchParts(search = ''): string[] {
   if (isJsonFilter(search)) return [search];
   const parts = new Map<string | number, string[]>();
   const fields = new Set<string>();

@@ -93,11 +93,8 @@ const RUN_VIEW = `query ($name: String!, $filters: JSON, $sort: JSON, $limit: In
 
 export function viewSource(metadata: Metadata, object: ObjectMeta, view: View, parameters?: Data): RecordSource {
   const columns = columnsOf(metadata, object, view.columns);
-  const extras = columnsOf(
-    metadata,
-    object,
-    [view.group_by, view.date_field, view.end_date_field].flatMap((path) => path ?? []),
-  );
+  const extraPaths = [view.group_by, view.date_field, view.end_date_field].flatMap((path) => path ?? []);
+  const extras = columnsOf(metadata, object, extraPaths);
   function read(item: Data): Row {
     const all = [...titleColumn(object), ...extras, ...columns];
     const cells = Object.fromEntries(all.map((column) => [column.path, cellOfItem(item, column)]));

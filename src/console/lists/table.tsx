@@ -7,6 +7,7 @@ import type { Column } from '../metadata/columns.js';
 import { RecordMenu } from '../records/record-menu.js';
 import type { Row } from '../records/rows.js';
 import type { Choices } from '../shared/choices.js';
+import { DataTable } from '../shared/layout.js';
 import { Pager } from '../shared/pager.js';
 import { Empty, Loaded } from '../shared/states.js';
 import { t } from '../texts/translate.js';
@@ -18,9 +19,8 @@ import type { RecordSource, RowPage } from './source.js';
 function sortPath({ steps, owner, field }: Column): string | undefined {
   if (!field.sortable || steps.some(({ many }) => many)) return undefined;
   const relation = own(owner.relations, field.relation ?? '');
-  return [...steps.map(({ name }) => name), ...(relation ? [relation.name, relation.title_field] : [field.name])].join(
-    '.',
-  );
+  const last = relation ? [relation.name, relation.title_field] : [field.name];
+  return [...steps.map(({ name }) => name), ...last].join('.');
 }
 
 function Heading({ column, sort, onSort }: { column: Column; sort?: string; onSort(sort: string): void }): ReactNode {
@@ -86,6 +86,16 @@ export function RecordTable({ source, choices, pageSize, groupBy, actions }: Pro
     ));
   }
 
+  const head = (
+    <Table.Tr>
+      {columns.map((column) => (
+        <Heading key={column.path} column={column} sort={sort ?? source.sort} onSort={(sort) => turn({ sort })} />
+      ))}
+      <Table.Th className="row-menu" w={44}>
+        <VisuallyHidden>{t('Actions')}</VisuallyHidden>
+      </Table.Th>
+    </Table.Tr>
+  );
   return (
     <Loaded result={result}>
       {(page) => (
@@ -93,32 +103,9 @@ export function RecordTable({ source, choices, pageSize, groupBy, actions }: Pro
           {page.rows.length === 0 ? (
             <Empty title={q ? t('Nothing matches.') : t('There are no records.')} />
           ) : (
-            <div className="scroll-x" aria-busy={result.loading}>
-              <Table
-                className="data-table"
-                highlightOnHover
-                horizontalSpacing="md"
-                verticalSpacing={9}
-                opacity={result.loading ? 0.6 : 1}
-              >
-                <Table.Thead>
-                  <Table.Tr>
-                    {columns.map((column) => (
-                      <Heading
-                        key={column.path}
-                        column={column}
-                        sort={sort ?? source.sort}
-                        onSort={(next) => turn({ sort: next })}
-                      />
-                    ))}
-                    <Table.Th className="row-menu" w={44}>
-                      <VisuallyHidden>{t('Actions')}</VisuallyHidden>
-                    </Table.Th>
-                  </Table.Tr>
-                </Table.Thead>
-                <Table.Tbody>{rowsOf(page)}</Table.Tbody>
-              </Table>
-            </div>
+            <DataTable head={head} busy={result.loading} highlightOnHover opacity={result.loading ? 0.6 : 1}>
+              {rowsOf(page)}
+            </DataTable>
           )}
           {page.count > 0 && (
             <Pager

@@ -82,20 +82,8 @@ export async function loadMetadata(): Promise<Metadata> {
     all<Report>('report'),
     all<Workflow>('workflow'),
   ]);
+  const lists = { languages, apps, menus, views, forms, pages, reports, workflows };
+  const users = objects.find(({ name }) => name === user_object);
   const byName = new Map(objects.map((object) => [object.name, object]));
-  return {
-    caller,
-    takesPasswords,
-    users: objects.find(({ name }) => name === user_object),
-    isUser: Boolean(own?.me.user),
-    objects: byName,
-    languages,
-    apps,
-    menus,
-    views,
-    forms,
-    pages,
-    reports,
-    workflows,
-  };
+  return { ...lists, caller, takesPasswords, users, isUser: Boolean(own?.me.user), objects: byName };
 }

@@ -9,17 +9,15 @@ import { useObject } from '../metadata/metadata.js';
 import { formatCell } from '../reports/cells.js';
 import { runReport } from '../reports/run.js';
 import { Icon } from '../shared/icon.js';
+import { Caption, Muted } from '../shared/layout.js';
 import { themeColor } from '../values/colors.js';
 import { formatValue } from '../values/format.js';
 
 type MetricComponent = Extract<Component, { type: 'metric' }>;
 
-function Measured({
-  report,
-  per,
-  format,
-  parameters,
-}: Extract<MetricComponent, { report: Report }> & { parameters?: Data }): ReactNode {
+type MeasuredProps = Extract<MetricComponent, { report: Report }> & { parameters?: Data };
+
+function Measured({ report, per, format, parameters }: MeasuredProps): ReactNode {
   useLive(useObject(report.object));
   const { data, error } = useLoaded(parameters, async () => {
     const total = async ({ name }: Report): Promise<unknown> => (await runReport({ name, parameters })).totals.value;
@@ -42,9 +40,7 @@ export function Metric({ metric, parameters }: { metric: MetricComponent; parame
   return (
     <Paper component="section" aria-label={label} withBorder p="md" h="100%">
       <Group justify="space-between" wrap="nowrap" gap="xs" align="flex-start">
-        <Text size="sm" c="dimmed">
-          {label}
-        </Text>
+        <Muted>{label}</Muted>
         {icon && (
           <ThemeIcon variant="light" color={themeColor(color)} mb={-8} visibleFrom="sm">
             <Icon names={[icon, 'chart']} size={16} />
@@ -54,11 +50,7 @@ export function Metric({ metric, parameters }: { metric: MetricComponent; parame
       <Text component="div" fz={{ base: 22, sm: 26 }} fw={600} truncate>
         {'value' in metric ? formatValue(metric.value, { format }) : <Measured {...metric} parameters={parameters} />}
       </Text>
-      {description && (
-        <Text size="xs" c="dimmed">
-          {description}
-        </Text>
-      )}
+      {description && <Caption>{description}</Caption>}
     </Paper>
   );
 }

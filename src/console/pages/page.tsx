@@ -1,7 +1,6 @@
-import { Button, Divider, Group, Image, Stack, Tabs, Text, Title } from '@mantine/core';
-import { Plus } from 'lucide-react';
+import { Divider, Group, Image, Stack, Tabs, Title } from '@mantine/core';
 import { lazy, type ReactNode, useEffect } from 'react';
-import { Link, useLocation } from 'wouter';
+import { useLocation } from 'wouter';
 import type { Component, Page } from '../../model/ui/page.js';
 import type { View } from '../../model/ui/view.js';
 import { refresh } from '../api/signal.js';
@@ -9,12 +8,11 @@ import { SearchBox } from '../lists/search-box.js';
 import { ViewBody } from '../lists/view.js';
 import { useObject } from '../metadata/metadata.js';
 import { ReportPanels } from '../reports/report.js';
-import { type Choices, useLocalChoices, useUrlChoices } from '../shared/choices.js';
-import { Panel, Screen, Span } from '../shared/layout.js';
-import { OuterLink } from '../shared/outer-link.js';
+import { useLocalChoices, useUrlChoices } from '../shared/choices.js';
+import { Multiline, Panel, Screen, Span } from '../shared/layout.js';
+import { CreateButton, OuterLink } from '../shared/outer-link.js';
 import { createPath } from '../shared/paths.js';
 import { Boundary, Note } from '../shared/states.js';
-import { t } from '../texts/translate.js';
 import { RichText } from '../values/value.js';
 import { LinkButton } from './link-button.js';
 import { Metric } from './metric.js';
@@ -33,20 +31,12 @@ function PageView({ view, title, page, id }: Place & { view: View; title?: strin
   const object = useObject(view.object);
   const [here] = useLocation();
   const [local, inUrl] = [useLocalChoices(), useUrlChoices()];
-  const choices: Choices = page.type === 'list' ? inUrl : local;
+  const listed = page.type === 'list';
+  const choices = listed ? inUrl : local;
   const parents = Object.values(object.fields).filter(({ reference_to }) => id && reference_to === page.object);
   const preset = parents.length === 1 ? { [`set.${parents[0]?.name}`]: id } : {};
-  const listed = page.type === 'list';
   const add = view.actions.includes('create') && view.type !== 'chart' && view.type !== 'pivot' && (
-    <Button
-      component={Link}
-      href={createPath(object.name, { ...preset, back: here })}
-      variant={listed ? 'filled' : 'default'}
-      size={listed ? 'sm' : 'xs'}
-      leftSection={<Plus size={14} />}
-    >
-      {listed ? t('New') : t('Add')}
-    </Button>
+    <CreateButton href={createPath(object.name, { ...preset, back: here })} inPanel={!listed} />
   );
   const panel = (
     <Panel flush title={title} actions={!listed && add}>
@@ -81,12 +71,7 @@ function Content({ component, ...place }: Place & { component: Component }): Rea
     case 'button':
       return <LinkButton link={component.link} label={label} confirm={component.confirm} id={id} />;
     case 'text':
-      if (component.format === 'text')
-        return (
-          <Text size="sm" style={{ whiteSpace: 'pre-wrap' }}>
-            {component.content}
-          </Text>
-        );
+      if (component.format === 'text') return <Multiline size="sm">{component.content}</Multiline>;
       return <RichText text={component.content} markdown={component.format === 'markdown'} />;
     case 'image':
       if (component.src.startsWith('data:image/'))
@@ -147,12 +132,9 @@ export function PageBody({ page, id }: Place): ReactNode {
 }
 
 export function PageScreen({ page }: { page: Page }): ReactNode {
+  const onlyForms = page.components.every(({ type }) => type === 'form');
   return (
-    <Screen
-      title={page.label}
-      description={page.description}
-      narrow={page.components.every(({ type }) => type === 'form')}
-    >
+    <Screen title={page.label} description={page.description} narrow={onlyForms}>
       <PageBody page={page} />
     </Screen>
   );

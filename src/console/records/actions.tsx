@@ -1,4 +1,4 @@
-import { Button, Text } from '@mantine/core';
+import { Button } from '@mantine/core';
 import { lazy, type ReactNode, Suspense, useState } from 'react';
 import { useLocation } from 'wouter';
 import { type Data, isData } from '../../common/values.js';
@@ -77,19 +77,16 @@ export function useActionRunner(): ActionRunner {
         specs={Object.values(asking.call.action.params)}
         onSubmit={(input) => run(asking.call, input)}
         onClose={() => setAsking(undefined)}
-      >
-        <Text size="sm">{asking.confirm ?? asking.call.action.description}</Text>
-      </ParamsDialog>
+        message={asking.confirm ?? asking.call.action.description}
+      />
     </Suspense>
   );
   return { busy, dialog, start };
 }
 
-export function ActionButton({
-  label,
-  confirm,
-  ...call
-}: ActionCall & { label?: string; confirm?: string }): ReactNode {
+type ButtonProps = ActionCall & { label?: string; confirm?: string };
+
+export function ActionButton({ label, confirm, ...call }: ButtonProps): ReactNode {
   const { busy, dialog, start } = useActionRunner();
   const { icon, description } = call.action;
   return (

@@ -1,8 +1,8 @@
 import { Stack } from '@mantine/core';
 import type { ReactNode } from 'react';
-import type { Form } from '../../model/ui/form.js';
+import type { Form, FormField } from '../../model/ui/form.js';
 import { holds } from '../forms/conditions.js';
-import { type Column, columnsOf, isLong, shownColumns } from '../metadata/columns.js';
+import { type Column, columnOf, isLong, shownColumns } from '../metadata/columns.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { FieldGrid, Panel } from '../shared/layout.js';
@@ -43,19 +43,13 @@ export function Details({ object, row, form }: { object: ObjectMeta; row: Row; f
   const sections = visible(form.parts).flatMap((part) =>
     visible(part.sections).map((section) => ({ ...section, label: section.label ?? part.label })),
   );
+  const columnsIn = (fields: readonly FormField[]): Column[] =>
+    visible(fields).flatMap(({ name, label }) => columnOf(metadata, object, { field: name, label }) ?? []);
   return (
     <Stack>
       {sections.map(({ label, columns, fields }) => (
         <Panel key={`${label} ${fields[0]?.name}`} title={label}>
-          <Fields
-            row={row}
-            across={columns}
-            columns={columnsOf(
-              metadata,
-              object,
-              visible(fields).map(({ name, label }) => ({ field: name, label })),
-            )}
-          />
+          <Fields row={row} across={columns} columns={columnsIn(fields)} />
         </Panel>
       ))}
     </Stack>

@@ -15,7 +15,7 @@ interface Props {
 export function MoveMenu({ field, states, small, onMove }: Props): ReactNode {
   if (states.length === 0) return null;
   return (
-    <Menu position="bottom-end" shadow="md">
+    <Menu>
       <Menu.Target>
         {small ? (
           <ActionIcon variant="subtle" color="gray" size="sm" aria-label={t('Move to')}>

@@ -1,4 +1,4 @@
-import { ActionIcon, Menu, Text } from '@mantine/core';
+import { ActionIcon, Menu } from '@mantine/core';
 import { Copy, Ellipsis, Pencil, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link, useLocation, useSearch } from 'wouter';
@@ -35,6 +35,8 @@ export function RecordMenu({ object, row, only, large, onDeleted }: Props): Reac
   const actions = Object.values(object.actions).filter((action) => offers(action.name, action.type === 'record'));
   if (!edit && !clone && !remove && actions.length === 0) return null;
 
+  const editHref = withSearch(editPath(name, row.id), { back: search ? `${here}?${search}` : here });
+
   async function confirmDelete(): Promise<void> {
     await deleteRecord(object, row.id);
     showDone(t('Deleted.'));
@@ -43,7 +45,7 @@ export function RecordMenu({ object, row, only, large, onDeleted }: Props): Reac
 
   return (
     <>
-      <Menu position="bottom-end" shadow="md">
+      <Menu>
         <Menu.Target>
           <ActionIcon
             variant={large ? 'default' : 'subtle'}
@@ -57,11 +59,7 @@ export function RecordMenu({ object, row, only, large, onDeleted }: Props): Reac
         </Menu.Target>
         <Menu.Dropdown miw={160}>
           {edit && (
-            <Menu.Item
-              component={Link}
-              href={withSearch(editPath(name, row.id), { back: search ? `${here}?${search}` : here })}
-              leftSection={<Pencil size={14} />}
-            >
+            <Menu.Item component={Link} href={editHref} leftSection={<Pencil size={14} />}>
               {t('Edit')}
             </Menu.Item>
           )}
@@ -94,9 +92,8 @@ export function RecordMenu({ object, row, only, large, onDeleted }: Props): Reac
           color="red"
           onConfirm={confirmDelete}
           onClose={() => setDeleting(false)}
-        >
-          <Text size="sm">{t('Delete “{title}”? This cannot be undone.', { title: row.title })}</Text>
-        </Dialog>
+          message={t('Delete “{title}”? This cannot be undone.', { title: row.title })}
+        />
       )}
     </>
   );

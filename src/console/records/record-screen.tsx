@@ -1,4 +1,4 @@
-import { Button, Text } from '@mantine/core';
+import { Button } from '@mantine/core';
 import { Pencil } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
@@ -9,7 +9,7 @@ import { WorkflowButtons } from '../inbox/start.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { PageBody } from '../pages/page.js';
-import { Screen } from '../shared/layout.js';
+import { Caption, Screen } from '../shared/layout.js';
 import { editPath, pathTo } from '../shared/paths.js';
 import { Loaded, Missing, showFailure } from '../shared/states.js';
 import { t } from '../texts/translate.js';
@@ -21,8 +21,7 @@ import { MoveMenu } from './move-menu.js';
 import { RecordMenu } from './record-menu.js';
 import { RelatedLists } from './related.js';
 import { cellOf, type Row } from './rows.js';
-import { useRecord } from './use-record.js';
-import { updateRecord } from './writes.js';
+import { updateRecord, useRecord } from './writes.js';
 
 interface Props {
   readonly object: ObjectMeta;
@@ -69,12 +68,12 @@ function Stamps({ row }: { row: Row }): ReactNode {
   const [created, updated] = ['created_at', 'updated_at'].map((name) => cellOf(row, name).value);
   if (typeof created !== 'string' || typeof updated !== 'string') return null;
   return (
-    <Text size="xs" c="dimmed">
+    <Caption>
       {t('Created {created}. Last changed {updated}.', {
         created: formatStamp(created),
         updated: formatStamp(updated),
       })}
-    </Text>
+    </Caption>
   );
 }
 

@@ -1,7 +1,5 @@
-import { Badge, Button, Group, Tabs } from '@mantine/core';
-import { Plus } from 'lucide-react';
+import { Badge, Group, Tabs } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
-import { Link } from 'wouter';
 import { query } from '../api/graphql.js';
 import { useLive } from '../api/live.js';
 import { useLoaded } from '../api/loading.js';
@@ -12,8 +10,8 @@ import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta, RelationMeta } from '../metadata/types.js';
 import { useLocalChoices } from '../shared/choices.js';
 import { Panel } from '../shared/layout.js';
+import { CreateButton } from '../shared/outer-link.js';
 import { createPath, recordPath } from '../shared/paths.js';
-import { t } from '../texts/translate.js';
 
 const PAGE_SIZE = 10;
 
@@ -42,42 +40,34 @@ function RelatedTabs({ object, id, lists }: { object: ObjectMeta; id: string; li
     lists.find(({ relation }) => (chosen ? relation.name === chosen : counts.data?.[relation.name])) ?? lists[0];
   if (!shown || counts.loading) return null;
   const { relation, target } = shown;
+  const newPath = createPath(target.name, { [`set.${relation.field}`]: id, back: recordPath(object.name, id) });
   const labelOf = ({ relation: { label, field }, target: { name, fields } }: Related): string =>
     lists.filter((other) => other.target.name === name).length > 1 || name === object.name
       ? `${label} (${fields[field]?.label})`
       : label;
+
+  function tab(list: Related): ReactNode {
+    const { name } = list.relation;
+    const count = (
+      <Badge color="gray" px={6}>
+        {counts.data?.[name]}
+      </Badge>
+    );
+    return (
+      <Tabs.Tab key={name} value={name} py={14} rightSection={count}>
+        {labelOf(list)}
+      </Tabs.Tab>
+    );
+  }
+
   return (
     <Panel flush>
       <Tabs value={relation.name} onChange={choose}>
         <Group className="tab-bar" wrap="nowrap" justify="space-between" gap="xs" pr="sm">
           <Tabs.List className="tab-strip" flex={1}>
-            {lists.map((list) => (
-              <Tabs.Tab
-                key={list.relation.name}
-                value={list.relation.name}
-                py={14}
-                rightSection={
-                  <Badge color="gray" px={6}>
-                    {counts.data?.[list.relation.name]}
-                  </Badge>
-                }
-              >
-                {labelOf(list)}
-              </Tabs.Tab>
-            ))}
+            {lists.map(tab)}
           </Tabs.List>
-          {target.operations.create && (
-            <Button
-              component={Link}
-              href={createPath(target.name, { [`set.${relation.field}`]: id, back: recordPath(object.name, id) })}
-              variant="default"
-              size="xs"
-              flex="none"
-              leftSection={<Plus size={14} />}
-            >
-              {t('Add')}
-            </Button>
-          )}
+          {target.operations.create && <CreateButton inPanel href={newPath} flex="none" />}
         </Group>
         <Tabs.Panel value={relation.name}>
           <RelatedTable key={relation.name} {...shown} id={id} />

@@ -1,6 +1,7 @@
 import { Box, Group, Text } from '@mantine/core';
 import { lazy, type ReactNode } from 'react';
 import type { ReportResult } from '../../model/ui/report.js';
+import { Caption } from '../shared/layout.js';
 import { Boundary, Empty } from '../shared/states.js';
 import { t } from '../texts/translate.js';
 import { formatCell } from './cells.js';
@@ -14,9 +15,7 @@ export function Totals({ result: { measures, totals } }: { result: ReportResult 
     <Group gap="xl" p="md">
       {measures.map((measure) => (
         <div key={measure.key}>
-          <Text size="xs" c="dimmed">
-            {measure.label}
-          </Text>
+          <Caption>{measure.label}</Caption>
           <Text size="xl" fw={600}>
             {formatCell(totals[measure.key], measure) || '–'}
           </Text>
@@ -28,13 +27,8 @@ export function Totals({ result: { measures, totals } }: { result: ReportResult 
 
 /** A report's figures: its chart, and its table unless `brief` leaves that to the chart. */
 export function ReportBody({ result, brief }: { result: ReportResult; brief?: boolean }): ReactNode {
-  const {
-    chart,
-    across,
-    count,
-    groups: [axis],
-    measures: [measure],
-  } = result;
+  const { chart, across, count, groups, measures } = result;
+  const [axis, measure] = [groups[0], measures[0]];
   if (count === 0) return <Empty title={t('There are no records.')} />;
   if (!axis) return <Totals result={result} />;
   const drawn = chart && measure && (

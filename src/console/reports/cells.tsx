@@ -35,15 +35,13 @@ export const groupKey = (row: ReportRow, groups: readonly ReportColumn[]): strin
 export const alignOf = ({ type }: ReportColumn): 'right' | undefined =>
   NUMBER_TYPES.includes(type) ? 'right' : undefined;
 
-export function CellContent({
-  row,
-  column,
-  blank = '–',
-}: {
-  row: ReportRow;
-  column: ReportColumn;
-  blank?: string;
-}): ReactNode {
+interface CellProps {
+  readonly row: ReportRow;
+  readonly column: ReportColumn;
+  readonly blank?: string;
+}
+
+export function CellContent({ row, column, blank = '–' }: CellProps): ReactNode {
   const [value, id] = [row[column.key], row[`${column.key}.id`]];
   const text = formatCell(value, column) || blank;
   if (column.options && typeof value === 'string') return <OptionBadge look={column} value={value} />;
@@ -68,14 +66,3 @@ export const cells = (columns: readonly ReportColumn[], row: ReportRow): ReactNo
       <CellContent row={row} column={column} />
     </Table.Td>
   ));
-
-export function ReportTable({ head, children }: { head: ReactNode; children: ReactNode }): ReactNode {
-  return (
-    <div className="scroll-x">
-      <Table className="data-table" horizontalSpacing="md" verticalSpacing={9}>
-        <Table.Thead>{head}</Table.Thead>
-        <Table.Tbody>{children}</Table.Tbody>
-      </Table>
-    </div>
-  );
-}

@@ -1,45 +1,31 @@
 import { Box, ColorSwatch, Group, Stack, Text, useComputedColorScheme } from '@mantine/core';
-import {
-  ArcElement,
-  BarController,
-  BarElement,
-  CategoryScale,
-  Chart,
-  type ChartConfiguration,
-  DoughnutController,
-  Filler,
-  LinearScale,
-  LineController,
-  LineElement,
-  PointElement,
-  Tooltip,
-} from 'chart.js';
+import * as charts from 'chart.js';
 import { type ReactNode, useEffect, useRef } from 'react';
+import { Muted } from '../shared/layout.js';
 import { locale } from '../texts/translate.js';
 import { cssValue } from '../values/colors.js';
 import { styleOf } from '../values/print-number.js';
 import { type Drawing, isRound, type Plot, plotOf } from './series.js';
 
-Chart.register(
-  ArcElement,
-  BarController,
-  BarElement,
-  CategoryScale,
-  DoughnutController,
-  Filler,
-  LinearScale,
-  LineController,
-  LineElement,
-  PointElement,
-  Tooltip,
+charts.Chart.register(
+  charts.ArcElement,
+  charts.BarController,
+  charts.BarElement,
+  charts.CategoryScale,
+  charts.DoughnutController,
+  charts.Filler,
+  charts.LinearScale,
+  charts.LineController,
+  charts.LineElement,
+  charts.PointElement,
+  charts.Tooltip,
 );
 
-function configure(
-  { chart, measure }: Drawing,
-  { labels, series, colors }: Plot,
-): ChartConfiguration<'bar' | 'line' | 'doughnut'> {
-  Chart.defaults.font.family = cssValue('--mantine-font-family');
-  Chart.defaults.color = cssValue('--mantine-color-dimmed');
+type Configuration = charts.ChartConfiguration<'bar' | 'line' | 'doughnut'>;
+
+function configure({ chart, measure }: Drawing, { labels, series, colors }: Plot): Configuration {
+  charts.Chart.defaults.font.family = cssValue('--mantine-font-family');
+  charts.Chart.defaults.color = cssValue('--mantine-color-dimmed');
   const label = ({ datasetIndex, dataIndex }: { datasetIndex: number; dataIndex: number }): string =>
     ` ${series[datasetIndex]?.label}: ${series[datasetIndex]?.figures[dataIndex]}`;
   const options = {
@@ -95,11 +81,7 @@ function Key({ color = '', label, value }: { color?: string; label: string; valu
       <Text size="sm" flex={1}>
         {label}
       </Text>
-      {value && (
-        <Text size="sm" c="dimmed">
-          {value}
-        </Text>
-      )}
+      {value && <Muted>{value}</Muted>}
     </Group>
   );
 }
@@ -110,19 +92,14 @@ export default function ReportChart({ result, chart, axis, measure }: Drawing): 
   // biome-ignore lint/correctness/useExhaustiveDependencies: the colours are read from the page, whose scheme may change
   useEffect(() => {
     const drawing = { result, chart, axis, measure };
-    const drawn = canvas.current && new Chart(canvas.current, configure(drawing, plotOf(drawing)));
+    const drawn = canvas.current && new charts.Chart(canvas.current, configure(drawing, plotOf(drawing)));
     return () => drawn?.destroy();
   }, [result, chart, axis, measure, scheme]);
 
   const { labels, series, colors } = plotOf({ result, chart, axis, measure });
   const figuresAt = (index: number): string => series.map(({ figures }) => figures[index]).join(' / ');
-  const picture = (
-    <canvas
-      ref={canvas}
-      role="img"
-      aria-label={labels.map((label, index) => `${label}: ${figuresAt(index)}`).join('; ')}
-    />
-  );
+  const summary = labels.map((label, index) => `${label}: ${figuresAt(index)}`).join('; ');
+  const picture = <canvas ref={canvas} role="img" aria-label={summary} />;
   if (isRound(chart)) {
     return (
       <Group justify="center" gap="lg" mih={240}>

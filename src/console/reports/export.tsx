@@ -6,16 +6,15 @@ import { download } from '../api/http.js';
 import { withSearch } from '../shared/paths.js';
 import { showFailure } from '../shared/states.js';
 
-interface Props {
+export interface Exportable {
   readonly name: string;
   /** Names the file. */
   readonly label: string;
   readonly formats: readonly string[];
-  readonly search: Data;
-  readonly size?: 'xs';
 }
 
-export function ExportButtons({ name, label, formats, search, size }: Props): ReactNode {
+export function ExportButtons({ report, search, size }: { report: Exportable; search: Data; size?: 'xs' }): ReactNode {
+  const { name, label, formats } = report;
   const [running, setRunning] = useState<string>();
   function save(format: string): void {
     setRunning(format);

@@ -18,14 +18,11 @@ import { ReportPanels } from './report.js';
 /** The parameters are in the address, so that a link gives the same figures. */
 export default function ReportScreen({ report }: { report: Report }): ReactNode {
   const [[path, navigate], search] = [useLocation(), useSearch()];
-  const { name, label, description, formats } = report;
+  const { label, description } = report;
   const parameters = report.parameters.map((parameter) => ({ ...parameter, value_type: valueTypeOf(parameter.type) }));
   const valuesIn = (text: string): Data =>
     Object.fromEntries(
-      parameters.map((parameter) => [
-        parameter.name,
-        valueIn(new URLSearchParams(text), parameter.name, parameter) ?? parameter.default,
-      ]),
+      parameters.map((spec) => [spec.name, valueIn(new URLSearchParams(text), spec.name, spec) ?? spec.default]),
     );
   const [settled] = useDebouncedValue(search, 300);
   const [values, applied] = [valuesIn(search), valuesIn(settled)];
@@ -42,7 +39,7 @@ export default function ReportScreen({ report }: { report: Report }): ReactNode 
     <Screen
       title={label}
       description={description}
-      actions={ready && <ExportButtons name={name} label={label} formats={formats} search={values} />}
+      actions={ready && <ExportButtons report={report} search={values} />}
     >
       {parameters.length > 0 && (
         <Group align="flex-start" gap="sm">

@@ -5,13 +5,13 @@ import type { Data } from '../../common/values.js';
 import type { Report, ReportResult } from '../../model/ui/report.js';
 import { useLive } from '../api/live.js';
 import { useObject } from '../metadata/metadata.js';
-import { Panel } from '../shared/layout.js';
+import { DataTable, Panel } from '../shared/layout.js';
 import { Pager } from '../shared/pager.js';
 import { recordPath } from '../shared/paths.js';
 import { Loaded } from '../shared/states.js';
 import { t } from '../texts/translate.js';
 import { ReportBody } from './body.js';
-import { alignOf, cells, formatCell, headings, ReportTable } from './cells.js';
+import { alignOf, cells, formatCell, headings } from './cells.js';
 import { ExportButtons } from './export.js';
 import { useReport } from './run.js';
 
@@ -19,7 +19,7 @@ function Records({ result: { object, columns, groups, records } }: { result: Rep
   const [first, ...rest] = [...columns, ...groups.filter(({ key }) => !columns.some((column) => column.key === key))];
   if (!first) return null;
   return (
-    <ReportTable head={<Table.Tr>{headings([first, ...rest])}</Table.Tr>}>
+    <DataTable head={<Table.Tr>{headings([first, ...rest])}</Table.Tr>}>
       {records.map((record) => (
         <Table.Tr key={String(record.id)}>
           <Table.Td ta={alignOf(first)}>
@@ -30,7 +30,7 @@ function Records({ result: { object, columns, groups, records } }: { result: Rep
           {cells(rest, record)}
         </Table.Tr>
       ))}
-    </ReportTable>
+    </DataTable>
   );
 }
 
@@ -44,7 +44,7 @@ interface Props {
 
 /** Give it a new `key` with new parameters, since it holds the cursors of the last ones. */
 export function ReportPanels({ report, parameters, brief, title }: Props): ReactNode {
-  const { name, label, formats, groups, columns } = report;
+  const { name, groups, columns } = report;
   useLive(useObject(report.object));
   const [cursors, setCursors] = useState<readonly string[]>([]);
   const run = useReport({ name, parameters, limit: brief ? 10 : 50, after: cursors.at(-1) });
@@ -60,6 +60,7 @@ export function ReportPanels({ report, parameters, brief, title }: Props): React
       />
     </>
   );
+  const exportButtons = <ExportButtons size="xs" report={report} search={{ ...parameters, details: true }} />;
   return (
     <Stack h="100%">
       <Panel flush title={title}>
@@ -67,19 +68,7 @@ export function ReportPanels({ report, parameters, brief, title }: Props): React
         {groups.length === 0 && records}
       </Panel>
       {groups.length > 0 && !brief && records && (
-        <Panel
-          flush
-          title={t('Details')}
-          actions={
-            <ExportButtons
-              size="xs"
-              name={name}
-              label={label}
-              formats={formats}
-              search={{ ...parameters, details: true }}
-            />
-          }
-        >
+        <Panel flush title={t('Details')} actions={exportButtons}>
           {records}
         </Panel>
       )}

@@ -41,11 +41,10 @@ export function plotOf({ result, chart, axis, measure }: Drawing): Plot {
     const data = values.map((value) => (value == null ? null : Number(value)));
     return { label, data, figures: values.map((value) => formatCell(value, column)) };
   };
-  const colorsOf = (look: ReportColumn, rows: readonly ReportRow[]): string[] =>
-    distinctColors(
-      look,
-      rows.map((row) => row[look.key]),
-    ).map((color, index) => paint(chart.colors?.[index] ?? color));
+  const colorsOf = (look: ReportColumn, rows: readonly ReportRow[]): string[] => {
+    const values = rows.map((row) => row[look.key]);
+    return distinctColors(look, values).map((color, index) => paint(chart.colors?.[index] ?? color));
+  };
   const seriesOf = (one: ReportColumn): Series => seriesIn(one.label, points, one);
   if (isRound(chart)) return { labels, series: [seriesOf(measure)], colors: colorsOf(axis, points) };
 
@@ -55,14 +54,8 @@ export function plotOf({ result, chart, axis, measure }: Drawing): Plot {
     const unitOf = ({ type, format, currency, percent }: ReportColumn): string =>
       [format ?? type, currency, percent].join();
     const alike = result.measures.filter((one) => unitOf(one) === unitOf(measure));
-    return {
-      labels,
-      series: alike.map(seriesOf),
-      colors: colorsOf(
-        measure,
-        alike.map(() => ({})),
-      ),
-    };
+    const noValues = alike.map(() => ({}));
+    return { labels, series: alike.map(seriesOf), colors: colorsOf(measure, noValues) };
   }
   const rows = rowsAt(result, 2);
   const crossings = new Map(rows.map((row) => [groupKey(row, [axis]) + groupKey(row, [split]), row]));

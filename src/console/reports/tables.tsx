@@ -1,8 +1,9 @@
 import { Table } from '@mantine/core';
 import { Fragment, type ReactNode } from 'react';
 import type { ReportColumn, ReportResult, ReportRow } from '../../model/ui/report.js';
+import { DataTable } from '../shared/layout.js';
 import { t } from '../texts/translate.js';
-import { CellContent, cells, groupKey, groupLabel, headings, ReportTable } from './cells.js';
+import { CellContent, cells, groupKey, groupLabel, headings } from './cells.js';
 
 interface Layout {
   readonly result: ReportResult;
@@ -37,7 +38,7 @@ function GroupedTable({ result: { groups, subtotals, totals }, head, lines, figu
   }
 
   return (
-    <ReportTable head={head}>
+    <DataTable head={head}>
       {lines.map((line, index) => (
         <Fragment key={groupKey(line, groups)}>
           <Table.Tr>
@@ -57,7 +58,7 @@ function GroupedTable({ result: { groups, subtotals, totals }, head, lines, figu
         <Table.Td colSpan={groups.length}>{t('Total')}</Table.Td>
         {figures(totals, 0)}
       </Table.Tr>
-    </ReportTable>
+    </DataTable>
   );
 }
 

@@ -1,4 +1,4 @@
-import { Button, Group, Modal, Stack } from '@mantine/core';
+import { Button, Group, Modal, type ModalProps, Stack, Text } from '@mantine/core';
 import { type FormEvent, type ReactNode, useEffect, useState } from 'react';
 import { t } from '../texts/translate.js';
 import { Failure } from './states.js';
@@ -7,13 +7,18 @@ interface Props {
   readonly title: string;
   readonly confirm: string;
   readonly color?: string;
-  readonly children: ReactNode;
+  readonly message?: string;
+  readonly children?: ReactNode;
   /** The dialog closes when this is done, and shows what it throws. False keeps it open. */
   onConfirm(): Promise<unknown>;
   onClose(): void;
 }
 
-export function Dialog({ title, confirm, color, children, onConfirm, onClose }: Props): ReactNode {
+export const TitledModal = (props: ModalProps): ReactNode => (
+  <Modal closeButtonProps={{ 'aria-label': t('Close') }} {...props} />
+);
+
+export function Dialog({ title, confirm, color, message, children, onConfirm, onClose }: Props): ReactNode {
   const [{ busy, error }, setState] = useState<{ busy?: boolean; error?: unknown }>({});
   // The modal gives the focus back only when it closes, and this one is removed instead.
   const [opener] = useState(document.activeElement);
@@ -29,9 +34,10 @@ export function Dialog({ title, confirm, color, children, onConfirm, onClose }: 
     );
   }
   return (
-    <Modal opened title={title} onClose={onClose} closeButtonProps={{ 'aria-label': t('Close') }}>
+    <TitledModal opened title={title} onClose={onClose}>
       <form onSubmit={submit} noValidate>
         <Stack>
+          <Text size="sm">{message}</Text>
           {children}
           {error !== undefined && <Failure error={error} />}
           <Group justify="flex-end" gap="xs">
@@ -44,6 +50,6 @@ export function Dialog({ title, confirm, color, children, onConfirm, onClose }: 
           </Group>
         </Stack>
       </form>
-    </Modal>
+    </TitledModal>
   );
 }

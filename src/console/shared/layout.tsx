@@ -1,6 +1,18 @@
-import { Anchor, Box, Group, Paper, Stack, Text, Title } from '@mantine/core';
+import {
+  Anchor,
+  Box,
+  type ElementProps,
+  Group,
+  Paper,
+  Stack,
+  Table,
+  type TableProps,
+  Text,
+  type TextProps,
+  Title,
+} from '@mantine/core';
 import { useDocumentTitle } from '@mantine/hooks';
-import type { ReactNode } from 'react';
+import type { PropsWithChildren, ReactNode } from 'react';
 import { Link } from 'wouter';
 
 interface ScreenProps {
@@ -29,11 +41,7 @@ export function Screen({ title, description, parent, badge, actions, narrow, chi
             <Title style={{ overflowWrap: 'anywhere' }}>{title}</Title>
             {badge}
           </Group>
-          {description && (
-            <Text size="sm" c="dimmed" mt={2}>
-              {description}
-            </Text>
-          )}
+          {description && <Muted mt={2}>{description}</Muted>}
         </Box>
         {actions && <Group gap="xs">{actions}</Group>}
       </Group>
@@ -67,15 +75,25 @@ export function Panel({ title, actions, flush, children }: PanelProps): ReactNod
   );
 }
 
-export function FieldGrid({
-  columns = 2,
-  list,
-  children,
-}: {
-  columns?: number;
-  list?: boolean;
-  children: ReactNode;
-}): ReactNode {
+interface DataTableProps extends TableProps {
+  readonly head: ReactNode;
+  readonly busy?: boolean;
+}
+
+export function DataTable({ head, busy, children, ...props }: DataTableProps): ReactNode {
+  return (
+    <div className="scroll-x" aria-busy={busy}>
+      <Table className="data-table" horizontalSpacing="md" verticalSpacing={9} {...props}>
+        <Table.Thead>{head}</Table.Thead>
+        <Table.Tbody>{children}</Table.Tbody>
+      </Table>
+    </div>
+  );
+}
+
+type FieldGridProps = PropsWithChildren<{ columns?: number; list?: boolean }>;
+
+export function FieldGrid({ columns = 2, list, children }: FieldGridProps): ReactNode {
   return (
     <Box component={list ? 'dl' : 'div'} className="field-grid" __vars={{ '--columns': String(columns) }}>
       {children}
@@ -91,3 +109,11 @@ export function Span({ span, small, children }: { span: number; small?: boolean;
     </Box>
   );
 }
+
+type ParagraphProps = TextProps & ElementProps<'p', keyof TextProps>;
+
+export const Muted = (props: ParagraphProps): ReactNode => <Text size="sm" c="dimmed" {...props} />;
+
+export const Caption = (props: ParagraphProps): ReactNode => <Text size="xs" c="dimmed" {...props} />;
+
+export const Multiline = (props: ParagraphProps): ReactNode => <Text style={{ whiteSpace: 'pre-wrap' }} {...props} />;

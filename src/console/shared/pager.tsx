@@ -1,8 +1,9 @@
-import { ActionIcon, Divider, Group, Text } from '@mantine/core';
+import { ActionIcon, Divider, Group } from '@mantine/core';
 import { ChevronLeft, ChevronRight } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { t } from '../texts/translate.js';
 import { formatValue } from '../values/format.js';
+import { Caption } from './layout.js';
 
 interface Props {
   readonly count: number;
@@ -15,9 +16,9 @@ export function Pager({ count, onPrevious, onNext }: Props): ReactNode {
     <>
       <Divider />
       <Group justify="space-between" px="md" mih={44}>
-        <Text size="xs" c="dimmed" role="status">
+        <Caption role="status">
           {count === 1 ? t('1 record') : t('{count} records', { count: formatValue(count) })}
-        </Text>
+        </Caption>
         {(onPrevious || onNext) && (
           <ActionIcon.Group>
             <ActionIcon variant="default" aria-label={t('Previous page')} disabled={!onPrevious} onClick={onPrevious}>

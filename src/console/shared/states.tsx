@@ -2,12 +2,12 @@ import { Alert, Button, Paper, Skeleton, Stack, Text, ThemeIcon } from '@mantine
 import { notifications } from '@mantine/notifications';
 import { CircleAlert, Inbox } from 'lucide-react';
 import { Component, type ReactNode, Suspense } from 'react';
+import { messageOf } from '../../common/errors.js';
 import { ApiError } from '../api/http.js';
 import type { Loading } from '../api/loading.js';
 import { refresh } from '../api/signal.js';
 import { t } from '../texts/translate.js';
-
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+import { Muted } from './layout.js';
 
 export const showDone = (message: string): void => void notifications.show({ message, color: 'teal' });
 
@@ -24,16 +24,13 @@ export function Waiting(): ReactNode {
   );
 }
 
-export function Empty({ title, children }: { title: string; children?: ReactNode }): ReactNode {
+export function Empty({ title }: { title: string }): ReactNode {
   return (
     <Stack align="center" gap="xs" py={36} px="md" ta="center">
       <ThemeIcon variant="light" color="gray" size={44} radius="xl">
         <Inbox size={22} />
       </ThemeIcon>
-      <Text size="sm" c="dimmed">
-        {title}
-      </Text>
-      {children}
+      <Muted>{title}</Muted>
     </Stack>
   );
 }
@@ -83,7 +80,7 @@ export function Loaded<T>({ result, children }: { result: Loading<T>; children: 
 }
 
 /** Keeps a part that is loading, or that fails, from taking the rest of the screen with it. */
-export class Boundary extends Component<{ children: ReactNode; waiting?: ReactNode }, { error?: unknown }> {
+export class Boundary extends Component<{ children: ReactNode }, { error?: unknown }> {
   override state: { error?: unknown } = {};
 
   static getDerivedStateFromError(error: unknown): { error: unknown } {
@@ -91,9 +88,8 @@ export class Boundary extends Component<{ children: ReactNode; waiting?: ReactNo
   }
 
   override render(): ReactNode {
-    const { children, waiting = <Waiting /> } = this.props;
     if (this.state.error) return <Note title={t('This part cannot be shown.')}>{messageOf(this.state.error)}</Note>;
-    return <Suspense fallback={waiting}>{children}</Suspense>;
+    return <Suspense fallback={<Waiting />}>{this.props.children}</Suspense>;
   }
 }
 

@@ -26,7 +26,7 @@ export function AccountMenu(): ReactNode {
           {t('Sign in')}
         </Button>
       ) : (
-        <Menu position="bottom-end" shadow="md" width={220}>
+        <Menu width={220}>
           <Menu.Target>
             <UnstyledButton aria-label={t('Account')} ml={6} bdrs="xl">
               <Avatar name={name} color="indigo" size={32} />

@@ -28,22 +28,17 @@ function AppSwitch({ app, onChoose }: { app?: Application; onChoose(name: string
     </Group>
   );
   if (apps.length < 2) return title;
+  const item = (other: Application): ReactNode => (
+    <Menu.Item key={other.name} leftSection={<Brand app={other} size={22} />} onClick={() => onChoose(other.name)}>
+      {other.label}
+    </Menu.Item>
+  );
   return (
-    <Menu position="bottom-start" shadow="md">
+    <Menu position="bottom-start">
       <Menu.Target>
         <UnstyledButton miw={0}>{title}</UnstyledButton>
       </Menu.Target>
-      <Menu.Dropdown>
-        {apps.map((other) => (
-          <Menu.Item
-            key={other.name}
-            leftSection={<Brand app={other} size={22} />}
-            onClick={() => onChoose(other.name)}
-          >
-            {other.label}
-          </Menu.Item>
-        ))}
-      </Menu.Dropdown>
+      <Menu.Dropdown>{apps.map(item)}</Menu.Dropdown>
     </Menu>
   );
 }

@@ -14,7 +14,7 @@ export function LanguageMenu(): ReactNode {
   const { languages } = useMetadata();
   if (languages.length < 2) return null;
   return (
-    <Menu position="bottom-end" shadow="md">
+    <Menu>
       <Menu.Target>
         <Button
           variant="subtle"

@@ -1,5 +1,6 @@
 import type { Link } from '../../model/ui/common.js';
 import type { Application, MenuItem } from '../../model/ui/navigation.js';
+import type { Page } from '../../model/ui/page.js';
 import type { Metadata } from '../metadata/metadata.js';
 import { pathOfLink } from '../shared/paths.js';
 import { t } from '../texts/translate.js';
@@ -10,22 +11,19 @@ export const pathOf = (link: Link | undefined): string | undefined =>
 export const pathsIn = (items: readonly MenuItem[]): string[] =>
   items.flatMap(({ link, items = [] }) => [pathOf(link) ?? [], pathsIn(items)].flat());
 
+function itemOf(
+  to: 'object' | 'page' | 'report',
+  { name, label, icon }: Pick<Page, 'name' | 'label' | 'icon'>,
+): MenuItem {
+  return { label, icon, link: { to, name } };
+}
+
 function everything({ objects, pages, reports }: Metadata): MenuItem[] {
-  const records = [...objects.values()].map(
-    ({ name, plural_label, icon }): MenuItem => ({ label: plural_label, icon, link: { to: 'object', name } }),
-  );
+  const records = [...objects.values()].map((object) => itemOf('object', { ...object, label: object.plural_label }));
   const sections: MenuItem[] = [
-    {
-      label: t('Pages'),
-      items: pages
-        .filter(({ type }) => type !== 'detail')
-        .map(({ name, label, icon }) => ({ label, icon, link: { to: 'page', name } })),
-    },
+    { label: t('Pages'), items: pages.filter(({ type }) => type !== 'detail').map((page) => itemOf('page', page)) },
     { label: t('Records'), items: records.toSorted((a, b) => a.label.localeCompare(b.label)) },
-    {
-      label: t('Reports'),
-      items: reports.map(({ name, label, icon }) => ({ label, icon, link: { to: 'report', name } })),
-    },
+    { label: t('Reports'), items: reports.map((report) => itemOf('report', report)) },
   ];
   return sections.filter(({ items }) => items?.length);
 }

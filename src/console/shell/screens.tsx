@@ -1,5 +1,7 @@
 import { lazy, type ReactNode } from 'react';
 import { Redirect, Route, Switch } from 'wouter';
+import type { Page } from '../../model/ui/page.js';
+import type { View } from '../../model/ui/view.js';
 import { ApprovalsScreen } from '../inbox/approvals-screen.js';
 import { ListScreen } from '../lists/list-screen.js';
 import { useMetadata } from '../metadata/metadata.js';
@@ -15,6 +17,11 @@ const ReportScreen = lazy(() => import('../reports/report-screen.js'));
 
 type Params = Readonly<Record<string, string | undefined>>;
 
+function showPage(page: Page): ReactNode {
+  if (page.type === 'detail' && page.object) return <Redirect to={pathTo('objects', page.object)} replace />;
+  return <PageScreen page={page} />;
+}
+
 export function Screens({ home }: { home?: string }): ReactNode {
   const { objects, views, forms, pages, reports } = useMetadata();
   const named =
@@ -23,67 +30,34 @@ export function Screens({ home }: { home?: string }): ReactNode {
       const item = [...items].find((candidate) => candidate.name === decodeStep(name));
       return (item && show(item, decodeStep(id))) ?? <Missing />;
     };
-  const withObject = (name: string, show: (object: ObjectMeta) => ReactNode): ReactNode => {
-    const object = objects.get(name);
+  const withObject = (item: { object: string }, show: (object: ObjectMeta) => ReactNode): ReactNode => {
+    const object = objects.get(item.object);
     return object && show(object);
   };
   const all = [...objects.values()];
+  const defaultView = ({ name }: ObjectMeta): View | undefined =>
+    views.find((view) => view.object === name && view.is_default);
+  const routes: Record<string, (params: Params) => ReactNode> = {
+    '/': () => (home ? <Redirect to={home} replace /> : <Empty title={t('Your roles give you nothing to open.')} />),
+    '/approvals': () => <ApprovalsScreen />,
+    '/objects/:name': named(all, (object) => <ListScreen object={object} view={defaultView(object)} />),
+    '/objects/:name/all': named(all, (object) => <ListScreen object={object} />),
+    '/objects/:name/new': named(all, (object) => <FormScreen object={object} />),
+    '/objects/:name/records/:id': named(all, (object, id) => <RecordScreen object={object} id={id} />),
+    '/objects/:name/records/:id/edit': named(all, (object, id) => <FormScreen object={object} id={id} />),
+    '/views/:name': named(views, (view) => withObject(view, (object) => <ListScreen object={object} view={view} />)),
+    '/forms/:name': named(forms, (form) => withObject(form, (object) => <FormScreen object={object} form={form} />)),
+    '/reports/:name': named(reports, (report) => <ReportScreen report={report} />),
+    '/pages/:name': named(pages, showPage),
+  };
   return (
     <Switch>
-      <Route path="/">
-        {home ? <Redirect to={home} replace /> : <Empty title={t('Your roles give you nothing to open.')} />}
-      </Route>
-      <Route path="/approvals">
-        <ApprovalsScreen />
-      </Route>
-      <Route path="/objects/:name">
-        {named(all, (object) => (
-          <ListScreen object={object} view={views.find((view) => view.object === object.name && view.is_default)} />
-        ))}
-      </Route>
-      <Route path="/objects/:name/all">
-        {named(all, (object) => (
-          <ListScreen object={object} />
-        ))}
-      </Route>
-      <Route path="/objects/:name/new">
-        {named(all, (object) => (
-          <FormScreen object={object} />
-        ))}
-      </Route>
-      <Route path="/objects/:name/records/:id">
-        {named(all, (object, id) => (
-          <RecordScreen object={object} id={id} />
-        ))}
-      </Route>
-      <Route path="/objects/:name/records/:id/edit">
-        {named(all, (object, id) => (
-          <FormScreen object={object} id={id} />
-        ))}
-      </Route>
-      <Route path="/views/:name">
-        {named(views, (view) => withObject(view.object, (object) => <ListScreen object={object} view={view} />))}
-      </Route>
-      <Route path="/forms/:name">
-        {named(forms, (form) => withObject(form.object, (object) => <FormScreen object={object} form={form} />))}
-      </Route>
-      <Route path="/reports/:name">
-        {named(reports, (report) => (
-          <ReportScreen report={report} />
-        ))}
-      </Route>
-      <Route path="/pages/:name">
-        {named(pages, (page) =>
-          page.type === 'detail' && page.object ? (
-            <Redirect to={pathTo('objects', page.object)} replace />
-          ) : (
-            <PageScreen page={page} />
-          ),
-        )}
-      </Route>
-      <Route>
-        <Missing />
-      </Route>
+      {Object.entries(routes).map(([path, show]) => (
+        <Route key={path} path={path}>
+          {show}
+        </Route>
+      ))}
+      <Route component={Missing} />
     </Switch>
   );
 }

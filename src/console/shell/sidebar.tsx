@@ -17,11 +17,8 @@ interface Props {
   readonly nested?: boolean;
 }
 
-function Entry({
-  item: { label, icon, link, items },
-  current,
-  nested,
-}: Omit<Props, 'items'> & { item: MenuItem }): ReactNode {
+function Entry({ item, current, nested }: Omit<Props, 'items'> & { item: MenuItem }): ReactNode {
+  const { label, icon, link, items } = item;
   const { objects, views } = useMetadata();
   const { dialog, start } = useActionRunner();
   if (items && nested) {
@@ -67,16 +64,9 @@ function Entry({
       </>
     );
   }
-  const active = pathOf(link) === current;
-  return (
-    <NavLink
-      {...shared}
-      component={Link}
-      href={pathOf(link) ?? '/'}
-      active={active}
-      aria-current={active ? 'page' : undefined}
-    />
-  );
+  const path = pathOf(link);
+  const marked = path === current && ({ active: true, 'aria-current': 'page' } as const);
+  return <NavLink {...shared} {...marked} component={Link} href={path ?? '/'} />;
 }
 
 function Entries({ items, ...rest }: Props): ReactNode {

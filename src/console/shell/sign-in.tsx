@@ -1,22 +1,11 @@
-import {
-  Anchor,
-  Button,
-  Center,
-  Group,
-  Modal,
-  Paper,
-  PasswordInput,
-  Stack,
-  Text,
-  TextInput,
-  Title,
-} from '@mantine/core';
+import { Anchor, Button, Center, Group, Paper, PasswordInput, Stack, Text, TextInput, Title } from '@mantine/core';
 import { useDocumentTitle } from '@mantine/hooks';
 import { type FormEvent, type ReactNode, useState } from 'react';
 import { client, dataOf, reconnect } from '../api/graphql.js';
 import { refresh, tokenRefused } from '../api/signal.js';
 import { storedGuest, storedToken } from '../api/stored.js';
 import { useMetadata } from '../metadata/metadata.js';
+import { TitledModal } from '../shared/dialog.js';
 import { Failure } from '../shared/states.js';
 import { t } from '../texts/translate.js';
 import { Brand } from './brand.js';
@@ -39,6 +28,8 @@ async function signIn({ login, password, token }: Record<string, unknown>): Prom
   const { me } = dataOf(await client.query<{ me: Pick<Signed, 'id'> }>('{ me { id } }', {}, { fetchOptions }));
   return { id: me.id, token: token.trim() };
 }
+
+const REQUIRED = { required: true, withAsterisk: false };
 
 function SignInForm(): ReactNode {
   const { takesPasswords, caller } = useMetadata();
@@ -73,8 +64,7 @@ function SignInForm(): ReactNode {
             label={t('Access token')}
             description={t('From your identity provider, or from “objectgate token”.')}
             autoComplete="off"
-            required
-            withAsterisk={false}
+            {...REQUIRED}
           />
         ) : (
           <>
@@ -83,17 +73,10 @@ function SignInForm(): ReactNode {
               label={t('Email or user name')}
               autoComplete="username"
               autoCapitalize="none"
-              required
-              withAsterisk={false}
+              {...REQUIRED}
               data-autofocus
             />
-            <PasswordInput
-              name="password"
-              label={t('Password')}
-              autoComplete="current-password"
-              required
-              withAsterisk={false}
-            />
+            <PasswordInput name="password" label={t('Password')} autoComplete="current-password" {...REQUIRED} />
           </>
         )}
         {error !== undefined && <Failure error={error} />}
@@ -116,10 +99,8 @@ function enterAsGuest(): void {
 }
 
 export function SignInScreen(): ReactNode {
-  const {
-    apps: [app],
-    objects,
-  } = useMetadata();
+  const { apps, objects } = useMetadata();
+  const [app] = apps;
   useDocumentTitle(t('Sign in'));
   return (
     <Center component="main" mih="100dvh" p="md">
@@ -150,19 +131,13 @@ export function SignInDialog({ opened, onClose }: { opened: boolean; onClose(): 
     onClose();
   }
   return (
-    <Modal
-      opened={opened || refused}
-      size="sm"
-      title={t('Sign in')}
-      closeButtonProps={{ 'aria-label': t('Close') }}
-      onClose={close}
-    >
+    <TitledModal opened={opened || refused} size="sm" title={t('Sign in')} onClose={close}>
       {refused && (
         <Text size="sm" mb="md">
           {t('Your session has ended. Sign in to go on.')}
         </Text>
       )}
       <SignInForm />
-    </Modal>
+    </TitledModal>
   );
 }

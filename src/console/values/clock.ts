@@ -21,7 +21,7 @@ export const isoDay = (clock: number): string => new Date(clock).toISOString().s
 export const clockOfDay = (day: string): number => Date.parse(`${day}T00:00Z`);
 
 /** Where a clock change skips midnight, the day starts with that change. */
-export const startOfDay = (clock: number, timeZone: string | undefined): number =>
+const startOfDay = (clock: number, timeZone: string | undefined): number =>
   instantsAt(clock, timeZone)[0] ?? clock - offsetAt(clock - DAY_MS, timeZone);
 
 /** The first and the last microsecond of a day. */

@@ -1,8 +1,9 @@
-import { Anchor, Group, Image, Text } from '@mantine/core';
+import { Anchor, Group, Image } from '@mantine/core';
 import { Paperclip } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import { type Data, isData } from '../../common/values.js';
 import { download, send } from '../api/http.js';
+import { Caption } from '../shared/layout.js';
 import { OuterLink } from '../shared/outer-link.js';
 import { showFailure } from '../shared/states.js';
 import { locale } from '../texts/translate.js';
@@ -55,11 +56,7 @@ export function FileValue({ value, size = 56 }: { value: unknown; size?: number 
       ) : (
         <OuterLink href={url}>{name}</OuterLink>
       )}
-      {typeof file.size === 'number' && (
-        <Text size="xs" c="dimmed" flex="none">
-          {formatSize(file.size)}
-        </Text>
-      )}
+      {typeof file.size === 'number' && <Caption flex="none">{formatSize(file.size)}</Caption>}
     </Group>
   );
 }

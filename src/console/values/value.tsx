@@ -5,6 +5,7 @@ import { stringifyJson } from '../../common/json.js';
 import { type Data, isData } from '../../common/values.js';
 import type { Spec } from '../metadata/types.js';
 import { asList, type Cell } from '../records/rows.js';
+import { Multiline } from '../shared/layout.js';
 import { OuterLink } from '../shared/outer-link.js';
 import { recordPath } from '../shared/paths.js';
 import { optionColor } from './colors.js';
@@ -97,12 +98,7 @@ export function Value({ spec, cell, brief }: { spec: Spec; cell: Cell; brief?: b
       </Suspense>
     );
   }
-  if (!brief && type === 'textarea')
-    return (
-      <Text inherit style={{ whiteSpace: 'pre-wrap' }}>
-        {String(value)}
-      </Text>
-    );
+  if (!brief && type === 'textarea') return <Multiline inherit>{String(value)}</Multiline>;
   if (!brief && type === 'grid') return <Grid rows={items.filter(isData)} />;
   if (!brief && spec.value_type === 'json') return <Code block>{stringifyJson(value, 2)}</Code>;
   return items.map((item, index) => (

@@ -20,30 +20,24 @@ export const folded = (text: string): string =>
     .toLowerCase()
     .replace(/[\s_\p{Cf}-]+/gu, '');
 
+export type Finder<T> = (text: string) => readonly T[];
+
 /** Finds what a text names: by the first of its spellings that fits exactly, else by any that fits loosely. */
-export function finder<T>(items: readonly T[], ...spellings: ((item: T) => string)[]): (text: string) => readonly T[] {
-  const exact = spellings.map((spelling) => groupBy(items, spelling));
-  const loose = spellings.map((spelling) => groupBy(items, (item) => folded(spelling(item))));
+export function finder<K extends string, T extends Record<K, string>>(items: readonly T[], ...keys: K[]): Finder<T> {
+  const exact = keys.map((key) => groupBy(items, (item): string => item[key]));
+  const loose = keys.map((key) => groupBy(items, (item) => folded(item[key])));
   const firstOf = (maps: Map<string, T[]>[], text: string): T[] | undefined =>
     maps.find((map) => map.has(text))?.get(text);
   return (text) => firstOf(exact, text) ?? firstOf(loose, folded(text)) ?? [];
 }
 
-const optionFinder = memoize(({ options = [] }: FieldSpec) =>
-  finder(
-    options,
-    ({ value }) => value,
-    ({ label }) => label,
-  ),
-);
+const optionFinder = memoize(({ options = [] }: FieldSpec) => finder(options, 'value', 'label'));
 
 function readOption(field: FieldSpec, text: string): string {
   const [option, other] = optionFinder(field)(text);
   if (!option || !other) return option?.value ?? text;
-  throw new ValueError(
-    'ambiguous',
-    `holds ${quote(text)}, which may be ${quote(option.value)} or ${quote(other.value)}`,
-  );
+  const choice = `${quote(option.value)} or ${quote(other.value)}`;
+  throw new ValueError('ambiguous', `holds ${quote(text)}, which may be ${choice}`);
 }
 
 const SHORT_TRUTH = new Map([

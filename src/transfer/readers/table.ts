@@ -26,15 +26,11 @@ export const isFilled = ({ cells }: Cells): boolean => !cells.every(isEmpty);
 
 /** The first of the rows that name the most columns. */
 export function findHeader(rows: readonly Cells[], { isColumn }: ReaderOptions): Header | undefined {
-  return bestOf(
-    rows
-      .filter(isFilled)
-      .slice(0, HEADER_ROWS)
-      .map(({ at, cells }) => {
-        const names = cells.map((cell) => String(cell ?? '').trim());
-        return { at, names, known: new Set(names.filter(isColumn)).size };
-      }),
-  );
+  const headerOf = ({ at, cells }: Cells): Header => {
+    const names = cells.map((cell) => String(cell ?? '').trim());
+    return { at, names, known: new Set(names.filter(isColumn)).size };
+  };
+  return bestOf(rows.filter(isFilled).slice(0, HEADER_ROWS).map(headerOf));
 }
 
 export const bestOf = <T extends Header>(headers: readonly T[]): T | undefined =>

@@ -27,10 +27,8 @@ const isoText = (ms: number): string => new Date(ms).toISOString().replace(/(T00
 /** Its hours may pass 24. */
 function clockText(ms: number): string {
   const hours = `${Math.floor(Math.abs(ms) / 3_600_000)}`.padStart(2, '0');
-  const rest = new Date(Math.abs(ms) % DAY_MS)
-    .toISOString()
-    .slice(13)
-    .replace(/(\.000)?Z$/, '');
+  const time = new Date(Math.abs(ms) % DAY_MS).toISOString();
+  const rest = time.slice(13).replace(/(\.000)?Z$/, '');
   return `${ms < 0 ? '-' : ''}${hours}${rest}`;
 }
 
