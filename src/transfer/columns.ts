@@ -5,9 +5,9 @@ import type { Session } from '../engine/session.js';
 import { writtenField } from '../engine/write/input.js';
 import { namesOf } from '../model/names.js';
 import type { Field, ObjectModel } from '../model/object.js';
-import { type Finder, finder, folded } from './cells/values.js';
+import { type Finder, finder, looseKey } from './cells/values.js';
 
-/** Says which field each header or key of a file fills. */
+/** Maps a file's headers or keys to fields. */
 export class Columns {
   private readonly find: Finder<{ readonly field: Field }>;
   private readonly ignored: ReadonlySet<string>;
@@ -26,43 +26,43 @@ export class Columns {
       return field ? [{ name, field, label: attributes.includes(name) ? name : field.label }] : [];
     });
     this.find = finder(spellings, 'name', 'label');
-    this.ignored = new Set(ignore.map(folded));
+    this.ignored = new Set(ignore.map(looseKey));
   }
 
   readonly isColumn = (key: string): boolean => key !== '' && this.find(key).length > 0;
 
-  /** One per key: undefined for a column that is skipped. Throws where the keys do not fit the object. */
+  /** Returns a field per key, or undefined for a skipped column. Throws if the keys do not fit the object. */
   fieldsOf(keys: readonly string[]): readonly (Field | undefined)[] {
     const { last } = this;
     if (last?.keys.length === keys.length && last.keys.every((key, index) => key === keys[index])) return last.fields;
-    const faults: string[] = [];
-    const fields = keys.map((key) => this.fieldOf(key, faults));
+    const errors: string[] = [];
+    const fields = keys.map((key) => this.fieldOf(key, errors));
     for (const [index, field] of fields.entries()) {
       const first = fields.indexOf(field);
       if (field && first < index)
-        faults.push(`${quote(keys[first])} and ${quote(keys[index])} both fill "${field.name}".`);
+        errors.push(`${quote(keys[first])} and ${quote(keys[index])} both fill "${field.name}".`);
     }
-    if (faults.length > 0) throw badInput(faults.join(' '));
+    if (errors.length > 0) throw badInput(errors.join(' '));
     this.last = { keys, fields };
     return fields;
   }
 
   /** Call it once all keys have been seen. */
-  noticeIdleIgnores(): void {
+  reportUnusedIgnores(): void {
     for (const name of this.ignore) {
-      if (!this.met.has(folded(name))) this.notice(`--ignore names ${quote(name)}, but the file has no such column.`);
+      if (!this.met.has(looseKey(name))) this.notice(`--ignore names ${quote(name)}, but the file has no such column.`);
     }
   }
 
-  private fieldOf(key: string, faults: string[]): Field | undefined {
+  private fieldOf(key: string, errors: string[]): Field | undefined {
     if (key === '') return undefined;
     const [field, other] = new Set(this.find(key).map((spelling) => spelling.field));
-    const ignoredAs = [key, field?.name ?? key].map(folded).find((name) => this.ignored.has(name));
+    const ignoredAs = [key, field?.name ?? key].map(looseKey).find((name) => this.ignored.has(name));
     if (ignoredAs !== undefined) return void this.met.add(ignoredAs);
     if (!field) {
       const hint = didYouMean(key, this.object.fields.keys());
-      faults.push(`"${this.object.name}" has no field ${quote(key)}.${hint} --ignore skips a column.`);
-    } else if (other) faults.push(`${quote(key)} may be "${field.name}" or "${other.name}". Use the field's name.`);
+      errors.push(`"${this.object.name}" has no field ${quote(key)}.${hint} --ignore skips a column.`);
+    } else if (other) errors.push(`${quote(key)} may be "${field.name}" or "${other.name}". Use the field's name.`);
     else if (field.expression) this.notice(`The column ${quote(key)} is skipped, since it is a ${field.type}.`);
     else if (field.system && field.system !== 'id' && !this.session.rights.isSystem) {
       this.notice(`The column ${quote(key)} is skipped, since only the system may write it.`);

@@ -1,6 +1,6 @@
 import { plainText } from '../common/text.js';
 
-/** Apostrophes in front count too, so that taking one away always gives the text back. */
+/** Leading apostrophes match too, so removing one always restores the text. */
 const FORMULA_START = /^'*(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 const PLAIN_NUMBER = /^-?\d+(\.\d+)?$/;
 /** Semicolons and tabs too, since some spreadsheets split on them and would find a formula behind one. */
@@ -14,9 +14,9 @@ function csvCell(value: unknown): string {
   return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-/** One row with its line end. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
+/** Formats a CSV row. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
 export const csvLine = (values: readonly unknown[]): string => `${values.map(csvCell).join(',') || '""'}\n`;
 
-/** A cell without the apostrophe that `csvLine` would have given it. */
-export const unguarded = (cell: string): string =>
+/** Removes the apostrophe that `csvLine` adds. */
+export const removeGuard = (cell: string): string =>
   cell[0] === "'" && needsGuard(cell.slice(1)) ? cell.slice(1) : cell;

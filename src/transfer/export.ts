@@ -39,7 +39,7 @@ function describe(select: readonly Selection[], column: ColumnPath): TableColumn
   return { name: column.join('.'), type, scale: fieldOf(selection)?.scale };
 }
 
-/** Every record of a query, read a page at a time. */
+/** Streams all records of a query, a page at a time. */
 export async function* rowsOf(
   session: Session,
   query: RecordsQuery,
@@ -50,7 +50,7 @@ export async function* rowsOf(
   for (;;) {
     const paging = { backward: false, after, lookBehind: false, total: false };
     const page = await readPage(session, { ...query, limit, page: paging }).catch((error: unknown) => {
-      // Related records count too, so only trying tells how long a page may be.
+      // Related records count towards the limit, so the page size is found by trial.
       const isTooLong = error instanceof GatewayError && error.extensions.setting === 'limits.response_records';
       if (!isTooLong || limit === 1) throw error;
       limit = Math.ceil(limit / 2);
@@ -62,7 +62,7 @@ export async function* rowsOf(
   }
 }
 
-/** Writes what the caller may read of an object, as it was at one moment. Gives the number of records. */
+/** Exports the records that the caller may read, from one snapshot. Returns their count. */
 export async function exportRecords(
   session: Session,
   object: ObjectModel,

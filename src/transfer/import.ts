@@ -1,3 +1,5 @@
+// This folder imports and exports records as CSV, XLSX, JSON, JSON Lines and YAML.
+
 import { badInput } from '../common/errors.js';
 import { namingRecords } from '../engine/rules/commit.js';
 import { executorOf, inTransaction, runDeferred, type Session } from '../engine/session.js';
@@ -12,35 +14,34 @@ import {
   refreshStatistics,
 } from '../storage/bulk-load.js';
 import { Columns } from './columns.js';
-import { describeRowFault, type RowFault } from './faults.js';
+import { describeRowError, type RowError } from './errors.js';
 import type { Format } from './formats.js';
-import { Load } from './load.js';
+import { RowLoader } from './loader.js';
 import { openImportFile } from './readers/open.js';
 import { batchesOf, recordReader } from './records.js';
-import { type Conventions, survey } from './survey.js';
+import { type Conventions, scanFile } from './scan.js';
 
 export interface ImportOptions extends Conventions {
-  /** By default, the one that the file's name tells. */
+  /** Defaults to the file's extension. */
   readonly format?: Format;
   readonly encoding?: string;
   readonly sheet?: string;
-  /** The columns to skip. */
   readonly ignore?: readonly string[];
-  /** The unique fields by which a row finds the stored record that it updates. */
+  /** The unique fields that match a row to the record to update. */
   readonly upsertOn?: readonly string[];
-  /** Does all that an import does, then rolls it back. */
+  /** Runs the whole import, then rolls back. */
   readonly dryRun?: boolean;
-  /** Hears of skipped columns, of choices that were made, and of what rules warn about. */
+  /** Reports skipped columns, assumptions and rule warnings. */
   onNotice?(text: string): void;
   onProgress?(done: number, total: number): void;
 }
 
 const BATCH_SIZE = 1000;
-const MOST_WARNINGS = 100;
+const MAX_WARNINGS = 100;
 
-class Rehearsed extends Error {}
+class DryRunRollback extends Error {}
 
-/** Stores all the records of a file or none, and gives their number. The error lists the bad rows. */
+/** Imports all of a file's records or none, and returns their count. The error lists the bad rows. */
 export async function importFile(
   session: Session,
   object: ObjectModel,
@@ -51,58 +52,58 @@ export async function importFile(
   const { format, encoding, sheet, ignore = [], upsertOn, dryRun, onNotice, onProgress } = options;
   if (!upsertOn || !rights.may(object, 'update')) rights.assertMay(object, 'create');
   const key = upsertOn && keyFields(object, upsertOn, ['--upsert-on']);
-  const told = new Set<string>();
+  const reported = new Set<string>();
   const notice = (text: string): void => {
-    if (!told.has(text)) onNotice?.(text);
-    told.add(text);
+    if (!reported.has(text)) onNotice?.(text);
+    reported.add(text);
   };
   const columns = new Columns(session, object, ignore, notice);
   const { limits } = runtime;
   const source = await openImportFile({ file, limits, encoding, sheet, isColumn: columns.isColumn, notice }, format);
-  const found = await survey(source, columns, options, notice);
-  const absent = key?.find((field) => !found.fields.has(field));
-  if (absent && found.rows > 0) throw badInput(`--upsert-on needs the column "${absent.name}", which ${file} lacks.`);
-  const read = recordReader(source, columns, found, key !== undefined);
+  const scan = await scanFile(source, columns, options, notice);
+  const absent = key?.find((field) => !scan.fields.has(field));
+  if (absent && scan.rows > 0) throw badInput(`--upsert-on needs the column "${absent.name}", which ${file} lacks.`);
+  const read = recordReader(source, columns, scan, key !== undefined);
   const size = Math.min(BATCH_SIZE, limits.bulk_records);
   const warnings = new Set<string>();
-  const warn = (warning: RowFault): void => {
-    if (warnings.size < MOST_WARNINGS) warnings.add(`Warning: ${describeRowFault(source.unit, warning)}`);
-    else warnings.add(`Only the first ${MOST_WARNINGS} warnings are shown.`);
+  const warn = (warning: RowError): void => {
+    if (warnings.size < MAX_WARNINGS) warnings.add(`Warning: ${describeRowError(source.unit, warning)}`);
+    else warnings.add(`Only the first ${MAX_WARNINGS} warnings are shown.`);
   };
 
   await inTransaction(session, async (inside) => {
     const db = executorOf(inside);
-    const load = new Load(inside, object, { key, dryRun, warn });
-    const pointsAtItself = [...found.fields].some(({ relation }) => relation?.target === object);
+    const loader = new RowLoader(inside, object, { key, dryRun, warn });
+    const pointsAtItself = [...scan.fields].some(({ relation }) => relation?.target === object);
     if (pointsAtItself) await deferForeignKeys(db);
-    if (!dryRun) for (const [field, counter] of found.counters) await moveCounterPast(db, field, counter);
+    if (!dryRun) for (const [field, counter] of scan.counters) await moveCounterPast(db, field, counter);
     let done = 0;
     let plannedAt = size;
     for await (const batch of batchesOf(source, read, size)) {
-      await load.write(batch);
-      if (load.faults.full) break;
+      await loader.write(batch);
+      if (loader.errors.full) break;
       done += batch.length;
-      onProgress?.(done, found.rows);
+      onProgress?.(done, scan.rows);
       if (done < 2 * plannedAt) continue;
       await forgetPlans(db);
       plannedAt = done;
     }
-    if (load.pointsAhead) {
+    if (loader.hasForwardRefs) {
       for await (const batch of batchesOf(source, read, size)) {
-        if (load.faults.full) break;
-        await load.checkTargets(batch);
+        if (loader.errors.full) break;
+        await loader.checkTargets(batch);
       }
     }
-    if (load.faults.any) throw load.faults.toError(file, source.unit);
+    if (loader.errors.any) throw loader.errors.toError(file, source.unit);
     await checkForeignKeys(db);
-    // Here, so that a dry run judges the rules that wait for the commit too.
+    // Run now, so that a dry run checks commit-time rules too.
     await runDeferred(inside).catch(namingRecords);
-    if (dryRun) throw new Rehearsed();
-    if (found.fields.has(object.id)) await moveKeyPastRecords(db, object);
+    if (dryRun) throw new DryRunRollback();
+    if (scan.fields.has(object.id)) await moveKeyPastRecords(db, object);
     if (object.managed && done >= BATCH_SIZE) await refreshStatistics(db, object);
   }).catch((error: unknown) => {
-    if (!(error instanceof Rehearsed)) throw error;
+    if (!(error instanceof DryRunRollback)) throw error;
   });
   for (const warning of warnings) notice(warning);
-  return found.rows;
+  return scan.rows;
 }

@@ -4,50 +4,51 @@ import { describeValueError, hasDefault } from '../fields/types.js';
 import type { Field } from '../model/object.js';
 import { readCell } from './cells/values.js';
 import type { Columns } from './columns.js';
-import type { RowFault } from './faults.js';
+import type { RowError } from './errors.js';
 import { type ImportFile, type ImportRow, sizeOfCells } from './readers/import-file.js';
-import type { Survey } from './survey.js';
+import type { FileScan } from './scan.js';
 
 /** One row, ready for the write path. */
 export interface RowRecord {
   readonly at: number;
-  /** Without the cells that could not be read. Absent when the row as a whole could not. */
+  /** Omits unreadable cells. Absent if the whole row is unreadable. */
   readonly input?: Data;
-  readonly faults: readonly RowFault[];
+  readonly errors: readonly RowError[];
   /** What the file calls a field. */
   columnOf(name: string): string;
 }
 
 type RecordReader = (row: ImportRow) => RowRecord;
 
-export function recordReader(source: ImportFile, columns: Columns, survey: Survey, updates: boolean): RecordReader {
-  // A file with stamps holds records as they were stored, where a default has had its turn.
-  const isExport = [...survey.fields].some(({ system }) => system === 'created_at');
+/** Returns a function that converts a row to write input. `updates` is true in an upsert. */
+export function recordReader(source: ImportFile, columns: Columns, scan: FileScan, updates: boolean): RecordReader {
+  // A file with `created_at` holds stored records, whose defaults were already applied.
+  const isExport = [...scan.fields].some(({ system }) => system === 'created_at');
   const emptyIsNull = !source.header || isExport || updates;
 
-  /** An empty value that is left out takes the default in a new record, and stays as it is in a stored one. */
+  /** An omitted value gets the default in a new record, and is unchanged in an existing one. */
   function isLeftOut(field: Field): boolean {
     if (field.system || field.type === 'auto_number' || field.type === 'password') return true;
     return hasDefault(field) || field.databaseDefault ? field.required || !emptyIsNull : !updates;
   }
 
-  return ({ at, keys, values, fault }) => {
+  return ({ at, keys, values, error }) => {
     const fields = columns.fieldsOf(keys);
     const columnOf = (name: string): string => keys[fields.findIndex((field) => field?.name === name)] ?? name;
-    if (fault) return { at, faults: [{ at, column: null, message: fault }], columnOf };
+    if (error) return { at, errors: [{ at, column: null, message: error }], columnOf };
     const input: Data = {};
-    const faults: RowFault[] = [];
+    const errors: RowError[] = [];
     for (const [index, field] of fields.entries()) {
       if (!field) continue;
       try {
-        const value = readCell(field, values[index], survey.styleOf(field));
+        const value = readCell(field, values[index], scan.styleOf(field));
         if (value !== null || !isLeftOut(field)) input[field.name] = value;
       } catch (error) {
         if (!(error instanceof ValueError)) throw error;
-        faults.push({ at, column: columnOf(field.name), message: describeValueError(field.name, error) });
+        errors.push({ at, column: columnOf(field.name), message: describeValueError(field.name, error) });
       }
     }
-    return { at, input, faults, columnOf };
+    return { at, input, errors, columnOf };
   };
 }
 

@@ -1,15 +1,15 @@
 // What reading and writing a workbook (ECMA-376) have in common.
 
-export const MOST_ROWS = 1_048_576;
+export const MAX_ROWS = 1_048_576;
 export const MOST_COLUMNS = 16_384;
 
-/** How a workbook that `export` wrote names its maker. A spreadsheet that saves it puts its own name there. */
+/** The app name in exported workbooks. A spreadsheet overwrites it on saving. */
 export const APP_NAME = 'objectgate';
 
 /** A date is stored as the days since this one. That holds from March 1900 on. */
 export const DAY_ZERO = Date.UTC(1899, 11, 30);
 
-/** What XML would drop or change, and what looks like the escape for it. */
+/** Characters that XML would drop or change, and text that looks like an escape. */
 const NEEDS_ESCAPE = /(?![\t\n])[\p{Cc}\uFFFE\uFFFF]|_(?=x[\da-fA-F]{4})/gu;
 const ESCAPE = /_x([\da-fA-F]{4})_/g;
 

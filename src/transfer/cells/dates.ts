@@ -6,15 +6,15 @@ import { ValueError } from '../../fields/spec.js';
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
 export interface DateStyle {
-  /** Without one, a date that can be read both ways is refused. */
+  /** If absent, an ambiguous date is rejected. */
   readonly order?: DateOrder;
   /** Some date in the file has the month first, so dots do not settle the order. */
   readonly mayBeMonthFirst?: boolean;
-  /** The first of the hundred years that two digits can stand for. */
+  /** Start of the 100-year window for two-digit years. */
   readonly firstYear?: number;
-  /** That of a time without an offset. */
+  /** The zone of times without an offset. */
   readonly zone?: string;
-  /** Hears when a text is read by a default, because `firstYear` or `zone` is missing. */
+  /** Called when a default is used because `firstYear` or `zone` is missing. */
   onDefault?(missing: 'firstYear' | 'zone', text: string, value: string): void;
 }
 
@@ -29,14 +29,14 @@ const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th|er|\.)?[ /-]?(?:of |de )?(\p{L}+)\
 const NAME_THEN_DAY = /^(\p{L}+)\.?[ /-](\d\d?)(?:st|nd|rd|th)?,?[ /-](\d{4}|\d\d)$/iu;
 const CLOCK = /^(\d\d?)(?::(\d\d)(?::(\d\d)([.,]\d+)?)?)? ?(?:([ap])\.?m\.?)?$/i;
 const WITH_CLOCK = /^(.+?)(?:,? (?:at )?|T)(\d\d?:[\d:.,]+(?: ?[ap]\.?m\.?)?) ?(Z|UTC|GMT)? ?([+-][\d:]{2,5})?$/i;
-const LONGEST_DATE = 80;
+const MAX_DATE_LENGTH = 80;
 /** As in POSIX, 69 is 1969 and 68 is 2068. */
 const FIRST_YEAR = 1969;
 const MONTH_LANGUAGES = ['en', 'de', 'fr', 'es', 'it', 'pt', 'nl'];
 
 let monthNames: (readonly [name: string, month: number])[] | undefined;
 
-/** By its name, or by a start that only one month has. */
+/** Finds a month by its name or a unique prefix. */
 function monthNamed(text: string): string | undefined {
   monthNames ??= MONTH_LANGUAGES.flatMap((language) => {
     const { format } = new Intl.DateTimeFormat(language, { month: 'long', timeZone: 'UTC' });
@@ -48,13 +48,13 @@ function monthNamed(text: string): string | undefined {
 }
 
 function splitClock(text: string): [day: string, clock?: string, offset?: string] {
-  const tidy = text.length > LONGEST_DATE ? '' : text.normalize('NFKC').replace(/\s+/g, ' ').trim();
+  const tidy = text.length > MAX_DATE_LENGTH ? '' : text.normalize('NFKC').replace(/\s+/g, ' ').trim();
   const [, day = tidy, clock, utc, offset] = WITH_CLOCK.exec(tidy) ?? [];
   return [day.replace(WEEKDAY, ''), clock, offset ?? (utc && 'Z')];
 }
 
-/** The order that a date gives away by having a number above 12. */
-export function orderShownBy(text: string): DateOrder | undefined {
+/** Infers the order from a number above 12. */
+export function inferDateOrder(text: string): DateOrder | undefined {
   if (ISO_START.test(text)) return undefined;
   const [, first, , second] = YEAR_LAST.exec(splitClock(text)[0]) ?? [];
   const [dayFirst, daySecond] = [Number(first) > 12, Number(second) > 12];
@@ -71,10 +71,10 @@ function dayIn(text: string, style: DateStyle): Day | undefined {
   }
   const [, first, separator, second, last] = YEAR_LAST.exec(text) ?? [];
   if (first && second && last) {
-    // Only those who put the day first write dates with dots.
+    // Dates with dots normally put the day first.
     const plainly =
       (separator === '.' && !style.mayBeMonthFirst) || Number(first) === Number(second) ? 'dmy' : undefined;
-    const order = style.order ?? orderShownBy(text) ?? plainly;
+    const order = style.order ?? inferDateOrder(text) ?? plainly;
     if (order) return order === 'dmy' ? [last, second, first] : [last, first, second];
     if (Number(first) > 12) return undefined;
     const choice = 'say --date-order dmy or --date-order mdy';
@@ -105,12 +105,12 @@ function isoClock(text: string): string | undefined {
   return `${`${hour}`.padStart(2, '0')}:${minutes ?? '00'}:${seconds}${fraction.replace(',', '.')}`;
 }
 
-/** Its complaint names the text as it was typed, not as it was rewritten. */
-function parsed(parse: (iso: unknown) => string, iso: string | undefined, complaint: () => string): string {
+/** The error quotes the original text, not its ISO form. */
+function parseIso(parse: (iso: unknown) => string, iso: string | undefined, message: () => string): string {
   try {
     return parse(iso);
   } catch (error) {
-    throw error instanceof ValueError ? new ValueError('type', complaint()) : error;
+    throw error instanceof ValueError ? new ValueError('type', message()) : error;
   }
 }
 
@@ -119,34 +119,38 @@ const FIRST_PARTS: Readonly<Record<DateOrder, string>> = { dmy: 'day', mdy: 'mon
 const inOrder = (day: string, { order }: DateStyle): string =>
   order && YEAR_LAST.test(day) ? ` with the ${FIRST_PARTS[order]} first` : ' such as 2031-03-01';
 
-export function readDate(text: string, style: DateStyle): string {
+export function readDateCell(text: string, style: DateStyle): string {
   const [day, clock] = splitClock(text);
   const found = isoDayIn(day, style);
   if (found && clock && /[1-9]/.test(isoClock(clock) ?? '1')) {
     throw new ValueError('type', `must be a date without a time of day, not ${quote(text)}`);
   }
-  return parsed(parseDate, found, () => `must be a date${inOrder(day, style)}, not ${quote(text)}`);
+  return parseIso(parseDate, found, () => `must be a date${inOrder(day, style)}, not ${quote(text)}`);
 }
 
-/** `asUtc` is what the clocks of the zone showed. Its fraction of a second stays text, since `Date` would cut it. */
+/** `asUtc` is the zone's wall-clock time. Its fraction of a second stays text, since `Date` would truncate it. */
 function inZone(asUtc: string, zone: string, text: string): string {
   const [seconds, fraction] = asUtc.split('.');
-  const [moment, other] = instantsAt(Date.parse(`${seconds}Z`), zone);
-  if (moment === undefined) throw new ValueError('type', `holds ${quote(text)}, which the clocks skip in ${zone}`);
-  if (other === undefined) return new Date(moment).toISOString().replace(/000Z$/, fraction ?? '000Z');
+  const [instant, other] = instantsAt(Date.parse(`${seconds}Z`), zone);
+  if (instant === undefined) throw new ValueError('type', `holds ${quote(text)}, which the clocks skip in ${zone}`);
+  if (other === undefined) return new Date(instant).toISOString().replace(/000Z$/, fraction ?? '000Z');
   throw new ValueError('ambiguous', `holds ${quote(text)}, which comes twice in ${zone}; add its offset`);
 }
 
-export function readDateTime(text: string, style: DateStyle): string {
+export function readDateTimeCell(text: string, style: DateStyle): string {
   const [day, clock = '00:00', offset] = splitClock(text);
   const found = isoDayIn(day, style);
   const iso = found && `${found}T${isoClock(clock)}${offset ?? 'Z'}`;
-  const value = parsed(parseDateTime, iso, () => `must be a date${inOrder(day, style)} and a time, not ${quote(text)}`);
+  const value = parseIso(
+    parseDateTime,
+    iso,
+    () => `must be a date${inOrder(day, style)} and a time, not ${quote(text)}`,
+  );
   if (offset) return value;
   if (style.zone) return inZone(value, style.zone, text);
   style.onDefault?.('zone', text, value);
   return value;
 }
 
-export const readTime = (text: string): string =>
-  parsed(parseTime, isoClock(text.normalize('NFKC')), () => `must be a time such as 09:30, not ${quote(text)}`);
+export const readTimeCell = (text: string): string =>
+  parseIso(parseTime, isoClock(text.normalize('NFKC')), () => `must be a time such as 09:30, not ${quote(text)}`);

@@ -6,8 +6,8 @@ import { shifted } from './typed-number.js';
 export type DecimalMark = 'point' | 'comma';
 export type PercentStyle = 'whole' | 'fraction';
 
-export interface NumberStyle {
-  /** How to read `1.234`, and `1,234`. Without one, that spelling is refused. */
+export interface NumberSyntax {
+  /** How to read `1.234` and `1,234`. If absent, that spelling is rejected. */
   readonly afterPoint?: DecimalMark;
   readonly afterComma?: DecimalMark;
   /** The only mark that is allowed. */
@@ -19,8 +19,8 @@ const SPELLINGS: Readonly<Record<DecimalMark, RegExp>> = {
   point: /^(\d*|[1-9]\d{0,2}(?:[,\s'’]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d*))?(e[+-]?\d+)?$/i,
   comma: /^(\d*|[1-9]\d{0,2}(?:[.\s'’]\d{3})+)(?:,(\d*))?(e[+-]?\d+)?$/i,
 };
-const LONGEST_NUMBER = 1000;
-/** These would pass for digits or a currency sign, but `10²` is not 102, and `50¢` is not 50. */
+const MAX_NUMBER_LENGTH = 1000;
+/** These look like digits or currency signs, but `10²` is not 102, and `50¢` is not 50. */
 const MISLEADING = /[\p{No}¢￠₥]/u;
 
 /** The sign and the rest, without a currency or percent sign. Accountants write a loss in brackets. */
@@ -36,7 +36,7 @@ function splitSign(text: string): [sign: string, digits: string] {
 
 /** What the text means with each decimal mark, as plain decimal text. */
 function readings(text: string): Partial<Record<DecimalMark, string>> {
-  if (text.length > LONGEST_NUMBER || MISLEADING.test(text)) return {};
+  if (text.length > MAX_NUMBER_LENGTH || MISLEADING.test(text)) return {};
   const [sign, digits] = splitSign(text);
   const read = (mark: DecimalMark): string | undefined => {
     const [, whole = '', fraction, exponent = ''] = SPELLINGS[mark].exec(digits) ?? [];
@@ -46,15 +46,15 @@ function readings(text: string): Partial<Record<DecimalMark, string>> {
   return { point: read('point'), comma: read('comma') };
 }
 
-/** The decimal mark that a number gives away by making sense with one only. */
-export function markShownBy(text: string): DecimalMark | undefined {
+/** Infers the decimal mark from a number that is valid with only one of them. */
+export function inferDecimalMark(text: string): DecimalMark | undefined {
   if (!/[.,]/.test(text)) return undefined;
   const { point, comma } = readings(text.trim());
   if (point && comma) return undefined;
   return point ? 'point' : comma ? 'comma' : undefined;
 }
 
-function plainNumber(text: string, style: NumberStyle): string {
+function plainNumber(text: string, style: NumberSyntax): string {
   const found = readings(text);
   const { point, comma } = found;
   if (!point && !comma) throw new ValueError('type', `must be a number, not ${quote(text)}`);
@@ -69,14 +69,14 @@ function plainNumber(text: string, style: NumberStyle): string {
   return number;
 }
 
-/** A percent field has no range of its own, but its `max` may tell. */
+/** A percent field's `max` may reveal how it stores values. */
 const PERCENT_BY_MAX: ReadonlyMap<string | undefined, PercentStyle> = new Map([
   ['1', 'fraction'],
   ['100', 'whole'],
 ]);
 
 /** A percentage as its field stores it. `whole` is 15 for 15%. */
-export function readPercentage(whole: string, field: FieldSpec, style: NumberStyle): string {
+export function readPercentage(whole: string, field: FieldSpec, style: NumberSyntax): string {
   const fraction = shifted(whole, -2);
   const percent = style.percent ?? PERCENT_BY_MAX.get(field.max);
   if (percent) return percent === 'whole' ? whole : fraction;
@@ -84,8 +84,8 @@ export function readPercentage(whole: string, field: FieldSpec, style: NumberSty
   throw new ValueError('ambiguous', `holds ${whole}%, which may be stored as ${choice}`);
 }
 
-/** A number as people write it, as plain decimal text. */
-export function readNumber(text: string, field: FieldSpec, style: NumberStyle): string {
+/** Converts a formatted number to plain decimal text. */
+export function readNumberCell(text: string, field: FieldSpec, style: NumberSyntax): string {
   if (/^-?\d+$/.test(text)) return text;
   const number = plainNumber(text, style);
   return /[%％﹪]/.test(text) ? readPercentage(parseDecimal(number), field, style) : number;

@@ -1,16 +1,16 @@
 import { Decimal } from 'decimal.js';
 import type { ValueError } from '../../fields/spec.js';
 
-/** Times ten to a power, without the rounding of `times` and `div`. */
+/** Multiplies by 10^power, without the rounding of `times` and `div`. */
 export const shifted = (number: Decimal.Value, power: number): string =>
   new Decimal(`${new Decimal(number).toFixed()}e${power}`).toFixed();
 
-/** A number with no decimal mark to doubt, and with more to it than a double holds: long digits, or a format. */
+/** An unambiguous number that carries more than a double can: extra digits, or a display format. */
 export class TypedNumber {
   constructor(
-    /** As decimal text. That of 15% is `15`. */
+    /** Decimal text: `15` for 15%. */
     readonly digits: string,
-    /** What a text field gets, such as `007`, or why it can get nothing. */
+    /** The value for a text field, such as `007`, or the error if there is none. */
     readonly shown: string | ValueError = digits,
     readonly isPercentage = false,
   ) {}

@@ -1,3 +1,5 @@
+// This folder converts a file's cells to field values.
+
 import { Decimal } from 'decimal.js';
 import { InexactNumber } from '../../common/json.js';
 import { groupBy, memoize, quote } from '../../common/values.js';
@@ -6,15 +8,15 @@ import { type FieldSpec, ValueError } from '../../fields/spec.js';
 import { jsonFromText } from '../../fields/structured.js';
 import { YamlNode } from '../../metadata/yaml/node.js';
 import { castAs } from '../../metadata/yaml/values.js';
-import { type DateStyle, readDate, readDateTime, readTime } from './dates.js';
-import { type NumberStyle, readNumber, readPercentage } from './numbers.js';
+import { type DateStyle, readDateCell, readDateTimeCell, readTimeCell } from './dates.js';
+import { type NumberSyntax, readNumberCell, readPercentage } from './numbers.js';
 import { TypedNumber } from './typed-number.js';
 
 /** How one column spells its numbers and dates. */
-export type Style = NumberStyle & DateStyle;
+export type Style = NumberSyntax & DateStyle;
 
-/** What names and labels are compared by: `Unit price`, `unit_price` and `UnitPrice` are the same. */
-export const folded = (text: string): string =>
+/** Makes `Unit price`, `unit_price` and `UnitPrice` compare equal. */
+export const looseKey = (text: string): string =>
   text
     .normalize('NFKC')
     .toLowerCase()
@@ -22,13 +24,13 @@ export const folded = (text: string): string =>
 
 export type Finder<T> = (text: string) => readonly T[];
 
-/** Finds what a text names: by the first of its spellings that fits exactly, else by any that fits loosely. */
+/** Looks items up by each key in turn: first exactly, then loosely. */
 export function finder<K extends string, T extends Record<K, string>>(items: readonly T[], ...keys: K[]): Finder<T> {
   const exact = keys.map((key) => groupBy(items, (item): string => item[key]));
-  const loose = keys.map((key) => groupBy(items, (item) => folded(item[key])));
+  const loose = keys.map((key) => groupBy(items, (item) => looseKey(item[key])));
   const firstOf = (maps: Map<string, T[]>[], text: string): T[] | undefined =>
     maps.find((map) => map.has(text))?.get(text);
-  return (text) => firstOf(exact, text) ?? firstOf(loose, folded(text)) ?? [];
+  return (text) => firstOf(exact, text) ?? firstOf(loose, looseKey(text)) ?? [];
 }
 
 const optionFinder = memoize(({ options = [] }: FieldSpec) => finder(options, 'value', 'label'));
@@ -68,15 +70,15 @@ function readText(field: FieldSpec, given: string, style: Style): unknown {
       return given;
     case 'number':
     case 'decimal':
-      return kinds[kind].fromText(readNumber(text, field, style));
+      return kinds[kind].fromText(readNumberCell(text, field, style));
     case 'boolean':
       return SHORT_TRUTH.get(text.toLowerCase()) ?? kinds.boolean.fromText(text);
     case 'date':
-      return readDate(text, style);
+      return readDateCell(text, style);
     case 'datetime':
-      return readDateTime(text, style);
+      return readDateTimeCell(text, style);
     case 'time':
-      return readTime(text);
+      return readTimeCell(text);
     case 'json':
       return readStructure(field, text);
     default:
@@ -110,19 +112,19 @@ function itemsOf(field: FieldSpec, text: string): unknown[] {
   return text.split(/[;|\n]/.test(text) ? /[;|\n]/ : ',').flatMap((item) => item.trim() || []);
 }
 
-/** A node of a YAML file as the value that was typed. What YAML reads as a number has a decimal point. */
-function unwrapped(field: FieldSpec, cell: unknown): unknown {
+/** Unwraps a YAML node. YAML's own numbers always use a decimal point. */
+function unwrapYaml(field: FieldSpec, cell: unknown): unknown {
   if (!(cell instanceof YamlNode)) return cell;
-  // A cast would settle text without asking the column's style, such as its time zone or decimal mark.
+  // Casting text would bypass the column's style, such as its time zone or decimal mark.
   if (!cell.isList && !cell.isMap && typeof cell.value === 'string') return cell.value;
   const value = castAs(field.value.kind, cell);
   return field.value.kind === 'decimal' && typeof value === 'string' ? new TypedNumber(value) : value;
 }
 
-/** What a cell means to its field, for the write path to check. Throws `ValueError`. */
+/** Converts a cell to a field value, which the write path then validates. Throws `ValueError`. */
 export function readCell(field: FieldSpec, cell: unknown, style: Style): unknown {
   if (cell instanceof ValueError) throw cell;
-  const given = unwrapped(field, cell) ?? null;
+  const given = unwrapYaml(field, cell) ?? null;
   if (given === null || !field.value.list) return readOne(field, given, style);
   if (typeof given === 'string' && given.trim() === '') return null;
   const items = typeof given === 'string' ? itemsOf(field, given.trim()) : [given].flat();

@@ -1,14 +1,14 @@
 import type { Limits } from '../../common/limits.js';
 
 export interface ImportRow {
-  /** Where the row is, counted in the source's `unit`. */
+  /** The position, in the file's `unit`. */
   readonly at: number;
   /** The rows of a table share one list. */
   readonly keys: readonly string[];
-  /** One per key. A cell that holds no value to read, such as `#N/A`, is a `ValueFault`. */
+  /** One per key. An unreadable cell, such as `#N/A`, is a `ValueError`. */
   readonly values: readonly unknown[];
   /** Why the row as a whole cannot be read. */
-  readonly fault?: string;
+  readonly error?: string;
 }
 
 /** About what one cell takes in memory, apart from its text. */
@@ -22,9 +22,9 @@ export interface ImportFile {
   readonly unit: 'line' | 'row' | 'record';
   /** The header, if the file is a table. */
   readonly header?: readonly string[];
-  /** It was saved in a way that goes with decimal commas, so `1.234` may be a thousand and more. */
+  /** The format suggests decimal commas, so `1.234` may mean 1234. */
   readonly suggestsDecimalComma?: boolean;
-  /** Its times are known to be UTC, though they do not say so. */
+  /** Times without an offset are known to be UTC. */
   readonly timesAreUtc?: boolean;
   rows(): AsyncIterable<ImportRow> | Iterable<ImportRow>;
 }
@@ -34,8 +34,8 @@ export interface ReaderOptions {
   readonly limits: Limits;
   readonly encoding?: string;
   readonly sheet?: string;
-  /** Whether this text names a column, which is how a header is told from a title. */
+  /** Whether the text names a column. This distinguishes a header from a title. */
   isColumn(text: string): boolean;
-  /** Tells of a choice that was made. Each text is shown once. */
+  /** Reports an assumption. Each text is shown once. */
   notice(text: string): void;
 }

@@ -5,15 +5,15 @@ import { badInput, messageOf } from '../../common/errors.js';
 import { parseJson } from '../../common/json.js';
 import { isData, quote } from '../../common/values.js';
 import type { ImportFile, ImportRow, ReaderOptions } from './import-file.js';
-import { detectEncoding, textOf } from './text.js';
+import { detectEncoding, fileText } from './text.js';
 
 /** A data file holds its list under `records`, and the result of a query under `items`. */
 export const LIST_KEYS = ['records', 'items'];
 
-export const unreadable = (at: number, fault: string): ImportRow => ({ at, keys: [], values: [], fault });
+export const badRow = (at: number, error: string): ImportRow => ({ at, keys: [], values: [], error });
 
 function rowOf(record: unknown, at: number): ImportRow {
-  if (!isData(record)) return unreadable(at, `Expected the fields of a record, not ${quote(record)}.`);
+  if (!isData(record)) return badRow(at, `Expected the fields of a record, not ${quote(record)}.`);
   return { at, keys: Object.keys(record), values: Object.values(record) };
 }
 
@@ -41,12 +41,12 @@ function parseDocument(file: string, text: string): unknown {
   }
 }
 
-export async function openJson(reading: ReaderOptions): Promise<ImportFile> {
-  const { file, isColumn } = reading;
+export async function openJson(options: ReaderOptions): Promise<ImportFile> {
+  const { file, isColumn } = options;
   if ((await stat(file)).size > constants.MAX_STRING_LENGTH) {
     throw badInput(`${file} is too large to be read whole. Save it as JSON Lines or CSV, which are streamed.`);
   }
-  const root = parseDocument(file, await gather(textOf(file, await detectEncoding(reading))));
+  const root = parseDocument(file, await gather(fileText(file, await detectEncoding(options))));
   const lists = isData(root) ? LIST_KEYS.filter((key) => !isColumn(key)).map((key) => root[key]) : [root];
   const records: unknown[] = lists.find(Array.isArray) ?? [root];
   return { unit: 'record', rows: () => records.map((record, index) => rowOf(record, index + 1)) };
@@ -58,19 +58,19 @@ function lineOf(file: string, text: string, at: number): ImportRow {
   try {
     return rowOf(parseJson(text), at);
   } catch (error) {
-    return unreadable(at, `This is not valid JSON: ${messageOf(error).replace(EXCERPT, '')}.`);
+    return badRow(at, `This is not valid JSON: ${messageOf(error).replace(EXCERPT, '')}.`);
   }
 }
 
-export async function openJsonLines(reading: ReaderOptions): Promise<ImportFile> {
-  const { file } = reading;
-  const encoding = await detectEncoding(reading);
+export async function openJsonLines(options: ReaderOptions): Promise<ImportFile> {
+  const { file } = options;
+  const encoding = await detectEncoding(options);
   return {
     unit: 'line',
     async *rows() {
       let at = 0;
       let rest = '';
-      for await (const piece of textOf(file, encoding)) {
+      for await (const piece of fileText(file, encoding)) {
         const lines = piece.split('\n');
         lines[0] = rest + lines[0];
         rest = lines.pop() ?? '';

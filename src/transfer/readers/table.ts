@@ -15,7 +15,7 @@ export interface Header {
   readonly known: number;
 }
 
-/** The header is among this many rows that are not empty. */
+/** The header must be among this many non-empty rows. */
 export const HEADER_ROWS = 30;
 
 const isEmpty = (cell: unknown): boolean => cell === null || cell === undefined || cell === '';
@@ -24,7 +24,7 @@ const shown = (cell: unknown): unknown => (cell instanceof Object ? String(cell)
 
 export const isFilled = ({ cells }: Cells): boolean => !cells.every(isEmpty);
 
-/** The first of the rows that name the most columns. */
+/** Picks the first row that names the most columns. */
 export function findHeader(rows: readonly Cells[], { isColumn }: ReaderOptions): Header | undefined {
   const headerOf = ({ at, cells }: Cells): Header => {
     const names = cells.map((cell) => String(cell ?? '').trim());
@@ -45,7 +45,7 @@ export function assertHeader<T extends Header>(header: T | undefined, { file }: 
 
 const TOTAL = /^((grand |sub)?totals?|sum(me)?|gesamt):?$/i;
 
-function footerFault({ values }: ImportRow): string | undefined {
+function footerError({ values }: ImportRow): string | undefined {
   const [first, ...rest] = values.filter((cell) => !isEmpty(cell)).map(String);
   const isTotals = TOTAL.test(first?.trim() ?? '') && rest.length > 0 && !/\p{L}/u.test(rest.join());
   if (!isTotals && !(first === '```' && rest.length === 0)) return undefined;
@@ -67,9 +67,9 @@ export async function* rowsBelow(
       continue;
     }
     const stray = cells.findIndex((cell, index) => !names[index] && !isEmpty(cell));
-    const fault = stray < 0 ? undefined : `Column ${stray + 1} holds ${quote(shown(cells[stray]))}, but has no header.`;
+    const error = stray < 0 ? undefined : `Column ${stray + 1} holds ${quote(shown(cells[stray]))}, but has no header.`;
     if (held) yield held;
-    held = { at, keys: names, values: cells, fault };
+    held = { at, keys: names, values: cells, error };
   }
-  if (held) yield { ...held, fault: held.fault ?? footerFault(held) };
+  if (held) yield { ...held, error: held.error ?? footerError(held) };
 }

@@ -5,7 +5,7 @@ import { quote } from '../../common/values.js';
 import { encodingOf } from '../../metadata/file-text.js';
 import type { ReaderOptions } from './import-file.js';
 
-const NAME_IT = 'Save it as UTF-8, or name its encoding with --encoding, such as --encoding windows-1250.';
+const ENCODING_HINT = 'Save it as UTF-8, or name its encoding with --encoding, such as --encoding windows-1250.';
 /** Read as UTF-8, Western text has a stray byte here and there. Other scripts have runs, or bytes that pair up. */
 const NOT_WESTERN = /\uFFFD{4}|[^\p{ASCII}\uFFFD]/u;
 /** Windows-1252 has no character for some bytes, and a rare one for the byte that starts Japanese kana. */
@@ -19,8 +19,8 @@ function decoderOf(encoding: string, fatal: boolean): TextDecoder {
   }
 }
 
-/** The text of a file in pieces, without its byte-order mark. */
-export async function* textOf(file: string, encoding: string, fatal = true): AsyncGenerator<string> {
+/** Streams a file's text, without its byte-order mark. */
+export async function* fileText(file: string, encoding: string, fatal = true): AsyncGenerator<string> {
   const decoder = decoderOf(encoding, fatal);
   for await (const bytes of createReadStream(file)) yield decoder.decode(bytes, { stream: true });
   yield decoder.decode();
@@ -28,7 +28,7 @@ export async function* textOf(file: string, encoding: string, fatal = true): Asy
 
 async function decodes(file: string, encoding: string, foreign = /\0/): Promise<boolean> {
   try {
-    for await (const text of textOf(file, encoding)) if (foreign.test(text)) return false;
+    for await (const text of fileText(file, encoding)) if (foreign.test(text)) return false;
     return true;
   } catch (error) {
     if (error instanceof TypeError) return false;
@@ -37,7 +37,7 @@ async function decodes(file: string, encoding: string, foreign = /\0/): Promise<
 }
 
 async function looksWestern(file: string): Promise<boolean> {
-  for await (const text of textOf(file, 'utf-8', false)) if (NOT_WESTERN.test(text)) return false;
+  for await (const text of fileText(file, 'utf-8', false)) if (NOT_WESTERN.test(text)) return false;
   return decodes(file, 'windows-1252', NOT_WINDOWS_1252);
 }
 
@@ -47,7 +47,7 @@ export async function detectEncoding({ file, encoding: named, notice }: ReaderOp
   const encoding = named ?? encodingOf(start);
   if (await decodes(file, encoding)) return encoding;
   if (named || encoding !== 'utf-8' || !(await looksWestern(file))) {
-    throw badInput(`${file} is not valid ${encoding.toUpperCase()} text, or holds a NUL character. ${NAME_IT}`);
+    throw badInput(`${file} is not valid ${encoding.toUpperCase()} text, or holds a NUL character. ${ENCODING_HINT}`);
   }
   notice('The file is not UTF-8, so it is read as Windows-1252. --encoding names another.');
   return 'windows-1252';

@@ -1,3 +1,5 @@
+// This folder writes rows in each file format.
+
 import { Readable } from 'node:stream';
 import { stringifyJson } from '../../common/json.js';
 import type { Data } from '../../common/values.js';
@@ -33,7 +35,7 @@ async function* piecesOf(layout: Layout, names: readonly string[], rows: TableRo
   yield layout.end?.(count) ?? '';
 }
 
-/** The bytes of a file. Rows are pulled as the stream is read, and their failure is its error. `title` names a sheet. */
+/** Streams rows as a file. Rows are pulled on demand, and their error fails the stream. `title` names a sheet. */
 export function writeRows(
   format: Format,
   columns: readonly TableColumn[],

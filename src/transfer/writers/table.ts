@@ -9,7 +9,7 @@ export interface TableColumn {
   readonly scale?: number;
 }
 
-/** Each holds one value per column, as the read path gives them. */
+/** One value per column, as the read path returns them. */
 export type TableRows = AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>;
 
 const CHUNK_CHARACTERS = 64 * 1024;

@@ -8,16 +8,16 @@ import type { KindName } from '../../fields/spec.js';
 import { DAY_ZERO, escapeText } from '../spreadsheet.js';
 import type { TableColumn } from './table.js';
 
-const LONGEST_CELL = 32_767;
-const NARROWEST_COLUMN = 12;
-const WIDEST_COLUMN = 255;
+const MAX_CELL_LENGTH = 32_767;
+const MIN_WIDTH = 12;
+const MAX_WIDTH = 255;
 /** Without a format, a spreadsheet shows whole numbers from here on as 1.23457E+11. */
 const FIRST_ABBREVIATED = 1e11;
-/** The ids below it are those of built-in formats. */
+/** Lower ids are built-in formats. */
 const FIRST_FORMAT_ID = 164;
 const BOLD = 1;
 
-const MOMENT_FORMATS: Partial<Record<KindName, string>> = {
+const DATE_FORMATS: Partial<Record<KindName, string>> = {
   date: 'yyyy-mm-dd',
   datetime: 'yyyy-mm-dd hh:mm:ss',
   time: 'hh:mm:ss',
@@ -27,7 +27,7 @@ const ENTITIES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', 
 
 export const xmlText = (text: string): string => escapeText(text).replace(/[&<>"]/g, (sign) => ENTITIES[sign] ?? sign);
 
-export const tooLarge = (what: string): GatewayError =>
+export const limitError = (what: string): GatewayError =>
   new GatewayError('LIMIT_EXCEEDED', `${what}. Choose another format, or ask for less.`);
 
 /** The plain style, the bold one, and one for each number format in use. */
@@ -62,16 +62,16 @@ export class Styles {
 }
 
 export function widthOf({ name, type, scale = 0 }: TableColumn): number {
-  const needed = Math.max(NARROWEST_COLUMN, name.length, (type && MOMENT_FORMATS[type.kind]?.length) ?? scale + 2);
-  return Math.min(needed + 2, WIDEST_COLUMN);
+  const needed = Math.max(MIN_WIDTH, name.length, (type && DATE_FORMATS[type.kind]?.length) ?? scale + 2);
+  return Math.min(needed + 2, MAX_WIDTH);
 }
 
 /** An inline string: it is never a formula, keeps its spaces, and needs no table of all strings in memory. */
 function textXml(place: string, text: string, { name }: TableColumn, style = 0): string {
-  if (text.length > LONGEST_CELL) {
-    throw tooLarge(`A value of "${name}" is longer than a cell's ${LONGEST_CELL} characters`);
+  if (text.length > MAX_CELL_LENGTH) {
+    throw limitError(`A value of "${name}" is longer than a cell's ${MAX_CELL_LENGTH} characters`);
   }
-  // `import` takes an empty run for empty text, and any other empty cell for no value.
+  // `import` reads an empty run as empty text, and any other empty cell as null.
   const content = text === '' ? '<r><t></t></r>' : `<t xml:space="preserve">${xmlText(text)}</t>`;
   return `<c r="${place}"${style ? ` s="${style}"` : ''} t="inlineStr"><is>${content}</is></c>`;
 }
@@ -103,7 +103,7 @@ function numberFormatOf(number: number, { scale }: TableColumn): string | undefi
   return Number.isSafeInteger(number) && Math.abs(number) >= FIRST_ABBREVIATED ? '0' : undefined;
 }
 
-/** The format goes by the value, since a report may put a count below a column of dates. */
+/** The format depends on the value, since a report may put a count below a column of dates. */
 export function cellXml(place: string, value: unknown, column: TableColumn, styles: Styles): string {
   if (value === null || value === undefined) return '';
   if (typeof value === 'boolean') return `<c r="${place}" t="b"><v>${Number(value)}</v></c>`;
@@ -111,7 +111,7 @@ export function cellXml(place: string, value: unknown, column: TableColumn, styl
     `<c r="${place}"${format ? ` s="${styles.withFormat(format)}"` : ''}><v>${number}</v></c>`;
   const number = numberOf(value, column);
   if (number !== undefined) return typed(number, numberFormatOf(number, column));
-  const momentFormat = column.type && MOMENT_FORMATS[column.type.kind];
-  const serial = momentFormat ? serialOf(value, column) : undefined;
-  return serial === undefined ? textXml(place, plainText(value), column) : typed(serial, momentFormat);
+  const dateFormat = column.type && DATE_FORMATS[column.type.kind];
+  const serial = dateFormat ? serialOf(value, column) : undefined;
+  return serial === undefined ? textXml(place, plainText(value), column) : typed(serial, dateFormat);
 }

@@ -1,11 +1,11 @@
 // Streams a table as a workbook of one sheet.
 import { once } from 'node:events';
 import { PassThrough, Readable } from 'node:stream';
-import { APP_NAME, columnLetters, MOST_COLUMNS, MOST_ROWS } from '../spreadsheet.js';
+import { APP_NAME, columnLetters, MAX_ROWS, MOST_COLUMNS } from '../spreadsheet.js';
 import { inChunks, type TableColumn, type TableRows } from './table.js';
-import { cellXml, headerXml, Styles, tooLarge, widthOf, xmlText } from './xlsx-cells.js';
+import { cellXml, headerXml, limitError, Styles, widthOf, xmlText } from './xlsx-cells.js';
 
-const LONGEST_SHEET_NAME = 31;
+const MAX_NAME_LENGTH = 31;
 
 const PROLOG = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n';
 const SCHEMAS = 'http://schemas.openxmlformats.org';
@@ -32,14 +32,14 @@ function relationshipsXml(targets: Readonly<Record<string, string>>): string {
 /** Excel refuses some characters in a sheet's name, and keeps "History" for itself. */
 function workbookXml(title: string): string {
   const allowed = title.replace(/[*?:/\\[\]'\p{Cc}]/gu, ' ').replace(/^history$/i, '$&_');
-  const name = allowed.slice(0, LONGEST_SHEET_NAME).replace(/\p{Surrogate}/gu, '');
+  const name = allowed.slice(0, MAX_NAME_LENGTH).replace(/\p{Surrogate}/gu, '');
   return `<workbook xmlns="${MAIN}" xmlns:r="${RELATIONSHIPS}"><fileVersion appName="${APP_NAME}"/>
 <bookViews><workbookView/></bookViews>
 <sheets><sheet name="${xmlText(name.trim() || 'Sheet1')}" sheetId="1" r:id="rId1"/></sheets></workbook>`;
 }
 
 async function* sheetXml(columns: readonly TableColumn[], rows: TableRows, styles: Styles): AsyncGenerator<string> {
-  if (columns.length > MOST_COLUMNS) throw tooLarge(`A sheet holds at most ${MOST_COLUMNS} columns`);
+  if (columns.length > MOST_COLUMNS) throw limitError(`A sheet holds at most ${MOST_COLUMNS} columns`);
   const letters = columns.map((_, index) => columnLetters(index));
   const widths = columns.map(
     (column, index) => `<col min="${index + 1}" max="${index + 1}" width="${widthOf(column)}" customWidth="1"/>`,
@@ -50,7 +50,7 @@ async function* sheetXml(columns: readonly TableColumn[], rows: TableRows, style
 <row r="1">${columns.map((column, index) => headerXml(`${letters[index]}1`, column)).join('')}</row>`;
   let at = 1;
   for await (const values of rows) {
-    if (++at > MOST_ROWS) throw tooLarge(`A sheet holds at most ${MOST_ROWS} rows`);
+    if (++at > MAX_ROWS) throw limitError(`A sheet holds at most ${MAX_ROWS} rows`);
     const cells = columns.map((column, index) => cellXml(`${letters[index]}${at}`, values[index], column, styles));
     yield `<row r="${at}">${cells.join('')}</row>`;
   }
@@ -67,7 +67,7 @@ async function fill(output: PassThrough, sheet: Readable, styles: Styles, title:
   add('xl/workbook.xml', workbookXml(title));
   add('xl/_rels/workbook.xml.rels', relationshipsXml({ worksheet: 'worksheets/sheet1.xml', styles: 'styles.xml' }));
   zip.addReadStream(sheet, 'xl/worksheets/sheet1.xml');
-  // Only the cells tell which styles are needed.
+  // The styles are known only after all cells are written.
   await once(sheet, 'end');
   add('xl/styles.xml', `<styleSheet xmlns="${MAIN}">${styles.toXml()}</styleSheet>`);
   zip.end();
@@ -76,7 +76,7 @@ async function fill(output: PassThrough, sheet: Readable, styles: Styles, title:
 export function xlsxStream(columns: readonly TableColumn[], rows: TableRows, title: string): Readable {
   const styles = new Styles();
   const sheet = Readable.from(inChunks(sheetXml(columns, rows, styles)), { objectMode: false });
-  // The library passes on neither a failure of the rows, nor that the reader has left.
+  // The ZIP library propagates neither a source error nor the closing of its output.
   const output = new PassThrough().on('close', () => sheet.destroy());
   fill(output, sheet, styles, title).catch((error: Error) => output.destroy(error));
   return output;

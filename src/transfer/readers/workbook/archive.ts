@@ -5,7 +5,7 @@ import { badInput, GatewayError, messageOf } from '../../../common/errors.js';
 import { type Limits, limitExceeded } from '../../../common/limits.js';
 import type { ReaderOptions } from '../import-file.js';
 
-/** Names of parts are alike whatever their case. */
+/** Part names are case-insensitive. */
 const keyOf = (name: string): string => name.toLowerCase();
 
 function unreadable(file: string, error: unknown): GatewayError {
@@ -37,7 +37,7 @@ export class Archive {
     return archive;
   }
 
-  /** Unpacked, as the archive states it. The library stops a part that turns out larger. */
+  /** The declared unpacked size. The ZIP library aborts a larger part. */
   sizeOf(part: string): number {
     return this.entries.get(keyOf(part))?.uncompressedSize ?? 0;
   }
@@ -51,7 +51,7 @@ export class Archive {
     if (amount > this.limits[setting]) throw limitExceeded(this.limits, setting, `${this.file} ${what}`);
   }
 
-  /** For the lists that are kept in memory. */
+  /** Limits a list that is kept in memory. */
   assertCount(count: number, things: string): void {
     this.assertWithin('list_values', count, `has too many ${things}`);
   }

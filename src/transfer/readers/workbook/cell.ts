@@ -1,11 +1,10 @@
-// What one cell of a sheet holds.
 import { Decimal } from 'decimal.js';
 import { DOUBLE_DIGITS } from '../../../common/json.js';
 import { quote } from '../../../common/values.js';
 import { ValueError } from '../../../fields/spec.js';
 import { TypedNumber } from '../../cells/typed-number.js';
 import { unescapeText } from '../../spreadsheet.js';
-import { isoCellText, serialText } from './moments.js';
+import { isoCellText, serialText } from './dates.js';
 import type { Workbook } from './parts.js';
 
 /** A `c` element. */
@@ -20,7 +19,7 @@ export interface RawCell {
 }
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,3})?$/i;
-const LONGEST_NUMBER = 100;
+const MAX_NUMBER_LENGTH = 100;
 const TRUTH = new Map([
   ['1', true],
   ['true', true],
@@ -43,7 +42,7 @@ const DIGITS_BEFORE_NOISE = 12;
 
 /**
  * A spreadsheet shows 15 digits, and in the result of a formula the rest is the noise of binary arithmetic.
- * Elsewhere a program may have meant them all.
+ * In other cells, a program may have written every digit on purpose.
  */
 function shownValue(text: string, { hasFormula }: RawCell, { isExport }: Workbook): number | ValueError {
   const value = Number(text);
@@ -58,7 +57,7 @@ function shownValue(text: string, { hasFormula }: RawCell, { isExport }: Workboo
 }
 
 function numberOf(text: string, cell: RawCell, workbook: Workbook): unknown {
-  if (text.length > LONGEST_NUMBER || !NUMBER.test(text) || !Number.isFinite(Number(text))) return malformed(text);
+  if (text.length > MAX_NUMBER_LENGTH || !NUMBER.test(text) || !Number.isFinite(Number(text))) return malformed(text);
   const { meaning, show } = workbook.formatOf(cell.style)(Number(text));
   if (meaning === 'date' || meaning === 'time' || meaning === 'duration') {
     return serialText(Number(text), meaning, workbook.dates);
@@ -67,19 +66,19 @@ function numberOf(text: string, cell: RawCell, workbook: Workbook): unknown {
   if (value instanceof ValueError) return value;
   if (meaning === 'percent') return TypedNumber.percentage(value);
   if (Math.abs(value) >= 10 ** DOUBLE_DIGITS) {
-    // Of a card number that is typed into a number cell, the last digits become zeros.
+    // A card number typed into a number cell has had its last digits zeroed.
     const digits = new Decimal(value);
     return new TypedNumber(digits.toFixed(), digits.sd() > DOUBLE_DIGITS ? undefined : tooLong(digits.toFixed()));
   }
   return meaning === 'code' && Number.isInteger(value) && value >= 0 ? new TypedNumber(`${value}`, show(value)) : value;
 }
 
-/** Null for an empty cell, and a `ValueError` for one that holds no value to read. */
-export function contentOf(cell: RawCell, workbook: Workbook): unknown {
+/** Returns null for an empty cell, and a `ValueError` for an unreadable one. */
+export function cellValue(cell: RawCell, workbook: Workbook): unknown {
   const { type, hasFormula, hasRuns } = cell;
   if (type === 'str' || type === 'inlineStr') {
     if (cell.text === undefined) return hasFormula ? NOT_COMPUTED : null;
-    // An empty run is how an export tells empty text from no value.
+    // An export marks empty text, as opposed to null, with an empty run.
     return unescapeText(cell.text) || (hasRuns ? '' : null);
   }
   const text = cell.text?.trim() ?? '';

@@ -1,10 +1,10 @@
-// Merged cells. A sheet lists them after its rows, so they take a reading of their own.
+// A sheet lists its merged cells after its rows, so they need a separate pass.
 import { columnIndex, MOST_COLUMNS } from '../../spreadsheet.js';
 import { isFilled } from '../table.js';
 import type { Archive } from './archive.js';
-import { mentions, parseWhole } from './xml.js';
+import { contains, parseWhole } from './xml.js';
 
-/** Rows count from 1 and columns from 0. Both ends belong to it. */
+/** Rows count from 1 and columns from 0. Bounds are inclusive. */
 export interface Merge {
   readonly top: number;
   readonly bottom: number;
@@ -14,10 +14,9 @@ export interface Merge {
 
 const RANGE = /^([a-z]{1,3})(\d+):([a-z]{1,3})(\d+)$/i;
 
-/** From the top down. */
 export async function mergesOf(archive: Archive, part: string): Promise<Merge[]> {
   const merges: Merge[] = [];
-  if (!(await mentions(archive, part, /mergeCell/))) return merges;
+  if (!(await contains(archive, part, /mergeCell/))) return merges;
   await parseWhole(archive, part, {
     open(name, { ref = '' }) {
       const [, left, top, right, bottom] = (name === 'mergeCell' && RANGE.exec(ref)) || [];
@@ -29,7 +28,7 @@ export async function mergesOf(archive: Archive, part: string): Promise<Merge[]>
   return merges.sort((a, b) => a.top - b.top);
 }
 
-/** Takes the rows of a sheet in their order, and makes each hold what its merged cells show. */
+/** Fills in merged cells. Rows must arrive in order. */
 export class MergedCells {
   private next = 0;
   private current: (Merge & { readonly value: unknown })[] = [];
@@ -39,7 +38,7 @@ export class MergedCells {
     private readonly merges: readonly Merge[],
   ) {}
 
-  /** A cell that is merged downwards stands for each of its rows that holds something of its own. */
+  /** A vertical merge repeats its value in each of its rows that has other content. */
   apply(at: number, cells: unknown[]): void {
     for (let merge = this.merges[this.next]; merge && merge.top <= at; merge = this.merges[++this.next]) {
       this.current.push({ ...merge, value: merge.top === at ? (cells[merge.left] ?? null) : null });
@@ -48,7 +47,7 @@ export class MergedCells {
     this.current = this.current.filter(({ bottom }) => bottom >= at);
     const width = this.current.reduce((sum, { left, right }) => sum + Math.abs(right - left) + 1, 0);
     if (width > MOST_COLUMNS) throw this.archive.damaged(`merged cells overlap in row ${at}`);
-    // LibreOffice keeps what the covered cells held, unseen.
+    // LibreOffice keeps the hidden contents of covered cells.
     for (const { top, left, right } of this.current) {
       while (cells.length <= left) cells.push(null);
       cells.fill(null, top === at ? left + 1 : left, right + 1);

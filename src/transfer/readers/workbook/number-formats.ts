@@ -1,28 +1,28 @@
-// What a cell's number format says that its number is: a date, a time, a percentage or a padded code.
+// Classifies a number by its cell's format: date, time, percentage or zero-padded code.
 import { format, getFormatFromId, getFormatInfo, type Token, tokenize } from 'numfmt';
 
 export type Meaning = 'number' | 'percent' | 'code' | 'date' | 'time' | 'duration';
 
 /** A format has up to four of these, between semicolons. */
-export interface Section {
+export interface FormatSection {
   readonly meaning: Meaning;
   /** The number as this section shows it. */
   show(value: number): string;
 }
 
-/** Gives the section that applies to a number. */
-export type NumberFormat = (value: number) => Section;
+/** Returns the section that applies to a number. */
+export type NumberFormat = (value: number) => FormatSection;
 
 const SHORT_DATE = 14;
 /** Built-in Thai dates, which the library takes for numbers. */
 const THAI_DATES = new Set([71, 81]);
 /** As in Excel. */
-const LONGEST_CODE = 255;
+const MAX_CODE_LENGTH = 255;
 
-const PLAIN: Section = { meaning: 'number', show: String };
+const PLAIN: FormatSection = { meaning: 'number', show: String };
 const PLACEHOLDERS = new Set(['ZERO', 'HASH', 'QMARK', 'GENERAL', 'DATETIME', 'DURATION']);
 
-function sectionOf(tokens: readonly Token[]): Section {
+function sectionOf(tokens: readonly Token[]): FormatSection {
   const code = tokens.map(({ type, raw }) => (type === 'CONDITION' ? '' : raw)).join('');
   const count = (wanted: Token['type']): number => tokens.filter(({ type }) => type === wanted).length;
   const { type } = getFormatInfo(code);
@@ -42,10 +42,10 @@ function conditionOf(tokens: readonly Token[]): ((value: number) => boolean) | u
   return (value) => operator.includes(value < Number(bound) ? '<' : value > Number(bound) ? '>' : '=');
 }
 
-/** `code` is that of the workbook's own list. Without one, the id names a built-in format. */
-export function numberFormat(id: number, code = getFormatFromId(THAI_DATES.has(id) ? SHORT_DATE : id)): NumberFormat {
+/** `code` is a custom format. Without it, `id` names a built-in one. */
+export function parseFormat(id: number, code = getFormatFromId(THAI_DATES.has(id) ? SHORT_DATE : id)): NumberFormat {
   const parts: Token[][] = [[]];
-  for (const token of tokenize(code && code.length <= LONGEST_CODE ? code : 'General')) {
+  for (const token of tokenize(code && code.length <= MAX_CODE_LENGTH ? code : 'General')) {
     if (token.type === 'BREAK') parts.push([]);
     else parts.at(-1)?.push(token);
   }

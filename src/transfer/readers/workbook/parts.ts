@@ -1,11 +1,12 @@
-// Finds the parts of a workbook, and reads those that all its sheets share.
+// This folder parses XLSX workbooks. This file finds the parts, and reads those that all sheets share.
+
 import { posix } from 'node:path';
 import { APP_NAME, unescapeText } from '../../spreadsheet.js';
 import type { Archive } from './archive.js';
-import type { DateSystem } from './moments.js';
-import { type NumberFormat, numberFormat } from './number-formats.js';
+import type { DateSystem } from './dates.js';
+import { type NumberFormat, parseFormat } from './number-formats.js';
 import { SharedStrings } from './strings.js';
-import { type Attributes, isTrue, localName, mentions, parseWhole } from './xml.js';
+import { type Attributes, contains, isTrue, localName, parseWhole } from './xml.js';
 
 export interface Sheet {
   readonly name: string;
@@ -18,9 +19,9 @@ export interface Workbook {
   /** In the order of their tabs. */
   readonly sheets: readonly Sheet[];
   readonly dates: DateSystem;
-  /** `export` wrote it, and no spreadsheet has saved it since. */
+  /** Written by `export`, and not saved by a spreadsheet since. */
   readonly isExport: boolean;
-  /** It asks to be calculated when it is opened, so the results of its formulas may be placeholders. */
+  /** The workbook asks for recalculation on opening, so formula results may be placeholders. */
   readonly awaitsCalculation: boolean;
   readonly strings: SharedStrings;
   /** By the number of a cell's style. */
@@ -34,7 +35,7 @@ interface Relationship {
   readonly part: string;
 }
 
-/** The attributes of the elements at some places, each named `parent/element`. These parts are held in memory. */
+/** Collects, in memory, the attributes of the elements at each `parent/element` path. */
 async function elementsOf(archive: Archive, part: string, ...places: string[]): Promise<Attributes[][]> {
   archive.assertWithin('workbook_text_bytes', archive.sizeOf(part), 'is too large once it is unpacked');
   const found = places.map((): Attributes[] => []);
@@ -68,7 +69,7 @@ async function formatsOf(archive: Archive, part: string | undefined): Promise<Wo
   const formats = new Map<number, NumberFormat>();
   return (style) => {
     const id = ids[style] ?? 0;
-    const format = formats.get(id) ?? numberFormat(id, codes.get(id));
+    const format = formats.get(id) ?? parseFormat(id, codes.get(id));
     formats.set(id, format);
     return format;
   };
@@ -77,14 +78,15 @@ async function formatsOf(archive: Archive, part: string | undefined): Promise<Wo
 const partOf = (relationships: readonly Relationship[], wanted: string): string | undefined =>
   relationships.find(({ type }) => type === wanted)?.part;
 
-/** Version 0.1.0 did not name itself. It wrote with ExcelJS, and began with a kind of cell that no spreadsheet saves. */
+/** Exports of 0.1.0 have no app name, but ExcelJS's build number and a first cell that no spreadsheet writes. */
 const FIRST_VERSION = { build: '9303', firstCell: /<c r="A1" s="\d+" t="inlineStr"><is><r><t>/ };
 
 async function isExport(archive: Archive, version: Attributes | undefined, sheet: Sheet): Promise<boolean> {
   if (version?.appName === APP_NAME) return true;
-  return version?.rupBuild === FIRST_VERSION.build && mentions(archive, sheet.part, FIRST_VERSION.firstCell);
+  return version?.rupBuild === FIRST_VERSION.build && contains(archive, sheet.part, FIRST_VERSION.firstCell);
 }
 
+/** Reads the sheet list, settings, shared strings and number formats. */
 export async function readWorkbook(archive: Archive): Promise<Workbook> {
   const main = partOf(await relationshipsOf(archive, ''), 'officeDocument');
   if (!main?.toLowerCase().endsWith('.xml')) throw archive.damaged('it is another kind of document');

@@ -1,8 +1,7 @@
-// Streams the rows of one sheet.
-import { columnIndex, MOST_COLUMNS, MOST_ROWS } from '../../spreadsheet.js';
+import { columnIndex, MAX_ROWS, MOST_COLUMNS } from '../../spreadsheet.js';
 import { sizeOfCells } from '../import-file.js';
 import type { Cells } from '../table.js';
-import { contentOf, type RawCell } from './cell.js';
+import { cellValue, type RawCell } from './cell.js';
 import { type Merge, MergedCells } from './merges.js';
 import type { Sheet, Workbook } from './parts.js';
 import { isShownText } from './strings.js';
@@ -13,7 +12,7 @@ interface RawRow {
   readonly cells: (readonly [column: number, cell: RawCell])[];
 }
 
-/** Gathers `row` elements. A row or a cell that does not state its place follows the one before it. */
+/** Collects `row` elements. A row or cell without a position follows the previous one. */
 class RowCollector implements XmlHandler {
   readonly finished: RawRow[] = [];
   private row: RawRow = { at: 0, cells: [] };
@@ -32,7 +31,7 @@ class RowCollector implements XmlHandler {
       this.cell = { type, style: Number(style) };
     } else if (name === 'row' && parent === 'sheetData') {
       const at = place ? Number(place) : this.row.at + 1;
-      if (!(at > this.row.at && at <= MOST_ROWS)) throw this.misplaced(`the row after row ${this.row.at}`);
+      if (!(at > this.row.at && at <= MAX_ROWS)) throw this.misplaced(`the row after row ${this.row.at}`);
       this.row = { at, cells: [] };
       this.column = -1;
       this.characters = 0;
@@ -60,19 +59,19 @@ class RowCollector implements XmlHandler {
   }
 }
 
-/** The rows that hold something. Each is unpacked only when it is asked for. */
-export async function* rowsOf(workbook: Workbook, { part }: Sheet, merges: readonly Merge[]): AsyncGenerator<Cells> {
+/** Streams a sheet's non-empty rows, unpacking on demand. */
+export async function* sheetRows(workbook: Workbook, { part }: Sheet, merges: readonly Merge[]): AsyncGenerator<Cells> {
   const { archive } = workbook;
   const collector = new RowCollector(workbook);
   const merged = new MergedCells(archive, merges);
-  // A few bytes can refer to a long shared text, or to the last column, so what they unpack to counts as well.
+  // A few bytes can refer to a long shared string or the last column, so the expanded size is limited too.
   let unpacked = 0;
   for await (const _ of parseInSteps(archive, part, collector)) {
     for (const row of collector.finished.splice(0)) {
       const cells: unknown[] = [];
       let characters = 0;
       for (const [column, cell] of row.cells) {
-        const content = contentOf(cell, workbook);
+        const content = cellValue(cell, workbook);
         characters += typeof content === 'string' ? content.length : 0;
         archive.assertWithin('body_bytes', characters, 'has too long a row');
         while (cells.length < column) cells.push(null);

@@ -1,13 +1,12 @@
-// The texts of a workbook: those in its shared table, and those that stand in their cells.
 import { unescapeText } from '../../spreadsheet.js';
 import type { Archive } from './archive.js';
 import { parseWhole } from './xml.js';
 
-/** Text stands in `t`, alone or in formatted runs. The `t` of a phonetic run only says how to pronounce it. */
+/** Text is in `t`, alone or in formatted runs. A phonetic run's `t` is only a pronunciation. */
 export const isShownText = (element: string | undefined, parent: string | undefined): boolean =>
   element === 't' && parent !== 'rPh';
 
-/** Cells refer to these by number, so all are kept: as UTF-8 in one buffer, a fraction of what strings would take. */
+/** Cells refer to these by index, so all are kept, in one UTF-8 buffer that is far smaller than JS strings. */
 export class SharedStrings {
   private count = 0;
 

@@ -1,4 +1,4 @@
-// Streams the XML parts of a workbook. Names count without their prefix and namespace, which vary by maker.
+// Streams a workbook's XML parts. Prefixes and namespaces vary by producer, so they are ignored.
 import { TextDecoder } from 'node:util';
 import sax from 'sax';
 import { encodingOf } from '../../../metadata/file-text.js';
@@ -17,7 +17,7 @@ export const localName = (name: string): string => name.slice(name.indexOf(':') 
 /** The spellings of `xsd:boolean`, and that of the first edition of the standard. */
 export const isTrue = (value: string | undefined): boolean => /^\s*(1|true|on)\s*$/i.test(value ?? '');
 
-/** In pieces, with each line end as one line feed: XML says so, and the parser leaves it undone. */
+/** Normalizes line ends to line feeds, which XML requires and the parser does not do. */
 async function* textOf(archive: Archive, part: string): AsyncGenerator<string> {
   let decoder: TextDecoder | undefined;
   let afterReturn = false;
@@ -29,15 +29,15 @@ async function* textOf(archive: Archive, part: string): AsyncGenerator<string> {
   }
 }
 
-const LONGEST_MENTION = 100;
+const MAX_MATCH_LENGTH = 100;
 
-/** Whether a short pattern occurs in a part, which is many times faster to find out than by parsing it. */
-export async function mentions(archive: Archive, part: string, pattern: RegExp): Promise<boolean> {
+/** Searches a part for a short pattern, which is far faster than parsing it. */
+export async function contains(archive: Archive, part: string, pattern: RegExp): Promise<boolean> {
   let tail = '';
   try {
     for await (const text of textOf(archive, part)) {
       if (pattern.test(tail + text)) return true;
-      tail = (tail + text).slice(-LONGEST_MENTION);
+      tail = (tail + text).slice(-MAX_MATCH_LENGTH);
     }
   } catch (error) {
     throw archive.damaged(error);
@@ -45,7 +45,7 @@ export async function mentions(archive: Archive, part: string, pattern: RegExp):
   return false;
 }
 
-/** Calls the handler for a part's elements, and pauses after each piece so that the caller can use what came of it. */
+/** Calls the handler for a part's elements, and yields after each chunk so the caller can take the results. */
 export async function* parseInSteps(archive: Archive, part: string, handler: XmlHandler): AsyncGenerator<void> {
   const parser = sax.parser(true);
   const path: string[] = [];

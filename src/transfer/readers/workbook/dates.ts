@@ -13,10 +13,10 @@ export interface DateSystem {
 }
 
 const DAY_ZERO_1904 = Date.UTC(1904, 0, 1);
-/** Excel counts a 29 February 1900, which never was. */
+/** Excel counts a nonexistent 29 February 1900. */
 const FALSE_LEAP_DAY = 60;
 /** Before this, LibreOffice shows the Julian calendar. */
-const FIRST_MOMENT = Date.UTC(1582, 9, 15);
+const START_OF_CALENDAR = Date.UTC(1582, 9, 15);
 const END_OF_CALENDAR = Date.UTC(10_000, 0, 1);
 
 const NO_SUCH_DAY = new ValueError('type', 'holds 29 February 1900, a day that only spreadsheets have');
@@ -24,7 +24,7 @@ const OUTSIDE = new ValueError('type', "holds a date outside the workbook's cale
 
 const isoText = (ms: number): string => new Date(ms).toISOString().replace(/(T00:00:00)?\.000Z$|Z$/, '');
 
-/** Its hours may pass 24. */
+/** The hours may exceed 24. */
 function clockText(ms: number): string {
   const hours = `${Math.floor(Math.abs(ms) / 3_600_000)}`.padStart(2, '0');
   const time = new Date(Math.abs(ms) % DAY_MS).toISOString();
@@ -32,7 +32,7 @@ function clockText(ms: number): string {
   return `${ms < 0 ? '-' : ''}${hours}${rest}`;
 }
 
-/** A number of days, to the millisecond, which is the finest that a spreadsheet shows. */
+/** Converts a serial day number, to the millisecond: a spreadsheet shows nothing finer. */
 export function serialText(serial: number, meaning: Meaning, system: DateSystem): string | ValueError {
   const { from1904, trueCalendar } = system;
   const ms = Math.round(serial * DAY_MS);
@@ -42,8 +42,8 @@ export function serialText(serial: number, meaning: Meaning, system: DateSystem)
   if (meaning === 'duration' || (meaning === 'time' ? day <= 0 : day === 0 && !hasDayZero)) return clockText(ms);
   if (day < 0 && !trueCalendar) return OUTSIDE;
   if (day === FALSE_LEAP_DAY && !hasDayZero) return NO_SUCH_DAY;
-  const moment = (from1904 ? DAY_ZERO_1904 : DAY_ZERO) + ms + (day < FALSE_LEAP_DAY && !hasDayZero ? DAY_MS : 0);
-  return moment >= FIRST_MOMENT && moment < END_OF_CALENDAR ? isoText(moment) : OUTSIDE;
+  const instant = (from1904 ? DAY_ZERO_1904 : DAY_ZERO) + ms + (day < FALSE_LEAP_DAY && !hasDayZero ? DAY_MS : 0);
+  return instant >= START_OF_CALENDAR && instant < END_OF_CALENDAR ? isoText(instant) : OUTSIDE;
 }
 
 const ISO_CELL = /^(\d{4}-\d\d-\d\d)?T?(?:(\d\d):(\d\d):(\d\d)(\.\d+)?)?$/;
@@ -54,13 +54,13 @@ const MICROSECONDS = '.000000'.length;
 const msOf = (hours = '0', minutes = '0', seconds = '0'): number =>
   Math.round(((Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000);
 
-/** A cell of the type `d`. Text that needs no tidying is left for its field to judge. */
+/** Normalizes a cell of type `d`. Text that needs no change is left for its field to check. */
 export function isoCellText(text: string, meaning: Meaning): string {
   const [isDuration, days = '0', ...clock] = ISO_DURATION.exec(text) ?? [];
   const duration = Number(days) * DAY_MS + msOf(...clock);
   if (isDuration && Number.isSafeInteger(duration)) return clockText(duration);
-  const [isMoment, day, hours, minutes, seconds = '0', fraction = ''] = ISO_CELL.exec(text) ?? [];
-  if (!isMoment) return text;
+  const [isDateTime, day, hours, minutes, seconds = '0', fraction = ''] = ISO_CELL.exec(text) ?? [];
+  if (!isDateTime) return text;
   const ms = msOf(hours, minutes, seconds + fraction);
   if (!day || (meaning !== 'date' && hours && DAYS_ZERO.has(day))) return clockText(ms);
   if (ms === 0 && !/[1-9]/.test(fraction.slice(0, MICROSECONDS))) return day;

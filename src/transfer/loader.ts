@@ -11,62 +11,62 @@ import { upsertRecords } from '../engine/write/upsert.js';
 import { fieldIn } from '../model/expression.js';
 import type { Field, ObjectModel } from '../model/object.js';
 import { recordsQuery, selectId } from '../query/builders.js';
-import { Faults, type RowFault } from './faults.js';
+import { type RowError, RowErrors } from './errors.js';
 import type { RowRecord } from './records.js';
 
-export interface LoadOptions {
+interface LoaderOptions {
   /** The fields that identify a stored record, in an upsert. */
   readonly key?: readonly Field[];
   readonly dryRun?: boolean;
-  warn(warning: RowFault): void;
+  warn(warning: RowError): void;
 }
 
 /** Far above any counter in use. */
-const FIRST_STAND_IN = 900_000_000_000;
+const FIRST_DUMMY = 900_000_000_000;
 
-/** Text, so that it cannot be taken for the index in a bulk write of a hook. */
-const stepOf = ({ at }: RowRecord): string => `row ${at}`;
+/** A string, so that it cannot be mistaken for an index in a hook's bulk write. */
+const pathOf = ({ at }: RowRecord): string => `row ${at}`;
 
-/** Writes the rows of one file through the write path, and finds out which of them are bad. */
-export class Load {
-  readonly faults = new Faults();
-  /** A row has pointed at a record that was not there yet. */
-  pointsAhead = false;
+/** Writes a file's rows through the write path, and collects their errors. */
+export class RowLoader {
+  readonly errors = new RowErrors();
+  /** A row referred to a record that did not exist yet. */
+  hasForwardRefs = false;
   private readonly session: Session;
-  /** Pointing at a bad row is no fault of its own. */
+  /** A reference to a bad row is not reported as another error. */
   private readonly badIds = new Set<unknown>();
   private batch = new Map<unknown, RowRecord>();
-  private standIns = FIRST_STAND_IN;
+  private nextDummy = FIRST_DUMMY;
 
   constructor(
     session: Session,
     private readonly object: ObjectModel,
-    private readonly options: LoadOptions,
+    private readonly options: LoaderOptions,
   ) {
     const bulkLoad = {
       comesLater: (target: ObjectModel): boolean => {
-        // The foreign keys of an adopted table may not be able to wait.
+        // An adopted table's foreign keys may not be deferrable.
         const awaited = target === object && object.managed;
-        this.pointsAhead ||= awaited;
+        this.hasForwardRefs ||= awaited;
         return awaited;
       },
-      dummyNumber: (field: Field) => (options.dryRun || this.faults.any ? this.dummyNumber(field) : undefined),
+      dummyNumber: (field: Field) => (options.dryRun || this.errors.any ? this.dummyNumber(field) : undefined),
       warn: (issue: Issue): void => {
         const record = this.batch.get(issue.path?.[0]);
-        if (record) options.warn(faultOf(record, issue));
+        if (record) options.warn(errorOf(record, issue));
       },
     };
     this.session = { ...session, bulkLoad };
   }
 
-  /** Rows with cells that could not be read go along, so that their other faults come out too. */
+  /** Rows with unreadable cells are tried too, to find their other errors. */
   async write(records: readonly RowRecord[]): Promise<void> {
-    this.batch = new Map(records.map((record) => [stepOf(record), record]));
-    for (const fault of records.flatMap(({ faults }) => faults)) this.faults.add(fault);
-    await this.attempt(records.filter(({ input }) => input));
+    this.batch = new Map(records.map((record) => [pathOf(record), record]));
+    for (const error of records.flatMap(({ errors }) => errors)) this.errors.add(error);
+    await this.tryWrite(records.filter(({ input }) => input));
   }
 
-  /** After all rows are written: checks that the records which these rows point at have come. */
+  /** Checks forward references, once all rows are written. */
   async checkTargets(records: readonly RowRecord[]): Promise<void> {
     const { object, session } = this;
     for (const { lookup } of lookupsOf(object).filter(({ target }) => target === object)) {
@@ -74,30 +74,30 @@ export class Load {
       const query = recordsQuery(object, fieldIn(object.id, records.flatMap(targetsOf)), [selectId(object)]);
       const stored = new Set((await readStored(session, query)).map(({ id }) => id));
       for (const record of records) {
-        if (this.faults.has(record.at, record.columnOf(lookup.name))) continue;
+        if (this.errors.has(record.at, record.columnOf(lookup.name))) continue;
         for (const id of targetsOf(record).filter((target) => !stored.has(target) && !this.badIds.has(target))) {
-          this.faults.add(faultOf(record, missingTarget(lookup, object, id)));
+          this.errors.add(errorOf(record, missingTarget(lookup, object, id)));
         }
       }
     }
   }
 
-  /** All at once where that works. Otherwise without the rows at fault, found by halving if the error names none. */
-  private async attempt(records: readonly RowRecord[]): Promise<void> {
+  /** Writes all rows at once. On failure, retries without the bad ones, bisecting if the error names none. */
+  private async tryWrite(records: readonly RowRecord[]): Promise<void> {
     const [first, second] = records;
     if (!first) return;
     try {
       await inTransaction(this.session, (session) => this.store(session, records));
     } catch (error) {
       if (!(error instanceof GatewayError) || error.code === 'UNAVAILABLE') throw error;
-      const blamed = new Set<RowRecord>();
+      const bad = new Set<RowRecord>();
       for (const issue of second && !(error instanceof ValidationError) ? [] : issuesOf(error)) {
         const record = second ? this.batch.get(issue.path?.[0]) : first;
-        if (record) blamed.add(this.blame(record, issue));
+        if (record) bad.add(this.markBad(record, issue));
       }
-      const left = records.filter((record) => !blamed.has(record));
-      const middle = blamed.size > 0 ? left.length : Math.ceil(left.length / 2);
-      for (const part of [left.slice(0, middle), left.slice(middle)]) if (!this.faults.full) await this.attempt(part);
+      const left = records.filter((record) => !bad.has(record));
+      const middle = bad.size > 0 ? left.length : Math.ceil(left.length / 2);
+      for (const part of [left.slice(0, middle), left.slice(middle)]) if (!this.errors.full) await this.tryWrite(part);
     }
   }
 
@@ -108,18 +108,18 @@ export class Load {
     const isNew = ({ input = {} }: RowRecord): boolean =>
       key.length === 0 ||
       key.some((field) => (field === object.id || field.type === 'auto_number') && !Object.hasOwn(input, field.name));
-    const inputOf = (record: RowRecord): RecordInput => ({ input: record.input, path: [stepOf(record)] });
+    const inputOf = (record: RowRecord): RecordInput => ({ input: record.input, path: [pathOf(record)] });
     const [fresh, keyed] = [records.filter(isNew), records.filter((record) => !isNew(record))];
     const names = key.map(({ name }) => name);
     for (const round of inRounds(keyed, key)) await upsertRecords(session, object, names, round.map(inputOf));
     if (fresh.length > 0) await createRecords(session, object, fresh.map(inputOf));
   }
 
-  private blame(record: RowRecord, issue: Issue): RowRecord {
-    const fault = faultOf(record, issue);
-    // What follows from a cell that could not be read is not worth telling.
-    const follows = record.faults.some(({ column }) => fault.column === null || column === fault.column);
-    if (!follows) this.faults.add(fault);
+  private markBad(record: RowRecord, issue: Issue): RowRecord {
+    const error = errorOf(record, issue);
+    // Skip errors that only follow from an unreadable cell.
+    const follows = record.errors.some(({ column }) => error.column === null || column === error.column);
+    if (!follows) this.errors.add(error);
     this.badIds.add(own(record.input ?? {}, this.object.id.name));
     return record;
   }
@@ -127,11 +127,11 @@ export class Load {
   /** An auto number of the right shape, for a record that will not be kept. */
   private dummyNumber({ autoNumberFormat = '' }: Field): string {
     const dated = autoNumberFormat.replace(/\{([YMD]+)\}/g, (_, part: string) => '1'.repeat(part.length));
-    return dated.replace(/\{0+\}|$/, `${this.standIns++}`);
+    return dated.replace(/\{0+\}|$/, `${this.nextDummy++}`);
   }
 }
 
-/** A value as a unique index sees it, where `1.5` is `1.50`. The write reports the fault of a bad one. */
+/** Normalizes as a unique index does: `1.5` equals `1.50`. The write reports invalid values. */
 function comparable(field: Field, given: unknown): unknown {
   const value = checkedValue(field, given, []);
   return field.value.kind === 'decimal' && typeof value === 'string' ? new Decimal(value).toFixed() : value;
@@ -149,13 +149,13 @@ function inRounds(records: readonly RowRecord[], fields: readonly Field[]): Iter
   return groupBy(records, roundOf).values();
 }
 
-const faultOf = ({ at, columnOf }: RowRecord, { field, message }: Issue): RowFault => ({
+const errorOf = ({ at, columnOf }: RowRecord, { field, message }: Issue): RowError => ({
   at,
   column: field === null ? null : columnOf(field),
   message,
 });
 
-/** Any error of one row as issues. A conflict names its fields, and bad input starts with its path. */
+/** Converts an error to issues. A conflict names its fields, and a bad-input message starts with its path. */
 function issuesOf(error: GatewayError): readonly Issue[] {
   if (error instanceof ValidationError) return error.issues;
   const { fields, path } = error.extensions;

@@ -5,47 +5,47 @@ import { isNumeric, isTemporal } from '../fields/kinds.js';
 import { YamlNode } from '../metadata/yaml/node.js';
 import type { Field } from '../model/object.js';
 import { counterPattern } from '../storage/layout.js';
-import { type DateOrder, orderShownBy } from './cells/dates.js';
-import { type DecimalMark, markShownBy, type PercentStyle } from './cells/numbers.js';
+import { type DateOrder, inferDateOrder } from './cells/dates.js';
+import { type DecimalMark, inferDecimalMark, type PercentStyle } from './cells/numbers.js';
 import type { Style } from './cells/values.js';
 import type { Columns } from './columns.js';
 import type { ImportFile, ImportRow, ReaderOptions } from './readers/import-file.js';
 
-/** What settles spellings that the file itself leaves open. */
+/** Options that resolve ambiguous values. */
 export interface Conventions {
   readonly dateOrder?: DateOrder;
   readonly decimal?: DecimalMark;
   readonly percent?: PercentStyle;
-  /** The first of the hundred years that two digits can stand for. By default, 1969. */
+  /** Start of the 100-year window for two-digit years. By default, 1969. */
   readonly firstYear?: number;
-  /** That of times without an offset, such as `Europe/Oslo`. By default, UTC. */
+  /** The zone of times without an offset, such as `Europe/Oslo`. By default, UTC. */
   readonly timeZone?: string;
 }
 
-/** What has to be known of the whole file before its first row is written. */
-export interface Survey {
+/** Facts about the whole file, needed before any row is written. */
+export interface FileScan {
   readonly rows: number;
   readonly fields: ReadonlySet<Field>;
-  /** The highest counter among the auto numbers that the file brings. */
+  /** The highest counter among the file's auto numbers. */
   readonly counters: ReadonlyMap<Field, bigint>;
   styleOf(field: Field): Style;
 }
 
-/** The spellings that the columns have given away. */
-class Evidence<T> {
+/** The decimal marks or date orders seen in each column. */
+class StyleHints<T> {
   private readonly shown = new Map<Field, Set<T>>();
 
   add(field: Field, spelling: T | undefined): void {
     if (spelling) this.shown.set(field, (this.shown.get(field) ?? new Set<T>()).add(spelling));
   }
 
-  /** The one spelling of this column or, if it shows none, of the others. */
-  verdict(field: Field): T | undefined {
+  /** The column's style or, if it has none, that of the others. Undefined on a conflict. */
+  infer(field: Field): T | undefined {
     const [only, other] = this.shown.get(field) ?? new Set([...this.shown.values()].flatMap((some) => [...some]));
     return other ? undefined : only;
   }
 
-  shows(spelling: T): boolean {
+  has(spelling: T): boolean {
     return [...this.shown.values()].some((some) => some.has(spelling));
   }
 }
@@ -65,12 +65,12 @@ const OVERRIDES = {
   zone: 'For a time zone other than UTC, say --time-zone.',
 };
 
-/** Tells of the first value of a field that each default settles. */
-function defaultTeller({ name }: Field, notice: ReaderOptions['notice']): Style['onDefault'] {
-  const told = new Set<string>();
+/** Reports the first value of a field to which each default applies. */
+function defaultReporter({ name }: Field, notice: ReaderOptions['notice']): Style['onDefault'] {
+  const reported = new Set<string>();
   return (missing, text, value) => {
-    if (!told.has(missing)) notice(`In "${name}", ${quote(text)} is read as ${value}. ${OVERRIDES[missing]}`);
-    told.add(missing);
+    if (!reported.has(missing)) notice(`In "${name}", ${quote(text)} is read as ${value}. ${OVERRIDES[missing]}`);
+    reported.add(missing);
   };
 }
 
@@ -82,13 +82,13 @@ function assertTimeZone(name: string): void {
   }
 }
 
-/** Reads the file once, keeping nothing of its rows. */
-export async function survey(
+/** Reads the file once to infer its styles, without keeping rows. */
+export async function scanFile(
   source: ImportFile,
   columns: Columns,
   conventions: Conventions,
   notice: ReaderOptions['notice'],
-): Promise<Survey> {
+): Promise<FileScan> {
   const { dateOrder, decimal, percent, firstYear, timeZone } = conventions;
   const zone = source.timesAreUtc ? 'UTC' : timeZone;
   if (zone !== undefined) assertTimeZone(zone);
@@ -97,8 +97,8 @@ export async function survey(
   }
   const fields = new Set(columns.fieldsOf(source.header ?? []).flatMap((field) => field ?? []));
   const counters = new Map<Field, bigint>();
-  const marks = new Evidence<DecimalMark>();
-  const orders = new Evidence<DateOrder>();
+  const marks = new StyleHints<DecimalMark>();
+  const orders = new StyleHints<DateOrder>();
   let rows = 0;
   for await (const row of source.rows()) {
     rows++;
@@ -111,17 +111,17 @@ export async function survey(
         const [, counter] = counterFinder(field).exec(String(text)) ?? [];
         if (counter && BigInt(counter) > (counters.get(field) ?? 0n)) counters.set(field, BigInt(counter));
       } else if (typeof text !== 'string') continue;
-      else if (isNumeric(field.value)) marks.add(field, markShownBy(text));
-      else if (isTemporal(field.value)) orders.add(field, orderShownBy(text));
+      else if (isNumeric(field.value)) marks.add(field, inferDecimalMark(text));
+      else if (isTemporal(field.value)) orders.add(field, inferDateOrder(text));
     }
   }
-  columns.noticeIdleIgnores();
-  const pointIsPlain = !source.suggestsDecimalComma && !marks.shows('comma');
+  columns.reportUnusedIgnores();
+  const pointIsPlain = !source.suggestsDecimalComma && !marks.has('comma');
   const styleOf = memoize((field: Field): Style => {
-    const mark = marks.verdict(field);
+    const mark = marks.infer(field);
     const afterPoint = pointIsPlain ? 'point' : mark;
-    const dates = { order: dateOrder ?? orders.verdict(field), mayBeMonthFirst: orders.shows('mdy'), firstYear, zone };
-    return { ...dates, decimal, percent, afterPoint, afterComma: mark, onDefault: defaultTeller(field, notice) };
+    const dates = { order: dateOrder ?? orders.infer(field), mayBeMonthFirst: orders.has('mdy'), firstYear, zone };
+    return { ...dates, decimal, percent, afterPoint, afterComma: mark, onDefault: defaultReporter(field, notice) };
   });
   return { rows, fields, counters, styleOf };
 }
