@@ -1,3 +1,5 @@
+// This folder is the web console, a React app that uses only the gateway's public API. Start at shell/console.tsx.
+
 import { MantineProvider } from '@mantine/core';
 import { Notifications } from '@mantine/notifications';
 import { setNonce } from 'get-nonce';
@@ -13,7 +15,7 @@ import { theme } from './theme.js';
 const nonce = document.querySelector('script')?.nonce ?? '';
 setNonce(nonce);
 
-// The browser fetches the icon again after each move, and would resolve a relative link against the new address.
+// The browser refetches the icon on each navigation, and would resolve a relative link against the new URL.
 const icon = document.querySelector<HTMLLinkElement>('link[rel=icon]');
 icon?.setAttribute('href', icon.href);
 

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { boundsOfDay } from '../../src/console/values/clock.js';
-import { printDay, printMoment, printPeriod } from '../../src/console/values/print-date.js';
-import { readDay, readMoment, readTime } from '../../src/console/values/read-date.js';
+import { printDateTime, printDay, printPeriod } from '../../src/console/values/print-date.js';
+import { readDateTime, readDay, readTime } from '../../src/console/values/read-date.js';
 
 const NEW_YORK = { locale: 'en-US', timeZone: 'America/New_York' };
 
@@ -40,7 +40,7 @@ it("prints a day in the language's calendar, and a report's month in the one tha
 
 it('prints a day that the zone skipped, and leaves alone what is no day', () => {
   expect(printDay('2011-12-30', { locale: 'en-US', timeZone: 'Pacific/Apia' })).toBe('Dec 30, 2011');
-  expect([printDay('infinity', NEW_YORK), printMoment('infinity', NEW_YORK)]).toEqual(['infinity', 'infinity']);
+  expect([printDay('infinity', NEW_YORK), printDateTime('infinity', NEW_YORK)]).toEqual(['infinity', 'infinity']);
 });
 
 it.each([
@@ -58,7 +58,7 @@ it.each([
   ['2026-03-02T01:30:07.123456Z', 'Mar 1, 2026, 8:30:07.123456 PM'],
   ['2026-11-01T05:30:00.000Z', 'Nov 1, 2026, 1:30 AM UTC-04:00'],
   ['2026-11-01T06:30:00.000Z', 'Nov 1, 2026, 1:30 AM UTC-05:00'],
-])('prints %s as %s', (moment, text) => expect(printMoment(moment, NEW_YORK)).toBe(text));
+])('prints %s as %s', (moment, text) => expect(printDateTime(moment, NEW_YORK)).toBe(text));
 
 it.each([
   '2026-03-01T20:30',
@@ -67,7 +67,7 @@ it.each([
   '2026-03-02T07:00+05:30',
   '2026-03-01 17:30 -0800',
   'Mar 2, 2026 2:30 AM GMT+1',
-])('reads the moment %s', (text) => expect(readMoment(text, NEW_YORK)).toBe('2026-03-02T01:30:00.000Z'));
+])('reads the moment %s', (text) => expect(readDateTime(text, NEW_YORK)).toBe('2026-03-02T01:30:00.000Z'));
 
 it.each([
   ['2026-03-08 02:30', 'does not exist'],
@@ -75,7 +75,7 @@ it.each([
   ['2026-03-01', 'Write a date and a time'],
   ['2026-03-01 10:00 EST', 'Write a date and a time'],
   ['2026-03-01 10:00:00.1234567', 'more digits'],
-])('does not guess at the moment %s', (text, cause) => expect(() => readMoment(text, NEW_YORK)).toThrow(cause));
+])('does not guess at the moment %s', (text, cause) => expect(() => readDateTime(text, NEW_YORK)).toThrow(cause));
 
 it('bounds a day whose midnight is skipped, and one whose last hour is repeated', () => {
   expect(['2027-09-05', '2027-04-03'].map((day) => boundsOfDay(day, 'America/Santiago'))).toEqual([

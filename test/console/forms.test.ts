@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { holds } from '../../src/console/forms/conditions.js';
-import { valueIn } from '../../src/console/shared/paths.js';
+import { valueIn } from '../../src/console/ui/paths.js';
 import { keepLineEnds } from '../../src/console/values/line-ends.js';
 
 it.each([

@@ -1,8 +1,8 @@
 // The property that what the console prints, it reads back. It runs in Node and in Chromium, whose locale data differ.
 import fc from 'fast-check';
-import { printDay, printMoment, printTime } from '../../src/console/values/print-date.js';
+import { printDateTime, printDay, printTime } from '../../src/console/values/print-date.js';
 import { printBareNumber, printNumber } from '../../src/console/values/print-number.js';
-import { readDay, readMoment, readTime } from '../../src/console/values/read-date.js';
+import { readDateTime, readDay, readTime } from '../../src/console/values/read-date.js';
 import { readNumber } from '../../src/console/values/read-number.js';
 
 const LETTERS = [...'abcdefghijklmnopqrstuvwxyz'];
@@ -103,7 +103,7 @@ export const PROPERTIES = {
   }),
   datetimes: fc.property(locale, zoned, fraction, (locale, [timeZone, at], decimals) => {
     const [region, moment] = [{ locale, timeZone }, new Date(at).toISOString().replace('000Z', `${decimals}Z`)];
-    check(printMoment(moment, region), (text) => readMoment(text, region), moment);
+    check(printDateTime(moment, region), (text) => readDateTime(text, region), moment);
   }),
 };
 

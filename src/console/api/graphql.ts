@@ -1,9 +1,11 @@
+// This folder talks to the gateway, and reloads the screen's data after changes.
+
 import { notifications } from '@mantine/notifications';
 import { createClient as createSocket } from 'graphql-ws';
 import { Client, createRequest, type Operation, type OperationResult, subscriptionExchange } from 'urql';
 import { parseJson, stringifyJson } from '../../common/json.js';
 import { type Data, isData } from '../../common/values.js';
-import { ApiError, GATEWAY, headers, type Issue, refusal, unreachable } from './http.js';
+import { ApiError, GATEWAY, headers, type Issue, toApiError, unreachable } from './http.js';
 import { refresh } from './signal.js';
 
 const url = new URL('graphql', GATEWAY).href;
@@ -14,7 +16,7 @@ const socket = createSocket({
   lazyCloseTimeout: 10_000,
   retryAttempts: 10,
   shouldRetry: () => true,
-  // Nothing is replayed after a break.
+  // Events missed while disconnected are not replayed.
   on: { connected: (_socket, _payload, wasRetry) => wasRetry && refresh() },
 });
 
@@ -23,7 +25,7 @@ export const reconnect = (): void => socket.terminate();
 
 const fetchOptions = (): RequestInit => ({ headers: headers() });
 
-/** In place of urql's `fetchExchange`, whose JSON would round a long number in an `object` field. */
+/** Replaces urql's `fetchExchange`, which would round long numbers in `object` fields. */
 async function post(body: object, { context }: Operation): Promise<Data> {
   const given = typeof context.fetchOptions === 'function' ? context.fetchOptions() : context.fetchOptions;
   const headers = { ...given?.headers, 'content-type': 'application/json' };
@@ -52,16 +54,16 @@ export const client = new Client({
 
 export function dataOf<T>({ data, error, operation }: OperationResult<T>): T {
   const [first] = error?.graphQLErrors ?? [];
-  // A request with credentials of its own says nothing of the stored token.
+  // A request with its own credentials says nothing about the stored token.
   const stored = operation.context.fetchOptions === fetchOptions;
-  if (first) throw stored ? refusal(first.message, first.extensions) : new ApiError(first.message, first.extensions);
+  if (first) throw stored ? toApiError(first.message, first.extensions) : new ApiError(first.message, first.extensions);
   if (!data) throw unreachable();
   return data;
 }
 
 let reads = 0;
 
-/** Each call is its own operation: one that joined a read in flight could miss the write that it follows. */
+/** Runs a query without deduplication: sharing a request in flight could miss the latest write. */
 export async function query<T>(document: string, variables: Data = {}): Promise<T> {
   const operation = client.createRequestOperation('query', {
     ...createRequest<T>(document, variables),
@@ -70,7 +72,7 @@ export async function query<T>(document: string, variables: Data = {}): Promise<
   return dataOf(await client.executeRequestOperation(operation));
 }
 
-/** Shows the write's warnings, and has the screen read again. */
+/** Runs a mutation, shows its warnings, and reloads the screen's data. */
 export async function mutate<T>(document: string, variables: Data): Promise<T> {
   const result = await client.mutation<T>(document, variables);
   const data = dataOf(result);

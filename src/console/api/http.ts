@@ -1,6 +1,6 @@
 import { parseJson, stringifyJson } from '../../common/json.js';
 import { type Data, isData } from '../../common/values.js';
-import { t } from '../texts/translate.js';
+import { t } from '../i18n/translate.js';
 import { tokenRefused } from './signal.js';
 import { storedLanguage, storedToken } from './stored.js';
 
@@ -25,7 +25,7 @@ export class ApiError extends Error {
 
 export const unreachable = (): ApiError => new ApiError(t('The server cannot be reached.'), { code: 'UNAVAILABLE' });
 
-export function refusal(message: string, details: Data): ApiError {
+export function toApiError(message: string, details: Data): ApiError {
   if (details.code === 'UNAUTHENTICATED' && storedToken.get()) tokenRefused.set(true);
   return new ApiError(message, details);
 }
@@ -35,7 +35,7 @@ export function headers(): Record<string, string> {
   return { ...(token && { authorization: `Bearer ${token}` }), ...(language && { 'accept-language': language }) };
 }
 
-/** `path` is relative to the gateway. A body is sent by POST, as JSON unless it is a form. */
+/** Fetches a path relative to the gateway. A body is POSTed, as JSON unless it is a form. */
 export async function send(path: string, body?: object): Promise<Response> {
   const json = body !== undefined && !(body instanceof FormData);
   const response = await fetch(new URL(path, GATEWAY), {
@@ -45,7 +45,7 @@ export async function send(path: string, body?: object): Promise<Response> {
   }).catch(() => Promise.reject(unreachable()));
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({}));
-  throw isData(error) ? refusal(String(error.message), error) : unreachable();
+  throw isData(error) ? toApiError(String(error.message), error) : unreachable();
 }
 
 export const fetchJson = async <T>(path: string, body?: object): Promise<T> =>
@@ -54,7 +54,7 @@ export const fetchJson = async <T>(path: string, body?: object): Promise<T> =>
 /** Saves a file that needs the caller's token, which a plain link cannot send. */
 export async function download(path: string, name: string): Promise<void> {
   const bytes = await (await send(path)).blob();
-  // Under its own type, a page among the uploads could be opened with the console's origin.
+  // With its real MIME type, an uploaded page could be opened in the console's origin.
   const href = URL.createObjectURL(new Blob([bytes], { type: 'application/octet-stream' }));
   Object.assign(document.createElement('a'), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -7,7 +7,7 @@ import { storedToken } from './stored.js';
 
 const PAUSE_MS = 1000;
 
-/** Has the screen read again when somebody changes a record of the object. */
+/** Reloads the screen's data when a record of the object changes. */
 export function useLive(object: ObjectMeta): void {
   const client = useClient();
   // A subscription ends with its token.

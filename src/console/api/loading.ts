@@ -1,23 +1,23 @@
 import { useEffect, useRef, useState } from 'react';
 import { useRevision } from './signal.js';
 
-/** A result keeps its last data while it is read again, and when that fails. */
-export interface Loading<T> {
+/** Keeps its last data during a reload, and if the reload fails. */
+export interface LoadState<T> {
   readonly data?: T;
   readonly error?: Error;
   readonly loading: boolean;
 }
 
 /** Calls `load` when `key` changes, and after every write. */
-export function useLoaded<T>(key: unknown, load: () => Promise<T>): Loading<T> {
-  const [state, setState] = useState<Omit<Loading<T>, 'loading'> & { text?: string }>({});
+export function useLoaded<T>(key: unknown, load: () => Promise<T>): LoadState<T> {
+  const [state, setState] = useState<Omit<LoadState<T>, 'loading'> & { text?: string }>({});
   const [text, revision] = [JSON.stringify(key), useRevision()];
   const reads = useRef({ text, started: 0, shown: 0 }).current;
   // biome-ignore lint/correctness/useExhaustiveDependencies: the key stands for all that `load` uses
   useEffect(() => {
     const read = ++reads.started;
     reads.text = text;
-    // A read counts though a later one has begun, or records that change faster than they load would never show.
+    // Show a result even if a later load has begun, or records that change faster than they load would never show.
     function show(next: Parameters<typeof setState>[0]): void {
       if (text !== reads.text || read < reads.shown) return;
       reads.shown = read;

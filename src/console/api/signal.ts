@@ -24,7 +24,7 @@ export function signal<T>(initial: T): Signal<T> {
 
 const revision = signal({});
 
-/** Has all that is on the screen read again. A write can reach any record, through hooks, summaries and workflows. */
+/** Reloads all data on screen, since hooks, summaries and workflows let a write reach any record. */
 export const refresh = (): void => revision.set({});
 export const useRevision = revision.useValue;
 

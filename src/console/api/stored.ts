@@ -13,9 +13,9 @@ function setting(name: string): Setting {
 
 export const storedToken = setting('token');
 export const storedLanguage = setting('language');
-/** Set once a person has chosen to look around without signing in. */
+/** Set once the user chooses to go on without signing in. */
 export const storedGuest = setting('guest');
 export const storedApp = setting('app');
 
-// Another tab has signed in or out, so what this one shows may be somebody else's.
+// Another tab signed in or out, so this tab may show another user's data.
 addEventListener('storage', ({ key }) => key === 'objectgate.token' && location.reload());

@@ -2,25 +2,25 @@ import { type Data, own } from '../../common/values.js';
 import type { Condition } from '../../model/ui/form.js';
 import type { Spec } from '../metadata/types.js';
 import { asList } from '../records/rows.js';
-import { splitMoment } from '../values/clock.js';
+import { splitDateTime } from '../values/clock.js';
 import { compareDecimals } from '../values/decimals.js';
 
 type Comparison = Extract<Condition, { value: unknown }>;
 
 type Fields = Readonly<Record<string, Pick<Spec, 'value_type'>>>;
 
-/** Exact numbers and moments are text, but do not sort as text. NaN for what is not yet a value. */
+/** Decimals and datetimes are strings, but do not sort as strings. Returns NaN for pending input. */
 function order(a: unknown, b: unknown, type: string | undefined): number {
   if (type === 'number' || type === 'decimal') return compareDecimals(a, b);
   if (typeof a === 'object') return Number.NaN;
   if (type !== 'datetime') return Number(String(a) > String(b)) - Number(String(a) < String(b));
-  const [left, right] = [splitMoment(String(a)), splitMoment(String(b))];
+  const [left, right] = [splitDateTime(String(a)), splitDateTime(String(b))];
   if (!left || !right) return Number.NaN;
   return left.instant - right.instant || compareDecimals(`0.${left.fraction}`, `0.${right.fraction}`);
 }
 
-/** Upper case has one sigma, and one I for the Turkish four once the dot is off. */
-const folded = (text: unknown): string =>
+/** Upper case has only one sigma, and the four Turkish I's are equal once the dot is removed. */
+const foldCase = (text: unknown): string =>
   String(text).normalize('NFD').toLowerCase().toUpperCase().replaceAll('I\u0307', 'I').normalize();
 
 const COMPARISONS: Readonly<Record<Comparison['op'], (value: unknown, operand: unknown, type?: string) => boolean>> = {
@@ -31,12 +31,12 @@ const COMPARISONS: Readonly<Record<Comparison['op'], (value: unknown, operand: u
   lt: (value, operand, type) => order(value, operand, type) < 0,
   lte: (value, operand, type) => order(value, operand, type) <= 0,
   contains: (value, operand) => String(value).includes(String(operand)),
-  icontains: (value, operand) => String(value).includes(String(operand)) || folded(value).includes(folded(operand)),
+  icontains: (value, operand) => String(value).includes(String(operand)) || foldCase(value).includes(foldCase(operand)),
   startsWith: (value, operand) => String(value).startsWith(String(operand)),
   endsWith: (value, operand) => String(value).endsWith(String(operand)),
 };
 
-/** Without a condition, true. */
+/** Evaluates a form's condition, if any. */
 export function holds(condition: Condition | undefined, values: Readonly<Data>, fields: Fields): boolean {
   if (!condition) return true;
   if ('all' in condition) return condition.all.every((part) => holds(part, values, fields));

@@ -4,7 +4,7 @@ import type { Metadata } from '../metadata/metadata.js';
 import type { FieldMeta, ObjectMeta } from '../metadata/types.js';
 import { asList, cellOf, type Row } from '../records/rows.js';
 
-/** A stored record as a form holds it: each value by its field's name, and attributes by their GraphQL name. */
+/** Converts a record to form values, keyed by field name. Attributes use their GraphQL name. */
 export function draftOf(fields: readonly FieldMeta[], row: Row): Data {
   const entries = fields
     .filter(({ readable, masked }) => readable && !masked)
@@ -17,9 +17,9 @@ export function draftOf(fields: readonly FieldMeta[], row: Row): Data {
 
 /** A lookup cannot point at a caller who has no record. */
 export function formDefaults({ caller, users, isUser }: Metadata, { fields }: ObjectMeta, { defaults }: Form): Data {
-  const isNobody = (name: string, value: unknown): boolean =>
+  const lacksUser = (name: string, value: unknown): boolean =>
     !isUser && value === caller.id && users !== undefined && own(fields, name)?.reference_to === users.name;
-  return Object.fromEntries(Object.entries(defaults).filter(([name, value]) => !isNobody(name, value)));
+  return Object.fromEntries(Object.entries(defaults).filter(([name, value]) => !lacksUser(name, value)));
 }
 
 /** A copy starts in the initial state, and cannot repeat unique values. */
@@ -28,13 +28,13 @@ const isCopied = (field: FieldMeta): boolean =>
 
 export const copyOf = ({ fields }: ObjectMeta, row: Row): Data => draftOf(Object.values(fields).filter(isCopied), row);
 
-/** Each present value of a field, with the attributes that it has or had. */
+/** Pairs each value of a field with its current or former attributes. */
 export function attributedValues({ name, graphql }: Pick<FieldMeta, 'name' | 'graphql'>, values: Data): Data[] {
   const known = asList(own(values, graphql?.attrs ?? '')).filter(isData);
   return asList(own(values, name)).map((value) => known.find((item) => item.value === value) ?? { value });
 }
 
-/** The mutation's input, for the fields that `changes` holds. */
+/** Builds the mutation input for the fields in `changes`. */
 export function inputOf(fields: readonly FieldMeta[], changes: Data, values: Data): Data {
   const entries = fields.flatMap((field) => {
     const attrs = field.graphql?.attrs;

@@ -2,14 +2,14 @@ import type { ReactNode } from 'react';
 import { useLocation, useSearchParams } from 'wouter';
 import type { Data } from '../../common/values.js';
 import type { Form } from '../../model/ui/form.js';
+import { t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
+import { useRecord } from '../records/crud.js';
 import type { Row } from '../records/rows.js';
-import { useRecord } from '../records/writes.js';
-import { Panel, Screen } from '../shared/layout.js';
-import { pathTo, recordPath, valueIn } from '../shared/paths.js';
-import { Loaded, Missing } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { Panel, Screen } from '../ui/layout.js';
+import { pathTo, recordPath, valueIn } from '../ui/paths.js';
+import { Loaded, NotFound } from '../ui/states.js';
 import { copyOf } from './draft.js';
 import { formFor } from './layout.js';
 import { RecordForm } from './record-form.js';
@@ -19,7 +19,7 @@ function presetOf({ fields }: ObjectMeta, search: URLSearchParams): Data {
   return Object.fromEntries(given.map((field) => [field.name, valueIn(search, `set.${field.name}`, field)]));
 }
 
-/** Changes the record `id`, or creates one. */
+/** Edits the record `id`, or creates a record. */
 export default function FormScreen({ object, id, form }: { object: ObjectMeta; id?: string; form?: Form }): ReactNode {
   const metadata = useMetadata();
   const [[, navigate], [search]] = [useLocation(), useSearchParams()];
@@ -29,10 +29,10 @@ export default function FormScreen({ object, id, form }: { object: ObjectMeta; i
   const back = /^\/\w/.test(search.get('back') ?? '') ? search.get('back') : undefined;
   const leave = (saved = id): void =>
     navigate(back ?? (saved ? recordPath(object.name, saved) : list), { replace: true });
-  if (!object.operations[id ? 'update' : 'create']) return <Missing />;
+  if (!object.operations[id ? 'update' : 'create']) return <NotFound />;
 
   function screen(row: Row | null): ReactNode {
-    if (wanted && !row) return <Missing />;
+    if (wanted && !row) return <NotFound />;
     const edited = id && row ? row : undefined;
     const title = edited ? t('Edit {title}', { title: edited.title }) : t('New {title}', { title: object.label });
     const parent = { label: object.plural_label, path: list };

@@ -6,10 +6,10 @@ import type { FieldMeta, ObjectMeta } from '../metadata/types.js';
 import { cellOf, type Row } from '../records/rows.js';
 import { holds } from './conditions.js';
 
-/** A field with what the form says of it, for the values as they stand. */
+/** A field with the form's overrides applied for the current values. */
 export interface ShownField extends FieldMeta {
-  /** Required by the form alone, so the server would not object. */
-  readonly demanded: boolean;
+  /** The server does not enforce this. */
+  readonly requiredByForm: boolean;
 }
 
 export type ShownSection = Omit<FormSection, 'fields'> & {
@@ -44,10 +44,10 @@ function optionsOf({ name, options, state_machine }: FieldMeta, row: Row | undef
 }
 
 function showField(object: ObjectMeta, field: FieldMeta, wanted: FormField, values: Data, row?: Row): ShownField {
-  const demanded =
+  const requiredByForm =
     wanted.required === true ||
     (wanted.required_when !== undefined && holds(wanted.required_when, values, object.fields));
-  // What is stored but cannot be read stays as it is, unless something is typed.
+  // A stored value that the user cannot read is kept unless they type a new one.
   const unseen = row !== undefined && (!field.readable || field.masked === true);
   return {
     ...field,
@@ -57,13 +57,13 @@ function showField(object: ObjectMeta, field: FieldMeta, wanted: FormField, valu
       field.masked && row ? String(cellOf(row, field.name).value ?? '') : (wanted.placeholder ?? field.placeholder),
     rows: wanted.rows ?? field.rows,
     readonly: wanted.readonly || field.readonly || !field.writable,
-    required: !unseen && (demanded || field.required),
-    demanded: !unseen && demanded,
+    required: !unseen && (requiredByForm || field.required),
+    requiredByForm: !unseen && requiredByForm,
     options: optionsOf(field, row),
   };
 }
 
-/** What is visible of a form. `row` is the stored record, unless it is a new one. */
+/** Returns the visible parts of a form. `row` is undefined for a new record. */
 export function shownParts(object: ObjectMeta, form: Form, values: Data, row: Row | undefined): ShownPart[] {
   const visible = ({ visible_when }: Pick<FormField, 'visible_when'>): boolean =>
     holds(visible_when, values, object.fields);

@@ -2,14 +2,14 @@ import type { ReactNode } from 'react';
 import { useLocation } from 'wouter';
 import type { Form } from '../../model/ui/form.js';
 import { useObject } from '../metadata/metadata.js';
+import { useRecord } from '../records/crud.js';
 import { Details } from '../records/details.js';
-import { useRecord } from '../records/writes.js';
-import { Panel } from '../shared/layout.js';
-import { pathTo, recordPath } from '../shared/paths.js';
-import { Loaded } from '../shared/states.js';
+import { Panel } from '../ui/layout.js';
+import { pathTo, recordPath } from '../ui/paths.js';
+import { Loaded } from '../ui/states.js';
 import { RecordForm } from './record-form.js';
 
-/** A form among a page's components. `id` is the page's record. */
+/** A form inside a page. `id` is the page's record. */
 export default function PageForm({ form, title, id }: { form: Form; title?: string; id?: string }): ReactNode {
   const object = useObject(form.object);
   const [, navigate] = useLocation();

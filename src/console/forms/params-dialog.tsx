@@ -2,8 +2,8 @@ import { type ReactNode, useState } from 'react';
 import { type Data, own } from '../../common/values.js';
 import { SpecInput } from '../inputs/input.js';
 import type { Spec } from '../metadata/types.js';
-import { Dialog } from '../shared/dialog.js';
-import { defaultsOf, inputFaults, NO_FAULTS, serverFaults, withoutFault } from './faults.js';
+import { Dialog } from '../ui/dialog.js';
+import { defaultsOf, inputErrors, NO_ERRORS, serverErrors, withoutError } from './errors.js';
 
 interface Props {
   readonly title: string;
@@ -13,20 +13,21 @@ interface Props {
   onClose(): void;
 }
 
+/** Asks for the inputs of an action or an approval. */
 export default function ParamsDialog({ title, specs, message, onSubmit, onClose }: Props): ReactNode {
   const [values, setValues] = useState(() => defaultsOf(specs));
-  const [faults, setFaults] = useState(NO_FAULTS);
+  const [errors, setErrors] = useState(NO_ERRORS);
 
   async function submit(): Promise<boolean> {
-    const found = inputFaults(specs, values, ({ required }) => required === true);
-    setFaults(found ?? NO_FAULTS);
+    const found = inputErrors(specs, values, ({ required }) => required === true);
+    setErrors(found ?? NO_ERRORS);
     if (found) return false;
     try {
       await onSubmit(values);
       return true;
     } catch (error) {
-      const refused = serverFaults(error, specs);
-      setFaults(refused);
+      const refused = serverErrors(error, specs);
+      setErrors(refused);
       if (refused.others.length > 0) throw new Error(refused.others.join(' '));
       return false;
     }
@@ -39,10 +40,10 @@ export default function ParamsDialog({ title, specs, message, onSubmit, onClose 
           key={spec.name}
           spec={spec}
           value={own(values, spec.name)}
-          error={own(faults.byField, spec.name)}
+          error={own(errors.byField, spec.name)}
           onChange={(value) => {
             setValues((last) => ({ ...last, [spec.name]: value }));
-            setFaults((last) => withoutFault(last, spec.name));
+            setErrors((last) => withoutError(last, spec.name));
           }}
         />
       ))}

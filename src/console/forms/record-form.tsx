@@ -1,3 +1,5 @@
+// This folder holds the forms for records and for action parameters.
+
 import { Button, Divider, Group, Stack, Stepper, Tabs } from '@mantine/core';
 import { useWindowEvent } from '@mantine/hooks';
 import { CircleAlert } from 'lucide-react';
@@ -5,24 +7,24 @@ import { type FormEvent, type ReactNode, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import { type Data, own } from '../../common/values.js';
 import type { Form } from '../../model/ui/form.js';
+import { t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
+import { createRecord, updateRecord } from '../records/crud.js';
 import type { Row } from '../records/rows.js';
-import { createRecord, updateRecord } from '../records/writes.js';
-import { Muted } from '../shared/layout.js';
-import { Failure, showDone } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { Muted } from '../ui/layout.js';
+import { ErrorAlert, showDone } from '../ui/states.js';
 import { draftOf, formDefaults, inputOf } from './draft.js';
-import { defaultsOf, type Faults, inputFaults, NO_FAULTS, serverFaults, withoutFault } from './faults.js';
+import { defaultsOf, type FormErrors, inputErrors, NO_ERRORS, serverErrors, withoutError } from './errors.js';
 import { fieldsIn, type ShownPart, shownParts } from './layout.js';
 import { Section } from './section.js';
 
 interface Props {
   readonly object: ObjectMeta;
   readonly form: Form;
-  /** The record to change. Without one, the form creates one. */
+  /** Absent for a new record. */
   readonly row?: Row;
-  /** What a new record starts with, above the form's defaults. */
+  /** Initial values of a new record, which override the form's defaults. */
   readonly preset?: Data;
   onSaved(id: string | undefined): void;
   onCancel?(): void;
@@ -30,14 +32,15 @@ interface Props {
 
 const ERROR_ICON = <CircleAlert size={14} color="var(--mantine-color-error)" />;
 
-const isFaulty = (part: ShownPart, { byField }: Faults): boolean =>
+const hasErrors = (part: ShownPart, { byField }: FormErrors): boolean =>
   fieldsIn([part]).some(({ name }) => own(byField, name));
 
+/** Edits or creates a record, in a plain, tabbed or wizard layout. */
 export function RecordForm({ object, form, row, preset, onSaved, onCancel }: Props): ReactNode {
   const metadata = useMetadata();
   const element = useRef<HTMLFormElement>(null);
   const [changes, setChanges] = useState<Data>({});
-  const [faults, setFaults] = useState(NO_FAULTS);
+  const [errors, setErrors] = useState(NO_ERRORS);
   const [place, setPlace] = useState(0);
   const [busy, setBusy] = useState(false);
   useWindowEvent('beforeunload', (event) => Object.keys(changes).length > 0 && event.preventDefault());
@@ -52,19 +55,19 @@ export function RecordForm({ object, form, row, preset, onSaved, onCancel }: Pro
   const shown = fieldsIn(parts);
   const inputs = shown.filter(({ readonly }) => !readonly);
 
-  function showFaults(found: Faults): void {
+  function showErrors(found: FormErrors): void {
     flushSync(() => {
-      setFaults(found);
-      setPlace(parts.find((part) => isFaulty(part, found))?.index ?? place);
+      setErrors(found);
+      setPlace(parts.find((part) => hasErrors(part, found))?.index ?? place);
     });
     element.current?.querySelector<HTMLElement>('[aria-invalid="true"]')?.focus();
   }
 
-  /** A change to an input that a condition has since hidden is not sent, and neither is an untouched stored value. */
+  /** Omits untouched stored values, and changes to inputs that a condition has since hidden. */
   function input(): Data {
-    const ticks = row ? {} : defaultsOf(inputs.filter(({ type }) => type === 'boolean'));
+    const checkboxes = row ? {} : defaultsOf(inputs.filter(({ type }) => type === 'boolean'));
     const unseen = fields.filter((field) => field.writable && !inputs.some(({ name }) => name === field.name));
-    return { ...inputOf(unseen, given, given), ...inputOf(inputs, { ...ticks, ...given, ...changes }, values) };
+    return { ...inputOf(unseen, given, given), ...inputOf(inputs, { ...checkboxes, ...given, ...changes }, values) };
   }
 
   async function save(): Promise<void> {
@@ -75,20 +78,24 @@ export function RecordForm({ object, form, row, preset, onSaved, onCancel }: Pro
         : await createRecord(object, input());
       showDone(form.success_message ?? t('Saved.'));
       setChanges({});
-      setFaults(NO_FAULTS);
+      setErrors(NO_ERRORS);
       onSaved(id);
     } catch (error) {
-      showFaults(serverFaults(error, shown));
+      showErrors(serverErrors(error, shown));
     }
     setBusy(false);
   }
 
   function submit(event: FormEvent): void {
     event.preventDefault();
-    // The server has the last word on what the object requires, since a hook may fill it in. A step cannot ask it.
+    // The server checks the object's required fields, since a hook may fill them. A wizard step must check them here.
     const checked = next && current ? fieldsIn([current]).filter(({ readonly }) => !readonly) : inputs;
-    const found = inputFaults(checked, values, ({ demanded, required }) => demanded || Boolean(next && required));
-    if (found) showFaults(found);
+    const found = inputErrors(
+      checked,
+      values,
+      ({ requiredByForm, required }) => requiredByForm || Boolean(next && required),
+    );
+    if (found) showErrors(found);
     else if (next) setPlace(next.index);
     else void save();
   }
@@ -96,11 +103,11 @@ export function RecordForm({ object, form, row, preset, onSaved, onCancel }: Pro
   function change(name: string, value: unknown): void {
     setChanges((last) => ({ ...last, [name]: value }));
     const owner = fields.find(({ graphql }) => graphql?.attrs === name);
-    setFaults((last) => withoutFault(last, owner?.name ?? name));
+    setErrors((last) => withoutError(last, owner?.name ?? name));
   }
 
   const goTo = (at: number): void => setPlace(parts[at]?.index ?? 0);
-  const editing = { values, faults, row, onChange: change };
+  const editing = { values, errors, row, onChange: change };
   const paged = form.layout !== 'plain';
   return (
     <form ref={element} onSubmit={submit} noValidate>
@@ -116,7 +123,7 @@ export function RecordForm({ object, form, row, preset, onSaved, onCancel }: Pro
           <Tabs value={String(step)} onChange={(at) => goTo(Number(at))}>
             <Tabs.List className="tab-strip">
               {parts.map((part, at) => (
-                <Tabs.Tab key={part.index} value={String(at)} rightSection={isFaulty(part, faults) && ERROR_ICON}>
+                <Tabs.Tab key={part.index} value={String(at)} rightSection={hasErrors(part, errors) && ERROR_ICON}>
                   {part.label}
                 </Tabs.Tab>
               ))}
@@ -131,7 +138,7 @@ export function RecordForm({ object, form, row, preset, onSaved, onCancel }: Pro
             ))}
           </Stack>
         ))}
-        {faults.others.length > 0 && <Failure error={faults.others.join(' ')} />}
+        {errors.others.length > 0 && <ErrorAlert error={errors.others.join(' ')} />}
         <Divider mx="-md" />
         <Group justify="flex-end" gap="xs" mt={-4}>
           {form.layout === 'wizard' && step > 0 && (

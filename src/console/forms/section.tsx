@@ -6,22 +6,22 @@ import { AttributeInputs, SpecInput } from '../inputs/input.js';
 import { TargetTitle } from '../inputs/lookup.js';
 import { isLong } from '../metadata/columns.js';
 import { cellOf, type Row } from '../records/rows.js';
-import { FieldGrid, Muted } from '../shared/layout.js';
+import { FieldGrid, Muted } from '../ui/layout.js';
 import { Value } from '../values/value.js';
 import { attributedValues } from './draft.js';
-import type { Faults } from './faults.js';
+import type { FormErrors } from './errors.js';
 import type { ShownField, ShownSection } from './layout.js';
 
 interface Editing {
   readonly values: Data;
-  readonly faults: Faults;
+  readonly errors: FormErrors;
   readonly row?: Row;
   onChange(name: string, value: unknown): void;
 }
 
-function Field({ field, values, faults, row, onChange }: Editing & { field: ShownField }): ReactNode {
+function Field({ field, values, errors, row, onChange }: Editing & { field: ShownField }): ReactNode {
   const { name, label, graphql } = field;
-  const [value, error] = [own(values, name), own(faults.byField, name)];
+  const [value, error] = [own(values, name), own(errors.byField, name)];
   if (field.readonly) {
     return (
       <Input.Wrapper label={label} labelElement="div" error={error}>
@@ -48,7 +48,7 @@ function Field({ field, values, faults, row, onChange }: Editing & { field: Show
 export function Section({ section, ...editing }: Editing & { section: ShownSection }): ReactNode {
   const { label, description, columns, collapsible, collapsed, fields } = section;
   const [opened, setOpened] = useState(!collapsed);
-  const open = opened || fields.some(({ name }) => own(editing.faults.byField, name));
+  const open = opened || fields.some(({ name }) => own(editing.errors.byField, name));
   const foldable = Boolean(label && (collapsible || collapsed));
   return (
     <Stack component="section" gap="sm" onFocus={({ target }) => target.matches('input, textarea') && setOpened(true)}>

@@ -1,22 +1,23 @@
+// This folder holds approvals, notifications and workflow controls.
+
 import { Anchor, Group, Paper, Text } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useLoaded } from '../api/loading.js';
+import { t } from '../i18n/translate.js';
 import { CellValue } from '../lists/cells.js';
 import { objectSource } from '../lists/source.js';
 import { defaultColumns } from '../metadata/columns.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
-import { Caption, FieldGrid, Panel, Screen } from '../shared/layout.js';
-import { recordPath } from '../shared/paths.js';
-import { Empty, Loaded } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { Caption, FieldGrid, Panel, Screen } from '../ui/layout.js';
+import { recordPath } from '../ui/paths.js';
+import { Empty, Loaded } from '../ui/states.js';
 import { formatStamp } from '../values/format.js';
 import { type Approval, stepTitle, useApprovals } from './approvals.js';
 import { Decision } from './decision.js';
 
-/** Enough of the record to decide by. */
-function Subject({ object, id }: { object: ObjectMeta; id: string }): ReactNode {
+function RecordSummary({ object, id }: { object: ObjectMeta; id: string }): ReactNode {
   const source = objectSource(object, defaultColumns(object), { id });
   const [row] = useLoaded(id, () => source.load({ limit: 1 })).data?.rows ?? [];
   if (!row) return null;
@@ -39,12 +40,12 @@ function Subject({ object, id }: { object: ObjectMeta; id: string }): ReactNode 
   );
 }
 
-function Request({ approval }: { approval: Approval }): ReactNode {
+function ApprovalCard({ approval }: { approval: Approval }): ReactNode {
   const { record_id, created_at, due_at } = approval;
   const object = useMetadata().objects.get(approval.object ?? '');
   return (
     <Paper component="article" withBorder p="md">
-      {object?.operations.read && record_id && <Subject object={object} id={record_id} />}
+      {object?.operations.read && record_id && <RecordSummary object={object} id={record_id} />}
       <Group justify="space-between" gap="xs" mt="md">
         <div>
           <Text size="sm" fw={500}>
@@ -71,7 +72,7 @@ export function ApprovalsScreen(): ReactNode {
               <Empty title={t('Nothing waits for your decision.')} />
             </Panel>
           ) : (
-            approvals.map((approval) => <Request key={approval.id} approval={approval} />)
+            approvals.map((approval) => <ApprovalCard key={approval.id} approval={approval} />)
           )
         }
       </Loaded>

@@ -1,7 +1,7 @@
 import { useInterval } from '@mantine/hooks';
 import { useState } from 'react';
 import { query } from '../api/graphql.js';
-import { type Loading, useLoaded } from '../api/loading.js';
+import { type LoadState, useLoaded } from '../api/loading.js';
 import { useMetadata } from '../metadata/metadata.js';
 
 export interface Choice {
@@ -29,8 +29,8 @@ const MY_APPROVALS = `{
   }
 }`;
 
-/** What waits for the caller's decision. */
-export function useApprovals(): Loading<readonly Approval[]> {
+/** Loads the caller's pending approvals. */
+export function useApprovals(): LoadState<readonly Approval[]> {
   const { caller } = useMetadata();
   return useLoaded(usePolls(), async () =>
     caller.id === null ? [] : (await query<{ myApprovals: Approval[] }>(MY_APPROVALS)).myApprovals,
@@ -41,7 +41,7 @@ export const stepTitle = ({ workflow_label, step_label }: Approval): string => `
 
 const POLL_MS = 30_000;
 
-/** Counts up while the tab is shown. Approvals and notifications have no subscription. */
+/** Counts polls while the tab is visible. Approvals and notifications have no subscription. */
 export function usePolls(): number {
   const [polls, setPolls] = useState(0);
   useInterval(() => document.hidden || setPolls((last) => last + 1), POLL_MS, { autoInvoke: true });

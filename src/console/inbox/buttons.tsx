@@ -4,10 +4,10 @@ import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { mutate, query } from '../api/graphql.js';
 import { useLoaded } from '../api/loading.js';
-import { Caption, Multiline } from '../shared/layout.js';
-import { recordPath } from '../shared/paths.js';
-import { Empty, showFailure } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { t } from '../i18n/translate.js';
+import { Caption, Multiline } from '../ui/layout.js';
+import { recordPath } from '../ui/paths.js';
+import { Empty, showError } from '../ui/states.js';
 import { formatStamp } from '../values/format.js';
 import { usePolls } from './approvals.js';
 
@@ -28,7 +28,7 @@ const INBOX = `{
 }`;
 
 function markRead(ids?: readonly string[]): void {
-  mutate('mutation ($ids: [ID!]) { markNotificationsRead(ids: $ids) }', { ids }).catch(showFailure);
+  mutate('mutation ($ids: [ID!]) { markNotificationsRead(ids: $ids) }', { ids }).catch(showError);
 }
 
 function Count({ of: { length }, children }: { of: readonly unknown[]; children: ReactNode }): ReactNode {
@@ -40,13 +40,14 @@ function Count({ of: { length }, children }: { of: readonly unknown[]; children:
   );
 }
 
+/** Shows the header's approval and notification buttons. */
 export function InboxButtons(): ReactNode {
   const [here, navigate] = useLocation();
   const { data } = useLoaded([usePolls(), here], () =>
     query<Record<'approvals' | 'unread' | 'notices', Notice[]>>(INBOX),
   );
   const { approvals = [], unread = [], notices = [] } = data ?? {};
-  const look = { variant: 'subtle', color: 'gray', c: 'dimmed', size: 36 };
+  const style = { variant: 'subtle', color: 'gray', c: 'dimmed', size: 36 };
 
   function open({ id, read, object, record_id }: Notice): void {
     if (!read) markRead([id]);
@@ -56,14 +57,14 @@ export function InboxButtons(): ReactNode {
   return (
     <>
       <Count of={approvals}>
-        <ActionIcon {...look} component={Link} href="/approvals" aria-label={t('Approvals')} title={t('Approvals')}>
+        <ActionIcon {...style} component={Link} href="/approvals" aria-label={t('Approvals')} title={t('Approvals')}>
           <Inbox size={19} />
         </ActionIcon>
       </Count>
       <Menu width={340}>
         <Count of={unread}>
           <Menu.Target>
-            <ActionIcon {...look} aria-label={t('Notifications')} title={t('Notifications')}>
+            <ActionIcon {...style} aria-label={t('Notifications')} title={t('Notifications')}>
               <Bell size={19} />
             </ActionIcon>
           </Menu.Target>

@@ -2,10 +2,10 @@ import { Alert, Button, Group, Text } from '@mantine/core';
 import { lazy, type ReactNode, Suspense, useState } from 'react';
 import { type Data, own } from '../../common/values.js';
 import { mutate } from '../api/graphql.js';
+import { t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta, Spec } from '../metadata/types.js';
-import { showDone } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { showDone } from '../ui/states.js';
 import { humanize } from '../values/format.js';
 import { type Approval, type Choice, stepTitle, useApprovals } from './approvals.js';
 
@@ -15,7 +15,7 @@ const DECIDE = `mutation ($id: ID!, $action: String!, $comment: String, $input: 
   decideApproval(id: $id, action: $action, comment: $comment, input: $input)
 }`;
 
-/** An input that is named like a field of the record is asked for like that field. */
+/** An input named like a field of the record uses that field's spec. */
 function specsOf({ required_input, comment_required }: Choice, object: ObjectMeta | undefined): Spec[] {
   const text = { type: 'text', value_type: 'text' };
   const inputs = required_input.map((name) => ({
@@ -64,8 +64,8 @@ export function Decision({ approval }: { approval: Approval }): ReactNode {
   );
 }
 
-/** The caller's open approvals of one record. */
-export function WaitingHere({ object, id }: { object: ObjectMeta; id: string }): ReactNode {
+/** Shows the caller's pending approvals of one record. */
+export function RecordApprovals({ object, id }: { object: ObjectMeta; id: string }): ReactNode {
   const waiting = useApprovals().data?.filter(
     (approval) => approval.object === object.name && approval.record_id === id,
   );

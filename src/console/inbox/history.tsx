@@ -2,10 +2,10 @@ import { Group, Stack, Text, Timeline } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { query } from '../api/graphql.js';
 import { useLoaded } from '../api/loading.js';
+import { t } from '../i18n/translate.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { UserName } from '../metadata/user-name.js';
-import { Caption, Multiline, Panel } from '../shared/layout.js';
-import { t } from '../texts/translate.js';
+import { Caption, Multiline, Panel } from '../ui/layout.js';
 import { formatStamp, humanize } from '../values/format.js';
 import { OptionBadge } from '../values/value.js';
 
@@ -42,7 +42,7 @@ function Steps({ run: { workflow_label, status, history } }: { run: RunHistory }
         <Text size="sm" fw={500}>
           {workflow_label}
         </Text>
-        <OptionBadge look={{}} value={status} />
+        <OptionBadge spec={{}} value={status} />
       </Group>
       <Timeline active={entries.findLastIndex(({ ended_at }) => ended_at)} bulletSize={12} lineWidth={2}>
         {entries.map(({ step_label, status, action_label, comment, user_id, error, started_at, ended_at }) => (

@@ -1,14 +1,14 @@
 import { Button } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
 import { mutate } from '../api/graphql.js';
+import { t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta, Workflow } from '../metadata/types.js';
-import { Dialog } from '../shared/dialog.js';
-import { t } from '../texts/translate.js';
+import { Dialog } from '../ui/dialog.js';
 
 const START = 'mutation ($name: String!, $id: ID) { startWorkflow(workflow: $name, record_id: $id) { id } }';
 
-/** Starts the workflows that wait for a person to ask. */
+/** Shows a button for each manual workflow. */
 export function WorkflowButtons({ object, id }: { object: ObjectMeta; id: string }): ReactNode {
   const offered = useMetadata().workflows.filter(
     (workflow) => workflow.object === object.name && workflow.manual && workflow.can_start,

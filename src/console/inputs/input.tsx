@@ -1,13 +1,15 @@
+// This folder holds the input components for all field types.
+
 import { Group, Stack, Text } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { type Data, isData, own } from '../../common/values.js';
 import { asList } from '../records/rows.js';
-import { Caption } from '../shared/layout.js';
+import { Caption } from '../ui/layout.js';
 import { LookupInput, TargetTitle } from './lookup.js';
-import { ChoiceInput, FlagInput, LineInput, LinesInput, MarkupInput, SecretInput } from './plain.js';
-import { type InputProps, Unfinished } from './props.js';
+import { BooleanInput, ChoiceInput, LineInput, LinesInput, MarkupInput, SecretInput } from './plain.js';
+import { type InputProps, PendingValue } from './props.js';
 import { GridInput, JsonInput, LocationInput, VectorInput } from './structured.js';
-import { AmountInput, WhenInput } from './typed.js';
+import { AmountInput, DateInput } from './typed.js';
 import { UploadInput } from './upload.js';
 
 const INPUTS: Readonly<Record<string, (props: InputProps) => ReactNode>> = {
@@ -18,10 +20,10 @@ const INPUTS: Readonly<Record<string, (props: InputProps) => ReactNode>> = {
   number: AmountInput,
   currency: AmountInput,
   percent: AmountInput,
-  boolean: FlagInput,
-  date: WhenInput,
-  datetime: WhenInput,
-  time: WhenInput,
+  boolean: BooleanInput,
+  date: DateInput,
+  datetime: DateInput,
+  time: DateInput,
   select: ChoiceInput,
   lookup: LookupInput,
   master_detail: LookupInput,
@@ -34,17 +36,18 @@ const INPUTS: Readonly<Record<string, (props: InputProps) => ReactNode>> = {
   vector: VectorInput,
 };
 
+/** Renders the input that fits the spec's type. */
 export function SpecInput(props: InputProps): ReactNode {
   const { type, options } = props.spec;
   const Chosen = type === 'select' && !options?.length ? LineInput : (own(INPUTS, type) ?? LineInput);
   return <Chosen {...props} />;
 }
 
-/** The attributes of each value of a field. `items` are `{ value, ...attributes }`. */
+/** Edits the attributes of a field's values. Each item is `{ value, ...attributes }`. */
 export function AttributeInputs({ spec, value, onChange }: InputProps): ReactNode {
   const items = asList(value)
     .filter(isData)
-    .filter((item) => !(item.value instanceof Unfinished));
+    .filter((item) => !(item.value instanceof PendingValue));
   const attributes = Object.values(spec.attributes ?? {});
   const change = (item: Data, name: string, next: unknown): void =>
     onChange(items.map((other) => (other === item ? { ...item, [name]: next } : other)));

@@ -3,10 +3,10 @@ import { useDebouncedValue } from '@mantine/hooks';
 import { type ReactNode, useState } from 'react';
 import { query } from '../api/graphql.js';
 import { useLoaded } from '../api/loading.js';
+import { t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { asList } from '../records/rows.js';
-import { t } from '../texts/translate.js';
 import { formatValue } from '../values/format.js';
 import { LineInput, OptionSelect } from './plain.js';
 import { commonProps, type InputProps } from './props.js';
@@ -46,7 +46,7 @@ function TargetSearch({ target, ...props }: InputProps & { target: ObjectMeta })
     searchable: true,
     openOnFocus: false,
     data: options,
-    // The server has searched, also in fields other than the title.
+    // The server has already searched, and not only in the title.
     filter: () => options.filter((option) => matching.has(option.value)),
     nothingFoundMessage: error?.message ?? (loading ? t('Loading') : t('Nothing matches.')),
     onInput: ({ currentTarget }: { currentTarget: HTMLInputElement }) => setTyped(currentTarget.value),
@@ -55,7 +55,7 @@ function TargetSearch({ target, ...props }: InputProps & { target: ObjectMeta })
   return <OptionSelect spec={spec} chosen={ids} onChange={onChange} {...shared} />;
 }
 
-/** Without a target that the caller can read, the id is typed. */
+/** Falls back to typing the id if the caller cannot read the target object. */
 export function LookupInput(props: InputProps): ReactNode {
   const { spec, value, onChange } = props;
   const target = useMetadata().objects.get(spec.reference_to ?? '');
@@ -64,7 +64,7 @@ export function LookupInput(props: InputProps): ReactNode {
   return <TagsInput {...commonProps(props)} value={asList(value).map(String)} onChange={onChange} />;
 }
 
-/** Names a value that is not stored yet, and so came without its record. */
+/** Loads the title of a lookup value that is not saved yet. */
 export function TargetTitle({ spec, value }: Pick<InputProps, 'spec' | 'value'>): ReactNode {
   const target = useMetadata().objects.get(spec.reference_to ?? '');
   const ids = asList(value).map(String);

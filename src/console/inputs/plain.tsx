@@ -12,19 +12,19 @@ import {
   TextInput,
 } from '@mantine/core';
 import { type ReactNode, Suspense, useState } from 'react';
+import { t } from '../i18n/translate.js';
 import { asList } from '../records/rows.js';
-import { t } from '../texts/translate.js';
 import { optionOf } from '../values/format.js';
 import { keepLineEnds, withPlainLineEnds } from '../values/line-ends.js';
 import { RichText } from '../values/value.js';
 import { commonProps, type InputProps, textOf } from './props.js';
 
-/** Only the keyboard: an input of the type `email` rewrites a domain such as bücher.example. */
+/** Sets only `inputMode`, since `type="email"` rewrites a domain such as bücher.example. */
 const KEYBOARDS: Readonly<Record<string, 'email' | 'tel' | 'url'>> = { email: 'email', phone: 'tel', url: 'url' };
 
 export function LineInput(props: InputProps): ReactNode {
   const { spec, value, onChange } = props;
-  // An input of one line drops the line ends of a stored text.
+  // A single-line input would drop a stored text's line breaks.
   const [hasLines, setHasLines] = useState(false);
   if (!hasLines && /[\r\n]/.test(textOf(value))) setHasLines(true);
   if (hasLines) return <LinesInput {...props} />;
@@ -90,7 +90,7 @@ export function MarkupInput(props: InputProps): ReactNode {
   );
 }
 
-export function FlagInput(props: InputProps): ReactNode {
+export function BooleanInput(props: InputProps): ReactNode {
   const { placeholder: _, required: __, ...caption } = commonProps(props);
   return (
     <Checkbox

@@ -2,20 +2,20 @@ import { Button, CloseButton, Group, Input, Table, Textarea, TextInput } from '@
 import { type ClipboardEvent, type ReactNode, useState } from 'react';
 import { stringifyJson } from '../../common/json.js';
 import { type Data, isData, own } from '../../common/values.js';
+import { region, t } from '../i18n/translate.js';
 import { asList } from '../records/rows.js';
-import { region, t } from '../texts/translate.js';
 import { decimalOf } from '../values/decimals.js';
 import { humanize, isBlank } from '../values/format.js';
 import { readDegrees, readJson, readVector } from '../values/read-json.js';
-import { FlagInput, LineInput } from './plain.js';
-import { captionOf, commonProps, type InputProps, readInput, Unfinished } from './props.js';
+import { BooleanInput, LineInput } from './plain.js';
+import { commonProps, type InputProps, labelsOf, PendingValue, readInput } from './props.js';
 import { AmountInput, TypedInput } from './typed.js';
 
 type ParsedProps = InputProps & { initial: string; read(text: string): unknown };
 
-/** A value that is typed as text. `read` throws `Unreadable`. */
+/** `read` throws `InputError`. */
 function ParsedInput({ initial, read, ...props }: ParsedProps): ReactNode {
-  const [text, setText] = useState(props.value instanceof Unfinished ? props.value.text : initial);
+  const [text, setText] = useState(props.value instanceof PendingValue ? props.value.text : initial);
   return (
     <Textarea
       {...commonProps(props)}
@@ -45,21 +45,21 @@ export function VectorInput(props: InputProps): ReactNode {
   return <ParsedInput {...props} spec={spec} initial={initial} read={(text) => readVector(text, spec.dimension)} />;
 }
 
-/** A place as the console and maps write it. */
-const PLACE = /^\s*(-?\d+(?:\.\d+)?), +(-?\d+(?:\.\d+)?)\s*$/;
+/** As the console and map sites write them. */
+const COORDINATES = /^\s*(-?\d+(?:\.\d+)?), +(-?\d+(?:\.\d+)?)\s*$/;
 
 export function LocationInput(props: InputProps): ReactNode {
   const place = isData(props.value) ? props.value : {};
-  // A pasted place fills both inputs, which then start anew, without the text that was being typed.
+  // Pasting coordinates fills both inputs, and remounts them to drop half-typed text.
   const [pasted, setPasted] = useState(0);
-  const part = (name: 'lat' | 'lng', label: string, most: number) => {
+  const part = (name: 'lat' | 'lng', label: string, max: number) => {
     const spec = { name, label, placeholder: label, type: 'number', value_type: 'number' };
-    const read = (text: string): unknown => readDegrees(text, most, region());
+    const read = (text: string): unknown => readDegrees(text, max, region());
     return { spec, read, value: place[name], printed: decimalOf(place[name]) ?? '' };
   };
   const parts = [part('lat', t('Latitude'), 90), part('lng', t('Longitude'), 180)];
   function paste(event: ClipboardEvent): void {
-    const [, ...both] = PLACE.exec(event.clipboardData.getData('text')) ?? [];
+    const [, ...both] = COORDINATES.exec(event.clipboardData.getData('text')) ?? [];
     if (both.length === 0) return;
     event.preventDefault();
     const [lat, lng] = parts.map(({ spec, read }, index) => readInput(spec, both[index] ?? '', read));
@@ -67,7 +67,7 @@ export function LocationInput(props: InputProps): ReactNode {
     setPasted(pasted + 1);
   }
   return (
-    <Input.Wrapper {...captionOf(props)} labelElement="div">
+    <Input.Wrapper {...labelsOf(props)} labelElement="div">
       <Group key={pasted} grow gap="xs" mb={4} onPaste={paste}>
         {parts.map((one) => (
           <TypedInput
@@ -86,7 +86,7 @@ export function LocationInput(props: InputProps): ReactNode {
   );
 }
 
-/** A grid declares no columns, so they are the keys that its rows have, and any that the person adds. */
+/** A grid declares no columns, so they are its rows' keys plus any that the user adds. */
 export function GridInput(props: InputProps): ReactNode {
   const { onChange } = props;
   const rows = asList(props.value).filter(isData);
@@ -95,11 +95,11 @@ export function GridInput(props: InputProps): ReactNode {
   const [newKey, setNewKey] = useState('');
   const kindsOf = (key: string): Set<string> =>
     new Set(initial.flatMap((row) => (own(row, key) == null ? [] : typeof row[key])));
-  // An input for each column could not keep the type of each cell.
+  // Typed columns cannot hold mixed or nested values.
   if (keys.map(kindsOf).some((kinds) => kinds.size > 1 || kinds.has('object'))) return <JsonInput {...props} />;
   function cell(row: Data, key: string): ReactNode {
     const [kind = 'string'] = kindsOf(key);
-    const CellInput = kind === 'number' ? AmountInput : kind === 'boolean' ? FlagInput : LineInput;
+    const CellInput = kind === 'number' ? AmountInput : kind === 'boolean' ? BooleanInput : LineInput;
     const change = (value: unknown): void =>
       onChange(rows.map((other) => (other === row ? { ...row, [key]: value } : other)));
     const spec = { name: key, label: key, type: kind, value_type: kind };
@@ -114,7 +114,7 @@ export function GridInput(props: InputProps): ReactNode {
   );
   const body = rows.map((row) => [...keys.map((key) => cell(row, key)), remove(row)]);
   return (
-    <Input.Wrapper {...captionOf(props)} labelElement="div">
+    <Input.Wrapper {...labelsOf(props)} labelElement="div">
       {keys.length > 0 && (
         <div className="scroll-x">
           <Table

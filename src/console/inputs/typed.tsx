@@ -1,38 +1,38 @@
-// Inputs for numbers, dates and times, which are typed as the person's language writes them.
+// Inputs for numbers, dates and times in the user's locale.
 import { ActionIcon, Input, TextInput, type TextInputProps } from '@mantine/core';
 import { CalendarDays, Clock } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
-import { region, t } from '../texts/translate.js';
-import { clockAt, splitMoment } from '../values/clock.js';
+import { region, t } from '../i18n/translate.js';
+import { clockAt, splitDateTime } from '../values/clock.js';
 import { formatValue } from '../values/format.js';
 import { printBareNumber, styleOf } from '../values/print-number.js';
-import { readDay, readMoment, readTime } from '../values/read-date.js';
+import { readDateTime, readDay, readTime } from '../values/read-date.js';
 import { readNumber } from '../values/read-number.js';
-import { commonProps, type InputProps, readInput, textOf, Unfinished } from './props.js';
+import { commonProps, type InputProps, PendingValue, readInput, textOf } from './props.js';
 
 interface Props extends InputProps {
-  /** The value as it is shown while nobody types. */
+  /** The text shown when the user is not typing. */
   readonly printed: string;
   readonly extra?: TextInputProps;
-  /** Throws `Unreadable`. */
+  /** Throws `InputError`. */
   read(text: string): unknown;
 }
 
-/** The text stays as it is typed until the input is left. It then shows how it was understood, or why it was not. */
+/** Keeps the typed text until blur, then shows the formatted value or the error. */
 export function TypedInput({ printed, extra, read, ...props }: Props): ReactNode {
   const { spec, value, bare, onChange } = props;
   const [typed, setTyped] = useState<string>();
-  const unfinished = value instanceof Unfinished ? value : undefined;
-  // In a table of inputs there is no room for the message, so the form shows it under the whole field.
-  const fault = typed === undefined && unfinished && (bare || unfinished.message);
+  const pending = value instanceof PendingValue ? value : undefined;
+  // A table has no room for the message, so the form shows it under the whole field.
+  const error = typed === undefined && pending && (bare || pending.message);
   return (
     <TextInput
       {...commonProps(props)}
       {...extra}
       autoComplete="off"
       spellCheck={false}
-      error={props.error ?? fault}
-      value={typed ?? unfinished?.text ?? printed}
+      error={props.error ?? error}
+      value={typed ?? pending?.text ?? printed}
       onChange={({ target }) => {
         setTyped(target.value);
         onChange(readInput(spec, target.value, read));
@@ -61,20 +61,19 @@ export function AmountInput(props: InputProps): ReactNode {
   );
 }
 
-/** The value as the browser's picker takes it. */
 function pickerValue(type: string, text: string): string {
   if (type !== 'datetime') return /^(\d{4}-\d\d-\d\d|\d\d:\d\d)/.exec(text)?.[0] ?? '';
-  const moment = splitMoment(text);
-  return moment ? new Date(clockAt(moment.instant, undefined)).toISOString().slice(0, 16) : '';
+  const parsed = splitDateTime(text);
+  return parsed ? new Date(clockAt(parsed.instant, undefined)).toISOString().slice(0, 16) : '';
 }
 
-/** The browser's own date inputs take no pasted text, so only their picker is used. */
-export function WhenInput(props: InputProps): ReactNode {
+/** Native date inputs reject pasted text, so only their picker is used. */
+export function DateInput(props: InputProps): ReactNode {
   const { spec, value, onChange } = props;
   const { type } = spec;
   const picker = useRef<HTMLInputElement>(null);
   const read = (text: string): string =>
-    (type === 'datetime' ? readMoment : type === 'time' ? readTime : readDay)(text, region());
+    (type === 'datetime' ? readDateTime : type === 'time' ? readTime : readDay)(text, region());
   const Picture = type === 'time' ? Clock : CalendarDays;
   const button = (
     <>

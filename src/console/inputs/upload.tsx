@@ -3,10 +3,10 @@ import { Upload } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
 import { messageOf } from '../../common/errors.js';
 import { fetchJson } from '../api/http.js';
+import { t } from '../i18n/translate.js';
 import { asList } from '../records/rows.js';
-import { t } from '../texts/translate.js';
 import { FileValue } from '../values/files.js';
-import { captionOf, type InputProps, Unfinished } from './props.js';
+import { type InputProps, labelsOf, PendingValue } from './props.js';
 
 async function upload(files: readonly File[]): Promise<unknown[]> {
   const form = new FormData();
@@ -18,7 +18,7 @@ export function UploadInput(props: InputProps): ReactNode {
   const { spec, value, onChange } = props;
   const [failure, setFailure] = useState<string>();
   const reset = useRef<() => void>(null);
-  const busy = value instanceof Unfinished;
+  const busy = value instanceof PendingValue;
   const files = busy ? [] : asList(value);
   const keep = (kept: readonly unknown[]): void => onChange(spec.multiple ? kept : (kept.at(-1) ?? null));
   const remove = (file: unknown): void => keep(files.filter((other) => other !== file));
@@ -27,7 +27,7 @@ export function UploadInput(props: InputProps): ReactNode {
     const chosen = [picked ?? []].flat();
     if (chosen.length === 0) return;
     setFailure(undefined);
-    onChange(new Unfinished(t('The upload is still running.')));
+    onChange(new PendingValue(t('The upload is still running.')));
     try {
       keep([...files, ...(await upload(chosen))]);
     } catch (error) {
@@ -38,7 +38,7 @@ export function UploadInput(props: InputProps): ReactNode {
   }
   const accept = spec.accept?.map((entry) => (/[./]/.test(entry) ? entry : `.${entry}`)).join();
   return (
-    <Input.Wrapper {...captionOf(props)} labelElement="div" error={failure ?? props.error}>
+    <Input.Wrapper {...labelsOf(props)} labelElement="div" error={failure ?? props.error}>
       <Stack gap={6} align="flex-start" mb={4}>
         {files.map((file) => (
           <Group key={JSON.stringify(file)} gap="xs" wrap="nowrap" maw="100%">

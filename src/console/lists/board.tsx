@@ -13,19 +13,19 @@ import { Badge, Box, Button, Group, Paper, Stack, Text } from '@mantine/core';
 import { type PropsWithChildren, type ReactNode, useState } from 'react';
 import { own } from '../../common/values.js';
 import { useLoaded } from '../api/loading.js';
+import { t } from '../i18n/translate.js';
 import type { Column } from '../metadata/columns.js';
+import { updateRecord } from '../records/crud.js';
 import { MoveMenu } from '../records/move-menu.js';
 import { cellOf, type Row } from '../records/rows.js';
-import { updateRecord } from '../records/writes.js';
-import { Caption } from '../shared/layout.js';
-import { Loaded, showFailure } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { Caption } from '../ui/layout.js';
+import { Loaded, showError } from '../ui/states.js';
 import { isBlank, optionOf } from '../values/format.js';
 import { OptionBadge } from '../values/value.js';
 import { CellValue, RowLink } from './cells.js';
 import type { RecordSource, RowPage } from './source.js';
 
-const LARGEST_PAGE = 1000;
+const MAX_PAGE_SIZE = 1000;
 
 type State = string | null;
 
@@ -96,7 +96,7 @@ export default function Board({ source, by, search, pageSize }: Props): ReactNod
     Promise.all(states.map((state) => source.load({ search, filter: { [by.path]: state }, limit }))),
   );
   const [dragged, setDragged] = useState<Row>();
-  /** Shows a card in its new lane until `lanes` are read again. */
+  /** Keeps a card in its new lane until `lanes` is reloaded. */
   const [moved, setMoved] = useState<{ row: Row; to: State; lanes?: readonly RowPage[] }>();
   const sensors = useSensors(
     useSensor(MouseSensor, { activationConstraint: { distance: 5 } }),
@@ -117,7 +117,7 @@ export default function Board({ source, by, search, pageSize }: Props): ReactNod
     setMoved({ row, to, lanes: result.data });
     updateRecord(object, row.id, { [field.name]: to }).catch((error) => {
       setMoved(undefined);
-      showFailure(error);
+      showError(error);
     });
   }
 
@@ -143,12 +143,12 @@ export default function Board({ source, by, search, pageSize }: Props): ReactNod
     return (
       <Lane key={JSON.stringify(state)} state={state} closed={closed} label={label}>
         <Group justify="space-between" wrap="nowrap">
-          {state === null ? <Badge color="gray">{t('None')}</Badge> : <OptionBadge look={field} value={state} />}
+          {state === null ? <Badge color="gray">{t('None')}</Badge> : <OptionBadge spec={field} value={state} />}
           <Caption>{count + cards.length - rows.length}</Caption>
         </Group>
         {cards.map(card)}
-        {count > rows.length && limit < LARGEST_PAGE && (
-          <Button variant="subtle" size="xs" onClick={() => setLimit(Math.min(limit * 2, LARGEST_PAGE))}>
+        {count > rows.length && limit < MAX_PAGE_SIZE && (
+          <Button variant="subtle" size="xs" onClick={() => setLimit(Math.min(limit * 2, MAX_PAGE_SIZE))}>
             {t('Show more')}
           </Button>
         )}

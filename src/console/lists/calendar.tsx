@@ -3,60 +3,60 @@ import { ChevronLeft, ChevronRight } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { useLoaded } from '../api/loading.js';
+import { region, t } from '../i18n/translate.js';
 import type { Column } from '../metadata/columns.js';
 import { cellOf, type Row } from '../records/rows.js';
-import type { Choices } from '../shared/choices.js';
-import { Caption, Muted } from '../shared/layout.js';
-import { recordPath } from '../shared/paths.js';
-import { Failure, Note } from '../shared/states.js';
-import { region, t } from '../texts/translate.js';
+import { Caption, Muted } from '../ui/layout.js';
+import { recordPath } from '../ui/paths.js';
+import { ErrorAlert, Note } from '../ui/states.js';
 import { boundsOfDay, clockAt, dayAt, isoDay } from '../values/clock.js';
-import { optionColor, paint } from '../values/colors.js';
+import { cssColor, optionColor } from '../values/colors.js';
 import { printPeriod } from '../values/print-date.js';
 import { titleOf } from './cells.js';
 import type { RecordSource } from './source.js';
+import type { ListState } from './state.js';
 
-const MOST_EVENTS = 1000;
+const MAX_EVENTS = 1000;
 
-/** The days of the whole weeks, from Monday, that a month touches. They are counted in UTC, where none is skipped. */
+/** The days of all weeks (from Monday) that overlap a month. Uses UTC, which skips no day. */
 function daysAround(year: number, month: number): string[] {
   const lead = (new Date(Date.UTC(year, month, 1)).getUTCDay() + 6) % 7;
   const length = Math.ceil((lead + new Date(Date.UTC(year, month + 1, 0)).getUTCDate()) / 7) * 7;
   return Array.from({ length }, (_, index) => isoDay(Date.UTC(year, month, 1 - lead + index)));
 }
 
-const isMoment = ({ field }: Column): boolean => field.value_type === 'datetime';
+const isDateTime = ({ field }: Column): boolean => field.value_type === 'datetime';
 
 function dayIn(row: Row, column: Column): string | undefined {
   const { value } = cellOf(row, column.path);
   if (typeof value !== 'string') return undefined;
-  return isMoment(column) ? dayAt(value, undefined) : value;
+  return isDateTime(column) ? dayAt(value, undefined) : value;
 }
 
-function within(days: readonly string[], start: Column, end: Column): unknown {
+function overlapFilter(days: readonly string[], start: Column, end: Column): unknown {
   const bound = (column: Column, edge: 0 | 1, day = ''): string =>
-    isMoment(column) ? boundsOfDay(day, undefined)[edge] : day;
+    isDateTime(column) ? boundsOfDay(day, undefined)[edge] : day;
   const reaches = (column: Column): unknown => ({ [column.path]: { $gte: bound(column, 0, days[0]) } });
   return { [start.path]: { $lte: bound(start, 1, days.at(-1)) }, $or: [reaches(start), reaches(end)] };
 }
 
 interface Props {
   readonly source: RecordSource;
-  readonly choices: Choices;
+  readonly state: ListState;
   readonly start: Column;
   readonly end?: Column;
 }
 
-function NothingThisMonth({ source, choices, start }: Props): ReactNode {
+function NothingThisMonth({ source, state, start }: Props): ReactNode {
   const { path } = start;
-  const request = { search: choices.values.q, filter: { [path]: { $null: false } }, sort: `!${path}`, limit: 1 };
+  const request = { search: state.values.q, filter: { [path]: { $null: false } }, sort: `!${path}`, limit: 1 };
   const [latest] = useLoaded(request, () => source.load(request)).data?.rows ?? [];
   const month = latest && dayIn(latest, start)?.slice(0, 7);
   return (
     <Muted px="md" pb="sm">
       {t('This month has no records.')}{' '}
       {month && (
-        <Anchor component="button" inherit onClick={() => choices.change({ month })}>
+        <Anchor component="button" inherit onClick={() => state.change({ month })}>
           {t('Go to the latest')}
         </Anchor>
       )}
@@ -64,16 +64,16 @@ function NothingThisMonth({ source, choices, start }: Props): ReactNode {
   );
 }
 
-export function Calendar({ source, choices, start, end = start }: Props): ReactNode {
+export function Calendar({ source, state, start, end = start }: Props): ReactNode {
   const today = isoDay(clockAt(Date.now(), undefined));
-  const { q, month: asked = '' } = choices.values;
-  const shown = /^[1-9]\d{3}-(0[1-9]|1[0-2])$/.test(asked) ? asked : today.slice(0, 7);
+  const { q, month: wanted = '' } = state.values;
+  const shown = /^[1-9]\d{3}-(0[1-9]|1[0-2])$/.test(wanted) ? wanted : today.slice(0, 7);
   const [year, month] = [Number(shown.slice(0, 4)), Number(shown.slice(5)) - 1];
   const days = daysAround(year, month);
   const { data, error, loading } = useLoaded([q, shown], () =>
-    source.load({ search: q, filter: within(days, start, end), limit: MOST_EVENTS }),
+    source.load({ search: q, filter: overlapFilter(days, start, end), limit: MAX_EVENTS }),
   );
-  const turn = (by: number): void => choices.change({ month: isoDay(Date.UTC(year, month + by)).slice(0, 7) });
+  const goTo = (by: number): void => state.change({ month: isoDay(Date.UTC(year, month + by)).slice(0, 7) });
   const tint = source.columns.find(({ field }) => field.type === 'select' && !field.multiple);
   const spans = (data?.rows ?? []).map((row) => ({ row, first: dayIn(row, start) ?? '', last: dayIn(row, end) ?? '' }));
 
@@ -95,7 +95,7 @@ export function Calendar({ source, choices, start, end = start }: Props): ReactN
             className="event"
             href={recordPath(source.object.name, row.id)}
             title={titleOf(row, source)}
-            bg={`color-mix(in srgb, ${paint(tint ? optionColor(tint.field, cellOf(row, tint.path).value) : 'indigo')} 18%, transparent)`}
+            bg={`color-mix(in srgb, ${cssColor(tint ? optionColor(tint.field, cellOf(row, tint.path).value) : 'indigo')} 18%, transparent)`}
           >
             {titleOf(row, source)}
           </Box>
@@ -111,22 +111,22 @@ export function Calendar({ source, choices, start, end = start }: Props): ReactN
           {printPeriod(`${shown}-01`, { month: 'long', year: 'numeric' }, region())}
         </Title>
         <Group gap="xs">
-          <Button variant="default" size="compact-sm" h={28} onClick={() => choices.change({ month: undefined })}>
+          <Button variant="default" size="compact-sm" h={28} onClick={() => state.change({ month: undefined })}>
             {t('Today')}
           </Button>
           <ActionIcon.Group>
-            <ActionIcon variant="default" aria-label={t('Previous month')} onClick={() => turn(-1)}>
+            <ActionIcon variant="default" aria-label={t('Previous month')} onClick={() => goTo(-1)}>
               <ChevronLeft size={16} />
             </ActionIcon>
-            <ActionIcon variant="default" aria-label={t('Next month')} onClick={() => turn(1)}>
+            <ActionIcon variant="default" aria-label={t('Next month')} onClick={() => goTo(1)}>
               <ChevronRight size={16} />
             </ActionIcon>
           </ActionIcon.Group>
         </Group>
       </Group>
-      {error && <Failure error={error} />}
-      {data?.next && <Note>{t('Only the first {count} records are shown.', { count: MOST_EVENTS })}</Note>}
-      {data?.count === 0 && !loading && <NothingThisMonth source={source} choices={choices} start={start} />}
+      {error && <ErrorAlert error={error} />}
+      {data?.next && <Note>{t('Only the first {count} records are shown.', { count: MAX_EVENTS })}</Note>}
+      {data?.count === 0 && !loading && <NothingThisMonth source={source} state={state} start={start} />}
       <div className="month">
         {days.slice(0, 7).map((day) => (
           <Caption key={day} className="weekday">

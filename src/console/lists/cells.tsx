@@ -3,19 +3,17 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { Column } from '../metadata/columns.js';
 import { cellOf, type Row } from '../records/rows.js';
-import { recordPath } from '../shared/paths.js';
+import { recordPath } from '../ui/paths.js';
 import { formatValue } from '../values/format.js';
 import { OptionBadge, Value } from '../values/value.js';
 import type { RecordSource } from './source.js';
 
-/** The cell as plain text. */
 export function cellText(row: Row, column: Column | undefined): string {
   if (!column) return '';
   const { value, targets } = cellOf(row, column.path);
   return formatValue(targets?.map(({ id, title }) => title ?? id) ?? value, column.field);
 }
 
-/** The first column names a record. */
 export const titleOf = (row: Row, { columns }: RecordSource): string => cellText(row, columns[0]) || row.title;
 
 export function RowLink({ row, source }: { row: Row; source: RecordSource }): ReactNode {
@@ -29,6 +27,6 @@ export function RowLink({ row, source }: { row: Row; source: RecordSource }): Re
 export function CellValue({ row, column: { path, field, format } }: { row: Row; column: Column }): ReactNode {
   const cell = cellOf(row, path);
   if (format === 'badge' && typeof cell.value === 'string' && !cell.targets)
-    return <OptionBadge look={field} value={cell.value} />;
+    return <OptionBadge spec={field} value={cell.value} />;
   return <Value brief spec={{ ...field, format: format ?? field.format }} cell={cell} />;
 }

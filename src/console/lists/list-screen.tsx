@@ -1,3 +1,5 @@
+// This folder shows lists of records as tables, boards and calendars, with search.
+
 import { Group, Tabs } from '@mantine/core';
 import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
@@ -5,29 +7,29 @@ import { useLocation } from 'wouter';
 import type { Data } from '../../common/values.js';
 import type { View } from '../../model/ui/view.js';
 import { useLive } from '../api/live.js';
+import { t } from '../i18n/translate.js';
 import { defaultColumns } from '../metadata/columns.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { ActionButton } from '../records/actions.js';
 import { type Exportable, ExportButtons } from '../reports/export.js';
-import { type Choices, useUrlChoices } from '../shared/choices.js';
-import { Icon } from '../shared/icon.js';
-import { Panel, Screen } from '../shared/layout.js';
-import { CreateButton } from '../shared/outer-link.js';
-import { createPath, pathTo } from '../shared/paths.js';
-import { Note } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { Icon } from '../ui/icon.js';
+import { Panel, Screen } from '../ui/layout.js';
+import { CreateButton } from '../ui/links.js';
+import { createPath, pathTo } from '../ui/paths.js';
+import { Note } from '../ui/states.js';
 import { SearchBox } from './search-box.js';
 import { filterText } from './search-terms.js';
 import { objectSource } from './source.js';
+import { type ListState, useUrlState } from './state.js';
 import { RecordTable } from './table.js';
 import { ViewBody } from './view.js';
 
 const PAGE_SIZE = 25;
 
-function AllRecords({ object, choices }: { object: ObjectMeta; choices: Choices }): ReactNode {
+function AllRecords({ object, state }: { object: ObjectMeta; state: ListState }): ReactNode {
   useLive(object);
-  return <RecordTable source={objectSource(object, defaultColumns(object))} choices={choices} pageSize={PAGE_SIZE} />;
+  return <RecordTable source={objectSource(object, defaultColumns(object))} state={state} pageSize={PAGE_SIZE} />;
 }
 
 function ViewTabs({ object, view }: { object: ObjectMeta; view?: View }): ReactNode {
@@ -56,15 +58,16 @@ function ViewTabs({ object, view }: { object: ObjectMeta; view?: View }): ReactN
 
 const reportOf = ({ name, label }: View): Exportable => ({ name: `view:${name}`, label, formats: ['csv', 'xlsx'] });
 
-/** Asks for what is on the screen. Only a table can be sorted, and a chart or a pivot table shows no records. */
-const exportSearch = ({ type }: View, { values: { q, sort } }: Choices): Data => ({
+/** Exports what is on screen. Only tables are sortable, and charts and pivots show no records. */
+const exportSearch = ({ type }: View, { values: { q, sort } }: ListState): Data => ({
   details: type !== 'chart' && type !== 'pivot',
   q: filterText(q),
   orderBy: type === 'list' ? sort : undefined,
 });
 
+/** Shows an object's records, through a saved view if given. */
 export function ListScreen({ object, view }: { object: ObjectMeta; view?: View }): ReactNode {
-  const choices = useUrlChoices();
+  const state = useUrlState();
   const offers = (name: string): boolean => view?.actions.includes(name) ?? true;
   const actions = (
     <>
@@ -82,11 +85,11 @@ export function ListScreen({ object, view }: { object: ObjectMeta; view?: View }
         <>
           <ViewTabs object={object} view={view} />
           <Group justify="space-between" gap="xs">
-            <SearchBox object={object} choices={choices} />
-            {view && offers('export') && <ExportButtons report={reportOf(view)} search={exportSearch(view, choices)} />}
+            <SearchBox object={object} state={state} />
+            {view && offers('export') && <ExportButtons report={reportOf(view)} search={exportSearch(view, state)} />}
           </Group>
           <Panel flush>
-            {view ? <ViewBody view={view} choices={choices} /> : <AllRecords object={object} choices={choices} />}
+            {view ? <ViewBody view={view} state={state} /> : <AllRecords object={object} state={state} />}
           </Panel>
         </>
       ) : (

@@ -3,13 +3,13 @@ import { useDebouncedCallback } from '@mantine/hooks';
 import { Search } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { messageOf } from '../../common/errors.js';
+import { region, t } from '../i18n/translate.js';
 import { columnOf } from '../metadata/columns.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
-import type { Choices } from '../shared/choices.js';
-import { region, t } from '../texts/translate.js';
+import type { ListState } from './state.js';
 
-/** A condition that works on this object, to show what the box takes. */
+/** A valid filter on this object, for the placeholder. */
 function exampleFor({ fields }: ObjectMeta): string | undefined {
   const field = Object.values(fields).find(
     ({ sortable, options }) => sortable && /^\w+$/.test(options?.[0]?.value ?? ''),
@@ -17,29 +17,29 @@ function exampleFor({ fields }: ObjectMeta): string | undefined {
   return field && `${field.name}=${field.options?.[0]?.value}`;
 }
 
-export function SearchBox({ object, choices }: { object: ObjectMeta; choices: Choices }): ReactNode {
-  const { q = '' } = choices.values;
+export function SearchBox({ object, state }: { object: ObjectMeta; state: ListState }): ReactNode {
+  const { q = '' } = state.values;
   const [text, setText] = useState(q);
   const sent = useRef(q);
   const metadata = useMetadata();
-  const [fault, setFault] = useState<string>();
-  // The address holds the search in the API's spelling, so that a link means the same to everyone.
+  const [error, setError] = useState<string>();
+  // The URL holds the search in API syntax, so a link means the same to everyone.
   const search = useDebouncedCallback(async (next: string) => {
-    const { readSearch, UnreadableTerm } = await import('./read-search.js');
+    const { readSearch, SearchTermError } = await import('./read-search.js');
     try {
       sent.current = readSearch(next.trim(), (path) => columnOf(metadata, object, path)?.field, region());
     } catch (error) {
-      if (!(error instanceof UnreadableTerm)) return setFault(messageOf(error));
-      return setFault(`${error.field.label}: ${t(error.cause.text, error.cause.values)}`);
+      if (!(error instanceof SearchTermError)) return setError(messageOf(error));
+      return setError(`${error.field.label}: ${t(error.cause.text, error.cause.values)}`);
     }
-    setFault(undefined);
-    choices.change({ q: sent.current || undefined, after: undefined, before: undefined });
+    setError(undefined);
+    state.change({ q: sent.current || undefined, after: undefined, before: undefined });
   }, 300);
   useEffect(() => {
-    // The back button changed the address.
+    // The back button changed the URL.
     if (q === sent.current) return;
     setText(q);
-    setFault(undefined);
+    setError(undefined);
     sent.current = q;
   }, [q]);
   function type(next: string): void {
@@ -58,7 +58,7 @@ export function SearchBox({ object, choices }: { object: ObjectMeta; choices: Ch
       autoCapitalize="none"
       leftSection={<Search size={16} />}
       rightSection={text && <CloseButton size="sm" aria-label={t('Clear')} onClick={() => type('')} />}
-      error={fault}
+      error={error}
       value={text}
       onChange={({ target }) => type(target.value)}
       onKeyDown={({ key }) => key === 'Enter' && search.flush()}

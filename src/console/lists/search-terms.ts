@@ -1,8 +1,8 @@
-// The terms of a serial query, which docs/querying.md describes.
+// Terms of a serial query; see docs/querying.md.
 
 const HEAD = String.raw`(\$text|[\p{L}_][\p{L}\p{N}_.-]*)(!=|>=|<=|>|<|=|:[a-zA-Z_]+=|:(?:empty|notEmpty)(?!\S))`;
 
-/** Matches a term as its field, its operator and its value. `word` is the pattern of a value without quotes. */
+/** Captures a term's field, operator and value. `word` is the pattern of an unquoted value. */
 export const termPattern = (word: string): RegExp =>
   new RegExp(String.raw`(?=\S)(?:${HEAD})?("(?:[^"\\]|\\.)*"(?!\S)|${word})`, 'gu');
 
@@ -12,8 +12,8 @@ const TERM = termPattern(String.raw`\S*`);
 export const isJsonFilter = (search: string): boolean => /^\s*(\{\s*["}]|\[\s*[[\]{"])/.test(search);
 
 /**
- * A search as serial queries that must all hold. In one query, only the last of `total>=300 total<=900` would count.
- * Words stay together, as do the equalities of one field, which mean any of their values.
+ * Splits a search into queries to AND, since in one query only the last of `total>=300 total<=900` would count.
+ * Words stay together, as do the equalities of one field, which are ORed.
  */
 function searchParts(search = ''): string[] {
   if (isJsonFilter(search)) return [search];
@@ -24,18 +24,18 @@ function searchParts(search = ''): string[] {
     parts.set(key, [...(parts.get(key) ?? []), field + operator + value]);
     fields.add(field);
   }
-  // Left as it was typed, the position in a syntax error is right. A list of filters takes no bare words, though.
+  // Unchanged text keeps syntax error positions right, but a list of filters rejects bare words.
   if (parts.size === fields.size && /[=<>:]/.test(search)) return [search];
   return Array.from(parts.values(), (terms) => terms.join(' '));
 }
 
-/** One filter for a search and for other filters, which must all hold. */
+/** ANDs a search with other filters. */
 export function filterOf(search: string | undefined, ...others: readonly unknown[]): unknown {
   const all = [...searchParts(search), ...others.filter(Boolean)];
   return all.length > 1 ? { $and: all } : all[0];
 }
 
-/** The same as text, for the `q` of a route. */
+/** The search's filter as text, for a `q` parameter. */
 export function filterText(search: string | undefined): string | undefined {
   const filter = filterOf(search);
   return typeof filter === 'object' ? JSON.stringify(filter) : (filter as string | undefined);

@@ -10,7 +10,7 @@ import { filterOf } from './search-terms.js';
 interface Request {
   /** A serial query. */
   readonly search?: string;
-  /** A JSON filter, which must hold too. */
+  /** A JSON filter, ANDed with `search`. */
   readonly filter?: unknown;
   /** A path, with `!` for descending. */
   readonly sort?: string;
@@ -30,7 +30,7 @@ export interface RowPage {
 export interface RecordSource {
   readonly object: ObjectMeta;
   readonly columns: readonly Column[];
-  /** The order when the request has none. */
+  /** The default order. */
   readonly sort?: string;
   load(request: Request): Promise<RowPage>;
 }
@@ -46,6 +46,7 @@ function orderByOf(sort: string): unknown {
   return steps.reduceRight<unknown>((inner, step) => ({ [step]: inner }), sort.startsWith('!') ? 'DESC' : 'ASC');
 }
 
+/** Loads an object's records through its connection. `fixed` filters every request. */
 export function objectSource(object: ObjectMeta, columns: readonly Column[], fixed?: Data): RecordSource {
   const { selection, read } = rowReader(object, columns);
   const title = own(object.fields, object.title_field);
@@ -75,7 +76,7 @@ export function objectSource(object: ObjectMeta, columns: readonly Column[], fix
   };
 }
 
-/** In a view's item, a path is nested and a lookup is its record. */
+/** A view's items nest paths as objects, and hold a lookup as its record. */
 function cellOfItem(item: Data, { path, owner, field }: Column): Cell {
   const step = (value: unknown, key: string): unknown =>
     Array.isArray(value) ? value.flatMap((part) => step(part, key) ?? []) : isData(value) ? own(value, key) : undefined;

@@ -3,17 +3,17 @@ import { ArrowDown, ArrowUp } from 'lucide-react';
 import { Fragment, type ReactNode } from 'react';
 import { own } from '../../common/values.js';
 import { useLoaded } from '../api/loading.js';
+import { t } from '../i18n/translate.js';
 import type { Column } from '../metadata/columns.js';
 import { RecordMenu } from '../records/record-menu.js';
 import type { Row } from '../records/rows.js';
-import type { Choices } from '../shared/choices.js';
-import { DataTable } from '../shared/layout.js';
-import { Pager } from '../shared/pager.js';
-import { Empty, Loaded } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { DataTable } from '../ui/layout.js';
+import { Pager } from '../ui/pager.js';
+import { Empty, Loaded } from '../ui/states.js';
 import { isNumeric } from '../values/format.js';
 import { CellValue, cellText, RowLink } from './cells.js';
 import type { RecordSource, RowPage } from './source.js';
+import type { ListState } from './state.js';
 
 /** A lookup sorts by the title that it shows. */
 function sortPath({ steps, owner, field }: Column): string | undefined {
@@ -47,20 +47,21 @@ function Heading({ column, sort, onSort }: { column: Column; sort?: string; onSo
 
 interface Props {
   readonly source: RecordSource;
-  readonly choices: Choices;
+  readonly state: ListState;
   readonly pageSize: number;
-  /** Divides the rows. The server sorts by it first, whatever order is asked for. */
+  /** The server always sorts by this column first. */
   readonly groupBy?: Column;
-  /** The names of what each row's menu offers. Without them, all that the caller may do. */
+  /** The items of each row's menu. By default, all that the caller may use. */
   readonly actions?: readonly string[];
 }
 
-export function RecordTable({ source, choices, pageSize, groupBy, actions }: Props): ReactNode {
-  const { q, sort, after, before } = choices.values;
+/** Shows records in a sortable, paged table. */
+export function RecordTable({ source, state, pageSize, groupBy, actions }: Props): ReactNode {
+  const { q, sort, after, before } = state.values;
   const request = { search: q, sort, after, before, limit: pageSize };
   const result = useLoaded(request, () => source.load(request));
   const { columns, object } = source;
-  const turn = (to: Choices['values']): void => choices.change({ after: undefined, before: undefined, ...to });
+  const goTo = (to: ListState['values']): void => state.change({ after: undefined, before: undefined, ...to });
   const groupOf = (row: Row | undefined): string | undefined =>
     row && groupBy ? cellText(row, groupBy) || t('None') : undefined;
 
@@ -89,7 +90,7 @@ export function RecordTable({ source, choices, pageSize, groupBy, actions }: Pro
   const head = (
     <Table.Tr>
       {columns.map((column) => (
-        <Heading key={column.path} column={column} sort={sort ?? source.sort} onSort={(sort) => turn({ sort })} />
+        <Heading key={column.path} column={column} sort={sort ?? source.sort} onSort={(sort) => goTo({ sort })} />
       ))}
       <Table.Th className="row-menu" w={44}>
         <VisuallyHidden>{t('Actions')}</VisuallyHidden>
@@ -111,9 +112,9 @@ export function RecordTable({ source, choices, pageSize, groupBy, actions }: Pro
             <Pager
               count={page.count}
               onPrevious={
-                page.previous || page.rows.length === 0 ? () => turn({ before: page.previous ?? undefined }) : undefined
+                page.previous || page.rows.length === 0 ? () => goTo({ before: page.previous ?? undefined }) : undefined
               }
-              onNext={page.next ? () => turn({ after: page.next ?? undefined }) : undefined}
+              onNext={page.next ? () => goTo({ after: page.next ?? undefined }) : undefined}
             />
           )}
         </>

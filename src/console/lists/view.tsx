@@ -7,33 +7,33 @@ import { columnOf } from '../metadata/columns.js';
 import { useMetadata, useObject } from '../metadata/metadata.js';
 import { ReportBody, Totals } from '../reports/body.js';
 import { useReport } from '../reports/run.js';
-import type { Choices } from '../shared/choices.js';
-import { Boundary, Loaded } from '../shared/states.js';
+import { Boundary, Loaded } from '../ui/states.js';
 import { Calendar } from './calendar.js';
 import { filterOf } from './search-terms.js';
 import { viewSource } from './source.js';
+import type { ListState } from './state.js';
 import { RecordTable } from './table.js';
 
 const Board = lazy(() => import('./board.js'));
 
 interface Props {
   readonly view: View;
-  readonly choices: Choices;
+  readonly state: ListState;
   readonly parameters?: Data;
-  /** A chart is shown without its table. */
+  /** Shows a chart without its table. */
   readonly brief?: boolean;
 }
 
-function Figures({ view: { type }, name, choices, parameters, brief }: Props & { name: string }): ReactNode {
-  const result = useReport({ name, parameters, filters: filterOf(choices.values.q) });
+function Figures({ view: { type }, name, state, parameters, brief }: Props & { name: string }): ReactNode {
+  const result = useReport({ name, parameters, filters: filterOf(state.values.q) });
   if (type === 'chart' || type === 'pivot')
     return <Loaded result={result}>{(report) => <ReportBody result={report} brief={brief} />}</Loaded>;
   return result.data && <Totals result={result.data} />;
 }
 
-/** A saved view's records, in the way that its type asks for. */
+/** Renders a saved view according to its type. */
 export function ViewBody(props: Props): ReactNode {
-  const { view, choices, parameters } = props;
+  const { view, state, parameters } = props;
   const metadata = useMetadata();
   const object = useObject(view.object);
   useLive(object);
@@ -43,12 +43,12 @@ export function ViewBody(props: Props): ReactNode {
   );
   const figures = view.report && <Figures {...props} name={view.report.name} />;
   if (view.type === 'chart' || view.type === 'pivot') return figures;
-  if (view.type === 'calendar' && start) return <Calendar source={source} choices={choices} start={start} end={end} />;
+  if (view.type === 'calendar' && start) return <Calendar source={source} state={state} start={start} end={end} />;
   if (view.type === 'kanban' && by) {
     return (
       <Box p="sm" pb={2}>
         <Boundary>
-          <Board source={source} by={by} search={choices.values.q} pageSize={view.page_size} />
+          <Board source={source} by={by} search={state.values.q} pageSize={view.page_size} />
         </Boundary>
       </Box>
     );
@@ -56,7 +56,7 @@ export function ViewBody(props: Props): ReactNode {
   return (
     <>
       {figures}
-      <RecordTable source={source} choices={choices} pageSize={view.page_size} groupBy={by} actions={view.actions} />
+      <RecordTable source={source} state={state} pageSize={view.page_size} groupBy={by} actions={view.actions} />
     </>
   );
 }

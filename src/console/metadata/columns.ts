@@ -2,7 +2,7 @@ import { own } from '../../common/values.js';
 import type { Metadata } from './metadata.js';
 import type { FieldMeta, ObjectMeta, RelationMeta } from './types.js';
 
-/** A field of a record, or of one that it looks up. */
+/** A field of a record, or of a related record. */
 export interface Column {
   readonly path: string;
   readonly label: string;
@@ -14,7 +14,7 @@ export interface Column {
   readonly format?: string;
 }
 
-type Wanted = string | { field: string; label?: string; width?: number | string; format?: string };
+type ColumnSpec = string | { field: string; label?: string; width?: number | string; format?: string };
 
 const fieldOf = (object: ObjectMeta, name: string): FieldMeta | undefined =>
   own(object.fields, name) ?? Object.values(object.fields).find((field) => field.relation === name);
@@ -29,8 +29,8 @@ export const ownColumn = (owner: ObjectMeta, field: FieldMeta): Column => ({
   field,
 });
 
-/** Undefined for a path that this caller cannot read. */
-export function columnOf({ objects }: Metadata, object: ObjectMeta, wanted: Wanted): Column | undefined {
+/** Resolves a path. Returns undefined if the caller cannot read it. */
+export function columnOf({ objects }: Metadata, object: ObjectMeta, wanted: ColumnSpec): Column | undefined {
   const { field: path, label, width, format } = typeof wanted === 'string' ? { field: wanted } : wanted;
   const names = path.split('.');
   const steps: RelationMeta[] = [];
@@ -48,10 +48,10 @@ export function columnOf({ objects }: Metadata, object: ObjectMeta, wanted: Want
   return { path, label: label ?? labels.map((part) => part.label).join(' › '), steps, owner, field, width, format };
 }
 
-export const columnsOf = (metadata: Metadata, object: ObjectMeta, wanted: readonly Wanted[]): Column[] =>
+export const columnsOf = (metadata: Metadata, object: ObjectMeta, wanted: readonly ColumnSpec[]): Column[] =>
   wanted.flatMap((column) => columnOf(metadata, object, column) ?? []);
 
-/** Every field that a record's own page shows. */
+/** The fields that a record's screen shows. */
 export const shownColumns = (object: ObjectMeta): Column[] =>
   Object.values(object.fields)
     .filter((field) => isSelectable(field) && !field.hidden && !field.system)
@@ -64,17 +64,18 @@ export function titleColumn(object: ObjectMeta): Column[] {
 
 const LONG_TYPES = ['textarea', 'markdown', 'html', 'object', 'grid', 'vector'];
 const UNLISTED_TYPES = [...LONG_TYPES, 'location', 'file', 'image', 'avatar'];
-const TELLING_TYPES = ['select', 'lookup', 'master_detail', 'currency', 'summary', 'date', 'auto_number'];
+const PREFERRED_TYPES = ['select', 'lookup', 'master_detail', 'currency', 'summary', 'date', 'auto_number'];
 
 export const isLong = ({ type }: { readonly type: string }): boolean => LONG_TYPES.includes(type);
 
-/** The title, then the fields that say most about a record, in the order of the object's file. */
-export function defaultColumns(object: ObjectMeta, most = 7, without?: string): Column[] {
+/** Picks the title and the most informative fields, in declaration order. */
+export function defaultColumns(object: ObjectMeta, max = 7, without?: string): Column[] {
   const others = shownColumns(object).filter(
     ({ field }) => !UNLISTED_TYPES.includes(field.type) && field.name !== object.title_field && field.name !== without,
   );
-  const weight = ({ field }: Column): number => Number(field.required) * 2 + Number(TELLING_TYPES.includes(field.type));
-  const chosen = others.toSorted((a, b) => weight(b) - weight(a)).slice(0, most - 1);
+  const weight = ({ field }: Column): number =>
+    Number(field.required) * 2 + Number(PREFERRED_TYPES.includes(field.type));
+  const chosen = others.toSorted((a, b) => weight(b) - weight(a)).slice(0, max - 1);
   const title = object.title_field === 'id' && chosen.length > 0 ? [] : titleColumn(object);
   return [...title, ...others.filter((column) => chosen.includes(column))];
 }

@@ -1,3 +1,5 @@
+// This folder loads the app's metadata and provides it to components.
+
 import { createContext, use } from 'react';
 import type { Form } from '../../model/ui/form.js';
 import type { Application, Menu } from '../../model/ui/navigation.js';
@@ -17,7 +19,7 @@ export interface Metadata {
   readonly takesPasswords: boolean;
   /** The object whose records sign in. */
   readonly users?: ObjectMeta;
-  /** Whether the caller is one of `users`, which the user `dev` is not. */
+  /** Whether the caller has a record in `users`. The user `dev` has none. */
   readonly isUser: boolean;
   readonly objects: ReadonlyMap<string, ObjectMeta>;
   readonly languages: readonly Language[];
@@ -67,6 +69,7 @@ async function loadLanguages(): Promise<Language[]> {
   return (await response.json()).items;
 }
 
+/** Loads the caller's identity, then the metadata that they may see. */
 export async function loadMetadata(): Promise<Metadata> {
   const { user_object, ...caller } = await loadIdentity();
   const takesPasswords = user_object !== null;

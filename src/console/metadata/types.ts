@@ -1,4 +1,4 @@
-// What the console uses of the answers of /api/metadata. docs/metadata-api.md describes them.
+// The parts of /api/metadata responses that the console uses; see docs/metadata-api.md.
 import type { PercentStyle } from '../../model/ui/common.js';
 
 export interface Option {

@@ -8,7 +8,7 @@ async function loadName({ users }: Metadata, id: string): Promise<string | undef
   return (await query<{ user: { title?: string } | null }>(document, { id })).user?.title;
 }
 
-/** The title of a person's record, where the gateway keeps users and the caller may read it. Else the id. */
+/** Returns the title of a user's record, or the id if the caller can read no such record. */
 export function useUserName(id: string | null): string | null {
   const metadata = useMetadata();
   const [name, setName] = useState<string>();

@@ -3,11 +3,11 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { own } from '../../common/values.js';
 import type { Link as Target } from '../../model/ui/common.js';
+import { t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
 import { ActionButton } from '../records/actions.js';
-import { pathOfLink } from '../shared/paths.js';
-import { Note } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { pathOfLink } from '../ui/paths.js';
+import { Note } from '../ui/states.js';
 
 interface Props {
   readonly link: Target;

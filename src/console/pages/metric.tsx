@@ -8,16 +8,16 @@ import { useLoaded } from '../api/loading.js';
 import { useObject } from '../metadata/metadata.js';
 import { formatCell } from '../reports/cells.js';
 import { runReport } from '../reports/run.js';
-import { Icon } from '../shared/icon.js';
-import { Caption, Muted } from '../shared/layout.js';
+import { Icon } from '../ui/icon.js';
+import { Caption, Muted } from '../ui/layout.js';
 import { themeColor } from '../values/colors.js';
 import { formatValue } from '../values/format.js';
 
 type MetricComponent = Extract<Component, { type: 'metric' }>;
 
-type MeasuredProps = Extract<MetricComponent, { report: Report }> & { parameters?: Data };
+type ValueProps = Extract<MetricComponent, { report: Report }> & { parameters?: Data };
 
-function Measured({ report, per, format, parameters }: MeasuredProps): ReactNode {
+function MetricValue({ report, per, format, parameters }: ValueProps): ReactNode {
   useLive(useObject(report.object));
   const { data, error } = useLoaded(parameters, async () => {
     const total = async ({ name }: Report): Promise<unknown> => (await runReport({ name, parameters })).totals.value;
@@ -48,7 +48,11 @@ export function Metric({ metric, parameters }: { metric: MetricComponent; parame
         )}
       </Group>
       <Text component="div" fz={{ base: 22, sm: 26 }} fw={600} truncate>
-        {'value' in metric ? formatValue(metric.value, { format }) : <Measured {...metric} parameters={parameters} />}
+        {'value' in metric ? (
+          formatValue(metric.value, { format })
+        ) : (
+          <MetricValue {...metric} parameters={parameters} />
+        )}
       </Text>
       {description && <Caption>{description}</Caption>}
     </Paper>

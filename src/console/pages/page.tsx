@@ -1,3 +1,5 @@
+// This folder renders the pages that an app defines.
+
 import { Divider, Group, Image, Stack, Tabs, Title } from '@mantine/core';
 import { lazy, type ReactNode, useEffect } from 'react';
 import { useLocation } from 'wouter';
@@ -5,14 +7,14 @@ import type { Component, Page } from '../../model/ui/page.js';
 import type { View } from '../../model/ui/view.js';
 import { refresh } from '../api/signal.js';
 import { SearchBox } from '../lists/search-box.js';
+import { useLocalState, useUrlState } from '../lists/state.js';
 import { ViewBody } from '../lists/view.js';
 import { useObject } from '../metadata/metadata.js';
 import { ReportPanels } from '../reports/report.js';
-import { useLocalChoices, useUrlChoices } from '../shared/choices.js';
-import { Multiline, Panel, Screen, Span } from '../shared/layout.js';
-import { CreateButton, OuterLink } from '../shared/outer-link.js';
-import { createPath } from '../shared/paths.js';
-import { Boundary, Note } from '../shared/states.js';
+import { Multiline, Panel, Screen, Span } from '../ui/layout.js';
+import { CreateButton, ExternalLink } from '../ui/links.js';
+import { createPath } from '../ui/paths.js';
+import { Boundary, Note } from '../ui/states.js';
 import { RichText } from '../values/value.js';
 import { LinkButton } from './link-button.js';
 import { Metric } from './metric.js';
@@ -21,18 +23,18 @@ const PageForm = lazy(() => import('../forms/page-form.js'));
 
 const SMALL_TYPES = ['metric', 'note', 'button'];
 
-interface Place {
+interface PageProps {
   readonly page: Page;
-  /** The record that a detail page is about. */
+  /** A detail page's record. */
   readonly id?: string;
 }
 
-function PageView({ view, title, page, id }: Place & { view: View; title?: string }): ReactNode {
+function PageView({ view, title, page, id }: PageProps & { view: View; title?: string }): ReactNode {
   const object = useObject(view.object);
   const [here] = useLocation();
-  const [local, inUrl] = [useLocalChoices(), useUrlChoices()];
+  const [local, inUrl] = [useLocalState(), useUrlState()];
   const listed = page.type === 'list';
-  const choices = listed ? inUrl : local;
+  const state = listed ? inUrl : local;
   const parents = Object.values(object.fields).filter(({ reference_to }) => id && reference_to === page.object);
   const preset = parents.length === 1 ? { [`set.${parents[0]?.name}`]: id } : {};
   const add = view.actions.includes('create') && view.type !== 'chart' && view.type !== 'pivot' && (
@@ -40,14 +42,14 @@ function PageView({ view, title, page, id }: Place & { view: View; title?: strin
   );
   const panel = (
     <Panel flush title={title} actions={!listed && add}>
-      <ViewBody view={view} choices={choices} parameters={id ? { id } : undefined} brief />
+      <ViewBody view={view} state={state} parameters={id ? { id } : undefined} brief />
     </Panel>
   );
   if (!listed) return panel;
   return (
     <Stack>
       <Group justify="space-between" gap="xs">
-        <SearchBox object={object} choices={choices} />
+        <SearchBox object={object} state={state} />
         {add}
       </Group>
       {panel}
@@ -55,7 +57,7 @@ function PageView({ view, title, page, id }: Place & { view: View; title?: strin
   );
 }
 
-function Content({ component, ...place }: Place & { component: Component }): ReactNode {
+function Content({ component, ...place }: PageProps & { component: Component }): ReactNode {
   const { label } = component;
   const { id } = place;
   const parameters = id ? { id } : undefined;
@@ -76,7 +78,7 @@ function Content({ component, ...place }: Place & { component: Component }): Rea
     case 'image':
       if (component.src.startsWith('data:image/'))
         return <Image src={component.src} alt={component.alt} w="auto" maw="100%" />;
-      return <OuterLink href={component.src}>{component.alt}</OuterLink>;
+      return <ExternalLink href={component.src}>{component.alt}</ExternalLink>;
     case 'divider':
       return <Divider label={label} />;
     case 'note':
@@ -108,7 +110,7 @@ function Content({ component, ...place }: Place & { component: Component }): Rea
   }
 }
 
-function Components({ components, ...place }: Place & { components: readonly Component[] }): ReactNode {
+function Components({ components, ...place }: PageProps & { components: readonly Component[] }): ReactNode {
   return (
     <div className="span-grid">
       {components.map((component) => (
@@ -122,7 +124,8 @@ function Components({ components, ...place }: Place & { components: readonly Com
   );
 }
 
-export function PageBody({ page, id }: Place): ReactNode {
+/** Renders a page's components, and reloads them at its refresh interval. */
+export function PageBody({ page, id }: PageProps): ReactNode {
   const seconds = page.refresh_interval;
   useEffect(() => {
     const timer = seconds ? setInterval(refresh, seconds * 1000) : undefined;

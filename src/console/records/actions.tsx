@@ -3,11 +3,11 @@ import { lazy, type ReactNode, Suspense, useState } from 'react';
 import { useLocation } from 'wouter';
 import { type Data, isData } from '../../common/values.js';
 import { mutate } from '../api/graphql.js';
+import { t } from '../i18n/translate.js';
 import type { ActionMeta, ObjectMeta } from '../metadata/types.js';
-import { Icon } from '../shared/icon.js';
-import { recordPath } from '../shared/paths.js';
-import { showDone, showFailure } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { Icon } from '../ui/icon.js';
+import { recordPath } from '../ui/paths.js';
+import { showDone, showError } from '../ui/states.js';
 import { formatValue } from '../values/format.js';
 
 const ParamsDialog = lazy(() => import('../forms/params-dialog.js'));
@@ -44,7 +44,7 @@ interface ActionRunner {
   start(call: ActionCall, confirm?: string): void;
 }
 
-/** Asks for an action's parameters or for a yes, where it has to, and runs it. */
+/** Runs actions, first asking for parameters or confirmation if needed. */
 export function useActionRunner(): ActionRunner {
   const [, navigate] = useLocation();
   const [busy, setBusy] = useState(false);
@@ -66,7 +66,7 @@ export function useActionRunner(): ActionRunner {
     }
     setBusy(true);
     run(call, {})
-      .catch(showFailure)
+      .catch(showError)
       .finally(() => setBusy(false));
   }
 

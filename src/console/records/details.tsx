@@ -2,11 +2,11 @@ import { Stack } from '@mantine/core';
 import type { ReactNode } from 'react';
 import type { Form, FormField } from '../../model/ui/form.js';
 import { holds } from '../forms/conditions.js';
+import { t } from '../i18n/translate.js';
 import { type Column, columnOf, isLong, shownColumns } from '../metadata/columns.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
-import { FieldGrid, Panel } from '../shared/layout.js';
-import { t } from '../texts/translate.js';
+import { FieldGrid, Panel } from '../ui/layout.js';
 import { isBlank } from '../values/format.js';
 import { Value } from '../values/value.js';
 import { cellOf, type Row, valuesOf } from './rows.js';
@@ -26,7 +26,7 @@ function Fields({ row, columns, across }: { row: Row; columns: readonly Column[]
   );
 }
 
-/** A record's values, in the sections of `form` if there is one. */
+/** Shows a record's values, in the sections of `form` if given. */
 export function Details({ object, row, form }: { object: ObjectMeta; row: Row; form?: Form }): ReactNode {
   const metadata = useMetadata();
   if (!form) {

@@ -1,8 +1,8 @@
 import { ActionIcon, Button, Menu } from '@mantine/core';
 import { ArrowRightLeft, ChevronDown } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { t } from '../i18n/translate.js';
 import type { FieldMeta } from '../metadata/types.js';
-import { t } from '../texts/translate.js';
 import { OptionBadge } from '../values/value.js';
 
 interface Props {
@@ -31,7 +31,7 @@ export function MoveMenu({ field, states, small, onMove }: Props): ReactNode {
         <Menu.Label>{t('Move to')}</Menu.Label>
         {states.map((state) => (
           <Menu.Item key={state} onClick={() => onMove(state)}>
-            {state === null ? t('None') : <OptionBadge look={field} value={state} />}
+            {state === null ? t('None') : <OptionBadge spec={field} value={state} />}
           </Menu.Item>
         ))}
       </Menu.Dropdown>

@@ -2,20 +2,20 @@ import { ActionIcon, Menu } from '@mantine/core';
 import { Copy, Ellipsis, Pencil, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link, useLocation, useSearch } from 'wouter';
+import { t } from '../i18n/translate.js';
 import type { ObjectMeta } from '../metadata/types.js';
-import { Dialog } from '../shared/dialog.js';
-import { Icon } from '../shared/icon.js';
-import { createPath, editPath, withSearch } from '../shared/paths.js';
-import { showDone } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { Dialog } from '../ui/dialog.js';
+import { Icon } from '../ui/icon.js';
+import { createPath, editPath, withSearch } from '../ui/paths.js';
+import { showDone } from '../ui/states.js';
 import { useActionRunner } from './actions.js';
+import { deleteRecord } from './crud.js';
 import type { Row } from './rows.js';
-import { deleteRecord } from './writes.js';
 
 interface Props {
   readonly object: ObjectMeta;
   readonly row: Row;
-  /** The names to offer. Without them, all that the caller may do. */
+  /** The items to offer. By default, all that the caller may use. */
   readonly only?: readonly string[];
   readonly large?: boolean;
   onDeleted?(): void;

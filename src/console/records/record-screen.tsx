@@ -1,27 +1,29 @@
+// This folder loads, shows and changes single records.
+
 import { Button } from '@mantine/core';
 import { Pencil } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { useLive } from '../api/live.js';
-import { WaitingHere } from '../inbox/decision.js';
+import { t } from '../i18n/translate.js';
+import { RecordApprovals } from '../inbox/decision.js';
 import { ApprovalHistory } from '../inbox/history.js';
 import { WorkflowButtons } from '../inbox/start.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { PageBody } from '../pages/page.js';
-import { Caption, Screen } from '../shared/layout.js';
-import { editPath, pathTo } from '../shared/paths.js';
-import { Loaded, Missing, showFailure } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { Caption, Screen } from '../ui/layout.js';
+import { editPath, pathTo } from '../ui/paths.js';
+import { Loaded, NotFound, showError } from '../ui/states.js';
 import { formatStamp } from '../values/format.js';
 import { OptionBadge } from '../values/value.js';
 import { ActionButton } from './actions.js';
+import { updateRecord, useRecord } from './crud.js';
 import { Details } from './details.js';
 import { MoveMenu } from './move-menu.js';
 import { RecordMenu } from './record-menu.js';
 import { RelatedLists } from './related.js';
 import { cellOf, type Row } from './rows.js';
-import { updateRecord, useRecord } from './writes.js';
 
 interface Props {
   readonly object: ObjectMeta;
@@ -45,7 +47,7 @@ function Controls({ object, row }: Props): ReactNode {
           key={field.name}
           field={field}
           states={cellOf(row, field.name).next ?? []}
-          onMove={(to) => updateRecord(object, row.id, { [field.name]: to }).catch(showFailure)}
+          onMove={(to) => updateRecord(object, row.id, { [field.name]: to }).catch(showError)}
         />
       ))}
       {operations.update && (
@@ -64,7 +66,7 @@ function Controls({ object, row }: Props): ReactNode {
   );
 }
 
-function Stamps({ row }: { row: Row }): ReactNode {
+function Timestamps({ row }: { row: Row }): ReactNode {
   const [created, updated] = ['created_at', 'updated_at'].map((name) => cellOf(row, name).value);
   if (typeof created !== 'string' || typeof updated !== 'string') return null;
   return (
@@ -77,7 +79,7 @@ function Stamps({ row }: { row: Row }): ReactNode {
   );
 }
 
-function Shown({ object, row }: Props): ReactNode {
+function RecordBody({ object, row }: Props): ReactNode {
   const { pages, forms } = useMetadata();
   const page = pages.find((page) => page.type === 'detail' && page.object === object.name);
   const form = forms.find((form) => form.type === 'view' && form.object === object.name);
@@ -89,10 +91,10 @@ function Shown({ object, row }: Props): ReactNode {
     <Screen
       title={row.title === row.id ? object.label : row.title}
       parent={{ label: object.plural_label, path: pathTo('objects', object.name) }}
-      badge={status && typeof state === 'string' && <OptionBadge look={status} value={state} />}
+      badge={status && typeof state === 'string' && <OptionBadge spec={status} value={state} />}
       actions={<Controls object={object} row={row} />}
     >
-      <WaitingHere object={object} id={row.id} />
+      <RecordApprovals object={object} id={row.id} />
       {page ? (
         <PageBody page={page} id={row.id} />
       ) : (
@@ -102,14 +104,17 @@ function Shown({ object, row }: Props): ReactNode {
         </>
       )}
       <ApprovalHistory object={object} id={row.id} />
-      <Stamps row={row} />
+      <Timestamps row={row} />
     </Screen>
   );
 }
 
+/** Shows a record with its actions, related lists and approvals. */
 export function RecordScreen({ object, id }: { object: ObjectMeta; id: string }): ReactNode {
   useLive(object);
   return (
-    <Loaded result={useRecord(object, id)}>{(row) => (row ? <Shown object={object} row={row} /> : <Missing />)}</Loaded>
+    <Loaded result={useRecord(object, id)}>
+      {(row) => (row ? <RecordBody object={object} row={row} /> : <NotFound />)}
+    </Loaded>
   );
 }

@@ -4,14 +4,14 @@ import { query } from '../api/graphql.js';
 import { useLive } from '../api/live.js';
 import { useLoaded } from '../api/loading.js';
 import { objectSource } from '../lists/source.js';
+import { useLocalState } from '../lists/state.js';
 import { RecordTable } from '../lists/table.js';
 import { defaultColumns } from '../metadata/columns.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta, RelationMeta } from '../metadata/types.js';
-import { useLocalChoices } from '../shared/choices.js';
-import { Panel } from '../shared/layout.js';
-import { CreateButton } from '../shared/outer-link.js';
-import { createPath, recordPath } from '../shared/paths.js';
+import { Panel } from '../ui/layout.js';
+import { CreateButton } from '../ui/links.js';
+import { createPath, recordPath } from '../ui/paths.js';
 
 const PAGE_SIZE = 10;
 
@@ -23,7 +23,7 @@ interface Related {
 function RelatedTable({ relation: { field }, target, id }: Related & { id: string }): ReactNode {
   useLive(target);
   const source = objectSource(target, defaultColumns(target, 6, field), { [field]: id });
-  return <RecordTable source={source} choices={useLocalChoices()} pageSize={PAGE_SIZE} />;
+  return <RecordTable source={source} state={useLocalState()} pageSize={PAGE_SIZE} />;
 }
 
 function countAll(lists: readonly Related[], id: string): Promise<Record<string, number>> {
@@ -77,7 +77,7 @@ function RelatedTabs({ object, id, lists }: { object: ObjectMeta; id: string; li
   );
 }
 
-/** The records that point at this one, a tab for each lookup. */
+/** Shows the records that refer to this one, with a tab per lookup. */
 export function RelatedLists({ object, id }: { object: ObjectMeta; id: string }): ReactNode {
   const { objects } = useMetadata();
   const lists = Object.values(object.relations).flatMap((relation) => {

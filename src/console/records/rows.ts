@@ -8,7 +8,6 @@ export interface Cell {
   readonly targets?: readonly { readonly id: string; readonly title: unknown }[];
   /** The states that the field may move to. */
   readonly next?: readonly string[];
-  /** Each value with its attributes. */
   readonly attributed?: readonly Data[];
 }
 
@@ -21,7 +20,7 @@ export interface Row {
 
 export const asList = (value: unknown): unknown[] => (value == null ? [] : Array.isArray(value) ? value : [value]);
 
-/** The aliases keep columns apart, and make every object's answer look the same. */
+/** Aliases keep columns apart, and give all responses one shape. */
 function selectColumn({ steps, owner, field }: Column, key: string): string {
   const { name, next, attrs } = field.graphql ?? {};
   const relation = field.masked ? undefined : own(owner.relations, field.relation ?? '');
@@ -54,6 +53,7 @@ interface RowReader {
   read(node: Data): Row;
 }
 
+/** Builds the GraphQL selection for some columns, and the reader of its result. */
 export function rowReader(object: ObjectMeta, wanted: readonly Column[]): RowReader {
   const columns = [...new Map([...titleColumn(object), ...wanted].map((column) => [column.path, column])).values()];
   return {

@@ -1,9 +1,9 @@
 import { Box, Group, Text } from '@mantine/core';
 import { lazy, type ReactNode } from 'react';
 import type { ReportResult } from '../../model/ui/report.js';
-import { Caption } from '../shared/layout.js';
-import { Boundary, Empty } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { t } from '../i18n/translate.js';
+import { Caption } from '../ui/layout.js';
+import { Boundary, Empty } from '../ui/states.js';
 import { formatCell } from './cells.js';
 import { MatrixTable, SummaryTable } from './tables.js';
 
@@ -25,7 +25,7 @@ export function Totals({ result: { measures, totals } }: { result: ReportResult 
   );
 }
 
-/** A report's figures: its chart, and its table unless `brief` leaves that to the chart. */
+/** Shows a report's chart and table. `brief` omits the table if there is a chart. */
 export function ReportBody({ result, brief }: { result: ReportResult; brief?: boolean }): ReactNode {
   const { chart, across, count, groups, measures } = result;
   const [axis, measure] = [groups[0], measures[0]];

@@ -2,8 +2,8 @@ import { Anchor, Table } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { ReportColumn, ReportRow } from '../../model/ui/report.js';
-import { recordPath } from '../shared/paths.js';
-import { region, t } from '../texts/translate.js';
+import { region, t } from '../i18n/translate.js';
+import { recordPath } from '../ui/paths.js';
 import { formatValue } from '../values/format.js';
 import { printDay, printPeriod } from '../values/print-date.js';
 import { OptionBadge } from '../values/value.js';
@@ -28,7 +28,7 @@ export function formatCell(value: unknown, column: ReportColumn): string {
 export const groupLabel = (row: ReportRow, group: ReportColumn): string =>
   formatCell(row[group.key], group) || t('None');
 
-/** Tells groups apart, even two records with one title. */
+/** Identifies a group, even if two records share a title. */
 export const groupKey = (row: ReportRow, groups: readonly ReportColumn[]): string =>
   JSON.stringify(groups.map(({ key }) => row[`${key}.id`] ?? row[key] ?? null));
 
@@ -44,7 +44,7 @@ interface CellProps {
 export function CellContent({ row, column, blank = '–' }: CellProps): ReactNode {
   const [value, id] = [row[column.key], row[`${column.key}.id`]];
   const text = formatCell(value, column) || blank;
-  if (column.options && typeof value === 'string') return <OptionBadge look={column} value={value} />;
+  if (column.options && typeof value === 'string') return <OptionBadge spec={column} value={value} />;
   if (!column.reference_to || typeof id !== 'string' || value == null) return text;
   return (
     <Anchor component={Link} href={recordPath(column.reference_to, id)} inherit>

@@ -1,11 +1,11 @@
 import { Box, ColorSwatch, Group, Stack, Text, useComputedColorScheme } from '@mantine/core';
 import * as charts from 'chart.js';
 import { type ReactNode, useEffect, useRef } from 'react';
-import { Muted } from '../shared/layout.js';
-import { locale } from '../texts/translate.js';
+import { locale } from '../i18n/translate.js';
+import { Muted } from '../ui/layout.js';
 import { cssValue } from '../values/colors.js';
 import { styleOf } from '../values/print-number.js';
-import { type Drawing, isRound, type Plot, plotOf } from './series.js';
+import { type ChartProps, isRound, type Plot, plotOf } from './series.js';
 
 charts.Chart.register(
   charts.ArcElement,
@@ -23,7 +23,7 @@ charts.Chart.register(
 
 type Configuration = charts.ChartConfiguration<'bar' | 'line' | 'doughnut'>;
 
-function configure({ chart, measure }: Drawing, { labels, series, colors }: Plot): Configuration {
+function configure({ chart, measure }: ChartProps, { labels, series, colors }: Plot): Configuration {
   charts.Chart.defaults.font.family = cssValue('--mantine-font-family');
   charts.Chart.defaults.color = cssValue('--mantine-color-dimmed');
   const label = ({ datasetIndex, dataIndex }: { datasetIndex: number; dataIndex: number }): string =>
@@ -34,12 +34,12 @@ function configure({ chart, measure }: Drawing, { labels, series, colors }: Plot
     plugins: { tooltip: { padding: 10, callbacks: { label } } },
   } as const;
   if (isRound(chart)) {
-    const look = {
+    const style = {
       backgroundColor: colors,
       borderColor: cssValue('--mantine-color-body'),
       borderWidth: labels.length > 1 ? 2 : 0,
     };
-    const datasets = series.map((one) => ({ ...one, ...look }));
+    const datasets = series.map((one) => ({ ...one, ...style }));
     return {
       type: 'doughnut',
       data: { labels, datasets },
@@ -74,7 +74,7 @@ function configure({ chart, measure }: Drawing, { labels, series, colors }: Plot
   };
 }
 
-function Key({ color = '', label, value }: { color?: string; label: string; value?: string }): ReactNode {
+function LegendItem({ color = '', label, value }: { color?: string; label: string; value?: string }): ReactNode {
   return (
     <Group gap={8} wrap="nowrap">
       <ColorSwatch size={10} withShadow={false} color={color} />
@@ -86,13 +86,13 @@ function Key({ color = '', label, value }: { color?: string; label: string; valu
   );
 }
 
-export default function ReportChart({ result, chart, axis, measure }: Drawing): ReactNode {
+export default function ReportChart({ result, chart, axis, measure }: ChartProps): ReactNode {
   const canvas = useRef<HTMLCanvasElement>(null);
   const scheme = useComputedColorScheme();
   // biome-ignore lint/correctness/useExhaustiveDependencies: the colours are read from the page, whose scheme may change
   useEffect(() => {
-    const drawing = { result, chart, axis, measure };
-    const drawn = canvas.current && new charts.Chart(canvas.current, configure(drawing, plotOf(drawing)));
+    const props = { result, chart, axis, measure };
+    const drawn = canvas.current && new charts.Chart(canvas.current, configure(props, plotOf(props)));
     return () => drawn?.destroy();
   }, [result, chart, axis, measure, scheme]);
 
@@ -108,7 +108,7 @@ export default function ReportChart({ result, chart, axis, measure }: Drawing): 
         </Box>
         <Stack gap={6}>
           {labels.map((label, index) => (
-            <Key key={label + colors[index]} color={colors[index]} label={label} value={figuresAt(index)} />
+            <LegendItem key={label + colors[index]} color={colors[index]} label={label} value={figuresAt(index)} />
           ))}
         </Stack>
       </Group>
@@ -122,7 +122,7 @@ export default function ReportChart({ result, chart, axis, measure }: Drawing): 
       {series.length > 1 && (
         <Group justify="center" mt="xs">
           {series.map(({ label }, index) => (
-            <Key key={label + colors[index]} color={colors[index]} label={label} />
+            <LegendItem key={label + colors[index]} color={colors[index]} label={label} />
           ))}
         </Group>
       )}

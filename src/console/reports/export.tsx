@@ -3,8 +3,8 @@ import { Download } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Data } from '../../common/values.js';
 import { download } from '../api/http.js';
-import { withSearch } from '../shared/paths.js';
-import { showFailure } from '../shared/states.js';
+import { withSearch } from '../ui/paths.js';
+import { showError } from '../ui/states.js';
 
 export interface Exportable {
   readonly name: string;
@@ -19,7 +19,7 @@ export function ExportButtons({ report, search, size }: { report: Exportable; se
   function save(format: string): void {
     setRunning(format);
     download(withSearch(`api/reports/${encodeURIComponent(name)}.${format}`, search), `${label}.${format}`)
-      .catch(showFailure)
+      .catch(showError)
       .finally(() => setRunning(undefined));
   }
   return (

@@ -1,21 +1,23 @@
+// This folder runs reports and shows their tables and charts.
+
 import { Box, Group } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { type ReactNode, useState } from 'react';
 import { useLocation, useSearch } from 'wouter';
 import { type Data, own } from '../../common/values.js';
 import type { Report } from '../../model/ui/report.js';
+import { t } from '../i18n/translate.js';
 import { SpecInput } from '../inputs/input.js';
-import { unfinishedIn } from '../inputs/props.js';
-import { Screen } from '../shared/layout.js';
-import { valueIn, withSearch } from '../shared/paths.js';
-import { Note } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { findPending } from '../inputs/props.js';
+import { Screen } from '../ui/layout.js';
+import { valueIn, withSearch } from '../ui/paths.js';
+import { Note } from '../ui/states.js';
 import { isBlank } from '../values/format.js';
 import { valueTypeOf } from './cells.js';
 import { ExportButtons } from './export.js';
 import { ReportPanels } from './report.js';
 
-/** The parameters are in the address, so that a link gives the same figures. */
+/** Keeps the parameters in the URL, so a link shows the same figures. */
 export default function ReportScreen({ report }: { report: Report }): ReactNode {
   const [[path, navigate], search] = [useLocation(), useSearch()];
   const { label, description } = report;
@@ -26,14 +28,14 @@ export default function ReportScreen({ report }: { report: Report }): ReactNode 
     );
   const [settled] = useDebouncedValue(search, 300);
   const [values, applied] = [valuesIn(search), valuesIn(settled)];
-  // Text that is not yet a value stays out of the address, and no figures are shown beside it.
-  const [unfinished, setUnfinished] = useState<Data>({});
-  const isReadable = !Object.values(unfinished).some(Boolean);
+  // Pending input stays out of the URL, and hides the figures.
+  const [pending, setPending] = useState<Data>({});
+  const isReadable = !Object.values(pending).some(Boolean);
   const isFilled = parameters.every((parameter) => !parameter.required || !isBlank(applied[parameter.name]));
   const ready = isReadable && isFilled;
   function change(key: string, value: unknown): void {
-    setUnfinished((last) => ({ ...last, [key]: unfinishedIn(value) }));
-    if (!unfinishedIn(value)) navigate(withSearch(path, { ...values, [key]: value }), { replace: true });
+    setPending((last) => ({ ...last, [key]: findPending(value) }));
+    if (!findPending(value)) navigate(withSearch(path, { ...values, [key]: value }), { replace: true });
   }
   return (
     <Screen
@@ -47,7 +49,7 @@ export default function ReportScreen({ report }: { report: Report }): ReactNode 
             <Box key={parameter.name} flex="1 1 10rem" maw={260}>
               <SpecInput
                 spec={parameter}
-                value={own(unfinished, parameter.name) ?? values[parameter.name]}
+                value={own(pending, parameter.name) ?? values[parameter.name]}
                 onChange={(value) => change(parameter.name, value)}
               />
             </Box>

@@ -4,12 +4,12 @@ import { Link } from 'wouter';
 import type { Data } from '../../common/values.js';
 import type { Report, ReportResult } from '../../model/ui/report.js';
 import { useLive } from '../api/live.js';
+import { t } from '../i18n/translate.js';
 import { useObject } from '../metadata/metadata.js';
-import { DataTable, Panel } from '../shared/layout.js';
-import { Pager } from '../shared/pager.js';
-import { recordPath } from '../shared/paths.js';
-import { Loaded } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { DataTable, Panel } from '../ui/layout.js';
+import { Pager } from '../ui/pager.js';
+import { recordPath } from '../ui/paths.js';
+import { Loaded } from '../ui/states.js';
 import { ReportBody } from './body.js';
 import { alignOf, cells, formatCell, headings } from './cells.js';
 import { ExportButtons } from './export.js';
@@ -37,12 +37,12 @@ function Records({ result: { object, columns, groups, records } }: { result: Rep
 interface Props {
   readonly report: Report;
   readonly parameters?: Data;
-  /** As one of a page's components, a report keeps to its chart or its main table. */
+  /** Shows only the chart or the main table, for use in a page. */
   readonly brief?: boolean;
   readonly title?: string;
 }
 
-/** Give it a new `key` with new parameters, since it holds the cursors of the last ones. */
+/** Runs and shows a report. Change its `key` with the parameters, to reset its cursors. */
 export function ReportPanels({ report, parameters, brief, title }: Props): ReactNode {
   const { name, groups, columns } = report;
   useLive(useObject(report.object));

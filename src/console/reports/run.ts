@@ -1,7 +1,7 @@
 import type { Data } from '../../common/values.js';
 import type { ReportResult } from '../../model/ui/report.js';
 import { query } from '../api/graphql.js';
-import { type Loading, useLoaded } from '../api/loading.js';
+import { type LoadState, useLoaded } from '../api/loading.js';
 
 interface Request {
   readonly name: string;
@@ -18,4 +18,4 @@ const RUN_REPORT = `query ($name: String!, $parameters: JSON, $filters: JSON, $l
 export const runReport = async (request: Request): Promise<ReportResult> =>
   (await query<{ result: ReportResult }>(RUN_REPORT, { ...request })).result;
 
-export const useReport = (request: Request): Loading<ReportResult> => useLoaded(request, () => runReport(request));
+export const useReport = (request: Request): LoadState<ReportResult> => useLoaded(request, () => runReport(request));

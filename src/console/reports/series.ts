@@ -1,8 +1,8 @@
 import type { Chart, ReportColumn, ReportResult, ReportRow } from '../../model/ui/report.js';
-import { distinctColors, paint } from '../values/colors.js';
+import { cssColor, distinctColors } from '../values/colors.js';
 import { formatCell, groupKey, groupLabel } from './cells.js';
 
-export interface Drawing {
+export interface ChartProps {
   readonly result: ReportResult;
   readonly chart: Chart;
   readonly axis: ReportColumn;
@@ -11,16 +11,15 @@ export interface Drawing {
 
 interface Series {
   readonly label: string;
-  /** What is drawn. */
   readonly data: (number | null)[];
-  /** The same as text, with every digit and in the format of its own measure. */
+  /** `data` as text, with every digit and in its measure's format. */
   readonly figures: readonly string[];
 }
 
 export interface Plot {
   readonly labels: string[];
   readonly series: readonly Series[];
-  /** Of the slices of a round chart, or else of the series. */
+  /** One per slice of a round chart, otherwise one per series. */
   readonly colors: string[];
 }
 
@@ -33,7 +32,7 @@ const distinct = (rows: readonly ReportRow[], group: ReportColumn): ReportRow[] 
 /** One row for each value of the first `depth` groups. */
 const rowsAt = ({ subtotals, rows }: ReportResult, depth: number): readonly ReportRow[] => subtotals[depth - 1] ?? rows;
 
-export function plotOf({ result, chart, axis, measure }: Drawing): Plot {
+export function plotOf({ result, chart, axis, measure }: ChartProps): Plot {
   const points = rowsAt(result, 1);
   const labels = points.map((row) => groupLabel(row, axis));
   const seriesIn = (label: string, rows: readonly (ReportRow | undefined)[], column: ReportColumn): Series => {
@@ -41,9 +40,9 @@ export function plotOf({ result, chart, axis, measure }: Drawing): Plot {
     const data = values.map((value) => (value == null ? null : Number(value)));
     return { label, data, figures: values.map((value) => formatCell(value, column)) };
   };
-  const colorsOf = (look: ReportColumn, rows: readonly ReportRow[]): string[] => {
-    const values = rows.map((row) => row[look.key]);
-    return distinctColors(look, values).map((color, index) => paint(chart.colors?.[index] ?? color));
+  const colorsOf = (column: ReportColumn, rows: readonly ReportRow[]): string[] => {
+    const values = rows.map((row) => row[column.key]);
+    return distinctColors(column, values).map((color, index) => cssColor(chart.colors?.[index] ?? color));
   };
   const seriesOf = (one: ReportColumn): Series => seriesIn(one.label, points, one);
   if (isRound(chart)) return { labels, series: [seriesOf(measure)], colors: colorsOf(axis, points) };

@@ -1,8 +1,8 @@
 import { Table } from '@mantine/core';
 import { Fragment, type ReactNode } from 'react';
 import type { ReportColumn, ReportResult, ReportRow } from '../../model/ui/report.js';
-import { DataTable } from '../shared/layout.js';
-import { t } from '../texts/translate.js';
+import { t } from '../i18n/translate.js';
+import { DataTable } from '../ui/layout.js';
 import { CellContent, cells, groupKey, groupLabel, headings } from './cells.js';
 
 interface Layout {
@@ -10,7 +10,7 @@ interface Layout {
   readonly head: ReactNode;
   /** One for each combination of the report's groups. */
   readonly lines: readonly ReportRow[];
-  /** The cells that follow a line's groups. `depth` is the number of groups that the row is for. */
+  /** The cells after a line's group cells. `depth` is how many groups the row is grouped by. */
   figures(row: ReportRow, depth: number): ReactNode;
 }
 

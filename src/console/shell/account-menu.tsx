@@ -3,9 +3,9 @@ import { LogIn, LogOut } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { useRouter } from 'wouter';
 import { storedToken } from '../api/stored.js';
+import { t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
 import { useUserName } from '../metadata/user-name.js';
-import { t } from '../texts/translate.js';
 import { SignInDialog } from './sign-in.js';
 
 export function AccountMenu(): ReactNode {

@@ -1,14 +1,16 @@
+// This folder is the app's frame: sign-in, header, sidebar and routes.
+
 import { Container } from '@mantine/core';
 import { type ReactNode, useEffect, useState } from 'react';
 import { useRevision } from '../api/signal.js';
 import { storedGuest, storedToken } from '../api/stored.js';
 import { loadMetadata, type Metadata, MetadataContext } from '../metadata/metadata.js';
-import { Failure, Waiting } from '../shared/states.js';
+import { ErrorAlert, Placeholder } from '../ui/states.js';
 
 import { Frame } from './frame.js';
 import { SignInScreen } from './sign-in.js';
 
-/** Read once. Signing in or out, and choosing a language, load the page anew. */
+/** Loads once. Signing in or out, or changing the language, reloads the page. */
 function useFirstMetadata(): { metadata?: Metadata; error?: unknown } {
   const [state, setState] = useState<{ metadata?: Metadata; error?: unknown }>({});
   const revision = useRevision();
@@ -23,14 +25,16 @@ function useFirstMetadata(): { metadata?: Metadata; error?: unknown } {
   return state;
 }
 
+/** Loads the metadata, then shows the sign-in screen or the app. */
 export function Console(): ReactNode {
   const { metadata, error } = useFirstMetadata();
   if (!metadata)
     return (
       <Container size="xs" pt="20vh">
-        {error ? <Failure error={error} /> : <Waiting />}
+        {error ? <ErrorAlert error={error} /> : <Placeholder />}
       </Container>
     );
-  const shut = metadata.caller.id === null && !storedToken.get() && (metadata.objects.size === 0 || !storedGuest.get());
-  return <MetadataContext value={metadata}>{shut ? <SignInScreen /> : <Frame />}</MetadataContext>;
+  const needsSignIn =
+    metadata.caller.id === null && !storedToken.get() && (metadata.objects.size === 0 || !storedGuest.get());
+  return <MetadataContext value={metadata}>{needsSignIn ? <SignInScreen /> : <Frame />}</MetadataContext>;
 }

@@ -2,8 +2,8 @@ import { Button, Menu } from '@mantine/core';
 import { Languages } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { storedLanguage } from '../api/stored.js';
+import { language, t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
-import { language, t } from '../texts/translate.js';
 
 function choose(name: string): void {
   storedLanguage.set(name);

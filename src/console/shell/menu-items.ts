@@ -1,9 +1,9 @@
 import type { Link } from '../../model/ui/common.js';
 import type { Application, MenuItem } from '../../model/ui/navigation.js';
 import type { Page } from '../../model/ui/page.js';
+import { t } from '../i18n/translate.js';
 import type { Metadata } from '../metadata/metadata.js';
-import { pathOfLink } from '../shared/paths.js';
-import { t } from '../texts/translate.js';
+import { pathOfLink } from '../ui/paths.js';
 
 export const pathOf = (link: Link | undefined): string | undefined =>
   !link || link.to === 'url' || link.to === 'action' ? undefined : pathOfLink(link);
@@ -18,7 +18,7 @@ function itemOf(
   return { label, icon, link: { to, name } };
 }
 
-function everything({ objects, pages, reports }: Metadata): MenuItem[] {
+function defaultMenu({ objects, pages, reports }: Metadata): MenuItem[] {
   const records = [...objects.values()].map((object) => itemOf('object', { ...object, label: object.plural_label }));
   const sections: MenuItem[] = [
     { label: t('Pages'), items: pages.filter(({ type }) => type !== 'detail').map((page) => itemOf('page', page)) },
@@ -30,14 +30,14 @@ function everything({ objects, pages, reports }: Metadata): MenuItem[] {
 
 export interface Navigation {
   readonly items: readonly MenuItem[];
-  /** What the menus leave out, for an admin. */
+  /** Items in no menu, shown only to admins. */
   readonly rest: readonly MenuItem[];
   readonly home?: string;
 }
 
 export function navigationOf(metadata: Metadata, app: Application | undefined): Navigation {
   const written = app ? app.items : metadata.menus.flatMap(({ items }) => items);
-  const all = everything(metadata);
+  const all = defaultMenu(metadata);
   const items = written.length > 0 ? written : all;
   const paths = pathsIn(items);
   const others = metadata.caller.roles.includes('admin') ? all.flatMap(({ items = [] }) => items) : [];

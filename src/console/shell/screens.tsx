@@ -2,15 +2,15 @@ import { lazy, type ReactNode } from 'react';
 import { Redirect, Route, Switch } from 'wouter';
 import type { Page } from '../../model/ui/page.js';
 import type { View } from '../../model/ui/view.js';
+import { t } from '../i18n/translate.js';
 import { ApprovalsScreen } from '../inbox/approvals-screen.js';
 import { ListScreen } from '../lists/list-screen.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { PageScreen } from '../pages/page.js';
 import { RecordScreen } from '../records/record-screen.js';
-import { decodeStep, pathTo } from '../shared/paths.js';
-import { Empty, Missing } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { decodeSegment, pathTo } from '../ui/paths.js';
+import { Empty, NotFound } from '../ui/states.js';
 
 const FormScreen = lazy(() => import('../forms/form-screen.js'));
 const ReportScreen = lazy(() => import('../reports/report-screen.js'));
@@ -27,8 +27,8 @@ export function Screens({ home }: { home?: string }): ReactNode {
   const named =
     <T extends { readonly name: string }>(items: Iterable<T>, show: (item: T, id: string) => ReactNode) =>
     ({ name = '', id = '' }: Params): ReactNode => {
-      const item = [...items].find((candidate) => candidate.name === decodeStep(name));
-      return (item && show(item, decodeStep(id))) ?? <Missing />;
+      const item = [...items].find((candidate) => candidate.name === decodeSegment(name));
+      return (item && show(item, decodeSegment(id))) ?? <NotFound />;
     };
   const withObject = (item: { object: string }, show: (object: ObjectMeta) => ReactNode): ReactNode => {
     const object = objects.get(item.object);
@@ -57,7 +57,7 @@ export function Screens({ home }: { home?: string }): ReactNode {
           {show}
         </Route>
       ))}
-      <Route component={Missing} />
+      <Route component={NotFound} />
     </Switch>
   );
 }

@@ -3,16 +3,16 @@ import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { own } from '../../common/values.js';
 import type { MenuItem } from '../../model/ui/navigation.js';
+import { t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
 import { useActionRunner } from '../records/actions.js';
-import { Icon } from '../shared/icon.js';
-import { pathTo } from '../shared/paths.js';
-import { t } from '../texts/translate.js';
+import { Icon } from '../ui/icon.js';
+import { pathTo } from '../ui/paths.js';
 import { type Navigation, pathOf, pathsIn } from './menu-items.js';
 
 interface Props {
   readonly items: readonly MenuItem[];
-  /** The path of the item to mark. */
+  /** The active item's path. */
   readonly current?: string;
   readonly nested?: boolean;
 }

@@ -4,14 +4,14 @@ import { type FormEvent, type ReactNode, useState } from 'react';
 import { client, dataOf, reconnect } from '../api/graphql.js';
 import { refresh, tokenRefused } from '../api/signal.js';
 import { storedGuest, storedToken } from '../api/stored.js';
+import { t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
-import { TitledModal } from '../shared/dialog.js';
-import { Failure } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { TitledModal } from '../ui/dialog.js';
+import { ErrorAlert } from '../ui/states.js';
 import { Brand } from './brand.js';
 import { LanguageMenu } from './language-menu.js';
 
-interface Signed {
+interface Login {
   readonly id: string | null;
   readonly token: string;
 }
@@ -19,13 +19,13 @@ interface Signed {
 const SIGN_IN =
   'mutation ($login: String!, $password: String!) { signIn(login: $login, password: $password) { id token } }';
 
-/** The stored token is left out of both requests, since an expired one would fail them. */
-async function signIn({ login, password, token }: Record<string, unknown>): Promise<Signed> {
+/** Both requests omit the stored token, since an expired one would fail them. */
+async function signIn({ login, password, token }: Record<string, unknown>): Promise<Login> {
   if (typeof token !== 'string') {
-    return dataOf(await client.mutation<{ signIn: Signed }>(SIGN_IN, { login, password }, { fetchOptions: {} })).signIn;
+    return dataOf(await client.mutation<{ signIn: Login }>(SIGN_IN, { login, password }, { fetchOptions: {} })).signIn;
   }
   const fetchOptions = { headers: { authorization: `Bearer ${token.trim()}` } };
-  const { me } = dataOf(await client.query<{ me: Pick<Signed, 'id'> }>('{ me { id } }', {}, { fetchOptions }));
+  const { me } = dataOf(await client.query<{ me: Pick<Login, 'id'> }>('{ me { id } }', {}, { fetchOptions }));
   return { id: me.id, token: token.trim() };
 }
 
@@ -44,7 +44,7 @@ function SignInForm(): ReactNode {
       const resumed = storedToken.get() !== null && id === caller.id;
       storedToken.set(token);
       storedGuest.set(null);
-      // The same person goes on where they were, with what they had typed.
+      // The same user resumes without a reload, keeping unsaved input.
       if (!resumed) return location.reload();
       tokenRefused.set(false);
       reconnect();
@@ -79,7 +79,7 @@ function SignInForm(): ReactNode {
             <PasswordInput name="password" label={t('Password')} autoComplete="current-password" {...REQUIRED} />
           </>
         )}
-        {error !== undefined && <Failure error={error} />}
+        {error !== undefined && <ErrorAlert error={error} />}
         <Button type="submit" loading={busy} mt={4}>
           {t('Sign in')}
         </Button>
@@ -123,7 +123,7 @@ export function SignInScreen(): ReactNode {
   );
 }
 
-/** Opens when asked to, and when the token has run out. */
+/** Also opens by itself when the token is rejected. */
 export function SignInDialog({ opened, onClose }: { opened: boolean; onClose(): void }): ReactNode {
   const refused = tokenRefused.useValue();
   function close(): void {

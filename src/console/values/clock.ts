@@ -1,4 +1,4 @@
-// Between instants and the clock of a time zone. A time on the clock is the milliseconds that it would be in UTC.
+// Time zone conversions. A `clock` is a wall-clock time, in epoch milliseconds as if it were UTC.
 import { DAY_MS, instantsAt, offsetAt } from '../../common/time-zones.js';
 import { dateFormat } from './intl.js';
 
@@ -30,17 +30,17 @@ export function boundsOfDay(day: string, timeZone: string | undefined): [first: 
   return [new Date(start(0)).toISOString(), new Date(start(1) - 1).toISOString().replace('Z', '999Z')];
 }
 
-const MOMENT = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(?:\.(\d+))?(Z|[+-]\d\d:\d\d)?)?$/;
+const DATETIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(?:\.(\d+))?(Z|[+-]\d\d:\d\d)?)?$/;
 
-/** A `datetime` of the API, where no offset means UTC. A `Date` has no microseconds, so the fraction stays apart. */
-export function splitMoment(text: string): { instant: number; fraction: string } | undefined {
-  const [, day, time = '00:00', fraction = '', offset = 'Z'] = MOMENT.exec(text) ?? [];
+/** Parses an API `datetime` (UTC if it has no offset). The fraction is separate, as `Date` lacks microseconds. */
+export function splitDateTime(text: string): { instant: number; fraction: string } | undefined {
+  const [, day, time = '00:00', fraction = '', offset = 'Z'] = DATETIME.exec(text) ?? [];
   const instant = Date.parse(`${day}T${time}${offset}`);
   return day && !Number.isNaN(instant) ? { instant, fraction: fraction.replace(/0+$/, '') } : undefined;
 }
 
-/** The day that the zone's clock shows at a `datetime`. */
+/** The date of a `datetime` in a time zone. */
 export function dayAt(text: string, timeZone: string | undefined): string | undefined {
-  const moment = splitMoment(text);
-  return moment && isoDay(clockAt(moment.instant, timeZone));
+  const parsed = splitDateTime(text);
+  return parsed && isoDay(clockAt(parsed.instant, timeZone));
 }

@@ -2,7 +2,7 @@
 
 const DECIMAL = /^([+-]?)(\d+)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
 
-/** The value times 10 to the `power`, with no exponent and no needless zero. Undefined for what is not a number. */
+/** Returns `value * 10^power` without exponent or needless zeros, or undefined for a non-number. */
 export function decimalOf(value: unknown, power = 0): string | undefined {
   const [, sign, whole, fraction = '', exponent = 0] = DECIMAL.exec(String(value)) ?? [];
   if (whole === undefined) return undefined;
@@ -16,7 +16,7 @@ export function decimalOf(value: unknown, power = 0): string | undefined {
 
 export const fractionOf = (decimal: string): string => decimal.split('.')[1] ?? '';
 
-/** Below, at or above zero, as for a sort. NaN unless both are numbers. */
+/** A sort comparator. Returns NaN unless both are numbers. */
 export function compareDecimals(a: unknown, b: unknown): number {
   const [left, right] = [decimalOf(a), decimalOf(b)];
   if (!left || !right) return Number.NaN;
@@ -24,8 +24,8 @@ export function compareDecimals(a: unknown, b: unknown): number {
   return Math.sign(Number(BigInt(decimalOf(left, power) ?? 0) - BigInt(decimalOf(right, power) ?? 0)));
 }
 
-/** Whether a JSON number can carry it. As on the server, a long number beyond 2^53 counts as rounded already. */
-export function fitsDouble(text: string): boolean {
+/** Whether a double prints as this number and, beyond 2^53, has at most the 15 digits that the server accepts. */
+export function isSafeJsonNumber(text: string): boolean {
   const [decimal, double] = [decimalOf(text), Number(text)];
   if (!decimal || decimalOf(double) !== decimal) return false;
   return Math.abs(double) <= Number.MAX_SAFE_INTEGER || decimal.replace(/^-|0+$/g, '').length <= 15;

@@ -3,10 +3,10 @@ import { Paperclip } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import { type Data, isData } from '../../common/values.js';
 import { download, send } from '../api/http.js';
-import { Caption } from '../shared/layout.js';
-import { OuterLink } from '../shared/outer-link.js';
-import { showFailure } from '../shared/states.js';
-import { locale } from '../texts/translate.js';
+import { locale } from '../i18n/translate.js';
+import { Caption } from '../ui/layout.js';
+import { ExternalLink } from '../ui/links.js';
+import { showError } from '../ui/states.js';
 
 function asDataUrl(blob: Blob): Promise<string> {
   const reader = new FileReader();
@@ -14,7 +14,7 @@ function asDataUrl(blob: Blob): Promise<string> {
   return new Promise((resolve) => reader.addEventListener('load', () => resolve(String(reader.result))));
 }
 
-/** An image cannot send the token. A data URL, unlike a blob's, gives an SVG opened in a tab no origin to act in. */
+/** An `img` cannot send the token. Unlike a blob URL, a data URL gives an SVG opened in a tab no origin. */
 function Thumbnail({ path, size }: { path: string; size: number }): ReactNode {
   const [source, setSource] = useState<string>();
   useEffect(() => {
@@ -49,12 +49,12 @@ export function FileValue({ value, size = 56 }: { value: unknown; size?: number 
           type="button"
           inherit
           truncate
-          onClick={() => download(stored, name).catch(showFailure)}
+          onClick={() => download(stored, name).catch(showError)}
         >
           {name}
         </Anchor>
       ) : (
-        <OuterLink href={url}>{name}</OuterLink>
+        <ExternalLink href={url}>{name}</ExternalLink>
       )}
       {typeof file.size === 'number' && <Caption flex="none">{formatSize(file.size)}</Caption>}
     </Group>

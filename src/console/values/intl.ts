@@ -1,12 +1,10 @@
-// What the printers and the readers of numbers and dates share.
-
-/** How a person writes numbers and dates. What is left out is the browser's own. */
+/** The user's locale and time zone. Each defaults to the browser's. */
 export interface Region {
   readonly locale?: string;
   readonly timeZone?: string;
 }
 
-/** Computes once for each list of arguments. A formatter takes far longer to make than to use. */
+/** Memoizes by arguments, since a formatter is far slower to create than to use. */
 export function cached<A extends unknown[], R>(make: (...args: A) => R): (...args: A) => R {
   const made = new Map<string, R>();
   return (...args) => {
@@ -20,7 +18,7 @@ export const numberFormat = cached(
   (locale: string | undefined, options: Intl.NumberFormatOptions) => new Intl.NumberFormat(locale, options),
 );
 
-/** In UTC unless the options name a zone, so that a day or a time on the clock never shifts. */
+/** Defaults to UTC, so that dates and wall-clock times never shift. */
 export const dateFormat = cached(
   (locale: string | undefined, options: Intl.DateTimeFormatOptions) =>
     new Intl.DateTimeFormat(locale, { timeZone: 'UTC', ...options }),
@@ -34,7 +32,7 @@ const digitsOf = cached((locale: string | undefined) =>
 export const inDigitsOf = (locale: string | undefined, ascii: string): string =>
   ascii.replace(/\d/g, (digit) => digitsOf(locale)[Number(digit)] ?? digit);
 
-/** Unicode encodes each script's digits in a row from 0 to 9, and some rows follow each other. */
+/** Unicode encodes each script's digits as a run from 0 to 9, and some runs are adjacent. */
 function digitValue(digit: string): number {
   const code = digit.codePointAt(0) ?? 0;
   let first = code;
@@ -42,7 +40,7 @@ function digitValue(digit: string): number {
   return (code - first) % 10;
 }
 
-/** Text with ASCII digits, hyphens for minus signs and single plain spaces, and without direction marks. */
+/** Converts digits, minus signs and whitespace to ASCII, and removes direction marks. */
 export function normalize(text: string, locale: string | undefined): string {
   const digits = digitsOf(locale);
   return text
@@ -50,7 +48,7 @@ export function normalize(text: string, locale: string | undefined): string {
     .replace(/[^ -~]/gu, (character) => {
       if (digits.includes(character)) return String(digits.indexOf(character));
       if (/\p{Nd}/u.test(character)) return String(digitValue(character));
-      // Only the wide forms of ASCII: NFKC as a whole would turn 10² into 102.
+      // Only full-width ASCII: NFKC on everything would turn 10² into 102.
       return /[！-～]/.test(character) ? character.normalize('NFKC') : character;
     })
     .replace(/[−‐‑‒–﹣]/g, '-')

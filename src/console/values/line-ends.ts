@@ -1,10 +1,10 @@
-// A textarea turns every line end into "\n". These keep the stored ones through an edit.
+// A textarea turns every line end into "\n". These functions preserve the stored ones.
 
 const LINE_END = /\r\n?|\n/g;
 
 export const withPlainLineEnds = (text: string): string => text.replace(LINE_END, '\n');
 
-/** The edited text with the line ends of `before`. New lines end as its first one does. */
+/** Restores the line ends of `before`. New lines use its first line end. */
 export function keepLineEnds(before: string, edited: string): string {
   if (!before.includes('\r')) return edited;
   const ends = before.match(LINE_END) ?? [];
@@ -16,6 +16,6 @@ export function keepLineEnds(before: string, edited: string): string {
     return index - added >= changed ? ends[index - added] : undefined;
   };
   const text = lines.reduce((all, line, index) => all + (endOf(index - 1) ?? ends[0]) + line);
-  // A lone "\r" that has come to stand before a "\n" would swallow a line.
+  // A lone "\r" that ends up before a "\n" would swallow a line.
   return withPlainLineEnds(text) === edited ? text : edited;
 }

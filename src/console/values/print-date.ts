@@ -1,9 +1,9 @@
-// Dates and times as a language writes them. read-date.ts is the way back.
+// Formats dates and times for a locale. read-date.ts parses them.
 import { instantsAt } from '../../common/time-zones.js';
-import { clockAt, clockOfDay, isoDay, offsetName, splitMoment } from './clock.js';
+import { clockAt, clockOfDay, isoDay, offsetName, splitDateTime } from './clock.js';
 import { cached, dateFormat, inDigitsOf, normalize, type Region } from './intl.js';
 
-/** A day whose numbers differ from each other, for finding out how a language writes. */
+/** A date whose parts all differ, for probing a locale's format. */
 export const SAMPLE = Date.UTC(2031, 10, 23, 20, 30);
 export const ISO_DAY = /^\d{4}-\d\d-\d\d$/;
 
@@ -25,7 +25,7 @@ export const dayFormat = cached((locale: string | undefined): Intl.DateTimeForma
   return found && dateFormat(locale, found);
 });
 
-/** Beyond these years, one of few digits or of another calendar would be misread, so ISO 8601 stands in. */
+/** Outside this range a short or non-Gregorian year could be misread, so ISO 8601 is used. */
 export function isInRange(clock: number, calendar: string): boolean {
   const year = new Date(clock).getUTCFullYear();
   return calendar === 'gregory' ? year >= 1000 && year <= 9999 : year >= 1900 && year <= 2199;
@@ -40,7 +40,7 @@ export function printDay(day: string, { locale }: Region): string {
   return (isPrintable && dayFormat(locale)?.format(clock)) || day;
 }
 
-/** A month or a weekday. Reports and the calendar count in Gregorian months, whatever the language's own are. */
+/** Formats a month or weekday. Reports and the calendar use Gregorian months in every locale. */
 export function printPeriod(day: string, options: Intl.DateTimeFormatOptions, { locale }: Region): string {
   const clock = clockOfDay(day);
   return Number.isNaN(clock) ? day : dateFormat(locale, { ...options, calendar: 'gregory' }).format(clock);
@@ -61,16 +61,16 @@ const separatorOf = cached((locale: string | undefined): string => {
   return both.includes(`${printDay(isoDay(SAMPLE), { locale })},`) ? ', ' : ' ';
 });
 
-/** On the person's clock, with any seconds that it has. A time that a clock change repeats gets its offset. */
-export function printMoment(text: string, region: Region): string {
+/** Formats in the user's time zone, with seconds if any. A time that a clock change repeats gets its offset. */
+export function printDateTime(text: string, region: Region): string {
   const { locale, timeZone } = region;
-  const moment = splitMoment(text);
-  if (!moment) return text;
-  const clock = clockAt(moment.instant, timeZone);
+  const parsed = splitDateTime(text);
+  if (!parsed) return text;
+  const clock = clockAt(parsed.instant, timeZone);
   if (!ISO_DAY.test(isoDay(clock)) || isoDay(clock) < '0001') return text;
-  const offset = instantsAt(clock, timeZone).length === 1 ? '' : ` ${offsetName(moment.instant, timeZone)}`;
-  return printDay(isoDay(clock), region) + separatorOf(locale) + printClock(clock, moment.fraction, locale) + offset;
+  const offset = instantsAt(clock, timeZone).length === 1 ? '' : ` ${offsetName(parsed.instant, timeZone)}`;
+  return printDay(isoDay(clock), region) + separatorOf(locale) + printClock(clock, parsed.fraction, locale) + offset;
 }
 
-/** A `time` field, on the 24-hour clock in every language. */
+/** Uses the 24-hour clock in every locale. */
 export const printTime = (time: string): string => time.replace(/^(\d\d:\d\d):00$/, '$1');

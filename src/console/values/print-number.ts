@@ -1,12 +1,12 @@
-// Numbers as a language writes them. read-number.ts is the way back.
+// Formats numbers for a locale. read-number.ts parses them.
 import type { Spec } from '../metadata/types.js';
 import { decimalOf, fractionOf } from './decimals.js';
 import { inDigitsOf, numberFormat, type Region } from './intl.js';
 
-export type NumberLook = Partial<
+export type NumberSpec = Partial<
   Pick<Spec, 'type' | 'value_type' | 'result_type' | 'format' | 'currency' | 'scale' | 'min' | 'max' | 'percent'>
 > & {
-  /** A figure of a report or a metric. Like the result of a formula, it may be a quotient that never ends. */
+  /** Set for report and metric figures, which, like formula results, may have endless decimals. */
   readonly computed?: boolean;
 };
 
@@ -19,15 +19,15 @@ export interface NumberStyle {
   readonly decimals: number;
 }
 
-/** The most that every engine takes for `maximumFractionDigits`. */
+/** The highest `maximumFractionDigits` that all browsers accept. */
 const INTL_DECIMALS = 20;
-/** A computed value without a scale is shown whole up to this many decimals. */
-const LONGEST_RESULT = 8;
+/** A computed value without a scale is rounded only beyond this. */
+const MAX_COMPUTED_DECIMALS = 8;
 
-export function styleOf(look: NumberLook): NumberStyle {
-  const { scale, currency, format } = look;
-  const style = format ?? look.result_type ?? look.type;
-  const percent = style === 'percent' && (look.percent ?? (format && 'fraction'));
+export function styleOf(spec: NumberSpec): NumberStyle {
+  const { scale, currency, format } = spec;
+  const style = format ?? spec.result_type ?? spec.type;
+  const percent = style === 'percent' && (spec.percent ?? (format && 'fraction'));
   if (percent) return { unit: { style: 'percent' }, power: percent === 'fraction' ? 2 : 0, decimals: 0 };
   const isMoney = style === 'currency';
   const unit = isMoney && /^[a-z]{3}$/i.test(currency ?? '') ? ({ style, currency } as const) : {};
@@ -35,31 +35,31 @@ export function styleOf(look: NumberLook): NumberStyle {
 }
 
 /** The decimals to round to, if the value is computed and too long to show. */
-function roundingOf(fraction: string, look: NumberLook, { unit, power, decimals }: NumberStyle): number | undefined {
-  if (!look.computed && !look.result_type) return undefined;
-  const scale = look.scale === undefined ? undefined : Math.max(look.scale - power, 0);
-  if (fraction.length <= (scale ?? LONGEST_RESULT)) return undefined;
+function roundingOf(fraction: string, spec: NumberSpec, { unit, power, decimals }: NumberStyle): number | undefined {
+  if (!spec.computed && !spec.result_type) return undefined;
+  const scale = spec.scale === undefined ? undefined : Math.max(spec.scale - power, 0);
+  if (fraction.length <= (scale ?? MAX_COMPUTED_DECIMALS)) return undefined;
   return unit.style === 'percent' ? Math.max(scale ?? 0, 1) : (scale ?? (decimals || 4));
 }
 
-/** With all its digits. Only a computed value is ever rounded, and then it starts with "≈". */
-export function printNumber(value: number | string, look: NumberLook, { locale }: Region): string {
-  const style = styleOf(look);
+/** Formats a number with all its digits. Only a computed value is rounded, and then starts with "≈". */
+export function printNumber(value: number | string, spec: NumberSpec, { locale }: Region): string {
+  const style = styleOf(spec);
   const shown = decimalOf(value, style.power);
   if (!shown || !Number.isFinite(Number(shown))) return shown ?? String(value);
-  const partsOf = (decimal: string, least: number, most: number): Intl.NumberFormatPart[] =>
-    numberFormat(locale, { ...style.unit, minimumFractionDigits: least, maximumFractionDigits: most })
+  const partsOf = (decimal: string, min: number, max: number): Intl.NumberFormatPart[] =>
+    numberFormat(locale, { ...style.unit, minimumFractionDigits: min, maximumFractionDigits: max })
       // Intl takes text without losing digits, and multiplies a percentage by 100.
       .formatToParts(decimalOf(decimal, style.unit.style === 'percent' ? -2 : 0) as `${number}`);
   const fraction = fractionOf(shown);
-  const rounding = roundingOf(fraction, look, style);
-  // A small value must not pass for zero.
-  const most = Math.max(rounding ?? fraction.length, (/^-?0\.(0*)/.exec(shown)?.[1]?.length ?? -2) + 2);
-  if (most < fraction.length && most <= INTL_DECIMALS) {
-    const rounded = partsOf(shown, style.decimals, Math.max(most, style.decimals));
+  const rounding = roundingOf(fraction, spec, style);
+  // A small value must not round to zero.
+  const max = Math.max(rounding ?? fraction.length, (/^-?0\.(0*)/.exec(shown)?.[1]?.length ?? -2) + 2);
+  if (max < fraction.length && max <= INTL_DECIMALS) {
+    const rounded = partsOf(shown, style.decimals, Math.max(max, style.decimals));
     return `≈${rounded.map((part) => part.value).join('')}`;
   }
-  // Intl lays the number out, and the decimals are put in afterwards, since there may be more than it takes.
+  // Intl formats the number, and the decimals are inserted afterwards, since they may exceed its limit.
   const decimals = inDigitsOf(locale, fraction.padEnd(style.decimals, '0'));
   const places = decimals ? 1 : 0;
   return partsOf(shown.replace(/\.\d+/, '.1'), places, places)
@@ -67,8 +67,8 @@ export function printNumber(value: number | string, look: NumberLook, { locale }
     .join('');
 }
 
-/** For an input, which shows the currency or percent sign beside the text. */
-export function printBareNumber(value: number | string, look: NumberLook, region: Region): string {
-  const { power, decimals } = styleOf(look);
+/** Omits the currency or percent sign, which an input shows separately. */
+export function printBareNumber(value: number | string, spec: NumberSpec, region: Region): string {
+  const { power, decimals } = styleOf(spec);
   return printNumber(decimalOf(value, power) ?? value, { scale: decimals }, region);
 }

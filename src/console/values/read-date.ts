@@ -1,22 +1,21 @@
-// Typed or pasted text to a date or a time. Intl has no parser, so this prints the few values that the text's numbers
-// allow, and takes the one that comes out as the text. That holds for every language and calendar alike.
+// Parses dates and times. Intl has no parser, so this formats the few candidates that the text's numbers allow,
+// and picks the one that matches the text. That works for every locale and calendar.
 import { DAY_MS, instantsAt } from '../../common/time-zones.js';
 import { clockOfDay, isoDay, offsetName, offsetOf } from './clock.js';
+import { InputError } from './input-error.js';
 import { dateFormat, normalize, type Region } from './intl.js';
-import { dayFormat, ISO_DAY, isInRange, printDay, printMoment, SAMPLE, timeFormat } from './print-date.js';
-import { Unreadable } from './unreadable.js';
+import { dayFormat, ISO_DAY, isInRange, printDateTime, printDay, SAMPLE, timeFormat } from './print-date.js';
 
 type Locale = Region['locale'];
 
-const LONGEST = 120;
-/** A year in each Japanese era since 1900. Other calendars need only one, unless they too count anew. */
+const MAX_LENGTH = 120;
+/** A year in each Japanese era since 1900. A calendar without eras needs only one. */
 const ANCHORS = [2031, 2000, 1950, 1920, 1905].map((year) => Date.UTC(year, 6));
 
-/** Numbers and words, without what stands between them. */
 const tokensOf = (text: string): string[] =>
   (text.toLowerCase().match(/\d+|[\p{L}\p{M}]+/gu) ?? []).map((token) => token.replace(/^0+(?=\d)/, ''));
 
-/** Days that may be written with these numbers as their year and their day of the month. */
+/** Candidate dates whose year and day of the month are among these numbers. */
 function daysWith(numbers: readonly number[], calendar: string): number[] {
   const days = numbers.filter((number) => number >= 1 && number <= 31);
   if (calendar === 'gregory') {
@@ -37,7 +36,7 @@ function daysWith(numbers: readonly number[], calendar: string): number[] {
   const near = estimates.filter((clock) => clock > Date.UTC(1898, 0) && clock < Date.UTC(2202, 0));
   const monthStarts = new Set<number>();
   for (const clock of near) {
-    // From each month to the last day of the one before it.
+    // Steps back one month at a time.
     for (let day = clock + 400 * DAY_MS; day > clock - 400 * DAY_MS; day -= DAY_MS) {
       day -= (part(day, 'day') - 1) * DAY_MS;
       monthStarts.add(day);
@@ -46,14 +45,13 @@ function daysWith(numbers: readonly number[], calendar: string): number[] {
   return [...monthStarts].flatMap((start) => days.map((day) => start + (day - 1) * DAY_MS));
 }
 
-/** The days that the text may mean. */
 function daysIn(text: string, locale: Locale): string[] {
   if (ISO_DAY.test(text)) {
     const clock = clockOfDay(text);
     return !Number.isNaN(clock) && isoDay(clock) === text && text >= '0001' ? [text] : [];
   }
   const [usual, tokens] = [dayFormat(locale), tokensOf(text)];
-  if (!usual || text.length > LONGEST) return [];
+  if (!usual || text.length > MAX_LENGTH) return [];
   const { calendar } = usual.resolvedOptions();
   const numbers = [...new Set(tokens.map(Number).filter(Number.isInteger))];
   const days = [...new Set(daysWith(numbers, calendar))].filter((clock) => isInRange(clock, calendar));
@@ -75,18 +73,18 @@ function daysIn(text: string, locale: Locale): string[] {
 
 function oneDay(days: readonly string[], region: Region): string | undefined {
   const [one, other] = days.map((day) => printDay(day, region));
-  if (one && other) throw new Unreadable('This may mean {one} or {other}.', { one, other });
+  if (one && other) throw new InputError('This may mean {one} or {other}.', { one, other });
   return days[0];
 }
 
-/** `YYYY-MM-DD`, or undefined for text that is no date. Throws `Unreadable` for text that may be two. */
+/** Returns `YYYY-MM-DD`, or undefined for a non-date. Throws `InputError` if ambiguous. */
 export const findDay = (text: string, region: Region): string | undefined =>
   oneDay(daysIn(normalize(text, region.locale), region.locale), region);
 
 export function readDay(text: string, region: Region): string {
   const day = findDay(text, region);
   if (day) return day;
-  throw new Unreadable('Write a date that exists, like {example}.', { example: printDay(isoDay(SAMPLE), region) });
+  throw new InputError('Write a date that exists, like {example}.', { example: printDay(isoDay(SAMPLE), region) });
 }
 
 interface TimeOfDay {
@@ -96,13 +94,13 @@ interface TimeOfDay {
 }
 
 /** Spaces, case, a leading zero and the points of "p.m." do not matter. */
-const squeezed = (time: string): string =>
+const squeeze = (time: string): string =>
   time
     .toLowerCase()
     .replace(/ |(?<=\p{L})\./gu, '')
     .replace(/^(\D*)0(?=\d)/, '$1');
 
-/** On the 24-hour clock, or as the language writes it. */
+/** Accepts the 24-hour clock or the locale's format. */
 function timeIn(typed: string, locale: Locale): TimeOfDay | undefined {
   const [, start = typed, fraction = '', end = ''] = /^(\D*\d+\D+\d+\D+\d+)[.,](\d+)(\D*)$/.exec(typed) ?? [];
   const text = start + end;
@@ -111,14 +109,14 @@ function timeIn(typed: string, locale: Locale): TimeOfDay | undefined {
   if (hours > 23 || minutes > 59 || (seconds ?? 0) > 59) return undefined;
   const at = (hour: number): number => ((hour * 60 + minutes) * 60 + (seconds ?? 0)) * 1000;
   const format = timeFormat(locale, seconds !== undefined);
-  const isWritten = (clock: number): boolean => squeezed(normalize(format.format(clock), locale)) === squeezed(text);
+  const isWritten = (clock: number): boolean => squeeze(normalize(format.format(clock), locale)) === squeeze(text);
   const clock = /^\d\d?(:\d\d){1,2}$/.test(text) ? at(hours) : [at(hours % 12), at((hours % 12) + 12)].find(isWritten);
   return clock === undefined ? undefined : { clock, fraction: fraction.replace(/0+$/, '') };
 }
 
 export function readTime(text: string, { locale }: Region): string {
   const time = timeIn(normalize(text, locale), locale);
-  if (!time || time.fraction) throw new Unreadable('Write a time like {example}.', { example: '20:30' });
+  if (!time || time.fraction) throw new InputError('Write a time like {example}.', { example: '20:30' });
   return new Date(time.clock).toISOString().slice(11, 19);
 }
 
@@ -126,9 +124,9 @@ export function readTime(text: string, { locale }: Region): string {
 const OFFSET =
   /(?: ?(?:UTC|GMT)|(?<=\d)Z|(?<=\d[:.]\d+(?: ?\p{L}+)? ?)(?=[+-]))([+-](?:0?\d|1[0-5])(?::?[0-5]\d){0,2})?$/iu;
 
-/** A day and then a time. Either may hold spaces, so each place between two words is tried. */
+/** Parses a date and a time. Either may contain spaces, so every split is tried. */
 function clockIn(text: string, region: Region): TimeOfDay | undefined {
-  if (text.length > LONGEST) return undefined;
+  if (text.length > MAX_LENGTH) return undefined;
   const gaps = [...text.matchAll(/,? |(?<=\d)T(?=\d)/gi)];
   for (const { 0: gap, index } of gaps) {
     const time = timeIn(text.slice(index + gap.length), region.locale);
@@ -138,23 +136,23 @@ function clockIn(text: string, region: Region): TimeOfDay | undefined {
   return undefined;
 }
 
-/** In UTC, as the API writes it. Without an offset, the text is a time on the person's clock. */
-export function readMoment(typed: string, region: Region): string {
+/** Returns ISO 8601 in UTC. Text without an offset is in the user's time zone. */
+export function readDateTime(typed: string, region: Region): string {
   const { locale, timeZone } = region;
   const text = normalize(typed, locale);
   const zone = OFFSET.exec(text);
   const found = clockIn(text.slice(0, zone?.index).trimEnd(), region);
   if (!found) {
-    const example = printMoment(new Date(SAMPLE).toISOString(), { locale, timeZone: 'UTC' });
-    throw new Unreadable('Write a date and a time, like {example}.', { example });
+    const example = printDateTime(new Date(SAMPLE).toISOString(), { locale, timeZone: 'UTC' });
+    throw new InputError('Write a date and a time, like {example}.', { example });
   }
   const { clock, fraction } = found;
-  if (fraction.length > 6) throw new Unreadable('{number} has more digits than can be stored.', { number: typed });
+  if (fraction.length > 6) throw new InputError('{number} has more digits than can be stored.', { number: typed });
   const [instant, later] = zone ? [clock - offsetOf(zone[1] ?? '')] : instantsAt(clock, timeZone);
-  if (instant === undefined) throw new Unreadable('This time does not exist, because the clocks go forward.');
+  if (instant === undefined) throw new InputError('This time does not exist, because the clocks go forward.');
   if (later !== undefined) {
     const offsets = { one: offsetName(instant, timeZone), other: offsetName(later, timeZone) };
-    throw new Unreadable('This time occurs twice, because the clocks go back. Add {one} or {other}.', offsets);
+    throw new InputError('This time occurs twice, because the clocks go back. Add {one} or {other}.', offsets);
   }
   return new Date(instant).toISOString().replace('000Z', `${fraction.padEnd(fraction.length > 3 ? 6 : 3, '0')}Z`);
 }

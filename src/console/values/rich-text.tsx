@@ -15,7 +15,7 @@ function sanitize(html: string): DocumentFragment {
   for (const image of content.querySelectorAll('img')) {
     const source = image.getAttribute('src') ?? '';
     if (source.startsWith('data:image/')) continue;
-    // Loading a picture from elsewhere would tell that site who reads the record.
+    // A remote image would reveal to its site who reads the record.
     const link = Object.assign(document.createElement('a'), { href: source, textContent: image.alt || source });
     image.replaceWith(/^https?:/.test(source) ? link : image.alt);
   }

@@ -1,3 +1,5 @@
+// This folder displays field values, and parses typed ones, in the user's locale.
+
 import { Anchor, Badge, Code, Group, Stack, Table, Text } from '@mantine/core';
 import { Fragment, lazy, type ReactNode, Suspense } from 'react';
 import { Link } from 'wouter';
@@ -5,24 +7,24 @@ import { stringifyJson } from '../../common/json.js';
 import { type Data, isData } from '../../common/values.js';
 import type { Spec } from '../metadata/types.js';
 import { asList, type Cell } from '../records/rows.js';
-import { Multiline } from '../shared/layout.js';
-import { OuterLink } from '../shared/outer-link.js';
-import { recordPath } from '../shared/paths.js';
+import { Multiline } from '../ui/layout.js';
+import { ExternalLink } from '../ui/links.js';
+import { recordPath } from '../ui/paths.js';
 import { optionColor } from './colors.js';
 import { decimalOf } from './decimals.js';
 import { FileValue } from './files.js';
-import { formatValue, humanize, isBlank, type Look, optionOf } from './format.js';
+import { type DisplaySpec, formatValue, humanize, isBlank, optionOf } from './format.js';
 
 export const RichText = lazy(() => import('./rich-text.js'));
 
 const SCHEMES: Readonly<Record<string, string>> = { email: 'mailto:', phone: 'tel:', url: '' };
 const VECTOR_ITEMS_SHOWN = 8;
 
-export function OptionBadge({ look, value }: { look: Look; value: unknown }): ReactNode {
-  return <Badge color={optionColor(look, value)}>{optionOf(look, value).label}</Badge>;
+export function OptionBadge({ spec, value }: { spec: DisplaySpec; value: unknown }): ReactNode {
+  return <Badge color={optionColor(spec, value)}>{optionOf(spec, value).label}</Badge>;
 }
 
-/** A value, with what is known of it besides: the record that it names, and its attributes. */
+/** One value, with its linked record and its attributes. */
 function Item({ spec, cell, value }: { spec: Spec; cell: Cell; value: unknown }): ReactNode {
   const target = cell.targets?.find(({ id }) => id === value);
   const attributed = cell.attributed?.find((item) => item.value === value) ?? {};
@@ -53,7 +55,7 @@ function Grid({ rows }: { rows: readonly Data[] }): ReactNode {
   );
 }
 
-/** `brief` keeps to one line, for a table or a card. */
+/** Displays a field's value. `brief` keeps it to one line, for a table or a card. */
 export function Value({ spec, cell, brief }: { spec: Spec; cell: Cell; brief?: boolean }): ReactNode {
   const { value } = cell;
   const { type } = spec;
@@ -69,7 +71,7 @@ export function Value({ spec, cell, brief }: { spec: Spec; cell: Cell; brief?: b
     return (
       <Group gap={4} wrap={brief ? 'nowrap' : 'wrap'}>
         {items.map((item) => (
-          <OptionBadge key={String(item)} look={spec} value={item} />
+          <OptionBadge key={String(item)} spec={spec} value={item} />
         ))}
       </Group>
     );
@@ -83,10 +85,11 @@ export function Value({ spec, cell, brief }: { spec: Spec; cell: Cell; brief?: b
       </Stack>
     );
   }
-  if (type in SCHEMES && typeof value === 'string') return <OuterLink href={SCHEMES[type] + value}>{value}</OuterLink>;
+  if (type in SCHEMES && typeof value === 'string')
+    return <ExternalLink href={SCHEMES[type] + value}>{value}</ExternalLink>;
   if (type === 'location' && isData(value)) {
     const map = `https://www.openstreetmap.org/?mlat=${Number(value.lat)}&mlon=${Number(value.lng)}`;
-    return <OuterLink href={map}>{`${decimalOf(value.lat)}, ${decimalOf(value.lng)}`}</OuterLink>;
+    return <ExternalLink href={map}>{`${decimalOf(value.lat)}, ${decimalOf(value.lng)}`}</ExternalLink>;
   }
   if (type === 'vector')
     return items.slice(0, VECTOR_ITEMS_SHOWN).join(', ') + (items.length > VECTOR_ITEMS_SHOWN ? ', …' : '');

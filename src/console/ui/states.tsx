@@ -4,17 +4,17 @@ import { CircleAlert, Inbox } from 'lucide-react';
 import { Component, type ReactNode, Suspense } from 'react';
 import { messageOf } from '../../common/errors.js';
 import { ApiError } from '../api/http.js';
-import type { Loading } from '../api/loading.js';
+import type { LoadState } from '../api/loading.js';
 import { refresh } from '../api/signal.js';
-import { t } from '../texts/translate.js';
+import { t } from '../i18n/translate.js';
 import { Muted } from './layout.js';
 
 export const showDone = (message: string): void => void notifications.show({ message, color: 'teal' });
 
-export const showFailure = (error: unknown): void =>
+export const showError = (error: unknown): void =>
   void notifications.show({ message: messageOf(error), color: 'red', autoClose: 10_000 });
 
-export function Waiting(): ReactNode {
+export function Placeholder(): ReactNode {
   return (
     <Stack p="md" gap="sm" role="status" aria-busy aria-label={t('Loading')}>
       {['40%', '90%', '75%'].map((width) => (
@@ -35,7 +35,7 @@ export function Empty({ title }: { title: string }): ReactNode {
   );
 }
 
-export function Failure({ error }: { error: unknown }): ReactNode {
+export function ErrorAlert({ error }: { error: unknown }): ReactNode {
   return (
     <Alert color="red" icon={<CircleAlert size={18} />}>
       {messageOf(error)}
@@ -48,7 +48,7 @@ export function Failure({ error }: { error: unknown }): ReactNode {
   );
 }
 
-/** Stands in for something that cannot be shown. */
+/** Replaces content that cannot be shown. */
 export function Note({ title, children }: { title?: string; children: ReactNode }): ReactNode {
   return (
     <Paper
@@ -69,17 +69,18 @@ export function Note({ title, children }: { title?: string; children: ReactNode 
   );
 }
 
-export function Loaded<T>({ result, children }: { result: Loading<T>; children: (data: T) => ReactNode }): ReactNode {
+/** Renders `children` with the data, and a placeholder or an error as needed. */
+export function Loaded<T>({ result, children }: { result: LoadState<T>; children: (data: T) => ReactNode }): ReactNode {
   const { data, error } = result;
   return (
     <>
-      {error && <Failure error={error} />}
-      {data === undefined ? !error && <Waiting /> : children(data)}
+      {error && <ErrorAlert error={error} />}
+      {data === undefined ? !error && <Placeholder /> : children(data)}
     </>
   );
 }
 
-/** Keeps a part that is loading, or that fails, from taking the rest of the screen with it. */
+/** Keeps a loading or failing part from blanking the whole screen. */
 export class Boundary extends Component<{ children: ReactNode }, { error?: unknown }> {
   override state: { error?: unknown } = {};
 
@@ -89,8 +90,8 @@ export class Boundary extends Component<{ children: ReactNode }, { error?: unkno
 
   override render(): ReactNode {
     if (this.state.error) return <Note title={t('This part cannot be shown.')}>{messageOf(this.state.error)}</Note>;
-    return <Suspense fallback={<Waiting />}>{this.props.children}</Suspense>;
+    return <Suspense fallback={<Placeholder />}>{this.props.children}</Suspense>;
   }
 }
 
-export const Missing = (): ReactNode => <Empty title={t('This does not exist, or you may not see it.')} />;
+export const NotFound = (): ReactNode => <Empty title={t('This does not exist, or you may not see it.')} />;

@@ -1,7 +1,7 @@
 /** The languages of each entry, in order. */
 export const LANGUAGES = ['de', 'zh'];
 
-/** The console's own words, by their English. */
+/** Keyed by the English text. */
 export const TEXTS = {
   '1 record': ['1 Datensatz', '1 条记录'],
   'Access token': ['Zugriffstoken', '访问令牌'],

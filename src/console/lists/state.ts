@@ -1,13 +1,13 @@
 import { useState } from 'react';
 import { useSearchParams } from 'wouter';
 
-/** What a person has chosen on a screen: a search, a sort order, a page. Undefined removes a key. */
-export interface Choices {
+/** A list's search, sort order and page. Setting a key to undefined removes it. */
+export interface ListState {
   readonly values: Readonly<Record<string, string | undefined>>;
-  change(values: Choices['values']): void;
+  change(values: ListState['values']): void;
 }
 
-export function useUrlChoices(): Choices {
+export function useUrlState(): ListState {
   const [search, setSearch] = useSearchParams();
   const values = Object.fromEntries(search);
   return {
@@ -20,8 +20,8 @@ export function useUrlChoices(): Choices {
   };
 }
 
-/** For a part of a page, which has no address of its own. */
-export function useLocalChoices(): Choices {
-  const [values, setValues] = useState<Choices['values']>({});
+/** For an embedded list, which has no URL of its own. */
+export function useLocalState(): ListState {
+  const [values, setValues] = useState<ListState['values']>({});
   return { values, change: (changes) => setValues((last) => ({ ...last, ...changes })) };
 }

@@ -2,10 +2,10 @@ import { Anchor, Button, type ButtonProps } from '@mantine/core';
 import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { t } from '../texts/translate.js';
+import { t } from '../i18n/translate.js';
 
-/** A link to another site, if the address is one that is safe to follow. */
-export function OuterLink({ href, children }: { href: string; children: ReactNode }): ReactNode {
+/** Renders plain text if the URL's scheme is unsafe. */
+export function ExternalLink({ href, children }: { href: string; children: ReactNode }): ReactNode {
   if (!/^(https?:\/\/|mailto:|tel:)/i.test(href)) return children;
   return (
     <Anchor href={href} target={/^http/i.test(href) ? '_blank' : undefined} rel="noreferrer" inherit>
@@ -14,7 +14,7 @@ export function OuterLink({ href, children }: { href: string; children: ReactNod
   );
 }
 
-/** Opens the form for a new record. `inPanel` gives the quieter button that fits a panel's header. */
+/** `inPanel` selects the small style for a panel's header. */
 export function CreateButton({ inPanel, ...props }: ButtonProps & { href: string; inPanel?: boolean }): ReactNode {
   const style = inPanel && { variant: 'default', size: 'xs' };
   return (

@@ -1,7 +1,7 @@
-import type { TEXTS } from '../texts/texts.js';
+import type { TEXTS } from '../i18n/texts.js';
 
-/** Why some text is not a value. The input that catches it translates it, and names its field. */
-export class Unreadable extends Error {
+/** Thrown for invalid text. The catching input translates it and adds the field's label. */
+export class InputError extends Error {
   constructor(
     readonly text: keyof typeof TEXTS,
     readonly values: Readonly<Record<string, string | number>> = {},

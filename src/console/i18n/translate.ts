@@ -1,8 +1,10 @@
+// This folder translates the console's own texts.
+
 import { storedLanguage } from '../api/stored.js';
 import type { Region } from '../values/intl.js';
 import { LANGUAGES, TEXTS } from './texts.js';
 
-/** The language of dates and numbers. An app's language may be named in a way that `Intl` refuses. */
+/** The locale for dates and numbers. Undefined if `Intl` rejects the language's name. */
 export function locale(): string | undefined {
   try {
     return Intl.getCanonicalLocales(storedLanguage.get()?.replaceAll('_', '-') ?? navigator.language)[0];
@@ -13,9 +15,10 @@ export function locale(): string | undefined {
 
 export const region = (): Region => ({ locale: locale() });
 
-/** The page's language, which is the one that the app's labels came in, without its region. */
+/** The language of the app's labels, without its region. */
 export const language = (): string => document.documentElement.lang.toLowerCase().replace(/[-_].*/, '');
 
+/** Translates a text and fills in its `{placeholders}`. */
 export function t(text: keyof typeof TEXTS, values: Readonly<Record<string, string | number>> = {}): string {
   const translated = TEXTS[text][LANGUAGES.indexOf(language())] ?? text;
   return translated.replace(/\{(\w+)\}/g, (_, name) => String(values[name]));

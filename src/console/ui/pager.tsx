@@ -1,7 +1,7 @@
 import { ActionIcon, Divider, Group } from '@mantine/core';
 import { ChevronLeft, ChevronRight } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { t } from '../texts/translate.js';
+import { t } from '../i18n/translate.js';
 import { formatValue } from '../values/format.js';
 import { Caption } from './layout.js';
 

@@ -1,11 +1,11 @@
 import type { Data } from '../../common/values.js';
 import { mutate, query } from '../api/graphql.js';
-import { type Loading, useLoaded } from '../api/loading.js';
+import { type LoadState, useLoaded } from '../api/loading.js';
 import { isSelectable, ownColumn } from '../metadata/columns.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { type Row, rowReader } from './rows.js';
 
-/** Gives the new record's id, unless the caller cannot read it. */
+/** Returns the new record's id, unless the caller cannot read it. */
 export async function createRecord({ graphql }: ObjectMeta, input: Data): Promise<string | undefined> {
   const document = `mutation ($input: ${graphql.create_input}!) { record: ${graphql.create}(input: $input) { id } }`;
   return (await mutate<{ record: { id: string } | null }>(document, { input })).record?.id;
@@ -30,6 +30,6 @@ async function loadRecord(object: ObjectMeta, id: string): Promise<Row | null> {
   return record && read(record);
 }
 
-/** All that the caller can read of a record. Null without an id, and for a record that is missing or hidden. */
-export const useRecord = (object: ObjectMeta, id: string | undefined): Loading<Row | null> =>
+/** Loads all readable fields. The data is null without an id, or if the record is missing or hidden. */
+export const useRecord = (object: ObjectMeta, id: string | undefined): LoadState<Row | null> =>
   useLoaded([object.name, id], async () => (id === undefined ? null : loadRecord(object, id)));

@@ -1,7 +1,7 @@
 import { Button, Group, Modal, type ModalProps, Stack, Text } from '@mantine/core';
 import { type FormEvent, type ReactNode, useEffect, useState } from 'react';
-import { t } from '../texts/translate.js';
-import { Failure } from './states.js';
+import { t } from '../i18n/translate.js';
+import { ErrorAlert } from './states.js';
 
 interface Props {
   readonly title: string;
@@ -9,7 +9,7 @@ interface Props {
   readonly color?: string;
   readonly message?: string;
   readonly children?: ReactNode;
-  /** The dialog closes when this is done, and shows what it throws. False keeps it open. */
+  /** The dialog closes when this resolves, unless to false, and shows the error if it rejects. */
   onConfirm(): Promise<unknown>;
   onClose(): void;
 }
@@ -20,7 +20,7 @@ export const TitledModal = (props: ModalProps): ReactNode => (
 
 export function Dialog({ title, confirm, color, message, children, onConfirm, onClose }: Props): ReactNode {
   const [{ busy, error }, setState] = useState<{ busy?: boolean; error?: unknown }>({});
-  // The modal gives the focus back only when it closes, and this one is removed instead.
+  // The modal restores focus only on closing, but this one is unmounted instead.
   const [opener] = useState(document.activeElement);
   useEffect(() => () => (opener instanceof HTMLElement ? opener.focus() : undefined), [opener]);
 
@@ -39,7 +39,7 @@ export function Dialog({ title, confirm, color, message, children, onConfirm, on
         <Stack>
           <Text size="sm">{message}</Text>
           {children}
-          {error !== undefined && <Failure error={error} />}
+          {error !== undefined && <ErrorAlert error={error} />}
           <Group justify="flex-end" gap="xs">
             <Button variant="default" onClick={onClose}>
               {t('Cancel')}

@@ -1,7 +1,7 @@
 import * as icons from 'lucide-react';
 import type { ReactNode } from 'react';
 
-/** Files name icons of several sets, such as `user-line` and `standard:account`, so a word in the name decides. */
+/** Apps use names from several icon sets, such as `user-line` and `standard:account`, so match by keyword. */
 const BY_WORD: readonly (readonly [RegExp, icons.LucideIcon])[] = [
   [/dashboard|layout|grid/, icons.LayoutDashboard],
   [/kanban|board|columns/, icons.Kanban],

@@ -1,20 +1,20 @@
 import type { Data } from '../../common/values.js';
 import type { Link } from '../../model/ui/common.js';
 import type { Spec } from '../metadata/types.js';
-import { fitsDouble } from '../values/decimals.js';
+import { isSafeJsonNumber } from '../values/decimals.js';
 
 // The router decodes a path once before it splits it, so a "%" is encoded twice.
-const encodeStep = (text: string): string => encodeURIComponent(text.replaceAll('%', '%25'));
+const encodeSegment = (text: string): string => encodeURIComponent(text.replaceAll('%', '%25'));
 
-export function decodeStep(step: string): string {
+export function decodeSegment(segment: string): string {
   try {
-    return decodeURIComponent(step);
+    return decodeURIComponent(segment);
   } catch {
-    return step;
+    return segment;
   }
 }
 
-/** A list repeats its key, and a blank value is left out. */
+/** Appends a query string. A list repeats its key, and blanks are omitted. */
 export function withSearch(path: string, values: Readonly<Data>): string {
   const given = Object.entries(values).flatMap(([key, value]) =>
     [value ?? []].flat().flatMap((item) => (item === '' ? [] : [[key, String(item)]])),
@@ -22,28 +22,28 @@ export function withSearch(path: string, values: Readonly<Data>): string {
   return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
 }
 
-/** Text that is not of the type stays text, so that the server refuses it and names its field. */
-function typed(text: string, type: string): unknown {
-  if (type === 'number' && fitsDouble(text)) return Number(text);
+/** Invalid text is passed on, so that the server rejects it and names the field. */
+function coerce(text: string, type: string): unknown {
+  if (type === 'number' && isSafeJsonNumber(text)) return Number(text);
   if (type === 'boolean' && /^(true|yes|on|1|false|no|off|0)$/i.test(text)) return /^(true|yes|on|1)$/i.test(text);
   return text;
 }
 
-/** What `withSearch` wrote under a key, as a value of the given type. */
+/** Reads a `withSearch` value back as the given type. */
 export function valueIn(
   search: URLSearchParams,
   key: string,
   { value_type, multiple }: Pick<Spec, 'value_type' | 'multiple'>,
 ): unknown {
-  const values = search.getAll(key).flatMap((text) => (text === '' ? [] : [typed(text, value_type)]));
+  const values = search.getAll(key).flatMap((text) => (text === '' ? [] : [coerce(text, value_type)]));
   return multiple && values.length > 0 ? values : values[0];
 }
 
 export const pathTo = (kind: 'objects' | 'views' | 'forms' | 'pages' | 'reports', name: string): string =>
-  `/${kind}/${encodeStep(name)}`;
+  `/${kind}/${encodeSegment(name)}`;
 
 export const recordPath = (object: string, id: string): string =>
-  `${pathTo('objects', object)}/records/${encodeStep(id)}`;
+  `${pathTo('objects', object)}/records/${encodeSegment(id)}`;
 
 export const editPath = (object: string, id: string): string => `${recordPath(object, id)}/edit`;
 

@@ -1,3 +1,5 @@
+// This folder holds the components and URL helpers that all screens share.
+
 import {
   Anchor,
   Box,
@@ -19,7 +21,7 @@ interface ScreenProps {
   readonly title: string;
   readonly description?: string;
   readonly parent?: { readonly label: string; readonly path: string };
-  /** Stands beside the title. */
+  /** Shown beside the title. */
   readonly badge?: ReactNode;
   readonly actions?: ReactNode;
   readonly narrow?: boolean;
