@@ -2,48 +2,48 @@ import { type ReactNode, useState } from 'react';
 import { type Data, own } from '../../common/values.js';
 import { SpecInput } from '../inputs/input.js';
 import type { Spec } from '../metadata/types.js';
-import { Dialog } from '../shared/dialog.js';
-import { defaultsOf, inputFaults, NO_FAULTS, serverFaults, withoutFault } from './faults.js';
+import { Dialog } from '../ui/dialog.js';
+import { defaultsOf, inputErrors, NO_ERRORS, serverErrors, withoutError } from './errors.js';
 
 interface Props {
   readonly title: string;
   readonly specs: readonly Spec[];
-  readonly children: ReactNode;
+  readonly message?: string;
   onSubmit(values: Data): Promise<void>;
   onClose(): void;
 }
 
-export default function ParamsDialog({ title, specs, children, onSubmit, onClose }: Props): ReactNode {
+/** Asks for the inputs of an action or an approval. */
+export default function ParamsDialog({ title, specs, message, onSubmit, onClose }: Props): ReactNode {
   const [values, setValues] = useState(() => defaultsOf(specs));
-  const [faults, setFaults] = useState(NO_FAULTS);
+  const [errors, setErrors] = useState(NO_ERRORS);
 
   async function submit(): Promise<boolean> {
-    const found = inputFaults(specs, values, ({ required }) => required === true);
-    setFaults(found ?? NO_FAULTS);
+    const found = inputErrors(specs, values, ({ required }) => required === true);
+    setErrors(found ?? NO_ERRORS);
     if (found) return false;
     try {
       await onSubmit(values);
       return true;
     } catch (error) {
-      const refused = serverFaults(error, specs);
-      setFaults(refused);
+      const refused = serverErrors(error, specs);
+      setErrors(refused);
       if (refused.others.length > 0) throw new Error(refused.others.join(' '));
       return false;
     }
   }
 
   return (
-    <Dialog title={title} confirm={title} onConfirm={submit} onClose={onClose}>
-      {children}
+    <Dialog title={title} confirm={title} message={message} onConfirm={submit} onClose={onClose}>
       {specs.map((spec) => (
         <SpecInput
           key={spec.name}
           spec={spec}
           value={own(values, spec.name)}
-          error={own(faults.byField, spec.name)}
+          error={own(errors.byField, spec.name)}
           onChange={(value) => {
             setValues((last) => ({ ...last, [spec.name]: value }));
-            setFaults((last) => withoutFault(last, spec.name));
+            setErrors((last) => withoutError(last, spec.name));
           }}
         />
       ))}

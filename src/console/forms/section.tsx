@@ -1,4 +1,4 @@
-import { Box, Group, Input, Stack, Text, Title, UnstyledButton } from '@mantine/core';
+import { Box, Group, Input, Stack, Title, UnstyledButton } from '@mantine/core';
 import { ChevronDown, ChevronRight } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { type Data, own } from '../../common/values.js';
@@ -6,22 +6,22 @@ import { AttributeInputs, SpecInput } from '../inputs/input.js';
 import { TargetTitle } from '../inputs/lookup.js';
 import { isLong } from '../metadata/columns.js';
 import { cellOf, type Row } from '../records/rows.js';
-import { FieldGrid } from '../shared/layout.js';
+import { FieldGrid, Muted } from '../ui/layout.js';
 import { Value } from '../values/value.js';
 import { attributedValues } from './draft.js';
-import type { Faults } from './faults.js';
+import type { FormErrors } from './errors.js';
 import type { ShownField, ShownSection } from './layout.js';
 
 interface Editing {
   readonly values: Data;
-  readonly faults: Faults;
+  readonly errors: FormErrors;
   readonly row?: Row;
   onChange(name: string, value: unknown): void;
 }
 
-function Field({ field, values, faults, row, onChange }: Editing & { field: ShownField }): ReactNode {
+function Field({ field, values, errors, row, onChange }: Editing & { field: ShownField }): ReactNode {
   const { name, label, graphql } = field;
-  const [value, error] = [own(values, name), own(faults.byField, name)];
+  const [value, error] = [own(values, name), own(errors.byField, name)];
   if (field.readonly) {
     return (
       <Input.Wrapper label={label} labelElement="div" error={error}>
@@ -36,16 +36,11 @@ function Field({ field, values, faults, row, onChange }: Editing & { field: Show
     );
   }
   const attrs = graphql?.attrs;
+  const attributed = attrs && attributedValues(field, values);
   return (
     <>
       <SpecInput spec={field} value={value} error={error} onChange={(next) => onChange(name, next)} />
-      {attrs && (
-        <AttributeInputs
-          spec={field}
-          value={attributedValues(field, values)}
-          onChange={(next) => onChange(attrs, next)}
-        />
-      )}
+      {attrs && <AttributeInputs spec={field} value={attributed} onChange={(next) => onChange(attrs, next)} />}
     </>
   );
 }
@@ -53,7 +48,7 @@ function Field({ field, values, faults, row, onChange }: Editing & { field: Show
 export function Section({ section, ...editing }: Editing & { section: ShownSection }): ReactNode {
   const { label, description, columns, collapsible, collapsed, fields } = section;
   const [opened, setOpened] = useState(!collapsed);
-  const open = opened || fields.some(({ name }) => own(editing.faults.byField, name));
+  const open = opened || fields.some(({ name }) => own(editing.errors.byField, name));
   const foldable = Boolean(label && (collapsible || collapsed));
   return (
     <Stack component="section" gap="sm" onFocus={({ target }) => target.matches('input, textarea') && setOpened(true)}>
@@ -70,11 +65,7 @@ export function Section({ section, ...editing }: Editing & { section: ShownSecti
               label
             )}
           </Title>
-          {description && (
-            <Text size="sm" c="dimmed">
-              {description}
-            </Text>
-          )}
+          {description && <Muted>{description}</Muted>}
         </div>
       )}
       <div hidden={foldable && !open}>

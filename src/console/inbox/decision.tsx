@@ -2,12 +2,12 @@ import { Alert, Button, Group, Text } from '@mantine/core';
 import { lazy, type ReactNode, Suspense, useState } from 'react';
 import { type Data, own } from '../../common/values.js';
 import { mutate } from '../api/graphql.js';
+import { t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta, Spec } from '../metadata/types.js';
-import { showDone } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { showDone } from '../ui/states.js';
 import { humanize } from '../values/format.js';
-import { type Approval, type Choice, useApprovals } from './approvals.js';
+import { type Approval, type Choice, stepTitle, useApprovals } from './approvals.js';
 
 const ParamsDialog = lazy(() => import('../forms/params-dialog.js'));
 
@@ -15,7 +15,7 @@ const DECIDE = `mutation ($id: ID!, $action: String!, $comment: String, $input: 
   decideApproval(id: $id, action: $action, comment: $comment, input: $input)
 }`;
 
-/** An input that is named like a field of the record is asked for like that field. */
+/** An input named like a field of the record uses that field's spec. */
 function specsOf({ required_input, comment_required }: Choice, object: ObjectMeta | undefined): Spec[] {
   const text = { type: 'text', value_type: 'text' };
   const inputs = required_input.map((name) => ({
@@ -56,17 +56,16 @@ export function Decision({ approval }: { approval: Approval }): ReactNode {
             specs={specsOf(chosen, object)}
             onSubmit={(values) => decide(chosen, values)}
             onClose={() => choose(undefined)}
-          >
-            <Text size="sm">{`${approval.workflow_label}: ${approval.step_label}`}</Text>
-          </ParamsDialog>
+            message={stepTitle(approval)}
+          />
         </Suspense>
       )}
     </Group>
   );
 }
 
-/** The caller's open approvals of one record. */
-export function WaitingHere({ object, id }: { object: ObjectMeta; id: string }): ReactNode {
+/** Shows the caller's pending approvals of one record. */
+export function RecordApprovals({ object, id }: { object: ObjectMeta; id: string }): ReactNode {
   const waiting = useApprovals().data?.filter(
     (approval) => approval.object === object.name && approval.record_id === id,
   );
@@ -77,7 +76,7 @@ export function WaitingHere({ object, id }: { object: ObjectMeta; id: string }):
           <Text size="sm" fw={600}>
             {t('This waits for your decision.')}
           </Text>
-          <Text size="sm">{`${approval.workflow_label}: ${approval.step_label}`}</Text>
+          <Text size="sm">{stepTitle(approval)}</Text>
         </div>
         <Decision approval={approval} />
       </Group>

@@ -2,10 +2,10 @@ import { Group, Stack, Text, Timeline } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { query } from '../api/graphql.js';
 import { useLoaded } from '../api/loading.js';
+import { t } from '../i18n/translate.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { UserName } from '../metadata/user-name.js';
-import { Panel } from '../shared/layout.js';
-import { t } from '../texts/translate.js';
+import { Caption, Multiline, Panel } from '../ui/layout.js';
 import { formatStamp, humanize } from '../values/format.js';
 import { OptionBadge } from '../values/value.js';
 
@@ -42,25 +42,21 @@ function Steps({ run: { workflow_label, status, history } }: { run: RunHistory }
         <Text size="sm" fw={500}>
           {workflow_label}
         </Text>
-        <OptionBadge look={{}} value={status} />
+        <OptionBadge spec={{}} value={status} />
       </Group>
       <Timeline active={entries.findLastIndex(({ ended_at }) => ended_at)} bulletSize={12} lineWidth={2}>
         {entries.map(({ step_label, status, action_label, comment, user_id, error, started_at, ended_at }) => (
           <Timeline.Item key={`${step_label} ${status} ${started_at}`} mt={0} pb="sm">
             <Text size="sm" lh={1} mb={4}>{`${step_label}: ${action_label ?? humanize(status)}`}</Text>
-            <Text size="xs" c="dimmed">
+            <Caption>
               {formatStamp(ended_at ?? started_at)}
-              {user_id && (
-                <>
-                  {' '}
-                  · <UserName id={user_id} />
-                </>
-              )}
-            </Text>
+              {user_id && ' · '}
+              {user_id && <UserName id={user_id} />}
+            </Caption>
             {comment && (
-              <Text size="sm" fs="italic" style={{ whiteSpace: 'pre-wrap' }}>
+              <Multiline size="sm" fs="italic">
                 {comment}
-              </Text>
+              </Multiline>
             )}
             {error && (
               <Text size="sm" c="red">
@@ -75,8 +71,8 @@ function Steps({ run: { workflow_label, status, history } }: { run: RunHistory }
 }
 
 export function ApprovalHistory({ object, id }: { object: ObjectMeta; id: string }): ReactNode {
-  const runs = useLoaded(id, () => query<{ workflowRuns: RunHistory[] }>(RUNS, { object: object.name, id })).data
-    ?.workflowRuns;
+  const { data } = useLoaded(id, () => query<{ workflowRuns: RunHistory[] }>(RUNS, { object: object.name, id }));
+  const runs = data?.workflowRuns;
   if (!runs?.length) return null;
   return (
     <Panel title={t('Approval history')}>

@@ -1,25 +1,21 @@
-import { MultiSelect, Select, TagsInput } from '@mantine/core';
+import { TagsInput } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { type ReactNode, useState } from 'react';
 import { query } from '../api/graphql.js';
 import { useLoaded } from '../api/loading.js';
+import { t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { asList } from '../records/rows.js';
-import { t } from '../texts/translate.js';
 import { formatValue } from '../values/format.js';
-import { LineInput } from './plain.js';
+import { LineInput, OptionSelect } from './plain.js';
 import { commonProps, type InputProps } from './props.js';
 
 const MATCHES_SHOWN = 20;
 
-type Found = readonly { id: string; title: unknown }[];
+type Targets = Record<'matches' | 'chosen', readonly { id: string; title: unknown }[]>;
 
-function findTargets(
-  { graphql, title_field }: ObjectMeta,
-  text: string,
-  ids: readonly string[],
-): Promise<{ matches: Found; chosen: Found }> {
+function findTargets({ graphql, title_field }: ObjectMeta, text: string, ids: readonly string[]): Promise<Targets> {
   const selection = `{ id title: ${title_field} }`;
   return query(
     `query ($search: JSON, $chosen: JSON) {
@@ -50,25 +46,16 @@ function TargetSearch({ target, ...props }: InputProps & { target: ObjectMeta })
     searchable: true,
     openOnFocus: false,
     data: options,
-    // The server has searched, also in fields other than the title.
+    // The server has already searched, and not only in the title.
     filter: () => options.filter((option) => matching.has(option.value)),
     nothingFoundMessage: error?.message ?? (loading ? t('Loading') : t('Nothing matches.')),
     onInput: ({ currentTarget }: { currentTarget: HTMLInputElement }) => setTyped(currentTarget.value),
     onDropdownClose: () => setTyped(''),
   };
-  if (spec.multiple) return <MultiSelect {...shared} value={ids} onChange={onChange} />;
-  return (
-    <Select
-      {...shared}
-      value={ids[0] ?? null}
-      allowDeselect={false}
-      clearable={!spec.required}
-      onChange={(id) => onChange(id)}
-    />
-  );
+  return <OptionSelect spec={spec} chosen={ids} onChange={onChange} {...shared} />;
 }
 
-/** Without a target that the caller can read, the id is typed. */
+/** Falls back to typing the id if the caller cannot read the target object. */
 export function LookupInput(props: InputProps): ReactNode {
   const { spec, value, onChange } = props;
   const target = useMetadata().objects.get(spec.reference_to ?? '');
@@ -77,7 +64,7 @@ export function LookupInput(props: InputProps): ReactNode {
   return <TagsInput {...commonProps(props)} value={asList(value).map(String)} onChange={onChange} />;
 }
 
-/** Names a value that is not stored yet, and so came without its record. */
+/** Loads the title of a lookup value that is not saved yet. */
 export function TargetTitle({ spec, value }: Pick<InputProps, 'spec' | 'value'>): ReactNode {
   const target = useMetadata().objects.get(spec.reference_to ?? '');
   const ids = asList(value).map(String);

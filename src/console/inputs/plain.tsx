@@ -7,23 +7,24 @@ import {
   Paper,
   PasswordInput,
   Select,
+  type SelectProps,
   Textarea,
   TextInput,
 } from '@mantine/core';
 import { type ReactNode, Suspense, useState } from 'react';
+import { t } from '../i18n/translate.js';
 import { asList } from '../records/rows.js';
-import { t } from '../texts/translate.js';
 import { optionOf } from '../values/format.js';
 import { keepLineEnds, withPlainLineEnds } from '../values/line-ends.js';
 import { RichText } from '../values/value.js';
 import { commonProps, type InputProps, textOf } from './props.js';
 
-/** Only the keyboard: an input of the type `email` rewrites a domain such as bücher.example. */
+/** Sets only `inputMode`, since `type="email"` rewrites a domain such as bücher.example. */
 const KEYBOARDS: Readonly<Record<string, 'email' | 'tel' | 'url'>> = { email: 'email', phone: 'tel', url: 'url' };
 
 export function LineInput(props: InputProps): ReactNode {
   const { spec, value, onChange } = props;
-  // An input of one line drops the line ends of a stored text.
+  // A single-line input would drop a stored text's line breaks.
   const [hasLines, setHasLines] = useState(false);
   if (!hasLines && /[\r\n]/.test(textOf(value))) setHasLines(true);
   if (hasLines) return <LinesInput {...props} />;
@@ -89,7 +90,7 @@ export function MarkupInput(props: InputProps): ReactNode {
   );
 }
 
-export function FlagInput(props: InputProps): ReactNode {
+export function BooleanInput(props: InputProps): ReactNode {
   const { placeholder: _, required: __, ...caption } = commonProps(props);
   return (
     <Checkbox
@@ -109,14 +110,18 @@ export function ChoiceInput(props: InputProps): ReactNode {
   const offered = (spec.options ?? []).filter(({ disabled }) => !disabled).map((option) => option.value);
   const data = [...new Set([...offered, ...chosen])].map((value) => ({ value, label: optionOf(spec, value).label }));
   const shared = { ...commonProps(props), data, openOnFocus: false, searchable: data.length >= SEARCH_FROM_OPTIONS };
+  return <OptionSelect spec={spec} chosen={chosen} onChange={onChange} {...shared} />;
+}
+
+type OptionSelectProps = Pick<InputProps, 'spec' | 'onChange'> & Pick<SelectProps, 'data' | 'filter'>;
+
+export function OptionSelect({
+  spec,
+  chosen,
+  onChange,
+  ...shared
+}: OptionSelectProps & { chosen: string[] }): ReactNode {
   if (spec.multiple) return <MultiSelect {...shared} value={chosen} onChange={onChange} />;
-  return (
-    <Select
-      {...shared}
-      value={chosen[0] ?? null}
-      allowDeselect={false}
-      clearable={!spec.required}
-      onChange={(next) => onChange(next)}
-    />
-  );
+  const single = { value: chosen[0] ?? null, allowDeselect: false, clearable: !spec.required };
+  return <Select {...shared} {...single} onChange={(next) => onChange(next)} />;
 }

@@ -1,12 +1,12 @@
 import { Button, CloseButton, FileButton, Group, Input, Stack } from '@mantine/core';
 import { Upload } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
+import { messageOf } from '../../common/errors.js';
 import { fetchJson } from '../api/http.js';
+import { t } from '../i18n/translate.js';
 import { asList } from '../records/rows.js';
-import { messageOf } from '../shared/states.js';
-import { t } from '../texts/translate.js';
 import { FileValue } from '../values/files.js';
-import { captionOf, type InputProps, Unfinished } from './props.js';
+import { type InputProps, labelsOf, PendingValue } from './props.js';
 
 async function upload(files: readonly File[]): Promise<unknown[]> {
   const form = new FormData();
@@ -18,14 +18,16 @@ export function UploadInput(props: InputProps): ReactNode {
   const { spec, value, onChange } = props;
   const [failure, setFailure] = useState<string>();
   const reset = useRef<() => void>(null);
-  const busy = value instanceof Unfinished;
+  const busy = value instanceof PendingValue;
   const files = busy ? [] : asList(value);
   const keep = (kept: readonly unknown[]): void => onChange(spec.multiple ? kept : (kept.at(-1) ?? null));
+  const remove = (file: unknown): void => keep(files.filter((other) => other !== file));
+
   async function add(picked: File | File[] | null): Promise<void> {
     const chosen = [picked ?? []].flat();
     if (chosen.length === 0) return;
     setFailure(undefined);
-    onChange(new Unfinished(t('The upload is still running.')));
+    onChange(new PendingValue(t('The upload is still running.')));
     try {
       keep([...files, ...(await upload(chosen))]);
     } catch (error) {
@@ -36,16 +38,12 @@ export function UploadInput(props: InputProps): ReactNode {
   }
   const accept = spec.accept?.map((entry) => (/[./]/.test(entry) ? entry : `.${entry}`)).join();
   return (
-    <Input.Wrapper {...captionOf(props)} labelElement="div" error={failure ?? props.error}>
+    <Input.Wrapper {...labelsOf(props)} labelElement="div" error={failure ?? props.error}>
       <Stack gap={6} align="flex-start" mb={4}>
         {files.map((file) => (
           <Group key={JSON.stringify(file)} gap="xs" wrap="nowrap" maw="100%">
             <FileValue value={file} size={36} />
-            <CloseButton
-              size="sm"
-              aria-label={t('Remove')}
-              onClick={() => keep(files.filter((other) => other !== file))}
-            />
+            <CloseButton size="sm" aria-label={t('Remove')} onClick={() => remove(file)} />
           </Group>
         ))}
         <FileButton

@@ -10,21 +10,22 @@ import {
   useSensors,
 } from '@dnd-kit/core';
 import { Badge, Box, Button, Group, Paper, Stack, Text } from '@mantine/core';
-import { type ReactNode, useState } from 'react';
+import { type PropsWithChildren, type ReactNode, useState } from 'react';
 import { own } from '../../common/values.js';
 import { useLoaded } from '../api/loading.js';
+import { t } from '../i18n/translate.js';
 import type { Column } from '../metadata/columns.js';
+import { updateRecord } from '../records/crud.js';
 import { MoveMenu } from '../records/move-menu.js';
 import { cellOf, type Row } from '../records/rows.js';
-import { updateRecord } from '../records/writes.js';
-import { Loaded, showFailure } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { Caption } from '../ui/layout.js';
+import { Loaded, showError } from '../ui/states.js';
 import { isBlank, optionOf } from '../values/format.js';
 import { OptionBadge } from '../values/value.js';
 import { CellValue, RowLink } from './cells.js';
 import type { RecordSource, RowPage } from './source.js';
 
-const LARGEST_PAGE = 1000;
+const MAX_PAGE_SIZE = 1000;
 
 type State = string | null;
 
@@ -60,29 +61,17 @@ function Card({ row, source, by, menu }: Pick<Props, 'source' | 'by'> & { row: R
 
 function Draggable({ row, disabled, children }: { row: Row; disabled: boolean; children: ReactNode }): ReactNode {
   const { setNodeRef, listeners, isDragging } = useDraggable({ id: row.id, disabled });
+  const cursor = disabled ? undefined : 'grab';
   return (
-    <Box
-      ref={setNodeRef}
-      {...listeners}
-      opacity={isDragging ? 0.3 : 1}
-      style={{ cursor: disabled ? undefined : 'grab' }}
-    >
+    <Box ref={setNodeRef} {...listeners} opacity={isDragging ? 0.3 : 1} style={{ cursor }}>
       {children}
     </Box>
   );
 }
 
-function Lane({
-  state,
-  label,
-  closed,
-  children,
-}: {
-  state: State;
-  label: string;
-  closed: boolean;
-  children: ReactNode;
-}): ReactNode {
+type LaneProps = PropsWithChildren<{ state: State; label: string; closed: boolean }>;
+
+function Lane({ state, label, closed, children }: LaneProps): ReactNode {
   const { setNodeRef, isOver } = useDroppable({ id: JSON.stringify(state), disabled: closed });
   return (
     <Stack
@@ -107,7 +96,7 @@ export default function Board({ source, by, search, pageSize }: Props): ReactNod
     Promise.all(states.map((state) => source.load({ search, filter: { [by.path]: state }, limit }))),
   );
   const [dragged, setDragged] = useState<Row>();
-  /** Shows a card in its new lane until `lanes` are read again. */
+  /** Keeps a card in its new lane until `lanes` is reloaded. */
   const [moved, setMoved] = useState<{ row: Row; to: State; lanes?: readonly RowPage[] }>();
   const sensors = useSensors(
     useSensor(MouseSensor, { activationConstraint: { distance: 5 } }),
@@ -128,8 +117,18 @@ export default function Board({ source, by, search, pageSize }: Props): ReactNod
     setMoved({ row, to, lanes: result.data });
     updateRecord(object, row.id, { [field.name]: to }).catch((error) => {
       setMoved(undefined);
-      showFailure(error);
+      showError(error);
     });
+  }
+
+  function card(row: Row): ReactNode {
+    const moves = movesOf(row);
+    const menu = <MoveMenu small field={field} states={moves} onMove={(to) => move(row, to)} />;
+    return (
+      <Draggable key={row.id} row={row} disabled={moves.length === 0}>
+        <Card row={row} source={source} by={by} menu={menu} />
+      </Draggable>
+    );
   }
 
   function lane(state: State, { rows, count }: RowPage): ReactNode {
@@ -140,31 +139,16 @@ export default function Board({ source, by, search, pageSize }: Props): ReactNod
     ];
     if (state === null && cards.length === 0) return null;
     const closed = dragged !== undefined && stateOf(dragged) !== state && !movesOf(dragged).includes(state);
+    const label = state === null ? t('None') : optionOf(field, state).label;
     return (
-      <Lane
-        key={JSON.stringify(state)}
-        state={state}
-        closed={closed}
-        label={state === null ? t('None') : optionOf(field, state).label}
-      >
+      <Lane key={JSON.stringify(state)} state={state} closed={closed} label={label}>
         <Group justify="space-between" wrap="nowrap">
-          {state === null ? <Badge color="gray">{t('None')}</Badge> : <OptionBadge look={field} value={state} />}
-          <Text size="xs" c="dimmed">
-            {count + cards.length - rows.length}
-          </Text>
+          {state === null ? <Badge color="gray">{t('None')}</Badge> : <OptionBadge spec={field} value={state} />}
+          <Caption>{count + cards.length - rows.length}</Caption>
         </Group>
-        {cards.map((row) => (
-          <Draggable key={row.id} row={row} disabled={movesOf(row).length === 0}>
-            <Card
-              row={row}
-              source={source}
-              by={by}
-              menu={<MoveMenu small field={field} states={movesOf(row)} onMove={(to) => move(row, to)} />}
-            />
-          </Draggable>
-        ))}
-        {count > rows.length && limit < LARGEST_PAGE && (
-          <Button variant="subtle" size="xs" onClick={() => setLimit(Math.min(limit * 2, LARGEST_PAGE))}>
+        {cards.map(card)}
+        {count > rows.length && limit < MAX_PAGE_SIZE && (
+          <Button variant="subtle" size="xs" onClick={() => setLimit(Math.min(limit * 2, MAX_PAGE_SIZE))}>
             {t('Show more')}
           </Button>
         )}

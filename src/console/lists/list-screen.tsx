@@ -1,32 +1,35 @@
-import { Button, Group, Tabs } from '@mantine/core';
+// This folder shows lists of records as tables, boards and calendars, with search.
+
+import { Group, Tabs } from '@mantine/core';
 import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { Link, useLocation } from 'wouter';
+import { useLocation } from 'wouter';
 import type { Data } from '../../common/values.js';
 import type { View } from '../../model/ui/view.js';
 import { useLive } from '../api/live.js';
+import { t } from '../i18n/translate.js';
 import { defaultColumns } from '../metadata/columns.js';
 import { useMetadata } from '../metadata/metadata.js';
 import type { ObjectMeta } from '../metadata/types.js';
 import { ActionButton } from '../records/actions.js';
-import { ExportButtons } from '../reports/export.js';
-import { type Choices, useUrlChoices } from '../shared/choices.js';
-import { Icon } from '../shared/icon.js';
-import { Panel, Screen } from '../shared/layout.js';
-import { createPath, pathTo } from '../shared/paths.js';
-import { Note } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { type Exportable, ExportButtons } from '../reports/export.js';
+import { Icon } from '../ui/icon.js';
+import { Panel, Screen } from '../ui/layout.js';
+import { CreateButton } from '../ui/links.js';
+import { createPath, pathTo } from '../ui/paths.js';
+import { Note } from '../ui/states.js';
 import { SearchBox } from './search-box.js';
 import { filterText } from './search-terms.js';
 import { objectSource } from './source.js';
+import { type ListState, useUrlState } from './state.js';
 import { RecordTable } from './table.js';
 import { ViewBody } from './view.js';
 
 const PAGE_SIZE = 25;
 
-function AllRecords({ object, choices }: { object: ObjectMeta; choices: Choices }): ReactNode {
+function AllRecords({ object, state }: { object: ObjectMeta; state: ListState }): ReactNode {
   useLive(object);
-  return <RecordTable source={objectSource(object, defaultColumns(object))} choices={choices} pageSize={PAGE_SIZE} />;
+  return <RecordTable source={objectSource(object, defaultColumns(object))} state={state} pageSize={PAGE_SIZE} />;
 }
 
 function ViewTabs({ object, view }: { object: ObjectMeta; view?: View }): ReactNode {
@@ -34,6 +37,11 @@ function ViewTabs({ object, view }: { object: ObjectMeta; view?: View }): ReactN
   const views = useMetadata().views.filter((other) => other.object === object.name);
   if (views.length === 0) return null;
   const all = `${pathTo('objects', object.name)}/all`;
+  const tab = (path: string, label: string, icons: readonly (string | undefined)[]): ReactNode => (
+    <Tabs.Tab key={path} value={path} leftSection={<Icon names={icons} size={15} />}>
+      {label}
+    </Tabs.Tab>
+  );
   return (
     <Tabs
       value={view ? pathTo('views', view.name) : all}
@@ -41,32 +49,25 @@ function ViewTabs({ object, view }: { object: ObjectMeta; view?: View }): ReactN
       onChange={(path) => path && navigate(path)}
     >
       <Tabs.List className="tab-strip">
-        {views.map(({ name, label, icon, type }) => (
-          <Tabs.Tab
-            key={name}
-            value={pathTo('views', name)}
-            leftSection={<Icon names={[icon, type, 'chart']} size={15} />}
-          >
-            {label}
-          </Tabs.Tab>
-        ))}
-        <Tabs.Tab value={all} leftSection={<Icon names={['box']} size={15} />}>
-          {t('All records')}
-        </Tabs.Tab>
+        {views.map(({ name, label, icon, type }) => tab(pathTo('views', name), label, [icon, type, 'chart']))}
+        {tab(all, t('All records'), ['box'])}
       </Tabs.List>
     </Tabs>
   );
 }
 
-/** Asks for what is on the screen. Only a table can be sorted, and a chart or a pivot table shows no records. */
-const exportSearch = ({ type }: View, { values: { q, sort } }: Choices): Data => ({
+const reportOf = ({ name, label }: View): Exportable => ({ name: `view:${name}`, label, formats: ['csv', 'xlsx'] });
+
+/** Exports what is on screen. Only tables are sortable, and charts and pivots show no records. */
+const exportSearch = ({ type }: View, { values: { q, sort } }: ListState): Data => ({
   details: type !== 'chart' && type !== 'pivot',
   q: filterText(q),
   orderBy: type === 'list' ? sort : undefined,
 });
 
+/** Shows an object's records, through a saved view if given. */
 export function ListScreen({ object, view }: { object: ObjectMeta; view?: View }): ReactNode {
-  const choices = useUrlChoices();
+  const state = useUrlState();
   const offers = (name: string): boolean => view?.actions.includes(name) ?? true;
   const actions = (
     <>
@@ -75,11 +76,7 @@ export function ListScreen({ object, view }: { object: ObjectMeta; view?: View }
         .map((action) => (
           <ActionButton key={action.name} object={object} action={action} />
         ))}
-      {object.operations.create && (
-        <Button component={Link} href={createPath(object.name)} leftSection={<Plus size={16} />}>
-          {t('New')}
-        </Button>
-      )}
+      {object.operations.create && <CreateButton href={createPath(object.name)} leftSection={<Plus size={16} />} />}
     </>
   );
   return (
@@ -88,18 +85,11 @@ export function ListScreen({ object, view }: { object: ObjectMeta; view?: View }
         <>
           <ViewTabs object={object} view={view} />
           <Group justify="space-between" gap="xs">
-            <SearchBox object={object} choices={choices} />
-            {view && offers('export') && (
-              <ExportButtons
-                name={`view:${view.name}`}
-                label={view.label}
-                formats={['csv', 'xlsx']}
-                search={exportSearch(view, choices)}
-              />
-            )}
+            <SearchBox object={object} state={state} />
+            {view && offers('export') && <ExportButtons report={reportOf(view)} search={exportSearch(view, state)} />}
           </Group>
           <Panel flush>
-            {view ? <ViewBody view={view} choices={choices} /> : <AllRecords object={object} choices={choices} />}
+            {view ? <ViewBody view={view} state={state} /> : <AllRecords object={object} state={state} />}
           </Panel>
         </>
       ) : (

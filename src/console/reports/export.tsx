@@ -3,24 +3,23 @@ import { Download } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Data } from '../../common/values.js';
 import { download } from '../api/http.js';
-import { withSearch } from '../shared/paths.js';
-import { showFailure } from '../shared/states.js';
+import { withSearch } from '../ui/paths.js';
+import { showError } from '../ui/states.js';
 
-interface Props {
+export interface Exportable {
   readonly name: string;
   /** Names the file. */
   readonly label: string;
   readonly formats: readonly string[];
-  readonly search: Data;
-  readonly size?: 'xs';
 }
 
-export function ExportButtons({ name, label, formats, search, size }: Props): ReactNode {
+export function ExportButtons({ report, search, size }: { report: Exportable; search: Data; size?: 'xs' }): ReactNode {
+  const { name, label, formats } = report;
   const [running, setRunning] = useState<string>();
   function save(format: string): void {
     setRunning(format);
     download(withSearch(`api/reports/${encodeURIComponent(name)}.${format}`, search), `${label}.${format}`)
-      .catch(showFailure)
+      .catch(showError)
       .finally(() => setRunning(undefined));
   }
   return (

@@ -1,15 +1,16 @@
 import { Table } from '@mantine/core';
 import { Fragment, type ReactNode } from 'react';
 import type { ReportColumn, ReportResult, ReportRow } from '../../model/ui/report.js';
-import { t } from '../texts/translate.js';
-import { CellContent, cells, groupKey, groupLabel, headings, ReportTable } from './cells.js';
+import { t } from '../i18n/translate.js';
+import { DataTable } from '../ui/layout.js';
+import { CellContent, cells, groupKey, groupLabel, headings } from './cells.js';
 
 interface Layout {
   readonly result: ReportResult;
   readonly head: ReactNode;
   /** One for each combination of the report's groups. */
   readonly lines: readonly ReportRow[];
-  /** The cells that follow a line's groups. `depth` is the number of groups that the row is for. */
+  /** The cells after a line's group cells. `depth` is how many groups the row is grouped by. */
   figures(row: ReportRow, depth: number): ReactNode;
 }
 
@@ -37,7 +38,7 @@ function GroupedTable({ result: { groups, subtotals, totals }, head, lines, figu
   }
 
   return (
-    <ReportTable head={head}>
+    <DataTable head={head}>
       {lines.map((line, index) => (
         <Fragment key={groupKey(line, groups)}>
           <Table.Tr>
@@ -57,7 +58,7 @@ function GroupedTable({ result: { groups, subtotals, totals }, head, lines, figu
         <Table.Td colSpan={groups.length}>{t('Total')}</Table.Td>
         {figures(totals, 0)}
       </Table.Tr>
-    </ReportTable>
+    </DataTable>
   );
 }
 

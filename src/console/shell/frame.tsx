@@ -5,10 +5,10 @@ import { type ReactNode, useRef, useState } from 'react';
 import { useLocation } from 'wouter';
 import type { Application } from '../../model/ui/navigation.js';
 import { storedApp } from '../api/stored.js';
+import { t } from '../i18n/translate.js';
 import { InboxButtons } from '../inbox/buttons.js';
 import { useMetadata } from '../metadata/metadata.js';
-import { Boundary } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { Boundary } from '../ui/states.js';
 import { AccountMenu } from './account-menu.js';
 import { Brand } from './brand.js';
 import { LanguageMenu } from './language-menu.js';
@@ -28,22 +28,17 @@ function AppSwitch({ app, onChoose }: { app?: Application; onChoose(name: string
     </Group>
   );
   if (apps.length < 2) return title;
+  const item = (other: Application): ReactNode => (
+    <Menu.Item key={other.name} leftSection={<Brand app={other} size={22} />} onClick={() => onChoose(other.name)}>
+      {other.label}
+    </Menu.Item>
+  );
   return (
-    <Menu position="bottom-start" shadow="md">
+    <Menu position="bottom-start">
       <Menu.Target>
         <UnstyledButton miw={0}>{title}</UnstyledButton>
       </Menu.Target>
-      <Menu.Dropdown>
-        {apps.map((other) => (
-          <Menu.Item
-            key={other.name}
-            leftSection={<Brand app={other} size={22} />}
-            onClick={() => onChoose(other.name)}
-          >
-            {other.label}
-          </Menu.Item>
-        ))}
-      </Menu.Dropdown>
+      <Menu.Dropdown>{apps.map(item)}</Menu.Dropdown>
     </Menu>
   );
 }

@@ -3,25 +3,22 @@ import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { own } from '../../common/values.js';
 import type { MenuItem } from '../../model/ui/navigation.js';
+import { t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
 import { useActionRunner } from '../records/actions.js';
-import { Icon } from '../shared/icon.js';
-import { pathTo } from '../shared/paths.js';
-import { t } from '../texts/translate.js';
+import { Icon } from '../ui/icon.js';
+import { pathTo } from '../ui/paths.js';
 import { type Navigation, pathOf, pathsIn } from './menu-items.js';
 
 interface Props {
   readonly items: readonly MenuItem[];
-  /** The path of the item to mark. */
+  /** The active item's path. */
   readonly current?: string;
   readonly nested?: boolean;
 }
 
-function Entry({
-  item: { label, icon, link, items },
-  current,
-  nested,
-}: Omit<Props, 'items'> & { item: MenuItem }): ReactNode {
+function Entry({ item, current, nested }: Omit<Props, 'items'> & { item: MenuItem }): ReactNode {
+  const { label, icon, link, items } = item;
   const { objects, views } = useMetadata();
   const { dialog, start } = useActionRunner();
   if (items && nested) {
@@ -67,16 +64,9 @@ function Entry({
       </>
     );
   }
-  const active = pathOf(link) === current;
-  return (
-    <NavLink
-      {...shared}
-      component={Link}
-      href={pathOf(link) ?? '/'}
-      active={active}
-      aria-current={active ? 'page' : undefined}
-    />
-  );
+  const path = pathOf(link);
+  const marked = path === current && ({ active: true, 'aria-current': 'page' } as const);
+  return <NavLink {...shared} {...marked} component={Link} href={path ?? '/'} />;
 }
 
 function Entries({ items, ...rest }: Props): ReactNode {

@@ -1,28 +1,17 @@
-import {
-  Anchor,
-  Button,
-  Center,
-  Group,
-  Modal,
-  Paper,
-  PasswordInput,
-  Stack,
-  Text,
-  TextInput,
-  Title,
-} from '@mantine/core';
+import { Anchor, Button, Center, Group, Paper, PasswordInput, Stack, Text, TextInput, Title } from '@mantine/core';
 import { useDocumentTitle } from '@mantine/hooks';
 import { type FormEvent, type ReactNode, useState } from 'react';
 import { client, dataOf, reconnect } from '../api/graphql.js';
 import { refresh, tokenRefused } from '../api/signal.js';
 import { storedGuest, storedToken } from '../api/stored.js';
+import { t } from '../i18n/translate.js';
 import { useMetadata } from '../metadata/metadata.js';
-import { Failure } from '../shared/states.js';
-import { t } from '../texts/translate.js';
+import { TitledModal } from '../ui/dialog.js';
+import { ErrorAlert } from '../ui/states.js';
 import { Brand } from './brand.js';
 import { LanguageMenu } from './language-menu.js';
 
-interface Signed {
+interface Login {
   readonly id: string | null;
   readonly token: string;
 }
@@ -30,15 +19,17 @@ interface Signed {
 const SIGN_IN =
   'mutation ($login: String!, $password: String!) { signIn(login: $login, password: $password) { id token } }';
 
-/** The stored token is left out of both requests, since an expired one would fail them. */
-async function signIn({ login, password, token }: Record<string, unknown>): Promise<Signed> {
+/** Both requests omit the stored token, since an expired one would fail them. */
+async function signIn({ login, password, token }: Record<string, unknown>): Promise<Login> {
   if (typeof token !== 'string') {
-    return dataOf(await client.mutation<{ signIn: Signed }>(SIGN_IN, { login, password }, { fetchOptions: {} })).signIn;
+    return dataOf(await client.mutation<{ signIn: Login }>(SIGN_IN, { login, password }, { fetchOptions: {} })).signIn;
   }
   const fetchOptions = { headers: { authorization: `Bearer ${token.trim()}` } };
-  const { me } = dataOf(await client.query<{ me: Pick<Signed, 'id'> }>('{ me { id } }', {}, { fetchOptions }));
+  const { me } = dataOf(await client.query<{ me: Pick<Login, 'id'> }>('{ me { id } }', {}, { fetchOptions }));
   return { id: me.id, token: token.trim() };
 }
+
+const REQUIRED = { required: true, withAsterisk: false };
 
 function SignInForm(): ReactNode {
   const { takesPasswords, caller } = useMetadata();
@@ -53,7 +44,7 @@ function SignInForm(): ReactNode {
       const resumed = storedToken.get() !== null && id === caller.id;
       storedToken.set(token);
       storedGuest.set(null);
-      // The same person goes on where they were, with what they had typed.
+      // The same user resumes without a reload, keeping unsaved input.
       if (!resumed) return location.reload();
       tokenRefused.set(false);
       reconnect();
@@ -73,8 +64,7 @@ function SignInForm(): ReactNode {
             label={t('Access token')}
             description={t('From your identity provider, or from “objectgate token”.')}
             autoComplete="off"
-            required
-            withAsterisk={false}
+            {...REQUIRED}
           />
         ) : (
           <>
@@ -83,20 +73,13 @@ function SignInForm(): ReactNode {
               label={t('Email or user name')}
               autoComplete="username"
               autoCapitalize="none"
-              required
-              withAsterisk={false}
+              {...REQUIRED}
               data-autofocus
             />
-            <PasswordInput
-              name="password"
-              label={t('Password')}
-              autoComplete="current-password"
-              required
-              withAsterisk={false}
-            />
+            <PasswordInput name="password" label={t('Password')} autoComplete="current-password" {...REQUIRED} />
           </>
         )}
-        {error !== undefined && <Failure error={error} />}
+        {error !== undefined && <ErrorAlert error={error} />}
         <Button type="submit" loading={busy} mt={4}>
           {t('Sign in')}
         </Button>
@@ -116,10 +99,8 @@ function enterAsGuest(): void {
 }
 
 export function SignInScreen(): ReactNode {
-  const {
-    apps: [app],
-    objects,
-  } = useMetadata();
+  const { apps, objects } = useMetadata();
+  const [app] = apps;
   useDocumentTitle(t('Sign in'));
   return (
     <Center component="main" mih="100dvh" p="md">
@@ -142,7 +123,7 @@ export function SignInScreen(): ReactNode {
   );
 }
 
-/** Opens when asked to, and when the token has run out. */
+/** Also opens by itself when the token is rejected. */
 export function SignInDialog({ opened, onClose }: { opened: boolean; onClose(): void }): ReactNode {
   const refused = tokenRefused.useValue();
   function close(): void {
@@ -150,19 +131,13 @@ export function SignInDialog({ opened, onClose }: { opened: boolean; onClose(): 
     onClose();
   }
   return (
-    <Modal
-      opened={opened || refused}
-      size="sm"
-      title={t('Sign in')}
-      closeButtonProps={{ 'aria-label': t('Close') }}
-      onClose={close}
-    >
+    <TitledModal opened={opened || refused} size="sm" title={t('Sign in')} onClose={close}>
       {refused && (
         <Text size="sm" mb="md">
           {t('Your session has ended. Sign in to go on.')}
         </Text>
       )}
       <SignInForm />
-    </Modal>
+    </TitledModal>
   );
 }

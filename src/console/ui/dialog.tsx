@@ -1,21 +1,26 @@
-import { Button, Group, Modal, Stack } from '@mantine/core';
+import { Button, Group, Modal, type ModalProps, Stack, Text } from '@mantine/core';
 import { type FormEvent, type ReactNode, useEffect, useState } from 'react';
-import { t } from '../texts/translate.js';
-import { Failure } from './states.js';
+import { t } from '../i18n/translate.js';
+import { ErrorAlert } from './states.js';
 
 interface Props {
   readonly title: string;
   readonly confirm: string;
   readonly color?: string;
-  readonly children: ReactNode;
-  /** The dialog closes when this is done, and shows what it throws. False keeps it open. */
+  readonly message?: string;
+  readonly children?: ReactNode;
+  /** The dialog closes when this resolves, unless to false, and shows the error if it rejects. */
   onConfirm(): Promise<unknown>;
   onClose(): void;
 }
 
-export function Dialog({ title, confirm, color, children, onConfirm, onClose }: Props): ReactNode {
+export const TitledModal = (props: ModalProps): ReactNode => (
+  <Modal closeButtonProps={{ 'aria-label': t('Close') }} {...props} />
+);
+
+export function Dialog({ title, confirm, color, message, children, onConfirm, onClose }: Props): ReactNode {
   const [{ busy, error }, setState] = useState<{ busy?: boolean; error?: unknown }>({});
-  // The modal gives the focus back only when it closes, and this one is removed instead.
+  // The modal restores focus only on closing, but this one is unmounted instead.
   const [opener] = useState(document.activeElement);
   useEffect(() => () => (opener instanceof HTMLElement ? opener.focus() : undefined), [opener]);
 
@@ -29,11 +34,12 @@ export function Dialog({ title, confirm, color, children, onConfirm, onClose }: 
     );
   }
   return (
-    <Modal opened title={title} onClose={onClose} closeButtonProps={{ 'aria-label': t('Close') }}>
+    <TitledModal opened title={title} onClose={onClose}>
       <form onSubmit={submit} noValidate>
         <Stack>
+          <Text size="sm">{message}</Text>
           {children}
-          {error !== undefined && <Failure error={error} />}
+          {error !== undefined && <ErrorAlert error={error} />}
           <Group justify="flex-end" gap="xs">
             <Button variant="default" onClick={onClose}>
               {t('Cancel')}
@@ -44,6 +50,6 @@ export function Dialog({ title, confirm, color, children, onConfirm, onClose }: 
           </Group>
         </Stack>
       </form>
-    </Modal>
+    </TitledModal>
   );
 }
