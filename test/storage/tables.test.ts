@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { StatementError } from '../../src/storage/connection/database.js';
 import { eq, getTableColumns } from '../../src/storage/drizzle.js';
 import { OBJECT_TABLES } from '../../src/storage/internal/ddl.js';
-import { anyOf, byId, orm } from '../../src/storage/internal/orm.js';
+import { anyOf, orm, prepared } from '../../src/storage/internal/orm.js';
 import * as tables from '../../src/storage/internal/tables.js';
 import { startApp } from '../support/app.js';
 
@@ -63,15 +63,20 @@ test('values come back as they were stored', async () => {
 
 test('a query that is built once runs on the executor of each concurrent call', async () => {
   const { database } = await startApp(NOTE);
-  const find = byId((db, id) => db.select().from(tables.seedFiles).where(eq(tables.seedFiles.hash, id)));
+  const find = prepared((db, param) =>
+    db
+      .select()
+      .from(tables.seedFiles)
+      .where(eq(tables.seedFiles.hash, param(0))),
+  );
   let outside: Promise<unknown> | undefined;
   const undone = database.transaction(async (transaction) => {
     await orm(transaction).insert(tables.seedFiles).values({ hash: 'uncommitted' });
     const inside = find(transaction, 'uncommitted');
     outside = find(database, 'uncommitted');
-    expect(await inside).toEqual({ hash: 'uncommitted' });
+    expect(await inside).toEqual([{ hash: 'uncommitted' }]);
     throw new Error('Roll back.');
   });
   await expect(undone).rejects.toThrow('Roll back.');
-  expect(await outside).toBeUndefined();
+  expect(await outside).toEqual([]);
 });

@@ -1,6 +1,6 @@
 import { stringifyJson } from '../../common/json.js';
 import { and, desc, gte, lt, sql } from '../drizzle.js';
-import { inScope, type VisibleRecords } from '../sql/visibility.js';
+import { isVisible, type VisibleRecords } from '../sql/visibility.js';
 import { deleteBatch, type Executor, execute, ifGiven, type Newest, orm, PREPARED } from './orm.js';
 import { auditLog } from './tables.js';
 
@@ -27,7 +27,7 @@ export async function findAuditEntries(
   scopes: VisibleRecords,
 ): Promise<AuditEntry[]> {
   // An id may have belonged to another record before.
-  const known = sql`case ${inScope(scopes, auditLog)}
+  const known = sql`case ${isVisible(scopes, auditLog)}
     when true then not exists (select from ${auditLog} later
       where (later.object, later.record_id) = (audit_log.object, audit_log.record_id)
         and (later.event = 'delete' and later.id >= audit_log.id or later.event = 'create' and later.id > audit_log.id))

@@ -1,5 +1,6 @@
+import { decodeBoolean } from '../codecs.js';
 import { and, desc, eq, getTableColumns, lt, type PgColumn, type SQL, sql } from '../drizzle.js';
-import { inScope, type VisibleRecords } from '../sql/visibility.js';
+import { isVisible, type VisibleRecords } from '../sql/visibility.js';
 import {
   anyOf,
   daysAgo,
@@ -9,7 +10,7 @@ import {
   ifGiven,
   type Newest,
   orm,
-  PREPARED,
+  prepared,
   textArray,
 } from './orm.js';
 import { notifications as notes, reads } from './tables.js';
@@ -27,7 +28,7 @@ const NOTIFICATIONS_PER_BATCH = 500;
 export interface Reader {
   readonly id: string;
   readonly audience: readonly string[];
-  /** What is addressed to these reaches the reader only if they can read its record. */
+  /** A notification for one of these reaches the reader only if they can read its record. */
   readonly audienceIfReadable: readonly string[];
 }
 
@@ -45,19 +46,25 @@ export async function objectsOfNotifications(db: Executor, reader: Reader): Prom
   return rows.flatMap(({ object }) => object ?? []);
 }
 
+const insertNote = prepared((db, param) => {
+  const [id, audience, subject, body, object, record_id] = [param(0), param(1), param(2), param(3), param(4), param(5)];
+  return db.insert(notes).values({ id, audience, subject, body, object, record_id });
+});
+
 export async function insertNotification(db: Executor, notification: NewNotification): Promise<void> {
-  await orm(db, PREPARED).insert(notes).values(notification);
+  const { id, audience, subject, body = null, object = null, record_id = null } = notification;
+  await insertNote(db, id, JSON.stringify(audience), subject, body, object, record_id);
 }
 
 export async function findNotifications(
   db: Executor,
   reader: Reader,
-  scopes: VisibleRecords,
+  visible: VisibleRecords,
   { limit, before, unread, keep_read_days }: Newest & Retention & { readonly unread?: boolean },
 ): Promise<(NewNotification & { readonly read: boolean })[]> {
-  const read = sql`${reads.user_id} is not null`.mapWith((text: string) => text === 't');
+  const read = sql`${reads.user_id} is not null`.mapWith(decodeBoolean);
   const where = and(
-    addressedTo(reader, notes.audience, inScope(scopes, notes)),
+    addressedTo(reader, notes.audience, isVisible(visible, notes)),
     ifGiven(notes.id, before, lt),
     unread === undefined ? undefined : sql`${reads.user_id} is ${sql.raw(unread ? 'null' : 'not null')}`,
     // The row may have to stay for other readers.
@@ -72,14 +79,14 @@ export async function findNotifications(
     .limit(limit);
 }
 
-/** Gives how many were unread. Without `ids`, marks all of the reader's. */
+/** Marks the notifications in `ids`, or else all of the reader's, as read. Returns how many were unread. */
 export async function markRead(
   db: Executor,
   reader: Reader,
-  scopes: VisibleRecords,
+  visible: VisibleRecords,
   ids?: readonly string[],
 ): Promise<number> {
-  const where = and(addressedTo(reader, notes.audience, inScope(scopes, notes)), ids && anyOf(notes.id, ids));
+  const where = and(addressedTo(reader, notes.audience, isVisible(visible, notes)), ids && anyOf(notes.id, ids));
   const mark = sql`with marked as (
       insert into ${reads} (notification_id, user_id) select id, ${reader.id}::text from ${notes} where ${where}
       order by id for key share on conflict do nothing returning 1)
@@ -88,8 +95,8 @@ export async function markRead(
 }
 
 /**
- * Deletes the next expired notifications by id, and gives the last id if there may be more. One for a role never
- * counts as read by all, since nobody knows who holds the role.
+ * Deletes the next expired notifications by id, and returns the last id if more may remain. A notification for a
+ * role never counts as read by all, since nobody knows who holds the role.
  */
 export async function deleteExpiredNotifications(
   db: Executor,

@@ -1,3 +1,4 @@
+import type { Data } from '../../common/values.js';
 import { encodeArray } from '../codecs.js';
 import type { Executor, QueryOptions, Row } from '../connection/database.js';
 import { drizzle, eq, type PgColumn, PgDialect, type PgTable, type SQL, sql } from '../drizzle.js';
@@ -7,35 +8,49 @@ export type { Executor };
 const dialect = new PgDialect();
 const asText = (params: unknown[]) => params.map((param) => (param === null ? null : String(param)));
 
-/** Drizzle would wrap a rejection in an error that quotes the parameters. One from reading `rows` gets through as is. */
+/** Drizzle wraps a rejection in an error that quotes the parameters. It lets through an error from reading `rows`. */
 const failure = (error: unknown) => ({
   get rows(): never {
     throw error;
   },
 });
 
+const send = (db: Executor, text: string, params: unknown[], options?: QueryOptions) =>
+  db.query(text, asText(params), options).then((rows) => ({ rows }), failure);
+
 export const PREPARED: QueryOptions = { prepare: true };
 
-/** Building a query takes up to half a millisecond, so frequent ones use `byId` or plain SQL. */
-export function orm(db: Pick<Executor, 'query'>, options?: QueryOptions) {
-  const send = (text: string, params: unknown[]) =>
-    db.query(text, asText(params), options).then((rows) => ({ rows }), failure);
-  return drizzle(send, {}, () => dialect);
-}
+/** Drizzle's builder on an executor. Building takes up to half a millisecond, so frequent queries use `prepared`. */
+export const orm = (db: Executor, options?: QueryOptions) =>
+  drizzle(
+    (text, params) => send(db, text, params, options),
+    {},
+    () => dialect,
+  );
 
 export type Orm = ReturnType<typeof orm>;
 
-/** Builds a lookup once. Drizzle sends it before it first awaits, so concurrent calls keep their own executors. */
-export function byId<T>(
-  build: (db: Orm, id: SQL) => { prepare(name: string): { execute(values: { id: string }): Promise<T[]> } },
-) {
-  let current: Executor;
-  const proxy = orm({ query: (...args) => current.query(...args) }, PREPARED);
-  const query = build(proxy, sql`${sql.placeholder('id')}`).prepare('');
-  return async (db: Executor, id: string): Promise<T | undefined> => {
-    current = db;
-    return (await query.execute({ id }))[0];
-  };
+/** Builds a query once, for any executor. All of its values must come from `param`, by their position in the call. */
+export function prepared<Result>(
+  build: (
+    db: Orm,
+    param: (index: number) => SQL,
+  ) => { prepare(name: string): { execute(values: Data): Promise<Result> } },
+): (db: Executor, ...values: (string | null)[]) => Promise<Result> {
+  // Drizzle ties a query to one connection, so each value carries the executor of its call.
+  const proxy = drizzle(
+    (text, params) =>
+      send(
+        params[0].db,
+        text,
+        params.map(({ value }) => value),
+        PREPARED,
+      ),
+    {},
+    () => dialect,
+  );
+  const query = build(proxy, (index) => sql`${sql.placeholder(String(index))}`).prepare('');
+  return (db, ...values) => query.execute(Object.fromEntries(values.map((value, index) => [index, { db, value }])));
 }
 
 export function execute(db: Executor, statement: SQL): Promise<Row[]> {
@@ -43,7 +58,7 @@ export function execute(db: Executor, statement: SQL): Promise<Row[]> {
   return db.query(text, asText(params));
 }
 
-/** Skips locked rows. `where` may end in `order by`. Gives the highest deleted id if there may be more. */
+/** Deletes up to `limit` unlocked rows. `where` may end in `order by`. Returns the highest id if more may remain. */
 export async function deleteBatch(
   db: Executor,
   table: PgTable,
@@ -69,7 +84,7 @@ export const daysAgo = (days?: number): SQL => sql`now() - make_interval(hours =
 export const ifGiven = (column: PgColumn, value?: string, compare = eq): SQL | undefined =>
   value === undefined ? undefined : compare(column, value);
 
-/** Newest first, by ids that grow with time. */
+/** A page of rows, newest first. `before` is an id, since ids grow with time. */
 export interface Newest {
   readonly limit: number;
   readonly before?: string;

@@ -1,9 +1,8 @@
 import { encodeArray } from '../codecs.js';
 import { and, desc, eq, lt, type SQL, sql } from '../drizzle.js';
-import { inScope, type VisibleRecords } from '../sql/visibility.js';
+import { isVisible, type VisibleRecords } from '../sql/visibility.js';
 import {
   anyOf,
-  byId,
   daysAgo,
   type Executor,
   execute,
@@ -12,6 +11,7 @@ import {
   type Orm,
   orm,
   PREPARED,
+  prepared,
   textArray,
 } from './orm.js';
 import { runs, tasks, versions } from './tables.js';
@@ -31,14 +31,14 @@ export async function findVersion(db: Executor, version: string): Promise<string
   return String(row?.definition);
 }
 
-/** Null stands for the runs without a record. A failed run counts, since it can be retried. */
+/** Includes null if a run has no record. A failed run counts as unfinished, since it can be retried. */
 export async function objectsOfUnfinishedRuns(db: Executor): Promise<(string | null)[]> {
   const object = sql<string | null>`case when record_id is not null then object end`;
   const rows = await orm(db).selectDistinct({ object }).from(runs).where(sql`status = 'running' or status = 'failed'`);
   return rows.map((row) => row.object);
 }
 
-/** Gives the ids of those that start: not where the record has an active run or, with `once`, has ever had one. */
+/** Returns the ids of the new runs. Skips a record that has an active run or, with `once`, has ever had one. */
 export async function insertRuns(
   db: Executor,
   common: Pick<RunRow, 'workflow' | 'version' | 'object' | 'parent_id' | 'started_by'>,
@@ -61,10 +61,11 @@ export async function insertRuns(
 
 const selectRuns = (db: Orm, where?: SQL) => db.select().from(runs).where(and(sql`not removed`, where));
 
-const readRun = byId((db, id) => selectRuns(db, eq(runs.id, id)));
-const lockRun = byId((db, id) => selectRuns(db, eq(runs.id, id)).for('no key update'));
+const readRun = prepared((db, param) => selectRuns(db, eq(runs.id, param(0))));
+const lockRun = prepared((db, param) => selectRuns(db, eq(runs.id, param(0))).for('no key update'));
 
-export const findRun = (db: Executor, id: string, { lock = false } = {}) => (lock ? lockRun : readRun)(db, id);
+export const findRun = async (db: Executor, id: string, { lock = false } = {}): Promise<RunRow | undefined> =>
+  (await (lock ? lockRun : readRun)(db, id))[0];
 
 const SEARCHED = ['id', 'object', 'record_id', 'workflow', 'status'] as const;
 
@@ -73,10 +74,10 @@ export type RunSearch = Newest & { readonly [Key in (typeof SEARCHED)[number]]?:
   readonly ofStoredRecords?: boolean;
 };
 
-/** Of an object that has a scope, only the runs of the records in it, and those without a record. */
-export async function findRuns(db: Executor, search: RunSearch, scopes: VisibleRecords): Promise<RunRow[]> {
+/** Where an object has a filter in `visible`, returns only runs of records that pass it, and runs without a record. */
+export async function findRuns(db: Executor, search: RunSearch, visible: VisibleRecords): Promise<RunRow[]> {
   const where = and(
-    sql`case ${inScope(scopes, runs)} when true then not record_deleted when false then record_id is null else true end`,
+    sql`case ${isVisible(visible, runs)} when true then not record_deleted when false then record_id is null else true end`,
     search.ofStoredRecords ? sql`not record_deleted` : undefined,
     ...SEARCHED.map((key) => ifGiven(runs[key], search[key])),
     ifGiven(runs.id, search.before, lt),
@@ -131,15 +132,15 @@ export async function saveRun(db: Executor, run: Pick<RunRow, 'id' | 'status' | 
   );
 }
 
-/** Ends these runs, and those that they wait for. Gives the tasks that were waiting for any of them. */
+/** Cancels these runs and their sub-workflows. Returns the ids of the tasks that were waiting for any of them. */
 export async function cancelRuns(db: Executor, ids: readonly string[], reason: string): Promise<string[]> {
-  const cancel = sql`with recursive doomed(id) as (
+  const cancel = sql`with recursive tree(id) as (
       select unnest(${textArray(ids)}) collate "C"
-      union select child.id from doomed join ${tasks} task on task.run_id = doomed.id
+      union select child.id from tree join ${tasks} task on task.run_id = tree.id
         join ${runs} child on child.parent_id = task.id),
     ended as (
       update ${runs} set status = 'cancelled', error = ${reason}, ended_at = now()
-      where id = any(array(select id from doomed)) and status = 'running' returning id, parent_id),
+      where id = any(array(select id from tree)) and status = 'running' returning id, parent_id),
     closed as (
       update ${tasks} set status = 'cancelled', ended_at = now()
       where run_id = any(array(select id from ended)) and status in ('ready', 'waiting'))
@@ -152,7 +153,7 @@ const RUNS_PER_BATCH = 200;
 export type ExpiredRun = Pick<RunRow, 'id' | 'workflow' | 'version' | 'record_id' | 'record_deleted'>;
 
 /**
- * The next runs by id that finished over so many days ago, and the markers of deleted records. A failed run can be
+ * The next runs by id that finished over `days` ago, and the markers of deleted records. A failed run can be
  * retried, so it has not finished. An unfinished run may yet look at its sub-workflows, so those stay too.
  */
 export async function findExpiredRuns(db: Executor, days: number, afterId: string): Promise<ExpiredRun[]> {

@@ -1,7 +1,8 @@
+import { encodeArray } from '../codecs.js';
 import { and, desc, eq, getTableColumns, lt, sql } from '../drizzle.js';
-import { inScope, type VisibleRecords } from '../sql/visibility.js';
+import { isVisible, type VisibleRecords } from '../sql/visibility.js';
 import { addressedTo, hasAny, type Reader } from './notifications.js';
-import { anyOf, byId, type Executor, ifGiven, type Newest, orm, PREPARED } from './orm.js';
+import { anyOf, type Executor, ifGiven, type Newest, orm, PREPARED, prepared } from './orm.js';
 import type { RunRow } from './runs.js';
 import { runs, tasks } from './tables.js';
 
@@ -35,12 +36,22 @@ export async function saveTask(db: Executor, task: Task): Promise<void> {
   );
 }
 
-export const findTask = byId((db, id) => db.select().from(tasks).where(eq(tasks.id, id)));
+const selectTask = prepared((db, param) =>
+  db
+    .select()
+    .from(tasks)
+    .where(eq(tasks.id, param(0))),
+);
 
-export async function findTasksIn(db: Executor, runId: string, statuses: readonly StepStatus[]): Promise<Task[]> {
-  const where = and(eq(tasks.run_id, runId), anyOf(tasks.status, statuses));
-  return orm(db, PREPARED).select().from(tasks).where(where).orderBy(tasks.position);
-}
+export const findTask = async (db: Executor, id: string): Promise<Task | undefined> => (await selectTask(db, id))[0];
+
+const selectTasksIn = prepared((db, param) => {
+  const where = sql`${tasks.run_id} = ${param(0)} and ${tasks.status} = any(${param(1)}::text[])`;
+  return db.select().from(tasks).where(where).orderBy(tasks.position);
+});
+
+export const findTasksIn = (db: Executor, runId: string, statuses: readonly StepStatus[]): Promise<Task[]> =>
+  selectTasksIn(db, runId, encodeArray(statuses));
 
 export async function findHistory(db: Executor, runIds: readonly string[]): Promise<Task[]> {
   return orm(db).select().from(tasks).where(anyOf(tasks.run_id, runIds)).orderBy(tasks.position);
@@ -61,12 +72,12 @@ export const exceptUser = (id: string): string => `except:${id}`;
 export async function findAssigned(
   db: Executor,
   reader: Reader,
-  scopes: VisibleRecords,
+  visible: VisibleRecords,
   { limit, before }: Newest,
 ): Promise<(Task & { readonly run: RunRow })[]> {
   const where = and(
     isWaiting,
-    addressedTo(reader, tasks.assignees, sql`not record_deleted and ${inScope(scopes, runs)}`),
+    addressedTo(reader, tasks.assignees, sql`not record_deleted and ${isVisible(visible, runs)}`),
     sql`not assignees ? ${exceptUser(reader.id)}`,
     ifGiven(tasks.id, before, lt),
   );

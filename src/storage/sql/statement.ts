@@ -9,7 +9,7 @@ import { is, PgDialect, Placeholder, type SQL, sql } from '../drizzle.js';
 
 /** What differs between two runs of one statement. */
 export interface Bindings {
-  /** Those of the query at hand, in the order of its shape. */
+  /** The query's literals, in the order of its shape. */
   readonly literals: readonly Literal[];
   readonly caller: Caller;
   readonly runState?: Data;
@@ -30,10 +30,10 @@ type Binder = (bindings: Bindings) => string | null;
 const dialect = new PgDialect();
 
 /** PostgreSQL counts a statement's parameters in 16 bits, and the driver stops short of the last. */
-const MOST_PARAMETERS = 65_533;
+const MAX_PARAMETERS = 65_533;
 
 function assertFits(parameters: readonly unknown[]): void {
-  if (parameters.length <= MOST_PARAMETERS) return;
+  if (parameters.length <= MAX_PARAMETERS) return;
   throw new GatewayError('LIMIT_EXCEEDED', 'The query has too many conditions; put many values in one "in" list.');
 }
 
@@ -45,12 +45,13 @@ export class StatementBuilder {
   private aliases = 0;
   private plannedForValues = false;
 
-  /** `literals` vary from run to run. Any other literal comes from the catalog and is fixed. */
+  /** `literals` vary from run to run; any other is fixed. With `bindings`, the SQL gets values and not placeholders. */
   constructor(
     readonly features: DatabaseFeatures,
     literals: readonly Literal[] = [],
+    private readonly bindings?: Bindings,
   ) {
-    // Already here, since putting so much SQL together takes seconds.
+    // Checked early, since building that much SQL takes seconds.
     assertFits(literals);
     this.slots = new Map(literals.map((literal, slot) => [literal, slot]));
   }
@@ -63,7 +64,7 @@ export class StatementBuilder {
     this.plannedForValues = true;
   }
 
-  /** The name of a table that is worked out once for the statement, however often `key` asks for it. */
+  /** Returns the name of a materialized CTE, which is added once for each `key`. */
   shared(key: object, build: () => SQL): SQL {
     const table = this.tables.get(key) ?? { name: sql`${sql.identifier(this.alias())}`, query: build() };
     this.tables.set(key, table);
@@ -92,7 +93,8 @@ export class StatementBuilder {
   }
 
   parameter(sqlType: string, binder: Binder): SQL {
-    return sql`${sql.placeholder(String(this.binders.push(binder) - 1))}::${sql.raw(sqlType)}`;
+    const value = this.bindings ? binder(this.bindings) : sql.placeholder(String(this.binders.push(binder) - 1));
+    return sql`${value}::${sql.raw(sqlType)}`;
   }
 
   finish(query: SQL): Statement {

@@ -7,7 +7,7 @@ import type { DatabaseFeatures } from '../connection/database.js';
 import { type PgColumn, type SQL, sql } from '../drizzle.js';
 import { matching } from './expressions.js';
 import { column, fromTable } from './from.js';
-import { type Bindings, StatementBuilder } from './statement.js';
+import { StatementBuilder } from './statement.js';
 
 /** Which records of each object a caller may know of. */
 export interface VisibleRecords {
@@ -23,14 +23,11 @@ const ID_PATTERNS: Partial<Record<KindName, string>> = {
 };
 
 /** Whether a row's record is stored and passes its object's filter. Null for an object that has no filter. */
-export function inScope(
+export function isVisible(
   { features, caller, filters }: VisibleRecords,
   row: Record<'object' | 'record_id', PgColumn>,
 ): SQL {
-  const bindings: Bindings = { caller, literals: [], inputs: [], now: new Date() };
-  const builder = new StatementBuilder(features);
-  // The condition is used once, so it takes values in place of placeholders.
-  builder.parameter = (type, binder) => sql`${binder(bindings)}::${sql.raw(type)}`;
+  const builder = new StatementBuilder(features, [], { caller, literals: [], inputs: [], now: new Date() });
   const text = row.record_id;
   const cases = Array.from(filters, ([object, filter]) => {
     const source = fromTable(builder, object);
