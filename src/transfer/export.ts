@@ -40,7 +40,7 @@ function describe(select: readonly Selection[], column: ColumnPath): TableColumn
 }
 
 /** Streams all records of a query, a page at a time. */
-export async function* rowsOf(
+export async function* streamRows(
   session: Session,
   query: RecordsQuery,
   rowOf: (record: Data) => unknown[],
@@ -81,7 +81,7 @@ export async function exportRecords(
   const table = columns.map((column) => describe(query.select, column));
   return inRepeatableRead(session, async (inside) => {
     let count = 0;
-    const rows = rowsOf(inside, query, (record) => {
+    const rows = streamRows(inside, query, (record) => {
       count++;
       return columns.map((column) => valueAt(record, column));
     });

@@ -1,7 +1,7 @@
 // What reading and writing a workbook (ECMA-376) have in common.
 
 export const MAX_ROWS = 1_048_576;
-export const MOST_COLUMNS = 16_384;
+export const MAX_COLUMNS = 16_384;
 
 /** The app name in exported workbooks. A spreadsheet overwrites it on saving. */
 export const APP_NAME = 'objectgate';

@@ -3,7 +3,7 @@
 import { DOUBLE_DIGITS } from '../../common/json.js';
 import { plainText } from '../../common/text.js';
 import { memoize } from '../../common/values.js';
-import { shifted } from '../../transfer/cells/typed-number.js';
+import { shiftDecimal } from '../../transfer/cells/typed-number.js';
 import type { Heading } from './table.js';
 
 const MAX_DECIMALS = 20;
@@ -20,12 +20,12 @@ export const formatterOf = memoize(({ type, scale, format, percent }: Heading): 
   const numbers = scale === undefined ? unscaled : scaled;
   return (value) => {
     if (typeof value === 'number') {
-      if (isPercent) return `${unscaled.format(Number(shifted(value, power)))}%`;
+      if (isPercent) return `${unscaled.format(Number(shiftDecimal(value, power)))}%`;
       return (Number.isInteger(value) ? scaled : numbers).format(value);
     }
     if (typeof value === 'boolean') return value ? '✓' : '–';
     const text = plainText(value);
-    if (isPercent && type?.kind === 'decimal' && /^-?\d+(\.\d+)?$/.test(text)) return `${shifted(text, power)}%`;
+    if (isPercent && type?.kind === 'decimal' && /^-?\d+(\.\d+)?$/.test(text)) return `${shiftDecimal(text, power)}%`;
     return type?.kind === 'datetime' ? text.replace(MOMENT, '$1 $2$3 UTC') : text;
   };
 });

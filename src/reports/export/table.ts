@@ -5,8 +5,8 @@ import { scalar, type ValueType } from '../../fields/spec.js';
 import { typeOf, typeOfMeasure } from '../../model/expression.js';
 import type { SavedValue } from '../../model/saved.js';
 import type { ReportColumn, ReportRow } from '../../model/ui/report.js';
-import { rowsOf } from '../../transfer/export.js';
-import { MOST_COLUMNS } from '../../transfer/spreadsheet.js';
+import { streamRows } from '../../transfer/export.js';
+import { MAX_COLUMNS } from '../../transfer/spreadsheet.js';
 import type { TableColumn } from '../../transfer/writers/table.js';
 import { describeReport, describeValue } from '../describe.js';
 import { detailsQuery, withTitles } from '../queries.js';
@@ -87,7 +87,7 @@ function recordsTable(session: Session, run: ReportRun): Body {
   async function* lines(): AsyncGenerator<Line> {
     let left = recordLimit(report) ?? Number.POSITIVE_INFINITY;
     const query = detailsQuery(run);
-    for await (const cells of rowsOf(session, { ...query, orderBy: run.orderBy ?? query.orderBy }, cellsOf)) {
+    for await (const cells of streamRows(session, { ...query, orderBy: run.orderBy ?? query.orderBy }, cellsOf)) {
       yield { cells };
       if (--left === 0) break;
     }
@@ -110,7 +110,7 @@ function groupsTable(run: ReportRun, { rows, subtotals, acrossTotals, totals }: 
   const under = (top: unknown): Heading[] =>
     headings.map((one) => ({ ...one, name: measures.length > 1 ? `${top} ${one.name}` : String(top) }));
   const tops = across ? [...acrossTotals.map((top) => cellOf(across, top) ?? '–'), total].flatMap(under) : headings;
-  if (tops.length > MOST_COLUMNS) throw badInput(`The matrix would have more than ${MOST_COLUMNS} columns. Filter it.`);
+  if (tops.length > MAX_COLUMNS) throw badInput(`The matrix would have more than ${MAX_COLUMNS} columns. Filter it.`);
   const outer = subtotals.slice(0, groups.length - 1).map((level, depth) => {
     const by = groups.slice(0, depth + 1);
     return { by, rows: groupBy(level, (row) => groupKey(by, row)) };

@@ -1,7 +1,7 @@
 import { quote } from '../../common/values.js';
 import { parseDecimal } from '../../fields/numbers.js';
 import { type FieldSpec, ValueError } from '../../fields/spec.js';
-import { shifted } from './typed-number.js';
+import { shiftDecimal } from './typed-number.js';
 
 export type DecimalMark = 'point' | 'comma';
 export type PercentStyle = 'whole' | 'fraction';
@@ -77,7 +77,7 @@ const PERCENT_BY_MAX: ReadonlyMap<string | undefined, PercentStyle> = new Map([
 
 /** A percentage as its field stores it. `whole` is 15 for 15%. */
 export function readPercentage(whole: string, field: FieldSpec, style: NumberSyntax): string {
-  const fraction = shifted(whole, -2);
+  const fraction = shiftDecimal(whole, -2);
   const percent = style.percent ?? PERCENT_BY_MAX.get(field.max);
   if (percent) return percent === 'whole' ? whole : fraction;
   const choice = `${whole} or ${fraction}; say --percent whole or --percent fraction`;

@@ -2,7 +2,7 @@ import { Decimal } from 'decimal.js';
 import type { ValueError } from '../../fields/spec.js';
 
 /** Multiplies by 10^power, without the rounding of `times` and `div`. */
-export const shifted = (number: Decimal.Value, power: number): string =>
+export const shiftDecimal = (number: Decimal.Value, power: number): string =>
   new Decimal(`${new Decimal(number).toFixed()}e${power}`).toFixed();
 
 /** An unambiguous number that carries more than a double can: extra digits, or a display format. */
@@ -16,7 +16,7 @@ export class TypedNumber {
   ) {}
 
   static percentage(fraction: number): TypedNumber {
-    const digits = shifted(fraction, 2);
+    const digits = shiftDecimal(fraction, 2);
     return new TypedNumber(digits, `${digits}%`, true);
   }
 

@@ -1,7 +1,7 @@
 // Streams a table as a workbook of one sheet.
 import { once } from 'node:events';
 import { PassThrough, Readable } from 'node:stream';
-import { APP_NAME, columnLetters, MAX_ROWS, MOST_COLUMNS } from '../spreadsheet.js';
+import { APP_NAME, columnLetters, MAX_COLUMNS, MAX_ROWS } from '../spreadsheet.js';
 import { inChunks, type TableColumn, type TableRows } from './table.js';
 import { cellXml, headerXml, limitError, Styles, widthOf, xmlText } from './xlsx-cells.js';
 
@@ -39,7 +39,7 @@ function workbookXml(title: string): string {
 }
 
 async function* sheetXml(columns: readonly TableColumn[], rows: TableRows, styles: Styles): AsyncGenerator<string> {
-  if (columns.length > MOST_COLUMNS) throw limitError(`A sheet holds at most ${MOST_COLUMNS} columns`);
+  if (columns.length > MAX_COLUMNS) throw limitError(`A sheet holds at most ${MAX_COLUMNS} columns`);
   const letters = columns.map((_, index) => columnLetters(index));
   const widths = columns.map(
     (column, index) => `<col min="${index + 1}" max="${index + 1}" width="${widthOf(column)}" customWidth="1"/>`,

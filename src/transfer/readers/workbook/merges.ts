@@ -1,5 +1,5 @@
 // A sheet lists its merged cells after its rows, so they need a separate pass.
-import { columnIndex, MOST_COLUMNS } from '../../spreadsheet.js';
+import { columnIndex, MAX_COLUMNS } from '../../spreadsheet.js';
 import { isFilled } from '../table.js';
 import type { Archive } from './archive.js';
 import { contains, parseWhole } from './xml.js';
@@ -46,7 +46,7 @@ export class MergedCells {
     if (this.current.length === 0) return;
     this.current = this.current.filter(({ bottom }) => bottom >= at);
     const width = this.current.reduce((sum, { left, right }) => sum + Math.abs(right - left) + 1, 0);
-    if (width > MOST_COLUMNS) throw this.archive.damaged(`merged cells overlap in row ${at}`);
+    if (width > MAX_COLUMNS) throw this.archive.damaged(`merged cells overlap in row ${at}`);
     // LibreOffice keeps the hidden contents of covered cells.
     for (const { top, left, right } of this.current) {
       while (cells.length <= left) cells.push(null);

@@ -1,4 +1,4 @@
-import { columnIndex, MAX_ROWS, MOST_COLUMNS } from '../../spreadsheet.js';
+import { columnIndex, MAX_COLUMNS, MAX_ROWS } from '../../spreadsheet.js';
 import { sizeOfCells } from '../import-file.js';
 import type { Cells } from '../table.js';
 import { cellValue, type RawCell } from './cell.js';
@@ -26,7 +26,7 @@ class RowCollector implements XmlHandler {
     const { cell } = this;
     if (name === 'c' && parent === 'row') {
       const column = place ? columnIndex(/[a-z]*/i.exec(place)?.[0] ?? '') : this.column + 1;
-      if (!(column > this.column && column < MOST_COLUMNS)) throw this.misplaced(`a cell of row ${this.row.at}`);
+      if (!(column > this.column && column < MAX_COLUMNS)) throw this.misplaced(`a cell of row ${this.row.at}`);
       this.column = column;
       this.cell = { type, style: Number(style) };
     } else if (name === 'row' && parent === 'sheetData') {
