@@ -1,4 +1,4 @@
-// This folder defines the field types: how a value is parsed, checked, stored and compared.
+// This folder defines the field types: how a value is parsed, checked and compared.
 
 import { InexactNumber } from '../common/json.js';
 import { didYouMean } from '../common/suggest.js';
