@@ -22,13 +22,9 @@ export class Channel<Message> {
     // In ASCII, a character is a byte and can be cut anywhere.
     const text = stringifyJson(message).replace(/[^ -~]/g, escaped);
     const [id, count] = [randomUUID(), Math.ceil(text.length / PART_BYTES)];
-    const parts = Array.from(
-      { length: count },
-      (_, index) => `${id} ${index} ${count} ${text.slice(index * PART_BYTES, (index + 1) * PART_BYTES)}`,
-    );
-    await db.query('select pg_notify($1, part) from unnest($2::text[]) part', [this.name, encodeArray(parts)], {
-      prepare: true,
-    });
+    const slice = (index: number): string => text.slice(index * PART_BYTES, (index + 1) * PART_BYTES);
+    const parts = encodeArray(Array.from({ length: count }, (_, index) => `${id} ${index} ${count} ${slice(index)}`));
+    await db.query('select pg_notify($1, part) from unnest($2::text[]) part', [this.name, parts], { prepare: true });
   }
 
   /** The parts of a message arrive in order and with nothing between them, because one statement sent them. */

@@ -42,9 +42,7 @@ function explain(fault: ServerErrorFields, catalog: Catalog, limits: Limits): Er
     case '23503':
       return new GatewayError('CONFLICT', `This would leave a ${record} pointing at one that does not exist.`);
     case '23502': {
-      const field: Field | undefined = [...(object?.fields.values() ?? [])].find(
-        ({ column }) => column === fault.column,
-      );
+      const field = object && [...object.fields.values()].find(({ column }) => column === fault.column);
       const message = field
         ? `"${field.name}" is required.`
         : `The table of this ${record} needs a value that has no field.`;

@@ -7,7 +7,6 @@ import { codecs, sqlTypeOf } from './codecs.js';
 import type { DatabaseFeatures } from './connection/database.js';
 import { pgvectorType } from './connection/extensions.js';
 import { type SQL, sql } from './drizzle.js';
-import { loginIndexes } from './logins.js';
 import { qualifiedName, quoteName, quoteText } from './quoting.js';
 import { MOST_PGVECTOR_DIMENSIONS, searchIndexes } from './search/indexes.js';
 
@@ -127,14 +126,8 @@ function compositeKeys({ table, indexes }: ObjectModel): KeyLayout[] {
   return indexes.map(({ fields, unique }) => (unique ? uniqueKey(table, fields) : plainKey(table, 'btree', fields)));
 }
 
-/** To add an expression or partial index, add a function that returns its `namedKey`, with no `columns`. */
-const KEY_SOURCES: readonly ((object: ObjectModel) => KeyLayout[])[] = [
-  (object) => storedFields(object).flatMap(fieldKeys),
-  compositeKeys,
-];
-
 const keysOf = memoize((object: ObjectModel): ReadonlyMap<string, KeyLayout> => {
-  const keys = object.managed ? KEY_SOURCES.flatMap((source) => source(object)) : [];
+  const keys = object.managed ? [...storedFields(object).flatMap(fieldKeys), ...compositeKeys(object)] : [];
   return new Map(keys.map((key) => [key.name, key]));
 });
 
@@ -154,19 +147,29 @@ function ruleKeys({ table, rules, managed }: ObjectModel, { caseCollation }: Dat
   });
 }
 
+/** The index by which `selectByLogin` finds a login that was typed in another case. */
+function loginKeys({ table, login, managed }: ObjectModel, { caseCollation }: DatabaseFeatures): KeyLayout[] {
+  if (!managed || !login?.column) return [];
+  const definition = `using btree (lower(${quoteName(login.column)} collate ${quoteName(caseCollation)}))`;
+  return [namedKey(table, { kind: 'index', definition, columns: [], fields: [login] })];
+}
+
 /** The fields whose whole values are in some index. */
 export const indexedFieldsOf = (object: ObjectModel, features: DatabaseFeatures): Set<Field> =>
   new Set([...keysOf(object).values(), ...ruleKeys(object, features)].flatMap(({ fields }) => fields));
 
 export function tableLayout(object: ObjectModel, features: DatabaseFeatures): TableLayout {
   const columns = storedFields(object).map((field) => columnLayout(field, features));
-  const searchKeys = [...searchIndexes(object, features), ...loginIndexes(object, features)].map((index) =>
+  const searchKeys = searchIndexes(object, features).map((index) =>
     namedKey(object.table, { kind: 'index', columns: [], ...index }),
   );
-  const keys = new Map([
-    ...[...ruleKeys(object, features), ...searchKeys].map((key) => [key.name, key] as const),
-    ...keysOf(object),
-  ]);
+  const all = [
+    ...ruleKeys(object, features),
+    ...searchKeys,
+    ...loginKeys(object, features),
+    ...keysOf(object).values(),
+  ];
+  const keys = new Map(all.map((key) => [key.name, key]));
   return { schema: object.schema, name: object.table, columns, keys: [...keys.values()] };
 }
 

@@ -143,24 +143,14 @@ class LevelPlanner {
   }
 
   private totals(query: TotalsQuery): QueryPlan {
-    const typed = [
-      ...query.groupBy.map(({ key, expression }) => ({ key, type: typeOf(expression) })),
-      ...query.measures.map(({ key, measure }) => ({ key, type: typeOfMeasure(measure) })),
-    ];
-    return {
-      rows: this.statement(
-        (source) => selectTotals(source, query, Math.min(query.limit ?? Infinity, this.ceiling)),
-        () => typed.length,
-      ),
-      entries: typed.map(({ key, type }, index) => ({
-        kind: 'value',
-        key,
-        column: this.firstColumn + index,
-        decode: decoderOf(type),
-      })),
-      single: query.groupBy.length === 0,
-      statements: 1,
-    };
+    const entries = [
+      ...query.groupBy.map(({ key, expression }) => ({ key, decode: decoderOf(typeOf(expression)) })),
+      ...query.measures.map(({ key, measure }) => ({ key, decode: decoderOf(typeOfMeasure(measure)) })),
+    ].map(({ key, decode }, index): Entry => ({ kind: 'value', key, column: this.firstColumn + index, decode }));
+    const limit = Math.min(query.limit ?? Infinity, this.ceiling);
+    const select = (source: FromClause): SQL => selectTotals(source, query, limit);
+    const rows = this.statement(select, () => entries.length);
+    return { rows, entries, single: query.groupBy.length === 0, statements: 1 };
   }
 
   private records(query: RecordsQuery): QueryPlan {
@@ -171,22 +161,20 @@ class LevelPlanner {
     const size = Math.min(query.limit ?? Infinity, this.ceiling);
     let entries: Entry[] = [];
     let sortCells: Cell[] = [];
-    const rows = this.statement(
-      (source) => {
-        const picked = pickRecords(source, query, order, page ? size + 1 : size);
-        entries = query.select.map((selection) => this.entry(source.scope, selection));
-        if (page) {
-          const decoders = order.map((key) => decoderOf(cursorType(key)));
-          sortCells = picked.sortValues.map((value, index) => ({
-            column: this.add(value),
-            decode: decoders[index] ?? String,
-          }));
-        }
-        const columns = this.columns.length ? commaList(this.columns) : sql`true`;
-        return sql`select ${columns} from ${picked.from}${sql.join(this.joins)} order by ${picked.orderBy}`;
-      },
-      () => this.columns.length,
-    );
+    const select = (source: FromClause): SQL => {
+      const picked = pickRecords(source, query, order, page ? size + 1 : size);
+      entries = query.select.map((selection) => this.entry(source.scope, selection));
+      if (page) {
+        const decoders = order.map((key) => decoderOf(cursorType(key)));
+        sortCells = picked.sortValues.map((value, index) => ({
+          column: this.add(value),
+          decode: decoders[index] ?? String,
+        }));
+      }
+      const columns = this.columns.length ? commaList(this.columns) : sql`true`;
+      return sql`select ${columns} from ${picked.from}${sql.join(this.joins)} order by ${picked.orderBy}`;
+    };
+    const rows = this.statement(select, () => this.columns.length);
     if (!page) return { rows, entries, single: false, statements: 1 + this.statementsBelow };
     const looksBehind = page.lookBehind && (page.backward ? page.before : page.after);
     const total = page.total
@@ -194,13 +182,8 @@ class LevelPlanner {
       : undefined;
     const behind = looksBehind ? this.statement((source) => selectAnyBehind(source, filter, order, page)) : undefined;
     const paging = { size, backward: page.backward, mark, sortCells, total, behind };
-    return {
-      rows,
-      entries,
-      single: false,
-      page: paging,
-      statements: [rows, total, behind].filter(Boolean).length + this.statementsBelow,
-    };
+    const statements = [rows, total, behind].filter(Boolean).length + this.statementsBelow;
+    return { rows, entries, single: false, page: paging, statements };
   }
 
   private add(value: SQL): number {
@@ -224,12 +207,8 @@ class LevelPlanner {
     }
     const target = fromRelation(scope, relation);
     this.joins.push(sql` left join ${target.from} on ${target.where} and ${filterSql(target.scope, query.filter)}`);
-    return {
-      kind: 'joined',
-      key,
-      column: this.add(sql`${column(target.scope, relation.target.id)} is not null`),
-      repeats,
-      entries: query.select.map((inner) => this.entry(target.scope, inner)),
-    };
+    const exists = this.add(sql`${column(target.scope, relation.target.id)} is not null`);
+    const entries = query.select.map((inner) => this.entry(target.scope, inner));
+    return { kind: 'joined', key, column: exists, repeats, entries };
   }
 }

@@ -2,7 +2,7 @@ import type { Data } from '../../common/values.js';
 import { spareTypeNames } from '../../metadata/objects/clashes.js';
 import type { Executor } from '../connection/database.js';
 import { INTERNAL_SCHEMA } from '../layout.js';
-import { type DbColumn, type DbKey, type DbTable, inspect, withoutSchema } from '../migrations/inspect.js';
+import { type DbColumn, type DbKey, type DbTable, withoutSchema } from '../migrations/inspect.js';
 import { readStoredSchema } from '../migrations/stored-schema.js';
 import { placeOf, qualifiedName } from '../quoting.js';
 import { fieldTypeOf, keyTypeOf } from './column-types.js';
@@ -126,14 +126,15 @@ function definitionOf({ name, table, key, fields, fieldNames }: Adopted, typeNam
 
 /** Describes the tables of `schemas` as adopted objects. It only reads. */
 export async function pull(executor: Executor, schemas: readonly string[]): Promise<Pulled> {
-  const real = await inspect(executor, [INTERNAL_SCHEMA, ...schemas]);
-  const ours = (await readStoredSchema(executor, real, schemas)).records.flatMap(({ schema, table, fields }) =>
+  const stored = await readStoredSchema(executor, schemas);
+  const ours = stored.records.flatMap(({ schema, table, fields }) =>
     [table, ...fields.flatMap(({ link }) => link?.table ?? [])].map((name) => qualifiedName(schema, name)),
   );
   // In the order of `schemas`, so that of two tables with one name, that in the first keeps it.
-  const tables = [...new Set(schemas)].flatMap((name) =>
-    [...real.values()].filter(({ schema, kind }) => schema === name && name !== INTERNAL_SCHEMA && kind !== 'sequence'),
+  const found = [...stored.tables.values()].filter(
+    ({ schema, kind }) => schema !== INTERNAL_SCHEMA && kind !== 'sequence',
   );
+  const tables = [...new Set(schemas)].flatMap((name) => found.filter(({ schema }) => schema === name));
 
   // GraphQL names drop underscores, and file names may ignore case.
   const objectNames = new Names('table', (name) => name.replaceAll('_', '').toLowerCase());

@@ -70,7 +70,7 @@ export async function openServers(url: string, options: DatabaseOptions, logger:
       connection.listen ?? passesNotifications(database).catch(() => false),
       primary.tryCancelling(),
     ]);
-    log.info({}, describeAbilities(primary.route, { cancels, listens }));
+    log.info({}, describeAbilities(primary.route, { cancel: cancels, listen: listens }));
     if (!cancels && connection.cancel_requests === undefined) log.warn({}, NO_CANCELLING);
     if (!listens && connection.listen === undefined) log.warn({}, direct ? WRONG_LISTEN_URL : NO_LISTENING);
   }

@@ -16,18 +16,14 @@ export interface DriverSetup {
   /** The startup parameters, beside the user, the database and the application's name. */
   readonly startup: Readonly<Record<string, string>>;
   readonly options?: ConnectionTarget['driver'];
-  /** A proxy or a pooler is in between. */
-  readonly proxied?: boolean;
-  /** The driver opens the sockets, without TLS. It reads from its own faster than from ours. */
-  readonly plain?: boolean;
+  /** `driver`: its own sockets, which are faster but have no TLS. `proxied`: ours, adapted to a proxy or pooler. */
+  readonly sockets?: 'driver' | 'proxied';
   readonly onSocket?: (reached: Endpoint) => void;
 }
 
 /** A pool that has not connected yet. */
-export function createDriver(
-  target: ConnectionTarget,
-  { startup, options, proxied, plain, onSocket }: DriverSetup,
-): postgres.Sql {
+export function createDriver(target: ConnectionTarget, setup: DriverSetup): postgres.Sql {
+  const { startup, options, sockets, onSocket } = setup;
   const { hosts, tls, driver, passfile, applicationName } = target;
   let sql: postgres.Sql;
   try {
@@ -41,9 +37,9 @@ export function createDriver(
         const socket = await openSocket(host, tls, seconds * 1000);
         onSocket?.({ host, encrypted: socket instanceof TLSSocket });
         // The driver's type for `end` does not allow for Node's overloads.
-        return (proxied ? leaveClosingToPeer(socket) : socket) as postgres.SocketLike;
+        return (sockets === 'proxied' ? leaveClosingToPeer(socket) : socket) as postgres.SocketLike;
       },
-      ...(plain && { socket: undefined }),
+      ...(sockets === 'driver' && { socket: undefined }),
       // Replaced below. Without one, the driver reads PGTARGETSESSIONATTRS, and refuses `any`.
       target_session_attrs: 'primary',
       fetch_types: false,
@@ -57,11 +53,8 @@ export function createDriver(
     throw new SetupError(`The database URL cannot be used: ${messageOf(error)}.`);
   }
   // With a `path`, the driver would try no other host.
-  Object.assign(
-    sql.options,
-    { target_session_attrs: driver.target_session_attrs, path: false },
-    passfile && { passfile },
-  );
+  Object.assign(sql.options, { target_session_attrs: driver.target_session_attrs, path: false });
+  if (passfile) Object.assign(sql.options, { passfile });
   // Parameters are PostgreSQL text already.
   const { serializers } = sql.options;
   for (const oid of Object.keys(serializers)) serializers[Number(oid)] = String;

@@ -3,15 +3,13 @@ import { GatewayError } from '../../common/errors.js';
 /** One holder at a time, in order of arrival. A wait has an end, because the holder may be waiting for the waiter. */
 export class Mutex {
   readonly #waiting = new Set<() => void>();
-  readonly #patienceMs: number;
-  readonly #holder: string;
   #busy = false;
 
   /** `holder` names, in the error, what a waiter was kept waiting by. */
-  constructor(patienceMs: number, holder: string) {
-    this.#patienceMs = patienceMs;
-    this.#holder = holder;
-  }
+  constructor(
+    private readonly timeoutMs: number,
+    private readonly holder: string,
+  ) {}
 
   acquire(): Promise<void> {
     if (!this.#busy) {
@@ -25,9 +23,9 @@ export class Mutex {
       };
       const timer = setTimeout(() => {
         this.#waiting.delete(grant);
-        const message = `Waited ${this.#patienceMs} ms (limits.statement_ms) for ${this.#holder}.`;
+        const message = `Waited ${this.timeoutMs} ms (limits.statement_ms) for ${this.holder}.`;
         reject(new GatewayError('UNAVAILABLE', message));
-      }, this.#patienceMs);
+      }, this.timeoutMs);
       this.#waiting.add(grant);
     });
   }

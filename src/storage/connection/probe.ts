@@ -1,4 +1,5 @@
 // Finds out, by trying, what passes between the gateway and a server. A proxy may refuse or drop any of it.
+
 import { randomUUID } from 'node:crypto';
 import postgres from 'postgres';
 import { SetupError } from '../../common/errors.js';
@@ -10,6 +11,7 @@ import { RANDOM_PAGE_COST } from './database.js';
 import { createDriver, type DriverSetup, type Endpoint } from './driver.js';
 import { asOptions, asStatements, FIXED, type SessionSettings } from './settings.js';
 import type { ConnectionTarget } from './target.js';
+import type { Tls } from './tls.js';
 
 type Startup = DriverSetup['startup'];
 
@@ -52,6 +54,9 @@ interface SessionRow {
 
 /** One connection, and what it found. */
 interface Login extends SessionRow {
+  readonly target: ConnectionTarget;
+  /** Absent if the settings cannot be sent with the login. */
+  readonly carrier?: (typeof CARRIERS)[number];
   readonly sql: postgres.Sql;
   readonly startup: Startup;
   readonly reached: Endpoint;
@@ -71,7 +76,7 @@ async function logIn(target: ConnectionTarget, startup: Startup, settings: Sessi
     const rows = await sql.unsafe<SessionRow[]>(SESSION, [encodeArray([...settings.keys()])]);
     const [[row], reached] = [rows, sockets.at(-1)];
     if (!row || !reached) throw new Error('it did not answer as PostgreSQL does');
-    return { ...row, sql, startup, reached, isServer: row.pid === rows.state.pid };
+    return { ...row, target, sql, startup, reached, isServer: row.pid === rows.state.pid };
   } catch (error) {
     await sql.end({ timeout: 0 });
     throw error;
@@ -98,59 +103,42 @@ const CARRIERS: readonly ((target: ConnectionTarget, settings: SessionSettings) 
   ({ options }, settings) => withOptions(options, asOptions(settings)),
 ];
 
-interface Delivery {
-  readonly login: Login;
-  /** None, if the settings cannot travel with the login. */
-  readonly carrier?: (typeof CARRIERS)[number];
-}
-
-async function deliver(
-  target: ConnectionTarget,
-  settings: SessionSettings,
-  config: ConnectionConfig,
-): Promise<Delivery> {
+async function deliver(target: ConnectionTarget, settings: SessionSettings, config: ConnectionConfig): Promise<Login> {
   let accepted: Startup | undefined;
   for (const [index, carrier] of config.startup_parameters === false ? [] : CARRIERS.entries()) {
     const login = await logIn(target, carrier(target, settings), settings).catch((error: unknown) => {
       if (!(index === 0 ? isProxyRefusal(error) : error instanceof postgres.PostgresError)) throw error;
     });
     if (!login) continue;
-    if (haveArrived(settings, login)) return { login, carrier };
+    if (haveArrived(settings, login)) return { ...login, carrier };
     // The proxy itself may have a use for one of them.
     if (index === 0) accepted = login.startup;
     await hangUp(login.sql);
   }
   const login = await logIn(target, accepted ?? withOptions(target.routing), settings);
-  if (!config.startup_parameters) return { login };
+  if (!config.startup_parameters) return login;
   await hangUp(login.sql);
   throw new SetupError('Startup parameters do not reach the database. Remove "connection.startup_parameters: true".');
 }
 
 /** As libpq does, `prefer` and `allow` try the other way when the server refuses the login. */
-async function reach(
-  target: ConnectionTarget,
-  attempt: (target: ConnectionTarget) => Promise<Delivery>,
-): Promise<[ConnectionTarget, Delivery]> {
+async function reach(target: ConnectionTarget, settings: SessionSettings, config: ConnectionConfig): Promise<Login> {
   try {
-    return [target, await attempt(target)];
+    return await deliver(target, settings, config);
   } catch (error) {
     const { mode } = target.tls;
     const isRefused = error instanceof postgres.PostgresError;
     if (!isRefused || !(mode === 'allow' || (mode === 'prefer' && error.code === '28000'))) throw error;
-    const other: ConnectionTarget = {
-      ...target,
-      tls: { ...target.tls, mode: mode === 'allow' ? 'prefer' : 'disable' },
-    };
-    const delivery = await attempt(other).catch((second: unknown) => {
+    const tls: Tls = { ...target.tls, mode: mode === 'allow' ? 'prefer' : 'disable' };
+    return deliver({ ...target, tls }, settings, config).catch((second: unknown) => {
       // The other way may have got further, as far as the password.
       throw second instanceof postgres.PostgresError && second.code !== '28000' ? second : error;
     });
-    return [other, delivery];
   }
 }
 
 /** Two clients take turns. Whichever way a pooler lends sessions, one of them meets another's, or a second one. */
-async function sharesSessions(target: ConnectionTarget, { sql, startup, pid }: Login): Promise<boolean> {
+async function sharesSessions({ target, sql, startup, pid }: Login): Promise<boolean> {
   const other = oneConnection(target, startup);
   const pidOf = async (client: postgres.Sql): Promise<unknown> =>
     (await client.unsafe('select pg_backend_pid() p'))[0]?.p;
@@ -164,10 +152,8 @@ async function sharesSessions(target: ConnectionTarget, { sql, startup, pid }: L
     }
     shares = false;
   };
-  await waitAtMost(
-    SECOND_SESSION_MS,
-    takeTurns().catch(() => {}),
-  );
+  const checked = takeTurns().catch(() => {});
+  await waitAtMost(SECOND_SESSION_MS, checked);
   await other.end({ timeout: 0 });
   return shares;
 }
@@ -190,10 +176,10 @@ export async function probeConnection(
   config: ConnectionConfig,
 ): Promise<ConnectionProfile> {
   const settings = new Map([...FIXED, ['jit', 'off'], ['statement_timeout', `${statementMs}`], ...given.settings]);
-  const [target, { login, carrier }] = await reach(given, (one) => deliver(one, settings, config));
-  const { sql, reached, user, database, version } = login;
+  const login = await reach(given, settings, config);
+  const { target, carrier, sql, reached, user, database, version } = login;
   try {
-    const peer = login.isServer ? 'server' : (await sharesSessions(target, login)) ? 'pooler' : 'proxy';
+    const peer = login.isServer ? 'server' : (await sharesSessions(login)) ? 'pooler' : 'proxy';
     const prepares =
       config.prepared_statements ?? target.driver.prepare ?? (peer !== 'pooler' || (await tracksStatements(sql)));
     const unknown = [...settings.keys()].filter((name) => login.settings[name]?.[0] === null && !name.includes('.'));

@@ -27,22 +27,15 @@ export function describeExtensions({ extensions }: DatabaseFeatures): string {
   return `${names.map((name) => `${EXTENSION_TITLES[name]} ${stateOf(extensions[name])}`).join(', and ')}.`;
 }
 
-export interface SignalSupport {
-  readonly cancels: boolean;
-  readonly listens: boolean;
-}
-
 const PEERS = {
   server: 'The connection is direct',
   proxy: 'A proxy is in between, and gives each connection its own session',
   pooler: 'A pooler is in between, and shares sessions among connections',
 };
 
-export function describeAbilities(
-  { peer, prepares, preamble }: ConnectionProfile,
-  { cancels, listens }: SignalSupport,
-): string {
-  const abilities = { 'prepared statements': prepares, 'cancel requests': cancels, LISTEN: listens };
+export function describeAbilities(profile: ConnectionProfile, can: { cancel: boolean; listen: boolean }): string {
+  const { peer, prepares, preamble } = profile;
+  const abilities = { 'prepared statements': prepares, 'cancel requests': can.cancel, LISTEN: can.listen };
   const answers = Object.entries(abilities).map(([name, works]) => `${name}: ${works ? 'yes' : 'no'}`);
   return `${PEERS[peer]} (${answers.join(', ')}, settings: sent ${preamble ? 'with each transaction' : 'at login'}).`;
 }

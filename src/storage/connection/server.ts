@@ -3,7 +3,7 @@ import { SetupError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import type { ConnectionConfig } from '../../metadata/connection-config.js';
 import type { ChannelListener, Database } from './database.js';
-import { createDriver } from './driver.js';
+import { createDriver, type DriverSetup } from './driver.js';
 import { reasonOf, rethrow } from './driver-errors.js';
 import { detectFeatures } from './features.js';
 import { Pool } from './pool.js';
@@ -41,16 +41,17 @@ async function listen(sql: postgres.Sql, channel: string, listener: ChannelListe
   return unlisten;
 }
 
-/** Straight to the only host, over TCP without TLS. */
-const isPlain = ({ peer, target, reached: { host, encrypted } }: ConnectionProfile): boolean =>
-  peer === 'server' && !encrypted && target.hosts.length === 1 && !host.address && !socketPath(host);
+function socketsFor({ peer, target, reached: { host, encrypted } }: ConnectionProfile): DriverSetup['sockets'] {
+  if (peer !== 'server') return 'proxied';
+  const isPlainTcp = !encrypted && target.hosts.length === 1 && !host.address && !socketPath(host);
+  return isPlainTcp ? 'driver' : undefined;
+}
 
 async function connect(target: ConnectionTarget, { poolSize, limits, connection }: ServerOptions): Promise<Server> {
   const route = await probeConnection(target, limits.statement_ms, connection);
   const sql = createDriver(route.target, {
     startup: route.startup,
-    proxied: route.peer !== 'server',
-    plain: isPlain(route),
+    sockets: socketsFor(route),
     options: {
       max: poolSize ?? target.driver.max,
       queue_timeout: target.driver.queue_timeout ?? limits.statement_ms / 1000,

@@ -111,13 +111,8 @@ export function readTls(keywords: Keywords): Tls {
   try {
     const context = createSecureContext({ ...(!anonymous && identity), ca, crl, minVersion, maxVersion });
     // A server that is not asked cannot decline.
-    return {
-      mode: direct && ['allow', 'prefer'].includes(mode) ? 'require' : mode,
-      verifies,
-      direct,
-      sendsName,
-      context,
-    };
+    const isRequired = direct && ['allow', 'prefer'].includes(mode);
+    return { mode: isRequired ? 'require' : mode, verifies, direct, sendsName, context };
   } catch (error) {
     throw new SetupError(
       `The certificates for the database cannot be used: ${messageOf(error)}. Check sslcert, sslkey, sslidentity, sslpassword and sslcrl.`,

@@ -58,13 +58,10 @@ export interface Retries {
 
 /** The jobs in pg-boss's tables. An active job is leased: its `started_on` is when its worker last spoke. */
 export class JobStore {
-  readonly #boss: PgBoss;
-  readonly #database: Database;
-
-  private constructor(boss: PgBoss, database: Database) {
-    this.#boss = boss;
-    this.#database = database;
-  }
+  private constructor(
+    private readonly boss: PgBoss,
+    private readonly database: Database,
+  ) {}
 
   /** Makes the tables and the queues that are missing, one gateway at a time. */
   static async open(database: Database, queues: readonly string[]): Promise<JobStore> {
@@ -83,7 +80,8 @@ export class JobStore {
   }
 
   async add<T>(executor: Executor, queue: string, policy: Retries, jobs: readonly NewJob<T>[]): Promise<void> {
-    const due = await this.#holdWaiting(executor, queue, jobs);
+    const keys = jobs.flatMap(({ key }) => key ?? []);
+    const due = await this.#lockWaiting(executor, queue, keys);
     const inserts: PgBoss.JobInsert[] = [];
     for (const { id, data, key, startAfter } of jobs) {
       if (key !== undefined) {
@@ -103,19 +101,14 @@ export class JobStore {
         retryBackoff: true,
       });
     }
-    if (inserts.length > 0) await this.#boss.insert(inserts, { db: adapt(executor) });
+    if (inserts.length > 0) await this.boss.insert(inserts, { db: adapt(executor) });
   }
 
   /**
    * When the waiting job of each key is due; 0 for now. The lock keeps it from starting before the commit, when it
    * would miss the write that it stands in for. pg-boss's own unique key does not, and makes writers wait.
    */
-  async #holdWaiting(
-    executor: Executor,
-    queue: string,
-    jobs: readonly NewJob<unknown>[],
-  ): Promise<Map<string, number>> {
-    const keys = jobs.flatMap(({ key }) => key ?? []);
+  async #lockWaiting(executor: Executor, queue: string, keys: readonly string[]): Promise<Map<string, number>> {
     if (keys.length === 0) return new Map();
     const rows = await executor.query(
       `select singleton_key, case when start_after <= clock_timestamp() then 0 else extract(epoch from start_after) end
@@ -128,7 +121,7 @@ export class JobStore {
 
   /** Longest due first, as the index has them. pg-boss's own fetch sorts the whole backlog, and hides its errors. */
   async take<T>(queue: string, batchSize: number): Promise<Job<T>[]> {
-    const rows = await this.#database.query(
+    const rows = await this.database.query(
       `update ${JOBS} set state = 'active', started_on = now(), retry_count = retry_count + (started_on is not null)::int
        where name = $1 and id = any(array(
          select id from ${JOBS} where name = $1 and state < 'active' and start_after <= now()
@@ -157,7 +150,7 @@ export class JobStore {
   }
 
   async fail(queue: string, ids: readonly string[], reason: string): Promise<void> {
-    await Promise.all(ids.map((id) => this.#boss.fail(queue, id, { json: JSON.stringify(reason) })));
+    await Promise.all(ids.map((id) => this.boss.fail(queue, id, { json: JSON.stringify(reason) })));
   }
 
   async renew(ids: readonly string[]): Promise<void> {
@@ -184,7 +177,7 @@ export class JobStore {
 
   /** A locked job is in the transaction that completes it, so its worker lives. */
   #updateActive(changes: string, condition: string, param: string): Promise<Row[]> {
-    return this.#database.query(
+    return this.database.query(
       `update ${JOBS} set ${changes} where (name, id) in
        (select name, id from ${JOBS} where state = 'active' and ${condition} for update skip locked)
        returning name, state`,
@@ -195,6 +188,6 @@ export class JobStore {
 
   /** Clears out the jobs that have ended. */
   async tidy(): Promise<void> {
-    await this.#boss.maintain();
+    await this.boss.maintain();
   }
 }

@@ -2,7 +2,7 @@ import type { Field } from '../../model/object.js';
 import { ownLinkOf } from '../layout.js';
 import { placeOf, quoteName } from '../quoting.js';
 import { candidateOf, isList } from './casts.js';
-import type { ColumnConversion } from './column-conversion.js';
+import type { FieldMove } from './columns.js';
 import { type ExistingColumn, linkedIds } from './existing-columns.js';
 import type { MigrationPlan } from './plan.js';
 
@@ -25,12 +25,8 @@ function keyOf(field: Field, existing: ExistingColumn, type: string): string {
     when jsonb_build_array(item) then left(substr(entry.key, 2), -1) end`;
 }
 
-export function planAttributes(
-  plan: MigrationPlan,
-  field: Field,
-  existing: ExistingColumn,
-  { type, converted }: ColumnConversion,
-): void {
+export function planAttributes(plan: MigrationPlan, { field, existing, conversion }: Required<FieldMove>): void {
+  const { type, converted } = conversion;
   const storeColumn = field.attributes?.store.column;
   if (!storeColumn || !converted) return;
   const [store, link] = [quoteName(storeColumn), ownLinkOf(field)];

@@ -32,11 +32,8 @@ function fromMoment(sql: string, field: Field): Candidate {
     return { sql: format('YYYY-MM-DD'), list: false, partial };
   }
   if (field.value.kind === 'time') {
-    return {
-      sql: format('HH24:MI:SS'),
-      list: false,
-      partial: { where: `${sql} is not null`, what: 'a day', kept: 'the time' },
-    };
+    const partial = { where: `${sql} is not null`, what: 'a day', kept: 'the time' };
+    return { sql: format('HH24:MI:SS'), list: false, partial };
   }
   return { sql: `regexp_replace(${format('YYYY-MM-DD"T"HH24:MI:SS.US"Z"')}, '000Z$', 'Z')`, list: false };
 }

@@ -3,12 +3,14 @@ import type { FieldSpec } from '../../fields/spec.js';
 import { attributesOwner } from '../../model/names.js';
 import type { Field } from '../../model/object.js';
 
+type ByName<T> = Readonly<Record<string, T | undefined>>;
+
 /** What a field demands of its values, in a form that can be stored and compared. */
 export interface Checks {
-  readonly lower: Readonly<Record<string, string | number | undefined>>;
-  readonly upper: Readonly<Record<string, string | number | undefined>>;
-  readonly allowed: Readonly<Record<string, readonly string[] | undefined>>;
-  readonly exactly: Readonly<Record<string, string | number | undefined>>;
+  readonly lower: ByName<string | number>;
+  readonly upper: ByName<string | number>;
+  readonly allowed: ByName<readonly string[]>;
+  readonly exactly: ByName<string | number>;
 }
 
 export function checksOf(field: Field): Checks {
@@ -31,11 +33,7 @@ function checksOfValue(field: FieldSpec): Checks {
   };
 }
 
-function someStricter<T>(
-  before: Readonly<Record<string, T | undefined>>,
-  after: Readonly<Record<string, T | undefined>>,
-  stricter: (was: T, is: T) => boolean,
-): boolean {
+function someStricter<T>(before: ByName<T>, after: ByName<T>, stricter: (was: T, is: T) => boolean): boolean {
   return Object.entries(after).some(([key, is]) => {
     const was = before[key];
     return is !== undefined && (was === undefined || stricter(was, is));

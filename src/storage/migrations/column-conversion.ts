@@ -1,24 +1,24 @@
-import type { Field } from '../../model/object.js';
 import { columnLayout, linkLayout, ownLinkOf, tableLayout } from '../layout.js';
 import { candidateOf, convert, defaultOf, differ, type SqlValue, unlessBlank } from './casts.js';
 import { checksOf, isStricter } from './checks.js';
 import type { ExistingColumn } from './existing-columns.js';
-import type { DbTable } from './inspect.js';
-import { type MigrationPlan, rows } from './plan.js';
-import { checkTargets, checkValues, clearing, reportLoss } from './values.js';
+import { rows } from './plan.js';
+import { checkTargets, checkValues, clearing, type FieldInTable, reportLoss } from './values.js';
 
-/** What a field will hold in each row that exists. */
+/** Takes SQL for the value stored now, and returns SQL for the new value. */
+type Converter = (stored: string) => string;
+
+/** What a field will hold in each existing row. */
 export interface ColumnConversion {
   readonly type: string;
-  /** Takes SQL for what the field holds now. */
-  from(stored: string): string;
+  readonly from: Converter;
   /** As `from`, but a value that does not fit gives null and not the default. */
-  converted?(stored: string): string;
+  readonly converted?: Converter;
   /** Some row's value changes. */
   readonly differs: boolean;
 }
 
-function lacksForeignKey(plan: MigrationPlan, field: Field, table: DbTable, existing: ExistingColumn): boolean {
+function lacksForeignKey({ plan, table, field }: FieldInTable, existing: ExistingColumn): boolean {
   const target = field.relation?.target;
   if (!target?.managed) return false;
   const link = ownLinkOf(field);
@@ -32,15 +32,10 @@ function lacksForeignKey(plan: MigrationPlan, field: Field, table: DbTable, exis
 }
 
 /** Checks the stored values against what is new in the field's definition, and says how they are to change. */
-async function conversionOf(
-  plan: MigrationPlan,
-  table: DbTable,
-  field: Field,
-  existing: ExistingColumn,
-  type: string,
-): Promise<ColumnConversion['from'] | undefined> {
+async function conversionOf(at: FieldInTable, existing: ExistingColumn, type: string): Promise<Converter | undefined> {
+  const { field } = at;
   const { record, value } = existing;
-  const sample = { plan, table, field, candidate: candidateOf(value, field) };
+  const sample = { ...at, candidate: candidateOf(value, field) };
   const secret = field.type === 'password';
   if (record && secret !== (record.type === 'password')) {
     const what = secret ? 'a value that is not hashed' : 'the hash of a password';
@@ -51,7 +46,7 @@ async function conversionOf(
     ? record.type !== field.type || record.multiple !== field.multiple || isStricter(record.checks, checksOf(field))
     : !field.system;
   const suspect = (redefined && !secret) || value.type !== type;
-  const unlinked = lacksForeignKey(plan, field, table, existing);
+  const unlinked = lacksForeignKey(at, existing);
   if (!suspect && !unlinked) return undefined;
 
   const { partial } = sample.candidate;
@@ -61,7 +56,7 @@ async function conversionOf(
   return (sql) => convert(candidateOf({ ...value, sql }, field), type, dropped, rounded ? field.scale : undefined);
 }
 
-async function checkRequired(plan: MigrationPlan, table: DbTable, field: Field, value: SqlValue): Promise<void> {
+async function checkRequired({ plan, table, field }: FieldInTable, value: SqlValue): Promise<void> {
   const count = await plan.count(table, `${unlessBlank(value, field)} is null`);
   if (count === 0) return;
   const wanted = field.dynamicDefault ? 'fixed "default" for one start' : '"default"';
@@ -70,34 +65,29 @@ async function checkRequired(plan: MigrationPlan, table: DbTable, field: Field, 
   );
 }
 
-export async function planConversion(
-  plan: MigrationPlan,
-  table: DbTable,
-  field: Field,
-  existing: ExistingColumn | undefined,
-): Promise<ColumnConversion> {
+export async function planConversion(at: FieldInTable, existing?: ExistingColumn): Promise<ColumnConversion> {
+  const { plan, table, field } = at;
   const layout = columnLayout(field, plan.features);
   const { type } = layout;
   const fallback = layout.default ?? defaultOf(field, type);
   const demanded = layout.notNull && field.type !== 'auto_number';
   if (!existing) {
     const sql = fallback ?? `null::${type}`;
-    if (demanded) await checkRequired(plan, table, field, { sql, type });
+    if (demanded) await checkRequired(at, { sql, type });
     return { type, from: () => sql, differs: fallback !== undefined };
   }
 
   const obstacles = plan.obstacles.length;
-  const conversion = await conversionOf(plan, table, field, existing, type);
+  const conversion = await conversionOf(at, existing, type);
   const converted = conversion ?? ((stored: string): string => stored);
   const wasDemanded = existing.column ? existing.column.notNull : existing.record?.required;
   const mayLack = demanded && (conversion !== undefined || !wasDemanded);
-  const from: ColumnConversion['from'] =
+  const from: Converter =
     mayLack && fallback
       ? (stored) => `coalesce(${unlessBlank({ sql: converted(stored), type }, field)}, ${fallback})`
       : converted;
   const { value } = existing;
-  if (mayLack && plan.obstacles.length === obstacles)
-    await checkRequired(plan, table, field, { sql: from(value.sql), type });
+  if (mayLack && plan.obstacles.length === obstacles) await checkRequired(at, { sql: from(value.sql), type });
   const mayDiffer = from(value.sql) !== value.sql;
   const differs =
     value.type !== type || (mayDiffer && (await plan.count(table, differ(from(value.sql), value.sql, type))) > 0);

@@ -8,42 +8,42 @@ import { columnDefinition, createTable } from './ddl.js';
 import { dropColumn, type ExistingColumn, idColumnOf } from './existing-columns.js';
 import type { MigrationPlan } from './plan.js';
 
-function addColumn(
-  field: Field,
-  layout: ColumnLayout,
-  future: ColumnConversion,
-  existing: ExistingColumn | undefined,
-): string[] {
+/** A field's move from where its data is now to where the layout wants it. */
+export interface FieldMove {
+  readonly field: Field;
+  readonly conversion: ColumnConversion;
+  readonly existing?: ExistingColumn;
+}
+
+function addColumn({ field, conversion, existing }: FieldMove, layout: ColumnLayout): string[] {
   const [table, name] = [placeOf(field.object), quoteName(layout.name)];
   const add = (fallback?: string): string =>
     `alter table ${table} add column ${columnDefinition({ ...layout, notNull: false, default: fallback })}`;
   if (existing) {
-    return [add(), `update ${table} t set ${name} = ${future.from(existing.value.sql)}`, dropColumn(table, existing)];
+    const copy = `update ${table} t set ${name} = ${conversion.from(existing.value.sql)}`;
+    return [add(), copy, dropColumn(table, existing)];
   }
-  if (layout.default || !future.differs) return [add(layout.default)];
+  if (layout.default || !conversion.differs) return [add(layout.default)];
   // A passing default fills the rows without rewriting the table. Later ones get theirs from the write path.
-  return [add(future.from('null')), `alter table ${table} alter column ${name} drop default`];
+  return [add(conversion.from('null')), `alter table ${table} alter column ${name} drop default`];
 }
 
-function planColumn(
-  plan: MigrationPlan,
-  field: Field,
-  future: ColumnConversion,
-  existing: ExistingColumn | undefined,
-): void {
+function planColumn(plan: MigrationPlan, move: FieldMove): void {
+  const { field, conversion, existing } = move;
   const layout = columnLayout(field, plan.features);
   const [table, name] = [placeOf(field.object), quoteName(layout.name)];
   const add = (...statements: string[]): void => plan.add('tables', field.ref, ...statements);
   const alter = (change: string): void => add(`alter table ${table} alter column ${name} ${change}`);
   const column = existing?.column;
   if (column) {
-    const value = future.from(name);
+    const value = conversion.from(name);
     if (column.name !== layout.name) add(`alter table ${table} rename column ${quoteName(column.name)} to ${name}`);
     if (column.notNull && !layout.notNull) alter('drop not null');
     if (existing.value.type !== layout.type) alter(`type ${withCollation(layout.type)} using ${value}`);
-    else if (future.differs) add(`update ${table} set ${name} = ${value} where ${differ(name, value, layout.type)}`);
+    else if (conversion.differs)
+      add(`update ${table} set ${name} = ${value} where ${differ(name, value, layout.type)}`);
     if (layout.default && !column.hasDefault) alter(`set default ${layout.default}`);
-  } else add(...addColumn(field, layout, future, existing));
+  } else add(...addColumn(move, layout));
 
   const restarted = planCounter(plan, field, existing?.record);
   const reformatted = existing?.record?.counter?.format !== field.autoNumberFormat;
@@ -52,17 +52,12 @@ function planColumn(
   if (tightened) alter('set not null');
 }
 
-function planLink(
-  plan: MigrationPlan,
-  field: Field,
-  link: OwnLink,
-  future: ColumnConversion,
-  existing: ExistingColumn | undefined,
-): void {
+function planLink(plan: MigrationPlan, { field, conversion, existing }: FieldMove, link: OwnLink): void {
+  const differs = conversion.differs || Boolean(existing?.column);
   const add = (...statements: string[]): void => plan.add('tables', field.ref, ...statements);
   const table = qualifiedName(field.object.schema, link.table);
   planCounter(plan, field, existing?.record);
-  if (existing?.link && !future.differs) {
+  if (existing?.link && !differs) {
     if (existing.link.table !== link.table)
       add(`alter table ${existing.linkTable.sql} rename to ${quoteName(link.table)}`);
     for (const role of ['sourceColumn', 'targetColumn', 'positionColumn'] as const) {
@@ -79,24 +74,17 @@ function planLink(
   // Made under another name, since the links may be coming from the table that has this one.
   const name = existing?.link ? 'objectgate_new_links' : link.table;
   const made = qualifiedName(field.object.schema, name);
-  const items = `unnest(${future.from(existing?.value.sql ?? 'null')}) with ordinality items(item, place)`;
+  const items = `unnest(${conversion.from(existing?.value.sql ?? 'null')}) with ordinality items(item, place)`;
   add(createTable({ ...linkLayout(field, link), name }));
-  if (future.differs)
-    add(
-      `insert into ${made} select t.${idColumnOf(field.object)}, item, place - 1 from ${placeOf(field.object)} t, ${items}`,
-    );
+  const links = `select t.${idColumnOf(field.object)}, item, place - 1 from ${placeOf(field.object)} t, ${items}`;
+  if (differs) add(`insert into ${made} ${links}`);
   if (existing) add(dropColumn(placeOf(field.object), existing));
   if (made !== table) add(`alter table ${made} rename to ${quoteName(link.table)}`);
 }
 
 /** Brings a field of an existing table from where its data is to where the layout wants it. */
-export function planStorage(
-  plan: MigrationPlan,
-  field: Field,
-  future: ColumnConversion,
-  existing: ExistingColumn | undefined,
-): void {
-  const link = ownLinkOf(field);
-  if (link) planLink(plan, field, link, { ...future, differs: future.differs || Boolean(existing?.column) }, existing);
-  else planColumn(plan, field, future, existing);
+export function planStorage(plan: MigrationPlan, move: FieldMove): void {
+  const link = ownLinkOf(move.field);
+  if (link) planLink(plan, move, link);
+  else planColumn(plan, move);
 }

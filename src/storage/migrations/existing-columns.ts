@@ -28,7 +28,7 @@ export function wantedFields(object: ObjectModel): (Wanted & { readonly field: F
 }
 
 export function linkTablesOf(plan: MigrationPlan, { schema, fields }: StoredObjectSchema): DbTable[] {
-  return fields.flatMap(({ link }) => (link && plan.real.get(qualifiedName(schema, link.table))) ?? []);
+  return fields.flatMap(({ link }) => (link && plan.stored.tables.get(qualifiedName(schema, link.table))) ?? []);
 }
 
 export function existingColumns(
@@ -47,7 +47,7 @@ export function existingColumns(
     record?.fields.map((known) => ({ ...known, known })) ??
     [...object.fields.values()].map((field) => ({ name: field.name, link: ownLinkOf(field) }));
   const links = linked.flatMap(({ name, link, known }): ExistingColumn[] => {
-    const linkTable = link && plan.real.get(qualifiedName(table.schema, link.table));
+    const linkTable = link && plan.stored.tables.get(qualifiedName(table.schema, link.table));
     const target = link && linkTable?.columns.get(link.targetColumn);
     if (!link || !linkTable || !target) return [];
     const value = { sql: linkedIds(object, link), type: `${shortType(target)}[]` };

@@ -5,7 +5,6 @@ import { EXTENSION_TITLES, findExtensions, isPgvector } from '../connection/exte
 import { columnTypeOf, storedFields } from '../layout.js';
 import { qualifiedName, quoteName } from '../quoting.js';
 import { trigramFields } from '../search/indexes.js';
-import type { DbTable } from './inspect.js';
 import type { MigrationPlan } from './plan.js';
 import type { StoredSchema } from './stored-schema.js';
 
@@ -19,13 +18,12 @@ const TRIGRAM_INDEX = `select from pg_index join pg_class c on c.oid = indexreli
 export async function featuresFor(
   executor: Executor,
   features: DatabaseFeatures,
-  real: ReadonlyMap<string, DbTable>,
-  { records }: StoredSchema,
+  { tables, records }: StoredSchema,
 ): Promise<DatabaseFeatures> {
   // Someone may have installed or moved one since the database was opened.
   Object.assign(features.extensions, await findExtensions(executor.query));
   const holdsVectors = records.some(({ schema, table, fields }) => {
-    const columns = real.get(qualifiedName(schema, table))?.columns;
+    const columns = tables.get(qualifiedName(schema, table))?.columns;
     return fields.some(({ column }) => isPgvector(columns?.get(column ?? '')?.type ?? ''));
   });
   const keys = encodeArray(records.flatMap((record) => record.keys));

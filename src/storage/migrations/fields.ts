@@ -4,8 +4,8 @@ import { placeOf, quoteName } from '../quoting.js';
 import { planAttributes } from './attributes.js';
 import { comparable } from './casts.js';
 import { checksOf } from './checks.js';
-import { type ColumnConversion, planConversion } from './column-conversion.js';
-import { planStorage } from './columns.js';
+import { planConversion } from './column-conversion.js';
+import { type FieldMove, planStorage } from './columns.js';
 import { dropCounter, forgetCounter } from './counters.js';
 import { dropColumn, type ExistingColumn, existingColumns, wantedFields } from './existing-columns.js';
 import type { DbTable } from './inspect.js';
@@ -13,6 +13,7 @@ import { checkLookupDefault } from './lookup-defaults.js';
 import { describeContest, pair } from './pairing.js';
 import { ALLOW_DATA_LOSS, type MigrationPlan, rows } from './plan.js';
 import type { StoredField, StoredObjectSchema } from './stored-schema.js';
+import type { FieldInTable } from './values.js';
 
 export interface FieldChanges {
   readonly records: readonly StoredField[];
@@ -27,27 +28,13 @@ export interface FieldChanges {
 export function recordOf(field: Field): StoredField {
   const { name, column, type, multiple, required, autoNumberFormat: format, renamedFrom: formerNames } = field;
   const counter = type === 'auto_number' ? { sequence: sequenceOf(field), format } : undefined;
-  return {
-    name,
-    column,
-    link: ownLinkOf(field),
-    type,
-    multiple,
-    required,
-    checks: checksOf(field),
-    counter,
-    formerNames,
-  };
+  const link = ownLinkOf(field);
+  return { name, column, link, type, multiple, required, checks: checksOf(field), counter, formerNames };
 }
 
 /** Joins what was written under the new name with what the former name holds. */
-async function merge(
-  plan: MigrationPlan,
-  table: DbTable,
-  field: Field,
-  current: ExistingColumn,
-  former: ExistingColumn,
-): Promise<ExistingColumn> {
+async function merge(at: FieldInTable, current: ExistingColumn, former: ExistingColumn): Promise<ExistingColumn> {
+  const { plan, table, field } = at;
   const [now, then] = [current.value, former.value];
   const joinable = current.column && former.column && now.type === then.type;
   const unequal = `${comparable(now.sql, now.type)} <> ${comparable(then.sql, then.type)}`;
@@ -59,11 +46,8 @@ async function merge(
   const name = placeOf(field.object);
   if (joinable) {
     const column = quoteName(former.column.name);
-    plan.add(
-      'tables',
-      field.ref,
-      `update ${name} t set ${column} = ${now.sql} where ${then.sql} is null and ${now.sql} is not null`,
-    );
+    const onlyNew = `${then.sql} is null and ${now.sql} is not null`;
+    plan.add('tables', field.ref, `update ${name} t set ${column} = ${now.sql} where ${onlyNew}`);
   }
   plan.add('tables', field.ref, dropColumn(name, current), ...dropCounter(current.record));
   forgetCounter(plan, current.record);
@@ -110,28 +94,29 @@ export async function planFields(
   const futures = new Map<Field, string>();
   const links = new Map<Field, DbTable>();
   const reshaped = new Set<Field>();
-  const converted: [Field, ExistingColumn, ColumnConversion][] = [];
+  const converted: Required<FieldMove>[] = [];
   for (const { wanted, stored, former, contested } of pair(wantedFields(object), holdings)) {
     const { field } = wanted;
+    const at = { plan, table, field };
     if (contested) plan.obstacles.push(describeContest(field.ref, contested));
-    const merged = stored && former && (await merge(plan, table, field, stored, former));
+    const merged = stored && former && (await merge(at, stored, former));
     const existing = merged ?? stored;
     if (stored) unclaimed.delete(stored);
     if (former) unclaimed.delete(former);
 
-    const future = await planConversion(plan, table, field, existing);
+    const conversion = await planConversion(at, existing);
     // By the time that the field's own steps run, the former column has all the values.
-    planStorage(plan, field, future, merged ? former : stored);
-    const value = future.from(existing?.value.sql ?? 'null');
+    planStorage(plan, { field, conversion, existing: merged ? former : stored });
+    const value = conversion.from(existing?.value.sql ?? 'null');
     futures.set(field, value);
-    if (future.differs) await checkLookupDefault(plan, table, field, value);
-    if (future.differs && existing) converted.push([field, existing, future]);
-    if (existing?.link && ownLinkOf(field) && !future.differs) links.set(field, existing.linkTable);
-    if (future.differs || existing?.place !== wanted.place) reshaped.add(field);
+    if (conversion.differs) await checkLookupDefault(at, value);
+    if (conversion.differs && existing) converted.push({ field, conversion, existing });
+    if (existing?.link && ownLinkOf(field) && !conversion.differs) links.set(field, existing.linkTable);
+    if (conversion.differs || existing?.place !== wanted.place) reshaped.add(field);
     records.push(recordOf(field));
   }
   // Only now, when the columns of the attributes have their new names too.
-  for (const conversion of converted) planAttributes(plan, ...conversion);
+  for (const move of converted) planAttributes(plan, move);
   records.push(...[...unclaimed].flatMap((existing) => planRemoval(plan, object, existing)));
   return { records: records.sort(byPlace), futures, links, reshaped };
 }

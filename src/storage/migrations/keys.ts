@@ -47,7 +47,7 @@ function isIntact(plan: MigrationPlan, site: KeySite, real: DbKey, wanted: KeyLa
 /** A foreign key that the team has added rests on it, so PostgreSQL would refuse to drop it. */
 const isReferenced = (plan: MigrationPlan, table: DbTable, { kind, columns }: DbKey): boolean =>
   kind === 'unique' &&
-  [...plan.real.values()]
+  [...plan.stored.tables.values()]
     .flatMap(({ keys }) => keys.flatMap(({ references }) => references ?? []))
     .some((to) => to.schema === table.schema && to.table === table.name && to.columns.join() === columns.join());
 

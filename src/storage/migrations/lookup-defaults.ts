@@ -1,13 +1,12 @@
 import { quote } from '../../common/values.js';
 import type { Catalog } from '../../model/catalog.js';
-import type { Field } from '../../model/object.js';
 import { encodeArray } from '../codecs.js';
 import { type Database, StatementError } from '../connection/database.js';
 import { fieldsOfConstraint } from '../layout.js';
 import { quoteName, quoteText } from '../quoting.js';
 import { idColumnOf } from './existing-columns.js';
-import type { DbTable } from './inspect.js';
-import { type MigrationPlan, rows } from './plan.js';
+import { rows } from './plan.js';
+import type { FieldInTable } from './values.js';
 
 // A lookup's default may name a record that a data file brings. Data files load after the migration, so the
 // foreign key of such a lookup is added as `not valid`, and is validated once they have loaded.
@@ -15,12 +14,7 @@ import { type MigrationPlan, rows } from './plan.js';
 const FOREIGN_KEY_VIOLATION = '23503';
 
 /** `value` is SQL for what the lookup will hold in the row `t`. */
-export async function checkLookupDefault(
-  plan: MigrationPlan,
-  table: DbTable,
-  field: Field,
-  value: string,
-): Promise<void> {
+export async function checkLookupDefault({ plan, table, field }: FieldInTable, value: string): Promise<void> {
   const target = field.relation?.target;
   if (!target?.managed || field.defaultValue === undefined || field.defaultValue === null) return;
   const source = plan.sources.get(target);

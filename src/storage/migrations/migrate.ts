@@ -6,7 +6,6 @@ import { migrations } from '../internal/tables.js';
 import { INTERNAL_SCHEMA } from '../layout.js';
 import { quoteName } from '../quoting.js';
 import { featuresFor, planExtensions } from './extensions.js';
-import { inspect } from './inspect.js';
 import { planObjects } from './objects.js';
 import { MigrationPlan, type MigrationPlanOptions } from './plan.js';
 import { readStoredSchema, writeRecords } from './stored-schema.js';
@@ -32,15 +31,12 @@ const LOCK_NOT_AVAILABLE = '55P03';
 const DEADLOCK = '40P01';
 
 async function takeTurn(transaction: Executor, lockTimeoutMs: number): Promise<void> {
-  const waitAtMost = (ms: number): Promise<unknown> =>
-    transaction.query("select set_config('lock_timeout', $1, true), set_config('statement_timeout', '0', true)", [
-      `${ms}`,
-    ]);
+  const setTimeouts = "select set_config('lock_timeout', $1, true), set_config('statement_timeout', '0', true)";
   // Under a stricter default, what the previous holder of the lock has done would stay hidden.
   await transaction.query('set transaction isolation level read committed');
-  await waitAtMost(TURN_TIMEOUT_MS);
+  await transaction.query(setTimeouts, [`${TURN_TIMEOUT_MS}`]);
   await transaction.query("select pg_advisory_xact_lock(hashtext('objectgate.migrate'))");
-  await waitAtMost(lockTimeoutMs);
+  await transaction.query(setTimeouts, [`${lockTimeoutMs}`]);
 }
 
 const managedSchemas = ({ objects }: Catalog): string[] =>
@@ -83,23 +79,17 @@ export async function migrate(database: Database, catalog: Catalog, options: Mig
   let subject = 'the database';
   const run = async (transaction: Executor): Promise<Migration> => {
     await takeTurn(transaction, options.lockTimeoutMs ?? LOCK_TIMEOUT_MS);
-    const real = await inspect(transaction, [INTERNAL_SCHEMA, ...schemas]);
-    const books = await readStoredSchema(transaction, real, schemas);
-    const plan = new MigrationPlan(
-      transaction,
-      await featuresFor(transaction, database.features, real, books),
-      real,
-      options,
-    );
+    const stored = await readStoredSchema(transaction, schemas);
+    const features = await featuresFor(transaction, database.features, stored);
+    const plan = new MigrationPlan(transaction, features, stored, options);
     await planSchemas(plan, catalog);
     planExtensions(plan, catalog);
-    plan.add('setup', "the gateway's own tables", ...books.upgrade);
-    const records = await planObjects(plan, catalog, books.records);
+    plan.add('setup', "the gateway's own tables", ...stored.upgrade);
+    const records = await planObjects(plan, catalog);
     const { steps, obstacles, withheld, warnings } = plan;
     if (obstacles.length > 0) {
-      throw new SetupError(
-        ['The stored data does not fit the metadata, so nothing was changed.', ...obstacles].join('\n- '),
-      );
+      const heading = 'The stored data does not fit the metadata, so nothing was changed.';
+      throw new SetupError([heading, ...obstacles].join('\n- '));
     }
 
     const statements = steps.map((step) => step.sql);
@@ -108,7 +98,7 @@ export async function migrate(database: Database, catalog: Catalog, options: Mig
       subject = step.subject;
       await transaction.query(step.sql);
     }
-    await writeRecords(transaction, books, records);
+    await writeRecords(transaction, stored, records);
     const entry = { allow_data_loss: plan.allowsLoss, statements: textArray(statements) };
     if (steps.length > 0) await orm(transaction).insert(migrations).values(entry);
     return { statements, withheld, warnings };

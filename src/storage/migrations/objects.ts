@@ -22,19 +22,15 @@ const forgetObject = (name: string): string[] =>
   OBJECT_TABLES.map((table) => `delete from objectgate.${table} where object = ${quoteText(name)}`);
 
 /** The recorded tables that still exist, and the unrecorded ones that an object asks for. */
-function storedObjects(
-  plan: MigrationPlan,
-  objects: readonly ObjectModel[],
-  records: readonly StoredObjectSchema[],
-): StoredObject[] {
+function storedObjects(plan: MigrationPlan, objects: readonly ObjectModel[]): StoredObject[] {
   const adopted = new Set(objects.filter(({ managed }) => !managed).map(placeOf));
   const stored = new Map<string, StoredObject>();
-  for (const record of records) {
-    const table = plan.real.get(placeOf(record));
+  for (const record of plan.stored.records) {
+    const table = plan.stored.tables.get(placeOf(record));
     if (table && !adopted.has(table.sql)) stored.set(table.sql, { name: record.name, place: table.sql, table, record });
   }
   for (const object of objects.filter(({ managed }) => managed)) {
-    const table = plan.real.get(placeOf(object));
+    const table = plan.stored.tables.get(placeOf(object));
     if (!table || stored.has(table.sql)) continue;
     const key = table.keys.find(({ kind }) => kind === 'primary')?.columns.join();
     if (table.kind === 'table' && key === object.id.column && table.columns.get(key)?.type === 'text') {
@@ -60,11 +56,8 @@ function createObject(plan: MigrationPlan, object: ObjectModel): FieldChanges {
   return { records, futures: new Map(), links: new Map(), reshaped: new Set() };
 }
 
-function alterObject(
-  plan: MigrationPlan,
-  object: ObjectModel,
-  { name, table, record }: StoredObject,
-): Promise<FieldChanges> {
+function alterObject(plan: MigrationPlan, object: ObjectModel, stored: StoredObject): Promise<FieldChanges> {
+  const { name, table, record } = stored;
   const add = (...statements: string[]): void => plan.add('tables', object.name, ...statements);
   if (table.name !== object.table) add(`alter table ${table.sql} rename to ${quoteName(object.table)}`);
   if (name !== object.name) {
@@ -78,7 +71,7 @@ function alterObject(
 async function planObject(
   plan: MigrationPlan,
   object: ObjectModel,
-  stored: StoredObject | undefined,
+  stored?: StoredObject,
 ): Promise<StoredObjectSchema> {
   const changes = stored ? await alterObject(plan, object, stored) : createObject(plan, object);
   const ours = stored?.record?.keys ?? [];
@@ -98,8 +91,9 @@ async function planObject(
     if (!live.has(table)) dropForeignKeys(plan, object.name, table, ours);
   }
   const keys = layouts.flatMap((layout) => layout.keys.map((key) => key.name));
-  const idle = changes.records.flatMap(
-    ({ link, removed }) => (removed && link && plan.real.get(qualifiedName(object.schema, link.table))?.keys) || [],
+  const idleLinks = changes.records.flatMap(({ link, removed }) => (removed && link) || []);
+  const idle = idleLinks.flatMap(
+    ({ table }) => plan.stored.tables.get(qualifiedName(object.schema, table))?.keys ?? [],
   );
   keys.push(...idle.filter((key) => key.kind !== 'foreign' && ours.includes(key.name)).map((key) => key.name));
   return {
@@ -150,13 +144,9 @@ async function giveWay(plan: MigrationPlan, current: StoredObject, former: Store
 }
 
 /** Plans every object's tables, and returns the records that describe the outcome. */
-export async function planObjects(
-  plan: MigrationPlan,
-  catalog: Catalog,
-  records: readonly StoredObjectSchema[],
-): Promise<StoredObjectSchema[]> {
+export async function planObjects(plan: MigrationPlan, catalog: Catalog): Promise<StoredObjectSchema[]> {
   const objects = [...catalog.objects.values()];
-  const unclaimed = new Set(storedObjects(plan, objects, records));
+  const unclaimed = new Set(storedObjects(plan, objects));
   const wanted = objects
     .filter(({ managed }) => managed)
     .map((object) => ({ object, name: object.name, place: placeOf(object), renamedFrom: object.renamedFrom }));

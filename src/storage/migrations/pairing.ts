@@ -35,10 +35,8 @@ export function pair<W extends Wanted, S extends Stored>(wanted: readonly W[], s
   };
   for (const key of ['place', 'name'] as const) {
     for (const one of wanted.filter((one) => !found.has(one))) {
-      claim(
-        one,
-        stored.find((other) => other[key] === one[key] && !holders.has(other)),
-      );
+      const match = stored.find((other) => other[key] === one[key] && !holders.has(other));
+      claim(one, match);
     }
   }
 

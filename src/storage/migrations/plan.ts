@@ -3,6 +3,7 @@ import type { DataFile } from '../../metadata/data-files.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { DatabaseFeatures, Executor, Row } from '../connection/database.js';
 import type { DbTable } from './inspect.js';
+import type { StoredSchema } from './stored-schema.js';
 
 /** In the order in which they run. Those before `tables` know everything by its old name. */
 const PHASES = ['setup', 'dropForeignKeys', 'dropKeys', 'dropTables', 'tables', 'keys', 'foreignKeys'] as const;
@@ -43,10 +44,12 @@ export class MigrationPlan {
   constructor(
     readonly executor: Executor,
     readonly features: DatabaseFeatures,
-    readonly real: ReadonlyMap<string, DbTable>,
+    readonly stored: StoredSchema,
     private readonly options: MigrationPlanOptions,
   ) {
-    this.sequences = new Set([...real.values()].filter(({ kind }) => kind === 'sequence').map(({ sql }) => sql));
+    this.sequences = new Set(
+      [...stored.tables.values()].filter(({ kind }) => kind === 'sequence').map(({ sql }) => sql),
+    );
   }
 
   get allowsLoss(): boolean {
@@ -54,11 +57,9 @@ export class MigrationPlan {
   }
 
   dataFilesHold(object: ObjectModel, id: string): boolean {
-    return (this.options.dataFiles ?? [])
-      .map((file) => file.read())
-      .some(
-        (content) => content.object === object && content.records.some(({ data }) => `${data[object.id.name]}` === id),
-      );
+    const contents = (this.options.dataFiles ?? []).map((file) => file.read());
+    const records = contents.flatMap((content) => (content.object === object ? content.records : []));
+    return records.some(({ data }) => `${data[object.id.name]}` === id);
   }
 
   get steps(): MigrationStep[] {

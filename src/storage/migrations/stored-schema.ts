@@ -10,7 +10,7 @@ import { objects, parts } from '../internal/tables.js';
 import { INTERNAL_SCHEMA, type OwnLink } from '../layout.js';
 import { qualifiedName, quoteText } from '../quoting.js';
 import type { Checks } from './checks.js';
-import type { DbTable } from './inspect.js';
+import { type DbTable, inspect } from './inspect.js';
 
 /** What the database cannot tell about a field that the gateway has stored. */
 export interface StoredField {
@@ -42,6 +42,8 @@ export interface StoredObjectSchema {
 }
 
 export interface StoredSchema {
+  /** By qualified name. */
+  readonly tables: ReadonlyMap<string, DbTable>;
   readonly records: readonly StoredObjectSchema[];
   /** Those that bring the gateway's own tables up to date. */
   readonly upgrade: readonly string[];
@@ -55,12 +57,9 @@ async function checkFormat(executor: Executor): Promise<void> {
   );
 }
 
-export async function readStoredSchema(
-  executor: Executor,
-  real: ReadonlyMap<string, DbTable>,
-  schemas: readonly string[],
-): Promise<StoredSchema> {
-  const started = real.has(qualifiedName(INTERNAL_SCHEMA, 'format'));
+export async function readStoredSchema(executor: Executor, schemas: readonly string[]): Promise<StoredSchema> {
+  const tables = await inspect(executor, [INTERNAL_SCHEMA, ...schemas]);
+  const started = tables.has(qualifiedName(INTERNAL_SCHEMA, 'format'));
   // First and by itself, since a newer format may have changed the other tables.
   if (started) await checkFormat(executor);
   const books = sql`select (select json_object_agg(name, hash) from ${parts}),
@@ -72,7 +71,7 @@ export async function readStoredSchema(
     const note = `insert into objectgate.parts values (${quoteText(name)}, '${hash}') on conflict (name) do update set hash = excluded.hash`;
     return hashes[name] === hash ? [] : [...statements, note];
   });
-  return { records: JSON.parse(records ?? '[]'), upgrade };
+  return { tables, records: JSON.parse(records ?? '[]'), upgrade };
 }
 
 /** Replaces the records that were read with `next`, writing only those that differ. */

@@ -5,31 +5,28 @@ import { ValueError } from '../../fields/spec.js';
 import { checkValue } from '../../fields/types.js';
 import { attributesOwner } from '../../model/names.js';
 import type { Attributes, Field } from '../../model/object.js';
-import { quoteName } from '../quoting.js';
 import { type Candidate, holdsAny } from './casts.js';
+import { idColumnOf } from './existing-columns.js';
 import type { DbTable } from './inspect.js';
 import { type MigrationPlan, rows } from './plan.js';
 
 const BATCH = 10_000;
 const PLAIN_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?$/;
 
-/** The stored values of one field. */
-export interface Sample {
+/** A field, and the existing table whose rows the plan checks for it. */
+export interface FieldInTable {
   readonly plan: MigrationPlan;
   readonly table: DbTable;
   readonly field: Field;
-  readonly candidate: Candidate;
 }
+
+type Sample = FieldInTable & { readonly candidate: Candidate };
 
 const distinctItems = ({ table, candidate }: Sample): string =>
   `select distinct item from ${table.sql} t, unnest(${candidate.list ? candidate.sql : `array[${candidate.sql}]`}) item where item is not null`;
 
-export async function reportLoss(
-  { plan, table, field }: Sample,
-  where: string,
-  what: string,
-  remedy: string,
-): Promise<void> {
+export async function reportLoss(at: FieldInTable, where: string, what: string, remedy: string): Promise<void> {
+  const { plan, table, field } = at;
   const count = await plan.count(table, where);
   if (count > 0) plan.lose(`${field.ref}: ${rows(count)} ${count === 1 ? 'holds' : 'hold'} ${what}.`, remedy);
 }
@@ -97,7 +94,7 @@ export async function checkTargets(sample: Sample): Promise<string[]> {
   const target = field.relation?.target;
   if (!target) return [];
   const source = plan.sources.get(target);
-  const id = quoteName(target.id.column ?? target.id.name);
+  const id = idColumnOf(target);
   const absent = source ? ` and not exists (select from ${source.sql} target where target.${id} = item)` : '';
   const missing = (await plan.read(table, distinctItems(sample) + absent)).map(([item]) => String(item));
   if (missing.length) {

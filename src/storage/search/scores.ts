@@ -64,9 +64,9 @@ export function amongNearest(scope: TableRef, node: Similarity, filter: Predicat
   const candidates = Math.min(Math.max(CANDIDATES.least, count * CANDIDATES.perRecord), CANDIDATES.most);
   // A condition without a column is checked before the scan, and the setting ends with the transaction.
   const widened = sql`(select set_config('hnsw.ef_search', ${inlineInteger(candidates)}::text, true)) is not null`;
-  const table = fromTable(builder, object);
-  const { source, distance } = new Vectors(table.scope, node).ordered(table);
-  const near = sql`select ${idOf(source.scope)} ${matching(source, filter)} and ${widened} order by ${distance} ${cut}`;
+  const indexed = fromTable(builder, object);
+  const { clause, distance } = new Vectors(indexed.scope, node).ordered(indexed);
+  const near = sql`select ${idOf(clause.scope)} ${matching(clause, filter)} and ${widened} order by ${distance} ${cut}`;
 
   const enough = sql`(select count(*) >= ${inlineInteger(count)} from near)`;
   const all = fromTable(builder, object);

@@ -47,16 +47,14 @@ export class Vectors {
   }
 
   /** The records that have a vector, and the distance by which the index orders them. */
-  ordered(source: FromClause): { source: FromClause; distance: SQL } {
+  ordered(source: FromClause): { clause: FromClause; distance: SQL } {
     if (this.node.field) {
       const where = sql`${source.where} and ${this.#own()} is not null`;
-      return { source: { ...source, where }, distance: this.#distance(this.#own()) };
+      return { clause: { ...source, where }, distance: this.#distance(this.#own()) };
     }
     const { from, where, vector } = this.#managed();
-    return {
-      source: { ...source, from: sql`${source.from} join ${from} on ${where}` },
-      distance: this.#distance(vector),
-    };
+    const joined = sql`${source.from} join ${from} on ${where}`;
+    return { clause: { ...source, from: joined }, distance: this.#distance(vector) };
   }
 
   get #usesPgvector(): boolean {

@@ -50,11 +50,8 @@ export function folding({ caseCollation, utf8 }: DatabaseFeatures): Wrapper {
 /** Folded words between spaces, so that PostgreSQL's parser sees no addresses, paths or signed numbers. */
 export function splitting(features: DatabaseFeatures): Wrapper {
   if (!features.utf8) return nest(folding(features), replacing(`[${ASCII_MARKS}]+`, ' '));
-  return nest(
-    folding(features),
-    replacing(`[${ASCII_MARKS}${OTHER_MARKS}]+`, ' '),
-    replacing(`[${UNSPACED}]`, ' \\& '),
-  );
+  const punctuation = replacing(`[${ASCII_MARKS}${OTHER_MARKS}]+`, ' ');
+  return nest(folding(features), punctuation, replacing(`[${UNSPACED}]`, ' \\& '));
 }
 
 /** The searched part of a value as text, never null. */

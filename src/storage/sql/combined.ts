@@ -60,23 +60,21 @@ export class Combiner {
     });
     // Each row then fills the columns of one part, and every value keeps its own type.
     const sideBySide = parts.map(({ name }, index) => (index > 0 ? `full join ${name} on false` : name)).join(' ');
-    return {
-      statement: this.builder.finish(
-        sql`select * from (with ${commaList(tables)} select * from ${sql.raw(sideBySide)}) parts`,
-      ),
-      split(rows) {
-        let start = 0;
-        return new Map(
-          parts.map((part) => {
-            const own: Row[] = [];
-            for (const row of rows) {
-              if (row[start] !== null) own[Number(row[start]) - 1] = row.slice(start + 1, start + 1 + part.width);
-            }
-            start += part.width + 1;
-            return [part, own];
-          }),
-        );
-      },
-    };
+    const whole = sql`select * from (with ${commaList(tables)} select * from ${sql.raw(sideBySide)}) parts`;
+    return { statement: this.builder.finish(whole), split: (rows) => splitRows(parts, rows) };
   }
+}
+
+function splitRows(parts: readonly Part[], rows: readonly Row[]): Map<Statement, Row[]> {
+  const split = new Map<Statement, Row[]>();
+  let start = 0;
+  for (const part of parts) {
+    const own: Row[] = [];
+    for (const row of rows) {
+      if (row[start] !== null) own[Number(row[start]) - 1] = row.slice(start + 1, start + 1 + part.width);
+    }
+    start += part.width + 1;
+    split.set(part, own);
+  }
+  return split;
 }

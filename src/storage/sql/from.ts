@@ -37,11 +37,8 @@ export function column(scope: TableRef, field: Field): SQL {
 
 export function fromTable(builder: StatementBuilder, object: ObjectModel): FromClause {
   const alias = builder.alias();
-  return {
-    scope: { builder, object, alias },
-    from: sql`${tableOf(object)} ${sql.identifier(alias)}`,
-    where: sql`true`,
-  };
+  const from = sql`${tableOf(object)} ${sql.identifier(alias)}`;
+  return { scope: { builder, object, alias }, from, where: sql`true` };
 }
 
 export interface Links {
@@ -84,11 +81,8 @@ export function fromRelation(parent: TableRef, relation: Relation): FromClause {
   if (!unreachable) return source;
   const scope = { ...source.scope, unreachable };
   if (unreachable.object !== relation.target) return { ...source, scope };
-  return {
-    ...source,
-    scope,
-    where: sql`${source.where} and ${column(scope, relation.target.id)} <> all(${unreachable.ids})`,
-  };
+  const where = sql`${source.where} and ${column(scope, relation.target.id)} <> all(${unreachable.ids})`;
+  return { ...source, scope, where };
 }
 
 function everyRelated(parent: TableRef, relation: Relation): FromClause {

@@ -48,11 +48,10 @@ class Step {
   }
 }
 
-export const either = (conditions: readonly (SQL | undefined)[]): SQL =>
-  sql`(${sql.join(
-    conditions.filter((condition) => condition !== undefined),
-    sql` or `,
-  )})`;
+export function either(conditions: readonly (SQL | undefined)[]): SQL {
+  const given = conditions.filter((condition) => condition !== undefined);
+  return sql`(${sql.join(given, sql` or `)})`;
+}
 
 /** What follows the cursor without crossing null on the first key, written so that an index can start there. */
 function onThisSide([step, ...rest]: readonly Step[], inclusive: boolean): SQL {

@@ -33,7 +33,7 @@ export function pickRecords(
   const { page } = query;
   const keys = page?.backward ? reversed(order) : order;
   const [start, end] = page?.backward ? [page.before, page.after] : [page?.after, page?.before];
-  const table = sql.identifier(scope.alias);
+  const alias = sql.identifier(scope.alias);
   const sorted = (prefix: SQL): SQL =>
     commaList(keys.map((key, index) => sql`${prefix}${sql.identifier(sortColumn(index))} ${direction(key)}`));
   const cut = sql`order by ${sorted(sql``)} limit ${inlineInteger(limit)}`;
@@ -41,7 +41,7 @@ export function pickRecords(
   const values = keys.map(
     (key, index) => sql`${valueSql(scope, key.expression)} as ${sql.identifier(sortColumn(index))}`,
   );
-  let rows = sql`select ${table}.*, ${commaList(values)} ${matching(source, query.filter)}`;
+  let rows = sql`select ${alias}.*, ${commaList(values)} ${matching(source, query.filter)}`;
   const [first] = keys;
   const fromTheTop = scope.ranked && !start && !end && !query.offset && first?.descending;
   if (fromTheTop && first.expression.kind === 'similarity') {
@@ -54,11 +54,11 @@ export function pickRecords(
   else if (range) rows = sql`${rows} and ${range}`;
 
   const offset = query.offset && sql` offset ${scope.builder.operand(query.offset)}`;
-  const lock = query.lock && sql` ${sql.raw(LOCKS[query.lock])} of ${table}`;
+  const lock = query.lock && sql` ${sql.raw(LOCKS[query.lock])} of ${alias}`;
   return {
-    from: sql`(${rows} ${cut}${offset}${lock}) ${table}`,
+    from: sql`(${rows} ${cut}${offset}${lock}) ${alias}`,
     sortValues: keys.map((_, index) => qualified(scope.alias, sortColumn(index))),
-    orderBy: sorted(sql`${table}.`),
+    orderBy: sorted(sql`${alias}.`),
   };
 }
 

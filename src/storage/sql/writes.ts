@@ -120,16 +120,18 @@ export function updateRows(
 
 export const idListType = (object: ObjectModel): string => sqlTypeOf({ kind: object.id.value.kind, list: true });
 
+const deleteLinksSql = (field: Field, link: LinkTable, ids: SQL): SQL =>
+  sql`delete from ${linkTableOf(field, link)} where ${sql.identifier(link.sourceColumn)} = any(${ids})`;
+
 export function deleteLinks(
   features: DatabaseFeatures,
   field: Field,
   link: LinkTable,
   ids: readonly string[],
 ): WriteStatement {
-  const statement = cachedStatement(features, field.object, `unlink ${field.name}`, (builder) => {
-    const sources = builder.input(0, idListType(field.object));
-    return sql`delete from ${linkTableOf(field, link)} where ${sql.identifier(link.sourceColumn)} = any(${sources})`;
-  });
+  const statement = cachedStatement(features, field.object, `unlink ${field.name}`, (builder) =>
+    deleteLinksSql(field, link, builder.input(0, idListType(field.object))),
+  );
   return { statement, inputs: [encodeArray(ids)] };
 }
 
@@ -184,11 +186,7 @@ export function deleteRows(
     const ids = builder.input(index, idListType(object));
     // An adopted link table may lack the cascade that ours have.
     const links = [...object.fields.values()].flatMap((field) =>
-      field.link && !field.link.positionColumn
-        ? [
-            sql`delete from ${linkTableOf(field, field.link)} where ${sql.identifier(field.link.sourceColumn)} = any(${ids})`,
-          ]
-        : [],
+      field.link && !field.link.positionColumn ? [deleteLinksSql(field, field.link, ids)] : [],
     );
     return [...links, sql`delete from ${tableOf(object)} where ${nameOf(object.id)} = any(${ids})`];
   });
