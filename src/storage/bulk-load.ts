@@ -19,16 +19,17 @@ export async function checkForeignKeys(db: Executor): Promise<void> {
   await db.query('set constraints all immediate');
 }
 
-/** A plan that was made while a table was small would scan all of it for each batch. */
+/** Discards cached plans. A plan made while a table was small would scan all of it for each batch. */
 export async function forgetPlans(db: Executor): Promise<void> {
   await db.query('discard plans');
 }
 
+/** Analyzes the object's table, unless it is locked. */
 export async function refreshStatistics(db: Executor, object: ObjectModel): Promise<void> {
   await db.query(`analyze (skip_locked) ${placeOf(object)}`);
 }
 
-/** Makes the next auto number higher than `counter`. If it has to move, others wait for this transaction to draw one. */
+/** Makes the next auto number exceed `counter`. If the sequence moves, its other users wait for the commit. */
 export async function moveCounterPast(db: Executor, field: Field, counter: bigint): Promise<void> {
   const sequence = qualifiedName(INTERNAL_SCHEMA, sequenceOf(field));
   const ifBehind = `from ${sequence} where last_value - (not is_called)::int < $1::bigint`;
@@ -38,7 +39,7 @@ export async function moveCounterPast(db: Executor, field: Field, counter: bigin
   await db.query(`select setval($2::text::regclass, $1::bigint) ${ifBehind}`, [`${counter}`, sequence]);
 }
 
-/** Loaded records may bring their own ids, which the sequence of an adopted table's key would hand out again. */
+/** Advances an adopted table's key sequence past the loaded ids, which it would otherwise reuse. */
 export async function moveKeyPastRecords(db: Executor, { schema, table, id }: ObjectModel): Promise<void> {
   if (id.value.kind !== 'serial' || !id.databaseDefault || id.column === null) return;
   const name = qualifiedName(schema, table);

@@ -3,7 +3,7 @@ import { parseJson, stringifyJson } from '../common/json.js';
 import { encodeArray } from './codecs.js';
 import type { ChannelListener, Database, Executor } from './connection/database.js';
 
-/** PostgreSQL takes under 8,000 bytes, and the head of a part needs some. */
+/** A payload must be under 8,000 bytes, including the part's header. */
 const PART_BYTES = 7900;
 const PART = /^(\S+) (\d+) (\d+) (.*)$/s;
 
@@ -13,7 +13,7 @@ interface MessageListener<Message> extends Omit<ChannelListener, 'message'> {
   message(message: Message): void;
 }
 
-/** JSON messages of any size, by LISTEN and NOTIFY. */
+/** Carries JSON messages of any size over LISTEN and NOTIFY. */
 export class Channel<Message> {
   constructor(private readonly name: string) {}
 

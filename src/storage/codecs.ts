@@ -6,7 +6,7 @@ import type { KindName, ValueType } from '../fields/spec.js';
 
 interface Codec {
   readonly sqlType: string;
-  /** Gives null for an id that no row can have, so that it matches nothing. */
+  /** Returns null for an impossible id, so that it matches nothing. */
   encode(value: unknown): string | null;
   decode(text: string): unknown;
 }
@@ -63,6 +63,7 @@ function decodeArray(text: string): (string | null)[] {
   });
 }
 
+/** Converts a value to PostgreSQL's text. */
 export function encodeValue(type: ValueType, value: unknown): string | null {
   if (value === null || value === undefined) return null;
   const { encode } = codecs[type.kind];
@@ -70,6 +71,7 @@ export function encodeValue(type: ValueType, value: unknown): string | null {
   return encodeArray(value.map((item) => (item === null ? null : encode(item))));
 }
 
+/** Returns the parser for a type's text. */
 export function decoderOf(type: ValueType): (text: string) => unknown {
   const { decode } = codecs[type.kind];
   return type.list ? (text) => decodeArray(text).map((item) => (item === null ? null : decode(item))) : decode;

@@ -9,12 +9,12 @@ import { migrate } from './migrations/migrate.js';
 import { quoteName } from './quoting.js';
 
 const BATCH_ROWS = 1000;
-/** Each is a chunk of a file. */
+/** For rows that hold file chunks. */
 const BATCH_CHUNKS = 16;
 /** These describe a database or its gateways, and the target has its own. */
 const NOT_COPIED = ['format', 'parts', 'objects', 'migrations', 'interests'];
 
-/** In the order of their making, in which a foreign key that cannot be deferred points backwards. */
+/** In creation order, so that a non-deferrable foreign key points to an earlier table. */
 const TABLES = `
   select format('%I.%I', nspname, relname), json_agg(json_build_array(attname, format_type(atttypid, atttypmod)))
   from pg_class class join pg_namespace schema on schema.oid = relnamespace
@@ -26,7 +26,7 @@ const TABLES = `
 const SEQUENCES = `select format('%I.%I', schemaname, sequencename), last_value from pg_sequences
   where schemaname = any($1::text[]) and last_value is not null`;
 
-/** The types of the columns, by their names. */
+/** Column types by name. */
 type Columns = ReadonlyMap<string, string>;
 
 async function tablesOf(db: Executor, schemas: string): Promise<Map<string, Columns>> {
@@ -41,7 +41,7 @@ async function assertEmpty(target: Executor, schemas: string, wanted: ReadonlyMa
   }
 }
 
-function assertRoom(from: ReadonlyMap<string, Columns>, to: ReadonlyMap<string, Columns>): void {
+function assertColumnsExist(from: ReadonlyMap<string, Columns>, to: ReadonlyMap<string, Columns>): void {
   const missing = [...from].flatMap(([table, columns]) => {
     const made = to.get(table);
     return made ? [...columns.keys()].filter((name) => !made.has(name)).map((name) => `${table}.${name}`) : [table];
@@ -52,7 +52,7 @@ function assertRoom(from: ReadonlyMap<string, Columns>, to: ReadonlyMap<string, 
   );
 }
 
-/** As text, which both ends read exactly. */
+/** Copies as text, which is lossless. */
 async function copyRows(
   source: Executor,
   target: Executor,
@@ -80,7 +80,7 @@ async function copyRows(
   return count;
 }
 
-/** Makes the app's tables in `target`, and fills them and the gateway's own in one transaction. Gives the counts. */
+/** Copies the app's and the gateway's tables to `target` in one transaction. Returns the row counts. */
 export async function copyDatabase(source: Database, target: Database, catalog: Catalog): Promise<Map<string, number>> {
   const schemas = encodeArray([INTERNAL_SCHEMA, ...Array.from(catalog.objects.values(), ({ schema }) => schema)]);
   await migrate(source, catalog);
@@ -91,7 +91,7 @@ export async function copyDatabase(source: Database, target: Database, catalog: 
     await JobStore.open(target, (await source.query(`select name from ${JOBS_SCHEMA}.queue`)).map(String));
   }
   const to = await tablesOf(target, schemas);
-  assertRoom(from, to);
+  assertColumnsExist(from, to);
 
   const counts = new Map<string, number>();
   await source.transaction((reading) =>

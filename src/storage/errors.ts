@@ -5,7 +5,7 @@ import type { Field, ObjectModel } from '../model/object.js';
 import { type ServerErrorFields, StatementError } from './connection/database.js';
 import { fieldsOfConstraint } from './layout.js';
 
-/** Puts a statement's failure in the caller's terms, without its SQL or constraint. Anything else stays as it is. */
+/** Translates a statement's failure for the caller, hiding SQL and constraint names. Other errors pass through. */
 export function toGatewayError(error: unknown, catalog: Catalog, limits: Limits): unknown {
   if (!(error instanceof StatementError)) return error;
   const explained = explain(error.fault, catalog, limits);
@@ -14,26 +14,26 @@ export function toGatewayError(error: unknown, catalog: Catalog, limits: Limits)
   return explained;
 }
 
-/** In a B-tree, after compression. */
+/** The limit of a B-tree entry, after compression. */
 export const INDEX_ENTRY_BYTES = 2700;
 
-/** For an error that `toGatewayError` gave. */
+/** Takes the result of `toGatewayError`. */
 export const exceedsIndexLimit = (error: unknown): boolean =>
   error instanceof GatewayError && error.cause instanceof StatementError && error.cause.fault.code === '54000';
 
 /** The constraints of an adopted table have names of their own, but the detail starts with their columns. */
-function fieldsAtFault(object: ObjectModel, { constraint = '', detail = '' }: ServerErrorFields): readonly Field[] {
+function offendingFields(object: ObjectModel, { constraint = '', detail = '' }: ServerErrorFields): readonly Field[] {
   if (object.managed) return fieldsOfConstraint(object, constraint) ?? [];
   const columns = /\((.*?)\)=/.exec(detail)?.[1]?.replaceAll('"', '').split(', ') ?? [];
   return [...object.fields.values()].filter(({ column }) => column !== null && columns.includes(column));
 }
 
-function explain(fault: ServerErrorFields, catalog: Catalog, limits: Limits): Error | undefined {
-  const object = [...catalog.objects.values()].find(({ table }) => table === fault.table);
-  const fields = object ? fieldsAtFault(object, fault) : [];
+function explain(failure: ServerErrorFields, catalog: Catalog, limits: Limits): Error | undefined {
+  const object = [...catalog.objects.values()].find(({ table }) => table === failure.table);
+  const fields = object ? offendingFields(object, failure) : [];
   const names = fields.map((field) => field.name);
   const record = object ? `"${object.name}" record` : 'record';
-  switch (fault.code) {
+  switch (failure.code) {
     case '23505': {
       const key = names.length ? names.map((name) => `"${name}"`).join(' and ') : 'unique value';
       return new GatewayError('CONFLICT', `Another ${record} already has this ${key}.`, { fields: names });
@@ -42,7 +42,7 @@ function explain(fault: ServerErrorFields, catalog: Catalog, limits: Limits): Er
     case '23503':
       return new GatewayError('CONFLICT', `This would leave a ${record} pointing at one that does not exist.`);
     case '23502': {
-      const field = object && [...object.fields.values()].find(({ column }) => column === fault.column);
+      const field = object && [...object.fields.values()].find(({ column }) => column === failure.column);
       const message = field
         ? `"${field.name}" is required.`
         : `The table of this ${record} needs a value that has no field.`;
@@ -68,6 +68,6 @@ function explain(fault: ServerErrorFields, catalog: Catalog, limits: Limits): Er
     case '54001':
       return new GatewayError('LIMIT_EXCEEDED', 'The query is too large for the database; ask for less at once.');
     default:
-      return fault.code.startsWith('22') ? badInput('A value does not fit its column in the database.') : undefined;
+      return failure.code.startsWith('22') ? badInput('A value does not fit its column in the database.') : undefined;
   }
 }

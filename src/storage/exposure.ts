@@ -1,4 +1,4 @@
-// Supabase, Neon and other hosts of PostgREST serve tables over HTTP to roles of their own, past our permissions.
+// PostgREST hosts such as Supabase and Neon serve tables over HTTP to their own roles, bypassing our permissions.
 import type { Logger } from '../common/logger.js';
 import type { Executor, Row } from './connection/database.js';
 import { JOBS_SCHEMA } from './jobs/store.js';
@@ -21,7 +21,7 @@ const OUR_TABLES = `
     select schema, name from ${INTERNAL_SCHEMA}.objects
     union select schema, field #>> '{link,table}' from ${INTERNAL_SCHEMA}.objects, jsonb_array_elements(record -> 'fields') field))`;
 
-/** The role has what is granted to `holder`. 0 is PUBLIC. */
+/** Whether the API role inherits the grants of `holder`. 0 is PUBLIC. */
 const inherits = (holder: string): string =>
   `case ${holder} when 0 then true else pg_has_role(api.oid, ${holder}, 'usage') end`;
 
@@ -49,13 +49,13 @@ function describe(rows: readonly Row[]): string {
   const owners = distinct(rows.map(([, , , , , owner]) => owner)).join(', ');
   const access = ['read', 'write'].filter((_, index) => rows.some((row) => row[3 + index] === 't')).join(' and ');
   const finding = `The database role${roles.length > 1 ? 's' : ''} ${roles.join(', ')} can ${access} ${tables.slice(0, TABLES_NAMED).join(', ')}${more} past the gateway's permissions, and so can any caller of a data API such as Supabase's.`;
-  // Without a grant on the table, it comes from a role such as pg_read_all_data.
+  // Without a grant on the table, access comes from a role such as pg_read_all_data.
   if (!grantees) return `${finding} To close that, revoke the membership that gives this right.`;
   const revoke = `revoke all on ${tables.join(', ')} from ${grantees};`;
   return `${finding} To close that for these tables and for new ones, run as their owner: ${revoke} alter default privileges for role ${owners} in schema ${schemas} revoke all on tables from ${grantees};`;
 }
 
-/** Warns if such a role can reach a managed table or one of the gateway's own. Call it once the tables exist. */
+/** Warns if a data API's role can reach a managed or internal table. Call it once the tables exist. */
 export async function warnOfExposure(db: Executor, logger: Logger): Promise<void> {
   const rows = await db.query(EXPOSED);
   if (rows.length > 0) logger.warn({}, describe(rows));

@@ -8,7 +8,7 @@ import type { DatabaseFeatures } from './connection/database.js';
 import { pgvectorType } from './connection/extensions.js';
 import { type SQL, sql } from './drizzle.js';
 import { qualifiedName, quoteName, quoteText } from './quoting.js';
-import { MOST_PGVECTOR_DIMENSIONS, searchIndexes } from './search/indexes.js';
+import { MAX_PGVECTOR_DIMENSIONS, searchIndexes } from './search/indexes.js';
 
 /** Holds the gateway's own tables and the sequences of auto numbers. */
 export const INTERNAL_SCHEMA = 'objectgate';
@@ -20,13 +20,13 @@ export interface ColumnLayout {
   readonly default?: string;
 }
 
-/** A constraint or an index. Its name holds a hash of its definition, so a changed one is a new one. */
+/** A constraint or index. Its name holds a hash of its definition, so a change replaces it. */
 export interface KeyLayout {
   readonly kind: 'primary' | 'unique' | 'foreign' | 'index';
   readonly name: string;
   /** What follows `add constraint <name>`, or `create index <name> on <table>`. */
   readonly definition: string;
-  /** Hashed in its place: the definition without an extension's schema, on which the name must not depend. */
+  /** Hashed instead of `definition`, so that the name does not depend on an extension's schema. */
   readonly identity?: string;
   /** Empty for an expression or partial index. */
   readonly columns: readonly string[];
@@ -51,7 +51,7 @@ export function storedFields(object: ObjectModel): Field[] {
 /** Without `features`, a vector is `real[]`, which can be assigned to either kind of vector column. */
 export function columnTypeOf(field: Field, features?: DatabaseFeatures): string {
   const { nativeType, value, dimension } = field;
-  const pgvector = value.kind === 'vector' && features?.vector && dimension && dimension <= MOST_PGVECTOR_DIMENSIONS;
+  const pgvector = value.kind === 'vector' && features?.vector && dimension && dimension <= MAX_PGVECTOR_DIMENSIONS;
   return nativeType ?? (pgvector ? pgvectorType(features, dimension) : sqlTypeOf(value));
 }
 
@@ -91,7 +91,7 @@ function plainKey(
   return namedKey(table, { kind: kind === 'btree' || kind === 'gin' ? 'index' : kind, definition, columns, fields });
 }
 
-/** Its last column is null for a record with empty text, and nulls are never duplicates. */
+/** The index's last column is null for a record with empty text, and nulls never conflict. */
 function uniqueKey(table: string, fields: readonly Field[]): KeyLayout {
   const blanks = columnsOf(fields.filter(mayBeEmptyText)).map((column) => `${quoteName(column)} = ''`);
   if (blanks.length === 0) return plainKey(table, 'unique', fields);
@@ -99,7 +99,7 @@ function uniqueKey(table: string, fields: readonly Field[]): KeyLayout {
   return namedKey(table, { kind: 'unique', definition: `using btree (${terms.join(', ')})`, columns: [], fields });
 }
 
-/** None to an adopted table: it would put triggers on that table, and get in the way of its other users. */
+/** No key references an adopted table: it would add triggers there and hinder the table's other users. */
 function foreignKeys(table: string, field: Field, column: string, target: ObjectModel | undefined): KeyLayout[] {
   if (!target?.managed) return [];
   const referenced = `${qualifiedName(target.schema, target.table)} ${list(columnsOf([target.id]))}`;
@@ -131,7 +131,7 @@ const keysOf = memoize((object: ObjectModel): ReadonlyMap<string, KeyLayout> => 
   return new Map(keys.map((key) => [key.name, key]));
 });
 
-/** What a unique rule looks its rivals up by. It leaves out values that may be too long for an index. */
+/** The indexes by which unique rules find duplicates. They omit values that may be too long. */
 function ruleKeys({ table, rules, managed }: ObjectModel, { caseCollation }: DatabaseFeatures): KeyLayout[] {
   return (managed ? rules : []).flatMap(({ check }) => {
     if (check.kind !== 'unique') return [];
@@ -208,7 +208,7 @@ export function fieldsOfConstraint(object: ObjectModel, constraintName: string):
   return (keysOf(object).get(constraintName) ?? linkKeys.find((key) => key.name === constraintName))?.fields;
 }
 
-/** In the internal schema. */
+/** Names an auto number's sequence in the internal schema. */
 export function sequenceOf({ object, column }: Field): string {
   const hash = shortHash(JSON.stringify([object.schema, object.table, column]));
   return fitIdentifier(`${object.table}_${column}_seq_${hash}`);
@@ -238,7 +238,7 @@ export function counterPattern(field: Field): string {
 
 const BIGINT_DIGITS = 19;
 
-/** SQL that draws the field's next number. `moment` is SQL too, and gives the date parts, in UTC. */
+/** SQL for the field's next number. `moment` is SQL for the time of its date parts, in UTC. */
 export function autoNumberText(field: Field, moment = 'now()'): string {
   const sequence = quoteText(qualifiedName(INTERNAL_SCHEMA, sequenceOf(field)));
   const parts = autoNumberParts(field).map((part) => {

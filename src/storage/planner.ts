@@ -1,3 +1,5 @@
+// This folder is the only one that writes SQL. This file plans a query as one statement per level, built in `sql/`.
+
 import type { AuthorizedQuery } from '../access/authorize.js';
 import { applyMask } from '../access/masks.js';
 import type { Limits } from '../common/limits.js';
@@ -54,7 +56,7 @@ export interface QueryPlan {
   /** Totals without groups: one record, not a list. */
   readonly single: boolean;
   readonly page?: PagePlan;
-  /** How many this level and those below it send, at most. */
+  /** The most statements that this level and those below it send. */
   readonly statements: number;
 }
 
@@ -71,19 +73,20 @@ export interface PagePlan {
 export interface PlanOptions {
   readonly features: DatabaseFeatures;
   readonly limits: Limits;
-  /** Of the query before it was authorized. */
+  /** The query's literals, collected before authorization. */
   readonly literals: readonly Literal[];
 }
 
+/** Plans a query as one select for the root and one for each to-many relation, plus any that paging needs. */
 export function planQuery(query: AuthorizedQuery, options: PlanOptions): QueryPlan {
   return new LevelPlanner(options, query).plan();
 }
 
-/** A plan whose statements are all parts of one. */
 export interface CombinedPlan extends CombinedStatement {
   readonly plan: QueryPlan;
 }
 
+/** Plans a query as a single statement. Returns undefined if that would have too many columns. */
 export function planCombined(query: AuthorizedQuery, options: PlanOptions): CombinedPlan | undefined {
   const combiner = new Combiner(new StatementBuilder(options.features, options.literals));
   const plan = new LevelPlanner({ ...options, combiner }, query).plan();
@@ -109,8 +112,8 @@ class LevelPlanner {
     return this.query.kind === 'totals' ? this.totals(this.query) : this.records(this.query);
   }
 
-  /** One more than a response may hold, so that too many is noticed without reading them all. */
-  private get ceiling(): number {
+  /** One more than a response may hold, to detect an excess without reading it all. */
+  private get maxRows(): number {
     return this.options.limits.response_records + 1;
   }
 
@@ -119,7 +122,7 @@ class LevelPlanner {
   }
 
   /** A level under a relation is the same select, run for each parent by a lateral join. Limits count per parent. */
-  private statement(select: (source: FromClause) => SQL, countColumns = (): number => 1): Statement {
+  private statement(select: (clause: FromClause) => SQL, countColumns = (): number => 1): Statement {
     const { features, literals, combiner } = this.options;
     const builder = combiner?.builder ?? new StatementBuilder(features, literals);
     const part = combiner?.newPart();
@@ -129,17 +132,17 @@ class LevelPlanner {
     return Object.assign(part, { select: whole, width: this.firstColumn + Math.max(countColumns(), 1) });
   }
 
-  private atRoot(builder: StatementBuilder, select: (source: FromClause) => SQL): SQL {
-    const source = fromTable(builder, this.query.object);
-    return select({ ...source, scope: { ...source.scope, ranked: rankedBy(this.query.filter) } });
+  private atRoot(builder: StatementBuilder, select: (clause: FromClause) => SQL): SQL {
+    const clause = fromTable(builder, this.query.object);
+    return select({ ...clause, table: { ...clause.table, ranked: rankedBy(this.query.filter) } });
   }
 
-  private forEachParent(builder: StatementBuilder, via: Relation, select: (source: FromClause) => SQL): SQL {
+  private forEachParent(builder: StatementBuilder, via: Relation, select: (clause: FromClause) => SQL): SQL {
     const type = idListType(via.from);
-    const above = this.parents && this.options.combiner?.idsIn(this.parents, type);
+    const parentIds = this.parents && this.options.combiner?.idsIn(this.parents, type);
     const level = select(fromKey(builder, via, sql`parent.id`));
-    // Twice the ceiling, since each parent's page reads one record that is not part of the response.
-    return sql`select parent.${sql.raw(above ? 'id' : 'n')}, level.* from unnest(${above ?? builder.input(0, type)}) with ordinality parent(id, n) cross join lateral (${level}) level limit ${inlineInteger(2 * this.ceiling)}`;
+    // Doubled, since each parent's page reads one extra record.
+    return sql`select parent.${sql.raw(parentIds ? 'id' : 'n')}, level.* from unnest(${parentIds ?? builder.input(0, type)}) with ordinality parent(id, n) cross join lateral (${level}) level limit ${inlineInteger(2 * this.maxRows)}`;
   }
 
   private totals(query: TotalsQuery): QueryPlan {
@@ -147,8 +150,8 @@ class LevelPlanner {
       ...query.groupBy.map(({ key, expression }) => ({ key, decode: decoderOf(typeOf(expression)) })),
       ...query.measures.map(({ key, measure }) => ({ key, decode: decoderOf(typeOfMeasure(measure)) })),
     ].map(({ key, decode }, index): Entry => ({ kind: 'value', key, column: this.firstColumn + index, decode }));
-    const limit = Math.min(query.limit ?? Infinity, this.ceiling);
-    const select = (source: FromClause): SQL => selectTotals(source, query, limit);
+    const limit = Math.min(query.limit ?? Infinity, this.maxRows);
+    const select = (clause: FromClause): SQL => selectTotals(clause, query, limit);
     const rows = this.statement(select, () => entries.length);
     return { rows, entries, single: query.groupBy.length === 0, statements: 1 };
   }
@@ -156,18 +159,18 @@ class LevelPlanner {
   private records(query: RecordsQuery): QueryPlan {
     const { object, filter, page } = query;
     const order = totalOrder(object, query.orderBy, this.via);
-    const mark = page ? orderingHash(order) : '';
-    if (page) assertCursorsFit(page, mark);
-    const size = Math.min(query.limit ?? Infinity, this.ceiling);
+    const hash = page ? orderingHash(order) : '';
+    if (page) assertCursorsFit(page, hash);
+    const size = Math.min(query.limit ?? Infinity, this.maxRows);
     let entries: Entry[] = [];
     let sortCells: Cell[] = [];
-    const select = (source: FromClause): SQL => {
-      const picked = pickRecords(source, query, order, page ? size + 1 : size);
-      entries = query.select.map((selection) => this.entry(source.scope, selection));
+    const select = (clause: FromClause): SQL => {
+      const picked = pickRecords(clause, query, order, page ? size + 1 : size);
+      entries = query.select.map((selection) => this.entry(clause.table, selection));
       if (page) {
         const decoders = order.map((key) => decoderOf(cursorType(key)));
         sortCells = picked.sortValues.map((value, index) => ({
-          column: this.add(value),
+          column: this.addColumn(value),
           decode: decoders[index] ?? String,
         }));
       }
@@ -178,37 +181,37 @@ class LevelPlanner {
     if (!page) return { rows, entries, single: false, statements: 1 + this.statementsBelow };
     const looksBehind = page.lookBehind && (page.backward ? page.before : page.after);
     const total = page.total
-      ? this.statement((source) => selectTotals(source, countQuery(object, filter), 1))
+      ? this.statement((clause) => selectTotals(clause, countQuery(object, filter), 1))
       : undefined;
-    const behind = looksBehind ? this.statement((source) => selectAnyBehind(source, filter, order, page)) : undefined;
-    const paging = { size, backward: page.backward, mark, sortCells, total, behind };
+    const behind = looksBehind ? this.statement((clause) => selectAnyBehind(clause, filter, order, page)) : undefined;
+    const paging = { size, backward: page.backward, mark: hash, sortCells, total, behind };
     const statements = [rows, total, behind].filter(Boolean).length + this.statementsBelow;
     return { rows, entries, single: false, page: paging, statements };
   }
 
-  private add(value: SQL): number {
+  private addColumn(value: SQL): number {
     return this.firstColumn + this.columns.push(value) - 1;
   }
 
-  private entry(scope: TableRef, selection: Selection): Entry {
+  private entry(table: TableRef, selection: Selection): Entry {
     const { key } = selection;
     if (selection.kind === 'value') {
       const { expression, mask } = selection;
       const plain = decoderOf(typeOf(expression));
       const decode = mask === undefined ? plain : (text: string) => applyMask(mask, plain(text));
-      return { kind: 'value', key, column: this.add(valueSql(scope, expression)), decode };
+      return { kind: 'value', key, column: this.addColumn(valueSql(table, expression)), decode };
     }
     const { relation, query, repeats = 1 } = selection;
     if (relation.many || query.kind === 'totals') {
-      const id = this.add(column(scope, scope.object.id));
+      const id = this.addColumn(column(table, table.object.id));
       const plan = new LevelPlanner(this.options, query, relation, this.part && { part: this.part, column: id }).plan();
       this.statementsBelow += plan.statements;
       return { kind: 'batched', key, column: id, repeats, plan };
     }
-    const target = fromRelation(scope, relation);
-    this.joins.push(sql` left join ${target.from} on ${target.where} and ${filterSql(target.scope, query.filter)}`);
-    const exists = this.add(sql`${column(target.scope, relation.target.id)} is not null`);
-    const entries = query.select.map((inner) => this.entry(target.scope, inner));
+    const target = fromRelation(table, relation);
+    this.joins.push(sql` left join ${target.from} on ${target.where} and ${filterSql(target.table, query.filter)}`);
+    const exists = this.addColumn(sql`${column(target.table, relation.target.id)} is not null`);
+    const entries = query.select.map((inner) => this.entry(target.table, inner));
     return { kind: 'joined', key, column: exists, repeats, entries };
   }
 }

@@ -1,4 +1,4 @@
-/** For statements that cannot take parameters, DDL above all. */
+/** Quotes an identifier. */
 
 export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
@@ -6,7 +6,7 @@ export const qualifiedName = (schema: string, name: string): string => `${quoteN
 
 export const placeOf = ({ schema, table }: { schema: string; table: string }): string => qualifiedName(schema, table);
 
-/** Means the same whatever `standard_conforming_strings` is. */
+/** Quotes a literal, whatever `standard_conforming_strings` is. */
 export function quoteText(text: string): string {
   const quoted = `'${text.replaceAll("'", "''")}'`;
   return text.includes('\\') ? `E${quoted.replaceAll('\\', '\\\\')}` : quoted;

@@ -7,7 +7,7 @@ function numeric(precision?: number, scale = 0): Data {
   return { type: 'number', ...digits, exact: precision === undefined || precision > DOUBLE_DIGITS || undefined };
 }
 
-/** By the type's name without its modifiers, which are the arguments. */
+/** Each pattern matches a type's name. Its function receives the type's modifiers. */
 const MAPPINGS: readonly (readonly [RegExp, (...modifiers: number[]) => Data | undefined])[] = [
   [/^(text|character|character varying|bpchar)$/, (length) => ({ type: 'text', max_length: length })],
   [/^(uuid|citext|name|inet|cidr|macaddr8?|interval|xml|ltree)$/, () => ({ type: 'text' })],

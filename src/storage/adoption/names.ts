@@ -1,6 +1,6 @@
 import { isFieldName, plainName } from '../../metadata/naming.js';
 
-/** Gives out valid names that differ from each other, each as close as can be to the one in the database. */
+/** Allocates unique, valid names that stay close to the database's. */
 export class Names {
   readonly #taken = new Set<string>();
 
@@ -14,8 +14,8 @@ export class Names {
     return this.#taken.has(this.keyOf(name));
   }
 
-  take(wish: string): string {
-    const plain = isFieldName(wish) ? wish : plainName(wish).toLowerCase() || this.fallback;
+  take(wanted: string): string {
+    const plain = isFieldName(wanted) ? wanted : plainName(wanted).toLowerCase() || this.fallback;
     let name = plain;
     for (let count = 2; this.has(name); count++) name = `${plain}_${count}`;
     this.#taken.add(this.keyOf(name));

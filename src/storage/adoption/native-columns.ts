@@ -8,7 +8,7 @@ function nativeColumn({ baseType: type, hasDefault }: DbColumn): NativeColumn {
   return { type, hasDefault, keyKind: isInteger ? 'serial' : type === 'uuid' ? 'uuid' : 'id' };
 }
 
-/** For `loadApp`. It reads each schema once, so make a new one for each load. */
+/** Creates the column reader for `loadApp`. It caches each schema, so use it for one load. */
 export function readNativeColumns(executor: Executor): NativeColumns {
   const schemas = new Map<string, ReadonlyMap<string, DbTable>>();
   return async (schema, name) => {

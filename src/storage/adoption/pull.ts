@@ -1,3 +1,5 @@
+// This folder reads existing tables, so that the gateway can serve them as adopted (`managed: false`) objects.
+
 import type { Data } from '../../common/values.js';
 import { spareTypeNames } from '../../metadata/objects/clashes.js';
 import type { Executor } from '../connection/database.js';
@@ -9,7 +11,7 @@ import { fieldTypeOf, keyTypeOf } from './column-types.js';
 import { Names } from './names.js';
 
 export interface Pulled {
-  /** The content of each object's file, by the object's name. A key that is undefined is to be left out. */
+  /** Each object's file content, by name. Undefined keys are to be omitted. */
   readonly objects: ReadonlyMap<string, Data>;
   /** What has no object or field, and why. */
   readonly unmapped: readonly string[];
@@ -53,7 +55,7 @@ function lookupOf(table: DbTable, column: DbColumn, adopted: AdoptedTables): Dat
   return key && { type: 'lookup', reference_to: targetOf(key, adopted)?.name, deleteBehavior };
 }
 
-/** Under these names the gateway would fill the column in, with a caller's id that it may be unable to hold. */
+/** The gateway would fill a field of this name with the caller's id, which the column may not fit. */
 const isAuthorKey = (column: DbColumn, definition: Data): boolean =>
   /^(created|updated)_by$/.test(column.name) && (definition.type === 'lookup' || column.baseType === 'uuid');
 
@@ -130,7 +132,7 @@ export async function pull(executor: Executor, schemas: readonly string[]): Prom
   const ours = stored.records.flatMap(({ schema, table, fields }) =>
     [table, ...fields.flatMap(({ link }) => link?.table ?? [])].map((name) => qualifiedName(schema, name)),
   );
-  // In the order of `schemas`, so that of two tables with one name, that in the first keeps it.
+  // In the order of `schemas`, so that the first schema wins a name clash.
   const found = [...stored.tables.values()].filter(
     ({ schema, kind }) => schema !== INTERNAL_SCHEMA && kind !== 'sequence',
   );

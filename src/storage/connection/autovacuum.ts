@@ -4,7 +4,7 @@ import { Scheduler } from '../../common/scheduler.js';
 import { type Executor, StatementError } from './database.js';
 
 const NO_SUCH_TABLE = /^(42P01|3F000)$/;
-const UPKEEP_MS = 30_000;
+const INTERVAL_MS = 30_000;
 const LOG_BYTES = 64 * 1024 * 1024;
 
 /** By the default thresholds of autovacuum. */
@@ -14,30 +14,30 @@ const DUE = `select case when n_dead_tup > 50 + n_live_tup / 5 then 'vacuum (ana
   union all select 'checkpoint' from pg_control_checkpoint() where pg_current_wal_lsn() - redo_lsn > ${LOG_BYTES}`;
 
 /**
- * PGlite has none of PostgreSQL's background processes. Left alone, it keeps every old row and all of its
- * write-ahead log, and plans without statistics. Gives the function that ends the upkeep. The database outlives
- * reloads, and one-shot commands fill it too, so this does not use the scheduler of a runtime.
+ * Starts periodic maintenance, and returns a function that stops it. PGlite has no background processes, so it would
+ * keep all dead rows and WAL, and plan without statistics. The scheduler is separate from a runtime's, because the
+ * database outlives reloads and one-shot commands write too.
  */
 export function startAutovacuum(query: Executor['query'], logger: Logger): () => void {
-  const tidy = async (signal: AbortSignal): Promise<void> => {
+  const vacuum = async (signal: AbortSignal): Promise<void> => {
     for (const [statement] of await query(DUE)) {
       if (signal.aborted) return;
       await query(String(statement));
-      // The database answers without yielding, so requests would wait for all of these.
+      // PGlite never yields, so let requests run in between.
       await new Promise(setImmediate);
     }
   };
-  const unlessPassing = (error: unknown): void => {
-    // The database is busy or closed, or a migration has taken the table away meanwhile.
-    const passing =
+  const ignoreTransient = (error: unknown): void => {
+    // The database is busy or closed, or a migration has dropped the table.
+    const transient =
       error instanceof GatewayError || (error instanceof StatementError && NO_SUCH_TABLE.test(error.fault.code));
-    if (!passing) throw error;
+    if (!transient) throw error;
   };
   const scheduler = new Scheduler(logger);
   scheduler.add({
     name: 'The upkeep of the embedded database',
-    everyMs: UPKEEP_MS,
-    run: (signal) => tidy(signal).catch(unlessPassing),
+    everyMs: INTERVAL_MS,
+    run: (signal) => vacuum(signal).catch(ignoreTransient),
   });
   return () => void scheduler.stop();
 }

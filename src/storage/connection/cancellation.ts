@@ -1,7 +1,7 @@
-/** A cancel request takes a connection of its own, which a statement that is about to end is not worth. */
+/** A cancel request costs a connection, so a statement first gets this long to finish. */
 const GRACE_MS = 100;
 
-/** Stops the statements of one request: those under way, and those that it sends later. */
+/** Cancels one request's running and future statements. */
 export class Cancellation {
   readonly #running = new Set<() => void>();
   #cancelled = false;

@@ -1,4 +1,4 @@
-// Makes one database of the primary, the connection for LISTEN and the replicas.
+// Combines the primary, the LISTEN connection and the replicas into one `Database`.
 import type { Logger } from '../../common/logger.js';
 import type { Database } from './database.js';
 import type { DatabaseOptions } from './open.js';
@@ -34,7 +34,7 @@ export async function openServers(url: string, options: DatabaseOptions, logger:
   };
   const open = async (target: ConnectionTarget, changes?: Partial<ServerOptions>): Promise<Server> => {
     const server = await openServer(target, { poolSize, limits, connection, ...changes });
-    for (const name of server.route.unknown) warnOnce(`"${name}" in the database URL is no setting of PostgreSQL.`);
+    for (const name of server.profile.unknown) warnOnce(`"${name}" in the database URL is no setting of PostgreSQL.`);
     return server;
   };
   const openReplica = (target: ConnectionTarget) => async (): Promise<Server> => {
@@ -62,15 +62,15 @@ export async function openServers(url: string, options: DatabaseOptions, logger:
 
   async function announce(log: Logger): Promise<void> {
     log.info({}, `Using ${primary.description}. ${describeExtensions(primary.features)}`);
-    const { reached, target } = primary.route;
+    const { endpoint, target } = primary.profile;
     const { mode, verifies } = target.tls;
-    if (mode === 'prefer' && verifies !== 'nothing' && !reached.encrypted) log.warn({}, NO_TLS);
+    if (mode === 'prefer' && verifies !== 'nothing' && !endpoint.encrypted) log.warn({}, NO_TLS);
     if (direct) log.info({}, `Listening for changes to ${direct.description}.`);
     const [listens, cancels] = await Promise.all([
       connection.listen ?? passesNotifications(database).catch(() => false),
       primary.tryCancelling(),
     ]);
-    log.info({}, describeAbilities(primary.route, { cancel: cancels, listen: listens }));
+    log.info({}, describeAbilities(primary.profile, { cancel: cancels, listen: listens }));
     if (!cancels && connection.cancel_requests === undefined) log.warn({}, NO_CANCELLING);
     if (!listens && connection.listen === undefined) log.warn({}, direct ? WRONG_LISTEN_URL : NO_LISTENING);
   }

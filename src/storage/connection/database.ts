@@ -13,7 +13,7 @@ export interface QueryOptions {
   readonly header?: boolean;
   /** The embedded database cannot stop a statement, and runs it regardless. */
   readonly cancellation?: Cancellation;
-  /** Sees each row as it arrives. One that it refuses is left out, and so never adds to the memory in use. */
+  /** Filters rows as they arrive, so that rejected ones take no memory. */
   readonly keep?: (row: Row) => boolean;
 }
 
@@ -23,15 +23,15 @@ export interface TransactionOptions {
    * its connection fails. Inside another transaction this changes nothing: `work` runs as a part of that one.
    */
   readonly snapshot?: boolean;
-  /** For a snapshot: the most statements that `work` sends, so that its end can travel with the last. */
+  /** For a snapshot: the most statements that `work` sends, so that the commit can go with the last. */
   readonly statements?: number;
 }
 
 export interface Executor {
   /**
-   * Runs one statement. Parameters are PostgreSQL text too, whatever type the statement casts them to. With
-   * `prepare`, the statement is expected again and again, and the connection keeps a bounded number of such.
-   * Rejects with a `StatementError` when the server refuses it, and with `UNAVAILABLE` when there is no server.
+   * Runs one statement. Parameters are PostgreSQL text. `prepare` is for frequent statements, of which a connection
+   * caches a bounded number. Rejects with a `StatementError` if the server refuses it, and with `UNAVAILABLE` if there
+   * is no server.
    */
   query(text: string, params?: readonly (string | null)[], options?: QueryOptions): Promise<Row[]>;
 
@@ -44,7 +44,7 @@ export interface Executor {
 }
 
 export interface Extension {
-  /** Where it is, or else where it would be installed. Its types and operators are always named with this. */
+  /** The schema where it is or would be installed, which qualifies its types and operators. */
   readonly schema: string;
   /** `forbidden`: it is installed, in a schema that the role may not use. */
   readonly state: 'installed' | 'available' | 'forbidden' | 'missing';
@@ -67,25 +67,25 @@ export interface DatabaseFeatures {
 export interface ChannelListener {
   /** In the order of the commits. */
   message(payload: string): void;
-  /** The connection is gone, and with it all messages until `resumed`. */
+  /** The connection is lost, and so are all messages until `resumed`. */
   lost(): void;
   resumed(): void;
 }
 
 export interface Database extends Executor {
   readonly embedded: boolean;
-  /** Which database it is, to follow "Using". It holds no secret. */
+  /** Names the database in the log, without secrets. */
   readonly description: string;
   /** The schema that the URL names for the tables. */
   readonly schema?: string;
   readonly features: DatabaseFeatures;
-  /** For a gateway's start: tries what only serving needs, and logs which database it is and what was found there. */
+  /** At startup, probes the features that only serving needs, and logs the findings. */
   announce?(logger: Logger): Promise<void>;
-  /** Resolves, once the channel is heard, to the function that ends that. A server gives it a connection of its own. */
+  /** Starts listening, on its own connection to a server. Resolves to a function that stops it. */
   listen(channel: string, listener: ChannelListener): Promise<() => Promise<void>>;
-  /** The connections of a server's pool, and those who wait for one. */
+  /** The state of a server's connection pool. */
   usage?(): { readonly busy: number; readonly idle: number; readonly waiting: number };
-  /** For one operation that reads: an executor that prefers a replica, if one is usable. */
+  /** Returns an executor for one read operation, which prefers a usable replica. */
   reader?(): Executor | undefined;
   close(): Promise<void>;
 }

@@ -7,7 +7,7 @@ import { messageOf, SetupError } from '../../common/errors.js';
 export interface DataDirectory {
   /** Where PostgreSQL keeps its files. */
   readonly cluster: string;
-  /** Call once PostgreSQL has started. Until then, a new cluster counts as half made. */
+  /** Call once PostgreSQL has started. Until then, a new cluster counts as incomplete. */
   markReady(): void;
   unlock(): void;
 }
@@ -15,7 +15,7 @@ export interface DataDirectory {
 const CLAIM = /^(\d+)_(\d*)_[\da-f-]+$/;
 const STAT_START_TIME = 19;
 
-/** Tells a process from a later one with the same id. Empty where the system does not say; null for a dead one. */
+/** The start time, to detect a reused process id. Empty if unknown; null for a dead process. */
 function startOf(pid: number): string | null {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
@@ -35,8 +35,8 @@ function exists(pid: number): boolean {
 }
 
 /**
- * Everyone writes a claim of their own and then looks for others. Of two that race, at least one sees the other,
- * and removing a dead process's claim can never remove a live one, as it could with a single lock file.
+ * Each process writes its own claim and then looks for others. Of two that race, at least one sees the other, and
+ * removing a dead process's claim never removes a live one, as it could with a single lock file.
  */
 function lock(directory: string): () => void {
   const claims = join(directory, 'locks');

@@ -2,7 +2,7 @@ import postgres from 'postgres';
 import { GatewayError, messageOf } from '../../common/errors.js';
 import { StatementError } from './database.js';
 
-/** Connection faults, shutdowns, a server that is starting or full, and a login or database that is gone. */
+/** Connection errors, shutdowns, a server that is starting or full, and a login or database that is gone. */
 const SERVER_GONE = /^(08(?!P01)|57P|53300|28|3D000)/;
 /** A standby where the primary was, as during a failover. */
 const READ_ONLY = '25006';
@@ -72,6 +72,6 @@ function withRemedy(message: string, code: string): string {
   return isParameter ? `${message}. Correct or remove that in the URL or in PGOPTIONS` : message;
 }
 
-/** The driver's own error behind one that has been put in other words. */
+/** The driver's error behind a translated one. */
 export const rootCauseOf = (error: unknown): unknown =>
   error instanceof Error && error.cause ? rootCauseOf(error.cause) : error;

@@ -4,9 +4,9 @@ import { messageOf, SetupError } from '../../common/errors.js';
 import { leaveClosingToPeer, openSocket } from './socket.js';
 import type { ConnectionTarget, Host } from './target.js';
 
-const LONGEST_BACKOFF_SECONDS = 1;
+const MAX_BACKOFF_SECONDS = 1;
 
-/** Where a connection has led. */
+/** The host that a connection reached. */
 export interface Endpoint {
   readonly host: Host;
   readonly encrypted: boolean;
@@ -18,10 +18,10 @@ export interface DriverSetup {
   readonly options?: ConnectionTarget['driver'];
   /** `driver`: its own sockets, which are faster but have no TLS. `proxied`: ours, adapted to a proxy or pooler. */
   readonly sockets?: 'driver' | 'proxied';
-  readonly onSocket?: (reached: Endpoint) => void;
+  readonly onSocket?: (endpoint: Endpoint) => void;
 }
 
-/** A pool that has not connected yet. */
+/** Creates a pool, without connecting. */
 export function createDriver(target: ConnectionTarget, setup: DriverSetup): postgres.Sql {
   const { startup, options, sockets, onSocket } = setup;
   const { hosts, tls, driver, passfile, applicationName } = target;
@@ -45,7 +45,7 @@ export function createDriver(target: ConnectionTarget, setup: DriverSetup): post
       fetch_types: false,
       onnotice: () => {},
       query_timeout: 0,
-      backoff: (attempts) => Math.min(2 ** attempts / 100, LONGEST_BACKOFF_SECONDS),
+      backoff: (attempts) => Math.min(2 ** attempts / 100, MAX_BACKOFF_SECONDS),
       connection: { application_name: applicationName, ...startup },
       ...options,
     });

@@ -66,7 +66,7 @@ function connect(pglite: PGlite, channels: EventEmitter): Executor['query'] {
         if (options?.keep?.(message.fields) ?? true) rows.push(message.fields);
       } else if (message instanceof messages.RowDescriptionMessage) rows.push(message.fields.map(({ name }) => name));
       else if (message instanceof messages.NotificationResponseMessage) {
-        // Not from in here, where PostgreSQL is still running.
+        // Deferred, since PostgreSQL is still running.
         queueMicrotask(() => channels.emit(message.channel, message.payload));
       } else if (message instanceof messages.DatabaseError) {
         refusal ??= message;
@@ -113,14 +113,15 @@ export async function openEmbedded(dataDir: string, limits: Limits, logger: Logg
 
   const channels = new EventEmitter().setMaxListeners(0);
   const query = connect(pglite, channels);
-  const turns = new Mutex(limits.statement_ms, "a transaction that holds the embedded database's only connection");
-  const connection = { query, release: () => turns.release() };
-  const inTurn: Executor['query'] = (text, params, options) => turns.whenFree(() => query(text, params, options));
-  const endUpkeep = startAutovacuum(inTurn, logger);
+  const mutex = new Mutex(limits.statement_ms, "a transaction that holds the embedded database's only connection");
+  const connection = { query, release: () => mutex.release() };
+  const queryWhenFree: Executor['query'] = (text, params, options) =>
+    mutex.whenFree(() => query(text, params, options));
+  const stopAutovacuum = startAutovacuum(queryWhenFree, logger);
   const close = async (): Promise<void> => {
-    endUpkeep();
+    stopAutovacuum();
     // A transaction that does not end in time is lost, as it would be on a server.
-    await turns.whenFree(() => Promise.resolve()).catch(() => {});
+    await mutex.whenFree(() => Promise.resolve()).catch(() => {});
     await pglite.close().finally(() => directory?.unlock());
   };
   let closing: Promise<void> | undefined;
@@ -128,16 +129,16 @@ export async function openEmbedded(dataDir: string, limits: Limits, logger: Logg
     embedded: true,
     description: `the embedded database in ${directory ? resolve(dataDir) : 'memory'}`,
     features: await detectFeatures(query),
-    query: inTurn,
+    query: queryWhenFree,
     async transaction(work, options) {
-      await turns.acquire();
+      await mutex.acquire();
       // Nothing else runs while the only connection is held.
       if (options?.snapshot) return runReads(query, work).finally(connection.release);
       return runTransaction(connection, limits.statement_ms, work);
     },
     async listen(channel, listener) {
       const receive = (payload: string): void => listener.message(payload);
-      await turns.whenFree(() => query(`listen ${quoteName(channel)}`));
+      await mutex.whenFree(() => query(`listen ${quoteName(channel)}`));
       channels.on(channel, receive);
       return async () => void channels.off(channel, receive);
     },

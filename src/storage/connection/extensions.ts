@@ -1,4 +1,4 @@
-// The extensions that the gateway uses. They may be in any schema, so nothing finds them by the search path.
+// Extensions may be in any schema, so their names are always qualified.
 import { quoteName } from '../quoting.js';
 import type { DatabaseFeatures, Executor, Extension, ExtensionName } from './database.js';
 
@@ -25,7 +25,7 @@ export async function findExtensions(query: Executor['query']): Promise<Database
 
 export const isUsable = ({ state }: Extension): boolean => state === 'installed' || state === 'available';
 
-/** One of an extension's types, operators or operator classes. */
+/** Qualifies an extension's type, operator or operator class. */
 export const inExtension = ({ extensions }: DatabaseFeatures, extension: ExtensionName, name: string): string =>
   `${quoteName(extensions[extension].schema)}.${name}`;
 

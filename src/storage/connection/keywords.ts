@@ -105,9 +105,9 @@ function pairsOfService(name: string, { PGSERVICEFILE, PGSYSCONFDIR }: NodeJS.Pr
   );
 }
 
-/** The parameters of one connection string. Each is taken by the code that acts on it, so that none goes unnoticed. */
+/** The parameters of a connection string. Code calls `take` for each one it handles, so none goes unnoticed. */
 export class Keywords {
-  /** Sentences about parameters that are accepted, but do less than they say. */
+  /** Warnings about parameters that have less than their usual effect. */
   readonly notices: string[] = [];
   readonly #values = new Map<string, string>();
   readonly #variables = new Map<string, string>();
@@ -134,7 +134,7 @@ export class Keywords {
     return this.#values.get(key);
   }
 
-  /** It is given, and not by the environment. */
+  /** Whether `key` is set other than by an environment variable. */
   isWritten(key: string): boolean {
     return this.#values.has(key) && !this.#variables.has(key);
   }
@@ -153,14 +153,14 @@ export class Keywords {
     return Math.max(Number(given), 0);
   }
 
-  /** Those that nothing has taken. */
+  /** The parameters not yet taken. */
   get rest(): Pair[] {
     return [...this.#values].filter(([key]) => !this.#taken.has(key));
   }
 
   /** Messages name a parameter and never show its value, which may be a secret. */
-  refuse(key: string, fault: string, remedy = 'Remove it'): never {
-    throw new SetupError(`${this.#nameOf(key)} ${fault}. ${remedy}.`);
+  refuse(key: string, problem: string, remedy = 'Remove it'): never {
+    throw new SetupError(`${this.#nameOf(key)} ${problem}. ${remedy}.`);
   }
 
   notice(key: string, fact: string): void {

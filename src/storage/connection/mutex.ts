@@ -1,11 +1,11 @@
 import { GatewayError } from '../../common/errors.js';
 
-/** One holder at a time, in order of arrival. A wait has an end, because the holder may be waiting for the waiter. */
+/** A first-in, first-out lock. Waits time out, because the holder may be waiting for the waiter. */
 export class Mutex {
   readonly #waiting = new Set<() => void>();
   #busy = false;
 
-  /** `holder` names, in the error, what a waiter was kept waiting by. */
+  /** `holder` describes the lock's holder in the timeout error. */
   constructor(
     private readonly timeoutMs: number,
     private readonly holder: string,
@@ -40,7 +40,7 @@ export class Mutex {
     next();
   }
 
-  /** Calls `send` once nobody holds the turn. The turn is not held while its answer is awaited. */
+  /** Calls `send` once the lock is free, without holding it while the result is awaited. */
   whenFree<T>(send: () => Promise<T>): Promise<T> {
     if (!this.#busy) return send();
     return this.acquire().then(() => {

@@ -1,3 +1,5 @@
+// This folder connects to a PostgreSQL server or the embedded PGlite, behind the interfaces of `database.ts`.
+
 import { SetupError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { type Logger, terminalLogger } from '../../common/logger.js';
@@ -7,7 +9,7 @@ import type { Database } from './database.js';
 export interface DatabaseOptions {
   /** A PostgreSQL server. Without it, the database is embedded. */
   readonly url?: string;
-  /** The same server without a pooler in between, which would not pass LISTEN on. */
+  /** The same server without a pooler, which would break LISTEN. */
   readonly listenUrl?: string;
   /** Streaming replicas of the server. */
   readonly replicaUrls?: readonly string[];
@@ -15,13 +17,13 @@ export interface DatabaseOptions {
   readonly dataDir?: string;
   /** The most connections to each server: 10 by default. */
   readonly poolSize?: number;
-  /** Overrides what would be found out about a proxy. */
+  /** Overrides what the probe detects. */
   readonly connection?: ConnectionConfig;
   readonly limits: Limits;
   readonly logger?: Logger;
 }
 
-/** Rejects with a `SetupError` that says why the database cannot be used. */
+/** Opens the server at `url`, or the embedded database. Rejects with a `SetupError` if it is unusable. */
 export async function openDatabase(options: DatabaseOptions): Promise<Database> {
   const { url, replicaUrls = [], dataDir, limits, logger = terminalLogger } = options;
   if (url) {

@@ -5,7 +5,7 @@ import type { Executor, QueryOptions, Row, TransactionOptions } from './database
 import { isCancelled, isReadOnly, isStalePlan, rethrow, rootCauseOf } from './driver-errors.js';
 import type { ConnectionProfile } from './probe.js';
 import { Snapshot } from './snapshot.js';
-import { BEGIN, type Connection, isAftermath, type Work } from './transaction.js';
+import { BEGIN, type Connection, isInFailedTransaction, type Work } from './transaction.js';
 
 /** The driver waits this long for a cancel request to take effect. */
 const CANCEL_MS = 5000;
@@ -17,28 +17,28 @@ const noParser = (): null => null;
 
 type Params = readonly (string | null)[];
 
-/** Runs statements on the driver's connections, in the way that their route allows. */
+/** Runs statements on the driver's connections, as their profile allows. */
 export class Pool {
-  /** Where cancel requests go nowhere, the driver would close the connection under other requests' statements. */
+  /** False if cancel requests get lost: the driver would then close a connection that other requests share. */
   cancels = true;
   readonly #sql: postgres.Sql;
-  readonly #route: ConnectionProfile;
+  readonly #profile: ConnectionProfile;
   #tag = '';
   #lastCancel = Number.NEGATIVE_INFINITY;
   #nextSnapshot?: Snapshot;
 
-  constructor(sql: postgres.Sql, route: ConnectionProfile) {
+  constructor(sql: postgres.Sql, profile: ConnectionProfile) {
     this.#sql = sql;
-    this.#route = route;
+    this.#profile = profile;
     this.#retag();
   }
 
   readonly query: Executor['query'] = (text, params, options) =>
-    this.#route.preamble ? this.#inTransaction(text, params, options) : this.#pipelined(text, params, options);
+    this.#profile.preamble ? this.#inTransaction(text, params, options) : this.#pipelined(text, params, options);
 
   /**
-   * A busy pool queues the statements of several requests on one connection, where a cancel request that comes late
-   * stops the next in line. That one has changed nothing, so it is sent again.
+   * A busy pool pipelines several requests' statements on one connection, where a late cancel request hits the next
+   * statement. That statement has changed nothing, so it is sent again.
    */
   #pipelined(text: string, params?: Params, options?: QueryOptions): Promise<Row[]> {
     return this.#send(this.#sql, text, params, options).catch((error: unknown) => {
@@ -66,9 +66,9 @@ export class Pool {
     }
   }
 
-  /** A pooler keeps prepared statements by their text, beyond our connections. Only another text leaves stale ones. */
+  /** A pooler caches prepared statements by text, across connections. Changing the text avoids stale ones. */
   #retag(): void {
-    const { peer, prepares } = this.#route;
+    const { peer, prepares } = this.#profile;
     if (peer === 'pooler' && prepares) this.#tag = `\n-- ${randomBytes(4).toString('hex')}`;
   }
 
@@ -83,7 +83,7 @@ export class Pool {
     return {
       query: (text, params, options) => {
         outdated ||= text.startsWith('alter table');
-        const { preamble } = this.#route;
+        const { preamble } = this.#profile;
         const rows =
           preamble && text.startsWith('begin')
             ? connection.unsafe(`${text}; ${preamble}`).then((): Row[] => [])
@@ -102,14 +102,14 @@ export class Pool {
     };
   }
 
-  /** Tries once more, alone, after a fault that was another read's or that a new connection will not have. */
+  /** Retries once, alone, after an error caused by another read or by a stale connection. */
   async snapshot<T>(work: Work<T>, { statements }: TransactionOptions): Promise<T> {
     if (!this.#nextSnapshot?.takesMore) this.#nextSnapshot = new Snapshot(this.reserve());
     try {
       return await this.#nextSnapshot.read(work, statements);
     } catch (error) {
-      const fault = rootCauseOf(error);
-      if (!isAftermath(error) && !isStalePlan(fault) && !this.#isStrayCancel(fault)) throw error;
+      const cause = rootCauseOf(error);
+      if (!isInFailedTransaction(error) && !isStalePlan(cause) && !this.#isStrayCancel(cause)) throw error;
       return new Snapshot(this.reserve()).read(work, statements);
     }
   }
@@ -126,11 +126,11 @@ export class Pool {
       .unsafe(prepare ? text + this.#tag : text, params as (string | null)[], prepare ? PREPARED : UNNAMED)
       .parsers(noParser)
       .values();
-    // One that has not been sent yet needs no cancel request.
+    // An unsent statement needs no cancel request.
     if (this.cancels || cancellation?.cancelled) {
       cancellation?.watch(rows, () => {
         this.#lastCancel = performance.now();
-        // If the server cannot be told, the statement's time limit ends it.
+        // If cancelling fails, the statement timeout applies.
         rows.cancel().catch(() => {});
       });
     }

@@ -1,4 +1,4 @@
-// Finds out, by trying, what passes between the gateway and a server. A proxy may refuse or drop any of it.
+// Probes which features work between the gateway and a server. A proxy may refuse or drop any of them.
 
 import { randomUUID } from 'node:crypto';
 import postgres from 'postgres';
@@ -16,9 +16,9 @@ import type { Tls } from './tls.js';
 type Startup = DriverSetup['startup'];
 
 export interface ConnectionProfile {
-  /** With the use of TLS that the server has accepted. */
+  /** With the TLS mode that the server accepted. */
   readonly target: ConnectionTarget;
-  readonly reached: Endpoint;
+  readonly endpoint: Endpoint;
   readonly user: string;
   readonly database: string;
   readonly version: string;
@@ -28,12 +28,12 @@ export interface ConnectionProfile {
   readonly startup: Startup;
   /** What each transaction begins with, where startup parameters do not reach the server. */
   readonly preamble?: string;
-  /** Names in the URL that are no settings, and that the proxy did not pass on. */
+  /** URL parameters that are not server settings, and that the proxy dropped. */
   readonly unknown: readonly string[];
 }
 
 const SECOND_SESSION_MS = 2000;
-/** The server's own objections: to the login, the database or a setting. Other startup parameters would not help. */
+/** The server itself rejected the login, database or a setting, so other startup parameters would not help. */
 const FINAL = /^(28|3D|42|22|53|55|57)/;
 
 const SESSION = `
@@ -56,27 +56,27 @@ interface SessionRow {
 interface Login extends SessionRow {
   readonly target: ConnectionTarget;
   /** Absent if the settings cannot be sent with the login. */
-  readonly carrier?: (typeof CARRIERS)[number];
+  readonly encode?: (typeof ENCODERS)[number];
   readonly sql: postgres.Sql;
   readonly startup: Startup;
-  readonly reached: Endpoint;
-  /** The process id that came with the login is the session's, which only the server itself can arrange. */
+  readonly endpoint: Endpoint;
+  /** The pid sent at login is the session's, which proves that there is no proxy. */
   readonly isServer: boolean;
 }
 
 const oneConnection = (target: ConnectionTarget, startup: Startup, onSocket?: DriverSetup['onSocket']): postgres.Sql =>
   createDriver(target, { startup, onSocket, options: { max: 1, min: 0, prepare: true } });
 
-const hangUp = (sql: postgres.Sql): Promise<void> => sql.end({ timeout: 1 });
+const disconnect = (sql: postgres.Sql): Promise<void> => sql.end({ timeout: 1 });
 
 async function logIn(target: ConnectionTarget, startup: Startup, settings: SessionSettings): Promise<Login> {
   const sockets: Endpoint[] = [];
-  const sql = oneConnection(target, startup, (reached) => sockets.push(reached));
+  const sql = oneConnection(target, startup, (endpoint) => sockets.push(endpoint));
   try {
     const rows = await sql.unsafe<SessionRow[]>(SESSION, [encodeArray([...settings.keys()])]);
-    const [[row], reached] = [rows, sockets.at(-1)];
-    if (!row || !reached) throw new Error('it did not answer as PostgreSQL does');
-    return { ...row, target, sql, startup, reached, isServer: row.pid === rows.state.pid };
+    const [[row], endpoint] = [rows, sockets.at(-1)];
+    if (!row || !endpoint) throw new Error('it did not answer as PostgreSQL does');
+    return { ...row, target, sql, startup, endpoint, isServer: row.pid === rows.state.pid };
   } catch (error) {
     await sql.end({ timeout: 0 });
     throw error;
@@ -98,53 +98,61 @@ const isProxyRefusal = (error: unknown): boolean =>
 const withOptions = (...parts: string[]): Startup => (parts.some(Boolean) ? { options: parts.join(' ').trim() } : {});
 
 /** The ways to send settings with the login. Some proxies pass on nothing but `options`. */
-const CARRIERS: readonly ((target: ConnectionTarget, settings: SessionSettings) => Startup)[] = [
+const ENCODERS: readonly ((target: ConnectionTarget, settings: SessionSettings) => Startup)[] = [
   ({ options }, settings) => ({ ...Object.fromEntries(settings), ...withOptions(options) }),
   ({ options }, settings) => withOptions(options, asOptions(settings)),
 ];
 
-async function deliver(target: ConnectionTarget, settings: SessionSettings, config: ConnectionConfig): Promise<Login> {
+async function logInWithSettings(
+  target: ConnectionTarget,
+  settings: SessionSettings,
+  config: ConnectionConfig,
+): Promise<Login> {
   let accepted: Startup | undefined;
-  for (const [index, carrier] of config.startup_parameters === false ? [] : CARRIERS.entries()) {
-    const login = await logIn(target, carrier(target, settings), settings).catch((error: unknown) => {
+  for (const [index, encode] of config.startup_parameters === false ? [] : ENCODERS.entries()) {
+    const login = await logIn(target, encode(target, settings), settings).catch((error: unknown) => {
       if (!(index === 0 ? isProxyRefusal(error) : error instanceof postgres.PostgresError)) throw error;
     });
     if (!login) continue;
-    if (haveArrived(settings, login)) return { ...login, carrier };
-    // The proxy itself may have a use for one of them.
+    if (haveArrived(settings, login)) return { ...login, encode };
+    // The proxy itself may need one of these parameters.
     if (index === 0) accepted = login.startup;
-    await hangUp(login.sql);
+    await disconnect(login.sql);
   }
   const login = await logIn(target, accepted ?? withOptions(target.routing), settings);
   if (!config.startup_parameters) return login;
-  await hangUp(login.sql);
+  await disconnect(login.sql);
   throw new SetupError('Startup parameters do not reach the database. Remove "connection.startup_parameters: true".');
 }
 
 /** As libpq does, `prefer` and `allow` try the other way when the server refuses the login. */
-async function reach(target: ConnectionTarget, settings: SessionSettings, config: ConnectionConfig): Promise<Login> {
+async function negotiate(
+  target: ConnectionTarget,
+  settings: SessionSettings,
+  config: ConnectionConfig,
+): Promise<Login> {
   try {
-    return await deliver(target, settings, config);
+    return await logInWithSettings(target, settings, config);
   } catch (error) {
     const { mode } = target.tls;
     const isRefused = error instanceof postgres.PostgresError;
     if (!isRefused || !(mode === 'allow' || (mode === 'prefer' && error.code === '28000'))) throw error;
     const tls: Tls = { ...target.tls, mode: mode === 'allow' ? 'prefer' : 'disable' };
-    return deliver({ ...target, tls }, settings, config).catch((second: unknown) => {
-      // The other way may have got further, as far as the password.
+    return logInWithSettings({ ...target, tls }, settings, config).catch((second: unknown) => {
+      // The second attempt may have got as far as the password.
       throw second instanceof postgres.PostgresError && second.code !== '28000' ? second : error;
     });
   }
 }
 
-/** Two clients take turns. Whichever way a pooler lends sessions, one of them meets another's, or a second one. */
+/** Alternates two clients. Behind a pooler, one of them sees the other's session or a new one. */
 async function sharesSessions({ target, sql, startup, pid }: Login): Promise<boolean> {
   const other = oneConnection(target, startup);
   const pidOf = async (client: postgres.Sql): Promise<unknown> =>
     (await client.unsafe('select pg_backend_pid() p'))[0]?.p;
-  // Without a second connection there is no telling, and this answer is the safe one.
+  // The safe assumption if no second connection opens.
   let shares = true;
-  const takeTurns = async (): Promise<void> => {
+  const alternate = async (): Promise<void> => {
     const otherPid = await pidOf(other);
     if (otherPid === pid) return;
     for (const client of [other, sql, sql, other, sql]) {
@@ -152,13 +160,13 @@ async function sharesSessions({ target, sql, startup, pid }: Login): Promise<boo
     }
     shares = false;
   };
-  const checked = takeTurns().catch(() => {});
+  const checked = alternate().catch(() => {});
   await waitAtMost(SECOND_SESSION_MS, checked);
   await other.end({ timeout: 0 });
   return shares;
 }
 
-/** A pooler that carries prepared statements from session to session gives them names of its own there. */
+/** Detects a pooler that tracks prepared statements across sessions: it renames them. */
 function tracksStatements(sql: postgres.Sql): Promise<boolean> {
   const text = `select name from pg_prepared_statements where statement like '%${randomUUID()}%'`;
   return sql.begin(async (transaction) => {
@@ -169,15 +177,15 @@ function tracksStatements(sql: postgres.Sql): Promise<boolean> {
   });
 }
 
-/** `config` overrides what would be found. Rejects with the driver's error. */
+/** Logs in and detects what works, unless `config` overrides it. Rejects with the driver's error. */
 export async function probeConnection(
   given: ConnectionTarget,
   statementMs: number,
   config: ConnectionConfig,
 ): Promise<ConnectionProfile> {
   const settings = new Map([...FIXED, ['jit', 'off'], ['statement_timeout', `${statementMs}`], ...given.settings]);
-  const login = await reach(given, settings, config);
-  const { target, carrier, sql, reached, user, database, version } = login;
+  const login = await negotiate(given, settings, config);
+  const { target, encode, sql, endpoint, user, database, version } = login;
   try {
     const peer = login.isServer ? 'server' : (await sharesSessions(login)) ? 'pooler' : 'proxy';
     const prepares =
@@ -185,12 +193,12 @@ export async function probeConnection(
     const unknown = [...settings.keys()].filter((name) => login.settings[name]?.[0] === null && !name.includes('.'));
     for (const name of unknown) settings.delete(name);
     if (login.untuned && !settings.has('random_page_cost')) settings.set('random_page_cost', `${RANDOM_PAGE_COST}`);
-    const preamble = carrier ? undefined : asStatements(settings);
-    // A setting that the server refuses is to stop the start, and not each request.
+    const preamble = encode ? undefined : asStatements(settings);
+    // An invalid setting should fail at startup, not in each request.
     if (preamble) await sql.begin((transaction) => transaction.unsafe(preamble));
-    const startup = carrier?.(target, settings) ?? login.startup;
-    return { target, reached, user, database, version, peer, prepares, startup, preamble, unknown };
+    const startup = encode?.(target, settings) ?? login.startup;
+    return { target, endpoint, user, database, version, peer, prepares, startup, preamble, unknown };
   } finally {
-    await hangUp(sql);
+    await disconnect(sql);
   }
 }

@@ -8,7 +8,7 @@ import { type Database, type Executor, StatementError } from './database.js';
 const CATCH_UP_MS = 50;
 const POLL_MS = 2;
 /** How long a replica that has failed, or is far behind, is left alone. */
-const REST_MS = 1000;
+const BACKOFF_MS = 1000;
 
 /** A commit is acknowledged once it is flushed, unless the server is set not to wait for that. */
 const WRITTEN = `select case current_setting('synchronous_commit') when 'off' then pg_current_wal_insert_lsn()
@@ -22,14 +22,14 @@ async function cellOf(database: Executor, text: string): Promise<string> {
   return cell;
 }
 
-/** Callers share one look, but never one that began before they asked. */
-function shared<T>(look: () => Promise<T>): () => Promise<T> {
+/** Concurrent callers share one poll, but never one that began before their call. */
+function shared<T>(poll: () => Promise<T>): () => Promise<T> {
   let running: Promise<unknown> = Promise.resolve();
   let next: Promise<T> | undefined;
   return () => {
     next ??= running.then(() => {
       next = undefined;
-      const result = look();
+      const result = poll();
       running = result.catch(() => {});
       return result;
     });
@@ -41,7 +41,7 @@ class Replica {
   #database?: Database;
   #opening?: Promise<void>;
   #replayed = -1n;
-  #restsUntil = 0;
+  #backoffUntil = 0;
   #failing = false;
 
   constructor(
@@ -50,9 +50,9 @@ class Replica {
     private readonly logger: Logger,
   ) {}
 
-  /** A replica that is not open begins to open, and is left out meanwhile. */
+  /** A closed replica starts connecting, and is skipped meanwhile. */
   isUsable(): boolean {
-    if (performance.now() < this.#restsUntil) return false;
+    if (performance.now() < this.#backoffUntil) return false;
     if (!this.#database) void this.connect();
     return this.#database !== undefined;
   }
@@ -71,21 +71,21 @@ class Replica {
     return this.#opening;
   }
 
-  /** Itself, once it has all that the primary had written at `position`. */
+  /** Returns the replica if it replays the WAL up to `position` in time. */
   async at(position: bigint): Promise<Executor | undefined> {
     if (this.#replayed < position) await waitAtMost(CATCH_UP_MS, this.#catchUp(position));
     if (this.#replayed >= position) return this.#database;
-    this.#restsUntil = performance.now() + REST_MS;
+    this.#backoffUntil = performance.now() + BACKOFF_MS;
     return undefined;
   }
 
   async #catchUp(position: bigint): Promise<void> {
     const deadline = performance.now() + CATCH_UP_MS;
-    while ((await this.#look()) && this.#replayed < position && performance.now() < deadline) await sleep(POLL_MS);
+    while ((await this.#poll()) && this.#replayed < position && performance.now() < deadline) await sleep(POLL_MS);
   }
 
   /** False when the replica does not answer. */
-  readonly #look = shared(async () => {
+  readonly #poll = shared(async () => {
     try {
       if (this.#database) this.#replayed = BigInt(await cellOf(this.#database, REPLAYED));
       if (this.#failing) this.logger.info({}, `${this.name} is in use again.`);
@@ -99,13 +99,13 @@ class Replica {
   failed(error: unknown): void {
     // After a restart it may be further back than it was.
     this.#replayed = -1n;
-    this.#restsUntil = performance.now() + REST_MS;
+    this.#backoffUntil = performance.now() + BACKOFF_MS;
     if (!this.#failing) this.logger.warn({}, `${this.name} is left out for now: ${messageOf(error)}`);
     this.#failing = true;
   }
 
   async close(): Promise<void> {
-    this.#restsUntil = Number.POSITIVE_INFINITY;
+    this.#backoffUntil = Number.POSITIVE_INFINITY;
     await this.#opening;
     await this.#database?.close();
   }
@@ -118,14 +118,14 @@ const isConflict = (error: unknown): boolean =>
   error instanceof StatementError
     ? error.fault.code.startsWith('40')
     : error instanceof Error && isConflict(error.cause);
-/** Should a write pass for a read, the replica refuses it, and it goes to the primary after all. */
+/** If a write passes for a read, the replica refuses it and the primary runs it. */
 const isRead = (text: string): boolean => /^\s*(select|with)\b/i.test(text) && !/\((insert|update|delete) /.test(text);
 
 /** Reads from the replica until that fails or the operation writes, as a find hook may, and then from the primary. */
 function readerOn(primary: Database, replica: Replica, position: () => Promise<bigint>): Executor {
   let source: Promise<Executor | undefined> | undefined;
   let left = false;
-  async function route<T>(onlyReads: boolean, work: (executor: Executor) => Promise<T>): Promise<T> {
+  async function run<T>(onlyReads: boolean, work: (executor: Executor) => Promise<T>): Promise<T> {
     left ||= !onlyReads;
     if (!left) source ??= position().then((written) => replica.at(written));
     const standby = left ? undefined : await source;
@@ -139,15 +139,14 @@ function readerOn(primary: Database, replica: Replica, position: () => Promise<b
     return work(primary);
   }
   return {
-    query: (text, params, options) => route(isRead(text), (executor) => executor.query(text, params, options)),
-    transaction: (work, options) =>
-      route(options?.snapshot === true, (executor) => executor.transaction(work, options)),
+    query: (text, params, options) => run(isRead(text), (executor) => executor.query(text, params, options)),
+    transaction: (work, options) => run(options?.snapshot === true, (executor) => executor.transaction(work, options)),
   };
 }
 
 /**
- * Adds `reader`. It asks the primary how far it has written, and uses a replica only once that has replayed as far.
- * So a query sees every write that was acknowledged before it began, through whichever gateway.
+ * Adds `reader`, which uses a replica only once it has replayed the primary's current WAL position. So a query sees
+ * every write that any gateway acknowledged before it began.
  */
 export async function withReplicas(
   primary: Database,

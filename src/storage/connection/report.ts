@@ -1,17 +1,17 @@
-// What the start says about the database. Nothing here comes from the URL but its hosts.
+// Startup log messages about the database. They take only the hosts from the URL.
 import { isIPv6 } from 'node:net';
 import type { DatabaseFeatures, Extension, ExtensionName } from './database.js';
 import { EXTENSION_TITLES } from './extensions.js';
 import type { ConnectionProfile } from './probe.js';
 import type { Host } from './target.js';
 
-export const placeOf = ({ name, port }: Host): string => `${isIPv6(name) ? `[${name}]` : name}:${port}`;
+export const hostAndPort = ({ name, port }: Host): string => `${isIPv6(name) ? `[${name}]` : name}:${port}`;
 
 const TLS = { nothing: 'with unverified TLS', chain: 'with TLS verified by authority', host: 'with verified TLS' };
 
-export function describeConnection({ target, reached, user, database, version }: ConnectionProfile): string {
-  const tls = reached.encrypted ? TLS[target.tls.verifies] : 'without TLS';
-  return `the database "${database}" at ${placeOf(reached.host)} as "${user}" (PostgreSQL ${version}, ${tls})`;
+export function describeConnection({ target, endpoint, user, database, version }: ConnectionProfile): string {
+  const tls = endpoint.encrypted ? TLS[target.tls.verifies] : 'without TLS';
+  return `the database "${database}" at ${hostAndPort(endpoint.host)} as "${user}" (PostgreSQL ${version}, ${tls})`;
 }
 
 const STATES: Readonly<Record<Extension['state'], (schema: string) => string>> = {

@@ -8,7 +8,7 @@ import { reasonOf, rethrow } from './driver-errors.js';
 import { detectFeatures } from './features.js';
 import { Pool } from './pool.js';
 import { type ConnectionProfile, probeConnection } from './probe.js';
-import { describeConnection, placeOf } from './report.js';
+import { describeConnection, hostAndPort } from './report.js';
 import { passesCancelRequests } from './signals.js';
 import { type ConnectionTarget, socketPath } from './target.js';
 import { runTransaction } from './transaction.js';
@@ -22,50 +22,50 @@ export interface ServerOptions {
 }
 
 export interface Server extends Database {
-  readonly route: ConnectionProfile;
-  /** Finds out whether statements can be cancelled, and stops trying if not. That answer takes two seconds. */
+  readonly profile: ConnectionProfile;
+  /** Probes cancel requests, and disables them if they fail. A failure takes two seconds. */
   tryCancelling(): Promise<boolean>;
 }
 
 /** The driver connects again by itself, for as long as it takes. */
 async function listen(sql: postgres.Sql, channel: string, listener: ChannelListener): Promise<() => Promise<void>> {
   let lost = false;
-  const hearing = (now: boolean) => (): void => {
+  const setConnected = (now: boolean) => (): void => {
     if (lost !== now) return;
     lost = !now;
     if (now) listener.resumed();
     else listener.lost();
   };
   const receive = (payload: string): void => listener.message(payload);
-  const { unlisten } = await sql.listen(channel, receive, hearing(true), hearing(false)).catch(rethrow);
+  const { unlisten } = await sql.listen(channel, receive, setConnected(true), setConnected(false)).catch(rethrow);
   return unlisten;
 }
 
-function socketsFor({ peer, target, reached: { host, encrypted } }: ConnectionProfile): DriverSetup['sockets'] {
+function socketsFor({ peer, target, endpoint: { host, encrypted } }: ConnectionProfile): DriverSetup['sockets'] {
   if (peer !== 'server') return 'proxied';
   const isPlainTcp = !encrypted && target.hosts.length === 1 && !host.address && !socketPath(host);
   return isPlainTcp ? 'driver' : undefined;
 }
 
 async function connect(target: ConnectionTarget, { poolSize, limits, connection }: ServerOptions): Promise<Server> {
-  const route = await probeConnection(target, limits.statement_ms, connection);
-  const sql = createDriver(route.target, {
-    startup: route.startup,
-    sockets: socketsFor(route),
+  const profile = await probeConnection(target, limits.statement_ms, connection);
+  const sql = createDriver(profile.target, {
+    startup: profile.startup,
+    sockets: socketsFor(profile),
     options: {
       max: poolSize ?? target.driver.max,
       queue_timeout: target.driver.queue_timeout ?? limits.statement_ms / 1000,
-      prepare: route.prepares,
+      prepare: profile.prepares,
     },
   });
-  const pool = new Pool(sql, route);
+  const pool = new Pool(sql, profile);
   pool.cancels = connection.cancel_requests ?? true;
   try {
     return {
       embedded: false,
-      description: describeConnection(route),
+      description: describeConnection(profile),
       schema: target.schema,
-      route,
+      profile,
       features: await detectFeatures(pool.query),
       query: pool.query,
       transaction: async (work, options) =>
@@ -93,7 +93,7 @@ export function openServer(target: ConnectionTarget, options: ServerOptions): Pr
   return connect(target, options).catch((error: unknown) => {
     if (error instanceof SetupError) throw error;
     const { database } = createDriver(target, { startup: {} }).options;
-    const places = target.hosts.map(placeOf).join(' or ');
+    const places = target.hosts.map(hostAndPort).join(' or ');
     throw new SetupError(`Cannot connect to the database "${database}" at ${places}: ${reasonOf(error)}.`);
   });
 }

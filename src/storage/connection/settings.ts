@@ -2,7 +2,7 @@
 import { quoteName, quoteText } from '../quoting.js';
 import type { Keywords } from './keywords.js';
 
-/** By their names in lower case. */
+/** Keyed by lower-case name. */
 export type SessionSettings = ReadonlyMap<string, string>;
 
 /** These decide how values are read and printed, and what a statement sees. Each is written as `show` prints it. */
@@ -19,16 +19,16 @@ export const FIXED: SessionSettings = new Map([
   ['default_transaction_isolation', 'read committed'],
 ]);
 
-/** A parameter of the URL may choose these: they say how an adopted table's `timestamp` and `interval` are meant. */
+/** The URL may override these, which affect an adopted table's `timestamp` and `interval` columns. */
 const CHOOSABLE = ['timezone', 'intervalstyle'];
 const VARIABLES = { PGTZ: 'timezone', PGDATESTYLE: 'datestyle', PGGEQO: 'geqo' };
 const OPTION = /(?<=^|\s)(?:-c\s*|--)([\w.-]+)=((?:\\.|[^\s\\])*)|(?:\\.|\S)+/gs;
 
 export interface UrlSettings {
   readonly settings: SessionSettings;
-  /** `options` as it is written. */
+  /** The raw `options` parameter. */
   readonly options: string;
-  /** Its words that are no settings. A proxy may route by them, as Neon's does by `endpoint=`. */
+  /** The words of `options` that are not settings. A proxy may route by them, as Neon's does by `endpoint=`. */
   readonly routing: string;
 }
 

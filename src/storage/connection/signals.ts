@@ -1,18 +1,18 @@
-// Tries the two things that travel outside a statement's own exchange, and that proxies often lose.
+// Probes cancel requests and notifications, which proxies often lose.
 import { randomUUID } from 'node:crypto';
 import type postgres from 'postgres';
 import { waitAtMost } from '../../common/timeout.js';
 import type { Database } from './database.js';
 import { rethrow } from './driver-errors.js';
 
-const PATIENCE_SECONDS = 2;
+const TIMEOUT_SECONDS = 2;
 const FIRST_CANCEL_MS = 10;
 
 /** False only if a statement runs to its end although it is cancelled. */
 export async function passesCancelRequests(sql: postgres.Sql): Promise<boolean> {
   const connection = await sql.reserve().catch(rethrow);
   const statement = connection.unsafe(
-    `set local statement_timeout = 0; select pg_sleep(${PATIENCE_SECONDS}) -- objectgate tries a cancel request`,
+    `set local statement_timeout = 0; select pg_sleep(${TIMEOUT_SECONDS}) -- objectgate tries a cancel request`,
   );
   let over = false;
   const outcome = statement
@@ -44,7 +44,7 @@ export async function passesNotifications(database: Database): Promise<boolean> 
   const unlisten = await database.listen(channel, { message: hear, lost() {}, resumed() {} });
   try {
     await database.query("select pg_notify($1, '')", [channel]);
-    await waitAtMost(PATIENCE_SECONDS * 1000, arrival);
+    await waitAtMost(TIMEOUT_SECONDS * 1000, arrival);
     return heard;
   } finally {
     await unlisten();

@@ -3,7 +3,7 @@ import { type Connection, ended, type Work } from './transaction.js';
 
 const BEGIN = 'begin isolation level repeatable read, read only';
 const PREPARED = { prepare: true };
-const MOST_READS = 16;
+const MAX_READS = 16;
 
 /** Runs reads on a connection whose data cannot change meanwhile. */
 export async function runReads<T>(send: Executor['query'], work: Work<T>): Promise<T> {
@@ -21,8 +21,8 @@ export async function runReads<T>(send: Executor['query'], work: Work<T>): Promi
 }
 
 /**
- * A read-only transaction. Its begin travels with the first statement and its end with the last, so neither adds a
- * round trip. Reads that are waiting for a connection share one, as single statements do on a busy pool.
+ * A read-only transaction. Its begin is sent with the first statement and its commit with the last, so neither adds a
+ * round trip. Reads that are waiting for a connection share a snapshot.
  */
 export class Snapshot {
   readonly #opened: Promise<{ readonly connection: Connection; readonly begun: Promise<unknown> }>;
@@ -43,9 +43,9 @@ export class Snapshot {
     );
   }
 
-  /** Only before it begins, so that each read sees all that was stored before it was asked for. */
+  /** Reads join only before it begins, so that each sees all earlier commits. */
   get takesMore(): boolean {
-    return this.#isWaiting && this.#reads < MOST_READS;
+    return this.#isWaiting && this.#reads < MAX_READS;
   }
 
   /** `statements` is the most that `work` sends. */

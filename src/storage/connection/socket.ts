@@ -17,8 +17,8 @@ const isCancelRequest = (bytes: unknown): bytes is Uint8Array =>
   Buffer.from(bytes).readInt32BE(4) === CANCEL_REQUEST.code;
 
 /**
- * The driver closes its side as it sends a cancel request, and PgBouncer drops the request of a client that has gone.
- * So the closing is left to the other end. A socket that is changed like this slows all of Node's streams a little.
+ * The driver half-closes the socket with a cancel request, and PgBouncer then drops the request. So the peer is left to
+ * close it. Patching a socket like this slows all of Node's streams a little.
  */
 export function leaveClosingToPeer(socket: Socket): Socket {
   const { end } = socket;

@@ -1,4 +1,4 @@
-// What a connection string asks for, in the words of libpq, Prisma or the driver.
+// Parses a connection string with the parameters of libpq, Prisma or the driver.
 import { randomInt } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import type postgres from 'postgres';
@@ -20,7 +20,7 @@ type DriverOptions = Omit<postgres.Options, 'types'>;
 export interface ConnectionTarget extends UrlSettings {
   readonly hosts: readonly Host[];
   readonly tls: Tls;
-  /** Those that the driver acts on by itself. */
+  /** Options that the driver handles. */
   readonly driver: DriverOptions;
   readonly passfile?: string;
   readonly applicationName: string;
@@ -42,7 +42,7 @@ const UNSUPPORTED = [
   ...['requirepeer', 'sslkeylogfile', 'scram_client_key', 'scram_server_key'],
   ...['oauth_issuer', 'oauth_client_id', 'oauth_client_secret', 'oauth_scope'],
 ];
-/** Why each has no effect. */
+/** Ignored parameters, by reason. */
 const OVERRULED = {
   'Node.js sets that by itself': ['keepalives_interval', 'keepalives_count'],
   'limits.statement_ms bounds a statement': ['query_timeout'],
@@ -132,18 +132,18 @@ function sortOutUnused(keywords: Keywords): void {
   keywords.oneOf('replication', ['false', 'off', 'no', '0']);
 }
 
-/** Throws a `SetupError` that names the part which cannot be used. It connects to nothing. */
+/** Parses `url` without connecting. Throws a `SetupError` that names the unusable part. */
 export function readTarget(url: string, env = process.env): ConnectionTarget {
   const keywords = new Keywords(url, env);
   const [hosts, tls, driver] = [readHosts(keywords), readTls(keywords), readDriverOptions(keywords)];
   const [passfile, schema] = [keywords.take('passfile'), keywords.take('schema')];
   const [name, fallbackName] = [keywords.take('application_name'), keywords.take('fallback_application_name')];
-  const patience = keywords.number('socket_timeout');
+  const timeout = keywords.number('socket_timeout');
   sortOutUnused(keywords);
   const given = readSettings(keywords, env);
   if (given.settings.has('tcp_user_timeout')) keywords.notice('tcp_user_timeout', "applies to the server's end only");
   const settings = new Map<string, string>();
-  if (patience) settings.set('statement_timeout', String(Math.ceil(patience * 1000)));
+  if (timeout) settings.set('statement_timeout', String(Math.ceil(timeout * 1000)));
   // As under Prisma, so that triggers and defaults find what they name.
   if (schema && schema !== 'public') settings.set('search_path', `${quoteName(schema)}, public`);
   return {

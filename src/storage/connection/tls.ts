@@ -20,7 +20,7 @@ const FILES = ['sslrootcert', 'sslcert', 'sslkey', 'sslidentity'];
 
 export interface Tls {
   readonly mode: Mode;
-  /** What is verified: nothing, who signed the server's certificate, or also whom it is for. */
+  /** Whether to verify the certificate's chain, or its host name too. */
   readonly verifies: 'nothing' | 'chain' | 'host';
   /** The handshake begins without asking the server. */
   readonly direct: boolean;
@@ -46,7 +46,7 @@ function modeOf(keywords: Keywords): Mode {
   const system = keywords.take('sslrootcert') === 'system';
   if (system && keywords.isWritten('sslrootcert')) return 'verify-full';
   if ((strict || system) && stated !== 'disable') return 'verify-full';
-  // Whoever names a certificate counts on it, so there is no falling back to plain text.
+  // Naming a certificate rules out the fallback to plain text.
   return stated ?? (FILES.some((key) => keywords.isWritten(key)) ? 'require' : 'prefer');
 }
 
@@ -57,9 +57,9 @@ function readNamed(keywords: Keywords, key: string): Buffer | undefined {
     return readFileSync(path);
   } catch (error) {
     // Not the error's message, which repeats the value: that may be a key in place of its path.
-    const fault = `names a file that cannot be read (${(error as NodeJS.ErrnoException).code})`;
-    if (keywords.isWritten(key) || existsSync(path)) keywords.refuse(key, fault, 'Correct or remove it');
-    keywords.notice(key, fault);
+    const problem = `names a file that cannot be read (${(error as NodeJS.ErrnoException).code})`;
+    if (keywords.isWritten(key) || existsSync(path)) keywords.refuse(key, problem, 'Correct or remove it');
+    keywords.notice(key, problem);
     return undefined;
   }
 }
@@ -86,7 +86,7 @@ function readTrust(keywords: Keywords, mode: Mode, root?: Buffer): Pick<Tls, 've
     return { verifies: 'nothing' };
   }
   const own = root ?? readDefault('root.crt');
-  // A public authority signs for anyone, so with those only the host's name proves anything.
+  // Public authorities sign for anyone, so the host name must be checked.
   if (!own) return { verifies: 'host' };
   if (mode === 'verify-ca') return { verifies: 'chain', ca: own };
   if (root) return { verifies: 'host', ca: root };
@@ -110,7 +110,7 @@ export function readTls(keywords: Keywords): Tls {
   const crl = readNamed(keywords, 'sslcrl') ?? (ca && readDefault('root.crl'));
   try {
     const context = createSecureContext({ ...(!anonymous && identity), ca, crl, minVersion, maxVersion });
-    // A server that is not asked cannot decline.
+    // Direct TLS has no negotiation, so it cannot be optional.
     const isRequired = direct && ['allow', 'prefer'].includes(mode);
     return { mode: isRequired ? 'require' : mode, verifies, direct, sendsName, context };
   } catch (error) {

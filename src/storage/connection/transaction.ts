@@ -11,7 +11,7 @@ export type Work<T> = (transaction: Executor) => Promise<T>;
 
 interface TransactionLevel {
   readonly send: Executor['query'];
-  readonly patienceMs: number;
+  readonly timeoutMs: number;
   /** 0 for the transaction itself, and one more for each savepoint. */
   readonly depth: number;
 }
@@ -19,20 +19,20 @@ interface TransactionLevel {
 export const ended = (): Promise<never> =>
   Promise.reject(new Error('The transaction is over. Await every call that uses it before returning.'));
 
-// Stated, because the server's default may be stricter: a write must see what it has waited for a lock on.
+// Explicit, because the server's default may be stricter: after waiting for a lock, a write must see the new data.
 export const BEGIN = 'begin isolation level read committed';
 
-export async function runTransaction<T>(connection: Connection, patienceMs: number, work: Work<T>): Promise<T> {
+export async function runTransaction<T>(connection: Connection, timeoutMs: number, work: Work<T>): Promise<T> {
   try {
-    return await runScope({ send: connection.query, patienceMs, depth: 0 }, work);
+    return await runLevel({ send: connection.query, timeoutMs, depth: 0 }, work);
   } finally {
     connection.release();
   }
 }
 
-async function runScope<T>({ send, patienceMs, depth }: TransactionLevel, work: Work<T>): Promise<T> {
+async function runLevel<T>({ send, timeoutMs, depth }: TransactionLevel, work: Work<T>): Promise<T> {
   const savepoint = `savepoint s${depth}`;
-  const turns = new Mutex(patienceMs, 'a nested transaction to end');
+  const mutex = new Mutex(timeoutMs, 'a nested transaction to end');
   let over = false;
   let failure: unknown;
 
@@ -48,26 +48,26 @@ async function runScope<T>({ send, patienceMs, depth }: TransactionLevel, work: 
   });
   const executor: Executor = {
     query: (text, params, options) =>
-      turns.whenFree(() => {
+      mutex.whenFree(() => {
         const rows = sendWhileOpen(text, params, options).catch(remember);
         latest = rows;
         return rows;
       }),
     async transaction(nested, options) {
       if (options?.snapshot) return nested(executor);
-      await turns.acquire();
+      await mutex.acquire();
       try {
         if (over) return await ended();
-        return await runScope({ send: sendWhileOpen, patienceMs, depth: depth + 1 }, nested);
+        return await runLevel({ send: sendWhileOpen, timeoutMs, depth: depth + 1 }, nested);
       } finally {
-        turns.release();
+        mutex.release();
       }
     },
   };
 
   try {
     const result = await work(executor);
-    await turns.whenFree(async () => {
+    await mutex.whenFree(async () => {
       over = true;
     });
     await latest;
@@ -79,9 +79,10 @@ async function runScope<T>({ send, patienceMs, depth }: TransactionLevel, work: 
     // These fail only when the connection or the outer transaction is gone, which undoes the work as well.
     const undo = depth ? [`rollback to ${savepoint}`, `release ${savepoint}`] : ['rollback'];
     await Promise.allSettled(undo.map((statement) => send(statement)));
-    throw isAftermath(error) && failure ? failure : error;
+    throw isInFailedTransaction(error) && failure ? failure : error;
   }
 }
 
 /** The statement failed only because an earlier one of its transaction had. */
-export const isAftermath = (error: unknown): boolean => error instanceof StatementError && error.fault.code === '25P02';
+export const isInFailedTransaction = (error: unknown): boolean =>
+  error instanceof StatementError && error.fault.code === '25P02';

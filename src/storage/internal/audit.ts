@@ -20,25 +20,25 @@ export async function insertAuditEntries(db: Executor, entries: readonly NewAudi
   );
 }
 
-/** Newest first. Of an object that has a scope, only entries about the records in it, and the caller's own about none. */
+/** Finds entries, newest first. For a filtered object: those of visible records, and the caller's own without one. */
 export async function findAuditEntries(
   db: Executor,
   search: AuditSearch,
-  scopes: VisibleRecords,
+  visible: VisibleRecords,
 ): Promise<AuditEntry[]> {
   // An id may have belonged to another record before.
-  const known = sql`case ${inScope(scopes, auditLog)}
+  const known = sql`case ${inScope(visible, auditLog)}
     when true then not exists (select from ${auditLog} later
       where (later.object, later.record_id) = (audit_log.object, audit_log.record_id)
         and (later.event = 'delete' and later.id >= audit_log.id or later.event = 'create' and later.id > audit_log.id))
-    when false then record_id is null and user_id = ${scopes.caller.id}
+    when false then record_id is null and user_id = ${visible.caller.id}
     else true end`;
   const equal = SEARCHED.map((key) => ifGiven(auditLog[key], search[key]));
   const where = and(known, ...equal, ifGiven(auditLog.at, search.since, gte), ifGiven(auditLog.id, search.before, lt));
   return orm(db).select().from(auditLog).where(where).orderBy(desc(auditLog.id)).limit(search.limit);
 }
 
-/** How often a user caused `event` in the last minutes, or 0 when an alert about it was raised in that time. */
+/** Counts a user's recent `event`s. Returns 0 if an alert about it was raised in that time. */
 export async function countSinceAlert(
   db: Executor,
   about: { object: string; event: string; userId: string | null; minutes: number; threshold: number },

@@ -113,7 +113,7 @@ export const internalParts: Readonly<Record<string, readonly string[]>> = {
   ],
 };
 
-/** Their rows follow a renamed object, and go with a dropped one. The audit log's follow it too, but outlive it. */
+/** Tables whose rows are renamed and dropped with their object. The audit log's are only renamed. */
 export const OBJECT_TABLES = [
   'seed_records',
   'shares',

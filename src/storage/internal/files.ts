@@ -27,7 +27,7 @@ export interface FileLink {
   readonly recordId: string;
 }
 
-/** Until `finishFile`, the file has no value and is not found. */
+/** Starts an upload, which cannot be found until `finishFile`. */
 export async function beginFile(db: Executor, id: string): Promise<void> {
   await orm(db, PREPARED).insert(files).values({ id });
 }
@@ -49,7 +49,7 @@ export async function readChunk(db: Executor, id: string, position: number): Pro
   return (await orm(db, PREPARED).select().from(fileChunks).where(where))[0]?.bytes;
 }
 
-/** With `hold`, no sweep takes them until the transaction ends. */
+/** Finds finished uploads. With `hold`, they cannot be deleted until the transaction ends. */
 export async function findFiles(db: Executor, ids: readonly string[], hold = false): Promise<StoredFile[]> {
   const found = orm(db, PREPARED).select().from(files).where(anyOf(files.id, ids));
   const rows = await (hold ? found.for('key share') : found);
@@ -64,7 +64,7 @@ where file_id = any($1::text[]) group by object`;
   return new Map(rows.map(([object, records]) => [object ?? '', JSON.parse(records ?? '')]));
 }
 
-/** In the order of their ids, so that two writes cannot each wait for a file that the other has. */
+/** Locks the files in id order, to avoid deadlocks. */
 const touching = (change: string): string => `with changed as (${change} returning file_id),
 locked as (select id from objectgate.files where id in (select file_id from changed) order by id for no key update)
 update objectgate.files set was_attached = true, touched_at = now() where id in (select id from locked)`;

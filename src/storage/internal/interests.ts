@@ -6,11 +6,11 @@ import { interests } from './tables.js';
 export interface Registration {
   readonly key: string;
   readonly topic: string;
-  /** For deletions: stands for all who may read the same records. */
+  /** For deletions: represents all callers who may read the same records. */
   readonly caller?: Caller;
 }
 
-/** Unless its gateway stores it again, an interest lapses after a minute. */
+/** Stores or renews registrations, which expire after a minute. */
 export async function storeRegistrations(db: Executor, gateway: string, given: readonly Registration[]): Promise<void> {
   const rows = given.map(({ key, topic, caller }) => ({ key, topic, caller: caller && JSON.stringify(caller) }));
   const select = sql`select ${gateway}::uuid, key, topic, caller, now() + interval '1 minute'
@@ -19,7 +19,7 @@ export async function storeRegistrations(db: Executor, gateway: string, given: r
   await orm(db).insert(interests).select(select).onConflictDoUpdate(renew);
 }
 
-/** Drops the gateway's other interests, and those of any gateway that have lapsed. */
+/** Deletes the gateway's registrations that are not in `keys`, and all expired ones. */
 export async function keepRegistrations(db: Executor, gateway: string, keys: readonly string[]): Promise<void> {
   const stale = sql`until < now() or gateway = ${gateway} and key <> all(${textArray(keys)})`;
   await orm(db).delete(interests).where(stale);
@@ -30,7 +30,7 @@ export async function registeredTopics(db: Executor): Promise<string[]> {
   return rows.map(({ topic }) => topic);
 }
 
-/** By the key of their interest. */
+/** Returns a topic's callers by registration key. */
 export async function registeredCallers(db: Executor, topic: string): Promise<Map<string, Caller>> {
   const rows = await db.query(
     'select key, caller from objectgate.interests where topic = $1 and caller is not null and until > now()',

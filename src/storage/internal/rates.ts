@@ -20,8 +20,8 @@ const keyOf = (parts: readonly unknown[]): string =>
   createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
 
 /**
- * Counts one attempt at what `key` names. Gives the seconds to wait when it is one too many, and otherwise 0.
- * Call it outside a transaction, whose rollback would take the attempt back.
+ * Counts an attempt. Returns the seconds to wait if it exceeds the limit, or else 0. Call it outside a transaction,
+ * since a rollback would undo the count.
  */
 export async function countAttempt(db: Executor, key: readonly unknown[], limit: RateLimit): Promise<number> {
   const params = [keyOf([...key, limit.seconds]), String(limit.seconds), String(limit.requests)];
@@ -29,6 +29,7 @@ export async function countAttempt(db: Executor, key: readonly unknown[], limit:
   return Number(attempts) > limit.requests ? Math.max(1, Number(wait)) : 0;
 }
 
+/** Resets the count of `key`. */
 export async function forgetAttempts(db: Executor, key: readonly unknown[], limit: RateLimit): Promise<void> {
   await db.query('delete from objectgate.rates where key = $1::text', [keyOf([...key, limit.seconds])]);
 }

@@ -3,7 +3,7 @@ import { placeOf } from '../quoting.js';
 import { anyOf, type Executor, orm, textArray } from './orm.js';
 import { seedFiles, seedRecords } from './tables.js';
 
-/** The ledger of data files and their records, by which each loads once. */
+/** Tracks loaded data files and records, so that each loads once. */
 export class SeedLedger {
   constructor(private readonly db: Executor) {}
 
@@ -18,7 +18,7 @@ export class SeedLedger {
     await this.db.query('set constraints all deferred');
   }
 
-  /** `names` are those that one object has had. */
+  /** `names` are one object's current and former names. */
   async loadedKeys(names: readonly string[]): Promise<Set<string>> {
     const { key, object } = seedRecords;
     const rows = await orm(this.db).select({ key }).from(seedRecords).where(anyOf(object, names));

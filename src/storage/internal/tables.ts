@@ -1,4 +1,4 @@
-// The gateway's own tables: their definitions here, their DDL in `ddl.ts`, and their queries in the other files.
+// This folder holds the gateway's own tables: definitions here, DDL in `ddl.ts`, and queries in the other files.
 
 import { parseJson, stringifyJson } from '../../common/json.js';
 import type { Data } from '../../common/values.js';
@@ -26,7 +26,7 @@ const exactJson = () => column('jsonb', parseJson, stringifyJson);
 const toHex = (bytes: Buffer): string => `\\x${bytes.toString('hex')}`;
 const bytea = () => column('bytea', (text): Buffer => Buffer.from(text.slice(2), 'hex'), toHex);
 
-/** No DDL is made from the definitions, so each column of a composite key can carry the mark. */
+/** These definitions produce no DDL, so each column of a composite key can be marked. */
 const key = () => text().primaryKey();
 const required = () => text().notNull();
 const flag = () => boolean().notNull().default(false);
@@ -127,11 +127,11 @@ export const runs = table('workflow_runs', {
   started_by: text(),
   started_at: stamp(),
   ended_at: datetime(),
-  /** Any record that has the id now is a different one. */
+  /** The record was deleted. A record with its id now is a different one. */
   record_deleted: flag(),
   /** JSON: a digest of each value that the run's approvals cover. Null until the write that started it has ended. */
   covered: text(),
-  /** Someone else has changed one of those values, even if it has been changed back. */
+  /** Someone else has changed a covered value, even if only temporarily. */
   outdated: flag(),
   /** The run has expired, and its row is kept only for `run_once`. */
   removed: flag(),
@@ -164,7 +164,7 @@ export const tasks = table('workflow_tasks', {
   ended_at: datetime(),
 });
 
-/** One row serves all of its audience, since the holders of a role are known only by their tokens. */
+/** One row for the whole audience, since a role's members are known only from their tokens. */
 export const notifications = table('notifications', {
   id: key(),
   /** Each `user:<id>`, `role:<name>`, or `readers:<name>` for the holders of a role who can read the record. */

@@ -2,6 +2,7 @@ import { sql } from '../drizzle.js';
 import { anyOf, type Executor, execute, textArray } from './orm.js';
 import { notifications, shares, signOuts, tasks } from './tables.js';
 
+/** Increments the users' sign-out counts, which revokes their tokens. */
 export async function countSignOuts(db: Executor, object: string, userIds: readonly string[]): Promise<void> {
   const count = sql`insert into ${signOuts} (object, user_id) select ${object}::text, unnest(${textArray(userIds)})
     on conflict (object, user_id) do update set count = sign_outs.count + 1`;

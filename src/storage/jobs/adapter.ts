@@ -18,7 +18,7 @@ export function adapt(executor: Executor): PgBoss.Db {
     async executeSql(text, values = []) {
       const script = SCRIPT.exec(text)?.[1];
       if (script) {
-        // Sent as it is, its `BEGIN` would take in whatever else the connection runs meanwhile.
+        // Sent whole, the script's `BEGIN` would capture other statements on the connection.
         await executor.transaction(async (transaction) => {
           for (const statement of script.match(STATEMENT) ?? []) {
             if (statement.trim()) await transaction.query(statement);

@@ -1,5 +1,7 @@
-// pg-boss makes the tables, and inserts, retries and archives jobs. Its API has no lease to renew, and cannot hand a
-// job back without using up a retry. So those statements are ours, and package.json pins the version that they fit.
+// This folder stores background jobs in pg-boss's tables.
+
+// pg-boss creates the tables, and inserts, retries and archives jobs. It cannot renew a lease, or release a job without
+// using up a retry. So those statements are ours, and package.json pins the version that they fit.
 
 import type PgBoss from 'pg-boss';
 import { parseJson, stringifyJson } from '../../common/json.js';
@@ -10,8 +12,8 @@ import { adapt } from './adapter.js';
 
 export const JOBS_SCHEMA = `${INTERNAL_SCHEMA}_jobs`;
 export const JOBS = `${JOBS_SCHEMA}.job`;
-/** A job that was cut off this often may be what kills its process. */
-const MOST_INTERRUPTIONS = 10;
+/** A job interrupted this often may be what kills its process. */
+const MAX_INTERRUPTIONS = 10;
 /** Kept in the job's data, which is ours, and which pg-boss carries through a retry. */
 const INTERRUPTIONS = "coalesce((data ->> 'interruptions')::int, 0)";
 
@@ -33,9 +35,9 @@ export interface NewJob<T> {
   readonly data: T;
   /** At once by default. */
   readonly startAfter?: Date;
-  /** The job is left out when one with this key has yet to start, and is due no later. */
+  /** The job is skipped if a waiting one has this key and is due no later. */
   readonly key?: string;
-  /** A UUID. The job is left out when one with this id waits, runs or has just run. */
+  /** A UUID. The job is skipped if one with this id waits, runs or has just run. */
   readonly id?: string;
 }
 
@@ -43,7 +45,7 @@ export interface Job<T> {
   /** The same in every attempt. */
   readonly id: string;
   readonly data: T;
-  /** From 1. An attempt that was cut off does not count. */
+  /** From 1. Interrupted attempts do not count. */
   readonly attempt: number;
   /** No retry follows if this attempt fails. */
   readonly last: boolean;
@@ -56,7 +58,7 @@ export interface Retries {
   readonly retrySeconds: number;
 }
 
-/** The jobs in pg-boss's tables. An active job is leased: its `started_on` is when its worker last spoke. */
+/** Enqueues and leases jobs. An active job's `started_on` is its worker's last heartbeat. */
 export class JobStore {
   private constructor(
     private readonly boss: PgBoss,
@@ -105,8 +107,8 @@ export class JobStore {
   }
 
   /**
-   * When the waiting job of each key is due; 0 for now. The lock keeps it from starting before the commit, when it
-   * would miss the write that it stands in for. pg-boss's own unique key does not, and makes writers wait.
+   * Returns when each key's waiting job is due; 0 for now. The lock stops that job from starting before the commit and
+   * missing this write. pg-boss's unique key does not do that, and makes writers wait.
    */
   async #lockWaiting(executor: Executor, queue: string, keys: readonly string[]): Promise<Map<string, number>> {
     if (keys.length === 0) return new Map();
@@ -119,7 +121,7 @@ export class JobStore {
     return new Map(rows.map(([key, seconds]) => [String(key), Math.round(Number(seconds) * 1000)]));
   }
 
-  /** Longest due first, as the index has them. pg-boss's own fetch sorts the whole backlog, and hides its errors. */
+  /** Leases the longest-due jobs, by index. pg-boss's fetch sorts the whole backlog, and hides errors. */
   async take<T>(queue: string, batchSize: number): Promise<Job<T>[]> {
     const rows = await this.database.query(
       `update ${JOBS} set state = 'active', started_on = now(), retry_count = retry_count + (started_on is not null)::int
@@ -138,7 +140,7 @@ export class JobStore {
     }));
   }
 
-  /** Gives the ids of those that were still active. */
+  /** Returns the ids of the jobs that were still active. */
   async complete(executor: Executor, queue: string, ids: readonly string[]): Promise<string[]> {
     const rows = await executor.query(
       `update ${JOBS} set state = 'completed', completed_on = now()
@@ -157,14 +159,14 @@ export class JobStore {
     await this.#updateActive('started_on = now()', 'id = any($1::uuid[])', encodeArray(ids));
   }
 
-  /** Hands jobs back as if this attempt had not been. */
+  /** Requeues jobs without counting the attempt. */
   async release(ids: readonly string[]): Promise<void> {
     await this.#updateActive("state = 'retry', started_on = null", 'id = any($1::uuid[])', encodeArray(ids));
   }
 
-  /** Hands back the jobs whose worker has been silent for so long. Gives the queue of each that is given up. */
+  /** Requeues jobs whose lease has expired. Returns the queue of each job that fails for good instead. */
   async reclaim(seconds: number): Promise<string[]> {
-    const givenUp = `${INTERRUPTIONS} >= ${MOST_INTERRUPTIONS}`;
+    const givenUp = `${INTERRUPTIONS} >= ${MAX_INTERRUPTIONS}`;
     const rows = await this.#updateActive(
       `state = (case when ${givenUp} then 'failed' else 'retry' end)::${JOBS_SCHEMA}.job_state,
        completed_on = case when ${givenUp} then now() end, started_on = null,
@@ -175,7 +177,7 @@ export class JobStore {
     return rows.flatMap(([queue, now]) => (now === 'failed' ? String(queue) : []));
   }
 
-  /** A locked job is in the transaction that completes it, so its worker lives. */
+  /** Skips locked jobs, which a live worker is completing. */
   #updateActive(changes: string, condition: string, param: string): Promise<Row[]> {
     return this.database.query(
       `update ${JOBS} set ${changes} where (name, id) in

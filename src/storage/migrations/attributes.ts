@@ -1,15 +1,15 @@
 import type { Field } from '../../model/object.js';
 import { ownLinkOf } from '../layout.js';
 import { placeOf, quoteName } from '../quoting.js';
-import { candidateOf, isList } from './casts.js';
+import { isList, toTextValue } from './casts.js';
 import type { FieldMove } from './columns.js';
 import { type ExistingColumn, linkedIds } from './existing-columns.js';
 import type { MigrationPlan } from './plan.js';
 
-// A field's attributes are stored under the text of the value that they describe (`attributeKey`). When a migration
-// converts the values, the attributes follow them, and those of a dropped value go with it.
+// Attributes are keyed by the text of the value that they describe (`attributeKey`). When a migration converts or drops
+// values, it rekeys or drops their attributes.
 
-/** The value that the key `entry.key` stood for, as the field stored it when that was its only one. */
+/** The old value behind `entry.key`, as a one-item list if the field was a list. */
 const formerValue = ({ value: { type } }: ExistingColumn): string =>
   `${isList(type) ? 'array[entry.key]' : 'entry.key'}::${type}`;
 
@@ -17,8 +17,8 @@ const formerValue = ({ value: { type } }: ExistingColumn): string =>
 function keyOf(field: Field, existing: ExistingColumn, type: string): string {
   if (field.value.list) return 'item::text';
   if (field.value.kind === 'number') return 'trim_scale(item)::text';
-  if (field.value.kind !== 'json') return candidateOf({ sql: 'item', type }, field).sql;
-  // A text that has become a file is its URL.
+  if (field.value.kind !== 'json') return toTextValue({ sql: 'item', type }, field).sql;
+  // Text converted to a file becomes its URL.
   if (existing.value.type !== 'jsonb') return `replace(item::text, '{"url": ', '{"url":')`;
   // Several files are one value, so its attributes stay only where no file is dropped.
   return `case entry.key::jsonb when item then entry.key when item -> 0 then '[' || entry.key || ']'

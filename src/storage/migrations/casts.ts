@@ -10,12 +10,12 @@ export interface SqlValue {
   readonly type: string;
 }
 
-/** A stored value on its way to a field's present definition. */
-export interface Candidate {
+/** A stored value as text, ready to be cast to a field's new type. */
+export interface TextValue {
   /** SQL for the text that the field's kind reads, or for an array of such when `list`. */
   readonly sql: string;
   readonly list: boolean;
-  /** The rows of which the candidate keeps only a part, and which part that is. */
+  /** The rows that lose part of their value, and words for what they hold and keep. */
   readonly partial?: { readonly where: string; readonly what: string; readonly kept: string };
 }
 
@@ -23,9 +23,9 @@ const textArray = (items: readonly string[]): string => `${quoteText(encodeArray
 
 const isVector = (type: string): boolean => type === 'real[]' || isPgvector(type);
 export const isList = (type: string): boolean => type.endsWith('[]') && !isVector(type);
-const several = (where: string): Candidate['partial'] => ({ where, what: 'several values', kept: 'the first' });
+const several = (where: string): TextValue['partial'] => ({ where, what: 'several values', kept: 'the first' });
 
-function fromMoment(sql: string, field: Field): Candidate {
+function fromMoment(sql: string, field: Field): TextValue {
   const format = (pattern: string): string => `to_char(${sql} at time zone 'UTC', '${pattern}')`;
   if (field.value.kind === 'date') {
     const partial = { where: `${format('HH24MISSUS')} ~ '[1-9]'`, what: 'a time of day', kept: 'the day' };
@@ -38,7 +38,7 @@ function fromMoment(sql: string, field: Field): Candidate {
   return { sql: `regexp_replace(${format('YYYY-MM-DD"T"HH24:MI:SS.US"Z"')}, '000Z$', 'Z')`, list: false };
 }
 
-function toFiles({ sql, type }: SqlValue, field: Field): Candidate {
+function toFiles({ sql, type }: SqlValue, field: Field): TextValue {
   const json =
     type === 'jsonb' ? sql : `(case when ${sql}::text <> '' then jsonb_build_object('url', ${sql}::text) end)`;
   const by = (shape: string, then: string, otherwise = json): string =>
@@ -48,10 +48,10 @@ function toFiles({ sql, type }: SqlValue, field: Field): Candidate {
   return { sql: `${by('array', `${json} -> 0`)}::text`, list: false, partial };
 }
 
-export function candidateOf(value: SqlValue, field: Field): Candidate {
+export function toTextValue(value: SqlValue, field: Field): TextValue {
   const { sql, type } = value;
   const { kind, list } = field.value;
-  const one = (text: string): Candidate => ({ sql: text, list: false });
+  const one = (text: string): TextValue => ({ sql: text, list: false });
   if (isList(type)) {
     if (list) return { sql: `${sql}::text[]`, list: true };
     if (kind === 'json') return one(`to_jsonb(${sql})::text`);
@@ -71,13 +71,13 @@ export const comparable = (sql: string, type: string): string => (isPgvector(typ
 export const differ = (a: string, b: string, type: string): string =>
   `${comparable(a, type)} is distinct from ${comparable(b, type)}`;
 
-/** The condition for the rows whose candidate holds any of the items. */
-export const holdsAny = ({ sql, list }: Candidate, items: readonly string[]): string =>
+/** A condition for the rows that hold any of the items. */
+export const holdsAny = ({ sql, list }: TextValue, items: readonly string[]): string =>
   list ? `${sql} && ${textArray(items)}` : `${sql} in (select unnest(${textArray(items)}))`;
 
-/** SQL for the candidate as a value of `type`, without the `refused` items. */
-export function convert(candidate: Candidate, type: string, refused: readonly string[], scale?: number): string {
-  const { sql, list } = candidate;
+/** SQL that casts the value to `type`, without the `refused` items. */
+export function convert(value: TextValue, type: string, refused: readonly string[], scale?: number): string {
+  const { sql, list } = value;
   const dropped = textArray(refused);
   if (list) {
     const items = `unnest(${sql}) with ordinality items(item, place)`;

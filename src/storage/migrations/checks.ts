@@ -5,7 +5,7 @@ import type { Field } from '../../model/object.js';
 
 type ByName<T> = Readonly<Record<string, T | undefined>>;
 
-/** What a field demands of its values, in a form that can be stored and compared. */
+/** A field's constraints, in a form that can be stored and compared. */
 export interface Checks {
   readonly lower: ByName<string | number>;
   readonly upper: ByName<string | number>;

@@ -1,9 +1,9 @@
 import { columnLayout, linkLayout, ownLinkOf, tableLayout } from '../layout.js';
-import { candidateOf, convert, defaultOf, differ, type SqlValue, unlessBlank } from './casts.js';
+import { convert, defaultOf, differ, type SqlValue, toTextValue, unlessBlank } from './casts.js';
 import { checksOf, isStricter } from './checks.js';
 import type { ExistingColumn } from './existing-columns.js';
-import { rows } from './plan.js';
-import { checkTargets, checkValues, clearing, type FieldInTable, reportLoss } from './values.js';
+import { rowCount } from './plan.js';
+import { checkLoss, checkTargets, checkValues, clearing, type FieldInTable } from './values.js';
 
 /** Takes SQL for the value stored now, and returns SQL for the new value. */
 type Converter = (stored: string) => string;
@@ -31,15 +31,15 @@ function lacksForeignKey({ plan, table, field }: FieldInTable, existing: Existin
   return !holder.keys.some((key) => source && key.columns[0] === column && key.references?.table === source.name);
 }
 
-/** Checks the stored values against what is new in the field's definition, and says how they are to change. */
+/** Checks the stored values against the field's new definition. Returns a converter if they need one. */
 async function conversionOf(at: FieldInTable, existing: ExistingColumn, type: string): Promise<Converter | undefined> {
   const { field } = at;
   const { record, value } = existing;
-  const sample = { ...at, candidate: candidateOf(value, field) };
+  const data = { ...at, asText: toTextValue(value, field) };
   const secret = field.type === 'password';
   if (record && secret !== (record.type === 'password')) {
     const what = secret ? 'a value that is not hashed' : 'the hash of a password';
-    await reportLoss(sample, `${value.sql} is not null`, what, clearing(field));
+    await checkLoss(data, `${value.sql} is not null`, what, clearing(field));
     return () => `null::${type}`;
   }
   const redefined = record
@@ -49,11 +49,11 @@ async function conversionOf(at: FieldInTable, existing: ExistingColumn, type: st
   const unlinked = lacksForeignKey(at, existing);
   if (!suspect && !unlinked) return undefined;
 
-  const { partial } = sample.candidate;
-  if (partial) await reportLoss(sample, partial.where, partial.what, `keep only ${partial.kept}`);
-  const { refused, rounded } = suspect ? await checkValues(sample) : { refused: [], rounded: false };
-  const dropped = unlinked ? refused.concat(await checkTargets(sample)) : refused;
-  return (sql) => convert(candidateOf({ ...value, sql }, field), type, dropped, rounded ? field.scale : undefined);
+  const { partial } = data.asText;
+  if (partial) await checkLoss(data, partial.where, partial.what, `keep only ${partial.kept}`);
+  const { refused, rounded } = suspect ? await checkValues(data) : { refused: [], rounded: false };
+  const dropped = unlinked ? refused.concat(await checkTargets(data)) : refused;
+  return (sql) => convert(toTextValue({ ...value, sql }, field), type, dropped, rounded ? field.scale : undefined);
 }
 
 async function checkRequired({ plan, table, field }: FieldInTable, value: SqlValue): Promise<void> {
@@ -61,7 +61,7 @@ async function checkRequired({ plan, table, field }: FieldInTable, value: SqlVal
   if (count === 0) return;
   const wanted = field.dynamicDefault ? 'fixed "default" for one start' : '"default"';
   plan.obstacles.push(
-    `${field.ref} is required, and ${rows(count)} would have no value. Give it a ${wanted}, or leave it optional until every record has one.`,
+    `${field.ref} is required, and ${rowCount(count)} would have no value. Give it a ${wanted}, or leave it optional until every record has one.`,
   );
 }
 

@@ -24,7 +24,7 @@ function addColumn({ field, conversion, existing }: FieldMove, layout: ColumnLay
     return [add(), copy, dropColumn(table, existing)];
   }
   if (layout.default || !conversion.differs) return [add(layout.default)];
-  // A passing default fills the rows without rewriting the table. Later ones get theirs from the write path.
+  // A temporary default fills the rows without a table rewrite. New rows get theirs from the write path.
   return [add(conversion.from('null')), `alter table ${table} alter column ${name} drop default`];
 }
 
@@ -71,7 +71,7 @@ function planLink(plan: MigrationPlan, { field, conversion, existing }: FieldMov
     }
     return;
   }
-  // Made under another name, since the links may be coming from the table that has this one.
+  // A temporary name, since the links may come from a table with the final one.
   const name = existing?.link ? 'objectgate_new_links' : link.table;
   const made = qualifiedName(field.object.schema, name);
   const items = `unnest(${conversion.from(existing?.value.sql ?? 'null')}) with ordinality items(item, place)`;
@@ -82,7 +82,6 @@ function planLink(plan: MigrationPlan, { field, conversion, existing }: FieldMov
   if (made !== table) add(`alter table ${made} rename to ${quoteName(link.table)}`);
 }
 
-/** Brings a field of an existing table from where its data is to where the layout wants it. */
 export function planStorage(plan: MigrationPlan, move: FieldMove): void {
   const link = ownLinkOf(move.field);
   if (link) planLink(plan, move, link);

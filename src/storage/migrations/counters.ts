@@ -10,11 +10,11 @@ const sequenceName = (name: string): string => qualifiedName(INTERNAL_SCHEMA, na
 export const dropCounter = (record: StoredField | undefined): string[] =>
   record?.counter ? [`drop sequence if exists ${sequenceName(record.counter.sequence)}`] : [];
 
-/** Notes that the sequence is about to go or move. False when there is none. */
+/** Notes that the sequence will be dropped or renamed. False if there is none. */
 export const forgetCounter = (plan: MigrationPlan, record: StoredField | undefined): boolean =>
   record?.counter !== undefined && plan.sequences.delete(sequenceName(record.counter.sequence));
 
-/** Gives an auto number its sequence, and takes it from a field that is no longer one. True when it starts anew. */
+/** Creates, renames or drops the field's sequence. Returns true if the counter restarts. */
 export function planCounter(plan: MigrationPlan, field: Field, record?: StoredField): boolean {
   const previous = record?.counter && sequenceName(record.counter.sequence);
   const moved = forgetCounter(plan, record);

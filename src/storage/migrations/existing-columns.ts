@@ -3,12 +3,12 @@ import { type OwnLink, ownLinkOf, storedFields } from '../layout.js';
 import { qualifiedName, quoteName } from '../quoting.js';
 import type { SqlValue } from './casts.js';
 import { type DbColumn, type DbTable, shortType } from './inspect.js';
-import type { Stored, Wanted } from './pairing.js';
+import type { Declared, Existing } from './pairing.js';
 import type { MigrationPlan } from './plan.js';
-import type { StoredField, StoredObjectSchema } from './stored-schema.js';
+import type { StoredField, StoredObject } from './stored-schema.js';
 
 /** A column or a link table that exists, and the field whose data it holds. */
-export type ExistingColumn = Stored & { readonly record?: StoredField; readonly value: SqlValue } & (
+export type ExistingColumn = Existing & { readonly record?: StoredField; readonly value: SqlValue } & (
     | { readonly column: DbColumn; readonly link?: undefined }
     | { readonly column?: undefined; readonly link: OwnLink; readonly linkTable: DbTable }
   );
@@ -18,7 +18,7 @@ const placeOf = (column: string | null, link?: OwnLink): string => (link ? `tabl
 export const idColumnOf = ({ id }: ObjectModel): string => quoteName(id.column ?? id.name);
 
 /** The fields that need a column or a link table. */
-export function wantedFields(object: ObjectModel): (Wanted & { readonly field: Field })[] {
+export function wantedFields(object: ObjectModel): (Declared & { readonly field: Field })[] {
   return [...storedFields(object), ...[...object.fields.values()].filter(ownLinkOf)].map((field) => ({
     field,
     name: field.name,
@@ -27,7 +27,7 @@ export function wantedFields(object: ObjectModel): (Wanted & { readonly field: F
   }));
 }
 
-export function linkTablesOf(plan: MigrationPlan, { schema, fields }: StoredObjectSchema): DbTable[] {
+export function linkTablesOf(plan: MigrationPlan, { schema, fields }: StoredObject): DbTable[] {
   return fields.flatMap(({ link }) => (link && plan.stored.tables.get(qualifiedName(schema, link.table))) ?? []);
 }
 
@@ -35,7 +35,7 @@ export function existingColumns(
   plan: MigrationPlan,
   object: ObjectModel,
   table: DbTable,
-  record?: StoredObjectSchema,
+  record?: StoredObject,
 ): ExistingColumn[] {
   const columns = [...table.columns.values()].map((column): ExistingColumn => {
     const known = record?.fields.find((field) => field.column === column.name);
@@ -62,7 +62,7 @@ export function linkedIds(object: ObjectModel, link: OwnLink): string {
   return `(select array_agg(link.${target} order by link.${position}) from ${from} where link.${source} = t.${idColumnOf(object)})`;
 }
 
-/** `table` is the object's, as the statement must name it. */
+/** `table` is the quoted name of the object's table. */
 export const dropColumn = (table: string, existing: ExistingColumn): string =>
   existing.link
     ? `drop table ${existing.linkTable.sql}`

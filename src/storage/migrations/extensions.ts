@@ -12,8 +12,8 @@ const TRIGRAM_INDEX = `select from pg_index join pg_class c on c.oid = indexreli
   where opcname = 'gin_trgm_ops' and relname = any($1::text[]) limit 1`;
 
 /**
- * The features to plan with. An extension that our tables rest on counts as present even if this gateway cannot use
- * it, so that no start rewrites their columns or drops their indexes.
+ * The features to plan with. An extension that our tables depend on counts as present even if this gateway cannot use
+ * it, so that no migration rewrites their columns or drops their indexes.
  */
 export async function featuresFor(
   executor: Executor,
@@ -31,7 +31,7 @@ export async function featuresFor(
   return { ...features, vector: features.vector || holdsVectors, trigrams };
 }
 
-/** Installs the extensions that the app needs, or says what their lack means. */
+/** Installs the extensions that the app needs, or warns of missing ones. */
 export function planExtensions(plan: MigrationPlan, catalog: Catalog): void {
   const { features } = plan;
   const objects = [...catalog.objects.values()];

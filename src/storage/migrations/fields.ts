@@ -11,15 +11,15 @@ import { dropColumn, type ExistingColumn, existingColumns, wantedFields } from '
 import type { DbTable } from './inspect.js';
 import { checkLookupDefault } from './lookup-defaults.js';
 import { describeContest, pair } from './pairing.js';
-import { ALLOW_DATA_LOSS, type MigrationPlan, rows } from './plan.js';
-import type { StoredField, StoredObjectSchema } from './stored-schema.js';
+import { ALLOW_DATA_LOSS, type MigrationPlan, rowCount } from './plan.js';
+import type { StoredField, StoredObject } from './stored-schema.js';
 import type { FieldInTable } from './values.js';
 
 export interface FieldChanges {
   readonly records: readonly StoredField[];
   /** SQL for what each field will hold, in the row `t` of the table as it is now. */
-  readonly futures: ReadonlyMap<Field, string>;
-  /** The link tables that live on, with their keys. */
+  readonly newValues: ReadonlyMap<Field, string>;
+  /** The link tables that are kept. */
   readonly links: ReadonlyMap<Field, DbTable>;
   /** The fields whose column or values change, so that their keys must be made again. */
   readonly reshaped: ReadonlySet<Field>;
@@ -32,7 +32,7 @@ export function recordOf(field: Field): StoredField {
   return { name, column, link, type, multiple, required, checks: checksOf(field), counter, formerNames };
 }
 
-/** Joins what was written under the new name with what the former name holds. */
+/** Merges the data under the field's new name with that under its former name. */
 async function merge(at: FieldInTable, current: ExistingColumn, former: ExistingColumn): Promise<ExistingColumn> {
   const { plan, table, field } = at;
   const [now, then] = [current.value, former.value];
@@ -40,8 +40,8 @@ async function merge(at: FieldInTable, current: ExistingColumn, former: Existing
   const unequal = `${comparable(now.sql, now.type)} <> ${comparable(then.sql, then.type)}`;
   const clashes = await plan.count(table, joinable ? unequal : `${now.sql} is not null`);
   if (clashes > 0) {
-    const finding = `${field.ref} is renamed from "${former.name}", but has another value in ${rows(clashes)}.`;
-    plan.lose(finding, `take the values of "${former.name}"`, 'Remove "renamed_from"');
+    const finding = `${field.ref} is renamed from "${former.name}", but has another value in ${rowCount(clashes)}.`;
+    plan.reportLoss(finding, `take the values of "${former.name}"`, 'Remove "renamed_from"');
   }
   const name = placeOf(field.object);
   if (joinable) {
@@ -86,16 +86,16 @@ export async function planFields(
   plan: MigrationPlan,
   object: ObjectModel,
   table: DbTable,
-  record?: StoredObjectSchema,
+  record?: StoredObject,
 ): Promise<FieldChanges> {
-  const holdings = existingColumns(plan, object, table, record);
-  const unclaimed = new Set(holdings);
+  const columns = existingColumns(plan, object, table, record);
+  const unclaimed = new Set(columns);
   const records: StoredField[] = [];
-  const futures = new Map<Field, string>();
+  const newValues = new Map<Field, string>();
   const links = new Map<Field, DbTable>();
   const reshaped = new Set<Field>();
   const converted: Required<FieldMove>[] = [];
-  for (const { wanted, stored, former, contested } of pair(wantedFields(object), holdings)) {
+  for (const { wanted, stored, former, contested } of pair(wantedFields(object), columns)) {
     const { field } = wanted;
     const at = { plan, table, field };
     if (contested) plan.obstacles.push(describeContest(field.ref, contested));
@@ -108,19 +108,19 @@ export async function planFields(
     // By the time that the field's own steps run, the former column has all the values.
     planStorage(plan, { field, conversion, existing: merged ? former : stored });
     const value = conversion.from(existing?.value.sql ?? 'null');
-    futures.set(field, value);
+    newValues.set(field, value);
     if (conversion.differs) await checkLookupDefault(at, value);
     if (conversion.differs && existing) converted.push({ field, conversion, existing });
     if (existing?.link && ownLinkOf(field) && !conversion.differs) links.set(field, existing.linkTable);
     if (conversion.differs || existing?.place !== wanted.place) reshaped.add(field);
     records.push(recordOf(field));
   }
-  // Only now, when the columns of the attributes have their new names too.
+  // After the loop, when the attribute columns are renamed too.
   for (const move of converted) planAttributes(plan, move);
   records.push(...[...unclaimed].flatMap((existing) => planRemoval(plan, object, existing)));
-  return { records: records.sort(byPlace), futures, links, reshaped };
+  return { records: records.sort(byPlace), newValues, links, reshaped };
 }
 
-/** So that a record does not depend on the order in which its fields were planned. */
+/** Makes the stored order independent of the planning order. */
 export const byPlace = (a: StoredField, b: StoredField): number =>
   (a.column ?? a.link?.table ?? '') < (b.column ?? b.link?.table ?? '') ? -1 : 1;

@@ -8,7 +8,7 @@ export interface DbColumn {
   readonly name: string;
   /** As `format_type` prints it, but always with its schema, in quotes, unless it is built in. */
   readonly type: string;
-  /** The same, but for a domain it is the type underneath. */
+  /** Like `type`, but a domain's underlying type. */
   readonly baseType: string;
   readonly notNull: boolean;
   /** It has a default, or is an identity or a generated column. */
@@ -93,7 +93,7 @@ const KEYS = `
 
 const KINDS: Readonly<Record<string, DbTable['kind']>> = { r: 'table', p: 'table', S: 'sequence' };
 
-/** What the schemas really hold, by `qualifiedName`, in three statements however much that is. */
+/** Reads the schemas' tables, keyed by `qualifiedName`, in three statements. */
 export async function inspect(executor: Executor, schemas: readonly string[]): Promise<Map<string, DbTable>> {
   const relations = await executor.query(RELATIONS, [encodeArray(schemas)]);
   const oids = encodeArray(relations.map(([oid]) => oid ?? null));

@@ -4,14 +4,14 @@ import type { KeyLayout, TableLayout } from '../layout.js';
 import { qualifiedName, quoteName } from '../quoting.js';
 import { createKey } from './ddl.js';
 import type { DbKey, DbTable } from './inspect.js';
-import { type MigrationPlan, rows } from './plan.js';
+import { type MigrationPlan, rowCount } from './plan.js';
 
 /** A table that exists, and what is about to happen to it. */
-export interface KeySite {
+export interface KeyedTable {
   readonly table: DbTable;
   /** The names of the keys that the gateway made. It leaves the others alone. */
   readonly ours: readonly string[];
-  readonly futures?: ReadonlyMap<Field, string>;
+  readonly newValues?: ReadonlyMap<Field, string>;
   readonly reshaped?: ReadonlySet<Field>;
 }
 
@@ -23,10 +23,16 @@ export function dropKey(plan: MigrationPlan, subject: string, table: DbTable, ke
   plan.add(key.kind === 'foreign' ? 'dropForeignKeys' : 'dropKeys', subject, sql);
 }
 
-async function checkUnique(plan: MigrationPlan, { table, futures }: KeySite, { fields }: KeyLayout): Promise<void> {
-  // An auto number that is blank is about to be drawn.
+async function checkUnique(
+  plan: MigrationPlan,
+  { table, newValues }: KeyedTable,
+  { fields }: KeyLayout,
+): Promise<void> {
+  // A blank auto number is about to be generated.
   const values = fields.map((field) =>
-    field.type === 'auto_number' || mayBeEmptyText(field) ? `nullif(${futures?.get(field)}, '')` : futures?.get(field),
+    field.type === 'auto_number' || mayBeEmptyText(field)
+      ? `nullif(${newValues?.get(field)}, '')`
+      : newValues?.get(field),
   );
   const places = values.map((_, index) => index + 1);
   const given = values.map((value) => `${value} is not null`).join(' and ');
@@ -34,17 +40,17 @@ async function checkUnique(plan: MigrationPlan, { table, futures }: KeySite, { f
   const [row] = await plan.read(table, `select sum("repeats!") from (${groups}) groups where "repeats!" > 1`);
   if (!row?.[0]) return;
   plan.obstacles.push(
-    `${fields.map(({ ref }) => ref).join(' with ')} must be unique, and ${rows(Number(row[0]))} would share a value with another. Leave it without "unique" until they differ.`,
+    `${fields.map(({ ref }) => ref).join(' with ')} must be unique, and ${rowCount(Number(row[0]))} would share a value with another. Leave it without "unique" until they differ.`,
   );
 }
 
-/** A key's name tells its definition, unless what is behind the names is changing. */
-function isIntact(plan: MigrationPlan, site: KeySite, real: DbKey, wanted: KeyLayout): boolean {
-  if (wanted.fields.some((field) => site.reshaped?.has(field))) return false;
-  return !wanted.references || plan.sources.get(wanted.references)?.name === real.references?.table;
+/** The same name means the same definition, unless its columns or referenced table change. */
+function isIntact(plan: MigrationPlan, keyed: KeyedTable, dbKey: DbKey, wanted: KeyLayout): boolean {
+  if (wanted.fields.some((field) => keyed.reshaped?.has(field))) return false;
+  return !wanted.references || plan.sources.get(wanted.references)?.name === dbKey.references?.table;
 }
 
-/** A foreign key that the team has added rests on it, so PostgreSQL would refuse to drop it. */
+/** Whether a foreign key depends on this key, so that PostgreSQL would refuse to drop it. */
 const isReferenced = (plan: MigrationPlan, table: DbTable, { kind, columns }: DbKey): boolean =>
   kind === 'unique' &&
   [...plan.stored.tables.values()]
@@ -52,24 +58,24 @@ const isReferenced = (plan: MigrationPlan, table: DbTable, { kind, columns }: Db
     .some((to) => to.schema === table.schema && to.table === table.name && to.columns.join() === columns.join());
 
 /** Drops the keys that are no longer wanted, and returns those of the layout that exist. */
-function keepKeys(plan: MigrationPlan, subject: string, layout: TableLayout, site: KeySite): KeyLayout[] {
-  return site.table.keys.flatMap((real) => {
+function keepKeys(plan: MigrationPlan, subject: string, layout: TableLayout, keyed: KeyedTable): KeyLayout[] {
+  return keyed.table.keys.flatMap((dbKey) => {
     const wanted = layout.keys.find((key) =>
-      real.kind === 'primary' ? key.kind === 'primary' : key.name === real.name,
+      dbKey.kind === 'primary' ? key.kind === 'primary' : key.name === dbKey.name,
     );
-    if (!wanted && site.ours.includes(real.name) && isReferenced(plan, site.table, real)) {
+    if (!wanted && keyed.ours.includes(dbKey.name) && isReferenced(plan, keyed.table, dbKey)) {
       plan.warnings.push(
-        `The unique constraint "${real.name}" of ${site.table.sql} stays, since a foreign key needs it.`,
+        `The unique constraint "${dbKey.name}" of ${keyed.table.sql} stays, since a foreign key needs it.`,
       );
       return [];
     }
-    if (!wanted || (real.kind !== 'primary' && !isIntact(plan, site, real, wanted))) {
-      if (wanted || site.ours.includes(real.name)) dropKey(plan, subject, site.table, real);
+    if (!wanted || (dbKey.kind !== 'primary' && !isIntact(plan, keyed, dbKey, wanted))) {
+      if (wanted || keyed.ours.includes(dbKey.name)) dropKey(plan, subject, keyed.table, dbKey);
       return [];
     }
-    // A primary key is renamed and not made again, because the foreign keys of other tables rest on it.
-    const rename = `rename constraint ${quoteName(real.name)} to ${quoteName(wanted.name)}`;
-    if (wanted.name !== real.name)
+    // A primary key is renamed, not recreated, because foreign keys depend on it.
+    const rename = `rename constraint ${quoteName(dbKey.name)} to ${quoteName(wanted.name)}`;
+    if (wanted.name !== dbKey.name)
       plan.add('tables', subject, `alter table ${qualifiedName(layout.schema, layout.name)} ${rename}`);
     return [wanted];
   });
@@ -79,11 +85,11 @@ export async function planKeys(
   plan: MigrationPlan,
   subject: string,
   layout: TableLayout,
-  site?: KeySite,
+  keyed?: KeyedTable,
 ): Promise<void> {
-  const kept = site ? keepKeys(plan, subject, layout, site) : [];
+  const kept = keyed ? keepKeys(plan, subject, layout, keyed) : [];
   for (const key of layout.keys.filter((key) => !kept.includes(key))) {
-    if (key.kind === 'unique' && site?.futures) await checkUnique(plan, site, key);
+    if (key.kind === 'unique' && keyed?.newValues) await checkUnique(plan, keyed, key);
     const awaits = key.kind === 'foreign' && key.fields.some((field) => plan.awaitingData.has(field));
     const statement = createKey(layout, key) + (awaits ? ' not valid' : '');
     plan.add(key.kind === 'foreign' ? 'foreignKeys' : 'keys', key.fields[0]?.ref ?? subject, statement);

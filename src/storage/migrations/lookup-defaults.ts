@@ -5,7 +5,7 @@ import { type Database, StatementError } from '../connection/database.js';
 import { fieldsOfConstraint } from '../layout.js';
 import { quoteName, quoteText } from '../quoting.js';
 import { idColumnOf } from './existing-columns.js';
-import { rows } from './plan.js';
+import { rowCount } from './plan.js';
 import type { FieldInTable } from './values.js';
 
 // A lookup's default may name a record that a data file brings. Data files load after the migration, so the
@@ -26,13 +26,13 @@ export async function checkLookupDefault({ plan, table, field }: FieldInTable, v
     if (plan.dataFilesHold(target, id)) plan.awaitingData.add(field);
     else {
       plan.obstacles.push(
-        `${field.ref} has the default ${quote(id)}, which ${rows(count)} would get, and no "${target.name}" record has that id. Create that record first, or put it in a data file.`,
+        `${field.ref} has the default ${quote(id)}, which ${rowCount(count)} would get, and no "${target.name}" record has that id. Create that record first, or put it in a data file.`,
       );
     }
   }
 }
 
-/** Gives a warning for each lookup whose default has still not arrived. */
+/** Validates the `not valid` foreign keys. Returns a warning for each that fails. */
 export async function validateForeignKeys(database: Database, { objects }: Catalog): Promise<string[]> {
   const managed = [...objects.values()].filter((object) => object.managed);
   const pending = await database.query(

@@ -1,3 +1,5 @@
+// This folder compares the catalog with the database, checks the stored data, and plans and runs the DDL.
+
 import { SetupError } from '../../common/errors.js';
 import type { Catalog } from '../../model/catalog.js';
 import { type Database, type Executor, StatementError } from '../connection/database.js';
@@ -20,21 +22,21 @@ export interface Migration {
   readonly statements: readonly string[];
   /** The SQL that `allowDataLoss` would add, to drop what has left the metadata. */
   readonly withheld: readonly string[];
-  /** Sentences for the user. They explain all that is withheld. */
+  /** Messages for the user, which explain all that is withheld. */
   readonly warnings: readonly string[];
 }
 
 const LOCK_TIMEOUT_MS = 10_000;
-/** Waiting for another gateway's migration holds nobody up, so that may take much longer. */
-const TURN_TIMEOUT_MS = 600_000;
+/** Waiting for another gateway's migration blocks no requests, so it may take longer. */
+const MIGRATION_LOCK_MS = 600_000;
 const LOCK_NOT_AVAILABLE = '55P03';
 const DEADLOCK = '40P01';
 
-async function takeTurn(transaction: Executor, lockTimeoutMs: number): Promise<void> {
+async function lockMigrations(transaction: Executor, lockTimeoutMs: number): Promise<void> {
   const setTimeouts = "select set_config('lock_timeout', $1, true), set_config('statement_timeout', '0', true)";
-  // Under a stricter default, what the previous holder of the lock has done would stay hidden.
+  // A stricter default would hide the changes of the lock's previous holder.
   await transaction.query('set transaction isolation level read committed');
-  await transaction.query(setTimeouts, [`${TURN_TIMEOUT_MS}`]);
+  await transaction.query(setTimeouts, [`${MIGRATION_LOCK_MS}`]);
   await transaction.query("select pg_advisory_xact_lock(hashtext('objectgate.migrate'))");
   await transaction.query(setTimeouts, [`${lockTimeoutMs}`]);
 }
@@ -70,15 +72,15 @@ function explain(error: unknown, subject: string): unknown {
 }
 
 /**
- * Brings the database in line with the catalog, all or nothing, one gateway at a time. Rejects with a `SetupError`
- * that lists every change that the stored data is in the way of.
+ * Migrates the database to match the catalog, atomically and one gateway at a time. Rejects with a `SetupError` that
+ * lists every change that the stored data prevents.
  */
 export async function migrate(database: Database, catalog: Catalog, options: MigrateOptions = {}): Promise<Migration> {
   checkSchema(database, catalog);
   const schemas = [...new Set([...catalog.objects.values()].map((object) => object.schema))];
   let subject = 'the database';
   const run = async (transaction: Executor): Promise<Migration> => {
-    await takeTurn(transaction, options.lockTimeoutMs ?? LOCK_TIMEOUT_MS);
+    await lockMigrations(transaction, options.lockTimeoutMs ?? LOCK_TIMEOUT_MS);
     const stored = await readStoredSchema(transaction, schemas);
     const features = await featuresFor(transaction, database.features, stored);
     const plan = new MigrationPlan(transaction, features, stored, options);

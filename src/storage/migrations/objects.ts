@@ -8,23 +8,23 @@ import { createTable } from './ddl.js';
 import { linkTablesOf, wantedFields } from './existing-columns.js';
 import { byPlace, type FieldChanges, planFields, recordOf } from './fields.js';
 import type { DbTable } from './inspect.js';
-import { dropKey, type KeySite, planKeys } from './keys.js';
-import { describeContest, pair, type Stored } from './pairing.js';
-import { ALLOW_DATA_LOSS, type MigrationPlan, rows } from './plan.js';
-import type { StoredObjectSchema } from './stored-schema.js';
+import { dropKey, type KeyedTable, planKeys } from './keys.js';
+import { describeContest, type Existing, pair } from './pairing.js';
+import { ALLOW_DATA_LOSS, type MigrationPlan, rowCount } from './plan.js';
+import type { StoredObject } from './stored-schema.js';
 
-interface StoredObject extends Stored {
+interface ExistingObject extends Existing {
   readonly table: DbTable;
-  readonly record?: StoredObjectSchema;
+  readonly record?: StoredObject;
 }
 
 const forgetObject = (name: string): string[] =>
   OBJECT_TABLES.map((table) => `delete from objectgate.${table} where object = ${quoteText(name)}`);
 
 /** The recorded tables that still exist, and the unrecorded ones that an object asks for. */
-function storedObjects(plan: MigrationPlan, objects: readonly ObjectModel[]): StoredObject[] {
+function existingObjects(plan: MigrationPlan, objects: readonly ObjectModel[]): ExistingObject[] {
   const adopted = new Set(objects.filter(({ managed }) => !managed).map(placeOf));
-  const stored = new Map<string, StoredObject>();
+  const stored = new Map<string, ExistingObject>();
   for (const record of plan.stored.records) {
     const table = plan.stored.tables.get(placeOf(record));
     if (table && !adopted.has(table.sql)) stored.set(table.sql, { name: record.name, place: table.sql, table, record });
@@ -53,10 +53,10 @@ function createObject(plan: MigrationPlan, object: ObjectModel): FieldChanges {
     planCounter(plan, field);
   }
   const records = fields.map(({ field }) => recordOf(field)).sort(byPlace);
-  return { records, futures: new Map(), links: new Map(), reshaped: new Set() };
+  return { records, newValues: new Map(), links: new Map(), reshaped: new Set() };
 }
 
-function alterObject(plan: MigrationPlan, object: ObjectModel, stored: StoredObject): Promise<FieldChanges> {
+function alterObject(plan: MigrationPlan, object: ObjectModel, stored: ExistingObject): Promise<FieldChanges> {
   const { name, table, record } = stored;
   const add = (...statements: string[]): void => plan.add('tables', object.name, ...statements);
   if (table.name !== object.table) add(`alter table ${table.sql} rename to ${quoteName(object.table)}`);
@@ -68,24 +68,20 @@ function alterObject(plan: MigrationPlan, object: ObjectModel, stored: StoredObj
   return planFields(plan, object, table, record);
 }
 
-async function planObject(
-  plan: MigrationPlan,
-  object: ObjectModel,
-  stored?: StoredObject,
-): Promise<StoredObjectSchema> {
+async function planObject(plan: MigrationPlan, object: ObjectModel, stored?: ExistingObject): Promise<StoredObject> {
   const changes = stored ? await alterObject(plan, object, stored) : createObject(plan, object);
   const ours = stored?.record?.keys ?? [];
   const layouts: TableLayout[] = [];
-  const planTable = (subject: string, layout: TableLayout, site?: KeySite): Promise<void> => {
+  const planTable = (subject: string, layout: TableLayout, keyed?: KeyedTable): Promise<void> => {
     layouts.push(layout);
-    return planKeys(plan, subject, layout, site);
+    return planKeys(plan, subject, layout, keyed);
   };
   await planTable(object.name, tableLayout(object, plan.features), stored && { ...changes, table: stored.table, ours });
   for (const field of object.fields.values()) {
     const [link, table] = [ownLinkOf(field), changes.links.get(field)];
     if (link) await planTable(field.ref, linkLayout(field, link), table && { table, ours });
   }
-  // The other link tables are going or idle, and must not hold on to a table that is to be dropped.
+  // The other link tables are dropped or unused, and must not block dropping a table.
   const live = new Set(changes.links.values());
   for (const table of stored?.record ? linkTablesOf(plan, stored.record) : []) {
     if (!live.has(table)) dropForeignKeys(plan, object.name, table, ours);
@@ -112,9 +108,9 @@ function dropForeignKeys(plan: MigrationPlan, subject: string, table: DbTable, o
 }
 
 /** Returns the record of an object that has left the metadata, for as long as its data is kept. */
-function removeObject(plan: MigrationPlan, { name, table, record }: StoredObject, drop: boolean): StoredObjectSchema[] {
+function removeObject(plan: MigrationPlan, { name, table, record }: ExistingObject, drop: boolean): StoredObject[] {
   const tables = [table, ...(record ? linkTablesOf(plan, record) : [])];
-  // Records that nobody can see must not keep others from being deleted.
+  // Hidden records must not block the deletion of others.
   for (const one of tables) dropForeignKeys(plan, name, one, record?.keys ?? []);
   const drops = [
     `drop table ${tables.map(({ sql }) => sql).join(', ')}`,
@@ -133,20 +129,20 @@ function removeObject(plan: MigrationPlan, { name, table, record }: StoredObject
   return record ? [{ ...record, removed: true }] : [];
 }
 
-/** Drops the table that was made before `renamed_from` was written. */
-async function giveWay(plan: MigrationPlan, current: StoredObject, former: StoredObject): Promise<void> {
+/** Drops the table that was created under the new name before `renamed_from` was set. */
+async function dropReplaced(plan: MigrationPlan, current: ExistingObject, former: ExistingObject): Promise<void> {
   const count = await plan.count(current.table);
   if (count > 0) {
-    const finding = `${current.name} is renamed from "${former.name}", but has ${rows(count)} of its own.`;
-    plan.lose(finding, `replace them with the records of "${former.name}"`, 'Remove "renamed_from"');
+    const finding = `${current.name} is renamed from "${former.name}", but has ${rowCount(count)} of its own.`;
+    plan.reportLoss(finding, `replace them with the records of "${former.name}"`, 'Remove "renamed_from"');
   }
   removeObject(plan, current, true);
 }
 
 /** Plans every object's tables, and returns the records that describe the outcome. */
-export async function planObjects(plan: MigrationPlan, catalog: Catalog): Promise<StoredObjectSchema[]> {
+export async function planObjects(plan: MigrationPlan, catalog: Catalog): Promise<StoredObject[]> {
   const objects = [...catalog.objects.values()];
-  const unclaimed = new Set(storedObjects(plan, objects));
+  const unclaimed = new Set(existingObjects(plan, objects));
   const wanted = objects
     .filter(({ managed }) => managed)
     .map((object) => ({ object, name: object.name, place: placeOf(object), renamedFrom: object.renamedFrom }));
@@ -154,13 +150,13 @@ export async function planObjects(plan: MigrationPlan, catalog: Catalog): Promis
   const pairs = pair(wanted, [...unclaimed]);
   for (const { wanted, stored, former, contested } of pairs) {
     if (contested) plan.obstacles.push(describeContest(wanted.name, contested));
-    if (stored && former) await giveWay(plan, stored, former);
+    if (stored && former) await dropReplaced(plan, stored, former);
     for (const claimed of [stored, former]) if (claimed) unclaimed.delete(claimed);
     const source = former ?? stored;
     if (source) plan.sources.set(wanted.object, source.table);
   }
   const next = [...unclaimed].flatMap((stored) => removeObject(plan, stored, plan.allowsLoss));
-  // Only now, when every lookup can find the table of its target.
+  // After pairing, so that every lookup can find its target's table.
   for (const { wanted, stored, former } of pairs) next.push(await planObject(plan, wanted.object, former ?? stored));
   return next;
 }

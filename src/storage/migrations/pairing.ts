@@ -1,14 +1,14 @@
-/** An object or a field. Its place is its table or column. */
-export interface Named {
+/** An object and its table, or a field and its column. */
+export interface NameAndPlace {
   readonly name: string;
   readonly place: string;
 }
 
-export interface Wanted extends Named {
+export interface Declared extends NameAndPlace {
   readonly renamedFrom: readonly string[];
 }
 
-export interface Stored extends Named {
+export interface Existing extends NameAndPlace {
   readonly record?: { readonly formerNames: readonly string[]; readonly removed?: true };
 }
 
@@ -16,14 +16,14 @@ export interface Pair<W, S> {
   readonly wanted: W;
   /** Where its data is. Absent for a new one. */
   readonly stored?: S;
-  /** `renamed_from` came late: it names this, and the new name already has a place of its own. */
+  /** Named by a `renamed_from` that was added after the new name got its own place. */
   readonly former?: S;
-  /** `renamed_from` is new and names this, but both names are stored and still in use, as in a swap. */
+  /** Named by a new `renamed_from` while both names are stored and in use, as in a swap. */
   readonly contested?: S;
 }
 
-/** Finds what holds the data of each. In the order of the result, each frees its place before another takes it. */
-export function pair<W extends Wanted, S extends Stored>(wanted: readonly W[], stored: readonly S[]): Pair<W, S>[] {
+/** Pairs each declaration with its stored data, ordered so that a place is freed before it is reused. */
+export function pair<W extends Declared, S extends Existing>(wanted: readonly W[], stored: readonly S[]): Pair<W, S>[] {
   const holders = new Map<S, W>();
   const found = new Map<W, S>();
   const claim = (one: W, match: S | undefined): void => {
@@ -40,7 +40,7 @@ export function pair<W extends Wanted, S extends Stored>(wanted: readonly W[], s
     }
   }
 
-  // One that loses its place to a rename may itself be renamed from a third.
+  // An entry that loses its place to a rename may itself be renamed from a third.
   const renamed = new Set<W | undefined>();
   const remoteness = (other: S): number => (holders.has(other) ? 2 : other.record?.removed ? 1 : 0);
   const named = (names: readonly string[]): S[] =>
@@ -70,5 +70,5 @@ export function pair<W extends Wanted, S extends Stored>(wanted: readonly W[], s
     });
 }
 
-export const describeContest = (subject: string, { name }: Stored): string =>
+export const describeContest = (subject: string, { name }: Existing): string =>
   `${subject} is renamed from "${name}", but both names are stored and still in use. To swap them, rename one to a third name and start once. Otherwise remove "renamed_from".`;

@@ -5,19 +5,19 @@ import type { DatabaseFeatures, Executor, Row } from '../connection/database.js'
 import type { DbTable } from './inspect.js';
 import type { StoredSchema } from './stored-schema.js';
 
-/** In the order in which they run. Those before `tables` know everything by its old name. */
+/** In running order. Phases before `tables` use the old names. */
 const PHASES = ['setup', 'dropForeignKeys', 'dropKeys', 'dropTables', 'tables', 'keys', 'foreignKeys'] as const;
 type Phase = (typeof PHASES)[number];
 
 export interface MigrationStep {
-  /** The object or field that it is for. */
+  /** The object or field concerned. */
   readonly subject: string;
   readonly sql: string;
 }
 
 export const ALLOW_DATA_LOSS = '`objectgate migrate --allow-data-loss`';
 
-export const rows = (count: number): string => plural(count, 'row');
+export const rowCount = (count: number): string => plural(count, 'row');
 
 export interface MigrationPlanOptions {
   readonly dryRun?: boolean;
@@ -26,11 +26,11 @@ export interface MigrationPlanOptions {
   readonly dataFiles?: readonly DataFile[];
 }
 
-/** The changes, as they are worked out. Planning only reads, so its queries see the tables as they were. */
+/** Collects a migration's steps. Planning only reads, so its queries see the unchanged tables. */
 export class MigrationPlan {
   readonly withheld: string[] = [];
   readonly warnings: string[] = [];
-  /** Each is a reason why nothing may run. */
+  /** Errors that stop the migration. */
   readonly obstacles: string[] = [];
   /** The table that holds an object's records so far. */
   readonly sources = new Map<ObjectModel, DbTable>();
@@ -71,12 +71,12 @@ export class MigrationPlan {
   }
 
   /** Stops the migration, unless loss is allowed. `remedy` continues "run … to", and `otherwise` starts a sentence. */
-  lose(finding: string, remedy: string, otherwise = 'Undo the edit and correct the data first'): void {
+  reportLoss(finding: string, remedy: string, otherwise = 'Undo the edit and correct the data first'): void {
     if (this.allowsLoss) this.warnings.push(`${finding} Data loss is allowed, to ${remedy}.`);
     else this.obstacles.push(`${finding} ${otherwise}, or run ${ALLOW_DATA_LOSS} to ${remedy}.`);
   }
 
-  /** Asks about a table's data. Writes to it then wait, so the answer still holds when the steps run. */
+  /** Queries a table. Except in a dry run, it blocks writes, so that the result holds when the steps run. */
   async read(table: DbTable, statement: string): Promise<Row[]> {
     if (!this.options.dryRun && !this.#locked.has(table)) {
       this.#locked.add(table);

@@ -12,7 +12,7 @@ import { qualifiedName, quoteText } from '../quoting.js';
 import type { Checks } from './checks.js';
 import { type DbTable, inspect } from './inspect.js';
 
-/** What the database cannot tell about a field that the gateway has stored. */
+/** What PostgreSQL's catalog does not record about a field. */
 export interface StoredField {
   readonly name: string;
   readonly column: string | null;
@@ -29,8 +29,8 @@ export interface StoredField {
   readonly removed?: true;
 }
 
-/** The gateway drops only what such a record lists, and so never what someone else has added. */
-export interface StoredObjectSchema {
+/** The gateway drops only what is listed here, never what others have added. */
+export interface StoredObject {
   readonly name: string;
   readonly schema: string;
   readonly table: string;
@@ -44,8 +44,8 @@ export interface StoredObjectSchema {
 export interface StoredSchema {
   /** By qualified name. */
   readonly tables: ReadonlyMap<string, DbTable>;
-  readonly records: readonly StoredObjectSchema[];
-  /** Those that bring the gateway's own tables up to date. */
+  readonly records: readonly StoredObject[];
+  /** Statements that upgrade the internal tables. */
   readonly upgrade: readonly string[];
 }
 
@@ -62,9 +62,9 @@ export async function readStoredSchema(executor: Executor, schemas: readonly str
   const started = tables.has(qualifiedName(INTERNAL_SCHEMA, 'format'));
   // First and by itself, since a newer format may have changed the other tables.
   if (started) await checkFormat(executor);
-  const books = sql`select (select json_object_agg(name, hash) from ${parts}),
+  const query = sql`select (select json_object_agg(name, hash) from ${parts}),
     (select json_agg(record order by schema, name) from ${objects} where ${anyOf(objects.schema, schemas)})`;
-  const [applied, records] = (started && (await execute(executor, books))[0]) || [];
+  const [applied, records] = (started && (await execute(executor, query))[0]) || [];
   const hashes: Record<string, string> = JSON.parse(applied ?? '{}');
   const upgrade = Object.entries(internalParts).flatMap(([name, statements]) => {
     const hash = shortHash(statements.join(';'));
@@ -78,15 +78,15 @@ export async function readStoredSchema(executor: Executor, schemas: readonly str
 export async function writeRecords(
   executor: Executor,
   { records }: StoredSchema,
-  next: readonly StoredObjectSchema[],
+  next: readonly StoredObject[],
 ): Promise<void> {
-  const stored: StoredObjectSchema[] = JSON.parse(JSON.stringify(next));
+  const stored: StoredObject[] = JSON.parse(JSON.stringify(next));
   const missingFrom =
-    (others: readonly StoredObjectSchema[]) =>
-    (record: StoredObjectSchema): boolean =>
+    (others: readonly StoredObject[]) =>
+    (record: StoredObject): boolean =>
       !others.some((other) => other.table === record.table && isDeepStrictEqual(other, record));
   const [stale, fresh] = [records.filter(missingFrom(stored)), stored.filter(missingFrom(records))];
-  const given = (list: StoredObjectSchema[]) => sql`from jsonb_array_elements(${JSON.stringify(list)}) r`;
+  const given = (list: StoredObject[]) => sql`from jsonb_array_elements(${JSON.stringify(list)}) r`;
   const keys = sql`select r ->> 'schema', r ->> 'table'`;
   const isStale = sql`(schema, name) in (${keys} ${given(stale)})`;
   const rows = sql`${keys}, r ${given(fresh)}`;

@@ -5,10 +5,10 @@ import { ValueError } from '../../fields/spec.js';
 import { checkValue } from '../../fields/types.js';
 import { attributesOwner } from '../../model/names.js';
 import type { Attributes, Field } from '../../model/object.js';
-import { type Candidate, holdsAny } from './casts.js';
+import { holdsAny, type TextValue } from './casts.js';
 import { idColumnOf } from './existing-columns.js';
 import type { DbTable } from './inspect.js';
-import { type MigrationPlan, rows } from './plan.js';
+import { type MigrationPlan, rowCount } from './plan.js';
 
 const BATCH = 10_000;
 const PLAIN_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?$/;
@@ -20,15 +20,15 @@ export interface FieldInTable {
   readonly field: Field;
 }
 
-type Sample = FieldInTable & { readonly candidate: Candidate };
+type FieldData = FieldInTable & { readonly asText: TextValue };
 
-const distinctItems = ({ table, candidate }: Sample): string =>
-  `select distinct item from ${table.sql} t, unnest(${candidate.list ? candidate.sql : `array[${candidate.sql}]`}) item where item is not null`;
+const distinctItems = ({ table, asText }: FieldData): string =>
+  `select distinct item from ${table.sql} t, unnest(${asText.list ? asText.sql : `array[${asText.sql}]`}) item where item is not null`;
 
-export async function reportLoss(at: FieldInTable, where: string, what: string, remedy: string): Promise<void> {
+export async function checkLoss(at: FieldInTable, where: string, what: string, remedy: string): Promise<void> {
   const { plan, table, field } = at;
   const count = await plan.count(table, where);
-  if (count > 0) plan.lose(`${field.ref}: ${rows(count)} ${count === 1 ? 'holds' : 'hold'} ${what}.`, remedy);
+  if (count > 0) plan.reportLoss(`${field.ref}: ${rowCount(count)} ${count === 1 ? 'holds' : 'hold'} ${what}.`, remedy);
 }
 
 export function clearing({ required, defaultValue }: Field): string {
@@ -49,16 +49,16 @@ function checkAttributes({ definitions }: Attributes, stored: unknown): void {
   }
 }
 
-/** Runs each distinct value through the checks that a write would meet. */
-export async function checkValues(sample: Sample): Promise<{ refused: string[]; rounded: boolean }> {
-  const { plan, table, field, candidate } = sample;
+/** Runs a write's checks on each distinct value. */
+export async function checkValues(data: FieldData): Promise<{ refused: string[]; rounded: boolean }> {
+  const { plan, table, field, asText } = data;
   const kind = kinds[field.value.kind];
   // `only` narrows what may be written from now on, and leaves what is stored alone.
   const spec = { ...field, only: undefined, value: { ...field.value, list: false } };
   const attributes = attributesOwner(field)?.attributes;
   const [refused, altered]: [string[], string[]] = [[], []];
   let reason = '';
-  await plan.read(table, `declare items no scroll cursor for ${distinctItems(sample)}`);
+  await plan.read(table, `declare items no scroll cursor for ${distinctItems(data)}`);
   for (let more = true; more; ) {
     const batch = await plan.read(table, `fetch ${BATCH} from items`);
     more = batch.length === BATCH;
@@ -79,27 +79,27 @@ export async function checkValues(sample: Sample): Promise<{ refused: string[]; 
   await plan.read(table, 'close items');
 
   if (refused.length) {
-    await reportLoss(sample, holdsAny(candidate, refused), `a value that does not fit: it ${reason}`, clearing(field));
+    await checkLoss(data, holdsAny(asText, refused), `a value that does not fit: it ${reason}`, clearing(field));
   }
   if (altered.length) {
     const what = `a number that would lose digits, such as ${quote(altered[0])}`;
-    await reportLoss(sample, holdsAny(candidate, altered), what, 'store them that way');
+    await checkLoss(data, holdsAny(asText, altered), what, 'store them that way');
   }
   return { refused, rounded: altered.length > 0 };
 }
 
-/** The ids, of those that a lookup holds, that its target does not have. */
-export async function checkTargets(sample: Sample): Promise<string[]> {
-  const { plan, table, field, candidate } = sample;
+/** Returns the ids in a lookup that its target lacks. */
+export async function checkTargets(data: FieldData): Promise<string[]> {
+  const { plan, table, field, asText } = data;
   const target = field.relation?.target;
   if (!target) return [];
   const source = plan.sources.get(target);
   const id = idColumnOf(target);
   const absent = source ? ` and not exists (select from ${source.sql} target where target.${id} = item)` : '';
-  const missing = (await plan.read(table, distinctItems(sample) + absent)).map(([item]) => String(item));
+  const missing = (await plan.read(table, distinctItems(data) + absent)).map(([item]) => String(item));
   if (missing.length) {
     const what = `an id that no "${target.name}" record has, such as ${quote(missing[0])}`;
-    await reportLoss(sample, holdsAny(candidate, missing), what, clearing(field));
+    await checkLoss(data, holdsAny(asText, missing), what, clearing(field));
   }
   return missing;
 }

@@ -21,12 +21,13 @@ export interface Embedding {
 
 const recipe = ({ semanticSearch }: ObjectModel): string => (semanticSearch ? embeddingHashOf(semanticSearch) : '');
 
-/** The rows that a search compares with. They are also those of an index, which needs to see constants. */
+/** The condition for an object's current embeddings. It has no parameters, to match a partial index. */
 export function embeddingsOf(object: ObjectModel, dimension: number, prefix = ''): string {
   const made = `${prefix}recipe = ${quoteText(recipe(object))} and cardinality(${prefix}vector) = ${dimension}`;
   return `${prefix}object = ${quoteText(object.name)} and ${made}`;
 }
 
+/** Returns the dimension of the object's current embeddings, if it has any. */
 export async function storedDimension(db: Executor, object: ObjectModel): Promise<number | undefined> {
   const [row] = await db.query(
     `select cardinality(vector) from ${EMBEDDINGS} where object = $1 and recipe = $2 and vector is not null limit 1`,
@@ -35,7 +36,7 @@ export async function storedDimension(db: Executor, object: ObjectModel): Promis
   return row && Number(row[0]);
 }
 
-/** By id, for the records that were embedded by the present recipe. */
+/** Returns text hashes by id, for the records embedded with the current settings. */
 export async function textHashes(
   db: Executor,
   object: ObjectModel,
@@ -47,11 +48,12 @@ export async function textHashes(
   return new Map(rows.map((row) => [row.record_id, row.text_hash]));
 }
 
-/** Shorter than it takes PostgreSQL to look for a deadlock, so that the job gives way and never a caller's write. */
+/** Sets a lock timeout below the deadlock timeout, so that the job fails and never a caller's write. */
 export async function yieldToWriters(transaction: Executor): Promise<void> {
   await transaction.query("set local lock_timeout = '500ms'");
 }
 
+/** Stores embeddings, with the vectors in the `target_field` if there is one. */
 export async function saveEmbeddings(db: Executor, object: ObjectModel, made: readonly Embedding[]): Promise<void> {
   if (made.length === 0) return;
   const target = object.semanticSearch?.target;
@@ -81,7 +83,7 @@ export async function forgetEmbeddings(db: Executor, object: ObjectModel, ids: r
   if (ids.length > 0) await orm(db).delete(embeddings).where(where);
 }
 
-/** Gives the object's embeddings their index, in place of an earlier one. False until one of them tells the dimension. */
+/** Creates or replaces the index of an object's embeddings. Returns false while their dimension is unknown. */
 export async function indexEmbeddings(database: Database, object: ObjectModel): Promise<boolean> {
   const dimension = await storedDimension(database, object);
   if (!dimension || !fitsHnsw(dimension, database.features)) return dimension !== undefined;

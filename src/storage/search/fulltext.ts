@@ -7,11 +7,11 @@ import { quoteName } from '../quoting.js';
 import type { TableRef } from '../sql/from.js';
 import {
   configuration,
-  folding,
+  foldText,
   indexedFields,
   indexedWords,
   searchedPart,
-  splitting,
+  splitWords,
   termsOf,
   type Wrapper,
 } from './words.js';
@@ -39,21 +39,21 @@ export class FullText {
   readonly #text: Operand;
 
   constructor(
-    private readonly scope: TableRef,
+    private readonly table: TableRef,
     private readonly searched: readonly Searched[],
     text: Expression,
   ) {
     if (text.kind !== 'literal' && text.kind !== 'dynamic') throw badInput('"match" takes text, not another field.');
     this.#text = text;
-    scope.builder.planForValues();
+    table.builder.planForValues();
   }
 
   get matches(): SQL {
     if (this.searched.length === 0) return sql`false`;
     const exact = sql`${this.#document} @@ ${this.#query}`;
     if (!this.#isIndexed) return sql`(${exact})`;
-    // The index covers all fields, hidden ones too, so it is asked only what any match among fewer of them implies.
-    const { object, builder, alias } = this.scope;
+    // The index covers hidden fields too, so it only prefilters, by a condition that every match implies.
+    const { object, builder, alias } = this.table;
     const words = sql.raw(indexedWords(object, builder.features, `${quoteName(alias)}.`));
     return sql`((numnode(${this.#wanted}) = 0 or ${words} @@ ${this.#wantedJoinedBy('&')}) and ${exact})`;
   }
@@ -67,26 +67,26 @@ export class FullText {
   }
 
   get #isIndexed(): boolean {
-    const indexed = this.scope.unsaved ? [] : indexedFields(this.scope.object);
+    const indexed = this.table.unsaved ? [] : indexedFields(this.table.object);
     return this.searched.every(({ expression }) => expression.kind === 'field' && indexed.includes(expression.field));
   }
 
   #terms(language: string, excluded: boolean, prefix: boolean): SQL {
-    const { builder } = this.scope;
-    const source = builder.operand(this.#text, (text) =>
+    const { builder } = this.table;
+    const terms = builder.operand(this.#text, (text) =>
       termsOf(String(text))
         .filter((term) => term.excluded === excluded && term.prefix === prefix)
-        .map((term) => (excluded ? `!${term.source}` : term.source))
+        .map((term) => (excluded ? `!${term.tsquery}` : term.tsquery))
         .join(' & '),
     );
-    return sql`to_tsquery(${sql.raw(configuration(language))}, ${wrap(folding(builder.features), source)})`;
+    return sql`to_tsquery(${sql.raw(configuration(language))}, ${wrap(foldText(builder.features), terms)})`;
   }
 
   get #stems(): SQL {
-    return this.#terms(this.scope.object.searchLanguage, false, false);
+    return this.#terms(this.table.object.searchLanguage, false, false);
   }
 
-  /** A prefix may be longer than its word's stem, so it is sought among the plain words. So are stop words alone. */
+  /** Prefixes match unstemmed words, as they may be longer than a stem. So does a query of only stop words. */
   get #wanted(): SQL {
     const words = sql`case when numnode(${this.#stems}) > 0 then ${this.#stems} else ${this.#terms('simple', false, false)} end`;
     return sql`(${words} && ${this.#terms('simple', false, true)})`;
@@ -97,14 +97,14 @@ export class FullText {
   }
 
   get #query(): SQL {
-    const unwanted = [this.#terms(this.scope.object.searchLanguage, true, false), this.#terms('simple', true, true)];
+    const unwanted = [this.#terms(this.table.object.searchLanguage, true, false), this.#terms('simple', true, true)];
     return sql`(${sql.join([this.#wanted, ...unwanted], sql` && `)})`;
   }
 
   #words(language: string): SQL {
     const parts = this.searched.map(({ expression, value }) => {
       const field = fieldOf(expression);
-      const text = wrap(splitting(this.scope.builder.features), wrap(searchedPart(field), value));
+      const text = wrap(splitWords(this.table.builder.features), wrap(searchedPart(field), value));
       const weight = expression.kind === 'field' && !(field && isLongText(field)) ? `'A'` : `'B'`;
       return sql`setweight(to_tsvector(${sql.raw(configuration(language))}, ${text}), ${sql.raw(weight)})`;
     });
@@ -112,7 +112,7 @@ export class FullText {
   }
 
   get #document(): SQL {
-    const { searchLanguage } = this.scope.object;
+    const { searchLanguage } = this.table.object;
     const stems = this.#words(searchLanguage);
     if (searchLanguage === 'simple') return sql`(${stems})`;
     const prefixes = sql`${this.#terms('simple', false, true)} && ${this.#terms('simple', true, true)}`;

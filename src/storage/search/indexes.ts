@@ -7,11 +7,11 @@ import { caseFolded, foldingJoins } from '../sql/case-folding.js';
 import { metrics } from './metrics.js';
 import { indexedFields, indexedWords } from './words.js';
 
-export const MOST_PGVECTOR_DIMENSIONS = 16_000;
-const MOST_HNSW_DIMENSIONS = 2000;
+export const MAX_PGVECTOR_DIMENSIONS = 16_000;
+const MAX_HNSW_DIMENSIONS = 2000;
 
 export const fitsHnsw = (dimension: number | undefined, features: DatabaseFeatures): boolean =>
-  features.vector && dimension !== undefined && dimension <= MOST_HNSW_DIMENSIONS;
+  features.vector && dimension !== undefined && dimension <= MAX_HNSW_DIMENSIONS;
 
 const hnsw = (vector: string, operatorClass: string): string => `using hnsw (${vector} ${operatorClass})`;
 
@@ -38,13 +38,13 @@ export function searchIndexes(object: ObjectModel, features: DatabaseFeatures): 
     return { definition, identity: define(column, operatorClass), fields: [field] };
   };
   const folded: typeof hnsw = (column, operatorClass) => `using gin (${caseFolded(column, features)} ${operatorClass})`;
-  // For the few texts that `icontains` must also compare as they are.
+  // For the few texts that `icontains` must also compare unfolded.
   const unfolded: typeof hnsw = (column, operatorClass) =>
     `using gin (${column} ${operatorClass}) where ${foldingJoins(column, features)}`;
   const trigrams = (field: Field): SearchIndex[] =>
     (features.utf8 ? [folded, unfolded] : [folded]).map((define) => on(field, define, 'pg_trgm', 'gin_trgm_ops'));
   const fields = indexedFields(object);
-  // With a list of pending entries the index looks dearer than a scan, which would parse every text again.
+  // A pending list makes the index look costlier than a scan, which would parse every text again.
   const words = (): string => `using gin (${indexedWords(object, features)}) with (fastupdate = off)`;
   return [
     ...(fields.length > 0 ? [{ definition: words(), fields }] : []),

@@ -2,7 +2,7 @@ import type { VectorMetric } from '../../fields/spec.js';
 import { type SQL, sql } from '../drizzle.js';
 
 export interface MetricSql {
-  /** pgvector's, for the distance and for its index. */
+  /** pgvector's distance operator. */
   readonly operator: string;
   readonly operatorClass: string;
   /** The same distance without pgvector, over the pairs of numbers `a` and `b`. */

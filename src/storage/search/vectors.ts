@@ -6,7 +6,7 @@ import { columnTypeOf } from '../layout.js';
 import { column, type FromClause, type TableRef } from '../sql/from.js';
 import { columnOf, qualified } from '../sql/tables.js';
 import { EMBEDDINGS, embeddingsOf } from './embeddings.js';
-import { fitsHnsw, hasHnsw, MOST_PGVECTOR_DIMENSIONS } from './indexes.js';
+import { fitsHnsw, hasHnsw, MAX_PGVECTOR_DIMENSIONS } from './indexes.js';
 import { type MetricSql, metrics } from './metrics.js';
 
 /** The vectors that one search compares with: a field's, or the managed embeddings. */
@@ -14,13 +14,13 @@ export class Vectors {
   readonly #dimension: number;
 
   constructor(
-    private readonly scope: TableRef,
+    private readonly table: TableRef,
     private readonly node: Similarity,
   ) {
     // Only the read path gives a query its embeddings.
     if (node.text || !node.dimension) throw badInput('A subscription or a rule cannot search by "ai.search".');
     this.#dimension = node.dimension;
-    scope.builder.planForValues();
+    table.builder.planForValues();
   }
 
   get isMissing(): SQL {
@@ -41,27 +41,27 @@ export class Vectors {
 
   get isIndexed(): boolean {
     const { field } = this.node;
-    const { features } = this.scope.builder;
+    const { features } = this.table.builder;
     if (!field) return fitsHnsw(this.#dimension, features);
     return this.#usesPgvector && hasHnsw(field, features);
   }
 
   /** The records that have a vector, and the distance by which the index orders them. */
-  ordered(source: FromClause): { clause: FromClause; distance: SQL } {
+  ordered(clause: FromClause): { clause: FromClause; distance: SQL } {
     if (this.node.field) {
-      const where = sql`${source.where} and ${this.#own()} is not null`;
-      return { clause: { ...source, where }, distance: this.#distance(this.#own()) };
+      const where = sql`${clause.where} and ${this.#own()} is not null`;
+      return { clause: { ...clause, where }, distance: this.#distance(this.#own()) };
     }
     const { from, where, vector } = this.#managed();
-    const joined = sql`${source.from} join ${from} on ${where}`;
-    return { clause: { ...source, from: joined }, distance: this.#distance(vector) };
+    const joined = sql`${clause.from} join ${from} on ${where}`;
+    return { clause: { ...clause, from: joined }, distance: this.#distance(vector) };
   }
 
   get #usesPgvector(): boolean {
     const { field } = this.node;
-    const { features } = this.scope.builder;
+    const { features } = this.table.builder;
     if (field) return features.vector && isPgvector(columnTypeOf(field, features));
-    return features.vector && this.#dimension <= MOST_PGVECTOR_DIMENSIONS;
+    return features.vector && this.#dimension <= MAX_PGVECTOR_DIMENSIONS;
   }
 
   get #metric(): MetricSql {
@@ -69,11 +69,11 @@ export class Vectors {
   }
 
   get #sought(): SQL {
-    return this.scope.builder.operand(this.node.vector);
+    return this.table.builder.operand(this.node.vector);
   }
 
   #distance(vector: SQL): SQL {
-    const { features } = this.scope.builder;
+    const { features } = this.table.builder;
     const [sized, unsized] = [pgvectorType(features, this.#dimension), pgvectorType(features)].map(sql.raw);
     const operator = sql.raw(`operator(${inExtension(features, 'vector', this.#metric.operator)})`);
     return sql`${vector}::${sized} ${operator} ${this.#sought}::${unsized}`;
@@ -81,13 +81,13 @@ export class Vectors {
 
   #own(): SQL {
     const { field } = this.node;
-    return sql`${field && columnOf(field, this.scope.alias)}`;
+    return sql`${field && columnOf(field, this.table.alias)}`;
   }
 
   #managed(): { from: SQL; where: SQL; vector: SQL } {
-    const { object, builder } = this.scope;
+    const { object, builder } = this.table;
     const alias = builder.alias();
-    const ofRecord = sql`${qualified(alias, 'record_id')} = ${column(this.scope, object.id)}::text`;
+    const ofRecord = sql`${qualified(alias, 'record_id')} = ${column(this.table, object.id)}::text`;
     return {
       from: sql`${sql.raw(EMBEDDINGS)} ${sql.identifier(alias)}`,
       where: sql`${ofRecord} and ${sql.raw(embeddingsOf(object, this.#dimension, `${alias}.`))}`,

@@ -3,7 +3,7 @@ import { searchedFields } from '../../model/search.js';
 import type { DatabaseFeatures } from '../connection/database.js';
 import { quoteName, quoteText } from '../quoting.js';
 
-// How text becomes words. An index serves only a query that spells this the same way, so both take it from here.
+// How text becomes words. Index and query share this, because their expressions must match.
 
 /** A `tsvector` holds a megabyte at most, and a write must not fail for it. */
 const CHARACTERS_SEARCHED = 100_000;
@@ -19,7 +19,7 @@ const UNSPACED =
 const MARKS = new RegExp(`[${ASCII_MARKS}${OTHER_MARKS}]+`, 'g');
 const UNSPACED_CHARACTER = new RegExp(`[${UNSPACED}]`, 'g');
 
-/** What stands before and after a text in SQL. */
+/** The SQL before and after a text. */
 export type Wrapper = readonly [before: string, after: string];
 
 const nest = (...inmostFirst: readonly Wrapper[]): Wrapper =>
@@ -30,8 +30,8 @@ const replacing = (pattern: string, by: string): Wrapper => [
   `, ${quoteText(pattern)}, ${quoteText(by)}, 'g')`,
 ];
 
-/** Lower case, without accents. Built in functions do it, so that it needs no extension. */
-export function folding({ caseCollation, utf8 }: DatabaseFeatures): Wrapper {
+/** Lowers case and strips accents, without an extension. */
+export function foldText({ caseCollation, utf8 }: DatabaseFeatures): Wrapper {
   const lower: Wrapper = ['lower((', `) collate ${quoteName(caseCollation)})`];
   if (!utf8) return lower;
   return nest(
@@ -48,10 +48,10 @@ export function folding({ caseCollation, utf8 }: DatabaseFeatures): Wrapper {
 }
 
 /** Folded words between spaces, so that PostgreSQL's parser sees no addresses, paths or signed numbers. */
-export function splitting(features: DatabaseFeatures): Wrapper {
-  if (!features.utf8) return nest(folding(features), replacing(`[${ASCII_MARKS}]+`, ' '));
+export function splitWords(features: DatabaseFeatures): Wrapper {
+  if (!features.utf8) return nest(foldText(features), replacing(`[${ASCII_MARKS}]+`, ' '));
   const punctuation = replacing(`[${ASCII_MARKS}${OTHER_MARKS}]+`, ' ');
-  return nest(folding(features), punctuation, replacing(`[${UNSPACED}]`, ' \\& '));
+  return nest(foldText(features), punctuation, replacing(`[${UNSPACED}]`, ' \\& '));
 }
 
 /** The searched part of a value as text, never null. */
@@ -62,7 +62,7 @@ export function searchedPart(field: Field | undefined): Wrapper {
 
 export const configuration = (language: string): string => `${quoteText(`pg_catalog.${language}`)}::regconfig`;
 
-/** The text of other kinds depends on settings of the session, which an index must not. */
+/** Omits kinds whose text depends on session settings, which an index cannot use. */
 export function indexedFields(object: ObjectModel): Field[] {
   const fits = ({ column, value }: Field): boolean =>
     column !== null && !value.list && ['text', 'id', 'number', 'decimal', 'json'].includes(value.kind);
@@ -72,29 +72,29 @@ export function indexedFields(object: ObjectModel): Field[] {
 /** The stems and the plain words of all indexed fields. `prefix` qualifies their columns. */
 export function indexedWords(object: ObjectModel, features: DatabaseFeatures, prefix = ''): string {
   const parts = indexedFields(object).map((field) => searchedPart(field).join(prefix + quoteName(`${field.column}`)));
-  const text = splitting(features).join(parts.join(" || ' ' || "));
+  const text = splitWords(features).join(parts.join(" || ' ' || "));
   const languages = new Set([object.searchLanguage, 'simple']);
   return `(${Array.from(languages, (language) => `to_tsvector(${configuration(language)}, ${text})`).join(' || ')})`;
 }
 
 /** A word or a phrase of a search. */
-export interface Term {
+export interface SearchTerm {
   readonly excluded: boolean;
   readonly prefix: boolean;
   /** In the syntax of `to_tsquery`. */
-  readonly source: string;
+  readonly tsquery: string;
 }
 
 const TERM = /([+-]?)(?:["“”„]([^"“”„]*)["“”„]?|([^\s"“”„]+))/g;
 
-/** Takes any text: what is not a word, a quote, a leading `-` or a trailing `*` only separates words. */
-export function termsOf(text: string): Term[] {
+/** Parses any text. All but words, quotes, a leading `-` and a trailing `*` is a separator. */
+export function termsOf(text: string): SearchTerm[] {
   return [...text.normalize('NFKC').matchAll(TERM)].flatMap(([, sign, phrase, word]) => {
     const written = phrase ?? word ?? '';
     const words = written.replace(MARKS, ' ').replace(UNSPACED_CHARACTER, ' $& ').split(/\s+/).filter(Boolean);
     if (words.length === 0) return [];
     const prefix = written.endsWith('*');
-    const source = `(${words.map((one) => `'${one}'`).join(' <-> ')}${prefix ? ':*' : ''})`;
-    return [{ excluded: sign === '-', prefix, source }];
+    const tsquery = `(${words.map((one) => `'${one}'`).join(' <-> ')}${prefix ? ':*' : ''})`;
+    return [{ excluded: sign === '-', prefix, tsquery }];
   });
 }

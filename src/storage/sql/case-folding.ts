@@ -1,8 +1,8 @@
 import type { DatabaseFeatures } from '../connection/database.js';
 import { quoteName } from '../quoting.js';
 
-// How `icontains` ignores case. An index serves only a query that spells this the same way, so both take it from
-// here. Each function takes and gives SQL, and repeats its argument.
+// Case folding for `icontains`, shared by index and query because their expressions must match. Each function takes and
+// returns SQL, and repeats its argument.
 
 const isAscii = (text: string): string => `octet_length(${text}) = length(${text})`;
 
@@ -10,14 +10,14 @@ const isAscii = (text: string): string => `octet_length(${text}) = length(${text
 const inCapitals = (text: string, { caseCollation }: DatabaseFeatures): string =>
   `upper(lower(${text} collate ${quoteName(caseCollation)})) collate "C"`;
 
-/** The same for texts that differ in case, or in whether an accent is a character of its own. */
+/** Folds away differences of case and of Unicode composition. */
 export function caseFolded(text: string, features: DatabaseFeatures): string {
   const capitals = inCapitals(text, features);
-  // Which I is the capital of which depends on the language, so they all count as one. Only ICU capitalizes ß.
+  // Dotted and dotless I pair up by language, so all count as one. Only ICU capitalizes ß.
   const folded = features.utf8 ? `replace(replace(normalize(${capitals}, nfc), 'İ', 'I'), 'ß', 'SS')` : capitals;
   return `(case when ${isAscii(text)} then upper(${text} collate "C") else ${folded} end)`;
 }
 
-/** Holds where folding joins characters, so that a part of the text may no longer be found in it. Needs UTF-8. */
+/** True where folding merges characters, so that a substring may no longer match. Needs UTF-8. */
 export const foldingJoins = (text: string, features: DatabaseFeatures): string =>
   `(not ${isAscii(text)} and (${inCapitals(text, features)}) is not nfc normalized)`;

@@ -3,19 +3,19 @@ import { type SQL, sql } from '../drizzle.js';
 import type { Statement, StatementBuilder } from './statement.js';
 import { commaList } from './tables.js';
 
-// Inside a write's transaction each statement sees another moment. So there the statements of one read are sent as
-// one: each is a common table expression, which takes its parents' ids from the one above.
+// In a write's transaction each statement has its own snapshot, so the statements of a read are sent as one. Each is a
+// common table expression that takes its parents' ids from the one above.
 
 /** PostgreSQL allows 1,664 columns in a result. */
-const MOST_COLUMNS = 1600;
+const MAX_COLUMNS = 1600;
 
-/** Where a level finds the ids of its parents: in this column of that part. */
+/** Where a level finds its parents' ids. */
 export interface ParentColumn {
   readonly part: Part;
   readonly column: number;
 }
 
-/** Stands in a plan for one of its statements. */
+/** A plan's placeholder for one of the combined statements. */
 export class Part implements Statement {
   readonly text = '';
   select?: SQL;
@@ -30,7 +30,7 @@ export class Part implements Statement {
 
 export interface CombinedStatement {
   readonly statement: Statement;
-  /** The rows that each part would have given. A part below the root has its parent's id in the first column. */
+  /** Splits the rows by part. Below the root, the first column holds the parent's id. */
   split(rows: readonly Row[]): Map<Statement, Row[]>;
 }
 
@@ -53,7 +53,7 @@ export class Combiner {
   /** Undefined when the parts together have too many columns. */
   finish(): CombinedStatement | undefined {
     const parts = this.#parts;
-    if (parts.reduce((sum, { width }) => sum + width + 1, 0) > MOST_COLUMNS) return undefined;
+    if (parts.reduce((sum, { width }) => sum + width + 1, 0) > MAX_COLUMNS) return undefined;
     const tables = parts.map(({ name, width, select }) => {
       const columns = Array.from({ length: width }, (_, index) => `c${index}`).join(', ');
       return sql`${sql.raw(`${name}(n, ${columns})`)} as materialized (select row_number() over (), * from (${select}) given)`;

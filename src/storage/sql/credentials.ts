@@ -9,30 +9,29 @@ import { type Statement, StatementBuilder } from './statement.js';
 import { commaList } from './tables.js';
 import { idListType, type WriteStatement } from './writes.js';
 
-// The only statements that read a password's hash. Each row holds a user's id, the hash, and all else that a token
-// depends on.
+// The only statements that read password hashes. A row holds a user's id, hash and all that a token depends on.
 
-function selectUsers(features: DatabaseFeatures, signIn: SignIn, rest: (scope: TableRef) => SQL): Statement {
+function selectUsers(features: DatabaseFeatures, signIn: SignIn, rest: (table: TableRef) => SQL): Statement {
   const { object, password, roles, active, claims } = signIn;
   const builder = new StatementBuilder(features);
-  const { scope, from } = fromTable(builder, object);
-  const id = column(scope, object.id);
+  const { table, from } = fromTable(builder, object);
+  const id = column(table, object.id);
   const values = [password, roles, ...(active ? [active] : []), ...claims.values()].map((field) =>
-    valueSql(scope, fieldValue(field)),
+    valueSql(table, fieldValue(field)),
   );
   const signOuts = sql`(select count from objectgate.sign_outs where object = ${object.name} and user_id = ${id}::text)`;
-  return builder.finish(sql`select ${commaList([id, ...values, signOuts])} from ${from} where ${rest(scope)}`);
+  return builder.finish(sql`select ${commaList([id, ...values, signOuts])} from ${from} where ${rest(table)}`);
 }
 
 /**
- * The user whose login is as typed, or else one of two other spellings, which are the three inputs in that order.
- * Failing those, the only user whose login differs from the second in nothing but case.
+ * Selects a user by login. The inputs are the typed, trimmed and lower-case spellings, tried in that order. Failing
+ * those, it selects the only user whose login equals the trimmed one, ignoring case.
  */
 export const selectByLogin = (features: DatabaseFeatures, signIn: SignIn): Statement =>
-  selectUsers(features, signIn, (scope) => {
-    const { builder } = scope;
+  selectUsers(features, signIn, (table) => {
+    const { builder } = table;
     const [typed, trimmed, lower] = [0, 1, 2].map((index) => builder.input(index, 'text'));
-    const { scope: candidate, from } = fromTable(builder, signIn.object);
+    const { table: candidate, from } = fromTable(builder, signIn.object);
     const login = column(candidate, signIn.login);
     const folded = (text: SQL | undefined): SQL =>
       sql`lower(${text}::text collate ${sql.identifier(features.caseCollation)})`;
@@ -41,16 +40,17 @@ export const selectByLogin = (features: DatabaseFeatures, signIn: SignIn): State
     // An array, since with min() or a limit PostgreSQL may walk the unique index in the hope of an early match.
     const only = sql`select (array_agg(${login}))[1] from ${from}
       where ${folded(login)} = ${folded(trimmed)} having count(*) = 1`;
-    // The second is not run where the first finds a login, which spares an adopted table without an index.
-    return sql`${column(scope, signIn.login)} = coalesce((${exact}), (${only}))`;
+    // `only` runs just if `exact` finds nothing, which spares an adopted table a scan.
+    return sql`${column(table, signIn.login)} = coalesce((${exact}), (${only}))`;
   });
 
 const byIds = new WeakMap<SignIn, Statement>();
 
+/** Selects the credentials of these users. */
 export function selectByIds(features: DatabaseFeatures, signIn: SignIn, ids: readonly string[]): WriteStatement {
   const { object } = signIn;
-  const isNamed = (scope: TableRef): SQL =>
-    sql`${column(scope, object.id)} = any(${scope.builder.input(0, idListType(object))})`;
+  const isNamed = (table: TableRef): SQL =>
+    sql`${column(table, object.id)} = any(${table.builder.input(0, idListType(object))})`;
   const statement = byIds.get(signIn) ?? selectUsers(features, signIn, isNamed);
   byIds.set(signIn, statement);
   return { statement, inputs: [encodeIds(object, ids)] };

@@ -1,3 +1,5 @@
+// This folder compiles query trees and writes into SQL statements. It starts here, with filters and values.
+
 import { isNumeric } from '../../fields/kinds.js';
 import {
   type Comparison,
@@ -27,48 +29,48 @@ import {
 import { type BinaryOperator, operators, type RightSide } from './operators.js';
 import { inlineInteger } from './statement.js';
 
-/** `from … where …` for the records of a source that pass a filter. */
-export function matching(source: FromClause, filter: Predicate): SQL {
-  const where = isAlways(filter) ? source.where : sql`${source.where} and ${filterSql(source.scope, filter)}`;
-  return sql`from ${source.from} where ${where}`;
+/** `from … where …` for the clause's records that pass a filter. */
+export function matching(clause: FromClause, filter: Predicate): SQL {
+  const where = isAlways(filter) ? clause.where : sql`${clause.where} and ${filterSql(clause.table, filter)}`;
+  return sql`from ${clause.from} where ${where}`;
 }
 
-/** True when the filter holds. Otherwise false or null, which `not` and `test` make two-valued. */
-export function filterSql(scope: TableRef, filter: Predicate): SQL {
+/** Compiles a filter. A miss is false or null, which `not` and `test` make two-valued. */
+export function filterSql(table: TableRef, filter: Predicate): SQL {
   switch (filter.kind) {
     case 'and':
     case 'or': {
       if (filter.parts.length === 0) return filter.kind === 'and' ? sql`true` : sql`false`;
-      const parts = filter.parts.map((part) => filterSql(scope, part));
+      const parts = filter.parts.map((part) => filterSql(table, part));
       return sql`(${sql.join(parts, sql.raw(` ${filter.kind} `))})`;
     }
     case 'not': {
       const { part } = filter;
       // A plain `not` where null cannot arise keeps anti-joins and indexes usable.
       const neverNull = part.kind === 'some' || (part.kind === 'compare' && part.op === 'isNull');
-      return neverNull ? sql`(not ${filterSql(scope, part)})` : sql`(${filterSql(scope, part)} is not true)`;
+      return neverNull ? sql`(not ${filterSql(table, part)})` : sql`(${filterSql(table, part)} is not true)`;
     }
     case 'compare':
-      return sql`(${scoreComparisonSql(scope, filter) ?? comparisonSql(scope, filter)})`;
+      return sql`(${scoreComparisonSql(table, filter) ?? comparisonSql(table, filter)})`;
     case 'some':
-      return sql`exists (select ${matching(fromRelation(scope, filter.relation), filter.filter)})`;
+      return sql`exists (select ${matching(fromRelation(table, filter.relation), filter.filter)})`;
     case 'text': {
       const parts = filter.fields.map((field) => compare(fieldValue(field), 'icontains', filter.text));
-      return filterSql(scope, { kind: 'or', parts });
+      return filterSql(table, { kind: 'or', parts });
     }
     case 'shared': {
-      const user = scope.builder.parameter('text', ({ caller }) => caller.id);
-      const shares = sql`select record_id from objectgate.shares where object = ${scope.object.name} and user_id = ${user}`;
+      const user = table.builder.parameter('text', ({ caller }) => caller.id);
+      const shares = sql`select record_id from objectgate.shares where object = ${table.object.name} and user_id = ${user}`;
       const granted = sql.identifier(`can_${filter.operation}`);
-      return sql`(${column(scope, scope.object.id)}::text in (${shares} and ${granted}))`;
+      return sql`(${column(table, table.object.id)}::text in (${shares} and ${granted}))`;
     }
   }
 }
 
-function comparisonSql(scope: TableRef, { left, op, right }: Comparison): SQL {
+function comparisonSql(table: TableRef, { left, op, right }: Comparison): SQL {
   const type = typeOf(left);
   if (op === 'isNull' || op === 'isEmpty') {
-    const value = valueSql(scope, left);
+    const value = valueSql(table, left);
     const neverNull = left.kind === 'field' && left.field.link !== undefined;
     if (op === 'isNull' && !neverNull) return sql`${value} is null`;
     if (type.list) return sql`coalesce(cardinality(${value}), 0) = 0`;
@@ -77,110 +79,110 @@ function comparisonSql(scope: TableRef, { left, op, right }: Comparison): SQL {
     return sql`${value} is null`;
   }
   if (!right) throw new Error(`The operator ${op} needs a right side.`);
-  if (op === 'match') return fullText(scope, [left], right).matches;
+  if (op === 'match') return fullText(table, [left], right).matches;
   // Whether the trigram index helps depends on the text.
   const indexed = op === 'icontains' && left.kind === 'field' && left.field.searchable;
-  if (indexed) scope.builder.planForValues();
+  if (indexed) table.builder.planForValues();
   const besideColumn = left.kind === 'field' && left.field.column !== null;
   const operand = right.kind === 'literal' || right.kind === 'dynamic' ? right : undefined;
-  // A caller finds a record by the value that they were given for its field.
+  // Compare a field as it is output, so that a value that a caller has read finds its record.
   const sideSql = operand && left.kind === 'field' ? valueSql : exactSql;
-  const side: RightSide = { builder: scope.builder, operand, besideColumn, indexed, sql: () => sideSql(scope, right) };
-  return type.list ? elementSql(scope, left, op, side) : operators[op](sideSql(scope, left), side);
+  const side: RightSide = { builder: table.builder, operand, besideColumn, indexed, sql: () => sideSql(table, right) };
+  return type.list ? elementSql(table, left, op, side) : operators[op](sideSql(table, left), side);
 }
 
-function elementSql(scope: TableRef, list: Expression, op: BinaryOperator, right: RightSide): SQL {
-  if (list.kind === 'field' && list.field.link && !scope.unsaved) {
-    const link = links(scope.builder, list.field, list.field.link);
-    const own = sql`${link.source} = ${column(scope, scope.object.id)}`;
+function elementSql(table: TableRef, list: Expression, op: BinaryOperator, right: RightSide): SQL {
+  if (list.kind === 'field' && list.field.link && !table.unsaved) {
+    const link = links(table.builder, list.field, list.field.link);
+    const own = sql`${link.source} = ${column(table, table.object.id)}`;
     return sql`exists (select from ${link.from} where ${own} and ${operators[op](link.target, right)})`;
   }
-  const values = valueSql(scope, list);
+  const values = valueSql(table, list);
   if (op === 'eq') return sql`${values} && array[${right.sql()}]`;
   if (op === 'in') return sql`${values} && ${right.sql()}`;
-  const element = sql`${sql.identifier(scope.builder.alias())}`;
+  const element = sql`${sql.identifier(table.builder.alias())}`;
   return sql`exists (select from unnest(${values}) ${element}(value) where ${operators[op](sql`${element}.value`, right)})`;
 }
 
-/** The value as a caller sees it. */
-export function valueSql(scope: TableRef, expression: Expression): SQL {
-  const value = workingSql(scope, expression);
+/** Compiles an expression to the value that a caller sees. */
+export function valueSql(table: TableRef, expression: Expression): SQL {
+  const value = workingSql(table, expression);
   return hasGuardDigits(expression) ? forOutput(value) : value;
 }
 
 /** The value to round or compare. */
-function exactSql(scope: TableRef, expression: Expression): SQL {
-  const value = workingSql(scope, expression);
+function exactSql(table: TableRef, expression: Expression): SQL {
+  const value = workingSql(table, expression);
   return hasGuardDigits(expression) ? withoutGuardDigits(value) : value;
 }
 
-/** These would print hundreds of decimals, or take long over them. */
+/** With guard digits, these would be slow or print hundreds of decimals. */
 const TAKES_OUTPUT: ReadonlySet<FunctionName> = new Set(['toText', 'power', 'sqrt', 'exp', 'ln', 'log10']);
 
-function argumentsSql(scope: TableRef, { fn, args }: FunctionCall): SQL[] {
+function argumentsSql(table: TableRef, { fn, args }: FunctionCall): SQL[] {
   const argumentSql = carriesGuardDigits(fn) ? workingSql : TAKES_OUTPUT.has(fn) ? valueSql : exactSql;
   const isBase = (index: number): boolean => fn === 'power' && index === 0;
-  return args.map((argument, index) => (isBase(index) ? workingSql : argumentSql)(scope, argument));
+  return args.map((argument, index) => (isBase(index) ? workingSql : argumentSql)(table, argument));
 }
 
 /** The value with its guard digits, if it has any. */
-function workingSql(scope: TableRef, expression: Expression): SQL {
+function workingSql(table: TableRef, expression: Expression): SQL {
   switch (expression.kind) {
     case 'literal':
     case 'dynamic':
-      return scope.builder.operand(expression);
+      return table.builder.operand(expression);
     case 'field':
-      return fieldSql(scope, expression);
+      return fieldSql(table, expression);
     case 'through': {
-      const source = fromRelation(scope, expression.relation);
-      return sql`(select ${workingSql(source.scope, expression.of)} ${matching(source, expression.filter)})`;
+      const clause = fromRelation(table, expression.relation);
+      return sql`(select ${workingSql(clause.table, expression.of)} ${matching(clause, expression.filter)})`;
     }
     case 'aggregate': {
-      const source = fromRelation(scope, expression.relation);
-      return sql`(select ${aggregateSql(source.scope, expression)} ${matching(source, expression.filter)})`;
+      const clause = fromRelation(table, expression.relation);
+      return sql`(select ${aggregateSql(clause.table, expression)} ${matching(clause, expression.filter)})`;
     }
     case 'call':
-      return sql`(${callSql(expression, argumentsSql(scope, expression), scope.builder.features)})`;
+      return sql`(${callSql(expression, argumentsSql(table, expression), table.builder.features)})`;
     case 'test':
-      return sql`(${filterSql(scope, expression.filter)} is true)`;
+      return sql`(${filterSql(table, expression.filter)} is true)`;
     case 'bucket': {
-      const value = valueSql(scope, expression.of);
+      const value = valueSql(table, expression.of);
       const moment =
         typeOf(expression.of).kind === 'date' ? sql`${value}::timestamp` : sql`${value} at time zone 'UTC'`;
       return sql`date_trunc(${expression.interval}::text, ${moment})::date`;
     }
     case 'position':
-      return scope.position ?? sql`0`;
+      return table.position ?? sql`0`;
     case 'relevance':
     case 'similarity':
     case 'fusion':
-      return scoreSql(scope, expression);
+      return scoreSql(table, expression);
   }
 }
 
-function fieldSql(scope: TableRef, { field, formula = field.expression }: FieldValue): SQL {
+function fieldSql(table: TableRef, { field, formula = field.expression }: FieldValue): SQL {
   if (formula) {
-    if (field.scale === undefined || !isNumeric(field.value)) return workingSql(scope, formula);
-    return sql`round(${exactSql(scope, formula)}::numeric, ${inlineInteger(field.scale)})`;
+    if (field.scale === undefined || !isNumeric(field.value)) return workingSql(table, formula);
+    return sql`round(${exactSql(table, formula)}::numeric, ${inlineInteger(field.scale)})`;
   }
-  if (!field.link || scope.unsaved) return column(scope, field);
-  const link = links(scope.builder, field, field.link);
-  const own = sql`${link.source} = ${column(scope, scope.object.id)}`;
+  if (!field.link || table.unsaved) return column(table, field);
+  const link = links(table.builder, field, field.link);
+  const own = sql`${link.source} = ${column(table, table.object.id)}`;
   return sql`array(select ${link.target} from ${link.from} where ${own} order by ${link.position})`;
 }
 
 /** The measure as a caller sees it. */
-export function measureSql(scope: TableRef, measure: Measure): SQL {
-  if (!measureHasGuardDigits(measure)) return aggregateSql(scope, measure);
+export function measureSql(table: TableRef, measure: Measure): SQL {
+  if (!measureHasGuardDigits(measure)) return aggregateSql(table, measure);
   // An aggregate that names no column would belong to the subquery of `forOutput`.
-  return forOutput(aggregateSql(scope, measure, sql` filter (where ${column(scope, scope.object.id)} is not null)`));
+  return forOutput(aggregateSql(table, measure, sql` filter (where ${column(table, table.object.id)} is not null)`));
 }
 
-function aggregateSql(scope: TableRef, measure: Measure, filter: SQL = sql``): SQL {
+function aggregateSql(table: TableRef, measure: Measure, filter: SQL = sql``): SQL {
   const { fn, of, separator } = measure;
   if (!of) return sql`count(*)`;
-  const value = (measureHasGuardDigits(measure) ? workingSql : valueSql)(scope, of);
-  const inOrder = (): SQL => sql`order by ${scope.position ?? column(scope, scope.object.id)}`;
+  const value = (measureHasGuardDigits(measure) ? workingSql : valueSql)(table, of);
+  const inOrder = (): SQL => sql`order by ${table.position ?? column(table, table.object.id)}`;
   switch (fn) {
     case 'count':
       return sql`count(${value})`;
@@ -204,7 +206,7 @@ function aggregateSql(scope: TableRef, measure: Measure, filter: SQL = sql``): S
     case 'variance':
       return sql`trim_scale(${sql.raw(fn)}(${value}))`;
     case 'concat': {
-      const between = separator ? scope.builder.operand(separator) : sql`', '`;
+      const between = separator ? table.builder.operand(separator) : sql`', '`;
       return sql`coalesce(string_agg(${displayed(value, of)}, ${between} ${inOrder()}), '')`;
     }
     case 'collect':
@@ -216,7 +218,7 @@ function aggregateSql(scope: TableRef, measure: Measure, filter: SQL = sql``): S
   }
 }
 
-/** A value as text, written as the API writes it. */
+/** A value as text, in the API's format. */
 function displayed(value: SQL, expression: Expression): SQL {
   const { kind } = typeOf(expression);
   if (kind === 'number') return sql`trim_scale(${value})::text`;

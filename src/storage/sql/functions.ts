@@ -21,27 +21,27 @@ import {
 } from './guard-digits.js';
 import { commaList } from './tables.js';
 
-// Two rules hold throughout. No value makes a function raise an error: it gives null. And an argument's SQL is written
-// once, or nesting would double the statement at each level: what needs an argument twice goes through `bind`.
+// Two rules hold throughout. A bad value yields null, never an error. And an argument's SQL appears once, or nesting
+// would double the statement at each level: use `bind` to read an argument twice.
 
 interface Arguments {
   readonly a: SQL;
   readonly b: SQL;
   readonly c: SQL;
   readonly all: SQL[];
-  /** Of the first argument. */
+  /** The first argument's type. */
   readonly type: ValueType;
   /** Which of the arguments come with guard digits. */
   readonly guarded: readonly boolean[];
   readonly features: DatabaseFeatures;
 }
 
-type Table<Name extends FunctionName> = Readonly<Record<Name, (args: Arguments) => SQL>>;
+type FunctionTable<Name extends FunctionName> = Readonly<Record<Name, (args: Arguments) => SQL>>;
 
-const LARGEST_DOUBLE = '1.7976931348623158e308';
+const MAX_DOUBLE = '1.7976931348623158e308';
 /** Stored values choose these lengths, so a small record must not be able to ask for a huge result. */
-const LONGEST_PADDED = sql.raw('10000');
-const MOST_GROWTH = sql.raw('1000000');
+const MAX_PADDED_LENGTH = sql.raw('10000');
+const MAX_GROWTH = sql.raw('1000000');
 /** Just outside the years 1 to 9999, in seconds since 1970. */
 const BEFORE_YEAR_ONE = '-62135596800.000001';
 const YEAR_TEN_THOUSAND = '253402300800';
@@ -61,7 +61,7 @@ function between(value: SQL, low: string, high: string): SQL {
   return sql`nullif(nullif(least(greatest(${value}, ${from}), ${to}), ${from}), ${to})`;
 }
 
-const finite = (value: SQL): SQL => between(value, `-${LARGEST_DOUBLE}`, LARGEST_DOUBLE);
+const finite = (value: SQL): SQL => between(value, `-${MAX_DOUBLE}`, MAX_DOUBLE);
 const digits = (count: SQL): SQL => sql`${between(sql`trunc(${count})`, '-101', '101')}::int`;
 /** As in JavaScript, a missing position is 0. */
 const position = (value: SQL): SQL => sql`least(greatest(trunc(coalesce(${value}, 0)), -1e9), 1e9)::int`;
@@ -69,7 +69,7 @@ const utc = (value: SQL, { kind }: ValueType): SQL =>
   kind === 'datetime' ? sql`(${value} at time zone 'UTC')` : value;
 const jsonText = (value: SQL): SQL => sql`(${value} #>> '{}')`;
 
-const choices: Table<ChoiceFunction> = {
+const choices: FunctionTable<ChoiceFunction> = {
   case: ({ all }) => {
     const keyword = (index: number): string => (index === all.length - 1 ? 'else' : index % 2 ? 'then' : 'when');
     return sql`case ${sql.join(all.map((arg, index) => sql`${sql.raw(keyword(index))} ${arg} `))}end`;
@@ -88,7 +88,7 @@ const choices: Table<ChoiceFunction> = {
 
 const divisor = ({ b, guarded }: Arguments): SQL => (guarded[1] ? unlessZero(b) : sql`nullif(${b}, 0)`);
 
-/** What is left when the quotient is made whole by `trunc` or `floor`. */
+/** The remainder, with the quotient rounded by `trunc` or `floor`. */
 function remainder(args: Arguments, whole: 'trunc' | 'floor'): SQL {
   const values = { x: args.a, y: divisor(args) };
   if (args.guarded.includes(true)) {
@@ -113,7 +113,7 @@ function power({ a, b, guarded }: Arguments): SQL {
   return bind({ x: a, y: b }, inner);
 }
 
-const numbers: Table<NumberFunction> = {
+const numbers: FunctionTable<NumberFunction> = {
   add: ({ a, b }) => sql`${a} + ${b}`,
   subtract: ({ a, b }) => sql`${a} - ${b}`,
   multiply: ({ a, b, guarded }) => finite(guarded.every(Boolean) ? boundedProduct(sql`${a} * ${b}`) : sql`${a} * ${b}`),
@@ -130,8 +130,8 @@ const numbers: Table<NumberFunction> = {
   sqrt: ({ a }) => bind({ x: a }, sql`case when arg.x >= 0 then trim_scale(sqrt(arg.x + 0e-20)) end`),
   exp: ({ a }) =>
     bind({ x: a }, sql`case when arg.x < -746 then 0 when arg.x < 709.78 then trim_scale(exp(arg.x)) end`),
-  ln: ({ a }) => sql`trim_scale(ln(${between(a, '0', LARGEST_DOUBLE)}))`,
-  log10: ({ a }) => sql`trim_scale(log(${between(a, '0', LARGEST_DOUBLE)}))`,
+  ln: ({ a }) => sql`trim_scale(ln(${between(a, '0', MAX_DOUBLE)}))`,
+  log10: ({ a }) => sql`trim_scale(log(${between(a, '0', MAX_DOUBLE)}))`,
   toNumber: ({ a, type }) =>
     type.kind === 'boolean'
       ? sql`${a}::int::numeric`
@@ -158,13 +158,16 @@ const cased = ({ a, features }: Arguments): SQL => sql`${a} collate ${sql.identi
 
 function padded({ a, b, c }: Arguments, join: (padding: SQL) => SQL): SQL {
   const padding = sql`rpad('', arg.n - length(arg.s), arg.fill)`;
-  return bind({ s: a, n: position(b), fill: c }, sql`case when arg.n <= ${LONGEST_PADDED} then ${join(padding)} end`);
+  return bind(
+    { s: a, n: position(b), fill: c },
+    sql`case when arg.n <= ${MAX_PADDED_LENGTH} then ${join(padding)} end`,
+  );
 }
 
 const fromEitherEnd = (index: SQL): SQL =>
   sql`(case when ${index} < 0 then greatest(length(arg.s) + ${index}, 0) else ${index} end)`;
 
-const texts: Table<TextFunction> = {
+const texts: FunctionTable<TextFunction> = {
   toText,
   toFixed: ({ a, b }) => sql`round(${a}, ${digits(b)})::text`,
   concat: ({ all }) =>
@@ -200,7 +203,7 @@ const texts: Table<TextFunction> = {
       { s: a, was: sql`coalesce(${b}, '')`, becomes: sql`coalesce(${c}, '')` },
       sql`case when arg.was = '' then arg.s
         when (length(arg.s) - length(replace(arg.s, arg.was, '')))::bigint / length(arg.was)
-          * (length(arg.becomes) - length(arg.was)) <= ${MOST_GROWTH} then replace(arg.s, arg.was, arg.becomes) end`,
+          * (length(arg.becomes) - length(arg.was)) <= ${MAX_GROWTH} then replace(arg.s, arg.was, arg.becomes) end`,
     ),
   padStart: (args) => padded(args, (padding) => sql`${padding} || arg.s`),
   padEnd: (args) => padded(args, (padding) => sql`arg.s || ${padding}`),
@@ -227,7 +230,7 @@ const datePart =
   ({ a, type }: Arguments): SQL =>
     sql`floor(extract(${sql.raw(part)} from ${type.kind === 'date' ? sql`${a}::timestamp` : utc(a, type)}))`;
 
-const dates: Table<DateFunction> = {
+const dates: FunctionTable<DateFunction> = {
   epoch: ({ a, type }) => (type.kind === 'text' ? epochOfText(a) : sql`extract(epoch from ${a})`),
   dateAt: ({ a }) => dateAt(a),
   // Through text, because `to_timestamp` takes a double, which drops microseconds in distant years.
@@ -247,7 +250,7 @@ const dates: Table<DateFunction> = {
   second: datePart('second'),
 };
 
-const collections: Table<CollectionFunction> = {
+const collections: FunctionTable<CollectionFunction> = {
   length: ({ a, type }) => {
     if (type.kind !== 'json') return sql`coalesce(${sql.raw(type.list ? 'cardinality' : 'length')}(${a}), 0)::numeric`;
     return bind(
@@ -276,7 +279,7 @@ const collections: Table<CollectionFunction> = {
   },
 };
 
-const functions: Table<FunctionName> = { ...choices, ...numbers, ...texts, ...dates, ...collections };
+const functions: FunctionTable<FunctionName> = { ...choices, ...numbers, ...texts, ...dates, ...collections };
 
 export function callSql(call: FunctionCall, args: SQL[], features: DatabaseFeatures): SQL {
   const types = call.args.map(typeOf);

@@ -11,7 +11,7 @@ import { bind } from './bind.js';
 
 /** Reaches past the smallest double. */
 const KEPT_DECIMALS = 330;
-/** There are so many guard digits that multiplying by the largest double does not use them up. */
+/** Enough that multiplying by the largest double does not use up the guard digits. */
 const WORKING_DECIMALS = 2 * KEPT_DECIMALS;
 
 const [KEPT, WORKING] = [sql.raw(`${KEPT_DECIMALS}`), sql.raw(`${WORKING_DECIMALS}`)];
@@ -22,7 +22,7 @@ export const withGuardDigits = (dividend: SQL): SQL => sql`(${dividend} + 0e-${W
 /** A product has the decimals of both factors together. */
 export const boundedProduct = (product: SQL): SQL => sql`round(${product}, ${WORKING})`;
 
-/** Without its guard digits, a value that has a last digit is exact, and equal fractions are equal. */
+/** Afterwards a terminating decimal is exact, and equal fractions are equal. */
 export const withoutGuardDigits = (value: SQL): SQL => sql`trim_scale(round(${value}, ${KEPT}))`;
 
 /** Null for a value that differs from 0 only in its guard digits. */
@@ -30,8 +30,8 @@ export const unlessZero = (value: SQL): SQL =>
   bind({ x: value }, sql`case when round(arg.x, ${KEPT}) <> 0 then arg.x end`);
 
 /**
- * As a caller sees it. A value that has a last digit is given whole. Any other is cut as PostgreSQL cuts a quotient:
- * to 16 decimals, and four more for every four zeros after the point.
+ * Rounds for output. A terminating decimal stays whole. Any other is rounded like a quotient in PostgreSQL: to 16
+ * decimals, and four more for every four zeros after the point.
  */
 export function forOutput(value: SQL): SQL {
   const zeros = sql`(scale(arg.x) - length(ltrim(arg.x::text, '-0.')))`;

@@ -18,19 +18,19 @@ function mayBeNull({ expression }: OrderKey): boolean {
 }
 
 /** One sort key, and the value that a cursor holds for it. */
-class Step {
+class CursorKey {
   constructor(
-    private readonly scope: TableRef,
+    private readonly table: TableRef,
     readonly key: OrderKey,
     readonly at: Literal | null,
   ) {}
 
   get value(): SQL {
-    return valueSql(this.scope, this.key.expression);
+    return valueSql(this.table, this.key.expression);
   }
 
   get bound(): SQL {
-    return this.at ? this.scope.builder.operand(this.at) : sql`null`;
+    return this.at ? this.table.builder.operand(this.at) : sql`null`;
   }
 
   get beyond(): SQL {
@@ -41,7 +41,7 @@ class Step {
     return this.at ? sql`${this.value} = ${this.bound}` : sql`${this.value} is null`;
   }
 
-  /** The records that follow because they are on the other side of null, if any can. */
+  /** The records that follow the cursor on the other side of null, if any can. */
   get acrossNull(): SQL | undefined {
     if (!this.at) return this.key.nullsFirst ? sql`${this.value} is not null` : undefined;
     return !this.key.nullsFirst && mayBeNull(this.key) ? sql`${this.value} is null` : undefined;
@@ -54,26 +54,26 @@ export function either(conditions: readonly (SQL | undefined)[]): SQL {
 }
 
 /** What follows the cursor without crossing null on the first key, written so that an index can start there. */
-function onThisSide([step, ...rest]: readonly Step[], inclusive: boolean): SQL {
+function onThisSide([step, ...rest]: readonly CursorKey[], inclusive: boolean): SQL {
   if (!step) return inclusive ? sql`true` : sql`false`;
   const orEqual = sql.raw(inclusive ? '=' : '');
   const uniform = rest.every((next) => next.at && !next.acrossNull && next.key.descending === step.key.descending);
   if (step.at && uniform) {
-    const row = (part: (each: Step) => SQL): SQL => sql`(${sql.join([step, ...rest].map(part), sql`, `)})`;
+    const row = (part: (each: CursorKey) => SQL): SQL => sql`(${sql.join([step, ...rest].map(part), sql`, `)})`;
     return sql`${row((each) => each.value)} ${step.beyond}${orEqual} ${row((each) => each.bound)}`;
   }
   const tied = either([onThisSide(rest, inclusive), rest[0]?.acrossNull]);
   if (!step.at) return sql`(${step.equal} and ${tied})`;
-  const reached = sql`${step.value} ${step.beyond}= ${step.bound}`;
-  return sql`(${reached} and (${step.value} ${step.beyond} ${step.bound} or ${tied}))`;
+  const atOrBeyond = sql`${step.value} ${step.beyond}= ${step.bound}`;
+  return sql`(${atOrBeyond} and (${step.value} ${step.beyond} ${step.bound} or ${tied}))`;
 }
 
 /**
  * The records that follow a position, as one or two ranges. The nulls of the first key are a range of their own,
  * because an `or … is null` would make PostgreSQL scan the index from its start.
  */
-export function rangesAfter(scope: TableRef, keys: readonly OrderKey[], position: Position, inclusive = false): SQL[] {
-  const steps = keys.map((key, index) => new Step(scope, key, position[index] ?? null));
+export function rangesAfter(table: TableRef, keys: readonly OrderKey[], position: Position, inclusive = false): SQL[] {
+  const steps = keys.map((key, index) => new CursorKey(table, key, position[index] ?? null));
   const across = steps[0]?.acrossNull;
   return across ? [onThisSide(steps, inclusive), across] : [onThisSide(steps, inclusive)];
 }

@@ -8,7 +8,7 @@ import { cachedStatement, idListType, type WriteStatement } from './writes.js';
 
 export type RowLockMode = 'share' | 'exclusive';
 
-// Neither keeps others from pointing a lookup at the record.
+// Neither blocks a new reference to the record.
 const CLAUSES = { share: 'for share', exclusive: 'for no key update' };
 
 export const encodeIds = (object: ObjectModel, ids: readonly string[]): string =>
@@ -22,21 +22,21 @@ export function lockRows(
   ids: readonly string[],
 ): WriteStatement {
   const statement = cachedStatement(features, object, `lock ${mode}`, (builder) => {
-    const { scope, from } = fromTable(builder, object);
-    const id = column(scope, object.id);
+    const { table, from } = fromTable(builder, object);
+    const id = column(table, object.id);
     return sql`select from ${from} where ${id} = any(${builder.input(0, idListType(object))}) order by ${id} ${sql.raw(CLAUSES[mode])}`;
   });
   return { statement, inputs: [encodeIds(object, ids)] };
 }
 
-/** A row for each link of these records: the record's id, and that of the one behind the relation. */
+/** Selects the links of these records, as pairs of own and related id. */
 export function selectLinks(features: DatabaseFeatures, relation: Relation, ids: readonly string[]): WriteStatement {
   const object = relation.from;
   const statement = cachedStatement(features, object, `links ${relation.ref}`, (builder) => {
-    const { scope, from } = fromTable(builder, object);
-    const related = fromRelation(scope, relation);
-    const id = column(scope, object.id);
-    return sql`select ${id}, ${column(related.scope, relation.target.id)} from ${from}, ${related.from}
+    const { table, from } = fromTable(builder, object);
+    const related = fromRelation(table, relation);
+    const id = column(table, object.id);
+    return sql`select ${id}, ${column(related.table, relation.target.id)} from ${from}, ${related.from}
       where ${id} = any(${builder.input(0, idListType(object))}) and ${related.where}`;
   });
   return { statement, inputs: [encodeIds(object, ids)] };

@@ -7,7 +7,7 @@ import type { StatementBuilder } from './statement.js';
 
 export type BinaryOperator = Exclude<Operator, 'isNull' | 'isEmpty' | 'match'>;
 
-/** The right side of a comparison. An operand is still open to being rewritten as a pattern before it is sent. */
+/** The right side of a comparison. An `operand` can still be rewritten as a pattern before it is sent. */
 export interface RightSide {
   readonly builder: StatementBuilder;
   readonly operand?: Operand;
@@ -27,7 +27,7 @@ function pattern(right: RightSide, before: '%' | '', after: '%' | ''): SQL {
   return sql`(${sql.raw(`'${before}'`)} || ${escaped} || ${sql.raw(`'${after}'`)})`;
 }
 
-/** One of the functions of `case-folding.ts`, applied to a piece of SQL. */
+/** Applies a function of `case-folding.ts` to a piece of SQL. */
 function applied(build: typeof caseFolded, text: SQL, { features }: StatementBuilder): SQL {
   const parts = build('\0', features).split('\0');
   return sql.join(parts.map(sql.raw), sql`(${text})`);
@@ -36,7 +36,7 @@ function applied(build: typeof caseFolded, text: SQL, { features }: StatementBui
 function icontains(left: SQL, right: RightSide): SQL {
   const { builder, operand } = right;
   const asTyped = pattern(right, '%', '%');
-  // A subquery is worked out once for the statement. The planner must see the text only where an index may serve it.
+  // A subquery runs once per statement. The planner needs to see the text only where an index may apply.
   const folded =
     operand && right.indexed
       ? applied(caseFolded, asTyped, builder)
@@ -44,7 +44,7 @@ function icontains(left: SQL, right: RightSide): SQL {
   const test = (text: SQL, typed: SQL, wanted: SQL): SQL => {
     const found = sql`${applied(caseFolded, text, builder)} like ${wanted}`;
     if (!builder.features.utf8) return found;
-    // Ignoring case never finds less than matching it.
+    // A case-sensitive match must also be found.
     return sql`(${found} or ((${text}) collate "C" like ${typed} and ${applied(foldingJoins, text, builder)}))`;
   };
   if (operand && right.besideColumn) return test(left, asTyped, folded);

@@ -18,11 +18,11 @@ export type Draft = (field: Field) => unknown;
 /** A statement about records that are not stored yet, which can be run for any number of them. */
 export type DraftStatement = (drafts: readonly Draft[]) => WriteStatement;
 
-/** `build` gets the drafts' scope. It calls `from` last, since only the fields used by then are sent. */
+/** `build` must call `from` last, since only the fields used by then are sent. */
 function overDrafts(
   features: DatabaseFeatures,
   object: ObjectModel,
-  build: (scope: TableRef, from: () => SQL) => SQL,
+  build: (table: TableRef, from: () => SQL) => SQL,
 ): DraftStatement {
   const builder = new StatementBuilder(features);
   const fields = [object.id];
@@ -44,40 +44,37 @@ function overDrafts(
   });
 }
 
-/**
- * One row for each draft, in order, with one column for each expression. With `stored`, the drafts are in the table
- * already, and relations do not reach them.
- */
+/** Evaluates expressions, one row per draft, in order. With `stored`, relations skip the drafts' stored rows. */
 export function draftValues(
   features: DatabaseFeatures,
   object: ObjectModel,
   expressions: readonly Expression[],
   { stored = false } = {},
 ): DraftStatement {
-  return overDrafts(features, object, (scope, from) => {
-    const ids = sql`${scope.builder.input(0, 'text[]')}::${sql.raw(idListType(object))}`;
-    const at = stored ? { ...scope, unreachable: { object, ids } } : scope;
+  return overDrafts(features, object, (table, from) => {
+    const ids = sql`${table.builder.input(0, 'text[]')}::${sql.raw(idListType(object))}`;
+    const at = stored ? { ...table, unreachable: { object, ids } } : table;
     const values = commaList(expressions.map((expression) => valueSql(at, expression)));
     return sql`select ${values} from ${from()} order by draft.n`;
   });
 }
 
 /** What two records must share to be duplicates. */
-function keysOf(scope: TableRef, { fields, ignoreCase, within }: Uniqueness): SQL[] {
-  const read = (field: Field): SQL => valueSql(scope, { kind: 'field', field });
-  const collation = sql.identifier(scope.builder.features.caseCollation);
+function keysOf(table: TableRef, { fields, ignoreCase, within }: Uniqueness): SQL[] {
+  const read = (field: Field): SQL => valueSql(table, { kind: 'field', field });
+  const collation = sql.identifier(table.builder.features.caseCollation);
   const keys = fields.map((field) =>
     ignoreCase && field.value.kind === 'text' ? sql`lower(${read(field)} collate ${collation})` : read(field),
   );
   return within.length > 0 ? [...keys, sql`jsonb_build_array(${commaList(within.map(read))})`] : keys;
 }
 
-function competes(scope: TableRef, unique: Uniqueness): SQL {
-  const present = keysOf(scope, unique).map((key) => sql`${key} is not null`);
+function competes(table: TableRef, unique: Uniqueness): SQL {
+  const present = keysOf(table, unique).map((key) => sql`${key} is not null`);
   const filled = unique.fields
     .filter(mayBeEmptyText)
-    .map((field) => sql`${valueSql(scope, { kind: 'field', field })} <> ''`);
-  return sql.join([...present, ...filled, filterSql(scope, unique.among)], sql` and `);
+    .map((field) => sql`${valueSql(table, { kind: 'field', field })} <> ''`);
+  return sql.join([...present, ...filled, filterSql(table, unique.among)], sql` and `);
 }
 
 const lockNumber = ({ builder, object }: TableRef, { fields }: Uniqueness): SQL => {
@@ -85,37 +82,37 @@ const lockNumber = ({ builder, object }: TableRef, { fields }: Uniqueness): SQL 
   return sql`hashtextextended(${builder.parameter('text', () => `unique ${name}`)}, 0)`;
 };
 
-/** Until this transaction ends, others wait before they give any record one of the drafts' keys. */
+/** Locks the drafts' unique keys until the transaction ends. */
 export function lockKeys(features: DatabaseFeatures, object: ObjectModel, unique: Uniqueness): DraftStatement {
-  return overDrafts(features, object, (scope, from) => {
-    const rule = lockNumber(scope, unique);
-    const hash = sql`jsonb_hash_extended(jsonb_build_array(${commaList(keysOf(scope, unique))}), ${rule})`;
-    const where = competes(scope, unique);
+  return overDrafts(features, object, (table, from) => {
+    const rule = lockNumber(table, unique);
+    const hash = sql`jsonb_hash_extended(jsonb_build_array(${commaList(keysOf(table, unique))}), ${rule})`;
+    const where = competes(table, unique);
     // Always in one order, the rule before its keys, so that two batches cannot wait for each other.
     return sql`select case when key is null then pg_advisory_xact_lock_shared(${rule}) else pg_advisory_xact_lock(key) end
       from (select null::bigint as key union select ${hash} from ${from()} where ${where} order by key nulls first) keys`;
   });
 }
 
-/** The same for every key of the rule at once. */
+/** Locks all keys of the rule until the transaction ends. */
 export function lockAllKeys(features: DatabaseFeatures, object: ObjectModel, unique: Uniqueness): WriteStatement {
   const builder = new StatementBuilder(features);
   const rule = lockNumber({ builder, object, alias: '' }, unique);
   return { statement: builder.finish(sql`select pg_advisory_xact_lock(${rule})`), inputs: [] };
 }
 
-/** The positions, from 1, of the drafts whose key an earlier draft has, or a stored record that is not among them. */
+/** Selects the positions, from 1, of drafts that duplicate an earlier draft or another stored record. */
 export function duplicateDrafts(features: DatabaseFeatures, object: ObjectModel, unique: Uniqueness): DraftStatement {
-  return overDrafts(features, object, (scope, from) => {
-    const keys = keysOf(scope, unique);
+  return overDrafts(features, object, (table, from) => {
+    const keys = keysOf(table, unique);
     const names = commaList(keys.map((_, index) => sql.raw(`k${index}`)));
-    const stored = fromTable(scope.builder, object);
-    const same = keysOf(stored.scope, unique).map((key, index) => sql`${key} = keyed.${sql.raw(`k${index}`)}`);
-    const rival = sql.join([...same, filterSql(stored.scope, unique.among)], sql` and `);
-    const columns = commaList([column(scope, object.id), competes(scope, unique), ...keys]);
+    const stored = fromTable(table.builder, object);
+    const same = keysOf(stored.table, unique).map((key, index) => sql`${key} = keyed.${sql.raw(`k${index}`)}`);
+    const rival = sql.join([...same, filterSql(stored.table, unique.among)], sql` and `);
+    const columns = commaList([column(table, object.id), competes(table, unique), ...keys]);
     return sql`with keyed(n, id, competes, ${names}) as materialized (select draft.n, ${columns} from ${from()})
       select keyed.n from keyed join ${stored.from} on ${rival}
-      where keyed.competes and not exists (select from keyed rewritten where rewritten.id = ${column(stored.scope, object.id)})
+      where keyed.competes and not exists (select from keyed rewritten where rewritten.id = ${column(stored.table, object.id)})
       union
       select n from (select n, row_number() over (partition by ${names} order by n) as place from keyed where competes) ranked
       where place > 1`;

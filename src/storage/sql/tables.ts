@@ -19,7 +19,7 @@ export const tableOf: (object: ObjectModel) => PgTable = memoize((object: Object
   return new PgSchema(object.schema).table(object.table, Object.fromEntries(columns));
 });
 
-/** The column of a field, in the table that `name` stands for. */
+/** A field's column, under the table alias `name`. */
 export function columnOf(field: Field, name: string): PgColumn {
   const column: PgColumn | undefined = Reflect.get(alias(tableOf(field.object), name), keyOf(field));
   if (!column) throw new Error(`${field.ref} has no column.`);

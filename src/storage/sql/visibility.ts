@@ -37,7 +37,7 @@ export function inScope(
     const { value } = object.id;
     const pattern = ID_PATTERNS[value.kind];
     const id = pattern ? sql`(case when ${text} ~ ${pattern} then ${text} end)::${sql.raw(sqlTypeOf(value))}` : text;
-    const found = matching({ ...source, where: sql`${column(source.scope, object.id)} = ${id}` }, filter);
+    const found = matching({ ...source, where: sql`${column(source.table, object.id)} = ${id}` }, filter);
     return sql`when ${object.name} then exists (select ${found})`;
   });
   return cases.length > 0 ? sql`(case ${row.object} ${sql.join(cases, sql` `)} end)` : sql`null::boolean`;

@@ -55,7 +55,7 @@ class Columns {
     private readonly fields: readonly Field[],
     rows: readonly FieldValues[],
   ) {
-    // The first column always varies, since it is what gives one row per record.
+    // The first column always varies, since it produces the rows.
     this.varies = fields.map(
       (field, index) => rows.length > 1 && (index === 0 || rows.some((row) => row.get(field) !== rows[0]?.get(field))),
     );
@@ -80,7 +80,7 @@ class Columns {
   }
 }
 
-/** Returns each new id in order, followed by `returned`. `fields` have columns; an auto number that is null takes the next number. */
+/** Inserts rows, returning each id and `returned` in order. `fields` need columns. A null auto number is generated. */
 export function insertRows(
   features: DatabaseFeatures,
   object: ObjectModel,
@@ -102,7 +102,7 @@ export function insertRows(
   return { statement, inputs: columns.inputs };
 }
 
-/** Each row holds the record's id beside the values of `fields`. */
+/** Updates records. Each row holds the id and the values of `fields`. */
 export function updateRows(
   features: DatabaseFeatures,
   object: ObjectModel,
@@ -123,6 +123,7 @@ export const idListType = (object: ObjectModel): string => sqlTypeOf({ kind: obj
 const deleteLinksSql = (field: Field, link: LinkTable, ids: SQL): SQL =>
   sql`delete from ${linkTableOf(field, link)} where ${sql.identifier(link.sourceColumn)} = any(${ids})`;
 
+/** Clears a multiple lookup of these records. */
 export function deleteLinks(
   features: DatabaseFeatures,
   field: Field,
@@ -135,6 +136,7 @@ export function deleteLinks(
   return { statement, inputs: [encodeArray(ids)] };
 }
 
+/** Fills a multiple lookup, keeping the order of the targets. */
 export function insertLinks(
   features: DatabaseFeatures,
   field: Field,
@@ -152,10 +154,10 @@ export function insertLinks(
   return { statement, inputs: [0, 1, 2].map((column) => encodeArray(rows.map((row) => row[column] ?? null))) };
 }
 
-const together = (steps: readonly SQL[]): SQL =>
+const asOneStatement = (steps: readonly SQL[]): SQL =>
   sql`with ${commaList(steps.map((step, index) => sql`${sql.raw(`d${index}`)} as (${step})`))} select`;
 
-/** Cuts shares, notifications and runs loose from these ids, so that a new record does not inherit them. */
+/** Detaches shares, notifications and runs from these ids, so that a new record does not inherit them. */
 function detachments({ name }: ObjectModel, ids: SQL, runs: SQL): SQL[] {
   const theirs = sql`object = ${name} and record_id = any(${ids})`;
   return [
@@ -165,21 +167,21 @@ function detachments({ name }: ObjectModel, ids: SQL, runs: SQL): SQL[] {
   ];
 }
 
-/** For new records, whose ids may have belonged to ones that were deleted behind the gateway's back. */
+/** Detaches history from new records, whose ids may be those of records deleted outside the gateway. */
 export function detachHistory(features: DatabaseFeatures, object: ObjectModel, ids: readonly string[]): WriteStatement {
   const statement = cachedStatement(features, object, 'detach', (builder) =>
-    together(detachments(object, builder.input(0, 'text[]'), sql`true`)),
+    asOneStatement(detachments(object, builder.input(0, 'text[]'), sql`true`)),
   );
   return { statement, inputs: [encodeArray(ids)] };
 }
 
-/** One statement for all tables: foreign keys are checked at its end, so records that refer to each other can go. */
+/** Deletes in one statement. Foreign keys are checked at its end, so records may refer to each other. */
 export function deleteRows(
   features: DatabaseFeatures,
   idsByObject: ReadonlyMap<ObjectModel, Iterable<string>>,
 ): WriteStatement {
   const builder = new StatementBuilder(features);
-  // The runs that are under way are for the workflows to end.
+  // The workflow engine ends active runs itself.
   const history = (object: ObjectModel, index: number): SQL[] =>
     detachments(object, builder.input(index, 'text[]'), sql`status <> 'running'`);
   const deletes = [...idsByObject.keys()].flatMap((object, index) => {
@@ -191,12 +193,12 @@ export function deleteRows(
     return [...links, sql`delete from ${tableOf(object)} where ${nameOf(object.id)} = any(${ids})`];
   });
   return {
-    statement: builder.finish(together([...deletes, ...[...idsByObject.keys()].flatMap(history)])),
+    statement: builder.finish(asOneStatement([...deletes, ...[...idsByObject.keys()].flatMap(history)])),
     inputs: [...idsByObject.values()].map((ids) => encodeArray([...ids])),
   };
 }
 
-/** Makes other transactions that ask for the same key wait until this one ends. */
+/** Takes an advisory lock on `key` until the transaction ends. */
 export function lockKey(features: DatabaseFeatures, object: ObjectModel, key: string): WriteStatement {
   const statement = cachedStatement(features, object, 'lock', (builder) => {
     return sql`select pg_advisory_xact_lock(hashtextextended(${builder.input(0, 'text')}, 0))`;
