@@ -3,7 +3,7 @@ import { parseJson, stringifyJson } from '../common/json.js';
 import { encodeArray } from './codecs.js';
 import type { ChannelListener, Database, Executor } from './connection/database.js';
 
-/** PostgreSQL takes under 8,000 bytes, and the head of a part needs some. */
+/** A payload must be under 8,000 bytes, including the part's header. */
 const PART_BYTES = 7900;
 const PART = /^(\S+) (\d+) (\d+) (.*)$/s;
 
@@ -13,7 +13,7 @@ interface MessageListener<Message> extends Omit<ChannelListener, 'message'> {
   message(message: Message): void;
 }
 
-/** JSON messages of any size, by LISTEN and NOTIFY. */
+/** Carries JSON messages of any size over LISTEN and NOTIFY. */
 export class Channel<Message> {
   constructor(private readonly name: string) {}
 
@@ -22,13 +22,9 @@ export class Channel<Message> {
     // In ASCII, a character is a byte and can be cut anywhere.
     const text = stringifyJson(message).replace(/[^ -~]/g, escaped);
     const [id, count] = [randomUUID(), Math.ceil(text.length / PART_BYTES)];
-    const parts = Array.from(
-      { length: count },
-      (_, index) => `${id} ${index} ${count} ${text.slice(index * PART_BYTES, (index + 1) * PART_BYTES)}`,
-    );
-    await db.query('select pg_notify($1, part) from unnest($2::text[]) part', [this.name, encodeArray(parts)], {
-      prepare: true,
-    });
+    const slice = (index: number): string => text.slice(index * PART_BYTES, (index + 1) * PART_BYTES);
+    const parts = encodeArray(Array.from({ length: count }, (_, index) => `${id} ${index} ${count} ${slice(index)}`));
+    await db.query('select pg_notify($1, part) from unnest($2::text[]) part', [this.name, parts], { prepare: true });
   }
 
   /** The parts of a message arrive in order and with nothing between them, because one statement sent them. */

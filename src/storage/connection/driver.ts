@@ -4,9 +4,9 @@ import { messageOf, SetupError } from '../../common/errors.js';
 import { leaveClosingToPeer, openSocket } from './socket.js';
 import type { ConnectionTarget, Host } from './target.js';
 
-const LONGEST_BACKOFF_SECONDS = 1;
+const MAX_BACKOFF_SECONDS = 1;
 
-/** Where a connection has led. */
+/** The host that a connection reached. */
 export interface Endpoint {
   readonly host: Host;
   readonly encrypted: boolean;
@@ -16,18 +16,14 @@ export interface DriverSetup {
   /** The startup parameters, beside the user, the database and the application's name. */
   readonly startup: Readonly<Record<string, string>>;
   readonly options?: ConnectionTarget['driver'];
-  /** A proxy or a pooler is in between. */
-  readonly proxied?: boolean;
-  /** The driver opens the sockets, without TLS. It reads from its own faster than from ours. */
-  readonly plain?: boolean;
-  readonly onSocket?: (reached: Endpoint) => void;
+  /** `driver`: its own sockets, which are faster but have no TLS. `proxied`: ours, adapted to a proxy or pooler. */
+  readonly sockets?: 'driver' | 'proxied';
+  readonly onSocket?: (endpoint: Endpoint) => void;
 }
 
-/** A pool that has not connected yet. */
-export function createDriver(
-  target: ConnectionTarget,
-  { startup, options, proxied, plain, onSocket }: DriverSetup,
-): postgres.Sql {
+/** Creates a pool, without connecting. */
+export function createDriver(target: ConnectionTarget, setup: DriverSetup): postgres.Sql {
+  const { startup, options, sockets, onSocket } = setup;
   const { hosts, tls, driver, passfile, applicationName } = target;
   let sql: postgres.Sql;
   try {
@@ -41,15 +37,15 @@ export function createDriver(
         const socket = await openSocket(host, tls, seconds * 1000);
         onSocket?.({ host, encrypted: socket instanceof TLSSocket });
         // The driver's type for `end` does not allow for Node's overloads.
-        return (proxied ? leaveClosingToPeer(socket) : socket) as postgres.SocketLike;
+        return (sockets === 'proxied' ? leaveClosingToPeer(socket) : socket) as postgres.SocketLike;
       },
-      ...(plain && { socket: undefined }),
+      ...(sockets === 'driver' && { socket: undefined }),
       // Replaced below. Without one, the driver reads PGTARGETSESSIONATTRS, and refuses `any`.
       target_session_attrs: 'primary',
       fetch_types: false,
       onnotice: () => {},
       query_timeout: 0,
-      backoff: (attempts) => Math.min(2 ** attempts / 100, LONGEST_BACKOFF_SECONDS),
+      backoff: (attempts) => Math.min(2 ** attempts / 100, MAX_BACKOFF_SECONDS),
       connection: { application_name: applicationName, ...startup },
       ...options,
     });
@@ -57,11 +53,8 @@ export function createDriver(
     throw new SetupError(`The database URL cannot be used: ${messageOf(error)}.`);
   }
   // With a `path`, the driver would try no other host.
-  Object.assign(
-    sql.options,
-    { target_session_attrs: driver.target_session_attrs, path: false },
-    passfile && { passfile },
-  );
+  Object.assign(sql.options, { target_session_attrs: driver.target_session_attrs, path: false });
+  if (passfile) Object.assign(sql.options, { passfile });
   // Parameters are PostgreSQL text already.
   const { serializers } = sql.options;
   for (const oid of Object.keys(serializers)) serializers[Number(oid)] = String;

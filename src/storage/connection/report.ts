@@ -1,17 +1,17 @@
-// What the start says about the database. Nothing here comes from the URL but its hosts.
+// Startup log messages about the database. They take only the hosts from the URL.
 import { isIPv6 } from 'node:net';
 import type { DatabaseFeatures, Extension, ExtensionName } from './database.js';
 import { EXTENSION_TITLES } from './extensions.js';
 import type { ConnectionProfile } from './probe.js';
 import type { Host } from './target.js';
 
-export const placeOf = ({ name, port }: Host): string => `${isIPv6(name) ? `[${name}]` : name}:${port}`;
+export const hostAndPort = ({ name, port }: Host): string => `${isIPv6(name) ? `[${name}]` : name}:${port}`;
 
 const TLS = { nothing: 'with unverified TLS', chain: 'with TLS verified by authority', host: 'with verified TLS' };
 
-export function describeConnection({ target, reached, user, database, version }: ConnectionProfile): string {
-  const tls = reached.encrypted ? TLS[target.tls.verifies] : 'without TLS';
-  return `the database "${database}" at ${placeOf(reached.host)} as "${user}" (PostgreSQL ${version}, ${tls})`;
+export function describeConnection({ target, endpoint, user, database, version }: ConnectionProfile): string {
+  const tls = endpoint.encrypted ? TLS[target.tls.verifies] : 'without TLS';
+  return `the database "${database}" at ${hostAndPort(endpoint.host)} as "${user}" (PostgreSQL ${version}, ${tls})`;
 }
 
 const STATES: Readonly<Record<Extension['state'], (schema: string) => string>> = {
@@ -27,22 +27,15 @@ export function describeExtensions({ extensions }: DatabaseFeatures): string {
   return `${names.map((name) => `${EXTENSION_TITLES[name]} ${stateOf(extensions[name])}`).join(', and ')}.`;
 }
 
-export interface SignalSupport {
-  readonly cancels: boolean;
-  readonly listens: boolean;
-}
-
 const PEERS = {
   server: 'The connection is direct',
   proxy: 'A proxy is in between, and gives each connection its own session',
   pooler: 'A pooler is in between, and shares sessions among connections',
 };
 
-export function describeAbilities(
-  { peer, prepares, preamble }: ConnectionProfile,
-  { cancels, listens }: SignalSupport,
-): string {
-  const abilities = { 'prepared statements': prepares, 'cancel requests': cancels, LISTEN: listens };
+export function describeAbilities(profile: ConnectionProfile, can: { cancel: boolean; listen: boolean }): string {
+  const { peer, prepares, preamble } = profile;
+  const abilities = { 'prepared statements': prepares, 'cancel requests': can.cancel, LISTEN: can.listen };
   const answers = Object.entries(abilities).map(([name, works]) => `${name}: ${works ? 'yes' : 'no'}`);
   return `${PEERS[peer]} (${answers.join(', ')}, settings: sent ${preamble ? 'with each transaction' : 'at login'}).`;
 }

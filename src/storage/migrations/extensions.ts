@@ -5,7 +5,6 @@ import { EXTENSION_TITLES, findExtensions, isPgvector } from '../connection/exte
 import { columnTypeOf, storedFields } from '../layout.js';
 import { qualifiedName, quoteName } from '../quoting.js';
 import { trigramFields } from '../search/indexes.js';
-import type { DbTable } from './inspect.js';
 import type { MigrationPlan } from './plan.js';
 import type { StoredSchema } from './stored-schema.js';
 
@@ -13,19 +12,18 @@ const TRIGRAM_INDEX = `select from pg_index join pg_class c on c.oid = indexreli
   where opcname = 'gin_trgm_ops' and relname = any($1::text[]) limit 1`;
 
 /**
- * The features to plan with. An extension that our tables rest on counts as present even if this gateway cannot use
- * it, so that no start rewrites their columns or drops their indexes.
+ * The features to plan with. An extension that our tables depend on counts as present even if this gateway cannot use
+ * it, so that no migration rewrites their columns or drops their indexes.
  */
 export async function featuresFor(
   executor: Executor,
   features: DatabaseFeatures,
-  real: ReadonlyMap<string, DbTable>,
-  { records }: StoredSchema,
+  { tables, records }: StoredSchema,
 ): Promise<DatabaseFeatures> {
   // Someone may have installed or moved one since the database was opened.
   Object.assign(features.extensions, await findExtensions(executor.query));
   const holdsVectors = records.some(({ schema, table, fields }) => {
-    const columns = real.get(qualifiedName(schema, table))?.columns;
+    const columns = tables.get(qualifiedName(schema, table))?.columns;
     return fields.some(({ column }) => isPgvector(columns?.get(column ?? '')?.type ?? ''));
   });
   const keys = encodeArray(records.flatMap((record) => record.keys));
@@ -33,7 +31,7 @@ export async function featuresFor(
   return { ...features, vector: features.vector || holdsVectors, trigrams };
 }
 
-/** Installs the extensions that the app needs, or says what their lack means. */
+/** Installs the extensions that the app needs, or warns of missing ones. */
 export function planExtensions(plan: MigrationPlan, catalog: Catalog): void {
   const { features } = plan;
   const objects = [...catalog.objects.values()];

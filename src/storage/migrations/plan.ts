@@ -3,20 +3,21 @@ import type { DataFile } from '../../metadata/data-files.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { DatabaseFeatures, Executor, Row } from '../connection/database.js';
 import type { DbTable } from './inspect.js';
+import type { StoredSchema } from './stored-schema.js';
 
-/** In the order in which they run. Those before `tables` know everything by its old name. */
+/** In running order. Phases before `tables` use the old names. */
 const PHASES = ['setup', 'dropForeignKeys', 'dropKeys', 'dropTables', 'tables', 'keys', 'foreignKeys'] as const;
 type Phase = (typeof PHASES)[number];
 
 export interface MigrationStep {
-  /** The object or field that it is for. */
+  /** The object or field concerned. */
   readonly subject: string;
   readonly sql: string;
 }
 
 export const ALLOW_DATA_LOSS = '`objectgate migrate --allow-data-loss`';
 
-export const rows = (count: number): string => plural(count, 'row');
+export const rowCount = (count: number): string => plural(count, 'row');
 
 export interface MigrationPlanOptions {
   readonly dryRun?: boolean;
@@ -25,11 +26,11 @@ export interface MigrationPlanOptions {
   readonly dataFiles?: readonly DataFile[];
 }
 
-/** The changes, as they are worked out. Planning only reads, so its queries see the tables as they were. */
+/** Collects a migration's steps. Planning only reads, so its queries see the unchanged tables. */
 export class MigrationPlan {
   readonly withheld: string[] = [];
   readonly warnings: string[] = [];
-  /** Each is a reason why nothing may run. */
+  /** Errors that stop the migration. */
   readonly obstacles: string[] = [];
   /** The table that holds an object's records so far. */
   readonly sources = new Map<ObjectModel, DbTable>();
@@ -43,10 +44,12 @@ export class MigrationPlan {
   constructor(
     readonly executor: Executor,
     readonly features: DatabaseFeatures,
-    readonly real: ReadonlyMap<string, DbTable>,
+    readonly stored: StoredSchema,
     private readonly options: MigrationPlanOptions,
   ) {
-    this.sequences = new Set([...real.values()].filter(({ kind }) => kind === 'sequence').map(({ sql }) => sql));
+    this.sequences = new Set(
+      [...stored.tables.values()].filter(({ kind }) => kind === 'sequence').map(({ sql }) => sql),
+    );
   }
 
   get allowsLoss(): boolean {
@@ -54,11 +57,9 @@ export class MigrationPlan {
   }
 
   dataFilesHold(object: ObjectModel, id: string): boolean {
-    return (this.options.dataFiles ?? [])
-      .map((file) => file.read())
-      .some(
-        (content) => content.object === object && content.records.some(({ data }) => `${data[object.id.name]}` === id),
-      );
+    const contents = (this.options.dataFiles ?? []).map((file) => file.read());
+    const records = contents.flatMap((content) => (content.object === object ? content.records : []));
+    return records.some(({ data }) => `${data[object.id.name]}` === id);
   }
 
   get steps(): MigrationStep[] {
@@ -70,12 +71,12 @@ export class MigrationPlan {
   }
 
   /** Stops the migration, unless loss is allowed. `remedy` continues "run … to", and `otherwise` starts a sentence. */
-  lose(finding: string, remedy: string, otherwise = 'Undo the edit and correct the data first'): void {
+  reportLoss(finding: string, remedy: string, otherwise = 'Undo the edit and correct the data first'): void {
     if (this.allowsLoss) this.warnings.push(`${finding} Data loss is allowed, to ${remedy}.`);
     else this.obstacles.push(`${finding} ${otherwise}, or run ${ALLOW_DATA_LOSS} to ${remedy}.`);
   }
 
-  /** Asks about a table's data. Writes to it then wait, so the answer still holds when the steps run. */
+  /** Queries a table. Except in a dry run, it blocks writes, so that the result holds when the steps run. */
   async read(table: DbTable, statement: string): Promise<Row[]> {
     if (!this.options.dryRun && !this.#locked.has(table)) {
       this.#locked.add(table);
