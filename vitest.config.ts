@@ -12,7 +12,7 @@ const SLOW = [
   'test/codegen/generate.test.ts',
   'test/core/dev.test.ts',
   'test/limits/bounds.test.ts',
-  'test/query/doors.test.ts',
+  'test/query/entry-points.test.ts',
   'test/storage/{commands,managed-hosts,migrations,random-edits}.test.ts',
 ];
 

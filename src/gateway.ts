@@ -12,7 +12,7 @@ import { didYouMean } from './common/suggest.js';
 import { type Data, quote } from './common/values.js';
 import type { ActionDefinition, ActionHandler } from './engine/actions/run.js';
 import { type Context, type ContextOptions, callerFrom } from './engine/context.js';
-import type { Handler } from './engine/hooks/registry.js';
+import type { HookHandler } from './engine/hooks/registry.js';
 import type { Hook, HookEvent } from './engine/hooks/types.js';
 import type { Embed } from './engine/read/vectors.js';
 import type { Runtime } from './engine/runtime.js';
@@ -233,7 +233,7 @@ export class Gateway {
     if (object !== '*') this.createContext().object(object);
     const setup: Setup = ({ catalog, hooks }) => {
       for (const model of catalog.objects.values()) {
-        if (['*', model.name, model.typeName].includes(object)) hooks.add(event, model, hook as Handler);
+        if (['*', model.name, model.typeName].includes(object)) hooks.add(event, model, hook as HookHandler);
       }
     };
     setup(this.#version.runtime);

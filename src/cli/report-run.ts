@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import type { Data } from '../common/values.js';
 import { inRepeatableRead, type Session } from '../engine/session.js';
-import { tableOf } from '../reports/export/table.js';
+import { reportTable } from '../reports/export/table.js';
 import { exportReport } from '../reports/export/write.js';
 import { parametersOf, type ReportArguments } from '../reports/filters.js';
 import { prepareReport, runReport } from '../reports/run-report.js';
@@ -10,7 +10,7 @@ import { asJson, asTable } from './output.js';
 import type { ReportFlags, ReportFormat } from './report.js';
 
 async function forTerminal(session: Session, name: string, args: ReportArguments, details: boolean): Promise<string> {
-  const { columns, lines } = await tableOf(session, prepareReport(session, name, args), details);
+  const { columns, lines } = await reportTable(session, prepareReport(session, name, args), details);
   const maxLines = session.runtime.limits.max_page_size;
   const rounded = (cell: unknown, index: number): unknown => {
     const scale = columns[index]?.scale;

@@ -6,7 +6,7 @@ import { memoize, own } from '../common/values.js';
 import { type Caller, SYSTEM } from '../model/caller.js';
 import type { ObjectModel } from '../model/object.js';
 import type { SignIn } from '../model/permissions.js';
-import { countSignOuts, forgetUsers } from '../storage/internal/users.js';
+import { forgetUsers, incrementSignOuts } from '../storage/internal/users.js';
 import { selectByIds } from '../storage/sql/credentials.js';
 import type { Runtime } from './runtime.js';
 import { afterCommit, executorOf, openSession, runStatement, type Session, type TransactionState } from './session.js';
@@ -87,7 +87,7 @@ export function revocationListener({ object: users, password, roles, active, cla
     async written(session, object, operation, events) {
       const ids = operation === 'create' ? [] : events.filter(endsTokens).map(({ id }) => id);
       if (ids.length === 0) return;
-      await countSignOuts(executorOf(session), object.name, ids);
+      await incrementSignOuts(executorOf(session), object.name, ids);
       if (operation === 'delete') await forgetUsers(executorOf(session), ids);
       afterCommit(session, () => {
         for (const id of ids) stampsOf(session.runtime).recent.delete(id);

@@ -11,7 +11,7 @@ import { Context } from './context.js';
 import { Hooks } from './hooks/registry.js';
 import { Jobs } from './jobs/jobs.js';
 import { PlanCache } from './read/plan-cache.js';
-import type { Embedding } from './read/vectors.js';
+import type { EmbedSource } from './read/vectors.js';
 import { revocationListener } from './revocation.js';
 import type { Session } from './session.js';
 import type { WriteListener, WriteTracker } from './write/listener.js';
@@ -31,7 +31,7 @@ export interface Runtime {
   readonly plans: PlanCache;
   readonly jobs: Jobs;
   readonly scheduler: Scheduler;
-  readonly embedding: Embedding;
+  readonly embedding: EmbedSource;
   /** The runtime that a reload has put in this one's place. */
   successor?: Runtime;
   /** Lets hooks, which the read and write paths call, call those paths in turn. */

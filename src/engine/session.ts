@@ -8,7 +8,7 @@ import type { Data } from '../common/values.js';
 import { type Caller, SYSTEM } from '../model/caller.js';
 import type { Literal } from '../model/expression.js';
 import type { Field, ObjectModel } from '../model/object.js';
-import { holdSnapshot } from '../storage/bulk-load.js';
+import { setRepeatableRead } from '../storage/bulk-load.js';
 import type { Executor, QueryOptions, Row } from '../storage/connection/database.js';
 import { toGatewayError } from '../storage/errors.js';
 import type { Statement } from '../storage/sql/statement.js';
@@ -204,7 +204,7 @@ export function inSnapshot<T>(
 export function inRepeatableRead<T>(session: Session, work: (session: Session) => Promise<T>): Promise<T> {
   if (openTransactionOf(session)) return work(session);
   const holding = async (inside: Session): Promise<T> => {
-    await holdSnapshot(executorOf(inside));
+    await setRepeatableRead(executorOf(inside));
     return work(inside);
   };
   return inTransaction(session, holding, { committed: false, holdsSnapshot: true });

@@ -3,7 +3,7 @@ import { ValueError } from './spec.js';
 
 const DATE = /^(\d{4})-(\d\d)-(\d\d)$/;
 const TIME = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?$/;
-export const DATETIME =
+export const ISO_DATETIME =
   /^(\d{4}-\d\d-\d\d)(?:[T ]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)? ?(Z|[+-](?:0\d|1[0-5])(?::?[0-5]\d)?)?)?$/i;
 
 function isCalendarDay(text: string): boolean {
@@ -35,7 +35,7 @@ export function parseTime(value: unknown): string {
 export function parseDateTime(value: unknown): string {
   const text = isoText(value);
   const [, day, hours = '00', minutes = '00', seconds = '00', fraction = '', zone = 'Z'] =
-    (typeof text === 'string' && DATETIME.exec(text)) || [];
+    (typeof text === 'string' && ISO_DATETIME.exec(text)) || [];
   if (day && isCalendarDay(day)) {
     const offset = /^z$/i.test(zone) ? 'Z' : `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : '00'}`;
     const utc = new Date(`${day}T${hours}:${minutes}:${seconds}${offset}`).toISOString();

@@ -74,11 +74,11 @@ export type WorkflowValues = Readonly<Record<string, WorkflowValue>>;
 export type Recipient =
   { readonly kind: 'user' | 'role' | 'email'; readonly value: WorkflowValue } | { readonly kind: 'assignee' };
 
-export type Channel = 'in_app' | 'email';
+export type NoticeChannel = 'in_app' | 'email';
 
 export interface Notice {
   readonly to: readonly Recipient[];
-  readonly channels: readonly Channel[];
+  readonly channels: readonly NoticeChannel[];
   readonly subject?: WorkflowValue;
   readonly body?: WorkflowValue;
 }

@@ -7,7 +7,7 @@ import { startSweeping } from '../engine/jobs/sweeps.js';
 import type { Runtime } from '../engine/runtime.js';
 import { executorOf, inTransaction, openSession, type Session } from '../engine/session.js';
 import { SYSTEM } from '../model/caller.js';
-import type { Channel } from '../model/workflow.js';
+import type { NoticeChannel } from '../model/workflow.js';
 import { deleteExpiredNotifications, insertNotification } from '../storage/internal/notifications.js';
 import { addressesOf } from './addresses.js';
 import { audienceOf, type People } from './audience.js';
@@ -16,7 +16,7 @@ import { type Attachment, canSendMail, installMail, isAddress, sendMail } from '
 export interface Notification extends People {
   /** These addresses get mail, whatever the channels. */
   readonly emails?: readonly string[];
-  readonly channels: readonly Channel[];
+  readonly channels: readonly NoticeChannel[];
   readonly subject: string;
   readonly body?: string;
   readonly object?: string | null;
@@ -56,7 +56,7 @@ async function* sweepNotifications({ database, config }: Runtime): AsyncIterable
 /** Sets up mail, audit alerts and the removal of old notifications. */
 export function installNotifications(runtime: Runtime): Feature | undefined {
   installMail(runtime);
-  const channels: Channel[] = canSendMail(runtime) ? ['in_app', 'email'] : ['in_app'];
+  const channels: NoticeChannel[] = canSendMail(runtime) ? ['in_app', 'email'] : ['in_app'];
   runtime.audit.onAlert = async ({ roles, object, message, userId }) => {
     const body = `${message} Caused by ${userId === null ? 'a caller without a token' : `the user ${userId}`}.`;
     const alert = { roles, channels, subject: `Audit alert on "${object}"`, body, object };

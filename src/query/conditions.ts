@@ -7,7 +7,7 @@ import { fieldTypes, operatorsOf, optionAsText } from '../fields/types.js';
 import { compare, type Expression, not, type Operand, type Predicate, typeOf } from '../model/expression.js';
 import { namesOf } from '../model/names.js';
 import type { Field, ObjectModel } from '../model/object.js';
-import { type ConditionContext, castOperand } from './operands.js';
+import { castOperand, type OperandContext } from './operands.js';
 import { searchCondition, searchText } from './search.js';
 
 /** The operators that a dialect may ask for: the tree's own, and their complements. */
@@ -35,7 +35,7 @@ export function condition(
   subject: ConditionSubject,
   operator: ConditionOperator,
   value: unknown,
-  at: ConditionContext,
+  at: OperandContext,
 ): Predicate {
   const op = complements[operator] ?? (operator as Operator);
   const field = subject.expression.kind === 'field' ? subject.expression.field : undefined;

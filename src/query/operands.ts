@@ -6,7 +6,7 @@ import { ValueError, type ValueType } from '../fields/spec.js';
 import { describeValueError } from '../fields/types.js';
 import { type Expression, type Literal, literal } from '../model/expression.js';
 
-export interface ConditionContext {
+export interface OperandContext {
   readonly limits: Limits;
   readonly path: InputPath;
   /** Lets a dialect supply an operand that is not a JSON literal: a dynamic value, or another field. */
@@ -19,7 +19,7 @@ export interface ConditionContext {
 const DATE_AS_JSON = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z$/;
 
 /** Parses a caller's value as a literal of `type`. */
-export function castOperand(name: string, type: ValueType, value: unknown, at: ConditionContext): Literal {
+export function castOperand(name: string, type: ValueType, value: unknown, at: OperandContext): Literal {
   const kind = kinds[type.kind];
   const castOne = (item: unknown): unknown => {
     if (item === null || item === undefined) {

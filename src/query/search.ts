@@ -18,7 +18,7 @@ import type { Field, ObjectModel } from '../model/object.js';
 import { type SearchMode, searchedFields, vectorFields } from '../model/search.js';
 import type { ConditionSubject, SearchOperator } from './conditions.js';
 import { withKnownKeys } from './keys.js';
-import { asInput, type ConditionContext, castOperand } from './operands.js';
+import { asInput, castOperand, type OperandContext } from './operands.js';
 
 /** How many records of each ranking a hybrid search fuses by default. */
 export const FUSION_DEPTH = 100;
@@ -39,7 +39,7 @@ interface Search {
 
 const isGiven = (value: unknown): boolean => value !== undefined && value !== null;
 
-export function searchText(name: string, value: unknown, at: ConditionContext): Literal {
+export function searchText(name: string, value: unknown, at: OperandContext): Literal {
   const text = castOperand(name, scalar('text'), value, at);
   if (String(text.value).length <= MAX_QUERY_LENGTH) return text;
   throw badInput(`The text to search for is longer than ${MAX_QUERY_LENGTH} characters.`, at.path);
@@ -49,7 +49,7 @@ export function searchText(name: string, value: unknown, at: ConditionContext): 
 export function searchVector(
   given: unknown,
   { dimension, metric = 'cosine' }: Pick<Field, 'dimension' | 'metric'>,
-  at: ConditionContext,
+  at: OperandContext,
 ): Literal {
   const numbers = castOperand('vector', scalar('vector'), given, at).value as unknown[];
   const vector = asInput('vector', at.path, () => checkVector(numbers, { dimension: dimension ?? numbers.length }));
@@ -57,7 +57,7 @@ export function searchVector(
   throw badInput('"vector" has no direction: give one with a number other than 0.', at.path);
 }
 
-function similarityOf(object: ObjectModel, search: Search, at: ConditionContext): Similarity {
+function similarityOf(object: ObjectModel, search: Search, at: OperandContext): Similarity {
   const { semanticSearch } = object;
   const field = search.vectorField ?? (semanticSearch ? semanticSearch.target : vectorFields(object)[0]);
   if (!field && !semanticSearch) {
@@ -78,7 +78,7 @@ function similarityOf(object: ObjectModel, search: Search, at: ConditionContext)
   return { ...node, vector: literal(scalar('vector'), null), text: searchText('query', search.query, at) };
 }
 
-export function scoreOf(object: ObjectModel, search: Search, at: ConditionContext): Score {
+export function scoreOf(object: ObjectModel, search: Search, at: OperandContext): Score {
   const [hasQuery, hasVector] = [isGiven(search.query), isGiven(search.vector)];
   if (!hasQuery && !hasVector) throw badInput('A search needs a "query" or a "vector".', at.path);
   const wantsVectors = hasVector || object.semanticSearch || search.vectorField;
@@ -107,7 +107,7 @@ export function searchCondition(
   { name, expression }: ConditionSubject,
   op: SearchOperator,
   value: unknown,
-  at: ConditionContext,
+  at: OperandContext,
 ): Predicate {
   const field = expression.kind === 'field' ? expression.field : undefined;
   const isVector = field?.type === 'vector';

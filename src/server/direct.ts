@@ -8,7 +8,7 @@ import { ACT_AS_HEADER } from './act-as.js';
 import type { DocumentCache } from './document-cache.js';
 import { utf8Text } from './encodings.js';
 import { publicGraphqlError } from './errors.js';
-import type { Handler, ServerContext, ServerSetup } from './http.js';
+import type { HttpHandler, ServerContext, ServerSetup } from './http.js';
 import { bearerCaller } from './identify.js';
 import { parseLanguages, parseSentJson, SMALL_BODY_BYTES } from './requests.js';
 import { inTrace } from './telemetry/tracing.js';
@@ -27,7 +27,7 @@ const PARAMETERS = new Set(['query', 'variables', 'operationName', 'extensions']
  * Answers a plain POST of an operation that Yoga has accepted before, without Yoga, which would take half the time.
  * Other requests go to Yoga, as does any that fails before a resolver has run.
  */
-export function withDirectPath(setup: ServerSetup, documents: DocumentCache, yoga: Handler): Handler {
+export function withDirectPath(setup: ServerSetup, documents: DocumentCache, yoga: HttpHandler): HttpHandler {
   const maxBytes = Math.min(setup.runtime.limits.body_bytes, SMALL_BODY_BYTES);
   return (request, response, context) => {
     const { origin, accept = '*/*', 'content-type': sent = '', 'content-length': length } = request.headers;

@@ -4,7 +4,7 @@ import { badInput, GatewayError } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
 import { isData, quote } from '../common/values.js';
 import { assertUtf8Escapes, queryStringOf } from './encodings.js';
-import { assertJsonSize, parseSentJson, readText, SMALL_BODY_BYTES } from './requests.js';
+import { assertJsonSize, parseSentJson, readBodyText, SMALL_BODY_BYTES } from './requests.js';
 
 /** A malformed request gets this status whatever its `Accept` header, unlike an invalid operation. */
 const malformed = ({ message, extensions }: GatewayError, status = 400): GraphQLError =>
@@ -38,12 +38,12 @@ function fromForm(form: string, limits: Limits): GraphQLParams {
 async function paramsOf(request: Request, limits: Limits): Promise<GraphQLParams | GraphQLParams[]> {
   if (request.method === 'GET') return fromForm(queryStringOf(request.url), limits);
   const [type = ''] = (request.headers.get('content-type') ?? '').toLowerCase().split(/[\s;,]/, 1);
-  if (type === 'application/graphql') return { query: await readText(request, limits) };
-  if (type === 'application/x-www-form-urlencoded') return fromForm(await readText(request, limits), limits);
+  if (type === 'application/graphql') return { query: await readBodyText(request, limits) };
+  if (type === 'application/x-www-form-urlencoded') return fromForm(await readBodyText(request, limits), limits);
   if (type !== 'application/json' && type !== 'application/graphql+json') {
     throw malformed(badInput(`Send the body with the Content-Type application/json, not ${quote(type)}.`), 415);
   }
-  const body = jsonIn(await readText(request, limits), 'The body', limits);
+  const body = jsonIn(await readBodyText(request, limits), 'The body', limits);
   if (isData(body) || Array.isArray(body)) return body;
   throw badInput(`The body must be a JSON object, not ${quote(body)}.`);
 }

@@ -25,7 +25,7 @@ import type { CallerResolver } from './identify.js';
 import type { Editable } from './metadata/save.js';
 import { graphqlFromRoot, withoutFramework } from './mounting.js';
 import { languagesOf } from './requests.js';
-import { routeResponse, withAllDigits } from './responses.js';
+import { routeResponse, withExactNumbers } from './responses.js';
 import { findRoute } from './routes.js';
 import { type Streams, useStreams } from './streams.js';
 import { type TelemetryContext, useTelemetry } from './telemetry/middleware.js';
@@ -50,12 +50,12 @@ export interface ServerContext extends RequestOrigin, TelemetryContext {
   readonly rawUrl?: string;
 }
 
-export type Handler = (request: IncomingMessage, response: ServerResponse, context: ServerContext) => void;
+export type HttpHandler = (request: IncomingMessage, response: ServerResponse, context: ServerContext) => void;
 
 type OperationResult = ExecutionResult | AsyncIterable<ExecutionResult>;
 
 export interface HttpServer {
-  handle: Handler;
+  handle: HttpHandler;
   fetch(request: Request, context: ServerContext): Response | Promise<Response>;
   /** Runs an operation from a WebSocket as if it had come in `request`. */
   run(params: GraphQLParams, request: Request, context: ServerContext): Promise<OperationResult>;
@@ -94,7 +94,7 @@ export function createHttpServer(setup: ServerSetup, streams: Streams): HttpServ
     logging: false,
     parserAndValidationCache: documents,
   });
-  const handle: Handler = (request, response, context) => {
+  const handle: HttpHandler = (request, response, context) => {
     // Yoga would answer this with a 500 and a stack trace.
     if (!hasValidUrl(request)) refuseUrl(response, context);
     else withoutFramework(request, () => void yoga.handle(request, response, context));
@@ -186,7 +186,7 @@ function useGateway({ limits }: Runtime, documents: DocumentCache): Plugin {
     },
     onExecute({ args: { document }, setExecuteFn }) {
       documents.markValid(document);
-      setExecuteFn((args) => executeOperation(args, sessionOf(args.contextValue)).then(withAllDigits));
+      setExecuteFn((args) => executeOperation(args, sessionOf(args.contextValue)).then(withExactNumbers));
     },
   };
 }

@@ -7,7 +7,7 @@ import { viewerOf } from '../reports/viewer.js';
 import { type MetadataType, PRESENTERS } from './metadata/presenters.js';
 import { saveDefinition } from './metadata/save.js';
 import { sourcesOf } from './metadata/sources.js';
-import type { Entry, Viewer } from './metadata/viewer.js';
+import type { MetadataEntry, Viewer } from './metadata/viewer.js';
 import { readJson } from './requests.js';
 import { jsonResponse } from './responses.js';
 import type { Route, RouteCall } from './route.js';
@@ -33,7 +33,7 @@ function editableKind(call: RouteCall, verb: string): DocumentKind {
   throw badInput(`Files of the type "${type}" are code, which never travels over HTTP.`);
 }
 
-function readRoute(path: string, pick: (entries: readonly Entry[], call: RouteCall) => unknown): Route {
+function readRoute(path: string, pick: (entries: readonly MetadataEntry[], call: RouteCall) => unknown): Route {
   return {
     method: 'GET',
     path,
@@ -50,9 +50,9 @@ function readRoute(path: string, pick: (entries: readonly Entry[], call: RouteCa
   };
 }
 
-const all = (entries: readonly Entry[]): Data => ({ items: entries.map((entry) => entry.present()) });
+const all = (entries: readonly MetadataEntry[]): Data => ({ items: entries.map((entry) => entry.present()) });
 
-function one(entries: readonly Entry[], call: RouteCall): Data {
+function one(entries: readonly MetadataEntry[], call: RouteCall): Data {
   const { id = '' } = call.params;
   const entry = entries.findLast((candidate) => candidate.id === id);
   if (entry) return entry.present();

@@ -25,7 +25,7 @@ async function readBody(request: Request, limits: Limits): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-export async function readText(request: Request, limits: Limits): Promise<string> {
+export async function readBodyText(request: Request, limits: Limits): Promise<string> {
   const bytes = await readBody(request, limits).catch((error: unknown) => {
     throw error instanceof GatewayError ? error : badInput(`The body cannot be read: ${messageOf(error)}.`);
   });
@@ -48,7 +48,7 @@ export function parseSentJson(text: string, what: string): unknown {
 }
 
 export async function readJson(request: Request, limits: Limits): Promise<unknown> {
-  const text = await readText(request, limits);
+  const text = await readBodyText(request, limits);
   assertJsonSize(text, limits);
   return parseSentJson(text, 'The body');
 }

@@ -12,7 +12,7 @@ export const jsonResponse = (value: unknown, headers?: object): Response =>
   new Response(stringifyJson(value), { headers: { 'content-type': 'application/json', ...headers } });
 
 /** Yoga serializes a result with its `stringify` method. */
-export const withAllDigits = (result: ExecutionResult): ExecutionResult & { stringify(value: unknown): string } => ({
+export const withExactNumbers = (result: ExecutionResult): ExecutionResult & { stringify(value: unknown): string } => ({
   ...result,
   stringify: stringifyJson,
 });

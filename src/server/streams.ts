@@ -7,7 +7,7 @@ import type { Session } from '../engine/session.js';
 import { sessionOf } from '../graphql/context.js';
 import { checkOperation, executeOperation } from '../graphql/execute.js';
 import { stopError } from '../subscriptions/feed.js';
-import { withAllDigits } from './responses.js';
+import { withExactNumbers } from './responses.js';
 import { inFlight } from './telemetry/metrics.js';
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
@@ -113,7 +113,9 @@ class Stream implements Results {
     try {
       const event = this.#ended ? DONE : await this.#nextEvent();
       if (!event.done) {
-        return { value: withAllDigits(await executeOperation({ ...this.args, rootValue: event.value }, this.session)) };
+        return {
+          value: withExactNumbers(await executeOperation({ ...this.args, rootValue: event.value }, this.session)),
+        };
       }
       this.end();
     } catch (error) {

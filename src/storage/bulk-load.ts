@@ -4,7 +4,7 @@ import { INTERNAL_SCHEMA, sequenceOf } from './layout.js';
 import { placeOf, qualifiedName, quoteName } from './quoting.js';
 
 /** As the first statement of a transaction, makes all its reads see the same moment. */
-export async function holdSnapshot(db: Executor): Promise<void> {
+export async function setRepeatableRead(db: Executor): Promise<void> {
   await db.query('set transaction isolation level repeatable read');
 }
 
@@ -20,7 +20,7 @@ export async function checkForeignKeys(db: Executor): Promise<void> {
 }
 
 /** Discards cached plans. A plan made while a table was small would scan all of it for each batch. */
-export async function forgetPlans(db: Executor): Promise<void> {
+export async function discardPlans(db: Executor): Promise<void> {
   await db.query('discard plans');
 }
 

@@ -1,6 +1,6 @@
 // Values cross the wire as PostgreSQL's text, in both directions. This file converts them.
 import { parseJson, stringifyJson } from '../common/json.js';
-import { DATETIME, parseDateTime, withFraction } from '../fields/dates.js';
+import { ISO_DATETIME, parseDateTime, withFraction } from '../fields/dates.js';
 import { isPossibleId } from '../fields/kinds.js';
 import type { KindName, ValueType } from '../fields/spec.js';
 
@@ -21,7 +21,7 @@ function decodeNumber(text: string): number | null {
 
 /** From PostgreSQL's ISO style. Sessions are in UTC, unless the URL names a zone, which takes the slower branch. */
 export function decodeDateTime(text: string): string {
-  if (!text.endsWith('+00')) return DATETIME.test(text) ? parseDateTime(text) : text;
+  if (!text.endsWith('+00')) return ISO_DATETIME.test(text) ? parseDateTime(text) : text;
   return withFraction(`${text.slice(0, 10)}T${text.slice(11, 19)}`, text.slice(20, -3));
 }
 

@@ -26,7 +26,7 @@ export interface Cell {
 }
 
 /** How one entry of a record is made from a row. */
-export type Entry = ({ readonly kind: 'value'; readonly key: string } & Cell) | JoinedEntry | BatchedEntry;
+export type PlanEntry = ({ readonly kind: 'value'; readonly key: string } & Cell) | JoinedEntry | BatchedEntry;
 
 /** A to-one relation, read in its parent's statement. `column` says whether there is a record. */
 export interface JoinedEntry {
@@ -34,7 +34,7 @@ export interface JoinedEntry {
   readonly key: string;
   readonly column: number;
   readonly repeats: number;
-  readonly entries: readonly Entry[];
+  readonly entries: readonly PlanEntry[];
 }
 
 /** A to-many relation, read for all parents at once. `column` holds the parent's id. */
@@ -52,7 +52,7 @@ export interface BatchedEntry {
  */
 export interface QueryPlan {
   readonly rows: Statement;
-  readonly entries: readonly Entry[];
+  readonly entries: readonly PlanEntry[];
   /** Totals without groups: one record, not a list. */
   readonly single: boolean;
   readonly page?: PagePlan;
@@ -149,7 +149,7 @@ class LevelPlanner {
     const entries = [
       ...query.groupBy.map(({ key, expression }) => ({ key, decode: decoderOf(typeOf(expression)) })),
       ...query.measures.map(({ key, measure }) => ({ key, decode: decoderOf(typeOfMeasure(measure)) })),
-    ].map(({ key, decode }, index): Entry => ({ kind: 'value', key, column: this.firstColumn + index, decode }));
+    ].map(({ key, decode }, index): PlanEntry => ({ kind: 'value', key, column: this.firstColumn + index, decode }));
     const limit = Math.min(query.limit ?? Infinity, this.maxRows);
     const select = (clause: FromClause): SQL => selectTotals(clause, query, limit);
     const rows = this.statement(select, () => entries.length);
@@ -162,7 +162,7 @@ class LevelPlanner {
     const hash = page ? orderingHash(order) : '';
     if (page) assertCursorsFit(page, hash);
     const size = Math.min(query.limit ?? Infinity, this.maxRows);
-    let entries: Entry[] = [];
+    let entries: PlanEntry[] = [];
     let sortCells: Cell[] = [];
     const select = (clause: FromClause): SQL => {
       const picked = pickRecords(clause, query, order, page ? size + 1 : size);
@@ -193,7 +193,7 @@ class LevelPlanner {
     return this.firstColumn + this.columns.push(value) - 1;
   }
 
-  private entry(table: TableRef, selection: Selection): Entry {
+  private entry(table: TableRef, selection: Selection): PlanEntry {
     const { key } = selection;
     if (selection.kind === 'value') {
       const { expression, mask } = selection;

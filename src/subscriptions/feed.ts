@@ -12,7 +12,7 @@ import type { ObjectModel } from '../model/object.js';
 import type { WriteOperation } from '../model/rules.js';
 import { selectId } from '../query/builders.js';
 import type { RecordsQuery } from '../query/query.js';
-import { type Registration, registeredCallers } from '../storage/internal/interests.js';
+import { type Registration, registeredCallers } from '../storage/internal/registrations.js';
 import { SubscriberGroup } from './group.js';
 import { PubSub, type WriteMessage } from './pub-sub.js';
 import { idsQuery, readableBy } from './reading.js';

@@ -3,14 +3,14 @@ import { noteSensitiveRead } from '../engine/audit/reads.js';
 import type { Session } from '../engine/session.js';
 import type { RecordsQuery } from '../query/query.js';
 import { readEach } from './reading.js';
-import type { Batch, Subscriber } from './subscriber.js';
+import type { EventBatch, Subscriber } from './subscriber.js';
 
 const BATCH_SIZE = 100;
 
 const missedError = (): GatewayError =>
   new GatewayError('UNAVAILABLE', 'The database was away, so changes may have been missed. The subscription goes on.');
 
-class Changes implements Batch {
+class Changes implements EventBatch {
   readonly #ids: string[] = [];
   #events?: Promise<readonly unknown[]>;
 

@@ -9,7 +9,7 @@ import {
   type Registration,
   registeredTopics,
   storeRegistrations,
-} from '../storage/internal/interests.js';
+} from '../storage/internal/registrations.js';
 
 const REFRESH_MS = 10_000;
 const ECHO_MS = 5000;

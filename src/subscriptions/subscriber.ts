@@ -2,7 +2,7 @@ import { limitExceeded } from '../common/limits.js';
 import type { Session } from '../engine/session.js';
 
 /** Pending events. The first subscriber to reach them reads them for all. */
-export interface Batch {
+export interface EventBatch {
   readonly size: number;
   read(session: Session): Promise<readonly unknown[]>;
 }
@@ -11,7 +11,7 @@ const DONE = { done: true, value: undefined } as const;
 
 /** One stream of events. It is not a generator, which could not be ended while it waits. */
 export class Subscriber implements AsyncIterableIterator<unknown> {
-  #batches: Batch[] = [];
+  #batches: EventBatch[] = [];
   #events: Iterator<unknown> = [].values();
   /** Unread changes. */
   #backlog = 0;
@@ -25,7 +25,7 @@ export class Subscriber implements AsyncIterableIterator<unknown> {
   ) {}
 
   /** `changes` includes those that were added to a batch that is already queued. */
-  push(batches: readonly Batch[], changes: number): void {
+  push(batches: readonly EventBatch[], changes: number): void {
     const { limits } = this.session.runtime;
     // Checked before adding, so that one write of any size reaches a subscriber who keeps up.
     if (this.#backlog > limits.subscription_backlog) {
@@ -71,7 +71,7 @@ export class Subscriber implements AsyncIterableIterator<unknown> {
     return this;
   }
 
-  async #read(batch: Batch): Promise<void> {
+  async #read(batch: EventBatch): Promise<void> {
     this.#backlog -= batch.size;
     try {
       this.#events = (await batch.read(this.session)).values();

@@ -8,7 +8,7 @@ import type { ObjectModel } from '../model/object.js';
 import {
   checkForeignKeys,
   deferForeignKeys,
-  forgetPlans,
+  discardPlans,
   moveCounterPast,
   moveKeyPastRecords,
   refreshStatistics,
@@ -85,7 +85,7 @@ export async function importFile(
       done += batch.length;
       onProgress?.(done, scan.rows);
       if (done < 2 * plannedAt) continue;
-      await forgetPlans(db);
+      await discardPlans(db);
       plannedAt = done;
     }
     if (loader.hasForwardRefs) {

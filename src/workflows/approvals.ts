@@ -3,9 +3,9 @@ import { type Caller, SYSTEM } from '../model/caller.js';
 import { type Approval, type Choice, type Recipient, stepOf, type Timer } from '../model/workflow.js';
 import { audienceOf } from '../notifications/audience.js';
 import { exceptUser, type Task } from '../storage/internal/tasks.js';
+import { deadlineOf } from './deadlines.js';
 import { applyEffects } from './effects.js';
 import { addHistory, finish, updateTask } from './flow.js';
-import { endOf } from './moments.js';
 import { announce, peopleIn } from './notices.js';
 import { findOutdated, restart } from './restart.js';
 import { requesterOf, stepError, type WorkflowRun } from './run.js';
@@ -35,7 +35,7 @@ async function assign(run: WorkflowRun, task: Task, recipients: readonly Recipie
 
 export async function openApproval(run: WorkflowRun, task: Task, approval: Approval): Promise<void> {
   const { assignees, dueMs, dueInDays } = approval;
-  task.due_at = dueMs === undefined ? null : endOf(run.workflow, dueMs, dueInDays).toISOString();
+  task.due_at = dueMs === undefined ? null : deadlineOf(run.workflow, dueMs, dueInDays).toISOString();
   if (!(await assign(run, task, assignees))) throw stepError('There is nobody to assign it to.');
 }
 

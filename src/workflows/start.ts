@@ -6,8 +6,8 @@ import { stepOf, type Workflow } from '../model/workflow.js';
 import { insertRuns, type RunRow } from '../storage/internal/runs.js';
 import { insertTasks, type NewTask } from '../storage/internal/tasks.js';
 import { rememberCovered } from './covered-values.js';
+import { deadlineOf } from './deadlines.js';
 import { versionOf } from './definitions.js';
-import { endOf } from './moments.js';
 import { enqueue, queuesOf, type StepJob } from './queues.js';
 import type { RunState } from './run.js';
 
@@ -32,7 +32,7 @@ export async function startSteps(session: Session, workflow: Workflow, starts: r
 export async function setTimeouts(session: Session, workflow: Workflow, runIds: string[], retries = 0): Promise<void> {
   if (workflow.timeoutMs === undefined) return;
   const jobs = runIds.map((run): StepJob => ({ kind: 'timeout', run, retries }));
-  await enqueue(session, jobs, endOf(workflow, workflow.timeoutMs, workflow.timeoutInDays));
+  await enqueue(session, jobs, deadlineOf(workflow, workflow.timeoutMs, workflow.timeoutInDays));
 }
 
 interface RunSubject {

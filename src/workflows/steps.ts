@@ -4,9 +4,9 @@ import { type Pause, type Step, type StepAction, stepOf } from '../model/workflo
 import { findChildRun } from '../storage/internal/runs.js';
 import type { Task } from '../storage/internal/tasks.js';
 import { escalate, openApproval } from './approvals.js';
+import { deadlineOf, momentOf } from './deadlines.js';
 import { applyEffects } from './effects.js';
 import { addHistory, fail, finish, handleFailure, tryTask, updateTask } from './flow.js';
-import { endOf, momentOf } from './moments.js';
 import { enqueue, inMs, postpone, queuesOf, type StepJob, type TaskJob, type TimerJob } from './queues.js';
 import { restartBeforeActing } from './restart.js';
 import {
@@ -157,7 +157,7 @@ async function collectChild(run: WorkflowRun, task: Task, next: Step['next']): P
 /** Each timer sets the next, so that they keep their order when several fall due while no gateway runs. */
 async function setTimer({ session, workflow }: WorkflowRun, { timers }: Step, job: TimerJob): Promise<void> {
   const timer = timers[job.timer];
-  if (timer) await enqueue(session, job, endOf(workflow, timer.afterMs, timer.inDays, job.since));
+  if (timer) await enqueue(session, job, deadlineOf(workflow, timer.afterMs, timer.inDays, job.since));
 }
 
 async function fireTimer(run: WorkflowRun, task: Task, job: TimerJob): Promise<void> {

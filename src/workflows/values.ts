@@ -15,7 +15,7 @@ import { resolveDynamic } from '../query/dynamic.js';
 import { parseFormula } from '../query/formula/parse.js';
 import { resolveValuePath } from '../query/paths.js';
 import { type DraftStatement, draftValues } from '../storage/sql/rules.js';
-import { endOf } from './moments.js';
+import { deadlineOf } from './deadlines.js';
 import { objectIn, stepError, type WorkflowRun } from './run.js';
 
 /** Keyed by the part of a definition that was compiled. Runtimes never share a definition. */
@@ -118,7 +118,7 @@ export class ValueResolver {
       case 'state':
         return clone(claimAt(referencesOf(run), value.path)) ?? null;
       case 'clock': {
-        const moment = endOf(run.workflow, value.offsetMs, value.inDays);
+        const moment = deadlineOf(run.workflow, value.offsetMs, value.inDays);
         return resolveDynamic({ kind: 'dynamic', name: value.name, type: scalar(value.as) }, run.state.user, moment);
       }
       case 'secret':

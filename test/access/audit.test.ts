@@ -68,7 +68,7 @@ test('a change that is undone leaves no entry, while the refusal that undid it d
   expect(await log()).toMatchObject([{ event: 'access_denied', user_id: 'ann', details: { operation: 'delete' } }]);
 });
 
-test('logs refused reads on every door, and raises one alert for each user and window', async () => {
+test('logs refused reads through every entry point, and raises one alert for each user and window', async () => {
   await app.error('{ personList(orderBy: [{ salary: ASC }]) { id } }', {}, ann);
   await app.request('/api/query/person', undefined, null);
   await app.request('/api/query/person?q=salary>1', undefined, ann);

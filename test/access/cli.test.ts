@@ -1,6 +1,6 @@
 import { decodeJwt } from 'jose';
 import { expect, test } from 'vitest';
-import { connect } from '../live/support.js';
+import { connect } from '../subscriptions/support.js';
 import { startApp, writeFiles } from '../support/app.js';
 import { runCli, startServer } from '../support/cli.js';
 import { freshDatabaseFlags, scratchDir } from '../support/database.js';

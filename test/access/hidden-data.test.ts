@@ -172,7 +172,7 @@ test('two databases that differ only in what the caller may not read give the sa
   const property = fc.asyncProperty(reads, async (read) => {
     const [one, other] = await Promise.all(worlds.map((app) => answers(app, read)));
     expect(one).toEqual(other);
-    seen.push(...Object.entries(one ?? {}).map(([door, answer]) => `${door} ${JSON.stringify(answer)}`));
+    seen.push(...Object.entries(one ?? {}).map(([via, answer]) => `${via} ${JSON.stringify(answer)}`));
   });
   await fc.assert(property, { seed: 7, numRuns: 25 });
   const matching = (pattern: RegExp) => seen.filter((answer) => pattern.test(answer));

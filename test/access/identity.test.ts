@@ -69,7 +69,7 @@ describe('a bearer token', () => {
     [/another audience/, () => sign({ ...valid, aud: 'other' })],
     [/not a list of roles/, () => sign({ ...valid, roles: { admin: true } })],
     [/not an id/, () => sign({ ...valid, sub: '' })],
-  ])('is refused on every door: %s', async (message, make) => {
+  ])('is refused through every entry point: %s', async (message, make) => {
     const token = await make();
     expect(await me(token)).toMatchObject(refusal(message));
     expect((await app.request('/graphql', { query: '{ me { id } }' }, null, bearer(token))).status).toBe(401);

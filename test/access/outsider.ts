@@ -62,7 +62,7 @@ const nestedWrites = fc.oneof(
 
 const link = all({ value: IDS.tag, remark: text });
 const tags = fc.uniqueArray(IDS.tag, { maxLength: 3 });
-const toProduct = (door, input) => write('update', 'product', { door: of(door), id: of('kettle'), input: all(input) });
+const toProduct = (via, input) => write('update', 'product', { via: of(via), id: of('kettle'), input: all(input) });
 const listEdits = fc.oneof(
   write('update', 'product', { id: of('kettle'), input: all({ tags: fc.option(tags) }) }),
   write('updateMany', 'product', { ids: of(['kettle']), input: all({ tags }) }),
@@ -75,13 +75,13 @@ const listEdits = fc.oneof(
     tags: fc.oneof(fc.tuple(of('insert', 'remove'), IDS.tag), fc.tuple(of('patch'), IDS.tag, all({ remark: text }))),
   }),
   toProduct('repository', { 'tags.attrs': IDS.tag.map((id) => ({ [id]: { remark: 'one' } })) }),
-  write('update', 'crew', { door: of('graphql'), id: IDS.crew, input: of({ people_edit: [{ insert: 'eve' }] }) }),
+  write('update', 'crew', { via: of('graphql'), id: IDS.crew, input: of({ people_edit: [{ insert: 'eve' }] }) }),
 );
 
 const increments = fc.oneof(
-  write('update', 'line', { door: of('graphql'), id: IDS.line, input: of({ quantity_add: 1 }) }),
-  write('updateMany', 'order', { door: of('graphql'), ids: few(IDS.order), input: of({ rank_add: -1 }) }),
-  write('update', 'line', { door: of('repository'), id: IDS.line, input: of({ quantity: { $inc: 1 } }) }),
+  write('update', 'line', { via: of('graphql'), id: IDS.line, input: of({ quantity_add: 1 }) }),
+  write('updateMany', 'order', { via: of('graphql'), ids: few(IDS.order), input: of({ rank_add: -1 }) }),
+  write('update', 'line', { via: of('repository'), id: IDS.line, input: of({ quantity: { $inc: 1 } }) }),
 );
 
 const actions = fc.oneof(

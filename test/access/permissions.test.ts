@@ -34,7 +34,7 @@ const codeOf = (work: Promise<unknown>) =>
     (error) => error.code,
   );
 
-/** The ids that a caller lists, or the code of the refusal, which must be the same on every door. */
+/** The ids that a caller lists, or the code of the refusal, which must be the same through every entry point. */
 async function listed(object: string, caller: ContextOptions | null, filters?: object) {
   const { data, errors } = await app.graphql(
     `query ($f: JSON) { all: ${object}List(filters: $f) { id } }`,

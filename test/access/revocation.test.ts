@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { SECRET as jwtSecret, subscribe } from '../live/support.js';
+import { SECRET as jwtSecret, subscribe } from '../subscriptions/support.js';
 import { startApp, type TestApp } from '../support/app.js';
 import { onServer } from '../support/database.js';
 

@@ -5,7 +5,7 @@ import { createClient } from 'graphql-ws';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { WebSocket } from 'ws';
 import { type Context, createGateway } from '../../src/index.js';
-import { files, staff } from '../live/support.js';
+import { files, staff } from '../subscriptions/support.js';
 import { ADMIN, startApp, type TestApp } from '../support/app.js';
 import { type Serving, serve } from './support.js';
 

@@ -10,7 +10,7 @@ import { createSchema, createYoga } from 'graphql-yoga';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { buildSchema } from '../../src/graphql/schema.js';
 import { loadApp } from '../../src/metadata/load.js';
-import { eventually } from '../live/support.js';
+import { eventually } from '../subscriptions/support.js';
 import { startApp, type TestApp, writeFiles } from '../support/app.js';
 import { bearer, WITH_TOKENS } from './support.js';
 

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Gateway } from '../../src/index.js';
-import { SECRET, tokenFor } from '../live/support.js';
+import { SECRET, tokenFor } from '../subscriptions/support.js';
 
 /** Options under which repeated operations take the direct path. */
 export const WITH_TOKENS = { authenticate: undefined, jwtSecret: SECRET };

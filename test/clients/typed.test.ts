@@ -6,7 +6,7 @@ import { createClient } from 'graphql-ws';
 import { Client, cacheExchange, fetchExchange } from 'urql';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { WebSocket } from 'ws';
-import { eventually } from '../live/support.js';
+import { eventually } from '../subscriptions/support.js';
 import { startApp, type TestApp } from '../support/app.js';
 import { ProductsDocument, RestockDocument, RestockedDocument, StockDocument } from './operations.generated.js';
 import { bearer, type Serving, serve, WITH_TOKENS } from './support.js';

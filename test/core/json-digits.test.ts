@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { InexactNumber } from '../../src/index.js';
 import { listen } from '../../src/server/listen.js';
-import { eventually, SECRET, tokenFor } from '../live/support.js';
+import { eventually, SECRET, tokenFor } from '../subscriptions/support.js';
 import { startApp, type TestApp } from '../support/app.js';
 import { seeded } from '../support/property.js';
 

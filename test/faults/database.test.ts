@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { connect } from '../live/support.js';
+import { connect } from '../subscriptions/support.js';
 import {
   blocked,
   CREATE,

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { startPooler, startReplica } from '../../scripts/postgres-server.js';
-import { connect } from '../live/support.js';
+import { connect } from '../subscriptions/support.js';
 import {
   blocked,
   CREATE,

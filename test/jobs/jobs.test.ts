@@ -168,7 +168,7 @@ test('jobs that ended a while ago are cleared out', async () => {
   await start();
   await eventually(async () => expect(await statesOf('old')).toContain('completed'));
   await database.query("update objectgate_jobs.job set completed_on = completed_on - interval '1 hour'");
-  await (await JobStore.open(database, [])).tidy();
+  await (await JobStore.open(database, [])).maintain();
   expect(await statesOf('old')).toEqual(['created']);
 });
 

@@ -3,7 +3,7 @@ import { getIntrospectionQuery } from 'graphql';
 import { createClient } from 'graphql-ws';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { WebSocket } from 'ws';
-import { SECRET, tokenFor } from '../live/support.js';
+import { SECRET, tokenFor } from '../subscriptions/support.js';
 import { writeFiles } from '../support/app.js';
 import { runCli, startServer } from '../support/cli.js';
 import { freshDatabaseFlags } from '../support/database.js';

@@ -55,7 +55,7 @@ async function overSocket({ url }: Serving, query: string, headers = {}) {
 }
 
 describe('the rate limit', () => {
-  it('counts each request once, on every door, for each caller', async () => {
+  it('counts each request once, through every entry point, for each caller', async () => {
     const server = await start({ rate_limit: { requests: 7, exempt_roles: ['robot'] } });
     const [ann, bob, robot] = await Promise.all([bearer('ann'), bearer('bob'), bearer('r2', 'robot')]);
     const query = 'query ($id: ID!) { note(id: $id) { id } }';

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 
 import { createGateway, type Gateway, type GatewayOptions } from '../../src/index.js';
 import { type Listening, listen } from '../../src/server/listen.js';
 import type { Database } from '../../src/storage/connection/database.js';
-import { connect, eventually } from '../live/support.js';
+import { connect, eventually } from '../subscriptions/support.js';
 import { writeFiles } from '../support/app.js';
 import { freshDatabase } from '../support/database.js';
 
@@ -72,7 +72,7 @@ async function spansOf(work: () => Promise<unknown>) {
   }
 }
 
-const doors: Record<string, (body: object, headers?: object) => Promise<Response>> = {
+const transports: Record<string, (body: object, headers?: object) => Promise<Response>> = {
   'a first request': (body, headers) => fetch(`${listening.url}?first`, posting(body, headers)),
   async 'a repeated request'(body, headers) {
     for (let sent = 0; sent < 3; sent++) await (await fetch(listening.url, posting(body))).text();
@@ -81,7 +81,7 @@ const doors: Record<string, (body: object, headers?: object) => Promise<Response
   'gateway.fetch': (body, headers) => gateway.fetch('/graphql', posting(body, headers)),
 };
 
-describe.each(Object.entries(doors))('%s', (_, send) => {
+describe.each(Object.entries(transports))('%s', (_, send) => {
   test('has one id in its header, its masked error and the log', async () => {
     const response = await send({ query: '{ noteCount }' });
     const id = response.headers.get('x-request-id');

@@ -63,7 +63,7 @@ test('fills in the records that exist, in one call, and not again after a restar
   ]);
 });
 
-test('searches by meaning in every door', async () => {
+test('searches by meaning through every entry point', async () => {
   expect(await hits(app, 'tale', 'query: "puppy", mode: VECTOR')).toBe('dog cat');
   expect(await hits(app, 'tale', 'query: "puppy"')).toBe('dog cat');
   expect(await hits(app, 'tale', 'vector: [1, 0, 0, 0]')).toBe('cat dog');

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { StatementError } from '../../src/storage/connection/database.js';
 import { eq, getTableColumns } from '../../src/storage/drizzle.js';
 import { OBJECT_TABLES } from '../../src/storage/internal/ddl.js';
-import { anyOf, orm, prepared } from '../../src/storage/internal/orm.js';
+import { isAny, orm, prepared } from '../../src/storage/internal/orm.js';
 import * as tables from '../../src/storage/internal/tables.js';
 import { startApp } from '../support/app.js';
 
@@ -56,7 +56,7 @@ test('values come back as they were stored', async () => {
     await orm(database)
       .select()
       .from(files)
-      .where(anyOf(files.id, [id])),
+      .where(isAny(files.id, [id])),
   ).toEqual([file]);
   expect(await orm(database).select().from(fileChunks)).toEqual([chunk]);
 });

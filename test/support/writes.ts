@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 
-/** A generated write is data, so that a failure prints it. It goes in by either door. */
+/** A generated write is data, so that a failure prints it. It goes in through either entry point. */
 export const write = (op, object, parts) =>
   fc.record(
-    { door: fc.constantFrom('graphql', 'repository'), op: fc.constant(op), object: fc.constant(object), ...parts },
+    { via: fc.constantFrom('graphql', 'repository'), op: fc.constant(op), object: fc.constant(object), ...parts },
     { noNullPrototype: true },
   );
 
@@ -51,7 +51,7 @@ function argumentsOf({ op, id, ids, on, input }) {
  * take its caller from the header, as that of `startApp` does.
  */
 export async function send(gateway, caller, step) {
-  if (step.door === 'repository') {
+  if (step.via === 'repository') {
     const repository = gateway.createContext(caller).object(step.object);
     return repository[step.op](...argumentsOf(step)).then(
       (data) => ({ code: 'OK', data }),

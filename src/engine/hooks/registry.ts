@@ -2,17 +2,17 @@ import type { HookEvent } from '../../model/code.js';
 import type { ObjectModel } from '../../model/object.js';
 import type { CodeContext } from './types.js';
 
-export type Handler = (context: CodeContext) => unknown;
+export type HookHandler = (context: CodeContext) => unknown;
 
-const NONE: readonly Handler[] = [];
+const NONE: readonly HookHandler[] = [];
 
 /** Handlers by object and event, in the order in which they were added. */
 export class Hooks {
-  readonly #handlers = new Map<ObjectModel, Map<HookEvent, Handler[]>>();
+  readonly #handlers = new Map<ObjectModel, Map<HookEvent, HookHandler[]>>();
   #onReads = false;
 
-  add(event: HookEvent, object: ObjectModel, handler: Handler): void {
-    const byEvent = this.#handlers.get(object) ?? new Map<HookEvent, Handler[]>();
+  add(event: HookEvent, object: ObjectModel, handler: HookHandler): void {
+    const byEvent = this.#handlers.get(object) ?? new Map<HookEvent, HookHandler[]>();
     this.#handlers.set(object, byEvent.set(event, [...(byEvent.get(event) ?? []), handler]));
     this.#onReads ||= /Find|Count/.test(event);
   }
@@ -22,7 +22,7 @@ export class Hooks {
     return this.#onReads;
   }
 
-  of(object: ObjectModel, event: HookEvent): readonly Handler[] {
+  of(object: ObjectModel, event: HookEvent): readonly HookHandler[] {
     return this.#handlers.get(object)?.get(event) ?? NONE;
   }
 

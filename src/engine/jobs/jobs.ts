@@ -108,7 +108,7 @@ export class Jobs {
     scheduler.add({ name: 'The renewal of running jobs', everyMs: RENEW_MS, run: renew });
     // A tick that fails does not plan the next one.
     scheduler.add({ name: 'The planning of schedules', everyMs: PLAN_MS, run: plan });
-    scheduler.add({ name: 'The removal of ended jobs', everyMs: TIDY_MS, run: () => store.tidy() });
+    scheduler.add({ name: 'The removal of ended jobs', everyMs: TIDY_MS, run: () => store.maintain() });
     await plan();
   }
 

@@ -7,7 +7,7 @@ import type { Query, ResultPage } from '../../query/query.js';
 import { shapeOf } from '../../query/shape.js';
 import { decodeBoolean, encodeArray } from '../../storage/codecs.js';
 import type { Row } from '../../storage/connection/database.js';
-import type { BatchedEntry, CombinedPlan, Entry, PagePlan, QueryPlan } from '../../storage/planner.js';
+import type { BatchedEntry, CombinedPlan, PagePlan, PlanEntry, QueryPlan } from '../../storage/planner.js';
 import type { Statement } from '../../storage/sql/statement.js';
 import { noteSensitiveRead } from '../audit/reads.js';
 import { inSnapshot, openTransactionOf, runStatement, type Session } from '../session.js';
@@ -156,7 +156,7 @@ class PlanExecution {
     return this.response.bytes <= this.session.runtime.limits.response_bytes;
   };
 
-  private shape(row: Row, entries: readonly Entry[], weight: number, batches: Batches): Data {
+  private shape(row: Row, entries: readonly PlanEntry[], weight: number, batches: Batches): Data {
     const record: Data = {};
     this.response.records += weight;
     for (const entry of entries) {

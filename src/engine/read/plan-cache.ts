@@ -6,7 +6,7 @@ import type { Literal } from '../../model/expression.js';
 import type { Query } from '../../query/query.js';
 import { shapeOf } from '../../query/shape.js';
 import type { DatabaseFeatures } from '../../storage/connection/database.js';
-import { type CombinedPlan, type Entry, planCombined, planQuery, type QueryPlan } from '../../storage/planner.js';
+import { type CombinedPlan, type PlanEntry, planCombined, planQuery, type QueryPlan } from '../../storage/planner.js';
 
 const MAX_PLANS = 1000;
 /** The total length of keys and SQL. This bounds the memory that very large queries can take. */
@@ -17,7 +17,7 @@ const FEW_RECORDS = 500;
 /** This many reads repay the planning of a combined statement. */
 const SMALL_READS_TO_COMBINE = 10;
 
-const sqlLength = (entries: readonly Entry[]): number =>
+const sqlLength = (entries: readonly PlanEntry[]): number =>
   entries.reduce((sum, entry) => {
     if (entry.kind === 'batched') return sum + entry.plan.rows.text.length + sqlLength(entry.plan.entries);
     return entry.kind === 'joined' ? sum + sqlLength(entry.entries) : sum;

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Query } from '../../query/query.js';
 import { shapeOf } from '../../query/shape.js';
-import type { Entry, QueryPlan } from '../../storage/planner.js';
+import type { PlanEntry, QueryPlan } from '../../storage/planner.js';
 import type { Statement } from '../../storage/sql/statement.js';
 import type { Session } from '../session.js';
 import { objectsReached } from './hooks.js';
@@ -10,7 +10,7 @@ function statementsOf({ rows, page, entries }: QueryPlan): Statement[] {
   return [rows, page?.total, page?.behind].flatMap((statement) => statement ?? []).concat(entries.flatMap(below));
 }
 
-function below(entry: Entry): Statement[] {
+function below(entry: PlanEntry): Statement[] {
   if (entry.kind === 'value') return [];
   return entry.kind === 'joined' ? entry.entries.flatMap(below) : statementsOf(entry.plan);
 }

@@ -14,7 +14,7 @@ export type Embed = (
   request: { readonly model: string; readonly dimensions?: number; readonly signal: AbortSignal },
 ) => Promise<readonly ArrayLike<number>[]>;
 
-export interface Embedding {
+export interface EmbedSource {
   /** The option of `createGateway`. */
   custom?: Embed;
   /** Set by the embeddings feature when there is a provider. */

@@ -38,7 +38,7 @@ export function readOrWarn<T>(what: string, { problems }: UiContext, read: () =>
 }
 
 /** Reads a list, skipping invalid items with a warning. */
-export function readEach<T>(
+export function readItems<T>(
   what: string,
   list: YamlNode | undefined,
   context: UiContext,

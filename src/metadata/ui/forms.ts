@@ -12,7 +12,7 @@ import {
   gatesAt,
   type ObjectContext,
   ownField,
-  readEach,
+  readItems,
   readOrWarn,
   titleAt,
   type UiContext,
@@ -84,7 +84,7 @@ function readSections(node: YamlNode, context: FormContext): FormSection<Predica
     columns: Math.min(numberAt(section, 'columns') ?? 2, MAX_COLUMNS),
     collapsible: flagAt(section, 'collapsible') || flagAt(section, 'collapsed'),
     collapsed: flagAt(section, 'collapsed'),
-    fields: readEach('field', section.get('fields'), context, (item) => readField(item, context)),
+    fields: readItems('field', section.get('fields'), context, (item) => readField(item, context)),
   });
   const sections = (node.get('sections')?.items ?? []).map((one) => ({ ...headingOf(one, context), ...bodyOf(one) }));
   return [bodyOf(node), ...sections].filter(({ fields }) => fields.length > 0);
@@ -101,7 +101,7 @@ export function readForm(raw: YamlNode, name: string, outer: UiContext): SavedFo
   const node = flattenBlocks(raw, 'layout');
   const scope = withObject(node, outer);
   const fieldsAt = (...keys: string[]): string[] =>
-    keys.flatMap((key) => readEach('field', node.get(key), scope, (item) => ownField(item, scope).name));
+    keys.flatMap((key) => readItems('field', node.get(key), scope, (item) => ownField(item, scope).name));
   const [hidden, readOnly] = [fieldsAt('hidden_fields', 'exclude_fields'), fieldsAt('read_only_fields')];
   const context: FormContext = { ...scope, hidden, readOnly, defaults: new Map() };
   for (const [field, value] of node.get('defaults')?.entries ?? []) addDefault(value, field, context);

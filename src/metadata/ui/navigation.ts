@@ -10,7 +10,7 @@ import {
   assertShape,
   findNamed,
   gatesAt,
-  readEach,
+  readItems,
   readOrWarn,
   titleAt,
   type UiContext,
@@ -67,7 +67,7 @@ function readNeeds(node: YamlNode | undefined, context: UiContext): SavedItem['n
 function readItem(node: YamlNode, context: UiContext): SavedItem | undefined {
   if (flagAt(node, 'hidden')) return undefined;
   const [name, type, roles] = [textAt(node, 'name'), textAt(node, 'type') ?? '', node.get('permission')];
-  const items = node.get('items') && readItems(node, context);
+  const items = node.get('items') && readMenuItems(node, context);
   const link = items ? undefined : readLink(node, context);
   if (!items && !link && !flagAt(node, 'separator') && !['separator', 'divider', 'header'].includes(type)) {
     throw new ParseError(node, 'It leads nowhere.', 'Give it a "path", an "object" or "items".');
@@ -82,13 +82,18 @@ function readItem(node: YamlNode, context: UiContext): SavedItem | undefined {
   };
 }
 
-const readItems = (node: YamlNode, context: UiContext): SavedItem[] =>
-  readEach('menu item', node.get('items'), context, (item) => readItem(item, context));
+const readMenuItems = (node: YamlNode, context: UiContext): SavedItem[] =>
+  readItems('menu item', node.get('items'), context, (item) => readItem(item, context));
 
 export function readMenu(node: YamlNode, name: string, context: UiContext): SavedMenu | undefined {
   assertShape(node, menuShape, context);
   if (flagAt(node, 'is_active') === false) return undefined;
-  return { ...titleAt(node, name), gates: gatesAt(node), app: textAt(node, 'app'), items: readItems(node, context) };
+  return {
+    ...titleAt(node, name),
+    gates: gatesAt(node),
+    app: textAt(node, 'app'),
+    items: readMenuItems(node, context),
+  };
 }
 
 const referenceAt = (item: YamlNode): string => textAt(item, 'id', 'name') ?? item.text ?? '';
@@ -98,7 +103,7 @@ export function readApplication(node: YamlNode, name: string, context: UiContext
   if (flagAt(node, 'is_active') === false) return undefined;
   const { menus } = context.ui;
   const offered = (list: YamlNode | undefined, to: Target): SavedItem[] =>
-    readEach(to, list, context, (item) => ({
+    readItems(to, list, context, (item) => ({
       label: textAt(item, 'label'),
       link: linkTo(item, referenceAt(item), [to], context),
       gates: [],
@@ -108,7 +113,7 @@ export function readApplication(node: YamlNode, name: string, context: UiContext
     items: offered(group.get('objects'), 'object'),
     gates: [],
   }));
-  const listed = readEach('menu', node.get('menus'), context, (item) =>
+  const listed = readItems('menu', node.get('menus'), context, (item) =>
     findNamed(item, 'menu', menus, referenceAt(item)),
   );
   const home = node.get('homepage');

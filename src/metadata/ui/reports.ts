@@ -9,7 +9,7 @@ import {
   flattenBlocks,
   gatesAt,
   type ObjectContext,
-  readEach,
+  readItems,
   readOrWarn,
   titleAt,
   type UiContext,
@@ -69,7 +69,7 @@ function uniqueKeys<T extends { readonly key: string }>(items: readonly T[]): T[
 
 function readColumns(node: YamlNode, isNeeded: boolean, context: ValueContext): SavedValue[] {
   const raw = anyOfKeys(node, 'columns', 'fields');
-  const columns = readEach('column', raw, context, (item) => readColumn(item, context));
+  const columns = readItems('column', raw, context, (item) => readColumn(item, context));
   if (columns.length > 0 || !isNeeded) return uniqueKeys(columns);
   const names = [...defaultFields(context.object), ...(context.formulas?.keys() ?? [])];
   return (names.length > 0 ? names : [context.object.id.name]).map((name) => valueNamed(node, name, context));
@@ -84,7 +84,7 @@ export function readQuery(
   requested: ReportType | undefined,
   outer: ObjectContext,
 ): SavedReport {
-  const formulas = readEach('formula', node.get('formulas'), outer, (item) => readColumn(item, outer));
+  const formulas = readItems('formula', node.get('formulas'), outer, (item) => readColumn(item, outer));
   const context = { ...outer, formulas: new Map(formulas.map((formula) => [formula.key, formula])) };
   const grouping = itemsAt(anyOfKeys(node, 'grouping', 'groupings', 'group_by', 'rows', 'row_dimension'));
   const type = requested ?? (grouping.length > 0 ? 'summary' : 'tabular');

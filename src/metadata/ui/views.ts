@@ -11,7 +11,7 @@ import {
   flattenBlocks,
   type ObjectContext,
   ownField,
-  readEach,
+  readItems,
   titleAt,
   type UiContext,
   withObject,
@@ -112,7 +112,7 @@ export function readView(raw: YamlNode, name: string, outer: UiContext, gates: r
     type,
     page_size: Math.min(pageSize, context.limits.max_page_size),
     is_default: flagAt(node, 'is_default') ?? false,
-    actions: actions ? readEach('action', actions, context, (item) => readAction(item, context)) : STANDARD_ACTIONS,
+    actions: actions ? readItems('action', actions, context, (item) => readAction(item, context)) : STANDARD_ACTIONS,
     report,
   };
   context.ui.reports.set(report.name, report);

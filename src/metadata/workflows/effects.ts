@@ -1,6 +1,12 @@
 import { quote } from '../../common/values.js';
 import type { ObjectModel } from '../../model/object.js';
-import { type Channel, type Effect, RECORD_ID, type WorkflowValue, type WorkflowValues } from '../../model/workflow.js';
+import {
+  type Effect,
+  type NoticeChannel,
+  RECORD_ID,
+  type WorkflowValue,
+  type WorkflowValues,
+} from '../../model/workflow.js';
 import { suggest } from '../problems.js';
 import type { YamlNode } from '../yaml/node.js';
 import { checkShape } from '../yaml/shape.js';
@@ -10,7 +16,7 @@ import { readNotice } from './notices.js';
 import { noticeShape } from './shapes.js';
 import { literalValue, readFields, readFormula, readPath, readText, readValue, writableField } from './values.js';
 
-const SENDERS = new Map<string, Channel>([
+const SENDERS = new Map<string, NoticeChannel>([
   ['send_email', 'email'],
   ['send_notification', 'in_app'],
 ]);

@@ -1,7 +1,7 @@
 import { quote } from '../../common/values.js';
 import { findField, findRelation } from '../../model/names.js';
 import type { Field, ObjectModel } from '../../model/object.js';
-import type { Channel, Notice, Recipient } from '../../model/workflow.js';
+import type { Notice, NoticeChannel, Recipient } from '../../model/workflow.js';
 import { isTemplate } from '../../query/template.js';
 import type { YamlNode } from '../yaml/node.js';
 import { itemsAt, textsAt } from '../yaml/values.js';
@@ -70,7 +70,7 @@ function bodyOf(node: YamlNode, context: WorkflowContext): YamlNode | undefined 
 /** `defaults.to` makes the recipients optional. */
 export function readNotice(node: YamlNode, context: WorkflowContext, defaults: Partial<Notice> = {}): Notice {
   const to = (defaults.to ? anySpelling : requiredKey)(context, node, 'recipients', 'to', 'notify');
-  const channels = textsAt(anySpelling(context, node, 'channels', 'type')) as Channel[];
+  const channels = textsAt(anySpelling(context, node, 'channels', 'type')) as NoticeChannel[];
   const subject = anySpelling(context, node, 'subject', 'title');
   const body = bodyOf(node, context);
   return {

@@ -7,7 +7,7 @@ import { allOf, anyOf, type Expression, type Operand, type Predicate, typeOf } f
 import { type ConditionSubject, condition } from '../conditions.js';
 import { dynamicOperand, isUntyped, looksDynamic, rangeOf } from '../dynamic.js';
 import { typeText } from '../formula/terms.js';
-import { type ConditionContext, castOperand } from '../operands.js';
+import { castOperand, type OperandContext } from '../operands.js';
 import type { FilterContext } from './context.js';
 
 /** Compares `subject` with a raw value. The operator is positive, so a null subject never passes. */
@@ -27,7 +27,7 @@ export function comparison(
     return anyOf(parts.map((part) => comparison(subject, 'in', part, context)));
   }
   const isOneValue = op === 'in' && context.trusted && looksDynamic(value) && !isUntyped(value);
-  const operand: ConditionContext['operand'] = (given, type) => operandOf(subject.name, type, given, context);
+  const operand: OperandContext['operand'] = (given, type) => operandOf(subject.name, type, given, context);
   return condition(subject, isOneValue ? 'eq' : op, value, { ...context, operand });
 }
 

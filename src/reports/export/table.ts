@@ -137,7 +137,7 @@ function groupsTable(run: ReportRun, { rows, subtotals, acrossTotals, totals }: 
 }
 
 /** Lays a report out as a table, streaming its records. `details` asks for the records of a grouped report. */
-export async function tableOf(session: Session, run: ReportRun, details: boolean): Promise<Table> {
+export async function reportTable(session: Session, run: ReportRun, details: boolean): Promise<Table> {
   const { viewer, report, parameters } = run;
   const described = describeReport(viewer, report);
   const subtitle = described.parameters

@@ -9,7 +9,7 @@ import { writeRows } from '../../transfer/writers/rows.js';
 import type { ReportArguments } from '../filters.js';
 import { prepareReport } from '../run-report.js';
 import { inViewOrder } from '../run-view.js';
-import { type Table, tableOf } from './table.js';
+import { reportTable, type Table } from './table.js';
 
 export const MEDIA_TYPES: Readonly<Record<ExportFormat, string>> = {
   csv: 'text/csv; charset=utf-8',
@@ -48,6 +48,6 @@ export async function exportReport(
     throw badInput(`The report "${name}" is not exported as ${format}. Its formats: ${formats.join(', ') || 'none'}.`);
   }
   await inRepeatableRead(session, async (inside) => {
-    await pipeline(await bytesOf(await tableOf(inside, run, details), format), destination);
+    await pipeline(await bytesOf(await reportTable(inside, run, details), format), destination);
   });
 }

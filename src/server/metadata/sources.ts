@@ -6,7 +6,7 @@ import type { App } from '../../metadata/load.js';
 import { mergeObjects } from '../../metadata/objects/documents.js';
 import type { YamlNode } from '../../metadata/yaml/node.js';
 import { isAlways } from '../../model/expression.js';
-import type { Entry, Presenter, Viewer } from './viewer.js';
+import type { MetadataEntry, Presenter, Viewer } from './viewer.js';
 
 /** Digits that a number would change, such as `007` or `1.10`, become text, which loads to the same value. */
 function sourceValue(node: YamlNode): unknown {
@@ -32,7 +32,7 @@ function merge(kind: DocumentKind, nodes: readonly YamlNode[]): YamlNode {
 }
 
 /** Definitions as their files have them, which is also what a `POST` takes. */
-export function sourcesOf({ app, rights }: Viewer, kind: DocumentKind): Entry[] {
+export function sourcesOf({ app, rights }: Viewer, kind: DocumentKind): MetadataEntry[] {
   if (kind === 'data') return dataSources(app, rights);
   const key = idKeyOf(kind);
   const byId = groupBy(app.documents.get(kind) ?? [], ({ id }) => id);
@@ -43,7 +43,7 @@ export function sourcesOf({ app, rights }: Viewer, kind: DocumentKind): Entry[] 
 }
 
 /** A data file holds whole records, so only an admin who may see every record of its object gets it. */
-function dataSources({ files, dataFiles, catalog }: App, rights: Rights): Entry[] {
+function dataSources({ files, dataFiles, catalog }: App, rights: Rights): MetadataEntry[] {
   const withheld = new Set<unknown>(
     [...catalog.objects.values()].filter((object) => !isAlways(rights.adminRows(object))),
   );
@@ -64,7 +64,7 @@ function dataSources({ files, dataFiles, catalog }: App, rights: Rights): Entry[
   });
 }
 
-const named = ({ id, present }: Entry): Entry => ({ id, present: () => ({ name: id, ...present() }) });
+const named = ({ id, present }: MetadataEntry): MetadataEntry => ({ id, present: () => ({ name: id, ...present() }) });
 
 export const forAdmins =
   (present: Presenter): Presenter =>

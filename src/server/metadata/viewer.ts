@@ -6,10 +6,10 @@ export interface Viewer extends ReportViewer {
   readonly schema: GraphQLSchema;
 }
 
-export interface Entry {
+export interface MetadataEntry {
   readonly id: string;
   present(): Data;
 }
 
 /** Lists the entries of one kind that the viewer may see. */
-export type Presenter = (viewer: Viewer) => Entry[];
+export type Presenter = (viewer: Viewer) => MetadataEntry[];

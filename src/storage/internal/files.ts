@@ -1,6 +1,6 @@
 import { encodeArray } from '../codecs.js';
 import { and, eq, sql } from '../drizzle.js';
-import { anyOf, deleteBatch, type Executor, now, orm, PREPARED } from './orm.js';
+import { deleteBatch, type Executor, isAny, now, orm, PREPARED } from './orm.js';
 import { fileChunks, fileLinks, files } from './tables.js';
 
 /** What a file field holds for an upload. */
@@ -41,7 +41,7 @@ export async function finishFile(db: Executor, value: FileValue): Promise<void> 
 }
 
 export async function discardFiles(db: Executor, ids: readonly string[]): Promise<void> {
-  await orm(db).delete(files).where(anyOf(files.id, ids));
+  await orm(db).delete(files).where(isAny(files.id, ids));
 }
 
 export async function readChunk(db: Executor, id: string, position: number): Promise<Buffer | undefined> {
@@ -51,7 +51,7 @@ export async function readChunk(db: Executor, id: string, position: number): Pro
 
 /** Finds finished uploads. With `hold`, they cannot be deleted until the transaction ends. */
 export async function findFiles(db: Executor, ids: readonly string[], hold = false): Promise<StoredFile[]> {
-  const found = orm(db, PREPARED).select().from(files).where(anyOf(files.id, ids));
+  const found = orm(db, PREPARED).select().from(files).where(isAny(files.id, ids));
   const rows = await (hold ? found.for('key share') : found);
   return rows.flatMap(({ value, was_attached }) => (value ? { value, wasAttached: was_attached } : []));
 }

@@ -2,12 +2,12 @@ import { decodeBoolean } from '../codecs.js';
 import { and, desc, eq, getTableColumns, lt, type PgColumn, type SQL, sql } from '../drizzle.js';
 import { isVisible, type VisibleRecords } from '../sql/visibility.js';
 import {
-  anyOf,
   daysAgo,
   deleteBatch,
   type Executor,
   execute,
   ifGiven,
+  isAny,
   type Newest,
   orm,
   prepared,
@@ -86,7 +86,7 @@ export async function markRead(
   visible: VisibleRecords,
   ids?: readonly string[],
 ): Promise<number> {
-  const where = and(addressedTo(reader, notes.audience, isVisible(visible, notes)), ids && anyOf(notes.id, ids));
+  const where = and(addressedTo(reader, notes.audience, isVisible(visible, notes)), ids && isAny(notes.id, ids));
   const mark = sql`with marked as (
       insert into ${reads} (notification_id, user_id) select id, ${reader.id}::text from ${notes} where ${where}
       order by id for key share on conflict do nothing returning 1)

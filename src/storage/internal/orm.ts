@@ -73,7 +73,7 @@ export async function deleteBatch(
 
 /** One parameter for any number of values, unlike Drizzle's `inArray`. */
 export const textArray = (values: readonly string[]): SQL => sql`${encodeArray(values)}::text[]`;
-export const anyOf = (column: PgColumn, values: readonly string[]): SQL => sql`${column} = any(${textArray(values)})`;
+export const isAny = (column: PgColumn, values: readonly string[]): SQL => sql`${column} = any(${textArray(values)})`;
 
 export const now = sql`now()`;
 

@@ -2,11 +2,11 @@ import { encodeArray } from '../codecs.js';
 import { and, desc, eq, lt, type SQL, sql } from '../drizzle.js';
 import { isVisible, type VisibleRecords } from '../sql/visibility.js';
 import {
-  anyOf,
   daysAgo,
   type Executor,
   execute,
   ifGiven,
+  isAny,
   type Newest,
   type Orm,
   orm,
@@ -114,7 +114,7 @@ export async function flagRuns(
   ids: readonly string[],
 ): Promise<void> {
   const set = { [flag]: true };
-  if (ids.length > 0) await orm(db).update(runs).set(set).where(anyOf(runs.id, ids));
+  if (ids.length > 0) await orm(db).update(runs).set(set).where(isAny(runs.id, ids));
 }
 
 export async function saveCovered(db: Executor, given: readonly Pick<RunRow, 'id' | 'covered'>[]): Promise<void> {
@@ -168,8 +168,8 @@ export async function findExpiredRuns(db: Executor, days: number, afterId: strin
 
 /** Removes runs with their history. Those in `marked` leave a marker: a row that says only that the record had one. */
 export async function removeRuns(db: Executor, ids: readonly string[], marked: readonly string[]): Promise<void> {
-  const isMarked = anyOf(runs.id, marked);
-  const remove = sql`with held as (select id from ${runs} where ${anyOf(runs.id, ids)} for update skip locked),
+  const isMarked = isAny(runs.id, marked);
+  const remove = sql`with held as (select id from ${runs} where ${isAny(runs.id, ids)} for update skip locked),
     history as (delete from ${tasks} where run_id in (select id from held)),
     markers as (
       update ${runs} set removed = true, state = '{}', covered = null, error = null, started_by = null, parent_id = null

@@ -1,6 +1,6 @@
 import { sql } from '../drizzle.js';
 import { placeOf } from '../quoting.js';
-import { anyOf, type Executor, orm, textArray } from './orm.js';
+import { type Executor, isAny, orm, textArray } from './orm.js';
 import { seedFiles, seedRecords } from './tables.js';
 
 /** Tracks loaded data files and records, so that each loads once. */
@@ -21,7 +21,7 @@ export class SeedLedger {
   /** `names` are one object's current and former names. */
   async loadedKeys(names: readonly string[]): Promise<Set<string>> {
     const { key, object } = seedRecords;
-    const rows = await orm(this.db).select({ key }).from(seedRecords).where(anyOf(object, names));
+    const rows = await orm(this.db).select({ key }).from(seedRecords).where(isAny(object, names));
     return new Set(rows.map((row) => row.key));
   }
 

@@ -101,7 +101,7 @@ export const embeddings = table('embeddings', {
 });
 
 /** What each gateway's subscribers wait for, so that the other gateways know which writes to announce. */
-export const interests = table('interests', {
+export const registrations = table('interests', {
   gateway: column('uuid').primaryKey(),
   key: key(),
   topic: required(),

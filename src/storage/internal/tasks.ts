@@ -2,7 +2,7 @@ import { encodeArray } from '../codecs.js';
 import { and, desc, eq, getTableColumns, lt, sql } from '../drizzle.js';
 import { isVisible, type VisibleRecords } from '../sql/visibility.js';
 import { addressedTo, hasAny, type Reader } from './notifications.js';
-import { anyOf, type Executor, ifGiven, type Newest, orm, PREPARED, prepared } from './orm.js';
+import { type Executor, ifGiven, isAny, type Newest, orm, PREPARED, prepared } from './orm.js';
 import type { RunRow } from './runs.js';
 import { runs, tasks } from './tables.js';
 
@@ -54,7 +54,7 @@ export const findTasksIn = (db: Executor, runId: string, statuses: readonly Step
   selectTasksIn(db, runId, encodeArray(statuses));
 
 export async function findHistory(db: Executor, runIds: readonly string[]): Promise<Task[]> {
-  return orm(db).select().from(tasks).where(anyOf(tasks.run_id, runIds)).orderBy(tasks.position);
+  return orm(db).select().from(tasks).where(isAny(tasks.run_id, runIds)).orderBy(tasks.position);
 }
 
 const ofRun = eq(runs.id, tasks.run_id);

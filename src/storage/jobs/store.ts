@@ -189,7 +189,7 @@ export class JobStore {
   }
 
   /** Clears out the jobs that have ended. */
-  async tidy(): Promise<void> {
+  async maintain(): Promise<void> {
     await this.boss.maintain();
   }
 }

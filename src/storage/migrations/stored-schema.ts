@@ -5,7 +5,7 @@ import type { FieldTypeName } from '../../fields/spec.js';
 import type { Executor } from '../connection/database.js';
 import { sql } from '../drizzle.js';
 import { FORMAT_VERSION, internalParts } from '../internal/ddl.js';
-import { anyOf, execute, orm } from '../internal/orm.js';
+import { execute, isAny, orm } from '../internal/orm.js';
 import { objects, parts } from '../internal/tables.js';
 import { INTERNAL_SCHEMA, type OwnLink } from '../layout.js';
 import { qualifiedName, quoteText } from '../quoting.js';
@@ -63,7 +63,7 @@ export async function readStoredSchema(executor: Executor, schemas: readonly str
   // First and by itself, since a newer format may have changed the other tables.
   if (started) await checkFormat(executor);
   const query = sql`select (select json_object_agg(name, hash) from ${parts}),
-    (select json_agg(record order by schema, name) from ${objects} where ${anyOf(objects.schema, schemas)})`;
+    (select json_agg(record order by schema, name) from ${objects} where ${isAny(objects.schema, schemas)})`;
   const [applied, records] = (started && (await execute(executor, query))[0]) || [];
   const hashes: Record<string, string> = JSON.parse(applied ?? '{}');
   const upgrade = Object.entries(internalParts).flatMap(([name, statements]) => {

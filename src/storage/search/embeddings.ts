@@ -5,7 +5,7 @@ import { codecs, encodeArray, sqlTypeOf } from '../codecs.js';
 import type { Database, Executor } from '../connection/database.js';
 import { pgvectorType } from '../connection/extensions.js';
 import { and, eq } from '../drizzle.js';
-import { anyOf, orm } from '../internal/orm.js';
+import { isAny, orm } from '../internal/orm.js';
 import { embeddings } from '../internal/tables.js';
 import { placeOf, quoteName, quoteText } from '../quoting.js';
 import { fitsHnsw, hnswOver } from './indexes.js';
@@ -43,7 +43,7 @@ export async function textHashes(
   ids: readonly string[],
 ): Promise<Map<string, string>> {
   const { record_id, text_hash } = embeddings;
-  const where = and(eq(embeddings.object, object.name), eq(embeddings.recipe, recipe(object)), anyOf(record_id, ids));
+  const where = and(eq(embeddings.object, object.name), eq(embeddings.recipe, recipe(object)), isAny(record_id, ids));
   const rows = await orm(db).select({ record_id, text_hash }).from(embeddings).where(where);
   return new Map(rows.map((row) => [row.record_id, row.text_hash]));
 }
@@ -79,7 +79,7 @@ export async function saveEmbeddings(db: Executor, object: ObjectModel, made: re
 }
 
 export async function forgetEmbeddings(db: Executor, object: ObjectModel, ids: readonly string[]): Promise<void> {
-  const where = and(eq(embeddings.object, object.name), anyOf(embeddings.record_id, ids));
+  const where = and(eq(embeddings.object, object.name), isAny(embeddings.record_id, ids));
   if (ids.length > 0) await orm(db).delete(embeddings).where(where);
 }
 

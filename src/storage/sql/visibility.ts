@@ -30,11 +30,11 @@ export function isVisible(
   const builder = new StatementBuilder(features, [], { caller, literals: [], inputs: [], now: new Date() });
   const text = row.record_id;
   const cases = Array.from(filters, ([object, filter]) => {
-    const source = fromTable(builder, object);
+    const clause = fromTable(builder, object);
     const { value } = object.id;
     const pattern = ID_PATTERNS[value.kind];
     const id = pattern ? sql`(case when ${text} ~ ${pattern} then ${text} end)::${sql.raw(sqlTypeOf(value))}` : text;
-    const found = matching({ ...source, where: sql`${column(source.table, object.id)} = ${id}` }, filter);
+    const found = matching({ ...clause, where: sql`${column(clause.table, object.id)} = ${id}` }, filter);
     return sql`when ${object.name} then exists (select ${found})`;
   });
   return cases.length > 0 ? sql`(case ${row.object} ${sql.join(cases, sql` `)} end)` : sql`null::boolean`;

@@ -8,7 +8,7 @@ import type { ImportFile, ImportRow, ReaderOptions } from './import-file.js';
 import { detectEncoding, fileText } from './text.js';
 
 /** A data file holds its list under `records`, and the result of a query under `items`. */
-export const LIST_KEYS = ['records', 'items'];
+export const RECORDS_KEYS = ['records', 'items'];
 
 export const badRow = (at: number, error: string): ImportRow => ({ at, keys: [], values: [], error });
 
@@ -47,7 +47,7 @@ export async function openJson(options: ReaderOptions): Promise<ImportFile> {
     throw badInput(`${file} is too large to be read whole. Save it as JSON Lines or CSV, which are streamed.`);
   }
   const root = parseDocument(file, await gather(fileText(file, await detectEncoding(options))));
-  const lists = isData(root) ? LIST_KEYS.filter((key) => !isColumn(key)).map((key) => root[key]) : [root];
+  const lists = isData(root) ? RECORDS_KEYS.filter((key) => !isColumn(key)).map((key) => root[key]) : [root];
   const records: unknown[] = lists.find(Array.isArray) ?? [root];
   return { unit: 'record', rows: () => records.map((record, index) => rowOf(record, index + 1)) };
 }

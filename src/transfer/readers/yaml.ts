@@ -6,7 +6,7 @@ import { formatProblem, Problems } from '../../metadata/problems.js';
 import { parseDocuments } from '../../metadata/yaml/document.js';
 import type { YamlNode } from '../../metadata/yaml/node.js';
 import type { ImportFile, ImportRow, ReaderOptions } from './import-file.js';
-import { badRow, LIST_KEYS } from './json.js';
+import { badRow, RECORDS_KEYS } from './json.js';
 import { detectEncoding, fileText } from './text.js';
 
 /** Values stay nodes, which keep their source text: `007` and `1.10` may be strings. */
@@ -25,7 +25,7 @@ export async function openYaml(options: ReaderOptions): Promise<ImportFile> {
   const documents = parseDocuments(file, Buffer.from(text), limits, problems);
   if (problems.list().length > 0) throw badInput(problems.list().map(formatProblem).join('\n'));
   const rows = documents.flatMap((root) => {
-    const lists = [root, ...LIST_KEYS.filter((key) => !isColumn(key)).map((key) => root.get(key))];
+    const lists = [root, ...RECORDS_KEYS.filter((key) => !isColumn(key)).map((key) => root.get(key))];
     return (lists.find((node) => node?.isList)?.items ?? [root]).map(rowOf);
   });
   return { unit: 'line', rows: () => rows };

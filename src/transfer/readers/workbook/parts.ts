@@ -6,7 +6,7 @@ import type { Archive } from './archive.js';
 import type { DateSystem } from './dates.js';
 import { type NumberFormat, parseFormat } from './number-formats.js';
 import { SharedStrings } from './strings.js';
-import { type Attributes, contains, isTrue, localName, parseWhole } from './xml.js';
+import { contains, isTrue, localName, parseWhole, type XmlAttributes } from './xml.js';
 
 export interface Sheet {
   readonly name: string;
@@ -36,9 +36,9 @@ interface Relationship {
 }
 
 /** Collects, in memory, the attributes of the elements at each `parent/element` path. */
-async function elementsOf(archive: Archive, part: string, ...places: string[]): Promise<Attributes[][]> {
+async function elementsOf(archive: Archive, part: string, ...places: string[]): Promise<XmlAttributes[][]> {
   archive.assertWithin('workbook_text_bytes', archive.sizeOf(part), 'is too large once it is unpacked');
-  const found = places.map((): Attributes[] => []);
+  const found = places.map((): XmlAttributes[] => []);
   let held = 0;
   await parseWhole(archive, part, {
     open(name, attributes, parent) {
@@ -81,7 +81,7 @@ const partOf = (relationships: readonly Relationship[], wanted: string): string 
 /** Exports of 0.1.0 have no app name, but ExcelJS's build number and a first cell that no spreadsheet writes. */
 const FIRST_VERSION = { build: '9303', firstCell: /<c r="A1" s="\d+" t="inlineStr"><is><r><t>/ };
 
-async function isExport(archive: Archive, version: Attributes | undefined, sheet: Sheet): Promise<boolean> {
+async function isExport(archive: Archive, version: XmlAttributes | undefined, sheet: Sheet): Promise<boolean> {
   if (version?.appName === APP_NAME) return true;
   return version?.rupBuild === FIRST_VERSION.build && contains(archive, sheet.part, FIRST_VERSION.firstCell);
 }

@@ -5,7 +5,7 @@ import { cellValue, type RawCell } from './cell.js';
 import { type Merge, MergedCells } from './merges.js';
 import type { Sheet, Workbook } from './parts.js';
 import { isShownText } from './strings.js';
-import { type Attributes, parseInSteps, type XmlHandler } from './xml.js';
+import { parseInSteps, type XmlAttributes, type XmlHandler } from './xml.js';
 
 interface RawRow {
   readonly at: number;
@@ -22,7 +22,7 @@ class RowCollector implements XmlHandler {
 
   constructor(private readonly workbook: Workbook) {}
 
-  open(name: string, { r: place, t: type = 'n', s: style = '0' }: Attributes, parent: string | undefined): void {
+  open(name: string, { r: place, t: type = 'n', s: style = '0' }: XmlAttributes, parent: string | undefined): void {
     const { cell } = this;
     if (name === 'c' && parent === 'row') {
       const column = place ? columnIndex(/[a-z]*/i.exec(place)?.[0] ?? '') : this.column + 1;

@@ -4,10 +4,10 @@ import sax from 'sax';
 import { encodingOf } from '../../../metadata/file-text.js';
 import type { Archive } from './archive.js';
 
-export type Attributes = Readonly<Record<string, string | undefined>>;
+export type XmlAttributes = Readonly<Record<string, string | undefined>>;
 
 export interface XmlHandler {
-  open?(name: string, attributes: Attributes, parent: string | undefined): void;
+  open?(name: string, attributes: XmlAttributes, parent: string | undefined): void;
   text?(text: string, element: string | undefined, parent: string | undefined): void;
   close?(name: string, parent: string | undefined): void;
 }
@@ -59,7 +59,7 @@ export async function* parseInSteps(archive: Archive, part: string, handler: Xml
   parser.onopentag = (tag) => {
     const name = localName(tag.name);
     // Without the `xmlns` option, attributes are plain text.
-    handler.open?.(name, tag.attributes as Attributes, path.at(-1));
+    handler.open?.(name, tag.attributes as XmlAttributes, path.at(-1));
     archive.assertWithin('nesting_depth', path.push(name), 'is nested too deeply');
     sinceTag = 0;
   };

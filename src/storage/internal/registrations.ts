@@ -1,7 +1,7 @@
 import type { Caller } from '../../model/caller.js';
 import { sql } from '../drizzle.js';
 import { type Executor, orm, PREPARED, textArray } from './orm.js';
-import { interests } from './tables.js';
+import { registrations } from './tables.js';
 
 export interface Registration {
   readonly key: string;
@@ -15,18 +15,21 @@ export async function storeRegistrations(db: Executor, gateway: string, given: r
   const rows = given.map(({ key, topic, caller }) => ({ key, topic, caller: caller && JSON.stringify(caller) }));
   const select = sql`select ${gateway}::uuid, key, topic, caller, now() + interval '1 minute'
     from json_to_recordset(${JSON.stringify(rows)}) as given (key text, topic text, caller text)`;
-  const renew = { target: [interests.gateway, interests.key], set: { until: sql`excluded.until` } };
-  await orm(db).insert(interests).select(select).onConflictDoUpdate(renew);
+  const renew = { target: [registrations.gateway, registrations.key], set: { until: sql`excluded.until` } };
+  await orm(db).insert(registrations).select(select).onConflictDoUpdate(renew);
 }
 
 /** Deletes the gateway's registrations that are not in `keys`, and all expired ones. */
 export async function keepRegistrations(db: Executor, gateway: string, keys: readonly string[]): Promise<void> {
   const stale = sql`until < now() or gateway = ${gateway} and key <> all(${textArray(keys)})`;
-  await orm(db).delete(interests).where(stale);
+  await orm(db).delete(registrations).where(stale);
 }
 
 export async function registeredTopics(db: Executor): Promise<string[]> {
-  const rows = await orm(db).selectDistinct({ topic: interests.topic }).from(interests).where(sql`until > now()`);
+  const rows = await orm(db)
+    .selectDistinct({ topic: registrations.topic })
+    .from(registrations)
+    .where(sql`until > now()`);
   return rows.map(({ topic }) => topic);
 }
 

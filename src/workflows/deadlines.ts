@@ -9,7 +9,7 @@ import { stepError } from './run.js';
 const HEADER_DATE = /^(\w{3}, )?\d\d? \w{3} \d{4} \d\d:\d\d(:\d\d)? (GMT|UTC?|[+-]\d{4})$/;
 
 /** The end of a duration. Days follow the clocks of the schedule's time zone, so one may have 23 or 25 hours. */
-export function endOf({ trigger }: Workflow, ms: number, inDays = false, since = Date.now()): Date {
+export function deadlineOf({ trigger }: Workflow, ms: number, inDays = false, since = Date.now()): Date {
   const timeZone = trigger.schedule?.timeZone;
   return new Date(inDays && timeZone ? addWallTime(since, ms, timeZone) : since + ms);
 }
