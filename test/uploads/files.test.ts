@@ -215,7 +215,7 @@ describe('attaching', () => {
       await app.repo('plain').delete(id);
       await app.repo('claim').create({ title: 'a' });
     });
-    expect(statements.filter((text) => text.includes('objectgate.file'))).toEqual([]);
+    expect(statements.filter((text) => /objectgate\W+file/.test(text))).toEqual([]);
   });
 });
 
