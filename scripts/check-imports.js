@@ -87,6 +87,16 @@ function reachableFrom(file) {
   return reached;
 }
 
+function shortestCycle(start) {
+  const paths = new Map([[start, [start]]]);
+  for (const [file, path] of paths) {
+    for (const target of graph.get(file) ?? []) {
+      if (target === start) return [...path, start];
+      if (!paths.has(target)) paths.set(target, [...path, target]);
+    }
+  }
+}
+
 const reachable = new Map(Array.from(graph.keys(), (file) => [file, reachableFrom(file)]));
 const listed = (files) => files.toSorted().join(', ');
 const found = new Set(
@@ -95,9 +105,14 @@ const found = new Set(
 found.delete('');
 for (const [name, files] of Object.entries(CYCLES)) {
   if (found.delete(listed(files)) || !files.some((file) => graph.has(file))) continue;
-  problems.push(`The cycle "${name}" in scripts/check-imports.js no longer has the files that it lists.`);
+  problems.push(`The cycle "${name}" has other files than scripts/check-imports.js lists.`);
 }
-for (const files of found) problems.push(`These files import each other at run time: ${files}.`);
+for (const files of found) {
+  const members = files.split(', ');
+  const unlisted = members.filter((file) => !Object.values(CYCLES).flat().includes(file));
+  const [cycle] = (unlisted.length > 0 ? unlisted : members).map(shortestCycle).sort((a, b) => a.length - b.length);
+  problems.push(`These files import each other at run time: ${cycle.join(' → ')}.`);
+}
 
 for (const problem of problems) console.error(problem);
 if (problems.length > 0) process.exitCode = 1;

@@ -191,7 +191,7 @@ class Authorizer {
     return { kind: 'field', field: store, formula: { kind: 'call', fn: 'pick', args, type: store.value } };
   }
 
-  /** A summary covers all children, and a formula with its own permission entry is granted whole. */
+  /** A formula reads its inputs as the caller, unless it has its own read permission. A summary covers all records. */
   private fieldValue(field: Field): Expression {
     const described = attributesOwner(field)?.relation;
     if (described) return this.linkAttributes(field, described);

@@ -173,7 +173,7 @@ export function requireClaims(condition: Predicate): Predicate {
   return allOf([...claims.map((claim) => not(compare(claim, 'isNull'))), condition]);
 }
 
-/** A granting rule decides unless a rule of higher priority matches and refuses, with none above that one granting. */
+/** The records that `rule` grants: those that match it, and match no refusing rule of higher priority. */
 function decidedBy(rule: RecordRule, rules: readonly RecordRule[], operation: RecordOperation): Predicate {
   const overruling = rules.filter((other) => other.priority > rule.priority && !other.grants[operation]);
   return allOf([requireClaims(rule.condition), ...overruling.map((other) => not(other.condition))]);

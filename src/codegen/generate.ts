@@ -13,7 +13,7 @@ export const hasNotice = (text: string): boolean => text.split('\n', 1)[0]?.incl
 
 const sourceOf = (lines: readonly string[]): string => [`// ${NOTICE}`, ...lines, ''].join('\n');
 
-/** No object's name has a hyphen. */
+/** The suffix avoids a clash with `index.ts` and `contexts.ts`. It is safe, since no object's name has a hyphen. */
 const moduleOf = ({ name }: ObjectModel): string => (/^(index|contexts)$/i.test(name) ? `${name}-object` : name);
 
 /** Generates each file's text, by name. Only `contexts.ts` imports the package, so clients can use the rest alone. */

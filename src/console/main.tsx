@@ -1,4 +1,4 @@
-// This folder is the web console, a React app that uses only the gateway's public API. Start at shell/console.tsx.
+// This folder is the web console, a React app that uses only the gateway's public API. This file mounts shell/.
 
 import { MantineProvider } from '@mantine/core';
 import { Notifications } from '@mantine/notifications';

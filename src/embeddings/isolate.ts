@@ -37,7 +37,7 @@ export async function bisect(call: Call, texts: string[]): Promise<Embedded[]> {
       return new BadText(error);
     });
 
-  /** Blames a text only if it fails twice in a row and between two probes, unlike an outage or one bad server. */
+  /** Retries a text twice, with a probe after each failure. The text is bad only if it fails while probes succeed. */
   const confirm = async (text: string[]): Promise<Embedded[]> => {
     const second = await attempt(text);
     if (!(second instanceof BadText)) return second;

@@ -6,7 +6,7 @@ const OPENAI_HOST = 'api.openai.com';
 
 async function connect(baseURL: string, key: string | undefined): Promise<OpenAI> {
   const { default: Client } = await import('openai');
-  // Nulls, or the client would take an OpenAI account from the environment and send it to whatever the URL names.
+  // Without these nulls, the client would send the environment's OpenAI account to whatever host the URL names.
   const account = { adminAPIKey: null, organization: null, project: null };
   // The client requires a key, but a local server may have none.
   const defaultHeaders = key ? {} : { Authorization: null };

@@ -105,6 +105,7 @@ export const parseOptions = ({ runtime, warnings }: Session): { limits: Limits; 
   },
 });
 
+/** Returns the session with another caller and their rights. The transaction and `audience` stay. */
 export const actingAs = (session: Session, caller: Caller): Session => ({
   ...session,
   caller,
@@ -123,6 +124,7 @@ export const unrestricted = (session: Session): Session => ({
 export const openTransactionOf = ({ transaction }: Session): Transaction | undefined =>
   transaction?.state.committed ? undefined : transaction;
 
+/** Returns where statements run: the open transaction, else the session's replica or snapshot, else the primary. */
 export function executorOf(session: Session): Executor {
   const { runtime, reader, request } = session;
   return instrumented(openTransactionOf(session)?.db ?? reader ?? runtime.database, runtime, request);

@@ -8,7 +8,7 @@ import { parseText } from './text.js';
 const MAX_JSON_DEPTH = 64;
 const MAX_REAL = 3.4e38;
 
-/** A copy that holds only what `jsonb` can store unchanged. */
+/** A copy that holds only what the database can store unchanged. */
 export function parseJsonValue(value: unknown, depth = 0): unknown {
   if (depth > MAX_JSON_DEPTH)
     throw new ValueError('type', `must not be nested more than ${MAX_JSON_DEPTH} levels deep`);

@@ -12,7 +12,7 @@ import { checkText } from './text.js';
 export interface FieldType {
   /** The usual kind. `exact`, `data_type` and the key of a lookup's target replace it. */
   readonly kind: KindName;
-  /** What `multiple: true` makes of the value, where the type allows it. */
+  /** How `multiple: true` is stored: as a list or as one JSON value. Unset if the type does not allow it. */
   readonly multiple?: 'list' | 'json';
   /** The gateway fills it in, so no input may hold it. */
   readonly generated?: true;

@@ -22,6 +22,11 @@ class RolledBack extends Error {
   }
 }
 
+/** The result of an operation that failed as a whole, after its resolvers may have run. */
+export function failedResult(error: unknown): ExecutionResult {
+  return { data: null, errors: [locatedError(error, undefined, [])] };
+}
+
 export async function atomically(
   session: Session,
   execute: (session: Session) => ExecutionResult | Promise<ExecutionResult>,
@@ -33,7 +38,7 @@ export async function atomically(
       return result;
     });
   } catch (error) {
-    if (!(error instanceof RolledBack)) return { data: null, errors: [locatedError(error, undefined, [])] };
+    if (!(error instanceof RolledBack)) return failedResult(error);
     return 'data' in error.result ? { ...error.result, data: null } : error.result;
   }
 }

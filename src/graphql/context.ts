@@ -7,6 +7,7 @@ export interface GraphqlContext {
   readonly [SESSION]?: Session;
 }
 
+/** Returns the session in a GraphQL context, or throws `UNAUTHENTICATED`. */
 export function sessionOf(context: GraphqlContext | undefined): Session {
   const session = context?.[SESSION];
   if (session) return session;

@@ -5,7 +5,7 @@ import { SESSION } from '../engine/context.js';
 import { assertNotRevoked, isRevocable } from '../engine/revocation.js';
 import { preferringReplica, type Session } from '../engine/session.js';
 import type { Catalog } from '../model/catalog.js';
-import { atomically, isAtomic } from './atomic.js';
+import { atomically, failedResult, isAtomic } from './atomic.js';
 import { traitsOf } from './document-size.js';
 import { executeFast } from './fast/execute.js';
 import { coerceInexactNumbers } from './variable-numbers.js';
@@ -14,9 +14,12 @@ import { variableSize } from './variable-size.js';
 /** Each error about a variable prints its value, so beyond this many values only the first is reported. */
 const LARGE_VARIABLES = 2000;
 
-/** Runs a query or a mutation as the session's caller, and adds any warnings to the result's extensions. */
-export async function executeOperation(args: ExecutionArgs, caller: Session): Promise<ExecutionResult> {
-  const session: Session = { ...caller, warnings: [], response: { records: 0, bytes: 0, conditions: 0 } };
+/**
+ * Runs a query or a mutation as the session's caller, and adds any warnings to the result's extensions. It rejects,
+ * or returns no `data` key, only if no resolver has run.
+ */
+export async function executeOperation(args: ExecutionArgs, outer: Session): Promise<ExecutionResult> {
+  const session: Session = { ...outer, warnings: [], response: { records: 0, bytes: 0, conditions: 0 } };
   const checked = checkOperation(args, session);
   const operation = getOperationAST(args.document, args.operationName);
   if (operation) session.request?.onOperation(operation);
@@ -26,7 +29,7 @@ export async function executeOperation(args: ExecutionArgs, caller: Session): Pr
   const run = (inside: Session): ExecutionResult | Promise<ExecutionResult> => {
     const own = { [SESSION]: inside, gateway: inside.runtime.contextOf(inside) };
     const call = { ...checked, contextValue: Object.assign(args.contextValue ?? {}, own) };
-    return operation ? executeFast(call, operation, session.request) : execute(call);
+    return operation ? executeFast(call, operation, session.request).catch(failedResult) : execute(call);
   };
   const result = await (operation && isAtomic(operation)
     ? atomically(session, run)

@@ -1,4 +1,4 @@
-// This folder defines the query tree. Its subfolders parse filters, JSON queries, serial strings and formulas. No I/O.
+// This folder defines the query tree, and parses filters, queries, formulas and templates. It does no I/O.
 
 import type { Expression, Literal, Measure, Predicate } from '../model/expression.js';
 import type { ObjectModel, Relation } from '../model/object.js';
@@ -69,7 +69,7 @@ export interface OrderKey {
   readonly nullsFirst: boolean;
 }
 
-/** The values of a record's sort keys, the id included. Null is part of the query's shape. */
+/** The values of a record's sort keys, the id included. A null needs other SQL, so it changes the query's shape. */
 export type Position = readonly (Literal | null)[];
 
 export interface Cursor {

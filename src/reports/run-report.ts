@@ -35,7 +35,7 @@ export function prepareReport(session: Session, name: string, asked: ReportArgum
 export const groupKey = (groups: readonly { readonly key: string }[], row: Readonly<Data>): string =>
   JSON.stringify(groups.map(({ key }) => [row[key], row[lookupIdKey(key)]]));
 
-/** Each level is its own statement, since an average or a distinct count cannot be added up from the one below. */
+/** Reads groups, subtotals and totals. Each is its own statement, since averages cannot be added up. */
 export async function readFigures(session: Session, run: ReportRun): Promise<Figures> {
   const { report } = run;
   const { groups, across } = report;

@@ -46,6 +46,7 @@ export const titlesOf = (viewer: ReportViewer, { name, label, description, icon 
   icon,
 });
 
+/** Whether the viewer passes every gate: as an admin, by a listed role or as a listed user. */
 export const mayAccess = ({ rights, caller: { id } }: ReportViewer, { gates }: Restricted): boolean =>
   gates.every(({ roles, users }) => rights.has(['admin', ...roles]) || (id !== null && users?.includes(id)));
 

@@ -24,7 +24,7 @@ const LONG_TEXT = 16_384;
 const PARAMETERS = new Set(['query', 'variables', 'operationName', 'extensions']);
 
 /**
- * Answers a plain POST of an operation that Yoga has accepted before, without Yoga, which would take half the time.
+ * Answers a plain POST of an operation that Yoga has accepted before. Skipping Yoga about halves the time.
  * Other requests go to Yoga, as does any that fails before a resolver has run.
  */
 export function withDirectPath(setup: ServerSetup, documents: DocumentCache, yoga: HttpHandler): HttpHandler {
@@ -77,6 +77,7 @@ async function run(
     const result = await executeOperation({ schema, document, operationName, variableValues: variables }, session);
     return 'data' in result ? result : undefined;
   } catch {
+    // No resolver has run. Yoga meets the same error, and gives it the right status.
     return undefined;
   }
 }

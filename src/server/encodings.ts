@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { badInput } from '../common/errors.js';
 import { quote } from '../common/values.js';
 
-// All that a client sends is UTF-8. The usual decoders put U+FFFD in place of other bytes, which would then be stored.
+// Decodes requests as strict UTF-8. The usual decoders put U+FFFD in place of bad bytes, which would then be stored.
 
 const BYTE_ORDER_MARK = '\uFEFF';
 

@@ -63,6 +63,7 @@ export interface HttpServer {
 
 export const GRAPHQL_URL = /^[^/]*\/\/[^/]*\/graphql\/?(\?|$)/;
 
+/** Builds one runtime's request handlers: Yoga, the REST routes and the direct path. It does not listen. */
 export function createHttpServer(setup: ServerSetup, streams: Streams): HttpServer {
   const { runtime, dirs, guard } = setup;
   const documents = new DocumentCache();

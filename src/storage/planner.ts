@@ -48,7 +48,7 @@ export interface BatchedEntry {
 
 /**
  * The statements for one level of a query. Those of a batched level take the parents' ids as their one input, and
- * the first column of each row says which parent it belongs to, counting from 1.
+ * the first column of each row says which parent it belongs to: its position from 1 or, in a combined plan, its id.
  */
 export interface QueryPlan {
   readonly rows: Statement;
@@ -64,9 +64,10 @@ export interface QueryPlan {
 export interface PagePlan {
   readonly size: number;
   readonly backward: boolean;
-  readonly mark: string;
+  readonly ordering: string;
   readonly sortCells: readonly Cell[];
   readonly total?: Statement;
+  /** Tells whether any record lies on the other side of the cursor. */
   readonly behind?: Statement;
 }
 
@@ -112,7 +113,7 @@ class LevelPlanner {
     return this.query.kind === 'totals' ? this.totals(this.query) : this.records(this.query);
   }
 
-  /** One more than a response may hold, to detect an excess without reading it all. */
+  /** One row more than a response may hold, so that too large a result is noticed without reading all of it. */
   private get maxRows(): number {
     return this.options.limits.response_records + 1;
   }
@@ -184,7 +185,7 @@ class LevelPlanner {
       ? this.statement((clause) => selectTotals(clause, countQuery(object, filter), 1))
       : undefined;
     const behind = looksBehind ? this.statement((clause) => selectAnyBehind(clause, filter, order, page)) : undefined;
-    const paging = { size, backward: page.backward, mark: hash, sortCells, total, behind };
+    const paging = { size, backward: page.backward, ordering: hash, sortCells, total, behind };
     const statements = [rows, total, behind].filter(Boolean).length + this.statementsBelow;
     return { rows, entries, single: false, page: paging, statements };
   }

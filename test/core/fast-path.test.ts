@@ -36,6 +36,8 @@ beforeAll(async () => {
   app.gateway.on('afterFind', 'book', ({ result }) => {
     for (const book of [result ?? []].flat()) {
       if (book.title === 'no title') book.title = null;
+      // Makes the fast executor's own `instanceof` throw, as a bug in it would.
+      if (book.title === 'trap') book.title = new Proxy({}, { getPrototypeOf: () => expect.fail('a bug') });
       if (book.title === 'odd kind') book.kind = 'essay';
     }
   });
@@ -152,6 +154,17 @@ test('runs a mutation once, also when its result cannot be completed', async () 
       errors: [{ path: ['createBook', 'title'] }],
     });
     expect(created).toBe(count);
+  }
+});
+
+test('logs a bug of the fast executor, and does not run the mutation again', async () => {
+  const query = 'mutation { createBook(input: { title: "trap" }) { title } }';
+  const before = created;
+  for (const count of [1, 2, 3]) {
+    app.logged.length = 0;
+    expect((await post({ query })).body).toMatchObject({ data: null, errors: [{ extensions: { code: 'INTERNAL' } }] });
+    expect(app.logged).toMatchObject([{ err: { message: 'a bug' } }]);
+    expect(created - before).toBe(count);
   }
 });
 

@@ -49,3 +49,17 @@ test('a new record does not inherit the shares of one that another program delet
   await app.data('mutation { createMemo(input: { id: "m", text: "secret" }) { id } }');
   expect(await bob.count()).toBe(0);
 });
+
+test('an error that any step of the write path adds fails the write', async () => {
+  const { id } = await app.repo('note').create({ text: 'old' });
+  for (const step of WRITE_STEPS) {
+    const { run } = step;
+    const spy = vi.spyOn(step, 'run').mockImplementation(async (batch) => {
+      await run(batch);
+      batch.errors.push({ change: batch.changes[0], issue: { field: 'text', rule: 'added', message: 'No.' } });
+    });
+    const update = app.repo('note').update(id, { text: 'new' });
+    await expect(update.finally(() => spy.mockRestore())).rejects.toMatchObject({ issues: [{ rule: 'added' }] });
+  }
+  expect(await app.repo('note').findOne(id)).toMatchObject({ text: 'old' });
+});

@@ -19,9 +19,9 @@ test.each([
       'model/b': "export { c } from './c.js';",
       'model/c': "import './a.js';",
     },
-    'import each other at run time: model/a, model/b, model/c.',
+    'import each other at run time: model/a → model/b → model/c → model/a.',
   ],
-  [{ 'storage/sql/expressions': '' }, 'no longer has the files that it lists'],
+  [{ 'storage/sql/expressions': '' }, 'has other files than'],
 ])('the import check refuses %j', (files, message) => {
   expect(check(files)).toEqual({ status: 1, stderr: expect.stringContaining(message) });
 });

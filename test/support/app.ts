@@ -20,7 +20,8 @@ export function writeFiles(files: Files, dir = scratchDir()) {
 }
 
 /** What a gateway sends by the clock, whatever a test is doing. */
-const UPKEEP = /^update objectgate_jobs|^(select distinct "topic" from|insert into|delete from) "objectgate"."interests"/;
+const UPKEEP =
+  /^update objectgate_jobs|^(select distinct "topic" from|insert into|delete from) "objectgate"."interests"/;
 
 function recording<T extends Executor>(executor: T, statements: string[]): T {
   return {

@@ -17,7 +17,7 @@ import { withVectors } from './vectors.js';
 /** A list, a page, or the one record of totals without groups. */
 export type ReadResult = Data[] | ResultPage<Data> | Data;
 
-/** Runs a query as it stands, with the session's rights and without hooks. */
+/** Authorizes, plans and runs a query, without find hooks. */
 export async function executeQuery(session: Session, original: Query): Promise<ReadResult> {
   let [query, shape] = [original, shapeOf(original)];
   if (shape.literals.some(({ type }) => type.kind === 'vector')) {
@@ -99,7 +99,7 @@ class PlanExecution {
     return this.level(plan, [1]);
   }
 
-  /** One result per parent. The root level has no `parents`, and one weight. */
+  /** Returns one result per parent. A weight is how often that parent occurs in the response; the root has `[1]`. */
   async level(plan: QueryPlan, weights: readonly number[], parents?: readonly string[]): Promise<ReadResult[]> {
     const { page } = plan;
     const [rows, totals, behind] = await Promise.all([
@@ -112,7 +112,7 @@ class PlanExecution {
     const results = weights.map((weight, index): ReadResult => {
       const found = rows[index] ?? NO_ROWS;
       const kept = page ? pageRows(found, page) : found;
-      const items = kept.map((row) => this.shape(row, plan.entries, weight, batches));
+      const items = kept.map((row) => this.buildRecord(row, plan.entries, weight, batches));
       this.records += items.length;
       if (!page) return plan.single ? (items[0] ?? {}) : items;
       const [ahead, back] = [found.length > page.size, decodeBoolean(behind?.[index]?.[0]?.[column])];
@@ -156,7 +156,7 @@ class PlanExecution {
     return this.response.bytes <= this.session.runtime.limits.response_bytes;
   };
 
-  private shape(row: Row, entries: readonly PlanEntry[], weight: number, batches: Batches): Data {
+  private buildRecord(row: Row, entries: readonly PlanEntry[], weight: number, batches: Batches): Data {
     const record: Data = {};
     this.response.records += weight;
     for (const entry of entries) {
@@ -165,7 +165,7 @@ class PlanExecution {
       if (entry.kind === 'value') record[entry.key] = cell === null ? null : entry.decode(cell);
       else if (entry.kind === 'joined') {
         record[entry.key] = decodeBoolean(cell)
-          ? this.shape(row, entry.entries, weight * entry.repeats, batches)
+          ? this.buildRecord(row, entry.entries, weight * entry.repeats, batches)
           : null;
       } else {
         record[entry.key] = null;
@@ -201,11 +201,11 @@ function pageRows(rows: readonly Row[], { size, backward }: PagePlan): Row[] {
   return backward ? kept.reverse() : kept;
 }
 
-function cursorOf(row: Row | undefined, { mark, sortCells }: PagePlan): string | null {
+function cursorOf(row: Row | undefined, { ordering, sortCells }: PagePlan): string | null {
   if (!row) return null;
   const values = sortCells.map(({ column, decode }) => {
     const cell = row[column] ?? null;
     return cell === null ? null : decode(cell);
   });
-  return encodeCursor(mark, values);
+  return encodeCursor(ordering, values);
 }

@@ -28,6 +28,7 @@ export async function visibleToReader(session: Session, names: readonly string[]
   return { features: runtime.database.features, caller, filters };
 }
 
+/** Whether the record exists and the caller may read it. */
 export async function canRead(session: Session, objectName: string, id: string): Promise<boolean> {
   const [found] = (await visibleToReader(session, [objectName])).filters;
   return found !== undefined && (await storedIdsAmong(session, found[0], [id], found[1])).size > 0;

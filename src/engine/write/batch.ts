@@ -23,7 +23,9 @@ import { stamp, storeSteps } from './store.js';
 import { fieldChecks, locateIssues, raiseIssues } from './validate.js';
 
 const withoutRules: WriteStep['skip'] = { object: ({ runtime }, object) => !involvesRules(runtime.catalog, object) };
-const unrestricted: WriteStep['skip'] = { object: (session, object) => !restrictsWrites(session, object, 'create') };
+const withoutWriteRules: WriteStep['skip'] = {
+  object: (session, object) => !restrictsWrites(session, object, 'create'),
+};
 
 /** Steps that run once, for the whole batch. */
 const BATCH_STEPS: readonly WriteStep[] = [
@@ -34,14 +36,14 @@ const BATCH_STEPS: readonly WriteStep[] = [
   { run: stamp, skip: {} },
   { run: lockDependencies, skip: withoutRules },
   { run: refuseTakenIds, skip: { object: (_, object) => !readsOwnChildren(object) } },
-  { run: assertPermittedAndValid, skip: unrestricted },
+  { run: assertPermittedAndValid, skip: withoutWriteRules },
 ];
 
 /** Steps that run for each round. A batch has several rounds only if a rule must see its earlier records. */
 const ROUND_STEPS: readonly WriteStep[] = [
   { run: assertRulesHold, skip: withoutRules },
   ...storeSteps,
-  { run: assertPermittedAsStored, skip: unrestricted },
+  { run: assertPermittedAsStored, skip: withoutWriteRules },
   { run: deferRuleChecks, skip: withoutRules },
   { run: writeChildren, skip: { change: (_, __, { children }) => children.size === 0 } },
   afterWrite,
@@ -55,6 +57,7 @@ export async function writeBatch(write: Pick<Batch, keyof Write>): Promise<Writt
   const { object, operation, changes } = write;
   const batch: Batch = { ...write, isBulk: changes.length > 1, later: () => [], errors: [], written: new Map() };
   for (const step of BATCH_STEPS) await step.run(batch);
+  reportErrors(batch);
   const rounds = await planRounds(batch);
   // Lock all unique keys at once, since locking them round by round could deadlock with another batch.
   for (const rule of rounds.length > 1 ? object.rules.filter(({ atCommit }) => !atCommit) : []) {
@@ -66,13 +69,20 @@ export async function writeBatch(write: Pick<Batch, keyof Write>): Promise<Writt
       if (operation === 'update') await refreshPrevious(part);
       await lockDependencies(part);
     }
-    for (const step of ROUND_STEPS) await step.run(part);
+    for (const step of ROUND_STEPS) {
+      await step.run(part);
+      reportErrors(part);
+    }
   }
   return changes.flatMap((change) => batch.written.get(change) ?? []);
 }
 
 function report({ session, operation, isBulk }: Batch, issues: readonly ChangeIssue[]): void {
   raiseIssues(session, locateIssues(session, issues, isBulk && operation === 'update'));
+}
+
+function reportErrors(batch: Batch): void {
+  if (batch.errors.length > 0) report(batch, batch.errors.splice(0));
 }
 
 /** Permissions come before rules, whose messages could reveal other people's records to a refused caller. */

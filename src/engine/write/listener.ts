@@ -25,9 +25,9 @@ export interface WriteListener {
   ): Promise<void>;
 }
 
-/** Gets the ids of each batch, in the write's transaction; no record is read for it. It runs before a delete. */
+/** Gets only the ids of each batch, in the write's transaction: after a create or an update, but before a delete. */
 export interface WriteTracker {
-  /** The answer may change at any time. */
+  /** Whether to call `track`. It is asked on each write, because subscribers come and go. */
   wants(object: ObjectModel, operation: WriteOperation): boolean;
   track(session: Session, object: ObjectModel, operation: WriteOperation, ids: readonly string[]): Promise<void>;
 }

@@ -10,9 +10,9 @@ export interface Batch extends Write {
   readonly isBulk: boolean;
   /** The records that wait for later rounds. */
   later(): readonly Change[];
-  /** Invalid values. They are collected, so that all are reported at once. */
+  /** A step adds invalid values here, which fails the write. Those of the batch's steps are reported together. */
   readonly errors: ChangeIssue[];
-  /** The results of earlier rounds. */
+  /** Each change's result, which `afterWrite` sets at the end of its round. */
   readonly written: Map<Change, WrittenRecord | undefined>;
 }
 

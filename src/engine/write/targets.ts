@@ -18,6 +18,7 @@ import { refusalOfStored } from './permissions.js';
 
 type Operation = 'update' | 'delete';
 
+/** Converts a caller's id to its canonical text, or throws `BAD_USER_INPUT`. */
 export function recordId(object: ObjectModel, id: unknown): string {
   if (id === null || id === undefined) throw badInput(`Expected the id of a "${object.name}" record, not ${id}.`);
   return String(castOperand('id', object.id.value, id, { limits: defaultLimits, path: [] }).value);
@@ -59,7 +60,7 @@ export async function lockById(
     if (seen.has(id)) throw badInput(`The "${object.name}" record ${quote(id)} is named twice.`);
     seen.add(id);
   }
-  // A separate statement: after waiting for a lock, the locking one would still see the old links and children.
+  // Read after locking: a statement that waited for the lock would see the links and children from before the wait.
   if (expected && (await storedIdsAmong(session, object, ids, expected)).size < ids.length) {
     const message = `This "${object.name}" record does not match "expect", so it was left as it is.`;
     throw new GatewayError('CONFLICT', message);

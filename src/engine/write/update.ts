@@ -64,7 +64,7 @@ export async function updateLocked(
     hasObservers(session, object, 'update') ||
     (!object.managed && restrictsWrites(session, object, 'update')) ||
     edits.some(({ input }) => buildsOnStored(session, object, input));
-  // A separate statement: after waiting for a lock, the locking one would still see the old links and children.
+  // Read after locking: a statement that waited for the lock would see the links and children from before the wait.
   const stored = needed ? await storedById(session, object, idsOf(edits)) : undefined;
   const hidden = stored && (await findHiddenLinks(session, object, edits, [...stored.values()]));
   const changes = edits.map((edit) => {

@@ -1,3 +1,6 @@
+import { GraphQLError } from 'graphql';
+import { collectFields } from '../collect-fields.js';
+
 /** Hands the operation to `graphql`'s executor. Any other error in the fast executor is a bug, and propagates. */
 class Fallback extends Error {}
 
@@ -17,11 +20,20 @@ export function unlessFallback<T>(work: () => T): T | undefined {
   }
 }
 
-/** For a call whose errors belong in the response: a resolver, a scalar, a directive. `graphql` will report them. */
+/** For a call whose errors belong in the response: a resolver or a scalar. `graphql` will report them. */
 export function fallBackOnError<T>(call: () => T): T {
   try {
     return call();
   } catch {
     return fallBack();
+  }
+}
+
+/** Collects fields. A directive with a bad argument is left for `graphql` to report. */
+export function collectOrFallBack(...args: Parameters<typeof collectFields>): ReturnType<typeof collectFields> {
+  try {
+    return collectFields(...args);
+  } catch (error) {
+    throw error instanceof GraphQLError ? FALLBACK : error;
   }
 }

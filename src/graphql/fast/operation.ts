@@ -11,9 +11,8 @@ import {
   visit,
 } from 'graphql';
 import { memoize } from '../../common/values.js';
-import { collectFields } from '../collect-fields.js';
 import { fragmentsOf } from '../operation-size.js';
-import { fallBack, fallBackOnError, unlessFallback } from './fallback.js';
+import { collectOrFallBack, fallBack, unlessFallback } from './fallback.js';
 import { isGenerated } from './generated.js';
 import { type Projection, projectionOf } from './projection.js';
 
@@ -67,7 +66,7 @@ class PreparedOperation {
   #prepare(variableValues: Variables): RootField[] {
     const { schema, fragments, rootType = fallBack(), operation } = this;
     const info = { schema, fragments, variableValues };
-    const fields = fallBackOnError(() => collectFields(info, rootType, [operation]));
+    const fields = collectOrFallBack(info, rootType, [operation]);
     // Whether a later mutation runs can depend on how the one before it completes.
     if (operation.operation !== 'query' && fields.size > 1) fallBack();
     return Array.from(fields, ([name, nodes]) => {

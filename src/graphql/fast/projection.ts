@@ -13,9 +13,9 @@ import {
   isObjectType,
 } from 'graphql';
 import type { Data } from '../../common/values.js';
-import { collectFields, type OperationInfo } from '../collect-fields.js';
+import type { OperationInfo } from '../collect-fields.js';
 import { resolvePrefetched, valueKey } from '../request/lookahead.js';
-import { fallBack, fallBackOnError } from './fallback.js';
+import { collectOrFallBack, fallBack, fallBackOnError } from './fallback.js';
 import { isGenerated } from './generated.js';
 
 interface RootCall {
@@ -79,7 +79,7 @@ interface Property {
 
 function record(type: GraphQLObjectType, nodes: Nodes, info: OperationInfo, absent: () => null): Projection {
   if (type.isTypeOf) fallBack();
-  const fields = fallBackOnError(() => collectFields(info, type, nodes));
+  const fields = collectOrFallBack(info, type, nodes);
   const properties = Array.from(fields, ([name, fieldNodes]) => property(type, name, fieldNodes, info));
   const template: Data = Object.fromEntries(properties.map(({ name }) => [name, null]));
   return (source, call) => {

@@ -37,6 +37,8 @@ export const executorFallbacks = new Counter({
   registers,
 });
 
+for (const reason of ['operation', 'result']) executorFallbacks.inc({ reason }, 0);
+
 /** Changed with every request, so kept as plain numbers. */
 export const inFlight = { requests: 0, subscriptions: 0 };
 

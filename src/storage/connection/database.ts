@@ -4,7 +4,7 @@ import type { Cancellation } from './cancellation.js';
 /** PostgreSQL's default of 4 assumes spinning disks, and makes it scan whole tables for a batch of lookups. */
 export const RANDOM_PAGE_COST = 1.1;
 
-/** Every value in PostgreSQL's text form, exactly as the server sends it. Field kinds do the decoding. */
+/** Every value in PostgreSQL's text form, exactly as the server sends it. `codecs.ts` decodes them. */
 export type Row = readonly (string | null)[];
 
 export interface QueryOptions {
