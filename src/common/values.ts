@@ -59,3 +59,5 @@ export function memoize<K extends object, V>(compute: (key: K) => V): (key: K) =
     return result;
   };
 }
+
+export const idsOf = <Id>(items: readonly { readonly id: Id }[]): Id[] => items.map(({ id }) => id);

@@ -2,7 +2,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../common/errors.js';
-import { groupBy, own } from '../common/values.js';
+import { groupBy, idsOf, own } from '../common/values.js';
 import type { Feature } from '../engine/feature.js';
 import type { Queue } from '../engine/jobs/jobs.js';
 import type { Runtime } from '../engine/runtime.js';
@@ -15,7 +15,7 @@ import { QUEUES } from '../storage/jobs/queues.js';
 import { forgetEmbeddings, indexEmbeddings } from '../storage/search/embeddings.js';
 import { Embedder } from './embedder.js';
 import { endpointOf } from './provider.js';
-import { type EmbeddedObject, idsOf, isEmbedded, readTexts, refresh, textOf } from './refresh.js';
+import { type EmbeddedObject, isEmbedded, readTexts, refresh, textOf } from './refresh.js';
 
 interface Changed {
   readonly object: string;

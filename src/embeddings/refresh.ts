@@ -1,5 +1,5 @@
 import { shortHash } from '../common/identifiers.js';
-import { type Data, own } from '../common/values.js';
+import { type Data, idsOf, own } from '../common/values.js';
 import { idOf, readStored } from '../engine/read/stored.js';
 import { executorOf, inTransaction, type Session } from '../engine/session.js';
 import { isBlank } from '../fields/types.js';
@@ -51,8 +51,6 @@ export async function readTexts(
     return { id: idOf(object, record), text, textHash: shortHash(text, HASH_LENGTH) };
   });
 }
-
-export const idsOf = (records: readonly { readonly id: string }[]): string[] => records.map(({ id }) => id);
 
 /** Leaves out each record whose text has changed meanwhile: the write that changed it has enqueued its own job. */
 async function store(outer: Session, object: EmbeddedObject, made: readonly Result[]): Promise<void> {

@@ -1,5 +1,7 @@
 // PostgREST hosts such as Supabase and Neon serve tables over HTTP to their own roles, bypassing our permissions.
+
 import type { Logger } from '../common/logger.js';
+import { decodeBoolean } from './codecs.js';
 import type { Executor, Row } from './connection/database.js';
 import { JOBS_SCHEMA } from './jobs/store.js';
 import { INTERNAL_SCHEMA } from './layout.js';
@@ -47,7 +49,9 @@ function describe(rows: readonly Row[]): string {
   const schemas = distinct(rows.map(([, schema]) => schema)).join(', ');
   const more = tables.length > TABLES_NAMED ? ` and ${tables.length - TABLES_NAMED} more` : '';
   const owners = distinct(rows.map(([, , , , , owner]) => owner)).join(', ');
-  const access = ['read', 'write'].filter((_, index) => rows.some((row) => row[3 + index] === 't')).join(' and ');
+  const access = ['read', 'write']
+    .filter((_, index) => rows.some((row) => decodeBoolean(row[3 + index])))
+    .join(' and ');
   const finding = `The database role${roles.length > 1 ? 's' : ''} ${roles.join(', ')} can ${access} ${tables.slice(0, TABLES_NAMED).join(', ')}${more} past the gateway's permissions, and so can any caller of a data API such as Supabase's.`;
   // Without a grant on the table, access comes from a role such as pg_read_all_data.
   if (!grantees) return `${finding} To close that, revoke the membership that gives this right.`;

@@ -1,4 +1,4 @@
-import { type Data, groupBy } from '../common/values.js';
+import { type Data, groupBy, idsOf } from '../common/values.js';
 import { readStored } from '../engine/read/stored.js';
 import { executorOf, type Session } from '../engine/session.js';
 import type { RecordEvent, WriteListener } from '../engine/write/listener.js';
@@ -26,7 +26,6 @@ async function updateRuns(session: Session, object: ObjectModel, events: readonl
   const watchers = active.flatMap((run) => run.watchers);
   await wake(session, watchers);
   const others = active.filter(({ workflow }) => !session.causes?.includes(workflow));
-  const idsOf = (runs: readonly { id: string }[]): string[] => runs.map(({ id }) => id);
   await cancel(session, idsOf(others.filter(isDeleted)), 'The record was deleted.');
   await flagRuns(db, 'record_deleted', idsOf(active.filter(isDeleted)));
   const isChanged = (run: ActiveRun): boolean => {

@@ -56,8 +56,6 @@ export interface Write {
   readonly changes: readonly Change[];
 }
 
-export const idsOf = <Id>(items: readonly { readonly id: Id }[]): Id[] => items.map(({ id }) => id);
-
 /** Wraps a stored record as an empty change, so that rules and messages can read it. */
 export const unchanged = (id: string, previous: Data | undefined): Change => ({
   path: [],

@@ -1,10 +1,10 @@
-import { groupBy } from '../../common/values.js';
+import { groupBy, idsOf } from '../../common/values.js';
 import { allOf, fieldIn, fieldValue, type Predicate } from '../../model/expression.js';
 import type { Relation } from '../../model/object.js';
 import { selectId, selectValue } from '../../query/builders.js';
 import { queryByIds, readStored } from '../read/stored.js';
 import type { Session } from '../session.js';
-import { idsOf, type Write } from './change.js';
+import type { Write } from './change.js';
 import { createRecords } from './create.js';
 import { deleteById } from './delete.js';
 import { idsIn } from './lookup-checks.js';

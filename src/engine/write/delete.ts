@@ -1,5 +1,5 @@
 import { GatewayError } from '../../common/errors.js';
-import type { Data } from '../../common/values.js';
+import { type Data, idsOf } from '../../common/values.js';
 import { allOf, fieldIn, fieldValue, not, type Predicate } from '../../model/expression.js';
 import type { ObjectModel, Relation } from '../../model/object.js';
 import { recordsQuery, selectId, selectValue } from '../../query/builders.js';
@@ -11,7 +11,7 @@ import { lockDependencies } from '../rules/locks.js';
 import { planRounds } from '../rules/rounds.js';
 import { runStatement, type Session, unrestricted } from '../session.js';
 import { assertBulkSize } from './bulk.js';
-import { idsOf, unchanged, type Write } from './change.js';
+import { unchanged, type Write } from './change.js';
 import { hasObservers, refreshPrevious, runAfterWrite, runBeforeHooks } from './hooks.js';
 import { track } from './listener.js';
 import { lockById, lockMatching, type TargetConditions } from './targets.js';

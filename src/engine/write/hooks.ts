@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { clone, type Data, isData, own } from '../../common/values.js';
+import { clone, type Data, idsOf, isData, own } from '../../common/values.js';
 import { WRITE_EVENTS } from '../../model/code.js';
 import { findField } from '../../model/names.js';
 import type { ObjectModel } from '../../model/object.js';
@@ -9,7 +9,7 @@ import type { CodeContext } from '../hooks/types.js';
 import { storedById } from '../read/stored.js';
 import { involvesRules } from '../rules/dependencies.js';
 import { type Session, unrestricted } from '../session.js';
-import { type Change, idsOf, type Write, type WrittenRecord } from './change.js';
+import type { Change, Write, WrittenRecord } from './change.js';
 import { checkedValue } from './field-checks.js';
 import { dropOwnId, readKeys } from './input.js';
 import { track } from './listener.js';

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { LRUCache } from 'lru-cache';
 import { GatewayError } from '../../common/errors.js';
 import { pickTranslation } from '../../common/languages.js';
-import { memoize } from '../../common/values.js';
+import { idsOf, memoize } from '../../common/values.js';
 import { type Expression, isAlways } from '../../model/expression.js';
 import type { Field, ObjectModel } from '../../model/object.js';
 import type { WriteRule } from '../../model/permissions.js';
@@ -12,7 +12,7 @@ import { storedById } from '../read/stored.js';
 import { after, before, evaluateChanges, isChanged } from '../rules/drafts.js';
 import { fillTemplates } from '../rules/messages.js';
 import type { Session } from '../session.js';
-import { type Change, idsOf, unchanged, type Write } from './change.js';
+import { type Change, unchanged, type Write } from './change.js';
 import type { Batch } from './step.js';
 
 // Checks the records that a write would store against row-level security and write rules. As in PostgreSQL, a condition

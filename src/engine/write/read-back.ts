@@ -1,4 +1,4 @@
-import type { Data } from '../../common/values.js';
+import { type Data, idsOf } from '../../common/values.js';
 import { findField } from '../../model/names.js';
 import type { ObjectModel } from '../../model/object.js';
 import { selectId } from '../../query/builders.js';
@@ -6,7 +6,7 @@ import type { Selection } from '../../query/query.js';
 import { readRecords } from '../read/read.js';
 import { idOf, queryByIds } from '../read/stored.js';
 import type { Session } from '../session.js';
-import { idsOf, type WrittenRecord } from './change.js';
+import type { WrittenRecord } from './change.js';
 
 /** Reads the written records in order, as the caller. A record that the caller may not read is null. */
 export async function readBack(

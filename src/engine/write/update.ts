@@ -1,6 +1,6 @@
 import { applyMask } from '../../access/masks.js';
 import { badInput } from '../../common/errors.js';
-import { isData, own } from '../../common/values.js';
+import { idsOf, isData, own } from '../../common/values.js';
 import type { Predicate } from '../../model/expression.js';
 import type { ObjectModel } from '../../model/object.js';
 import { storedById } from '../read/stored.js';
@@ -8,7 +8,7 @@ import { assertOwnerNotRevoked } from '../revocation.js';
 import type { Session } from '../session.js';
 import { writeBatch } from './batch.js';
 import { assertBulkSize } from './bulk.js';
-import { type Change, type Edit, idsOf, type WrittenRecord } from './change.js';
+import type { Change, Edit, WrittenRecord } from './change.js';
 import { findHiddenLinks } from './hidden-links.js';
 import { hasObservers } from './hooks.js';
 import { isIncrement } from './increments.js';

@@ -17,12 +17,12 @@ export const fileFieldsOf = memoize((object: ObjectModel) => [...object.fields.v
 /** Returns the ids that the caller may use: their own new uploads, and files that they can read in some record. */
 export async function usableFiles(session: Session, files: readonly StoredFile[]): Promise<Set<string>> {
   const { rights, caller, runtime } = session;
-  const idsOf = (some: readonly StoredFile[]): string[] => some.map(({ value }) => value.id);
-  if (rights.isSystem) return new Set(idsOf(files));
+  const fileIds = (some: readonly StoredFile[]): string[] => some.map(({ value }) => value.id);
+  if (rights.isSystem) return new Set(fileIds(files));
   const usable = new Set(
-    idsOf(files.filter(({ value, wasAttached }) => !wasAttached && value.uploaded_by === caller.id)),
+    fileIds(files.filter(({ value, wasAttached }) => !wasAttached && value.uploaded_by === caller.id)),
   );
-  const attached = idsOf(files.filter(({ wasAttached }) => wasAttached));
+  const attached = fileIds(files.filter(({ wasAttached }) => wasAttached));
   if (attached.length === 0) return usable;
   for (const [name, recordIds] of await findHolders(executorOf(session), attached)) {
     const object = runtime.catalog.objects.get(name);

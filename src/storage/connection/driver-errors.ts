@@ -16,7 +16,7 @@ export const isReadOnly = (error: unknown): boolean => codeOf(error) === READ_ON
 export const isStalePlan = (error: unknown): boolean =>
   error instanceof postgres.PostgresError && error.routine === 'RevalidateCachedQuery';
 
-export function fromDriverError(error: unknown): Error {
+function fromDriverError(error: unknown): Error {
   const options = { cause: error };
   if (isReadOnly(error))
     return new GatewayError('UNAVAILABLE', 'The database takes no writes at present.', {}, options);

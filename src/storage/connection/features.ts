@@ -1,3 +1,4 @@
+import { decodeBoolean } from '../codecs.js';
 import { type DatabaseFeatures, type Executor, StatementError } from './database.js';
 import { findExtensions, isUsable } from './extensions.js';
 
@@ -23,7 +24,7 @@ export async function detectFeatures(query: Executor['query']): Promise<Database
     vector: isUsable(extensions.vector),
     trigrams: isUsable(extensions.pg_trgm),
     extensions,
-    utf8: utf8 === 't',
+    utf8: decodeBoolean(utf8),
     caseCollation: await findCaseCollation(query),
   };
 }

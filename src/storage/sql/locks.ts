@@ -1,5 +1,5 @@
 import type { ObjectModel, Relation } from '../../model/object.js';
-import { encodeArray, encodeValue } from '../codecs.js';
+import { decodeBoolean, encodeArray, encodeValue } from '../codecs.js';
 import type { DatabaseFeatures, Executor } from '../connection/database.js';
 import { sql } from '../drizzle.js';
 import { qualifiedName } from '../quoting.js';
@@ -48,5 +48,5 @@ export async function canLockRows(db: Executor, { schema, table }: ObjectModel):
     "select relkind in ('r', 'p') and has_any_column_privilege(oid, 'update') from pg_class where oid = to_regclass($1)",
     [qualifiedName(schema, table)],
   );
-  return allowed === 't';
+  return decodeBoolean(allowed);
 }
